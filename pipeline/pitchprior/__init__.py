@@ -1,0 +1,1 @@
+"""Polyphonic pitch detection with Gaussian-process priors learnt from the instrument."""

@@ -1,0 +1,25 @@
+"""The array type of annotations, and small array helpers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def decibels(power: Array | float) -> Array:
+    """Power in dB, with zero mapped to -200 dB."""
+    return 10 * np.log10(np.maximum(power, 1e-20))
+
+
+def block_power(samples: Array, block: int) -> Array:
+    """Mean square over whole blocks of the last axis: [..., N] -> [..., N // block]."""
+    count = samples.shape[-1] // block
+    blocks = samples[..., : count * block].reshape(*samples.shape[:-1], count, block)
+    return np.einsum("...i,...i->...", blocks, blocks) / block
+
+
+def runs(mask: Array) -> Array:
+    """Start and stop index of each run of True, as [runs, 2]."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -1,0 +1,77 @@
+"""What the terminal shows: progress, warnings, errors, and no library noise."""
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
+
+T = TypeVar("T")
+_STDERR_LOCK = threading.RLock()
+
+
+def progress(items: Iterable[T], label: str | None, total: int | None = None) -> Iterable[T]:
+    """Show a bar on a terminal. A log file, or no label, gets none."""
+    if label is None or not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, desc=label, total=total, leave=False)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PitchpriorWarning, stacklevel=2)
+
+
+def print_error(error: object) -> None:
+    with _STDERR_LOCK:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    """A Markdown table that also lines up as plain text. The first row is the header."""
+    cells = [[str(cell).replace("|", "\\|") for cell in row] for row in rows]
+    widths = [max(3, *(len(cell) for cell in column)) for column in zip(*cells)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in cells)
+
+
+@contextmanager
+def muted_stderr() -> Iterator[None]:
+    """Discard what native libraries write straight to the error descriptor."""
+    with _STDERR_LOCK:
+        sys.stderr.flush()
+        saved, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+        try:
+            os.dup2(sink, 2)
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+            os.close(sink)
+
+
+@contextmanager
+def plain_messages() -> Iterator[None]:
+    """Print our warnings and errors as single lines, and exit non-zero on an error."""
+
+    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if issubclass(category, PitchpriorWarning):
+            with _STDERR_LOCK:
+                print(f"warning: {message}", file=sys.stderr, flush=True)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PitchpriorWarning)
+        warnings.showwarning = show
+        try:
+            yield
+        except PitchpriorError as error:
+            print_error(error)
+            raise SystemExit(1) from None
+        except KeyboardInterrupt:
+            print_error("interrupted")
+            raise SystemExit(130) from None

@@ -1,0 +1,61 @@
+"""Atomic writing: a reader sees the old file or the new one, never a part."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pitchprior.core.errors import PitchpriorError
+
+
+def _unwritable(path: Path, error: OSError) -> PitchpriorError:
+    return PitchpriorError(
+        f"{path}: cannot write here ({error.strerror or error}). "
+        "Choose another folder, or check its permissions and free space."
+    )
+
+
+def require_writable(folder: Path) -> None:
+    """Create `folder` and prove that it takes a file, so that no work is done in vain."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` if the block succeeds, and vanishes otherwise."""
+    require_writable(path.parent)
+    scratch = path.with_name(f".{os.urandom(6).hex()}.partial")
+    try:
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+
+
+def write_json(path: Path, value: Any) -> None:
+    """Write indented JSON. NaN and infinity raise, so they reach no table."""
+    write_text(path, json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path) -> Any:
+    """Read a JSON file that an earlier step of the pipeline wrote."""
+    try:
+        return json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise PitchpriorError(
+            f"{path}: cannot be read ({error}). Run `dvc repro` to make it again."
+        ) from error

@@ -1,0 +1,68 @@
+"""The Matérn spectral mixture (MSM) kernel, as plain numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+
+# A Matérn correlation of half-integer order is p(x) exp(-x), with x = decay * |lag|.
+MATERN_POLYNOMIALS = {0.5: (1.0,), 1.5: (1.0, 1.0), 2.5: (1.0, 1.0, 1 / 3)}
+# The integral of that correlation over x, which is its spectral density at zero.
+MATERN_AREAS = {0.5: 2.0, 1.5: 4.0, 2.5: 16 / 3}
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """k(r) = Σ_j variance_j · matérn(decay_j |r|) · cos(2π frequency_j r), one term per partial."""
+
+    frequencies: Array  # Hz
+    variances: Array
+    decays: Array  # 1/s
+    order: float = 0.5
+
+    def __post_init__(self) -> None:
+        if self.order not in MATERN_POLYNOMIALS:
+            raise ValueError(f"the Matérn order is {self.order}, not 0.5, 1.5 or 2.5")
+        for name in ("frequencies", "variances", "decays"):
+            values = np.asarray(getattr(self, name), dtype=np.float64)
+            if values.ndim != 1 or not values.size or values.size != np.size(self.frequencies):
+                raise ValueError(f"{name} must hold one number for each partial")
+            if not (np.isfinite(values) & (values > 0)).all():
+                raise ValueError(f"{name} must be positive and finite")
+            object.__setattr__(self, name, values)
+
+    def covariance(self, lags: Array) -> Array:
+        """k at `lags` in seconds."""
+        lag = np.abs(lags)[..., None]
+        x = self.decays * lag
+        envelope = np.polyval(MATERN_POLYNOMIALS[self.order][::-1], x) * np.exp(-x)
+        return (envelope * np.cos(2 * np.pi * self.frequencies * lag)) @ self.variances
+
+    def density(self, hz: Array) -> Array:
+        """The Fourier transform of k at `hz`: a pair of Lorentzians per partial at order 1/2."""
+        heights = self.variances * MATERN_AREAS[self.order] / (2 * self.decays)
+        offsets = (np.asarray(hz)[..., None] - side * self.frequencies for side in (1, -1))
+        return sum(line_shape(offset, self.decays, self.order) for offset in offsets) @ heights
+
+    def normalised(self) -> "Kernel":
+        """The same kernel with k(0) = 1, which leaves loudness to the activation."""
+        return replace(self, variances=self.variances / self.variances.sum())
+
+
+def line_shape(offset_hz: Array, decay: Array | float, order: float) -> Array:
+    """One partial's spectral line, with height 1 at its centre."""
+    return (1 + (2 * np.pi * offset_hz / decay) ** 2) ** -(order + 0.5)
+
+
+def add_kernels(kernels: Sequence[Kernel]) -> Kernel:
+    """The kernel of a sum of independent processes."""
+    if len({kernel.order for kernel in kernels}) != 1:
+        raise ValueError("only kernels of one Matérn order can be added")
+    return Kernel(
+        np.concatenate([kernel.frequencies for kernel in kernels]),
+        np.concatenate([kernel.variances for kernel in kernels]),
+        np.concatenate([kernel.decays for kernel in kernels]),
+        kernels[0].order,
+    )

@@ -1,0 +1,52 @@
+"""Notes and pitches. Times are seconds; pitches are MIDI numbers, with C4 = 60."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+
+FRAME_S = 0.01  # the step at which piano rolls are scored
+_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+
+
+@dataclass(frozen=True, order=True)
+class Note:
+    """One note. `velocity` is 1 to 127 and `confidence` 0 to 1, where they are known."""
+
+    start: float
+    end: float
+    pitch: int
+    velocity: int | None = None
+    confidence: float | None = None
+
+
+def pitch_to_hz(pitch: float) -> float:
+    return 440.0 * 2 ** ((pitch - 69) / 12)
+
+
+def hz_to_pitch(hz: float) -> float:
+    return float(69 + 12 * np.log2(hz / 440.0))
+
+
+def pitch_name(pitch: int) -> str:
+    return f"{_NAMES[pitch % 12]}{pitch // 12 - 1}"
+
+
+def first_frame(time: float, step: float = FRAME_S) -> int:
+    """Index of the first frame at or after `time`, safe from rounding in time / step."""
+    return max(0, int(np.ceil(time / step - 1e-6)))
+
+
+def piano_roll(
+    notes: Iterable[Note], pitches: Sequence[int], frames: int, step: float = FRAME_S
+) -> Array:
+    """Boolean [pitches, frames]: frame i is on where start <= i * step < end."""
+    rows = {pitch: row for row, pitch in enumerate(pitches)}
+    roll = np.zeros((len(pitches), frames), dtype=bool)
+    for note in notes:
+        if note.pitch in rows:
+            span = slice(first_frame(note.start, step), first_frame(note.end, step))
+            roll[rows[note.pitch], span] = True
+    return roll

@@ -1,0 +1,35 @@
+"""A plucked string by additive synthesis."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note, pitch_to_hz
+
+_PLUCK_POSITION = 0.13  # along the string
+_INHARMONICITY = 1e-4
+_RAMP_S = 0.004
+
+
+def pluck(hz: float, duration: float, rate: int, partials: int = 16) -> Array:
+    """One note that peaks near 1. Higher partials are weaker and die sooner."""
+    time = np.arange(max(1, round(duration * rate))) / rate
+    samples = np.zeros_like(time)
+    for number in range(1, partials + 1):
+        frequency = number * hz * np.sqrt(1 + _INHARMONICITY * number**2)
+        if frequency < 0.47 * rate:
+            amplitude = np.sin(np.pi * number * _PLUCK_POSITION) / number
+            decay = np.exp(-(0.8 + 0.2 * number) * time)
+            samples += amplitude * decay * np.sin(2 * np.pi * frequency * time + number**2)
+    return 0.7 * samples * np.minimum(1, np.minimum(time, time[::-1]) / _RAMP_S)
+
+
+def render(notes: Iterable[Note], duration: float, rate: int, cents: float = 0.0) -> Array:
+    """Play `notes` on plucked strings tuned `cents` away from A440."""
+    samples = np.zeros(round(duration * rate))
+    for note in notes:
+        sound = pluck(pitch_to_hz(note.pitch + cents / 100), note.end - note.start, rate)
+        target = samples[round(note.start * rate) :][: len(sound)]
+        target += 0.3 * ((note.velocity or 100) / 127) ** 2 * sound[: len(target)]
+    return samples

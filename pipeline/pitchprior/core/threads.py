@@ -1,0 +1,36 @@
+"""Work spread over the cores that this process may use."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+T = TypeVar("T")
+R = TypeVar("R")
+_MAX_THREADS = 8  # each holds a window in memory, and Python's lock limits the gain
+
+
+def thread_count() -> int:
+    """The usable cores, capped by OMP_NUM_THREADS, which joblib and clusters set per job."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cap = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(usable or 1, int(cap) if cap.isdigit() else _MAX_THREADS))
+
+
+def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """Results in order. Only a few items are in flight, so a stream stays a stream.
+
+    BLAS runs on one thread meanwhile: the matrices are too small for it to share them well.
+    """
+    threads = thread_count()
+    pending: deque[Future[R]] = deque()
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
