@@ -1,0 +1,142 @@
+"""Likelihoods of y = Σ_m φ_m(g) w_m + noise. The latents are ordered w_1 … w_M, then the g."""
+
+import abc
+
+import gpflow
+import numpy as np
+import tensorflow as tf
+from gpflow.base import TensorType
+from gpflow.utilities.parameter_or_function import (
+    ConstantOrFunction,
+    evaluate_parameter_or_function,
+    prepare_parameter_or_function,
+)
+
+from pitchprior.waveform.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
+
+
+class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
+    """Integrates w out in closed form, which leaves the moments of φ to a subclass.
+
+    `variance` is a number or a GPflow function of time. With `joint_points`, expectations use
+    GPflow's Gauss-Hermite rule over all latents at once instead, as the authors' code does.
+    """
+
+    def __init__(
+        self, sources: int, gates: int, variance: ConstantOrFunction, joint_points: int | None
+    ) -> None:
+        latents = sources + gates
+        quadrature = gpflow.quadrature.NDiagGHQuadrature(latents, joint_points or 1)
+        super().__init__(1, latents, 1, quadrature=quadrature)
+        self.sources = sources
+        self.variance = prepare_parameter_or_function(variance, lower_bound=1e-12)
+        self._joint = joint_points is not None
+
+    @abc.abstractmethod
+    def link(self, g: TensorType) -> tf.Tensor:
+        """Activations [..., M] of the slow latents."""
+
+    @abc.abstractmethod
+    def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        """E[φ] as [..., M] and E[φ φᵀ] as [..., M, M], under independent normal g."""
+
+    def _noise(self, X: TensorType) -> tf.Tensor:
+        noise = evaluate_parameter_or_function(self.variance, X)
+        return tf.broadcast_to(noise, tf.shape(X))
+
+    def _conditional_mean(self, X: TensorType, F: TensorType) -> tf.Tensor:
+        sources = self.link(F[..., self.sources :]) * F[..., : self.sources]
+        return tf.reduce_sum(sources, axis=-1, keepdims=True)
+
+    def _conditional_variance(self, X: TensorType, F: TensorType) -> tf.Tensor:
+        return self._noise(X) + tf.zeros_like(F[..., :1])
+
+    def _log_prob(self, X: TensorType, F: TensorType, Y: TensorType) -> tf.Tensor:
+        return gpflow.logdensities.gaussian(Y, self._conditional_mean(X, F), self._noise(X))[..., 0]
+
+    def _predict_mean_and_var(
+        self, X: TensorType, Fmu: TensorType, Fvar: TensorType
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        count = self.sources
+        first, second = self.moments(Fmu[..., count:], Fvar[..., count:])
+        w = Fmu[..., :count]
+        products = w[..., :, None] * w[..., None, :] + tf.linalg.diag(Fvar[..., :count])
+        mean = tf.reduce_sum(first * w, axis=-1, keepdims=True)
+        square = tf.reduce_sum(second * products, axis=[-2, -1])[..., None]
+        return mean, square - mean**2 + self._noise(X)
+
+    def _variational_expectations(
+        self, X: TensorType, Fmu: TensorType, Fvar: TensorType, Y: TensorType
+    ) -> tf.Tensor:
+        if self._joint:
+            return super()._variational_expectations(X, Fmu, Fvar, Y)
+        noise = self._noise(X)
+        mean, variance = self._predict_mean_and_var(X, Fmu, Fvar)
+        error = (Y - mean) ** 2 + variance - noise
+        return -0.5 * (tf.math.log(2 * np.pi * noise) + error / noise)[..., 0]
+
+    def _predict_log_density(
+        self, X: TensorType, Fmu: TensorType, Fvar: TensorType, Y: TensorType
+    ) -> tf.Tensor:
+        """Given g the density is normal, so only g is summed over."""
+        count = self.sources
+        g = _at_joint_nodes(Fmu[..., count:], Fvar[..., count:], JOINT_POINTS)
+        activations = self.link(g)
+        mean = tf.reduce_sum(activations * Fmu[..., None, :count], axis=-1)
+        variance = tf.reduce_sum(activations**2 * Fvar[..., None, :count], axis=-1)
+        densities = gpflow.logdensities.gaussian(Y, mean, variance + self._noise(X))
+        return tf.reduce_logsumexp(densities, axis=-1) - np.log(g.shape[-2])
+
+
+def _at_joint_nodes(mean: TensorType, variance: TensorType, points: int) -> tf.Tensor:
+    return mean[..., None, :] + tf.sqrt(variance)[..., None, :] * joint_rule(mean.shape[-1], points)
+
+
+class SigmoidLikelihood(ModulatedLikelihood):
+    """SIG: φ_m = sigmoid(g_m). E[φ] and E[φ²] are the 1-D quadratures of the paper's appendix."""
+
+    def __init__(
+        self,
+        sources: int,
+        variance: ConstantOrFunction = 1e-3,
+        *,
+        points: int = HERMITE_POINTS,
+        joint_points: int | None = None,
+    ) -> None:
+        super().__init__(sources, sources, variance, joint_points)
+        self._points = points
+
+    def link(self, g: TensorType) -> tf.Tensor:
+        return tf.sigmoid(g)
+
+    def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        nodes, weights = hermite_rule(self._points)
+        values = self.link(mean[..., None] + tf.sqrt(variance)[..., None] * nodes)
+        first, square = (tf.reduce_sum(v * weights, axis=-1) for v in (values, values**2))
+        return first, tf.linalg.set_diag(first[..., :, None] * first[..., None, :], square)
+
+
+class SoftmaxLikelihood(ModulatedLikelihood):
+    """SOF: φ = softmax(g_0 … g_M), where source 0 is silence and has no component."""
+
+    def __init__(
+        self,
+        sources: int,
+        variance: ConstantOrFunction = 1e-3,
+        *,
+        points: int = JOINT_POINTS,
+        joint_points: int | None = None,
+    ) -> None:
+        super().__init__(sources, sources + 1, variance, joint_points)
+        self._points = points
+
+    def link(self, g: TensorType) -> tf.Tensor:
+        return tf.nn.softmax(g)[..., 1:]
+
+    def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        values = self.link(_at_joint_nodes(mean, variance, self._points))
+        second = tf.matmul(values, values, transpose_a=True) / values.shape[-2]
+        return tf.reduce_mean(values, axis=-2), second
+
+
+LIKELIHOODS = {"sigmoid": SigmoidLikelihood, "softmax": SoftmaxLikelihood}

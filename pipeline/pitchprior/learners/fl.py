@@ -1,0 +1,62 @@
+"""FL, the paper's Algorithm 1: fit a line to the tallest spectral peak, remove it, repeat."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+from scipy.optimize import least_squares
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.kernel import Kernel, line_shape
+from pitchprior.core.notes import pitch_to_hz
+from pitchprior.learners.fundamental import magnitude_spectrum
+
+_LOWEST_HZ = 20.0
+
+
+def learn(
+    samples: Array,
+    rate: int,
+    pitch: int,
+    *,
+    partials: Annotated[int, Field(ge=1, le=200)] = 15,
+    order: Literal[0.5, 1.5, 2.5] = 0.5,  # type: ignore[valid-type]
+    min_height: Annotated[float, Field(ge=0, lt=1)] = 0.005,
+    exponent: Annotated[float, Field(ge=0.5, le=2)] = 1.0,
+) -> Kernel:
+    """Fit up to `partials` lines to |spectrum| ** `exponent`, down to `min_height` of the tallest.
+
+    The paper subtracts each fitted line. A real peak has wider skirts than the line, so what is
+    left of it would be picked again: the peak's neighbourhood is cleared instead.
+    """
+    hz, magnitude = magnitude_spectrum(samples, rate)
+    spacing = pitch_to_hz(pitch)
+    remaining = np.where(hz > max(_LOWEST_HZ, 0.7 * spacing), magnitude, 0.0)
+    floor = min_height * remaining.max()
+    lines = []
+    while len(lines) < partials and remaining.max() > floor:
+        peak = int(remaining.argmax())
+        distance = np.abs(hz - hz[peak])
+        near = distance < max(0.1 * spacing, 4 * hz[1])
+        shape = (magnitude[near] / magnitude[peak]) ** exponent
+        height, offset, decay = _fit_line(hz[near] - hz[peak], shape, order)
+        centre = min(hz[peak] + offset, hz[-2])
+        lines.append((centre, height * magnitude[peak] ** exponent * decay, decay))
+        remaining[distance < 0.4 * spacing] = 0
+    frequencies, variances, decays = np.array(sorted(lines)).reshape(-1, 3).T
+    return Kernel(frequencies, variances, decays, order).normalised()
+
+
+def _fit_line(offsets: Array, shape: Array, order: float) -> tuple[float, float, float]:
+    """Least-squares height, centre in Hz and decay in 1/s of a peak of about unit height."""
+
+    def error(parameters: Array) -> Array:
+        height, centre, log_decay = parameters
+        return height * line_shape(offsets - centre, np.exp(log_decay), order) - shape
+
+    step, reach = offsets[1] - offsets[0], np.abs(offsets).max()
+    half_width = np.clip(0.5 * step * np.count_nonzero(shape > 0.5), step, reach / 2)
+    lower = (0.1, -reach / 2, np.log(np.pi * step))
+    upper = (2.0, reach / 2, np.log(2 * np.pi * reach))
+    fit = least_squares(error, (1.0, 0.0, np.log(2 * np.pi * half_width)), bounds=(lower, upper))
+    return fit.x[0], fit.x[1], np.exp(fit.x[2])

@@ -1,0 +1,1 @@
+"""The waveform engine: variational inference in the paper's model, without TensorFlow."""

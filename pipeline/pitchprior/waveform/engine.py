@@ -1,0 +1,130 @@
+"""Inference over a recording of any length, in overlapping windows that are cross-faded."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.console import progress
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.kernel import Kernel
+from pitchprior.core.settings import WaveformSettings
+from pitchprior.core.threads import parallel_map
+from pitchprior.waveform import models, solver
+from pitchprior.waveform.posterior import Posterior
+
+Solve = Callable[[Array, int, models.Problem, WaveformSettings], Posterior]
+
+
+@dataclass(frozen=True)
+class _Window:
+    """Blocks `start` to `stop`, of which `rise` and `fall` are shared with its neighbours."""
+
+    start: int
+    stop: int
+    rise: int
+    fall: int
+
+    def fade(self, points_per_block: int) -> Array:
+        """Weights that sum to 1 across windows. They are near 0 where a window lacks context."""
+        weights = np.ones((self.stop - self.start) * points_per_block)
+        for view, blocks in ((weights, self.rise), (weights[::-1], self.fall)):
+            count = blocks * points_per_block
+            ramp = np.clip(2 * (np.arange(count) + 0.5) / max(count, 1) - 0.5, 0, 1)
+            view[:count] *= np.sin(np.pi / 2 * ramp) ** 2
+        return weights
+
+
+def infer(
+    samples: Array,
+    rate: int,
+    kernels: Sequence[Kernel],
+    model: str = "sig",
+    settings: WaveformSettings | None = None,
+    *,
+    label: str | None = None,
+) -> Posterior:
+    """The posterior of one source per kernel under `model`: "sig", "sof" or "loo".
+
+    The audio may have any level. With a `label`, a terminal shows progress.
+    """
+    settings = settings or WaveformSettings()
+    block = round(settings.block_s * rate)
+    blocks = -(-len(samples) // block)
+    peak = float(max(samples.max(), -samples.min())) or 1.0
+    problems = models.problems(model, [kernel.normalised() for kernel in kernels])
+    windows = _windows(blocks, settings)
+    solve: Solve = solver.solve
+    mapper: Callable = parallel_map
+    if settings.solver == "lbfgs":
+        from pitchprior.gp import lbfgs
+
+        solve, mapper = lbfgs.solve, map  # TensorFlow uses the cores itself
+
+    def solve_window(window: _Window) -> list[Posterior]:
+        excerpt = np.zeros((window.stop - window.start) * block)
+        present = samples[window.start * block : window.stop * block]
+        excerpt[: len(present)] = present / peak
+        run = partial(_solve_or_explain, solve, window.start * block / rate)
+        return [run(excerpt, rate, problem, settings) for problem in problems]
+
+    curves = np.zeros((3, len(kernels), windows[-1].stop))
+    sources = np.zeros((len(kernels), windows[-1].stop * block), np.float32)
+    bounds = []
+    results = progress(mapper(solve_window, windows), label, len(windows))
+    for parts, window in zip(results, windows):
+        row, block_fade, sample_fade = 0, window.fade(1), peak * window.fade(block)
+        for problem, part in zip(problems, parts):
+            rows, kept = slice(row, row + problem.kept), slice(problem.kept)
+            values = np.stack([part.activation[kept], part.lower[kept], part.upper[kept]])
+            curves[:, rows, window.start : window.stop] += block_fade * values
+            span = slice(window.start * block, window.stop * block)
+            sources[rows, span] += sample_fade * part.sources[kept]
+            row += problem.kept
+        bounds.append(np.mean([part.bound for part in parts], axis=0))
+    activation, lower, upper = curves[..., :blocks]
+    bound = np.average(bounds, axis=0, weights=[each.stop - each.start for each in windows])
+    return Posterior(activation, lower, upper, sources[:, : len(samples)], bound)
+
+
+def _windows(blocks: int, settings: WaveformSettings) -> list[_Window]:
+    """Windows of nearly equal length, cut on knots so that neighbours share them."""
+    knot = settings.knot_blocks
+    interval_s = knot * settings.block_s
+    intervals = -(-blocks // knot)
+    if settings.solver == "lbfgs":  # the paper's windows do not overlap
+        window_s, margin_s = settings.lbfgs.window_s, 0.0
+    else:
+        window_s, margin_s = settings.window_s, settings.margin_s
+    count = -(-intervals // max(1, round(window_s / interval_s)))
+    margin = knot * min(round(margin_s / interval_s), intervals // count // 2)
+    edges = [knot * (intervals * i // count) for i in range(count + 1)]
+    margins = [0, *[margin] * (count - 1), 0]
+    return [
+        _Window(start - before, stop + after, 2 * before, 2 * after)
+        for start, stop, before, after in zip(edges, edges[1:], margins, margins[1:])
+    ]
+
+
+def _solve_or_explain(
+    solve: Solve,
+    start_s: float,
+    samples: Array,
+    rate: int,
+    problem: models.Problem,
+    settings: WaveformSettings,
+) -> Posterior:
+    try:
+        with np.errstate(all="ignore"):
+            posterior = solve(samples, rate, problem, settings)
+        if np.isfinite(posterior.bound).all() and np.isfinite(posterior.sources).all():
+            return posterior
+        cause = "the bound is not finite"
+    except (ValueError, ArithmeticError) as error:  # LinAlgError is a ValueError
+        cause = str(error)
+    raise PitchpriorError(
+        f"inference diverged in the window at {start_s:.1f} s ({cause}). Move the `waveform` "
+        "settings and the kernels' decays back toward their defaults."
+    )

@@ -1,0 +1,24 @@
+"""Models say which sources compete, and under which link.
+
+A model is a module here with `problems(kernels) -> list[Problem]`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+
+from pitchprior.core.kernel import Kernel
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One inference. Its first `kept` sources are pitches; the rest only explain away."""
+
+    link: str
+    kernels: Sequence[Kernel]
+    kept: int
+
+
+def problems(model: str, kernels: Sequence[Kernel]) -> list[Problem]:
+    """The inferences whose kept sources are `kernels`, in order."""
+    return import_module(f"{__name__}.{model}").problems(kernels)

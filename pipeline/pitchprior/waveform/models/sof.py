@@ -1,0 +1,10 @@
+"""SOF: the pitches and a silent source share one softmax."""
+
+from collections.abc import Sequence
+
+from pitchprior.core.kernel import Kernel
+from pitchprior.waveform.models import Problem
+
+
+def problems(kernels: Sequence[Kernel]) -> list[Problem]:
+    return [Problem("softmax", kernels, kept=len(kernels))]

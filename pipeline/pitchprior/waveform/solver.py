@@ -1,0 +1,86 @@
+"""Coordinate ascent on the variational bound, for one window of audio at about unit peak."""
+
+import numpy as np
+
+from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.settings import WaveformSettings
+from pitchprior.waveform.activations import Activations
+from pitchprior.waveform.components import Components
+from pitchprior.waveform.links import LINKS
+from pitchprior.waveform.models import Problem
+from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
+from pitchprior.waveform.start import shares
+
+# The first sweep takes φ to be this part of the amplitude, and the noise this part of the power.
+_START_ACTIVATION = 0.3
+_START_NOISE = 0.03
+_LEAST_SHARE = 1e-3
+
+
+class Solver:
+    """Holds q(w), q(g) and a noise variance per block. `samples` fill whole knot intervals."""
+
+    def __init__(
+        self, samples: Array, rate: int, problem: Problem, settings: WaveformSettings
+    ) -> None:
+        self._settings = settings
+        block = round(settings.block_s * rate)
+        self._blocks = samples.reshape(-1, block)
+        self._power = block_power(samples, block)
+        self._noise_floor = 10 ** (settings.noise_floor_db / 10)
+        self._noise_reach = round(settings.noise_smoothing_s / settings.block_s) // 2
+
+        count = len(self._blocks)
+        power = _moving_average(self._power, 1) + 1e-10
+        times = (np.arange(count) + 0.5) * block / rate
+        share = shares(samples, rate, problem.kernels, times) + _LEAST_SHARE
+        self.components = Components(
+            problem.kernels, rate, block, settings.knot_blocks, count // settings.knot_blocks
+        )
+        self.activations = Activations(
+            LINKS[problem.link],
+            _START_ACTIVATION * np.sqrt(power)[:, None] * share,
+            settings.activation_variance,
+            block / rate / settings.activation_lengthscale_s,
+        )
+        self.noise = _START_NOISE * power + self._noise_floor
+
+    def sweep(self) -> float:
+        """Update q(w), q(g) and the noise in turn. Returns the bound in nats."""
+        precision = 1 / self.noise[:, None]
+        moments = self.activations.expectations
+        self.components.update(
+            (moments.first * precision).T[..., None] * self._blocks,
+            moments.second * precision[..., None],
+            self._settings.component_steps,
+        )
+
+        # φ is constant within a block, so q(g) needs only these sums over its samples.
+        waveforms = self.components.waveforms.swapaxes(0, 1)
+        linear = np.einsum("bml,bl->bm", waveforms, self._blocks)
+        quadratic = waveforms @ waveforms.swapaxes(1, 2)
+        np.einsum("bmm->bm", quadratic)[:] += self.components.block_variances().T
+        for _ in range(self._settings.activation_steps):
+            self.activations.update(linear * precision, quadratic * precision[..., None])
+
+        moments = self.activations.expectations
+        block = self._blocks.shape[1]
+        fit = 2 * (linear * moments.first).sum(axis=1) - (quadratic * moments.second).sum((1, 2))
+        error = np.maximum(self._power - fit / block, 0)
+        self.noise = _moving_average(error, self._noise_reach) + self._noise_floor
+        likelihood = -block / 2 * (np.log(2 * np.pi * self.noise) + error / self.noise).sum()
+        return float(likelihood - self.components.divergence() - self.activations.divergence())
+
+
+def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
+    solver = Solver(samples, rate, problem, settings)
+    bound = np.array([solver.sweep() for _ in range(settings.sweeps)]) / len(samples)
+    moments = solver.activations.expectations
+    lower, upper = moments.band(BAND_DEVIATIONS)
+    sources = moments.first.T[..., None] * solver.components.waveforms
+    return Posterior(moments.first.T, lower.T, upper.T, sources.reshape(len(sources), -1), bound)
+
+
+def _moving_average(values: Array, reach: int) -> Array:
+    padded = np.pad(values, reach, mode="edge")
+    return np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), mode="valid")
