@@ -1,0 +1,1 @@
+"""The paper's experiment, in steps that the stage scripts call."""
