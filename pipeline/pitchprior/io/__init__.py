@@ -1,1 +1,1 @@
-"""Readers and writers of audio and labels."""
+"""The one audio reader, the one label reader, and the writers. docs/formats.md is their manual."""

@@ -1,0 +1,64 @@
+"""A text file as rows of cells, whatever its encoding, separator and decimal mark."""
+
+import codecs
+import csv
+import re
+from collections.abc import Sequence
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+SEPARATORS = ("\t", ";", "|", ",", " ")  # a comma comes late, as it may be the decimal mark
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:[.,]\d+)?)")
+_SAMPLED_LINES = 200
+
+
+def decode(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    start = content[:400]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(start) / 3:
+            return content.decode(encoding, errors="replace")
+    try:
+        return content.decode("utf-8").replace("\ufeff", "")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = " ".join(line.split())
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [line]
+    return [cell.strip().strip("'“”") for cell in cells]
+
+
+def number(cell: str) -> float | None:
+    """A decimal with a point or a comma, or a clock time such as 1:02.5, in seconds."""
+    if _NUMBER.fullmatch(cell):
+        return float(cell.replace(",", "."))
+    if clock := _CLOCK.fullmatch(cell):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    return None
+
+
+def count_numbers(cells: Sequence[str]) -> int:
+    return sum(number(cell) is not None for cell in cells)
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The separator under which most lines hold two numbers or more."""
+
+    def numeric_lines(separator: str) -> int:
+        rows = (split(line, separator) for line in lines[:_SAMPLED_LINES])
+        return sum(len(row) >= 3 and count_numbers(row) >= 2 for row in rows)
+
+    return max(SEPARATORS, key=numeric_lines)

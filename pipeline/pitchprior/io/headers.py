@@ -1,0 +1,103 @@
+"""What audio headers claim. libsndfile hides some false claims, and trusts others."""
+
+import io
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+_UNKNOWN_SIZE = b"\xff\xff\xff\xff"
+_MAX_CHUNKS = 1000
+_MP3_BITRATE_SPREAD = 40  # 320 over 8 kbit/s
+_ID3V1_BYTES = 128
+
+
+@dataclass(frozen=True)
+class Claims:
+    frames: int | None = None  # of a WAV or AIFF, where it is stated
+    unset_size_at: int | None = None  # offset of a WAV's data size that its writer left at zero
+    uncounted_mp3: bool = False  # an MP3 without a frame count
+
+
+def read_claims(path: Path) -> Claims:
+    with path.open("rb") as file:
+        start = file.read(12)
+        try:
+            if start[:4] in (b"RIFF", b"RF64") and start[8:] == b"WAVE":
+                return _wav_claims(file)
+            if start[:4] == b"FORM":
+                return _aiff_claims(file)
+        except struct.error:
+            return Claims()
+        if start[:3] == b"ID3":
+            file.seek(10 + sum(byte << 7 * i for i, byte in enumerate(start[9:5:-1])))
+        else:
+            file.seek(0)
+        first = file.read(2048)
+    is_mp3 = first[:1] == b"\xff" or start[:3] == b"ID3" and not first.startswith(b"fLaC")
+    return Claims(uncounted_mp3=is_mp3 and b"Xing" not in first and b"Info" not in first)
+
+
+def _wav_claims(file: BinaryIO) -> Claims:
+    frame_bytes, long_size = 0, None
+    for _ in range(_MAX_CHUNKS):
+        name, size = struct.unpack("<4sI", file.read(8))
+        body = file.tell()
+        if name == b"ds64":
+            long_size = struct.unpack("<8xQ", file.read(16))[0]
+        elif name == b"fmt ":
+            frame_bytes = struct.unpack("<12xH", file.read(14))[0]
+        elif name == b"data":
+            if size == 0:
+                following = file.read(4)
+                has_samples = following not in (b"", b"LIST", b"id3 ")
+                return Claims(unset_size_at=body - 4 if has_samples else None)
+            # Streaming writers put a size near 2³¹ or 2³² for "unknown".
+            streamed = size >= 0xFFFF0000 or abs(size - 0x80000000) <= 0x10000
+            size = long_size if streamed else size
+            return Claims(size // frame_bytes if size and frame_bytes else None)
+        file.seek(body + size + size % 2)
+    return Claims()
+
+
+def _aiff_claims(file: BinaryIO) -> Claims:
+    for _ in range(_MAX_CHUNKS):
+        name, size = struct.unpack(">4sI", file.read(8))
+        if name == b"COMM":
+            return Claims(struct.unpack(">2xI", file.read(6))[0] or None)
+        file.seek(size + size % 2, io.SEEK_CUR)
+    return Claims()
+
+
+class CorrectedFile(io.FileIO):
+    """A view of a file under which libsndfile reads to its true end.
+
+    A WAV's unset size reads as "unknown". An MP3 without a frame count looks longer than it is,
+    because libsndfile stops at a length that it guesses from the first frame's bit rate.
+    """
+
+    def __init__(self, path: Path, claims: Claims) -> None:
+        super().__init__(path)
+        self._unset_at = claims.unset_size_at
+        size = path.stat().st_size
+        self._padded = claims.uncounted_mp3
+        self._end = size * _MP3_BITRATE_SPREAD + _ID3V1_BYTES if self._padded else size
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence == io.SEEK_END:
+            offset, whence = self._end + offset, io.SEEK_SET
+        try:
+            return super().seek(offset, whence)
+        except (OSError, OverflowError):  # a damaged header; a C callback cannot raise
+            return -1
+
+    def readinto(self, buffer: Any) -> int:
+        start, view = self.tell(), memoryview(buffer)
+        if self._padded and start == self._end - _ID3V1_BYTES:  # the decoder looks for a tag
+            view[:] = bytes(len(view))
+            return len(view)
+        count = super().readinto(view) or 0
+        if self._unset_at is not None:
+            for at in range(max(start, self._unset_at), min(start + count, self._unset_at + 4)):
+                view[at - start] = _UNKNOWN_SIZE[0]
+        return count

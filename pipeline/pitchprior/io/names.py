@@ -1,0 +1,36 @@
+"""Pitches written as names, in label cells and in file names. C4 is MIDI 60."""
+
+import re
+import unicodedata
+
+_STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
+_ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "s": 1, "sharp": 1, "b": -1, "♭": -1, "flat": -1}
+_NAME = r"([A-Ga-g])((?i:sharp|flat|[#♯sb♭])?)"
+_CELL = re.compile(_NAME + r"\s?(-1|\d)")
+# A name starts a word, or is a capital after lower case, as in PianoC4.
+_IN_STEM = re.compile(rf"(?:(?<![A-Za-z#])|(?<=[a-z])(?=[A-G])){_NAME}(\d)(?!\d)")
+_NUMBERED = re.compile(r"(?<![a-z])(?:note|midi|pitch|key|m)[-_ ]?(\d{2,3})(?!\d)", re.IGNORECASE)
+_BARE = re.compile(r"(\d{2,3})(?:[-_ ].*)?")
+_AUDIBLE = range(12, 128)
+
+
+def pitch_from_name(text: str) -> int | None:
+    """The pitch of a name such as "C#4", or None."""
+    match = _CELL.fullmatch(text.strip())
+    return _pitch(*match.groups()) if match else None
+
+
+def pitches_in_stem(stem: str) -> set[int]:
+    """Every pitch that a file's stem may name. Names win over numbers, which may count takes."""
+    stem = unicodedata.normalize("NFKC", stem)
+    bare = _BARE.fullmatch(stem)
+    readings = (
+        {_pitch(*groups) for groups in _IN_STEM.findall(stem)},
+        {int(number) for number in _NUMBERED.findall(stem)},
+        {int(bare[1])} if bare else set(),
+    )
+    return next(filter(None, (reading.intersection(_AUDIBLE) for reading in readings)), set())
+
+
+def _pitch(letter: str, accidental: str, octave: str) -> int:
+    return 12 * (int(octave) + 1) + _STEPS[letter.lower()] + _ACCIDENTALS[accidental.lower()]
