@@ -1,1 +1,3 @@
 """Polyphonic pitch detection with Gaussian-process priors learnt from the instrument."""
+
+__version__ = "0.1.0"

@@ -5,6 +5,7 @@ the peak of that pitch's isolated note.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -36,7 +37,7 @@ def find_notes(
             if np.count_nonzero(run > settings.presence_db) >= shortest:
                 cuts = start + np.array([0, *_restrikes(run, shortest, settings), len(run)])
                 times = np.round(cuts * FRAME_S, 4).tolist()
-                notes += [Note(begin, end, pitch) for begin, end in zip(times, times[1:])]
+                notes += [Note(begin, end, pitch) for begin, end in pairwise(times)]
     return sorted(notes)
 
 

@@ -1,11 +1,11 @@
-"""Scores in percent, from mir_eval. docs/method.md gives the tolerances."""
+"""Scores; those in percent come from mir_eval. docs/method.md gives the tolerances."""
 
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, decibels
 from pitchprior.core.notes import Note, first_frame, piano_roll, pitch_to_hz
 
 ONSET_TOLERANCE_S = 0.05
@@ -68,6 +68,13 @@ def score_notes(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str
         "note_offset": note_scores(reference, estimate, offsets=True),
     }
     return {f"{name}_{key}": v for name, scores in groups.items() for key, v in scores.items()}
+
+
+def si_sdr(reference: Array, estimate: Array) -> float:
+    """Scale-invariant signal-to-distortion ratio in dB."""
+    reference, estimate = (x.astype(float) - x.mean() for x in (reference, estimate))
+    target = reference * (estimate @ reference) / (reference @ reference)
+    return float(decibels(target @ target) - decibels(np.sum((estimate - target) ** 2)))
 
 
 def _in_percent(precision: float, recall: float) -> dict[str, float]:

@@ -20,8 +20,8 @@ class Section(BaseModel):
 
 
 class LbfgsSettings(Section):
-    window_s: float = Field(1.0, ge=0.05, le=4)
-    inducing_every: int = Field(100, ge=10)
+    window_s: float = Field(default=1.0, ge=0.05, le=4)
+    inducing_every: int = Field(default=100, ge=10)
     iterations: PositiveInt = 25
     noise_variance: PositiveFloat = 1e-3
     quadrature: Literal["factored", "joint"] = "factored"
@@ -29,9 +29,9 @@ class LbfgsSettings(Section):
 
 class WaveformSettings(Section):
     solver: Literal["structured", "lbfgs"] = "structured"
-    block_s: float = Field(0.005, ge=0.001, le=0.02)
-    knot_blocks: int = Field(4, ge=1, le=64)
-    window_s: float = Field(4.0, ge=0.1)
+    block_s: float = Field(default=0.005, ge=0.001, le=0.02)
+    knot_blocks: int = Field(default=4, ge=1, le=64)
+    window_s: float = Field(default=4.0, ge=0.1)
     margin_s: NonNegativeFloat = 0.2
     sweeps: PositiveInt = 6
     component_steps: PositiveInt = 3
@@ -39,13 +39,13 @@ class WaveformSettings(Section):
     activation_variance: PositiveFloat = 10.0
     activation_lengthscale_s: PositiveFloat = 1.0
     noise_smoothing_s: PositiveFloat = 0.025
-    noise_floor_db: float = Field(-60.0, ge=-150, le=0)
+    noise_floor_db: float = Field(default=-60.0, ge=-150, le=0)
     lbfgs: LbfgsSettings = LbfgsSettings()
 
 
 class DecisionSettings(Section):
-    threshold_db: float | None = Field(None, lt=0)
-    presence_db: float = Field(-20.0, lt=0)
+    threshold_db: float | None = Field(default=None, lt=0)
+    presence_db: float = Field(default=-20.0, lt=0)
     min_duration_s: NonNegativeFloat = 0.1
     restrike_db: PositiveFloat = 10.0
 

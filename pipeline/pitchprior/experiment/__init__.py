@@ -1,1 +1,1 @@
-"""The paper's experiment, in steps that the stage scripts call."""
+"""The steps of the paper's experiment. They know nothing of Hydra or DVC."""

@@ -2,14 +2,20 @@
 
 import os
 import warnings
+from contextlib import suppress
 
 from pitchprior.core.console import muted_stderr
+from pitchprior.core.threads import thread_count
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 with muted_stderr(), warnings.catch_warnings(action="ignore"):
     import tensorflow as tf
 
     tf.get_logger().setLevel("ERROR")
+    if "OMP_NUM_THREADS" in os.environ:  # TensorFlow ignores it, and would take every core
+        with suppress(RuntimeError):  # the caller has started TensorFlow already
+            tf.config.threading.set_intra_op_parallelism_threads(thread_count())
+            tf.config.threading.set_inter_op_parallelism_threads(thread_count())
     tf.config.list_physical_devices()  # the search for a GPU prints even when told not to
 
     from pitchprior.gp.inducing import PartialStates

@@ -92,7 +92,7 @@ def _from_file(path: Path, name: Path) -> Audio:
     decoder = Decoder(path, name)
     audio = _to_mono(str(name), decoder.blocks, decoder.rate, decoder.channels)
     if decoder.cut_short:
-        warn(f"{name}: the file is cut short or damaged. Its first {audio.duration:.2f} s are used.")
+        warn(f"{name}: the file is cut short or damaged. Only {audio.duration:.2f} s are used.")
     return audio
 
 

@@ -38,7 +38,9 @@ def convert(path: Path, target: Path, rate: int) -> None:
         errors="replace",
     )
     if result.returncode:
-        cause = "it has no sound track" if "matches no streams" in result.stderr else "it is damaged"
+        cause = (
+            "it has no sound track" if "matches no streams" in result.stderr else "it is damaged"
+        )
         raise PitchpriorError(f"{path}: ffmpeg cannot decode it: {cause}. Export it again as WAV.")
     if result.stderr.strip():
         warn(f"{path}: the file is cut short or damaged. Only what could be decoded is used.")

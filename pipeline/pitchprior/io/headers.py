@@ -34,7 +34,7 @@ def read_claims(path: Path) -> Claims:
         else:
             file.seek(0)
         first = file.read(2048)
-    is_mp3 = first[:1] == b"\xff" or start[:3] == b"ID3" and not first.startswith(b"fLaC")
+    is_mp3 = first[:1] == b"\xff" or (start[:3] == b"ID3" and not first.startswith(b"fLaC"))
     return Claims(uncounted_mp3=is_mp3 and b"Xing" not in first and b"Info" not in first)
 
 

@@ -34,7 +34,7 @@ def read_midi(path: Path, pedal: bool) -> list[Note]:
         if time > start:
             notes.append(Note(start, time, key[1], velocity))
 
-    for time, message in _timed_messages(path):  # noqa: B007 (`end` reads it)
+    for time, message in _timed_messages(path):
         channel = getattr(message, "channel", _DRUM_CHANNEL)
         if channel == _DRUM_CHANNEL:
             continue
@@ -94,9 +94,15 @@ def write_midi(path: Path, notes: Sequence[Note], program: int = 0, bpm: float =
         end = min(end, next_start.get(note.pitch, end))  # a channel holds one note per pitch
         next_start[note.pitch] = start
         if end > start:
-            events += [(start, note.velocity or _DEFAULT_VELOCITY, note.pitch), (end, 0, note.pitch)]
+            events += [
+                (start, note.velocity or _DEFAULT_VELOCITY, note.pitch),
+                (end, 0, note.pitch),
+            ]
     track = mido.MidiTrack(
-        [mido.MetaMessage("set_tempo", tempo=tempo), mido.Message("program_change", program=program)]
+        [
+            mido.MetaMessage("set_tempo", tempo=tempo),
+            mido.Message("program_change", program=program),
+        ]
     )
     previous = 0
     for tick, velocity, pitch in sorted(events):  # at one tick, ends come first

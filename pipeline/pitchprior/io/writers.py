@@ -43,3 +43,8 @@ def write_wav(path: Path, samples: Array, rate: int) -> None:
     """32-bit float, so nothing clips. libsndfile would add a time stamp, which defeats caching."""
     with atomic(path) as scratch:
         wavfile.write(scratch, rate, samples.astype(np.float32))
+
+
+def read_wav(path: Path) -> Array:
+    """The very samples that `write_wav` stored. A user's audio goes through `open_audio`."""
+    return wavfile.read(path)[1]

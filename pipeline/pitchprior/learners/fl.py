@@ -33,7 +33,7 @@ def learn(
     spacing = pitch_to_hz(pitch)
     remaining = np.where(hz > max(_LOWEST_HZ, 0.7 * spacing), magnitude, 0.0)
     floor = min_height * remaining.max()
-    lines = []
+    lines: list[tuple[float, float, float]] = []
     while len(lines) < partials and remaining.max() > floor:
         peak = int(remaining.argmax())
         distance = np.abs(hz - hz[peak])

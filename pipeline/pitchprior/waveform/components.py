@@ -7,6 +7,7 @@ makes the cost linear in their number, and their means are still solved jointly.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from pitchprior.waveform import banded, markov
 
 
 class Components:
-    """Shapes: M sources, P partials in all, K intervals of R blocks, B = K R blocks of L samples."""
+    """Shapes: M sources, P partials, K intervals of R blocks, B = K R blocks of L samples."""
 
     def __init__(
         self, kernels: Sequence[Kernel], rate: int, block: int, knot_blocks: int, intervals: int
@@ -27,7 +28,7 @@ class Components:
         self._membership = np.eye(len(kernels))[:, self._owner]  # [M, P]
         self._state = markov.state_size(kernel.order)
         edges = 2 * self._state * np.cumsum([0, *counts])
-        self._columns = [slice(*pair) for pair in zip(edges[:-1], edges[1:])]
+        self._columns = [slice(*pair) for pair in pairwise(edges)]
         self._grid = (intervals, knot_blocks, block)
 
         span = block * knot_blocks
@@ -41,7 +42,9 @@ class Components:
 
         # Phases count from each knot, so that all intervals share these two matrices.
         radians = 2 * np.pi * kernel.frequencies / rate
-        self._knot_phase = np.exp(1j * np.outer(span * np.arange(intervals + 1), radians))[..., None]
+        self._knot_phase = np.exp(1j * np.outer(span * np.arange(intervals + 1), radians))[
+            ..., None
+        ]
         self._left = _carriers(weights[..., : self._state], radians, np.arange(span))
         self._right = _carriers(weights[..., self._state :], radians, np.arange(-span, 0))
 

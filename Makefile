@@ -1,0 +1,39 @@
+VENV ?= .venv
+PORT ?= 5000
+# TensorFlow's NumPy 1 builds exist for these two versions only.
+PYTHON ?= $(shell for p in python3 python3.12 python3.11 python; do \
+	$$p -c 'import sys; assert sys.version_info[:2] in ((3, 11), (3, 12))' 2>/dev/null \
+	&& echo $$p && break; done)
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+.PHONY: reproduce test ui lint install
+
+reproduce: $(READY)
+	$(BIN)/pitchprior reproduce
+
+test: $(READY)
+	$(BIN)/pytest -n 2 --dist loadfile
+
+ui: $(READY)
+	$(BIN)/pitchprior ui --port $(PORT)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+install: $(READY)
+
+# Bytecode is compiled at once, because it halves the time of every later import.
+$(READY): requirements.txt pyproject.toml
+ifneq ($(shell command -v uv),)
+	uv venv --quiet --allow-existing --python '$(or $(PYTHON),3.12)' $(VENV)
+	uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.txt -e .
+else
+	@test -n '$(PYTHON)' || { echo 'error: install Python 3.11 or 3.12, or uv.' >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+endif
+	test -e .git || $(BIN)/dvc config --local core.no_scm true
+	touch $@

@@ -1,0 +1,19 @@
+# @package _global_
+# Do smoother Matérn envelopes help?
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      study.value: 0.5,1.5,2.5
+      learner: tm,ml,fl
+model: sig_all
+study:
+  value: 0.5
+  label: Matérn order
+learners:
+  tm:
+    order: ${study.value}
+  ml:
+    order: ${study.value}
+  fl:
+    order: ${study.value}

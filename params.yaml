@@ -1,0 +1,149 @@
+# Every value of the experiment. DVC tracks this file, and Hydra reads it.
+
+data: guitar   # guitar, piano or own
+learner: fl    # the cell that stages/run.py computes; `dvc repro` computes them all
+model: sig
+out_dir: null  # of stages/run.py; null is Hydra's job folder
+
+own:                # read when data is own
+  audio: own/audio    # a file, or a folder that holds one
+  labels: own/labels
+  pitch_unit: null    # midi or hz, where a table does not say
+  pedal: true         # MIDI's sustain pedal lengthens notes
+
+noise:          # white noise, added to the whole recording, isolated notes included
+  snr_db: null  # null adds none
+  seed: 0
+
+learners:  # `code` defines learn(); the other keys are its options
+  tm:
+    code: pipeline/pitchprior/learners/tm.py
+    partials: 15           # as in the authors' code
+    order: 0.5             # of the Matérn envelope: 0.5, 1.5 or 2.5
+    decay: 10.0            # 1/s; a line 3 Hz wide
+    fundamental: measured  # or nominal; the paper's notes are 90 cents flat
+  ml:
+    code: pipeline/pitchprior/learners/ml.py
+    partials: 15
+    order: 0.5
+    decay: 10.0       # 1/s, at the start
+    segment_s: 0.032  # exact inference costs this length cubed
+    iterations: 60    # of L-BFGS
+  fl:
+    code: pipeline/pitchprior/learners/fl.py
+    partials: 15
+    order: 0.5
+    min_height: 0.005  # of the tallest peak; weaker ones are left out
+    exponent: 1.0      # 1 fits the magnitude spectrum, as the paper does; 2 fits the power
+
+models:  # `engine` is a module in waveform/models; `test` is the paper's pair, or all pitches
+  sig: {engine: sig, test: pair}
+  sof: {engine: sof, test: pair}
+  loo: {engine: loo, test: whole}
+  sig_all: {engine: sig, test: whole}
+  sof_all: {engine: sof, test: whole}
+
+waveform:
+  solver: structured             # or lbfgs
+  block_s: 0.005                 # activations and noise are constant within a block
+  knot_blocks: 4                 # blocks between a partial's inducing states
+  window_s: 4.0                  # solved at once; bounds the memory
+  margin_s: 0.2                  # context on each side, cross-faded away
+  sweeps: 6                      # of coordinate ascent; F stops changing after about 4
+  component_steps: 3             # conjugate-gradient steps per sweep
+  activation_steps: 2            # Gauss-Newton steps per sweep
+  activation_variance: 10.0      # prior of g; wide enough to reach silence
+  activation_lengthscale_s: 1.0  # as in the authors' code
+  noise_smoothing_s: 0.025       # the noise variance is the residual's power over this time
+  noise_floor_db: -60.0          # below the recording's peak; keeps digital silence finite
+  lbfgs:                         # the authors' settings
+    window_s: 1.0
+    inducing_every: 100          # samples
+    iterations: 25
+    noise_variance: 0.001        # at unit peak
+    quadrature: factored         # or joint: Gauss-Hermite over all latents, as the authors do
+
+decision:              # levels are in dB against the peak of the pitch's isolated note
+  threshold_db: null   # where a note starts and ends; null fits it on the isolated notes
+  presence_db: -20.0   # a note must pass this level ...
+  min_duration_s: 0.1  # ... for this long; another pitch's attack leaks in for less
+  restrike_db: 10.0    # a lasting rise of this size starts a new note
+
+separation:  # the sources in the report
+  learner: fl
+  engine: sig
+  learner_options: {}  # these replace the values above
+  waveform: {}
+
+bootstrap:
+  block_s: 0.5  # frames are dependent, so blocks of them are drawn
+  draws: 2000
+  seed: 0
+
+tracking:
+  uri: null  # null is MLFLOW_TRACKING_URI, or else the SQLite store mlflow.db
+  experiment: pitchprior
+
+study:  # set by the files in conf/experiment
+  value: null
+  label: null
+  plot: f_measure  # or precision_recall
+
+download:
+  mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR
+  strict: false              # true refuses the synthetic stand-in
+  timeout_s: 10.0
+  retries: 2
+
+protocol:  # shared by the recordings below
+  slot_s: 2.0
+  slots: [[60], [64], [67], [60, 64], [60, 67], [64, 67], [60, 64, 67]]
+  pair_slots: [0, 1, 3]  # the paper's test of SIG and SOF
+
+recordings:
+  guitar:
+    mixture:
+      sha256: c68e7b4ebd04c160a181f317632d316f44273e5df55539bac4be5c8050635b10
+      url: https://raw.githubusercontent.com/PabloAlvarado/MSMK/9976429cf0a7f38e52d890e1cf6e6fc982fe2882/guitar.wav
+    notes:  # times within a slot: where the stem is within 40 dB of its peak
+      - pitch: 60
+        start_s: 0.04
+        end_s: 1.98
+        stem:
+          sha256: 43bc745a41601fa124825d2bdbec5412b84fd016cddc3b84e4564b9efa521e49
+          url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/131EGLPM_C_part.wav
+      - pitch: 64
+        start_s: 0.03
+        end_s: 1.98
+        stem:
+          sha256: c18290e4a022c4bf4cf846e8610e7569970d2d29b628b5bd1a0969414ed04676
+          url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/131EGLPM_E_part.wav
+      - pitch: 67
+        start_s: 0.05
+        end_s: 1.98
+        stem:
+          sha256: 6404188c5ce8c218d3deb30e522a51e2b5ab60ad31abcf96b6330ed96de6f7fa
+          url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/131EGLPM_G_part.wav
+  piano:
+    mixture:
+      sha256: 6d45544bfd2449fdada3717797c04e93b5a02490f5d96647f1503d6cbae7eb7d
+      url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/011PFNOM_mixture.wav
+    notes:  # times within a slot: where the stem is within 40 dB of its peak
+      - pitch: 60
+        start_s: 0.0
+        end_s: 1.96
+        stem:
+          sha256: d4583a5a2ca4c4250de970dca799beb74ee6c4e17c248a793023a1bd8e69af3b
+          url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/011PFNOM_C_part.wav
+      - pitch: 64
+        start_s: 0.01
+        end_s: 1.97
+        stem:
+          sha256: 4f24f69841fe9d9ba14d131e946026de96934146c4ddd5ee87e0134048a46d90
+          url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/011PFNOM_E_part.wav
+      - pitch: 67
+        start_s: 0.01
+        end_s: 1.71
+        stem:
+          sha256: b89c35c8fb2bf13ceb67ee4915b151eb3f1e02c704e65909f2839c379724c06b
+          url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/011PFNOM_G_part.wav

@@ -1,0 +1,1 @@
+"""Figures. They read in grey print, and need no display."""

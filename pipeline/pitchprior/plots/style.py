@@ -1,0 +1,42 @@
+"""What all figures share."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from pitchprior.core.files import atomic
+
+# Okabe and Ito's colours, which colour-blind readers tell apart. Dashes do the same in grey.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+GREY = "#b4b4b4"
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = "os^Dv"
+WIDTH_IN = 8.0
+
+
+def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[Figure, Any]:
+    """A figure with [rows, columns] axes."""
+    figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **options)
+    for each in axes.flat:
+        each.spines[["top", "right"]].set_visible(False)
+        each.tick_params(labelsize=9)
+    return figure, axes
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+    }
+
+
+def save(figure: Figure, path: Path) -> None:
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)  # a $ in a user's file name is not a formula
+    with atomic(path) as scratch, warnings.catch_warnings(action="ignore"):  # missing glyphs
+        figure.savefig(scratch, format="png", dpi=150, metadata={"Software": None})

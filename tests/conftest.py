@@ -1,0 +1,24 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from pitchprior.experiment.store import MLFLOW_ENVIRONMENT
+from support import Project
+
+os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "my project, take=2 $HOME 音")

@@ -1,0 +1,144 @@
+"""Synthetic music and miniature projects, shared by the tests."""
+
+import copy
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+import soundfile
+import yaml
+
+from pitchprior.core.notes import Note
+from pitchprior.core.synthesis import render
+from pitchprior.experiment.project import lay_out
+from pitchprior.io.writers import write_notes
+
+ROOT = Path(__file__).resolve().parents[1]
+RATE = 16_000
+DUET = [Note(0.05, 0.55, 60), Note(0.65, 1.15, 64), Note(1.25, 1.75, 60), Note(1.25, 1.75, 64)]
+
+
+def mirrored(relative):
+    """A real recording, or a skip."""
+    for mirror in [
+        *os.environ.get("PITCHPRIOR_DATA_MIRROR", "").split(os.pathsep),
+        "../shared/data",
+    ]:
+        if mirror and (ROOT / mirror / relative).exists():
+            return ROOT / mirror / relative
+    pytest.skip(f"no mirror holds {relative}")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def end_process_tree(process):
+    with suppress(psutil.NoSuchProcess):
+        for each in [process, *psutil.Process(process.pid).children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+    process.wait()
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+
+
+class Project:
+    """The experiment on a short synthetic duet, with no address that leaves this machine."""
+
+    def __init__(self, folder, *, learners=("tm", "fl"), models=("sig", "loo"), create=lay_out):
+        self.folder = folder
+        self.bin = Path(sys.executable).parent
+        create(folder)
+        soundfile.write(folder / "own/audio/duet.wav", render(DUET, 1.8, RATE), RATE)
+        write_notes(folder / "own/labels/duet.csv", DUET)
+        with self.params() as params:
+            params["data"] = "own"
+            params["learners"] = {name: params["learners"][name] for name in learners}
+            params["models"] = {name: params["models"][name] for name in models}
+            params["download"].update(mirrors=[], retries=0)
+            params["bootstrap"]["draws"] = 50
+            for recording in params["recordings"].values():
+                for file in [recording["mixture"], *(note["stem"] for note in recording["notes"])]:
+                    file["url"] = f"http://127.0.0.1:{free_port()}/sound.wav"
+
+    def copied_to(self, folder):
+        other = copy.copy(self)
+        other.folder = shutil.copytree(self.folder, folder, symlinks=True)
+        return other
+
+    @contextmanager
+    def params(self):
+        params = yaml.safe_load((self.folder / "params.yaml").read_text())
+        yield params
+        (self.folder / "params.yaml").write_text(yaml.safe_dump(params, sort_keys=False))
+
+    def start(self, *command, **variables):
+        environment = os.environ | {"PATH": f"{self.bin}{os.pathsep}{os.environ['PATH']}"}
+        environment |= {"PITCHPRIOR_DATA_MIRROR": "", **variables}
+        return subprocess.Popen(
+            command,
+            cwd=self.folder,
+            env=environment,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+
+    def run(self, *command, fails=False, **variables):
+        process = self.start(*command, **variables)
+        output = process.communicate()[0]
+        assert bool(process.returncode) == fails, output
+        assert "Traceback" not in output, output
+        return output
+
+    def job(self, *arguments, **options):
+        return self.run("python", "stages/run.py", *arguments, **options)
+
+    def json(self, relative):
+        return json.loads((self.folder / relative).read_text())
+
+    def runs(self, uri=None):
+        from mlflow import MlflowClient
+
+        client = MlflowClient(uri or f"sqlite:///{self.folder}/mlflow.db")
+        return client.search_runs([client.get_experiment_by_name("pitchprior").experiment_id])
+
+    def commit(self):
+        for command in ("init -q", "config user.name test", "config user.email test@localhost"):
+            self.run("git", *command.split())
+        self.run("git", "add", "--all")
+        self.run("git", "commit", "-qm", "Start")
+
+    @contextmanager
+    def mlflow_server(self):
+        """Yields the process, its address, and the link that `pitchprior ui` printed."""
+        port = free_port()
+        address = f"http://127.0.0.1:{port}"
+        server = self.start("pitchprior", "ui", "--port", str(port))
+
+        def answers():
+            with suppress(OSError), urllib.request.urlopen(f"{address}/health", timeout=2):
+                return True
+
+        try:
+            link = next(line.strip() for line in server.stdout if line.startswith("http"))
+            wait_until(answers)
+            yield server, address, link
+        finally:
+            end_process_tree(server)

@@ -1,0 +1,67 @@
+import hashlib
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.experiment.config import Download, RemoteFile
+from pitchprior.experiment.fetch import UnreachableError, fetch
+
+CONTENT = b"a recording" * 100
+SHA256 = hashlib.sha256(CONTENT).hexdigest()
+
+
+@pytest.fixture
+def download(tmp_path, monkeypatch):
+    """Fetches from a server on loopback that gives the scripted answers in turn."""
+    monkeypatch.delenv("PITCHPRIOR_DATA_MIRROR", raising=False)
+    script = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            answer = script.pop(0)
+            if answer == "stall":
+                return time.sleep(1)
+            self.send_response(503 if answer == "busy" else 200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write({"short": CONTENT[:9], "corrupt": CONTENT[::-1]}.get(answer, CONTENT))
+
+    def run(*answers):
+        script[:] = answers
+        file = RemoteFile(sha256=SHA256, url=f"http://127.0.0.1:{server.server_port}/a.wav")
+        settings = Download(mirrors=["mirror"], timeout_s=0.5, retries=max(len(answers) - 1, 0))
+        return fetch(file, settings, tmp_path, tmp_path / "out")
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield run
+        server.shutdown()
+
+
+@pytest.mark.parametrize("failure", ["busy", "short", "stall"])
+def test_a_failed_transfer_is_tried_again(download, failure):
+    assert download(failure, "good").read_bytes() == CONTENT
+
+
+def test_retries_end(download):
+    with pytest.raises(UnreachableError, match="download failed"):
+        download("busy", "short")
+
+
+def test_a_corrupt_download_is_an_error_and_leaves_nothing(download, tmp_path):
+    with pytest.raises(PitchpriorError, match=r"a\.wav: wrong checksum") as caught:
+        download("corrupt")
+    assert not isinstance(caught.value, UnreachableError)
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_a_mirror_is_searched_by_checksum(download, tmp_path):
+    (tmp_path / "mirror/deep").mkdir(parents=True)
+    (tmp_path / "mirror/a.wav").write_bytes(b"damaged")
+    with pytest.raises(PitchpriorError, match=r"mirror/a\.wav: wrong checksum"):
+        download()
+    (tmp_path / "mirror/deep/renamed.wav").write_bytes(CONTENT)
+    assert download().name == "renamed.wav"

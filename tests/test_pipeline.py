@@ -1,0 +1,175 @@
+"""A miniature `dvc repro`, end to end."""
+
+import json
+import re
+import shutil
+import sys
+
+import pytest
+import soundfile
+import yaml
+
+from pitchprior.core.synthesis import render
+from pitchprior.experiment.fetch import checksum
+from support import DUET, RATE, Project, end_process_tree, wait_until
+
+HALTING_LEARNER = """
+import os, pathlib, time
+from pitchprior.learners import fl
+
+def learn(samples, rate, pitch):
+    if pitch == 64 and "HALT" in os.environ:
+        pathlib.Path("halted").touch()
+        time.sleep(600)
+    return fl.learn(samples, rate, pitch)
+"""
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    """Without git, with all three learners, and with its own copy of the library to edit."""
+    folder = tmp_path_factory.mktemp("pipeline") / "a b,c=$d é"
+    project = Project(folder, learners=("tm", "ml", "fl"), models=("sof",))
+    link = folder / "pipeline/pitchprior"
+    library = link.resolve()
+    link.unlink()
+    shutil.copytree(library, link)
+    with project.params() as params:
+        params["learners"]["ml"].update(partials=4, iterations=3, segment_s=0.01)
+        params["model"] = "sof"
+    return project, project.run("pitchprior", "reproduce")
+
+
+@pytest.fixture
+def done(first_run, tmp_path):
+    return first_run[0].copied_to(tmp_path / "copy")
+
+
+def stages_run(output):
+    return set(re.findall(r"Running stage '(.+)'", output))
+
+
+def stale_stages(project):
+    return set(json.loads(project.run("dvc", "status", "--json")))
+
+
+def test_grid_report_and_runs(first_run):
+    project, output = first_run
+    grid = project.json("reports/grid.json")
+    assert (grid["recording"], grid["stand_in"]) == ("duet.wav", False)
+    assert min(grid["f_measure"]["sof"].values()) > 95 > grid["all_on"]["pair"]
+    assert f"{grid['f_measure']['sof']['fl']:.2f} (97.15)" in output
+    assert not re.search("(?i)warning|tensorflow|cuda", output)
+    page = (project.folder / "reports/report.html").read_text()
+    assert page.count("<audio") == 3 and not re.search(r'(src|href)="(?!data:)', page)
+
+    runs = {run.info.run_name: run for run in project.runs()}
+    assert set(runs) == {"sof-tm", "sof-ml", "sof-fl"}
+    run = runs["sof-fl"]
+    assert run.data.metrics["f_measure"] == pytest.approx(grid["f_measure"]["sof"]["fl"], abs=1e-3)
+    assert {"bound", "train_s"} < set(run.data.metrics)
+    assert run.data.params["kernel.partials"] == "15"
+    assert run.data.tags["data_sha256"] == checksum(project.folder / "own/audio/duet.wav")
+    files = {path.name for path in project.folder.glob(f"mlartifacts/{run.info.run_id}/*/*")}
+    assert files == {"kernels.json", "notes.csv", "piano_roll.png"}
+
+
+def test_a_second_run_does_nothing_but_print_the_grid(first_run):
+    output = first_run[0].run("pitchprior", "reproduce")
+    assert not stages_run(output) and "(97.15)" in output
+
+
+def test_changes_rerun_only_what_they_touch(done):
+    with done.params() as params:
+        params["decision"]["min_duration_s"] = 0.12
+    assert stale_stages(done) == {"evaluate", "track"}
+    with done.params() as params:
+        params["learners"]["fl"]["partials"] = 6
+    rerun = stages_run(done.run("dvc", "repro", "evaluate"))
+    assert rerun == {"fit@fl", "train@sof-fl", "evaluate"}
+
+
+@pytest.mark.parametrize(
+    ("module", "stale", "fresh"),
+    [("waveform/solver.py", "train@sof-tm", "fit@tm"), ("learners/fl.py", "fit@fl", "fit@ml")],
+)
+def test_library_code_is_a_dependency(done, module, stale, fresh):
+    with (done.folder / "pipeline/pitchprior" / module).open("a") as file:
+        file.write("# changed\n")
+    stages = stale_stages(done)
+    assert stale in stages and fresh not in stages
+
+
+def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
+    tracer = """if True:
+        import runpy, sys
+        sys.path.insert(0, "stages")
+        files = set()
+        def note(frame, *_):
+            code = frame.f_code  # functions that run, not modules and classes being defined
+            if code.co_flags & 1 and "<" not in code.co_name:
+                files.add(code.co_filename.partition("/pipeline/")[2])
+        sys.argv = sys.argv[1:]
+        stage = runpy.run_path(sys.argv[0])
+        sys.setprofile(note)
+        stage["stage"](stage.get("main") or stage["evaluate_grid"])
+        print("\\nUSED", *files)
+    """
+    stages = yaml.safe_load((done.folder / "dvc.lock").read_text())["stages"]
+    for name in ("download", "fit@fl", "train@sof-fl", "separate", "evaluate", "report"):
+        output = done.run(sys.executable, "-c", tracer, *stages[name]["cmd"].split()[1:])
+        used = {f"pipeline/{file}" for file in output.partition("\nUSED")[2].split()}
+        listed = tuple(dependency["path"] for dependency in stages[name]["deps"])
+        unlisted = {file for file in used if not file.startswith(listed)}
+        # store.py only asks whether the tracking server answers.
+        assert used and unlisted <= {"pipeline/pitchprior/experiment/store.py"}, name
+
+
+def test_a_sweep_gives_the_same_figures_and_leaves_dvc_alone(done):
+    done.job("-m", "learner=tm,fl", "out_dir=swept")
+    for number, learner in enumerate(["tm", "fl"]):
+        metrics = done.json(f"swept/{number}/metrics.json")
+        assert done.json("reports/scores.json")[f"sof-{learner}"].items() <= metrics.items()
+    assert not stale_stages(done)
+
+
+def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
+    before = done.json("reports/grid.json")
+    (done.folder / "halting.py").write_text(HALTING_LEARNER)
+    with done.params() as params:
+        params["learners"]["fl"] = {"code": "halting.py"}
+        params["separation"]["learner_options"] = {}
+    process = done.start("dvc", "repro", HALT="1")
+    wait_until((done.folder / "halted").exists)
+    end_process_tree(process)
+    assert not list(done.folder.glob("artifacts/kernels/fl*"))
+    assert not list(done.folder.rglob("*.partial"))
+    assert len(done.runs()) == 3
+    done.run("dvc", "repro")
+    assert done.json("reports/grid.json") == before
+
+
+def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_path):
+    project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
+    real = tmp_path / "mirror/real.wav"
+    real.parent.mkdir()
+    soundfile.write(real, render(DUET, 1.8, RATE, cents=-90), RATE)
+    with project.params() as params:
+        params["data"] = "guitar"
+        params["protocol"] = {
+            "slot_s": 0.6,
+            "slots": [[60], [64], [60, 64]],
+            "pair_slots": [0, 1, 2],
+        }
+        guitar = params["recordings"]["guitar"]
+        guitar["mixture"]["sha256"] = checksum(real)
+        guitar["notes"] = [{"pitch": pitch, "start_s": 0.05, "end_s": 0.55} for pitch in (60, 64)]
+    strict = project.run("python", "stages/download.py", "download.strict=true", fails=True)
+    assert "PITCHPRIOR_DATA_MIRROR" in strict
+
+    assert "STAND-IN" in project.run("pitchprior", "reproduce")
+    assert project.json("reports/grid.json")["stand_in"] is True
+    assert "STAND-IN" in (project.folder / "reports/report.html").read_text()
+    assert [run.info.run_name for run in project.runs()] == ["sig-fl (stand-in)"]
+    output = project.run("pitchprior", "reproduce", PITCHPRIOR_DATA_MIRROR=str(real.parent))
+    assert "STAND-IN" not in output and project.json("reports/grid.json")["stand_in"] is False

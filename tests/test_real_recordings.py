@@ -1,0 +1,28 @@
+"""The floors of the published figures. These read the mirror, and skip without it."""
+
+import pytest
+
+from pitchprior.experiment import paper
+from pitchprior.experiment.config import load_config
+from pitchprior.experiment.evaluate import evaluate
+from pitchprior.experiment.fit import fit
+from pitchprior.experiment.prepare import prepare
+from pitchprior.experiment.train import train
+from support import ROOT, mirrored
+
+
+def prepared(data):
+    mirrored("triads")
+    config = load_config(ROOT, data=data)
+    return config, *prepare(config, ROOT)
+
+
+@pytest.mark.parametrize(
+    ("data", "model", "floor"),
+    [*(("guitar", m, row["fl"]) for m, row in paper.F_MEASURE.items()), ("piano", "loo", 98)],
+)
+def test_fl_reaches_the_paper(data, model, floor):
+    config, recording, truth = prepared(data)
+    cell = config.for_cell(model, "fl")
+    trained = train(recording, fit(recording, cell)[0], cell)
+    assert evaluate(recording, truth, trained, cell).metrics["f_measure"] >= floor

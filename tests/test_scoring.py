@@ -1,0 +1,77 @@
+import mir_eval
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pitchprior.core.notes import Note, pitch_to_hz
+from pitchprior.experiment import paper
+from pitchprior.experiment.config import Bootstrap
+from pitchprior.experiment.evaluate import Rolls
+from pitchprior.experiment.statistics import bootstrap, summarise
+from pitchprior.scoring import frame_scores, note_scores, score_notes, si_sdr
+
+note_lists = st.lists(
+    st.builds(
+        lambda start, length, pitch: Note(start, start + length, pitch),
+        *(st.floats(0, 1), st.floats(0.02, 1), st.integers(60, 62)),
+    ),
+    min_size=1,
+)
+
+
+@given(st.integers(0, 999))
+def test_frame_scores_equal_plain_mir_eval(seed):
+    rolls = np.random.default_rng(seed).random((2, 4, 50)) < 0.4
+    times, hz = np.arange(50) / 100, np.array([pitch_to_hz(p) for p in range(60, 64)])
+    true, found = ([hz[column] for column in roll.T] for roll in rolls)
+    expected = mir_eval.multipitch.evaluate(times, true, times, found)
+    scores = frame_scores(*rolls)
+    assert scores["precision"] == pytest.approx(100 * expected["Precision"])
+    assert scores["recall"] == pytest.approx(100 * expected["Recall"])
+
+
+@given(note_lists, note_lists)
+def test_note_scores_equal_plain_mir_eval(reference, estimate):
+    arguments = []
+    for notes in (reference, estimate):
+        arguments.append(np.array([(note.start, note.end) for note in notes]))
+        arguments.append(np.array([pitch_to_hz(note.pitch) for note in notes]))
+    expected = mir_eval.transcription.evaluate(*arguments)
+    for key, offsets in (("F-measure_no_offset", False), ("F-measure", True)):
+        scores = note_scores(reference, estimate, offsets=offsets)
+        assert scores["f_measure"] == pytest.approx(100 * expected[key])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("reference", "estimate"),
+    [([Note(0, 1, 60)], [Note(0, 1, 61)]), ([], []), ([Note(0, 1, 60)], [])],
+)
+def test_a_wrong_semitone_and_silence_score_zero(reference, estimate):
+    assert set(score_notes(reference, estimate).values()) == {0}
+
+
+def test_si_sdr_ignores_scale():
+    phase = np.arange(1000) * np.pi / 50
+    assert si_sdr(np.sin(phase), 7 * (np.sin(phase) + 0.1 * np.cos(phase))) == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("weak", "verdicts"), [("tm", ["holds", "holds"]), ("sig", ["fails"] * 2)])
+def test_bootstrap_covers_the_estimate_and_judges_the_claims(weak, verdicts):
+    random, truth = np.random.default_rng(0), np.ones((2, 2000), bool)
+    rolls = {
+        f"{model}-{learner}": Rolls(
+            [60, 64],
+            truth,
+            random.random(truth.shape) >= 0.3 * (weak in (model, learner)),
+            truth[0],
+        )
+        for model in paper.MODELS
+        for learner in paper.LEARNERS
+    }
+    scores = {cell: frame_scores(truth, each.estimate)["f_measure"] for cell, each in rolls.items()}
+    summary = summarise(scores, bootstrap(rolls, Bootstrap(block_s=0.5, draws=300, seed=0)))
+    low, high = summary["intervals"]["sig-tm"]
+    assert low < scores["sig-tm"] < high < low + 5
+    assert [claim["verdict"] for claim in summary["claims"]] == verdicts

@@ -1,0 +1,157 @@
+"""stages/run.py: single jobs, sweeps, launchers and tracking."""
+
+import errno
+import shutil
+import tempfile
+
+import pytest
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.experiment.config import load_config
+from pitchprior.experiment.job import run_job
+from support import end_process_tree, free_port, wait_until
+
+UNRELIABLE_LEARNER = """
+import pathlib, time
+from pitchprior.core.kernel import Kernel
+from pitchprior.learners import fl
+
+def learn(samples, rate, pitch, *, mode: str = "good"):
+    if mode == "diverge":
+        return Kernel([440.0], [float("nan")], [1.0])
+    while mode == "wait" and not pathlib.Path("go").exists():
+        pathlib.Path("waiting").touch()
+        time.sleep(0.1)
+    return fl.learn(samples, rate, pitch)
+"""
+
+
+@pytest.fixture
+def unreliable(project):
+    (project.folder / "unreliable.py").write_text(UNRELIABLE_LEARNER)
+    with project.params() as params:
+        params["learners"]["tm"] = {"code": "unreliable.py", "mode": "good"}
+        params["learner"] = "tm"
+    return project
+
+
+def statuses(runs):
+    return {run.info.run_name: run.info.status for run in runs}
+
+
+def test_awkward_paths_pass_through_hydra(project):
+    name = "it's a,b=c ${x} 音"
+    shutil.copy(project.folder / "own/audio/duet.wav", project.folder / f"{name}.wav")
+    project.job(f"own.audio={name}.wav", f"out_dir={name}")
+    assert project.json(f"{name}/metrics.json")["f_measure"] > 95
+    notes = (project.folder / name / "notes.csv").read_text().splitlines()
+    assert notes[0] == "start_time_s,end_time_s,pitch_midi" and len(notes) == 5
+
+
+@pytest.mark.parametrize(
+    "launcher", [[], ["hydra/launcher=joblib"], ["hydra/launcher=submitit_local"]], ids=str
+)
+def test_a_sweep_refits_and_nests_its_runs(project, launcher):
+    output = project.job("-m", "learners.fl.partials=2,9", "out_dir=out", *launcher)
+    for number, partials in enumerate([2, 9]):
+        kernels = project.json(f"out/{number}/kernels.json")["kernels"]
+        assert len(kernels["60"]["variances"]) == partials
+    assert "| job | learners.fl.partials | status |" in output
+    *children, parent = runs = project.runs()
+    assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}
+    assert list(statuses(runs).values()) == ["FINISHED"] * 3
+    assert not (project.folder / "artifacts").exists()
+
+
+def test_a_diverging_job_is_marked_and_loses_no_other(unreliable):
+    output = unreliable.job("-m", "learners.tm.mode=diverge,good", "out_dir=out", fails=True)
+    assert "the fit diverged" in output
+    table = (unreliable.folder / "out/sweep.csv").read_text()
+    assert "0,diverge,FAILED,," in table and "1,good,ok," in table and "nan" not in table
+    found = statuses(unreliable.runs())
+    assert found["sig-tm learners.tm.mode=diverge"] == "FAILED"
+    assert found["sig-tm learners.tm.mode=good"] == "FINISHED"
+
+
+@pytest.mark.parametrize(
+    ("override", "named"),
+    [
+        ("learners.fl.partails=3,4", "partails"),
+        ("learners.fl.partials=3,0", "learners.fl.partials=0"),
+        ("out_dir=reports/mine", "belongs to DVC"),
+        (f"tracking.uri=http://127.0.0.1:{free_port()}", "unreachable"),
+    ],
+    ids=["key", "value", "folder", "server"],
+)
+def test_a_bad_sweep_is_refused_before_any_work(project, override, named):
+    assert named in project.job("-m", override, fails=True)
+    assert not list(project.folder.rglob("kernels.json"))
+    assert not (project.folder / "mlflow.db").exists()
+
+
+def test_an_unreachable_server_stops_the_first_stage(project):
+    dead = f"http://127.0.0.1:{free_port()}"
+    output = project.run("python", "stages/download.py", fails=True, MLFLOW_TRACKING_URI=dead)
+    assert f"{dead}: the MLflow tracking server is unreachable" in output
+
+
+def test_a_read_only_folder_is_reported(project, monkeypatch):
+    def refuse(**_):  # permissions do not bind root
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    with pytest.raises(PitchpriorError, match=r"out: cannot write here \(Read-only"):
+        run_job(load_config(project.folder), project.folder / "out", "job")
+
+
+def test_two_jobs_that_start_at_once_on_a_new_store_both_log(project):
+    jobs = [project.start("python", "stages/run.py", f"model={model}") for model in ("sig", "loo")]
+    outputs = [job.communicate()[0] for job in jobs]
+    assert statuses(project.runs()) == {"sig-fl": "FINISHED", "loo-fl": "FINISHED"}, outputs
+
+
+def test_a_killed_job_never_looks_finished(unreliable):
+    job = unreliable.start("python", "stages/run.py", "learners.tm.mode=wait", "out_dir=out")
+    wait_until((unreliable.folder / "waiting").exists)
+    end_process_tree(job)
+    assert not (unreliable.folder / "out/metrics.json").exists()
+    unreliable.job("learner=fl")
+    assert statuses(unreliable.runs()) == {"sig-tm": "KILLED", "sig-fl": "FINISHED"}
+
+
+def test_a_server_takes_runs_and_its_death_loses_no_result(unreliable):
+    with unreliable.mlflow_server() as (server, address, _):
+        remote = f"tracking.uri={address}"
+        unreliable.job("-m", "learner=fl", "hydra/launcher=submitit_local", remote)
+        assert statuses(unreliable.runs(address))["sig-fl"] == "FINISHED"
+        arguments = ("-m", "learners.tm.mode=wait,good", "out_dir=out", remote)
+        sweep = unreliable.start("python", "stages/run.py", *arguments)
+        wait_until((unreliable.folder / "waiting").exists)
+        end_process_tree(server)
+    (unreliable.folder / "go").touch()
+    assert "Results on disk are kept" in sweep.communicate()[0]
+    assert (unreliable.folder / "out/sweep.csv").read_text().count(",ok,") == 2
+
+
+def test_the_ui_opens_on_the_runs_and_compares_them(project):
+    from playwright.sync_api import expect, sync_playwright
+
+    browser = shutil.which("chromium") or pytest.skip("chromium is not installed")
+    for learner in ("tm", "fl"):
+        project.job(f"learner={learner}")
+    with project.mlflow_server() as (_, address, link), sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+        browser = playwright.chromium.launch(executable_path=browser, args=flags)
+        page = browser.new_page(viewport={"width": 1700, "height": 900})
+        page.route(lambda url: not url.startswith(address), lambda route: route.abort())
+        page.goto(link)
+        for text in ("sig-tm", "sig-fl", "f_measure", "learner"):
+            expect(page.get_by_text(text, exact=True).first).to_be_visible(timeout=60_000)
+        runs = project.runs()
+        ids = ",".join(f'"{run.info.run_id}"' for run in runs)
+        page.goto(
+            f'{address}/#/compare-runs?runs=[{ids}]&experiments=["{runs[0].info.experiment_id}"]'
+        )
+        expect(page.get_by_role("row").filter(has_text="learner").last).to_contain_text(
+            "tm", timeout=60_000
+        )

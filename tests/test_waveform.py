@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.kernel import Kernel
+from pitchprior.core.notes import Note, piano_roll, pitch_to_hz
+from pitchprior.core.settings import DecisionSettings, WaveformSettings
+from pitchprior.core.synthesis import pluck, render
+from pitchprior.decision import find_notes, fit_threshold
+from pitchprior.learners import fl
+from pitchprior.scoring import si_sdr
+from pitchprior.waveform.engine import infer
+from pitchprior.waveform.links import LINKS
+from support import RATE
+
+PITCHES = [57, 61, 66, 71, 74]
+NOTES = [Note(0.1, 1.9, 57), Note(0.4, 1.2, 66), Note(0.9, 1.7, 74)]
+STEMS = np.array([render([n for n in NOTES if n.pitch == p], 2, RATE) for p in PITCHES])
+MIXTURE = STEMS.sum(axis=0)
+
+
+def kernels(order=0.5):
+    return [fl.learn(pluck(pitch_to_hz(p), 1, RATE), RATE, p, order=order) for p in PITCHES]
+
+
+@pytest.mark.parametrize(
+    ("model", "order"), [("sig", 0.5), ("sof", 0.5), ("loo", 0.5), ("sig", 1.5), ("sig", 2.5)]
+)
+def test_five_pitches_are_separated(model, order):
+    posterior = infer(MIXTURE, RATE, kernels(order), model)
+    for stem, source in zip(STEMS, posterior.sources):
+        assert si_sdr(stem, source) > 12 if stem.any() else source.std() < 0.05 * MIXTURE.std()
+    assert (posterior.lower <= posterior.upper).all()
+    assert np.mean(posterior.activation <= posterior.upper) > 0.99
+
+
+def test_window_borders_leave_no_seams():
+    whole = infer(MIXTURE, RATE, kernels()).sources
+    windowed = infer(MIXTURE, RATE, kernels(), settings=WaveformSettings(window_s=0.5)).sources
+    at_borders = np.r_[7600:8400, 15600:16400, 23600:24400]
+    assert np.std((whole - windowed)[:, at_borders]) < 0.03 * whole[:, at_borders].std()
+
+
+def test_level_does_not_matter_and_noise_needs_no_retuning():
+    loud = infer(MIXTURE, RATE, kernels()).sources
+    np.testing.assert_allclose(1e4 * infer(MIXTURE / 1e4, RATE, kernels()).sources, loud, atol=1e-4)
+    noise = MIXTURE.std() * np.random.default_rng(0).normal(size=len(MIXTURE))
+    assert si_sdr(STEMS[0], infer(MIXTURE + noise, RATE, kernels()).sources[0]) > 10
+
+
+def test_sustained_notes_with_vibrato_are_separated():
+    time = np.arange(RATE) / RATE
+
+    def bowed(pitch, start):
+        phase = 2 * np.pi * pitch_to_hz(pitch) * (time + 1.5e-4 * np.sin(34 * time + start))
+        return sum(np.sin(n * phase) / n for n in range(1, 9))
+
+    learnt = [fl.learn(bowed(pitch, 0), RATE, pitch) for pitch in (57, 63)]
+    stems = [bowed(57, 1), bowed(63, 2) * (time > 0.4)]
+    for stem, source in zip(stems, infer(sum(stems), RATE, learnt).sources):
+        assert si_sdr(stem, source) > 10
+
+
+def test_silence_gives_silence():
+    assert not infer(np.zeros(3000), RATE, kernels()).sources.any()
+
+
+def test_divergence_is_an_error():
+    with pytest.raises(PitchpriorError, match="diverged"):
+        infer(MIXTURE, RATE, [Kernel([220], [1], [1e-300], 2.5)])
+
+
+@pytest.mark.parametrize("link", LINKS.values())
+def test_link_gradients_match_finite_differences(link):
+    random = np.random.default_rng(0)
+    mean = link.invert(random.uniform(0.1, 0.6, (1, 3)))
+    variance, linear, half = np.full_like(mean, 0.2), random.normal(size=(1, 3)), np.tri(3)
+    quadratic = (half @ half.T)[None]
+
+    def objective(shifted):
+        moments = link(shifted, variance)
+        return (linear * moments.first).sum() - (quadratic * moments.second).sum() / 2
+
+    steps = 1e-5 * np.eye(mean.shape[1])
+    numeric = [(objective(mean + step) - objective(mean - step)) / 2e-5 for step in steps]
+    gradient, _ = link(mean, variance).newton_terms(linear, quadratic)
+    np.testing.assert_allclose(gradient[0], numeric, atol=1e-6)
+
+
+def test_decision_drops_leaks_and_splits_restrikes():
+    level = np.full(200, -90.0)
+    level[10:60], level[60:110], level[150:154] = np.linspace(0, -25, 50), -2, -5
+    assert find_notes(level[None], [60], -40, DecisionSettings()) == [
+        Note(0.1, 0.6, 60),
+        Note(0.6, 1.1, 60),
+    ]
+
+
+def test_threshold_reads_only_the_known_frames():
+    levels, known = np.linspace(0, -70, 200)[None], np.arange(200) < 150
+    truth = piano_roll([Note(0, 1, 60)], [60], 200)
+    fitted = fit_threshold(levels, [60], truth, known, DecisionSettings())
+    assert fitted == pytest.approx(-35, abs=0.5)
+    assert fit_threshold(levels, [60], truth | ~known, known, DecisionSettings()) == fitted
