@@ -7,7 +7,7 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.11 python; do \
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: reproduce test ui lint install
+.PHONY: reproduce test ui benchmark lint install
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -17,6 +17,9 @@ test: $(READY)
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)
+
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -170,6 +170,7 @@ stages:
       - pipeline/pitchprior/experiment/paper.py
       - pipeline/pitchprior/experiment/report.py
       - pipeline/pitchprior/experiment/tables.py
+      - pipeline/pitchprior/experiment/train.py
       - pipeline/pitchprior/experiment/report.html.jinja
       - pipeline/pitchprior/learners/fundamental.py
       - pipeline/pitchprior/plots

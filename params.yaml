@@ -34,7 +34,7 @@ learners:  # `code` defines learn(); the other keys are its options
     partials: 15
     order: 0.5
     min_height: 0.005  # of the tallest peak; weaker ones are left out
-    exponent: 1.0      # 1 fits the magnitude spectrum, as the paper does; 2 fits the power
+    exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
 
 models:  # `engine` is a module in waveform/models; `test` is the paper's pair, or all pitches
   sig: {engine: sig, test: pair}
@@ -49,13 +49,14 @@ waveform:
   knot_blocks: 4                 # blocks between a partial's inducing states
   window_s: 4.0                  # solved at once; bounds the memory
   margin_s: 0.2                  # context on each side, cross-faded away
-  sweeps: 6                      # of coordinate ascent; F stops changing after about 4
+  sweeps: 4                      # of coordinate ascent; more do not change F
   component_steps: 3             # conjugate-gradient steps per sweep
   activation_steps: 2            # Gauss-Newton steps per sweep
   activation_variance: 10.0      # prior of g; wide enough to reach silence
   activation_lengthscale_s: 1.0  # as in the authors' code
   noise_smoothing_s: 0.025       # the noise variance is the residual's power over this time
   noise_floor_db: -60.0          # below the recording's peak; keeps digital silence finite
+  share_residual: false          # true gives the sources the attacks, and the noise with them
   lbfgs:                         # the authors' settings
     window_s: 1.0
     inducing_every: 100          # samples
@@ -69,11 +70,17 @@ decision:              # levels are in dB against the peak of the pitch's isolat
   min_duration_s: 0.1  # ... for this long; another pitch's attack leaks in for less
   restrike_db: 10.0    # a lasting rise of this size starts a new note
 
-separation:  # the sources in the report
+separation:  # the sources in the report; slower than detection needs
   learner: fl
   engine: sig
-  learner_options: {}  # these replace the values above
-  waveform: {}
+  learner_options:  # these replace the values above
+    partials: 30
+    min_height: 0.001
+  waveform:
+    sweeps: 6
+    component_steps: 25             # partials that pitches share converge slowly
+    activation_lengthscale_s: 10.0  # a stiffer φ follows another pitch's beating less
+    share_residual: true
 
 bootstrap:
   block_s: 0.5  # frames are dependent, so blocks of them are drawn

@@ -12,7 +12,8 @@ from pitchprior.io.writers import write_wav
 
 
 def main(config: Config) -> None:
-    sources, trained, _ = separate(Recording.load(paths.RECORDING), config)
+    trained = separate(Recording.load(paths.RECORDING), config)
+    sources = trained.sources
     trained.save(paths.SEPARATED)
     for pitch, samples in sources.items():
         write_wav(paths.SOURCES / f"{pitch}.wav", samples, RATE)

@@ -4,9 +4,10 @@ import pytest
 
 from pitchprior.experiment import paper
 from pitchprior.experiment.config import load_config
-from pitchprior.experiment.evaluate import evaluate
+from pitchprior.experiment.evaluate import evaluate, separation_scores
 from pitchprior.experiment.fit import fit
 from pitchprior.experiment.prepare import prepare
+from pitchprior.experiment.separate import separate
 from pitchprior.experiment.train import train
 from support import ROOT, mirrored
 
@@ -26,3 +27,9 @@ def test_fl_reaches_the_paper(data, model, floor):
     cell = config.for_cell(model, "fl")
     trained = train(recording, fit(recording, cell)[0], cell)
     assert evaluate(recording, truth, trained, cell).metrics["f_measure"] >= floor
+
+
+@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 15.0), ("piano", 19.2)])
+def test_separation_reaches_the_authors(data, floor_db):
+    config, recording, truth = prepared(data)
+    assert separation_scores(separate(recording, config).sources, truth)["mean"] >= floor_db

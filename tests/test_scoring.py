@@ -59,12 +59,12 @@ def test_si_sdr_ignores_scale():
 
 @pytest.mark.parametrize(("weak", "verdicts"), [("tm", ["holds", "holds"]), ("sig", ["fails"] * 2)])
 def test_bootstrap_covers_the_estimate_and_judges_the_claims(weak, verdicts):
-    random, truth = np.random.default_rng(0), np.ones((2, 2000), bool)
+    chance, truth = np.random.default_rng(0).random((2, 2000)), np.ones((2, 2000), bool)
     rolls = {
         f"{model}-{learner}": Rolls(
             [60, 64],
             truth,
-            random.random(truth.shape) >= 0.3 * (weak in (model, learner)),
+            chance >= 0.3 * (weak in (model, learner)),
             truth[0],
         )
         for model in paper.MODELS

@@ -61,6 +61,12 @@ def test_sustained_notes_with_vibrato_are_separated():
         assert si_sdr(stem, source) > 10
 
 
+def test_sources_with_the_residual_sum_to_the_mixture():
+    settings = WaveformSettings(share_residual=True, window_s=0.7)
+    sources = infer(MIXTURE, RATE, kernels(), "loo", settings).sources
+    np.testing.assert_allclose(sources.sum(axis=0), MIXTURE, atol=1e-5)
+
+
 def test_silence_gives_silence():
     assert not infer(np.zeros(3000), RATE, kernels()).sources.any()
 

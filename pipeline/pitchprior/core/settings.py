@@ -33,13 +33,14 @@ class WaveformSettings(Section):
     knot_blocks: int = Field(default=4, ge=1, le=64)
     window_s: float = Field(default=4.0, ge=0.1)
     margin_s: NonNegativeFloat = 0.2
-    sweeps: PositiveInt = 6
+    sweeps: PositiveInt = 4
     component_steps: PositiveInt = 3
     activation_steps: PositiveInt = 2
     activation_variance: PositiveFloat = 10.0
     activation_lengthscale_s: PositiveFloat = 1.0
     noise_smoothing_s: PositiveFloat = 0.025
     noise_floor_db: float = Field(default=-60.0, ge=-150, le=0)
+    share_residual: bool = False
     lbfgs: LbfgsSettings = LbfgsSettings()
 
 

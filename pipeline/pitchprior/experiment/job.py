@@ -78,7 +78,7 @@ def _compute(config: Config, folder: Path) -> Record:
     write_json(folder / "precision_recall.json", result.precision_recall())
     for stale in folder.glob("sources/[0-9]*.wav"):
         stale.unlink()
-    sources = dict(zip(trained.pitches, trained.posterior.sources))
+    sources = trained.sources
     for pitch, samples in sources.items():
         write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
     if truth.stems.keys() == sources.keys():

@@ -50,7 +50,7 @@ class Sweep:
     def finish(self) -> bool:
         """Print, store and log the table. Returns whether every job succeeded."""
         folders = [self._results / str(number) for number in range(len(self._jobs))]
-        outcomes = [
+        outcomes: list[dict[str, float]] = [
             read_json(file) if (file := folder / "metrics.json").exists() else {}
             for folder in folders
         ]

@@ -1,5 +1,6 @@
 """The one module that talks to MLflow."""
 
+import json
 import os
 import socket
 import subprocess
@@ -94,6 +95,14 @@ class Tracker:
         with self._explained():
             found = self._client.search_runs([self.experiment_id], query, max_results=1)
         return found[0].info.run_id if found else None
+
+    def save_view(self, name: str, view: Mapping[str, Any]) -> str:
+        """Store a layout of the UI's table of runs. Returns the path of the page that shows it."""
+        with self._explained():
+            tag = f"mlflow.sharedViewState.{name}"
+            self._client.set_experiment_tag(self.experiment_id, tag, json.dumps(view))
+        query = f"workflowType=machine_learning&viewStateShareKey={name}"
+        return f"/#/experiments/{self.experiment_id}/runs?{query}"
 
     def _experiment(self, name: str, location: str | None) -> str:
         from mlflow.exceptions import MlflowException

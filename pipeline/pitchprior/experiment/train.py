@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pitchprior.core.arrays import Array
 from pitchprior.core.files import atomic
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import Config
@@ -19,6 +20,10 @@ class Trained:
     pitches: list[int]
     posterior: Posterior  # over the whole recording; zero outside the cell's spans
     seconds: float
+
+    @property
+    def sources(self) -> dict[int, Array]:
+        return dict(zip(self.pitches, self.posterior.sources))
 
     def save(self, path: Path) -> None:
         with atomic(path) as scratch, scratch.open("wb") as file:

@@ -22,7 +22,7 @@ def learn(
     partials: Annotated[int, Field(ge=1, le=200)] = 15,
     order: Literal[0.5, 1.5, 2.5] = 0.5,  # type: ignore[valid-type]
     min_height: Annotated[float, Field(ge=0, lt=1)] = 0.005,
-    exponent: Annotated[float, Field(ge=0.5, le=2)] = 1.0,
+    exponent: Annotated[float, Field(ge=0.5, le=2)] = 2.0,
 ) -> Kernel:
     """Fit up to `partials` lines to |spectrum| ** `exponent`, down to `min_height` of the tallest.
 

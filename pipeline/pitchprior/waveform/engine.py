@@ -14,6 +14,7 @@ from pitchprior.core.settings import WaveformSettings
 from pitchprior.core.threads import parallel_map
 from pitchprior.waveform import models, solver
 from pitchprior.waveform.posterior import Posterior
+from pitchprior.waveform.residual import share_residual
 
 Solve = Callable[[Array, int, models.Problem, WaveformSettings], Posterior]
 
@@ -63,27 +64,27 @@ def infer(
 
         solve, mapper = lbfgs.solve, map  # TensorFlow uses the cores itself
 
-    def solve_window(window: _Window) -> list[Posterior]:
+    def solve_window(window: _Window) -> tuple[Array, Array, Array]:
         excerpt = np.zeros((window.stop - window.start) * block)
         present = samples[window.start * block : window.stop * block]
         excerpt[: len(present)] = present / peak
         run = partial(_solve_or_explain, solve, window.start * block / rate)
-        return [run(excerpt, rate, problem, settings) for problem in problems]
+        parts = [(run(excerpt, rate, problem, settings), problem.kept) for problem in problems]
+        curves = np.hstack([np.stack([p.activation, p.lower, p.upper])[:, :n] for p, n in parts])
+        sources = np.vstack([part.sources[:kept] for part, kept in parts])
+        if settings.share_residual:
+            sources = share_residual(excerpt, sources, rate)
+        return curves, sources, np.mean([part.bound for part, _ in parts], axis=0)
 
     curves = np.zeros((3, len(kernels), windows[-1].stop))
     sources = np.zeros((len(kernels), windows[-1].stop * block), np.float32)
     bounds = []
     results = progress(mapper(solve_window, windows), label, len(windows))
-    for parts, window in zip(results, windows):
-        row, block_fade, sample_fade = 0, window.fade(1), peak * window.fade(block)
-        for problem, part in zip(problems, parts):
-            rows, kept = slice(row, row + problem.kept), slice(problem.kept)
-            values = np.stack([part.activation[kept], part.lower[kept], part.upper[kept]])
-            curves[:, rows, window.start : window.stop] += block_fade * values
-            span = slice(window.start * block, window.stop * block)
-            sources[rows, span] += sample_fade * part.sources[kept]
-            row += problem.kept
-        bounds.append(np.mean([part.bound for part in parts], axis=0))
+    for (own_curves, own_sources, own_bound), window in zip(results, windows):
+        curves[..., window.start : window.stop] += window.fade(1) * own_curves
+        span = slice(window.start * block, window.stop * block)
+        sources[:, span] += peak * window.fade(block) * own_sources
+        bounds.append(own_bound)
     activation, lower, upper = curves[..., :blocks]
     bound = np.average(bounds, axis=0, weights=[each.stop - each.start for each in windows])
     return Posterior(activation, lower, upper, sources[:, : len(samples)], bound)

@@ -1,0 +1,52 @@
+"""Run the benchmarks, log them to MLflow and write reports/benchmark.md."""
+
+import argparse
+import platform
+
+from benchmarks import polyphony, waveform
+from benchmarks.measure import ROOT, Figure
+from pitchprior.core.console import plain_messages, table, warn
+from pitchprior.core.files import write_text
+from pitchprior.core.threads import thread_count
+from pitchprior.experiment import paths
+from pitchprior.experiment.config import load_config
+from pitchprior.experiment.fetch import UnreachableError
+from pitchprior.experiment.tracking import Record, Tracker
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(waveform.accuracy, waveform.length, polyphony.polyphony),
+        *(waveform.pipeline, waveform.recipe),
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make benchmark", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument(
+        "--score-recipe", action="store_true", help="run the paper's recipe on the whole test"
+    )
+    options = parser.parse_args()
+    tracking = load_config(ROOT).tracking
+    renamed = tracking.model_copy(update={"experiment": f"{tracking.experiment}-benchmark"})
+    tracker = Tracker(renamed, ROOT)
+    figures: list[Figure] = []
+    for name in options.only:
+        try:
+            for figure in PARTS[name](options):
+                print(f"{figure.label}: {figure}", flush=True)
+                figures.append(figure)
+        except UnreachableError as error:
+            warn(f"{name} is left out: {error}.")
+    machine = {"cores": thread_count(), "machine": platform.machine()}
+    rows = [("Measure", "Value"), *((figure.label, figure) for figure in figures)]
+    target = ROOT / paths.REPORTS / "benchmark.md"
+    write_text(target, f"{table(rows)}\n\nOn {machine['cores']} cores ({machine['machine']}).\n")
+    tracker.log("benchmark", Record(machine, {f.key: f.value for f in figures}, files=[target]))
+    print(f"\nThe table is in {target}")
+
+
+with plain_messages():
+    main()

@@ -1,0 +1,55 @@
+"""Clocks and memory gauges."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pitchprior.core.errors import PitchpriorError
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str  # the metric's name in MLflow
+    label: str
+    value: float
+    unit: str = ""
+
+    def __str__(self) -> str:
+        digits = 0 if self.value >= 200 else 3 if self.value < 1 else 2
+        return f"{self.value:.{digits}f} {self.unit}".strip()
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """After one untimed call, which pays for imports and compilation."""
+    work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def process_cost(command: Sequence[str | Path]) -> tuple[float, float]:
+    """Wall seconds, and the peak resident MB of the largest process that `command` runs."""
+    # A child's peak starts at its parent's size, so a small process stands between.
+    script = (
+        "import resource, subprocess, sys, time\n"
+        "started = time.perf_counter()\n"
+        "subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)\n"
+        "peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss\n"
+        "print(time.perf_counter() - started, peak >> (20 if sys.platform == 'darwin' else 10))"
+    )
+    result = subprocess.run(
+        [sys.executable, "-S", "-c", script, *command], capture_output=True, text=True, cwd=ROOT
+    )
+    if result.returncode:
+        raise PitchpriorError(f"{command[0]} failed:\n{result.stderr[-2000:]}")
+    seconds, megabytes = map(float, result.stdout.split())
+    return seconds, megabytes

@@ -1,0 +1,1 @@
+"""The second pipeline: whole pieces, from calibration to scores."""
