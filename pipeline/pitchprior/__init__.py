@@ -1,4 +1,45 @@
-"""Polyphonic pitch detection with Gaussian-process priors learnt from the instrument."""
+"""Polyphonic pitch detection with Gaussian-process priors learnt from the instrument.
+
+The names in `__all__` are public, with `pitchprior.gp`. They load on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pitchprior.api import calibrate, score, transcribe
+    from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
+    from pitchprior.core.instrument import Instrument
+    from pitchprior.core.kernel import Kernel
+    from pitchprior.core.notes import Note
+    from pitchprior.io.labels import read_notes
+    from pitchprior.learners.fundamental import measure_fundamental
 
 __version__ = "0.1.0"
-from pitchprior.core.kernel import Kernel
+__all__ = [
+    "Instrument",
+    "Kernel",
+    "Note",
+    "PitchpriorError",
+    "PitchpriorWarning",
+    "calibrate",
+    "measure_fundamental",
+    "read_notes",
+    "score",
+    "transcribe",
+]
+_MODULES = (
+    *("core.errors", "core.notes", "core.kernel", "core.instrument"),
+    *("learners.fundamental", "io.labels", "api"),
+)
+
+
+def __getattr__(name: str) -> Any:
+    for module in _MODULES if name in __all__ else ():
+        if value := getattr(import_module(f"{__name__}.{module}"), name, None):
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

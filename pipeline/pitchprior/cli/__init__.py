@@ -1,10 +1,13 @@
 """The `pitchprior` command. Each subcommand imports its work when it runs, so help is instant."""
 
 import argparse
+import io
+import signal
+import sys
 from collections.abc import Sequence
 
 from pitchprior import __version__
-from pitchprior.cli import project
+from pitchprior.cli import calibrate, project, score, transcribe
 from pitchprior.core.console import plain_messages
 
 
@@ -15,8 +18,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"pitchprior {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (project,):
+    for module in (calibrate, transcribe, score, project):
         module.add_commands(commands)
     arguments = parser.parse_args(argv)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a file's name need not fit the terminal
+            stream.reconfigure(errors="backslashreplace")
     with plain_messages():
         return arguments.run(arguments) or 0

@@ -41,6 +41,16 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A hidden scratch folder inside `folder`, from which finished files are moved."""
+    try:
+        with tempfile.TemporaryDirectory(".partial", ".", folder) as scratch:
+            yield Path(scratch)
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")

@@ -9,6 +9,7 @@ from typing import Any
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import write_text
 from pitchprior.core.kernel import Kernel
+from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 
 FORMAT = "pitchprior-instrument"
 VERSION = 1
@@ -22,6 +23,7 @@ class Instrument:
 
     kernels: dict[int, Kernel]
     about: dict[str, Any] = field(default_factory=dict)
+    spectral: SpectralTerms | None = None  # from calibration; the experiment's learners give none
 
     @property
     def pitches(self) -> list[int]:
@@ -34,6 +36,8 @@ class Instrument:
             "about": self.about,
             "kernels": {str(pitch): _kernel_to_json(self.kernels[pitch]) for pitch in self.pitches},
         }
+        if self.spectral:
+            document["spectral"] = self.spectral.to_json()
         write_text(Path(path), _readable(document) + "\n")
 
     @classmethod
@@ -45,7 +49,12 @@ class Instrument:
                 raise ValueError("it needs kernels for MIDI pitches from 0 to 127")
             if len({kernel.order for kernel in kernels.values()}) > 1:
                 raise ValueError("its kernels differ in order")
-            return cls(kernels, dict(document["about"]))
+            terms = (
+                SpectralTerms.from_json(document["spectral"]) if "spectral" in document else None
+            )
+            if terms and not kernels.keys() >= set(KEYS):
+                raise ValueError("some of the 88 keys have no kernel")
+            return cls(kernels, dict(document["about"]), terms)
         except KeyError as error:
             raise _damaged(Path(path), f"{error} is missing") from error
         except (ValueError, TypeError, AttributeError, OverflowError) as error:

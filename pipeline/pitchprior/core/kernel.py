@@ -46,6 +46,11 @@ class Kernel:
         offsets = (np.asarray(hz)[..., None] - side * self.frequencies for side in (1, -1))
         return sum(line_shape(offset, self.decays, self.order) for offset in offsets) @ heights
 
+    def strongest(self, count: int) -> "Kernel":
+        """Only the `count` partials with the most variance."""
+        kept = np.sort(np.argsort(-self.variances)[:count])
+        return Kernel(self.frequencies[kept], self.variances[kept], self.decays[kept], self.order)
+
     def normalised(self) -> "Kernel":
         """The same kernel with k(0) = 1, which leaves loudness to the activation."""
         return replace(self, variances=self.variances / self.variances.sum())

@@ -34,6 +34,11 @@ def pitch_name(pitch: int) -> str:
     return f"{_NAMES[pitch % 12]}{pitch // 12 - 1}"
 
 
+def velocity_of(amplitude: float) -> int:
+    """For an amplitude against the recording's typical one. MIDI players square the velocity."""
+    return min(127, max(1, round(72 * amplitude**0.5)))
+
+
 def first_frame(time: float, step: float = FRAME_S) -> int:
     """Index of the first frame at or after `time`, safe from rounding in time / step."""
     return max(0, int(np.ceil(time / step - 1e-6)))

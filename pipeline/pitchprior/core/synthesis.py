@@ -25,11 +25,16 @@ def pluck(hz: float, duration: float, rate: int, partials: int = 16) -> Array:
     return 0.7 * samples * np.minimum(1, np.minimum(time, time[::-1]) / _RAMP_S)
 
 
-def render(notes: Iterable[Note], duration: float, rate: int, cents: float = 0.0) -> Array:
-    """Play `notes` on plucked strings tuned `cents` away from A440."""
+def render(
+    notes: Iterable[Note], duration: float, rate: int, cents: float = 0.0, start: float = 0.0
+) -> Array:
+    """`duration` seconds from `start` of `notes`, on plucked strings tuned `cents` from A440."""
     samples = np.zeros(round(duration * rate))
     for note in notes:
-        sound = pluck(pitch_to_hz(note.pitch + cents / 100), note.end - note.start, rate)
-        target = samples[round(note.start * rate) :][: len(sound)]
-        target += 0.3 * ((note.velocity or 100) / 127) ** 2 * sound[: len(target)]
+        if note.end > start and note.start < start + duration:
+            sound = pluck(pitch_to_hz(note.pitch + cents / 100), note.end - note.start, rate)
+            first = round((note.start - start) * rate)
+            sound = sound[max(-first, 0) :]
+            target = samples[max(first, 0) :][: len(sound)]
+            target += 0.3 * ((note.velocity or 100) / 127) ** 2 * sound[: len(target)]
     return samples

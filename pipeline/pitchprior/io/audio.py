@@ -3,7 +3,7 @@
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 
@@ -24,6 +24,7 @@ SUFFIXES = ffmpeg.SUFFIXES | {
 }
 _MEMORY_BYTES = 24 << 20  # longer audio is decoded twice, and kept on disk
 _ARRAY_BLOCK = 1 << 18
+_READ_BLOCK = 16 * RATE
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
 _DEAD = 1e-4  # of the loudest channel's power
 
@@ -48,6 +49,17 @@ class Audio:
     @property
     def duration(self) -> float:
         return self._length / RATE
+
+    def blocks(self) -> Iterator[Array]:
+        for start in range(0, self._length, _READ_BLOCK):
+            yield self.read(start, min(start + _READ_BLOCK, self._length))
+
+    def derived(self, blocks: Iterable[Array]) -> "Audio":
+        """New audio of the same name and bandwidth."""
+        audio = Audio(self.name, 2 * self.bandwidth_hz)
+        for block in blocks:
+            audio.append(block)
+        return audio
 
     def append(self, samples: Array) -> None:
         try:

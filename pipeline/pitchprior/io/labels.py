@@ -39,3 +39,15 @@ def read_notes(
             f"{limits.MAX_DURATION_S // 3600} hours. Give the times in seconds."
         )
     return sorted(notes, key=lambda note: (note.start, note.pitch, note.end))
+
+
+def label_files(folder: Path) -> dict[str, Path]:
+    """The preferred label file of each stem in `folder`. Text counts only where nothing else does."""
+    files = [
+        path
+        for suffix in SUFFIXES[::-1]
+        for path in folder.iterdir()
+        if path.suffix.lower() == suffix and not path.name.startswith(".")
+    ]
+    files = [path for path in files if path.suffix.lower() != ".txt"] or files
+    return dict(sorted({path.stem: path for path in files}.items()))

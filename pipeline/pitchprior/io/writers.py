@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.io import wavfile
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.files import atomic, write_text
@@ -41,10 +40,14 @@ def write_notes(path: Path, notes: Iterable[Note], *, transcribed: bool = False)
 
 def write_wav(path: Path, samples: Array, rate: int) -> None:
     """32-bit float, so nothing clips. libsndfile would add a time stamp, which defeats caching."""
+    from scipy.io import wavfile  # slow to import, and transcription does not need it
+
     with atomic(path) as scratch:
         wavfile.write(scratch, rate, samples.astype(np.float32))
 
 
 def read_wav(path: Path) -> Array:
     """The very samples that `write_wav` stored. A user's audio goes through `open_audio`."""
+    from scipy.io import wavfile
+
     return wavfile.read(path)[1]

@@ -1,0 +1,1 @@
+"""Learning an instrument from recordings of it."""

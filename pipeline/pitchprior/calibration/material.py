@@ -1,0 +1,168 @@
+"""The inputs as labelled clips, after checking that each sounds as it is labelled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from statistics import median_low
+
+import numpy as np
+
+from pitchprior.calibration.alignment import align, describe_shift
+from pitchprior.calibration.inputs import Item
+from pitchprior.calibration.single_notes import SingleNote, single_notes
+from pitchprior.core.console import progress, warn
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.notes import pitch_name
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.io.audio import RATE, Audio, open_audio
+from pitchprior.io.labels import PitchUnit, read_notes
+from pitchprior.spectral.clip import Clip, shifted
+from pitchprior.spectral.source import without_hum
+
+_LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
+_TAKE_RANGE = 0.2  # a named file's sounds below this part of its loudest are not takes
+_OCTAVE_SLACK = 1.2  # semitones
+_NOTICED_CENTS = 25
+
+
+@dataclass
+class Material:
+    pieces: list[Clip] = field(default_factory=list)
+    singles: list[tuple[int, SingleNote]] = field(default_factory=list)
+    tuning_cents: float = 0.0
+    doubtful: list[str] = field(default_factory=list)
+
+
+def collect(items: Sequence[Item], rate: float | None, pedal: bool, unit: PitchUnit) -> Material:
+    material = Material()
+    named: list[tuple[str, int, SingleNote]] = []
+    unnamed: list[tuple[Item, list[SingleNote]]] = []
+    tunings: list[float] = []  # semitones, from each recording or set of notes
+    for item in progress(items, "read"):
+        if (audio := _open(item, rate)) is None:
+            continue
+        samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
+        if isinstance(item.labels, str | PathLike | Sequence):
+            is_file = isinstance(item.labels, str | PathLike)
+            notes = (
+                read_notes(item.labels, pedal=pedal, pitch_unit=unit) if is_file else item.labels
+            )
+            _add_piece(
+                material,
+                str(item.labels) if is_file else item.name,
+                audio,
+                Clip(samples, list(notes)),
+                tunings,
+            )
+            continue
+        found = single_notes(samples)
+        loud = [note for note in found if note.peak > _TAKE_RANGE * max(n.peak for n in found)]
+        if not found:
+            _doubt(material, f"{item.name}: no note can be heard in it, so it is left out.")
+        elif item.labels is None or len({round(note.sounding) % 12 for note in loud}) > 2:
+            unnamed.append((item, found))  # a scale may be named after its first note
+        else:
+            named += [(item.name, item.labels, note) for note in loud]
+    if named:
+        tunings.append(_add_named(material, named))
+    _add_unnamed(material, unnamed, tunings)
+    material.singles = [(p, note) for p, note in material.singles if KEYS[0] <= p <= KEYS[-1]]
+    if not material.pieces and not material.singles:
+        raise PitchpriorError(
+            f"{items[0].name if items else 'calibration'}: there is nothing to learn from. Give "
+            "notes named like C4.wav, recordings with their labels, or a take of single notes."
+        )
+    material.tuning_cents = 100 * median_low(tunings)
+    if abs(material.tuning_cents) > _NOTICED_CENTS:
+        side = "sharp" if material.tuning_cents > 0 else "flat"
+        warn(
+            f"the notes sound {abs(material.tuning_cents):.0f} cents {side} of their names at "
+            "A440. That is taken as the instrument's tuning, and the names are kept."
+        )
+    return material
+
+
+def _open(item: Item, rate: float | None) -> Audio | None:
+    try:
+        audio = without_hum(open_audio(item.audio, rate))
+    except PitchpriorError as error:
+        if not item.from_folder or item.labels is not None:
+            raise
+        warn(f"{error} It is left out.")
+        return None
+    if audio.duration > _LONGEST_S:
+        warn(f"{item.name}: only its first {_LONGEST_S // 60} minutes are used.")
+    return audio
+
+
+def _doubt(material: Material, message: str) -> None:
+    material.doubtful.append(message)
+    warn(message)
+
+
+def _octaves(semitones: float, subject: str) -> int:
+    """The whole octaves in a steady offset, as semitones. They are a convention, not a tuning."""
+    octaves = round(semitones / 12)
+    if not octaves or abs(semitones - 12 * octaves) > _OCTAVE_SLACK:
+        return 0
+    warn(
+        f"{subject} follow another octave convention: the notes sound {abs(octaves)} octave(s) "
+        f"{'higher' if octaves > 0 else 'lower'}. The sounding octave is used, with C4 = 60."
+    )
+    return 12 * octaves
+
+
+def _add_piece(
+    material: Material, name: str, audio: Audio, clip: Clip, tunings: list[float]
+) -> None:
+    if not clip.notes:
+        return _doubt(material, f"{name}: it holds no notes, so {audio.name} is left out.")
+    alignment = align(audio, clip.notes)
+    if not alignment.belongs:
+        return _doubt(
+            material,
+            f"{name}: the labels do not match the sound of {audio.name}, so both are left out. "
+            "They may belong to another recording, or have another tempo.",
+        )
+    if alignment.delay_s:
+        _doubt(material, f"{name}: {describe_shift(alignment.delay_s)}. They are moved to fit.")
+    octaves = _octaves(alignment.semitones, f"{name}: the labels")
+    notes = [
+        n
+        for n in shifted(clip.notes, alignment.delay_s, octaves)
+        if n.pitch in range(KEYS[0], KEYS[-1] + 1)
+    ]
+    material.pieces.append(Clip(clip.samples, notes).cut(0, clip.duration).normalised())
+    tunings.append(alignment.semitones - octaves)
+
+
+def _add_named(material: Material, named: Sequence[tuple[str, int, SingleNote]]) -> float:
+    offsets = sorted((note.sounding - pitch for _, pitch, note in named), key=abs)
+    offset = max(offsets, key=lambda x: sum(abs(x - other) < 0.5 for other in offsets))
+    offset = float(np.median([other for other in offsets if abs(offset - other) < 0.5]))
+    octaves = _octaves(offset, "the names")
+    for name, pitch, note in named:
+        if note.may_be(pitch + offset):
+            material.singles.append((pitch + octaves, note))
+        else:
+            _doubt(
+                material,
+                f"{name}: it is named {pitch_name(pitch)} but sounds like "
+                f"{pitch_name(round(note.sounding - offset))}, so it is left out. Rename it.",
+            )
+    return offset - octaves
+
+
+def _add_unnamed(
+    material: Material, takes: Sequence[tuple[Item, list[SingleNote]]], tunings: list[float]
+) -> None:
+    notes = []
+    for item, found in takes:
+        if item.from_folder and tunings:
+            warn(f"{item.name}: it has no pitch in its name and no label file, so it is left out.")
+        else:
+            notes += found
+    if notes and not tunings:
+        turns = np.exp(2j * np.pi * np.array([note.sounding for note in notes]))
+        tunings.append(float(np.angle(turns.sum()) / (2 * np.pi)))
+    material.singles += [(round(note.sounding - median_low(tunings)), note) for note in notes]

@@ -1,0 +1,70 @@
+"""More music from the little that calibration is given."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import soxr
+from numpy.random import Generator
+from scipy.fft import irfft, next_fast_len, rfft
+
+from pitchprior.spectral.clip import Clip
+from pitchprior.calibration.compose import keyboard_music, playable
+from pitchprior.calibration.room import in_a_room
+from pitchprior.core.arrays import Array
+from pitchprior.io.audio import RATE
+
+
+def transposed(clip: Clip, semitones: int) -> Clip:
+    """Played faster or slower, like a tape."""
+    speed = 2 ** (semitones / 12)
+    notes = [
+        replace(note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + semitones)
+        for note in clip.notes
+    ]
+    return Clip(_at_speed(clip.samples, speed), notes)
+
+
+def mixed(first: Clip, second: Clip, gain: float) -> Clip:
+    """`second` over `first`, for as long as `first` lasts."""
+    other = second.cut(0, first.duration)
+    samples = first.samples.copy()
+    samples[: len(other.samples)] += gain * other.samples
+    return Clip(samples, playable(first.notes + other.notes, first.duration + 1))
+
+
+def sampled_music(
+    random: Generator, sounds: Mapping[int, Sequence[Array]], duration: float
+) -> Clip:
+    """Random music, played by a sampler from single notes that each begin at their onset.
+
+    Each is brightened or dulled, and some are borrowed from a neighbour, because the notes of a
+    real performance will differ from these takes.
+    """
+    samples, notes, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
+    release_s = random.uniform(0.015, 0.08)
+    for note in keyboard_music(random, min(sounds), max(sounds), duration):
+        if note.pitch not in voices:
+            source = min(sounds, key=lambda p: abs(p - note.pitch) + random.uniform(0, 1.6))
+            take = sounds[source][random.integers(len(sounds[source]))]
+            speed = 2 ** ((note.pitch - source + random.normal(0, 0.02)) / 12)
+            voices[note.pitch] = _recoloured(random, _at_speed(take, speed))
+        held = min(note.end - note.start, len(voices[note.pitch]) / RATE)
+        sound = voices[note.pitch][: round((held + 6 * release_s) * RATE)]
+        damped = np.maximum(np.arange(len(sound), dtype=np.float32) / RATE - held, 0)
+        target = samples[round(note.start * RATE) :][: len(sound)]
+        target += ((note.velocity or 80) / 80) ** 2 * sound * np.exp(-damped / release_s)
+        notes.append(replace(note, end=note.start + held))
+    return Clip(in_a_room(random, samples, random.uniform(0, 0.5)), notes).normalised()
+
+
+def _at_speed(samples: Array, speed: float) -> Array:
+    return soxr.resample(samples, speed * RATE, RATE)
+
+
+def _recoloured(random: Generator, sound: Array) -> Array:
+    size = next_fast_len(len(sound), real=True)
+    hz = np.fft.rfftfreq(size, 1 / RATE)
+    gain = (1 + hz / 600) ** random.normal(0.1, 0.5)
+    changed = irfft(rfft(sound, size) * gain.astype(np.float32), size)[: len(sound)]
+    return changed * (sound.std() / (changed.std() + 1e-12))

@@ -1,0 +1,98 @@
+"""Single notes in unlabelled audio: where they are, and what pitch they sound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from pitchprior.core.arrays import Array, block_power, decibels, runs
+from pitchprior.core.notes import Note
+from pitchprior.io.audio import RATE
+from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.series import HZ, note_spectrum, stretched
+
+LEAD_S = 0.1  # of audio before a note's onset
+_BLOCK_S = 0.005
+_SHORTEST_S, _LONGEST_S = 0.08, 6.0
+_RANGE_DB, _NOISE_MARGIN_DB = 50, 8  # a note lasts while within the one and above the other
+_JUMP_DB = 10  # over the last 0.2 s, so that a note may start while another still rings
+_FAINTEST_DB = 35  # below the loudest note
+_PITCHES = np.arange(18, 111, 0.1)
+_HARMONICS = 24
+_LEAST_SALIENCE = 0.45
+
+
+@dataclass(frozen=True, eq=False)
+class SingleNote:
+    samples: Array  # from LEAD_S before its onset
+    start_s: float  # in its file
+    salience: Array  # of each of _PITCHES
+
+    @property
+    def sounding(self) -> float:
+        """The pitch that is heard, in MIDI numbers at A440."""
+        return float(_PITCHES[self.salience.argmax()])
+
+    @property
+    def peak(self) -> float:
+        return float(np.abs(self.samples).max())
+
+    def may_be(self, pitch: float) -> bool:
+        near = np.abs(_PITCHES - pitch) < 0.6
+        return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
+
+    def clip(self, pitch: int) -> Clip:
+        return Clip(self.samples, [Note(LEAD_S, len(self.samples) / RATE, pitch)])
+
+
+def single_notes(samples: Array) -> list[SingleNote]:
+    """The pitched sounds between pauses."""
+    notes = []
+    for start, stop in _segments(samples):
+        first = round((start - LEAD_S) * RATE)
+        sound = samples[max(first, 0) : round(min(stop, start + _LONGEST_S) * RATE)]
+        sound = np.pad(sound, (max(-first, 0), 0))
+        salience = _salience(note_spectrum(Clip(sound, []), Note(LEAD_S, len(sound) / RATE, 0)))
+        if salience.max() > _LEAST_SALIENCE:
+            notes.append(SingleNote(sound, start, salience))
+    return notes
+
+
+def _segments(samples: Array) -> list[tuple[float, float]]:
+    # Differencing takes out rumble, which can be as loud as a piano's top notes.
+    power = block_power(np.diff(samples.astype(float), prepend=0), round(_BLOCK_S * RATE))
+    if not power.any():
+        return []
+    power /= power.max()
+    level = decibels(np.maximum(uniform_filter1d(power, 7), 0))
+    floor = min(np.percentile(level, 5) + _NOISE_MARGIN_DB, level.max() - 20)
+    threshold = max(floor, level.max() - _RANGE_DB)
+    past = np.pad(maximum_filter1d(level, 41, origin=20), (10, 0), constant_values=-200)
+    jumps = (level - past[: len(level)] > _JUMP_DB) & (level > threshold)
+    segments = []
+    for start, stop in runs(maximum_filter1d(level > threshold, 9)):
+        edges = [start, *(start + runs(jumps[start:stop])[:, 0]), stop]
+        for first, last in zip(edges, edges[1:]):
+            part = level[first:last]
+            if (last - first) * _BLOCK_S >= _SHORTEST_S and part.max() > level.max() - _FAINTEST_DB:
+                onset = first + np.argmax(power[first:last] > 0.02 * power[first:last][:60].max())
+                segments.append((float(onset * _BLOCK_S), float(last * _BLOCK_S)))
+    return segments
+
+
+def _salience(spectrum: Array) -> Array:
+    """Peaks at a pitch's partials count for it, and peaks halfway between them against it."""
+    cells = np.round(10 * (69 + 12 * np.log2(HZ[1:] / 440))).astype(int).clip(0)
+    grid = np.interp(440 * 2 ** ((np.arange(cells[-1] + 1) / 10 - 69) / 12), HZ, spectrum)
+    np.maximum.at(grid, cells, spectrum[1:])
+    grid = np.append(np.maximum(grid, 0), 0)
+
+    def heights(ratios: Array) -> Array:
+        pitches = _PITCHES[:, None, None] + 12 * np.log2(ratios)
+        return grid.take(np.round(10 * pitches).astype(int), mode="clip")
+
+    partials = stretched(np.array([0, 5e-5, 1e-4, 2e-4, 4e-4, 1e-3, 3e-3]), _HARMONICS)
+    between = (partials + np.pad(partials[:, :-1], ((0, 0), (1, 0)))) / 2
+    return ((heights(partials) - heights(between)) @ np.arange(1, _HARMONICS + 1) ** -0.5).max(
+        axis=1
+    )

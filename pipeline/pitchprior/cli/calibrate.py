@@ -1,0 +1,78 @@
+"""`calibrate`: learn an instrument."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pitchprior.cli.options import add_label_options
+from pitchprior.core.console import table
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import require_writable
+
+if TYPE_CHECKING:
+    from pitchprior.core.instrument import Instrument
+
+
+def add_commands(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "calibrate",
+        help="learn an instrument from recordings of it",
+        description="Inputs are files or folders of: single notes named by pitch (C4.wav); "
+        "recordings with a MIDI, CSV or TSV file of the same stem; or a take of single notes "
+        "with pauses between them.",
+    )
+    parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path)
+    parser.add_argument("-o", "--output", metavar="NAME.json", type=Path, required=True)
+    parser.add_argument("--plot", action="store_true", help="draw each key's fit to NAME.png")
+    parser.add_argument("--overwrite", action="store_true", help="replace an existing result")
+    add_label_options(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    output = arguments.output
+    if output.is_dir():
+        raise PitchpriorError(f"{output}: this is a folder. Give a file name, such as piano.json.")
+    picture = output.with_suffix(".png")
+    for target in [output, picture] if arguments.plot else [output]:
+        if target.exists() and not arguments.overwrite:
+            raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
+    require_writable(output.parent)
+    from pitchprior.api import calibrate
+
+    instrument = calibrate(arguments.inputs, pedal=arguments.pedal, pitch_unit=arguments.pitch_unit)
+    instrument.save(output)
+    if arguments.plot:
+        from pitchprior.plots.fits import fits_figure
+        from pitchprior.plots.style import save
+
+        save(fits_figure(instrument), picture)
+    print(f"{_summary(instrument)}\nThe instrument is in {output}")
+
+
+def _summary(instrument: "Instrument") -> str:
+    import numpy as np
+
+    from pitchprior.core.notes import pitch_name
+    from pitchprior.core.spectral_terms import KEYS
+
+    terms, about = instrument.spectral, instrument.about
+    assert terms is not None
+    rows: list[list[object]] = [["Keys", "Heard", "Notes", "Tuning (cents)", "Inharmonicity"]]
+    for octave in sorted({pitch // 12 for pitch in terms.heard}):
+        heard = [pitch for pitch in terms.heard if pitch // 12 == octave]
+        own = np.array(heard) - KEYS[0]
+        rows.append(
+            [
+                f"{pitch_name(heard[0])} to {pitch_name(heard[-1])}",
+                len(heard),
+                sum(about["notes_heard"][str(pitch)] for pitch in heard),
+                f"{np.median(terms.cents[own]):+.0f}",
+                f"{np.median(terms.inharmonicity[own]):.1e}",
+            ]
+        )
+    return (
+        f"{table(rows)}\n\nHeard {len(terms.heard)} keys, and filled in the other "
+        f"{len(KEYS) - len(terms.heard)} from their neighbours. "
+        f"Inputs that look wrong: {about['doubtful'] or 'none'}."
+    )

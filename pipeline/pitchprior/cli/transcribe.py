@@ -1,0 +1,69 @@
+"""`transcribe`: recordings to MIDI and CSV."""
+
+import argparse
+from pathlib import Path
+
+from pitchprior.cli.options import between, pitch
+
+
+def add_commands(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "transcribe",
+        help="turn recordings into MIDI and CSV",
+        description="Writes DIR/<stem>.mid and DIR/<stem>.csv for each recording.",
+    )
+    add = parser.add_argument
+    add("audio", metavar="AUDIO", nargs="+", type=Path, help="files or folders")
+    add("-o", "--output", metavar="DIR", type=Path, required=True)
+    add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
+    add(
+        "--engine",
+        choices=("spectral", "waveform"),
+        default="spectral",
+        help="waveform is the paper's model, for a few calibrated pitches",
+    )
+    add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
+    add("--max-pitch", metavar="PITCH", type=pitch, default=127)
+    add(
+        "--sensitivity",
+        type=between(float, 0.01, 0.99),
+        default=0.5,
+        help="between 0 and 1; higher finds more notes (default: 0.5)",
+    )
+    add("--stems", action="store_true", help="write each pitch's sound to DIR/<stem>/<pitch>.wav")
+    add("--plot", action="store_true", help="draw the notes over the spectrogram, as <stem>.png")
+    add(
+        "--sonify",
+        action="store_true",
+        help="write <stem>.sonified.wav: the recording on the left, the notes on the right",
+    )
+    add("--program", type=between(int, 0, 127), default=0, help="General MIDI's, from 0 (piano)")
+    add(
+        "--tempo",
+        metavar="BPM",
+        type=between(float, 10, 1000),
+        default=120.0,
+        help="sets the bar lines only; times in seconds stay the same (default: 120)",
+    )
+    add("--overwrite", action="store_true", help="replace existing results")
+    parser.set_defaults(run=_run)
+
+
+def _run(given: argparse.Namespace) -> int:
+    from pitchprior.batch import Outputs, transcribe_all
+    from pitchprior.core.instrument import Instrument
+    from pitchprior.transcription import Transcriber
+
+    instrument = Instrument.load(given.instrument) if given.instrument else None
+    pitch_range = (given.min_pitch, given.max_pitch)
+    transcriber = Transcriber(instrument, given.engine, pitch_range, given.sensitivity)
+    outputs = Outputs(
+        given.output,
+        given.stems,
+        given.plot,
+        given.sonify,
+        given.program,
+        given.tempo,
+        given.overwrite,
+    )
+    return 0 if transcribe_all(given.audio, transcriber, outputs) else 1

@@ -1,0 +1,74 @@
+"""What an instrument holds for the spectral engine, beside its kernels."""
+
+import base64
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+
+KEYS = np.arange(21, 109)  # the piano's, A0 to C8
+# These sizes are part of the file format.
+STATES, BANDS = 3, 292
+ONSET_FEATURES, SOUNDING_FEATURES = 297, 117
+_DB_STEP = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class SpectralTerms:
+    heard: list[int]  # the pitches that calibration heard; the others come from their neighbours
+    cents: Array  # of each key's first partial, against A440
+    inharmonicity: Array  # by key
+    residual_db: Array  # each template over its kernel's spectrum, [STATES, keys, BANDS]
+    onset_layers: tuple[Array, ...]
+    sounding_layers: tuple[Array, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        steps = np.clip(np.round(self.residual_db / _DB_STEP), -127, 127)
+        return {
+            "heard": self.heard,
+            "cents": np.round(self.cents, 1).tolist(),
+            "inharmonicity": np.round(self.inharmonicity, 7).tolist(),
+            "residual_half_db": _encode(steps, "i1"),
+            "onset_layers": [_encode(layer, "<f2") for layer in self.onset_layers],
+            "sounding_layers": [_encode(layer, "<f2") for layer in self.sounding_layers],
+        }
+
+    @classmethod
+    def from_json(cls, entry: dict[str, Any]) -> "SpectralTerms":
+        cents, inharmonicity = (np.array(entry[key], float) for key in ("cents", "inharmonicity"))
+        residual = _DB_STEP * _decode(entry["residual_half_db"], "i1")
+        heard = [int(pitch) for pitch in entry["heard"]]
+        if not cents.shape == inharmonicity.shape == KEYS.shape or not set(heard) <= set(KEYS):
+            raise ValueError("its tuning does not cover the 88 keys")
+        if not ((np.abs(cents) < 4800) & (inharmonicity >= 0) & (inharmonicity < 1)).all():
+            raise ValueError("its tuning or inharmonicity is impossible")
+        if residual.shape != (STATES, len(KEYS), BANDS):
+            raise ValueError(f"its residual has the shape {residual.shape}")
+        onset = _layers(entry["onset_layers"], ONSET_FEATURES)
+        sounding = _layers(entry["sounding_layers"], SOUNDING_FEATURES)
+        return cls(heard, cents, inharmonicity, residual, onset, sounding)
+
+
+def _layers(entries: list[dict[str, Any]], inputs: int) -> tuple[Array, ...]:
+    layers = tuple(_decode(entry, "<f2") for entry in entries)
+    widths = [inputs, *(layer.shape[-1] for layer in layers)]
+    shapes = [(before + 1, after) for before, after in zip(widths, [*widths[1:-1], 2])]
+    if [layer.shape for layer in layers] != shapes or max(widths) > 4096:
+        raise ValueError("the layers of its decision do not fit together")
+    return layers
+
+
+def _encode(values: Array, dtype: str) -> dict[str, Any]:
+    return {
+        "shape": values.shape,
+        "base64": base64.b64encode(values.astype(dtype).tobytes()).decode(),
+    }
+
+
+def _decode(entry: dict[str, Any], dtype: str) -> Array:
+    values = np.frombuffer(base64.b64decode(entry["base64"], validate=True), dtype)
+    if not np.isfinite(values).all():
+        raise ValueError("an array holds NaN or infinity")
+    return np.atleast_1d(values.reshape(entry["shape"])).astype(np.float32)

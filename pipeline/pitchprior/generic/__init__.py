@@ -1,0 +1,1 @@
+"""The built-in instrument, and how it is made from synthesised audio."""

@@ -1,0 +1,57 @@
+"""Notes over the recording's spectrogram."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from pitchprior.core.arrays import decibels
+from pitchprior.core.notes import Note, hz_to_pitch, pitch_name
+from pitchprior.io.audio import Audio
+from pitchprior.plots.style import COLOURS, panels
+from pitchprior.spectral.bands import BAND_HZ, spectrogram_of
+
+_COLUMNS, _RANGE_DB = 6000, 55
+_ROW_S, _MOST_ROWS = 40, 8
+_STEP = 0.2  # semitones
+
+
+def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Figure:
+    """A long recording is wrapped into rows."""
+    low = min((note.pitch for note in notes), default=48) - 3
+    high = max((note.pitch for note in notes), default=72) + 13
+    bands = np.interp(
+        np.arange(low, high, _STEP), [hz_to_pitch(hz) for hz in BAND_HZ], range(len(BAND_HZ))
+    )
+    every = 1 + int(audio.duration * 50) // _COLUMNS
+    blocks = [
+        spectrogram_of(block).long[:-1:every, bands.round().astype(int)] for block in audio.blocks()
+    ]
+    level = decibels((np.vstack(blocks) / (audio.peak or 1)).T ** 2)
+    top = level.max(initial=-60)
+
+    rows = min(int(np.ceil(audio.duration / _ROW_S)), _MOST_ROWS)
+    figure, axes = panels(rows, 1, 0.8 + 3 * rows)
+    figure.set_figwidth(14)
+    corners = [
+        [
+            (t, n.pitch + side)
+            for t, side in zip((n.start, n.end, n.end, n.start), (-0.5, -0.5, 0.5, 0.5))
+        ]
+        for n in notes
+    ]
+    octaves = [pitch for pitch in range(low, high) if pitch % 12 == 0]
+    for row, each in enumerate(axes.flat):
+        extent = (0, audio.duration, low - _STEP / 2, high - _STEP / 2)
+        options = {"cmap": "Greys", "vmin": top - _RANGE_DB, "vmax": top, "extent": extent}
+        if level.size:
+            each.imshow(level, origin="lower", aspect="auto", **options)
+        each.add_collection(
+            PolyCollection(corners, facecolors="none", edgecolors=COLOURS[1], lw=0.7)
+        )
+        each.set(xlim=np.array([row, row + 1]) * audio.duration / rows, ylim=(low, high))
+        each.set_yticks(octaves, map(pitch_name, octaves))
+    axes[0, 0].set_title(title, loc="left")
+    axes[-1, 0].set_xlabel("Time (s)")
+    return figure

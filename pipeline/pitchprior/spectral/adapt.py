@@ -1,0 +1,54 @@
+"""Templates fitted again to the recording, on the notes that a first pass finds in parts of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.threads import parallel_map
+from pitchprior.spectral.bands import HOP_S
+from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.decode import decode_excerpt
+from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.model import Model
+from pitchprior.spectral.refit import LabelledFit, refit
+from pitchprior.spectral.series import fit_series
+from pitchprior.spectral.source import Source
+from pitchprior.spectral.templates import Basis, Templates, unit_sum
+
+_EXCERPT_FRAMES = round(8 / HOP_S)
+_SURE = 0.6
+_UPDATES = 6
+# How many excerpts are heard, and for how many frames of a key the old templates count.
+_CALIBRATED, _GENERIC = (4, 25.0), (8, 12.0)
+
+
+def adapt(source: Source, model: Model) -> Model:
+    count, trust = _CALIBRATED if model.heard else _GENERIC
+
+    def listen(first: int) -> tuple[Clip, Array]:
+        stop = min(first + _EXCERPT_FRAMES, source.frames)
+        spectrogram = source.spectrogram(first, stop)
+        evidence = Evidence(spectrogram, model.templates, source.bands)
+        notes = decode_excerpt(evidence, model.decision, _SURE)
+        return Clip(source.samples(first, stop), notes), evidence.long
+
+    heard = [each for each in parallel_map(listen, _starts(source, count)) if each[0].notes]
+    if not heard:
+        return model
+    partial_hz, spectra = model.templates.partial_hz, model.templates.spectra
+    if not model.heard:
+        weights = Basis(partial_hz).decompose(spectra)
+        partial_hz = fit_series([clip for clip, _ in heard], 0, most_takes=5).frequencies()
+        spectra = Basis(partial_hz).compose(weights)
+    fits = [LabelledFit(long, clip.notes) for clip, long in heard]
+    shares = refit(fits, spectra, trust * spectra, _UPDATES).sum(axis=0)
+    return replace(model, templates=Templates(partial_hz, unit_sum(shares + trust * spectra)))
+
+
+def _starts(source: Source, count: int) -> list[int]:
+    """Excerpts that do not overlap, spread evenly over the part that is not silent."""
+    audible = source.audible if source.audible.size else np.zeros(1, int)
+    tiles = np.unique((audible - audible[0]) // _EXCERPT_FRAMES)
+    chosen = np.unique(tiles[((np.arange(count) + 0.5) * len(tiles) / count).astype(int)])
+    return (audible[0] - 10 + chosen * _EXCERPT_FRAMES).tolist()

@@ -1,0 +1,90 @@
+"""Spectrograms, on the grid that instrument files are stored on. Changing it changes the format."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.fft import rfft
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.spectral_terms import BANDS
+from pitchprior.core.stft import hann
+from pitchprior.io.audio import RATE
+
+HOP, LONG, SHORT = 320, 2048, 640  # samples
+HOP_S = HOP / RATE
+BIN_HZ = RATE / LONG
+_STEP = 2 ** (1 / 60)  # a fifth of a semitone, wherever that is wider than a bin
+_TOP_HZ = 7400.0  # resamplers and codecs cut just above
+_BLOCK = 128  # frames; keeps each step in the cache
+
+
+def _centres() -> Array:
+    centres = [3 * BIN_HZ]
+    while centres[-1] < _TOP_HZ:
+        centres.append(max(centres[-1] + BIN_HZ, centres[-1] * _STEP))
+    return np.array(centres)
+
+
+def triangles(points: Array, centres: Array) -> Array:
+    """[points, centres]: each point's weight is split between the two centres around it."""
+    rows = [np.interp(points, centres, row, 0, 0) for row in np.eye(len(centres))]
+    return np.array(rows, np.float32).T
+
+
+BAND_HZ = _centres()
+_BIN_HZ = np.fft.rfftfreq(LONG, 1 / RATE)
+FILTERBANK = triangles(_BIN_HZ, BAND_HZ)  # [bins, bands]
+BUMPS = triangles(np.log(BAND_HZ), np.linspace(*np.log(BAND_HZ[[0, -1]]), 14)).T  # broad spectra
+# The bank is nearly diagonal, so it is applied in pieces that skip its zeros.
+_PIECES = [
+    (slice(used[0], used[-1] + 1), columns)
+    for columns in (slice(start, start + 64) for start in range(0, BANDS, 64))
+    for used in [np.flatnonzero(FILTERBANK[:, columns].any(axis=1))]
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """Magnitudes. Frame i is centred on sample i * HOP."""
+
+    long: Array  # [frames, BANDS], which resolves pitches
+    short: Array  # [frames, SHORT // 2 + 1], which resolves onsets
+
+
+def spectrogram(samples: Array) -> Spectrogram:
+    """Of `samples` that begin LONG / 2 before the first frame's centre."""
+    frames = sliding_window_view(samples.astype(np.float32, copy=False), LONG)[::HOP]
+    long = np.empty((len(frames), BANDS), np.float32)
+    short = np.empty((len(frames), SHORT // 2 + 1), np.float32)
+    middle = slice((LONG - SHORT) // 2, (LONG + SHORT) // 2)
+    long_window, short_window = (hann(size) * np.float32(4 / size) for size in (LONG, SHORT))
+    for start in range(0, len(frames), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        magnitude = np.abs(rfft(frames[rows] * long_window))
+        for bins, columns in _PIECES:
+            long[rows, columns] = magnitude[:, bins] @ FILTERBANK[bins, columns]
+        short[rows] = np.abs(rfft(frames[rows, middle] * short_window))
+    return Spectrogram(long, short)
+
+
+def spectrogram_of(samples: Array) -> Spectrogram:
+    """Of a whole recording."""
+    return spectrogram(np.pad(samples, LONG // 2))
+
+
+def line_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
+    """[partials, BANDS]: the magnitude that a frame sees of each partial, at unit amplitude.
+
+    That is the window's main lobe, widened by a line that decays at `decays` per second.
+    """
+    bins = np.round(hz / BIN_HZ).astype(int)[:, None] + np.arange(-6, 7)
+    width = np.hypot(1, np.asarray(decays) / (2 * np.pi * BIN_HZ)).reshape(-1, 1)
+    x = (bins - hz[:, None] / BIN_HZ) / width
+    lobe = np.abs(np.sinc(x) + (np.sinc(x - 1) + np.sinc(x + 1)) / 2) / np.sqrt(width)
+    rows = FILTERBANK[np.clip(bins, 0, len(FILTERBANK) - 1)]
+    return (lobe.astype(np.float32)[:, None] @ rows)[:, 0]
+
+
+def nearest_band(hz: Array) -> Array:
+    return np.round(np.interp(hz, BAND_HZ, np.arange(BANDS))).astype(np.intp)

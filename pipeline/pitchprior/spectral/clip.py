@@ -1,0 +1,48 @@
+"""A piece of audio with its notes: what templates and decisions are learnt from."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.notes import Note
+from pitchprior.io.audio import RATE
+
+LOUDNESS_BLOCK = RATE // 10
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    """Audio at RATE, with every note in it. A note that was already sounding starts before 0."""
+
+    samples: Array
+    notes: list[Note]
+
+    @property
+    def duration(self) -> float:
+        return len(self.samples) / RATE
+
+    def cut(self, start: float, stop: float) -> "Clip":
+        notes = [note for note in self.notes if note.end > start and note.start < stop]
+        return Clip(self.samples[round(start * RATE) : round(stop * RATE)], shifted(notes, -start))
+
+    def split(self, longest_s: float) -> list["Clip"]:
+        edges = np.linspace(0, self.duration, int(np.ceil(self.duration / longest_s)) + 1)
+        return [self.cut(start, stop) for start, stop in pairwise(edges)]
+
+    def normalised(self) -> "Clip":
+        scale = loudness(block_power(self.samples.astype(float), LOUDNESS_BLOCK))
+        return Clip((self.samples / scale).astype(np.float32), self.notes)
+
+
+def shifted(notes: list[Note], seconds: float = 0.0, semitones: int = 0) -> list[Note]:
+    return [
+        replace(n, start=n.start + seconds, end=n.end + seconds, pitch=n.pitch + semitones)
+        for n in notes
+    ]
+
+
+def loudness(powers: Array) -> float:
+    """The typical amplitude of blocks with these powers. Silence, however long, adds nothing."""
+    return float(powers.sum() / np.sqrt(powers).sum()) if powers.any() else 1.0

@@ -1,0 +1,54 @@
+"""From the decision's judgements to notes."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note, velocity_of
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.bands import HOP_S
+from pitchprior.spectral.decision import STRIDE, Decision, find_onsets, sounding_places
+from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.spans import note_spans
+from pitchprior.spectral.templates import ATTACK, Templates
+
+WEAKEST_ONSET = 0.02
+_SILENT_ODDS = (-8.0, 0.0)  # where the sounding network is not asked
+
+
+def sounding_odds(evidence: Evidence, decision: Decision, onsets: Array, frames: range) -> Array:
+    """[keys, steps, 2] over `frames`, given the onsets that are accepted."""
+    odds = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
+    odds[:] = _SILENT_ODDS
+    times, rows, features = sounding_places(evidence, onsets, frames)
+    odds[rows, (times - frames.start) // STRIDE] = decision.sounding(features)
+    return odds
+
+
+def decode(
+    onsets: Array,
+    odds: Array,
+    threshold: float,
+    templates: Templates,
+    seconds: Callable[[float], float],
+    pitches: Iterable[int],
+) -> list[Note]:
+    loudness = np.linalg.norm(templates.spectra[ATTACK], axis=1) / 2.7  # per unit of activation
+    notes = []
+    for pitch in pitches:
+        row = pitch - KEYS[0]
+        own = onsets[onsets["row"] == row]
+        for span in note_spans(own, threshold, odds[row]) if len(own) else ():
+            velocity = velocity_of(span.amplitude * loudness[row])
+            times = seconds(span.start), seconds(span.end)
+            notes.append(Note(*times, int(pitch), velocity, span.probability))
+    return notes
+
+
+def decode_excerpt(evidence: Evidence, decision: Decision, threshold: float) -> list[Note]:
+    """The notes of one stretch of evidence, timed from its first frame."""
+    onsets = find_onsets(evidence, decision.onset, WEAKEST_ONSET)
+    accepted = onsets[onsets["probability"] > threshold]
+    odds = sounding_odds(evidence, decision, accepted, range(evidence.frames))
+    return decode(onsets, odds, threshold, evidence.templates, lambda frame: frame * HOP_S, KEYS)

@@ -1,0 +1,68 @@
+"""An instrument as the spectral engine uses it."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import pitch_to_hz
+from pitchprior.core.spectral_terms import KEYS, SpectralTerms
+from pitchprior.spectral.decision import Decision
+from pitchprior.spectral.network import Network
+from pitchprior.spectral.series import Series
+from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
+
+GENERIC_FILE = Path(__file__).parents[1] / "generic" / "instrument.json"
+_SEARCH_CENTS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    templates: Templates
+    decision: Decision
+    heard: list[int]  # empty for the generic instrument, whose partials are only a guess
+    reported: list[int]
+
+
+@cache
+def generic_instrument() -> Instrument:
+    return Instrument.load(GENERIC_FILE)
+
+
+def model_of(instrument: Instrument | None) -> Model:
+    instrument = instrument or generic_instrument()
+    terms = instrument.spectral
+    if terms is None:
+        return _from_kernels(instrument)
+    spectra = kernel_spectra([instrument.kernels[pitch] for pitch in KEYS])
+    partial_hz = Series(terms.cents, terms.inharmonicity).frequencies()
+    templates = Templates(partial_hz, unit_sum(spectra * 10 ** (terms.residual_db / 20)))
+    decision = Decision(Network(terms.onset_layers), Network(terms.sounding_layers))
+    return Model(templates, decision, terms.heard, KEYS.tolist())
+
+
+def spectral_terms(
+    instrument: Instrument, series: Series, spectra: Array, decision: Decision, heard: list[int]
+) -> SpectralTerms:
+    """The terms with which `model_of` gives these templates and this decision."""
+    residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
+    layers = (decision.onset.layers, decision.sounding.layers)
+    return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers)
+
+
+def _from_kernels(instrument: Instrument) -> Model:
+    """The experiment's instruments hold a few kernels only. The generic one lends the rest."""
+    generic = model_of(None)
+    pitches = [pitch for pitch in instrument.pitches if pitch in KEYS]
+    spectra, partial_hz = generic.templates.spectra.copy(), generic.templates.partial_hz.copy()
+    for pitch in pitches:
+        kernel, row = instrument.kernels[pitch], pitch - KEYS[0]
+        spectra[:, row] = kernel_spectra([kernel])[:, 0]
+        ratios = kernel.frequencies / pitch_to_hz(pitch)
+        first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
+        if first.any():
+            partial_hz[row] *= ratios[first][kernel.variances[first].argmax()]
+    return Model(Templates(partial_hz, spectra), generic.decision, pitches, pitches)

@@ -1,0 +1,30 @@
+"""A small perceptron. Importing a framework would take longer than transcribing a piece."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """ReLU layers. Each matrix is [inputs + 1, outputs], with the bias as its last row."""
+
+    layers: tuple[Array, ...]
+
+    def __call__(self, features: Array) -> Array:
+        return self.trace(features)[-1]
+
+    def trace(self, features: Array) -> list[Array]:
+        """The input of each layer, and then the output."""
+        values = [features]
+        for layer in self.layers:
+            output = values[-1] @ layer[:-1]
+            output += layer[-1]
+            values.append(output if layer is self.layers[-1] else np.maximum(output, 0, out=output))
+        return values
+
+
+def sigmoid(logits: Array) -> Array:
+    return 0.5 + 0.5 * np.tanh(logits / 2)

@@ -1,0 +1,62 @@
+"""Templates from labelled audio: a factorisation in which only the labelled notes may sound."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note
+from pitchprior.core.spectral_terms import KEYS, STATES
+from pitchprior.spectral.bands import HOP_S
+from pitchprior.spectral.factorise import NOISE, TINY, increase, local_level
+from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, unit_sum
+
+_ATTACK_FRAMES, _RELEASE_FRAMES = 5, 10
+_SCALES = (1 / 5, 1 / 2)  # make a frame of one loud note sum to about 1
+
+
+class LabelledFit:
+    """The gains of one spectrogram, for the keys that sound in it."""
+
+    def __init__(self, long: Array, notes: Sequence[Note]) -> None:
+        long = long / local_level(long)
+        self._data = (_SCALES[0] * long, _SCALES[1] * increase(long))
+        notes = [note for note in notes if KEYS[0] <= note.pitch <= KEYS[-1]]
+        heard = sorted({note.pitch for note in notes})
+        self._rows = np.array(heard, int) - KEYS[0]
+        allowed = np.zeros((STATES, len(long), len(heard)), np.float32)
+        for note in notes:
+            on, off = round(note.start / HOP_S), round(note.end / HOP_S)
+            spans = {
+                ATTACK: (on - 3, on + _ATTACK_FRAMES),
+                SUSTAIN: (on + 2, off + _RELEASE_FRAMES),
+                RISE: (on - 2, on + 3),
+            }
+            for state, (first, last) in spans.items():
+                allowed[state, max(first, 0) : max(last, 0), heard.index(note.pitch)] = 1
+        noise = np.full((len(long), len(NOISE)), 0.1, np.float32)
+        self._gains = (np.hstack([*allowed[:RISE], noise]), np.hstack([allowed[RISE], noise]))
+
+    def update(self, spectra: Array) -> Array:
+        """One step on the gains. Returns the part of the data that falls to each template."""
+        shares = np.zeros_like(spectra)
+        for states, data, gains in zip((slice(RISE), slice(RISE, None)), self._data, self._gains):
+            own = spectra[states, self._rows]
+            stacked = np.vstack([*own, NOISE])
+            ratio = gains @ stacked
+            ratio += TINY
+            np.divide(data, ratio, out=ratio)
+            explained = stacked * (gains.T @ ratio)
+            shares[states, self._rows] = explained[: -len(NOISE)].reshape(own.shape)
+            gains *= ratio @ stacked.T
+            gains *= gains > TINY  # subnormal numbers are slow
+        return shares
+
+
+def refit(fits: Sequence[LabelledFit], start: Array, prior: Array, updates: int) -> Array:
+    """Expectation-maximisation of unit_sum(Σ shares + prior). Returns each fit's last shares."""
+    spectra = start
+    for _ in range(updates):
+        shares = np.array([fit.update(spectra) for fit in fits])
+        spectra = unit_sum(shares.sum(axis=0) + prior)
+    return shares

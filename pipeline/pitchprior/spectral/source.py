@@ -1,0 +1,71 @@
+"""A recording brought to the engine's terms: no hum, the instrument's tuning and unit loudness."""
+
+from itertools import chain
+
+import numpy as np
+import soxr
+
+from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.spectral_terms import BANDS
+from pitchprior.io.audio import RATE, Audio
+from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, Spectrogram, spectrogram
+from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
+from pitchprior.spectral.model import Model
+from pitchprior.spectral.tuning import cents_from, hum_filter
+
+_IN_TUNE_CENTS = 8
+_FIRST_SOUND = 0.2  # of the peak
+_SILENT = 1e-5  # of the peak's power
+_LEAD = 15 * HOP  # before a note that starts with the recording
+
+
+def without_hum(audio: Audio) -> Audio:
+    notches = hum_filter(audio) if audio.peak else None
+    return audio.derived(map(notches, audio.blocks())) if notches else audio
+
+
+class Source:
+    """Frames count from just before the first sample. `audio` must not be silent."""
+
+    def __init__(self, audio: Audio, model: Model) -> None:
+        self.duration = audio.duration
+        audio = without_hum(audio)
+        self.cents = cents_from(audio, model)
+        # Retuning plays it like a tape: its times are `stretch` times the original ones.
+        self.stretch = 2 ** (self.cents / 1200) if abs(self.cents) > _IN_TUNE_CENTS else 1.0
+        if self.stretch != 1:
+            stream = soxr.ResampleStream(RATE, RATE * self.stretch, 1)
+            flush = np.zeros(RATE // 4, np.float32)
+            audio = audio.derived(map(stream.resample_chunk, chain(audio.blocks(), [flush])))
+        self._audio = audio
+        self.bands = min(BANDS, int(np.searchsorted(BAND_HZ, 0.93 * audio.bandwidth_hz)) + 1)
+
+        powers, first, position = [], None, 0
+        for block in audio.blocks():
+            block /= audio.peak
+            powers.append(block_power(block, LOUDNESS_BLOCK))
+            if first is None and (loud := np.abs(block) >= _FIRST_SOUND).any():
+                first = position + int(loud.argmax())
+            position += len(block)
+        self._scale = np.float32(audio.peak * loudness(np.concatenate(powers)))
+        # Frames are aligned to the music, so that leading silence does not change the notes.
+        self._origin = (first or 0) % HOP - _LEAD
+        self.frames = (len(audio) - self._origin) // HOP + 1
+        audible = np.flatnonzero(np.concatenate(powers) > _SILENT) * LOUDNESS_BLOCK
+        self.audible = (audible - self._origin) // HOP  # a frame of each block that is not silent
+
+    def samples(self, first: int, stop: int) -> Array:
+        """From the centre of frame `first` to that of `stop`."""
+        return self._audio.read(self._origin + first * HOP, self._origin + stop * HOP) / self._scale
+
+    def spectrogram(self, first: int, stop: int) -> Spectrogram:
+        start = self._origin + first * HOP - LONG // 2
+        samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
+        return spectrogram(samples / self._scale)
+
+    def seconds(self, frame: float) -> float:
+        """The time of a frame in the original recording."""
+        return (self._origin + frame * HOP) / RATE / self.stretch
+
+    def frame(self, seconds: Array) -> Array:
+        return (seconds * self.stretch * RATE - self._origin) / HOP

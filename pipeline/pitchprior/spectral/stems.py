@@ -1,0 +1,50 @@
+"""Each pitch's share of the recording, by a mask on its spectrum."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from pitchprior.core import stft
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note, piano_roll
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.io.audio import RATE, Audio
+from pitchprior.spectral.bands import BAND_HZ, LONG, triangles
+from pitchprior.spectral.clip import shifted
+from pitchprior.spectral.factorise import factorise, local_level
+from pitchprior.spectral.model import Model
+from pitchprior.spectral.source import Source
+from pitchprior.spectral.templates import RISE
+
+_STEP = LONG // stft.OVERLAP
+_CHUNK, _MARGIN = 256 * _STEP, 16 * _STEP  # samples
+_RINGING_STEPS = 11  # a note may sound this long around its span, half on each side
+
+
+def separate(
+    audio: Audio, source: Source, model: Model, notes: Sequence[Note], pitches: Sequence[int]
+) -> Iterator[Array]:
+    """Consecutive blocks [pitches, samples]. Where any note sounds, they sum to the recording."""
+    hz = np.clip(np.fft.rfftfreq(LONG, 1 / RATE) / source.stretch, *BAND_HZ[[0, -1]])
+    to_bins, rows = triangles(hz, BAND_HZ).T, np.array(pitches) - KEYS[0]
+    for start in range(0, len(audio), _CHUNK):
+        length = min(_CHUNK, len(audio) - start)
+        spectra = stft.analyse(audio.read(start - _MARGIN, start + length + _MARGIN), LONG)
+        times = (start - _MARGIN + (np.arange(len(spectra)) - 1) * _STEP) / RATE
+        frames = np.round(source.frame(times)).astype(int)
+        long = source.spectrogram(frames[0], frames[-1] + 1).long
+        gains = factorise(long / local_level(long), model.templates, source.bands).pitched
+        near = [note for note in notes if note.end > times[0] and note.start < times[-1]]
+        roll = piano_roll(shifted(near, -times[0]), pitches, len(times), _STEP / RATE)
+        gates = maximum_filter1d(roll, _RINGING_STEPS, axis=1)
+        gains = (gains[:RISE, frames - frames[0]][..., rows].T + 1e-4) * gates[..., None]
+        sounding = np.flatnonzero(gates.any(axis=1))
+        shapes = model.templates.spectra[:RISE, rows[sounding]].swapaxes(0, 1)
+        powers = (gains[sounding] @ shapes) ** 2
+        total = powers.sum(axis=0) + 1e-30
+        block = np.zeros((len(pitches), length), np.float32)
+        for index, power in zip(sounding, powers):
+            masked = spectra * (power / total @ to_bins)
+            block[index] = stft.synthesise(masked, _MARGIN + length)[_MARGIN:]
+        yield block
