@@ -1,13 +1,14 @@
-VENV ?= .venv
+VENV := .venv
 PORT ?= 5000
 # TensorFlow's NumPy 1 builds exist for these two versions only.
 PYTHON ?= $(shell for p in python3 python3.12 python3.11 python; do \
 	$$p -c 'import sys; assert sys.version_info[:2] in ((3, 11), (3, 12))' 2>/dev/null \
 	&& echo $$p && break; done)
 BIN := $(VENV)/bin
+DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 READY := $(VENV)/.ready
 
-.PHONY: reproduce test ui benchmark lint install
+.PHONY: reproduce test ui pieces generic benchmark lint install
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -17,6 +18,13 @@ test: $(READY)
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)
+
+pieces: $(READY)
+	$(DVC) repro pieces/dvc.yaml:report
+
+generic: $(READY)
+	$(DVC) repro pieces/dvc.yaml:generic
+	cp artifacts/generic.json pipeline/pitchprior/generic/instrument.json
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -16,6 +16,9 @@ stages:
       - pipeline/pitchprior/experiment/fetch.py
       - pipeline/pitchprior/experiment/isolation.py
       - pipeline/pitchprior/experiment/prepare.py
+      - pipeline/pitchprior/calibration/alignment.py
+      - pipeline/pitchprior/generic/instrument.json
+      - pipeline/pitchprior/spectral
     params: [data, own, noise, download, protocol, recordings]
     outs: [artifacts/data/recording, artifacts/data/truth]
 

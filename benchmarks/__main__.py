@@ -29,9 +29,7 @@ def main() -> None:
         "--score-recipe", action="store_true", help="run the paper's recipe on the whole test"
     )
     options = parser.parse_args()
-    tracking = load_config(ROOT).tracking
-    renamed = tracking.model_copy(update={"experiment": f"{tracking.experiment}-benchmark"})
-    tracker = Tracker(renamed, ROOT)
+    tracker = Tracker(load_config(ROOT).tracking.branch("benchmark"), ROOT)
     figures: list[Figure] = []
     for name in options.only:
         try:

@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pitchprior.cli import main
 from pitchprior.experiment.store import MLFLOW_ENVIRONMENT
 from support import Project
 
@@ -22,3 +23,19 @@ settings.load_profile("seeded")
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path / "my project, take=2 $HOME 音")
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command in this process. Returns what it printed, native libraries included."""
+
+    def run(*arguments, status=0):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        output = "".join(capfd.readouterr())
+        assert code == status, output
+        return output
+
+    return run

@@ -12,6 +12,7 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 import soundfile
@@ -21,10 +22,39 @@ from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
 from pitchprior.experiment.project import lay_out
 from pitchprior.io.writers import write_notes
+from pitchprior.scoring import note_scores
 
 ROOT = Path(__file__).resolve().parents[1]
 RATE = 16_000
 DUET = [Note(0.05, 0.55, 60), Note(0.65, 1.15, 64), Note(1.25, 1.75, 60), Note(1.25, 1.75, 64)]
+
+
+def melody(seed, pitches=range(48, 80), seconds=8):
+    """Two voices of random notes."""
+    random, half = np.random.default_rng(seed), len(pitches) // 2
+    return sorted(
+        Note(round(start, 3), round(start + 0.8 * step, 3), int(random.choice(voice)), velocity)
+        for voice, step in ((pitches[:half], 0.62), (pitches[half:], 0.27))
+        for start in np.arange(0.2, seconds - step, step).tolist()
+        for velocity in [int(random.integers(80, 120))]
+    )
+
+
+def play(path, notes, rate=RATE, cents=0, **options):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    samples = render(notes, max(note.end for note in notes) + 0.3, rate, cents)
+    soundfile.write(path, samples, rate, **options)
+    return path
+
+
+def note_f(reference, estimate):
+    return note_scores(reference, estimate)["f_measure"]
+
+
+def ffmpeg(*arguments):
+    program = shutil.which("ffmpeg") or pytest.skip("ffmpeg is not installed")
+    command = [program, "-v", "error", "-nostdin", *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True).stdout
 
 
 def mirrored(relative):

@@ -7,6 +7,7 @@ import re
 
 import pytest
 import yaml
+
 from support import ROOT, Project
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -1,5 +1,7 @@
 """The floors of the published figures. These read the mirror, and skip without it."""
 
+import json
+
 import pytest
 
 from pitchprior.experiment import paper
@@ -33,3 +35,15 @@ def test_fl_reaches_the_paper(data, model, floor):
 def test_separation_reaches_the_authors(data, floor_db):
     config, recording, truth = prepared(data)
     assert separation_scores(separate(recording, config).sources, truth)["mean"] >= floor_db
+
+
+@pytest.mark.parametrize(
+    ("name", "note_floor", "frame_floor"), [("piano-notes", 94, 78), ("quartet", 70, 88)]
+)
+def test_whole_pieces(cli, tmp_path, name, note_floor, frame_floor):
+    folder, instrument = mirrored(name), tmp_path / "instrument.json"
+    output = cli("calibrate", folder / "calibration", "-o", instrument)
+    assert "id3" not in output.lower()  # the MP3 decoder's complaints about tags
+    cli("transcribe", folder / "test", "-o", tmp_path, "--instrument", instrument)
+    scores = json.loads(cli("score", folder / "test", tmp_path, "--json"))
+    assert scores["note_f_measure"] >= note_floor and scores["frame_f_measure"] >= frame_floor

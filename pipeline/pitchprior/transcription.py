@@ -33,9 +33,9 @@ class Transcriber:
     def __init__(
         self,
         instrument: Instrument | None,
-        engine: str,
-        pitch_range: tuple[int, int],
-        sensitivity: float,
+        engine: str = "spectral",
+        pitch_range: tuple[int, int] = (0, 127),
+        sensitivity: float = 0.5,
     ) -> None:
         if engine not in ("spectral", "waveform"):
             raise PitchpriorError(f"the engine is {engine!r}. Choose spectral or waveform.")

@@ -9,9 +9,10 @@ from pitchprior.calibration.descent import Schedule
 from pitchprior.calibration.material import Material
 from pitchprior.calibration.remix import mixed, sampled_music, transposed
 from pitchprior.calibration.room import in_a_room
-from pitchprior.calibration.single_notes import LEAD_S
+from pitchprior.calibration.single_notes import LEAD_S, SingleNote
 from pitchprior.calibration.teaching import Lesson, teach
 from pitchprior.calibration.timbre import Timbre, kernels_of, learn_timbre
+from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.threads import parallel_map
@@ -34,25 +35,17 @@ _OWN_SOUNDING = 0.55
 def learn(material: Material) -> Instrument:
     clips = [clip for piece in material.pieces for clip in piece.split(_CLIP_S) if clip.notes]
     clips = clips[:: 1 + len(clips) // (_MOST_CLIPS + 1)]
-    takes = defaultdict(list)
-    for pitch, note in material.singles:
-        if len(takes[pitch]) < _MOST_TAKES:
-            takes[pitch].append(note)
+    takes = _takes(material)
     singles = [
         n.clip(p).cut(0, _SINGLE_S).normalised() for p, notes in takes.items() for n in notes
     ]
-    singles = [Clip(c.samples, [replace(c.notes[0], end=c.duration)]) for c in singles]
 
     series = fit_series([*material.pieces, *singles], material.tuning_cents)
     timbre = learn_timbre([*clips, *singles], series.frequencies())
     templates = timbre.templates()
     lessons = _remixed(clips, timbre)
     if takes:
-        top = max(note.peak for _, note in material.singles)
-        sounds = {
-            pitch: [n.samples[round(LEAD_S * RATE) :] / np.sqrt(n.peak * top) for n in notes]
-            for pitch, notes in takes.items()
-        }
+        sounds = sampler_sounds(material)
         count = int(np.clip(_SAMPLED_CLIPS_PER_KEY * (max(takes) - min(takes)), *_SAMPLED_CLIPS))
 
         def sampled(seed: int) -> Lesson:
@@ -71,6 +64,22 @@ def learn(material: Material) -> Instrument:
         instrument, series, templates.spectra, _decision(lessons), sorted(counts)
     )
     return replace(instrument, spectral=terms)
+
+
+def _takes(material: Material) -> dict[int, list[SingleNote]]:
+    takes = defaultdict(list)
+    for pitch, note in material.singles:
+        takes[pitch].append(note)
+    return {pitch: notes[:_MOST_TAKES] for pitch, notes in takes.items()}
+
+
+def sampler_sounds(material: Material) -> dict[int, list[Array]]:
+    """The single notes from their onsets, with their differences in level halved."""
+    top = max(note.peak for _, note in material.singles)
+    return {
+        pitch: [note.samples[round(LEAD_S * RATE) :] / (note.peak * top) ** 0.5 for note in notes]
+        for pitch, notes in _takes(material).items()
+    }
 
 
 def _remixed(clips: list[Clip], timbre: Timbre) -> list[Lesson]:

@@ -8,11 +8,11 @@ import soxr
 from numpy.random import Generator
 from scipy.fft import irfft, next_fast_len, rfft
 
-from pitchprior.spectral.clip import Clip
 from pitchprior.calibration.compose import keyboard_music, playable
 from pitchprior.calibration.room import in_a_room
 from pitchprior.core.arrays import Array
 from pitchprior.io.audio import RATE
+from pitchprior.spectral.clip import Clip
 
 
 def transposed(clip: Clip, semitones: int) -> Clip:

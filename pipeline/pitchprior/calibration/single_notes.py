@@ -38,7 +38,7 @@ class SingleNote:
         return float(np.abs(self.samples).max())
 
     def may_be(self, pitch: float) -> bool:
-        near = np.abs(_PITCHES - pitch) < 0.6
+        near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
     def clip(self, pitch: int) -> Clip:
@@ -82,6 +82,8 @@ def _segments(samples: Array) -> list[tuple[float, float]]:
 
 def _salience(spectrum: Array) -> Array:
     """Peaks at a pitch's partials count for it, and peaks halfway between them against it."""
+    spectrum = spectrum * (HZ + 200) ** 0.3  # else a top note loses to the knock of its hammer
+    spectrum /= spectrum.max() + 1e-12
     cells = np.round(10 * (69 + 12 * np.log2(HZ[1:] / 440))).astype(int).clip(0)
     grid = np.interp(440 * 2 ** ((np.arange(cells[-1] + 1) / 10 - 69) / 12), HZ, spectrum)
     np.maximum.at(grid, cells, spectrum[1:])

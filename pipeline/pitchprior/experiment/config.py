@@ -96,6 +96,10 @@ class Tracking(Section):
     uri: str | None
     experiment: str = Field(min_length=1)
 
+    def branch(self, name: str) -> "Tracking":
+        """An experiment of its own in the same store, for runs that are not cells."""
+        return self.model_copy(update={"experiment": f"{self.experiment}-{name}"})
+
 
 class Study(Section):
     value: int | float | str | None

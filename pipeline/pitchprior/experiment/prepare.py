@@ -17,8 +17,10 @@ from pitchprior.experiment.fetch import UnreachableError, checksum, fetch
 from pitchprior.experiment.isolation import isolated_notes
 from pitchprior.experiment.recording import STAND_IN_NOTICE, Excerpt, Recording, Truth
 from pitchprior.io import audio, labels
-from pitchprior.io.audio import RATE, open_audio
+from pitchprior.io.audio import RATE, Audio, open_audio
 from pitchprior.io.inputs import visible_files
+
+_LEARNERS_REACH = 1.5  # semitones; they look for the fundamental this far from its label
 
 
 def prepare(config: Config, home: Path) -> tuple[Recording, Truth]:
@@ -40,6 +42,7 @@ def _own(config: Config) -> tuple[Recording, Truth]:
     if not notes:
         raise PitchpriorError(f"{labels_path}: it holds no notes. Label the recording first.")
     sound = open_audio(audio_path)
+    _warn_if_mismatched(sound, notes, labels_path)
     isolated = isolated_notes(notes, sound.duration, labels_path)
     whole = Excerpt([note.pitch for note in isolated], [[0.0, sound.duration]])
     tests = {"pair": whole, "whole": whole}
@@ -47,6 +50,22 @@ def _own(config: Config) -> tuple[Recording, Truth]:
         audio_path.name, checksum(audio_path), False, sound.read(), isolated, tests
     )
     return recording, Truth(notes, {})
+
+
+def _warn_if_mismatched(sound: Audio, notes: Sequence[Note], path: Path) -> None:
+    """Labels are the truth of an experiment, so they are never corrected."""
+    from pitchprior.calibration.alignment import align, describe_shift
+
+    alignment = align(sound, notes)
+    if not alignment.belongs:
+        warn(f"{path}: the labels do not match {sound.name}. They may belong to another recording.")
+    if alignment.delay_s:
+        warn(f"{path}: {describe_shift(alignment.delay_s)}. Move them, or the scores will suffer.")
+    if abs(alignment.semitones) > _LEARNERS_REACH:
+        warn(
+            f"{path}: the notes sound {alignment.semitones:+.0f} semitones from their labels. "
+            "Give the sounding pitches, with C4 = 60."
+        )
 
 
 def _only_file(path: Path, key: str, suffixes: Collection[str]) -> Path:

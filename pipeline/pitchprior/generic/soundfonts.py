@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import butter, oaconvolve, sosfilt
 
-from pitchprior.spectral.clip import Clip
 from pitchprior.calibration.compose import ensemble_music, keyboard_music, playable
 from pitchprior.calibration.room import in_a_room
 from pitchprior.core.arrays import Array
@@ -18,6 +17,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
 from pitchprior.io.audio import RATE, open_audio
 from pitchprior.io.midi import write_midi
+from pitchprior.spectral.clip import Clip
 
 # General MIDI programs, counted from 0, with their lowest and highest pitch.
 _PIANOS = [(program, 24, 104) for program in (0, 0, 0, 1, 1, 2, 3)]
@@ -97,7 +97,7 @@ def _render(notes: list[Note], program: int, soundfont: Path, length: int) -> Ar
     with tempfile.TemporaryDirectory() as folder:
         score, sound = Path(folder, "score.mid"), Path(folder, "sound.wav")
         write_midi(score, notes, program)
-        options = "-niq -R 0 -C 0 -O float -r 22050 -o synth.dynamic-sample-loading=1".split()
+        options = ["-niq", "-R", "0", "-C", "0", "-O", "float", "-r", "22050", "-o", "synth.dynamic-sample-loading=1"]
         subprocess.run(
             ["fluidsynth", *options, "-F", sound, soundfont, score], check=True, capture_output=True
         )

@@ -107,7 +107,11 @@ def write_midi(path: Path, notes: Sequence[Note], program: int = 0, bpm: float =
     previous = 0
     for tick, velocity, pitch in sorted(events):  # at one tick, ends come first
         kind = "note_on" if velocity else "note_off"
-        track.append(mido.Message(kind, note=pitch, velocity=velocity, time=tick - previous))
+        track.append(
+            mido.Message(
+                kind, skip_checks=True, note=pitch, velocity=velocity, time=tick - previous
+            )
+        )
         previous = tick
     with atomic(path) as scratch:
         mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)

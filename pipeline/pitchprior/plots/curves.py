@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pitchprior.core.notes import pitch_name
-from pitchprior.plots.style import COLOURS, line_style, panels
+from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 from pitchprior.waveform.posterior import Posterior
 
 _ENVELOPE_POINTS = 1000
+_CONFIDENCE_EDGES, _LEAST_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
 def posterior_figure(posterior: Posterior, pitches: Sequence[int], rate: int) -> Figure:
@@ -63,4 +64,19 @@ def sweep_figure(series: Mapping[str, Mapping[str, float]], label: str) -> Figur
     axes[0, 0].grid(axis="y", color="#eee")
     if any(series):
         figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+def reliability_figure(outcomes: Mapping[str, Sequence[tuple[float, bool]]]) -> Figure:
+    """How often notes are right against their confidence. `outcomes` pairs the two for each note."""
+    figure, axes = panels(1, 1, 4.2)
+    axes[0, 0].plot([0, 1], [0, 1], color=GREY, linewidth=1)
+    for index, (name, pairs) in enumerate(outcomes.items()):
+        values = np.array(pairs).reshape(-1, 2)
+        bins = np.digitize(values[:, 0], _CONFIDENCE_EDGES)
+        groups = [values[bins == each] for each in np.unique(bins)]
+        points = [group.mean(axis=0) for group in groups if len(group) >= _LEAST_NOTES]
+        axes[0, 0].plot(*zip(*points), label=name, **line_style(index))
+    axes[0, 0].set(xlabel="Confidence", ylabel="Part of the notes that are right")
+    axes[0, 0].legend(frameon=False)
     return figure
