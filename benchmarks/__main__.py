@@ -3,7 +3,7 @@
 import argparse
 import platform
 
-from benchmarks import polyphony, waveform
+from benchmarks import polyphony, transcription, waveform
 from benchmarks.measure import ROOT, Figure
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.files import write_text
@@ -18,6 +18,7 @@ PARTS = {
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
         *(waveform.pipeline, waveform.recipe),
+        *(transcription.pieces, transcription.streaming),
     )
 }
 

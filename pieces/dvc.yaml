@@ -55,6 +55,7 @@ stages:
       - ../pipeline/pitchprior/core
       - ../pipeline/pitchprior/generic/build.py
       - ../pipeline/pitchprior/generic/soundfonts.py
+      - ../pipeline/pitchprior/generic/synthesiser.py
       - ../pipeline/pitchprior/spectral
     params: [generic]
     outs:

@@ -22,7 +22,7 @@ TABLES = {
     "Audacity": "0.5\t1.25\tC4\n\\\t100.0\t400.0\n1.5\t2.0\tDb4\n",
     "Sonic Visualiser": "0.5,261.626,0.75,0.8,\n1.5,277.183,0.5,0.8,\n",
     "Sonic Visualiser, header": "TIME,VALUE,DURATION,LEVEL,LABEL\n0.5,60,0.75,0.8,\n1.5,61,.5,1,\n",
-    "spreadsheet": 'My notes;;\r\n;;\r\nNOTE;Start (s);End (s)\r\n"C4";0,5;1,25\r\n\r\nc♯4;1,5;2\r\n',
+    "spreadsheet": 'Notes;;\r\n;;\r\nNOTE;Start;End (s)\r\n"C4";0,5;1,25\r\n\r\nc♯4;1,5;2\r\n',
     "milliseconds": "onset_ms,duration_ms,frequency\n500,750,262\n1500,500,277\n",
 }
 
@@ -158,16 +158,23 @@ def test_text_in_a_csv_is_not_a_formula(tmp_path):
 
 
 NAMES = {
-    "C4": 60, "c#4": 61, "Db4": 61, "Ds4v8": 63, "Piano.mf.Db4": 61, "note-60": 60, "M60": 60,
-
-        "FF A3": 57,
-        "Bb3_take2": 58,
-        "b3": 59,
-        "C4 (1)": 60,
-        "060": 60,
-        "MAPS_ISOL_F_S0_M23_Ak": 23
-    ,
-    "take1": None, "readme": None, "01-Prelude": None, "scale2": None,
+    "C4": 60,
+    "c#4": 61,
+    "Db4": 61,
+    "Ds4v8": 63,
+    "Piano.mf.Db4": 61,
+    "note-60": 60,
+    "M60": 60,
+    "FF A3": 57,
+    "Bb3_take2": 58,
+    "b3": 59,
+    "C4 (1)": 60,
+    "060": 60,
+    "MAPS_ISOL_F_S0_M23_Ak": 23,
+    "take1": None,
+    "readme": None,
+    "01-Prelude": None,
+    "scale2": None,
 }
 
 

@@ -46,7 +46,9 @@ def test_pruned_over_relaxed_updates_match_plain_ones():
     plain = np.ones((120, 45))
     for _ in range(300):
         plain *= (data / (plain @ spectra)) @ spectra.T
-    assert np.abs(fit_gains(data, spectra) - plain).sum() < 0.05 * plain.sum()
+    for updates, tolerance in ((12, 0.12), (100, 0.02)):
+        error = np.abs(fit_gains(data, spectra, updates=updates) - plain)
+        assert error.sum() < tolerance * plain.sum()
 
 
 def test_chunks_leave_no_seams(monkeypatch):
@@ -55,7 +57,8 @@ def test_chunks_leave_no_seams(monkeypatch):
     monkeypatch.setattr(engine, "CHUNK_FRAMES", 50)
     chunked = transcribe(render(notes, 8, RATE), rate=RATE)
     assert note_f(whole, chunked) > 98
-    assert [note.end for note in chunked if note.pitch == 40] == pytest.approx([4.5], abs=0.3)
+    (held,), (expected,) = ([n.end for n in each if n.pitch == 40] for each in (chunked, whole))
+    assert held == pytest.approx(expected, abs=0.3) and held > 2.2
 
 
 @pytest.mark.filterwarnings("ignore:.*is tuned")

@@ -65,9 +65,7 @@ class Transcriber:
         source = Source(audio, self._model)
         if abs(source.cents) > _NOTICED_CENTS:
             against = "the calibration" if self._model.heard else "A440"
-            warn(
-                f"{audio.name}: it is tuned {source.cents:+.0f} cents from {against}; that is allowed for."
-            )
+            warn(f"{audio.name}: it is tuned {source.cents:+.0f} cents from {against}.")
         model = adapt(source, self._model)
         notes = find_notes(source, model, onset_threshold(self._sensitivity), self._pitches, label)
         played = sorted({note.pitch for note in notes})

@@ -1,4 +1,4 @@
-"""Random music with the habits that make transcription hard: octaves, repeats, runs and the pedal."""
+"""Random music with what makes transcription hard: octaves, repeats, runs and the pedal."""
 
 from collections.abc import Iterator
 from dataclasses import replace

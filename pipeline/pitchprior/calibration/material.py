@@ -42,18 +42,12 @@ def collect(items: Sequence[Item], rate: float | None, pedal: bool, unit: PitchU
         if (audio := _open(item, rate)) is None:
             continue
         samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
-        if isinstance(item.labels, str | PathLike | Sequence):
-            is_file = isinstance(item.labels, str | PathLike)
-            notes = (
-                read_notes(item.labels, pedal=pedal, pitch_unit=unit) if is_file else item.labels
-            )
-            _add_piece(
-                material,
-                str(item.labels) if is_file else item.name,
-                audio,
-                Clip(samples, list(notes)),
-                tunings,
-            )
+        if isinstance(item.labels, str | PathLike):
+            notes = read_notes(item.labels, pedal=pedal, pitch_unit=unit)
+            _add_piece(material, str(item.labels), audio, Clip(samples, notes), tunings)
+            continue
+        if isinstance(item.labels, Sequence):
+            _add_piece(material, item.name, audio, Clip(samples, list(item.labels)), tunings)
             continue
         found = single_notes(samples)
         loud = [note for note in found if note.peak > _TAKE_RANGE * max(n.peak for n in found)]

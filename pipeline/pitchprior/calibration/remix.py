@@ -42,7 +42,7 @@ def sampled_music(
     real performance will differ from these takes.
     """
     samples, notes, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
-    release_s = random.uniform(0.015, 0.08)
+    release_s = 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
     for note in keyboard_music(random, min(sounds), max(sounds), duration):
         if note.pitch not in voices:
             source = min(sounds, key=lambda p: abs(p - note.pitch) + random.uniform(0, 1.6))
@@ -55,7 +55,7 @@ def sampled_music(
         target = samples[round(note.start * RATE) :][: len(sound)]
         target += ((note.velocity or 80) / 80) ** 2 * sound * np.exp(-damped / release_s)
         notes.append(replace(note, end=note.start + held))
-    return Clip(in_a_room(random, samples, random.uniform(0, 0.5)), notes).normalised()
+    return Clip(in_a_room(random, samples, max(0, random.uniform(-0.25, 0.5))), notes).normalised()
 
 
 def _at_speed(samples: Array, speed: float) -> Array:

@@ -11,7 +11,10 @@ _KNOTS_HZ = np.geomspace(40, 8000, 9)
 
 
 def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array:
-    """Add reverberation, a smooth colouring and noise. `strength` scales the first two."""
+    """Add reverberation, a smooth colouring and noise. `strength` scales the first two.
+
+    At a strength of 0 the noise is faint too, as from a synthesiser.
+    """
     time = np.arange(round(1.5 * RATE)) / RATE
     tail = random.standard_normal(len(time)) * 10 ** (-3 * time / random.uniform(0.2, 1.5))
     response = tail / np.linalg.norm(tail) * strength * 10 ** (random.uniform(-18, 4) / 20)
@@ -23,6 +26,8 @@ def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array
     spectrum = rfft(samples, size) * rfft(response, size) * 10 ** (colour_db / 20)
     noise = rfft(random.standard_normal(size)) * (hz + 30) ** -random.uniform(0, 1)
     noise *= (
-        np.linalg.norm(spectrum) / np.linalg.norm(noise) * 10 ** (random.uniform(-60, -22) / 20)
+        np.linalg.norm(spectrum)
+        / np.linalg.norm(noise)
+        * 10 ** ((random.uniform(-60, -22) - 30 * (strength == 0)) / 20)
     )
     return irfft(spectrum + noise, size)[: len(samples)].astype(np.float32)

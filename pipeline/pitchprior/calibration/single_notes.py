@@ -1,6 +1,7 @@
 """Single notes in unlabelled audio: where they are, and what pitch they sound."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
@@ -72,7 +73,7 @@ def _segments(samples: Array) -> list[tuple[float, float]]:
     segments = []
     for start, stop in runs(maximum_filter1d(level > threshold, 9)):
         edges = [start, *(start + runs(jumps[start:stop])[:, 0]), stop]
-        for first, last in zip(edges, edges[1:]):
+        for first, last in pairwise(edges):
             part = level[first:last]
             if (last - first) * _BLOCK_S >= _SHORTEST_S and part.max() > level.max() - _FAINTEST_DB:
                 onset = first + np.argmax(power[first:last] > 0.02 * power[first:last][:60].max())

@@ -51,7 +51,9 @@ def _run(arguments: argparse.Namespace) -> int:
         except PitchpriorError as error:
             print_error(error)
     if scores:
-        mean = {key: fmean(each[key] for each in scores.values()) for key in [*scores.values()][0]}
+        mean = {
+            key: fmean(each[key] for each in scores.values()) for key in next(iter(scores.values()))
+        }
         rows = [*scores.items(), *([("mean", mean)] if len(scores) > 1 else [])]
         cells = [[name, *(f"{each[key]:.1f}" for key in _COLUMNS)] for name, each in rows]
         document = json.dumps(mean | {"pieces": scores}, indent=2)

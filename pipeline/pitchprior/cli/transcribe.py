@@ -41,7 +41,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     add(
         "--tempo",
         metavar="BPM",
-        type=between(float, 10, 1000),
+        type=between(float, 10.0, 1000.0),
         default=120.0,
         help="sets the bar lines only; times in seconds stay the same (default: 120)",
     )

@@ -55,7 +55,9 @@ def build(performances: Sequence[Clip], steps: int) -> Instrument:
     groups = progress(parallel_map(lessons_of, range(len(timbres))), "evidence", len(timbres))
     lessons = [lesson for group in groups for lesson in group]
     decision = teach(lessons, None, Schedule(steps, rate=3e-3, decay=0.1))
-    instrument = Instrument(kernels_of(generic), {"source": "General MIDI soundfonts"})
+    instrument = Instrument(
+        kernels_of(generic), {"source": "General MIDI soundfonts and additive synthesis"}
+    )
     terms = spectral_terms(instrument, series, generic.spectra, decision, heard=[])
     return replace(instrument, spectral=terms)
 

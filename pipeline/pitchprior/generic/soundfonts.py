@@ -31,11 +31,11 @@ _VOICES = [
     (range(54, 78), (40, 41, 56, 65, 69, 71, 71, 52)),
     (range(60, 92), (40, 40, 56, 64, 68, 73, 74, 48)),
 ]
-_INSTALL = "`apt install fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-soundfont-small`"
+_PACKAGES = "fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-soundfont-small"
 
 
 def performance(seed: int, soundfonts: Sequence[Path], duration: float) -> Clip:
-    """Random music on a random instrument: half pianos, a quarter each other kinds and ensembles."""
+    """Random music on a random instrument: half are pianos, and a quarter are ensembles."""
     random = np.random.default_rng(seed)
     soundfont = soundfonts[seed % len(soundfonts)]
     if seed % 4 == 3:
@@ -53,10 +53,7 @@ def performance(seed: int, soundfonts: Sequence[Path], duration: float) -> Clip:
         sound = _render(
             [replace(n, end=n.end + lag) for n in notes], program, soundfont, len(samples)
         )
-        if len(parts) > 1:
-            sound = _wavering(random, sound)
-        else:
-            sound = _mechanical(random, sound, notes)
+        sound = _wavering(random, sound) if len(parts) > 1 else _mechanical(random, sound, notes)
         samples += sound / (sound.std() + 1e-9) * random.uniform(0.5, 1)
     notes = playable([note for part, _ in parts for note in part], duration)
     return Clip(in_a_room(random, samples), notes).normalised()
@@ -93,11 +90,12 @@ def _wavering(random: np.random.Generator, samples: Array) -> Array:
 
 def _render(notes: list[Note], program: int, soundfont: Path, length: int) -> Array:
     if not shutil.which("fluidsynth") or not soundfont.exists():
-        raise PitchpriorError(f"{soundfont}: it or FluidSynth is missing. On Debian: {_INSTALL}.")
+        raise PitchpriorError(f"{soundfont}: it or FluidSynth is missing. Install {_PACKAGES}.")
     with tempfile.TemporaryDirectory() as folder:
         score, sound = Path(folder, "score.mid"), Path(folder, "sound.wav")
         write_midi(score, notes, program)
-        options = ["-niq", "-R", "0", "-C", "0", "-O", "float", "-r", "22050", "-o", "synth.dynamic-sample-loading=1"]
+        options = ["-niq", "-R", "0", "-C", "0", "-O", "float", "-r", "22050"]  # no effects
+        options += ["-o", "synth.dynamic-sample-loading=1"]
         subprocess.run(
             ["fluidsynth", *options, "-F", sound, soundfont, score], check=True, capture_output=True
         )

@@ -42,7 +42,7 @@ def read_notes(
 
 
 def label_files(folder: Path) -> dict[str, Path]:
-    """The preferred label file of each stem in `folder`. Text counts only where nothing else does."""
+    """The preferred label file of each stem in `folder`. Text counts only if nothing else does."""
     files = [
         path
         for suffix in SUFFIXES[::-1]

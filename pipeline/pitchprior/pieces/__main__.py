@@ -9,14 +9,18 @@ from pitchprior.experiment.config import read_params
 from pitchprior.pieces import steps
 
 
-def build_generic(soundfonts: list[str], performances: int, duration_s: float, steps: int) -> None:
+def build_generic(
+    soundfonts: list[str], performances: int, synthesisers: int, duration_s: float, steps: int
+) -> None:
     from pitchprior.generic.build import build
     from pitchprior.generic.soundfonts import performance
+    from pitchprior.generic.synthesiser import synthesised
 
     fonts = [Path(font) for font in soundfonts]
     rendered = parallel_map(lambda seed: performance(seed, fonts, duration_s), range(performances))
-    instrument = build(list(progress(rendered, "render", performances)), steps)
-    instrument.save(Path("artifacts", "generic.json"))
+    clips = list(progress(rendered, "render", performances))
+    clips += parallel_map(lambda seed: synthesised(seed, duration_s / 2), range(synthesisers))
+    build(clips, steps).save(Path("artifacts", "generic.json"))
 
 
 def main(stage: str, *arguments: str) -> None:

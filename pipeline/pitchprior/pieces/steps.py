@@ -22,14 +22,13 @@ from pitchprior.io.labels import read_notes
 from pitchprior.io.writers import write_notes
 from pitchprior.pieces.ablation import variants
 from pitchprior.pieces.baseline import PlainNmf
-from pitchprior.pieces.sets import files_of, listed
+from pitchprior.pieces.sets import link_files
 from pitchprior.spectral.engine import find_notes
 from pitchprior.spectral.model import model_of
 from pitchprior.spectral.source import Source
 from pitchprior.transcription import Transcriber, onset_threshold
 
 WORK = Path("artifacts", "pieces")
-_PARTS = ("calibration", "test")
 
 
 def basic_pitch_command() -> str | None:
@@ -45,16 +44,13 @@ def reference_notes(recording: Path) -> list[Note]:
 
 
 def download(name: str) -> None:
-    root, folder = Path.cwd(), WORK / name / "data"
+    folder = WORK / name / "data"
     write_text(folder / "basic_pitch.txt", f"{basic_pitch_command()}\n")  # DVC sees it appear
     try:
-        found = {part: files_of(root, name, part) for part in _PARTS[::-1]}
+        for part in ("calibration", "test"):  # a set counts as present once its test is
+            link_files(Path.cwd(), name, part, folder / part)
     except UnreachableError as error:
-        return warn(f"{name} is left out: {error}.")
-    for part, paths in found.items():
-        require_writable(folder / part)
-        for file, path in zip(listed(root, name, part), paths):
-            (folder / part / Path(str(file.name)).name).symlink_to(path.resolve())
+        warn(f"{name} is left out: {error}.")
 
 
 def calibrate(name: str) -> None:
@@ -96,7 +92,7 @@ def basic_pitch(name: str) -> None:
     folder, command = WORK / name / "basic_pitch", basic_pitch_command()
     require_writable(folder)
     if command and recordings(name):
-        arguments = [command, "--save-note-events", folder, *recordings(name)]
+        arguments: list[str | Path] = [command, "--save-note-events", folder, *recordings(name)]
         subprocess.run(arguments, check=True, capture_output=True)
 
 

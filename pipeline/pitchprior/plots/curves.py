@@ -68,7 +68,7 @@ def sweep_figure(series: Mapping[str, Mapping[str, float]], label: str) -> Figur
 
 
 def reliability_figure(outcomes: Mapping[str, Sequence[tuple[float, bool]]]) -> Figure:
-    """How often notes are right against their confidence. `outcomes` pairs the two for each note."""
+    """How often notes are right against their confidence. `outcomes` holds both for each note."""
     figure, axes = panels(1, 1, 4.2)
     axes[0, 0].plot([0, 1], [0, 1], color=GREY, linewidth=1)
     for index, (name, pairs) in enumerate(outcomes.items()):

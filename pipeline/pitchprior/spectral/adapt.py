@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.clip import Clip
@@ -18,9 +19,10 @@ from pitchprior.spectral.templates import Basis, Templates, unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
 _SURE = 0.6
+_OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 _UPDATES = 6
 # How many excerpts are heard, and for how many frames of a key the old templates count.
-_CALIBRATED, _GENERIC = (4, 25.0), (8, 12.0)
+_CALIBRATED, _GENERIC = (4, 25.0), (8, 4.0)
 
 
 def adapt(source: Source, model: Model) -> Model:
@@ -31,6 +33,8 @@ def adapt(source: Source, model: Model) -> Model:
         spectrogram = source.spectrogram(first, stop)
         evidence = Evidence(spectrogram, model.templates, source.bands)
         notes = decode_excerpt(evidence, model.decision, _SURE)
+        if not model.heard:
+            notes = _without_overtones(notes)
         return Clip(source.samples(first, stop), notes), evidence.long
 
     heard = [each for each in parallel_map(listen, _starts(source, count)) if each[0].notes]
@@ -44,6 +48,16 @@ def adapt(source: Source, model: Model) -> Model:
     fits = [LabelledFit(long, clip.notes) for clip, long in heard]
     shares = refit(fits, spectra, trust * spectra, _UPDATES).sum(axis=0)
     return replace(model, templates=Templates(partial_hz, unit_sum(shares + trust * spectra)))
+
+
+def _without_overtones(notes: list[Note]) -> list[Note]:
+    """Leave out notes that may be partials of a louder one, so that its template can claim them."""
+
+    def overtone(note: Note, lower: Note) -> bool:
+        together = note.pitch - lower.pitch in _OVERTONES and abs(note.start - lower.start) < 0.05
+        return together and (note.velocity or 0) < _SOFTER * (lower.velocity or 0)
+
+    return [note for note in notes if not any(overtone(note, lower) for lower in notes)]
 
 
 def _starts(source: Source, count: int) -> list[int]:

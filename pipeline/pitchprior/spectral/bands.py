@@ -35,7 +35,9 @@ def triangles(points: Array, centres: Array) -> Array:
 BAND_HZ = _centres()
 _BIN_HZ = np.fft.rfftfreq(LONG, 1 / RATE)
 FILTERBANK = triangles(_BIN_HZ, BAND_HZ)  # [bins, bands]
-BUMPS = triangles(np.log(BAND_HZ), np.linspace(*np.log(BAND_HZ[[0, -1]]), 14)).T  # broad spectra
+BUMPS = triangles(
+    np.log(BAND_HZ), np.log(np.geomspace(BAND_HZ[0], BAND_HZ[-1], 14))
+).T  # broad spectra
 # The bank is nearly diagonal, so it is applied in pieces that skip its zeros.
 _PIECES = [
     (slice(used[0], used[-1] + 1), columns)

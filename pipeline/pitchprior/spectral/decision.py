@@ -30,7 +30,7 @@ def find_onsets(evidence: Evidence, network: Network, threshold: float) -> Array
     """ONSET records above the probability `threshold`, by row and then by time."""
     frames, rows = evidence.candidates()
     logits, shifts = network(evidence.onset_features(frames, rows)).T
-    onsets = np.empty(len(frames), ONSET)
+    onsets: Array = np.empty(len(frames), ONSET)
     onsets["row"], onsets["frame"] = rows, frames + np.clip(shifts, -5, 5)
     onsets["probability"] = sigmoid(logits)
     early = np.minimum(frames[:, None] + _PEAK_FRAMES, evidence.frames - 1)

@@ -35,7 +35,8 @@ def find_notes(
         return evidence, find_onsets(evidence, model.decision.onset, min(WEAKEST_ONSET, threshold))
 
     firsts = range(0, source.frames, CHUNK_FRAMES)
-    found, odds, earlier = [], [], np.zeros(0, ONSET)
+    found, odds = [], []
+    earlier: Array = np.zeros(0, ONSET)
     for (evidence, onsets), first in zip(
         progress(parallel_map(analyse, firsts), label, len(firsts)), firsts
     ):

@@ -109,7 +109,8 @@ class Evidence:
         growth, after = _moved(total, 2) - _moved(total, -2), _moved(total, 3)
         strength = rise + np.float32(0.5) * np.maximum(growth, 0)
         peaks = strength == maximum_filter1d(strength, 5, axis=0)
-        return np.nonzero(peaks & (strength > _CANDIDATE) & (after > _CANDIDATE))
+        frames, rows = np.nonzero(peaks & (strength > _CANDIDATE) & (after > _CANDIDATE))
+        return frames, rows
 
     def strong(self, frames: Array, rows: Array) -> Array:
         return self._total[frames + CONTEXT, rows + _PITCH_MARGIN] > _STRONG

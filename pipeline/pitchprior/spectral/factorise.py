@@ -12,15 +12,15 @@ from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates, unit
 
 TINY = np.float32(1e-9)
 NOISE = unit_sum(BUMPS)  # the room, and whatever else has no pitch
-_BLOCK = 96  # frames; keeps an update in the cache
+_BLOCK = 192  # frames; keeps an update in the cache
 _RISE_FRAMES = 2  # on each side
 _LEVEL_FRAMES = 51
 _QUIETEST = 0.03  # of the recording's loudness; softer passages are not turned up further
 _UPDATES = 12
 _WHITENING = 0.75  # so that weak upper partials count
 _SMOOTHING = 0.3
-_PRUNE_AFTER = (3, 5, 8)  # updates
-_NEGLIGIBLE = 0.06  # a template whose gain stays below this in a block is not updated further
+_PRUNE_AFTER = (3, 6)  # updates
+_NEGLIGIBLE = 0.03  # a template whose gain stays below this in a block is not updated further
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,7 +52,7 @@ def note_spectrum(clip: Clip, note: Note) -> Array:
 
 
 def fit_series(clips: Sequence[Clip], tuning_cents: float, most_takes: int = 16) -> Series:
-    """The best comb of each heard key, helped by its neighbours. Other keys take the neighbours'."""
+    """The best comb of each heard key, helped by its neighbours. Other keys take theirs."""
     takes = defaultdict(list)
     for clip in clips:
         for note in clip.notes:
