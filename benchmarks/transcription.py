@@ -28,7 +28,7 @@ def pieces(_: Namespace) -> Iterator[Figure]:
         folder, instrument = Path(scratch), Path(scratch, "piano.json")
         for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
             link_files(ROOT, name, "calibration", folder / name)
-            command = [*_COMMAND, "calibrate", folder / name, "-o", instrument, "--overwrite"]
+            command = (*_COMMAND, "calibrate", folder / name, "-o", instrument, "--overwrite")
             yield Figure(
                 f"calibrate_{name}_s", f"Calibrating on {size}", process_cost(command)[0], "s"
             )

@@ -72,6 +72,8 @@ def test_any_dialect(read, notes, separator, decimal, newline, encoding, order, 
     [
         ("start,end,pitch\n0,1,60\n1,1,62\n", "row 3: the note ends"),
         ("start,end,pitch\n-1,1,60\n", "row 2: the start"),
+        ("start,end,pitch\n#DIV/0!,1,60\n", "row 2: the start"),
+        ("n/a,1,60\n1,2,62\n2,3,64\n", "row 1: the start"),
         ("start,end,pitch\n0,nan,60\n", "row 2: the end"),
         ("start,end,pitch\n0,1,H4\n", "row 2: the pitch"),
         ("start,end,pitch\n0,5,1,25,60\n", "more cells than the header"),

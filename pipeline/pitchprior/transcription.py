@@ -16,7 +16,7 @@ from pitchprior.spectral.source import Source, without_hum
 from pitchprior.spectral.stems import separate
 
 MAX_WAVEFORM_PITCHES = 16
-_EVEN_THRESHOLD = 0.45  # the F-measure is best a little below even odds
+_EVEN_THRESHOLD = 0.6  # a confidence of 0.4; the F-measure is best a little below even odds
 _NOTICED_CENTS = 25
 
 

@@ -14,7 +14,7 @@ from pitchprior.io.audio import AudioSource
 from pitchprior.io.inputs import require_file, visible_files
 from pitchprior.io.names import pitches_in_stem
 
-Labels = int | Sequence[Note] | str | PathLike[str] | None
+Labels = int | list[Note] | str | PathLike[str] | None
 Input = AudioSource | tuple[AudioSource, Labels]
 
 

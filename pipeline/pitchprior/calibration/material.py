@@ -46,8 +46,8 @@ def collect(items: Sequence[Item], rate: float | None, pedal: bool, unit: PitchU
             notes = read_notes(item.labels, pedal=pedal, pitch_unit=unit)
             _add_piece(material, str(item.labels), audio, Clip(samples, notes), tunings)
             continue
-        if isinstance(item.labels, Sequence):
-            _add_piece(material, item.name, audio, Clip(samples, list(item.labels)), tunings)
+        if isinstance(item.labels, list):
+            _add_piece(material, item.name, audio, Clip(samples, item.labels), tunings)
             continue
         found = single_notes(samples)
         loud = [note for note in found if note.peak > _TAKE_RANGE * max(n.peak for n in found)]

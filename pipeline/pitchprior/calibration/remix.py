@@ -48,7 +48,7 @@ def sampled_music(
             source = min(sounds, key=lambda p: abs(p - note.pitch) + random.uniform(0, 1.6))
             take = sounds[source][random.integers(len(sounds[source]))]
             speed = 2 ** ((note.pitch - source + random.normal(0, 0.02)) / 12)
-            voices[note.pitch] = _recoloured(random, _at_speed(take, speed))
+            voices[note.pitch] = _recoloured(random, _at_speed(take, speed), source != note.pitch)
         held = min(note.end - note.start, len(voices[note.pitch]) / RATE)
         sound = voices[note.pitch][: round((held + 6 * release_s) * RATE)]
         damped = np.maximum(np.arange(len(sound), dtype=np.float32) / RATE - held, 0)
@@ -62,9 +62,12 @@ def _at_speed(samples: Array, speed: float) -> Array:
     return soxr.resample(samples, speed * RATE, RATE)
 
 
-def _recoloured(random: Generator, sound: Array) -> Array:
+def _recoloured(random: Generator, sound: Array, borrowed: bool) -> Array:
+    """With another slope, and other weights of its partials: more so if it is another key's."""
     size = next_fast_len(len(sound), real=True)
     hz = np.fft.rfftfreq(size, 1 / RATE)
     gain = (1 + hz / 600) ** random.normal(0.1, 0.5)
+    knots = np.arange(0, RATE, 60)
+    gain *= np.exp(np.interp(hz, knots, random.normal(0, 0.7 if borrowed else 0.25, len(knots))))
     changed = irfft(rfft(sound, size) * gain.astype(np.float32), size)[: len(sound)]
     return changed * (sound.std() / (changed.std() + 1e-12))

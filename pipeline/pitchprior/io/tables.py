@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,8 @@ from pitchprior.io.names import pitch_from_name
 _HEADER = "Add a header such as `start_time_s,end_time_s,pitch_midi`."
 _TITLE_LINES = 100
 _MAX_LINE = 100_000  # characters; Basic Pitch writes a pitch bend per frame
+# Audacity's frequency ranges start with a backslash. A spreadsheet's #N/A is no comment.
+_COMMENT = re.compile(r"\s*(\\|#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]))")
 
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -56,8 +59,7 @@ def _layout_and_rows(path: Path, lines: list[tuple[int, str]]) -> tuple[Layout, 
         return [
             (n, cells.split(line, separator))
             for n, line in lines[first:]
-            # Audacity puts a label's frequency range on a line that starts with a backslash.
-            if line != header and not line.lstrip().startswith(("#", "\\"))
+            if line != header and not _COMMENT.match(line)
         ]
 
     for index, (_, line) in enumerate(lines[:_TITLE_LINES]):
@@ -67,11 +69,19 @@ def _layout_and_rows(path: Path, lines: list[tuple[int, str]]) -> tuple[Layout, 
             return layout, rows
     rows = rows_from(0)
     first = next((i for i, (_, row) in enumerate(rows) if _is_data(row)), len(rows))
-    rows = rows[first:]
+    # A row above that has the shape of the data is a damaged note, not a title.
+    width = len(rows[first][1]) if first < len(rows) else 0
+    rows = [(n, row) for n, row in rows[:first] if len(row) == width and _values(row) >= 2] + rows[
+        first:
+    ]
     layout = layout_from_values([row for _, row in rows[:1000]]) if rows else None
     if layout is None:
         raise PitchpriorError(f"{path}: no columns of start, end and pitch were found. {_HEADER}")
     return layout, rows
+
+
+def _values(row: Sequence[str]) -> int:
+    return cells.count_numbers(row) + sum(pitch_from_name(cell) is not None for cell in row)
 
 
 def _is_data(row: Sequence[str]) -> bool:

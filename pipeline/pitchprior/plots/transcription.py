@@ -10,10 +10,11 @@ from pitchprior.core.arrays import decibels
 from pitchprior.core.notes import Note, hz_to_pitch, pitch_name
 from pitchprior.io.audio import Audio
 from pitchprior.plots.style import COLOURS, panels
-from pitchprior.spectral.bands import BAND_HZ, spectrogram_of
+from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, spectrogram
 
 _COLUMNS, _RANGE_DB = 6000, 55
 _ROW_S, _MOST_ROWS = 40, 8
+_BLOCK = 1000 * HOP
 _STEP = 0.2  # semitones
 
 
@@ -24,10 +25,12 @@ def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Fig
     bands = np.interp(
         np.arange(low, high, _STEP), [hz_to_pitch(hz) for hz in BAND_HZ], range(len(BAND_HZ))
     )
-    every = 1 + int(audio.duration * 50) // _COLUMNS
-    blocks = [
-        spectrogram_of(block).long[:-1:every, bands.round().astype(int)] for block in audio.blocks()
-    ]
+    every = 1 + int(len(audio) / HOP) // _COLUMNS
+    blocks = []
+    for start in range(0, len(audio), _BLOCK):
+        stop = min(start + _BLOCK, len(audio)) - 1
+        long = spectrogram(audio.read(start - LONG // 2, stop + LONG // 2)).long
+        blocks.append(long[::every, bands.round().astype(int)])
     level = decibels((np.vstack(blocks) / (audio.peak or 1)).T ** 2)
     top = level.max(initial=-60)
 

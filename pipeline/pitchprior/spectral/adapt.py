@@ -6,6 +6,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
+from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.clip import Clip
@@ -21,20 +22,20 @@ _EXCERPT_FRAMES = round(8 / HOP_S)
 _SURE = 0.6
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 _UPDATES = 6
-# How many excerpts are heard, and for how many frames of a key the old templates count.
-_CALIBRATED, _GENERIC = (4, 25.0), (8, 4.0)
+_CALIBRATED_EXCERPTS, _GENERIC_EXCERPTS = 4, 8
+_HEARD_TRUST, _GUESSED_TRUST = 25.0, 4.0  # a key's old templates count as this many frames
 
 
 def adapt(source: Source, model: Model) -> Model:
-    count, trust = _CALIBRATED if model.heard else _GENERIC
+    count = _CALIBRATED_EXCERPTS if model.heard else _GENERIC_EXCERPTS
+    trust = np.where(np.isin(KEYS, model.heard), _HEARD_TRUST, _GUESSED_TRUST)[:, None]
 
     def listen(first: int) -> tuple[Clip, Array]:
         stop = min(first + _EXCERPT_FRAMES, source.frames)
         spectrogram = source.spectrogram(first, stop)
         evidence = Evidence(spectrogram, model.templates, source.bands)
         notes = decode_excerpt(evidence, model.decision, _SURE)
-        if not model.heard:
-            notes = _without_overtones(notes)
+        notes = _without_overtones(notes, model.heard)
         return Clip(source.samples(first, stop), notes), evidence.long
 
     heard = [each for each in parallel_map(listen, _starts(source, count)) if each[0].notes]
@@ -50,14 +51,15 @@ def adapt(source: Source, model: Model) -> Model:
     return replace(model, templates=Templates(partial_hz, unit_sum(shares + trust * spectra)))
 
 
-def _without_overtones(notes: list[Note]) -> list[Note]:
-    """Leave out notes that may be partials of a louder one, so that its template can claim them."""
+def _without_overtones(notes: list[Note], heard: list[int]) -> list[Note]:
+    """Leave out notes that may be partials of a louder, unheard key, so that it can claim them."""
 
     def overtone(note: Note, lower: Note) -> bool:
         together = note.pitch - lower.pitch in _OVERTONES and abs(note.start - lower.start) < 0.05
         return together and (note.velocity or 0) < _SOFTER * (lower.velocity or 0)
 
-    return [note for note in notes if not any(overtone(note, lower) for lower in notes)]
+    guessed = [note for note in notes if note.pitch not in heard]
+    return [note for note in notes if not any(overtone(note, lower) for lower in guessed)]
 
 
 def _starts(source: Source, count: int) -> list[int]:

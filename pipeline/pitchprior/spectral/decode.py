@@ -1,5 +1,6 @@
 """From the decision's judgements to notes."""
 
+import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -14,6 +15,7 @@ from pitchprior.spectral.spans import note_spans
 from pitchprior.spectral.templates import ATTACK, Templates
 
 WEAKEST_ONSET = 0.02
+_PLATT_SLOPE, _PLATT_OFFSET = 0.52, -0.65  # fitted on held-out calibration pieces
 _SILENT_ODDS = (-8.0, 0.0)  # where the sounding network is not asked
 
 
@@ -42,8 +44,16 @@ def decode(
         for span in note_spans(own, threshold, odds[row]) if len(own) else ():
             velocity = velocity_of(span.amplitude * loudness[row])
             times = seconds(span.start), seconds(span.end)
-            notes.append(Note(*times, int(pitch), velocity, span.probability))
+            notes.append(Note(*times, int(pitch), velocity, _confidence(span.probability)))
     return notes
+
+
+def _confidence(probability: float) -> float:
+    """The chance that the note is right to within 50 ms, which the onset network overrates."""
+    odds = (
+        math.exp(_PLATT_OFFSET) * ((probability + 1e-6) / (1 - probability + 1e-6)) ** _PLATT_SLOPE
+    )
+    return odds / (1 + odds)
 
 
 def decode_excerpt(evidence: Evidence, decision: Decision, threshold: float) -> list[Note]:
