@@ -8,7 +8,10 @@ import re
 import pytest
 import yaml
 
-from support import ROOT, Project
+from support import DUET, ROOT, Project, play
+
+from pitchprior import Note
+from pitchprior.io.writers import write_notes
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -41,6 +44,15 @@ def test_extending_page(tmp_path):
     project.commit()
     run_page(project, "extending.md")
     assert project.json("reports/grid.json")["f_measure"]["sig"]["sawtooth"] > 90
+
+
+def test_transcribing_page(project):
+    for pitch in (60, 64):
+        play(project.folder / f"notes/note-{pitch}.wav", [Note(0.1, 1, pitch)])
+    play(project.folder / "piece.wav", DUET)
+    write_notes(project.folder / "piece.csv", DUET)
+    assert "| piece | 100.0" in run_page(project, "transcribing.md")
+    assert project.run("python", "-c", blocks("transcribing.md", "python")[0]).endswith("100.0\n")
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("conf/experiment/*")))

@@ -49,6 +49,9 @@ def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Ou
         except PitchpriorError as error:
             print_error(error)
             failures += 1
+        except soundfile.LibsndfileError as error:
+            print_error(f"{path}: its audio cannot be written ({error}). Check the free space.")
+            failures += 1
     if failures and len(paths) > 1:
         print_error(f"{failures} of {len(paths)} files failed.")
     return not failures
