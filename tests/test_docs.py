@@ -8,10 +8,9 @@ import re
 import pytest
 import yaml
 
-from support import DUET, ROOT, Project, play
-
 from pitchprior import Note
 from pitchprior.io.writers import write_notes
+from support import DUET, ROOT, Project, play
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
