@@ -8,31 +8,34 @@ BIN := $(VENV)/bin
 DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 READY := $(VENV)/.ready
 
-.PHONY: reproduce test ui pieces generic benchmark lint install
+.PHONY: reproduce test ui pieces generic benchmark check lint install
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)
 
 pieces: $(READY)
-	$(DVC) repro pieces/dvc.yaml:report
+	$(DVC) repro stages/dvc.yaml:pieces
 
 generic: $(READY)
-	$(DVC) repro pieces/dvc.yaml:generic
-	cp artifacts/generic.json pipeline/pitchprior/generic/instrument.json
+	$(DVC) repro stages/dvc.yaml:generic
+	cp artifacts/generic.json pipeline/pitchprior/instruments/generic.json
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
-lint: $(READY)
+lint: check
+
+check: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 install: $(READY)
 

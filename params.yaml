@@ -1,8 +1,9 @@
 # Every value of the experiment. DVC tracks this file, and Hydra reads it.
 
-data: guitar   # guitar, piano or own
-learner: fl    # the cell that stages/run.py computes; `dvc repro` computes them all
-model: sig
+# A run is a data set, a learner and a model. `dvc repro` crosses `learners` with `models`.
+data: guitar   # guitar, piano, own, a set of whole pieces, or one of `datasets`
+learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
+model: sig     # one of `models`, spectral, nmf or basic_pitch
 out_dir: null  # of stages/run.py; null is Hydra's job folder
 
 own:                # read when data is own
@@ -10,6 +11,8 @@ own:                # read when data is own
   labels: own/labels
   pitch_unit: null    # midi or hz, where a table does not say
   pedal: true         # MIDI's sustain pedal lengthens notes
+
+datasets: {}  # your own sets of pieces, as NAME: {folder: PATH}; see docs/extending.md
 
 noise:          # white noise, added to the whole recording, isolated notes included
   snr_db: null  # null adds none
@@ -36,7 +39,7 @@ learners:  # `code` defines learn(); the other keys are its options
     min_height: 0.005  # of the tallest peak; weaker ones are left out
     exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
 
-models:  # `engine` is a module in waveform/models; `test` is the paper's pair, or all pitches
+models:  # `engine` is a file in waveform/models or own/models; `test` is the paper's pair, or all pitches
   sig: {engine: sig, test: pair}
   sof: {engine: sof, test: pair}
   loo: {engine: loo, test: whole}
@@ -70,6 +73,55 @@ decision:              # levels are in dB against the peak of the pitch's isolat
   min_duration_s: 0.1  # ... for this long; another pitch's attack leaks in for less
   restrike_db: 10.0    # a lasting rise of this size starts a new note
 
+spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
+  templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
+  decision: own         # the instrument's networks, or the generic ones
+  onset_threshold: 0.6  # probability; the best note F on calibration pieces
+  factorisation:
+    updates: 12       # of the gains; more cost time and find no more notes
+    whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
+    smoothing: 0.3    # part of the way that a sustained gain moves to its neighbours, per update
+    negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
+  ends:
+    duration_prior: true  # false ends a note at the first frame that is judged silent
+    frame_weight: 0.15    # of each frame's log odds, since neighbouring frames are dependent
+    leaning: 0.4          # log odds added to "sounding", since labels outlast the sound
+  adaptation:             # templates are fitted again to each recording
+    enabled: true
+    calibrated_excerpts: 4  # of 8 s; they bound the time that it takes
+    generic_excerpts: 8     # more, since the generic instrument has more to learn
+    onset_threshold: 0.6    # probability of the notes that it learns from
+    updates: 6              # of the templates
+    heard_trust: 25.0       # frames that a calibrated template counts for
+    guessed_trust: 4.0      # the same, for a key that calibration did not hear
+
+calibration:  # learner=calibration
+  clip_s: 20.0                # pieces are cut into clips, each heard with templates of the others
+  most_clips: 45              # more add time and no accuracy
+  most_takes: 4               # of one key's single notes
+  least_remixes: 12           # clips that are transposed, mixed and put in other rooms
+  sampled_clips_per_key: 0.5  # of music played from the single notes
+  timbre:
+    prior_frames: 6.0         # that a key's neighbours count for, against its own frames
+    neighbour_semitones: 2.0  # how far a key borrows its timbre
+    rounds: 3                 # of borrowing and fitting again
+    updates: 4                # of the templates, per round
+  teaching:                   # the networks start from the generic ones
+    steps_per_note: 0.5       # of Adam; little material is soon overfitted
+    most_steps: 1500          # bounds the time
+    rate: 0.0005              # of Adam; a sixth of the generic instrument's
+    own_sounding: 0.55        # part of the way from the generic sounding network to the taught one
+
+generic:  # `make generic`
+  soundfonts:  # where Debian's packages put them
+    - /usr/share/sounds/sf2/FluidR3_GM.sf2
+    - /usr/share/sounds/sf2/TimGM6mb.sf2
+    - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
+  performances: 108  # each on a random instrument, in a random room
+  synthesisers: 24   # additive tones, for half the duration
+  duration_s: 80.0   # of a performance: four clips
+  steps: 14000       # of Adam, for each network
+
 separation:  # the sources in the report; slower than detection needs
   learner: fl
   engine: sig
@@ -94,7 +146,7 @@ tracking:
 study:  # set by the files in conf/experiment
   value: null
   label: null
-  plot: f_measure  # or precision_recall
+  plot: f_measure  # or precision_recall, or systems
 
 download:
   mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR

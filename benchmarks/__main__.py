@@ -2,16 +2,18 @@
 
 import argparse
 import platform
+import uuid
 
 from benchmarks import polyphony, transcription, waveform
 from benchmarks.measure import ROOT, Figure
 from pitchprior.core.console import plain_messages, table, warn
+from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import write_text
 from pitchprior.core.threads import thread_count
-from pitchprior.experiment import paths
-from pitchprior.experiment.config import load_config
-from pitchprior.experiment.fetch import UnreachableError
-from pitchprior.experiment.tracking import Record, Tracker
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.params import read_tracking
+from pitchprior.experiment.tracking.record import Record
+from pitchprior.experiment.tracking.tracker import Tracker
 
 PARTS = {
     part.__name__: part
@@ -30,20 +32,22 @@ def main() -> None:
         "--score-recipe", action="store_true", help="run the paper's recipe on the whole test"
     )
     options = parser.parse_args()
-    tracker = Tracker(load_config(ROOT).tracking.branch("benchmark"), ROOT)
+    tracker = Tracker(read_tracking(ROOT).branch("benchmark"), ROOT)
     figures: list[Figure] = []
     for name in options.only:
         try:
             for figure in PARTS[name](options):
                 print(f"{figure.label}: {figure}", flush=True)
                 figures.append(figure)
-        except UnreachableError as error:
+        except UnavailableError as error:
             warn(f"{name} is left out: {error}.")
     machine = {"cores": thread_count(), "machine": platform.machine()}
     rows = [("Measure", "Value"), *((figure.label, figure) for figure in figures)]
     target = ROOT / paths.REPORTS / "benchmark.md"
     write_text(target, f"{table(rows)}\n\nOn {machine['cores']} cores ({machine['machine']}).\n")
-    tracker.log("benchmark", Record(machine, {f.key: f.value for f in figures}, files=[target]))
+    values = {figure.key: figure.value for figure in figures}
+    run = Record("benchmark", uuid.uuid4().hex, machine, values, files=[target.name])
+    tracker.log(run, target.parent)
     print(f"\nThe table is in {target}")
 
 

@@ -1,5 +1,6 @@
 """The spectral engine as whole processes: against Basic Pitch, and on an hour of audio."""
 
+import shutil
 import sys
 import tempfile
 from argparse import Namespace
@@ -13,9 +14,11 @@ from benchmarks.measure import ROOT, Figure, process_cost
 from pitchprior.calibration.compose import keyboard_music
 from pitchprior.core.console import warn
 from pitchprior.core.synthesis import render
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.data.fetch import fetch
+from pitchprior.experiment.data.pieces import fetched
+from pitchprior.experiment.steps.basic_pitch import find_program
 from pitchprior.io.labels import read_notes
-from pitchprior.pieces.sets import link_files
-from pitchprior.pieces.steps import basic_pitch_command
 from pitchprior.scoring import match_notes
 from pitchprior.spectral.clip import shifted
 
@@ -23,16 +26,25 @@ _COMMAND = (sys.executable, "-m", "pitchprior")
 _RATE, _PHRASE_S = 44_100, 30
 
 
+def _copy(name: str, part: str, folder: Path) -> None:
+    """Under their listed names, which a mirror need not keep."""
+    download = load_config(ROOT).params.download
+    folder.mkdir()
+    for key, path in fetched(name, lambda file: fetch(file, download, ROOT)).items():
+        if key.parts[0] == part:
+            shutil.copy(path, folder / key.name)
+
+
 def pieces(_: Namespace) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, instrument = Path(scratch), Path(scratch, "piano.json")
         for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
-            link_files(ROOT, name, "calibration", folder / name)
+            _copy(name, "calibration", folder / name)
             command = (*_COMMAND, "calibrate", folder / name, "-o", instrument, "--overwrite")
             yield Figure(
                 f"calibrate_{name}_s", f"Calibrating on {size}", process_cost(command)[0], "s"
             )
-        link_files(ROOT, "piano-close", "test", folder / "test")
+        _copy("piano-close", "test", folder / "test")
         audio = sorted(folder.glob("test/*.flac"))
 
         def best_cost(
@@ -47,7 +59,7 @@ def pieces(_: Namespace) -> Iterator[Figure]:
             "calibrated": best_cost(*ours, after=("--instrument", instrument)),
             "generic": best_cost(*ours),
         }
-        if rival := basic_pitch_command():
+        if rival := find_program():
             costs["Basic Pitch"] = best_cost(rival)
         else:
             warn("Basic Pitch is not installed, so it is left out. See docs/performance.md.")

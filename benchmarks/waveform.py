@@ -5,86 +5,59 @@ import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.cells import Trial
 from benchmarks.measure import ROOT, Figure, median_seconds, process_cost
-from pitchprior.experiment.config import Config, load_config
-from pitchprior.experiment.evaluate import evaluate, separation_scores
-from pitchprior.experiment.fit import fit
-from pitchprior.experiment.prepare import prepare
-from pitchprior.experiment.project import lay_out
-from pitchprior.experiment.recording import Excerpt, Recording, Truth
-from pitchprior.experiment.separate import separate
-from pitchprior.experiment.train import train
-from pitchprior.io.audio import RATE
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.project.layout import lay_out
+from pitchprior.experiment.steps.fit import fit
 
-_RECIPE_KERNELS = {"partials": 15, "min_height": 0.025, "exponent": 1.0}
-_RECIPE_SOLVER = {"solver": "lbfgs", "lbfgs": {"quadrature": "joint"}}
-
-
-def load(data: str = "guitar") -> tuple[Config, Recording, Truth]:
-    config = load_config(ROOT, data=data)
-    strict = config.download.model_copy(update={"strict": True})  # a stand-in would prove nothing
-    return config, *prepare(config.model_copy(update={"download": strict}), ROOT)
-
-
-def f_measure(cell: Config, recording: Recording, truth: Truth) -> float:
-    trained = train(recording, fit(recording, cell)[0], cell)
-    return evaluate(recording, truth, trained, cell).metrics["f_measure"]
-
-
-def training_seconds(cell: Config, recording: Recording, repeats: int = 5) -> float:
-    instrument = fit(recording, cell)[0]
-    return median_seconds(lambda: train(recording, instrument, cell), repeats)
+_RECIPE = {
+    "learners.fl.min_height": 0.025,
+    "learners.fl.exponent": 1.0,
+    "waveform.solver": "lbfgs",
+    "waveform.lbfgs.quadrature": "joint",
+}
 
 
 def accuracy(_: Namespace) -> Iterator[Figure]:
     for data in ("guitar", "piano"):
-        config, recording, truth = load(data)
         for model in ("sig", "sof", "loo"):
-            score = f_measure(config.for_cell(model, "fl"), recording, truth)
+            score = Trial.of({"data": data, "model": model}).metric()
             yield Figure(f"{data}_{model}_f", f"F of FL under {model.upper()}, {data}", score, "%")
-        trained = separate(recording, config)
-        ratio = separation_scores(trained.sources, truth)["mean"]
-        yield Figure(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", ratio, "dB")
-        yield Figure(f"{data}_separation_s", f"Separating 14 s, {data}", trained.seconds, "s")
-    cell = config.for_cell("sig", "fl")
-    seconds = median_seconds(lambda: fit(recording, cell)) / len(recording.isolated)
+        trial = Trial.of({"data": data}, separating=True)
+        yield Figure(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", trial.si_sdr_db(), "dB")
+        seconds = median_seconds(trial.estimates, 1)
+        yield Figure(f"{data}_separation_s", f"Separating 14 s, {data}", seconds, "s")
+    trial = Trial.of({})
+    seconds = median_seconds(lambda: fit(trial.dataset, trial.learner)) / len(
+        trial.dataset.isolated
+    )
     yield Figure("fl_s_per_note", "FL, per note", seconds, "s")
 
 
 def recipe(options: Namespace) -> Iterator[Figure]:
-    config, recording, truth = load()
-    ours = config.for_cell("sig", "fl")
-    paper = load_config(ROOT, waveform=_RECIPE_SOLVER).for_cell("sig", "fl")
-    learner = paper.learners["fl"].model_copy(update=_RECIPE_KERNELS)
-    paper = paper.model_copy(update={"learners": {"fl": learner}})
-    pair = recording.tests["pair"]
-    fast = training_seconds(ours, recording) / sum(stop - start for start, stop in pair.spans)
-    chord = pair.spans[-1][0]
-    window = replace(recording, tests={"pair": Excerpt(pair.pitches, [[chord, chord + 1]])})
-    slow = training_seconds(paper, window, repeats=1)
+    ours, paper = Trial.of({}), Trial.of(_RECIPE)
+    spans = ours.dataset.recordings[0].tests["pair"].spans
+    fast = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
+    slow = median_seconds(paper.on(spans[-1][0], spans[-1][0] + 1).estimates, repeats=1)
     yield Figure("recipe_s_per_s", "The paper's recipe, per second of audio", slow, "s")
     yield Figure("structured_s_per_s", "The structured solver, per second of audio", fast, "s")
     yield Figure("recipe_speedup", "Speed against the recipe, SIG with FL", slow / fast, "times")
     if options.score_recipe:
-        yield Figure("recipe_f", "F of the recipe", f_measure(paper, recording, truth), "%")
+        yield Figure("recipe_f", "F of the recipe", paper.metric(), "%")
 
 
-def _looped(times: int) -> tuple[Config, Recording]:
-    config, recording, _ = load()
-    samples = np.tile(recording.samples, times)
-    whole = Excerpt(recording.tests["whole"].pitches, [[0, len(samples) / RATE]])
-    return config.for_cell("sig_all", "fl"), replace(
-        recording, samples=samples, tests={"whole": whole}
-    )
+def _looped(times: int) -> Trial:
+    trial = Trial.of({"model": "sig_all"})
+    return trial.on(0, 14 * times, samples=np.tile(trial.dataset.recordings[0].samples, times))
 
 
 def length(_: Namespace) -> Iterator[Figure]:
-    short, long = (training_seconds(*_looped(times)) for times in (1, 10))
+    short, long = (median_seconds(_looped(times).estimates) for times in (1, 10))
     yield Figure("three_pitches_real_time", "Three pitches at once", 14 / short, "times real time")
     yield Figure("length_time_ratio", "Time for 140 s over time for 14 s", long / short)
     for times in (1, 10):
@@ -93,7 +66,7 @@ def length(_: Namespace) -> Iterator[Figure]:
 
 
 def pipeline(_: Namespace) -> Iterator[Figure]:
-    mirrors = [str(ROOT / mirror) for mirror in load()[0].download.mirrors]
+    mirrors = [str(ROOT / mirror) for mirror in load_config(ROOT).params.download.mirrors]
     mirrors.append(os.environ.get("PITCHPRIOR_DATA_MIRROR", ""))
     with tempfile.TemporaryDirectory() as folder:
         lay_out(Path(folder))
@@ -106,6 +79,4 @@ def pipeline(_: Namespace) -> Iterator[Figure]:
 
 
 if __name__ == "__main__":  # the process whose memory `length` measures
-    looped_cell, looped = _looped(int(sys.argv[1]))
-
-    train(looped, fit(looped, looped_cell)[0], looped_cell)
+    _looped(int(sys.argv[1])).estimates()

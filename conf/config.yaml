@@ -1,13 +1,13 @@
 # For stages/run.py. Values belong in params.yaml: DVC cannot see any that are kept here.
 defaults:
-  - params
+  - params  # params.yaml, as stages/hydra_glue.py has read it
   - _self_
+  - system: null
   - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
 hydra:
-  searchpath: ["file://${oc.env:PITCHPRIOR_ROOT}"]
   run:
     dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}  # to the microsecond, as jobs may start together
   sweep:

@@ -1,17 +1,22 @@
-"""Learn one learner's kernels."""
+"""Learn one learner's instrument."""
 
-from hydra_glue import stage
-from pitchprior.core.files import write_json
-from pitchprior.experiment import paths
-from pitchprior.experiment.config import Config
-from pitchprior.experiment.fit import fit
-from pitchprior.experiment.recording import Recording
+from glue import Config, stage
+from pitchprior.core.files import require_writable
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.runs.timing import timed
+from pitchprior.experiment.steps.fit import fit
 
 
 def main(config: Config) -> None:
-    instrument, seconds = fit(Recording.load(paths.RECORDING), config)
-    write_json(paths.fit_time(config.learner), {"fit_s": seconds})
-    instrument.save(paths.kernels(config.learner))
+    learner = config.learner(config.params.learner or "fl")
+    folder = config.params.out_dir or config.root
+    source, target = folder / paths.DATASET, folder / paths.kernels(learner.name)
+    require_writable(target.parent)
+    if any(source.iterdir()):  # else the data set is left out
+        dataset = Dataset.load(source)
+        with timed(target):
+            fit(dataset, learner).save(target)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
 """Draw the figures, write the report and print its tables."""
 
-from hydra_glue import stage
-from pitchprior.experiment import paths
-from pitchprior.experiment.config import Config
-from pitchprior.experiment.report import write_report
+from glue import Config, stage
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.reporting.report import write_report
 
 
 def main(config: Config) -> None:
-    print(write_report(config))
+    tests = {name: entry.test for name, entry in config.params.models.items()}
+    print(write_report(tests, list(config.params.learners)))
     print(f"The figures and the audio are in {paths.REPORTS}/report.html")
 
 

@@ -9,25 +9,26 @@ from omegaconf import DictConfig
 
 from hydra_glue import launch, to_config
 from pitchprior.core.console import plain_messages
-from pitchprior.experiment.job import run_job
-from pitchprior.experiment.sweep import run_sweep_job
+from pitchprior.experiment.runs.job import run_job
+from pitchprior.experiment.runs.sweep import run_sweep_job
 from sweep_callback import SweepCallback
 
 
 def run(composed: DictConfig) -> None:
     with plain_messages():
-        config, hydra = to_config(composed), HydraConfig.get()
+        hydra = HydraConfig.get()
+        config = to_config(composed, hydra.runtime.cwd)
         if hydra.mode == RunMode.MULTIRUN:
-            run_sweep_job(config, Path(hydra.sweep.dir), int(hydra.job.num))
+            run_sweep_job(config, Path(hydra.runtime.cwd, hydra.sweep.dir), int(hydra.job.num))
             return
-        folder = config.out_dir or Path(hydra.runtime.output_dir)
-        metrics = run_job(config, folder, config.cell)
-        print(f"{config.cell}: F {metrics['f_measure']:.2f}. Results are in {folder}")
+        folder = config.params.out_dir or Path(hydra.runtime.output_dir)
+        record = run_job(config.cell(), folder, config.params.tracking, config.root)
+        print(f"{record.name}: F {record.metrics['f_measure']:.2f}. Results are in {folder}")
 
 
 if __name__ == "__main__":
     try:
-        launch(run, "config")
+        launch(run)
     finally:
         with plain_messages():
             succeeded = [sweep.finish() for sweep in SweepCallback.opened]

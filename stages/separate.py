@@ -1,23 +1,15 @@
-"""Separate the sources, and score them where there are stems."""
+"""Separate the sources, under the slower `separation` settings."""
 
-from hydra_glue import stage
-from pitchprior.core.files import write_json
-from pitchprior.experiment import paths
-from pitchprior.experiment.config import Config
-from pitchprior.experiment.evaluate import separation_scores
-from pitchprior.experiment.recording import Recording, Truth
-from pitchprior.experiment.separate import separate
-from pitchprior.io.audio import RATE
-from pitchprior.io.writers import write_wav
+from glue import Config, stage
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.steps.fit import fit
+from pitchprior.experiment.steps.infer import infer
 
 
 def main(config: Config) -> None:
-    trained = separate(Recording.load(paths.RECORDING), config)
-    sources = trained.sources
-    trained.save(paths.SEPARATED)
-    for pitch, samples in sources.items():
-        write_wav(paths.SOURCES / f"{pitch}.wav", samples, RATE)
-    write_json(paths.SEPARATION, {"si_sdr_db": separation_scores(sources, Truth.load(paths.TRUTH))})
+    dataset, (learner, model) = Dataset.load(paths.DATASET), config.separation()
+    infer(dataset.recordings[0], fit(dataset, learner), model).save(paths.SEPARATED)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from omegaconf.errors import OmegaConfBaseException
 from hydra_glue import to_config
 from pitchprior.core.console import plain_messages
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.sweep import Job, Sweep
+from pitchprior.experiment.runs.sweep import Job, Sweep
 
 
 class SweepCallback(Callback):
@@ -39,6 +39,9 @@ def _jobs(config: DictConfig) -> list[Job]:
     keys = [key for key in settings[0] if len({job[key] for job in settings}) > 1]
     loader = GlobalHydra.instance().config_loader()
     return [
-        Job(to_config(loader.load_sweep_config(config, list(job))), {k: values[k] for k in keys})
+        Job(
+            to_config(loader.load_sweep_config(config, list(job)), config.hydra.runtime.cwd),
+            {k: values[k] for k in keys},
+        )
         for job, values in zip(arguments, settings)
     ]

@@ -1,14 +1,14 @@
-"""Log a run per cell to MLflow."""
+"""Log each cell that MLflow does not hold yet."""
 
-from hydra_glue import stage
+from glue import Config, stage
 from pitchprior.core.files import write_json
-from pitchprior.experiment import paths
-from pitchprior.experiment.config import Config
-from pitchprior.experiment.records import track_grid
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.runs.backlog import track_grid
+from pitchprior.experiment.tracking.tracker import Tracker
 
 
 def main(config: Config) -> None:
-    write_json(paths.RUNS, track_grid(config))
+    write_json(paths.RUNS, track_grid(Tracker(config.params.tracking, config.root), config.root))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from pitchprior.cli import main
-from pitchprior.experiment.store import MLFLOW_ENVIRONMENT
+from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
 from support import Project
 
 os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")

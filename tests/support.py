@@ -7,9 +7,11 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,9 @@ import yaml
 
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.project import lay_out
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.project.layout import lay_out
+from pitchprior.experiment.runs.job import run_job
 from pitchprior.io.writers import write_notes
 from pitchprior.scoring import note_scores
 
@@ -88,13 +92,27 @@ def wait_until(condition, seconds=90):
         time.sleep(0.1)
 
 
+@cache
+def empty_store():
+    """MLflow takes several seconds to make one."""
+    from mlflow import MlflowClient
+
+    with tempfile.TemporaryDirectory() as folder:
+        MlflowClient(f"sqlite:///{folder}/mlflow.db")
+        return Path(folder, "mlflow.db").read_bytes()
+
+
 class Project:
     """The experiment on a short synthetic duet, with no address that leaves this machine."""
 
-    def __init__(self, folder, *, learners=("tm", "fl"), models=("sig", "loo"), create=lay_out):
+    def __init__(
+        self, folder, *, learners=("tm", "fl"), models=("sig", "loo"), create=lay_out, store=True
+    ):
         self.folder = folder
         self.bin = Path(sys.executable).parent
         create(folder)
+        if store:
+            (folder / "mlflow.db").write_bytes(empty_store())
         soundfile.write(folder / "own/audio/duet.wav", render(DUET, 1.8, RATE), RATE)
         write_notes(folder / "own/labels/duet.csv", DUET)
         with self.params() as params:
@@ -106,6 +124,21 @@ class Project:
             for recording in params["recordings"].values():
                 for file in [recording["mixture"], *(note["stem"] for note in recording["notes"])]:
                     file["url"] = f"http://127.0.0.1:{free_port()}/sound.wav"
+
+    def add_set(self, name):
+        """A data set of whole pieces: one to calibrate on, and two to score."""
+        for seed, piece in enumerate(["calibration/a", "test/b", "test/c"]):
+            play(self.folder / f"own/{name}/{piece}.wav", melody(seed))
+            write_notes(self.folder / f"own/{name}/{piece}.csv", melody(seed))
+        with self.params() as params:
+            params["datasets"] = {name: {"folder": f"own/{name}"}}
+
+    def own_library(self):
+        """Replace the link by a copy that can be edited, as a clone has."""
+        link = self.folder / "pipeline/pitchprior"
+        library = link.resolve()
+        link.unlink()
+        return shutil.copytree(library, link)
 
     def copied_to(self, folder):
         other = copy.copy(self)
@@ -139,6 +172,11 @@ class Project:
 
     def job(self, *arguments, **options):
         return self.run("python", "stages/run.py", *arguments, **options)
+
+    def cell(self, **changes):
+        """A job in this process, which spares the imports. `a__b` is the key `a.b`."""
+        config = load_config(self.folder, {k.replace("__", "."): v for k, v in changes.items()})
+        return run_job(config.cell(), self.folder / "out", config.params.tracking, self.folder)
 
     def json(self, relative):
         return json.loads((self.folder / relative).read_text())

@@ -7,11 +7,11 @@ import soundfile
 import pitchprior
 from pitchprior import Instrument, Note, PitchpriorError, PitchpriorWarning
 from pitchprior.calibration.descent import gradients, random_network
-from pitchprior.calibration.inputs import gather
 from pitchprior.calibration.material import collect
 from pitchprior.core.notes import pitch_name
 from pitchprior.core.synthesis import render
 from pitchprior.io.midi import write_midi
+from pitchprior.io.pairing import gather
 from pitchprior.io.writers import write_notes
 from pitchprior.spectral.clip import shifted
 from pitchprior.spectral.network import Network

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from pitchprior import Note, batch, read_notes
+from pitchprior import Note, read_notes
 from pitchprior.core.synthesis import render
 from pitchprior.io.writers import write_notes
 from pitchprior.scoring import si_sdr
+from pitchprior.transcription import to_files
 from support import DUET, RATE, melody, note_f, play
 
 NAME = "a b,c=$d^{$ 音 é"
@@ -98,7 +99,7 @@ def test_an_interrupt_leaves_no_file(cli, tmp_path, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(batch, "render", interrupt)  # after the MIDI, CSV and stems are written
+    monkeypatch.setattr(to_files, "render", interrupt)  # after the MIDI, CSV and stems are written
     audio = play(tmp_path / "a.wav", DUET)
     cli("transcribe", audio, "-o", tmp_path / "out", "--stems", "--sonify", status=130)
     assert not list((tmp_path / "out").iterdir())

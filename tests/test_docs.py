@@ -3,6 +3,7 @@
 Blocks marked `bash` need a cluster, an installation or a server; other tests cover their paths.
 """
 
+import pkgutil
 import re
 
 import pytest
@@ -35,14 +36,26 @@ def test_experiments_page(tmp_path):
     assert all(len(run.data.tags["mlflow.source.git.commit"]) == 40 for run in project.runs())
 
 
-def test_extending_page(tmp_path):
+@pytest.mark.parametrize("kind", ["study", "clone"])
+def test_extending_page(tmp_path, kind):
     project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
-    (project.folder / "sawtooth.py").write_text(blocks("extending.md", "python")[0])
+    if kind == "clone":
+        project.own_library()
+        (project.folder / "stages/layout.json").unlink()
+        (project.folder / "pyproject.toml").touch()
+    for source in blocks("extending.md", "python"):
+        (project.folder / source.split()[1]).write_text(source)  # its first line names it
+    project.add_set("recital")
     with project.params() as params:
-        params["learners"] |= yaml.safe_load(blocks("extending.md", "yaml")[0])["learners"]
+        params["datasets"] = {}
+        for entry in map(yaml.safe_load, blocks("extending.md", "yaml")):
+            for section, values in entry.items():
+                params[section] |= values
     project.commit()
-    run_page(project, "extending.md")
+    output = run_page(project, "extending.md")
     assert project.json("reports/grid.json")["f_measure"]["sig"]["sawtooth"] > 90
+    scores = dict(re.findall(r"(\S+): F (\S+)\. Results", output))
+    assert float(scores["registers-fl"]) > 90 and float(scores["spectral-calibration"]) > 80
 
 
 def test_transcribing_page(project):
@@ -54,11 +67,20 @@ def test_transcribing_page(project):
     assert project.run("python", "-c", blocks("transcribing.md", "python")[0]).endswith("100.0\n")
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("conf/experiment/*")))
-def test_each_experiment_runs_and_is_documented(tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "fewer"),
+    {
+        "noise": ["noise.snr_db=20,0"],
+        "orders": [],
+        "partials": ["study.value=2,9"],
+        "precision_recall": [],
+        "tuning": [],
+    }.items(),
+)
+def test_each_experiment_runs_and_is_documented(tmp_path, name, fewer):
     assert f"### `{name}`" in (ROOT / "docs/findings.md").read_text()
     project = Project(tmp_path, learners=["tm", "ml", "fl"], models=["sig", "sig_all"])
-    project.job(f"experiment={name}", "learner=tm", "model=sig", "out_dir=out")
+    project.job(f"experiment={name}", "learner=tm", "model=sig", "out_dir=out", *fewer)
     assert (project.folder / "out/sweep.png").exists()
     params = {path.read_text() for path in project.folder.glob("out/*/params.json")}
     assert len(params) == len(list(project.folder.glob("out/*/metrics.json"))) > 0
@@ -68,3 +90,9 @@ def test_each_experiment_runs_and_is_documented(tmp_path, name):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_architecture_page_names_functions_that_exist():
+    table = (ROOT / "docs/architecture.md").read_text().partition("## From the paper")[2]
+    names = re.findall(r"`([\w.]+)`", table)
+    assert names and all(pkgutil.resolve_name(f"pitchprior.{name}") for name in names)

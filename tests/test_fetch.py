@@ -5,9 +5,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config import Download, RemoteFile
-from pitchprior.experiment.fetch import UnreachableError, fetch
+from pitchprior.core.errors import PitchpriorError, UnavailableError
+from pitchprior.experiment.config.schema import Download, RemoteFile
+from pitchprior.experiment.data.fetch import fetch
 
 CONTENT = b"a recording" * 100
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
@@ -33,7 +33,7 @@ def download(tmp_path, monkeypatch):
         script[:] = answers
         file = RemoteFile(sha256=SHA256, url=f"http://127.0.0.1:{server.server_port}/a.wav")
         settings = Download(mirrors=["mirror"], timeout_s=0.5, retries=max(len(answers) - 1, 0))
-        return fetch(file, settings, tmp_path, tmp_path / "out")
+        return fetch(file, settings, tmp_path)
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -47,21 +47,21 @@ def test_a_failed_transfer_is_tried_again(download, failure):
 
 
 def test_retries_end(download):
-    with pytest.raises(UnreachableError, match="download failed"):
+    with pytest.raises(UnavailableError, match="download failed"):
         download("busy", "short")
 
 
 def test_a_corrupt_download_is_an_error_and_leaves_nothing(download, tmp_path):
     with pytest.raises(PitchpriorError, match=r"a\.wav: wrong checksum") as caught:
         download("corrupt")
-    assert not isinstance(caught.value, UnreachableError)
-    assert not list((tmp_path / "out").iterdir())
+    assert not isinstance(caught.value, UnavailableError)
+    assert not list(tmp_path.rglob("*.*"))
 
 
 def test_a_mirror_is_searched_by_checksum(download, tmp_path):
     (tmp_path / "mirror/deep").mkdir(parents=True)
     (tmp_path / "mirror/a.wav").write_bytes(b"damaged")
     with pytest.raises(PitchpriorError, match=r"mirror/a\.wav: wrong checksum"):
-        download()
+        download("busy")
     (tmp_path / "mirror/deep/renamed.wav").write_bytes(CONTENT)
     assert download().name == "renamed.wav"

@@ -7,12 +7,12 @@ from scipy.stats import multivariate_normal
 
 from pitchprior import gp
 from pitchprior.core.kernel import Kernel
-from pitchprior.core.settings import WaveformSettings
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.marginal import gpflow, regression, tf
 from pitchprior.learners import ml, tm
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.models import Problem
+from pitchprior.waveform.settings import LbfgsSettings, WaveformSettings
 from pitchprior.waveform.solver import Solver
 from support import RATE
 from test_kernel import ORDERS, dense
@@ -117,7 +117,7 @@ def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
 @pytest.mark.parametrize("model", ["sig", "sof"])
 def test_lbfgs_raises_the_bound_and_finds_the_sounding_source(model):
     samples = np.sin(2 * np.pi * 250 * np.arange(1600) / RATE)
-    lbfgs = {"window_s": 0.1, "inducing_every": 25, "iterations": 30}
+    lbfgs = LbfgsSettings(window_s=0.1, inducing_every=25, iterations=30)
     settings = WaveformSettings(solver="lbfgs", lbfgs=lbfgs)
     posterior = infer(samples, RATE, two_kernels(), model, settings)
     assert len(posterior.bound) == 30 and posterior.bound[-1] > posterior.bound[0]

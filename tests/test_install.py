@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.project import lay_out
+from pitchprior.experiment.project.layout import lay_out
 from support import ROOT, Project
 
 
@@ -30,7 +30,9 @@ def test_an_installed_wheel_reproduces_the_grid(tmp_path):
     def init(folder):
         subprocess.run([*command, "init", folder], check=True, cwd=tmp_path)
 
-    project = Project(tmp_path / "project", learners=["fl"], models=["sig"], create=init)
+    project = Project(
+        tmp_path / "project", learners=["fl"], models=["sig"], create=init, store=False
+    )
     project.bin = tmp_path / "nowhere"
     project.run(*command, "reproduce", project.folder)
     assert project.json("reports/grid.json")["f_measure"]["sig"]["fl"] > 95

@@ -1,32 +1,86 @@
-"""A miniature `make pieces`."""
+"""Whole pieces, and the models beside the paper's, through the one pipeline."""
 
 import shutil
+import sys
 
+import pytest
 import yaml
 
-from pitchprior.experiment.fetch import checksum
-from pitchprior.io.writers import write_csv, write_notes
-from support import ROOT, Project, melody, play
+from support import ROOT, Project
+
+# Like the real one, it writes a table for each file. It hears one note.
+BASIC_PITCH = f"""#!{sys.executable}
+import pathlib, sys
+for file in sys.argv[3:]:
+    table = pathlib.Path(sys.argv[2], pathlib.Path(file).stem + "_basic_pitch.csv")
+    table.write_text("start_time_s,end_time_s,pitch_midi,velocity,pitch_bend\\n0.05,0.55,60,90,1,1\\n")
+"""
 
 
-def test_a_mirrored_set_is_scored_and_a_missing_one_left_out(tmp_path):
-    project, mirror = Project(tmp_path / "project"), tmp_path / "mirror"
-    for seed, part in enumerate(["calibration", "test"]):
-        play(mirror / f"tiny/{part}/piece.wav", melody(seed))
-        write_notes(mirror / f"tiny/{part}/piece.csv", melody(seed))
-    rows = [(path.relative_to(mirror), checksum(path), "") for path in mirror.rglob("piece.*")]
-    rows += [("absent/test/a.wav", "0" * 64, "")]
-    write_csv(project.folder / "pieces/files.csv", [("path", "sha256", "url"), *rows])
-    shutil.copy(ROOT / "pieces/dvc.yaml", project.folder / "pieces")
-    params = {"sets": ["tiny", "absent"], "generic": {}}
-    (project.folder / "pieces/params.yaml").write_text(yaml.safe_dump(params))
+def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
+    project = Project(tmp_path / "project")
+    project.add_set("tiny")
+    stages = yaml.safe_load((ROOT / "stages/dvc.yaml").read_text())
+    stages["vars"][1]["sets"] = ["tiny", "absent"]
+    stages["stages"]["pieces"]["cmd"] += " data=tiny,absent"
+    (project.folder / "stages/dvc.yaml").write_text(yaml.safe_dump(stages))
+    with (project.own_library() / "experiment/data/files.csv").open("a") as listing:
+        listing.write(f"absent/test/a.wav,{'0' * 64},\n")
     project.commit()
 
-    variables = {"PITCHPRIOR_DATA_MIRROR": str(mirror), "BASIC_PITCH": "not-installed"}
-    assert "absent is left out" in project.run(
-        "dvc", "repro", "pieces/dvc.yaml:report", **variables
-    )
+    command = ("dvc", "repro", "stages/dvc.yaml:pieces")
+    output = project.run(*command, BASIC_PITCH="not-installed")
+    assert "absent is left out" in output and "Basic Pitch is not installed" in output
     scores = project.json("reports/pieces/scores.json")
     assert scores["calibrated"]["tiny"]["note_f_measure"] > 90
-    assert scores["nmf"]["tiny"]["note_f_measure"] > 50 and not scores.get("basic_pitch")
+    assert scores["nmf"]["tiny"]["note_f_measure"] > 50 and "basic_pitch" not in scores
+    ablated = ("kernels", "decays", "residual", "decision", "duration", "calibrated")
+    assert len({scores[name]["tiny"]["frame_f_measure"] for name in ablated}) > 4
+    fitted = project.json("artifacts/sets/tiny/artifacts/times/kernels/calibration.json")
+    assert scores["calibrated"]["tiny"]["fit_s"] == fitted["seconds"]  # it was not fitted again
     assert (project.folder / "reports/pieces/reliability.png").exists()
+    assert [run.info.status for run in project.runs()] == ["FINISHED"] * 9
+    assert "Running stage 'stages/dvc.yaml:pieces'" not in project.run(
+        *command, BASIC_PITCH="not-installed"
+    )
+
+
+def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(project, tmp_path):
+    program = tmp_path / "basic-pitch"
+    program.write_text(BASIC_PITCH)
+    program.chmod(0o755)
+    models = "model=sig,spectral,nmf,basic_pitch"
+    project.job("-m", "learner=fl", models, "out_dir=out", BASIC_PITCH=str(program))
+    sig, spectral = (
+        {path.relative_to(job) for path in job.rglob("*")}
+        for job in (project.folder / "out/0", project.folder / "out/1")
+    )
+    assert sig == spectral
+    scores = [project.json(f"out/{job}/metrics.json") for job in range(4)]
+    assert scores[1]["note_f_measure"] == 100 and scores[1]["f_measure"] > 90
+    assert scores[2]["f_measure"] > 70
+    assert (scores[3]["note_precision"], scores[3]["note_recall"]) == (100, 25)
+
+
+@pytest.mark.parametrize("learner", ["calibration", "generic"])
+def test_the_papers_model_takes_the_kernels_of_a_whole_keyboard(project, learner):
+    assert project.cell(learner=learner, model="sig").metrics["f_measure"] > 90
+
+
+def test_a_spectral_setting_is_swept_and_logged(project):
+    project.add_set("tiny")
+    arguments = ("data=tiny", "model=spectral", "learner=generic", "out_dir=out")
+    project.job("-m", *arguments, "spectral.onset_threshold=0.6,0.99999")
+    usual, strict = (project.json(f"out/{job}/metrics.json")["note_recall"] for job in (0, 1))
+    assert usual > 90 > strict
+    logged = {run.data.params.get("spectral.onset_threshold") for run in project.runs()}
+    assert logged == {"0.6", "0.99999", None}
+    assert {path.name for path in project.folder.glob("out/0/notes/*")} == {"b.csv", "c.csv"}
+
+
+def test_a_learner_without_its_material_is_refused_before_any_work(project):
+    project.add_set("tiny")
+    shutil.rmtree(project.folder / "own/tiny/calibration")
+    output = project.job("-m", "data=tiny", "model=spectral", "learner=generic,fl", fails=True)
+    assert "learner=fl cannot run on tiny" in output
+    assert not list(project.folder.rglob("kernels.json"))

@@ -2,17 +2,18 @@
 
 import json
 import re
-import shutil
 import sys
 
 import pytest
 import soundfile
 import yaml
 
+from pitchprior.core.files import checksum
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.fetch import checksum
 from support import DUET, RATE, Project, end_process_tree, wait_until
 
+pytestmark = pytest.mark.xdist_group("pipeline")  # they share one first run
+ALWAYS = {"download", "imports", "track"}  # they look at what DVC cannot see
 HALTING_LEARNER = """
 import os, pathlib, time
 from pitchprior.learners import fl
@@ -30,10 +31,7 @@ def first_run(tmp_path_factory):
     """Without git, with all three learners, and with its own copy of the library to edit."""
     folder = tmp_path_factory.mktemp("pipeline") / "a b,c=$d é"
     project = Project(folder, learners=("tm", "ml", "fl"), models=("sof",))
-    link = folder / "pipeline/pitchprior"
-    library = link.resolve()
-    link.unlink()
-    shutil.copytree(library, link)
+    project.own_library()
     with project.params() as params:
         params["learners"]["ml"].update(partials=4, iterations=3, segment_s=0.01)
         params["model"] = "sof"
@@ -46,11 +44,11 @@ def done(first_run, tmp_path):
 
 
 def stages_run(output):
-    return set(re.findall(r"Running stage '(.+)'", output))
+    return set(re.findall(r"Running stage '(.+)'", output)) - ALWAYS
 
 
 def stale_stages(project):
-    return set(json.loads(project.run("dvc", "status", "--json")))
+    return set(json.loads(project.run("dvc", "status", "--json"))) - ALWAYS
 
 
 def test_grid_report_and_runs(first_run):
@@ -82,7 +80,7 @@ def test_a_second_run_does_nothing_but_print_the_grid(first_run):
 def test_changes_rerun_only_what_they_touch(done):
     with done.params() as params:
         params["decision"]["min_duration_s"] = 0.12
-    assert stale_stages(done) == {"evaluate", "track"}
+    assert stale_stages(done) == {"evaluate"}
     with done.params() as params:
         params["learners"]["fl"]["partials"] = 6
     rerun = stages_run(done.run("dvc", "repro", "evaluate"))
@@ -91,7 +89,11 @@ def test_changes_rerun_only_what_they_touch(done):
 
 @pytest.mark.parametrize(
     ("module", "stale", "fresh"),
-    [("waveform/solver.py", "train@sof-tm", "fit@tm"), ("learners/fl.py", "fit@fl", "fit@ml")],
+    [
+        ("waveform/solver.py", "train@sof-tm", "fit@tm"),
+        ("learners/fl.py", "fit@fl", "fit@ml"),
+        ("io/midi.py", "report", "train@sof-tm"),
+    ],
 )
 def test_library_code_is_a_dependency(done, module, stale, fresh):
     with (done.folder / "pipeline/pitchprior" / module).open("a") as file:
@@ -112,17 +114,17 @@ def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
         sys.argv = sys.argv[1:]
         stage = runpy.run_path(sys.argv[0])
         sys.setprofile(note)
-        stage["stage"](stage.get("main") or stage["evaluate_grid"])
+        stage["stage"](stage["main"])
         print("\\nUSED", *files)
     """
     stages = yaml.safe_load((done.folder / "dvc.lock").read_text())["stages"]
-    for name in ("download", "fit@fl", "train@sof-fl", "separate", "evaluate", "report"):
+    for name in ("fit@fl", "train@sof-fl", "separate", "evaluate", "report"):
         output = done.run(sys.executable, "-c", tracer, *stages[name]["cmd"].split()[1:])
         used = {f"pipeline/{file}" for file in output.partition("\nUSED")[2].split()}
         listed = tuple(dependency["path"] for dependency in stages[name]["deps"])
         unlisted = {file for file in used if not file.startswith(listed)}
-        # store.py only asks whether the tracking server answers.
-        assert used and unlisted <= {"pipeline/pitchprior/experiment/store.py"}, name
+        # timing.py writes no output.
+        assert used and unlisted <= {"pipeline/pitchprior/experiment/runs/timing.py"}, name
 
 
 def test_a_sweep_gives_the_same_figures_and_leaves_dvc_alone(done):

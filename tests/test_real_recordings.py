@@ -3,38 +3,39 @@
 import json
 
 import pytest
+from benchmarks.cells import Trial
 
-from pitchprior.experiment import paper
-from pitchprior.experiment.config import load_config
-from pitchprior.experiment.evaluate import evaluate, separation_scores
-from pitchprior.experiment.fit import fit
-from pitchprior.experiment.prepare import prepare
-from pitchprior.experiment.separate import separate
-from pitchprior.experiment.train import train
-from support import ROOT, mirrored
-
-
-def prepared(data):
-    mirrored("triads")
-    config = load_config(ROOT, data=data)
-    return config, *prepare(config, ROOT)
+from pitchprior.experiment.data import bach10
+from pitchprior.experiment.reporting import paper
+from pitchprior.io.labels import read_notes
+from support import mirrored
 
 
 @pytest.mark.parametrize(
     ("data", "model", "floor"),
-    [*(("guitar", m, row["fl"]) for m, row in paper.F_MEASURE.items()), ("piano", "loo", 98)],
+    [
+        *(("guitar", model, row["fl"]) for model, row in paper.F_MEASURE.items()),
+        ("piano", "loo", 98),
+        ("guitar", "spectral", 90),
+    ],
 )
 def test_fl_reaches_the_paper(data, model, floor):
-    config, recording, truth = prepared(data)
-    cell = config.for_cell(model, "fl")
-    trained = train(recording, fit(recording, cell)[0], cell)
-    assert evaluate(recording, truth, trained, cell).metrics["f_measure"] >= floor
+    mirrored("triads")
+    assert Trial.of({"data": data, "model": model}).metric() >= floor
 
 
-@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 15.0), ("piano", 19.2)])
-def test_separation_reaches_the_authors(data, floor_db):
-    config, recording, truth = prepared(data)
-    assert separation_scores(separate(recording, config).sources, truth)["mean"] >= floor_db
+@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18.0), ("piano", 20.4)])
+def test_separation(data, floor_db):
+    mirrored("triads")
+    assert Trial.of({"data": data}, separating=True).si_sdr_db() >= floor_db
+
+
+def test_bach10s_own_labels_equal_their_conversions():
+    tables = list(mirrored("quartet").glob("*/*.csv"))
+    assert tables
+    for table in tables:
+        original = mirrored(f"quartet/original/{table.stem}{bach10.SUFFIX}")
+        assert bach10.read_notes(original) == sorted(read_notes(table))
 
 
 @pytest.mark.parametrize(

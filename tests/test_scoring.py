@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pitchprior.core.notes import Note, pitch_to_hz
-from pitchprior.experiment import paper
-from pitchprior.experiment.config import Bootstrap
-from pitchprior.experiment.evaluate import Rolls
-from pitchprior.experiment.statistics import bootstrap, summarise
+from pitchprior.experiment.config.schema import Bootstrap
+from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.reporting.statistics import bootstrap, summarise
+from pitchprior.experiment.steps.score import Rolls
 from pitchprior.scoring import frame_scores, note_scores, score_notes, si_sdr
 
 note_lists = st.lists(

@@ -6,15 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pitchprior import Instrument, Note, transcribe
+from pitchprior.calibration.generic.build import build
 from pitchprior.core import spectral_terms, stft
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
-from pitchprior.generic.build import build
 from pitchprior.learners import fl
 from pitchprior.spectral import bands, engine
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.factorise import fit_gains
 from pitchprior.spectral.model import model_of
+from pitchprior.spectral.settings import Factorisation
 from support import RATE, melody, note_f
 
 
@@ -47,7 +48,7 @@ def test_pruned_over_relaxed_updates_match_plain_ones():
     for _ in range(300):
         plain *= (data / (plain @ spectra)) @ spectra.T
     for updates, tolerance in ((12, 0.12), (100, 0.02)):
-        error = np.abs(fit_gains(data, spectra, updates=updates) - plain)
+        error = np.abs(fit_gains(data, spectra, Factorisation(updates)) - plain)
         assert error.sum() < tolerance * plain.sum()
 
 

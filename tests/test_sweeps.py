@@ -7,8 +7,6 @@ import tempfile
 import pytest
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config import load_config
-from pitchprior.experiment.job import run_job
 from support import end_process_tree, free_port, wait_until
 
 UNRELIABLE_LEARNER = """
@@ -84,6 +82,7 @@ def test_a_diverging_job_is_marked_and_loses_no_other(unreliable):
     ids=["key", "value", "folder", "server"],
 )
 def test_a_bad_sweep_is_refused_before_any_work(project, override, named):
+    (project.folder / "mlflow.db").unlink()
     assert named in project.job("-m", override, fails=True)
     assert not list(project.folder.rglob("kernels.json"))
     assert not (project.folder / "mlflow.db").exists()
@@ -101,10 +100,11 @@ def test_a_read_only_folder_is_reported(project, monkeypatch):
 
     monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
     with pytest.raises(PitchpriorError, match=r"out: cannot write here \(Read-only"):
-        run_job(load_config(project.folder), project.folder / "out", "job")
+        project.cell()
 
 
 def test_two_jobs_that_start_at_once_on_a_new_store_both_log(project):
+    (project.folder / "mlflow.db").unlink()
     jobs = [project.start("python", "stages/run.py", f"model={model}") for model in ("sig", "loo")]
     outputs = [job.communicate()[0] for job in jobs]
     assert statuses(project.runs()) == {"sig-fl": "FINISHED", "loo-fl": "FINISHED"}, outputs
@@ -115,7 +115,7 @@ def test_a_killed_job_never_looks_finished(unreliable):
     wait_until((unreliable.folder / "waiting").exists)
     end_process_tree(job)
     assert not (unreliable.folder / "out/metrics.json").exists()
-    unreliable.job("learner=fl")
+    unreliable.cell(learner="fl")
     assert statuses(unreliable.runs()) == {"sig-tm": "KILLED", "sig-fl": "FINISHED"}
 
 
@@ -138,7 +138,7 @@ def test_the_ui_opens_on_the_runs_and_compares_them(project):
 
     browser = shutil.which("chromium") or pytest.skip("chromium is not installed")
     for learner in ("tm", "fl"):
-        project.job(f"learner={learner}")
+        project.cell(learner=learner)
     with project.mlflow_server() as (_, address, link), sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
         browser = playwright.chromium.launch(executable_path=browser, args=flags)

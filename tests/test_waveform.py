@@ -4,13 +4,13 @@ import pytest
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import Note, piano_roll, pitch_to_hz
-from pitchprior.core.settings import DecisionSettings, WaveformSettings
 from pitchprior.core.synthesis import pluck, render
-from pitchprior.decision import find_notes, fit_threshold
 from pitchprior.learners import fl
 from pitchprior.scoring import si_sdr
+from pitchprior.waveform.decision import find_notes, fit_threshold
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.links import LINKS
+from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 from support import RATE
 
 PITCHES = [57, 61, 66, 71, 74]

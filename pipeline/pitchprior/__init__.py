@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pitchprior.api import calibrate, score, transcribe
     from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
     from pitchprior.core.instrument import Instrument
     from pitchprior.core.kernel import Kernel
     from pitchprior.core.notes import Note
     from pitchprior.io.labels import read_notes
-    from pitchprior.learners.fundamental import measure_fundamental
+    from pitchprior.learners.shared.fundamental import measure_fundamental
+    from pitchprior.python_api import calibrate, score, transcribe
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,7 +30,7 @@ __all__ = [
 ]
 _MODULES = (
     *("core.errors", "core.notes", "core.kernel", "core.instrument"),
-    *("learners.fundamental", "io.labels", "api"),
+    *("learners.shared.fundamental", "io.labels", "python_api"),
 )
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from pitchprior.core.audio import Audio
 from pitchprior.core.notes import Note, first_frame, piano_roll
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.io.audio import Audio
 from pitchprior.spectral.engine import find_notes
 from pitchprior.spectral.model import model_of
 from pitchprior.spectral.source import Source

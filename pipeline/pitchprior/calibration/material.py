@@ -8,14 +8,15 @@ from statistics import median_low
 import numpy as np
 
 from pitchprior.calibration.alignment import align, describe_shift
-from pitchprior.calibration.inputs import Item
 from pitchprior.calibration.single_notes import SingleNote, single_notes
+from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import progress, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import pitch_name
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.io.audio import RATE, Audio, open_audio
+from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import PitchUnit, read_notes
+from pitchprior.io.pairing import Item
 from pitchprior.spectral.clip import Clip, shifted
 from pitchprior.spectral.source import without_hum
 
@@ -31,6 +32,11 @@ class Material:
     singles: list[tuple[int, SingleNote]] = field(default_factory=list)
     tuning_cents: float = 0.0
     doubtful: list[str] = field(default_factory=list)
+
+    def takes(self, most: int) -> dict[int, list[SingleNote]]:
+        """The first single notes of each pitch."""
+        pitches = dict.fromkeys(pitch for pitch, _ in self.singles)
+        return {p: [note for pitch, note in self.singles if pitch == p][:most] for p in pitches}
 
 
 def collect(items: Sequence[Item], rate: float | None, pedal: bool, unit: PitchUnit) -> Material:

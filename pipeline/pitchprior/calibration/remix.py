@@ -11,7 +11,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from pitchprior.calibration.compose import keyboard_music, playable
 from pitchprior.calibration.room import in_a_room
 from pitchprior.core.arrays import Array
-from pitchprior.io.audio import RATE
+from pitchprior.core.audio import RATE
 from pitchprior.spectral.clip import Clip
 
 

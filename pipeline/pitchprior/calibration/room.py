@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.fft import irfft, next_fast_len, rfft
 
 from pitchprior.core.arrays import Array
-from pitchprior.io.audio import RATE
+from pitchprior.core.audio import RATE
 
 _KNOTS_HZ = np.geomspace(40, 8000, 9)
 

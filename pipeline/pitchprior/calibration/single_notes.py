@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from pitchprior.core.arrays import Array, block_power, decibels, runs
+from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
-from pitchprior.io.audio import RATE
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.series import HZ, note_spectrum, stretched
 
@@ -57,6 +57,15 @@ def single_notes(samples: Array) -> list[SingleNote]:
         if salience.max() > _LEAST_SALIENCE:
             notes.append(SingleNote(sound, start, salience))
     return notes
+
+
+def sampler_sounds(takes: dict[int, list[SingleNote]]) -> dict[int, list[Array]]:
+    """The notes from their onsets, with their differences in level halved."""
+    top = max(note.peak for notes in takes.values() for note in notes)
+    return {
+        pitch: [note.samples[round(LEAD_S * RATE) :] / (note.peak * top) ** 0.5 for note in notes]
+        for pitch, notes in takes.items()
+    }
 
 
 def _segments(samples: Array) -> list[tuple[float, float]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pitchprior.calibration.settings import TimbreSettings
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.spectral_terms import BANDS, KEYS, STATES
@@ -23,10 +24,7 @@ from pitchprior.spectral.templates import (
     unit_sum,
 )
 
-_PRIOR_FRAMES = 6.0  # the neighbours count as much as this many frames of the key alone
-_NEIGHBOURS = np.exp(-np.abs(KEYS[:, None] - KEYS) / 2.0).astype(np.float32)
 _PLAIN_WEIGHT = 0.02  # of a neighbour's, so the plain timbre rules an octave from any heard key
-_ROUNDS, _UPDATES = 3, 4
 _LEAST_DECAY, _MOST_DECAY = 6.0, 40.0  # 1/s; a narrower line could not follow a real note
 _WEAKEST_PARTIAL = 0.003  # of the strongest's amplitude
 
@@ -35,20 +33,24 @@ _WEAKEST_PARTIAL = 0.003  # of the strongest's amplitude
 class Timbre:
     basis: Basis
     shares: Array  # what each clip gave to each template, [clips, states, keys, BANDS]
+    settings: TimbreSettings
 
     def templates(self, without: Sequence[int] = ()) -> Templates:
         """As they would be without some of the clips."""
         shares = np.delete(self.shares, list(without), axis=0).sum(axis=0)
-        return Templates(self.basis.partial_hz, unit_sum(shares + _prior(self.basis, shares)))
+        prior = _prior(self.basis, shares, self.settings)
+        return Templates(self.basis.partial_hz, unit_sum(shares + prior))
 
 
-def learn_timbre(clips: Sequence[Clip], partial_hz: Array) -> Timbre:
+def learn_timbre(
+    clips: Sequence[Clip], partial_hz: Array, settings: TimbreSettings = TimbreSettings()
+) -> Timbre:
     fits = [LabelledFit(spectrogram_of(clip.samples).long, clip.notes) for clip in clips]
     basis, shares = Basis(partial_hz), np.zeros((1, STATES, len(KEYS), BANDS), np.float32)
-    for _ in range(_ROUNDS):
-        prior = _prior(basis, shares.sum(axis=0))
-        shares = refit(fits, unit_sum(shares.sum(axis=0) + prior), prior, _UPDATES)
-    return Timbre(basis, shares)
+    for _ in range(settings.rounds):
+        prior = _prior(basis, shares.sum(axis=0), settings)
+        shares = refit(fits, unit_sum(shares.sum(axis=0) + prior), prior, settings.updates)
+    return Timbre(basis, shares, settings)
 
 
 def kernels_of(templates: Templates) -> dict[int, Kernel]:
@@ -70,11 +72,12 @@ def kernels_of(templates: Templates) -> dict[int, Kernel]:
     return kernels
 
 
-def _prior(basis: Basis, shares: Array) -> Array:
+def _prior(basis: Basis, shares: Array, settings: TimbreSettings) -> Array:
     """What the neighbours lend to each template: the weights of their partials, at its pitch."""
     mass = shares.sum(axis=-1, keepdims=True)
-    trusted = basis.decompose(unit_sum(shares)) * mass / (mass + _PRIOR_FRAMES)
-    return _PRIOR_FRAMES * basis.compose(_NEIGHBOURS @ trusted + _PLAIN_WEIGHT * _plain(basis))
+    trusted = basis.decompose(unit_sum(shares)) * mass / (mass + settings.prior_frames)
+    near = np.exp(-np.abs(KEYS[:, None] - KEYS) / settings.neighbour_semitones).astype(np.float32)
+    return settings.prior_frames * basis.compose(near @ trusted + _PLAIN_WEIGHT * _plain(basis))
 
 
 def _plain(basis: Basis) -> Array:

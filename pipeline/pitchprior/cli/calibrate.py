@@ -38,7 +38,7 @@ def _run(arguments: argparse.Namespace) -> None:
         if target.exists() and not arguments.overwrite:
             raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
     require_writable(output.parent)
-    from pitchprior.api import calibrate
+    from pitchprior.python_api import calibrate
 
     instrument = calibrate(arguments.inputs, pedal=arguments.pedal, pitch_unit=arguments.pitch_unit)
     instrument.save(output)

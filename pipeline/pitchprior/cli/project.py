@@ -1,4 +1,4 @@
-"""`init`, `reproduce` and `ui`: the experiment as a folder."""
+"""`init`, `reproduce`, `ui` and `track`: the experiment as a folder."""
 
 import argparse
 import shlex
@@ -15,24 +15,40 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     ui = commands.add_parser("ui", help="show the experiment's runs in MLflow, on localhost")
     ui.add_argument("--port", type=int, default=5000)
     ui.set_defaults(run=_ui)
-    for parser in (reproduce, ui):
+    track = commands.add_parser("track", help="log the jobs and sweeps that MLflow does not hold")
+    track.add_argument("--results", type=Path, help="a folder of them (default: DIR/outputs)")
+    track.set_defaults(run=_track)
+    for parser in (reproduce, ui, track):
         parser.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from pitchprior.experiment.project import lay_out
+    from pitchprior.experiment.project.layout import lay_out
 
     lay_out(arguments.folder)
     print(f"Now run: pitchprior reproduce {shlex.quote(str(arguments.folder))}")
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    from pitchprior.experiment.project import reproduce
+    from pitchprior.experiment.project.reproduce import reproduce
 
     return reproduce(arguments.folder.resolve())
 
 
 def _ui(arguments: argparse.Namespace) -> None:
-    from pitchprior.experiment.ui import serve
+    from pitchprior.experiment.config.params import read_tracking
+    from pitchprior.experiment.tracking.ui import serve
 
-    serve(arguments.folder.resolve(), arguments.port)
+    root = arguments.folder.resolve()
+    serve(read_tracking(root), root, arguments.port)
+
+
+def _track(arguments: argparse.Namespace) -> None:
+    from pitchprior.experiment.config.params import read_tracking
+    from pitchprior.experiment.runs.backlog import track_results
+    from pitchprior.experiment.tracking.tracker import Tracker
+
+    root = arguments.folder.resolve()
+    folder = arguments.results or root / "outputs"
+    new, total = track_results(Tracker(read_tracking(root), root), folder)
+    print(f"Logged {new} of the {total} results in {folder}. The store held the others.")

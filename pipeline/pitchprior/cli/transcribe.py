@@ -50,9 +50,9 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(given: argparse.Namespace) -> int:
-    from pitchprior.batch import Outputs, transcribe_all
     from pitchprior.core.instrument import Instrument
-    from pitchprior.transcription import Transcriber
+    from pitchprior.transcription.to_files import Outputs, transcribe_all
+    from pitchprior.transcription.transcriber import Transcriber
 
     instrument = Instrument.load(given.instrument) if given.instrument else None
     pitch_range = (given.min_pitch, given.max_pitch)

@@ -7,3 +7,11 @@ class PitchpriorError(Exception):
 
 class PitchpriorWarning(UserWarning):
     """The work went on, but the user should know how."""
+
+
+class UnavailableError(PitchpriorError):
+    """A data set or a program cannot be had here. A sweep leaves it out, and goes on."""
+
+
+class DivergedError(ValueError):
+    """A fit gave numbers that no kernel can have."""

@@ -1,13 +1,18 @@
 """Atomic writing: a reader sees the old file or the new one, never a part."""
 
+import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from pitchprior.core.arrays import Array
 from pitchprior.core.errors import PitchpriorError
 
 
@@ -69,3 +74,30 @@ def read_json(path: Path) -> Any:
         raise PitchpriorError(
             f"{path}: cannot be read ({error}). Run `dvc repro` to make it again."
         ) from error
+
+
+def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def read_arrays(path: Path) -> dict[str, Array]:
+    with np.load(path, allow_pickle=False) as stored:
+        return dict(stored)
+
+
+def checksum(path: Path) -> str:
+    """SHA-256, in hexadecimal."""
+    status = path.stat()
+    return _checksum(path, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _checksum(path: Path, *_version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(value: object) -> str:
+    """SHA-256 of plain values."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()

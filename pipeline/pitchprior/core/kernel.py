@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.errors import DivergedError
 
 # A Matérn correlation of half-integer order is p(x) exp(-x), with x = decay * |lag|.
 MATERN_POLYNOMIALS = {0.5: (1.0,), 1.5: (1.0, 1.0), 2.5: (1.0, 1.0, 1 / 3)}
@@ -30,7 +31,7 @@ class Kernel:
             if values.ndim != 1 or not values.size or values.size != np.size(self.frequencies):
                 raise ValueError(f"{name} must hold one number for each partial")
             if not (np.isfinite(values) & (values > 0)).all():
-                raise ValueError(f"{name} must be positive and finite")
+                raise DivergedError(f"{name} must be positive and finite")
             object.__setattr__(self, name, values)
 
     def covariance(self, lags: Array) -> Array:

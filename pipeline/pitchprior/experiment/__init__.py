@@ -1,1 +1,10 @@
-"""The steps of the paper's experiment. They know nothing of Hydra or DVC."""
+"""The experiment. A run is a data set, a learner and a model. Nothing here imports Hydra or DVC."""
+
+
+def __getattr__(name: str) -> object:
+    if name == "store":  # the first thing that the scripts of a first-layout study folder import
+        raise SystemExit(
+            "error: this folder was laid out by an earlier release. "
+            "Run `pitchprior reproduce` in it once, which brings it up to date."
+        )
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,7 +12,7 @@ from gpflow.utilities.parameter_or_function import (
     prepare_parameter_or_function,
 )
 
-from pitchprior.waveform.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
+from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
 
 
 class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):

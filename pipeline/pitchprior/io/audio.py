@@ -1,9 +1,7 @@
 """The one audio reader: any file or array becomes mono at RATE, with no DC offset."""
 
 import tempfile
-import threading
-import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -11,81 +9,28 @@ import numpy as np
 import soxr
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io import ffmpeg
 from pitchprior.io.decoder import Decoder, UnknownFormatError, check_shape
 from pitchprior.io.inputs import require_file
 
-RATE = 16_000  # Hz; holds the fundamental of every piano key
 SUFFIXES = ffmpeg.SUFFIXES | {
     *(".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus"),
     *(".rf64", ".w64", ".wav", ".wave"),
 }
-_MEMORY_BYTES = 24 << 20  # longer audio is decoded twice, and kept on disk
 _ARRAY_BLOCK = 1 << 18
-_READ_BLOCK = 16 * RATE
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
 _DEAD = 1e-4  # of the loudest channel's power
 
 AudioSource = str | PathLike[str] | Array
 
 
-class Audio:
-    """Mono float32 samples at RATE. Long audio lives in a temporary file, so memory stays flat."""
-
-    def __init__(self, name: str, source_rate: float) -> None:
-        self.name = name
-        self.bandwidth_hz = min(source_rate, RATE) / 2
-        self.peak = 0.0
-        self._length = 0
-        self._lock = threading.Lock()
-        self._file = tempfile.SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-
-    def __len__(self) -> int:
-        return self._length
-
-    @property
-    def duration(self) -> float:
-        return self._length / RATE
-
-    def blocks(self) -> Iterator[Array]:
-        for start in range(0, self._length, _READ_BLOCK):
-            yield self.read(start, min(start + _READ_BLOCK, self._length))
-
-    def derived(self, blocks: Iterable[Array]) -> "Audio":
-        """New audio of the same name and bandwidth."""
-        audio = Audio(self.name, 2 * self.bandwidth_hz)
-        for block in blocks:
-            audio.append(block)
-        return audio
-
-    def append(self, samples: Array) -> None:
-        try:
-            self._file.write(samples.astype(np.float32, copy=False).tobytes())
-        except OSError as error:
-            raise PitchpriorError(
-                f"{self.name}: cannot keep the decoded audio ({error.strerror}). "
-                "Free some space, or point TMPDIR at a larger disk."
-            ) from error
-        self._length += len(samples)
-        self.peak = max(self.peak, float(np.abs(samples).max(initial=0)))
-
-    def read(self, start: int = 0, stop: int | None = None) -> Array:
-        """Samples `start` to `stop`, with zeros outside the recording."""
-        stop = self._length if stop is None else stop
-        samples = np.zeros(stop - start, np.float32)
-        first, last = max(start, 0), min(stop, self._length)
-        if first < last:
-            with self._lock:
-                self._file.seek(first * samples.itemsize)
-                self._file.readinto(samples[first - start : last - start].data)
-        return samples
-
-
-def open_audio(source: AudioSource, rate: float | None = None) -> Audio:
+def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
     """Read a file, or an array of [frames] or [frames, channels] at `rate` in Hz."""
+    if isinstance(source, Audio):
+        return source
     if not isinstance(source, str | PathLike):
         return _from_array(np.asarray(source), rate)
     path = Path(source)
@@ -142,7 +87,7 @@ def _to_mono(name: str, blocks: Callable[[], Iterable[Array]], rate: float, chan
                 f"{name}: a sample at {time:.2f} s is NaN or infinite. Export the audio again."
             )
         count, sums, products = count + len(block), sums + wide.sum(0), products + wide.T @ wide
-        kept = [*kept, block] if count * channels * block.itemsize <= _MEMORY_BYTES else []
+        kept = [*kept, block] if count * channels * block.itemsize <= MEMORY_BYTES else []
     if not count:
         raise PitchpriorError(f"{name}: it holds no samples. Record or export it again.")
 

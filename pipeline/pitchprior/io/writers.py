@@ -44,10 +44,3 @@ def write_wav(path: Path, samples: Array, rate: int) -> None:
 
     with atomic(path) as scratch:
         wavfile.write(scratch, rate, samples.astype(np.float32))
-
-
-def read_wav(path: Path) -> Array:
-    """The very samples that `write_wav` stored. A user's audio goes through `open_audio`."""
-    from scipy.io import wavfile
-
-    return wavfile.read(path)[1]

@@ -1,6 +1,6 @@
 """FL, the paper's Algorithm 1: fit a line to the tallest spectral peak, remove it, repeat."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -9,7 +9,8 @@ from scipy.optimize import least_squares
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel, line_shape
 from pitchprior.core.notes import pitch_to_hz
-from pitchprior.learners.fundamental import magnitude_spectrum
+from pitchprior.learners.shared.fundamental import magnitude_spectrum
+from pitchprior.learners.shared.options import Order, Partials
 
 _LOWEST_HZ = 20.0
 
@@ -19,8 +20,8 @@ def learn(
     rate: int,
     pitch: int,
     *,
-    partials: Annotated[int, Field(ge=1, le=200)] = 15,
-    order: Literal[0.5, 1.5, 2.5] = 0.5,  # type: ignore[valid-type]
+    partials: Partials = 15,
+    order: Order = 0.5,
     min_height: Annotated[float, Field(ge=0, lt=1)] = 0.005,
     exponent: Annotated[float, Field(ge=0.5, le=2)] = 2.0,
 ) -> Kernel:

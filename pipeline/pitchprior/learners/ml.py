@@ -1,13 +1,14 @@
 """ML: maximum marginal likelihood of the waveform, starting from TM."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
-from pitchprior.learners import tm
+from pitchprior.learners.shared.fundamental import harmonic_kernel, measure_fundamental
+from pitchprior.learners.shared.options import Order, Partials
 
 _QUIETEST = 0.03  # of the loudest segment's amplitude; quieter ones are mostly noise
 
@@ -17,8 +18,8 @@ def learn(
     rate: int,
     pitch: int,
     *,
-    partials: Annotated[int, Field(ge=1, le=200)] = 15,
-    order: Literal[0.5, 1.5, 2.5] = 0.5,  # type: ignore[valid-type]
+    partials: Partials = 15,
+    order: Order = 0.5,
     decay: PositiveFloat = 10.0,
     segment_s: Annotated[float, Field(ge=0.005, le=0.25)] = 0.032,
     iterations: PositiveInt = 60,
@@ -29,7 +30,7 @@ def learn(
     """
     from pitchprior.gp.marginal import maximise
 
-    start = tm.learn(samples, rate, pitch, partials=partials, order=order, decay=decay)
+    start = harmonic_kernel(measure_fundamental(samples, rate, pitch), rate, partials, order, decay)
     length = min(round(segment_s * rate), len(samples))
     segments = samples[: len(samples) // length * length].reshape(-1, length).astype(float)
     amplitudes = np.sqrt((segments**2).mean(axis=1))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pitchprior.core.arrays import Array, decibels
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_name, pitch_to_hz
-from pitchprior.learners.fundamental import magnitude_spectrum
+from pitchprior.learners.shared.fundamental import magnitude_spectrum
 from pitchprior.plots.style import COLOURS, GREY, panels
 
 _RANGE_DB = 80

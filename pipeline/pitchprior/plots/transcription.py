@@ -7,8 +7,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from pitchprior.core.arrays import decibels
+from pitchprior.core.audio import Audio
 from pitchprior.core.notes import Note, hz_to_pitch, pitch_name
-from pitchprior.io.audio import Audio
 from pitchprior.plots.style import COLOURS, panels
 from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, spectrogram
 

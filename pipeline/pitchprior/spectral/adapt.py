@@ -19,22 +19,25 @@ from pitchprior.spectral.source import Source
 from pitchprior.spectral.templates import Basis, Templates, unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
-_SURE = 0.6
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
-_UPDATES = 6
-_CALIBRATED_EXCERPTS, _GENERIC_EXCERPTS = 4, 8
-_HEARD_TRUST, _GUESSED_TRUST = 25.0, 4.0  # a key's old templates count as this many frames
 
 
 def adapt(source: Source, model: Model) -> Model:
-    count = _CALIBRATED_EXCERPTS if model.heard else _GENERIC_EXCERPTS
-    trust = np.where(np.isin(KEYS, model.heard), _HEARD_TRUST, _GUESSED_TRUST)[:, None]
+    settings = model.settings.adaptation
+    if not settings.enabled:
+        return model
+    count = settings.calibrated_excerpts if model.heard else settings.generic_excerpts
+    trust = np.where(np.isin(KEYS, model.heard), settings.heard_trust, settings.guessed_trust)[
+        :, None
+    ]
 
     def listen(first: int) -> tuple[Clip, Array]:
         stop = min(first + _EXCERPT_FRAMES, source.frames)
         spectrogram = source.spectrogram(first, stop)
-        evidence = Evidence(spectrogram, model.templates, source.bands)
-        notes = decode_excerpt(evidence, model.decision, _SURE)
+        evidence = Evidence(
+            spectrogram, model.templates, source.bands, model.settings.factorisation
+        )
+        notes = decode_excerpt(evidence, model, settings.onset_threshold)
         notes = _without_overtones(notes, model.heard)
         return Clip(source.samples(first, stop), notes), evidence.long
 
@@ -47,7 +50,7 @@ def adapt(source: Source, model: Model) -> Model:
         partial_hz = fit_series([clip for clip, _ in heard], 0, most_takes=5).frequencies()
         spectra = Basis(partial_hz).compose(weights)
     fits = [LabelledFit(long, clip.notes) for clip, long in heard]
-    shares = refit(fits, spectra, trust * spectra, _UPDATES).sum(axis=0)
+    shares = refit(fits, spectra, trust * spectra, settings.updates).sum(axis=0)
     return replace(model, templates=Templates(partial_hz, unit_sum(shares + trust * spectra)))
 
 

@@ -7,9 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
 from pitchprior.core.spectral_terms import BANDS
 from pitchprior.core.stft import hann
-from pitchprior.io.audio import RATE
 
 HOP, LONG, SHORT = 320, 2048, 640  # samples
 HOP_S = HOP / RATE

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
-from pitchprior.io.audio import RATE
 
 LOUDNESS_BLOCK = RATE // 10
 

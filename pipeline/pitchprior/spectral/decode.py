@@ -11,8 +11,9 @@ from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.decision import STRIDE, Decision, find_onsets, sounding_places
 from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.model import Model
 from pitchprior.spectral.spans import note_spans
-from pitchprior.spectral.templates import ATTACK, Templates
+from pitchprior.spectral.templates import ATTACK
 
 WEAKEST_ONSET = 0.02
 _PLATT_SLOPE, _PLATT_OFFSET = 0.52, -0.65  # fitted on held-out calibration pieces
@@ -32,16 +33,16 @@ def decode(
     onsets: Array,
     odds: Array,
     threshold: float,
-    templates: Templates,
+    model: Model,
     seconds: Callable[[float], float],
     pitches: Iterable[int],
 ) -> list[Note]:
-    loudness = np.linalg.norm(templates.spectra[ATTACK], axis=1) / 2.7  # per unit of activation
+    loudness = np.linalg.norm(model.templates.spectra[ATTACK], axis=1) / 2.7  # per unit of gain
     notes = []
     for pitch in pitches:
         row = pitch - KEYS[0]
         own = onsets[onsets["row"] == row]
-        for span in note_spans(own, threshold, odds[row]) if len(own) else ():
+        for span in note_spans(own, threshold, odds[row], model.settings.ends) if len(own) else ():
             velocity = velocity_of(span.amplitude * loudness[row])
             times = seconds(span.start), seconds(span.end)
             notes.append(Note(*times, int(pitch), velocity, _confidence(span.probability)))
@@ -56,9 +57,9 @@ def _confidence(probability: float) -> float:
     return odds / (1 + odds)
 
 
-def decode_excerpt(evidence: Evidence, decision: Decision, threshold: float) -> list[Note]:
+def decode_excerpt(evidence: Evidence, model: Model, threshold: float) -> list[Note]:
     """The notes of one stretch of evidence, timed from its first frame."""
-    onsets = find_onsets(evidence, decision.onset, WEAKEST_ONSET)
+    onsets = find_onsets(evidence, model.decision.onset, WEAKEST_ONSET)
     accepted = onsets[onsets["probability"] > threshold]
-    odds = sounding_odds(evidence, decision, accepted, range(evidence.frames))
-    return decode(onsets, odds, threshold, evidence.templates, lambda frame: frame * HOP_S, KEYS)
+    odds = sounding_odds(evidence, model.decision, accepted, range(evidence.frames))
+    return decode(onsets, odds, threshold, model, lambda frame: frame * HOP_S, KEYS)

@@ -31,7 +31,9 @@ def find_notes(
     def analyse(first: int) -> tuple[Evidence, Array]:
         stop = min(first + CHUNK_FRAMES, source.frames)
         spectrogram = source.spectrogram(first - CONTEXT, stop + CONTEXT)
-        evidence = Evidence(spectrogram, model.templates, source.bands)
+        evidence = Evidence(
+            spectrogram, model.templates, source.bands, model.settings.factorisation
+        )
         return evidence, find_onsets(evidence, model.decision.onset, min(WEAKEST_ONSET, threshold))
 
     firsts = range(0, source.frames, CHUNK_FRAMES)
@@ -56,6 +58,6 @@ def find_notes(
         without_doubles(np.concatenate(found)),
         [p for p in model.reported if p in pitches],
     )
-    notes = decode(onsets, np.hstack(odds), threshold, model.templates, source.seconds, wanted)
+    notes = decode(onsets, np.hstack(odds), threshold, model, source.seconds, wanted)
     inside = (replace(n, start=max(n.start, 0.0), end=min(n.end, source.duration)) for n in notes)
     return sorted(note for note in inside if note.end - note.start >= _SHORTEST_S)

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
 from pitchprior.core.spectral_terms import BANDS
-from pitchprior.io.audio import RATE
 from pitchprior.spectral.bands import SHORT, Spectrogram, nearest_band
 from pitchprior.spectral.factorise import factorise, local_level
+from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
@@ -58,12 +59,17 @@ def _rows(table: Array, frames: Array, times: Sequence[int]) -> Array:
 class Evidence:
     """Log magnitudes against the local level. A place is a frame and a row of the templates."""
 
-    def __init__(self, spectrogram: Spectrogram, templates: Templates, bands: int = BANDS) -> None:
-        self.templates = templates
+    def __init__(
+        self,
+        spectrogram: Spectrogram,
+        templates: Templates,
+        bands: int = BANDS,
+        settings: Factorisation = Factorisation(),
+    ) -> None:
         self.frames = len(spectrogram.long)
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
-        found = factorise(long, templates, bands)
+        found = factorise(long, templates, bands, settings)
         long[:, bands:] = found.model[:, bands:]  # what the recording lacks is taken as expected
         self.long = long * level
         total = found.pitched[ATTACK] + found.pitched[SUSTAIN]

@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 from pitchprior.core.arrays import Array
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import BUMPS
+from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates, unit_sum
 
 TINY = np.float32(1e-9)
@@ -16,11 +17,7 @@ _BLOCK = 192  # frames; keeps an update in the cache
 _RISE_FRAMES = 2  # on each side
 _LEVEL_FRAMES = 51
 _QUIETEST = 0.03  # of the recording's loudness; softer passages are not turned up further
-_UPDATES = 12
-_WHITENING = 0.75  # so that weak upper partials count
-_SMOOTHING = 0.3
 _PRUNE_AFTER = (3, 6)  # updates
-_NEGLIGIBLE = 0.03  # a template whose gain stays below this in a block is not updated further
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +38,24 @@ def increase(long: Array) -> Array:
     return np.maximum(padded[2 * _RISE_FRAMES :] - padded[: len(long)], 0)
 
 
-def factorise(long: Array, templates: Templates, bands: int = BANDS) -> Activations:
+def factorise(
+    long: Array, templates: Templates, bands: int, settings: Factorisation
+) -> Activations:
     """`long` is over its local level. Only the lowest `bands` are fitted, if it lacks the rest."""
     spectra, count = templates.spectra, len(KEYS)
     typical = gaussian_filter1d(spectra[ATTACK].mean(axis=0), 12) * BANDS
-    weights = (typical[:bands] + np.float32(0.01)) ** -_WHITENING
+    weights = (typical[:bands] + np.float32(0.01)) ** -settings.whitening
     level_spectra = np.vstack([spectra[ATTACK], spectra[SUSTAIN], NOISE])
     rise_spectra = np.vstack([spectra[RISE], NOISE])
     data, sustained = long[:, :bands] * weights, range(count, 2 * count)
-    level = fit_gains(data, level_spectra[:, :bands] * weights, sustained)
-    rise = fit_gains(increase(data), rise_spectra[:, :bands] * weights)
+    level = fit_gains(data, level_spectra[:, :bands] * weights, settings, sustained)
+    rise = fit_gains(increase(data), rise_spectra[:, :bands] * weights, settings)
     pitched = np.stack([level[:, :count], level[:, count : 2 * count], rise[:, :count]])
     return Activations(pitched, level[:, 2 * count :], level @ level_spectra)
 
 
 def fit_gains(
-    data: Array, spectra: Array, smooth: range = range(0), updates: int = _UPDATES
+    data: Array, spectra: Array, settings: Factorisation, smooth: range = range(0)
 ) -> Array:
     """Gains [frames, K] for which gains @ spectra is near `data` in Kullback-Leibler divergence.
 
@@ -69,19 +68,20 @@ def fit_gains(
         block = np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY
         live, own, adjoint = np.arange(len(spectra)), spectra, adjoints
         gains = adjoint @ block
-        for update in range(updates):
+        for update in range(settings.updates):
             if update in _PRUNE_AFTER:
-                kept = gains.max(axis=1) > _NEGLIGIBLE
+                kept = gains.max(axis=1) > settings.negligible
                 live, gains, own, adjoint = live[kept], gains[kept], own[kept], adjoint[kept]
                 if not live.size:
                     break
             ratio = own.T @ gains
             factor = adjoint @ np.divide(block, ratio, out=ratio)
             gains *= factor
-            if 0 < update < updates - 1:
+            if 0 < update < settings.updates - 1:
                 gains *= np.sqrt(factor, out=factor)
                 held = gains[slice(*np.searchsorted(live, (smooth.start, smooth.stop)))]
-                held[:, 1:-1] += _SMOOTHING * (np.sqrt(held[:, 2:] * held[:, :-2]) - held[:, 1:-1])
+                between = np.sqrt(held[:, 2:] * held[:, :-2])
+                held[:, 1:-1] += settings.smoothing * (between - held[:, 1:-1])
             gains += TINY
         result[live, start : start + _BLOCK] = gains
     return result.T

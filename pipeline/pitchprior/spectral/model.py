@@ -1,6 +1,6 @@
 """An instrument as the spectral engine uses it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.instrument import Instrument
+from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 from pitchprior.spectral.decision import Decision
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import Series
+from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
 
-GENERIC_FILE = Path(__file__).parents[1] / "generic" / "instrument.json"
+GENERIC_FILE = Path(__file__).parents[1] / "instruments" / "generic.json"
 _SEARCH_CENTS = 150
 
 
@@ -25,6 +27,7 @@ class Model:
     decision: Decision
     heard: list[int]  # empty for the generic instrument, whose partials are only a guess
     reported: list[int]
+    settings: SpectralSettings
 
 
 @cache
@@ -32,16 +35,20 @@ def generic_instrument() -> Instrument:
     return Instrument.load(GENERIC_FILE)
 
 
-def model_of(instrument: Instrument | None) -> Model:
+def model_of(
+    instrument: Instrument | None, settings: SpectralSettings = SpectralSettings()
+) -> Model:
     instrument = instrument or generic_instrument()
     terms = instrument.spectral
     if terms is None:
-        return _from_kernels(instrument)
-    spectra = kernel_spectra([instrument.kernels[pitch] for pitch in KEYS])
-    partial_hz = Series(terms.cents, terms.inharmonicity).frequencies()
-    templates = Templates(partial_hz, unit_sum(spectra * 10 ** (terms.residual_db / 20)))
-    decision = Decision(Network(terms.onset_layers), Network(terms.sounding_layers))
-    return Model(templates, decision, terms.heard, KEYS.tolist())
+        return _from_kernels(instrument, settings)
+    spectra = _kernel_spectra([instrument.kernels[pitch] for pitch in KEYS], settings)
+    if settings.templates == "learnt":
+        spectra = unit_sum(spectra * 10 ** (terms.residual_db / 20))
+    templates = Templates(Series(terms.cents, terms.inharmonicity).frequencies(), spectra)
+    own = Decision(Network(terms.onset_layers), Network(terms.sounding_layers))
+    decision = own if settings.decision == "own" else model_of(None).decision
+    return Model(templates, decision, terms.heard, KEYS.tolist(), settings)
 
 
 def spectral_terms(
@@ -53,16 +60,22 @@ def spectral_terms(
     return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers)
 
 
-def _from_kernels(instrument: Instrument) -> Model:
+def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Model:
     """The experiment's instruments hold a few kernels only. The generic one lends the rest."""
     generic = model_of(None)
     pitches = [pitch for pitch in instrument.pitches if pitch in KEYS]
     spectra, partial_hz = generic.templates.spectra.copy(), generic.templates.partial_hz.copy()
     for pitch in pitches:
         kernel, row = instrument.kernels[pitch], pitch - KEYS[0]
-        spectra[:, row] = kernel_spectra([kernel])[:, 0]
+        spectra[:, row] = _kernel_spectra([kernel], settings)[:, 0]
         ratios = kernel.frequencies / pitch_to_hz(pitch)
         first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
         if first.any():
             partial_hz[row] *= ratios[first][kernel.variances[first].argmax()]
-    return Model(Templates(partial_hz, spectra), generic.decision, pitches, pitches)
+    return Model(Templates(partial_hz, spectra), generic.decision, pitches, pitches, settings)
+
+
+def _kernel_spectra(kernels: list[Kernel], settings: SpectralSettings) -> Array:
+    if settings.templates == "one_decay":
+        kernels = [replace(k, decays=np.full_like(k.decays, k.decays.min())) for k in kernels]
+    return kernel_spectra(kernels)

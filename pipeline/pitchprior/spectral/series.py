@@ -9,9 +9,9 @@ from scipy.fft import rfft
 from scipy.ndimage import uniform_filter1d
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.io.audio import RATE
 from pitchprior.spectral.clip import Clip
 
 PARTIALS = 48

@@ -6,8 +6,8 @@ import numpy as np
 import soxr
 
 from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.spectral_terms import BANDS
-from pitchprior.io.audio import RATE, Audio
 from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, Spectrogram, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
 from pitchprior.spectral.model import Model

@@ -7,9 +7,8 @@ import numpy as np
 
 from pitchprior.core.arrays import Array, runs
 from pitchprior.spectral.decision import STRIDE
+from pitchprior.spectral.settings import Ends
 
-_FRAME_WEIGHT = 0.15  # neighbouring judgements see the same audio, so each counts for little
-_LEANING = 0.4  # log odds toward sounding; the F-measure is best a little below even odds
 _CLEAR = 4.0  # summed log odds of a stretch that sounds beyond doubt
 _NEAR_FRAMES = 7
 
@@ -22,10 +21,12 @@ class Span:
     amplitude: float
 
 
-def note_spans(onsets: Array, threshold: float, odds: Array) -> list[Span]:
+def note_spans(onsets: Array, threshold: float, odds: Array, settings: Ends) -> list[Span]:
     """`onsets` are one key's, weak ones too. `odds` [steps, 2] are the sounding network's."""
-    sounding, stopping = (odds + np.array([_LEANING, -_LEANING])).T
-    goes_on = _FRAME_WEIGHT * sounding - np.logaddexp(0, stopping)
+    if not settings.duration_prior:  # a note stops wherever it is first judged silent
+        odds = odds[:, :1] * np.array([1, -20])
+    sounding, stopping = (odds + np.array([1, -1]) * settings.leaning).T
+    goes_on = settings.frame_weight * sounding - np.logaddexp(0, stopping)
     stops = -np.logaddexp(0, -stopping)
     struck = onsets[onsets["probability"] > threshold]
     limits = np.append(struck["frame"], len(odds) * STRIDE)

@@ -7,9 +7,9 @@ from scipy.ndimage import maximum_filter1d
 
 from pitchprior.core import stft
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.notes import Note, piano_roll
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.io.audio import RATE, Audio
 from pitchprior.spectral.bands import BAND_HZ, LONG, triangles
 from pitchprior.spectral.clip import shifted
 from pitchprior.spectral.factorise import factorise, local_level
@@ -34,7 +34,8 @@ def separate(
         times = (start - _MARGIN + (np.arange(len(spectra)) - 1) * _STEP) / RATE
         frames = np.round(source.frame(times)).astype(int)
         long = source.spectrogram(frames[0], frames[-1] + 1).long
-        gains = factorise(long / local_level(long), model.templates, source.bands).pitched
+        long /= local_level(long)
+        gains = factorise(long, model.templates, source.bands, model.settings.factorisation).pitched
         near = [note for note in notes if note.end > times[0] and note.start < times[-1]]
         roll = piano_roll(shifted(near, -times[0]), pitches, len(times), _STEP / RATE)
         gates = maximum_filter1d(roll, _RINGING_STEPS, axis=1)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.fft import rfft
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.stft import hann
-from pitchprior.io.audio import RATE, Audio
 from pitchprior.spectral.bands import nearest_band
 from pitchprior.spectral.model import Model
 from pitchprior.spectral.templates import SUSTAIN

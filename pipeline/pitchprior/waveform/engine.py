@@ -9,13 +9,15 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
-from pitchprior.core.settings import WaveformSettings
 from pitchprior.core.threads import parallel_map
 from pitchprior.waveform import models, solver
 from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.residual import share_residual
+from pitchprior.waveform.settings import WaveformSettings
 
+_CALIBRATED_PARTIALS = 20
 Solve = Callable[[Array, int, models.Problem, WaveformSettings], Posterior]
 
 
@@ -38,16 +40,26 @@ class _Window:
         return weights
 
 
+def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> list[Kernel]:
+    """Calibration keeps many faint partials, which would only cost time here."""
+    kernels = [instrument.kernels[pitch] for pitch in pitches]
+    return (
+        [each.strongest(_CALIBRATED_PARTIALS) for each in kernels]
+        if instrument.spectral
+        else kernels
+    )
+
+
 def infer(
     samples: Array,
     rate: int,
     kernels: Sequence[Kernel],
-    model: str = "sig",
+    model: str | models.Model = "sig",
     settings: WaveformSettings | None = None,
     *,
     label: str | None = None,
 ) -> Posterior:
-    """The posterior of one source per kernel under `model`: "sig", "sof" or "loo".
+    """The posterior of one source per kernel under `model`: "sig", "sof", "loo" or a function.
 
     The audio may have any level. With a `label`, a terminal shows progress.
     """
@@ -60,7 +72,7 @@ def infer(
     solve: Solve = solver.solve
     mapper: Callable = parallel_map
     if settings.solver == "lbfgs":
-        from pitchprior.gp import lbfgs
+        from pitchprior.waveform import lbfgs
 
         solve, mapper = lbfgs.solve, map  # TensorFlow uses the cores itself
 

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.waveform.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
+from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
 
 
 class Link(Protocol):

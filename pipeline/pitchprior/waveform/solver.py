@@ -3,12 +3,12 @@
 import numpy as np
 
 from pitchprior.core.arrays import Array, block_power
-from pitchprior.core.settings import WaveformSettings
 from pitchprior.waveform.activations import Activations
 from pitchprior.waveform.components import Components
 from pitchprior.waveform.links import LINKS
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
+from pitchprior.waveform.settings import WaveformSettings
 from pitchprior.waveform.start import shares
 
 # The first sweep takes φ to be this part of the amplitude, and the noise this part of the power.

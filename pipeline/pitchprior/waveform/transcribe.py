@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pitchprior.core.arrays import Array, decibels
+from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import progress
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import FRAME_S, Note, first_frame, velocity_of
-from pitchprior.core.settings import DecisionSettings, WaveformSettings
-from pitchprior.decision import find_notes, frame_levels
-from pitchprior.io.audio import RATE, Audio
+from pitchprior.waveform.decision import find_notes, frame_levels
 from pitchprior.waveform.engine import infer
+from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _CHUNK, _MARGIN = 30 * RATE, RATE // 2
 _PARTIALS = 20

@@ -3,7 +3,7 @@
 A model is a module here with `problems(kernels) -> list[Problem]`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -19,6 +19,10 @@ class Problem:
     kept: int
 
 
-def problems(model: str, kernels: Sequence[Kernel]) -> list[Problem]:
+Model = Callable[[Sequence[Kernel]], list[Problem]]
+
+
+def problems(model: str | Model, kernels: Sequence[Kernel]) -> list[Problem]:
     """The inferences whose kept sources are `kernels`, in order."""
-    return import_module(f"{__name__}.{model}").problems(kernels)
+    split = import_module(f"{__name__}.{model}").problems if isinstance(model, str) else model
+    return split(kernels)

@@ -1,0 +1,54 @@
+"""Cells of params.yaml, computed in memory. The tests on real recordings use them too."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from benchmarks.measure import ROOT
+from pitchprior.core.instrument import Instrument
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.config.specs import Learner, Model
+from pitchprior.experiment.data.dataset import Dataset, Excerpt, Truth
+from pitchprior.experiment.data.prepare import prepare
+from pitchprior.experiment.steps.decide import Estimate
+from pitchprior.experiment.steps.fit import fit
+from pitchprior.experiment.steps.models import estimate
+from pitchprior.experiment.steps.score import score, separation_scores
+
+
+@dataclass(frozen=True)
+class Trial:
+    dataset: Dataset
+    truth: Truth
+    learner: Learner
+    model: Model
+
+    @classmethod
+    def of(cls, changes: dict[str, Any], *, separating: bool = False) -> "Trial":
+        config = load_config(ROOT, {"download.strict": True} | changes)  # a stand-in proves nothing
+        cell = config.cell()
+        chosen = config.separation() if separating else (cell.learner, cell.model)
+        return cls(*prepare(cell.data), *chosen)
+
+    @cached_property
+    def instrument(self) -> Instrument:
+        return fit(self.dataset, self.learner)
+
+    def estimates(self) -> list[Estimate]:
+        return estimate(self.dataset, self.instrument, self.model)
+
+    def metric(self, name: str = "f_measure") -> float:
+        """The mean over the recordings."""
+        parts = zip(self.dataset.recordings, self.truth.notes, self.estimates())
+        values = [score(*part, self.model.test).metrics[name] for part in parts]
+        return sum(values) / len(values)
+
+    def si_sdr_db(self) -> float:
+        return separation_scores(self.estimates()[0].sources, self.truth.stems)["mean"]
+
+    def on(self, start_s: float, stop_s: float, **changes: Any) -> "Trial":
+        """Tested on one span of its first recording, which takes `changes`."""
+        first = self.dataset.recordings[0]
+        test = Excerpt(first.tests[self.model.test].pitches, [[start_s, stop_s]])
+        recording = replace(first, tests={self.model.test: test}, **changes)
+        return replace(self, dataset=replace(self.dataset, recordings=[recording]))

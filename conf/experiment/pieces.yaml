@@ -1,0 +1,10 @@
+# @package _global_
+# Whole pieces: the baselines, and the spectral engine part by part. Each system is in conf/system.
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      data: piano-close,piano-ambient,piano-notes,quartet
+      system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated
+study:
+  plot: systems

@@ -1,0 +1,3 @@
+# @package _global_
+study: {value: "Basic Pitch"}
+model: basic_pitch

@@ -1,0 +1,4 @@
+# @package _global_
+study: {value: "pitchprior, calibrated"}
+learner: calibration
+model: spectral

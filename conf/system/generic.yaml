@@ -1,0 +1,4 @@
+# @package _global_
+study: {value: "pitchprior, generic"}
+learner: generic
+model: spectral

@@ -1,0 +1,46 @@
+"""Settings of calibration. params.yaml gives each one's unit and reason."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pitchprior.core.settings import bounded
+
+
+@dataclass(frozen=True)
+class TimbreSettings:
+    prior_frames: float = bounded(6.0, gt=0)
+    neighbour_semitones: float = bounded(2.0, gt=0)
+    rounds: int = bounded(3, gt=0)
+    updates: int = bounded(4, gt=0)
+
+
+@dataclass(frozen=True)
+class TeachingSettings:
+    steps_per_note: float = bounded(0.5, ge=0)
+    most_steps: int = bounded(1500, ge=0)
+    rate: float = bounded(5e-4, gt=0)
+    own_sounding: float = bounded(0.55, ge=0, le=1)
+
+
+@dataclass(frozen=True)
+class CalibrationSettings:
+    clip_s: float = bounded(20.0, ge=2)
+    most_clips: int = bounded(45, gt=0)
+    most_takes: int = bounded(4, gt=0)
+    least_remixes: int = bounded(12, ge=0)
+    sampled_clips_per_key: float = bounded(0.5, ge=0)
+    timbre: TimbreSettings = TimbreSettings()
+    teaching: TeachingSettings = TeachingSettings()
+
+
+@dataclass(frozen=True)
+class GenericSettings:
+    soundfonts: tuple[Path, ...] = (
+        Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"),
+        Path("/usr/share/sounds/sf2/TimGM6mb.sf2"),
+        Path("/usr/share/sounds/sf3/MuseScore_General_Lite.sf3"),
+    )
+    performances: int = bounded(108, ge=0)
+    synthesisers: int = bounded(24, ge=0)
+    duration_s: float = bounded(80.0, gt=0)
+    steps: int = bounded(14000, gt=0)

@@ -1,0 +1,18 @@
+"""What an engine makes of a whole recording."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note
+
+
+@dataclass(frozen=True, eq=False)
+class Transcription:
+    notes: list[Note]
+    stem_pitches: list[int]
+    stems: Callable[[], Iterator[Array]]  # consecutive blocks, [stem_pitches, samples]
+
+    @classmethod
+    def of_silence(cls) -> "Transcription":
+        return cls([], [], lambda: iter(()))

@@ -1,0 +1,1 @@
+"""From params.yaml to what each step reads."""

@@ -1,0 +1,19 @@
+"""The files of the public data sets."""
+
+import csv
+from functools import cache
+
+from pitchprior.experiment.config.paths import LIBRARY
+from pitchprior.experiment.config.schema import RemoteFile
+
+_LISTING = LIBRARY / "experiment" / "data" / "files.csv"
+
+
+@cache
+def listed_files() -> dict[str, RemoteFile]:
+    """By "set/part/name"."""
+    with _LISTING.open(encoding="utf-8") as file:
+        return {
+            row["path"]: RemoteFile(sha256=row["sha256"], url=row["url"] or None, name=row["path"])
+            for row in csv.DictReader(file)
+        }

@@ -1,0 +1,163 @@
+"""The schema of params.yaml. A wrong key or value is refused here, before any work."""
+
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+)
+
+from pitchprior.calibration.settings import CalibrationSettings, GenericSettings
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.spectral.settings import SpectralSettings
+from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
+
+
+class Section(BaseModel):
+    """A group of values that refuses unknown keys, NaN and infinity."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+S = TypeVar("S", bound=Section)
+
+
+class RemoteFile(Section):
+    sha256: str = Field(pattern="^[0-9a-f]{64}$")
+    url: str | None = Field(default=None, pattern="^https?://")
+    name: str | None = None  # by default, the end of the URL
+
+
+class SlotNote(Section):
+    pitch: int = Field(ge=0, le=127)
+    start_s: NonNegativeFloat
+    end_s: PositiveFloat
+    stem: RemoteFile | None = None
+
+
+class SlotRecording(Section):
+    mixture: RemoteFile
+    notes: list[SlotNote]
+
+
+class Protocol(Section):
+    slot_s: PositiveFloat
+    slots: list[list[int]]
+    pair_slots: list[NonNegativeInt]
+
+
+class Own(Section):
+    audio: Path
+    labels: Path
+    pitch_unit: Literal["midi", "hz"] | None
+    pedal: bool
+
+
+class SetFolder(Section):
+    folder: Path
+
+
+class Download(Section):
+    mirrors: list[Path]
+    strict: bool = False
+    timeout_s: PositiveFloat
+    retries: NonNegativeInt
+
+
+class Noise(Section):
+    snr_db: float | None = Field(ge=-60, le=200)
+    seed: NonNegativeInt
+
+
+class LearnerEntry(Section):
+    model_config = ConfigDict(extra="allow")  # checked against the function's signature
+    code: Path
+
+
+class ModelEntry(Section):
+    engine: str = Field(pattern=r"^[a-z]\w*$")
+    test: Literal["pair", "whole"]
+
+
+class Separation(Section):
+    learner: str
+    engine: str = Field(pattern=r"^[a-z]\w*$")
+    learner_options: dict[str, Any]
+    waveform: dict[str, Any]
+
+
+class Bootstrap(Section):
+    block_s: float = Field(ge=0.01)
+    draws: PositiveInt
+    seed: NonNegativeInt
+
+
+class Tracking(Section):
+    uri: str | None
+    experiment: str = Field(min_length=1)
+
+    def branch(self, name: str) -> "Tracking":
+        """An experiment of its own in the same store, for runs that are not cells."""
+        return self.model_copy(update={"experiment": f"{self.experiment}-{name}"})
+
+
+class Study(Section):
+    value: int | float | str | None
+    label: str | None
+    plot: Literal["f_measure", "precision_recall", "systems"]
+
+
+class Params(Section):
+    """A key that an earlier release did not have has a default, so that its files stay valid."""
+
+    data: str
+    learner: str | None
+    model: str
+    out_dir: Path | None
+    own: Own
+    datasets: dict[str, SetFolder] = Field(default_factory=dict)
+    noise: Noise
+    learners: dict[str, LearnerEntry]
+    models: dict[str, ModelEntry]
+    waveform: WaveformSettings
+    decision: DecisionSettings
+    spectral: SpectralSettings = SpectralSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    generic: GenericSettings = GenericSettings()
+    separation: Separation
+    bootstrap: Bootstrap
+    tracking: Tracking
+    study: Study
+    download: Download
+    protocol: Protocol
+    recordings: dict[str, SlotRecording]
+
+
+def validated(schema: type[S], values: Any, prefix: str = "") -> S:
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        raise PitchpriorError(f"{_explain(error, prefix)}. See params.yaml.") from None
+
+
+def _explain(error: ValidationError, prefix: str) -> str:
+    """Name each refused key, with the reason and the value."""
+    problems = []
+    for problem in error.errors()[:5]:
+        key = prefix + ".".join(str(part) for part in problem["loc"])
+        if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+            problems.append(f"{key} is not a known key")
+        elif problem["type"] == "missing":
+            problems.append(f"{key} is missing")
+        elif isinstance(problem["input"], dict):
+            problems.append(f"{key}: {problem['msg']}".removeprefix(": "))
+        else:
+            problems.append(f"{key}={str(problem['input'])[:40]}: {problem['msg']}")
+    return "; ".join(problems).replace("Value error, ", "")

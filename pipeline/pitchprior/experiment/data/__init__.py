@@ -1,0 +1,1 @@
+"""Data sets: material to learn from, and labelled recordings to score."""

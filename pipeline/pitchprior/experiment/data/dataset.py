@@ -1,0 +1,117 @@
+"""A data set in two parts: what fitting and inference may see, and what only scoring may."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE, Audio
+from pitchprior.core.files import read_arrays, read_json, write_arrays, write_json
+from pitchprior.core.notes import Note, first_frame, piano_roll
+
+STAND_IN_NOTICE = (
+    "STAND-IN: the real recording could not be reached, so these figures come from a synthetic "
+    "plucked string. They do not reproduce the paper."
+)
+Spans = list[list[float]]  # start and stop, in seconds
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The pitches that a model looks for, and the spans where it does."""
+
+    pitches: list[int]
+    spans: Spans
+
+
+@dataclass(frozen=True, eq=False)
+class Sound:
+    name: str
+    samples: Array  # at RATE
+    bandwidth_hz: float = field(default=RATE / 2, kw_only=True)
+
+    @property
+    def frames(self) -> int:
+        return first_frame(len(self.samples) / RATE)
+
+    def cut(self, note: Note) -> Array:
+        return self.samples[round(note.start * RATE) : round(note.end * RATE)]
+
+    def mask(self, spans: Spans) -> Array:
+        """Which frames lie within `spans`."""
+        return piano_roll([Note(start, stop, 0) for start, stop in spans], [0], self.frames)[0]
+
+    def audio(self) -> Audio:
+        return Audio(self.name, 2 * self.bandwidth_hz).derived([self.samples])
+
+
+@dataclass(frozen=True, eq=False)
+class Take(Sound):
+    """Material to learn from."""
+
+    labels: int | list[Note] | None  # its one pitch, its notes, or nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Recording(Sound):
+    """A test. In the paper's protocol it also holds the isolated notes."""
+
+    tests: dict[str, Excerpt]  # "whole", and the paper's "pair"
+    isolated: list[Note] = field(default_factory=list)  # in order of pitch
+    known: Spans = field(default_factory=list)  # those notes, with the silence around them
+    file: Path | None = None  # the same sound at its own rate; it is not stored
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    sha256: str  # of its audio files, or of a stand-in's samples
+    recordings: list[Recording]
+    takes: list[Take] = field(default_factory=list)
+    isolated: dict[int, Array] = field(default_factory=dict)  # by pitch: one note, from its onset
+    stand_in: bool = False
+    settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
+
+    def save(self, folder: Path) -> None:
+        facts: dict[str, Any] = asdict(self) | {"isolated": list(self.isolated)}
+        sounds = [each.pop("samples") for each in (*facts["recordings"], *facts["takes"])]
+        for recording in facts["recordings"]:
+            del recording["file"]
+        arrays = [*sounds, *self.isolated.values()]
+        write_arrays(folder / "audio.npz", {str(i): array for i, array in enumerate(arrays)})
+        write_json(folder / "facts.json", facts)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Dataset":
+        facts, arrays = (
+            read_json(folder / "facts.json"),
+            iter(read_arrays(folder / "audio.npz").values()),
+        )
+        for each in facts["recordings"]:
+            each["isolated"] = _notes(each["isolated"])
+            each["tests"] = {name: Excerpt(**test) for name, test in each["tests"].items()}
+        for each in facts["takes"]:
+            if isinstance(each["labels"], list):
+                each["labels"] = _notes(each["labels"])
+        for key, kind in (("recordings", Recording), ("takes", Take)):
+            facts[key] = [kind(samples=next(arrays), **each) for each in facts[key]]
+        return cls(**facts | {"isolated": dict(zip(facts["isolated"], arrays))})
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    notes: list[list[Note]]  # of each recording
+    stems: dict[int, Array] = field(default_factory=dict)  # of the only recording, by pitch
+
+    def save(self, folder: Path) -> None:
+        write_arrays(folder / "stems.npz", {str(pitch): stem for pitch, stem in self.stems.items()})
+        write_json(folder / "notes.json", [[asdict(n) for n in notes] for notes in self.notes])
+
+    @classmethod
+    def load(cls, folder: Path) -> "Truth":
+        stems = {int(pitch): stem for pitch, stem in read_arrays(folder / "stems.npz").items()}
+        return cls([_notes(notes) for notes in read_json(folder / "notes.json")], stems)
+
+
+def _notes(stored: list[dict[str, Any]]) -> list[Note]:
+    return [Note(**note) for note in stored]

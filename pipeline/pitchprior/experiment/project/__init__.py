@@ -1,0 +1,1 @@
+"""The experiment as a folder: laying it out, updating it and running it."""

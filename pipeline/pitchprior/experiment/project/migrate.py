@@ -1,0 +1,117 @@
+"""A study folder of an earlier layout, brought up to date."""
+
+import io
+import shutil
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import read_json, require_writable, staged, write_json
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.project.layout import LAYOUT, layout_of, stamp, template, write
+
+_FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # its folders hold no record
+_BACKUPS = "backup"
+_LIBRARY = Path("pipeline", "pitchprior")
+_GENERATED = (f"{_LIBRARY.as_posix()}/", "${lib}", "artifacts/", "reports/")
+
+
+def migrate(root: Path) -> list[str]:
+    """Replace the scripts that this release has changed. Returns what was done, line by line.
+
+    params.yaml, the user's own files and the MLflow store are not touched. An interrupted
+    migration can be run again: the record of the layout is written last.
+    """
+    before = _layout(root)
+    files = template() if before else {}
+    if not before or (now := layout_of(files)) == before:
+        return []
+    old = before["files"]
+    new = {n: files[n] for n, mark in now["files"].items() if mark != old.get(n)}
+    new = {n: c for n, c in new.items() if not (n in old and n.endswith(("ignore", ".dvc/config")))}
+    dropped = [name for name in old if name not in files and (root / name).exists()]
+    replaced = [name for name in new if (root / name).exists()]
+    edited = [n for n in [*replaced, *dropped] if stamp((root / n).read_bytes()) != old.get(n)]
+    if "dvc.yaml" in edited:
+        new["dvc.yaml"] = _with_own_stages(new["dvc.yaml"], root / "dvc.yaml", before)
+
+    backup = next(path for n in count(1) if not (path := root / _BACKUPS / str(n)).exists())
+    _copy(root, [*replaced, *dropped, "dvc.lock", paths.REPORTS, paths.kernels("").parent], backup)
+    library = root / _LIBRARY  # copying a folder may have turned the link into the old code
+    if not library.is_symlink() and (library / "experiment" / "store.py").exists():
+        library.replace(backup / library.name)
+    for name, content in new.items():
+        write(root / name, content)
+    for name in dropped:
+        (root / name).unlink()
+    write_json(root / LAYOUT, now)
+
+    changes = {
+        "Replaced": replaced,
+        "Added": [name for name in new if name not in replaced],
+        "Removed": dropped,
+        "You had edited these, so compare them with their copies": edited,
+    }
+    return [
+        f"{root} was laid out by an earlier release, and has been migrated.",
+        *(f"{title}: {', '.join(names)}" for title, names in changes.items() if names),
+        "Kept: params.yaml, your own files and stages, and the MLflow store.",
+        f"Copies of the old files and results are in {backup}",
+    ]
+
+
+def _layout(root: Path) -> dict[str, Any] | None:
+    """None for a clone, whose files are git's to update."""
+    if (root / LAYOUT).exists():
+        return dict(read_json(root / LAYOUT))
+    is_clone = (root / "pyproject.toml").exists() and not (root / _LIBRARY).is_symlink()
+    is_clone = is_clone and (root / _LIBRARY).is_dir()
+    if is_clone or not (root / "stages" / "hydra_glue.py").exists():
+        return None
+    return dict(read_json(_FIRST_LAYOUT))
+
+
+def _copy(root: Path, names: list[str | Path], backup: Path) -> None:
+    require_writable(backup.parent)
+    with staged(backup.parent) as scratch:
+        copies = scratch / backup.name
+        copies.mkdir()
+        for name in names:
+            (copies / name).parent.mkdir(parents=True, exist_ok=True)
+            if (root / name).exists():
+                copy = shutil.copytree if (root / name).is_dir() else shutil.copy
+                copy(root / name, copies / name)
+        for name in ("dvc.yaml", "dvc.lock"):  # under these names, DVC would run them
+            if (copies / name).exists():
+                (copies / name).replace(copies / f"{name}.old")
+        copies.replace(backup)
+
+
+def _with_own_stages(content: bytes, edited: Path, before: dict[str, Any]) -> bytes:
+    """The new dvc.yaml, with the stages and dependencies that the user added to the old one."""
+    yaml = YAML()
+    yaml.indent(sequence=4, offset=2)
+    document = yaml.load(content)
+    try:
+        own = yaml.load(edited.read_bytes())
+        for name, stage in own["stages"].items():
+            if name not in before["stages"]:
+                document["stages"].setdefault(name, stage)
+            elif ours := document["stages"].get(name):
+                deps = ours.get("do", ours).setdefault("deps", [])
+                for dep in stage.get("do", stage).get("deps", []):
+                    if dep not in [*before["deps"], *deps] and not dep.startswith(_GENERATED):
+                        deps.append(dep)
+        for key, value in own.items():
+            if isinstance(value, list):  # plots, vars and the like
+                entries = document.setdefault(key, [])
+                entries += [entry for entry in value if entry not in entries]
+            else:
+                document.setdefault(key, value)
+    except (YAMLError, AttributeError, KeyError, TypeError) as error:
+        raise PitchpriorError(f"{edited}: cannot be read ({error}). Correct it first.") from error
+    yaml.dump(document, merged := io.BytesIO())
+    return merged.getvalue()

@@ -1,0 +1,47 @@
+"""Running the pipeline of a study folder or a clone."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from pitchprior.core.files import require_writable
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.config.params import read_params
+from pitchprior.experiment.project.layout import link_library
+from pitchprior.experiment.project.migrate import migrate
+
+
+def reproduce(root: Path) -> int:
+    """`dvc repro`, in a folder that is first brought up to date. Returns DVC's status."""
+    read_params(root)  # so that nothing is changed in a folder that is no study
+    for line in migrate(root):
+        print(line, flush=True)
+    link_library(root)
+    load_config(root).checked().grid()
+    for folder in (paths.ARTIFACTS, paths.REPORTS):
+        require_writable(root / folder)
+    _match_dvc_to_git(root)
+    summary = root / paths.SUMMARY
+    before = summary.stat().st_mtime_ns if summary.exists() else None
+    status = _dvc(root, "repro")
+    if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
+        print(f"\n{summary.read_text(encoding='utf-8')}")
+    return status
+
+
+def _match_dvc_to_git(root: Path) -> None:
+    """Without git, as in a downloaded archive, DVC runs only under core.no_scm."""
+    local = root / ".dvc" / "config.local"
+    is_set = local.exists() and "no_scm" in local.read_text(encoding="utf-8")
+    if (root / ".git").exists() == is_set:
+        change = ("--unset", "core.no_scm") if is_set else ("core.no_scm", "true")
+        _dvc(root, "config", "--local", *change)
+
+
+def _dvc(root: Path, *arguments: str) -> int:
+    # The stages call `python`, which must be this one even if its environment is not activated.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
+    environment = os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1"}
+    return subprocess.call([sys.executable, "-m", "dvc", *arguments], cwd=root, env=environment)

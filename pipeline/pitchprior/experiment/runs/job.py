@@ -1,0 +1,128 @@
+"""One cell from audio to scores, outside DVC: alone, or as a job of a sweep."""
+
+import os
+import time
+import uuid
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from pitchprior.core.audio import RATE
+from pitchprior.core.console import warn
+from pitchprior.core.errors import PitchpriorError, UnavailableError
+from pitchprior.core.files import require_writable, write_json
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.config.specs import BasicPitch, Cell
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.runs.results import SHOWN_S, write_results
+from pitchprior.experiment.runs.reuse import fitted, prepared
+from pitchprior.experiment.steps import basic_pitch
+from pitchprior.experiment.steps.models import estimate
+from pitchprior.experiment.steps.score import Score, score, separation_scores
+from pitchprior.experiment.tracking.provenance import describe_code
+from pitchprior.experiment.tracking.record import RECORD, Record
+from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
+from pitchprior.io.writers import write_notes, write_wav
+from pitchprior.plots.curves import posterior_figure
+from pitchprior.plots.style import save
+from pitchprior.plots.transcription import transcription_figure
+
+
+def require_own_folder(folder: Path, root: Path) -> None:
+    owned = (
+        folder.resolve().is_relative_to(root / own) for own in (paths.ARTIFACTS, paths.REPORTS)
+    )
+    if any(owned) and "DVC_STAGE" not in os.environ:
+        raise PitchpriorError(f"{folder}: this folder belongs to DVC. Choose another out_dir.")
+    require_writable(folder)
+
+
+def run_job(
+    cell: Cell,
+    folder: Path,
+    tracking: Tracking,
+    root: Path,
+    name: str = "",
+    parent: str | None = None,
+) -> Record:
+    """Write the cell's results to `folder`, and log them as a run.
+
+    A job with a `parent` goes on without MLflow: the server was there when the sweep began.
+    """
+    require_own_folder(folder, root)
+    for stale in ("metrics.json", RECORD):  # they vouch for the files beside them
+        (folder / stale).unlink(missing_ok=True)
+    if isinstance(cell.model, BasicPitch):
+        basic_pitch.require_program()
+    tags, patch = describe_code(root, folder)
+    names = {"learner": cell.learner.name, "model": cell.model.name, "data": cell.data.name}
+    run = Record(name or cell.name, uuid.uuid4().hex, names, tags=tags, parent=parent)
+    try:
+        tracker = Tracker(tracking, root)
+        tracker.start(run)
+    except TrackingError:
+        if parent is None:
+            raise
+        tracker = None
+    try:
+        result = _compute(cell, folder)
+    except BaseException as error:
+        with suppress(TrackingError):
+            if tracker and isinstance(error, UnavailableError):
+                tracker.discard(run)
+            elif tracker:
+                status = "FAILED" if isinstance(error, Exception) else "KILLED"
+                tracker.log(replace(run, tags=tags | {"error": str(error)}, status=status), folder)
+        raise
+    record = replace(result, name=run.name, key=run.key, parent=parent)
+    record = replace(record, tags={**record.tags, **tags}, files=[*record.files, *patch])
+    record.save(folder)
+    write_json(folder / "metrics.json", {**record.metrics, "stand_in": record.params["stand_in"]})
+    try:
+        (tracker or Tracker(tracking, root)).log(record, folder)
+    except TrackingError as error:
+        warn(f"{error} Later, `pitchprior track --results {folder}` logs this job.")
+    return record
+
+
+def _compute(cell: Cell, folder: Path) -> Record:
+    dataset, truth = prepared(cell.data)
+    instrument, times = fitted(dataset, cell)
+    started = time.perf_counter()
+    estimates = estimate(dataset, instrument, cell.model)
+    times = times | {"train_s": time.perf_counter() - started}
+    scores = [
+        score(*each, cell.model.test) for each in zip(dataset.recordings, truth.notes, estimates)
+    ]
+    record = write_results(folder, cell.model.name, dataset, instrument, scores)
+    _write_details(folder, dataset, scores)
+    write_json(folder / "params.json", record.params)
+    metrics, sources = {**record.metrics, **times}, estimates[0].sources
+    if sources and truth.stems.keys() == sources.keys():
+        metrics["si_sdr_db"] = separation_scores(sources, truth.stems)["mean"]
+    return replace(record, metrics=metrics)
+
+
+def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> None:
+    recording, found = dataset.recordings[0], scores[0].estimate
+    if found.inference:
+        figure = posterior_figure(found.inference.posterior, found.inference.pitches, RATE)
+    else:
+        start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
+        figure = transcription_figure(start.audio(), found.notes, recording.name)
+    save(figure, folder / "posterior.png")
+    write_json(folder / "precision_recall.json", scores[0].precision_recall())
+    details = {
+        each.name: {"metrics": result.metrics, "outcomes": result.outcomes()}
+        for each, result in zip(dataset.recordings, scores)
+    }
+    write_json(folder / "recordings.json", details)
+    for stale in folder.glob("sources/[0-9]*.wav"):
+        stale.unlink()
+    for pitch, samples in found.sources.items():
+        write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
+    for each, result in zip(dataset.recordings, scores) if len(scores) > 1 else ():
+        path = folder / "notes" / f"{Path(each.name).stem}.csv"
+        write_notes(path, result.estimate.notes, transcribed=True)

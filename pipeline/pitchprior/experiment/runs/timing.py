@@ -1,0 +1,26 @@
+"""How long a stage's output took. It is kept apart, so that equal inputs give equal outputs."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pitchprior.core.files import checksum, read_json, write_json
+
+
+@contextmanager
+def timed(output: Path) -> Iterator[None]:
+    started = time.perf_counter()
+    yield
+    seconds = time.perf_counter() - started
+    write_json(_note_of(output), {"sha256": checksum(output), "seconds": seconds})
+
+
+def seconds_for(output: Path) -> float | None:
+    """None where the output was computed elsewhere, or came back from DVC's cache."""
+    note = read_json(_note_of(output)) if _note_of(output).exists() else {}
+    return note["seconds"] if note.get("sha256") == checksum(output) else None
+
+
+def _note_of(output: Path) -> Path:
+    return output.parents[1] / "times" / output.parent.name / f"{output.stem}.json"

@@ -1,0 +1,46 @@
+"""Basic Pitch, as a program in an environment of its own."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from pitchprior.core.audio import RATE
+from pitchprior.core.errors import PitchpriorError, UnavailableError
+from pitchprior.core.notes import Note
+from pitchprior.experiment.data.dataset import Recording
+from pitchprior.io.labels import read_notes
+from pitchprior.io.writers import write_wav
+
+
+def find_program() -> str | None:
+    return shutil.which(os.environ.get("BASIC_PITCH", "basic-pitch"))
+
+
+def require_program() -> str:
+    if program := find_program():
+        return program
+    raise UnavailableError(
+        "Basic Pitch is not installed. Set BASIC_PITCH to its program, as docs/performance.md shows"
+    )
+
+
+def transcribe(recordings: Sequence[Recording]) -> list[list[Note]]:
+    """It is given the original files where there are any, since it listens above 8 kHz too."""
+    with tempfile.TemporaryDirectory() as scratch:
+        files = [Path(scratch, f"{number}.wav") for number in range(len(recordings))]
+        for number, recording in enumerate(recordings):
+            if recording.file and recording.file.suffix.lower() in (".wav", ".flac"):
+                files[number] = files[number].with_suffix(recording.file.suffix)
+                shutil.copy(recording.file, files[number])
+            else:
+                write_wav(files[number], recording.samples, RATE)
+        command = [require_program(), "--save-note-events", scratch, *map(str, files)]
+        result = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        tables = [file.with_name(f"{file.stem}_basic_pitch.csv") for file in files]
+        if result.returncode or not all(table.exists() for table in tables):
+            output = (result.stdout + result.stderr).strip()[-300:]
+            raise PitchpriorError(f"{command[0]} failed ({output}). Check that it runs by itself.")
+        return [read_notes(table) for table in tables]

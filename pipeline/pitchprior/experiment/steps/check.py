@@ -1,0 +1,28 @@
+"""Whether the user's labels fit their recording."""
+
+from collections.abc import Sequence
+
+from pitchprior.calibration.alignment import align, describe_shift
+from pitchprior.core.console import warn
+from pitchprior.core.notes import Note
+from pitchprior.experiment.data.dataset import Sound
+
+_LEARNERS_REACH = 1.5  # semitones; they look for the fundamental this far from its label
+
+
+def warn_if_mismatched(sound: Sound, notes: Sequence[Note], labels: object) -> None:
+    """Labels are the truth of an experiment, so they are never corrected."""
+    alignment = align(sound.audio(), notes)
+    if not alignment.belongs:
+        warn(
+            f"{labels}: the labels do not match {sound.name}. They may belong to another recording."
+        )
+    if alignment.delay_s:
+        warn(
+            f"{labels}: {describe_shift(alignment.delay_s)}. Move them, or the scores will suffer."
+        )
+    if abs(alignment.semitones) > _LEARNERS_REACH:
+        warn(
+            f"{labels}: the notes sound {alignment.semitones:+.0f} semitones from their labels. "
+            "Give the sounding pitches, with C4 = 60."
+        )

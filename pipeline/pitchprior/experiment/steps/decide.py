@@ -1,0 +1,43 @@
+"""What a model makes of a recording, and how a waveform model's posterior comes to that."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.notes import FRAME_S, Note, piano_roll
+from pitchprior.experiment.config.specs import WaveformModel
+from pitchprior.experiment.data.dataset import Recording
+from pitchprior.experiment.steps.infer import Inference
+from pitchprior.waveform.decision import find_notes, fit_threshold, frame_levels
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    notes: list[Note]
+    settings: dict[str, Any] = field(default_factory=dict)  # that it was computed with
+    sources: dict[int, Array] = field(default_factory=dict)  # by pitch
+    inference: Inference | None = None
+    levels: Array | None = None  # dB against each pitch's isolated note, [pitches, frames]
+    fitted: dict[str, float] = field(default_factory=dict)  # what the decision chose
+
+
+def decide(recording: Recording, inference: Inference, model: WaveformModel) -> Estimate:
+    pitches, frames, settings = inference.pitches, recording.frames, model.decision
+    tested = recording.mask(recording.tests[model.test].spans)
+    alone = piano_roll(recording.isolated, pitches, frames)
+    mixture = _levels(recording.samples, frames)
+    peaks = np.array([mixture[row].max() for row in alone])
+    levels = _levels(inference.posterior.sources, frames) - peaks[:, None]
+    known = tested & recording.mask(recording.known)
+    threshold = fit_threshold(levels, pitches, alone, known, settings)
+    notes = find_notes(np.where(tested, levels, -np.inf), pitches, threshold, settings)
+    used = inference.settings | {"decision": asdict(settings)}
+    return Estimate(notes, used, inference.sources, inference, levels, {"threshold_db": threshold})
+
+
+def _levels(samples: Array, frames: int) -> Array:
+    padding = [(0, 0)] * (samples.ndim - 1) + [(0, round(FRAME_S * RATE))]
+    return frame_levels(np.pad(samples, padding), RATE)[..., :frames]

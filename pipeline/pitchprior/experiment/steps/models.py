@@ -1,0 +1,65 @@
+"""Every kind of model, as a function from a data set and an instrument to estimates."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pitchprior.core.audio import RATE
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import Note
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.experiment.config import plugins, specs
+from pitchprior.experiment.data.dataset import Dataset, Recording
+from pitchprior.experiment.steps import basic_pitch
+from pitchprior.experiment.steps.calibrate import material_of
+from pitchprior.experiment.steps.decide import Estimate, decide
+from pitchprior.experiment.steps.infer import infer
+from pitchprior.experiment.steps.nmf import PlainNmf
+from pitchprior.spectral.model import model_of
+from pitchprior.spectral.transcribe import transcribe
+
+
+def estimate(dataset: Dataset, instrument: Instrument, model: specs.Model) -> list[Estimate]:
+    """One for each recording."""
+    recordings = dataset.recordings
+    match model:
+        case specs.WaveformModel():
+            return [decide(each, infer(each, instrument, model), model) for each in recordings]
+        case specs.SpectralModel():
+            return [_spectral(each, instrument, model) for each in recordings]
+        case specs.Nmf():
+            nmf = PlainNmf(model_of(instrument).templates, material_of(dataset))
+            found = [nmf(each.samples) for each in recordings]
+        case specs.OwnModel():
+            found = [_own(each, instrument, model) for each in recordings]
+        case _:
+            found = basic_pitch.transcribe(recordings)
+    return [
+        Estimate(sorted(note for note in notes if note.pitch in each.tests[model.test].pitches))
+        for each, notes in zip(recordings, found)
+    ]
+
+
+def _spectral(recording: Recording, instrument: Instrument, model: specs.SpectralModel) -> Estimate:
+    engine = replace(model_of(instrument, model.spectral), reported=KEYS.tolist())
+    pitches = recording.tests[model.test].pitches
+    found = transcribe(recording.audio(), engine, pitches)
+    sources = {}
+    if pitches != engine.reported:  # a source for each of 88 keys would fill the disk
+        sources = dict.fromkeys(pitches, np.zeros_like(recording.samples))
+        if found.notes:
+            sources.update(zip(found.stem_pitches, np.hstack(list(found.stems()))))
+    return Estimate(found.notes, model.settings(), sources)
+
+
+def _own(recording: Recording, instrument: Instrument, model: specs.OwnModel) -> list[Note]:
+    function = plugins.function_at(model.code, "transcribe")
+    try:
+        notes = list(function(recording.samples.copy(), RATE, instrument))
+    except Exception as error:
+        cause = plugins.blame(error, model.code)
+        raise PitchpriorError(f"{model.code} failed: {cause}. Correct it.") from error
+    if not all(isinstance(note, Note) and 0 <= note.start < note.end for note in notes):
+        raise PitchpriorError(f"{model.code}: return Notes that start before they end.")
+    return notes

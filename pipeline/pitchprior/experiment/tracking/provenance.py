@@ -1,0 +1,44 @@
+"""Which code a run was computed by."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from pitchprior import __version__
+from pitchprior.core.files import atomic
+from pitchprior.experiment.config.code import code_digest
+from pitchprior.experiment.config.paths import LIBRARY
+
+PATCH = "uncommitted.patch"
+_CODE = ("*.py", "*.yaml", "pipeline")
+
+
+def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
+    """A run's tags, and the files that this put in `folder`: the changes since git's HEAD."""
+    tags = {"version": __version__, "library_sha256": code_digest(LIBRARY)}
+    (folder / PATCH).unlink(missing_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        # An index of our own lets the patch hold new files, and leaves the user's alone.
+        environment = os.environ | {"GIT_INDEX_FILE": str(Path(scratch, "index"))}
+
+        def git(*arguments: str) -> bytes:
+            return subprocess.run(
+                ["git", *arguments], cwd=root, env=environment, capture_output=True, check=True
+            ).stdout
+
+        try:
+            commit = git("rev-parse", "HEAD").decode().strip()
+            git("read-tree", "HEAD")
+            git("add", "--intent-to-add", "--", ".")
+            patch = git("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--", *_CODE)
+        except (OSError, subprocess.CalledProcessError):
+            return tags, []
+    tags |= {
+        "mlflow.source.git.commit": commit,
+        "mlflow.source.git.dirty": str(bool(patch)).lower(),
+    }
+    if patch:
+        with atomic(folder / PATCH) as file:
+            file.write_bytes(patch)
+    return tags, [PATCH] if patch else []

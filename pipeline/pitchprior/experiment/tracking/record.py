@@ -1,0 +1,39 @@
+"""A run as plain values. It is kept beside its files, so that it can be logged at any time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import read_json, write_json
+
+RECORD = "record.json"
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str
+    key: str  # hexadecimal; the store holds one run for each
+    params: Mapping[str, Any] = field(default_factory=dict)  # nested keys are joined by dots
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    series: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    tags: Mapping[str, str] = field(default_factory=dict)
+    files: Sequence[str] = ()  # names in its folder
+    parent: str | None = None  # the key of its sweep
+    status: str = "FINISHED"
+
+    def save(self, folder: Path) -> None:
+        write_json(folder / RECORD, asdict(self))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Record":
+        try:
+            record = cls(**read_json(folder / RECORD))
+            if not record.key.isalnum() or any(Path(name).name != name for name in record.files):
+                raise TypeError("its key or its files are impossible")
+        except (TypeError, AttributeError) as error:
+            raise PitchpriorError(
+                f"{folder / RECORD}: it is damaged ({error}). Run the job again."
+            ) from error
+        return record

@@ -1,0 +1,71 @@
+"""Care of the local store, for which MLflow has no calls. The caller holds the store's lock."""
+
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from pitchprior.core.console import warn
+from pitchprior.core.files import staged
+
+ARTIFACTS = "mlartifacts"  # beside the database
+
+
+def create(database: Path, initialise: Callable[[Path], object]) -> None:
+    """MLflow builds its tables in many steps, and cannot resume them. So it builds a copy."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        built = Path(scratch, database.name)
+        initialise(built)
+        with staged(database.parent) as beside:
+            Path(shutil.copy(built, beside)).replace(database)
+
+
+def is_unfinished(database: Path) -> bool:
+    """Whether MLflow was cut off while it built this store. Its last step adds an experiment."""
+    try:
+        with closing(sqlite3.connect(database, timeout=60)) as connection:
+            tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
+            rows = (
+                connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchone()
+                for table in tables & {"experiments", "runs", "registered_models"}
+            )
+            return (not tables or "experiments" in tables) and not any(rows)
+    except sqlite3.Error:
+        return False
+
+
+def set_aside(database: Path) -> None:
+    kept = database.with_name(f"{database.name}.unfinished")
+    database.replace(kept)
+    database.with_name(f"{database.name}-journal").unlink(missing_ok=True)
+    warn(f"{database}: its making was cut off, and it holds no run. It is now {kept.name}.")
+
+
+def follow_folder(database: Path) -> None:
+    """Point the store at the artifacts beside it. MLflow keeps their absolute addresses."""
+    folder = database.parent / ARTIFACTS
+    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        query = "SELECT experiment_id, artifact_location FROM experiments"
+        for experiment, before in connection.execute(query).fetchall():
+            old = Path(url2pathname(urlsplit(before).path))
+            if not before.startswith("file:") or old.name != ARTIFACTS or old == folder:
+                continue
+            query = "SELECT run_uuid FROM runs WHERE experiment_id = ?"
+            for (run,) in connection.execute(query, [experiment]).fetchall():
+                if (old / run).is_dir() and not (folder / run).exists():  # logged after a move
+                    with staged(database.parent) as scratch:
+                        folder.mkdir(exist_ok=True)
+                        shutil.copytree(old / run, scratch / run).replace(folder / run)
+            connection.execute(
+                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
+                "WHERE experiment_id = ? AND artifact_uri LIKE 'file:%'",
+                [folder.as_uri(), experiment],
+            )
+            connection.execute(
+                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
+                [folder.as_uri(), experiment],
+            )

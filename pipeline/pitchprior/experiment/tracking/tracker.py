@@ -1,0 +1,172 @@
+"""The one module that talks to MLflow."""
+
+import json
+import os
+import socket
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import psutil
+from filelock import FileLock
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import require_writable
+from pitchprior.experiment.config.params import flattened
+from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.tracking import sqlite, store
+from pitchprior.experiment.tracking.record import Record
+
+_HOST, _PROCESS, _KEY = "pitchprior.host", "pitchprior.process", "pitchprior.fingerprint"
+_BEFORE = "Check it, or unset tracking.uri and MLFLOW_TRACKING_URI to use the local store."
+_AFTER = "Results on disk are kept, and need not be computed again."
+
+
+class TrackingError(PitchpriorError):
+    """MLflow failed. The results on disk are whole."""
+
+
+class Tracker:
+    def __init__(self, settings: Tracking, root: Path) -> None:
+        self.uri = store.tracking_uri(settings.uri, root)
+        for name, value in store.MLFLOW_ENVIRONMENT.items():
+            os.environ.setdefault(name, value)
+        database = store.sqlite_file(self.uri)
+        if database:
+            require_writable(database.parent)
+        with self._explained(_BEFORE):
+            if database:
+                with FileLock(f"{database}.lock"):  # two creators of one database crash
+                    self._client = _local_client(database)
+                    location = (database.parent / sqlite.ARTIFACTS).as_uri()
+                    self.experiment_id = self._experiment(settings.experiment, location)
+            else:
+                self._client = _client(self.uri)
+                self.experiment_id = self._experiment(settings.experiment, None)
+            self._close_abandoned_runs()
+
+    def start(self, record: Record) -> str:
+        """The id of the run with this record's key. A new one is marked as running."""
+        with self._explained(_AFTER):
+            if run := self._find(record.key):
+                return run.info.run_id
+            tags = {_HOST: socket.gethostname(), _PROCESS: _process_key(os.getpid())}
+            if parent := record.parent and self._find(record.parent):
+                tags["mlflow.parentRunId"] = parent.info.run_id
+            tags[_KEY] = record.key
+            return self._client.create_run(self.experiment_id, None, tags, record.name).info.run_id
+
+    def logged(self, record: Record) -> str | None:
+        """The id of this record's run, if the store holds the whole of it."""
+        with self._explained(_AFTER):
+            run = self._find(record.key)
+        return run.info.run_id if run and run.info.status == record.status else None
+
+    def log(self, record: Record, folder: Path) -> str:
+        """Complete the record's run. The status is set last, so a finished one is whole."""
+        from mlflow.entities import Metric, Param, RunTag
+
+        run, now = self.start(record), round(1000 * time.time())
+        metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
+        for key, values in record.series.items():
+            metrics += [Metric(key, value, now, step) for step, value in enumerate(values, 1)]
+        params = [Param(key, str(value)) for key, value in flattened(record.params)]
+        tags = [RunTag(key, value[:4000]) for key, value in record.tags.items()]
+        with self._explained(_AFTER):
+            self._client.log_batch(run, metrics, params, tags)
+            for name in record.files:
+                self._client.log_artifact(run, str(folder / name))
+            self._client.set_terminated(run, record.status)
+        return run
+
+    def discard(self, record: Record) -> None:
+        with self._explained(_AFTER):
+            if run := self._find(record.key):
+                self._client.delete_run(run.info.run_id)
+
+    def save_view(self, name: str, view: Mapping[str, Any]) -> str:
+        """Store a layout of the UI's table of runs. Returns the path of the page that shows it."""
+        with self._explained(_BEFORE):
+            tag = f"mlflow.sharedViewState.{name}"
+            self._client.set_experiment_tag(self.experiment_id, tag, json.dumps(view))
+        query = f"workflowType=machine_learning&viewStateShareKey={name}"
+        return f"/#/experiments/{self.experiment_id}/runs?{query}"
+
+    def _find(self, key: str) -> Any:
+        runs = self._client.search_runs([self.experiment_id], f"tags.`{_KEY}` = '{key}'")
+        return max(runs, key=lambda run: run.info.status == "FINISHED", default=None)
+
+    def _experiment(self, name: str, location: str | None) -> str:
+        from mlflow.exceptions import MlflowException
+
+        found = self._client.get_experiment_by_name(name)
+        if found and found.lifecycle_stage == "active":
+            return found.experiment_id
+        if found:  # it stays in the bin, but must give up its name, as only an active one can
+            self._client.restore_experiment(number := found.experiment_id)
+            self._client.rename_experiment(number, f"{name} (deleted, {number})")
+            self._client.delete_experiment(number)
+        try:
+            kind = {"mlflow.experimentKind": "custom_model_development"}
+            return self._client.create_experiment(name, location, kind)
+        except MlflowException as error:  # another job was first
+            if error.error_code != "RESOURCE_ALREADY_EXISTS":
+                raise
+        return self._client.get_experiment_by_name(name).experiment_id
+
+    def _close_abandoned_runs(self) -> None:
+        for run in self._client.search_runs([self.experiment_id], "attributes.status = 'RUNNING'"):
+            host, process = run.data.tags.get(_HOST), run.data.tags.get(_PROCESS, "")
+            if host == socket.gethostname() and process != _process_key(int(process.split("@")[0])):
+                self._client.set_terminated(run.info.run_id, "KILLED")
+
+    @contextmanager
+    def _explained(self, remedy: str) -> Iterator[None]:
+        try:
+            yield
+        except PitchpriorError:
+            raise
+        except Exception as error:  # MLflow lets through those of SQLAlchemy, requests and the OS
+            address = store.without_password(self.uri)
+            raise TrackingError(f"{address}: {_cause(error, self.uri)}. {remedy}") from error
+
+
+def _client(uri: str) -> Any:
+    from mlflow import MlflowClient
+
+    return MlflowClient(uri)
+
+
+def _local_client(database: Path) -> Any:
+    def opened(file: Path) -> Any:
+        return _client(store.sqlite_uri(file))
+
+    if database.exists() and sqlite.is_unfinished(database):
+        sqlite.set_aside(database)
+    if not database.exists():
+        sqlite.create(database, opened)
+    client = opened(database)
+    sqlite.follow_folder(database)
+    return client
+
+
+def _cause(error: BaseException, uri: str) -> str:
+    first, chain = error, [error]
+    while (error := error.__cause__ or error.__context__) and error not in chain:  # type: ignore[assignment]
+        chain.append(error)
+    if isinstance(chain[-1], ConnectionError | TimeoutError | socket.gaierror):
+        return f"the MLflow tracking server is unreachable ({chain[-1]})"
+    text = str(chain[-1] if isinstance(chain[-1], OSError) else first)
+    return f"MLflow failed ({' '.join(text.replace(uri, '').split())[:300]})"
+
+
+def _process_key(pid: int) -> str:
+    """With its start time, because process ids are reused."""
+    try:
+        process = psutil.Process(pid)
+        alive = process.status() != psutil.STATUS_ZOMBIE
+        return f"{pid}@{process.create_time() - psutil.boot_time():.1f}" if alive else "ended"
+    except psutil.Error:
+        return "ended"

@@ -1,0 +1,76 @@
+"""Files, folders and arrays, sorted into audio and its labels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+from pitchprior.core.audio import Audio
+from pitchprior.core.console import warn
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.notes import Note, pitch_name
+from pitchprior.io import audio, labels
+from pitchprior.io.audio import AudioSource
+from pitchprior.io.inputs import require_file, visible_files
+from pitchprior.io.names import pitches_in_stem
+
+Labels = int | list[Note] | str | PathLike[str] | None
+Input = AudioSource | tuple[AudioSource, Labels]
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    name: str
+    audio: AudioSource | Audio
+    labels: Labels  # a pitch, notes, a label file, or None for a take of single notes
+    from_folder: bool = False  # so it may be a stray file
+
+
+def gather(inputs: Iterable[Input]) -> list[Item]:
+    items: list[Item] = []
+    files: dict[Path, bool] = {}
+    for number, given in enumerate(inputs, 1):
+        source, labelled = given if isinstance(given, tuple) else (given, None)
+        if not isinstance(source, str | PathLike) or labelled is not None:
+            name = str(source) if isinstance(source, str | PathLike) else f"input {number}"
+            items.append(
+                Item(name, source, int(labelled) if isinstance(labelled, Integral) else labelled)
+            )
+        elif Path(source).is_dir():
+            found = [p for p in visible_files(Path(source)) if p.suffix.lower() in audio.SUFFIXES]
+            if not found:
+                raise PitchpriorError(f"{source}: this folder holds no audio. Give another.")
+            files = dict.fromkeys(found, True) | files
+        else:
+            files[Path(source)] = False
+    listed = [path for path in files if path.suffix.lower() in labels.SUFFIXES]
+    for path in listed:
+        require_file(path)
+        if not any(other.stem == path.stem for other in files if other not in listed):
+            warn(f"{path}: no audio has this label file's stem, so it is left out.")
+    found_items = [
+        Item(str(path), path, label_file(path, listed) or named_pitch(path), files[path])
+        for path in sorted(files)
+        if path not in listed
+    ]
+    return items + found_items
+
+
+def label_file(recording: Path, listed: Sequence[Path] = ()) -> Path | None:
+    """The label file with the stem of `recording`: one of `listed`, or else one beside it."""
+    siblings = sorted(recording.parent.iterdir()) if recording.parent.is_dir() else []
+    for group in ([path for path in listed if path.parent == recording.parent], listed, siblings):
+        for suffix in labels.SUFFIXES:
+            for path in group:
+                if path.stem == recording.stem and path.suffix.lower() == suffix:
+                    return path
+    return None
+
+
+def named_pitch(path: Path) -> int | None:
+    pitches = pitches_in_stem(path.stem)
+    if len(pitches) > 1:
+        names = " or ".join(map(pitch_name, sorted(pitches)))
+        warn(f"{path}: its name may mean {names}, so it is not used as a label. Keep one in it.")
+    return pitches.pop() if len(pitches) == 1 else None

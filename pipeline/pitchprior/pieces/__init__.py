@@ -1,1 +1,0 @@
-"""The second pipeline: whole pieces, from calibration to scores."""

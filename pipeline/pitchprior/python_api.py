@@ -1,0 +1,60 @@
+"""The public functions. docs/transcribing.md is their manual."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from typing import Literal
+
+import numpy as np
+
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import Note
+from pitchprior.io.audio import AudioSource, open_audio
+from pitchprior.io.labels import PitchUnit, read_notes
+from pitchprior.io.pairing import Input, gather
+from pitchprior.scoring import score_notes
+from pitchprior.transcription.transcriber import Transcriber
+
+Notes = str | PathLike[str] | Sequence[Note]
+
+
+def calibrate(
+    inputs: Input | Iterable[Input],
+    *,
+    rate: float | None = None,
+    pedal: bool = True,
+    pitch_unit: PitchUnit = None,
+) -> Instrument:
+    """Learn an instrument from files, folders, arrays, or (audio, labels) pairs.
+
+    Labels are a MIDI pitch, a list of notes or a label file. `rate` is that of arrays, in Hz.
+    What looks wrong in the input is reported as a `PitchpriorWarning`.
+    """
+    from pitchprior.calibration.learn import learn
+    from pitchprior.calibration.material import collect
+
+    many = [inputs] if isinstance(inputs, str | PathLike | np.ndarray | tuple) else inputs
+    return learn(collect(gather(many), rate, pedal, pitch_unit))
+
+
+def transcribe(
+    audio: AudioSource,
+    instrument: Instrument | str | PathLike[str] | None = None,
+    *,
+    rate: float | None = None,
+    engine: Literal["spectral", "waveform"] = "spectral",
+    pitch_range: tuple[int, int] = (0, 127),
+    sensitivity: float = 0.5,
+) -> list[Note]:
+    """The notes of a file, or of an array at `rate` in Hz, in order of their start.
+
+    With no `instrument`, the generic one is used. A higher `sensitivity` finds more notes.
+    """
+    if isinstance(instrument, str | PathLike):
+        instrument = Instrument.load(instrument)
+    return Transcriber(instrument, engine, pitch_range, sensitivity)(open_audio(audio, rate)).notes
+
+
+def score(reference: Notes, estimate: Notes) -> dict[str, float]:
+    """mir_eval's frame and note scores in percent, of two label files or lists of notes."""
+    sides = (reference, estimate)
+    return score_notes(*(read_notes(x) if isinstance(x, str | PathLike) else x for x in sides))

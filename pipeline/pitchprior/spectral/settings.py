@@ -1,0 +1,46 @@
+"""Settings of the spectral engine. params.yaml gives each one's unit and reason.
+
+What a stored instrument fixes is not here: the bands, the templates' states and the networks'
+inputs are constants in bands.py, templates.py, evidence.py and decision.py.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pitchprior.core.settings import bounded
+
+
+@dataclass(frozen=True)
+class Factorisation:
+    updates: int = bounded(12, gt=0)
+    whitening: float = bounded(0.75, ge=0, le=2)
+    smoothing: float = bounded(0.3, ge=0, le=1)
+    negligible: float = bounded(0.03, ge=0)
+
+
+@dataclass(frozen=True)
+class Ends:
+    duration_prior: bool = True
+    frame_weight: float = bounded(0.15, ge=0)
+    leaning: float = 0.4
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    enabled: bool = True
+    calibrated_excerpts: int = bounded(4, gt=0)
+    generic_excerpts: int = bounded(8, gt=0)
+    onset_threshold: float = bounded(0.6, gt=0, lt=1)
+    updates: int = bounded(6, gt=0)
+    heard_trust: float = bounded(25.0, gt=0)
+    guessed_trust: float = bounded(4.0, gt=0)
+
+
+@dataclass(frozen=True)
+class SpectralSettings:
+    templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
+    decision: Literal["own", "generic"] = "own"
+    onset_threshold: float = bounded(0.6, gt=0, lt=1)
+    factorisation: Factorisation = Factorisation()
+    ends: Ends = Ends()
+    adaptation: Adaptation = Adaptation()

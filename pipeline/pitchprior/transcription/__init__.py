@@ -1,0 +1,1 @@
+"""A musician's recordings through either engine."""

@@ -1,0 +1,138 @@
+"""Many recordings to files, so that one failure costs no other result and nothing is lost."""
+
+import os
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from pitchprior.core.audio import RATE, Audio
+from pitchprior.core.console import print_error, warn
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import atomic, require_writable, staged
+from pitchprior.core.synthesis import render
+from pitchprior.core.transcription import Transcription
+from pitchprior.io.audio import SUFFIXES, open_audio
+from pitchprior.io.inputs import visible_files
+from pitchprior.io.midi import write_midi
+from pitchprior.io.writers import write_notes
+from pitchprior.transcription.transcriber import Transcriber
+
+
+@dataclass(frozen=True)
+class Outputs:
+    folder: Path
+    stems: bool
+    plot: bool
+    sonify: bool
+    program: int
+    tempo: float
+    overwrite: bool
+
+    def names(self, stem: str) -> list[str]:
+        optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
+        return [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
+
+
+def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs) -> bool:
+    """Returns whether every input succeeded."""
+    require_writable(outputs.folder)
+    paths = list(dict.fromkeys(path for each in inputs for path in _recordings(each)))
+    failures = 0
+    for path, stem in zip(paths, output_stems(paths)):
+        try:
+            count = _transcribe_one(path, stem, transcriber, outputs)
+            print(f"{path}: {count} notes in {outputs.folder / stem}.mid", flush=True)
+        except PitchpriorError as error:
+            print_error(error)
+            failures += 1
+        except soundfile.LibsndfileError as error:
+            print_error(f"{path}: its audio cannot be written ({error}). Check the free space.")
+            failures += 1
+    if failures and len(paths) > 1:
+        print_error(f"{failures} of {len(paths)} files failed.")
+    return not failures
+
+
+def _recordings(path: Path) -> list[Path]:
+    found = (
+        [p for p in visible_files(path) if p.suffix.lower() in SUFFIXES] if path.is_dir() else []
+    )
+    return found or [path]
+
+
+def output_stems(paths: Sequence[Path]) -> list[str]:
+    """Each input's stem. A later one with the same stem, in any case, gets a number."""
+    plain = Counter(path.stem.casefold() for path in paths)
+    stems, taken = [], set()
+    for path in paths:
+        stem, number = path.stem, 1
+        while stem.casefold() in taken or (number > 1 and stem.casefold() in plain):
+            number += 1
+            stem = f"{path.stem}-{number}"
+        if number > 1:
+            warn(f"{path}: another input has the same stem, so its results are named {stem}.")
+        taken.add(stem.casefold())
+        stems.append(stem)
+    return stems
+
+
+def _transcribe_one(path: Path, stem: str, transcriber: Transcriber, outputs: Outputs) -> int:
+    targets = [outputs.folder / name for name in outputs.names(stem)]
+    for target in filter(os.path.lexists, targets):
+        if not outputs.overwrite:
+            raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
+        if target.is_dir() and not all(map(_is_stem, target.iterdir())):
+            raise PitchpriorError(f"{target}: this folder holds other files. Choose another -o.")
+    audio = open_audio(path)
+    result = transcriber(audio, label=path.name)
+    with staged(outputs.folder) as scratch:  # all of a recording's results appear, or none
+        write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo)
+        write_notes(scratch / f"{stem}.csv", result.notes, transcribed=True)
+        if outputs.stems:
+            _write_stems(scratch / stem, result)
+        if outputs.sonify:
+            _write_sonification(scratch / f"{stem}.sonified.wav", audio, result)
+        if outputs.plot:
+            from pitchprior.plots.style import save
+            from pitchprior.plots.transcription import transcription_figure
+
+            save(transcription_figure(audio, result.notes, path.name), scratch / f"{stem}.png")
+        for target in targets:
+            if target.is_dir():
+                shutil.rmtree(target)
+            (scratch / target.name).replace(target)
+    return len(result.notes)
+
+
+def _is_stem(path: Path) -> bool:
+    return path.stem.isdigit() and path.suffix == ".wav"
+
+
+def _write_stems(folder: Path, result: Transcription) -> None:
+    folder.mkdir()
+    with ExitStack() as stack:
+        files = [
+            stack.enter_context(_wav(folder / f"{pitch}.wav", 1, "FLOAT"))
+            for pitch in result.stem_pitches
+        ]
+        for block in result.stems() if files else ():
+            for file, samples in zip(files, block):
+                file.write(samples)
+
+
+def _write_sonification(path: Path, audio: Audio, result: Transcription) -> None:
+    """The recording on the left, and the notes, plucked, on the right."""
+    with atomic(path) as scratch, _wav(scratch, 2, "PCM_16") as file:
+        for block in audio.blocks():
+            plucked = render(result.notes, len(block) / RATE, RATE, start=file.frames / RATE)
+            file.write(np.stack([0.9 * block / (audio.peak or 1), np.tanh(2 * plucked)], axis=1))
+
+
+def _wav(path: Path, channels: int, subtype: str) -> soundfile.SoundFile:
+    return soundfile.SoundFile(os.fsencode(path), "w", RATE, channels, subtype, format="WAV")

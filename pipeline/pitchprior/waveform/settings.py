@@ -1,0 +1,41 @@
+"""Settings of the waveform engine and its decision. params.yaml gives each one's reason."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pitchprior.core.settings import bounded
+
+
+@dataclass(frozen=True)
+class LbfgsSettings:
+    window_s: float = bounded(1.0, ge=0.05, le=4)
+    inducing_every: int = bounded(100, ge=10)
+    iterations: int = bounded(25, gt=0)
+    noise_variance: float = bounded(1e-3, gt=0)
+    quadrature: Literal["factored", "joint"] = "factored"
+
+
+@dataclass(frozen=True)
+class WaveformSettings:
+    solver: Literal["structured", "lbfgs"] = "structured"
+    block_s: float = bounded(0.005, ge=0.001, le=0.02)
+    knot_blocks: int = bounded(4, ge=1, le=64)
+    window_s: float = bounded(4.0, ge=0.1)
+    margin_s: float = bounded(0.2, ge=0)
+    sweeps: int = bounded(4, gt=0)
+    component_steps: int = bounded(3, gt=0)
+    activation_steps: int = bounded(2, gt=0)
+    activation_variance: float = bounded(10.0, gt=0)
+    activation_lengthscale_s: float = bounded(1.0, gt=0)
+    noise_smoothing_s: float = bounded(0.025, gt=0)
+    noise_floor_db: float = bounded(-60.0, ge=-150, le=0)
+    share_residual: bool = False
+    lbfgs: LbfgsSettings = LbfgsSettings()
+
+
+@dataclass(frozen=True)
+class DecisionSettings:
+    threshold_db: float | None = bounded(None, lt=0)
+    presence_db: float = bounded(-20.0, lt=0)
+    min_duration_s: float = bounded(0.1, ge=0)
+    restrike_db: float = bounded(10.0, gt=0)

@@ -1,0 +1,45 @@
+# The slow stages, which plain `dvc repro` leaves alone: `make pieces` and `make generic`.
+# Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
+vars:
+  - lib: pipeline/pitchprior
+  - sets: [piano-close, piano-ambient, piano-notes, quartet]
+
+stages:
+  download:
+    foreach: ${sets}
+    do:
+      wdir: ..
+      cmd: python stages/download.py data=${item} out_dir=artifacts/sets/${item}
+      always_changed: true
+      outs: ["artifacts/sets/${item}/artifacts/data": {cache: false}]
+
+  fit:
+    foreach: ${sets}
+    do:
+      wdir: ..
+      cmd: python stages/fit.py learner=calibration out_dir=artifacts/sets/${item}
+      deps: ["artifacts/sets/${item}/artifacts/data/recording", stages/fit.py, "${lib}/calibration",
+             "${lib}/core", "${lib}/instruments", "${lib}/spectral", "${lib}/experiment/config",
+             "${lib}/experiment/data/dataset.py", "${lib}/experiment/steps/calibrate.py"]
+      params: [calibration]
+      outs: ["artifacts/sets/${item}/artifacts/kernels": {cache: false}]
+
+  find_basic_pitch:
+    wdir: ..
+    cmd: python stages/find_basic_pitch.py
+    always_changed: true
+    outs: [artifacts/basic_pitch.txt: {cache: false}]
+
+  pieces:  # its jobs take up the calibrations above
+    wdir: ..
+    cmd: python stages/run.py experiment=pieces out_dir=reports/pieces
+    deps: [artifacts/sets, artifacts/basic_pitch.txt, conf, "${lib}"]
+    params: [spectral, calibration]
+    outs: [reports/pieces: {cache: false}]
+
+  generic:
+    wdir: ..
+    cmd: python stages/generic.py
+    deps: [stages/generic.py, "${lib}/calibration", "${lib}/core", "${lib}/spectral"]
+    params: [generic]
+    outs: [artifacts/generic.json: {cache: false}]
