@@ -36,10 +36,10 @@ stages:
 
   separate:
     cmd: python stages/separate.py
-    deps: [artifacts/data/recording, artifacts/imports, stages/separate.py,
-           own/models, "${lib}/core", "${lib}/gp", "${lib}/learners", "${lib}/waveform",
+    deps: [artifacts/data/recording, "artifacts/imports/${separation.learner}", stages/separate.py,
+           own/models, "${lib}/core", "${lib}/gp", "${lib}/waveform",
            "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/fit.py", "${exp}/steps/infer.py"]
-    params: [separation, learners, waveform]
+    params: [separation, "learners.${separation.learner}", waveform]
     outs: [artifacts/separation.npz]
 
   evaluate:  # the first stage that can read the test's labels

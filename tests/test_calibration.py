@@ -127,7 +127,8 @@ def test_labels_of_another_recording_are_refused(cli, tmp_path):
 
 def test_the_experiment_notices_shifted_labels(project):
     write_notes(project.folder / "own/labels/duet.csv", shifted(DUET, 0.15))
-    assert "the labels are shifted" in project.run("python", "stages/download.py")
+    project.run("python", "stages/download.py")
+    assert "the labels are shifted" in project.run("python", "stages/check.py")
 
 
 def test_silence_is_nothing_to_learn_from(cli, tmp_path):

@@ -59,7 +59,7 @@ def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(proje
     scores = [project.json(f"out/{job}/metrics.json") for job in range(4)]
     assert scores[1]["note_f_measure"] == 100 and scores[1]["f_measure"] > 90
     assert scores[2]["f_measure"] > 70
-    assert (scores[3]["note_precision"], scores[3]["note_recall"]) == (100, 25)
+    assert (scores[3]["note_precision"], scores[3]["recall"]) == (100, 25)
 
 
 @pytest.mark.parametrize("learner", ["calibration", "generic"])
@@ -70,11 +70,11 @@ def test_the_papers_model_takes_the_kernels_of_a_whole_keyboard(project, learner
 def test_a_spectral_setting_is_swept_and_logged(project):
     project.add_set("tiny")
     arguments = ("data=tiny", "model=spectral", "learner=generic", "out_dir=out")
-    project.job("-m", *arguments, "spectral.onset_threshold=0.6,0.99999")
-    usual, strict = (project.json(f"out/{job}/metrics.json")["note_recall"] for job in (0, 1))
-    assert usual > 90 > strict
-    logged = {run.data.params.get("spectral.onset_threshold") for run in project.runs()}
-    assert logged == {"0.6", "0.99999", None}
+    project.job("-m", *arguments, "spectral.ends.leaning=0.4,-20")
+    usual, strict = (project.json(f"out/{job}/metrics.json")["recall"] for job in (0, 1))
+    assert usual > 80 > strict
+    logged = {run.data.params.get("spectral.ends.leaning") for run in project.runs()}
+    assert logged == {"0.4", "-20.0", None}
     assert {path.name for path in project.folder.glob("out/0/notes/*")} == {"b.csv", "c.csv"}
 
 

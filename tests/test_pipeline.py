@@ -84,7 +84,7 @@ def test_changes_rerun_only_what_they_touch(done):
     with done.params() as params:
         params["learners"]["fl"]["partials"] = 6
     rerun = stages_run(done.run("dvc", "repro", "evaluate"))
-    assert rerun == {"fit@fl", "train@sof-fl", "evaluate"}
+    assert rerun == {"fit@fl", "train@sof-fl", "separate", "evaluate"}
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,13 @@
 """The array type of annotations, and small array helpers."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from pitchprior.core.files import atomic
 
 Array = NDArray[Any]
 
@@ -23,3 +27,13 @@ def block_power(samples: Array, block: int) -> Array:
 def runs(mask: Array) -> Array:
     """Start and stop index of each run of True, as [runs, 2]."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def read_arrays(path: Path) -> dict[str, Array]:
+    with np.load(path, allow_pickle=False) as stored:
+        return dict(stored)

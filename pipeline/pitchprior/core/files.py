@@ -4,15 +4,12 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from pitchprior.core.arrays import Array
 from pitchprior.core.errors import PitchpriorError
 
 
@@ -74,16 +71,6 @@ def read_json(path: Path) -> Any:
         raise PitchpriorError(
             f"{path}: cannot be read ({error}). Run `dvc repro` to make it again."
         ) from error
-
-
-def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    with atomic(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, **arrays)
-
-
-def read_arrays(path: Path) -> dict[str, Array]:
-    with np.load(path, allow_pickle=False) as stored:
-        return dict(stored)
 
 
 def checksum(path: Path) -> str:

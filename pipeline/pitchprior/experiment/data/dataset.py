@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, read_arrays, write_arrays
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.core.files import read_arrays, read_json, write_arrays, write_json
+from pitchprior.core.files import read_json, write_json
 from pitchprior.core.notes import Note, first_frame, piano_roll
 
 STAND_IN_NOTICE = (

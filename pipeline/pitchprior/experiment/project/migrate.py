@@ -30,11 +30,14 @@ def migrate(root: Path) -> list[str]:
     if not before or (now := layout_of(files)) == before:
         return []
     old = before["files"]
-    new = {n: files[n] for n, mark in now["files"].items() if mark != old.get(n)}
-    new = {n: c for n, c in new.items() if not (n in old and n.endswith(("ignore", ".dvc/config")))}
+    new = {
+        name: files[name]
+        for name, mark in now["files"].items()
+        if mark not in (old.get(name), _stamp_of(root / name))
+    }
     dropped = [name for name in old if name not in files and (root / name).exists()]
     replaced = [name for name in new if (root / name).exists()]
-    edited = [n for n in [*replaced, *dropped] if stamp((root / n).read_bytes()) != old.get(n)]
+    edited = [n for n in [*replaced, *dropped] if _stamp_of(root / n) != old.get(n)]
     if "dvc.yaml" in edited:
         new["dvc.yaml"] = _with_own_stages(new["dvc.yaml"], root / "dvc.yaml", before)
 
@@ -61,6 +64,10 @@ def migrate(root: Path) -> list[str]:
         "Kept: params.yaml, your own files and stages, and the MLflow store.",
         f"Copies of the old files and results are in {backup}",
     ]
+
+
+def _stamp_of(file: Path) -> str | None:
+    return stamp(file.read_bytes()) if file.is_file() else None
 
 
 def _layout(root: Path) -> dict[str, Any] | None:
@@ -101,7 +108,7 @@ def _with_own_stages(content: bytes, edited: Path, before: dict[str, Any]) -> by
             if name not in before["stages"]:
                 document["stages"].setdefault(name, stage)
             elif ours := document["stages"].get(name):
-                deps = ours.get("do", ours).setdefault("deps", [])
+                deps = ours.get("do", ours).get("deps", [])  # one without always runs
                 for dep in stage.get("do", stage).get("deps", []):
                     if dep not in [*before["deps"], *deps] and not dep.startswith(_GENERATED):
                         deps.append(dep)

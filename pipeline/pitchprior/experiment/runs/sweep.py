@@ -17,6 +17,7 @@ from pitchprior.experiment.reporting.sweeps import FAILED, LEFT_OUT, Outcome, re
 from pitchprior.experiment.runs.job import require_own_folder, run_job
 from pitchprior.experiment.runs.reuse import prepared
 from pitchprior.experiment.steps.fit import require_isolated_notes
+from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 
@@ -48,7 +49,8 @@ class Sweep:
             key: ",".join(dict.fromkeys(job.swept[key] for job in jobs))[:500]
             for key in jobs[0].swept
         }
-        self._run = Record(name, uuid.uuid4().hex, {"swept": swept})
+        tags, patch = describe_code(first.root, self._results)
+        self._run = Record(name, uuid.uuid4().hex, {"swept": swept}, tags=tags, files=patch)
         self._tracker = Tracker(first.params.tracking, first.root)
         self._tracker.start(self._run)
         for number in range(len(jobs)):  # a folder that is used again must not lend old results
@@ -72,7 +74,12 @@ class Sweep:
         failed = sum(each.status == FAILED for each in outcomes)
         succeeded = not failed and any(each.metrics for each in outcomes)
         status = "FINISHED" if succeeded else "FAILED"
-        record = replace(self._run, metrics={"failed_jobs": failed}, files=files, status=status)
+        record = replace(
+            self._run,
+            metrics={"failed_jobs": failed},
+            files=[*self._run.files, *files],
+            status=status,
+        )
         record.save(self._results)
         try:
             self._tracker.log(record, self._results)

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, read_arrays, write_arrays
 from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import read_arrays, write_arrays
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import plugins
 from pitchprior.experiment.config.specs import WaveformModel
