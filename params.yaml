@@ -1,16 +1,21 @@
 # Every value of the experiment. DVC tracks this file, and Hydra reads it.
 
 # A run is a data set, a learner and a model. `dvc repro` crosses `learners` with `models`.
-data: guitar   # guitar, piano, own, a set of whole pieces, or one of `datasets`
+data: guitar   # guitar, piano, own, a chord test, a set of whole pieces, or one of `datasets`
 learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
-model: sig     # one of `models`, spectral, nmf or basic_pitch
+model: sig     # one of `models`, spectral, waveform, nmf or basic_pitch
 out_dir: null  # of stages/run.py; null is Hydra's job folder
 
 own:                # read when data is own
   audio: own/audio    # a file, or a folder that holds one
   labels: own/labels
+  notes: null         # a folder of single notes to learn from; null finds them in the recording
   pitch_unit: null    # midi or hz, where a table does not say
   pedal: true         # MIDI's sustain pedal lengthens notes
+
+chords:             # read when data is chords-piano, -guitar, -cello or -saxophone
+  seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
+  duration_s: 30.0  # of one score
 
 datasets: {}  # your own sets of pieces, as NAME: {folder: PATH}; see docs/extending.md
 
@@ -38,6 +43,7 @@ learners:  # `code` defines learn(); the other keys are its options
     order: 0.5
     min_height: 0.005  # of the tallest peak; weaker ones are left out
     exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
+    normalise: true    # to k(0) = 1; false keeps the heights of the lines, as the authors do
 
 models:  # `engine` is a file in waveform/models or own/models; `test` is the paper's pair, or all pitches
   sig: {engine: sig, test: pair}
@@ -52,26 +58,38 @@ waveform:
   knot_blocks: 4                 # blocks between a partial's inducing states
   window_s: 4.0                  # solved at once; bounds the memory
   margin_s: 0.2                  # context on each side, cross-faded away
-  sweeps: 4                      # of coordinate ascent; more do not change F
-  component_steps: 3             # conjugate-gradient steps per sweep
+  sweeps: 4                      # of coordinate ascent; more hardly change F
+  component_steps: 8             # conjugate-gradient steps per sweep; octaves need this many
   activation_steps: 2            # Gauss-Newton steps per sweep
   activation_variance: 10.0      # prior of g; wide enough to reach silence
   activation_lengthscale_s: 1.0  # as in the authors' code
-  noise_smoothing_s: 0.025       # the noise variance is the residual's power over this time
+  noise_variance: null           # at unit peak; null follows the level, and absorbs attacks
+  noise_smoothing_s: 0.025       # it is then the residual's power over this time
   noise_floor_db: -60.0          # below the recording's peak; keeps digital silence finite
+  component_level: 0.5           # w's deviation over the loud passages' RMS, so that φ nears 1;
+                                 # null leaves each kernel's scale as it was learnt
+  line_cents: 5.0                # least half-width of a line, since another take is tuned otherwise
+  weight_power: 0.6              # evens out the partials' variances, since it is voiced otherwise
   share_residual: false          # true gives the sources the attacks, and the noise with them
-  lbfgs:                         # the authors' settings
+  lbfgs:                         # conf/recipe/paper.yaml has the authors' values
     window_s: 1.0
     inducing_every: 100          # samples
     iterations: 25
     noise_variance: 0.001        # at unit peak
-    quadrature: factored         # or joint: Gauss-Hermite over all latents, as the authors do
+    quadrature: factored         # or joint: Gauss-Hermite over all latents, at many times the cost
+    points: null                 # of Gauss-Hermite, per latent; null is the fast solver's rules
+    whiten: true                 # q's variables, which makes L-BFGS converge sooner
+    train_activation: false      # the variance and length-scale of g, along with q
 
-decision:              # levels are in dB against the peak of the pitch's isolated note
+decision:              # levels are in dB against the peak of a typical note
+  reads: source        # the level of φ w; or activation: φ itself, under the threshold alone
   threshold_db: null   # where a note starts and ends; null fits it on the isolated notes
   presence_db: -20.0   # a note must pass this level ...
   min_duration_s: 0.1  # ... for this long; another pitch's attack leaks in for less
   restrike_db: 10.0    # a lasting rise of this size starts a new note
+  masked_db: -20.0     # against the loudest source; what is softer is a leak
+  overtone_db: -6.0    # against a source 12, 19 or 24 semitones below, whose partials it shares
+  change: 0.25         # of the mix of sources, from 0 to 1, at which a new chord may start
 
 spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
   templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
@@ -132,6 +150,9 @@ separation:  # the sources in the report; slower than detection needs
     sweeps: 6
     component_steps: 25             # partials that pitches share converge slowly
     activation_lengthscale_s: 10.0  # a stiffer φ follows another pitch's beating less
+    component_level: 3.0            # a φ that saturates cannot follow an attack
+    line_cents: 1.0                 # the stems are the very takes that were learnt from
+    weight_power: 1.0
     share_residual: true
 
 bootstrap:
@@ -146,7 +167,8 @@ tracking:
 study:  # set by the files in conf/experiment
   value: null
   label: null
-  plot: f_measure  # or precision_recall, or systems
+  plot: f_measure  # or precision_recall, systems, paper, ladder or ranking
+  sources: true    # false spares the disk a job's separated audio
 
 download:
   mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR

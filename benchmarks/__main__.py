@@ -19,7 +19,7 @@ PARTS = {
     part.__name__: part
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
-        *(waveform.pipeline, waveform.recipe),
+        *(waveform.pipeline, waveform.recipe, waveform.keyboard),
         *(transcription.pieces, transcription.streaming),
     )
 }

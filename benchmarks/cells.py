@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import fmean
 from typing import Any
 
 from benchmarks.measure import ROOT
@@ -37,11 +38,12 @@ class Trial:
     def estimates(self) -> list[Estimate]:
         return estimate(self.dataset, self.instrument, self.model)
 
-    def metric(self, name: str = "f_measure") -> float:
-        """The mean over the recordings."""
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        """Means over the recordings."""
         parts = zip(self.dataset.recordings, self.truth.notes, self.estimates())
-        values = [score(*part, self.model.test).metrics[name] for part in parts]
-        return sum(values) / len(values)
+        each = [score(*part, self.model.test).metrics for part in parts]
+        return {key: fmean(metrics[key] for metrics in each) for key in each[0]}
 
     def si_sdr_db(self) -> float:
         return separation_scores(self.estimates()[0].sources, self.truth.stems)["mean"]

@@ -26,7 +26,9 @@ def polyphony(_: Namespace) -> Iterator[Figure]:
         count, duration = len(pitches), len(dataset.recordings[0].samples) / RATE
         speed = duration / median_seconds(trial.estimates, repeats=3)
         yield Figure(f"pitches_{count}_real_time", f"{count} pitches", speed, "times real time")
-        yield Figure(f"pitches_{count}_f", f"F with {count} pitches", trial.metric(), "%")
+        yield Figure(
+            f"pitches_{count}_f", f"F with {count} pitches", trial.metrics["f_measure"], "%"
+        )
 
 
 def _damped(samples: Array) -> Array:

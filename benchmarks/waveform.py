@@ -3,30 +3,27 @@
 import os
 import sys
 import tempfile
+import time
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from ruamel.yaml import YAML
 
 from benchmarks.cells import Trial
 from benchmarks.measure import ROOT, Figure, median_seconds, process_cost
+from pitchprior.core.audio import RATE
 from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.config.params import flattened
 from pitchprior.experiment.project.layout import lay_out
 from pitchprior.experiment.steps.fit import fit
-
-_RECIPE = {
-    "learners.fl.min_height": 0.025,
-    "learners.fl.exponent": 1.0,
-    "waveform.solver": "lbfgs",
-    "waveform.lbfgs.quadrature": "joint",
-}
 
 
 def accuracy(_: Namespace) -> Iterator[Figure]:
     for data in ("guitar", "piano"):
         for model in ("sig", "sof", "loo"):
-            score = Trial.of({"data": data, "model": model}).metric()
+            score = Trial.of({"data": data, "model": model}).metrics["f_measure"]
             yield Figure(f"{data}_{model}_f", f"F of FL under {model.upper()}, {data}", score, "%")
         trial = Trial.of({"data": data}, separating=True)
         yield Figure(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", trial.si_sdr_db(), "dB")
@@ -40,15 +37,31 @@ def accuracy(_: Namespace) -> Iterator[Figure]:
 
 
 def recipe(options: Namespace) -> Iterator[Figure]:
-    ours, paper = Trial.of({}), Trial.of(_RECIPE)
+    values = dict(flattened(YAML(typ="safe").load(ROOT / "conf" / "recipe" / "paper.yaml")))
+    ours = Trial.of({})
     spans = ours.dataset.recordings[0].tests["pair"].spans
     fast = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
-    slow = median_seconds(paper.on(spans[-1][0], spans[-1][0] + 1).estimates, repeats=1)
-    yield Figure("recipe_s_per_s", "The paper's recipe, per second of audio", slow, "s")
     yield Figure("structured_s_per_s", "The structured solver, per second of audio", fast, "s")
-    yield Figure("recipe_speedup", "Speed against the recipe, SIG with FL", slow / fast, "times")
+    for rule, key in (("joint", "recipe"), ("factored", "factored")):
+        window = Trial.of(values | {"waveform.lbfgs.quadrature": rule}).on(
+            spans[-1][0], spans[-1][0] + 1
+        )
+        slow = median_seconds(window.estimates, repeats=1)
+        yield Figure(f"{key}_s_per_s", f"The paper's recipe, {rule} quadrature", slow, "s")
+        yield Figure(f"{key}_speedup", f"Speed against it, {rule}", slow / fast, "times")
     if options.score_recipe:
-        yield Figure("recipe_f", "F of the recipe", paper.metric(), "%")
+        yield Figure("recipe_f", "F of the recipe", Trial.of(values).metrics["f_measure"], "%")
+
+
+def keyboard(_: Namespace) -> Iterator[Figure]:
+    trial = Trial.of({"data": "piano-notes", "model": "waveform"})
+    duration = sum(len(each.samples) for each in trial.dataset.recordings) / RATE
+    _instrument, started = trial.instrument, time.perf_counter()
+    trial.estimates()
+    speed = duration / (time.perf_counter() - started)
+    yield Figure(
+        "keyboard_real_time", "The waveform engine on piano-notes", speed, "times real time"
+    )
 
 
 def _looped(times: int) -> Trial:

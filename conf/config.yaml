@@ -2,6 +2,7 @@
 defaults:
   - params  # params.yaml, as stages/hydra_glue.py has read it
   - _self_
+  - recipe: ours
   - system: null
   - experiment: null
   - override hydra/job_logging: none

@@ -22,7 +22,13 @@ def run(composed: DictConfig) -> None:
             run_sweep_job(config, Path(hydra.runtime.cwd, hydra.sweep.dir), int(hydra.job.num))
             return
         folder = config.params.out_dir or Path(hydra.runtime.output_dir)
-        record = run_job(config.cell(), folder, config.params.tracking, config.root)
+        record = run_job(
+            config.cell(),
+            folder,
+            config.params.tracking,
+            config.root,
+            sources=config.params.study.sources,
+        )
         print(f"{record.name}: F {record.metrics['f_measure']:.2f}. Results are in {folder}")
 
 

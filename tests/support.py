@@ -6,12 +6,13 @@ import os
 import shutil
 import socket
 import subprocess
-import sys
 import tempfile
+import threading
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
 from functools import cache
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -20,10 +21,12 @@ import pytest
 import soundfile
 import yaml
 
+import forks
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
 from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.project.layout import lay_out
+from pitchprior.experiment.runs import reuse
 from pitchprior.experiment.runs.job import run_job
 from pitchprior.io.writers import write_notes
 from pitchprior.scoring import note_scores
@@ -77,6 +80,19 @@ def free_port():
         return listener.getsockname()[1]
 
 
+@contextmanager
+def serving(handler, tls=None):
+    """A server on loopback. Yields its port."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield server.server_port
+        finally:
+            server.shutdown()
+
+
 def end_process_tree(process):
     with suppress(psutil.NoSuchProcess):
         for each in [process, *psutil.Process(process.pid).children(recursive=True)]:
@@ -109,7 +125,7 @@ class Project:
         self, folder, *, learners=("tm", "fl"), models=("sig", "loo"), create=lay_out, store=True
     ):
         self.folder = folder
-        self.bin = Path(sys.executable).parent
+        self.bin = forks.programs()
         create(folder)
         if store:
             (folder / "mlflow.db").write_bytes(empty_store())
@@ -151,12 +167,13 @@ class Project:
         yield params
         (self.folder / "params.yaml").write_text(yaml.safe_dump(params, sort_keys=False))
 
-    def start(self, *command, **variables):
+    def start(self, *command, cwd=None, **variables):
         environment = os.environ | {"PATH": f"{self.bin}{os.pathsep}{os.environ['PATH']}"}
         environment |= {"PITCHPRIOR_DATA_MIRROR": "", **variables}
         return subprocess.Popen(
             command,
-            cwd=self.folder,
+            cwd=cwd or self.folder,
+            stdin=subprocess.DEVNULL,
             env=environment,
             text=True,
             stdout=subprocess.PIPE,
@@ -175,6 +192,7 @@ class Project:
 
     def cell(self, **changes):
         """A job in this process, which spares the imports. `a__b` is the key `a.b`."""
+        reuse.forget()
         config = load_config(self.folder, {k.replace("__", "."): v for k, v in changes.items()})
         return run_job(config.cell(), self.folder / "out", config.params.tracking, self.folder)
 

@@ -9,11 +9,15 @@ import numpy as np
 import pytest
 import soundfile
 
-from pitchprior import Note, read_notes
-from pitchprior.core.synthesis import render
+from pitchprior import Note, read_notes, score, transcribe
+from pitchprior.core.notes import pitch_to_hz
+from pitchprior.core.synthesis import pluck, render
+from pitchprior.io.audio import open_audio
 from pitchprior.io.writers import write_notes
+from pitchprior.learners import fl
 from pitchprior.scoring import si_sdr
 from pitchprior.transcription import to_files
+from pitchprior.waveform import keyboard
 from support import DUET, RATE, melody, note_f, play
 
 NAME = "a b,c=$d^{$ 音 é"
@@ -45,12 +49,86 @@ def test_every_output(cli, tmp_path):
     for pitch in (60, 64):
         stem, _ = soundfile.read(out / f"{NAME}.v2" / f"{pitch}.wav")
         assert si_sdr(render([n for n in DUET if n.pitch == pitch], 2.05, RATE), stem) > 15
-    assert soundfile.read(out / f"{NAME}.v2.sonified.wav")[0].std(axis=0).min() > 0.01
+    recording, plucked = soundfile.read(out / f"{NAME}.v2.sonified.wav")[0].T
+    assert si_sdr(render(DUET, 2.05, RATE), recording) > 20
+    assert note_f(DUET, transcribe(plucked, rate=RATE)) == 100
+    rows = [line.split(",") for line in (out / f"{NAME}.v2.csv").read_text().splitlines()[1:]]
+    assert all(0.5 < float(row[4]) <= 1 and 0 < int(row[3]) < 128 for row in rows)
+
+
+def test_a_pitch_range_keeps_the_notes_within_it(cli, tmp_path):
+    audio = play(tmp_path / "a.wav", notes := melody(1))
+    cli("transcribe", audio, "-o", tmp_path, "--min-pitch", "G3", "--max-pitch", 70)
+    found = read_notes(tmp_path / "a.csv")
+    assert note_f([note for note in notes if 55 <= note.pitch <= 70], found) > 95
+    assert {note.pitch for note in found} == {note.pitch for note in notes} & set(range(55, 71))
+
+
+def test_score_tells_the_reference_from_the_estimate_and_minds_the_ends(cli, tmp_path):
+    files = tmp_path / "truth.csv", tmp_path / "found.csv"
+    write_notes(files[0], [Note(0, 1, 60), Note(1, 2, 62), Note(2, 3, 64), Note(3, 4, 65)])
+    write_notes(files[1], [Note(0, 1, 60), Note(1, 1.5, 62)])
+    expected = {
+        "note_precision": 100,
+        "note_recall": 50,
+        "note_offset_recall": 25,
+        "frame_recall": 37.5,
+    }
+    for scores in (json.loads(cli("score", *files, "--json")), score(*files)):
+        assert {key: scores[key] for key in expected} == pytest.approx(expected)
+
+
+def test_score_heeds_the_pedal_and_the_pitch_unit(cli, tmp_path):
+    messages = [
+        mido.Message("control_change", control=64, value=127),
+        mido.Message("note_on", note=45, velocity=90),
+        mido.Message("note_off", note=45, time=480),
+        mido.Message("control_change", control=64, value=0, time=480),
+    ]
+    mido.MidiFile(tracks=[mido.MidiTrack(messages)]).save(tmp_path / "truth.mid")
+    (tmp_path / "found.txt").write_text("0 0.5 110\n")
+
+    def recall(*options):
+        output = cli("score", tmp_path / "truth.mid", tmp_path / "found.txt", "--json", *options)
+        return json.loads(output)["frame_recall"]
+
+    assert recall("--pitch-unit", "hz") == 50
+    assert recall("--pitch-unit", "hz", "--no-pedal") == 100
+    assert recall("--pitch-unit", "midi") == 0
+
+
+def test_the_waveform_engine_takes_a_whole_keyboard(cli, tmp_path):
+    notes = melody(3, seconds=5)
+    cli(
+        "transcribe",
+        play(tmp_path / "a.wav", notes, cents=30),
+        "-o",
+        tmp_path,
+        "--engine",
+        "waveform",
+        "--stems",
+    )
+    assert len({note.pitch for note in notes}) > 16
+    assert note_f(notes, read_notes(tmp_path / "a.csv")) > 90
+    for pitch in (min(note.pitch for note in notes), notes[-1].pitch):
+        stem = soundfile.read(tmp_path / f"a/{pitch}.wav")[0]
+        assert (
+            si_sdr(render([n for n in notes if n.pitch == pitch], len(stem) / RATE, RATE, 30), stem)
+            > 8
+        )
+
+
+def test_the_waveform_engine_drops_a_candidate_that_does_not_sound():
+    kernels = {
+        pitch: fl.learn(pluck(pitch_to_hz(pitch), 1, RATE), RATE, pitch) for pitch in (60, 66)
+    }
+    candidates = [Note(0.05, 0.55, pitch, 80, 0.5) for pitch in kernels]
+    audio = open_audio(render(DUET[:1], 1, RATE), RATE)
+    assert [note.pitch for note in keyboard.decide(audio, kernels, candidates, 0.5, None)] == [60]
 
 
 def test_the_waveform_engine_takes_few_pitches(cli, tmp_path):
     command = ("transcribe", play(tmp_path / "a.wav", DUET), "-o", tmp_path, "--engine", "waveform")
-    assert "88 pitches are too many" in cli(*command, status=1)
     cli(*command, "--min-pitch", "C4", "--max-pitch", 64, "--stems")
     assert note_f(DUET, read_notes(tmp_path / "a.csv")) == 100
     assert soundfile.info(tmp_path / "a/60.wav").duration == pytest.approx(2.05)

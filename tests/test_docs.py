@@ -13,7 +13,7 @@ from pitchprior import Note
 from pitchprior.io.writers import write_notes
 from support import DUET, ROOT, Project, play
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
@@ -86,10 +86,22 @@ def test_each_experiment_runs_and_is_documented(tmp_path, name, fewer):
     assert len(params) == len(list(project.folder.glob("out/*/metrics.json"))) > 0
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.+)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_and_their_anchors_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (name, anchor)
+
+
+def test_the_pages_that_the_source_cites_exist():
+    sources = [*ROOT.glob("pipeline/**/*.py"), *ROOT.glob("conf/**/*.yaml"), ROOT / "params.yaml"]
+    cited = {name for file in sources for name in re.findall(r"docs/[\w-]+\.md", file.read_text())}
+    assert cited and all((ROOT / name).exists() for name in cited)
 
 
 def test_the_architecture_page_names_functions_that_exist():

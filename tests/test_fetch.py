@@ -1,13 +1,16 @@
 import hashlib
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 
 import pytest
 
-from pitchprior.core.errors import PitchpriorError, UnavailableError
+from pitchprior.core.errors import PitchpriorError, PitchpriorWarning, UnavailableError
+from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.schema import Download, RemoteFile
+from pitchprior.experiment.config.specs import Triads
+from pitchprior.experiment.data import triads
 from pitchprior.experiment.data.fetch import fetch
+from support import DUET, ROOT, play, serving
 
 CONTENT = b"a recording" * 100
 SHA256 = hashlib.sha256(CONTENT).hexdigest()
@@ -24,21 +27,21 @@ def download(tmp_path, monkeypatch):
             answer = script.pop(0)
             if answer == "stall":
                 return time.sleep(1)
-            self.send_response(503 if answer == "busy" else 200)
+            self.send_response({"busy": 503, "later": 429, "404": 404, "403": 403}.get(answer, 200))
+            if answer == "later":
+                self.send_header("Retry-After", "7")
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
             self.wfile.write({"short": CONTENT[:9], "corrupt": CONTENT[::-1]}.get(answer, CONTENT))
 
     def run(*answers):
         script[:] = answers
-        file = RemoteFile(sha256=SHA256, url=f"http://127.0.0.1:{server.server_port}/a.wav")
+        file = RemoteFile(sha256=SHA256, url=f"http://127.0.0.1:{port}/a.wav")
         settings = Download(mirrors=["mirror"], timeout_s=0.5, retries=max(len(answers) - 1, 0))
         return fetch(file, settings, tmp_path)
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with serving(Handler) as port:
         yield run
-        server.shutdown()
 
 
 @pytest.mark.parametrize("failure", ["busy", "short", "stall"])
@@ -65,3 +68,40 @@ def test_a_mirror_is_searched_by_checksum(download, tmp_path):
         download("busy")
     (tmp_path / "mirror/deep/renamed.wav").write_bytes(CONTENT)
     assert download().name == "renamed.wav"
+
+
+@pytest.mark.parametrize("status", ["404", "403"])
+def test_a_refusal_is_not_being_offline(download, status):
+    with pytest.raises(PitchpriorError, match=f"the server answered {status}") as caught:
+        download(status, "good")
+    assert not isinstance(caught.value, UnavailableError)
+
+
+def test_retry_after_is_obeyed(download, monkeypatch):
+    waits = []
+    monkeypatch.setattr(time, "sleep", waits.append)
+    assert download("later", "good").read_bytes() == CONTENT and waits == [7]
+
+
+def test_a_namesake_in_a_mirror_blocks_nothing_and_a_download_is_kept(download, tmp_path):
+    (tmp_path / "mirror").mkdir()
+    (tmp_path / "mirror/a.wav").write_bytes(b"my own recording")
+    assert download("good").read_bytes() == download().read_bytes() == CONTENT
+    assert (tmp_path / "mirror/a.wav").read_bytes() == b"my own recording"
+
+
+def test_missing_stems_are_an_error_when_strict_and_else_a_warning(tmp_path):
+    params = load_config(ROOT).params
+    recording = params.recordings["guitar"]
+
+    def only_the_mixture(file):
+        if file != recording.mixture:
+            raise UnavailableError("stem.wav: no mirror has it")
+        return play(tmp_path / "mixture.wav", DUET)
+
+    arguments = ("guitar", Triads(params.protocol, recording), only_the_mixture)
+    with pytest.raises(PitchpriorError, match=r"stem\.wav.*download\.strict"):
+        triads.load(*arguments, strict=True)
+    with pytest.warns(PitchpriorWarning, match="Separation is not scored"):
+        dataset, truth = triads.load(*arguments, strict=False)
+    assert not dataset.stand_in and not truth.stems

@@ -9,6 +9,7 @@ from pitchprior import gp
 from pitchprior.core.kernel import Kernel
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.marginal import gpflow, regression, tf
+from pitchprior.gp.window import WindowFit
 from pitchprior.learners import ml, tm
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.models import Problem
@@ -122,6 +123,37 @@ def test_lbfgs_raises_the_bound_and_finds_the_sounding_source(model):
     posterior = infer(samples, RATE, two_kernels(), model, settings)
     assert len(posterior.bound) == 30 and posterior.bound[-1] > posterior.bound[0]
     assert posterior.sources[0].std() > 5 * posterior.sources[1].std()
+
+
+@pytest.mark.parametrize("whiten", [False, True])
+@pytest.mark.parametrize("link", ["sigmoid", "softmax"])
+def test_the_quick_window_equals_the_dense_model_under_the_authors_quadrature(link, whiten):
+    random = np.random.default_rng(0)
+    quick, dense = (
+        WindowFit(
+            *(60, RATE, link, tuple(two_kernels())),
+            inducing_every=10,
+            iterations=1,
+            noise_variance=0.1,
+            points=5,
+            joint=joint,
+            whiten=whiten,
+            activation_prior=(0.4, 0.01),
+            train_activation=True,
+        )
+        for joint in (False, True)
+    )
+    for ours, theirs in zip(quick.variables, dense.variables):
+        theirs.assign(ours.assign_add(0.1 * random.normal(size=ours.shape)))
+    samples = quick.samples.assign(random.normal(size=(60, 1)))
+    with tf.GradientTape(persistent=True) as tape:
+        found, expected = quick.elbo(), dense.model.elbo((dense.times, samples))
+    assert float(found) == pytest.approx(float(expected), rel=1e-3)  # GPflow adds a jitter
+    for ours, theirs in zip(quick.variables, dense.variables):
+        slope = tape.gradient(expected, theirs).numpy()
+        np.testing.assert_allclose(
+            tape.gradient(found, ours), slope, atol=2e-3 * np.abs(slope).max()
+        )
 
 
 def test_marginal_likelihood_is_the_dense_normal_density():

@@ -89,6 +89,11 @@ def test_ambiguous_and_broken_tables_are_refused(read, text, cause):
         read(text)
 
 
+def test_clock_times_count_hours_and_minutes(tmp_path):
+    (tmp_path / "a.csv").write_text("start,end,pitch\n2:03.5,1:02:03.25,C4\n")
+    assert read_notes(tmp_path / "a.csv") == [Note(123.5, 3723.25, 60)]
+
+
 def test_the_pitch_unit_settles_an_ambiguity(read):
     assert read("0,1,82.4\n", pitch_unit="hz") == [(0, 1, 40)]
     assert read("0,1,82.4\n", pitch_unit="midi") == [(0, 1, 82)]

@@ -2,15 +2,16 @@
 
 import json
 import re
-import sys
+from pathlib import Path
 
+import networkx
 import pytest
 import soundfile
 import yaml
 
 from pitchprior.core.files import checksum
 from pitchprior.core.synthesis import render
-from support import DUET, RATE, Project, end_process_tree, wait_until
+from support import DUET, RATE, Project, empty_store, end_process_tree, wait_until
 
 pytestmark = pytest.mark.xdist_group("pipeline")  # they share one first run
 ALWAYS = {"download", "imports", "track"}  # they look at what DVC cannot see
@@ -119,7 +120,7 @@ def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
     """
     stages = yaml.safe_load((done.folder / "dvc.lock").read_text())["stages"]
     for name in ("fit@fl", "train@sof-fl", "separate", "evaluate", "report"):
-        output = done.run(sys.executable, "-c", tracer, *stages[name]["cmd"].split()[1:])
+        output = done.run("python", "-c", tracer, *stages[name]["cmd"].split()[1:])
         used = {f"pipeline/{file}" for file in output.partition("\nUSED")[2].split()}
         listed = tuple(dependency["path"] for dependency in stages[name]["deps"])
         unlisted = {file for file in used if not file.startswith(listed)}
@@ -151,6 +152,76 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
     assert done.json("reports/grid.json") == before
 
 
+def lock_of(project):
+    stages = yaml.safe_load((project.folder / "dvc.lock").read_text())["stages"]
+    del stages["track"]["outs"]  # the runs' ids
+    return stages
+
+
+def finished(project, uri=None):
+    return sorted(run.info.run_name for run in project.runs(uri) if run.info.status == "FINISHED")
+
+
+def test_the_same_inputs_give_the_same_bytes_in_another_folder_and_no_new_run(first_run, done):
+    done.run("dvc", "repro", "--force")
+    assert lock_of(done) == lock_of(first_run[0])
+    assert len(done.runs()) == 3
+
+
+def test_a_comment_in_a_reader_reruns_no_fit(done):
+    with (done.folder / "pipeline/pitchprior/io/midi.py").open("a") as file:
+        file.write("# changed\n")
+    assert stages_run(done.run("dvc", "repro")) == {"report"}
+
+
+def test_no_stage_before_evaluate_depends_on_the_labels(first_run):
+    from dvc.repo import Repo
+
+    graph = Repo(str(first_run[0].folder)).index.graph  # an edge leads to what a stage needs
+    truth = first_run[0].folder / "artifacts/data/truth"
+    readers = {s for s in graph if any(truth.is_relative_to(dep.fs_path) for dep in s.deps)}
+    (evaluate,) = (stage for stage in readers if stage.name == "evaluate")
+    assert all(networkx.has_path(graph, stage, evaluate) for stage in readers)
+
+
+def test_what_is_logged_comes_from_the_results(done):
+    (done.folder / "mlflow.db").unlink()
+    with done.params() as params:
+        params["learners"]["tm"]["partials"] = params["waveform"]["sweeps"] = 2
+    done.run("python", "stages/track.py")
+    logged = {run.info.run_name: run.data.params for run in done.runs()}["sof-tm"]
+    assert (logged["kernel.partials"], logged["waveform.sweeps"]) == ("15", "4")
+
+
+@pytest.mark.parametrize("loss", ["emptied", "elsewhere", "deleted"])
+def test_plain_dvc_repro_fills_a_store_that_lacks_the_runs(done, loss):
+    from mlflow import MlflowClient
+
+    uri = f"sqlite:///{done.folder}/{'other' if loss == 'elsewhere' else 'mlflow'}.db"
+    if loss == "deleted":
+        MlflowClient(uri).delete_experiment(done.runs()[0].info.experiment_id)
+    else:
+        Path(uri.removeprefix("sqlite:///")).write_bytes(empty_store())
+    assert not stages_run(done.run("dvc", "repro", MLFLOW_TRACKING_URI=uri))
+    assert finished(done, uri) == ["sof-fl", "sof-ml", "sof-tm"]
+
+
+def test_a_module_beside_a_learner_is_a_dependency(tmp_path):
+    project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
+    (project.folder / "mine.py").write_text(
+        "from pitchprior.learners import fl\nimport count\n"
+        "def learn(samples, rate, pitch): return fl.learn(samples, rate, pitch, partials=count.N)"
+    )
+    with project.params() as params:
+        params["learners"]["mine"] = {"code": "mine.py"}
+    project.commit()
+    for partials in (2, 11):
+        (project.folder / "count.py").write_text(f"N = {partials}")
+        project.run("dvc", "repro", "fit@mine")
+        kernel = project.json("artifacts/kernels/mine.json")["kernels"]["60"]
+        assert len(kernel["variances"]) == partials
+
+
 def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_path):
     project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
     real = tmp_path / "mirror/real.wav"
@@ -173,5 +244,5 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
     assert project.json("reports/grid.json")["stand_in"] is True
     assert "STAND-IN" in (project.folder / "reports/report.html").read_text()
     assert [run.info.run_name for run in project.runs()] == ["sig-fl (stand-in)"]
-    output = project.run("pitchprior", "reproduce", PITCHPRIOR_DATA_MIRROR=str(real.parent))
+    output = project.run("dvc", "repro", PITCHPRIOR_DATA_MIRROR=str(real.parent))
     assert "STAND-IN" not in output and project.json("reports/grid.json")["stand_in"] is False

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.reporting import paper
-from pitchprior.experiment.reporting.statistics import bootstrap, summarise
-from pitchprior.experiment.steps.score import Rolls
+from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
 from pitchprior.scoring import frame_scores, note_scores, score_notes, si_sdr
 
 note_lists = st.lists(
@@ -57,21 +56,29 @@ def test_si_sdr_ignores_scale():
     assert si_sdr(np.sin(phase), 7 * (np.sin(phase) + 0.1 * np.cos(phase))) == pytest.approx(20)
 
 
-@pytest.mark.parametrize(("weak", "verdicts"), [("tm", ["holds", "holds"]), ("sig", ["fails"] * 2)])
+@pytest.mark.parametrize(
+    ("weak", "verdicts"),
+    [
+        ("tm", ["supported", "not decided"]),
+        ("sig", ["contradicted", "contradicted"]),
+        ("sof", ["contradicted", "supported"]),
+        (None, ["not decided", "not decided"]),
+    ],
+)
 def test_bootstrap_covers_the_estimate_and_judges_the_claims(weak, verdicts):
-    chance, truth = np.random.default_rng(0).random((2, 2000)), np.ones((2, 2000), bool)
-    rolls = {
-        f"{model}-{learner}": Rolls(
-            [60, 64],
-            truth,
-            chance >= 0.3 * (weak in (model, learner)),
-            truth[0],
-        )
+    chance = np.random.default_rng(0).random(4000)
+
+    def tallies(found):
+        return [np.array([[found, np.ones(4000), found]] * 2)]
+
+    cells = {
+        f"{model}-{learner}": tallies(chance >= 0.1 + 0.3 * (weak in (model, learner)))
         for model in paper.MODELS
         for learner in paper.LEARNERS
     }
-    scores = {cell: frame_scores(truth, each.estimate)["f_measure"] for cell, each in rolls.items()}
-    summary = summarise(scores, bootstrap(rolls, Bootstrap(block_s=0.5, draws=300, seed=0)))
-    low, high = summary["intervals"]["sig-tm"]
-    assert low < scores["sig-tm"] < high < low + 5
-    assert [claim["verdict"] for claim in summary["claims"]] == verdicts
+    results = bootstrap(cells, Bootstrap(block_s=0.5, draws=300, seed=0))
+    frames = {cell: values[0] for cell, values in results.items()}
+    low, high = interval(frames["loo-fl"])
+    expected = frame_scores(np.ones((1, 4000), bool), chance[None] >= 0.1)["f_measure"]
+    assert low < expected == pytest.approx(frames["loo-fl"][0]) and expected < high < low + 2
+    assert [claim["verdict"] for claim in claims(frames)] == verdicts

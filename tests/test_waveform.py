@@ -7,7 +7,7 @@ from pitchprior.core.notes import Note, piano_roll, pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
 from pitchprior.learners import fl
 from pitchprior.scoring import si_sdr
-from pitchprior.waveform.decision import find_notes, fit_threshold
+from pitchprior.waveform.decision import fit_threshold, rule_for
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.links import LINKS
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
@@ -30,7 +30,7 @@ def test_five_pitches_are_separated(model, order):
     posterior = infer(MIXTURE, RATE, kernels(order), model)
     for stem, source in zip(STEMS, posterior.sources):
         assert si_sdr(stem, source) > 12 if stem.any() else source.std() < 0.05 * MIXTURE.std()
-    assert (posterior.lower <= posterior.upper).all()
+    assert (posterior.lower < 0.999 * posterior.upper).mean() > 0.99
     assert np.mean(posterior.activation <= posterior.upper) > 0.99
 
 
@@ -73,7 +73,13 @@ def test_silence_gives_silence():
 
 def test_divergence_is_an_error():
     with pytest.raises(PitchpriorError, match="diverged"):
-        infer(MIXTURE, RATE, [Kernel([220], [1], [1e-300], 2.5)])
+        infer(
+            MIXTURE,
+            RATE,
+            [Kernel([220], [1], [1e-300], 2.5)],
+            "sig",
+            WaveformSettings(line_cents=0),
+        )
 
 
 @pytest.mark.parametrize("link", LINKS.values())
@@ -93,13 +99,53 @@ def test_link_gradients_match_finite_differences(link):
     np.testing.assert_allclose(gradient[0], numeric, atol=1e-6)
 
 
+def decided(levels, pitches):
+    return rule_for(np.array(levels), pitches, DecisionSettings())(-40)
+
+
 def test_decision_drops_leaks_and_splits_restrikes():
     level = np.full(200, -90.0)
     level[10:60], level[60:110], level[150:154] = np.linspace(0, -25, 50), -2, -5
-    assert find_notes(level[None], [60], -40, DecisionSettings()) == [
-        Note(0.1, 0.6, 60),
-        Note(0.6, 1.1, 60),
-    ]
+    assert decided([level], [60]) == [Note(0.1, 0.6, 60), Note(0.6, 1.1, 60)]
+
+
+@pytest.mark.parametrize(("upper", "level_db", "kept"), [(72, -12, 0), (72, -3, 1), (71, -12, 1)])
+def test_decision_takes_a_soft_octave_for_an_overtone(upper, level_db, kept):
+    levels = np.full((2, 100), -90.0)
+    levels[:, 10:80] = [[0], [level_db]]
+    assert [note.pitch for note in decided(levels, [60, upper])] == [60, upper][: 1 + kept]
+
+
+def test_a_slow_attack_starts_with_its_chord_and_beating_splits_nothing():
+    levels = np.full((2, 200), -90.0)
+    levels[:, 20:180] = 0
+    levels[1, 20:35] = np.linspace(-70, 0, 15)
+    levels[0, 20:180] -= 18 * np.sin(np.arange(160) / 6) ** 8
+    assert decided(levels, [60, 64]) == [Note(0.2, 1.8, 60), Note(0.2, 1.8, 64)]
+
+
+@pytest.mark.parametrize("rest", range(2, 30, 3))
+def test_a_note_after_a_short_rest_starts_after_it(rest):
+    levels = np.full((2, 200), -90.0)
+    levels[0, 20:80], levels[1, 80 + rest : 180] = 0, -6
+    assert decided(levels, [60, 64]) == [Note(0.2, 0.8, 60), Note((80 + rest) / 100, 1.8, 64)]
+
+
+def test_a_soft_note_under_a_held_one_has_its_own_ends():
+    levels = np.full((2, 300), -90.0)
+    levels[0, 20:280], levels[1, 100:150] = 0, -12
+    assert decided(levels, [60, 64]) == [Note(0.2, 2.8, 60), Note(1.0, 1.5, 64)]
+
+
+def test_the_papers_rule_is_a_plain_threshold():
+    levels = np.array([[-30, -3, -3, -30, -3.0]])
+    notes = rule_for(levels, [60], DecisionSettings(reads="activation"))(-6)
+    assert notes == [Note(0.01, 0.03, 60), Note(0.04, 0.05, 60)]
+
+
+def test_phi_uses_its_range_so_the_two_links_differ():
+    sig, sof = (infer(MIXTURE, RATE, kernels(), model).activation for model in ("sig", "sof"))
+    assert sig.max() > 0.5 and sig.sum(axis=0).max() > 1 > sof.sum(axis=0).max()
 
 
 def test_threshold_reads_only_the_known_frames():

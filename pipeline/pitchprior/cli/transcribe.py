@@ -20,7 +20,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         "--engine",
         choices=("spectral", "waveform"),
         default="spectral",
-        help="waveform is the paper's model, for a few calibrated pitches",
+        help="waveform is the paper's model, which is slower",
     )
     add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
     add("--max-pitch", metavar="PITCH", type=pitch, default=127)

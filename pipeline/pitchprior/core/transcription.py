@@ -12,6 +12,7 @@ class Transcription:
     notes: list[Note]
     stem_pitches: list[int]
     stems: Callable[[], Iterator[Array]]  # consecutive blocks, [stem_pitches, samples]
+    cents: float = 0.0  # how far the recording is tuned above the instrument
 
     @classmethod
     def of_silence(cls) -> "Transcription":

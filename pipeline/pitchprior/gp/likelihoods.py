@@ -6,6 +6,7 @@ import gpflow
 import numpy as np
 import tensorflow as tf
 from gpflow.base import TensorType
+from gpflow.quadrature.gauss_hermite import ndgh_points_and_weights
 from gpflow.utilities.parameter_or_function import (
     ConstantOrFunction,
     evaluate_parameter_or_function,
@@ -20,6 +21,8 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
 
     `variance` is a number or a GPflow function of time. With `joint_points`, expectations use
     GPflow's Gauss-Hermite rule over all latents at once instead, as the authors' code does.
+    `product_points` applies that rule to the g alone. The log density is quadratic in w, so the
+    result is the same, at a small part of the cost.
     """
 
     def __init__(
@@ -102,9 +105,10 @@ class SigmoidLikelihood(ModulatedLikelihood):
         *,
         points: int = HERMITE_POINTS,
         joint_points: int | None = None,
+        product_points: int | None = None,
     ) -> None:
         super().__init__(sources, sources, variance, joint_points)
-        self._points = points
+        self._points = product_points or points
 
     def link(self, g: TensorType) -> tf.Tensor:
         return tf.sigmoid(g)
@@ -126,14 +130,20 @@ class SoftmaxLikelihood(ModulatedLikelihood):
         *,
         points: int = JOINT_POINTS,
         joint_points: int | None = None,
+        product_points: int | None = None,
     ) -> None:
         super().__init__(sources, sources + 1, variance, joint_points)
-        self._points = points
+        self._points, self._product_points = points, product_points
 
     def link(self, g: TensorType) -> tf.Tensor:
         return tf.nn.softmax(g)[..., 1:]
 
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        if self._product_points:
+            grid, weights = ndgh_points_and_weights(mean.shape[-1], self._product_points)
+            values = self.link(mean[..., None, :] + tf.sqrt(variance)[..., None, :] * grid)
+            weighted = values * weights
+            return tf.reduce_sum(weighted, axis=-2), tf.matmul(weighted, values, transpose_a=True)
         values = self.link(_at_joint_nodes(mean, variance, self._points))
         second = tf.matmul(values, values, transpose_a=True) / values.shape[-2]
         return tf.reduce_mean(values, axis=-2), second

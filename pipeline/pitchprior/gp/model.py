@@ -14,7 +14,7 @@ Prior = tuple[gpflow.kernels.Kernel, InducingVariables | TensorType]
 
 
 class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainingLossMixin):
-    """y(t) = Σ_m φ_m(g(t)) w_m(t) + noise, with a whitened SVGP for each w and each g.
+    """y(t) = Σ_m φ_m(g(t)) w_m(t) + noise, with an SVGP for each w and each g.
 
     `components` and `activations` pair a kernel with its inducing variables. With `block_s`, g is
     read at the centre of each block of that length. Data is (times, samples), both [N, 1].
@@ -27,13 +27,18 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
         likelihood: ModulatedLikelihood,
         *,
         block_s: float | None = None,
+        whiten: bool = True,
     ) -> None:
         super().__init__()
         wanted = (likelihood.sources, likelihood.latent_dim - likelihood.sources)
         if (len(components), len(activations)) != wanted:
             raise ValueError(f"the likelihood needs {wanted} components and activations")
-        self.components = [gpflow.models.SVGP(k, None, points) for k, points in components]
-        self.activations = [gpflow.models.SVGP(k, None, points) for k, points in activations]
+        self.components = [
+            gpflow.models.SVGP(k, None, points, whiten=whiten) for k, points in components
+        ]
+        self.activations = [
+            gpflow.models.SVGP(k, None, points, whiten=whiten) for k, points in activations
+        ]
         self.likelihood = likelihood
         self.block_s = block_s
 
@@ -50,20 +55,16 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
 
     def elbo(self, data: RegressionData) -> tf.Tensor:
         """The evidence lower bound in nats."""
-        return self._bound(data, *self.predict_f(data[0]))
+        return self.bound_of(data, *self.predict_f(data[0]))
 
     def maximum_log_likelihood_objective(self, data: RegressionData) -> tf.Tensor:
         return self.elbo(data)
 
     def fixed_prior_elbo(self, data: RegressionData) -> Callable[[], tf.Tensor]:
         """`elbo` as a function of q alone: kernel matrices are computed once, here."""
-        fixed = []
-        for latent, times in self._latents(data[0]):
-            points, kernel = latent.inducing_variable, latent.kernel
-            root = tf.linalg.cholesky(Kuu(points, kernel, jitter=gpflow.default_jitter()))
-            projection = tf.linalg.triangular_solve(root, Kuf(points, kernel, times))
-            leftover = kernel(times, full_cov=False) - tf.reduce_sum(projection**2, axis=0)
-            fixed.append((latent, tf.transpose(projection), leftover))
+        fixed = [
+            (latent, *self.projection(latent, times)) for latent, times in self._latents(data[0])
+        ]
 
         def elbo() -> tf.Tensor:
             means = [projection @ latent.q_mu for latent, projection, _ in fixed]
@@ -71,16 +72,28 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
                 leftover + tf.reduce_sum((projection @ latent.q_sqrt[0]) ** 2, axis=1)
                 for latent, projection, leftover in fixed
             ]
-            return self._bound(data, tf.concat(means, axis=-1), tf.stack(variances, axis=-1))
+            return self.bound_of(data, tf.concat(means, axis=-1), tf.stack(variances, axis=-1))
 
         return elbo
+
+    @staticmethod
+    def projection(latent: gpflow.models.SVGP, times: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        """The matrix from q's variables to values at `times`, and the variance that it leaves."""
+        points, kernel = latent.inducing_variable, latent.kernel
+        root = tf.linalg.cholesky(Kuu(points, kernel, jitter=gpflow.default_jitter()))
+        matrix = tf.linalg.triangular_solve(root, Kuf(points, kernel, times))
+        leftover = kernel(times, full_cov=False) - tf.reduce_sum(matrix**2, axis=0)
+        if not latent.whiten:
+            matrix = tf.linalg.triangular_solve(root, matrix, adjoint=True)
+        return tf.transpose(matrix), leftover
 
     def _latents(self, X: TensorType) -> list[tuple[gpflow.models.SVGP, tf.Tensor]]:
         X = tf.convert_to_tensor(X, tf.float64)
         slow = (tf.floor(X / self.block_s + 1e-9) + 0.5) * self.block_s if self.block_s else X
         return [(w, X) for w in self.components] + [(g, slow) for g in self.activations]
 
-    def _bound(self, data: RegressionData, mean: tf.Tensor, variance: tf.Tensor) -> tf.Tensor:
+    def bound_of(self, data: RegressionData, mean: tf.Tensor, variance: tf.Tensor) -> tf.Tensor:
+        """`elbo`, given what `predict_f` returns for these times."""
         fit = self.likelihood.variational_expectations(data[0], mean, variance, data[1])
         divergence = sum(latent.prior_kl() for latent in [*self.components, *self.activations])
         return tf.reduce_sum(fit) - divergence

@@ -24,6 +24,7 @@ def learn(
     order: Order = 0.5,
     min_height: Annotated[float, Field(ge=0, lt=1)] = 0.005,
     exponent: Annotated[float, Field(ge=0.5, le=2)] = 2.0,
+    normalise: bool = True,
 ) -> Kernel:
     """Fit up to `partials` lines to |spectrum| ** `exponent`, down to `min_height` of the tallest.
 
@@ -31,6 +32,7 @@ def learn(
     left of it would be picked again: the peak's neighbourhood is cleared instead.
     """
     hz, magnitude = magnitude_spectrum(samples, rate)
+    magnitude *= 2 * rate / len(samples)  # a steady partial's amplitude
     spacing = pitch_to_hz(pitch)
     remaining = np.where(hz > max(_LOWEST_HZ, 0.7 * spacing), magnitude, 0.0)
     floor = min_height * remaining.max()
@@ -45,7 +47,8 @@ def learn(
         lines.append((centre, height * magnitude[peak] ** exponent * decay, decay))
         remaining[distance < 0.4 * spacing] = 0
     frequencies, variances, decays = np.array(sorted(lines)).reshape(-1, 3).T
-    return Kernel(frequencies, variances, decays, order).normalised()
+    kernel = Kernel(frequencies, variances, decays, order)
+    return kernel.normalised() if normalise else kernel
 
 
 def _fit_line(offsets: Array, shape: Array, order: float) -> tuple[float, float, float]:

@@ -5,31 +5,35 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from pitchprior.core.notes import pitch_name
+from pitchprior.core.audio import RATE
+from pitchprior.core.notes import Note, pitch_name
 from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 from pitchprior.waveform.posterior import Posterior
 
-_ENVELOPE_POINTS = 1000
+_ENVELOPE_POINTS, _SHOWN_S = 1000, 14
 _CONFIDENCE_EDGES, _LEAST_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
-def posterior_figure(posterior: Posterior, pitches: Sequence[int], rate: int) -> Figure:
-    figure, axes = panels(len(pitches), 2, 0.8 + 1.3 * len(pitches), sharex=True, sharey="col")
-    length = posterior.sources.shape[1]
-    times = np.linspace(0, length / rate, posterior.activation.shape[1])
+def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequence[Note]) -> Figure:
+    """The start of the recording. The true notes are shaded."""
+    height = 0.8 + len(pitches) * (1.3 if len(pitches) < 5 else 0.7)
+    figure, axes = panels(len(pitches), 2, height, sharex=True, sharey="col")
+    total = posterior.sources.shape[1]
+    times = np.linspace(0, total / RATE, posterior.activation.shape[1])
+    shown, length = times <= _SHOWN_S, min(total, _SHOWN_S * RATE)
     starts = np.arange(0, length, max(1, length // _ENVELOPE_POINTS))
     for row, (left, right) in enumerate(axes):
-        band = posterior.lower[row], posterior.upper[row]
-        left.fill_between(times, *band, color=COLOURS[4], alpha=0.6, linewidth=0)
-        left.plot(times, posterior.activation[row], color="black", linewidth=0.5)
-        left.set(ylabel=pitch_name(pitches[row]), yscale="log", yticks=[1e-4, 1e-2, 1])
-        left.set_yticklabels(["0.0001", "0.01", "1"])
-        left.set_ylim(1e-5, 1)
-        left.minorticks_off()
-        source = posterior.sources[row]
+        for note in truth:
+            if note.pitch == pitches[row] and note.start < _SHOWN_S:
+                left.axvspan(note.start, note.end, color="#e4e4e4", linewidth=0)
+        band = posterior.lower[row, shown], posterior.upper[row, shown]
+        left.fill_between(times[shown], *band, color=COLOURS[4], alpha=0.6, linewidth=0)
+        left.plot(times[shown], posterior.activation[row, shown], color="black", linewidth=0.5)
+        left.set(ylabel=pitch_name(pitches[row]), xlim=(0, length / RATE))
+        source = posterior.sources[row, :length]
         envelope = (extreme.reduceat(source, starts) for extreme in (np.minimum, np.maximum))
-        right.fill_between(starts / rate, *envelope, color=COLOURS[0], linewidth=0.3)
-    axes[0, 0].set_title("Activation φ, with its 95 % band")
+        right.fill_between(starts / RATE, *envelope, color=COLOURS[0], linewidth=0.3)
+    axes[0, 0].set_title("φ and its 95 % band, over the true notes")
     axes[0, 1].set_title("Source φ w")
     for each in axes[-1]:
         each.set_xlabel("Time (s)")

@@ -32,4 +32,6 @@ def transcribe(
     threshold = even * (1 - sensitivity) / (even * (1 - sensitivity) + (1 - even) * sensitivity)
     notes = find_notes(source, model, threshold, pitches, label)
     played = sorted({note.pitch for note in notes})
-    return Transcription(notes, played, lambda: separate(audio, source, model, notes, played))
+    return Transcription(
+        notes, played, lambda: separate(audio, source, model, notes, played), source.cents
+    )

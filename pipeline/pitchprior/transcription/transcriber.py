@@ -1,14 +1,18 @@
 """One recording through the chosen engine."""
 
+from collections.abc import Container
+from dataclasses import replace
+
 from pitchprior.core.audio import Audio
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.transcription import Transcription
-from pitchprior.spectral.model import generic_instrument, model_of
+from pitchprior.spectral.model import Model, generic_instrument, model_of
 from pitchprior.spectral.source import without_hum
 from pitchprior.spectral.transcribe import transcribe
 
-MAX_WAVEFORM_PITCHES = 16
+_FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
+_CANDIDATE_ODDS = 8  # among more, it picks from the spectral engine's notes, at higher odds
 
 
 class Transcriber:
@@ -27,26 +31,54 @@ class Transcriber:
             raise PitchpriorError(f"the sensitivity is {sensitivity}. Give one between 0 and 1.")
         self._engine, self._sensitivity = engine, sensitivity
         self._instrument, self._model = instrument or generic_instrument(), model_of(instrument)
+        low, high = pitch_range
         known = (self._model.heard if engine == "waveform" else []) or self._model.reported
-        self._pitches = [pitch for pitch in known if pitch_range[0] <= pitch <= pitch_range[1]]
+        self._pitches = [pitch for pitch in known if low <= pitch <= high]
+        if len(self._pitches) > _FEW_PITCHES:
+            self._pitches = [pitch for pitch in self._model.reported if low <= pitch <= high]
         if not self._pitches:
             raise PitchpriorError(
                 f"the instrument has no pitch from {pitch_range[0]} to {pitch_range[1]}. "
                 "Widen the pitch range."
             )
-        if engine == "waveform" and len(self._pitches) > MAX_WAVEFORM_PITCHES:
-            raise PitchpriorError(
-                f"{len(self._pitches)} pitches are too many for the waveform engine, which takes "
-                f"up to {MAX_WAVEFORM_PITCHES}. Use the spectral engine, or narrow the pitch range."
-            )
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:
         if self._engine == "spectral" or not audio.peak:
             return transcribe(audio, self._model, self._pitches, self._sensitivity, label)
-        from pitchprior.waveform import transcribe as engine  # loads a compiler
+        if len(self._pitches) > _FEW_PITCHES:
+            return on_keyboard(
+                audio, self._instrument, self._model, self._pitches, self._sensitivity, label
+            )
+        from pitchprior.waveform import few_pitches  # loads a compiler
 
         kernels = {pitch: self._instrument.kernels[pitch] for pitch in self._pitches}
-        notes = engine.transcribe(without_hum(audio), kernels, self._sensitivity, label)
+        notes = few_pitches.transcribe(without_hum(audio), kernels, self._sensitivity, label)
         return Transcription(
-            notes, self._pitches, lambda: engine.sources(audio, [*kernels.values()])
+            notes, self._pitches, lambda: few_pitches.sources(audio, [*kernels.values()])
         )
+
+
+def on_keyboard(
+    audio: Audio,
+    instrument: Instrument,
+    model: Model,
+    pitches: Container[int],
+    sensitivity: float = 0.5,
+    label: str | None = None,
+) -> Transcription:
+    """The spectral engine names the candidates, and the waveform engine decides among them."""
+    from pitchprior.waveform import keyboard  # loads a compiler
+
+    odds = _CANDIDATE_ODDS * sensitivity / (1 - sensitivity)
+    named = transcribe(audio, model, pitches, odds / (1 + odds), label)
+    if not named.notes:
+        return named
+    kernels = {
+        pitch: replace(kernel, frequencies=kernel.frequencies * 2 ** (named.cents / 1200))
+        for pitch, kernel in (generic_instrument().kernels | instrument.kernels).items()
+    }
+    notes = keyboard.decide(without_hum(audio), kernels, named.notes, sensitivity, label)
+    played = sorted({note.pitch for note in notes})
+    return Transcription(
+        notes, played, lambda: keyboard.separate(audio, kernels, notes), named.cents
+    )

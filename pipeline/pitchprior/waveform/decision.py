@@ -1,21 +1,28 @@
-"""From the level of separated sources to notes: the waveform engine's one decision rule.
+"""From the level of separated sources to notes: the waveform engine's decision rule.
 
-φ and w trade scale freely, so φ alone cannot be thresholded. The level of φ w can, in dB below
-the peak of that pitch's isolated note.
+φ and w trade scale freely, so φ alone cannot be thresholded. The level of φ w can. Levels are
+[pitches, frames], in dB against the peak of a note.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pitchprior.core.arrays import Array, block_power, decibels, runs
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
+from pitchprior.waveform import changes
 from pitchprior.waveform.settings import DecisionSettings
 
-THRESHOLDS_DB = np.arange(-60.0, -14.9, 0.5)
-_ATTACK_FRAMES = 4
+Rule = Callable[[float], list[Note]]  # from a threshold in dB
+
+UNFITTED_DB = {"source": -45.0, "activation": -6.0}  # where there is nothing to fit on
+_THRESHOLDS_DB = {"source": np.arange(-60, -14.9, 0.5), "activation": np.arange(-90, 0, 0.1)}
+_OVERTONES = (12, 19, 24)  # semitones above a pitch that holds all of their partials
+_EDGE = 2  # frames at each end of a stretch that belong to its neighbours too
+_PEAK_PERCENTILE = 80
+_RISING_DB = 6
+_LONGEST_DIP = 10  # frames
 
 
 def frame_levels(samples: Array, rate: int) -> Array:
@@ -25,37 +32,57 @@ def frame_levels(samples: Array, rate: int) -> Array:
     return decibels(block_power(np.pad(samples, padding), frame).astype(float))
 
 
-def find_notes(
-    levels: Array, pitches: Sequence[int], threshold_db: float, settings: DecisionSettings
-) -> list[Note]:
-    """A note is a run above the threshold that stays above `presence_db` for long enough."""
+def typical_peak(levels: Array) -> float:
+    """The level of the loudest source while it is loud, to stand in for an isolated note's."""
+    loudest = levels.max(axis=0)
+    return float(np.percentile(loudest[loudest > loudest.max() - 40], _PEAK_PERCENTILE))
+
+
+def rule_for(
+    levels: Array, pitches: Sequence[int], settings: DecisionSettings, peaks: Array | None = None
+) -> Rule:
+    """The threshold only places the ends of the notes, so all else is worked out once.
+
+    It counts from `peaks`, the level of each pitch's isolated note, where those are known.
+    """
+    if settings.reads == "activation":
+        return lambda threshold: sorted(
+            _note(first, stop, pitch)
+            for pitch, row in zip(pitches, levels)
+            for first, stop in runs(row > threshold)
+        )
     shortest = max(1, round(settings.min_duration_s / FRAME_S))
-    notes = []
-    for pitch, level in zip(pitches, levels):
-        for start, stop in runs(level > threshold_db):
-            run = level[start:stop]
-            if np.count_nonzero(run > settings.presence_db) >= shortest:
-                cuts = start + np.array([0, *_restrikes(run, shortest, settings), len(run)])
-                times = np.round(cuts * FRAME_S, 4).tolist()
-                notes += [Note(begin, end, pitch) for begin, end in pairwise(times)]
-    return sorted(notes)
+    common = changes.common_changes(levels, settings.change)
+    resting = levels.max(axis=0) < changes.FLOOR_DB
+    spans = [
+        (row, start, stop)
+        for row in range(len(pitches))
+        for start, stop in _spans(levels, pitches, row, common, shortest, settings)
+    ]
 
+    def notes(threshold: float) -> list[Note]:
+        found = []
+        for row, start, stop in spans:
+            level = levels[row, start:stop] - (0 if peaks is None else peaks[row])
+            for first, last in _bridged(runs(level > threshold)):
+                if np.count_nonzero(level[first:last] > settings.presence_db) >= shortest:
+                    if (
+                        start and first <= changes.ATTACK
+                    ):  # a slow attack, unless a rest comes first
+                        first = 1 + np.flatnonzero(resting[start : start + first]).max(initial=-1)
+                    found.append(_note(start + first, start + last, pitches[row]))
+        return sorted(found)
 
-def _restrikes(level: Array, shortest: int, settings: DecisionSettings) -> list[int]:
-    """Frames where the level jumps and stays up. Another pitch's attack leaks in only briefly."""
-    if len(level) <= 2 * shortest + _ATTACK_FRAMES:
-        return []
-    held = sliding_window_view(level[_ATTACK_FRAMES:], shortest).min(axis=1)
-    rise = np.where(held > settings.presence_db, held - level[: len(held)], 0)
-    cuts = [0]
-    for _, stop in runs(rise > settings.restrike_db):
-        if stop - cuts[-1] >= shortest:
-            cuts.append(int(stop))
-    return cuts[1:]
+    return notes
 
 
 def fit_threshold(
-    levels: Array, pitches: Sequence[int], truth: Array, known: Array, settings: DecisionSettings
+    levels: Array,
+    pitches: Sequence[int],
+    truth: Array,
+    known: Array,
+    settings: DecisionSettings,
+    peaks: Array | None = None,
 ) -> float:
     """The threshold that errs on the fewest `known` frames; of equals, the middle one.
 
@@ -63,9 +90,70 @@ def fit_threshold(
     """
     if settings.threshold_db is not None:
         return settings.threshold_db
-    errors = []
-    for threshold in THRESHOLDS_DB:
-        notes = find_notes(np.where(known, levels, -200.0), pitches, threshold, settings)
-        errors.append((piano_roll(notes, pitches, len(known)) != truth)[:, known].sum())
-    best = THRESHOLDS_DB[np.equal(errors, min(errors))]
-    return float(best[len(best) // 2])
+    if not known.any():
+        return UNFITTED_DB[settings.reads]
+    rule = rule_for(np.where(known, levels, -200.0), pitches, settings, peaks)
+    thresholds = _THRESHOLDS_DB[settings.reads]
+    errors = [
+        (piano_roll(rule(t), pitches, len(known)) != truth)[:, known].sum() for t in thresholds
+    ]
+    best = thresholds[np.equal(errors, min(errors))]
+    return round(float(best[len(best) // 2]), 2)
+
+
+def _spans(
+    levels: Array,
+    pitches: Sequence[int],
+    row: int,
+    common: Array,
+    shortest: int,
+    settings: DecisionSettings,
+) -> Iterator[tuple[int, int]]:
+    """The frames of one pitch's notes. Each stretch between two changes is judged as a whole."""
+    level, jump = levels[row], changes.jumps(levels[row])
+    own = changes.own_changes(level, common, settings.restrike_db)
+    lower = [other for other, pitch in enumerate(pitches) if pitches[row] - pitch in _OVERTONES]
+    began, onset = None, -changes.ATTACK
+    for start, stop in pairwise(sorted({0, *common.tolist(), *own.tolist(), len(level)})):
+        if start - onset < changes.ATTACK and jump[start] > _RISING_DB:  # the same attack goes on
+            if began is not None:
+                continue
+        else:
+            onset = start if jump[start] > _RISING_DB else -changes.ATTACK
+        loud = np.count_nonzero(level[start:stop] > settings.presence_db) >= shortest
+        if began is None and not loud:
+            continue
+        edge = _EDGE if stop - start > 3 * _EDGE else 0
+        means = (10 ** (levels[:, start + edge : stop - edge] / 40)).mean(axis=1)
+        against = 40 * np.log10(means[row] / means)  # dB, weighing a brief leak little
+        stolen = against[lower].min(initial=0) < settings.overtone_db
+        if began is not None:
+            held = abs(jump[start]) < settings.restrike_db
+            if held and not (stolen and _struck(levels[lower], start, settings)):
+                continue
+            yield began, start
+        heard = loud and not stolen and against.min() > settings.masked_db
+        began = (onset if jump[start] > _RISING_DB else start) if heard else None
+    if began is not None:
+        yield began, len(level)
+
+
+def _struck(levels: Array, frame: int, settings: DecisionSettings) -> bool:
+    """Whether any of these sources starts a note at `frame`."""
+    first = max(frame - 2 * changes.SIDE, 0)
+    near = levels[:, first : frame + 2 * changes.SIDE]
+    return any(changes.jumps(level)[frame - first] > settings.restrike_db for level in near)
+
+
+def _bridged(spans: Array) -> list[list[int]]:
+    """Runs joined across short dips, as when two strings beat."""
+    joined: list[list[int]] = []
+    for start, stop in spans.tolist():
+        if joined and start - joined[-1][1] <= _LONGEST_DIP < stop - start:
+            start = joined.pop()[0]
+        joined.append([start, stop])
+    return joined
+
+
+def _note(first: int, stop: int, pitch: int) -> Note:
+    return Note(round(float(first * FRAME_S), 4), round(float(stop * FRAME_S), 4), pitch)

@@ -9,15 +9,14 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.threads import parallel_map
 from pitchprior.waveform import models, solver
 from pitchprior.waveform.posterior import Posterior
+from pitchprior.waveform.priors import as_prior, loud_amplitude
 from pitchprior.waveform.residual import share_residual
 from pitchprior.waveform.settings import WaveformSettings
 
-_CALIBRATED_PARTIALS = 20
 Solve = Callable[[Array, int, models.Problem, WaveformSettings], Posterior]
 
 
@@ -40,16 +39,6 @@ class _Window:
         return weights
 
 
-def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> list[Kernel]:
-    """Calibration keeps many faint partials, which would only cost time here."""
-    kernels = [instrument.kernels[pitch] for pitch in pitches]
-    return (
-        [each.strongest(_CALIBRATED_PARTIALS) for each in kernels]
-        if instrument.spectral
-        else kernels
-    )
-
-
 def infer(
     samples: Array,
     rate: int,
@@ -58,19 +47,23 @@ def infer(
     settings: WaveformSettings | None = None,
     *,
     label: str | None = None,
+    context: Array | None = None,
 ) -> Posterior:
     """The posterior of one source per kernel under `model`: "sig", "sof", "loo" or a function.
 
-    The audio may have any level. With a `label`, a terminal shows progress.
+    The audio may have any level. If it is part of a `context`, the level is read from that. With
+    a `label`, a terminal shows progress.
     """
     settings = settings or WaveformSettings()
     block = round(settings.block_s * rate)
     blocks = -(-len(samples) // block)
-    peak = float(max(samples.max(), -samples.min())) or 1.0
-    problems = models.problems(model, [kernel.normalised() for kernel in kernels])
+    context = samples if context is None else context
+    peak = float(max(context.max(), -context.min())) or 1.0
+    amplitude = loud_amplitude(context, rate) / peak or 1.0
+    problems = models.problems(model, [as_prior(each, amplitude, settings) for each in kernels])
     windows = _windows(blocks, settings)
     solve: Solve = solver.solve
-    mapper: Callable = parallel_map
+    mapper: Callable = parallel_map if len(windows) > 1 else map
     if settings.solver == "lbfgs":
         from pitchprior.waveform import lbfgs
 

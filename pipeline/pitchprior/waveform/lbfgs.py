@@ -9,7 +9,7 @@ from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
 from pitchprior.waveform.settings import WaveformSettings
 
-_window_fit = lru_cache(maxsize=3)(WindowFit)
+_window_fit = lru_cache(maxsize=3)(WindowFit)  # LOO on three pitches takes turns
 
 
 def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
@@ -23,6 +23,9 @@ def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSetting
         iterations=options.iterations,
         noise_variance=options.noise_variance,
         joint=options.quadrature == "joint",
+        points=options.points,
+        whiten=options.whiten,
+        train_activation=options.train_activation,
         activation_prior=(settings.activation_variance, settings.activation_lengthscale_s),
     ).fit(samples)
     count, block = len(problem.kernels), round(settings.block_s * rate)

@@ -13,6 +13,9 @@ class LbfgsSettings:
     iterations: int = bounded(25, gt=0)
     noise_variance: float = bounded(1e-3, gt=0)
     quadrature: Literal["factored", "joint"] = "factored"
+    points: int | None = bounded(None, ge=2, le=32)
+    whiten: bool = True
+    train_activation: bool = False
 
 
 @dataclass(frozen=True)
@@ -23,19 +26,27 @@ class WaveformSettings:
     window_s: float = bounded(4.0, ge=0.1)
     margin_s: float = bounded(0.2, ge=0)
     sweeps: int = bounded(4, gt=0)
-    component_steps: int = bounded(3, gt=0)
+    component_steps: int = bounded(8, gt=0)
     activation_steps: int = bounded(2, gt=0)
     activation_variance: float = bounded(10.0, gt=0)
     activation_lengthscale_s: float = bounded(1.0, gt=0)
+    noise_variance: float | None = bounded(None, gt=0)
     noise_smoothing_s: float = bounded(0.025, gt=0)
     noise_floor_db: float = bounded(-60.0, ge=-150, le=0)
+    component_level: float | None = bounded(0.5, gt=0, le=100)
+    line_cents: float = bounded(5.0, ge=0, le=100)
+    weight_power: float = bounded(0.6, ge=0, le=1)
     share_residual: bool = False
     lbfgs: LbfgsSettings = LbfgsSettings()
 
 
 @dataclass(frozen=True)
 class DecisionSettings:
+    reads: Literal["source", "activation"] = "source"
     threshold_db: float | None = bounded(None, lt=0)
     presence_db: float = bounded(-20.0, lt=0)
     min_duration_s: float = bounded(0.1, ge=0)
     restrike_db: float = bounded(10.0, gt=0)
+    masked_db: float = bounded(-20.0, lt=0)
+    overtone_db: float = bounded(-6.0, lt=0)
+    change: float = bounded(0.25, gt=0, le=1)

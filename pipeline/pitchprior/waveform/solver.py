@@ -14,7 +14,7 @@ from pitchprior.waveform.start import shares
 # The first sweep takes φ to be this part of the amplitude, and the noise this part of the power.
 _START_ACTIVATION = 0.3
 _START_NOISE = 0.03
-_LEAST_SHARE = 1e-3
+_LEAST_SHARE, _MOST_START = 1e-3, 0.8
 
 
 class Solver:
@@ -34,16 +34,18 @@ class Solver:
         power = _moving_average(self._power, 1) + 1e-10
         times = (np.arange(count) + 0.5) * block / rate
         share = shares(samples, rate, problem.kernels, times) + _LEAST_SHARE
+        amplitudes = np.sqrt([kernel.variances.sum() for kernel in problem.kernels])
+        start = _START_ACTIVATION * np.sqrt(power)[:, None] * share / amplitudes
         self.components = Components(
             problem.kernels, rate, block, settings.knot_blocks, count // settings.knot_blocks
         )
         self.activations = Activations(
             LINKS[problem.link],
-            _START_ACTIVATION * np.sqrt(power)[:, None] * share,
+            np.minimum(start, _MOST_START),
             settings.activation_variance,
             block / rate / settings.activation_lengthscale_s,
         )
-        self.noise = _START_NOISE * power + self._noise_floor
+        self._set_noise(_START_NOISE * power)
 
     def sweep(self) -> float:
         """Update q(w), q(g) and the noise in turn. Returns the bound in nats."""
@@ -67,9 +69,13 @@ class Solver:
         block = self._blocks.shape[1]
         fit = 2 * (linear * moments.first).sum(axis=1) - (quadratic * moments.second).sum((1, 2))
         error = np.maximum(self._power - fit / block, 0)
-        self.noise = _moving_average(error, self._noise_reach) + self._noise_floor
+        self._set_noise(_moving_average(error, self._noise_reach))
         likelihood = -block / 2 * (np.log(2 * np.pi * self.noise) + error / self.noise).sum()
         return float(likelihood - self.components.divergence() - self.activations.divergence())
+
+    def _set_noise(self, estimate: Array) -> None:
+        fixed = self._settings.noise_variance
+        self.noise = np.full_like(estimate, fixed) if fixed else estimate + self._noise_floor
 
 
 def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:

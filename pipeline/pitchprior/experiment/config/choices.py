@@ -18,6 +18,10 @@ from pitchprior.waveform.settings import WaveformSettings
 _ENGINES = paths.LIBRARY / "waveform" / "models"
 
 
+# For files that predate these keys, whose separation would otherwise get worse.
+_SAME_TAKE = {"component_level": 3.0, "line_cents": 1.0, "weight_power": 1.0}
+
+
 class _SeparationSolver(Section):
     waveform: WaveformSettings
 
@@ -33,7 +37,8 @@ class Config:
         if data.is_pieces and isinstance(chosen, specs.WaveformModel):
             raise PitchpriorError(
                 f"model={chosen.name} cannot run on data={data.name}: it solves for a few known "
-                "pitches at once, and any key may sound in these pieces. Choose model=spectral."
+                "pitches at once, and any key may sound in these pieces. "
+                "Choose model=waveform or model=spectral."
             )
         if isinstance(chosen, specs.BasicPitch):
             return Cell(data, specs.Generic(), chosen)
@@ -60,7 +65,7 @@ class Config:
     def separation(self) -> tuple[specs.NoteLearner, specs.WaveformModel]:
         """All pitches at once, under the `separation` settings."""
         chosen = self.params.separation
-        waveform = {"waveform": asdict(self.params.waveform) | chosen.waveform}
+        waveform = {"waveform": asdict(self.params.waveform) | _SAME_TAKE | chosen.waveform}
         model = replace(
             self._waveform_model("separation", chosen.engine, "whole"),
             waveform=validated(_SeparationSolver, waveform, "separation.").waveform,
@@ -68,9 +73,12 @@ class Config:
         return self._note_learner(chosen.learner, chosen.learner_options, "separation."), model
 
     def data(self) -> specs.Data:
-        params = self.params
+        params, listed = self.params, [name.partition("/")[0] for name in listed_files()]
         sources: dict[str, Any] = {
-            **{name.partition("/")[0]: specs.ListedSet() for name in listed_files()},
+            **{
+                name: params.chords if name.startswith("chords-") else specs.ListedSet()
+                for name in listed
+            },
             **params.datasets,
             **{name: specs.Triads(params.protocol, r) for name, r in params.recordings.items()},
             "own": params.own,
@@ -94,6 +102,7 @@ class Config:
         entries, files = self.params.models, self._own_files(paths.OWN_MODELS)
         built_in = (
             specs.SpectralModel("spectral", self.params.spectral),
+            specs.KeyboardModel("waveform", self.params.spectral),
             specs.Nmf("nmf"),
             specs.BasicPitch("basic_pitch"),
         )

@@ -43,7 +43,7 @@ def read_tracking(root: Path) -> Tracking:
 def is_path_key(key: str) -> bool:
     """Whether the key names a user's file or folder, which a command line gives from its own."""
     is_folder = key.startswith("datasets.") and key.endswith(".folder")
-    return is_folder or key in ("out_dir", "own.audio", "own.labels")
+    return is_folder or key in ("out_dir", "own.audio", "own.labels", "own.notes")
 
 
 def anchored(values: Values, folder: Path) -> Values:

@@ -56,12 +56,18 @@ class Protocol(Section):
 class Own(Section):
     audio: Path
     labels: Path
+    notes: Path | None = None
     pitch_unit: Literal["midi", "hz"] | None
     pedal: bool
 
 
 class SetFolder(Section):
     folder: Path
+
+
+class Chords(Section):
+    seeds: list[NonNegativeInt] = Field(default=[0, 1, 2], min_length=1)
+    duration_s: float = Field(default=30.0, ge=1.5, le=600)
 
 
 class Download(Section):
@@ -111,7 +117,8 @@ class Tracking(Section):
 class Study(Section):
     value: int | float | str | None
     label: str | None
-    plot: Literal["f_measure", "precision_recall", "systems"]
+    plot: Literal["f_measure", "precision_recall", "systems", "paper", "ladder", "ranking"]
+    sources: bool = True
 
 
 class Params(Section):
@@ -123,6 +130,7 @@ class Params(Section):
     out_dir: Path | None
     own: Own
     datasets: dict[str, SetFolder] = Field(default_factory=dict)
+    chords: Chords = Chords()
     noise: Noise
     learners: dict[str, LearnerEntry]
     models: dict[str, ModelEntry]

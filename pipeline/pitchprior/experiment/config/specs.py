@@ -6,6 +6,7 @@ from typing import Any
 
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.experiment.config.schema import (
+    Chords,
     Download,
     Noise,
     Own,
@@ -31,7 +32,7 @@ class ListedSet:
 @dataclass(frozen=True)
 class Data:
     name: str
-    source: Triads | Own | ListedSet | SetFolder
+    source: Triads | Own | Chords | ListedSet | SetFolder
     noise: Noise
     download: Download
     home: Path  # which mirrors and downloads are relative to
@@ -94,6 +95,11 @@ class SpectralModel(Model):
 
     def settings(self) -> dict[str, Any]:
         return {"spectral": asdict(self.spectral)}
+
+
+@dataclass(frozen=True)
+class KeyboardModel(SpectralModel):
+    """SIG among the spectral engine's candidates: `pitchprior transcribe --engine waveform`."""
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import binary_dilation
 
-from pitchprior.core.arrays import Array, runs
+from pitchprior.core.arrays import Array, block_power, decibels, runs
 from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import FRAME_S, Note, piano_roll, pitch_name
@@ -13,6 +12,7 @@ from pitchprior.experiment.data.dataset import Excerpt, Recording, Sound, Take
 
 SHORTEST_S, LONGEST_S = 0.1, 4.0
 _SILENCE_FRAMES = 25  # around an isolated note, from which the threshold learns its edges
+_RISE_DB = 10
 _LEAD_S, _ONSET_LEVEL = 0.003, 0.1  # a take starts this long before this part of its peak
 _TAKE_S = 1.5
 
@@ -37,12 +37,21 @@ def self_contained(sound: Sound, notes: Sequence[Note], labels: object) -> Recor
         raise PitchpriorError(
             f"{labels}: pitch {', '.join(f'{p} ({pitch_name(p)})' for p in missing)} never sounds "
             f"alone for {SHORTEST_S} s, so no kernel can be learnt for it. Add it to the recording "
-            "as a single note, or use `pitchprior calibrate`, which also learns from chords."
+            "as a single note, or set own.notes to a folder of single notes."
         )
-    alone, sounding = (piano_roll(n, pitches, sound.frames).any(axis=0) for n in (isolated, notes))
-    known = binary_dilation(alone, iterations=_SILENCE_FRAMES, mask=~sounding)
+    known = piano_roll(isolated, pitches, sound.frames).any(axis=0)
+    level = decibels(block_power(sound.samples.astype(float), round(FRAME_S * RATE)))
+    for start, stop in runs(known[: len(level)]):
+        known[start - _fading(level[:start][::-1]) : stop + _fading(level[stop:])] = True
     spans = (runs(known) * FRAME_S).round(4).tolist()
     return Recording(**vars(sound), tests=whole(sound, pitches), isolated=isolated, known=spans)
+
+
+def _fading(level: Array) -> int:
+    """How many frames pass before another note is heard. Its label is not for us to read."""
+    level = np.maximum(level[:_SILENCE_FRAMES], -100)
+    rising = level - np.minimum.accumulate(level) > _RISE_DB
+    return max(int(rising.argmax()) - 1, 0) if rising.any() else len(level)
 
 
 def whole(sound: Sound, pitches: Sequence[int]) -> dict[str, Excerpt]:
@@ -58,11 +67,15 @@ def from_onset(samples: Array) -> Array:
 
 
 def isolated_sounds(recordings: Sequence[Recording], takes: Sequence[Take]) -> dict[int, Array]:
-    """One note for each pitch that sounds alone somewhere in the material; the longest."""
-    found = [(note.pitch, each.cut(note)) for each in recordings for note in each.isolated]
-    for take in takes:
-        if isinstance(take.labels, int):
-            found.append((take.labels, from_onset(take.samples)[: round(_TAKE_S * RATE)]))
-        elif take.labels:
-            found += [(n.pitch, take.cut(n)) for n in isolated_notes(take.labels, take.frames)]
+    """The longest note of each pitch that sounds alone in the material, its file at unit peak."""
+    found = []
+    sounds: list[Recording | Take] = [*recordings, *takes]
+    for sound in sounds:
+        peak = np.abs(sound.samples).max() or 1
+        labels = sound.isolated if isinstance(sound, Recording) else sound.labels
+        if isinstance(labels, int):
+            found.append((labels, from_onset(sound.samples)[: round(_TAKE_S * RATE)] / peak))
+        elif labels:
+            alone = labels if sound in recordings else isolated_notes(labels, sound.frames)
+            found += [(note.pitch, sound.cut(note) / peak) for note in alone]
     return dict(sorted(found, key=lambda entry: (entry[0], len(entry[1]))))

@@ -1,15 +1,18 @@
 """The user's recording, with its labels."""
 
+import hashlib
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
+from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import checksum
+from pitchprior.core.files import checksum, digest
+from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config.schema import Own
-from pitchprior.experiment.data.dataset import Dataset, Truth
-from pitchprior.experiment.data.isolation import self_contained
-from pitchprior.experiment.data.sounds import read_sound
+from pitchprior.experiment.data.dataset import Dataset, Recording, Take, Truth
+from pitchprior.experiment.data.isolation import self_contained, whole
+from pitchprior.experiment.data.sounds import named_takes, read_sound
 from pitchprior.io import audio, labels
 from pitchprior.io.inputs import visible_files
 
@@ -19,9 +22,31 @@ def load(own: Own) -> tuple[Dataset, Truth]:
     notes = labels.read_notes(labels_path, pedal=own.pedal, pitch_unit=own.pitch_unit)
     if not notes:
         raise PitchpriorError(f"{labels_path}: it holds no notes. Label the recording first.")
-    recording = self_contained(read_sound(audio_path), notes, labels_path)
-    dataset = Dataset(audio_path.name, checksum(audio_path), [replace(recording, file=audio_path)])
-    return dataset, Truth([notes])
+    sound, sha256 = read_sound(audio_path), checksum(audio_path)
+    if own.notes is None:
+        recording = replace(self_contained(sound, notes, labels_path), file=audio_path)
+        return Dataset(sound.name, sha256, [recording]), Truth([notes])
+
+    takes = _single_notes(own.notes)
+    pitches = sorted({take.labels for take in takes if isinstance(take.labels, int)})
+    if unknown := sorted({note.pitch for note in notes} - set(pitches)):
+        warn(
+            f"{labels_path}: {own.notes} has no note for {', '.join(map(pitch_name, unknown))}. "
+            "These pitches are not looked for, and count as misses."
+        )
+    recording = Recording(**vars(sound), tests=whole(sound, pitches), file=audio_path)
+    notes_sha256 = digest([(t.labels, hashlib.sha256(t.samples.data).hexdigest()) for t in takes])
+    made_with = {"notes_sha256": notes_sha256}
+    return Dataset(sound.name, sha256, [recording], takes, settings=made_with), Truth([notes])
+
+
+def _single_notes(folder: Path) -> list[Take]:
+    files = [path for path in visible_files(folder) if path.suffix.lower() in audio.SUFFIXES]
+    if takes := named_takes({path.relative_to(folder).as_posix(): path for path in files}):
+        return takes
+    raise PitchpriorError(
+        f"{folder}: own.notes must be a folder of single notes, named like C4.wav or 60.wav."
+    )
 
 
 def label_path(own: Own) -> Path:

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.experiment.config.schema import Own, SetFolder
+from pitchprior.experiment.config.schema import Chords, Own, SetFolder
 from pitchprior.experiment.config.specs import Data, Triads
-from pitchprior.experiment.data import own, pieces, triads
+from pitchprior.experiment.data import chords, own, pieces, triads
 from pitchprior.experiment.data.dataset import Dataset, Truth
 from pitchprior.experiment.data.fetch import fetch
 from pitchprior.experiment.data.isolation import isolated_sounds
@@ -19,7 +19,7 @@ def prepare(data: Data) -> tuple[Dataset, Truth]:
     if data.noise.snr_db is not None:
         dataset = _noisy(dataset, data.noise.snr_db, data.noise.seed)
     isolated = isolated_sounds(dataset.recordings, dataset.takes)
-    settings = {"data": data.name, "noise": data.noise.model_dump()}
+    settings = {"data": data.name, "noise": data.noise.model_dump()} | dataset.settings
     return replace(dataset, isolated=isolated, settings=settings), truth
 
 
@@ -30,6 +30,8 @@ def _load(data: Data) -> tuple[Dataset, Truth]:
             return triads.load(data.name, data.source, get, data.download.strict)
         case Own():
             return own.load(data.source)
+        case Chords():
+            return chords.load(data.name, pieces.fetched(data.name, get), data.source)
         case SetFolder():
             return pieces.load(data.name, pieces.in_folder(data.source.folder))
         case _:

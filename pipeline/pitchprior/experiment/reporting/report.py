@@ -83,7 +83,7 @@ def _draw_figures(
         "note": spectra.note_figure(samples, RATE, pitch),
         "kernels": spectra.kernels_figure(samples, RATE, pitch, kernels),
         "rolls": rolls.grid_figure(cells, truth, len(learners)),
-        "posterior": curves.posterior_figure(separated.posterior, separated.pitches, RATE),
+        "posterior": curves.posterior_figure(separated.posterior, separated.pitches, truth),
         "precision_recall": curves.precision_recall_figure(points),
     }
     for name, figure in figures.items():

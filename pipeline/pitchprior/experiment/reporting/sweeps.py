@@ -2,81 +2,73 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from pitchprior.core.console import table
-from pitchprior.core.files import read_json, write_json, write_text
-from pitchprior.experiment.config.specs import Cell, Generic, SpectralModel
+from pitchprior.core.files import read_json, write_text
+from pitchprior.experiment.config.schema import Bootstrap, Study
+from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.reporting.outcome import Outcome
+from pitchprior.experiment.reporting.ranking import report_ranking
+from pitchprior.experiment.reporting.systems import report_systems
 from pitchprior.io.writers import write_csv
-from pitchprior.plots.curves import precision_recall_figure, reliability_figure, sweep_figure
+from pitchprior.plots.curves import precision_recall_figure, sweep_figure
+from pitchprior.plots.ranks import ladder_figure
 from pitchprior.plots.style import save
-from pitchprior.spectral.settings import SpectralSettings
 
-FAILED, LEFT_OUT = "FAILED", "left out"
+FILES = ("sweep.csv", "sweep.png", "table.md", "scores.json", "reliability.png", "ranking.json")
 _COLUMNS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_measure", "train_s")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """Of one job."""
-
-    name: str
-    cell: Cell
-    swept: dict[str, str]
-    label: object  # its `study.value`
-    status: str
-    metrics: dict[str, float]  # empty unless it succeeded
-    folder: Path
-
-
 def report_sweep(
-    outcomes: Sequence[Outcome], kind: str, label: str | None, folder: Path
-) -> tuple[str, list[str]]:
-    """Returns the text for the terminal, and the names of the files written to `folder`."""
+    outcomes: Sequence[Outcome], study: Study, resampling: Bootstrap, folder: Path
+) -> str:
+    """Writes some of FILES to `folder`, and returns the table."""
+    for name in FILES:
+        (folder / name).unlink(missing_ok=True)
     rows: list[list[object]] = [["job", *outcomes[0].swept, "status", *_COLUMNS]]
     for number, each in enumerate(outcomes):
         values = (f"{each.metrics[key]:.2f}" if key in each.metrics else "" for key in _COLUMNS)
         rows.append([number, *each.swept.values(), each.status, *values])
     write_csv(folder / "sweep.csv", rows)
-    if not (done := [each for each in outcomes if each.metrics]):
-        return table(rows), ["sweep.csv"]
-    if kind == "systems":
-        return _systems(done, folder), ["sweep.csv", "table.md", "scores.json", "reliability.png"]
-    save(_curves(done) if kind == "precision_recall" else _lines(done, label), folder / "sweep.png")
-    return table(rows), ["sweep.csv", "sweep.png"]
-
-
-def _systems(done: Sequence[Outcome], folder: Path) -> str:
-    """A row for each system, and a column for each data set."""
-    scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
-    confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
-    labels = {}
-    for each in done:
-        others = (f"{key}={value}" for key, value in each.swept.items() if key != "data")
-        system = " ".join(others).replace("system=", "") or each.cell.name
-        labels[system], data = each.label or system, each.cell.data.name
-        frames = {f"frame_{key}": each.metrics[key] for key in ("precision", "recall", "f_measure")}
-        scores[system][data] = each.metrics | frames
-        if each.cell.model == SpectralModel("spectral", SpectralSettings()):
-            curve = "generic, all sets" if isinstance(each.cell.learner, Generic) else data
-            for recording in read_json(each.folder / "recordings.json").values():
-                confidences[curve] += recording["outcomes"]
-
-    def entry(found: dict[str, float] | None) -> str:
-        return f"{found['note_f_measure']:.1f} / {found['f_measure']:.1f}" if found else "-"
-
-    sets = list(dict.fromkeys(each.cell.data.name for each in done))
-    rows = [
-        [labels[name], *(entry(row.get(data)) for data in sets)] for name, row in scores.items()
-    ]
-    text = table([["Note F / frame F", *sets], *rows])
+    text, done = table(rows), [each for each in outcomes if each.metrics]
+    match study.plot if done else None:
+        case "systems":
+            text = report_systems(done, folder)
+        case "ranking":
+            text = report_ranking(done, resampling, folder)
+        case "ladder":
+            text = _ladder(done, folder)
+        case "precision_recall":
+            save(_curves(done), folder / "sweep.png")
+        case "f_measure" | "paper":
+            save(_lines(done, study.label), folder / "sweep.png")
+            text = _beside_paper(done) if study.plot == "paper" else text
     write_text(folder / "table.md", text + "\n")
-    write_json(folder / "scores.json", scores)
-    save(reliability_figure(confidences), folder / "reliability.png")
     return text
+
+
+def _beside_paper(done: Sequence[Outcome]) -> str:
+    rows = [["Cell", "Published", "Reproduced", "Difference", "All-on"]]
+    for each in done:
+        found, all_on = each.metrics["f_measure"], each.metrics["all_on_f_measure"]
+        given = paper.F_MEASURE.get(each.cell.model.name, {}).get(each.cell.learner.name)
+        before, after = (f"{given:.2f}", f"{found - given:+.2f}") if given else ("-", "-")
+        rows.append([each.name, before, f"{found:.2f}", after, f"{all_on:.2f}"])
+    return table(rows)
+
+
+def _ladder(done: Sequence[Outcome], folder: Path) -> str:
+    steps = [str(each.label or " ".join(each.swept.values()) or each.name) for each in done]
+    scores, seconds = ([each.metrics[key] for each in done] for key in ("f_measure", "train_s"))
+    save(ladder_figure(steps, scores, seconds), folder / "sweep.png")
+    rows = [
+        [step, f"{score:.2f}", f"{score - before:+.2f}", f"{time:.1f}"]
+        for step, score, before, time in zip(steps, scores, [scores[0], *scores], seconds)
+    ]
+    return table([["Step", "Frame F", "Effect", "Inference (s)"], *rows])
 
 
 def _curves(done: Sequence[Outcome]) -> Figure:

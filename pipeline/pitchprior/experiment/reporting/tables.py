@@ -51,6 +51,8 @@ def report_tables(models: Sequence[str], learners: Sequence[str]) -> list[Table]
     ratios = [["Pitch", "SI-SDR (dB)"]] + [
         [p, f"{v:.1f}"] for p, v in separation["si_sdr_db"].items()
     ]
+    if len(ratios) == 1:
+        ratios.append(["all", "not scored: the recording has no stems, or they could not be had"])
     tables = [
         Table(
             "Frame F-measure in percent (the paper's, on its guitar, in brackets)",

@@ -10,7 +10,7 @@ from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.config.specs import WaveformModel
 from pitchprior.experiment.data.dataset import Dataset, Truth
 from pitchprior.experiment.reporting import paper
-from pitchprior.experiment.reporting.statistics import bootstrap, summarise
+from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
 from pitchprior.experiment.runs.results import write_results
 from pitchprior.experiment.steps.decide import decide
 from pitchprior.experiment.steps.infer import Inference
@@ -23,7 +23,7 @@ def evaluate_grid(
 ) -> None:
     dataset, truth = Dataset.load(paths.DATASET), Truth.load(paths.TRUTH)
     (recording,), (labels,) = dataset.recordings, truth.notes
-    scores, rolls, all_on = {}, {}, {}
+    scores, tallies, all_on = {}, {}, {}
     grid: dict[str, dict[str, float]] = {model.name: {} for model in models}
     curves: list[list[object]] = [["cell", "threshold_db", "precision", "recall", "f_measure"]]
     bounds: list[list[object]] = [["cell", "iteration", "bound"]]
@@ -34,7 +34,7 @@ def evaluate_grid(
         instrument, folder = Instrument.load(paths.kernels(learner)), paths.CELLS / name
         write_results(folder, model.name, dataset, instrument, [result]).save(folder)
         write_notes(paths.notes(name), result.estimate.notes)
-        scores[name], rolls[name] = result.metrics, result.rolls
+        scores[name], tallies[name] = result.metrics, [result.tallies()]
         grid[model.name][learner] = round(result.metrics["f_measure"], 4)
         all_on[model.test] = round(result.metrics["all_on_f_measure"], 4)
         curves += [[name, *point.values()] for point in result.precision_recall()]
@@ -44,7 +44,9 @@ def evaluate_grid(
     table: list[list[object]] = [["cell", "f_measure"], *map(list, f_measures.items())]
     for stem, rows in (("precision_recall", curves), ("bound", bounds), ("f_measure", table)):
         write_csv(paths.PLOTS / f"{stem}.csv", rows)
-    write_json(paths.STATISTICS, summarise(f_measures, bootstrap(rolls, resampling)))
+    frames = {cell: values[0] for cell, values in bootstrap(tallies, resampling).items()}
+    intervals = {cell: interval(values) for cell, values in frames.items()}
+    write_json(paths.STATISTICS, {"intervals": intervals, "claims": claims(frames)})
     write_json(paths.SCORES, scores)
     sources = Inference.load(paths.SEPARATED).sources
     write_json(paths.SEPARATION, {"si_sdr_db": separation_scores(sources, truth.stems)})

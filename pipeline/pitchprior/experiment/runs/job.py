@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from pitchprior.core.arrays import write_arrays
 from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
@@ -46,6 +47,8 @@ def run_job(
     root: Path,
     name: str = "",
     parent: str | None = None,
+    *,
+    sources: bool = True,
 ) -> Record:
     """Write the cell's results to `folder`, and log them as a run.
 
@@ -67,7 +70,7 @@ def run_job(
             raise
         tracker = None
     try:
-        result = _compute(cell, folder)
+        result = _compute(cell, folder, sources)
     except BaseException as error:
         with suppress(TrackingError):
             if tracker and isinstance(error, UnavailableError):
@@ -87,7 +90,7 @@ def run_job(
     return record
 
 
-def _compute(cell: Cell, folder: Path) -> Record:
+def _compute(cell: Cell, folder: Path, with_sources: bool) -> Record:
     dataset, truth = prepared(cell.data)
     instrument, times = fitted(dataset, cell)
     started = time.perf_counter()
@@ -100,6 +103,10 @@ def _compute(cell: Cell, folder: Path) -> Record:
     _write_details(folder, dataset, scores)
     write_json(folder / "params.json", record.params)
     metrics, sources = {**record.metrics, **times}, estimates[0].sources
+    for stale in folder.glob("sources/[0-9]*.wav"):
+        stale.unlink()
+    for pitch, samples in sources.items() if with_sources else ():
+        write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
     if sources and truth.stems.keys() == sources.keys():
         metrics["si_sdr_db"] = separation_scores(sources, truth.stems)["mean"]
     return replace(record, metrics=metrics)
@@ -108,7 +115,9 @@ def _compute(cell: Cell, folder: Path) -> Record:
 def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> None:
     recording, found = dataset.recordings[0], scores[0].estimate
     if found.inference:
-        figure = posterior_figure(found.inference.posterior, found.inference.pitches, RATE)
+        figure = posterior_figure(
+            found.inference.posterior, found.inference.pitches, scores[0].truth
+        )
     else:
         start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
@@ -119,10 +128,7 @@ def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> N
         for each, result in zip(dataset.recordings, scores)
     }
     write_json(folder / "recordings.json", details)
-    for stale in folder.glob("sources/[0-9]*.wav"):
-        stale.unlink()
-    for pitch, samples in found.sources.items():
-        write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
+    write_arrays(folder / "tallies.npz", {str(i): each.tallies() for i, each in enumerate(scores)})
     for each, result in zip(dataset.recordings, scores) if len(scores) > 1 else ():
         path = folder / "notes" / f"{Path(each.name).stem}.csv"
         write_notes(path, result.estimate.notes, transcribed=True)

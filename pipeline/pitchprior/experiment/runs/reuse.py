@@ -22,6 +22,12 @@ _latest: dict[str, tuple[Dataset, Truth] | UnavailableError] = {}  # a set of pi
 _fits: dict[str, tuple[Instrument, dict[str, float]]] = {}
 
 
+def forget() -> None:
+    """For a process that outlives a change to the files, which a sweep does not."""
+    _latest.clear()
+    _fits.clear()
+
+
 def prepared(data: Data) -> tuple[Dataset, Truth]:
     if (key := repr(data)) not in _latest:
         _latest.clear()

@@ -13,7 +13,8 @@ from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.choices import Config
 from pitchprior.experiment.config.specs import Cell, NoteLearner
 from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
-from pitchprior.experiment.reporting.sweeps import FAILED, LEFT_OUT, Outcome, report_sweep
+from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome
+from pitchprior.experiment.reporting.sweeps import FILES, report_sweep
 from pitchprior.experiment.runs.job import require_own_folder, run_job
 from pitchprior.experiment.runs.reuse import prepared
 from pitchprior.experiment.steps.fit import require_isolated_notes
@@ -67,7 +68,8 @@ class Sweep:
         """Print, store and log the table. Returns whether there are results, and no job failed."""
         outcomes = [self._outcome(number, job) for number, job in enumerate(self._jobs)]
         params = self._jobs[0].config.params
-        text, files = report_sweep(outcomes, params.study.plot, params.study.label, self._results)
+        text = report_sweep(outcomes, params.study, params.bootstrap, self._results)
+        files = [name for name in FILES if (self._results / name).exists()]
         print(f"\n{text}\n\nResults are in {self._results}")
         if any(each.metrics.get("stand_in") for each in outcomes):
             warn(STAND_IN_NOTICE)
@@ -101,7 +103,13 @@ def run_sweep_job(config: Config, sweep_folder: Path, number: int) -> None:
     folder, name = Path(plan["results"], str(number)), plan["names"][number]
     try:
         record = run_job(
-            config.cell(), folder, config.params.tracking, config.root, name, plan["run"]
+            config.cell(),
+            folder,
+            config.params.tracking,
+            config.root,
+            name,
+            plan["run"],
+            sources=config.params.study.sources,
         )
     except UnavailableError as error:
         warn(f"{name} is left out: {error}.")

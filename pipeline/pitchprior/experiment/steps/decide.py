@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, decibels
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
 from pitchprior.experiment.config.specs import WaveformModel
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.steps.infer import Inference
-from pitchprior.waveform.decision import find_notes, fit_threshold, frame_levels
+from pitchprior.waveform.decision import fit_threshold, frame_levels, rule_for, typical_peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Estimate:
     settings: dict[str, Any] = field(default_factory=dict)  # that it was computed with
     sources: dict[int, Array] = field(default_factory=dict)  # by pitch
     inference: Inference | None = None
-    levels: Array | None = None  # dB against each pitch's isolated note, [pitches, frames]
+    levels: Array | None = None  # what the threshold cuts, in dB, [pitches, frames]
     fitted: dict[str, float] = field(default_factory=dict)  # what the decision chose
 
 
@@ -28,12 +28,24 @@ def decide(recording: Recording, inference: Inference, model: WaveformModel) -> 
     pitches, frames, settings = inference.pitches, recording.frames, model.decision
     tested = recording.mask(recording.tests[model.test].spans)
     alone = piano_roll(recording.isolated, pitches, frames)
-    mixture = _levels(recording.samples, frames)
-    peaks = np.array([mixture[row].max() for row in alone])
-    levels = _levels(inference.posterior.sources, frames) - peaks[:, None]
+    peaks = None
+    if settings.reads == "activation":
+        blocks = np.arange(frames) * FRAME_S / inference.settings["waveform"]["block_s"]
+        levels = decibels(
+            inference.posterior.activation.take(blocks.astype(int), 1, mode="clip") ** 2.0
+        )
+    else:
+        levels = _levels(inference.posterior.sources, frames)
+        mixture = _levels(recording.samples, frames)
+        if recording.isolated:
+            peaks = np.array([mixture[row].max() for row in alone])
+            levels, peaks = levels - np.median(peaks), peaks - np.median(peaks)
+        else:
+            levels -= typical_peak(levels)
+    levels = np.where(tested, levels, -200.0)
     known = tested & recording.mask(recording.known)
-    threshold = fit_threshold(levels, pitches, alone, known, settings)
-    notes = find_notes(np.where(tested, levels, -np.inf), pitches, threshold, settings)
+    threshold = fit_threshold(levels, pitches, alone, known, settings, peaks)
+    notes = rule_for(levels, pitches, settings, peaks)(threshold)
     used = inference.settings | {"decision": asdict(settings)}
     return Estimate(notes, used, inference.sources, inference, levels, {"threshold_db": threshold})
 

@@ -15,6 +15,7 @@ from pitchprior.experiment.config import plugins
 from pitchprior.experiment.config.specs import WaveformModel
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.waveform.posterior import Posterior
+from pitchprior.waveform.priors import kernels_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
             f"{recording.name}: the instrument has no kernel for pitch {missing[0]}. "
             "Choose a learner that takes single notes, such as learner=fl."
         )
-    kernels = engine.kernels_of(instrument, test.pitches)
+    kernels = kernels_of(instrument, test.pitches)
     problems = plugins.function_at(model.code, "problems")
     block, length = round(settings.block_s * RATE), len(recording.samples)
     curves = np.zeros((3, len(kernels), -(-length // block)), np.float32)
@@ -57,7 +58,9 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
         first = round(start_s * RATE) // block
         span = slice(first * block, round(stop_s * RATE))
         samples = recording.samples[span]
-        part = engine.infer(samples, RATE, kernels, problems, settings, label=model.name)
+        part = engine.infer(
+            samples, RATE, kernels, problems, settings, label=model.name, context=recording.samples
+        )
         curves[..., first : first + part.upper.shape[1]] = part.activation, part.lower, part.upper
         sources[:, span] = part.sources
         bounds.append(part.bound)

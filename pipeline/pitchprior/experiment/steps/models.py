@@ -18,6 +18,7 @@ from pitchprior.experiment.steps.infer import infer
 from pitchprior.experiment.steps.nmf import PlainNmf
 from pitchprior.spectral.model import model_of
 from pitchprior.spectral.transcribe import transcribe
+from pitchprior.transcription.transcriber import on_keyboard
 
 
 def estimate(dataset: Dataset, instrument: Instrument, model: specs.Model) -> list[Estimate]:
@@ -44,7 +45,10 @@ def estimate(dataset: Dataset, instrument: Instrument, model: specs.Model) -> li
 def _spectral(recording: Recording, instrument: Instrument, model: specs.SpectralModel) -> Estimate:
     engine = replace(model_of(instrument, model.spectral), reported=KEYS.tolist())
     pitches = recording.tests[model.test].pitches
-    found = transcribe(recording.audio(), engine, pitches)
+    if isinstance(model, specs.KeyboardModel):
+        found = on_keyboard(recording.audio(), instrument, engine, pitches)
+    else:
+        found = transcribe(recording.audio(), engine, pitches)
     sources = {}
     if pitches != engine.reported:  # a source for each of 88 keys would fill the disk
         sources = dict.fromkeys(pitches, np.zeros_like(recording.samples))

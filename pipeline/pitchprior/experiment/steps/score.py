@@ -52,6 +52,19 @@ class Score:
             if (values > threshold).any()
         ]
 
+    def tallies(self) -> Array:
+        """[frames or notes, (hits, true, found), time]. A note counts where it starts."""
+        rolls, notes = self.rolls, self.estimate.notes
+        hits = [self.truth[index] for index, _ in match_notes(self.truth, notes)]
+        frames = len(rolls.tested)
+        starts = (
+            [min(int(n.start / FRAME_S), frames - 1) for n in each]
+            for each in (hits, self.truth, notes)
+        )
+        layers = rolls.reference & rolls.estimate, rolls.reference, rolls.estimate
+        counts = [np.bincount(np.array(each, int), minlength=frames) for each in starts]
+        return np.array([[layer.sum(axis=0) for layer in layers], counts], np.int16)
+
     def outcomes(self) -> list[tuple[float, bool]]:
         """The confidence of each note that has one, and whether the note is right."""
         notes = self.estimate.notes

@@ -18,6 +18,7 @@ from pitchprior.experiment.config.params import flattened
 from pitchprior.experiment.config.schema import Tracking
 from pitchprior.experiment.tracking import sqlite, store
 from pitchprior.experiment.tracking.record import Record
+from pitchprior.experiment.tracking.standings import Scored
 
 _HOST, _PROCESS, _KEY = "pitchprior.host", "pitchprior.process", "pitchprior.fingerprint"
 _BEFORE = "Check it, or unset tracking.uri and MLFLOW_TRACKING_URI to use the local store."
@@ -85,6 +86,24 @@ class Tracker:
         with self._explained(_AFTER):
             if run := self._find(record.key):
                 self._client.delete_run(run.info.run_id)
+
+    def scored_runs(self) -> list[Scored]:
+        query, token = "attributes.status = 'FINISHED' and metrics.f_measure >= 0", None
+        runs: list[Scored] = []
+        with self._explained(_BEFORE):
+            while True:
+                page = self._client.search_runs([self.experiment_id], query, page_token=token)
+                runs += [
+                    Scored(r.info.run_id, r.data.params, r.data.tags, r.data.metrics["f_measure"])
+                    for r in page
+                ]
+                if not (token := page.token):
+                    break
+        return runs
+
+    def tag(self, run: str, key: str, value: str) -> None:
+        with self._explained(_BEFORE):
+            self._client.set_tag(run, key, value)
 
     def save_view(self, name: str, view: Mapping[str, Any]) -> str:
         """Store a layout of the UI's table of runs. Returns the path of the page that shows it."""

@@ -10,13 +10,13 @@ from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import progress
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import FRAME_S, Note, first_frame, velocity_of
-from pitchprior.waveform.decision import find_notes, frame_levels
+from pitchprior.waveform.decision import frame_levels, rule_for
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _CHUNK, _MARGIN = 30 * RATE, RATE // 2
 _PARTIALS = 20
-_SEPARATION = WaveformSettings(component_steps=15, share_residual=True)
+_SEPARATION = WaveformSettings(component_steps=15, component_level=3, share_residual=True)
 # There is no isolated note to measure against. A pitch's own peak stands in, unless it lies this
 # far below the loudest pitch's, as when it is never played.
 _PEAK_SPREAD_DB = 6
@@ -49,8 +49,8 @@ def transcribe(
     relative = levels - np.maximum(peaks, max(peaks.max(), decibels(0.01)) - _PEAK_SPREAD_DB)
     presence = DecisionSettings().presence_db - _SENSITIVITY_DB * (sensitivity - 0.5)
     notes = []
-    for note in find_notes(
-        relative, pitches, _THRESHOLD_DB, DecisionSettings(presence_db=presence)
+    for note in rule_for(levels - peaks.max(), pitches, DecisionSettings(presence_db=presence))(
+        _THRESHOLD_DB
     ):
         row, span = pitches.index(note.pitch), slice(first_frame(note.start), first_frame(note.end))
         margin_db = np.sort(relative[row, span])[-round(0.1 / FRAME_S)] - presence

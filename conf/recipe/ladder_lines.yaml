@@ -1,0 +1,4 @@
+# @package _global_
+defaults: [ladder_noise, _self_]
+study: {value: "Wider lines"}
+waveform: {line_cents: 5.0}

@@ -1,0 +1,4 @@
+# @package _global_
+defaults: [paper, _self_]
+study: {value: "Our decision, on the level of φ w"}
+decision: {reads: source}

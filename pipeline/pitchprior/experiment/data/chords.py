@@ -1,0 +1,62 @@
+"""The chord test: kernels from one take of each pitch, and random chords mixed from another."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.files import checksum, digest
+from pitchprior.core.notes import Note
+from pitchprior.experiment.config.schema import Chords
+from pitchprior.experiment.data.dataset import Dataset, Recording, Sound, Truth
+from pitchprior.experiment.data.isolation import from_onset, whole
+from pitchprior.experiment.data.pieces import Files
+from pitchprior.experiment.data.sounds import named_takes
+
+_MOST_PITCHES = 4
+_LENGTH_S, _REST_S, _RELEASE_S = (0.3, 1.0), 0.2, 0.01
+_SOFTEST_DB = -10.0
+
+
+def load(name: str, files: Files, settings: Chords) -> tuple[Dataset, Truth]:
+    """The scores follow each other in one recording."""
+    learn, play = (
+        named_takes({key.name: path for key, path in files.items() if key.parts[0] == part})
+        for part in ("learn", "play")
+    )
+    sounds = {t.labels: from_onset(t.samples) for t in play if isinstance(t.labels, int)}
+    samples, notes = mix(sounds, settings)
+    sound = Sound(name, samples)
+    recording = Recording(**vars(sound), tests=whole(sound, sorted(sounds)))
+    sha256 = digest([checksum(path) for path in files.values()])
+    made_with = {"chords": settings.model_dump()}
+    return Dataset(name, sha256, [recording], learn, settings=made_with), Truth([notes])
+
+
+def mix(sounds: Mapping[int, Array], settings: Chords) -> tuple[Array, list[Note]]:
+    """`sounds` start at their onsets."""
+    length = round(settings.duration_s * RATE)
+    samples, notes = np.zeros(len(settings.seeds) * length, np.float32), []
+    for number, seed in enumerate(settings.seeds):
+        for start_s, length_s, pitch, gain in _score(seed, sorted(sounds), settings.duration_s):
+            first = number * length + round(start_s * RATE)
+            sound = sounds[pitch][: round(length_s * RATE)] / np.abs(sounds[pitch]).max()
+            release = np.minimum(1, np.arange(len(sound), 0, -1) / (_RELEASE_S * RATE))
+            samples[first : first + len(sound)] += gain * sound * release / _MOST_PITCHES
+            notes.append(Note(first / RATE, (first + len(sound)) / RATE, pitch))
+    return samples, sorted(notes)
+
+
+def _score(
+    seed: int, pitches: Sequence[int], duration_s: float
+) -> Iterator[tuple[float, float, int, float]]:
+    """Each note's start, length, pitch and gain. No pitch is in two chords in a row."""
+    random, time = np.random.default_rng(seed), _REST_S
+    chord: list[int] = []
+    while time + (length := random.uniform(*_LENGTH_S)) < duration_s:
+        free = [pitch for pitch in pitches if pitch not in chord]
+        chord = random.permutation(free)[: random.integers(1, _MOST_PITCHES + 1)].tolist()
+        for pitch in chord:
+            yield time, length, pitch, 10 ** (random.uniform(_SOFTEST_DB, 0) / 20)
+        time += length + _REST_S * (random.random() < 0.5)

@@ -1,0 +1,19 @@
+"""What a sweep knows of each job."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pitchprior.experiment.config.specs import Cell
+
+FAILED, LEFT_OUT = "FAILED", "left out"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    cell: Cell
+    swept: dict[str, str]
+    label: object  # its `study.value`
+    status: str
+    metrics: dict[str, float]  # empty unless it succeeded
+    folder: Path

@@ -1,0 +1,42 @@
+"""The table of whole pieces, and the reliability of the confidence."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from pitchprior.core.console import table
+from pitchprior.core.files import read_json, write_json
+from pitchprior.experiment.config.specs import Generic, SpectralModel
+from pitchprior.experiment.reporting.outcome import Outcome
+from pitchprior.plots.curves import reliability_figure
+from pitchprior.plots.style import save
+from pitchprior.spectral.settings import SpectralSettings
+
+
+def report_systems(done: Sequence[Outcome], folder: Path) -> str:
+    """A row for each system, and a column for each data set."""
+    scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
+    confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
+    labels = {}
+    for each in done:
+        others = (f"{key}={value}" for key, value in each.swept.items() if key != "data")
+        system = " ".join(others).replace("system=", "") or each.cell.name
+        labels[system], data = each.label or system, each.cell.data.name
+        frames = {f"frame_{key}": each.metrics[key] for key in ("precision", "recall", "f_measure")}
+        scores[system][data] = each.metrics | frames
+        if each.cell.model == SpectralModel("spectral", SpectralSettings()):
+            curve = "generic, all sets" if isinstance(each.cell.learner, Generic) else data
+            for recording in read_json(each.folder / "recordings.json").values():
+                confidences[curve] += recording["outcomes"]
+
+    def entry(found: dict[str, float] | None) -> str:
+        return f"{found['note_f_measure']:.1f} / {found['f_measure']:.1f}" if found else "-"
+
+    sets = list(dict.fromkeys(each.cell.data.name for each in done))
+    rows = [
+        [labels[name], *(entry(row.get(data)) for data in sets)] for name, row in scores.items()
+    ]
+    text = table([["Note F / frame F", *sets], *rows])
+    write_json(folder / "scores.json", scores)
+    save(reliability_figure(confidences), folder / "reliability.png")
+    return text

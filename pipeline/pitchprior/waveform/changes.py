@@ -1,0 +1,57 @@
+"""Where the sources' levels change: together, as at a new chord, or one by one."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import maximum_filter1d
+
+from pitchprior.core.arrays import Array
+
+SIDE = 8  # frames that are compared on each side of a change
+FLOOR_DB = -60.0
+_BLUR = 3  # frames around a change in which an attack leaks into other sources
+_QUIET = 1e-4  # power, against a note's peak, below which nothing is a change
+ATTACK = 20  # frames that a slow attack may take
+
+
+def common_changes(levels: Array, least: float) -> Array:
+    """Frames at which the mix of sources changes by `least`, where 1 leaves nothing in common.
+
+    The measure ignores loudness, so it peaks at the very start of a slow attack.
+    """
+    amplitudes = np.pad(10 ** (levels / 20), ((0, 0), (SIDE, SIDE)))
+    means = sliding_window_view(amplitudes, SIDE, axis=1).mean(axis=-1)
+    before, after = means[:, : levels.shape[1]], means[:, SIDE:-1]
+    change = ((after - before) ** 2).sum(axis=0) / ((after**2 + before**2).sum(axis=0) + _QUIET)
+    # Beside a rest it is flat for SIDE frames. The steepest step within them is the change.
+    steps = np.abs(np.diff(amplitudes[:, SIDE - 1 : -SIDE] ** 0.3, axis=1)).sum(axis=0)
+    score = np.where(change > least, change * steps, 0)
+    return np.flatnonzero((score > 0) & (score == maximum_filter1d(score, 2 * SIDE + 1)))
+
+
+def jumps(level: Array) -> Array:
+    """By how many dB one source is lastingly louder after each frame than before it."""
+    reach = SIDE + _BLUR
+    padded = np.pad(np.maximum(level, FLOOR_DB), reach, constant_values=FLOOR_DB)
+    medians = np.median(sliding_window_view(padded, SIDE), axis=-1)
+    return medians[reach + _BLUR :][: len(level)] - medians[: len(level)]
+
+
+def own_changes(level: Array, common: Array, least_db: float) -> Array:
+    """Frames at which one source alone is struck or damped.
+
+    A beat dips and returns, and a leak fades slowly. So a rise must top all of the recent past,
+    and a fall must be sudden and last.
+    """
+    level = np.maximum(level, FLOOR_DB)
+    padded = np.pad(level, ATTACK + _BLUR, constant_values=FLOOR_DB)
+    highest = sliding_window_view(padded, ATTACK).max(axis=-1)
+    medians = np.median(sliding_window_view(padded, SIDE), axis=-1)
+    count, after = len(level), ATTACK + 2 * _BLUR
+    struck = medians[after:][:count] - highest[:count] > least_db
+    damped = padded[ATTACK:][:count] - highest[after:][:count] > 2 * least_db
+    steps = np.diff(10 ** (level / 40), prepend=0)
+    score = np.where(struck, steps, 0) - np.where(damped, steps, 0)
+    peaks = (score > 0) & (score == maximum_filter1d(score, 2 * ATTACK + 1))
+    for frame in common:
+        peaks[max(frame - SIDE, 0) : frame + SIDE] = False
+    return np.flatnonzero(peaks)

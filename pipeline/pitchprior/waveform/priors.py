@@ -1,0 +1,39 @@
+"""From the kernels that were learnt on one take to the priors for a recording."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.kernel import Kernel
+from pitchprior.waveform.settings import WaveformSettings
+
+_CALIBRATED_PARTIALS = 20
+_LOUD_BLOCK_S, _LOUD_PERCENTILE = 0.05, 90  # of the blocks within 40 dB of the loudest
+
+
+def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> list[Kernel]:
+    """Calibration keeps many faint partials, which would only cost time here."""
+    kernels = [instrument.kernels[pitch] for pitch in pitches]
+    return [k.strongest(_CALIBRATED_PARTIALS) for k in kernels] if instrument.spectral else kernels
+
+
+def loud_amplitude(samples: Array, rate: int) -> float:
+    """The RMS of the recording's loud passages."""
+    powers = block_power(samples.astype(float), min(round(_LOUD_BLOCK_S * rate), len(samples)))
+    return float(np.percentile(powers[powers >= 1e-4 * powers.max()], _LOUD_PERCENTILE) ** 0.5)
+
+
+def as_prior(kernel: Kernel, amplitude: float, settings: WaveformSettings) -> Kernel:
+    """Another take is tuned and voiced a little differently, so lines widen and weights even out.
+
+    The scale puts φ near 1 where the note alone is as loud as `amplitude`.
+    """
+    least_decays = 2 * np.pi * kernel.frequencies * (2 ** (settings.line_cents / 1200) - 1)
+    weights = kernel.variances**settings.weight_power
+    level = settings.component_level
+    power = kernel.variances.sum() if level is None else (level * amplitude) ** 2
+    variances = weights * power / weights.sum()
+    return replace(kernel, variances=variances, decays=np.maximum(kernel.decays, least_decays))

@@ -1,0 +1,128 @@
+"""The chord test, `own.notes`, and the three experiments in miniature."""
+
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pitchprior import Note, PitchpriorError, PitchpriorWarning
+from pitchprior.core.files import checksum
+from pitchprior.experiment.config.schema import Chords
+from pitchprior.experiment.data.chords import mix
+from pitchprior.experiment.tracking.standings import Scored, standings
+from pitchprior.io.writers import write_notes
+from support import DUET, RATE, ROOT, Project, play
+
+PITCHES = range(48, 73, 3)
+ALL = {"learners": ["tm", "ml", "fl"], "models": ["sig", "sof", "loo"]}
+SMALL_ML = ("learners.ml.partials=3", "learners.ml.iterations=2", "learners.ml.segment_s=0.008")
+SERIAL = ("hydra/launcher=basic", "out_dir=out")
+
+
+@given(st.integers(0, 999))
+def test_a_score_follows_its_rules(seed):
+    samples, notes = mix(
+        {p: np.full(2 * RATE, p / 100) for p in PITCHES}, Chords(seeds=[seed], duration_s=8)
+    )
+    chords = [list(chord) for _, chord in groupby(notes, lambda note: note.start)]
+    for chord, following in pairwise(chords):
+        (end,) = {note.end for note in chord}
+        assert 1 <= len(chord) <= 4 and 0.299 < end - chord[0].start < 1.001
+        assert not {note.pitch for note in chord} & {note.pitch for note in following}
+        assert round(following[0].start - end, 3) in (0, 0.2)
+        gain = 4 * samples[round(chord[0].start * RATE) + 9] / len(chord)
+        assert 10 ** (-10 / 20) <= gain <= 1
+
+
+def single_notes(project, pitches=(60, 64)):
+    for pitch in pitches:
+        play(project.folder / f"takes/{pitch}.wav", [Note(0.2, 1.2, pitch)], cents=3)
+    return str(project.folder / "takes")
+
+
+@pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
+@pytest.mark.parametrize("apart", [False, True], ids=["isolated notes", "own.notes"])
+@pytest.mark.parametrize("model", ["sig", "spectral"])
+def test_the_labels_of_the_chords_change_nothing_but_the_score(project, model, apart):
+    def outputs(labels):
+        write_notes(project.folder / "own/labels/duet.csv", labels)
+        metrics = project.cell(
+            model=model, own__notes=single_notes(project) if apart else None
+        ).metrics
+        files = [*project.folder.glob("out/sources/*"), *project.folder.glob("out/[kn]*.*")]
+        return metrics["f_measure"], (metrics.get("threshold_db"), sorted(map(checksum, files)))
+
+    wrong = [Note(0.3, 1.5, 71)] if apart else [*DUET[:2], replace(DUET[2], start=1.17, end=1.4)]
+    (score, results), (other_score, other_results) = outputs(DUET), outputs(wrong)
+    assert results == other_results and len(results[1]) == 4
+    assert score > 90 > other_score
+
+
+def test_own_notes_name_the_pitches_and_the_others_count_as_misses(project):
+    with pytest.warns(PitchpriorWarning, match="no note for E4"):
+        metrics = project.cell(own__notes=single_notes(project, (60, 67))).metrics
+    assert set(project.json("out/kernels.json")["kernels"]) == {"60", "67"}
+    assert metrics["note_recall"] == 50 and 45 < metrics["recall"] < 55
+    with pytest.raises(PitchpriorError, match=r"own\.notes must be a folder of single notes"):
+        project.cell(own__notes=str(project.folder / "missing"))
+
+
+def test_experiment_chords(tmp_path):
+    project, rows = Project(tmp_path / "project", **ALL), []
+    for part, cents in (("learn", 0), ("play", 4)):
+        for pitch in (48, 55, 60, 64, 69):
+            take = play(
+                tmp_path / f"mirror/{part}/{pitch}.wav", [Note(0.1, 1.3, pitch)], cents=cents
+            )
+            rows.append(f"chords-tiny/{part}/{pitch}.wav,{checksum(take)},\n")
+    with (project.own_library() / "experiment/data/files.csv").open("a") as listing:
+        listing.writelines(rows)
+    small = ("data=chords-tiny", "chords.seeds=[7]", "chords.duration_s=4", "bootstrap.block_s=1")
+    mirror = str(tmp_path / "mirror")
+    output = project.job(
+        "experiment=chords", *small, *SMALL_ML, *SERIAL, PITCHPRIOR_DATA_MIRROR=mirror
+    )
+    ranking = project.json("out/ranking.json")
+    cells = ranking["cells"]["mean"]
+    assert len(cells) == 12 and cells["sig-fl"]["note"]["f_measure"] > 85
+    for measure, key in (("frame", "f_measure"), ("note", "note_f_measure")):
+        assert cells["sig-tm"][measure]["f_measure"] == pytest.approx(
+            project.json("out/0/metrics.json")[key]
+        )
+    totals = [each["note"]["f_measure"] + each["frame"]["f_measure"] for each in cells.values()]
+    assert totals == sorted(totals, reverse=True)
+    assert len(ranking["claims"]["chords-tiny"]["note"]) == 2 and "SOF does not beat SIG" in output
+    assert (project.folder / "out/sweep.png").exists() and not list(
+        project.folder.glob("out/*/sources")
+    )
+
+
+def test_experiments_paper_and_ladder(tmp_path):
+    project = Project(tmp_path / "project", **ALL)
+    small = ("waveform.lbfgs.window_s=0.1", "waveform.lbfgs.iterations=4", *SERIAL)
+    output = project.job("experiment=paper", "model=sig", "learner=fl", *small)
+    assert "| sig-fl | 98.68 " in output
+    used = project.json("out/0/params.json")
+    assert (used["waveform"]["activation_variance"], used["decision"]["reads"]) == (
+        0.3767,
+        "activation",
+    )
+
+    project.job("experiment=ladder", "recipe=ladder_solver,ladder_weights,ours", *SERIAL)
+    first, last, ours = (project.json(f"out/{job}/params.json") for job in range(3))
+    assert first != last == ours  # the ladder ends at params.yaml
+    assert "Evener weights" in (project.folder / "out/table.md").read_text()
+    steps = {path.stem for path in ROOT.glob("conf/recipe/ladder_*")}
+    assert all(step in (ROOT / "conf/experiment/ladder.yaml").read_text() for step in steps)
+
+
+def test_runs_are_ranked_only_against_those_on_the_same_data():
+    def run(name, f_measure, data="a", **params):
+        return Scored(name, {"model": name, **params}, {"data_sha256": data}, f_measure)
+
+    runs = [run("x", 90), run("y", 93.5), run("z", 99, "b"), run("w", 20, **{"noise.snr_db": "0"})]
+    expected = {"x": "3.50 behind", "y": "best, by 3.50", "z": "best, alone", "w": "best, alone"}
+    assert standings(runs) == expected

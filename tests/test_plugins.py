@@ -1,0 +1,75 @@
+"""A user's learner is ordinary Python."""
+
+import pytest
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.config.params import read_tracking
+
+ORDINARY = """
+from __future__ import annotations
+from dataclasses import dataclass
+from beside_the_learner import learn as base
+
+@dataclass
+class Options:
+    partials: int = 3
+
+def learn(samples, rate, pitch, **options):
+    return base(samples, rate, pitch, partials=Options(**options).partials)
+"""
+
+
+def add_learner(project, source, **options):
+    (project.folder / "mine.py").write_text(source)
+    with project.params() as params:
+        params["learners"]["mine"] = {"code": "mine.py", **options}
+
+
+def test_it_may_import_a_neighbour_take_any_keyword_and_hold_a_dataclass(project):
+    (project.folder / "beside_the_learner.py").write_text(
+        "from pitchprior.learners.fl import learn"
+    )
+    add_learner(project, ORDINARY, partials=5)
+    assert project.cell(learner="mine").params["kernel"] == {"partials": 5}
+    assert len(project.json("out/kernels.json")["kernels"]["60"]["variances"]) == 5
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("return int('x')", r"mine\.py failed: ValueError at mine\.py, line 2"),
+        ("return 1 / 0", r"failed: ZeroDivisionError at mine\.py, line 2"),
+        ("return undefined", r"failed: NameError at mine\.py, line 2"),
+        ("return 3", "returned int"),
+    ],
+)
+def test_a_bug_is_reported_with_its_line(project, line, message):
+    add_learner(project, f"def learn(samples, rate, pitch):\n    {line}")
+    with pytest.raises(PitchpriorError, match=message):
+        project.cell(learner="mine")
+
+
+@pytest.mark.parametrize("source", ["import absent", "def learn(:", "raise SystemExit", "1 / 0"])
+def test_one_that_cannot_be_imported_stops_only_its_own_runs(project, source):
+    add_learner(project, source)
+    config = load_config(project.folder).checked()
+    assert config.cell().name == "sig-fl" and read_tracking(project.folder)
+    with pytest.raises(PitchpriorError, match=r"mine\.py: cannot be loaded: .*line 1"):
+        config.cell(learner="mine")
+
+
+def test_a_file_alone_is_a_learner_or_a_model(project):
+    (project.folder / "own/learners").mkdir()
+    (project.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
+    (project.folder / "own/models/first.py").write_text(
+        "from pitchprior import Note\n"
+        "def transcribe(samples, rate, instrument):\n"
+        "    return [Note(0.05, 0.55, instrument.pitches[0])]"
+    )
+    metrics = project.cell(learner="mine", model="first").metrics
+    assert (metrics["note_precision"], metrics["note_recall"], metrics["precision"]) == (
+        100,
+        25,
+        100,
+    )
