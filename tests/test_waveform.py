@@ -124,11 +124,15 @@ def test_a_slow_attack_starts_with_its_chord_and_beating_splits_nothing():
     assert decided(levels, [60, 64]) == [Note(0.2, 1.8, 60), Note(0.2, 1.8, 64)]
 
 
+@pytest.mark.parametrize("row", [0, 1], ids=["repeated", "another"])
 @pytest.mark.parametrize("rest", range(2, 30, 3))
-def test_a_note_after_a_short_rest_starts_after_it(rest):
+def test_a_note_after_a_short_rest_starts_after_it(rest, row):
     levels = np.full((2, 200), -90.0)
-    levels[0, 20:80], levels[1, 80 + rest : 180] = 0, -6
-    assert decided(levels, [60, 64]) == [Note(0.2, 0.8, 60), Note((80 + rest) / 100, 1.8, 64)]
+    levels[0, 20:80], levels[row, 80 + rest : 180] = 0, -6
+    assert decided(levels, [60, 64]) == [
+        Note(0.2, 0.8, 60),
+        Note((80 + rest) / 100, 1.8, 60 + 4 * row),
+    ]
 
 
 def test_a_soft_note_under_a_held_one_has_its_own_ends():

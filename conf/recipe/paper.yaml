@@ -1,5 +1,6 @@
 # @package _global_
 # The authors' settings. docs/method.md says which are from their code, and which are guesses.
+study: {value: "The authors' recipe"}
 learners:
   fl: {min_height: 0.025, exponent: 1.0, normalise: false}
 waveform:

@@ -64,13 +64,14 @@ def rule_for(
         found = []
         for row, start, stop in spans:
             level = levels[row, start:stop] - (0 if peaks is None else peaks[row])
-            for first, last in _bridged(runs(level > threshold)):
-                if np.count_nonzero(level[first:last] > settings.presence_db) >= shortest:
-                    if (
-                        start and first <= changes.ATTACK
-                    ):  # a slow attack, unless a rest comes first
-                        first = 1 + np.flatnonzero(resting[start : start + first]).max(initial=-1)
-                    found.append(_note(start + first, start + last, pitches[row]))
+            present = level > settings.presence_db
+            for first, last in _bridged(runs(level > threshold), present):
+                if np.count_nonzero(present[first:last]) < shortest:
+                    continue
+                slow = start and first <= changes.ATTACK and not present[:first].any()
+                if slow:  # it starts with its chord, or where a rest before it ends
+                    first = 1 + np.flatnonzero(resting[start : start + first]).max(initial=-1)
+                found.append(_note(start + first, start + last, pitches[row]))
         return sorted(found)
 
     return notes
@@ -145,11 +146,12 @@ def _struck(levels: Array, frame: int, settings: DecisionSettings) -> bool:
     return any(changes.jumps(level)[frame - first] > settings.restrike_db for level in near)
 
 
-def _bridged(spans: Array) -> list[list[int]]:
-    """Runs joined across short dips, as when two strings beat."""
+def _bridged(spans: Array, present: Array) -> list[list[int]]:
+    """Runs joined across short dips, as when two strings beat. A new attack is no such dip."""
     joined: list[list[int]] = []
     for start, stop in spans.tolist():
-        if joined and start - joined[-1][1] <= _LONGEST_DIP < stop - start:
+        brief = joined and start - joined[-1][1] <= _LONGEST_DIP < stop - start
+        if brief and not present[start : start + 2 * _EDGE].any():
             start = joined.pop()[0]
         joined.append([start, stop])
     return joined
