@@ -14,7 +14,7 @@ reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)

@@ -37,7 +37,7 @@ stages:
   separate:
     cmd: python stages/separate.py
     deps: [artifacts/data/recording, "artifacts/imports/${separation.learner}", stages/separate.py,
-           own/models, "${lib}/core", "${lib}/gp", "${lib}/waveform",
+           own/models, "${lib}/core", "${lib}/gp", "${lib}/learners", "${lib}/waveform",
            "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/fit.py", "${exp}/steps/infer.py"]
     params: [separation, "learners.${separation.learner}", waveform]
     outs: [artifacts/separation.npz]

@@ -8,6 +8,7 @@ from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
 from support import Project
 
 os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")
+os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a dead server stays dead
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 settings.register_profile(
     "seeded",

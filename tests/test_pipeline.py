@@ -168,6 +168,12 @@ def test_the_same_inputs_give_the_same_bytes_in_another_folder_and_no_new_run(fi
     assert len(done.runs()) == 3
 
 
+def test_a_lock_that_a_kill_has_torn_is_made_again(first_run, done):
+    (done.folder / "dvc.lock").write_text("")
+    assert "dvc.lock: it is damaged" in done.run("pitchprior", "reproduce")
+    assert lock_of(done) == lock_of(first_run[0]) and len(done.runs()) == 3
+
+
 def test_a_comment_in_a_reader_reruns_no_fit(done):
     with (done.folder / "pipeline/pitchprior/io/midi.py").open("a") as file:
         file.write("# changed\n")

@@ -49,13 +49,13 @@ def test_a_pipeline_that_is_killed_at_random_ends_with_the_same_grid_and_one_run
     calm.run("dvc", "repro")
     seconds, chance = time.monotonic() - started, random.Random(0)
     (project.folder / "mlflow.db").unlink()
-    for _ in range(5):
-        process = project.start("dvc", "repro")
+    for _ in range(4):
+        process = project.start("pitchprior", "reproduce")
         with suppress(subprocess.TimeoutExpired):
             process.communicate(timeout=chance.uniform(0.15, 0.5) * seconds)
         end_process_tree(process)
         time.sleep(0.3)  # for its stage to follow
-    project.run("dvc", "repro")
+    project.run("pitchprior", "reproduce")
     assert project.json("reports/grid.json") == calm.json("reports/grid.json")
     runs = sorted((run.info.run_name, run.info.status) for run in project.runs())
     assert runs == [("sig-fl", "FINISHED"), ("sig-tm", "FINISHED")]

@@ -135,6 +135,13 @@ def test_a_note_after_a_short_rest_starts_after_it(rest, row):
     ]
 
 
+def test_voices_keep_their_own_edges_and_repeats():
+    levels = np.full((2, 200), -90.0)
+    levels[0, 20:100], levels[1, 26:106], levels[1, 60:64] = 0, -3, -25
+    expected = [Note(0.2, 1.0, 60), Note(0.26, 0.64, 64), Note(0.64, 1.06, 64)]
+    assert decided(levels, [60, 64]) == expected
+
+
 def test_a_soft_note_under_a_held_one_has_its_own_ends():
     levels = np.full((2, 300), -90.0)
     levels[0, 20:280], levels[1, 100:150] = 0, -12

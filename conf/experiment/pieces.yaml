@@ -5,6 +5,6 @@ hydra:
   sweeper:
     params:
       data: piano-close,piano-ambient,piano-notes,quartet
-      system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated,waveform
+      system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated
 study:
   plot: systems

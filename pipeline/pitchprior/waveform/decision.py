@@ -5,13 +5,14 @@
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from pitchprior.core.arrays import Array, block_power, decibels, runs
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
-from pitchprior.waveform import changes
+from pitchprior.waveform import changes, edges
 from pitchprior.waveform.settings import DecisionSettings
 
 Rule = Callable[[float], list[Note]]  # from a threshold in dB
@@ -71,8 +72,11 @@ def rule_for(
                 slow = start and first <= changes.ATTACK and not present[:first].any()
                 if slow:  # it starts with its chord, or where a rest before it ends
                     first = 1 + np.flatnonzero(resting[start : start + first]).max(initial=-1)
-                found.append(_note(start + first, start + last, pitches[row]))
-        return sorted(found)
+                cuts = edges.of_notes(
+                    levels[row], start + first, start + last, shortest, settings.restrike_db
+                )
+                found += [_note(a, b, pitches[row]) for a, b in pairwise(cuts)]
+        return _without_overlaps(found)
 
     return notes
 
@@ -155,6 +159,16 @@ def _bridged(spans: Array, present: Array) -> list[list[int]]:
             start = joined.pop()[0]
         joined.append([start, stop])
     return joined
+
+
+def _without_overlaps(notes: list[Note]) -> list[Note]:
+    """A note ends when its pitch is struck again."""
+    kept: list[Note] = []
+    for note in sorted(notes, key=lambda note: (note.pitch, note.start)):
+        if kept and kept[-1].pitch == note.pitch and kept[-1].end > note.start:
+            kept[-1] = replace(kept[-1], end=note.start)
+        kept.append(note)
+    return sorted(note for note in kept if note.end > note.start)
 
 
 def _note(first: int, stop: int, pitch: int) -> Note:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from pitchprior.core.console import warn
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.choices import load_config
@@ -25,10 +26,22 @@ def reproduce(root: Path) -> int:
     _match_dvc_to_git(root)
     summary = root / paths.SUMMARY
     before = summary.stat().st_mtime_ns if summary.exists() else None
-    status = _dvc(root, "repro")
+    status = _dvc(root, "repro").returncode
+    if status and _set_aside_a_torn_lock(root):
+        status = _dvc(root, "repro").returncode
     if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
         print(f"\n{summary.read_text(encoding='utf-8')}")
     return status
+
+
+def _set_aside_a_torn_lock(root: Path) -> bool:
+    """DVC does not write dvc.lock atomically. Without one, it falls back on its cache."""
+    check, lock = _dvc(root, "stage", "list", "--fail", capture=True), root / "dvc.lock"
+    if not check.returncode or lock.name not in check.stderr or not lock.exists():
+        return False
+    kept = lock.replace(root / paths.ARTIFACTS / "dvc.lock.damaged")
+    warn(f"{lock}: it is damaged, as when a run is killed. It is now {kept}, and is made again.")
+    return True
 
 
 def _match_dvc_to_git(root: Path) -> None:
@@ -40,8 +53,14 @@ def _match_dvc_to_git(root: Path) -> None:
         _dvc(root, "config", "--local", *change)
 
 
-def _dvc(root: Path, *arguments: str) -> int:
+def _dvc(root: Path, *arguments: str, capture: bool = False) -> subprocess.CompletedProcess[str]:
     # The stages call `python`, which must be this one even if its environment is not activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
     environment = os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1"}
-    return subprocess.call([sys.executable, "-m", "dvc", *arguments], cwd=root, env=environment)
+    return subprocess.run(
+        [sys.executable, "-m", "dvc", *arguments],
+        cwd=root,
+        env=environment,
+        capture_output=capture,
+        text=True,
+    )

@@ -23,6 +23,11 @@ _LEAN = {
     "MLFLOW_MODEL_CATALOG_URI": "",
 }
 _MEASURES = ["f_measure", "note_f_measure"]
+_COLUMNS = [
+    f"tags.`{TAG}`",
+    *(f"metrics.`{key}`" for key in _MEASURES),
+    *(f"params.`{key}`" for key in ("learner", "model")),
+]
 _CHARTS: list[dict[str, Any]] = [
     {
         "type": "PARALLEL",
@@ -79,11 +84,8 @@ def _view(recordings: set[str]) -> dict[str, Any]:
             "groupByKeys": [{"mode": "param", "groupByData": "recording"}],
         },
         "groupsExpanded": {f"param.recording.{name}": True for name in recordings},
-        "selectedColumns": [
-            *(f"params.`{key}`" for key in ("model", "learner")),
-            *(f"metrics.`{key}`" for key in (*_MEASURES, "train_s")),
-            f"tags.`{TAG}`",
-        ],
+        "selectedColumns": _COLUMNS,
+        "columnOrder": _COLUMNS,
         "runsHiddenMode": "SHOW_ALL",
         "useGroupedValuesInCharts": False,
         "isAccordionReordered": True,
