@@ -124,5 +124,5 @@ def test_runs_are_ranked_only_against_those_on_the_same_data():
         return Scored(name, {"model": name, **params}, {"data_sha256": data}, f_measure)
 
     runs = [run("x", 90), run("y", 93.5), run("z", 99, "b"), run("w", 20, **{"noise.snr_db": "0"})]
-    expected = {"x": "3.50 behind", "y": "best, by 3.50", "z": "best, alone", "w": "best, alone"}
+    expected = {"x": "3.50 behind", "y": "best +3.50", "z": "best, alone", "w": "best, alone"}
     assert standings(runs) == expected

@@ -28,7 +28,7 @@ def standings(runs: Iterable[Scored]) -> dict[str, str]:
     for group in groups.values():
         best = max(group, key=lambda run: run.f_measure)
         rivals = [run.f_measure for run in group if run.params != best.params]
-        lead = f"best, by {best.f_measure - max(rivals):.2f}" if rivals else "best, alone"
+        lead = f"best +{best.f_measure - max(rivals):.2f}" if rivals else "best, alone"
         for run in group:
             gap = best.f_measure - run.f_measure
             words[run.id] = f"{gap:.2f} behind" if gap else lead
