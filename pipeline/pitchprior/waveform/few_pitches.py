@@ -46,14 +46,15 @@ def transcribe(
     if not levels.size:
         return []
     peaks = levels.max(axis=1, keepdims=True)
-    relative = levels - np.maximum(peaks, max(peaks.max(), decibels(0.01)) - _PEAK_SPREAD_DB)
+    top = max(peaks.max(), decibels(0.01))
+    own = np.maximum(peaks, top - _PEAK_SPREAD_DB)
+    relative = levels - own
     presence = DecisionSettings().presence_db - _SENSITIVITY_DB * (sensitivity - 0.5)
+    rule = rule_for(levels - top, pitches, DecisionSettings(presence_db=presence), own[:, 0] - top)
     notes = []
-    for note in rule_for(levels - peaks.max(), pitches, DecisionSettings(presence_db=presence))(
-        _THRESHOLD_DB
-    ):
+    for note in rule(_THRESHOLD_DB):
         row, span = pitches.index(note.pitch), slice(first_frame(note.start), first_frame(note.end))
-        margin_db = np.sort(relative[row, span])[-round(0.1 / FRAME_S)] - presence
+        margin_db = np.sort(relative[row, span])[-round(0.1 / FRAME_S) :][0] - presence
         velocity = velocity_of(2 * 10 ** ((levels[row, span].max() - peaks.max()) / 20))
         confidence = float(1 / (1 + np.exp(-margin_db / 3)))
         end = min(note.end, audio.duration)
