@@ -96,9 +96,9 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
   decision: own         # the instrument's networks, or the generic ones
   onset_threshold: 0.6  # probability; the best note F on calibration pieces
   factorisation:
-    updates: 12       # of the gains; more cost time and find no more notes
+    updates: 7        # of the gains; more cost time and find no more notes
     whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
-    smoothing: 0.3    # part of the way that a sustained gain moves to its neighbours, per update
+    smoothing: 0.5    # part of the way that a sustained gain moves to its neighbours, per update
     negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
   ends:
     duration_prior: true  # false ends a note at the first frame that is judged silent
@@ -135,10 +135,10 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 108  # each on a random instrument, in a random room
-  synthesisers: 24   # additive tones, for half the duration
-  duration_s: 80.0   # of a performance: four clips
-  steps: 14000       # of Adam, for each network
+  performances: 440  # each on a random instrument, in a random room; 44 make one mixture
+  duration_s: 60.0   # of a performance: three clips
+  steps: 20000       # of Adam, for each network
+  rehearings: 2      # of each clip, transposed and in another room, for the review network
 
 separation:  # the sources in the report; slower than detection needs
   learner: fl

@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.measure import ROOT, Figure, process_cost
-from pitchprior.calibration.compose import keyboard_music
+from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.core.console import warn
 from pitchprior.core.synthesis import render
 from pitchprior.experiment.config.choices import load_config

@@ -2,7 +2,7 @@
 # Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
 vars:
   - lib: pipeline/pitchprior
-  - sets: [piano-close, piano-ambient, piano-notes, quartet]
+  - sets: [piano-close, piano-ambient, piano-notes, quartet, solo, guitarset, voice]
 
 stages:
   download:
@@ -40,6 +40,7 @@ stages:
   generic:
     wdir: ..
     cmd: python stages/generic.py
-    deps: [stages/generic.py, "${lib}/calibration", "${lib}/core", "${lib}/spectral"]
+    deps: [stages/generic.py, "${lib}/calibration", "${lib}/core", "${lib}/spectral",
+           "${lib}/experiment/data/files.csv"]
     params: [generic]
     outs: [artifacts/generic.json: {cache: false}]

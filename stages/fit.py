@@ -15,8 +15,9 @@ def main(config: Config) -> None:
     require_writable(target.parent)
     if any(source.iterdir()):  # else the data set is left out
         dataset = Dataset.load(source)
-        with timed(target):
-            fit(dataset, learner).save(target)
+        if dataset.takes or dataset.isolated or folder == config.root:  # some sets only test
+            with timed(target):
+                fit(dataset, learner).save(target)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pitchprior import Note, PitchpriorError, read_notes
 from pitchprior.core.notes import pitch_name, pitch_to_hz
 from pitchprior.io import limits
-from pitchprior.io.midi import write_midi
+from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.names import pitches_in_stem
 from pitchprior.io.writers import write_csv, write_notes
 

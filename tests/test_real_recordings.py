@@ -5,10 +5,11 @@ import warnings
 import pytest
 from benchmarks.cells import Trial
 
-from pitchprior.experiment.data import bach10
+from pitchprior.experiment.config.choices import load_config
+from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting import paper
 from pitchprior.io.labels import read_notes
-from support import mirrored
+from support import ROOT, mirrored
 
 
 @pytest.mark.parametrize(
@@ -37,12 +38,21 @@ def test_the_chord_test_on_a_seed_of_its_own():
         assert min(trial.metrics["f_measure"], trial.metrics["note_f_measure"]) > 88
 
 
-def test_bach10s_own_labels_equal_their_conversions():
-    tables = list(mirrored("quartet").glob("*/*.csv"))
-    assert tables
-    for table in tables:
-        original = mirrored(f"quartet/original/{table.stem}{bach10.SUFFIX}")
-        assert bach10.read_notes(original) == sorted(read_notes(table))
+@pytest.mark.parametrize("name", ["quartet", "solo", "guitarset", "voice"])
+def test_the_authors_own_labels_equal_their_conversions(name):
+    tables = sorted(mirrored(name.removesuffix("set")).glob("test/*.csv"))
+    _, truth = prepare(load_config(ROOT, {"data": name}).data())
+    assert truth.notes == [sorted(read_notes(table)) for table in tables]
+
+
+@pytest.mark.parametrize(
+    ("name", "note_floor", "frame_floor"),
+    [("guitarset", 81, 80), ("solo", 86, 92), ("voice", 65, 76), ("quartet", 76, 88)],
+)
+def test_the_generic_instrument(name, note_floor, frame_floor):
+    mirrored(name.removesuffix("set"))
+    metrics = Trial.of({"data": name, "model": "spectral", "learner": "generic"}).metrics
+    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
 
 
 # Each floor of a calibrated instrument lies above what the generic one scores.

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pitchprior import Instrument, Note, transcribe
-from pitchprior.calibration.generic.build import build
+from pitchprior.calibration.generic.build import Study, build
 from pitchprior.core import spectral_terms, stft
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
@@ -47,7 +47,7 @@ def test_pruned_over_relaxed_updates_match_plain_ones():
     plain = np.ones((120, 45))
     for _ in range(300):
         plain *= (data / (plain @ spectra)) @ spectra.T
-    for updates, tolerance in ((12, 0.12), (100, 0.02)):
+    for updates, tolerance in ((7, 0.12), (61, 0.02)):
         error = np.abs(fit_gains(data, spectra, Factorisation(updates)) - plain)
         assert error.sum() < tolerance * plain.sum()
 
@@ -101,6 +101,8 @@ def test_both_engines_read_the_experiments_kernels(name):
 def test_a_miniature_generic_instrument_is_built(tmp_path):
     pieces = [melody(seed, seconds=25) for seed in range(2)]
     clips = [Clip(render(notes, 25, RATE), notes).normalised() for notes in pieces]
-    build(clips, steps=200).save(tmp_path / "generic.json")
+    build([Study.of(clip) for clip in clips], steps=200, rehearings=1).save(
+        tmp_path / "generic.json"
+    )
     found = transcribe(render(melody(5), 8, RATE), tmp_path / "generic.json", rate=RATE)
     assert note_f(melody(5), found) > 80

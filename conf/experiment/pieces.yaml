@@ -4,7 +4,7 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      data: piano-close,piano-ambient,piano-notes,quartet
+      data: piano-close,piano-ambient,piano-notes,quartet,solo,guitarset,voice
       system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated
 study:
   plot: systems

@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
     from pitchprior.core.instrument import Instrument
     from pitchprior.core.kernel import Kernel
-    from pitchprior.core.notes import Note
+    from pitchprior.core.notes import Contour, Note
     from pitchprior.io.labels import read_notes
     from pitchprior.learners.shared.fundamental import measure_fundamental
-    from pitchprior.python_api import calibrate, score, transcribe
+    from pitchprior.python_api import calibrate, pitch_contours, score, transcribe
 
 __version__ = "0.1.0"
 __all__ = [
+    "Contour",
     "Instrument",
     "Kernel",
     "Note",
@@ -24,6 +25,7 @@ __all__ = [
     "PitchpriorWarning",
     "calibrate",
     "measure_fundamental",
+    "pitch_contours",
     "read_notes",
     "score",
     "transcribe",

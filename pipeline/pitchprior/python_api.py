@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.notes import Note
+from pitchprior.core.notes import Contour, Note
 from pitchprior.io.audio import AudioSource, open_audio
 from pitchprior.io.labels import PitchUnit, read_notes
 from pitchprior.io.pairing import Input, gather
 from pitchprior.scoring import score_notes
+from pitchprior.spectral.contour import contours
 from pitchprior.transcription.transcriber import Transcriber
 
 Notes = str | PathLike[str] | Sequence[Note]
@@ -44,14 +45,27 @@ def transcribe(
     engine: Literal["spectral", "waveform"] = "spectral",
     pitch_range: tuple[int, int] = (0, 127),
     sensitivity: float = 0.5,
+    monophonic: bool = False,
+    min_duration: float = 0.0,
 ) -> list[Note]:
     """The notes of a file, or of an array at `rate` in Hz, in order of their start.
 
     With no `instrument`, the generic one is used. A higher `sensitivity` finds more notes.
+    `monophonic` keeps one line, and notes shorter than `min_duration` seconds are left out.
     """
     if isinstance(instrument, str | PathLike):
         instrument = Instrument.load(instrument)
-    return Transcriber(instrument, engine, pitch_range, sensitivity)(open_audio(audio, rate)).notes
+    transcriber = Transcriber(
+        instrument, engine, pitch_range, sensitivity, monophonic, min_duration
+    )
+    return transcriber(open_audio(audio, rate)).notes
+
+
+def pitch_contours(
+    audio: AudioSource, notes: Sequence[Note], *, rate: float | None = None
+) -> list[Contour]:
+    """How the pitch of each of the recording's `notes` moves, every 10 ms."""
+    return contours(open_audio(audio, rate), notes)
 
 
 def score(reference: Notes, estimate: Notes) -> dict[str, float]:

@@ -33,7 +33,7 @@ def align(audio: Audio, labels: Sequence[Note]) -> Alignment:
         return Alignment(belongs=False)
     generic = model_of(None)
     source = Source(audio, generic)
-    heard = find_notes(source, generic, 0.4, range(128))
+    heard = find_notes(source, generic, 0.4)
     labels = [note for note in labels if note.start < audio.duration + _MAX_SHIFT_S]
     labels = labels[:: 1 + len(labels) // _MOST_LABELS]
     if not heard or not labels:

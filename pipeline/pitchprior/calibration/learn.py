@@ -7,8 +7,9 @@ import numpy as np
 
 from pitchprior.calibration.descent import Schedule
 from pitchprior.calibration.material import Material
-from pitchprior.calibration.remix import mixed, sampled_music, transposed
-from pitchprior.calibration.room import in_a_room
+from pitchprior.calibration.music.practice import practice
+from pitchprior.calibration.music.remix import mixed, transposed
+from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.settings import CalibrationSettings, TeachingSettings
 from pitchprior.calibration.single_notes import sampler_sounds
 from pitchprior.calibration.teaching import Lesson, teach
@@ -17,8 +18,7 @@ from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.decision import Decision
-from pitchprior.spectral.model import model_of, spectral_terms
+from pitchprior.spectral.model import Decision, model_of, spectral_terms
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import fit_series
 
@@ -35,7 +35,8 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     ]
 
     series = fit_series([*material.pieces, *singles], material.tuning_cents)
-    timbre = learn_timbre([*clips, *singles], series.frequencies(), settings.timbre)
+    assumed = model_of(None).templates.weights
+    timbre = learn_timbre([*clips, *singles], series.frequencies(), settings.timbre, assumed)
     templates = timbre.templates()
     lessons = _remixed(clips, timbre, settings.least_remixes)
     if takes:
@@ -44,8 +45,7 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
         count = int(np.clip(settings.sampled_clips_per_key * keys, *_SAMPLED_CLIPS))
 
         def sampled(seed: int) -> Lesson:
-            music = sampled_music(np.random.default_rng(seed), sounds, settings.clip_s)
-            return Lesson.of(music, templates)
+            return Lesson.of(practice(seed, sounds, settings.clip_s), templates)
 
         lessons += progress(parallel_map(sampled, range(count)), "mix", count)
 
@@ -97,4 +97,4 @@ def _decision(lessons: list[Lesson], settings: TeachingSettings) -> Decision:
     own = teach(lessons, generic, Schedule(steps, settings.rate))
     pairs = zip(generic.sounding.layers, own.sounding.layers)
     sounding = Network(tuple(a + settings.own_sounding * (b - a) for a, b in pairs))
-    return Decision(own.onset, sounding)
+    return replace(own, sounding=sounding)

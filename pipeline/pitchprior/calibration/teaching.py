@@ -1,7 +1,8 @@
 """Fitting the decision to evidence whose notes are known."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -12,14 +13,16 @@ from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import HOP_S, spectrogram_of
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.decision import STRIDE, Decision, find_onsets, sounding_places
 from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.model import Decision
 from pitchprior.spectral.network import Network
+from pitchprior.spectral.onsets import REACH, Screened, find_onsets, screen_features
+from pitchprior.spectral.sounding import STRIDE, sounding_places
 from pitchprior.spectral.templates import Templates
 
-_REACH_FRAMES = 5.0  # a candidate this near to an onset may stand for it
+_ON_TIME_FRAMES = 2.5
 _EDGE_FRAMES = 4  # a clip is cut out of longer audio, so its start looks like an onset
-_ONSET_SIZES, _SOUNDING_SIZES = (192, 64, 2), (96, 32, 2)
+_SIZES = {"screen": (96, 48, 2), "review": (256, 128, 64, 3), "sounding": (128, 48, 2)}
 _ACCEPTED = 0.4
 _DULL_EVERY = 5  # most places lie long after their note's end, and teach little
 
@@ -33,7 +36,7 @@ class Lesson:
 
     @classmethod
     def of(cls, clip: Clip, templates: Templates) -> "Lesson":
-        return cls(Evidence(spectrogram_of(clip.samples), templates), clip.notes)
+        return cls(Evidence(spectrogram_of(clip.samples), templates).compacted(), clip.notes)
 
     def spans(self) -> list[tuple[int, float, float]]:
         """Each note's row, and its start and end in frames."""
@@ -44,37 +47,66 @@ class Lesson:
         ]
 
 
-def teach(lessons: Sequence[Lesson], start: Decision | None, schedule: Schedule) -> Decision:
-    """Continue from `start`, or begin anew."""
-    features, targets = _joined(list(parallel_map(_onset_examples, lessons)))
-    network = start.onset if start else random_network(_ONSET_SIZES, features)
-    onset = descend(network, features, targets, 1, schedule)
-    features, targets = _joined(list(parallel_map(lambda x: _sounding_examples(x, onset), lessons)))
-    network = start.sounding if start else random_network(_SOUNDING_SIZES, features)
-    return Decision(onset, descend(network, features, targets, 2, schedule))
+def teach(
+    lessons: Sequence[Lesson],
+    start: Decision | None,
+    schedule: Schedule,
+    more: Sequence[Callable[[], Lesson]] = (),
+) -> Decision:
+    """Continue from `start`, or begin anew. Each network learns from what those before it find.
+
+    The review has the most weights and the fewest examples, so it also gets `more` lessons, which
+    are made one by one and not kept.
+    """
+
+    def taught(name: str, odds: int, examples: Iterable[Examples]) -> Network:
+        features, targets = map(np.vstack, zip(*examples))
+        network = getattr(start, name) if start else random_network(_SIZES[name], features)
+        return descend(network, features, targets, odds, schedule)
+
+    screen = taught("screen", 1, parallel_map(_screen_examples, lessons))
+    reviewed = chain(
+        parallel_map(lambda lesson: _review_examples(lesson, screen), lessons),
+        parallel_map(lambda make: _review_examples(make(), screen), more),
+    )
+    review = taught("review", 2, reviewed)
+    sounded = parallel_map(lambda lesson: _sounding_examples(lesson, screen, review), lessons)
+    return Decision(screen, review, taught("sounding", 2, sounded))
 
 
-def _joined(examples: Sequence[Examples]) -> Examples:
-    features, targets = zip(*examples)
-    return np.vstack(features), np.vstack(targets)
+def _distances(lesson: Lesson, frames: Array, rows: Array) -> Array:
+    """[places, notes]: how many frames later each note starts, or infinity if on another key."""
+    own_rows, starts, _ = np.array([*lesson.spans(), (-1, 0, 0)], np.float32).T
+    return np.where(rows[:, None] == own_rows, starts - frames[:, None].astype(np.float32), np.inf)
 
 
-def _onset_examples(lesson: Lesson) -> Examples:
-    frames, rows = lesson.evidence.candidates()
-    targets = np.tile(np.array([0, np.nan], np.float32), (len(frames), 1))
-    for row, start, _ in lesson.spans():
-        near = np.flatnonzero((rows == row) & (np.abs(frames - start) < _REACH_FRAMES))
-        if near.size:
-            best = near[np.abs(frames[near] - start).argmin()]
-            targets[best] = 1, start - frames[best]
-    inside = frames >= _EDGE_FRAMES
-    features = lesson.evidence.onset_features(frames[inside], rows[inside])
-    return features.astype(np.float16), targets[inside]
+def _screen_examples(lesson: Lesson) -> Examples:
+    """Every candidate within reach of an onset stands for it."""
+    frames, rows = lesson.evidence.candidates
+    frames, rows = frames[frames >= _EDGE_FRAMES], rows[frames >= _EDGE_FRAMES]
+    distances = _distances(lesson, frames, rows)
+    shifts = distances[np.arange(len(frames)), np.abs(distances).argmin(axis=1)]
+    near = np.abs(shifts) < REACH
+    features = screen_features(lesson.evidence, frames, rows)
+    return features.astype(np.float16), np.stack([near, np.where(near, shifts, np.nan)], axis=1)
 
 
-def _sounding_examples(lesson: Lesson, onset: Network) -> Examples:
+def _review_examples(lesson: Lesson, screen: Network) -> Examples:
+    """Of those that pass, only the nearest stands for an onset."""
+    passed = Screened(lesson.evidence, screen)
+    distances = _distances(lesson, passed.frames, passed.rows)
+    errors = np.abs(distances - passed.shifts[:, None])
+    targets = np.tile(np.array([0, 0, np.nan], np.float32), (len(errors), 1))
+    for note in np.flatnonzero(errors.min(axis=0, initial=np.inf) < REACH):
+        best = errors[:, note].argmin()
+        targets[best] = 1, errors[best, note] < _ON_TIME_FRAMES, distances[best, note]
+    inside = passed.frames >= _EDGE_FRAMES
+    return passed.features[inside].astype(np.float16), targets[inside]
+
+
+def _sounding_examples(lesson: Lesson, screen: Network, review: Network) -> Examples:
     evidence = lesson.evidence
-    onsets = find_onsets(evidence, onset, _ACCEPTED)
+    onsets = find_onsets(evidence, screen, review, _ACCEPTED)
     frames, rows, features = sounding_places(evidence, onsets, range(evidence.frames))
     roll = np.zeros(evidence.amplitude.shape, np.float32)
     for row, start, end in lesson.spans():

@@ -24,7 +24,7 @@ from pitchprior.spectral.templates import (
     unit_sum,
 )
 
-_PLAIN_WEIGHT = 0.02  # of a neighbour's, so the plain timbre rules an octave from any heard key
+_ASSUMED_WEIGHT = 0.02  # of a neighbour's, so the assumed timbre rules an octave from any heard key
 _LEAST_DECAY, _MOST_DECAY = 6.0, 40.0  # 1/s; a narrower line could not follow a real note
 _WEAKEST_PARTIAL = 0.003  # of the strongest's amplitude
 
@@ -33,29 +33,34 @@ _WEAKEST_PARTIAL = 0.003  # of the strongest's amplitude
 class Timbre:
     basis: Basis
     shares: Array  # what each clip gave to each template, [clips, states, keys, BANDS]
+    assumed: Array  # the weights of partials and noise, for keys far from any that was heard
     settings: TimbreSettings
 
     def templates(self, without: Sequence[int] = ()) -> Templates:
         """As they would be without some of the clips."""
         shares = np.delete(self.shares, list(without), axis=0).sum(axis=0)
-        prior = _prior(self.basis, shares, self.settings)
+        prior = _prior(self.basis, shares, self.assumed, self.settings)
         return Templates(self.basis.partial_hz, unit_sum(shares + prior))
 
 
 def learn_timbre(
-    clips: Sequence[Clip], partial_hz: Array, settings: TimbreSettings = TimbreSettings()
+    clips: Sequence[Clip],
+    partial_hz: Array,
+    settings: TimbreSettings = TimbreSettings(),
+    assumed: Array | None = None,
 ) -> Timbre:
     fits = [LabelledFit(spectrogram_of(clip.samples).long, clip.notes) for clip in clips]
     basis, shares = Basis(partial_hz), np.zeros((1, STATES, len(KEYS), BANDS), np.float32)
+    assumed = _plain(basis) if assumed is None else assumed
     for _ in range(settings.rounds):
-        prior = _prior(basis, shares.sum(axis=0), settings)
+        prior = _prior(basis, shares.sum(axis=0), assumed, settings)
         shares = refit(fits, unit_sum(shares.sum(axis=0) + prior), prior, settings.updates)
-    return Timbre(basis, shares, settings)
+    return Timbre(basis, shares, assumed, settings)
 
 
 def kernels_of(templates: Templates) -> dict[int, Kernel]:
     """Variances from the attack; decays from how much of each partial the sustain has lost."""
-    amplitudes = Basis(templates.partial_hz).decompose(templates.spectra)[..., :PARTIALS]
+    amplitudes = templates.weights[..., :PARTIALS]
     kernels = {}
     for pitch, hz, first, later in zip(KEYS, templates.partial_hz, *amplitudes[[ATTACK, SUSTAIN]]):
         first = np.where(hz < BAND_HZ[-1], first, 0) + 1e-12
@@ -72,12 +77,12 @@ def kernels_of(templates: Templates) -> dict[int, Kernel]:
     return kernels
 
 
-def _prior(basis: Basis, shares: Array, settings: TimbreSettings) -> Array:
+def _prior(basis: Basis, shares: Array, assumed: Array, settings: TimbreSettings) -> Array:
     """What the neighbours lend to each template: the weights of their partials, at its pitch."""
     mass = shares.sum(axis=-1, keepdims=True)
     trusted = basis.decompose(unit_sum(shares)) * mass / (mass + settings.prior_frames)
     near = np.exp(-np.abs(KEYS[:, None] - KEYS) / settings.neighbour_semitones).astype(np.float32)
-    return settings.prior_frames * basis.compose(near @ trusted + _PLAIN_WEIGHT * _plain(basis))
+    return settings.prior_frames * basis.compose(near @ trusted + _ASSUMED_WEIGHT * assumed)
 
 
 def _plain(basis: Basis) -> Array:

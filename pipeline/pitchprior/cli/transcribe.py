@@ -30,6 +30,15 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         default=0.5,
         help="between 0 and 1; higher finds more notes (default: 0.5)",
     )
+    add("--monophonic", action="store_true", help="one line: no two notes sound together")
+    add(
+        "--min-duration",
+        metavar="SECONDS",
+        type=between(float, 0.0, 10.0),
+        default=0.0,
+        help="leave out shorter notes",
+    )
+    add("--pitch-bends", action="store_true", help="write vibrato and slides into the MIDI file")
     add("--stems", action="store_true", help="write each pitch's sound to DIR/<stem>/<pitch>.wav")
     add("--plot", action="store_true", help="draw the notes over the spectrogram, as <stem>.png")
     add(
@@ -56,7 +65,14 @@ def _run(given: argparse.Namespace) -> int:
 
     instrument = Instrument.load(given.instrument) if given.instrument else None
     pitch_range = (given.min_pitch, given.max_pitch)
-    transcriber = Transcriber(instrument, given.engine, pitch_range, given.sensitivity)
+    transcriber = Transcriber(
+        instrument,
+        given.engine,
+        pitch_range,
+        given.sensitivity,
+        given.monophonic,
+        given.min_duration,
+    )
     outputs = Outputs(
         given.output,
         given.stems,
@@ -65,5 +81,6 @@ def _run(given: argparse.Namespace) -> int:
         given.program,
         given.tempo,
         given.overwrite,
+        given.pitch_bends,
     )
     return 0 if transcribe_all(given.audio, transcriber, outputs) else 1

@@ -24,6 +24,15 @@ def block_power(samples: Array, block: int) -> Array:
     return np.einsum("...i,...i->...", blocks, blocks) / block
 
 
+def running_max(values: Array, reach: int) -> Array:
+    """The maximum over `reach` rows to either side."""
+    result = values.copy()
+    for step in range(1, reach + 1):
+        np.maximum(result[step:], values[:-step], out=result[step:])
+        np.maximum(result[:-step], values[step:], out=result[:-step])
+    return result
+
+
 def runs(mask: Array) -> Array:
     """Start and stop index of each run of True, as [runs, 2]."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

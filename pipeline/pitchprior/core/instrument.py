@@ -12,7 +12,7 @@ from pitchprior.core.kernel import Kernel
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 
 FORMAT = "pitchprior-instrument"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 32 << 20
 MAX_PARTIALS = 400
 
@@ -49,9 +49,9 @@ class Instrument:
                 raise ValueError("it needs kernels for MIDI pitches from 0 to 127")
             if len({kernel.order for kernel in kernels.values()}) > 1:
                 raise ValueError("its kernels differ in order")
-            terms = (
-                SpectralTerms.from_json(document["spectral"]) if "spectral" in document else None
-            )
+            terms = None
+            if "spectral" in document:
+                terms = SpectralTerms.from_json(document["spectral"], document["version"])
             if terms and not kernels.keys() >= set(KEYS):
                 raise ValueError("some of the 88 keys have no kernel")
             return cls(kernels, dict(document["about"]), terms)

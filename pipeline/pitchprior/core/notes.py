@@ -55,3 +55,11 @@ def piano_roll(
             span = slice(first_frame(note.start, step), first_frame(note.end, step))
             roll[rows[note.pitch], span] = True
     return roll
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """How one note's pitch moves: fractional MIDI numbers at A440, at `times` in seconds."""
+
+    times: Array
+    pitches: Array

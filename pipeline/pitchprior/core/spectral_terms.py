@@ -11,7 +11,8 @@ from pitchprior.core.arrays import Array
 KEYS = np.arange(21, 109)  # the piano's, A0 to C8
 # These sizes are part of the file format.
 STATES, BANDS = 3, 292
-ONSET_FEATURES, SOUNDING_FEATURES = 297, 117
+ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES = 298, 855, 154
+_VERSION_1_FEATURES = 297, 117
 _DB_STEP = 0.5
 
 
@@ -23,6 +24,7 @@ class SpectralTerms:
     residual_db: Array  # each template over its kernel's spectrum, [STATES, keys, BANDS]
     onset_layers: tuple[Array, ...]
     sounding_layers: tuple[Array, ...]
+    review_layers: tuple[Array, ...]
 
     def to_json(self) -> dict[str, Any]:
         steps = np.clip(np.round(self.residual_db / _DB_STEP), -127, 127)
@@ -32,11 +34,12 @@ class SpectralTerms:
             "inharmonicity": np.round(self.inharmonicity, 7).tolist(),
             "residual_half_db": _encode(steps, "i1"),
             "onset_layers": [_encode(layer, "<f2") for layer in self.onset_layers],
+            "review_layers": [_encode(layer, "<f2") for layer in self.review_layers],
             "sounding_layers": [_encode(layer, "<f2") for layer in self.sounding_layers],
         }
 
     @classmethod
-    def from_json(cls, entry: dict[str, Any]) -> "SpectralTerms":
+    def from_json(cls, entry: dict[str, Any], version: int) -> "SpectralTerms":
         cents, inharmonicity = (np.array(entry[key], float) for key in ("cents", "inharmonicity"))
         residual = _DB_STEP * _decode(entry["residual_half_db"], "i1")
         heard = [int(pitch) for pitch in entry["heard"]]
@@ -46,15 +49,33 @@ class SpectralTerms:
             raise ValueError("its tuning or inharmonicity is impossible")
         if residual.shape != (STATES, len(KEYS), BANDS):
             raise ValueError(f"its residual has the shape {residual.shape}")
-        onset = _layers(entry["onset_layers"], ONSET_FEATURES)
-        sounding = _layers(entry["sounding_layers"], SOUNDING_FEATURES)
-        return cls(heard, cents, inharmonicity, residual, onset, sounding)
+        if version == 1:
+            return cls(heard, cents, inharmonicity, residual, *_migrated(entry))
+        onset = _layers(entry["onset_layers"], ONSET_FEATURES, 2)
+        sounding = _layers(entry["sounding_layers"], SOUNDING_FEATURES, 2)
+        review = _layers(entry["review_layers"], REVIEW_FEATURES, 3)
+        return cls(heard, cents, inharmonicity, residual, onset, sounding, review)
 
 
-def _layers(entries: list[dict[str, Any]], inputs: int) -> tuple[Array, ...]:
+def _migrated(entry: dict[str, Any]) -> list[tuple[Array, ...]]:
+    """Onset, sounding and review networks that decide as the two of version 1 did."""
+    *hidden, last = _layers(entry["onset_layers"], _VERSION_1_FEATURES[0], 2)
+    # The one new input marks candidates that it never saw. A unit in each layer carries a veto.
+    hidden = [np.pad(np.insert(layer, -1, 0, axis=0), ((0, 0), (0, 1))) for layer in hidden]
+    for layer in hidden:
+        layer[-2, -1] = 1
+    onset = (*hidden, np.insert(last, -1, [-100, 0], axis=0))
+    first, *others = _layers(entry["sounding_layers"], _VERSION_1_FEATURES[1], 2)
+    ignored = [-1] * (SOUNDING_FEATURES - _VERSION_1_FEATURES[1])
+    review = np.zeros((REVIEW_FEATURES + 1, 3), np.float32)
+    review[:2] = [[1, 1, 0], [0, 0, 1]]  # passes on the onset network's log odds and shift
+    return [onset, (np.insert(first, ignored, 0, axis=0), *others), (review,)]
+
+
+def _layers(entries: list[dict[str, Any]], inputs: int, outputs: int) -> tuple[Array, ...]:
     layers = tuple(_decode(entry, "<f2") for entry in entries)
     widths = [inputs, *(layer.shape[-1] for layer in layers)]
-    shapes = [(before + 1, after) for before, after in zip(widths, [*widths[1:-1], 2])]
+    shapes = [(before + 1, after) for before, after in zip(widths, [*widths[1:-1], outputs])]
     if [layer.shape for layer in layers] != shapes or max(widths) > 4096:
         raise ValueError("the layers of its decision do not fit together")
     return layers

@@ -10,10 +10,18 @@ from pitchprior.core.notes import Note
 @dataclass(frozen=True, eq=False)
 class Transcription:
     notes: list[Note]
-    stem_pitches: list[int]
-    stems: Callable[[], Iterator[Array]]  # consecutive blocks, [stem_pitches, samples]
+    separate: Callable[["Transcription"], Iterator[Array]]
     cents: float = 0.0  # how far the recording is tuned above the instrument
+    modelled: list[int] | None = None  # the pitches of an engine that separates silent ones too
 
     @classmethod
     def of_silence(cls) -> "Transcription":
-        return cls([], [], lambda: iter(()))
+        return cls([], lambda _: iter(()))
+
+    @property
+    def stem_pitches(self) -> list[int]:
+        return self.modelled or sorted({note.pitch for note in self.notes})
+
+    def stems(self) -> Iterator[Array]:
+        """Consecutive blocks, [stem_pitches, samples]."""
+        return self.separate(self)

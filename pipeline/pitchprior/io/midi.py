@@ -1,21 +1,18 @@
-"""Standard MIDI files, in and out."""
+"""The notes of a standard MIDI file."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import mido
 
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import atomic
 from pitchprior.core.notes import Note
 
 _DRUM_CHANNEL = 9
 _SUSTAIN, _ALL_NOTES_OFF = 64, (120, 123)
 _DEFAULT_TEMPO = 500_000  # µs per beat
-_TICKS_PER_BEAT = 960
-_DEFAULT_VELOCITY = 80
 
 
 def read_midi(path: Path, pedal: bool) -> list[Note]:
@@ -81,37 +78,3 @@ def _timed_messages(path: Path) -> Iterator[tuple[float, mido.Message]]:
         if message.type == "set_tempo":
             tempo = message.tempo
         yield time, message
-
-
-def write_midi(path: Path, notes: Sequence[Note], program: int = 0, bpm: float = 120.0) -> None:
-    """One track. `bpm` sets the bar lines only: times in seconds do not depend on it."""
-    tempo = mido.bpm2tempo(bpm)
-    events = []
-    next_start: dict[int, int] = {}
-    for note in sorted(notes, key=lambda note: -note.start):
-        start, end = (mido.second2tick(t, _TICKS_PER_BEAT, tempo) for t in (note.start, note.end))
-        end = max(end, start + 1)
-        end = min(end, next_start.get(note.pitch, end))  # a channel holds one note per pitch
-        next_start[note.pitch] = start
-        if end > start:
-            events += [
-                (start, note.velocity or _DEFAULT_VELOCITY, note.pitch),
-                (end, 0, note.pitch),
-            ]
-    track = mido.MidiTrack(
-        [
-            mido.MetaMessage("set_tempo", tempo=tempo),
-            mido.Message("program_change", program=program),
-        ]
-    )
-    previous = 0
-    for tick, velocity, pitch in sorted(events):  # at one tick, ends come first
-        kind = "note_on" if velocity else "note_off"
-        track.append(
-            mido.Message(
-                kind, skip_checks=True, note=pitch, velocity=velocity, time=tick - previous
-            )
-        )
-        previous = tick
-    with atomic(path) as scratch:
-        mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)

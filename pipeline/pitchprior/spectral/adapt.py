@@ -19,6 +19,8 @@ from pitchprior.spectral.source import Source
 from pitchprior.spectral.templates import Basis, Templates, unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
+_NEIGHBOURING = 3  # semitones; a key further from any heard one has only a guess of its partials
+_NEWS = 0.05  # the share of notes on such keys from which their partials are measured
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 
 
@@ -26,7 +28,9 @@ def adapt(source: Source, model: Model) -> Model:
     settings = model.settings.adaptation
     if not settings.enabled:
         return model
-    count = settings.calibrated_excerpts if model.heard else settings.generic_excerpts
+    distance = np.abs(KEYS[:, None] - np.array(model.heard)).min(axis=1, initial=len(KEYS))
+    unknown = (distance > _NEIGHBOURING) & np.isin(KEYS, model.reported)
+    count = settings.generic_excerpts if unknown.mean() > 0.5 else settings.calibrated_excerpts
     trust = np.where(np.isin(KEYS, model.heard), settings.heard_trust, settings.guessed_trust)[
         :, None
     ]
@@ -45,10 +49,16 @@ def adapt(source: Source, model: Model) -> Model:
     if not heard:
         return model
     partial_hz, spectra = model.templates.partial_hz, model.templates.spectra
-    if not model.heard:
-        weights = Basis(partial_hz).decompose(spectra)
-        partial_hz = fit_series([clip for clip, _ in heard], 0, most_takes=5).frequencies()
-        spectra = Basis(partial_hz).compose(weights)
+    news = [
+        Clip(clip.samples, [note for note in clip.notes if unknown[note.pitch - KEYS[0]]])
+        for clip, _ in heard
+    ]
+    if sum(len(clip.notes) for clip in news) > _NEWS * sum(len(clip.notes) for clip, _ in heard):
+        cents = np.median(1200 * np.log2(partial_hz[:, 0] / 440) - 100 * (KEYS - 69))
+        found = fit_series(news, cents, most_takes=5).frequencies()
+        partial_hz = np.where(unknown[:, None], found, partial_hz)
+        moved = Basis(partial_hz).compose(model.templates.weights)
+        spectra = np.where(unknown[:, None], moved, spectra)
     fits = [LabelledFit(long, clip.notes) for clip, long in heard]
     shares = refit(fits, spectra, trust * spectra, settings.updates).sum(axis=0)
     return replace(model, templates=Templates(partial_hz, unit_sum(shares + trust * spectra)))

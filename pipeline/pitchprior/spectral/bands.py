@@ -35,6 +35,8 @@ def triangles(points: Array, centres: Array) -> Array:
 BAND_HZ = _centres()
 _BIN_HZ = np.fft.rfftfreq(LONG, 1 / RATE)
 FILTERBANK = triangles(_BIN_HZ, BAND_HZ)  # [bins, bands]
+_FED_BANDS = np.argpartition(FILTERBANK, -2, axis=1)[:, -2:]  # a bin feeds two bands at most
+_FED_SHARES = np.take_along_axis(FILTERBANK, _FED_BANDS, axis=1)
 BUMPS = triangles(
     np.log(BAND_HZ), np.log(np.geomspace(BAND_HZ[0], BAND_HZ[-1], 14))
 ).T  # broad spectra
@@ -84,8 +86,12 @@ def line_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
     width = np.hypot(1, np.asarray(decays) / (2 * np.pi * BIN_HZ)).reshape(-1, 1)
     x = (bins - hz[:, None] / BIN_HZ) / width
     lobe = np.abs(np.sinc(x) + (np.sinc(x - 1) + np.sinc(x + 1)) / 2) / np.sqrt(width)
-    rows = FILTERBANK[np.clip(bins, 0, len(FILTERBANK) - 1)]
-    return (lobe.astype(np.float32)[:, None] @ rows)[:, 0]
+    bins = np.clip(bins, 0, len(FILTERBANK) - 1)
+    places = _FED_BANDS[bins] + BANDS * np.arange(len(hz))[:, None, None]
+    sums = np.bincount(
+        places.ravel(), (lobe[..., None] * _FED_SHARES[bins]).ravel(), len(hz) * BANDS
+    )
+    return sums.reshape(-1, BANDS).astype(np.float32)
 
 
 def nearest_band(hz: Array) -> Array:

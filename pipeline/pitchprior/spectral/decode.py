@@ -9,13 +9,13 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note, velocity_of
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
-from pitchprior.spectral.decision import STRIDE, Decision, find_onsets, sounding_places
 from pitchprior.spectral.evidence import Evidence
-from pitchprior.spectral.model import Model
+from pitchprior.spectral.model import Decision, Model
+from pitchprior.spectral.onsets import WEAKEST, find_onsets
+from pitchprior.spectral.sounding import STRIDE, sounding_places
 from pitchprior.spectral.spans import note_spans
 from pitchprior.spectral.templates import ATTACK
 
-WEAKEST_ONSET = 0.02
 _PLATT_SLOPE, _PLATT_OFFSET = 0.52, -0.65  # fitted on held-out calibration pieces
 _SILENT_ODDS = (-8.0, 0.0)  # where the sounding network is not asked
 
@@ -45,21 +45,18 @@ def decode(
         for span in note_spans(own, threshold, odds[row], model.settings.ends) if len(own) else ():
             velocity = velocity_of(span.amplitude * loudness[row])
             times = seconds(span.start), seconds(span.end)
-            notes.append(Note(*times, int(pitch), velocity, _confidence(span.probability)))
+            notes.append(Note(*times, int(pitch), velocity, _confidence(span.on_time)))
     return notes
 
 
-def _confidence(probability: float) -> float:
-    """The chance that the note is right to within 50 ms, which the onset network overrates."""
-    odds = (
-        math.exp(_PLATT_OFFSET) * ((probability + 1e-6) / (1 - probability + 1e-6)) ** _PLATT_SLOPE
-    )
-    return odds / (1 + odds)
+def _confidence(on_time: float) -> float:
+    """The chance that the note is right to within 50 ms, which the review overrates."""
+    return 0.5 + 0.5 * math.tanh((_PLATT_OFFSET + _PLATT_SLOPE * on_time) / 2)
 
 
 def decode_excerpt(evidence: Evidence, model: Model, threshold: float) -> list[Note]:
     """The notes of one stretch of evidence, timed from its first frame."""
-    onsets = find_onsets(evidence, model.decision.onset, WEAKEST_ONSET)
+    onsets = find_onsets(evidence, model.decision.screen, model.decision.review, WEAKEST)
     accepted = onsets[onsets["probability"] > threshold]
     odds = sounding_odds(evidence, model.decision, accepted, range(evidence.frames))
     return decode(onsets, odds, threshold, model, lambda frame: frame * HOP_S, KEYS)

@@ -1,6 +1,5 @@
 """A whole recording, in chunks that are analysed side by side and decided in order."""
 
-from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +8,12 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.notes import Note
 from pitchprior.core.threads import parallel_map
-from pitchprior.spectral.decision import ONSET, find_onsets, recent, without_doubles
-from pitchprior.spectral.decode import WEAKEST_ONSET, decode, sounding_odds
-from pitchprior.spectral.evidence import CONTEXT, Evidence
+from pitchprior.spectral.decode import decode, sounding_odds
+from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.features import CONTEXT
 from pitchprior.spectral.model import Model
+from pitchprior.spectral.onsets import ONSET, WEAKEST, find_onsets, without_doubles
+from pitchprior.spectral.sounding import recent
 from pitchprior.spectral.source import Source
 
 CHUNK_FRAMES = 1056  # with its context, a whole number of the factorisation's blocks
@@ -23,10 +24,9 @@ def find_notes(
     source: Source,
     model: Model,
     threshold: float,
-    pitches: Container[int],
     label: str | None = None,
 ) -> list[Note]:
-    """The notes among `pitches` whose onset is more probable than `threshold`."""
+    """The notes whose onset is more probable than `threshold`."""
 
     def analyse(first: int) -> tuple[Evidence, Array]:
         stop = min(first + CHUNK_FRAMES, source.frames)
@@ -34,7 +34,8 @@ def find_notes(
         evidence = Evidence(
             spectrogram, model.templates, source.bands, model.settings.factorisation
         )
-        return evidence, find_onsets(evidence, model.decision.onset, min(WEAKEST_ONSET, threshold))
+        networks = model.decision.screen, model.decision.review
+        return evidence, find_onsets(evidence, *networks, min(WEAKEST, threshold))
 
     firsts = range(0, source.frames, CHUNK_FRAMES)
     found, odds = [], []
@@ -54,10 +55,7 @@ def find_notes(
         found.append(onsets[onsets["frame"] < own.stop])
         found[-1]["frame"] += first - CONTEXT
 
-    onsets, wanted = (
-        without_doubles(np.concatenate(found)),
-        [p for p in model.reported if p in pitches],
-    )
-    notes = decode(onsets, np.hstack(odds), threshold, model, source.seconds, wanted)
+    onsets = without_doubles(np.concatenate(found))
+    notes = decode(onsets, np.hstack(odds), threshold, model, source.seconds, model.reported)
     inside = (replace(n, start=max(n.start, 0.0), end=min(n.end, source.duration)) for n in notes)
     return sorted(note for note in inside if note.end - note.start >= _SHORTEST_S)

@@ -17,7 +17,7 @@ _BLOCK = 192  # frames; keeps an update in the cache
 _RISE_FRAMES = 2  # on each side
 _LEVEL_FRAMES = 51
 _QUIETEST = 0.03  # of the recording's loudness; softer passages are not turned up further
-_PRUNE_AFTER = (3, 6)  # updates
+_PRUNE_AFTER = (2, 4)  # updates
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +59,9 @@ def fit_gains(
 ) -> Array:
     """Gains [frames, K] for which gains @ spectra is near `data` in Kullback-Leibler divergence.
 
-    The updates are multiplicative, and over-relaxed to the power 3/2. The gains in `smooth` have
-    a random-walk prior on their logarithm, which pulls each toward its neighbours in time.
+    The updates are multiplicative. Every second one is raised to the power 4, which alone would
+    diverge; the plain one after it takes back what overshot. The gains in `smooth` have a
+    random-walk prior on their logarithm, which pulls each toward its neighbours in time.
     """
     adjoints = spectra / (spectra.sum(axis=1, keepdims=True) + np.float32(1e-3))
     result = np.zeros((len(spectra), len(data)), np.float32)
@@ -78,7 +79,9 @@ def fit_gains(
             factor = adjoint @ np.divide(block, ratio, out=ratio)
             gains *= factor
             if 0 < update < settings.updates - 1:
-                gains *= np.sqrt(factor, out=factor)
+                if update % 2:
+                    gains *= np.minimum(factor, 2, out=factor)
+                    gains *= np.square(factor, out=factor)
                 held = gains[slice(*np.searchsorted(live, (smooth.start, smooth.stop)))]
                 between = np.sqrt(held[:, 2:] * held[:, :-2])
                 held[:, 1:-1] += settings.smoothing * (between - held[:, 1:-1])

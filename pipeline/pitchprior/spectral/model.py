@@ -11,7 +11,6 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
-from pitchprior.spectral.decision import Decision
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import Series
 from pitchprior.spectral.settings import SpectralSettings
@@ -19,6 +18,13 @@ from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
 
 GENERIC_FILE = Path(__file__).parents[1] / "instruments" / "generic.json"
 _SEARCH_CENTS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    screen: Network  # the log odds of an onset, and its distance from the candidate in frames
+    review: Network  # the log odds of an onset and of one that is on time, and its distance
+    sounding: Network  # the log odds that the key sounds, and that it stops if it did
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +52,7 @@ def model_of(
     if settings.templates == "learnt":
         spectra = unit_sum(spectra * 10 ** (terms.residual_db / 20))
     templates = Templates(Series(terms.cents, terms.inharmonicity).frequencies(), spectra)
-    own = Decision(Network(terms.onset_layers), Network(terms.sounding_layers))
+    own = Decision(*map(Network, (terms.onset_layers, terms.review_layers, terms.sounding_layers)))
     decision = own if settings.decision == "own" else model_of(None).decision
     return Model(templates, decision, terms.heard, KEYS.tolist(), settings)
 
@@ -56,7 +62,7 @@ def spectral_terms(
 ) -> SpectralTerms:
     """The terms with which `model_of` gives these templates and this decision."""
     residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
-    layers = (decision.onset.layers, decision.sounding.layers)
+    layers = (decision.screen.layers, decision.sounding.layers, decision.review.layers)
     return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers)
 
 

@@ -18,6 +18,7 @@ PARTIALS = 48
 _SIZE = 16384
 HZ = np.fft.rfftfreq(_SIZE, 1 / RATE)
 _EXCERPT_S = (0.15, 0.6)
+_SETTLING_S = 0.2
 _CENTS = np.arange(-45.0, 46, 1.5)
 _STIFFNESS = np.r_[0, np.geomspace(2e-5, 2e-2, 40)]
 _FITTED_PARTIALS = 24
@@ -45,8 +46,12 @@ def stretched(inharmonicity: Array, count: int) -> Array:
 
 def note_spectrum(clip: Clip, note: Note) -> Array:
     """The compressed magnitude on HZ, less its local mean, so that only peaks stand above 0."""
-    start = max(0, round((note.start + 0.01) * RATE))
-    samples = clip.samples[start:][: round(np.clip(note.end - note.start, *_EXCERPT_S) * RATE)]
+    length = note.end - note.start
+    samples = clip.samples[max(0, round((note.start + 0.01) * RATE)) :]
+    skip = round(min(_SETTLING_S, length / 3) * RATE)
+    if 0 < 2 * skip < len(samples) and samples[skip : 2 * skip].std() > 0.8 * samples[:skip].std():
+        samples, length = samples[skip:], length - skip / RATE  # a held note may begin with a scoop
+    samples = samples[: round(np.clip(length, *_EXCERPT_S) * RATE)]
     root = np.sqrt(np.abs(rfft((samples * np.hanning(len(samples))).astype(np.float32), _SIZE)))
     return (root - uniform_filter1d(root, 101)) / (root.max() + 1e-12)
 

@@ -12,9 +12,9 @@ from pitchprior.core.settings import bounded
 
 @dataclass(frozen=True)
 class Factorisation:
-    updates: int = bounded(12, gt=0)
+    updates: int = bounded(7, gt=0)
     whitening: float = bounded(0.75, ge=0, le=2)
-    smoothing: float = bounded(0.3, ge=0, le=1)
+    smoothing: float = bounded(0.5, ge=0, le=1)
     negligible: float = bounded(0.03, ge=0)
 
 

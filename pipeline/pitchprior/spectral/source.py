@@ -1,6 +1,7 @@
 """A recording brought to the engine's terms: no hum, the instrument's tuning and unit loudness."""
 
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 import soxr
@@ -13,9 +14,11 @@ from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
 from pitchprior.spectral.model import Model
 from pitchprior.spectral.tuning import cents_from, hum_filter
 
+Frames = TypeVar("Frames", float, Array)
 _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
+_LOUD = 0.3  # of the typical amplitude
 _LEAD = 15 * HOP  # before a note that starts with the recording
 
 
@@ -47,12 +50,14 @@ class Source:
             if first is None and (loud := np.abs(block) >= _FIRST_SOUND).any():
                 first = position + int(loud.argmax())
             position += len(block)
-        self._scale = np.float32(audio.peak * loudness(np.concatenate(powers)))
+        power = np.concatenate(powers)
+        self._scale = np.float32(audio.peak * loudness(power))
         # Frames are aligned to the music, so that leading silence does not change the notes.
         self._origin = (first or 0) % HOP - _LEAD
         self.frames = (len(audio) - self._origin) // HOP + 1
-        audible = np.flatnonzero(np.concatenate(powers) > _SILENT) * LOUDNESS_BLOCK
-        self.audible = (audible - self._origin) // HOP  # a frame of each block that is not silent
+        firsts = (np.arange(len(power)) * LOUDNESS_BLOCK - self._origin) // HOP
+        self.audible = firsts[power > _SILENT]  # a frame of each block that is not silent
+        self.loud = firsts[power > (_LOUD * loudness(power)) ** 2] + LOUDNESS_BLOCK / HOP / 2
 
     def samples(self, first: int, stop: int) -> Array:
         """From the centre of frame `first` to that of `stop`."""
@@ -63,7 +68,7 @@ class Source:
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
         return spectrogram(samples / self._scale)
 
-    def seconds(self, frame: float) -> float:
+    def seconds(self, frame: Frames) -> Frames:
         """The time of a frame in the original recording."""
         return (self._origin + frame * HOP) / RATE / self.stretch
 

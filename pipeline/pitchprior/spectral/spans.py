@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pitchprior.core.arrays import Array, runs
-from pitchprior.spectral.decision import STRIDE
 from pitchprior.spectral.settings import Ends
+from pitchprior.spectral.sounding import STRIDE
 
 _CLEAR = 4.0  # summed log odds of a stretch that sounds beyond doubt
 _NEAR_FRAMES = 7
@@ -17,7 +17,7 @@ _NEAR_FRAMES = 7
 class Span:
     start: float  # frames
     end: float
-    probability: float
+    on_time: float  # log odds
     amplitude: float
 
 
@@ -33,7 +33,7 @@ def note_spans(onsets: Array, threshold: float, odds: Array, settings: Ends) -> 
     steps = np.clip(np.ceil(limits / STRIDE), 0, len(odds)).astype(int).tolist()
     spans, unexplained = [], sounding > 0
     for onset, first, last, limit in zip(struck.tolist(), steps, steps[1:], limits[1:].tolist()):
-        _, start, probability, amplitude = onset
+        _, start, _, on_time, amplitude = onset
         scores = np.zeros(last - first + 1)  # the log posterior of each possible end
         goes_on[first:last].cumsum(out=scores[1:])
         scores[:-1] += stops[first:last]
@@ -41,7 +41,7 @@ def note_spans(onsets: Array, threshold: float, odds: Array, settings: Ends) -> 
         stop = first + int(mass.searchsorted(mass[-1] / 2))
         unexplained[max(first - 1, 0) : stop] = False
         end = min(max((stop - 0.5) * STRIDE, start + STRIDE), limit)
-        spans.append(Span(start, end, probability, amplitude))
+        spans.append(Span(start, end, on_time, amplitude))
     for first, stop in runs(unexplained):
         if sounding[first:stop].sum() > _CLEAR:
             _explain(spans, onsets, (first - 0.5) * STRIDE, (stop - 0.5) * STRIDE)
@@ -58,5 +58,5 @@ def _explain(spans: list[Span], onsets: Array, start: float, end: float) -> None
     frames = onsets["frame"]
     near = onsets[(np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE)]
     if len(near):
-        _, frame, probability, amplitude = near[near["probability"].argmax()].tolist()
-        spans.insert(index, Span(frame, end, probability, amplitude))
+        _, frame, _, on_time, amplitude = near[near["probability"].argmax()].tolist()
+        spans.insert(index, Span(frame, end, on_time, amplitude))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,11 @@ _TINY = np.float32(1e-9)
 class Templates:
     partial_hz: Array  # [keys, partials]; where the decision looks for each key
     spectra: Array  # [states, keys, BANDS], each with a sum of 1
+
+    @cached_property
+    def weights(self) -> Array:
+        """[states, keys, parts]: of the partials and of broad noise, whatever their tuning."""
+        return Basis(self.partial_hz).decompose(self.spectra)
 
 
 def unit_sum(spectra: Array) -> Array:

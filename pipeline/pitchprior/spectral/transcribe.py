@@ -2,8 +2,11 @@
 
 from collections.abc import Container
 
+import numpy as np
+
 from pitchprior.core.audio import Audio
 from pitchprior.core.console import warn
+from pitchprior.core.notes import Note
 from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.adapt import adapt
 from pitchprior.spectral.engine import find_notes
@@ -12,6 +15,8 @@ from pitchprior.spectral.source import Source
 from pitchprior.spectral.stems import separate
 
 _NOTICED_CENTS = 25
+_MUSICAL = 0.3
+_BLUR_S, _FEWEST_MOMENTS = 0.05, 5
 
 
 def transcribe(
@@ -30,8 +35,24 @@ def transcribe(
         warn(f"{audio.name}: it is tuned {source.cents:+.0f} cents from {against}.")
     model, even = adapt(source, model), model.settings.onset_threshold
     threshold = even * (1 - sensitivity) / (even * (1 - sensitivity) + (1 - even) * sensitivity)
-    notes = find_notes(source, model, threshold, pitches, label)
-    played = sorted({note.pitch for note in notes})
+    notes = find_notes(source, model, threshold, label)
+    if sensitivity >= 0.5 and _explained(source, notes) < _MUSICAL:
+        warn(
+            f"{audio.name}: little of it sounds like notes. It may be speech, percussion or noise, "
+            "so do not trust the result."
+        )
     return Transcription(
-        notes, played, lambda: separate(audio, source, model, notes, played), source.cents
+        [note for note in notes if note.pitch in pitches],
+        lambda kept: separate(audio, source, model, kept.notes, kept.stem_pitches),
+        source.cents,
     )
+
+
+def _explained(source: Source, notes: list[Note]) -> float:
+    """The mean, over the loud moments, of the highest confidence among the notes that sound."""
+    times = source.seconds(source.loud)
+    confidence = np.zeros(len(times))
+    for note in notes:
+        span = slice(*np.searchsorted(times, (note.start - _BLUR_S, note.end + _BLUR_S)))
+        confidence[span] = np.maximum(confidence[span], note.confidence or 0)
+    return float(confidence.mean()) if len(times) >= _FEWEST_MOMENTS else 1.0

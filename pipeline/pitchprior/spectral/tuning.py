@@ -14,7 +14,11 @@ from pitchprior.spectral.model import Model
 from pitchprior.spectral.templates import SUSTAIN
 
 _SIZE, _FRAMES = 4096, 150
-_TRUSTED_HZ = (130, 1500)  # lower peaks are imprecise, and higher ones stretched
+# Low peaks are imprecise and high ones stretched, so they count only where little else sounds.
+_TRUST = {25: 0.0, 30: 0.03, 100: 0.03, 130: 1.0, 1500: 1.0, 1800: 0.03, 4400: 0.03, 4500: 0.0}
+_BELOW_FRAME, _BELOW_ALL = 3, 5  # nepers under the highest peak at which a peak stops counting
+_NARROW = 1.2  # nepers by which a steady peak stands above the bins three to either side
+_COHERENCE = (0.08, 0.13)  # from peaks that share no tuning to peaks that surely do
 _MAINS_HZ, _MAINS_HARMONICS = (50, 60), 20
 _HUM_SIZE = RATE  # so that bins are 1 Hz apart
 _HUM_RATIO = 5.0  # of a line's steady magnitude to that of the bins around it
@@ -27,25 +31,39 @@ def _magnitudes(audio: Audio, size: int, count: int) -> Array:
     return np.abs(rfft(frames * hann(size)))
 
 
-def _mean_cents(hz: Array, weights: Array) -> float:
-    weights = weights * ((hz > _TRUSTED_HZ[0]) & (hz < _TRUSTED_HZ[1]))
-    turns = np.exp(2j * np.pi * 12 * np.log2(hz / 440))
-    return float(100 * np.angle((weights * turns).sum()) / (2 * np.pi))
+def _turns(hz: Array, weights: Array) -> Array:
+    """For each octave, the weighted sum of unit vectors that turn once per semitone."""
+    sums = np.zeros(12, complex)
+    octaves = np.clip(np.log2(hz / 16), 0, len(sums) - 1).astype(int)
+    np.add.at(sums, octaves, weights * np.exp(2j * np.pi * 12 * np.log2(hz / 440)))
+    return sums
 
 
 def cents_from(audio: Audio, model: Model) -> float:
-    """How far the recording is tuned from the model, between -50 and 50."""
+    """How far the recording is tuned from the model, between -50 and 50.
+
+    It is 0 where the peaks agree on no tuning, as under a wide vibrato or in free singing.
+    """
     levels = np.log(_magnitudes(audio, _SIZE, _FRAMES) + 1e-9)
     below, centre, above = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
-    peaks = (centre > below) & (centre >= above) & (centre > levels.max(axis=1, keepdims=True) - 3)
+    floor = np.maximum(levels.max(axis=1, keepdims=True) - _BELOW_FRAME, levels.max() - _BELOW_ALL)
+    peaks = (centre > below) & (centre >= above) & (centre > floor)
     below, centre, above = below[peaks], centre[peaks], above[peaks]
-    bins = np.nonzero(peaks)[1] + 1 + (below - above) / (2 * (below - 2 * centre + above))
-    played = _mean_cents(bins * RATE / _SIZE, np.exp(centre / 2))
+    frames, bins = np.nonzero(peaks)
+    beside = np.pad(levels, ((0, 0), (2, 2)))[frames[:, None], bins[:, None] + (0, 6)]
+    steady = centre - beside.max(axis=1) > _NARROW  # a vibrato's peaks lie at its turning points
+    played = (bins + 1 + (below - above) / (2 * (below - 2 * centre + above))) * RATE / _SIZE
+    weights = np.exp(centre / 2) * np.interp(played, list(_TRUST), list(_TRUST.values()))
 
     rows = np.array(model.heard or KEYS) - KEYS[0]
     hz = model.templates.partial_hz[rows, :4]
     heights = np.take_along_axis(model.templates.spectra[SUSTAIN, rows], nearest_band(hz), axis=1)
-    return (played - _mean_cents(hz, heights) + 50) % 100 - 50
+    expected = _turns(hz, heights)
+    expected += 0.01 * expected.sum()  # for octaves where the model has nothing
+    offset = (
+        _turns(played, weights * steady) @ np.exp(-1j * np.angle(expected)) / (weights.sum() + 1e-9)
+    )
+    return float(100 * np.angle(offset) / (2 * np.pi) * np.interp(abs(offset), _COHERENCE, (0, 1)))
 
 
 def hum_filter(audio: Audio) -> Callable[[Array], Array] | None:

@@ -19,8 +19,9 @@ from pitchprior.core.synthesis import render
 from pitchprior.core.transcription import Transcription
 from pitchprior.io.audio import SUFFIXES, open_audio
 from pitchprior.io.inputs import visible_files
-from pitchprior.io.midi import write_midi
+from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
+from pitchprior.spectral.contour import contours
 from pitchprior.transcription.transcriber import Transcriber
 
 
@@ -33,6 +34,7 @@ class Outputs:
     program: int
     tempo: float
     overwrite: bool
+    pitch_bends: bool = False
 
     def names(self, stem: str) -> list[str]:
         optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
@@ -92,7 +94,8 @@ def _transcribe_one(path: Path, stem: str, transcriber: Transcriber, outputs: Ou
     audio = open_audio(path)
     result = transcriber(audio, label=path.name)
     with staged(outputs.folder) as scratch:  # all of a recording's results appear, or none
-        write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo)
+        bends = contours(audio, result.notes, result.cents) if outputs.pitch_bends else None
+        write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo, bends)
         write_notes(scratch / f"{stem}.csv", result.notes, transcribed=True)
         if outputs.stems:
             _write_stems(scratch / stem, result)

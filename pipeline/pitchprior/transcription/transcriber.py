@@ -1,5 +1,6 @@
 """One recording through the chosen engine."""
 
+import math
 from collections.abc import Container
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.model import Model, generic_instrument, model_of
 from pitchprior.spectral.source import without_hum
 from pitchprior.spectral.transcribe import transcribe
+from pitchprior.transcription.selection import selected
 
 _FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
 _CANDIDATE_ODDS = 8  # among more, it picks from the spectral engine's notes, at higher odds
@@ -24,12 +26,17 @@ class Transcriber:
         engine: str = "spectral",
         pitch_range: tuple[int, int] = (0, 127),
         sensitivity: float = 0.5,
+        monophonic: bool = False,
+        min_duration: float = 0.0,
     ) -> None:
         if engine not in ("spectral", "waveform"):
             raise PitchpriorError(f"the engine is {engine!r}. Choose spectral or waveform.")
         if not 0 < sensitivity < 1:
             raise PitchpriorError(f"the sensitivity is {sensitivity}. Give one between 0 and 1.")
+        if not 0 <= min_duration < math.inf:
+            raise PitchpriorError(f"the least duration is {min_duration}. Give seconds, from 0.")
         self._engine, self._sensitivity = engine, sensitivity
+        self._monophonic, self._min_duration = monophonic, min_duration
         self._instrument, self._model = instrument or generic_instrument(), model_of(instrument)
         low, high = pitch_range
         known = (self._model.heard if engine == "waveform" else []) or self._model.reported
@@ -43,6 +50,10 @@ class Transcriber:
             )
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:
+        found = self._all_notes(audio, label)
+        return replace(found, notes=selected(found.notes, self._monophonic, self._min_duration))
+
+    def _all_notes(self, audio: Audio, label: str | None) -> Transcription:
         if self._engine == "spectral" or not audio.peak:
             return transcribe(audio, self._model, self._pitches, self._sensitivity, label)
         if len(self._pitches) > _FEW_PITCHES:
@@ -54,7 +65,7 @@ class Transcriber:
         kernels = {pitch: self._instrument.kernels[pitch] for pitch in self._pitches}
         notes = few_pitches.transcribe(without_hum(audio), kernels, self._sensitivity, label)
         return Transcription(
-            notes, self._pitches, lambda: few_pitches.sources(audio, [*kernels.values()])
+            notes, lambda _: few_pitches.sources(audio, [*kernels.values()]), 0, self._pitches
         )
 
 
@@ -78,7 +89,6 @@ def on_keyboard(
         for pitch, kernel in (generic_instrument().kernels | instrument.kernels).items()
     }
     notes = keyboard.decide(without_hum(audio), kernels, named.notes, sensitivity, label)
-    played = sorted({note.pitch for note in notes})
     return Transcription(
-        notes, played, lambda: keyboard.separate(audio, kernels, notes), named.cents
+        notes, lambda kept: keyboard.separate(audio, kernels, kept.notes), named.cents
     )

@@ -1,22 +1,24 @@
-"""The generic instrument: the mean timbre of many synthetic ones, and a decision fitted on all."""
+"""The generic instrument: the mean timbre of many instruments, and a decision fitted on all."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+from numpy.random import Generator
+from threadpoolctl import threadpool_limits
 
 from pitchprior.calibration.descent import Schedule
-from pitchprior.calibration.generic.soundfonts import performance
-from pitchprior.calibration.generic.synthesiser import synthesised
-from pitchprior.calibration.room import in_a_room
-from pitchprior.calibration.settings import GenericSettings
+from pitchprior.calibration.music.remix import transposed
+from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.teaching import Lesson, teach
-from pitchprior.calibration.timbre import Timbre, kernels_of, learn_timbre
-from pitchprior.core.audio import RATE
+from pitchprior.calibration.timbre import kernels_of, learn_timbre
+from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.core.threads import parallel_map
+from pitchprior.core.threads import parallel_map, thread_count
 from pitchprior.spectral.bands import BUMPS
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.model import spectral_terms
@@ -26,61 +28,74 @@ from pitchprior.spectral.templates import Basis, Templates, unit_sum
 _CLIP_S = 20
 # About a third of a piano's, between it and the instruments that have none.
 _INHARMONICITY = {21: 1e-4, 45: 6e-5, 60: 1.5e-4, 84: 1e-3, 108: 4e-3}
+_SERIES = Series(
+    np.zeros(len(KEYS)),
+    np.exp(np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))),
+)
 _HALF_TRUST_FRAMES = 20
-_NOISE_CLIPS = 6
+_SOURCE = "soundfonts, synthesis, and single notes by MTG (CC BY 4.0), FreePats and Karoryfer (CC0)"
 
 
-def rendered(settings: GenericSettings) -> list[Clip]:
-    """The music that the generic instrument is learnt from."""
-    count, duration = settings.performances, settings.duration_s
-    clips = parallel_map(
-        lambda seed: performance(seed, settings.soundfonts, duration), range(count)
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A performance, and what calibration makes of it."""
+
+    clips: list[Clip]
+    held_out: list[Templates]  # for each clip, as the others give them; none if there are no notes
+    weights: Array | int  # of each key's partials and noise, times how well it was heard
+
+    @classmethod
+    def of(cls, performance: Clip) -> "Study":
+        clips = performance.split(_CLIP_S)
+        if not performance.notes:
+            return cls(clips, [], 0)
+        timbre = learn_timbre(clips, fit_series([performance], 0).frequencies())
+        mass = timbre.shares.sum(axis=(0, -1))[..., None]
+        trust = mass / (mass + _HALF_TRUST_FRAMES) + 1e-3
+        weights = trust * timbre.basis.decompose(timbre.templates().spectra)
+        return cls(clips, [timbre.templates([index]) for index in range(len(clips))], weights)
+
+
+def studied(perform: Callable[[int], Clip], count: int) -> list[Study]:
+    """`perform` gives a performance for each seed. It is mostly Python, so it gets processes."""
+    with threadpool_limits(1), ProcessPoolExecutor(thread_count()) as pool:
+        studies = pool.map(partial(_study, perform), range(count), chunksize=11)
+        return list(progress(studies, "perform", count))
+
+
+def _study(perform: Callable[[int], Clip], seed: int) -> Study:
+    return Study.of(perform(seed))
+
+
+def build(studies: Sequence[Study], steps: int, rehearings: int = 0) -> Instrument:
+    basis = Basis(_SERIES.frequencies())
+    generic = Templates(
+        basis.partial_hz, basis.compose(np.asarray(sum(s.weights for s in studies)))
     )
-    return [
-        *progress(clips, "render", count),
-        *parallel_map(lambda seed: synthesised(seed, duration / 2), range(settings.synthesisers)),
+    count = sum(len(study.clips) for study in studies)
+    hearings = [
+        partial(_lesson, study, index, generic, np.random.default_rng([seed, index, again]), again)
+        for again in range(1 + rehearings)
+        for seed, study in enumerate(studies)
+        for index in range(len(study.clips))
     ]
-
-
-def build(performances: Sequence[Clip], steps: int) -> Instrument:
-    def calibrated(performance: Clip) -> Timbre:
-        return learn_timbre(performance.split(_CLIP_S), fit_series([performance], 0).frequencies())
-
-    timbres = list(progress(parallel_map(calibrated, performances), "timbres", len(performances)))
-    stiffness = np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))
-    series = Series(np.zeros(len(KEYS)), np.exp(stiffness))
-    generic = _mean_templates(timbres, Basis(series.frequencies()))
-
-    def lessons_of(seed: int) -> list[Lesson]:
-        """The decision must serve the generic templates, ill-fitting ones and calibrated ones."""
-        random, lessons = np.random.default_rng(seed), []
-        for index, clip in enumerate(performances[seed].split(_CLIP_S)):
-            templates = generic if index == 1 else timbres[seed].templates(without=[index])
-            if index == 0:
-                errors = random.normal(
-                    random.normal(0, 0.4, len(BUMPS)) @ BUMPS, 0.3, templates.spectra.shape[1:]
-                )
-                templates = replace(templates, spectra=unit_sum(templates.spectra * np.exp(errors)))
-            lessons.append(Lesson.of(clip, templates))
-        if seed < _NOISE_CLIPS:  # a recording of nothing is turned up like any other
-            hiss = np.convolve(random.standard_normal(5 * RATE), 0.98 ** np.arange(3**seed))
-            lessons.append(Lesson.of(Clip(in_a_room(random, hiss), []).normalised(), generic))
-        return lessons
-
-    groups = progress(parallel_map(lessons_of, range(len(timbres))), "evidence", len(timbres))
-    lessons = [lesson for group in groups for lesson in group]
-    decision = teach(lessons, None, Schedule(steps, rate=3e-3, decay=0.1))
-    instrument = Instrument(
-        kernels_of(generic), {"source": "General MIDI soundfonts and additive synthesis"}
-    )
-    terms = spectral_terms(instrument, series, generic.spectra, decision, heard=[])
+    lessons = list(progress(parallel_map(lambda hear: hear(), hearings[:count]), "hear", count))
+    decision = teach(lessons, None, Schedule(steps, rate=2e-3, decay=0.1), hearings[count:])
+    instrument = Instrument(kernels_of(generic), {"source": _SOURCE})
+    terms = spectral_terms(instrument, _SERIES, generic.spectra, decision, heard=[])
     return replace(instrument, spectral=terms)
 
 
-def _mean_templates(timbres: Sequence[Timbre], basis: Basis) -> Templates:
-    total = 0
-    for timbre in timbres:
-        mass = timbre.shares.sum(axis=(0, -1))[..., None]
-        trust = mass / (mass + _HALF_TRUST_FRAMES) + 1e-3
-        total += trust * timbre.basis.decompose(timbre.templates().spectra)
-    return Templates(basis.partial_hz, basis.compose(np.asarray(total)))
+def _lesson(study: Study, index: int, generic: Templates, random: Generator, again: int) -> Lesson:
+    """The decision must serve the generic templates, half-adapted ones and calibrated ones."""
+    clip, fit = study.clips[index], (index + again) % 3
+    if again:
+        clip = transposed(clip, int(random.choice([-2, -1, 1, 2])))
+        samples = in_a_room(random, clip.samples, random.choice([0, 0.4]))
+        clip = Clip(samples, clip.notes).normalised()
+    templates = study.held_out[index] if fit and study.held_out else generic
+    if fit == 1:
+        spectra = templates.spectra + random.uniform(0, 1) ** 2 * generic.spectra
+        errors = random.normal(random.normal(0, 0.4, len(BUMPS)) @ BUMPS, 0.3, spectra.shape[1:])
+        templates = replace(templates, spectra=unit_sum(spectra * np.exp(errors)))
+    return Lesson.of(clip, templates)

@@ -1,63 +1,49 @@
-"""Labelled audio from General MIDI soundfonts, rendered by FluidSynth."""
+"""Audio from General MIDI soundfonts, rendered by FluidSynth."""
 
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from scipy.signal import butter, oaconvolve, sosfilt
 
-from pitchprior.calibration.compose import ensemble_music, keyboard_music, playable
-from pitchprior.calibration.room import in_a_room
+from pitchprior.calibration.music.line import Sounds
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
 from pitchprior.io.audio import open_audio
-from pitchprior.io.midi import write_midi
+from pitchprior.io.midi_writer import write_midi
 from pitchprior.spectral.clip import Clip
 
-# General MIDI programs, counted from 0, with their lowest and highest pitch.
-_PIANOS = [(program, 24, 104) for program in (0, 0, 0, 1, 1, 2, 3)]
-_OTHER_KEYBOARDS = [
-    *((4, 33, 96), (5, 33, 96), (6, 33, 89), (11, 53, 89), (12, 45, 96), (46, 28, 100)),
-    *((24, 40, 84), (25, 40, 84), (26, 40, 84), (27, 40, 86), (21, 45, 88), (20, 36, 90)),
-]
-_VOICES = [
-    (range(36, 63), (42, 43, 57, 58, 67, 70, 70, 32)),
-    (range(48, 71), (41, 42, 57, 60, 66, 66, 71)),
-    (range(54, 78), (40, 41, 56, 65, 69, 71, 71, 52)),
-    (range(60, 92), (40, 40, 56, 64, 68, 73, 74, 48)),
-]
 _PACKAGES = "fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-soundfont-small"
+_TAKE_S, _SLOT_S = 2.5, 4
 
 
-def performance(seed: int, soundfonts: Sequence[Path], duration: float) -> Clip:
-    """Random music on a random instrument: half are pianos, and a quarter are ensembles."""
-    random = np.random.default_rng(seed)
-    soundfont = soundfonts[seed % len(soundfonts)]
-    if seed % 4 == 3:
-        voices = ensemble_music(random, [span for span, _ in _VOICES], duration)
-        parts = [
-            (voice, int(random.choice(programs))) for voice, (_, programs) in zip(voices, _VOICES)
-        ]
-    else:
-        choices = _OTHER_KEYBOARDS if seed % 4 == 2 else _PIANOS
-        program, low, high = choices[random.integers(len(choices))]
-        parts = [(keyboard_music(random, low, high, duration), program)]
-    samples = np.zeros(round(duration * RATE))
-    for notes, program in parts:
-        lag = random.uniform(-0.02, 0.09 if len(parts) == 1 else 0.02)  # dampers take time to fall
-        sound = _render(
-            [replace(n, end=n.end + lag) for n in notes], program, soundfont, len(samples)
-        )
-        sound = _wavering(random, sound) if len(parts) > 1 else _mechanical(random, sound, notes)
-        samples += sound / (sound.std() + 1e-9) * random.uniform(0.5, 1)
-    notes = playable([note for part, _ in parts for note in part], duration)
-    return Clip(in_a_room(random, samples), notes).normalised()
+def played(
+    random: np.random.Generator, notes: list[Note], program: int, soundfont: Path, duration: float
+) -> Clip:
+    lag = random.uniform(-0.02, 0.09)  # dampers take time to fall
+    late = [replace(note, end=note.end + lag) for note in notes]
+    sound = _render(late, program, soundfont, round(duration * RATE))
+    return Clip(_mechanical(random, sound, notes), notes)
+
+
+@cache
+def sounds_of(program: int, soundfont: Path, span: range) -> Sounds:
+    """Single notes at two dynamics, each from where it can first be heard, and at unit power."""
+    keys = [(pitch, velocity) for pitch in span[::3] for velocity in (60, 105)]
+    notes = [Note(i * _SLOT_S, i * _SLOT_S + _TAKE_S, *key) for i, key in enumerate(keys)]
+    slots = _render(notes, program, soundfont, len(keys) * _SLOT_S * RATE).reshape(len(keys), -1)
+    sounds: dict[int, list[Array]] = {}
+    for (pitch, _), slot in zip(keys, slots):
+        if power := slot[: RATE // 2].std():
+            take = slot[np.argmax(np.abs(slot) > 0.3 * power) : round(_TAKE_S * RATE)]
+            sounds.setdefault(pitch, []).append(take / power)
+    return sounds
 
 
 def _mechanical(random: np.random.Generator, samples: Array, notes: list[Note]) -> Array:
@@ -77,16 +63,6 @@ def _mechanical(random: np.random.Generator, samples: Array, notes: list[Note]) 
     )
     knocks = oaconvolve(strikes, knock)[: len(samples)]
     return beating + knocks * beating.std() / knocks.std() * 10 ** (random.uniform(-32, -12) / 20)
-
-
-def _wavering(random: np.random.Generator, samples: Array) -> Array:
-    """With a player's drifting intonation and vibrato, made by a small, changing delay."""
-    time = np.arange(len(samples)) / RATE
-    knots = np.arange(0, time[-1] + 1, 0.4)
-    drift = np.interp(time, knots, random.normal(0, random.uniform(0.0005, 0.002), len(knots)))
-    vibrato = random.choice([0, 1e-4, 3e-4]) * np.sin(2 * np.pi * random.uniform(4.5, 6.5) * time)
-    swell = np.interp(time, knots, np.exp(random.normal(0, 0.25, len(knots))))
-    return swell * np.interp(time + drift + vibrato, time, samples)
 
 
 def _render(notes: list[Note], program: int, soundfont: Path, length: int) -> Array:

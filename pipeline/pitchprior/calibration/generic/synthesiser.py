@@ -1,29 +1,71 @@
-"""Labelled audio from random additive tones: drier, purer or brighter than any soundfont."""
+"""Struck and plucked notes by additive synthesis: drier, purer or brighter than any soundfont."""
 
 import numpy as np
+from numpy.random import Generator
 
-from pitchprior.calibration.remix import sampled_music
+from pitchprior.calibration.music.line import Sounds
+from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import pitch_to_hz
-from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.series import stretched
 
-_TIME = np.arange(3 * RATE, dtype=np.float32) / RATE
+_STRIDE = 3  # semitones between takes; a sampler plays the keys between
 
 
-def synthesised(seed: int, duration: float) -> Clip:
-    random = np.random.default_rng([seed, 1])
-    numbers = np.arange(1, random.choice([1, 3, 6, 10, 16, 24]) + 1)
+def keyboard_sounds(random: Generator, seconds: float) -> Sounds:
+    """From a sine to a sawtooth or a stiff string, steady or decaying, from A0 to C8."""
+    numbers = np.arange(1, random.choice([1, 1, 3, 6, 10, 16, 24, 50]) + 1)
     amplitudes = numbers ** -random.uniform(0.3, 2) * np.exp(random.normal(0, 0.3, len(numbers)))
-    decays = random.choice([0, 0.5, 1, 3]) * (1 + random.uniform(0, 0.4) * numbers)
+    decays = random.choice([0, 0, 0.5, 1, 3, 8]) * (1 + random.uniform(0, 0.4) * numbers)
     ratios = stretched(random.choice([0, 0, 1e-4, 4e-4], 1), len(numbers))[0]
-    attack = np.minimum(_TIME / random.choice([0.001, 0.005, 0.02]), 1)
-    envelopes = amplitudes[:, None] * np.exp(-np.outer(decays, _TIME)) * attack
+    attack_s, beating = random.choice([0.001, 0.005, 0.02]), random.choice([0, 0, 0.8])
+    body_hz = random.choice([0, 0, 150]) * (len(numbers) > 6)
 
-    def tone(pitch: int) -> np.ndarray:
+    def take(pitch: int) -> Array:
         hz = pitch_to_hz(pitch) * ratios
-        phases = 2 * np.pi * (np.outer(hz, _TIME) + random.random((len(hz), 1)))
-        return (envelopes * np.sin(phases))[hz < 0.47 * RATE].sum(axis=0).astype(np.float32)
+        radiated = amplitudes / (1 + (body_hz / hz) ** 2)
+        return _take(random, hz, radiated, decays, beating * decays.any(), attack_s, seconds)
 
-    music = sampled_music(random, {pitch: [tone(pitch)] for pitch in range(33, 97)}, duration)
-    return music.cut(0, duration)
+    return {pitch: [take(pitch)] for pitch in range(21, 109, _STRIDE)}
+
+
+def string_sounds(random: Generator, seconds: float) -> Sounds:
+    """A guitar: strings plucked near one end, and a body that thumps."""
+    numbers, time = np.arange(1, 41), np.arange(RATE // 2) / RATE
+    slope, loss = random.uniform(0.7, 1.8), random.uniform(0.001, 0.004)  # loss is 1/s per Hz
+    modes_hz = random.uniform(0.85, 1.15) * np.array([100, 200, 400]) * random.uniform(0.9, 1.1, 3)
+    thump = np.sin(2 * np.pi * np.outer(time, modes_hz)) @ random.random(3) * np.exp(-time / 0.04)
+    thump += random.uniform(0, 1) * random.standard_normal(len(time)) * np.exp(-time / 0.006)
+
+    def take(pitch: int) -> Array:
+        hz = pitch_to_hz(pitch) * stretched(random.uniform(0, 1e-4, 1), len(numbers))[0]
+        comb = np.abs(np.sin(np.pi * numbers * random.uniform(0.1, 0.3))) + 0.05
+        amplitudes = comb * numbers**-slope * np.exp(random.normal(0, 0.6, len(numbers)))
+        decays = (0.8 + loss * hz) * np.exp(random.normal(0, 0.5, len(numbers)))
+        sound = _take(random, hz, amplitudes, decays, 0.4, 0.002, seconds)
+        sound[: len(thump)] += random.uniform(0, 1.2) * thump
+        return sound
+
+    return {pitch: [take(pitch)] for pitch in range(40, 84, 2)}
+
+
+def _take(
+    random: Generator,
+    hz: Array,
+    amplitudes: Array,
+    decays: Array,
+    beating: float,
+    attack_s: float,
+    seconds: float,
+) -> Array:
+    """Each partial beats at its own rate, as it does between the strings of one key."""
+    time = np.arange(round(seconds * RATE)) / RATE
+    coarse, sound = time.astype(np.float32), np.zeros(len(time), np.float32)
+    for index in np.flatnonzero(hz < 0.47 * RATE):
+        cycles = hz[index] * time + random.random()
+        partial = np.sin((2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32))
+        partial *= np.exp(-np.minimum(float(decays[index]) * coarse, 30))
+        if beating:
+            partial *= 1 + beating * random.uniform(0, 2) * np.cos(random.uniform(1, 12) * coarse)
+        sound += float(amplitudes[index]) * partial
+    return sound * np.minimum(coarse / attack_s, 1) / sound[: RATE // 10].std()

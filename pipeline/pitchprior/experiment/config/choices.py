@@ -9,7 +9,7 @@ from typing import Any
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config import paths, plugins, specs
-from pitchprior.experiment.config.listing import listed_files
+from pitchprior.experiment.config.listing import TRAINING, listed_files
 from pitchprior.experiment.config.params import Values, changed, read_params
 from pitchprior.experiment.config.schema import Params, Section, validated
 from pitchprior.experiment.config.specs import Cell
@@ -78,6 +78,7 @@ class Config:
             **{
                 name: params.chords if name.startswith("chords-") else specs.ListedSet()
                 for name in listed
+                if name != TRAINING
             },
             **params.datasets,
             **{name: specs.Triads(params.protocol, r) for name, r in params.recordings.items()},

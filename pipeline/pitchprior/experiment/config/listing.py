@@ -6,6 +6,7 @@ from functools import cache
 from pitchprior.experiment.config.paths import LIBRARY
 from pitchprior.experiment.config.schema import RemoteFile
 
+TRAINING = "training"  # what the generic instrument learns from; it has no test
 _LISTING = LIBRARY / "experiment" / "data" / "files.csv"
 
 

@@ -9,7 +9,7 @@ from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.config.listing import listed_files
 from pitchprior.experiment.config.schema import RemoteFile
-from pitchprior.experiment.data import bach10
+from pitchprior.experiment.data import originals
 from pitchprior.experiment.data.dataset import Dataset, Recording, Take, Truth
 from pitchprior.experiment.data.isolation import whole
 from pitchprior.experiment.data.sounds import read_sound
@@ -56,8 +56,9 @@ def load(name: str, files: Files) -> tuple[Dataset, Truth]:
 
 
 def _notes_of(sound: PurePosixPath, files: Files) -> list[Note] | None:
-    if original := files.get(PurePosixPath("original", sound.stem + bach10.SUFFIX)):
-        return bach10.read_notes(original)
+    for ending, read in originals.READERS.items():
+        if original := files.get(PurePosixPath("original", sound.stem + ending)):
+            return sorted(read(original, sound.stem))
     beside = {
         k.suffix.lower(): p for k, p in files.items() if k.with_suffix("") == sound.with_suffix("")
     }

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from pitchprior.calibration.learn import learn
 from pitchprior.calibration.material import Material, collect
-from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import digest
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config.code import code_digest
@@ -35,9 +35,9 @@ def material_of(dataset: Dataset) -> Material:
         for pitch, samples in dataset.isolated.items()
     ]
     if not takes:
-        raise PitchpriorError(
+        raise UnavailableError(
             f"{dataset.name}: it has no material to calibrate on. Add some to its folder "
-            "`calibration`, or choose learner=generic model=spectral."
+            "`calibration`, or choose learner=generic model=spectral"
         )
     items = [Item(take.name, take.audio(), take.labels, from_folder=True) for take in takes]
     return collect(items, None, True, None)

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from pitchprior.calibration.material import Material
-from pitchprior.calibration.remix import sampled_music
+from pitchprior.calibration.music.sampler import sampled_music
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import sampler_sounds
 from pitchprior.core.arrays import Array, runs
@@ -18,7 +18,7 @@ from pitchprior.spectral.factorise import NOISE, fit_gains, local_level
 from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import RISE, Templates, unit_sum
 
-_FIT = Factorisation(updates=30)
+_FIT = Factorisation(updates=19)
 _SAMPLED_S = 120  # of music to tune on, where the material is single notes
 _THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 10), (3, 5, 8), (0, 0.02, 0.04)
 

@@ -10,6 +10,15 @@ from pitchprior.core.audio import RATE
 _KNOTS_HZ = np.geomspace(40, 8000, 9)
 
 
+def with_echoes(random: Generator, samples: Array) -> Array:
+    """With a few reflections from near and far walls."""
+    result = samples.copy()
+    for delay_s in 0.008 * 25 ** random.random(random.integers(1, 5)):
+        delay = round(delay_s * RATE)
+        result[delay:] += random.uniform(-0.5, 0.5) * np.exp(-4 * delay_s) * samples[:-delay]
+    return result
+
+
 def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array:
     """Add reverberation, a smooth colouring and noise. `strength` scales the first two.
 

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from pitchprior.calibration.music.harmony import nearest, playable, random_chord, random_key
 from pitchprior.core.notes import Note
-
-_SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
 
 
 def keyboard_music(random: Generator, low: int, high: int, duration: float) -> list[Note]:
@@ -17,10 +16,10 @@ def keyboard_music(random: Generator, low: int, high: int, duration: float) -> l
     time = 0.2
     while time < duration:
         beat, pedalled = random.uniform(0.3, 0.9), random.random() < 0.4
-        key, loudness = _key(random), random.uniform(35, 95)
+        key, loudness = random_key(random), random.uniform(35, 95)
         parts = [_Part(random, low, high, place) for place in _places(random)]
         for _ in range(random.integers(2, 6)):
-            beats, chord = int(random.integers(1, 5)), _chord(random, key)
+            beats, chord = int(random.integers(1, 5)), random_chord(random, key)
             end = time + beats * beat
             for part in parts:
                 for note in part.play(time, beat, beats, key, chord, loudness):
@@ -37,34 +36,73 @@ def ensemble_music(random: Generator, ranges: list[range], duration: float) -> l
     pitches = [int(random.choice(span)) for span in ranges]
     time = 0.2
     while time < duration:
-        beat, key, gap = random.uniform(0.3, 1.0), _key(random), random.choice([0, 0.02, 0.05])
+        beat, key = random.uniform(0.35, 1.1), random_key(random)
+        gaps = random.choice([0, 0, 0, 0.04, 0.08], len(voices))
         for _ in range(random.integers(4, 10)):
-            chord = _chord(random, key)
-            for index, (voice, span) in enumerate(zip(voices, ranges)):
+            chord = random_chord(random, key)
+            for index, (voice, span, gap) in enumerate(zip(voices, ranges, gaps)):
                 count = random.choice([0, 1, 2, 4], p=[0.15, 0.6, 0.22, 0.03])
                 if not count and voice and voice[-1].end > time - 0.15:
                     voice[-1] = replace(voice[-1], end=time + beat - gap)
                 for step in range(count):
                     aim = pitches[index] + random.normal(0, 2.5)
-                    pitches[index] = _nearest(aim, key if step else chord, span)
-                    start = time + step * beat / count + abs(random.normal(0, 0.02))
+                    pitches[index] = nearest(aim, key if step else chord, span)
+                    start = time + step * beat / count + abs(random.normal(0, 0.04))
                     end = max(time + (step + 1) * beat / count - gap, start + 0.05)
                     voice.append(Note(start, end, pitches[index], int(random.integers(65, 105))))
             time += beat
-        time += random.choice([0, 0.4])
+        time += random.choice([0.15, 0.4])
     return [playable(voice, duration) for voice in voices]
 
 
-def playable(notes: list[Note], duration: float) -> list[Note]:
-    """A note ends when its pitch sounds again. Of two that start together, one is kept."""
-    following: dict[int, Note] = {}
-    kept = []
-    for note in sorted(notes, key=lambda note: -note.start):
-        after = following.get(note.pitch, Note(duration, duration, 0))
-        if after.start - note.start > 0.07:
-            following[note.pitch] = replace(note, end=min(note.end, after.start))
-            kept.append(following[note.pitch])
-    return kept[::-1]
+def melody(random: Generator, span: range, duration: float, quickest_s: float = 0.11) -> list[Note]:
+    """One line of phrases, each at its own pace. Legato notes touch."""
+    notes: list[Note] = []
+    time, pitch = 0.2, int(random.choice(span))
+    while time < duration:
+        beat = quickest_s * (1 / quickest_s) ** random.random()
+        beat = beat if random.random() < 0.88 else random.uniform(1.2, 2.5)
+        key, tied, loudness = (
+            random_key(random),
+            random.choice([0, 0.6, 1]),
+            random.uniform(60, 100),
+        )
+        repeats, end = random.choice([0, 0.1, 0.35]), time + random.uniform(2, 6)
+        while time < end:
+            if random.random() > repeats:
+                step = random.choice([1.2, 2, 4, 7, 12], p=[0.3, 0.42, 0.17, 0.08, 0.03])
+                upward = random.random() > 0.2 + 0.6 * (pitch - span[0]) / len(span)
+                pitch = nearest(pitch + (step if upward else -step), key, span)
+            length = beat * random.choice([1, 1, 1, 1, 2, 2, 3]) * random.uniform(0.9, 1.1)
+            gap = 0 if random.random() < tied else min(random.uniform(0.03, 0.2), 0.4 * length)
+            notes.append(Note(time, time + length - gap, pitch, int(random.normal(loudness, 7))))
+            time += length
+        time += random.uniform(0.15, 0.8)
+    return playable(notes, duration)
+
+
+def exercises(random: Generator, low: int, high: int, duration: float) -> list[Note]:
+    """What a player tries first, in any register: scales, held chords and one key repeated."""
+    notes: list[Note] = []
+    time, span = 0.2, range(low, high + 1)
+    while time < duration:
+        kind = random.choice(["scale", "held", "repeated"], p=[0.5, 0.2, 0.3])
+        pitch, key = low + random.beta(0.7, 0.7) * (high - low), random_key(random)
+        step, count, stride = {
+            "scale": (random.uniform(0.15, 0.9), random.integers(3, 8), random.choice([-2, 2, 4])),
+            "held": (random.uniform(2, 8), 1, 0),
+            "repeated": (1 / random.uniform(4, 13.5), random.integers(4, 20), 0),
+        }[kind]
+        below = [0, *random.uniform(3, 20, random.choice([0, 0, 2, 3]) * (kind == "held"))]
+        legato, loudness = random.choice([1, random.uniform(0.6, 1)]), random.uniform(55, 100)
+        for _ in range(count):
+            for each in {nearest(pitch - interval, key, span) for interval in below}:
+                notes.append(
+                    Note(time, time + step * legato, each, int(random.normal(loudness, 5)))
+                )
+            time, pitch = time + step, pitch + stride
+        time += random.uniform(0.1, 0.7)
+    return playable(notes, duration)
 
 
 class _Part:
@@ -94,10 +132,10 @@ class _Part:
                 continue
             moved = self._pitch + random.normal(0, self._stride)
             self._pitch = np.clip(moved, self._span[0], self._span[-1])
-            top = _nearest(self._pitch, key if self._stride == 2 else chord, self._span)
+            top = nearest(self._pitch, key if self._stride == 2 else chord, self._span)
             pitches = {top, top - 12} if self._voicing == "octave" else {top}
             if self._voicing == "chord":
-                pitches |= {_nearest(top - x, chord, self._span) for x in random.uniform(2, 13, 3)}
+                pitches |= {nearest(top - x, chord, self._span) for x in random.uniform(2, 13, 3)}
             for pitch in sorted(pitches.intersection(self._span)):
                 onset = time + start + random.normal(0, 0.01)
                 length = max(0.06, min(step, beats * beat - start) * self._legato)
@@ -110,17 +148,3 @@ def _places(random: Generator) -> list[float]:
     return np.clip(
         (np.arange(count) + 1) / (count + 1) + random.normal(0, 0.14, count), 0, 1
     ).tolist()
-
-
-def _key(random: Generator) -> list[int]:
-    tonic = int(random.integers(12))
-    return [(tonic + step) % 12 for step in _SCALES[random.integers(2)]]
-
-
-def _chord(random: Generator, key: list[int]) -> list[int]:
-    root = random.integers(7)
-    return [key[(root + 2 * third) % 7] for third in range(random.choice([3, 3, 4]))]
-
-
-def _nearest(aim: float, classes: list[int], span: range) -> int:
-    return min([p for p in span if p % 12 in classes] or span, key=lambda p: abs(p - aim))

@@ -1,40 +1,30 @@
-"""More music from the little that calibration is given."""
+"""Music from single notes, as a sampler plays it: each key's take, damped at the note's end."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-import soxr
 from numpy.random import Generator
 from scipy.fft import irfft, next_fast_len, rfft
 
-from pitchprior.calibration.compose import keyboard_music, playable
-from pitchprior.calibration.room import in_a_room
+from pitchprior.calibration.music.compose import keyboard_music
+from pitchprior.calibration.music.line import Sounds
+from pitchprior.calibration.music.remix import at_speed
+from pitchprior.calibration.music.room import in_a_room
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
+from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip
 
-
-def transposed(clip: Clip, semitones: int) -> Clip:
-    """Played faster or slower, like a tape."""
-    speed = 2 ** (semitones / 12)
-    notes = [
-        replace(note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + semitones)
-        for note in clip.notes
-    ]
-    return Clip(_at_speed(clip.samples, speed), notes)
-
-
-def mixed(first: Clip, second: Clip, gain: float) -> Clip:
-    """`second` over `first`, for as long as `first` lasts."""
-    other = second.cut(0, first.duration)
-    samples = first.samples.copy()
-    samples[: len(other.samples)] += gain * other.samples
-    return Clip(samples, playable(first.notes + other.notes, first.duration + 1))
+Composer = Callable[[Generator, int, int, float], list[Note]]  # lowest and highest pitch, duration
 
 
 def sampled_music(
-    random: Generator, sounds: Mapping[int, Sequence[Array]], duration: float
+    random: Generator,
+    sounds: Sounds,
+    duration: float,
+    compose: Composer = keyboard_music,
+    release_s: float | None = None,
 ) -> Clip:
     """Random music, played by a sampler from single notes that each begin at their onset.
 
@@ -42,13 +32,13 @@ def sampled_music(
     real performance will differ from these takes.
     """
     samples, notes, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
-    release_s = 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
-    for note in keyboard_music(random, min(sounds), max(sounds), duration):
+    release_s = release_s or 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
+    for note in compose(random, min(sounds), max(sounds), duration):
         if note.pitch not in voices:
             source = min(sounds, key=lambda p: abs(p - note.pitch) + random.uniform(0, 1.6))
             take = sounds[source][random.integers(len(sounds[source]))]
             speed = 2 ** ((note.pitch - source + random.normal(0, 0.02)) / 12)
-            voices[note.pitch] = _recoloured(random, _at_speed(take, speed), source != note.pitch)
+            voices[note.pitch] = _recoloured(random, at_speed(take, speed), source != note.pitch)
         held = min(note.end - note.start, len(voices[note.pitch]) / RATE)
         sound = voices[note.pitch][: round((held + 6 * release_s) * RATE)]
         damped = np.maximum(np.arange(len(sound), dtype=np.float32) / RATE - held, 0)
@@ -56,10 +46,6 @@ def sampled_music(
         target += ((note.velocity or 80) / 80) ** 2 * sound * np.exp(-damped / release_s)
         notes.append(replace(note, end=note.start + held))
     return Clip(in_a_room(random, samples, max(0, random.uniform(-0.25, 0.5))), notes).normalised()
-
-
-def _at_speed(samples: Array, speed: float) -> Array:
-    return soxr.resample(samples, speed * RATE, RATE)
 
 
 def _recoloured(random: Generator, sound: Array, borrowed: bool) -> Array:

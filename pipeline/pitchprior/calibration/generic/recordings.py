@@ -1,0 +1,39 @@
+"""Real single notes that the generic instrument may learn from. docs/accuracy.md credits them."""
+
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from pitchprior.calibration.music.line import Sounds
+from pitchprior.calibration.music.remix import at_speed
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.notes import Note
+from pitchprior.io.audio import open_audio
+from pitchprior.io.pairing import named_pitch
+from pitchprior.spectral.contour import contour_of
+
+_LONGEST_S = 9
+_STEADY_SEMITONES = 0.6
+
+
+def recorded_sounds(files: Mapping[PurePosixPath, Path]) -> dict[str, Sounds]:
+    """By instrument. `files` are by names such as voice/C3.wav."""
+    instruments: dict[str, dict[int, list[Array]]] = {}
+    for name, path in sorted(files.items()):
+        if (pitch := named_pitch(Path(name))) is not None:
+            instruments.setdefault(name.parts[0], {})[pitch] = [_take(path, pitch)]
+    return dict(instruments)
+
+
+def _take(path: Path, pitch: int) -> Array:
+    """From its onset, in tune, and at unit power."""
+    audio = open_audio(path)
+    samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
+    onset = int(np.argmax(np.abs(samples) > 0.06 * audio.peak))
+    note = Note(onset / RATE, min(onset / RATE + 2, audio.duration), pitch)
+    low, middle, high = np.percentile(contour_of(audio, note).pitches, (25, 50, 75))
+    steady = high - low < _STEADY_SEMITONES  # a creaking voice has no pitch to correct
+    take = at_speed(samples[onset:], 2 ** (steady * (pitch - middle) / 12))
+    return take / take[: RATE // 2].std()

@@ -1,0 +1,184 @@
+"""The random performances that the generic instrument is learnt from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from pitchprior.calibration.generic import soundfonts, synthesiser, tones
+from pitchprior.calibration.music.compose import ensemble_music, exercises, keyboard_music, melody
+from pitchprior.calibration.music.expression import Style
+from pitchprior.calibration.music.guitar import guitar_music
+from pitchprior.calibration.music.line import Sounds, Tone, play_line, recorded_tone, together
+from pitchprior.calibration.music.room import in_a_room, with_echoes
+from pitchprior.calibration.music.sampler import Composer, sampled_music
+from pitchprior.core.audio import RATE
+from pitchprior.core.notes import Note
+from pitchprior.spectral.clip import Clip
+
+# General MIDI programs, counted from 0, with their lowest and highest pitch.
+_PIANOS = [(program, 22, 106) for program in (0, 0, 0, 1, 1, 2, 3)]
+_OTHER_KEYBOARDS = [
+    *((4, 33, 96), (5, 33, 96), (6, 33, 89), (11, 53, 89), (12, 45, 96), (46, 28, 100)),
+    *((21, 45, 88), (20, 36, 90), (32, 28, 60), (33, 28, 60)),
+]
+_GUITARS, _GUITAR_SPAN = (24, 25, 25, 25, 26, 27), range(40, 84)
+_BOWED = range(40, 50)
+_REGISTERS = [
+    (range(36, 63), (42, 43, 57, 58, 67, 70, 70)),
+    (range(48, 71), (41, 42, 57, 60, 66, 66, 71)),
+    (range(54, 78), (40, 41, 56, 65, 69, 71, 71, 52)),
+    (range(60, 92), (40, 40, 40, 56, 64, 68, 73, 74, 48)),
+]
+_SINGERS = (range(38, 60), range(45, 68), range(54, 76), range(59, 84))
+_SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", "soprano-saxophone")
+
+
+def performance(
+    seed: int, fonts: Sequence[Path], recorded: Mapping[str, Sounds], duration: float
+) -> Clip:
+    """Consecutive seeds go through the kinds of music, so any 44 have the same mixture."""
+    stage = _Stage(seed, fonts[seed % len(fonts)], recorded, duration)
+    kinds: list[Callable[[], Clip]] = [
+        *10 * [partial(stage.soundfont, _PIANOS, keyboard_music)],
+        *1 * [partial(stage.soundfont, _PIANOS, exercises)],
+        *2 * [partial(stage.soundfont, _OTHER_KEYBOARDS, keyboard_music)],
+        *2 * [partial(stage.upright, keyboard_music)],
+        *1 * [partial(stage.upright, exercises)],
+        *1 * [partial(stage.synthesiser, keyboard_music)],
+        *3 * [partial(stage.synthesiser, exercises)],
+        *5 * [stage.guitar_chords],
+        *2 * [stage.guitar_solo],
+        *5 * [stage.ensemble],
+        *3 * [stage.solo],
+        *5 * [stage.song],
+        *3 * [stage.oscillator],
+        *1 * [stage.no_music],
+    ]
+    return kinds[7 * seed % len(kinds)]().cut(0, duration).normalised()
+
+
+class _Stage:
+    def __init__(
+        self, seed: int, font: Path, recorded: Mapping[str, Sounds], duration: float
+    ) -> None:
+        self._random = np.random.default_rng(seed)
+        self._font, self._recorded, self._duration = font, recorded, duration
+
+    def soundfont(self, programs: Sequence[tuple[int, int, int]], compose: Composer) -> Clip:
+        random = self._random
+        program, low, high = programs[random.integers(len(programs))]
+        notes = compose(random, low, high, self._duration)
+        return self._heard(soundfonts.played(random, notes, program, self._font, self._duration))
+
+    def upright(self, compose: Composer) -> Clip:
+        return self._sampled(self._recorded["upright-piano"], compose)
+
+    def synthesiser(self, compose: Composer) -> Clip:
+        sounds = synthesiser.keyboard_sounds(self._random, 7 if compose is exercises else 3)
+        release_s = 0.0003 * 100 ** self._random.random()
+        return sampled_music(self._random, sounds, self._duration, compose, release_s)
+
+    def guitar_chords(self) -> Clip:
+        def compose(random: np.random.Generator, _: int, __: int, duration: float) -> list[Note]:
+            return guitar_music(random, duration)
+
+        if self._random.random() < 0.3:
+            return self.soundfont([(program, 0, 0) for program in _GUITARS], compose)
+        return self._sampled(self._guitar(), compose)
+
+    def guitar_solo(self) -> Clip:
+        tone = recorded_tone(self._random, self._guitar(), sustained=False)
+        notes = melody(self._random, _GUITAR_SPAN, self._duration)
+        notes = [replace(note, end=min(note.end, note.start + 1.5)) for note in notes]
+        return self._heard(self._line(notes, tone, "plucked"))
+
+    def ensemble(self) -> Clip:
+        random = self._random
+        registers = random.permutation(len(_REGISTERS))[: random.choice([2, 3, 4, 4, 4])]
+        voices = ensemble_music(random, [_REGISTERS[i][0] for i in registers], self._duration)
+        parts = [self._line(notes, *self._player(i)) for notes, i in zip(voices, registers)]
+        return self._heard(together(random, parts))
+
+    def solo(self) -> Clip:
+        register = int(self._random.integers(len(_REGISTERS)))
+        notes = melody(self._random, _REGISTERS[register][0], self._duration)
+        return self._heard(self._line(notes, *self._player(register)))
+
+    def song(self) -> Clip:
+        random = self._random
+        tone, span = tones.vocal_tone(random), _SINGERS[random.integers(len(_SINGERS))]
+        if random.random() < 0.35:
+            tone, span = recorded_tone(random, self._recorded["voice"], True), range(35, 62)
+        line = self._sung(span, tone, operatic=0.2)
+        return self._heard(tones.with_consonants(random, line))
+
+    def oscillator(self) -> Clip:
+        random = self._random
+        low = int(random.integers(21, 80))
+        span, tone = range(low, low + 30), tones.plain_tone(random)
+        if low < 36 or random.random() < 0.2:
+            return self._heard(self._line(melody(random, span, self._duration, 0.2), tone, "wind"))
+        return self._heard(self._sung(span, tone, operatic=0.6))
+
+    def no_music(self) -> Clip:
+        """Speech, or a recording of nothing, which is turned up like any other."""
+        random = self._random
+        if random.random() < 0.3:
+            hiss = random.standard_normal(round(self._duration * RATE))
+            dull = np.convolve(hiss, 0.98 ** np.arange(3 ** random.integers(6)), "same")
+            return self._heard(Clip(dull, []))
+        edges = np.cumsum(random.uniform(0.09, 0.3, round(self._duration / 0.2)))
+        pitch = random.uniform(42, 60)
+        syllables = [
+            Note(start, end - random.choice([0, 0.04, 0.07]), round(random.normal(pitch, 2)))
+            for start, end in pairwise(edges)
+            if end < self._duration and random.random() < 0.85
+        ]
+        line = self._line(syllables, tones.vocal_tone(random), "spoken")
+        return self._heard(Clip(tones.with_consonants(random, line).samples, []))
+
+    def _guitar(self) -> Sounds:
+        random = self._random
+        return [
+            lambda: self._recorded["nylon-guitar"],
+            lambda: synthesiser.string_sounds(random, 3),
+            lambda: soundfonts.sounds_of(int(random.choice(_GUITARS)), self._font, _GUITAR_SPAN),
+        ][random.integers(3)]()
+
+    def _player(self, register: int) -> tuple[Tone, str]:
+        """A real saxophone, a soundfont's instrument, or a synthetic one."""
+        random, (span, programs) = self._random, _REGISTERS[register]
+        program, source = int(random.choice(programs)), random.random()
+        family = "bowed" if program in _BOWED else "wind"
+        if source < 0.2:
+            return recorded_tone(random, self._recorded[_SAXOPHONES[register]], True), family
+        if source < 0.7:
+            sounds = soundfonts.sounds_of(program, self._font, span)
+            return recorded_tone(random, sounds, True), family
+        return tones.resonant_tone(random, family), family
+
+    def _sung(self, span: range, tone: Tone, operatic: float) -> Clip:
+        """A wide vibrato needs a few swings to tell its pitch, so such a line is slow."""
+        family, quickest_s = (
+            ("operatic", 0.35) if self._random.random() < operatic else ("sung", 0.13)
+        )
+        return self._line(melody(self._random, span, self._duration, quickest_s), tone, family)
+
+    def _line(self, notes: list[Note], tone: Tone, family: str) -> Clip:
+        style = Style.random(self._random, family)
+        return play_line(self._random, notes, tone, style, self._duration)
+
+    def _sampled(self, sounds: Sounds, compose: Composer) -> Clip:
+        return self._heard(sampled_music(self._random, sounds, self._duration, compose), 0.7)
+
+    def _heard(self, clip: Clip, strength: float = 1.0) -> Clip:
+        random, samples = self._random, clip.samples
+        if random.random() < 0.3:
+            samples = with_echoes(random, samples)
+        return Clip(
+            in_a_room(random, samples, strength * random.choice([0, 0.5, 1, 1, 1])), clip.notes
+        )

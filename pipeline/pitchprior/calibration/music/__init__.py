@@ -1,0 +1,1 @@
+"""Labelled audio to learn from: random scores, the players who play them, and rooms."""

@@ -1,0 +1,32 @@
+"""More music from the little that calibration is given."""
+
+from dataclasses import replace
+
+import soxr
+
+from pitchprior.calibration.music.harmony import playable
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.spectral.clip import Clip
+
+
+def transposed(clip: Clip, semitones: int) -> Clip:
+    """Played faster or slower, like a tape."""
+    speed = 2 ** (semitones / 12)
+    notes = [
+        replace(note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + semitones)
+        for note in clip.notes
+    ]
+    return Clip(at_speed(clip.samples, speed), notes)
+
+
+def mixed(first: Clip, second: Clip, gain: float) -> Clip:
+    """`second` over `first`, for as long as `first` lasts."""
+    other = second.cut(0, first.duration)
+    samples = first.samples.copy()
+    samples[: len(other.samples)] += gain * other.samples
+    return Clip(samples, playable(first.notes + other.notes, first.duration + 1))
+
+
+def at_speed(samples: Array, speed: float) -> Array:
+    return soxr.resample(samples, speed * RATE, RATE)

@@ -1,0 +1,81 @@
+"""Notes as a standard MIDI file, with their contours as pitch bends if they are given."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import mido
+import numpy as np
+
+from pitchprior.core.files import atomic
+from pitchprior.core.notes import Contour, Note
+
+_TICKS_PER_BEAT = 960
+_DEFAULT_VELOCITY = 80
+_BENT_CHANNELS, _UNBENT_CHANNEL = (*range(9), *range(10, 15)), 15  # 9 is the drums'
+_BEND_SEMITONES = 2  # General MIDI's default, so it holds on players that ignore the setting
+_BEND_RANGE = ((101, 0), (100, 0), (6, _BEND_SEMITONES), (38, 0), (101, 127), (100, 127))
+_STEPS_PER_CENT = 8192 / (100 * _BEND_SEMITONES)
+_END, _BEND, _START = range(3)  # their order within a tick
+
+Event = tuple[int, int, int, int, int]  # tick, kind, channel, velocity or bend, pitch
+
+
+def write_midi(
+    path: Path,
+    notes: Sequence[Note],
+    program: int = 0,
+    bpm: float = 120.0,
+    contours: Sequence[Contour] | None = None,
+) -> None:
+    """One track. `bpm` sets the bar lines only: times in seconds do not depend on it."""
+    tempo = mido.bpm2tempo(bpm)
+    events = sorted(_events(notes, contours, _TICKS_PER_BEAT * 1e6 / tempo))
+    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=tempo)])
+    for channel in sorted({0, *(event[2] for event in events)}):
+        track.append(mido.Message("program_change", channel=channel, program=program))
+        for control, value in _BEND_RANGE if contours else ():
+            track.append(
+                mido.Message("control_change", channel=channel, control=control, value=value)
+            )
+    previous = 0
+    for tick, kind, channel, value, pitch in events:
+        name = ("note_off", "pitchwheel", "note_on")[kind]
+        fields = {"pitch": value} if kind == _BEND else {"note": pitch, "velocity": value}
+        track.append(mido.Message(name, True, channel=channel, time=tick - previous, **fields))
+        previous = tick
+    with atomic(path) as scratch:
+        mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)
+
+
+def _events(
+    notes: Sequence[Note], contours: Sequence[Contour] | None, ticks_per_s: float
+) -> Iterator[Event]:
+    """A bend moves a whole channel, so each bent note has one to itself while it sounds."""
+    free_from = dict.fromkeys(_BENT_CHANNELS, 0)
+    for start, end, index in _spans(notes, ticks_per_s):
+        note, channel = notes[index], 0
+        if contours:
+            channel = next((c for c, tick in free_from.items() if tick <= start), _UNBENT_CHANNEL)
+        if contours and channel != _UNBENT_CHANNEL:
+            free_from[channel], contour = end, contours[index]
+            ticks = np.r_[start, np.round(contour.times[1:] * ticks_per_s)]
+            cents = np.round(100 * (contour.pitches - note.pitch))
+            bends = np.clip(np.round(cents * _STEPS_PER_CENT), -8192, 8191)
+            for each in np.flatnonzero((np.diff(bends, prepend=np.inf) != 0) & (ticks < end)):
+                yield int(ticks[each]), _BEND, channel, int(bends[each]), 0
+        yield start, _START, channel, note.velocity or _DEFAULT_VELOCITY, note.pitch
+        yield end, _END, channel, 0, note.pitch
+
+
+def _spans(notes: Sequence[Note], ticks_per_s: float) -> list[tuple[int, int, int]]:
+    """Start, end and index, in order. A note ends when its pitch starts again."""
+    spans = []
+    next_start: dict[int, int] = {}
+    for index, note in sorted(enumerate(notes), key=lambda each: -each[1].start):
+        start = round(note.start * ticks_per_s)
+        end = max(round(note.end * ticks_per_s), start + 1)
+        end = min(end, next_start.get(note.pitch, end))
+        next_start[note.pitch] = start
+        if end > start:
+            spans.append((start, end, index))
+    return sorted(spans)

@@ -1,0 +1,112 @@
+"""What each network reads of the evidence. Stored networks depend on every number here.
+
+A new feature goes at the end of its list, so that an older network can ignore it.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.spectral_terms import BANDS, KEYS
+from pitchprior.spectral.bands import SHORT, nearest_band
+from pitchprior.spectral.salience import GRID, KEY_COLUMNS
+from pitchprior.spectral.templates import SUSTAIN, Templates
+
+CONTEXT = 48  # frames that a feature may reach to either side
+_MARGIN = 36  # empty keys on each side of a table whose neighbours are read
+# The evidence is one matrix with a row for each frame. These are its tables: width and margin.
+_TABLES = {
+    "total": (len(KEYS), _MARGIN),
+    "attack": (len(KEYS), 0),
+    "rise": (len(KEYS), _MARGIN),
+    "long": (BANDS, 0),
+    "model": (BANDS, 0),
+    "short": (SHORT // 2 + 1, 0),
+    "overall": (8, 0),
+    "survival": (6, 0),
+    "lines": (len(GRID), 0),
+    "salience": (len(GRID), 0),
+    "key_salience": (len(KEYS), _MARGIN),
+    "key_flux": (len(KEYS), 0),
+}
+*_EDGES, WIDTH = accumulate((size + 2 * margin for size, margin in _TABLES.values()), initial=0)
+COLUMNS = {
+    name: slice(edge + margin, edge + margin + size)
+    for edge, (name, (size, margin)) in zip(_EDGES, _TABLES.items())
+}
+
+_PARTIALS = 10
+_OWN_TIMES = (-14, -9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14)
+RIVALS = (-36, -31, -28, -24, -19, -12, -7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7, 12, 19, 24)
+_HOLD_TIMES = (-40, -24, -16, -10, -6, -4, -2, 0, 2, 4, 6, 10, 16, 24, 40)
+_HOLD_RIVALS = (-24, -19, -12, -2, -1, 1, 2, 12, 19)
+_CONTOUR_TIMES = (-20, -16, -13, -10, -8, -6, -4, -2, -1, 0, 1, 2, 4, 6, 8, 10, 13, 16)
+_CONTOUR_STEPS = (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6)
+
+
+def _taps(table: str, times: Sequence[int], columns: Array | range) -> Array:
+    """[keys, times × columns]: distances in the flat matrix from the start of a frame's row."""
+    columns = np.broadcast_to(columns, (len(KEYS), np.shape(columns)[-1])) + COLUMNS[table].start
+    return (WIDTH * np.array(times)[:, None] + columns[:, None]).reshape(len(KEYS), -1)
+
+
+class Features:
+    """For each key: where in the evidence its features lie, and facts about its template."""
+
+    def __init__(self, templates: Templates) -> None:
+        hz = templates.partial_hz[:, :_PARTIALS]
+        between = hz[:, :1] * np.array([0.5, 1.5, 2 ** (-1 / 12), 2 ** (1 / 12)])
+        bands = nearest_band(np.hstack([hz, between]))
+        bins = np.minimum(np.round(hz[:, :6] * SHORT / RATE), SHORT // 2).astype(np.intp)
+        gaps = (bins[:, :3] + bins[:, 1:4]) // 2
+        heights = np.take_along_axis(templates.spectra[SUSTAIN], bands[:, :_PARTIALS], axis=1)
+        self.facts = np.hstack([np.log(100 * heights + 0.1), np.log2(hz[:, :1] / 300)])
+        self.facts = self.facts.astype(np.float32)
+        self.key_bins = np.zeros((SHORT // 2 + 1, len(KEYS)), np.float32)  # a mean over partials
+        own, fine = np.arange(len(KEYS))[:, None], KEY_COLUMNS[:, None]
+        shares = np.sqrt(heights[:, :6])
+        np.add.at(self.key_bins, (bins, own), shares / shares.sum(axis=1, keepdims=True))
+
+        onset = [
+            *(_taps(table, _OWN_TIMES, own) for table in ("total", "attack", "rise")),
+            _taps("total", (-4, 2, 7), own + RIVALS),
+            _taps("rise", (0,), own + RIVALS),
+            _taps("long", (-6, -3, -1, 1, 3, 8), bands),
+            _taps("model", (3,), bands),
+            _taps("short", (-2, -1, 0, 1, 2), bins),
+            _taps("overall", (-3, -2, -1, 0, 1, 2, 3), range(4, 7)),
+            _taps("overall", (-4, 3), range(4)),
+        ]
+        review = [
+            _taps("salience", _CONTOUR_TIMES, fine + _CONTOUR_STEPS),
+            _taps("lines", (-6, -3, 2, 5, 10), fine + np.array([-3, -1, 0, 1, 3])),
+            _taps("key_salience", (-4, 3, 8), own + RIVALS),
+            _taps("overall", (-10, -6, -3, 0, 3, 6, 10), range(7, 8)),
+            _taps("total", (-40, -30, -20, -12, 20, 30), own),
+            _taps("total", (-14, -9, -6, -2, 0, 4, 10, 14), own + np.array([-1, 1])),
+            _taps("key_flux", range(-6, 7), own),
+            _taps("short", (-6, -4, -3, 3, 4, 6), bins),
+            _taps("short", range(-3, 4), gaps),
+            _taps("overall", (-9, -8, -7, -6, -5, -4, 4, 5, 6, 7, 8, 9), range(5, 7)),
+            _taps("long", (-12, 5, 14), bands[:, :_PARTIALS]),
+            _taps("model", (-4, 8), bands[:, :_PARTIALS]),
+        ]
+        sounding = [
+            _taps("total", _HOLD_TIMES, own),
+            _taps("total", (-3, 3), own + _HOLD_RIVALS),
+            _taps("model", (2,), bands[:, :4]),
+            _taps("long", (-10, -3, 2, 6, 14), bands[:, :4]),
+            _taps("overall", (-20, -8, 0, 5, 12), range(4)),
+            _taps("survival", (-8, -3, 0, 3, 8), range(6)),
+        ]
+        moving = [
+            _taps("key_salience", (-12, -7, -4, -2, 0, 2, 4, 7, 12), own),
+            _taps("key_salience", (-4, 0, 4), own + np.array([-12, -1, 1, 12])),
+            _taps("overall", (-4, 0, 4), range(7, 8)),
+            _taps("short", (-2, 0, 2), bins[:, :3]),
+        ]
+        self.onset, self.review = np.hstack(onset), np.hstack(onset + review)
+        self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)

@@ -1,0 +1,60 @@
+"""Pitch evidence that needs no template, on a grid fine enough to follow a pitch that moves."""
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.bands import BAND_HZ
+
+STEPS = 3  # per semitone
+GRID = np.arange(STEPS * 18, STEPS * 119) / STEPS  # MIDI pitches
+KEY_COLUMNS = STEPS * (KEYS - 18)
+_BAND_COLUMNS = (STEPS * (69 - GRID[0] + 12 * np.log2(BAND_HZ / 440))).astype(np.float32)
+_BAND_WIDTHS = np.gradient(_BAND_COLUMNS)
+_FAINTEST = 0.7  # compressed magnitude
+_HARMONICS = np.arange(1, 13)
+
+
+def _comb() -> Array:
+    """[GRID, GRID]: lines at a pitch's harmonics count for it, and those between them against."""
+    distance = STEPS * (GRID[:, None] - GRID)
+
+    def at(ratios: Array) -> Array:
+        near = 1 - np.abs(distance[..., None] - 12 * STEPS * np.log2(ratios)) / 1.5
+        return np.maximum(near, 0) @ _HARMONICS**-0.6
+
+    return (at(_HARMONICS) - 0.5 * at(_HARMONICS - 0.5)).astype(np.float32)
+
+
+_COMB = _comb()
+
+
+def lines_of(compressed: Array) -> Array:
+    """[frames, GRID]: each peak of a log spectrogram, at the frequency that its parabola gives.
+
+    A height is about the root of the magnitude, so that weak partials count.
+    """
+    flat, bands = np.ascontiguousarray(compressed).ravel(), compressed.shape[1]
+    middle = flat[1:-1]
+    peaks = np.flatnonzero((middle > flat[:-2]) & (middle >= flat[2:]) & (middle > _FAINTEST)) + 1
+    below, centre, above = flat[peaks - 1], flat[peaks], flat[peaks + 1]
+    frames, band = np.divmod(peaks, bands)
+    shift = (below - above) / (2 * ((below - centre) + (above - centre)))
+    places = np.clip(_BAND_COLUMNS[band] + shift * _BAND_WIDTHS[band], 0, len(GRID) - 1.01)
+    # A peak counts for how far it stands above the bands beside its main lobe.
+    beside = np.minimum(flat.take(peaks - 2, mode="clip"), flat.take(peaks + 2, mode="clip"))
+    heights = (
+        np.maximum(np.exp(centre / 2) - np.exp(beside / 2), 0) * (band > 0) * (band < bands - 1)
+    )
+    left = places.astype(np.intp)
+    right_share = heights * (places - left.astype(np.float32))
+    left += frames * len(GRID)
+    lines = np.zeros(len(compressed) * len(GRID), np.float32)
+    lines[left] = heights - right_share
+    lines[left + 1] += right_share
+    return lines.reshape(-1, len(GRID))
+
+
+def salience_of(lines: Array) -> Array:
+    """[frames, GRID]: the harmonic sum at each pitch."""
+    return np.maximum(lines @ _COMB, 0)
