@@ -135,9 +135,9 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 440  # each on a random instrument, in a random room; 44 make one mixture
+  performances: 470  # each on a random instrument, in a random room; 47 make one mixture
   duration_s: 60.0   # of a performance: three clips
-  steps: 20000       # of Adam, for each network
+  steps: 24000       # of Adam, for each network
   rehearings: 2      # of each clip, transposed and in another room, for the review network
 
 separation:  # the sources in the report; slower than detection needs

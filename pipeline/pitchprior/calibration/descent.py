@@ -52,8 +52,9 @@ def gradients(network: Network, features: Array, targets: Array, odds: int) -> l
 
 
 def descend(
-    start: Network, features: Array, targets: Array, odds: int, schedule: Schedule
+    start: Network, features: Array, targets: Array, odds: int, schedule: Schedule, pool: Array
 ) -> Network:
+    """Batches are drawn from the rows in `pool`, where a row may stand several times."""
     random = np.random.default_rng(0)
     mean, deviation = _moments(features)
     anchor = (_rescaled(start.layers[0], mean, deviation), *start.layers[1:])
@@ -61,7 +62,7 @@ def descend(
     first, second = ([np.zeros_like(layer) for layer in anchor] for _ in range(2))
     noise = schedule.noise * random.standard_normal((16 * _BATCH, len(mean)), np.float32)
     for step in range(1, schedule.steps + 1):
-        batch = random.integers(len(features), size=_BATCH)
+        batch = random.choice(pool, _BATCH)
         inputs = (features[batch] - mean) / deviation
         inputs += noise[random.integers(15 * _BATCH) :][:_BATCH]
         rate = schedule.rate * min(step / 50, 1) * (1 - step / (schedule.steps + 1))

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from pitchprior.core.arrays import Array, block_power, decibels, runs
-from pitchprior.core.audio import RATE
+from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.contour import contour_of
 from pitchprior.spectral.series import HZ, note_spectrum, stretched
 
 LEAD_S = 0.1  # of audio before a note's onset
@@ -21,11 +22,14 @@ _FAINTEST_DB = 35  # below the loudest note
 _PITCHES = np.arange(18, 111, 0.1)
 _HARMONICS = 24
 _LEAST_SALIENCE = 0.45
+_WAVERING = (0.25, 2.5)  # semitones between the low and the high parts of a vibrato
+_STRAIGHT_S = 1.5  # later parts are not measured
 
 
 @dataclass(frozen=True, eq=False)
 class SingleNote:
     samples: Array  # from LEAD_S before its onset
+    straight: Array  # the same with its vibrato taken out, which shows where its partials lie
     start_s: float  # in its file
     salience: Array  # of each of _PITCHES
 
@@ -42,8 +46,8 @@ class SingleNote:
         near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
-    def clip(self, pitch: int) -> Clip:
-        return Clip(self.samples, [Note(LEAD_S, len(self.samples) / RATE, pitch)])
+    def clip(self, pitch: int, straight: bool = False) -> Clip:
+        return Clip(self.straight if straight else self.samples, [Note(LEAD_S, len(self.samples) / RATE, pitch)])
 
 
 def single_notes(samples: Array) -> list[SingleNote]:
@@ -53,10 +57,32 @@ def single_notes(samples: Array) -> list[SingleNote]:
         first = round((start - LEAD_S) * RATE)
         sound = samples[max(first, 0) : round(min(stop, start + _LONGEST_S) * RATE)]
         sound = np.pad(sound, (max(-first, 0), 0))
-        salience = _salience(note_spectrum(Clip(sound, []), Note(LEAD_S, len(sound) / RATE, 0)))
+        salience = _salience(sound)
+        straight = _straightened(sound, round(_PITCHES[salience.argmax()]))
+        salience = salience if straight is sound else _salience(straight)
         if salience.max() > _LEAST_SALIENCE:
-            notes.append(SingleNote(sound, start, salience))
+            notes.append(SingleNote(sound, straight, start, salience))
     return notes
+
+
+def _straightened(sound: Array, pitch: int) -> Array:
+    """A held note whose pitch wavers is read at a speed that holds it at its median."""
+    if len(sound) < (LEAD_S + 0.5) * RATE or not holds(sound[round(LEAD_S * RATE) :]):
+        return sound
+    note = Note(LEAD_S, min(len(sound) / RATE, _STRAIGHT_S), pitch)
+    contour = contour_of(Audio("", RATE).derived([sound]), note)
+    low, middle, high = np.percentile(contour.pitches, (15, 50, 85))
+    if not _WAVERING[0] < high - low < _WAVERING[1]:
+        return sound
+    places = np.arange(len(sound))
+    bends = np.interp(places / RATE, contour.times, contour.pitches - middle, 0, 0)
+    return np.interp(np.interp(places, np.cumsum(2 ** (bends / 12)), places), places, sound)
+
+
+def holds(take: Array) -> bool:
+    """Whether it is still loud after half a second, as blown, bowed and sung notes are."""
+    step = RATE // 4
+    return len(take) > 2 * step and bool(take[2 * step : 3 * step].std() > 0.75 * take[:step].std())
 
 
 def sampler_sounds(takes: dict[int, list[SingleNote]]) -> dict[int, list[Array]]:
@@ -90,8 +116,9 @@ def _segments(samples: Array) -> list[tuple[float, float]]:
     return segments
 
 
-def _salience(spectrum: Array) -> Array:
+def _salience(sound: Array) -> Array:
     """Peaks at a pitch's partials count for it, and peaks halfway between them against it."""
+    spectrum = note_spectrum(Clip(sound, []), Note(LEAD_S, len(sound) / RATE, 0))
     spectrum = spectrum * (HZ + 200) ** 0.3  # else a top note loses to the knock of its hammer
     spectrum /= spectrum.max() + 1e-12
     cells = np.round(10 * (69 + 12 * np.log2(HZ[1:] / 440))).astype(int).clip(0)

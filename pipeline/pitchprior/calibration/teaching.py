@@ -60,9 +60,15 @@ def teach(
     """
 
     def taught(name: str, odds: int, examples: Iterable[Examples]) -> Network:
-        features, targets = map(np.vstack, zip(*examples))
+        groups = list(examples)
+        sizes = np.array([len(targets) for _, targets in groups])
+        features, targets = map(np.vstack, zip(*groups))
+        del groups
+        # A slow solo has a tenth of the examples of a piano piece, and must not be drowned by it.
+        copies = np.clip(np.sqrt(np.percentile(sizes, 80) / (sizes + 1)), 1, 4).round().astype(int)
+        pool = np.repeat(np.arange(len(targets)), np.repeat(copies, sizes))
         network = getattr(start, name) if start else random_network(_SIZES[name], features)
-        return descend(network, features, targets, odds, schedule)
+        return descend(network, features, targets, odds, schedule, pool)
 
     screen = taught("screen", 1, parallel_map(_screen_examples, lessons))
     reviewed = chain(

@@ -60,9 +60,11 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 def _run(given: argparse.Namespace) -> int:
     from pitchprior.core.instrument import Instrument
+    from pitchprior.core.memory import keep_freed_memory
     from pitchprior.transcription.to_files import Outputs, transcribe_all
     from pitchprior.transcription.transcriber import Transcriber
 
+    keep_freed_memory()
     instrument = Instrument.load(given.instrument) if given.instrument else None
     pitch_range = (given.min_pitch, given.max_pitch)
     transcriber = Transcriber(

@@ -11,7 +11,7 @@ from pitchprior.core.arrays import Array
 KEYS = np.arange(21, 109)  # the piano's, A0 to C8
 # These sizes are part of the file format.
 STATES, BANDS = 3, 292
-ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES = 298, 855, 154
+ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES = 298, 867, 154
 _VERSION_1_FEATURES = 297, 117
 _DB_STEP = 0.5
 

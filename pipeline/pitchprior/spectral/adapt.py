@@ -67,12 +67,11 @@ def adapt(source: Source, model: Model) -> Model:
 def _without_overtones(notes: list[Note], heard: list[int]) -> list[Note]:
     """Leave out notes that may be partials of a louder, unheard key, so that it can claim them."""
 
-    def overtone(note: Note, lower: Note) -> bool:
-        together = note.pitch - lower.pitch in _OVERTONES and abs(note.start - lower.start) < 0.05
-        return together and (note.velocity or 0) < _SOFTER * (lower.velocity or 0)
-
-    guessed = [note for note in notes if note.pitch not in heard]
-    return [note for note in notes if not any(overtone(note, lower) for lower in guessed)]
+    start, pitch, velocity = np.array([(n.start, n.pitch, n.velocity) for n in notes]).reshape(-1, 3).T
+    together = np.abs(start[:, None] - start) < 0.05  # [note, lower note]
+    above = np.isin(pitch[:, None] - pitch, _OVERTONES) & ~np.isin(pitch, heard)
+    overtone = (together & above & (velocity[:, None] < _SOFTER * velocity)).any(axis=1)
+    return [note for note, doubtful in zip(notes, overtone) if not doubtful]
 
 
 def _starts(source: Source, count: int) -> list[int]:

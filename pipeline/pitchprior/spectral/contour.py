@@ -16,8 +16,9 @@ _OFFSETS = np.arange(-30, 31) / 10  # semitones from the note
 _PARTIALS = np.arange(1, 9)
 _PERIODS, _WINDOWS = 5, (512, 2048)  # a window holds so many periods, within these sizes
 _MOVE_COST, _AWAY_COST = 0.5, 0.06  # per squared semitone of a step, and per semitone off the note
+_CROWDED_COST = 0.15  # per squared semitone off the note, where other notes could draw it away
 _MOVES = _MOVE_COST * (_OFFSETS[:, None] - _OFFSETS) ** 2
-_SHARED_SEMITONES = 0.35  # a place this near to another note's partial is that note's
+_LOBE_BINS = 2
 _BLOCK = 256  # frames
 
 
@@ -40,7 +41,8 @@ def contour_of(
     salience = np.vstack([_salience(audio, block, note.pitch, others, cents) for block in blocks])
     # Where the note is faint it has little say, and the path holds its course.
     salience /= salience.max(axis=1, keepdims=True) + 0.2 * salience.max() + 1e-12
-    path = np.clip(_best_path(salience - _AWAY_COST * np.abs(_OFFSETS)), 1, len(_OFFSETS) - 2)
+    away = (_AWAY_COST + _CROWDED_COST * bool(others) * np.abs(_OFFSETS)) * np.abs(_OFFSETS)
+    path = np.clip(_best_path(salience - away), 1, len(_OFFSETS) - 2)
     below, at, above = (salience[np.arange(len(path)), path + step] for step in (-1, 0, 1))
     between = np.clip((above - below) / np.maximum(2 * (2 * at - below - above), 1e-6), -0.5, 0.5)
     return Contour(times, note.pitch + cents / 100 + _OFFSETS[path] + between / 10)
@@ -49,7 +51,7 @@ def contour_of(
 def _salience(
     audio: Audio, times: Array, pitch: int, others: Sequence[Note], cents: float
 ) -> Array:
-    """[times, _OFFSETS]: the summed magnitudes at the partials that no other note claims."""
+    """[times, _OFFSETS]: the summed magnitudes at its partials, less those near another note's."""
     hz = pitch_to_hz(pitch + cents / 100)
     size = int(np.clip(_PERIODS * RATE / hz * (2 if others else 1), *_WINDOWS))
     first = round(times[0] * RATE) - size // 2
@@ -61,13 +63,15 @@ def _salience(
     below = np.minimum(bins.astype(int), padded // 2 - 1)
     low, high = np.abs(spectra[:, below]), np.abs(spectra[:, below + 1])
     heights = (low + (bins - below) * (high - low)) * (bins < padded // 2)
+    weights = np.tile(_PARTIALS**-0.5, (len(times), 1))
+    reach = _LOBE_BINS * RATE / size + 0.06 * hz * _PARTIALS  # Hz: the lobe, and a semitone
     for other in others:
         if other.pitch != pitch:
-            theirs = other.pitch - pitch + 12 * np.log2(np.arange(1, 17))
-            shared = np.abs(semitones[..., None] - theirs).min(axis=-1) < _SHARED_SEMITONES
-            shared &= np.abs(_OFFSETS[:, None]) > 2 * _SHARED_SEMITONES
-            heights[(times >= other.start) & (times < other.end)] *= ~shared
-    return heights @ _PARTIALS**-0.5
+            theirs = pitch_to_hz(other.pitch + cents / 100) * np.arange(1, 17)
+            apart = np.abs(hz * _PARTIALS[:, None] - theirs).min(axis=1)
+            together = (times >= other.start) & (times < other.end)
+            weights[together] *= np.clip(apart / reach, 0.1, 1) ** 2
+    return np.einsum("top,tp->to", heights, weights / weights.max(axis=1, keepdims=True))
 
 
 def _best_path(scores: Array) -> Array:

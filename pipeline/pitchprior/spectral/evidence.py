@@ -7,7 +7,7 @@ from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
 from pitchprior.spectral.bands import Spectrogram
 from pitchprior.spectral.factorise import factorise, local_level
-from pitchprior.spectral.features import COLUMNS, CONTEXT, WIDTH, Features
+from pitchprior.spectral.features import COLUMNS, CONTEXT, WIDTH, features_of
 from pitchprior.spectral.salience import KEY_COLUMNS, lines_of, salience_of
 from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
@@ -41,7 +41,7 @@ class Evidence:
         bands: int = BANDS,
         settings: Factorisation = Factorisation(),
     ) -> None:
-        self.frames, self.features = len(spectrogram.long), Features(templates)
+        self.frames, self.features = len(spectrogram.long), features_of(templates)
         self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, WIDTH), np.float32)
         level = local_level(spectrogram.long)
         long = spectrogram.long / level

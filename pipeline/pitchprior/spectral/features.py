@@ -4,6 +4,7 @@ A new feature goes at the end of its list, so that an older network can ignore i
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -43,7 +44,7 @@ _OWN_TIMES = (-14, -9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14)
 RIVALS = (-36, -31, -28, -24, -19, -12, -7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7, 12, 19, 24)
 _HOLD_TIMES = (-40, -24, -16, -10, -6, -4, -2, 0, 2, 4, 6, 10, 16, 24, 40)
 _HOLD_RIVALS = (-24, -19, -12, -2, -1, 1, 2, 12, 19)
-_CONTOUR_TIMES = (-20, -16, -13, -10, -8, -6, -4, -2, -1, 0, 1, 2, 4, 6, 8, 10, 13, 16)
+_CONTOUR_TIMES = (-20, -16, -13, -10, -8, -6, -4, -2, 0, 2, 4, 6, 8, 10, 12, 15, 18, 22, 27)
 _CONTOUR_STEPS = (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6)
 
 
@@ -110,3 +111,6 @@ class Features:
         ]
         self.onset, self.review = np.hstack(onset), np.hstack(onset + review)
         self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)
+
+
+features_of = lru_cache(maxsize=4)(Features)

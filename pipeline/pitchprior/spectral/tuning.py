@@ -75,10 +75,13 @@ def hum_filter(audio: Audio) -> Callable[[Array], Array] | None:
         centred = steady[hz] >= steady[hz - 3 : hz + 4].max() * (0.99 if hz <= 120 else 0.6)
         return centred and steady[hz] > _HUM_RATIO * around + 1e-4 * _HUM_SIZE / 4
 
+    def alone(hz: int) -> bool:  # a stroke repeated at a steady pace has lines all along
+        return hums(hz) and steady[hz] > 2 * np.r_[steady[hz - 13 : hz - 3], steady[hz + 4 : hz + 14]].max()
+
     lines = [
         number * mains
         for mains in _MAINS_HZ
-        if hums(mains) or hums(2 * mains)
+        if alone(mains) or alone(2 * mains)
         for number in range(1, _MAINS_HARMONICS + 1)
         if hums(number * mains)
     ]

@@ -1,1 +1,1 @@
-"""The built-in instrument, and how it is made from synthesised audio."""
+"""The built-in instrument, and the music that it is learnt from."""

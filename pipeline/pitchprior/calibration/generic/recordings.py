@@ -1,4 +1,4 @@
-"""Real single notes that the generic instrument may learn from. docs/accuracy.md credits them."""
+"""Real single notes that the generic instrument may learn from. The docs credit them."""
 
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath

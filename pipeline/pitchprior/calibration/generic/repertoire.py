@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from pitchprior.calibration.generic import soundfonts, synthesiser, tones
-from pitchprior.calibration.music.compose import ensemble_music, exercises, keyboard_music, melody
+from pitchprior.calibration.music.compose import ensemble_music, exercises, keyboard_music, melody, tremolos
 from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.guitar import guitar_music
+from pitchprior.calibration.music.harmony import released
 from pitchprior.calibration.music.line import Sounds, Tone, play_line, recorded_tone, together
 from pitchprior.calibration.music.room import in_a_room, with_echoes
 from pitchprior.calibration.music.sampler import Composer, sampled_music
@@ -40,7 +41,7 @@ _SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", 
 def performance(
     seed: int, fonts: Sequence[Path], recorded: Mapping[str, Sounds], duration: float
 ) -> Clip:
-    """Consecutive seeds go through the kinds of music, so any 44 have the same mixture."""
+    """Consecutive seeds go through the kinds of music, so any 47 have the same mixture."""
     stage = _Stage(seed, fonts[seed % len(fonts)], recorded, duration)
     kinds: list[Callable[[], Clip]] = [
         *10 * [partial(stage.soundfont, _PIANOS, keyboard_music)],
@@ -50,12 +51,13 @@ def performance(
         *1 * [partial(stage.upright, exercises)],
         *1 * [partial(stage.synthesiser, keyboard_music)],
         *3 * [partial(stage.synthesiser, exercises)],
+        *2 * [stage.tremolo],
         *5 * [stage.guitar_chords],
         *2 * [stage.guitar_solo],
         *5 * [stage.ensemble],
         *3 * [stage.solo],
         *5 * [stage.song],
-        *3 * [stage.oscillator],
+        *4 * [stage.oscillator],
         *1 * [stage.no_music],
     ]
     return kinds[7 * seed % len(kinds)]().cut(0, duration).normalised()
@@ -75,7 +77,19 @@ class _Stage:
         return self._heard(soundfonts.played(random, notes, program, self._font, self._duration))
 
     def upright(self, compose: Composer) -> Clip:
-        return self._sampled(self._recorded["upright-piano"], compose)
+        clip = sampled_music(self._random, self._recorded["upright-piano"], self._duration, compose)
+        return self._heard(clip, 0.7)
+
+    def tremolo(self) -> Clip:
+        random = self._random
+        sounds = [
+            lambda: self._recorded["upright-piano"],
+            lambda: soundfonts.sounds_of(int(random.integers(4)), self._font, range(28, 100)),
+            lambda: synthesiser.keyboard_sounds(random, 2),
+            lambda: synthesiser.keyboard_sounds(random, 2),
+            self._guitar,
+        ][random.integers(5)]()
+        return sampled_music(random, sounds, self._duration, tremolos, 0.0005 * 80 ** random.random())
 
     def synthesiser(self, compose: Composer) -> Clip:
         sounds = synthesiser.keyboard_sounds(self._random, 7 if compose is exercises else 3)
@@ -86,15 +100,18 @@ class _Stage:
         def compose(random: np.random.Generator, _: int, __: int, duration: float) -> list[Note]:
             return guitar_music(random, duration)
 
-        if self._random.random() < 0.3:
+        random = self._random
+        if random.random() < 0.2:
             return self.soundfont([(program, 0, 0) for program in _GUITARS], compose)
-        return self._sampled(self._guitar(), compose)
+        clip = sampled_music(random, self._guitar(), self._duration, compose, random.uniform(0.008, 0.05))
+        clip = Clip(clip.samples, released(clip.notes, self._duration))
+        return self._heard(synthesiser.on_a_body(random, clip), 0.7)
 
     def guitar_solo(self) -> Clip:
         tone = recorded_tone(self._random, self._guitar(), sustained=False)
         notes = melody(self._random, _GUITAR_SPAN, self._duration)
         notes = [replace(note, end=min(note.end, note.start + 1.5)) for note in notes]
-        return self._heard(self._line(notes, tone, "plucked"))
+        return self._heard(synthesiser.on_a_body(self._random, self._line(notes, tone, "plucked")))
 
     def ensemble(self) -> Clip:
         random = self._random
@@ -171,9 +188,6 @@ class _Stage:
     def _line(self, notes: list[Note], tone: Tone, family: str) -> Clip:
         style = Style.random(self._random, family)
         return play_line(self._random, notes, tone, style, self._duration)
-
-    def _sampled(self, sounds: Sounds, compose: Composer) -> Clip:
-        return self._heard(sampled_music(self._random, sounds, self._duration, compose), 0.7)
 
     def _heard(self, clip: Clip, strength: float = 1.0) -> Clip:
         random, samples = self._random, clip.samples

@@ -2,7 +2,10 @@
 
 import numpy as np
 from numpy.random import Generator
+from scipy.signal import oaconvolve
 
+from pitchprior.calibration.music.guitar import OPEN_STRINGS
+from pitchprior.spectral.clip import Clip
 from pitchprior.calibration.music.line import Sounds
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
@@ -47,6 +50,33 @@ def string_sounds(random: Generator, seconds: float) -> Sounds:
         return sound
 
     return {pitch: [take(pitch)] for pitch in range(40, 84, 2)}
+
+
+def on_a_body(random: Generator, clip: Clip) -> Clip:
+    """With what else a guitar sounds: its body, its open strings, muted strokes and squeaks."""
+    time, length = np.arange(RATE) / RATE, len(clip.samples)
+
+    def modes(hz: Array, seconds: Array | float) -> Array:
+        waves = np.sin(2 * np.pi * hz * time[:, None]) * np.exp(-time[:, None] / seconds)
+        return waves @ random.random(len(hz))
+
+    def struck(response: Array, starts: Array, decibels: float) -> Array:
+        strikes = np.zeros(length)
+        strikes[np.minimum(starts * RATE, length - 1).astype(int)] = random.random(len(starts)) ** 2
+        return oaconvolve(strikes, response / np.abs(response).max())[:length] * 10 ** (decibels / 20)
+
+    body = modes(random.uniform([85, 160, 230, 350], [115, 220, 300, 500]), random.uniform(0.02, 0.1, 4))
+    open_hz = np.outer([pitch_to_hz(pitch) for pitch in OPEN_STRINGS], [1, 2]).ravel()
+    scrape = random.standard_normal(RATE // 4) * np.exp(-time[: RATE // 4] / random.uniform(0.005, 0.03))
+    starts = np.array([note.start for note in clip.notes])
+    strays = random.uniform(0, clip.duration, round(random.uniform(0, 1.5) * clip.duration))
+    noises = (
+        struck(body, np.r_[starts, strays], random.uniform(-15, 8))
+        + struck(modes(open_hz, 0.25), np.r_[starts, strays], random.uniform(-35, -12))
+        + struck(scrape, strays, random.uniform(-15, 5))
+        + struck(modes(random.uniform(900, 3500, 3), 0.08), strays[::3], random.uniform(-30, -10))
+    )
+    return Clip(clip.samples / clip.samples.std() + noises, clip.notes)
 
 
 def _take(

@@ -105,6 +105,23 @@ def exercises(random: Generator, low: int, high: int, duration: float) -> list[N
     return playable(notes, duration)
 
 
+def tremolos(random: Generator, low: int, high: int, duration: float) -> list[Note]:
+    """One key struck 8 to 13 times a second, between single held notes to tell them from."""
+    notes: list[Note] = []
+    time = 0.2
+    while time < duration:
+        pitch, loudness = round(low + random.beta(3, 3) * (high - low)), random.uniform(60, 100)
+        step, count, uneven = 1 / random.uniform(8, 13.3), random.integers(6, 24), random.random()
+        if random.random() < 0.25:
+            step, count = random.uniform(0.5, 2), 1
+        for _ in range(count):
+            length = step * (1 + 0.04 * uneven * random.uniform(-1, 1))
+            notes.append(Note(time, time + length, pitch, int(random.normal(loudness, 6 * uneven))))
+            time += length
+        time += random.choice([0, 0.3])
+    return playable(notes, duration)
+
+
 class _Part:
     def __init__(self, random: Generator, low: int, high: int, place: float) -> None:
         self._random, self._span = random, range(low, high + 1)

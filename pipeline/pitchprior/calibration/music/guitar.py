@@ -8,13 +8,13 @@ from numpy.random import Generator
 from pitchprior.calibration.music.harmony import playable, random_chord, random_key
 from pitchprior.core.notes import Note
 
-_OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
+OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
 _HAND_FRETS = 4
 
 
 def guitar_music(random: Generator, duration: float) -> list[Note]:
     """A string rings until it is struck again, damped, or left for the next chord."""
-    strings: list[list[Note]] = [[] for _ in _OPEN_STRINGS]
+    strings: list[list[Note]] = [[] for _ in OPEN_STRINGS]
     time = 0.2
     while time < duration:
         key, step = random_key(random), random.uniform(0.14, 0.45)
@@ -43,8 +43,8 @@ def _shape(random: Generator, chord: list[int]) -> dict[int, int]:
     """The pitch of each string that takes part."""
     while True:
         fret, shape = int(random.choice([0, 0, *range(10)])), {}
-        for string in range(random.integers(3), len(_OPEN_STRINGS) - random.integers(2)):
-            reach = _OPEN_STRINGS[string] + fret + np.arange(_HAND_FRETS)
+        for string in range(random.integers(3), len(OPEN_STRINGS) - random.integers(2)):
+            reach = OPEN_STRINGS[string] + fret + np.arange(_HAND_FRETS)
             if fitting := [int(pitch) for pitch in reach if pitch % 12 in chord]:
                 shape[string] = fitting[random.integers(len(fitting))]
         if len(shape) >= 3:

@@ -1,11 +1,13 @@
 """What every random score is built from."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from numpy.random import Generator
 
 from pitchprior.core.notes import Note
 
+_RELEASE_S = 0.035
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
 
 
@@ -33,3 +35,8 @@ def playable(notes: list[Note], duration: float) -> list[Note]:
             following[note.pitch] = replace(note, end=min(note.end, after.start))
             kept.append(following[note.pitch])
     return kept[::-1]
+
+
+def released(notes: Sequence[Note], duration: float) -> list[Note]:
+    """As people label them: a note runs a little into its release, and into the next note."""
+    return playable([replace(note, end=note.end + _RELEASE_S) for note in notes], duration)

@@ -17,7 +17,7 @@ from pitchprior.calibration.music.expression import (
     steps,
     swells,
 )
-from pitchprior.calibration.music.harmony import playable
+from pitchprior.calibration.music.harmony import playable, released
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note, pitch_to_hz
@@ -83,7 +83,7 @@ def play_line(
         sound = tone(Stroke(note.pitch, cycles, attacked=not fade_in))
         samples[span] += ((note.velocity or 80) / 80) ** 2 * gain * sound
     samples *= np.interp(clock, time, swells(random, style, time))
-    return Clip(samples, list(notes))
+    return Clip(samples, released(notes, duration))
 
 
 def together(random: Generator, lines: Sequence[Clip]) -> Clip:

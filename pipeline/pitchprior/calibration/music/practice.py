@@ -7,23 +7,16 @@ from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.line import Sounds, play_line, recorded_tone, together
 from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.music.sampler import sampled_music
-from pitchprior.core.audio import RATE
+from pitchprior.calibration.single_notes import holds
 from pitchprior.spectral.clip import Clip
 
 _FAMILIES = ("wind", "bowed", "sung", "operatic")
 
 
-def is_sustained(sounds: Sounds) -> bool:
-    """Whether most takes are still loud after half a second, as blown, bowed and sung ones are."""
-    step = RATE // 4
-    takes = [take for each in sounds.values() for take in each if len(take) >= 3 * step]
-    kept = [take[2 * step : 3 * step].std() > 0.75 * take[:step].std() for take in takes]
-    return 2 * sum(kept) > len(kept)
-
-
 def practice(seed: int, sounds: Sounds, duration: float) -> Clip:
     random = np.random.default_rng(seed)
-    if not is_sustained(sounds) or seed % 4 == 3:
+    held = [holds(take) for takes in sounds.values() for take in takes]
+    if np.mean(held) <= 0.5 or seed % 4 == 3:
         compose = exercises if seed % 5 == 4 else keyboard_music
         return sampled_music(random, sounds, duration, compose)
     span, tone = range(min(sounds) - 2, max(sounds) + 3), recorded_tone(random, sounds, True)
