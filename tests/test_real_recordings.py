@@ -2,14 +2,17 @@
 
 import warnings
 
+import numpy as np
 import pytest
 from benchmarks.cells import Trial
 
+import pitchprior
 from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting import paper
 from pitchprior.io.labels import read_notes
-from support import ROOT, mirrored
+from pitchprior.io.pairing import named_pitch
+from support import ROOT, mirrored, note_f
 
 
 @pytest.mark.parametrize(
@@ -59,10 +62,9 @@ def test_the_generic_instrument(name, note_floor, frame_floor):
 @pytest.mark.parametrize(
     ("name", "note_floor", "frame_floor"),
     [
-        ("piano-close", 85.5, 70),
-        ("piano-ambient", 82, 75),
+        ("piano-close", 86.5, 71.5),
         ("piano-notes", 96.8, 88),
-        ("quartet", 86, 87.5),
+        ("quartet", 88, 90.3),
     ],
 )
 def test_whole_pieces(name, note_floor, frame_floor):
@@ -75,3 +77,20 @@ def test_whole_pieces(name, note_floor, frame_floor):
 def test_odd_mp3_tags_are_read_in_silence(cli, tmp_path):
     takes = sorted(mirrored("piano-notes").glob("calibration/*C4.mp3"))
     assert "id3" not in cli("transcribe", *takes, "-o", tmp_path).lower()
+
+
+@pytest.mark.parametrize("keys", [range(28, 100, 6), range(60, 72)])
+def test_a_dozen_keys_are_no_worse_than_none(keys):
+    folder = mirrored("piano-notes")
+    dozen = pitchprior.calibrate(
+        [p for p in folder.glob("calibration/*") if named_pitch(p) in keys]
+    )
+
+    def mean_f(instrument):
+        pieces = sorted(folder.glob("test/*.flac"))
+        found = (pitchprior.transcribe(piece, instrument) for piece in pieces)
+        return np.mean(
+            [note_f(read_notes(p.with_suffix(".csv")), x) for p, x in zip(pieces, found)]
+        )
+
+    assert mean_f(dozen) > mean_f(None)

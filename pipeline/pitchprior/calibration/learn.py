@@ -11,7 +11,7 @@ from pitchprior.calibration.music.practice import practice
 from pitchprior.calibration.music.remix import mixed, transposed
 from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.settings import CalibrationSettings, TeachingSettings
-from pitchprior.calibration.single_notes import sampler_sounds
+from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.calibration.teaching import Lesson, teach
 from pitchprior.calibration.timbre import Timbre, kernels_of, learn_timbre
 from pitchprior.core.console import progress
@@ -21,8 +21,10 @@ from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.model import Decision, model_of, spectral_terms
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import fit_series
+from pitchprior.spectral.templates import Templates
 
 _SINGLE_S = 2.5
+_TEACHING_NOTES = (20, 80)  # heard: up to the first the networks stay generic, and then they move
 _SAMPLED_CLIPS = (6, 40)  # the fewest and the most
 
 
@@ -39,25 +41,19 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     assumed = model_of(None).templates.weights
     timbre = learn_timbre([*clips, *singles], series.frequencies(), settings.timbre, assumed)
     templates = timbre.templates()
-    lessons = _remixed(clips, timbre, settings.least_remixes)
-    if takes:
-        sounds = sampler_sounds(takes)
-        keys = max(takes) - min(takes)
-        count = int(np.clip(settings.sampled_clips_per_key * keys, *_SAMPLED_CLIPS))
-
-        def sampled(seed: int) -> Lesson:
-            return Lesson.of(practice(seed, sounds, settings.clip_s), templates)
-
-        lessons += progress(parallel_map(sampled, range(count)), "mix", count)
-
     counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
+    decision = model_of(None).decision
+    if trust := float(np.interp(counts.total(), _TEACHING_NOTES, (0, 1))):
+        lessons = _remixed(clips, timbre, settings.least_remixes)
+        lessons += _practised(takes, templates, settings) if takes else []
+        decision = _taught(decision, lessons, trust, settings.teaching)
+
     about = {
         "tuning_cents": round(material.tuning_cents, 1),
         "notes_heard": {str(pitch): counts[pitch] for pitch in sorted(counts)},
         "doubtful": len(material.doubtful),
     }
     instrument = Instrument(kernels_of(templates), about)
-    decision = _decision(lessons, settings.teaching)
     terms = spectral_terms(instrument, series, templates.spectra, decision, sorted(counts))
     return replace(instrument, spectral=terms)
 
@@ -91,11 +87,30 @@ def _remixed(clips: list[Clip], timbre: Timbre, least: int) -> list[Lesson]:
     return [lesson for group in groups for lesson in group]
 
 
-def _decision(lessons: list[Lesson], settings: TeachingSettings) -> Decision:
-    generic = model_of(None).decision
+def _practised(
+    takes: dict[int, list[SingleNote]], templates: Templates, settings: CalibrationSettings
+) -> list[Lesson]:
+    sounds, keys = sampler_sounds(takes), max(takes) - min(takes)
+    count = int(np.clip(settings.sampled_clips_per_key * keys, *_SAMPLED_CLIPS))
+    lessons = parallel_map(
+        lambda seed: Lesson.of(practice(seed, sounds, settings.clip_s), templates), range(count)
+    )
+    return list(progress(lessons, "mix", count))
+
+
+def _taught(
+    generic: Decision, lessons: list[Lesson], trust: float, settings: TeachingSettings
+) -> Decision:
     notes = sum(len(lesson.notes) for lesson in lessons)
     steps = min(settings.most_steps, round(settings.steps_per_note * notes))
     own = teach(lessons, generic, Schedule(steps, settings.rate))
-    pairs = zip(generic.sounding.layers, own.sounding.layers)
-    sounding = Network(tuple(a + settings.own_sounding * (b - a) for a, b in pairs))
-    return replace(own, sounding=sounding)
+    return Decision(
+        _between(generic.screen, own.screen, trust * settings.own_onsets),
+        _between(generic.review, own.review, trust * settings.own_onsets),
+        _between(generic.sounding, own.sounding, trust * settings.own_sounding),
+    )
+
+
+def _between(generic: Network, own: Network, share: float) -> Network:
+    """A little material teaches its quirks too, and makes a network forget other playing."""
+    return Network(tuple(a + share * (b - a) for a, b in zip(generic.layers, own.layers)))

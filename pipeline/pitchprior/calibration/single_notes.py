@@ -47,7 +47,10 @@ class SingleNote:
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
     def clip(self, pitch: int, straight: bool = False) -> Clip:
-        return Clip(self.straight if straight else self.samples, [Note(LEAD_S, len(self.samples) / RATE, pitch)])
+        return Clip(
+            self.straight if straight else self.samples,
+            [Note(LEAD_S, len(self.samples) / RATE, pitch)],
+        )
 
 
 def single_notes(samples: Array) -> list[SingleNote]:

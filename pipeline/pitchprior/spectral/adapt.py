@@ -20,6 +20,7 @@ from pitchprior.spectral.templates import Basis, Templates, unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
 _NEIGHBOURING = 3  # semitones; a key further from any heard one has only a guess of its partials
+_WELL_HEARD = 0.25  # of the keys
 _NEWS = 0.05  # the share of notes on such keys from which their partials are measured
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 
@@ -30,10 +31,10 @@ def adapt(source: Source, model: Model) -> Model:
         return model
     distance = np.abs(KEYS[:, None] - np.array(model.heard)).min(axis=1, initial=len(KEYS))
     unknown = (distance > _NEIGHBOURING) & np.isin(KEYS, model.reported)
-    count = settings.generic_excerpts if unknown.mean() > 0.5 else settings.calibrated_excerpts
-    trust = np.where(np.isin(KEYS, model.heard), settings.heard_trust, settings.guessed_trust)[
-        :, None
-    ]
+    # A few calibrated keys are only a better first guess than the generic templates.
+    known = model.heard if len(model.heard) > _WELL_HEARD * len(model.reported) else []
+    count = settings.calibrated_excerpts if known else settings.generic_excerpts
+    trust = np.where(np.isin(KEYS, known), settings.heard_trust, settings.guessed_trust)[:, None]
 
     def listen(first: int) -> tuple[Clip, Array]:
         stop = min(first + _EXCERPT_FRAMES, source.frames)
@@ -42,7 +43,7 @@ def adapt(source: Source, model: Model) -> Model:
             spectrogram, model.templates, source.bands, model.settings.factorisation
         )
         notes = decode_excerpt(evidence, model, settings.onset_threshold)
-        notes = _without_overtones(notes, model.heard)
+        notes = _without_overtones(notes, known)
         return Clip(source.samples(first, stop), notes), evidence.long
 
     heard = [each for each in parallel_map(listen, _starts(source, count)) if each[0].notes]
@@ -67,7 +68,9 @@ def adapt(source: Source, model: Model) -> Model:
 def _without_overtones(notes: list[Note], heard: list[int]) -> list[Note]:
     """Leave out notes that may be partials of a louder, unheard key, so that it can claim them."""
 
-    start, pitch, velocity = np.array([(n.start, n.pitch, n.velocity) for n in notes]).reshape(-1, 3).T
+    start, pitch, velocity = (
+        np.array([(n.start, n.pitch, n.velocity) for n in notes]).reshape(-1, 3).T
+    )
     together = np.abs(start[:, None] - start) < 0.05  # [note, lower note]
     above = np.isin(pitch[:, None] - pitch, _OVERTONES) & ~np.isin(pitch, heard)
     overtone = (together & above & (velocity[:, None] < _SOFTER * velocity)).any(axis=1)

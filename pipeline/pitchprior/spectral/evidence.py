@@ -8,7 +8,7 @@ from pitchprior.core.spectral_terms import BANDS
 from pitchprior.spectral.bands import Spectrogram
 from pitchprior.spectral.factorise import factorise, local_level
 from pitchprior.spectral.features import COLUMNS, CONTEXT, WIDTH, features_of
-from pitchprior.spectral.salience import KEY_COLUMNS, lines_of, salience_of
+from pitchprior.spectral.salience import lines_of, salience_of
 from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
@@ -58,7 +58,7 @@ class Evidence:
         lines = lines_of(self._compress("long", long, 3))
         self._compress("lines", lines, 1 / _KNEE)
         salience = self._compress("salience", salience_of(lines), 0.3 / _KNEE)
-        near = (salience[:, KEY_COLUMNS + step] for step in (-1, 0, 1))
+        near = (salience[:, self.features.key_columns + step] for step in (-1, 0, 1))
         self._table("key_salience")[:] = np.maximum(np.maximum(next(near), next(near)), next(near))
         short = self._compress("short", spectrogram.short, 3 / level)
         flux = np.maximum(short - self._table("short", -1), 0)
@@ -88,8 +88,7 @@ class Evidence:
     def _compress(self, name: str, values: Array, gain: Array | float = 1) -> Array:
         scaled = values * (gain * _KNEE)
         scaled += 1
-        self._table(name)[:] = np.log(scaled, out=scaled)
-        return scaled
+        return np.log(scaled, out=self._table(name))
 
     def _candidates(self) -> tuple[tuple[Array, ...], Array]:
         """Frames and rows where a key's activation grows fastest.
@@ -119,7 +118,7 @@ class Evidence:
         """[places, features], for one of the lists in `features`."""
         places = taps[rows]
         places += ((frames + CONTEXT) * WIDTH)[:, None]
-        return self._matrix.ravel().take(places)
+        return self._matrix.ravel().take(places, mode="wrap")
 
     def compacted(self) -> "Evidence":
         """In a third of the memory, for teaching, which keeps hours of it."""

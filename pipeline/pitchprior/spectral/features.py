@@ -13,7 +13,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import SHORT, nearest_band
-from pitchprior.spectral.salience import GRID, KEY_COLUMNS
+from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
@@ -67,7 +67,11 @@ class Features:
         self.facts = np.hstack([np.log(100 * heights + 0.1), np.log2(hz[:, :1] / 300)])
         self.facts = self.facts.astype(np.float32)
         self.key_bins = np.zeros((SHORT // 2 + 1, len(KEYS)), np.float32)  # a mean over partials
-        own, fine = np.arange(len(KEYS))[:, None], KEY_COLUMNS[:, None]
+        # The salience of a key is read where the instrument has it, unless that is near A440.
+        tuning = 69 + 12 * np.log2(hz[:, 0] / 440) - KEYS
+        steps = np.round(STEPS * np.clip(tuning, -2, 2)).astype(int) * (np.abs(tuning) > 0.4)
+        self.key_columns = KEY_COLUMNS + steps
+        own, fine = np.arange(len(KEYS))[:, None], self.key_columns[:, None]
         shares = np.sqrt(heights[:, :6])
         np.add.at(self.key_bins, (bins, own), shares / shares.sum(axis=1, keepdims=True))
 

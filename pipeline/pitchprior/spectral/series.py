@@ -44,6 +44,10 @@ def stretched(inharmonicity: Array, count: int) -> Array:
     return numbers * np.sqrt((1 + stiffness * numbers**2) / (1 + stiffness))
 
 
+def _window(size: int) -> Array:
+    return np.sin(np.linspace(0, np.pi, size, dtype=np.float32)) ** 2
+
+
 def note_spectrum(clip: Clip, note: Note) -> Array:
     """The compressed magnitude on HZ, less its local mean, so that only peaks stand above 0."""
     length = note.end - note.start
@@ -52,7 +56,7 @@ def note_spectrum(clip: Clip, note: Note) -> Array:
     if 0 < 2 * skip < len(samples) and samples[skip : 2 * skip].std() > 0.8 * samples[:skip].std():
         samples, length = samples[skip:], length - skip / RATE  # a held note may begin with a scoop
     samples = samples[: round(np.clip(length, *_EXCERPT_S) * RATE)]
-    root = np.sqrt(np.abs(rfft((samples * np.hanning(len(samples))).astype(np.float32), _SIZE)))
+    root = np.sqrt(np.abs(rfft(samples.astype(np.float32) * _window(len(samples)), _SIZE)))
     return (root - uniform_filter1d(root, 101)) / (root.max() + 1e-12)
 
 

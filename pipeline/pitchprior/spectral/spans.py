@@ -25,9 +25,10 @@ def note_spans(onsets: Array, threshold: float, odds: Array, settings: Ends) -> 
     """`onsets` are one key's, weak ones too. `odds` [steps, 2] are the sounding network's."""
     if not settings.duration_prior:  # a note stops wherever it is first judged silent
         odds = odds[:, :1] * np.array([1, -20])
-    sounding, stopping = (odds + np.array([1, -1]) * settings.leaning).T
-    goes_on = settings.frame_weight * sounding - np.logaddexp(0, stopping)
-    stops = -np.logaddexp(0, -stopping)
+    sounding, stopping = odds.T.astype(np.float32, order="C")
+    sounding, stopping = sounding + settings.leaning, stopping - settings.leaning
+    either = np.maximum(stopping, 0) + np.log(1 + np.exp(-np.abs(stopping)))  # log(1 + odds)
+    goes_on, stops = settings.frame_weight * sounding - either, stopping - either
     struck = onsets[onsets["probability"] > threshold]
     limits = np.append(struck["frame"], len(odds) * STRIDE)
     steps = np.clip(np.ceil(limits / STRIDE), 0, len(odds)).astype(int).tolist()

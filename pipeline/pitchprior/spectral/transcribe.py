@@ -15,7 +15,7 @@ from pitchprior.spectral.source import Source
 from pitchprior.spectral.stems import separate
 
 _NOTICED_CENTS = 25
-_MUSICAL = 0.3
+_MUSICAL = 0.45  # synthetic speech is explained up to 0.35, and the calibration pieces from 0.9
 _BLUR_S, _FEWEST_MOMENTS = 0.05, 5
 
 

@@ -76,7 +76,10 @@ def hum_filter(audio: Audio) -> Callable[[Array], Array] | None:
         return centred and steady[hz] > _HUM_RATIO * around + 1e-4 * _HUM_SIZE / 4
 
     def alone(hz: int) -> bool:  # a stroke repeated at a steady pace has lines all along
-        return hums(hz) and steady[hz] > 2 * np.r_[steady[hz - 13 : hz - 3], steady[hz + 4 : hz + 14]].max()
+        return (
+            hums(hz)
+            and steady[hz] > 2 * np.r_[steady[hz - 13 : hz - 3], steady[hz + 4 : hz + 14]].max()
+        )
 
     lines = [
         number * mains

@@ -2,20 +2,24 @@
 
 import os
 import shutil
-from collections import Counter
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import soundfile
+from threadpoolctl import threadpool_limits
 
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import print_error, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import atomic, require_writable, staged
 from pitchprior.core.synthesis import render
+from pitchprior.core.threads import started, thread_count
 from pitchprior.core.transcription import Transcription
 from pitchprior.io.audio import SUFFIXES, open_audio
 from pitchprior.io.inputs import visible_files
@@ -23,6 +27,8 @@ from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from pitchprior.spectral.contour import contours
 from pitchprior.transcription.transcriber import Transcriber
+
+_AT_ONCE = 2  # recordings; one keeps the cores busy during the other's serial steps
 
 
 @dataclass(frozen=True)
@@ -36,29 +42,53 @@ class Outputs:
     overwrite: bool
     pitch_bends: bool = False
 
-    def names(self, stem: str) -> list[str]:
+    def targets(self, stem: str) -> list[Path]:
         optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
-        return [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
+        names = [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
+        return [self.folder / name for name in names]
 
 
 def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs) -> bool:
     """Returns whether every input succeeded."""
     require_writable(outputs.folder)
     paths = list(dict.fromkeys(path for each in inputs for path in _recordings(each)))
-    failures = 0
-    for path, stem in zip(paths, output_stems(paths)):
-        try:
-            count = _transcribe_one(path, stem, transcriber, outputs)
-            print(f"{path}: {count} notes in {outputs.folder / stem}.mid", flush=True)
-        except PitchpriorError as error:
-            print_error(error)
-            failures += 1
-        except soundfile.LibsndfileError as error:
-            print_error(f"{path}: its audio cannot be written ({error}). Check the free space.")
-            failures += 1
-    if failures and len(paths) > 1:
-        print_error(f"{failures} of {len(paths)} files failed.")
-    return not failures
+    waiting: deque[tuple[Path, str, Audio, Future[Transcription]]] = deque()
+    written = 0
+
+    def write_oldest() -> None:
+        nonlocal written
+        path, stem, audio, result = waiting.popleft()
+        with _reported(path):
+            _write(path, stem, audio, result.result(), outputs)
+            print(
+                f"{path}: {len(result.result().notes)} notes in {outputs.folder / stem}.mid",
+                flush=True,
+            )
+            written += 1
+
+    with threadpool_limits(1, "blas"):
+        for path, stem in zip(paths, output_stems(paths)):
+            with _reported(path):
+                _require_free(stem, outputs)
+                audio = open_audio(path)
+                waiting.append((path, stem, audio, started(partial(transcriber, audio, path.name))))
+            if len(waiting) >= min(_AT_ONCE, thread_count()):
+                write_oldest()
+        while waiting:
+            write_oldest()
+    if written < len(paths) > 1:
+        print_error(f"{len(paths) - written} of {len(paths)} files failed.")
+    return written == len(paths)
+
+
+@contextmanager
+def _reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PitchpriorError as error:
+        print_error(error)
+    except soundfile.LibsndfileError as error:
+        print_error(f"{path}: its audio cannot be written ({error}). Check the free space.")
 
 
 def _recordings(path: Path) -> list[Path]:
@@ -84,15 +114,15 @@ def output_stems(paths: Sequence[Path]) -> list[str]:
     return stems
 
 
-def _transcribe_one(path: Path, stem: str, transcriber: Transcriber, outputs: Outputs) -> int:
-    targets = [outputs.folder / name for name in outputs.names(stem)]
-    for target in filter(os.path.lexists, targets):
+def _require_free(stem: str, outputs: Outputs) -> None:
+    for target in filter(os.path.lexists, outputs.targets(stem)):
         if not outputs.overwrite:
             raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
         if target.is_dir() and not all(map(_is_stem, target.iterdir())):
             raise PitchpriorError(f"{target}: this folder holds other files. Choose another -o.")
-    audio = open_audio(path)
-    result = transcriber(audio, label=path.name)
+
+
+def _write(path: Path, stem: str, audio: Audio, result: Transcription, outputs: Outputs) -> None:
     with staged(outputs.folder) as scratch:  # all of a recording's results appear, or none
         bends = contours(audio, result.notes, result.cents) if outputs.pitch_bends else None
         write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo, bends)
@@ -106,11 +136,10 @@ def _transcribe_one(path: Path, stem: str, transcriber: Transcriber, outputs: Ou
             from pitchprior.plots.transcription import transcription_figure
 
             save(transcription_figure(audio, result.notes, path.name), scratch / f"{stem}.png")
-        for target in targets:
+        for target in outputs.targets(stem):
             if target.is_dir():
                 shutil.rmtree(target)
             (scratch / target.name).replace(target)
-    return len(result.notes)
 
 
 def _is_stem(path: Path) -> bool:

@@ -9,7 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from pitchprior.calibration.generic import soundfonts, synthesiser, tones
-from pitchprior.calibration.music.compose import ensemble_music, exercises, keyboard_music, melody, tremolos
+from pitchprior.calibration.music.compose import (
+    ensemble_music,
+    exercises,
+    keyboard_music,
+    melody,
+    tremolos,
+)
 from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.guitar import guitar_music
 from pitchprior.calibration.music.harmony import released
@@ -89,7 +95,9 @@ class _Stage:
             lambda: synthesiser.keyboard_sounds(random, 2),
             self._guitar,
         ][random.integers(5)]()
-        return sampled_music(random, sounds, self._duration, tremolos, 0.0005 * 80 ** random.random())
+        return sampled_music(
+            random, sounds, self._duration, tremolos, 0.0005 * 80 ** random.random()
+        )
 
     def synthesiser(self, compose: Composer) -> Clip:
         sounds = synthesiser.keyboard_sounds(self._random, 7 if compose is exercises else 3)
@@ -103,7 +111,9 @@ class _Stage:
         random = self._random
         if random.random() < 0.2:
             return self.soundfont([(program, 0, 0) for program in _GUITARS], compose)
-        clip = sampled_music(random, self._guitar(), self._duration, compose, random.uniform(0.008, 0.05))
+        clip = sampled_music(
+            random, self._guitar(), self._duration, compose, random.uniform(0.008, 0.05)
+        )
         clip = Clip(clip.samples, released(clip.notes, self._duration))
         return self._heard(synthesiser.on_a_body(random, clip), 0.7)
 
@@ -130,7 +140,7 @@ class _Stage:
         tone, span = tones.vocal_tone(random), _SINGERS[random.integers(len(_SINGERS))]
         if random.random() < 0.35:
             tone, span = recorded_tone(random, self._recorded["voice"], True), range(35, 62)
-        line = self._sung(span, tone, operatic=0.2)
+        line = self._sung(span, tone, slow=0.25)
         return self._heard(tones.with_consonants(random, line))
 
     def oscillator(self) -> Clip:
@@ -139,7 +149,7 @@ class _Stage:
         span, tone = range(low, low + 30), tones.plain_tone(random)
         if low < 36 or random.random() < 0.2:
             return self._heard(self._line(melody(random, span, self._duration, 0.2), tone, "wind"))
-        return self._heard(self._sung(span, tone, operatic=0.6))
+        return self._heard(self._sung(span, tone, slow=0.8))
 
     def no_music(self) -> Clip:
         """Speech, or a recording of nothing, which is turned up like any other."""
@@ -178,12 +188,12 @@ class _Stage:
             return recorded_tone(random, sounds, True), family
         return tones.resonant_tone(random, family), family
 
-    def _sung(self, span: range, tone: Tone, operatic: float) -> Clip:
-        """A wide vibrato needs a few swings to tell its pitch, so such a line is slow."""
-        family, quickest_s = (
-            ("operatic", 0.35) if self._random.random() < operatic else ("sung", 0.13)
-        )
-        return self._line(melody(self._random, span, self._duration, quickest_s), tone, family)
+    def _sung(self, span: range, tone: Tone, slow: float) -> Clip:
+        """A wide vibrato or a long scoop needs time to show its pitch, so such a line is slow."""
+        random, family, quickest_s = self._random, "sung", 0.13
+        if random.random() < slow:
+            family, quickest_s = random.choice(["operatic", "operatic", "crooning"]), 0.35
+        return self._line(melody(random, span, self._duration, quickest_s), tone, family)
 
     def _line(self, notes: list[Note], tone: Tone, family: str) -> Clip:
         style = Style.random(self._random, family)

@@ -5,11 +5,11 @@ from numpy.random import Generator
 from scipy.signal import oaconvolve
 
 from pitchprior.calibration.music.guitar import OPEN_STRINGS
-from pitchprior.spectral.clip import Clip
 from pitchprior.calibration.music.line import Sounds
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import pitch_to_hz
+from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.series import stretched
 
 _STRIDE = 3  # semitones between takes; a sampler plays the keys between
@@ -63,11 +63,17 @@ def on_a_body(random: Generator, clip: Clip) -> Clip:
     def struck(response: Array, starts: Array, decibels: float) -> Array:
         strikes = np.zeros(length)
         strikes[np.minimum(starts * RATE, length - 1).astype(int)] = random.random(len(starts)) ** 2
-        return oaconvolve(strikes, response / np.abs(response).max())[:length] * 10 ** (decibels / 20)
+        return oaconvolve(strikes, response / np.abs(response).max())[:length] * 10 ** (
+            decibels / 20
+        )
 
-    body = modes(random.uniform([85, 160, 230, 350], [115, 220, 300, 500]), random.uniform(0.02, 0.1, 4))
+    body = modes(
+        random.uniform([85, 160, 230, 350], [115, 220, 300, 500]), random.uniform(0.02, 0.1, 4)
+    )
     open_hz = np.outer([pitch_to_hz(pitch) for pitch in OPEN_STRINGS], [1, 2]).ravel()
-    scrape = random.standard_normal(RATE // 4) * np.exp(-time[: RATE // 4] / random.uniform(0.005, 0.03))
+    scrape = random.standard_normal(RATE // 4) * np.exp(
+        -time[: RATE // 4] / random.uniform(0.005, 0.03)
+    )
     starts = np.array([note.start for note in clip.notes])
     strays = random.uniform(0, clip.duration, round(random.uniform(0, 1.5) * clip.duration))
     noises = (

@@ -29,7 +29,7 @@ class Style:
 
     @classmethod
     def random(cls, random: Generator, family: str) -> "Style":
-        """Of a wind, bowed, plucked, sung, operatic or spoken line."""
+        """Of a wind, bowed, plucked, sung, operatic, crooning or spoken line."""
         between, pick = random.uniform, random.choice
         attack_s, release_s = 0.01 * 12 ** random.random(), 0.008 * 6 ** random.random()
         if family == "wind":
@@ -44,6 +44,14 @@ class Style:
             return cls(*pitch, pick([0, 0.15]), 0, 0.001, release_s, between(0.7, 1))
         if family == "spoken":
             return cls(0, 0.3, between(0.9, 2), 0.25, 0.7, 0.4, 0.02, 0.015, 0.8)
+        if family == "crooning":
+            pitch = (
+                pick([0, between(0, 0.4)]),
+                between(0, 0.15),
+                between(0, 0.1),
+                between(0.08, 0.2),
+            )
+            return cls(*pitch, 0.85, between(0, 0.3), attack_s, release_s, between())
         if family == "operatic":
             pitch = (between(0.35, 1.1), between(0, 0.12), between(0, 0.06), between(0.04, 0.12))
             return cls(*pitch, pick([0, 0.3]), between(0, 0.3), attack_s, release_s, between())
@@ -96,8 +104,8 @@ def ornaments(random: Generator, notes: Sequence[Note], style: Style, time: Arra
         fresh = not index or note.start - notes[index - 1].end > TIED_S
         if random.random() < style.scoops * (1 if fresh else 0.25 * bool(style.glide_s)):
             semitones = random.uniform(0.4, 3 if fresh else 1) * random.choice([-1, -1, -1, 0.5])
-            left = np.clip(1 - age / min(random.uniform(0.05, 0.2), 0.45 * length), 0, 1)
-            curve[near] += semitones * left ** random.uniform(1, 2.5)
+            left = np.clip(1 - age / min(0.05 * 6 ** random.random(), 0.45 * length), 0, 1)
+            curve[near] += semitones * left ** random.uniform(0.8, 2)
         last = index + 1 == len(notes) or notes[index + 1].start - note.end > 2 * TIED_S
         if last and random.random() < 0.5 * style.scoops:
             fall_s = min(random.uniform(0.04, 0.15), 0.3 * length)
