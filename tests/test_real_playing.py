@@ -77,12 +77,19 @@ def test_each_kind_of_playing(name):
     assert np.mean([lenient_f(notes, transcribe(x, rate=RATE)) for x, notes in takes]) >= 90
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", sorted(set(CASES) - {"held-voice"}))
 def test_each_reported_recording(name):
     path = mirrored(f"../cases/audio/{name}.flac")
-    begin = 4.5 if name == "held-voice" else 0  # its first vowel creaks over four semitones
-    sides = pitchprior.read_notes(path.with_suffix(".csv")), transcribe(path)
-    assert lenient_f(*([n for n in notes if n.start > begin] for notes in sides)) >= 90
+    assert lenient_f(pitchprior.read_notes(path.with_suffix(".csv")), transcribe(path)) >= 90
+
+
+def test_the_reported_vowels_are_not_chopped():
+    """The first creaks over four semitones, and two others lie between two keys."""
+    path = mirrored("../cases/audio/held-voice.flac")
+    sung = pitchprior.read_notes(path.with_suffix(".csv"))[1:]
+    found = [note for note in transcribe(path) if note.start > sung[0].start - 0.2]
+    assert [note.start for note in found] == pytest.approx([n.start for n in sung], abs=0.15)
+    assert [note.pitch for note in found] == pytest.approx([n.pitch for n in sung], abs=1)
 
 
 def test_legato_steps_are_notes_and_a_swell_is_not():

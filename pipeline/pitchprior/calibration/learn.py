@@ -36,8 +36,7 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
         n.clip(p).cut(0, _SINGLE_S).normalised() for p, notes in takes.items() for n in notes
     ]
 
-    straight = [note.clip(p, straight=True) for p, notes in takes.items() for note in notes]
-    series = fit_series([*material.pieces, *straight], material.tuning_cents)
+    series = fit_series([*material.pieces, *singles], material.tuning_cents)
     assumed = model_of(None).templates.weights
     timbre = learn_timbre([*clips, *singles], series.frequencies(), settings.timbre, assumed)
     templates = timbre.templates()

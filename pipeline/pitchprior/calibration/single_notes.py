@@ -22,14 +22,14 @@ _FAINTEST_DB = 35  # below the loudest note
 _PITCHES = np.arange(18, 111, 0.1)
 _HARMONICS = 24
 _LEAST_SALIENCE = 0.45
-_WAVERING = (0.25, 2.5)  # semitones between the low and the high parts of a vibrato
+_WAVERING = (0.3, 3)  # semitones between the low and the high parts of a vibrato or a scoop
 _STRAIGHT_S = 1.5  # later parts are not measured
 
 
 @dataclass(frozen=True, eq=False)
 class SingleNote:
     samples: Array  # from LEAD_S before its onset
-    straight: Array  # the same with its vibrato taken out, which shows where its partials lie
+    straight: Array  # the same without vibrato or scoop, which shows where its partials lie
     start_s: float  # in its file
     salience: Array  # of each of _PITCHES
 
@@ -46,9 +46,9 @@ class SingleNote:
         near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
-    def clip(self, pitch: int, straight: bool = False) -> Clip:
+    def clip(self, pitch: int) -> Clip:
         return Clip(
-            self.straight if straight else self.samples,
+            self.straight,
             [Note(LEAD_S, len(self.samples) / RATE, pitch)],
         )
 
@@ -74,7 +74,7 @@ def _straightened(sound: Array, pitch: int) -> Array:
         return sound
     note = Note(LEAD_S, min(len(sound) / RATE, _STRAIGHT_S), pitch)
     contour = contour_of(Audio("", RATE).derived([sound]), note)
-    low, middle, high = np.percentile(contour.pitches, (15, 50, 85))
+    low, middle, high = np.percentile(contour.pitches, (5, 50, 95))
     if not _WAVERING[0] < high - low < _WAVERING[1]:
         return sound
     places = np.arange(len(sound))
