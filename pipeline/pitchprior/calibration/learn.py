@@ -19,7 +19,6 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.model import Decision, model_of, spectral_terms
-from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import fit_series
 from pitchprior.spectral.templates import Templates
 
@@ -102,14 +101,5 @@ def _taught(
 ) -> Decision:
     notes = sum(len(lesson.notes) for lesson in lessons)
     steps = min(settings.most_steps, round(settings.steps_per_note * notes))
-    own = teach(lessons, generic, Schedule(steps, settings.rate))
-    return Decision(
-        _between(generic.screen, own.screen, trust * settings.own_onsets),
-        _between(generic.review, own.review, trust * settings.own_onsets),
-        _between(generic.sounding, own.sounding, trust * settings.own_sounding),
-    )
-
-
-def _between(generic: Network, own: Network, share: float) -> Network:
-    """A little material teaches its quirks too, and makes a network forget other playing."""
-    return Network(tuple(a + share * (b - a) for a, b in zip(generic.layers, own.layers)))
+    shares = (trust * settings.own_onsets, trust * settings.own_sounding)
+    return teach(lessons, generic, Schedule(steps, settings.rate), shares=shares)

@@ -17,9 +17,9 @@ class TimbreSettings:
 @dataclass(frozen=True)
 class TeachingSettings:
     steps_per_note: float = bounded(0.5, ge=0)
-    most_steps: int = bounded(1200, ge=0)
+    most_steps: int = bounded(1500, ge=0)
     rate: float = bounded(5e-4, gt=0)
-    own_onsets: float = bounded(0.65, ge=0, le=1)
+    own_onsets: float = bounded(0.5, ge=0, le=1)
     own_sounding: float = bounded(0.55, ge=0, le=1)
 
 

@@ -52,8 +52,12 @@ def teach(
     start: Decision | None,
     schedule: Schedule,
     more: Sequence[Callable[[], Lesson]] = (),
+    shares: tuple[float, float] = (1, 1),
 ) -> Decision:
     """Continue from `start`, or begin anew. Each network learns from what those before it find.
+
+    `shares` are how much of its change each onset network keeps, and the sounding one. A little
+    material teaches its quirks too, and makes a network forget other playing.
 
     The review has the most weights and the fewest examples, so it also gets `more` lessons, which
     are made one by one and not kept.
@@ -67,8 +71,10 @@ def teach(
         # A slow solo has a tenth of the examples of a piano piece, and must not be drowned by it.
         copies = np.clip(np.sqrt(np.percentile(sizes, 80) / (sizes + 1)), 1, 4).round().astype(int)
         pool = np.repeat(np.arange(len(targets)), np.repeat(copies, sizes))
-        network = getattr(start, name) if start else random_network(_SIZES[name], features)
-        return descend(network, features, targets, odds, schedule, pool)
+        first = getattr(start, name) if start else random_network(_SIZES[name], features)
+        last = descend(first, features, targets, odds, schedule, pool)
+        share = shares[name == "sounding"]
+        return Network(tuple(a + share * (b - a) for a, b in zip(first.layers, last.layers)))
 
     screen = taught("screen", 1, parallel_map(_screen_examples, lessons))
     reviewed = chain(
