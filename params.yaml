@@ -128,7 +128,7 @@ calibration:  # learner=calibration
     steps_per_note: 0.5       # of Adam; little material is soon overfitted
     most_steps: 1500          # bounds the time
     rate: 0.0005              # of Adam; a quarter of the generic instrument's
-    own_onsets: 0.5           # part of the way from the generic onset networks to the taught ones
+    own_onsets: 0.8           # part of the way from the generic onset networks to the taught ones
     own_sounding: 0.55        # the same, for the sounding network
 
 generic:  # `make generic`

@@ -10,7 +10,7 @@ from pitchprior.calibration.material import Material
 from pitchprior.calibration.music.practice import practice
 from pitchprior.calibration.music.remix import mixed, transposed
 from pitchprior.calibration.music.room import in_a_room
-from pitchprior.calibration.settings import CalibrationSettings, TeachingSettings
+from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.calibration.teaching import Lesson, teach
 from pitchprior.calibration.timbre import Timbre, kernels_of, learn_timbre
@@ -18,11 +18,12 @@ from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.model import Decision, model_of, spectral_terms
+from pitchprior.spectral.model import model_of, spectral_terms
 from pitchprior.spectral.series import fit_series
 from pitchprior.spectral.templates import Templates
 
 _SINGLE_S = 2.5
+_SAMPLED_SHARE = 0.625  # of what real playing teaches about onsets, for music made of single notes
 _TEACHING_NOTES = (20, 80)  # heard: up to the first the networks stay generic, and then they move
 _SAMPLED_CLIPS = (6, 40)  # the fewest and the most
 
@@ -44,7 +45,12 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     if trust := float(np.interp(counts.total(), _TEACHING_NOTES, (0, 1))):
         lessons = _remixed(clips, timbre, settings.least_remixes)
         lessons += _practised(takes, templates, settings) if takes else []
-        decision = _taught(decision, lessons, trust, settings.teaching)
+        own = settings.teaching
+        shares = trust * own.own_onsets * (1 if clips else _SAMPLED_SHARE), trust * own.own_sounding
+        steps = round(own.steps_per_note * sum(len(lesson.notes) for lesson in lessons))
+        decision = teach(
+            lessons, decision, Schedule(min(own.most_steps, steps), own.rate), (), shares
+        )
 
     about = {
         "tuning_cents": round(material.tuning_cents, 1),
@@ -94,12 +100,3 @@ def _practised(
         lambda seed: Lesson.of(practice(seed, sounds, settings.clip_s), templates), range(count)
     )
     return list(progress(lessons, "mix", count))
-
-
-def _taught(
-    generic: Decision, lessons: list[Lesson], trust: float, settings: TeachingSettings
-) -> Decision:
-    notes = sum(len(lesson.notes) for lesson in lessons)
-    steps = min(settings.most_steps, round(settings.steps_per_note * notes))
-    shares = (trust * settings.own_onsets, trust * settings.own_sounding)
-    return teach(lessons, generic, Schedule(steps, settings.rate), shares=shares)

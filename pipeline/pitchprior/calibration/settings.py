@@ -19,7 +19,7 @@ class TeachingSettings:
     steps_per_note: float = bounded(0.5, ge=0)
     most_steps: int = bounded(1500, ge=0)
     rate: float = bounded(5e-4, gt=0)
-    own_onsets: float = bounded(0.5, ge=0, le=1)
+    own_onsets: float = bounded(0.8, ge=0, le=1)
     own_sounding: float = bounded(0.55, ge=0, le=1)
 
 

@@ -20,7 +20,7 @@ from pitchprior.spectral.templates import RISE, Templates, unit_sum
 
 _FIT = Factorisation(updates=19)
 _SAMPLED_S = 120  # of music to tune on, where the material is single notes
-_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 19), (3, 5, 8), (0, 0.02, 0.04)
+_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 10), (3, 5, 8), (0, 0.02, 0.04)
 
 
 class PlainNmf:
