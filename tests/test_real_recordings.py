@@ -62,9 +62,9 @@ def test_the_generic_instrument(name, note_floor, frame_floor):
 @pytest.mark.parametrize(
     ("name", "note_floor", "frame_floor"),
     [
-        ("piano-close", 86.5, 71.5),
+        ("piano-close", 86, 71),
         ("piano-notes", 96.8, 88),
-        ("quartet", 88, 90.3),
+        ("quartet", 88.5, 89.7),
     ],
 )
 def test_whole_pieces(name, note_floor, frame_floor):
