@@ -11,6 +11,9 @@ own:                # read when data is own
   labels: own/labels
   notes: null         # a folder of single notes to learn from; null finds them in the recording
   pitch_unit: null    # midi or hz, where a table does not say
+  time_unit: null     # s, ms or samples@44100, likewise
+  columns: null       # of a table with no header, as in start,duration,pitch
+  annotation: null    # the only one to read of a JAMS file, from 0
   pedal: true         # MIDI's sustain pedal lengthens notes
 
 chords:             # read when data is chords-piano, -guitar, -cello or -saxophone

@@ -30,7 +30,7 @@ def named_notes(folder, semitones=0.0, pitches=PITCHES):
 
 
 def material_of(*inputs):
-    return collect(gather(inputs), RATE, True, None)
+    return collect(gather(inputs), RATE)
 
 
 def pitches_of(material):

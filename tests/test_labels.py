@@ -79,7 +79,7 @@ def test_any_dialect(read, notes, separator, decimal, newline, encoding, order, 
         ("start,end,pitch\n0,5,1,25,60\n", "more cells than the header"),
         ("start_beat,end_beat,pitch\n0,1,60\n", "not in seconds"),
         ("0,1,82.4\n1,2,110.0\n", "--pitch-unit"),
-        ("0,99999999,60\n", "over the limit"),
+        ("start_s,end_s,pitch\n0,99999999,60\n", "over the limit"),
         ("some words\n", "no columns"),
         ("", "empty"),
     ],
@@ -139,7 +139,7 @@ def test_midi_with_tempo_changes_drums_and_pedal(tmp_path, merged):
 
 @given(
     st.dictionaries(
-        st.integers(0, 127), st.tuples(st.floats(0, 4000), st.floats(0.01, 9), st.integers(1, 127))
+        st.integers(1, 127), st.tuples(st.floats(0, 4000), st.floats(0.01, 9), st.integers(1, 127))
     ),
     st.sampled_from([75, 120, 200.5]),
 )

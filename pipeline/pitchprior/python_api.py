@@ -9,13 +9,11 @@ import numpy as np
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Contour, Note
 from pitchprior.io.audio import AudioSource, open_audio
-from pitchprior.io.labels import PitchUnit, read_notes
+from pitchprior.io.labelling.options import LabelOptions, PitchUnit
 from pitchprior.io.pairing import Input, gather
-from pitchprior.scoring import score_notes
 from pitchprior.spectral.contour import contours
+from pitchprior.transcription.comparison import Notes, compare
 from pitchprior.transcription.transcriber import Transcriber
-
-Notes = str | PathLike[str] | Sequence[Note]
 
 
 def calibrate(
@@ -24,6 +22,9 @@ def calibrate(
     rate: float | None = None,
     pedal: bool = True,
     pitch_unit: PitchUnit = None,
+    time_unit: str | int | None = None,
+    columns: str | None = None,
+    annotation: int | None = None,
 ) -> Instrument:
     """Learn an instrument from files, folders, arrays, or (audio, labels) pairs.
 
@@ -34,7 +35,8 @@ def calibrate(
     from pitchprior.calibration.material import collect
 
     many = [inputs] if isinstance(inputs, str | PathLike | np.ndarray | tuple) else inputs
-    return learn(collect(gather(many), rate, pedal, pitch_unit))
+    options = LabelOptions(pedal, pitch_unit, time_unit, columns, annotation)
+    return learn(collect(gather(many), rate, options))
 
 
 def transcribe(
@@ -68,7 +70,19 @@ def pitch_contours(
     return contours(open_audio(audio, rate), notes)
 
 
-def score(reference: Notes, estimate: Notes) -> dict[str, float]:
-    """mir_eval's frame and note scores in percent, of two label files or lists of notes."""
-    sides = (reference, estimate)
-    return score_notes(*(read_notes(x) if isinstance(x, str | PathLike) else x for x in sides))
+def score(
+    reference: Notes,
+    estimate: Notes,
+    *,
+    pedal: bool = True,
+    pitch_unit: PitchUnit = None,
+    time_unit: str | int | None = None,
+    columns: str | None = None,
+    annotation: int | None = None,
+) -> dict[str, float]:
+    """mir_eval's scores in percent, of two label files or lists of notes. No pitch is rounded.
+
+    If either file holds frames, there are no note scores.
+    """
+    options = LabelOptions(pedal, pitch_unit, time_unit, columns, annotation)
+    return compare(reference, estimate, options)

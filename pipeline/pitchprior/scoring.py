@@ -1,27 +1,36 @@
 """Scores; those in percent come from mir_eval. docs/method.md gives the tolerances."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pitchprior.core.arrays import Array, decibels
-from pitchprior.core.notes import Note, first_frame, piano_roll, pitch_to_hz
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.labels import Frames, Labels, frame_times
+from pitchprior.core.notes import Note
 
 ONSET_TOLERANCE_S = 0.05
+_PITCH_TOLERANCE = 0.5  # semitones
+_GROUP, _MOST_PAIRS = 400, 25_000_000  # notes that are matched in one call, and its limit
 
 
 def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
     """Multipitch scores of two piano rolls with the same rows and frames."""
-    from mir_eval import multipitch
-
-    # Row numbers stand in for MIDI numbers. Equal frames are matched once, which saves minutes.
+    # Row numbers stand in for MIDI numbers.
     columns = np.concatenate([reference, estimate]).T
     _, first, counts = np.unique(
         np.packbits(columns, axis=1), axis=0, return_index=True, return_counts=True
     )
     true, found = ([np.flatnonzero(roll[:, i]) for i in first] for roll in (reference, estimate))
-    hits = multipitch.compute_num_true_positives(true, found, window=0.5)
+    return _multipitch(true, found, counts)
+
+
+def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[str, float]:
+    """Each pair stands for `counts` equal frames, and is matched once, which saves minutes."""
+    from mir_eval import multipitch
+
+    hits = multipitch.compute_num_true_positives(true, found, window=_PITCH_TOLERANCE)
     totals = (counts * multipitch.compute_num_freqs(frames) for frames in (true, found))
     with warnings.catch_warnings(action="ignore"):  # an empty side scores zero
         precision, recall, _ = multipitch.compute_accuracy(counts * hits, *totals)
@@ -39,35 +48,66 @@ def note_scores(
 def match_notes(
     reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
 ) -> list[tuple[int, int]]:
-    """Index pairs of mir_eval's best matching. Pitch by pitch, since its memory is quadratic."""
+    """Index pairs of mir_eval's best matching. Group by group, since its memory is quadratic."""
     from mir_eval import transcription
 
+    both = np.array([(n.start, n.end, n.pitch) for n in (*reference, *estimate)]).reshape(-1, 3)
     pairs = []
-    for pitch in {note.pitch for note in reference} & {note.pitch for note in estimate}:
-        indices, arguments = [], []
-        for notes in (reference, estimate):
-            chosen = [i for i, note in enumerate(notes) if note.pitch == pitch]
-            intervals = np.array([(notes[i].start, notes[i].end) for i in chosen])
-            indices.append(chosen)
-            arguments += [intervals, np.full(len(chosen), pitch_to_hz(pitch))]
-        matches = transcription.match_notes(
-            *arguments, onset_tolerance=ONSET_TOLERANCE_S, offset_ratio=0.2 if offsets else None
-        )
-        pairs += [(indices[0][i], indices[1][j]) for i, j in matches]
+    for group in _groups(both[:, 0], both[:, 2]):
+        true, found = group[group < len(reference)], group[group >= len(reference)]
+        if len(true) * len(found) > _MOST_PAIRS:
+            raise PitchpriorError(
+                f"{len(group)} notes from {both[group, 0].min():g} s on are too dense to match. "
+                "Check the unit of their times."
+            )
+        if len(true) and len(found):
+            sides = (
+                x for i in (true, found) for x in (both[i, :2], 440 * 2 ** ((both[i, 2] - 69) / 12))
+            )
+            matches = transcription.match_notes(
+                *sides, onset_tolerance=ONSET_TOLERANCE_S, offset_ratio=0.2 if offsets else None
+            )
+            pairs += [(int(true[i]), int(found[j]) - len(reference)) for i, j in matches]
     return pairs
 
 
-def score_notes(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str, float]:
-    """Frame and note precision, recall and F-measure, over the span of both lists."""
-    both = [*reference, *estimate]
-    pitches = sorted({note.pitch for note in both}) or [0]
-    frames = first_frame(max((note.end for note in both), default=0.0)) + 1
-    groups = {
-        "frame": frame_scores(*(piano_roll(n, pitches, frames) for n in (reference, estimate))),
-        "note": note_scores(reference, estimate),
-        "note_offset": note_scores(reference, estimate, offsets=True),
-    }
+def _groups(starts: Array, pitches: Array) -> Iterator[Array]:
+    """Indices, parted only by gaps in pitch or in time that no match can cross."""
+    by_pitch = np.argsort(pitches, kind="stable")
+    gaps = np.flatnonzero(np.diff(pitches[by_pitch]) > _PITCH_TOLERANCE + 1e-3) + 1
+    for band in np.split(by_pitch, gaps):
+        band = band[np.argsort(starts[band], kind="stable")]
+        pauses = np.flatnonzero(np.diff(starts[band]) > ONSET_TOLERANCE_S + 1e-3) + 1
+        _, spaced = np.unique(pauses // _GROUP, return_index=True)
+        yield from map(np.sort, np.split(band, pauses[spaced][1:]))
+
+
+def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
+    """Frame precision, recall and F-measure, and those of notes if both sides have notes.
+
+    A reference of frames is scored at its own times, and one of notes every 10 ms.
+    """
+    sides = true, found = reference.content, estimate.content
+    times = (
+        true.times if isinstance(true, Frames) else frame_times(max(reference.end, estimate.end))
+    )
+    first, second = (x.at(times) if isinstance(x, Frames) else Frames.of(x, times) for x in sides)
+    pairs, counts = np.unique(
+        first.indices * len(second.chords) + second.indices, return_counts=True
+    )
+    chords = (
+        [np.array(side.chords[index], float) for index in indices]
+        for side, indices in zip((first, second), np.divmod(pairs, len(second.chords)))
+    )
+    groups = {"frame": _multipitch(next(chords), next(chords), counts)}
+    if not isinstance(true, Frames) and not isinstance(found, Frames):
+        groups["note"] = note_scores(true, found)
+        groups["note_offset"] = note_scores(true, found, offsets=True)
     return {f"{name}_{key}": v for name, scores in groups.items() for key, v in scores.items()}
+
+
+def score_notes(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str, float]:
+    return score_labels(Labels(list(reference)), Labels(list(estimate)))
 
 
 def si_sdr(reference: Array, estimate: Array) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
+from pathlib import Path
 from statistics import median_low
 
 import numpy as np
@@ -15,7 +16,8 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import pitch_name
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.io.audio import open_audio
-from pitchprior.io.labels import PitchUnit, read_notes
+from pitchprior.io.labelling.options import LabelOptions
+from pitchprior.io.labels import notes_in
 from pitchprior.io.pairing import Item
 from pitchprior.spectral.clip import Clip, shifted
 from pitchprior.spectral.source import without_hum
@@ -39,7 +41,9 @@ class Material:
         return {p: [note for pitch, note in self.singles if pitch == p][:most] for p in pitches}
 
 
-def collect(items: Sequence[Item], rate: float | None, pedal: bool, unit: PitchUnit) -> Material:
+def collect(
+    items: Sequence[Item], rate: float | None, options: LabelOptions = LabelOptions()
+) -> Material:
     material = Material()
     named: list[tuple[str, int, SingleNote]] = []
     unnamed: list[tuple[Item, list[SingleNote]]] = []
@@ -49,7 +53,7 @@ def collect(items: Sequence[Item], rate: float | None, pedal: bool, unit: PitchU
             continue
         samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
         if isinstance(item.labels, str | PathLike):
-            notes = read_notes(item.labels, pedal=pedal, pitch_unit=unit)
+            notes = notes_in(Path(item.labels), options, audio.duration)
             _add_piece(material, str(item.labels), audio, Clip(samples, notes), tunings)
             continue
         if isinstance(item.labels, list):

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pitchprior.cli.options import add_label_options
+from pitchprior.cli.options import add_label_options, label_options
 from pitchprior.core.console import table
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import require_writable
@@ -40,7 +40,7 @@ def _run(arguments: argparse.Namespace) -> None:
     require_writable(output.parent)
     from pitchprior.python_api import calibrate
 
-    instrument = calibrate(arguments.inputs, pedal=arguments.pedal, pitch_unit=arguments.pitch_unit)
+    instrument = calibrate(arguments.inputs, **label_options(arguments))
     instrument.save(output)
     if arguments.plot:
         from pitchprior.plots.fits import fits_figure

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pitchprior.io.names import pitch_from_name
 
@@ -28,8 +28,22 @@ def add_label_options(parser: argparse.ArgumentParser) -> None:
         "--no-pedal",
         dest="pedal",
         action="store_false",
-        help="end MIDI notes at the key's release; by default the sustain pedal lengthens them",
+        help="end MIDI notes at the key's release; by default the pedals lengthen them",
     )
     parser.add_argument(
         "--pitch-unit", choices=("midi", "hz"), help="of a label table that does not say"
     )
+    parser.add_argument(
+        "--time-unit", metavar="UNIT", help="of a table that does not say: s, ms or samples@44100"
+    )
+    parser.add_argument(
+        "--columns", metavar="ROLES", help="of a table with no header, as in start,duration,pitch"
+    )
+    parser.add_argument(
+        "--annotation", metavar="N", type=int, help="the only one to read of a JAMS file, from 0"
+    )
+
+
+def label_options(given: argparse.Namespace) -> dict[str, Any]:
+    names = ("pedal", "pitch_unit", "time_unit", "columns", "annotation")
+    return {name: getattr(given, name) for name in names}

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from pitchprior.cli.options import between, pitch
 
+_FORMATS = ("jams", "notes", "frames")  # as in io.exports, which would make help slow
+
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
@@ -39,6 +41,14 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         help="leave out shorter notes",
     )
     add("--pitch-bends", action="store_true", help="write vibrato and slides into the MIDI file")
+    add(
+        "--format",
+        metavar="NAMES",
+        type=_formats,
+        action="extend",
+        default=[],
+        help="also write jams, or mir_eval's notes or frames; separate several by commas",
+    )
     add("--stems", action="store_true", help="write each pitch's sound to DIR/<stem>/<pitch>.wav")
     add("--plot", action="store_true", help="draw the notes over the spectrogram, as <stem>.png")
     add(
@@ -56,6 +66,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     )
     add("--overwrite", action="store_true", help="replace existing results")
     parser.set_defaults(run=_run)
+
+
+def _formats(text: str) -> list[str]:
+    if unknown := set(text.split(",")) - set(_FORMATS):
+        raise argparse.ArgumentTypeError(f"{min(unknown)} is not one of {', '.join(_FORMATS)}")
+    return text.split(",")
 
 
 def _run(given: argparse.Namespace) -> int:
@@ -84,5 +100,6 @@ def _run(given: argparse.Namespace) -> int:
         given.tempo,
         given.overwrite,
         given.pitch_bends,
+        list(dict.fromkeys(given.format)),
     )
     return 0 if transcribe_all(given.audio, transcriber, outputs) else 1

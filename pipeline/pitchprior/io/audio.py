@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -12,14 +13,25 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.io import ffmpeg
-from pitchprior.io.decoder import Decoder, UnknownFormatError, check_shape
-from pitchprior.io.inputs import require_file
+from pitchprior.io import labels, limits
+from pitchprior.io.inputs import require_file, visible_files
+from pitchprior.io.sound import ffmpeg
+from pitchprior.io.sound.decoder import Decoder, UnknownFormatError, check_shape
+from pitchprior.io.sound.mpeg import mpeg_parts
+from pitchprior.io.sound.ogg import ogg_parts
+from pitchprior.io.sound.parts import Part, UnreadableError, mapped, written
 
-SUFFIXES = ffmpeg.SUFFIXES | {
-    *(".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus"),
-    *(".rf64", ".w64", ".wav", ".wave"),
+SUFFIXES = {
+    *(".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp2", ".mp3", ".oga", ".ogg", ".opus"),
+    *(".bwf", ".mpga", ".rf64", ".snd", ".w64", ".wav", ".wave"),
+    *(".3g2", ".3gp", ".aac", ".ac3", ".amr", ".ape", ".asf", ".avi", ".dsf", ".dts", ".eac3"),
+    *(".flv", ".m2ts", ".m4a", ".m4b", ".m4r", ".m4v", ".mka", ".mkv", ".mov", ".mp4", ".mpc"),
+    *(".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts", ".tta", ".vob", ".weba", ".webm", ".wma"),
+    *(".wmv", ".wv"),
 }
+_COMPANIONS = {".jpeg", ".jpg", ".json", ".md", ".pdf", ".png", ".sfz", *labels.SUFFIXES}
+_SILENT = 1e-4  # the peak of a sound track that holds nothing
+_MOST_PARTS = 10_000
 _ARRAY_BLOCK = 1 << 18
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
 _DEAD = 1e-4  # of the loudest channel's power
@@ -35,22 +47,61 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
         return _from_array(np.asarray(source), rate)
     path = Path(source)
     require_file(path)
-    try:
-        return _from_file(path, path)
-    except UnknownFormatError:
-        if not ffmpeg.is_container(path):
-            raise
+    with mapped(path) as content:
+        parts = ogg_parts(content) or mpeg_parts(content) or [Part([range(len(content))])]
+    audio, whole = Audio(str(path), limits.MIN_RATE_HZ), len(parts) <= _MOST_PARTS
     with tempfile.TemporaryDirectory() as folder:
-        ffmpeg.convert(path, Path(folder) / "sound.wav", RATE)
-        return _from_file(Path(folder) / "sound.wav", path)
-
-
-def _from_file(path: Path, name: Path) -> Audio:
-    decoder = Decoder(path, name)
-    audio = _to_mono(str(name), decoder.blocks, decoder.rate, decoder.channels)
-    if decoder.cut_short:
-        warn(f"{name}: the file is cut short or damaged. Only {audio.duration:.2f} s are used.")
+        for part in parts[:_MOST_PARTS]:
+            try:
+                whole &= _add_part(audio, path, part, Path(folder))
+            except UnreadableError:
+                if not len(audio):
+                    raise
+                whole = False
+                break
+            check_shape(path, RATE, 1, len(audio))
+    if not whole:
+        warn(
+            f"{path}: the file is cut short or damaged. The {audio.duration:.2f} s that can be "
+            "read are used, with silence for what is lost within them."
+        )
     return audio
+
+
+def audio_files(folder: Path) -> list[Path]:
+    """Those in and under `folder`. Files of an unknown kind are named, as they may be audio too."""
+    files = visible_files(folder)
+    if unknown := [path for path in files if path.suffix.lower() not in SUFFIXES | _COMPANIONS]:
+        names = ", ".join(str(path.relative_to(folder)) for path in unknown)
+        warn(f"{folder}: these are not named like audio, and are left out: {names}.")
+    return [path for path in files if path.suffix.lower() in SUFFIXES]
+
+
+def _add_part(audio: Audio, path: Path, part: Part, scratch: Path) -> bool:
+    """By libsndfile where it keeps the times, and else by ffmpeg. Returns whether it is whole."""
+    shifts = part.intact is not None and not ffmpeg.installed()
+    source = written(path, part.intact if part.intact and shifts else part.pieces, scratch / "part")
+    if part.intact is None or shifts:
+        with suppress(UnknownFormatError):
+            return _add_file(audio, Decoder(source, path), part.delay) and not part.damaged
+    tracks, target = ffmpeg.tracks_of(source, path), scratch / "track.wav"
+    for track in tracks:
+        whole = ffmpeg.convert(source, path, track, target, RATE)
+        decoder = Decoder(target, path)
+        if track is tracks[-1] or any(np.abs(block).max() > _SILENT for block in decoder.blocks()):
+            break
+    if track is not tracks[0]:
+        warn(f"{path}: its main sound track is silent, so track {track.number + 1} is used.")
+    bandwidth_hz = max(audio.bandwidth_hz, min(track.rate, RATE) / 2)
+    _add_file(audio, decoder)
+    audio.bandwidth_hz = bandwidth_hz
+    return whole and not part.damaged
+
+
+def _add_file(audio: Audio, decoder: Decoder, delay: int = 0) -> bool:
+    _add_mono(audio, lambda: decoder.blocks(delay), decoder.rate, decoder.channels)
+    audio.bandwidth_hz = max(audio.bandwidth_hz, min(decoder.rate, RATE) / 2)
+    return not decoder.cut_short
 
 
 def _from_array(samples: Array, rate: float | None) -> Audio:
@@ -72,10 +123,14 @@ def _from_array(samples: Array, rate: float | None) -> Audio:
         for start in range(0, len(frames) if frames.size else 0, _ARRAY_BLOCK):
             yield frames[start : start + _ARRAY_BLOCK].astype(np.float32) * scale
 
-    return _to_mono(name, blocks, rate, frames.shape[1])
+    audio = Audio(name, rate)
+    _add_mono(audio, blocks, rate, frames.shape[1])
+    return audio
 
 
-def _to_mono(name: str, blocks: Callable[[], Iterable[Array]], rate: float, channels: int) -> Audio:
+def _add_mono(
+    audio: Audio, blocks: Callable[[], Iterable[Array]], rate: float, channels: int
+) -> None:
     """The first pass measures the channels; the second mixes and resamples them."""
     count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
     kept: list[Array] = []
@@ -84,23 +139,21 @@ def _to_mono(name: str, blocks: Callable[[], Iterable[Array]], rate: float, chan
         if not np.isfinite(wide).all():
             time = (count + np.isfinite(wide).all(axis=1).argmin()) / rate
             raise PitchpriorError(
-                f"{name}: a sample at {time:.2f} s is NaN or infinite. Export the audio again."
+                f"{audio.name}: a sample at {time:.2f} s is NaN or infinite. Export it again."
             )
         count, sums, products = count + len(block), sums + wide.sum(0), products + wide.T @ wide
         kept = [*kept, block] if count * channels * block.itemsize <= MEMORY_BYTES else []
     if not count:
-        raise PitchpriorError(f"{name}: it holds no samples. Record or export it again.")
+        raise UnreadableError(f"{audio.name}: it holds no samples. Export it again.")
 
     mean = sums / count
     weights = _channel_weights(products / count - np.outer(mean, mean)).astype(np.float32)
     resampler = soxr.ResampleStream(rate, RATE, 1) if rate != RATE else None
-    audio = Audio(name, rate)
     for block in kept or blocks():
         mono = np.einsum("nc,c->n", block - mean.astype(np.float32), weights)
         audio.append(resampler.resample_chunk(mono) if resampler else mono)
     if resampler:
         audio.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
-    return audio
 
 
 def _channel_weights(covariance: Array) -> Array:

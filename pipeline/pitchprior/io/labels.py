@@ -1,53 +1,72 @@
 """The one label reader."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Literal
 
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.labels import Frames, Labels
 from pitchprior.core.notes import Note
 from pitchprior.io import limits
 from pitchprior.io.inputs import require_file
-from pitchprior.io.midi import read_midi
-from pitchprior.io.tables import read_table
+from pitchprior.io.labelling.cells import decode
+from pitchprior.io.labelling.jams import read_jams
+from pitchprior.io.labelling.midi import read_midi
+from pitchprior.io.labelling.options import LabelOptions, PitchUnit
+from pitchprior.io.labelling.smf import is_midi
+from pitchprior.io.labelling.tables import read_table
+from pitchprior.io.labelling.times import require_fit, require_seconds
 
-SUFFIXES = (".csv", ".tsv", ".mid", ".midi", ".txt", ".lab")  # in order of preference
-PitchUnit = Literal["midi", "hz"] | None
+_MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar")
+SUFFIXES = (".csv", ".tsv", *_MIDI_SUFFIXES, ".jams", ".txt", ".lab", ".f0")  # by preference
 
 
 def read_notes(
-    path: str | PathLike[str], *, pedal: bool = True, pitch_unit: PitchUnit = None
+    path: str | PathLike[str],
+    *,
+    pedal: bool = True,
+    pitch_unit: PitchUnit = None,
+    time_unit: str | int | None = None,
+    columns: str | None = None,
+    annotation: int | None = None,
 ) -> list[Note]:
-    """The notes of a MIDI, CSV, TSV or text file, in order of their start.
+    """The notes of a MIDI file, a JAMS file or a table, at the nearest keys and in order of start.
 
-    With `pedal`, MIDI's sustain pedal lengthens notes. `pitch_unit` says what a table's numbers
-    are, where neither its header nor their values do.
+    With `pedal`, MIDI's pedals lengthen notes. The other options say what a file does not.
     """
-    path = Path(path)
-    if pitch_unit not in (None, "midi", "hz"):
-        raise PitchpriorError(f'pitch_unit is {pitch_unit!r}. Give "midi", "hz" or None.')
-    require_file(path, limits.MAX_LABEL_BYTES)
-    with path.open("rb") as file:
-        is_midi = file.read(4) == b"MThd" or path.suffix.lower() in (".mid", ".midi")
-    if is_midi:
-        require_file(path, limits.MAX_MIDI_BYTES)
-    notes = read_midi(path, pedal) if is_midi else read_table(path, pitch_unit)
-    last = max((note.end for note in notes), default=0)
-    if last > limits.MAX_DURATION_S:
+    return notes_in(Path(path), LabelOptions(pedal, pitch_unit, time_unit, columns, annotation))
+
+
+def notes_in(path: Path, options: LabelOptions, audio_s: float = 0.0) -> list[Note]:
+    """As `read_notes`. `audio_s` is the length of their recording, which their times must fit."""
+    labels = read_labels(path, options)
+    require_fit(labels, "its recording", audio_s, audio_s)
+    require_sane(labels)
+    if isinstance(labels.content, Frames):
         raise PitchpriorError(
-            f"{path}: a note ends at {last:g} s, over the limit of "
-            f"{limits.MAX_DURATION_S // 3600} hours. Give the times in seconds."
+            f"{path}: it holds pitches frame by frame, which serve only for scoring. Give notes."
         )
+    notes = [replace(note, pitch=round(note.pitch)) for note in labels.content]
     return sorted(notes, key=lambda note: (note.start, note.pitch, note.end))
 
 
-def label_files(folder: Path) -> dict[str, Path]:
-    """The preferred label file of each stem in `folder`. Text counts only if nothing else does."""
-    files = [
-        path
-        for suffix in SUFFIXES[::-1]
-        for path in folder.iterdir()
-        if path.suffix.lower() == suffix and not path.name.startswith(".")
-    ]
-    files = [path for path in files if path.suffix.lower() != ".txt"] or files
-    return dict(sorted({path.stem: path for path in files}.items()))
+def read_labels(path: Path, options: LabelOptions) -> Labels:
+    """By its content. The caller checks the times, by `require_sane` and any other file."""
+    require_file(path, limits.MAX_LABEL_BYTES)
+    with path.open("rb") as file:
+        start = file.read(64)
+    if is_midi(start) or path.suffix.lower() in _MIDI_SUFFIXES:
+        require_file(path, limits.MAX_MIDI_BYTES)
+        return Labels(read_midi(path, options.pedal), str(path))
+    if decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams":
+        return Labels(read_jams(path, options.annotation), str(path))
+    return read_table(path, options)
+
+
+def require_sane(labels: Labels) -> None:
+    require_seconds(labels)
+    if labels.end > limits.MAX_DURATION_S:
+        raise PitchpriorError(
+            f"{labels.name}: it ends at {labels.end:g} s, over the limit of "
+            f"{limits.MAX_DURATION_S // 3600} hours. Split it, or pass `--time-unit`."
+        )

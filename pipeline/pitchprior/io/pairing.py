@@ -12,7 +12,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note, pitch_name
 from pitchprior.io import audio, labels
 from pitchprior.io.audio import AudioSource
-from pitchprior.io.inputs import require_file, visible_files
+from pitchprior.io.inputs import require_file
 from pitchprior.io.names import pitches_in_stem
 
 Labels = int | list[Note] | str | PathLike[str] | None
@@ -38,7 +38,7 @@ def gather(inputs: Iterable[Input]) -> list[Item]:
                 Item(name, source, int(labelled) if isinstance(labelled, Integral) else labelled)
             )
         elif Path(source).is_dir():
-            found = [p for p in visible_files(Path(source)) if p.suffix.lower() in audio.SUFFIXES]
+            found = audio.audio_files(Path(source))
             if not found:
                 raise PitchpriorError(f"{source}: this folder holds no audio. Give another.")
             files = dict.fromkeys(found, True) | files

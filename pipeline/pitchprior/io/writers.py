@@ -10,7 +10,7 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.files import atomic, write_text
 from pitchprior.core.notes import Note
-from pitchprior.io.cells import number
+from pitchprior.io.labelling.cells import number
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -21,8 +21,8 @@ from pitchprior.core.files import atomic, require_writable, staged
 from pitchprior.core.synthesis import render
 from pitchprior.core.threads import started, thread_count
 from pitchprior.core.transcription import Transcription
-from pitchprior.io.audio import SUFFIXES, open_audio
-from pitchprior.io.inputs import visible_files
+from pitchprior.io.audio import audio_files, open_audio
+from pitchprior.io.exports import EXPORTS
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from pitchprior.spectral.contour import contours
@@ -41,10 +41,12 @@ class Outputs:
     tempo: float
     overwrite: bool
     pitch_bends: bool = False
+    formats: Sequence[str] = ()
 
     def targets(self, stem: str) -> list[Path]:
         optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
         names = [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
+        names += [stem + EXPORTS[name][0] for name in self.formats]
         return [self.folder / name for name in names]
 
 
@@ -92,10 +94,7 @@ def _reported(path: Path) -> Iterator[None]:
 
 
 def _recordings(path: Path) -> list[Path]:
-    found = (
-        [p for p in visible_files(path) if p.suffix.lower() in SUFFIXES] if path.is_dir() else []
-    )
-    return found or [path]
+    return (audio_files(path) if path.is_dir() else []) or [path]
 
 
 def output_stems(paths: Sequence[Path]) -> list[str]:
@@ -127,6 +126,8 @@ def _write(path: Path, stem: str, audio: Audio, result: Transcription, outputs: 
         bends = contours(audio, result.notes, result.cents) if outputs.pitch_bends else None
         write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo, bends)
         write_notes(scratch / f"{stem}.csv", result.notes, transcribed=True)
+        for ending, write in map(EXPORTS.__getitem__, outputs.formats):
+            write(scratch / (stem + ending), result.notes, audio.duration)
         if outputs.stems:
             _write_stems(scratch / stem, result)
         if outputs.sonify:

@@ -58,6 +58,9 @@ class Own(Section):
     labels: Path
     notes: Path | None = None
     pitch_unit: Literal["midi", "hz"] | None
+    time_unit: str | int | None = None
+    columns: str | None = None
+    annotation: int | None = None
     pedal: bool
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat
 
-from pitchprior.core.files import read_json
-from pitchprior.core.notes import Note, hz_to_pitch
+from pitchprior.core.notes import Note
+from pitchprior.io.labels import read_notes
 
 _FIRST_CENTRE_S, _HOP_S = 0.023, 0.01  # Bach10's frames are 46 ms long, and count from 1
 _PLAYERS = ("violin", "clarinet", "saxophone", "bassoon")
@@ -30,18 +30,8 @@ def _bach10(path: Path, stem: str) -> list[Note]:
     ]
 
 
-def _guitarset(path: Path, _: str) -> list[Note]:
-    strings = [each for each in read_json(path)["annotations"] if each["namespace"] == "note_midi"]
-    return [
-        _note(each["time"], each["time"] + each["duration"], each["value"])
-        for string in strings
-        for each in string["data"]
-    ]
+def _published(path: Path, _: str) -> list[Note]:
+    return [_note(note.start, note.end, note.pitch) for note in read_notes(path)]
 
 
-def _vocadito(path: Path, _: str) -> list[Note]:
-    rows = np.loadtxt(path, delimiter=",")
-    return [_note(start, start + duration, hz_to_pitch(hz)) for start, hz, duration in rows]
-
-
-READERS = {"-GTNotes.mat": _bach10, ".jams": _guitarset, "_notesA1.csv": _vocadito}  # by ending
+READERS = {"-GTNotes.mat": _bach10, ".jams": _published, "_notesA1.csv": _published}  # by ending

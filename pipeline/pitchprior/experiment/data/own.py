@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
+from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import checksum, digest
@@ -15,14 +16,16 @@ from pitchprior.experiment.data.isolation import self_contained, whole
 from pitchprior.experiment.data.sounds import named_takes, read_sound
 from pitchprior.io import audio, labels
 from pitchprior.io.inputs import visible_files
+from pitchprior.io.labelling.options import LabelOptions
 
 
 def load(own: Own) -> tuple[Dataset, Truth]:
     audio_path, labels_path = _only_file(own.audio, "own.audio", audio.SUFFIXES), label_path(own)
-    notes = labels.read_notes(labels_path, pedal=own.pedal, pitch_unit=own.pitch_unit)
+    sound, sha256 = read_sound(audio_path), checksum(audio_path)
+    options = LabelOptions(own.pedal, own.pitch_unit, own.time_unit, own.columns, own.annotation)
+    notes = labels.notes_in(labels_path, options, len(sound.samples) / RATE)
     if not notes:
         raise PitchpriorError(f"{labels_path}: it holds no notes. Label the recording first.")
-    sound, sha256 = read_sound(audio_path), checksum(audio_path)
     if own.notes is None:
         recording = replace(self_contained(sound, notes, labels_path), file=audio_path)
         return Dataset(sound.name, sha256, [recording]), Truth([notes])
@@ -41,7 +44,7 @@ def load(own: Own) -> tuple[Dataset, Truth]:
 
 
 def _single_notes(folder: Path) -> list[Take]:
-    files = [path for path in visible_files(folder) if path.suffix.lower() in audio.SUFFIXES]
+    files = audio.audio_files(folder)
     if takes := named_takes({path.relative_to(folder).as_posix(): path for path in files}):
         return takes
     raise PitchpriorError(

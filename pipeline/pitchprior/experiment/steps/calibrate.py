@@ -40,7 +40,7 @@ def material_of(dataset: Dataset) -> Material:
             "`calibration`, or choose learner=generic model=spectral"
         )
     items = [Item(take.name, take.audio(), take.labels, from_folder=True) for take in takes]
-    return collect(items, None, True, None)
+    return collect(items, None)
 
 
 def inputs_digest(dataset: Dataset, learner: Calibration) -> str:

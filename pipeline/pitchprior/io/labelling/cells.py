@@ -13,7 +13,8 @@ _BYTE_ORDER_MARKS = (
 )
 SEPARATORS = ("\t", ";", "|", ",", " ")  # a comma comes late, as it may be the decimal mark
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)")
+GROUPED = re.compile(r"[1-9]\d{0,2}([,.'’ \xa0\u202f])\d{3}(\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _SAMPLED_LINES = 200
 
 
@@ -47,7 +48,13 @@ def number(cell: str) -> float | None:
         return float(cell.replace(",", "."))
     if clock := _CLOCK.fullmatch(cell):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    return None
+    return ungrouped(cell) if GROUPED.fullmatch(cell) else None
+
+
+def ungrouped(cell: str) -> float | None:
+    """As `number`, but the mark in 1,500 separates thousands."""
+    grouped = GROUPED.fullmatch(cell)
+    return float(cell.replace(grouped[1], "").replace(",", ".")) if grouped else number(cell)
 
 
 def count_numbers(cells: Sequence[str]) -> int:
@@ -56,9 +63,13 @@ def count_numbers(cells: Sequence[str]) -> int:
 
 def find_separator(lines: Sequence[str]) -> str:
     """The separator under which most lines hold two numbers or more."""
+    sample = [*lines[:_SAMPLED_LINES], *lines[:: 1 + len(lines) // _SAMPLED_LINES]]
 
     def numeric_lines(separator: str) -> int:
-        rows = (split(line, separator) for line in lines[:_SAMPLED_LINES])
-        return sum(len(row) >= 3 and count_numbers(row) >= 2 for row in rows)
+        """A silent frame is one number, and counts if other lines use the separator."""
+        rows = [list(filter(None, split(line, separator))) for line in sample]
+        several = sum(count_numbers(row) >= 2 for row in rows)
+        single = sum(len(row) == count_numbers(row) == 1 for row in rows)
+        return several + single * bool(several)
 
     return max(SEPARATORS, key=numeric_lines)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +12,15 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import muted_stderr
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io import limits
-from pitchprior.io.headers import CorrectedFile, read_claims
+from pitchprior.io.sound.headers import Claims, CorrectedFile, is_overstated, read_claims
+from pitchprior.io.sound.parts import UnreadableError
 
 _BLOCK_VALUES = 1 << 19
 _UNKNOWN_FRAMES = 1 << 62  # libsndfile reports the largest 64-bit integer
 _SLACK_S = 0.1  # lossy codecs pad and trim by less than this
 
 
-class UnknownFormatError(PitchpriorError):
+class UnknownFormatError(UnreadableError):
     """libsndfile does not recognise the file."""
 
 
@@ -40,13 +42,14 @@ class Decoder:
             self.rate, self.channels = sound.samplerate, sound.channels
             known = sound.frames < _UNKNOWN_FRAMES and not self._claims.uncounted_mp3
             self._promised = max(self._claims.frames or 0, sound.frames if known else 0)
-            self._unfinished = sound.format == "OGG" and (
-                not known or "lacks an end-of-stream" in sound.extra_info
+            self._unfinished = is_overstated(sound.extra_info) or (
+                sound.format == "OGG"
+                and (not known or "lacks an end-of-stream" in sound.extra_info)
             )
         check_shape(name, self.rate, self.channels, self._promised)
 
-    def blocks(self) -> Iterator[Array]:
-        """[frames, channels] float32, up to the end or to the first frame that is damaged."""
+    def blocks(self, skip: int = 0) -> Iterator[Array]:
+        """[frames, channels] float32, from `skip` to the end or to the first damage."""
         total, failed = 0, False
         with self._open() as sound:
             while not failed:
@@ -61,13 +64,14 @@ class Decoder:
                     break
                 total += len(block)
                 check_shape(self._name, self.rate, self.channels, total)
-                yield block
+                if total > skip:
+                    yield block[max(0, skip - total + len(block)) :]
         missing = self._promised - total > _SLACK_S * self.rate
         self.cut_short = missing or self._unfinished or (failed and not self._claims.uncounted_mp3)
 
     @contextmanager
     def _open(self) -> Iterator[soundfile.SoundFile]:
-        corrected = self._claims.uncounted_mp3 or self._claims.unset_size_at is not None
+        corrected = replace(self._claims, frames=None) != Claims()
         with CorrectedFile(self._path, self._claims) as file:
             try:
                 with muted_stderr():

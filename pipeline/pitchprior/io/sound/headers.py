@@ -1,6 +1,7 @@
 """What audio headers claim. libsndfile hides some false claims, and trusts others."""
 
 import io
+import re
 import struct
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +11,15 @@ _UNKNOWN_SIZE = b"\xff\xff\xff\xff"
 _MAX_CHUNKS = 1000
 _MP3_BITRATE_SPREAD = 40  # 320 over 8 kbit/s
 _ID3V1_BYTES = 128
+_PADDING_BYTES = 4096
 
 
 @dataclass(frozen=True)
 class Claims:
     frames: int | None = None  # of a WAV or AIFF, where it is stated
-    unset_size_at: int | None = None  # offset of a WAV's data size that its writer left at zero
+    unset_size_at: int | None = None  # offset of a WAV's data size that is zero or too small
     uncounted_mp3: bool = False  # an MP3 without a frame count
+    trailer: int = 0  # bytes of a tag after a FLAC, which its decoder takes for damage
 
 
 def read_claims(path: Path) -> Claims:
@@ -34,6 +37,9 @@ def read_claims(path: Path) -> Claims:
         else:
             file.seek(0)
         first = file.read(2048)
+        file.seek(max(0, file.seek(0, io.SEEK_END) - _ID3V1_BYTES))
+        if first.startswith(b"fLaC") and file.read(3) == b"TAG":
+            return Claims(trailer=_ID3V1_BYTES)
     is_mp3 = first[:1] == b"\xff" or (start[:3] == b"ID3" and not first.startswith(b"fLaC"))
     return Claims(uncounted_mp3=is_mp3 and b"Xing" not in first and b"Info" not in first)
 
@@ -48,16 +54,34 @@ def _wav_claims(file: BinaryIO) -> Claims:
         elif name == b"fmt ":
             frame_bytes = struct.unpack("<12xH", file.read(14))[0]
         elif name == b"data":
-            if size == 0:
-                following = file.read(4)
-                has_samples = following not in (b"", b"LIST", b"id3 ")
-                return Claims(unset_size_at=body - 4 if has_samples else None)
-            # Streaming writers put a size near 2³¹ or 2³² for "unknown".
-            streamed = size >= 0xFFFF0000 or abs(size - 0x80000000) <= 0x10000
-            size = long_size if streamed else size
+            if not _is_unknown(size) and _samples_follow(file, body + size):
+                return Claims(unset_size_at=body - 4)
+            size = long_size if _is_unknown(size) else size
             return Claims(size // frame_bytes if size and frame_bytes else None)
         file.seek(body + size + size % 2)
     return Claims()
+
+
+def _is_unknown(size: int) -> bool:
+    """Streaming writers put a size near 2³¹ or 2³², or a larger one."""
+    return size >= 0xFFFF0000 or abs(size - 0x80000000) <= 0x10000
+
+
+def _samples_follow(file: BinaryIO, end: int) -> bool:
+    """Whether what comes after the stated end is neither a chunk, a tag nor a little padding."""
+    left = file.seek(0, io.SEEK_END) - end
+    file.seek(end)
+    following = file.read(_PADDING_BYTES).lstrip(b"\0")
+    chunk = re.match(rb"[A-Za-z_][\w ]{3}(....)", following, re.DOTALL)
+    fits = chunk and int.from_bytes(chunk[1], "little") <= left
+    padding = left < _PADDING_BYTES and len(following) < 8
+    return not (fits or padding or following.startswith((b"ID3", b"TAG", b"APETAGEX", b"LIST")))
+
+
+def is_overstated(log: str) -> bool:
+    """Whether libsndfile's log of a header has more data promised than the file holds."""
+    sizes = re.findall(r"(?:data|riff|SSND|Data Size) *: (\d+) \(should be (\d+)\)", log)
+    return any(int(said) > int(held) + 8 and not _is_unknown(int(said)) for said, held in sizes)
 
 
 def _aiff_claims(file: BinaryIO) -> Claims:
@@ -72,14 +96,14 @@ def _aiff_claims(file: BinaryIO) -> Claims:
 class CorrectedFile(io.FileIO):
     """A view of a file under which libsndfile reads to its true end.
 
-    A WAV's unset size reads as "unknown". An MP3 without a frame count looks longer than it is,
+    A WAV's wrong size reads as "unknown". An MP3 without a frame count looks longer than it is,
     because libsndfile stops at a length that it guesses from the first frame's bit rate.
     """
 
     def __init__(self, path: Path, claims: Claims) -> None:
         super().__init__(path)
         self._unset_at = claims.unset_size_at
-        size = path.stat().st_size
+        size = path.stat().st_size - claims.trailer
         self._padded = claims.uncounted_mp3
         self._end = size * _MP3_BITRATE_SPREAD + _ID3V1_BYTES if self._padded else size
 
@@ -96,7 +120,7 @@ class CorrectedFile(io.FileIO):
         if self._padded and start == self._end - _ID3V1_BYTES:  # the decoder looks for a tag
             view[:] = bytes(len(view))
             return len(view)
-        count = super().readinto(view) or 0
+        count = super().readinto(view[: max(0, self._end - start)]) or 0
         if self._unset_at is not None:
             for at in range(max(start, self._unset_at), min(start + count, self._unset_at + 4)):
                 view[at - start] = _UNKNOWN_SIZE[0]

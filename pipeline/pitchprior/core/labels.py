@@ -1,0 +1,73 @@
+"""What a label file says: notes, or only the pitches of each frame. Pitches are not rounded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.notes import FRAME_S, Note, first_frame
+
+Chord = tuple[float, ...]  # MIDI numbers
+_MOST_AT_ONCE = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Frame i holds `chords[indices[i]]`. Equal frames share a chord, to save memory."""
+
+    times: Array
+    indices: Array
+    chords: list[Chord]
+
+    @classmethod
+    def listed(cls, times: Sequence[float] | Array, chords: Sequence[Chord]) -> "Frames":
+        return cls(np.array(times, float), np.arange(len(chords)), list(chords))
+
+    @classmethod
+    def of(cls, notes: Sequence[Note], times: Array) -> "Frames":
+        """A note sounds where start <= time < end. Two of the same pitch count once."""
+        edges = np.searchsorted(times + 1e-8, [(n.start, n.end) for n in notes]).reshape(-1, 2)
+        changes = np.unique(np.r_[0, edges.ravel()])
+        sounding: list[set[float]] = [set() for _ in changes]
+        for note, (first, stop) in zip(notes, np.searchsorted(changes, edges).tolist()):
+            for pitches in sounding[first:stop]:
+                pitches.add(note.pitch)
+            if first < stop and len(sounding[first]) > _MOST_AT_ONCE:
+                raise PitchpriorError(
+                    f"over {_MOST_AT_ONCE} pitches sound at {note.start:g} s. Check the ends."
+                )
+        indices = np.searchsorted(changes, np.arange(len(times)), "right") - 1
+        return cls(times, indices, [tuple(sorted(pitches)) for pitches in sounding])
+
+    def at(self, times: Array) -> "Frames":
+        """The nearest frame to each time, and silence outside them, as mir_eval resamples."""
+        silence = len(self.chords)
+        nearest = np.searchsorted((self.times[1:] + self.times[:-1]) / 2, times)
+        inside = (times >= self.times[0] - 1e-8) & (times <= self.times[-1] + 1e-8)
+        return Frames(times, np.where(inside, self.indices[nearest], silence), [*self.chords, ()])
+
+
+def frame_times(end: float) -> Array:
+    return FRAME_S * np.arange(first_frame(end) + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    content: list[Note] | Frames
+    name: str = ""
+    unit_assumed: bool = False  # it does not say that its times are seconds
+
+    @property
+    def end(self) -> float:
+        if isinstance(self.content, Frames):
+            return float(self.content.times[-1])
+        return max((note.end for note in self.content), default=0.0)
+
+    @property
+    def pace(self) -> float:
+        """The median length of a note or of a frame."""
+        if isinstance(self.content, Frames):
+            return float(np.median(np.diff(self.content.times)))
+        return float(np.median([note.end - note.start for note in self.content] or [0]))

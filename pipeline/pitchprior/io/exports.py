@@ -1,0 +1,44 @@
+"""A transcription in the formats of other tools, by the name of its `--format`."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from pitchprior.core.files import write_text
+from pitchprior.core.labels import Frames, frame_times
+from pitchprior.core.notes import Note, pitch_to_hz
+
+
+def _write_jams(path: Path, notes: Sequence[Note], duration: float) -> None:
+    data = [
+        {"time": n.start, "duration": n.end - n.start, "value": n.pitch, "confidence": n.confidence}
+        for n in notes
+    ]
+    annotation = {
+        "namespace": "note_midi",
+        "annotation_metadata": {"annotation_tools": "pitchprior", "data_source": "program"},
+        "time": 0,
+        "duration": duration,
+        "data": data,
+    }
+    document = {"file_metadata": {"duration": duration}, "annotations": [annotation]}
+    write_text(path, json.dumps(document, indent=1) + "\n")
+
+
+def _write_notes(path: Path, notes: Sequence[Note], _: float) -> None:
+    """mir_eval skips the header as a comment. It tells our reader the units."""
+    rows = (f"{n.start:.6f}\t{n.end:.6f}\t{pitch_to_hz(n.pitch):.4f}\n" for n in notes)
+    write_text(path, "# start_s\tend_s\tpitch_hz\n" + "".join(rows))
+
+
+def _write_frames(path: Path, notes: Sequence[Note], duration: float) -> None:
+    frames = Frames.of(notes, frame_times(duration))
+    chords = ["".join(f"\t{pitch_to_hz(pitch):.4f}" for pitch in chord) for chord in frames.chords]
+    write_text(path, "".join(f"{t:.2f}{chords[i]}\n" for t, i in zip(frames.times, frames.indices)))
+
+
+EXPORTS = {  # the file's ending, and its writer
+    "jams": (".jams", _write_jams),
+    "notes": (".notes.txt", _write_notes),
+    "frames": (".frames.txt", _write_frames),
+}

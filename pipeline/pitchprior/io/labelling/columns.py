@@ -1,0 +1,162 @@
+"""Which column of a label table is which: from its header, or else from its values."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pitchprior.io.labelling.cells import SEPARATORS, number, split
+from pitchprior.io.names import pitch_from_name
+
+Cells = Sequence[str]
+SAMPLES = math.nan  # seconds per unit, where only the user knows the rate
+UNUSABLE = math.inf  # beats and ticks
+_ROLES = {
+    "confidence": "confidence",
+    "velocity": "velocity vel level",
+    "duration": "duration dur length",
+    "end": "end offset offsets off stop endtime offsettime to",
+    "start": "start onset onsets on begin starttime onsettime from",
+    "voiced": "voiced voicing",
+    "pitch": "pitch midipitch midinote frequency freq f0",
+    "name": "key value notenumber notename label name",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_TIME_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "microseconds"), 1e-6),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("sample", "samples", "frame", "frames"), SAMPLES),
+    **dict.fromkeys(("beat", "beats", "tick", "ticks", "bar", "bars"), UNUSABLE),
+}
+_FILLERS = {"time", "times", "timestamp", "note", "midi", "hz", "number", "num", "in", "of", "the"}
+# With one of these, a heading is about something else, whatever its other words.
+_QUALIFIERS = {"class", "tuning", "bend", "id", "index", "channel", "track", "instrument", "error"}
+_QUALIFIERS |= {"deviation", "cents", "signature", "row", "count", "octave"}
+_CLOCK_FORMAT = re.compile(r"[hms]+:[hms:.,]+")
+_MUSICNET = "start_time,end_time,instrument,note,start_beat,end_beat,note_value"
+_MUSICNET_RATE = 44_100
+_RESTS = {"n", "r", "rest", "-", "x", "none", "sil", "silence", "n.c."}
+_LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below the first, a number is more likely a time
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: dict[str, int]  # role: index
+    pitch_unit: str | None = None  # "midi" or "hz", where the header says so
+    seconds: dict[str, float] = field(default_factory=dict)  # per unit, where the header says so
+
+    @property
+    def has_notes(self) -> bool:
+        return bool({"end", "duration"} & self.columns.keys())
+
+    def cell(self, row: Cells, role: str) -> str:
+        index = self.columns.get(role, len(row))
+        return row[index] if index < len(row) else ""
+
+
+def is_rest(cell: str) -> bool:
+    value = number(cell)
+    return cell.lower() in _RESTS if value is None else value <= 0
+
+
+def header_cells(line: str, separator: str) -> list[str] | None:
+    """If the line is a header. MAPS separates it otherwise than its rows, so all are tried."""
+    line = line.lstrip("#% ") if line.lstrip(" ")[:1] in "#%" and line[1:2] != separator else line
+    headers = (split(line, each) for each in (separator, *SEPARATORS))
+    return next((h for h in headers if {"start", "pitch"} <= named_layout(h).columns.keys()), None)
+
+
+def named_layout(headings: Cells, rows: Sequence[Cells] = ()) -> Layout:
+    """A heading that is exactly a role's name wins over one that has other words too."""
+    words = [_words(heading) for heading in headings]
+    units = [next((_TIME_UNITS[w] for w in each if w in _TIME_UNITS), None) for each in words]
+    claims: dict[str, list[tuple[tuple[float, ...], int]]] = {}
+    for index, each in enumerate(words):
+        role, exactness = _role(set(each))
+        awkward = not math.isfinite(units[index] or 1)
+        rank: tuple[float, float]
+        if role == "pitch":
+            rank = (-_pitch_share([row[index] for row in rows[:10] if index < len(row)]), exactness)
+        else:
+            rank = (exactness >= 2, awkward + exactness / 4)
+        claims.setdefault(role, []).append((rank, index))
+    columns = {role: min(each)[1] for role, each in claims.items() if role}
+    if {"end", "duration"} <= columns.keys() and min(claims["end"])[0] > min(claims["duration"])[0]:
+        del columns["end"]
+    named = " ".join(words[columns["pitch"]]) if "pitch" in columns else ""
+    unit = "hz" if re.search("hz|freq|f0", named) else "midi" if "midi" in named else None
+    timed = [role for role in ("start", "end", "duration") if role in columns]
+    stated = {role: value for role in timed if (value := units[columns[role]])}
+    if ",".join(headings).lower() == _MUSICNET:
+        stated = {"start": 1 / _MUSICNET_RATE}
+    shared = next(iter(stated.values()), None)  # one heading's unit holds for those with none
+    return Layout(columns, unit, {role: stated.get(role, shared) for role in timed if shared})
+
+
+def _words(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading.replace("µs", "us")).lower()
+    return re.findall(r"[a-z]+0?", _CLOCK_FORMAT.sub(" s ", spaced))
+
+
+def _role(words: set[str]) -> tuple[str, int]:
+    """With 0 for its own name, 1 for a word that may stand in, and 2 among unknown words."""
+    core = words - _FILLERS - _TIME_UNITS.keys()
+    roles = [role for role in _ROLES if any(_ROLE_OF.get(word) == role for word in core)]
+    if words & _QUALIFIERS:
+        return "", 0
+    unknown = 2 * bool(core - _ROLE_OF.keys())
+    if roles and roles[0] != "name":
+        return roles[0], unknown
+    if words & {"midi", "hz"}:
+        return "pitch", unknown
+    if words & {"time", "times", "timestamp"} or (words and words <= _TIME_UNITS.keys()):
+        return "start", 1 + unknown
+    return ("pitch", 1 + unknown) if roles or "note" in words else ("", 0)
+
+
+def _pitch_share(cells: Cells) -> float:
+    """Of the cells that are no rests. A column of row numbers has none."""
+    kept = [cell for cell in cells if not is_rest(cell)]
+    fitting = sum((number(cell) or pitch_from_name(cell) or 0) >= _LOWEST_PITCH for cell in kept)
+    return round(fitting / max(len(kept), 1))
+
+
+_BY_END = Layout({"start": 0, "end": 1, "pitch": 2, "velocity": 3})  # MAPS, mir_eval, Audacity
+_USUAL_LAYOUTS = (
+    _BY_END,
+    Layout({"start": 0, "pitch": 1, "duration": 2}),  # Sonic Visualiser, vocadito
+    Layout({"start": 0, "duration": 1, "pitch": 2, "velocity": 3}),
+    Layout({"pitch": 0, "start": 1, "end": 2}),
+)
+_LONGEST_USUAL_S = 30
+
+
+def layouts_from_values(rows: Sequence[Cells]) -> list[Layout]:
+    """The usual layouts that make sense of most rows: one, unless the table is ambiguous."""
+
+    def sense(layout: Layout, row: Cells) -> float:
+        """1 for a usual note, a half for a possible one."""
+        start, end, duration, pitch = (
+            number(layout.cell(row, role)) for role in ("start", "end", "duration", "pitch")
+        )
+        pitch = pitch or pitch_from_name(layout.cell(row, "pitch"))
+        length = end - start if start is not None and end is not None else duration
+        if start is None or length is None or length <= 0 or (pitch or 0) < _LOWEST_PITCH:
+            return 0
+        return 1 if length < _LONGEST_USUAL_S and (pitch or 0) >= _LOWEST_KEY else 0.5
+
+    rows = [row for row in rows if sum(map(_is_value, row[:3])) == 3]
+    scores = [sum(sense(layout, row) for row in rows) for layout in _USUAL_LAYOUTS]
+    if 2 * sum(sense(_BY_END, row) > 0 for row in rows) >= len(rows):
+        scores[2] = 0  # every end is also a possible duration
+    if not rows or 4 * max(scores) < len(rows):
+        return []
+    best = [layout for layout, score in zip(_USUAL_LAYOUTS, scores) if score == max(scores)]
+    best = [layout for layout in best if layout.columns["start"] == 0] or best
+    return best if max(scores) > 0.75 * len(rows) else best[:1]
+
+
+def _is_value(cell: str) -> bool:
+    return number(cell) is not None or pitch_from_name(cell) is not None

@@ -1,0 +1,125 @@
+"""The notes or the pitch contours of a JAMS file. Its library would bring in pandas."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.labels import Frames, frame_times
+from pitchprior.core.notes import Note, hz_to_pitch
+from pitchprior.io import limits
+from pitchprior.io.labelling.cells import decode
+
+_NOTES, _CONTOURS = ("note_midi", "note_hz"), ("pitch_contour", "pitch_hz", "pitch_midi")
+Row = tuple[float, float, float | None, Any]  # time, duration, pitch or silence, confidence
+
+
+def read_jams(path: Path, chosen: int | None) -> list[Note] | Frames:
+    """Annotations of one kind are joined, as a guitar's strings are. Notes win over contours."""
+    try:
+        annotations = dict(enumerate(json.loads(decode(path.read_bytes()))["annotations"]))
+        namespace, used = _usable(path, annotations, chosen)
+        if namespace in _NOTES:
+            rows = [row for each in used for _, row in _rows(path, each)]
+            return [_note(path, row) for row in rows if row[2] is not None]
+        tracks: dict[Any, list[Row]] = {}
+        for number, each in enumerate(used):
+            for index, row in _rows(path, each):
+                tracks.setdefault((number, index), []).append(row)
+        return _frames(list(tracks.values()))
+    except (
+        ValueError,
+        TypeError,
+        KeyError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:80]
+        raise PitchpriorError(
+            f"{path}: this is not valid JAMS ({cause}). Export it again."
+        ) from error
+
+
+def _usable(path: Path, annotations: dict[int, Any], chosen: int | None) -> tuple[str, list[Any]]:
+    kinds = {
+        n: a["namespace"] for n, a in annotations.items() if a["namespace"] in _NOTES + _CONTOURS
+    }
+    listing = ", ".join(f"{number}: {kind}" for number, kind in list(kinds.items())[:20]) or "none"
+    kinds = {n: kind for n, kind in kinds.items() if chosen in (None, n)}
+    if not kinds:
+        raise PitchpriorError(
+            f"{path}: it has no such annotation of notes or pitches. Those that it has are "
+            f"{listing}. Give another file, or choose one with `--annotation`."
+        )
+    filled = [kind for number, kind in kinds.items() if annotations[number]["data"]]
+    namespace = min(filled or kinds.values(), key=(_NOTES + _CONTOURS).index)
+    used = [annotations[number] for number, kind in kinds.items() if kind == namespace]
+    annotators = {
+        json.dumps(each.get("annotation_metadata", {}).get("annotator") or {}) for each in used
+    }
+    if len(annotators) > 1:
+        raise PitchpriorError(
+            f"{path}: its annotations are by several annotators ({listing}). "
+            "Choose one with `--annotation` (in the pipeline, `own.annotation`)."
+        )
+    return namespace, used
+
+
+def _rows(path: Path, annotation: dict[str, Any]) -> list[tuple[Any, Row]]:
+    """With the index of their contour. The data are a list of observations, or lists by field."""
+    data = annotation["data"]
+    if isinstance(data, dict):
+        data = [dict(zip(data, values)) for values in zip(*data.values())]
+    if len(data) > limits.MAX_LABEL_ROWS:
+        raise PitchpriorError(
+            f"{path}: it is over the limit of {limits.MAX_LABEL_ROWS} rows. Split it."
+        )
+    rows = []
+    for each in data:
+        value, index = each["value"], None
+        if isinstance(value, dict):
+            value, index = value["frequency"] * bool(value.get("voiced", True)), value.get("index")
+        time, duration, value = (
+            float(each["time"]),
+            float(each.get("duration") or 0),
+            float(value or 0),
+        )
+        in_hz = annotation["namespace"] not in ("note_midi", "pitch_midi")
+        pitch = None if value <= 0 else hz_to_pitch(value) if in_hz else value
+        if not (
+            0 <= time <= time + duration <= limits.MAX_DURATION_S and 0 <= (pitch or 0) < 127.5
+        ):
+            raise ValueError(f"the value {value:g} at {time:g} s for {duration:g} s is impossible")
+        rows.append((index, (time, duration, pitch, each.get("confidence"))))
+    return rows
+
+
+def _note(path: Path, row: Any) -> Note:
+    time, duration, pitch, confidence = row
+    if time + duration <= time:
+        raise PitchpriorError(
+            f"{path}: the note at {time:g} s has no length. Correct or delete it."
+        )
+    known = isinstance(confidence, int | float) and 0 <= confidence <= 1
+    return Note(time, time + duration, pitch, None, confidence if known else None)
+
+
+def _frames(tracks: list[list[Row]]) -> Frames:
+    """A contour sounds at a frame if its nearest sample is voiced, and within one of its steps."""
+    times = frame_times(max(row[0] for track in tracks for row in track) + 0.01)
+    sounding: dict[int, set[float]] = {}
+    for track in tracks:
+        own, pitches = np.array(sorted((row[0], row[2] or 0) for row in track)).T
+        step = min(np.median(np.diff(own)), 0.1) if len(own) > 1 else 0.01
+        reach = np.arange(-int(step / 0.02) - 1, int(step / 0.02) + 2)
+        near = np.unique(np.clip(np.searchsorted(times, own)[:, None] + reach, 0, len(times) - 1))
+        nearest = np.searchsorted((own[1:] + own[:-1]) / 2, times[near])
+        voiced = (np.abs(own[nearest] - times[near]) <= 0.55 * step) & (pitches[nearest] > 0)
+        for frame, pitch in zip(near[voiced].tolist(), pitches[nearest[voiced]].tolist()):
+            sounding.setdefault(frame, set()).add(pitch)
+    indices = np.zeros(len(times), int)
+    indices[list(sounding)] = np.arange(1, len(sounding) + 1)
+    return Frames(times, indices, [(), *(tuple(sorted(each)) for each in sounding.values())])

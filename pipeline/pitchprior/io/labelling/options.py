@@ -1,0 +1,46 @@
+"""What a user may say about label files that do not say it themselves."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.io.limits import MAX_RATE_HZ
+
+PitchUnit = Literal["midi", "hz"] | None
+TIME_UNIT_OPTION = "`--time-unit {}` (in the pipeline, `own.time_unit`)"
+COLUMN_ROLES = ("start", "end", "duration", "pitch", "velocity", "confidence", "-")
+_SECONDS = {"s": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3}
+_SAMPLES = re.compile(r"(?:samples\W{1,2})?(\d{1,7}(?:\.\d+)?) ?(?:hz)?")
+
+
+@dataclass(frozen=True)
+class LabelOptions:
+    pedal: bool = True
+    pitch_unit: PitchUnit = None
+    time_unit: str | int | None = None
+    columns: str | None = None  # of a table with no header, such as "start,duration,pitch"
+    annotation: int | None = None  # of a JAMS file, from 0
+
+    def __post_init__(self) -> None:
+        if self.pitch_unit not in (None, "midi", "hz"):
+            raise PitchpriorError(f'pitch_unit is {self.pitch_unit!r}. Give "midi", "hz" or None.')
+        if self.time_unit is not None:
+            seconds_per(self.time_unit)
+        roles = set((self.columns or "start,pitch").split(","))
+        if not {"start", "pitch"} <= roles <= set(COLUMN_ROLES):
+            raise PitchpriorError(
+                f"the columns are {self.columns!r}. List start, pitch and others of "
+                f"{', '.join(COLUMN_ROLES)}, as in start,duration,pitch."
+            )
+
+
+def seconds_per(unit: str | int) -> float:
+    text = str(unit).strip().lower()
+    if (samples := _SAMPLES.fullmatch(text)) and 0 < float(samples[1]) <= MAX_RATE_HZ:
+        return 1 / float(samples[1])
+    if text not in _SECONDS:
+        raise PitchpriorError(
+            f"the time unit is {unit!r}. Give s, ms, or samples at a rate, as in samples@44100."
+        )
+    return _SECONDS[text]

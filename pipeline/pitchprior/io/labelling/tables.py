@@ -1,0 +1,194 @@
+"""Notes or frames from CSV, TSV and plain text."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pitchprior.core.console import warn
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.labels import Chord, Frames, Labels
+from pitchprior.core.notes import Note, hz_to_pitch
+from pitchprior.io.labelling import cells
+from pitchprior.io.labelling.columns import (
+    Cells,
+    Layout,
+    is_rest,
+    layouts_from_values,
+    named_layout,
+)
+from pitchprior.io.labelling.options import LabelOptions, seconds_per
+from pitchprior.io.labelling.rows import Row, read_rows
+from pitchprior.io.labelling.times import Clock
+from pitchprior.io.limits import MAX_DURATION_S
+from pitchprior.io.names import pitch_from_name
+
+T = TypeVar("T")
+_REMEDY = "Add a header such as `start_time_s,end_time_s,pitch_midi`, or pass `--columns`."
+_FRAMES = Layout({"start": 0})  # a time, and then any number of frequencies
+_LONGEST_HOP_S = 0.1
+_LOWEST_HZ = 8.0  # a smaller number in a frame is a confidence or a voicing flag
+
+
+def read_table(path: Path, options: LabelOptions) -> Labels:
+    header, rows = read_rows(path, bool(options.columns))
+    values = [row for _, row in rows]
+    layout = named_layout(header, values) if header else _unnamed_layout(path, values, options)
+    if not header and layout.has_notes:
+        rows = _without_text(path, layout, rows)
+    clock = Clock(str(path), layout, [row for _, row in rows], options.time_unit)
+    if not layout.has_notes:
+        return Labels(_frames(path, layout, rows, clock, options), str(path), clock.assumed)
+    rows = [(line, row) for line, row in rows if not is_rest(layout.cell(row, "pitch"))]
+    pitches = [layout.cell(row, "pitch") for _, row in rows]
+    unit = layout.pitch_unit or options.pitch_unit or _guess_unit(path, pitches)
+    notes = _each(path, rows, lambda row: _note(row, layout, clock, unit))
+    return Labels(notes, str(path), clock.assumed)
+
+
+def _each(path: Path, rows: Sequence[Row], read: Callable[[Cells], T]) -> list[T]:
+    results = []
+    for line, row in rows:
+        try:
+            results.append(read(row))
+        except ValueError as error:
+            raise PitchpriorError(f"{path}: row {line}: {error}. Correct or delete it.") from error
+    return results
+
+
+def _unnamed_layout(path: Path, rows: Sequence[Cells], options: LabelOptions) -> Layout:
+    if options.columns and rows:
+        return Layout({role: index for index, role in enumerate(options.columns.split(","))})
+    if _are_frames(rows, options):
+        return _FRAMES
+    layouts = layouts_from_values(rows[:1000])
+    if not layouts:
+        raise PitchpriorError(f"{path}: no columns of start, end and pitch were found. {_REMEDY}")
+    if len(layouts) > 1:
+        readings = " or ".join(",".join(list(each.columns)[:3]) for each in layouts)
+        raise PitchpriorError(f"{path}: its columns may be {readings}. {_REMEDY}")
+    return layouts[0]
+
+
+def _are_frames(rows: Sequence[Cells], options: LabelOptions) -> bool:
+    """Frames come at a steady, short step, and their second cell is no end or length."""
+    first, second = (
+        np.array([cells.number(row[i]) if i < len(row) else None for row in rows], float)
+        for i in (0, 1)
+    )
+    if len(rows) < 2 or not np.isfinite(first).all():
+        return False
+    steps, widths = np.diff(first), {sum(map(bool, row)) for row in rows}
+    step = float(np.median(steps))
+    steady = step > 0 and np.mean(np.abs(steps - step) < 0.25 * step) > 0.6
+    seconds = step * (seconds_per(options.time_unit) if options.time_unit and step >= 1 else 1)
+    if min(widths) < 3:
+        return bool(steady and (seconds <= _LONGEST_HOP_S or len(rows) > 100))
+    ends = (second > first) & (second < first + 1000 * step)
+    lengths = (second > 0) & (second < _LOWEST_HZ)
+    return bool(steady and seconds <= _LONGEST_HOP_S / 2 and not (ends | lengths).all())
+
+
+def _without_text(path: Path, layout: Layout, rows: list[Row]) -> list[Row]:
+    """Audacity keeps section names and other remarks in the same list as notes."""
+
+    def is_text(row: Cells) -> bool:
+        cell = layout.cell(row, "pitch")
+        timed = cells.count_numbers(row[:2]) == 2 and len(row) <= 3
+        return timed and cells.number(cell) is None and pitch_from_name(cell) is None
+
+    if remarks := [(line, row) for line, row in rows if is_text(row) and not is_rest(row[-1])]:
+        listed = ", ".join(f"row {line}: {row[-1][:20]!r}" for line, row in remarks[:5])
+        warn(f"{path}: {len(remarks)} labels are no pitches, and are left out ({listed}).")
+    return [(line, row) for line, row in rows if not is_text(row)]
+
+
+def _guess_unit(path: Path, pitches: Cells) -> str:
+    values = [value for value in map(cells.number, pitches) if value is not None]
+    whole = all(value.is_integer() for value in values)
+    high = sum(value > 127 for value in values)
+    if whole and not high and not (110 in values and set(values) <= {55, 110}):
+        return "midi"
+    if high and (not whole or 2 * high > len(values)):
+        return "hz"
+    raise PitchpriorError(
+        f"{path}: pitches from {min(values):g} to {max(values):g} may be MIDI numbers or hertz. "
+        "Pass `--pitch-unit midi` or `hz` (in the pipeline, `own.pitch_unit`), or name the column "
+        "`pitch_midi` or `pitch_hz`."
+    )
+
+
+def _note(row: Cells, layout: Layout, clock: Clock, unit: str) -> Note:
+    start, end = clock.span(row)
+    if end <= start:
+        raise ValueError(f"the note ends at {end:g} s, which is not after its start at {start:g} s")
+    velocity, confidence = (cells.number(layout.cell(row, r)) for r in ("velocity", "confidence"))
+    if velocity is not None and 0 < velocity < 1:
+        velocity *= 127
+    return Note(
+        start,
+        end,
+        _pitch(layout.cell(row, "pitch"), unit),
+        max(1, round(velocity)) if velocity and 0 < velocity <= 127 else None,
+        confidence if confidence is not None and 0 <= confidence <= 1 else None,
+    )
+
+
+def _pitch(cell: str, unit: str) -> Any:
+    value = cells.number(cell)
+    if value is None:
+        value = pitch_from_name(cell)
+    elif unit == "hz":
+        value = hz_to_pitch(value)
+    if value is None or not 0 <= value < 127.5:
+        kind = "a frequency in hertz" if unit == "hz" else "a MIDI number"
+        raise ValueError(f"the pitch {cell[:30]!r} is neither {kind} nor a name such as C#4")
+    return value
+
+
+def _frames(
+    path: Path, layout: Layout, rows: list[Row], clock: Clock, options: LabelOptions
+) -> Frames:
+    """Frequencies, unless told otherwise. As in mir_eval, one of 0 or less is unvoiced."""
+
+    def voiced(row: Cells) -> list[str]:
+        if layout.cell(row, "voiced").lower() in ("0", "0.0", "0,0", "false"):
+            return []
+        listed = row[1:] if layout is _FRAMES else [layout.cell(row, "pitch")]
+        listed = [cell for cell in listed if cell.lower() not in ("", "nan") and not is_rest(cell)]
+        return [cell for cell in listed if (cells.number(cell) or math.inf) >= _LOWEST_HZ]
+
+    def frame(row: Cells) -> tuple[float, Chord]:
+        return clock.seconds(row, "start"), tuple(_pitch(cell, unit) for cell in voiced(row))
+
+    unit = layout.pitch_unit or options.pitch_unit or "hz"
+    if layout is not _FRAMES and not (layout.pitch_unit or options.pitch_unit):
+        unit = _guess_unit(path, [cell for _, row in rows for cell in voiced(row)])
+    frames = _each(path, rows, frame)
+    steps = np.diff([time for time, _ in frames])
+    step = float(np.median(steps)) if len(steps) else 0
+    if not 0 < step <= 1.001 * _LONGEST_HOP_S or steps.min() < 0:
+        raise PitchpriorError(
+            f"{path}: it has no column of ends, and its times are not those of frames in seconds. "
+            "Add ends or durations, sort the rows, or pass `--time-unit`."
+        )
+    merged: dict[float, Chord] = {}
+    for (time, chord), gap in zip(frames, [*steps, 0]):
+        merged[time] = merged.get(time, ()) + chord
+        if gap > 2.5 * step:  # some trackers leave out the silent frames
+            merged[time + step] = merged[time + gap - step] = ()
+    return _evenly(
+        Frames.listed(list(merged), list(merged.values())),
+        step,
+        len(merged) > len(frames) or frames[0][0] > step,
+    )
+
+
+def _evenly(frames: Frames, step: float, has_gaps: bool) -> Frames:
+    """With the silent frames put back, since a reference is scored only at its own times."""
+    first, last = frames.times[[0, -1]]
+    if not has_gaps or last > MAX_DURATION_S or step < 1e-3:
+        return frames
+    return frames.at(first % step + step * np.arange(round((last - first % step) / step) + 1))

@@ -1,0 +1,90 @@
+"""A table's times in seconds, and the messages for times that are in another unit."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.labels import Labels
+from pitchprior.io.labelling import cells
+from pitchprior.io.labelling.columns import UNUSABLE, Cells, Layout
+from pitchprior.io.labelling.options import TIME_UNIT_OPTION, seconds_per
+
+_SHORTEST_S = 0.002  # a typical note is longer
+_LONG_NOTE, _LONG_PIECE = 40, 400  # seconds; no labels have both
+_SAMPLES_FROM = 4000  # a typical note's length; it is shorter in milliseconds
+_MISFIT = 100  # times
+_RATES = (8000, 16_000, 22_050, 44_100, 48_000, 96_000)
+
+
+class Clock:
+    """The option holds where the header names no unit, unless notes would then have no length."""
+
+    def __init__(
+        self, name: str, layout: Layout, rows: Sequence[Cells], unit: str | int | None
+    ) -> None:
+        self._layout, self._read = layout, cells.number
+        given, stated = None if unit is None else seconds_per(unit), layout.seconds
+        if UNUSABLE in stated.values():
+            raise PitchpriorError(f"{name}: its times are not in seconds. Export them in seconds.")
+        if any(map(math.isnan, stated.values())) and given in (None, 1, 1e-3):
+            raise PitchpriorError(
+                f"{name}: its times are not in seconds, but in samples. Give their rate, as in "
+                f"{TIME_UNIT_OPTION.format('samples@44100')}."
+            )
+        roles: list[str] = [role for role in ("start", "end", "duration") if role in layout.columns]
+        self._seconds = dict.fromkeys(roles, given or 1.0)
+        self._seconds |= {role: value for role, value in stated.items() if not math.isnan(value)}
+        sample = rows[:: 1 + len(rows) // 1000]
+        marked = [layout.cell(row, role) for row in sample for role in roles]
+        self.assumed = not stated and given is None and not any(":" in cell for cell in marked)
+        plain = sum(cell.isdigit() for cell in marked)
+        grouped = sum(bool(cells.GROUPED.fullmatch(cell)) for cell in marked)
+        thousands = grouped and plain + grouped == len(marked) and self._seconds["start"] < 1
+        if thousands and (plain or self._pace(sample) < _SHORTEST_S):
+            self._read = cells.ungrouped
+        if not stated and self._pace(sample) < (_SHORTEST_S if layout.has_notes else 1e-4):
+            self._seconds, self._read = dict.fromkeys(roles, 1.0), cells.number
+
+    def seconds(self, row: Cells, role: str) -> float:
+        cell = self._layout.cell(row, role)
+        value = self._read(cell)
+        if value is None or not 0 <= value < math.inf:
+            raise ValueError(f"the {role} {cell[:30]!r} is not a time")
+        return value if ":" in cell else value * self._seconds[role]
+
+    def span(self, row: Cells) -> tuple[float, float]:
+        start = self.seconds(row, "start")
+        if "end" in self._seconds:
+            return start, self.seconds(row, "end")
+        return start, start + self.seconds(row, "duration")
+
+    def _pace(self, rows: Sequence[Cells]) -> float:
+        try:
+            if self._layout.has_notes:
+                return median(end - start for start, end in map(self.span, rows))
+            return (self.seconds(rows[-1], "start") - self.seconds(rows[0], "start")) / len(rows)
+        except (ValueError, IndexError):  # the rows' own reading will say where
+            return math.inf
+
+
+def require_seconds(labels: Labels) -> None:
+    if labels.unit_assumed and labels.pace >= _LONG_NOTE and labels.end >= _LONG_PIECE:
+        unit = "ms" if labels.pace < _SAMPLES_FROM else "samples@44100"
+        raise _other_unit(labels, f"a typical note would last {labels.pace:g} s", unit)
+
+
+def require_fit(labels: Labels, other: str, end: float, longest_pace: float) -> None:
+    """`other` is the recording or the second file. A short one alone proves nothing."""
+    if labels.unit_assumed and end and labels.end > _MISFIT * end and labels.pace > longest_pace:
+        rate = min((1000, *_RATES), key=lambda rate: abs(math.log(labels.end / end / rate)))
+        cause = f"it would end at {labels.end:g} s, and {other} ends at {end:g} s"
+        raise _other_unit(labels, cause, "ms" if rate == 1000 else f"samples@{rate}")
+
+
+def _other_unit(labels: Labels, cause: str, unit: str) -> PitchpriorError:
+    name = "milliseconds" if unit == "ms" else "samples, at a rate that you must check"
+    return PitchpriorError(
+        f"{labels.name}: its times look like {name}: {cause}. "
+        f"Pass {TIME_UNIT_OPTION.format(unit)}, or `s` if they are seconds."
+    )

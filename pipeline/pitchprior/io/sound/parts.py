@@ -1,0 +1,52 @@
+"""A file as the streams that it holds, each in a form that a decoder reads whole and in time."""
+
+import mmap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from pitchprior.core.errors import PitchpriorError
+
+Content = bytes | mmap.mmap
+_COPY_BYTES = 1 << 20
+
+
+class UnreadableError(PitchpriorError):
+    """Nothing can be decoded from a stream."""
+
+
+@dataclass(frozen=True)
+class Part:
+    pieces: list[range | bytes]  # of the file, or what stands in for a damaged stretch
+    delay: int = 0  # samples that the codec adds at the start, and that no header accounts for
+    damaged: bool = False
+    intact: list[range | bytes] | None = None  # up to the damage, if times are wrong after it
+
+
+@contextmanager
+def mapped(path: Path) -> Iterator[Content]:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        yield content
+
+
+def written(path: Path, pieces: Iterable[range | bytes], target: Path) -> Path:
+    """`path` itself, if the pieces are all of it."""
+    if pieces == [range(path.stat().st_size)]:
+        return path
+    try:
+        with mapped(path) as content, target.open("wb") as file:
+            for piece in pieces:
+                if isinstance(piece, bytes):
+                    file.write(piece)
+                else:
+                    file.writelines(
+                        content[at : min(at + _COPY_BYTES, piece.stop)]
+                        for at in piece[::_COPY_BYTES]
+                    )
+    except OSError as error:
+        raise PitchpriorError(
+            f"{path}: cannot keep a mended copy ({error.strerror}). "
+            "Free some space, or point TMPDIR at a larger disk."
+        ) from error
+    return target

@@ -1,0 +1,84 @@
+"""Label files against each other: one pair, or two folders paired by stem."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from pitchprior.core.console import warn
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.labels import Frames, Labels
+from pitchprior.core.notes import Note
+from pitchprior.io import audio, labels
+from pitchprior.io.labelling.options import LabelOptions
+from pitchprior.io.labelling.rows import read_rows
+from pitchprior.io.labelling.times import require_fit
+from pitchprior.scoring import score_labels
+
+Notes = str | PathLike[str] | Sequence[Note]
+_ENDINGS = (".notes", ".frames", "_basic_pitch")  # that transcribers add to a stem
+_LONGER = 50  # times another file's typical note, for a unit to be doubted
+
+
+def compare(reference: Notes, estimate: Notes, options: LabelOptions) -> dict[str, float]:
+    true, found = (
+        labels.read_labels(Path(x), options)
+        if isinstance(x, str | PathLike)
+        else Labels(list(x), name)
+        for x, name in ((reference, "the reference"), (estimate, "the estimate"))
+    )
+    for one, other in ((true, found), (found, true)):
+        require_fit(one, other.name, other.end, _LONGER * other.pace)
+        labels.require_sane(one)
+    for side in (true, found):
+        if isinstance(side.content, Frames):
+            warn(f"{side.name}: it holds frames, which have no onsets, so notes are not scored.")
+    try:
+        return score_labels(true, found)
+    except PitchpriorError as error:
+        raise PitchpriorError(f"{true.name} or {found.name}: {error}") from error
+
+
+def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None]]:
+    """By stem. Every file that is left out is named."""
+    if not reference.is_dir() and not estimate.is_dir():
+        return {reference.stem: (reference, estimate)}
+    for path in (reference, estimate):
+        if not path.is_dir():
+            raise PitchpriorError(f"{path}: this is not a folder. Give two files or two folders.")
+    references, estimates = _label_files(reference), _label_files(estimate)
+    for stem, path in list(references.items()):
+        if stem not in estimates and path.suffix.lower() == ".txt" and not _holds_labels(path):
+            warn(f"{references.pop(stem)}: it holds no labels, and is left out.")
+    if not references:
+        raise PitchpriorError(f"{reference}: it holds no label file. Give another.")
+    for stem in sorted(estimates.keys() - references.keys()):
+        warn(f"{estimates[stem]}: it has no reference, and is not scored.")
+    return {stem: (path, estimates.get(stem)) for stem, path in references.items()}
+
+
+def _label_files(folder: Path) -> dict[str, Path]:
+    """The preferred file of each stem."""
+    files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
+    usable = [path for path in files if path.suffix.lower() in labels.SUFFIXES]
+    chosen: dict[str, Path] = {}
+    for path in sorted(
+        usable, key=lambda p: (labels.SUFFIXES.index(p.suffix.lower()), ".frames." in p.name)
+    ):
+        stem = path.stem
+        for ending in _ENDINGS:
+            stem = stem.removesuffix(ending)
+        chosen.setdefault(stem, path)
+    used, ignored = set(chosen.values()), audio.SUFFIXES | {".png"}
+    if left := [p.name for p in files if p not in used and p.suffix.lower() not in ignored]:
+        warn(
+            f"{folder}: one label file is used for each stem, so these are not: {', '.join(left)}."
+        )
+    return dict(sorted(chosen.items()))
+
+
+def _holds_labels(path: Path) -> bool:
+    """Text that has no row of numbers is a README."""
+    try:
+        return bool(read_rows(path)[1])
+    except PitchpriorError:
+        return False
