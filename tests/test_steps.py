@@ -19,6 +19,7 @@ from pitchprior.experiment.runs import reuse
 from pitchprior.experiment.runs.timing import seconds_for, timed
 from pitchprior.experiment.steps.calibrate import inputs_digest
 from pitchprior.io.audio import open_audio
+from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.writers import write_notes
 from pitchprior.spectral.model import generic_instrument, model_of
 from pitchprior.spectral.settings import Adaptation, SpectralSettings
@@ -151,7 +152,7 @@ def test_the_experiment_heeds_the_pedal_and_the_unit(project, tmp_path):
 
 def test_calibrate_reads_its_labels_with_the_given_options(cli, tmp_path, monkeypatch):
     asked = []
-    monkeypatch.setattr(material, "read_notes", lambda _, **options: asked.append(options) or [])
+    monkeypatch.setattr(material, "notes_in", lambda _, options, __: asked.append(options) or [])
     write_notes(play(tmp_path / "a.wav", DUET).with_suffix(".csv"), DUET)
     cli(
         "calibrate",
@@ -163,4 +164,4 @@ def test_calibrate_reads_its_labels_with_the_given_options(cli, tmp_path, monkey
         "hz",
         status=1,
     )
-    assert asked == [{"pedal": False, "pitch_unit": "hz"}]
+    assert asked == [LabelOptions(pedal=False, pitch_unit="hz")]

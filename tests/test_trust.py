@@ -55,6 +55,8 @@ def test_a_pipeline_that_is_killed_at_random_ends_with_the_same_grid_and_one_run
             process.communicate(timeout=chance.uniform(0.15, 0.5) * seconds)
         end_process_tree(process)
         time.sleep(0.3)  # for its stage to follow
+    (project.folder / ".dvc/tmp").mkdir(exist_ok=True)
+    (project.folder / ".dvc/tmp/rwlock").write_text("")  # as a kill at the worst moment leaves it
     project.run("pitchprior", "reproduce")
     assert project.json("reports/grid.json") == calm.json("reports/grid.json")
     runs = sorted((run.info.run_name, run.info.status) for run in project.runs())

@@ -20,7 +20,7 @@ from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.model import model_of, spectral_terms
 from pitchprior.spectral.series import fit_series
-from pitchprior.spectral.templates import Templates
+from pitchprior.spectral.templates import Templates, unit_sum
 
 _SINGLE_S = 2.5
 _SAMPLED_SHARE = 0.625  # of what real playing teaches about onsets, for music made of single notes
@@ -39,10 +39,13 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     series = fit_series([*material.pieces, *singles], material.tuning_cents)
     assumed = model_of(None).templates.weights
     timbre = learn_timbre([*clips, *singles], series.frequencies(), settings.timbre, assumed)
-    templates = timbre.templates()
     counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
-    decision = model_of(None).decision
-    if trust := float(np.interp(counts.total(), _TEACHING_NOTES, (0, 1))):
+    trust = float(np.interp(counts.total(), _TEACHING_NOTES, (0, 1)))
+    templates, decision = timbre.templates(), model_of(None).decision
+    if trust < 1:  # a few notes show one touch at one loudness, so the generic timbre stays in part
+        spectra = templates.spectra + (1 - trust) * timbre.basis.compose(assumed)
+        templates = replace(templates, spectra=unit_sum(spectra))
+    if trust:
         lessons = _remixed(clips, timbre, settings.least_remixes)
         lessons += _practised(takes, templates, settings) if takes else []
         own = settings.teaching

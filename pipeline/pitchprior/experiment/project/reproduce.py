@@ -27,11 +27,20 @@ def reproduce(root: Path) -> int:
     summary = root / paths.SUMMARY
     before = summary.stat().st_mtime_ns if summary.exists() else None
     status = _dvc(root, "repro").returncode
-    if status and _set_aside_a_torn_lock(root):
+    if status and (_remove_a_torn_rwlock(root) | _set_aside_a_torn_lock(root)):
         status = _dvc(root, "repro").returncode
     if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
         print(f"\n{summary.read_text(encoding='utf-8')}")
     return status
+
+
+def _remove_a_torn_rwlock(root: Path) -> bool:
+    """DVC lists its running stages there. A kill while it writes leaves the file empty."""
+    listing = root / ".dvc" / "tmp" / "rwlock"
+    torn = listing.is_file() and not listing.read_bytes().rstrip().endswith(b"}")
+    if torn:
+        listing.unlink()
+    return torn
 
 
 def _set_aside_a_torn_lock(root: Path) -> bool:
