@@ -60,6 +60,8 @@ def test_columns_with_no_header(file):
     assert triples(read_notes(file("2,0.75,60\n3,0.5,61"))) == [(2, 2.75, 60), (3, 3.5, 61)]
     assert read_notes(file("x,60,0.5,0.75"), columns="-,pitch,start,duration") == TRUTH[:1]
     assert read_notes(file("0,60,14")) == [Note(0, 14, 60)]
+    with pytest.raises(PitchpriorError, match=r"row 3: .*--columns"):
+        read_notes(file("0,0.5,70\n0.5,1,56\n1.5,0.5,60"))
     with pytest.raises(PitchpriorError, match=r"may be start,end,pitch or .*--columns"):
         read_notes(file("20,40,25"))
 

@@ -44,17 +44,18 @@ def read_table(path: Path, options: LabelOptions) -> Labels:
     rows = [(line, row) for line, row in rows if not is_rest(layout.cell(row, "pitch"))]
     pitches = [layout.cell(row, "pitch") for _, row in rows]
     unit = layout.pitch_unit or options.pitch_unit or _guess_unit(path, pitches)
-    notes = _each(path, rows, lambda row: _note(row, layout, clock, unit))
+    remedy = "Correct or delete it" + ("" if header else ", or name the columns with `--columns`")
+    notes = _each(path, rows, lambda row: _note(row, layout, clock, unit), remedy)
     return Labels(notes, str(path), clock.assumed)
 
 
-def _each(path: Path, rows: Sequence[Row], read: Callable[[Cells], T]) -> list[T]:
+def _each(path: Path, rows: Sequence[Row], read: Callable[[Cells], T], remedy: str) -> list[T]:
     results = []
     for line, row in rows:
         try:
             results.append(read(row))
         except ValueError as error:
-            raise PitchpriorError(f"{path}: row {line}: {error}. Correct or delete it.") from error
+            raise PitchpriorError(f"{path}: row {line}: {error}. {remedy}.") from error
     return results
 
 
@@ -166,7 +167,7 @@ def _frames(
     unit = layout.pitch_unit or options.pitch_unit or "hz"
     if layout is not _FRAMES and not (layout.pitch_unit or options.pitch_unit):
         unit = _guess_unit(path, [cell for _, row in rows for cell in voiced(row)])
-    frames = _each(path, rows, frame)
+    frames = _each(path, rows, frame, "Correct or delete it")
     steps = np.diff([time for time, _ in frames])
     step = float(np.median(steps)) if len(steps) else 0
     if not 0 < step <= 1.001 * _LONGEST_HOP_S or steps.min() < 0:
@@ -175,20 +176,18 @@ def _frames(
             "Add ends or durations, sort the rows, or pass `--time-unit`."
         )
     merged: dict[float, Chord] = {}
-    for (time, chord), gap in zip(frames, [*steps, 0]):
+    for time, chord in frames:
         merged[time] = merged.get(time, ()) + chord
-        if gap > 2.5 * step:  # some trackers leave out the silent frames
-            merged[time + step] = merged[time + gap - step] = ()
-    return _evenly(
-        Frames.listed(list(merged), list(merged.values())),
-        step,
-        len(merged) > len(frames) or frames[0][0] > step,
-    )
+    listed = Frames.listed(list(merged), list(merged.values()))
+    only_voiced = all(listed.chords) and listed.times[-1] <= MAX_DURATION_S and step >= 1e-3
+    return _with_silence(listed, step) if only_voiced else listed
 
 
-def _evenly(frames: Frames, step: float, has_gaps: bool) -> Frames:
-    """With the silent frames put back, since a reference is scored only at its own times."""
-    first, last = frames.times[[0, -1]]
-    if not has_gaps or last > MAX_DURATION_S or step < 1e-3:
-        return frames
-    return frames.at(first % step + step * np.arange(round((last - first % step) / step) + 1))
+def _with_silence(frames: Frames, step: float) -> Frames:
+    """Some trackers leave out the silent frames, and a reference is scored at its times only."""
+    starts, stops = np.r_[-step, frames.times[:-1]], frames.times
+    gaps = stops - starts > 2.5 * step
+    silent = [np.arange(a + step, b - step / 2, step) for a, b in zip(starts[gaps], stops[gaps])]
+    times = np.concatenate([frames.times, *silent])
+    order = np.argsort(times)
+    return Frames(times[order], np.minimum(order, len(frames.chords)), [*frames.chords, ()])
