@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 READY := $(VENV)/.ready
 
-.PHONY: reproduce test ui pieces generic benchmark check lint install
+.PHONY: reproduce test ui pieces generic benchmark check lint install lite
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -39,8 +39,19 @@ check: $(READY)
 
 install: $(READY)
 
+# The lite package on the newest libraries, as a musician gets it. Its test skips without this.
+lite:
+	rm -rf .venv-lite
+ifneq ($(shell command -v uv),)
+	uv venv --quiet .venv-lite
+	uv pip install --quiet --python .venv-lite/bin/python --reinstall-package pitchprior-lite ./pipeline
+else
+	python3 -m venv .venv-lite
+	.venv-lite/bin/python -m pip install --quiet --disable-pip-version-check ./pipeline
+endif
+
 # Bytecode is compiled at once, because it halves the time of every later import.
-$(READY): requirements.txt pyproject.toml
+$(READY): requirements.txt pyproject.toml pipeline/pyproject.toml
 ifneq ($(shell command -v uv),)
 	uv venv --quiet --allow-existing --python '$(or $(PYTHON),3.12)' $(VENV)
 	uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.txt -e .

@@ -1,16 +1,22 @@
-"""The wheel, in an environment of its own that is never activated."""
+"""The full wheel and the lite package, each in an environment that is never activated."""
 
+import json
+import re
 import subprocess
 import sys
 import sysconfig
 import venv
 import zipfile
+from functools import partial
 
 import pytest
 
+from pitchprior import read_notes
+from pitchprior.core import edition
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.project.layout import lay_out
-from support import ROOT, Project
+from pitchprior.io.writers import write_notes
+from support import ROOT, Project, melody, note_f, play
 
 
 def test_an_installed_wheel_reproduces_the_grid(tmp_path):
@@ -22,6 +28,8 @@ def test_an_installed_wheel_reproduces_the_grid(tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         names = {name.partition("/")[0] for name in archive.namelist()}
         archive.extractall(packages)
+    (metadata,) = packages.glob("*.dist-info/METADATA")
+    assert {"soxr", "dvc"} <= set(re.findall(r"Requires-Dist: (\w+)", metadata.read_text()))
     assert {name for name in names if not name.endswith(".dist-info")} == {"pitchprior"}
     # The dependencies are borrowed, as tests reach no registry. The checkout is not among them.
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
@@ -44,3 +52,50 @@ def test_init_overwrites_nothing(project):
     with pytest.raises(PitchpriorError, match=r"params\.yaml: it exists"):
         lay_out(project.folder)
     assert (project.folder / "params.yaml").read_text() == edited
+
+
+@pytest.fixture
+def lite(tmp_path):
+    """Runs the lite package's Python outside the checkout. Returns what it printed."""
+    python = ROOT / ".venv-lite/bin/python"
+    if not python.exists():
+        pytest.skip("`make lite` has not been run")
+
+    def run(*arguments, status=0):
+        done = subprocess.run([python, *arguments], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+        return done.stdout + done.stderr
+
+    return run
+
+
+def test_lite_finds_the_same_notes_on_numpy_2(lite, cli, tmp_path):
+    facts = (
+        "import numpy, pitchprior; from pitchprior import *; print(numpy.__version__, pitchprior)"
+    )
+    assert re.match(r"[2-9]\..*site-packages", lite("-c", facts))
+    write_notes(play(tmp_path / "learn/a.wav", melody(0)).with_suffix(".csv"), melody(0))
+    piece = play(tmp_path / "piece.flac", melody(1))
+    for name, run in (("lite", partial(lite, "-m", "pitchprior")), ("full", cli)):
+        instrument, extras = tmp_path / f"{name}.json", ["--plot"] * (name == "lite")
+        run("calibrate", tmp_path / "learn", "-o", instrument, *extras)
+        extras += ["--stems", "--sonify", "--pitch-bends", "--format", "jams,notes,frames"]
+        run("transcribe", piece, "-o", tmp_path / name, "--instrument", instrument, *extras)
+    output = lite("-m", "pitchprior", "score", "full/piece.csv", "lite/piece.jams", "--json")
+    assert json.loads(output)["note_f_measure"] == 100
+    assert note_f(melody(1), read_notes(tmp_path / "lite/piece.csv")) > 95
+
+
+@pytest.mark.parametrize(
+    "command", ["init study", "reproduce", "ui", "track", "transcribe a.wav -o . --engine waveform"]
+)
+def test_lite_says_how_to_get_the_rest(lite, command):
+    assert "`pip install .`" in lite("-m", "pitchprior", *command.split(), status=1)
+
+
+def test_both_distributions_at_once_are_refused(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(edition, "_SITE", tmp_path)
+    (tmp_path / "pitchprior_lite-0.1.0.dist-info").mkdir()
+    assert "both installed" not in cli("score", "a", "b", status=1)
+    (tmp_path / "pitchprior-0.1.0.dist-info").mkdir()
+    assert "pip uninstall pitchprior pitchprior-lite" in cli("score", "a", "b", status=1)

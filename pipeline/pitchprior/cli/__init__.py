@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pitchprior import __version__
 from pitchprior.cli import calibrate, project, score, transcribe
 from pitchprior.core.console import plain_messages
+from pitchprior.core.edition import require_full, require_one
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         description="Find the notes in polyphonic music, with priors learnt from the instrument.",
     )
     parser.add_argument("--version", action="version", version=f"pitchprior {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in (calibrate, transcribe, score, project):
         module.add_commands(commands)
     arguments = parser.parse_args(argv)
@@ -26,4 +27,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a file's name need not fit the terminal
             stream.reconfigure(errors="backslashreplace")
     with plain_messages():
+        require_one()
+        require_full(f"`pitchprior {arguments.command}`", *getattr(arguments, "needs", ()))
         return arguments.run(arguments) or 0

@@ -20,6 +20,8 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     track.set_defaults(run=_track)
     for parser in (reproduce, ui, track):
         parser.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
+    for parser in (init, reproduce, ui, track):
+        parser.set_defaults(needs=("dvc", "hydra", "mlflow"))
 
 
 def _init(arguments: argparse.Namespace) -> None:

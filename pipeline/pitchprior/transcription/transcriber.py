@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from pitchprior.core.audio import Audio
+from pitchprior.core.edition import require_full
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.transcription import Transcription
@@ -31,6 +32,8 @@ class Transcriber:
     ) -> None:
         if engine not in ("spectral", "waveform"):
             raise PitchpriorError(f"the engine is {engine!r}. Choose spectral or waveform.")
+        if engine == "waveform":
+            require_full("the waveform engine", "numba")
         if not 0 < sensitivity < 1:
             raise PitchpriorError(f"the sensitivity is {sensitivity}. Give one between 0 and 1.")
         if not 0 <= min_duration < math.inf:
