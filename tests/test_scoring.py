@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pitchprior import score
 from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
-from pitchprior.scoring import frame_scores, note_scores, score_notes, si_sdr
+from pitchprior.scoring import frame_scores, note_scores, si_sdr
 
 note_lists = st.lists(
     st.builds(
@@ -48,7 +49,7 @@ def test_note_scores_equal_plain_mir_eval(reference, estimate):
     [([Note(0, 1, 60)], [Note(0, 1, 61)]), ([], []), ([Note(0, 1, 60)], [])],
 )
 def test_a_wrong_semitone_and_silence_score_zero(reference, estimate):
-    assert set(score_notes(reference, estimate).values()) == {0}
+    assert set(score(reference, estimate).values()) == {0}
 
 
 def test_si_sdr_ignores_scale():

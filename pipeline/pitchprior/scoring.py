@@ -106,10 +106,6 @@ def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
     return {f"{name}_{key}": v for name, scores in groups.items() for key, v in scores.items()}
 
 
-def score_notes(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str, float]:
-    return score_labels(Labels(list(reference)), Labels(list(estimate)))
-
-
 def si_sdr(reference: Array, estimate: Array) -> float:
     """Scale-invariant signal-to-distortion ratio in dB."""
     reference, estimate = (x.astype(float) - x.mean() for x in (reference, estimate))

@@ -47,9 +47,8 @@ def read_rows(path: Path, any_order: bool = False) -> tuple[list[str] | None, li
     silent = [
         (n, row) for n, row in rows[:first] if cells.count_numbers(row) == 1 == sum(map(bool, row))
     ]
-    return None, damaged + (
-        silent if first == len(rows) or len(silent) > 1 or _is_zero(silent) else []
-    ) + rows[first:]
+    are_frames = first == len(rows) or len(silent) > 1 or _is_zero(silent)
+    return None, [*damaged, *(silent if are_frames else []), *rows[first:]]
 
 
 def _is_zero(rows: list[Row]) -> bool:
