@@ -3,7 +3,7 @@
 # A run is a data set, a learner and a model. `dvc repro` crosses `learners` with `models`.
 data: guitar   # guitar, piano, own, a chord test, a set of whole pieces, or one of `datasets`
 learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
-model: sig     # one of `models`, spectral, waveform, nmf or basic_pitch
+model: sig     # one of `models`, spectral, live, waveform, nmf or basic_pitch
 out_dir: null  # of stages/run.py; null is Hydra's job folder
 
 own:                # read when data is own
@@ -115,6 +115,12 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
     updates: 6              # of the templates
     heard_trust: 25.0       # frames that a calibrated template counts for
     guessed_trust: 4.0      # the same, for a key that calibration did not hear
+  live:                    # model=live. It also reads the above, but for onset_threshold and ends
+    onset_threshold: 0.7   # probability, for an onset that has been heard for long
+    patience_s: 0.13       # a younger one needs more; at this age, 37 % of the way to certainty
+    end_threshold: 0.65    # probability that a note has ended
+    timbre_updates: 3      # of the templates, every 1.5 s
+    timbre_memory: 35.0    # loud frames that a key remembers; few, so that early errors fade
 
 calibration:  # learner=calibration
   clip_s: 20.0                # pieces are cut into clips, each heard with templates of the others

@@ -10,6 +10,12 @@ from numpy.typing import NDArray
 from pitchprior.core.files import atomic
 
 Array = NDArray[Any]
+FEW_ROWS = 8
+
+
+def product(rows: Array, matrix: Array) -> Array:
+    """rows @ matrix. BLAS repacks a matrix for every product, which a few rows do not repay."""
+    return (rows[:, None] @ matrix)[:, 0] if len(rows) <= FEW_ROWS else rows @ matrix
 
 
 def decibels(power: Array | float) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -20,6 +21,36 @@ class Note:
     pitch: int
     velocity: int | None = None
     confidence: float | None = None
+
+
+@dataclass(frozen=True)
+class Event:
+    """A note's start or end at `time_s`, decided when `heard_s` of the input had been used."""
+
+    event: Literal["on", "off"]
+    pitch: int
+    time_s: float
+    heard_s: float
+    velocity: int
+
+
+class Take:
+    """The notes that events make."""
+
+    def __init__(self) -> None:
+        self.ended: list[Note] = []
+        self.held: dict[int, Event] = {}  # the start of each note that sounds, by pitch
+
+    def add(self, event: Event) -> None:
+        if event.event == "on":
+            self.held[event.pitch] = event
+        elif start := self.held.pop(event.pitch, None):
+            self.ended.append(Note(start.time_s, event.time_s, start.pitch, start.velocity))
+
+    def notes(self, now: float) -> list[Note]:
+        """In order of their start. Those that still sound end `now`."""
+        held = (Note(on.time_s, now, on.pitch, on.velocity) for on in self.held.values())
+        return sorted([*self.ended, *held])
 
 
 def pitch_to_hz(pitch: float) -> float:

@@ -12,8 +12,11 @@ KEYS = np.arange(21, 109)  # the piano's, A0 to C8
 # These sizes are part of the file format.
 STATES, BANDS = 3, 292
 ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES = 298, 867, 154
+LIVE_SIZES = {"screen": (121, 16), "review": (914, 3), "sounding": (170, 2)}  # inputs and outputs
 _VERSION_1_FEATURES = 297, 117
 _DB_STEP = 0.5
+
+Layers = tuple[Array, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +25,10 @@ class SpectralTerms:
     cents: Array  # of each key's first partial, against A440
     inharmonicity: Array  # by key
     residual_db: Array  # each template over its kernel's spectrum, [STATES, keys, BANDS]
-    onset_layers: tuple[Array, ...]
-    sounding_layers: tuple[Array, ...]
-    review_layers: tuple[Array, ...]
+    onset_layers: Layers
+    sounding_layers: Layers
+    review_layers: Layers
+    live_layers: tuple[Layers, ...] = ()  # of each live network, if it has its own
 
     def to_json(self) -> dict[str, Any]:
         steps = np.clip(np.round(self.residual_db / _DB_STEP), -127, 127)
@@ -36,6 +40,10 @@ class SpectralTerms:
             "onset_layers": [_encode(layer, "<f2") for layer in self.onset_layers],
             "review_layers": [_encode(layer, "<f2") for layer in self.review_layers],
             "sounding_layers": [_encode(layer, "<f2") for layer in self.sounding_layers],
+            "live_layers": {
+                name: [_encode(layer, "<f2") for layer in layers]
+                for name, layers in zip(LIVE_SIZES, self.live_layers)
+            },
         }
 
     @classmethod
@@ -54,10 +62,12 @@ class SpectralTerms:
         onset = _layers(entry["onset_layers"], ONSET_FEATURES, 2)
         sounding = _layers(entry["sounding_layers"], SOUNDING_FEATURES, 2)
         review = _layers(entry["review_layers"], REVIEW_FEATURES, 3)
-        return cls(heard, cents, inharmonicity, residual, onset, sounding, review)
+        stored = entry.get("live_layers")
+        live = tuple(_layers(stored[name], *sizes) for name, sizes in LIVE_SIZES.items() if stored)
+        return cls(heard, cents, inharmonicity, residual, onset, sounding, review, live)
 
 
-def _migrated(entry: dict[str, Any]) -> list[tuple[Array, ...]]:
+def _migrated(entry: dict[str, Any]) -> tuple[Layers, Layers, Layers]:
     """Onset, sounding and review networks that decide as the two of version 1 did."""
     *hidden, last = _layers(entry["onset_layers"], _VERSION_1_FEATURES[0], 2)
     # The one new input marks candidates that it never saw. A unit in each layer carries a veto.
@@ -69,10 +79,10 @@ def _migrated(entry: dict[str, Any]) -> list[tuple[Array, ...]]:
     ignored = [-1] * (SOUNDING_FEATURES - _VERSION_1_FEATURES[1])
     review = np.zeros((REVIEW_FEATURES + 1, 3), np.float32)
     review[:2] = [[1, 1, 0], [0, 0, 1]]  # passes on the onset network's log odds and shift
-    return [onset, (np.insert(first, ignored, 0, axis=0), *others), (review,)]
+    return onset, (np.insert(first, ignored, 0, axis=0), *others), (review,)
 
 
-def _layers(entries: list[dict[str, Any]], inputs: int, outputs: int) -> tuple[Array, ...]:
+def _layers(entries: list[dict[str, Any]], inputs: int, outputs: int) -> Layers:
     layers = tuple(_decode(entry, "<f2") for entry in entries)
     widths = [inputs, *(layer.shape[-1] for layer in layers)]
     shapes = [(before + 1, after) for before, after in zip(widths, [*widths[1:-1], outputs])]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -35,6 +35,22 @@ def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+class OneBlasThread:
+    """A context like `threadpool_limits`, but cheap enough to enter for every frame."""
+
+    def __init__(self) -> None:
+        self._libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+
+    def __enter__(self) -> None:
+        self._before = [library.num_threads for library in self._libraries]
+        for library in self._libraries:
+            library.set_num_threads(1)
+
+    def __exit__(self, *_: object) -> None:
+        for library, threads in zip(self._libraries, self._before):
+            library.set_num_threads(threads)
 
 
 def started(function: Callable[[], R]) -> Future[R]:

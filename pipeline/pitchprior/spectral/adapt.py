@@ -31,10 +31,8 @@ def adapt(source: Source, model: Model) -> Model:
         return model
     distance = np.abs(KEYS[:, None] - np.array(model.heard)).min(axis=1, initial=len(KEYS))
     unknown = (distance > _NEIGHBOURING) & np.isin(KEYS, model.reported)
-    # A few calibrated keys are only a better first guess than the generic templates.
-    known = model.heard if len(model.heard) > _WELL_HEARD * len(model.reported) else []
+    known, trust = trusted(model)
     count = settings.calibrated_excerpts if known else settings.generic_excerpts
-    trust = np.where(np.isin(KEYS, known), settings.heard_trust, settings.guessed_trust)[:, None]
 
     def listen(first: int) -> tuple[Clip, Array]:
         stop = min(first + _EXCERPT_FRAMES, source.frames)
@@ -43,7 +41,7 @@ def adapt(source: Source, model: Model) -> Model:
             spectrogram, model.templates, source.bands, model.settings.factorisation
         )
         notes = decode_excerpt(evidence, model, settings.onset_threshold)
-        notes = _without_overtones(notes, known)
+        notes = without_overtones(notes, known)
         return Clip(source.samples(first, stop), notes), evidence.long
 
     heard = [each for each in parallel_map(listen, _starts(source, count)) if each[0].notes]
@@ -65,7 +63,16 @@ def adapt(source: Source, model: Model) -> Model:
     return replace(model, templates=Templates(partial_hz, unit_sum(shares + trust * spectra)))
 
 
-def _without_overtones(notes: list[Note], heard: list[int]) -> list[Note]:
+def trusted(model: Model) -> tuple[list[int], Array]:
+    """The pitches whose templates are known, and how many frames each template counts for."""
+    settings = model.settings.adaptation
+    # A few calibrated keys are only a better first guess than the generic templates.
+    known = model.heard if len(model.heard) > _WELL_HEARD * len(model.reported) else []
+    frames = np.where(np.isin(KEYS, known), settings.heard_trust, settings.guessed_trust)
+    return known, frames[:, None]
+
+
+def without_overtones(notes: list[Note], heard: list[int]) -> list[Note]:
     """Leave out notes that may be partials of a louder, unheard key, so that it can claim them."""
 
     start, pitch, velocity = (

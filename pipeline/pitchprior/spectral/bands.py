@@ -56,6 +56,12 @@ class Spectrogram:
     short: Array  # [frames, SHORT // 2 + 1], which resolves onsets
 
 
+def banded(magnitudes: Array) -> Array:
+    """[..., bins] -> [..., BANDS]."""
+    pieces = [magnitudes[..., bins] @ FILTERBANK[bins, columns] for bins, columns in _PIECES]
+    return np.concatenate(pieces, axis=-1)
+
+
 def spectrogram(samples: Array) -> Spectrogram:
     """Of `samples` that begin LONG / 2 before the first frame's centre."""
     frames = sliding_window_view(samples.astype(np.float32, copy=False), LONG)[::HOP]
@@ -65,9 +71,7 @@ def spectrogram(samples: Array) -> Spectrogram:
     long_window, short_window = (hann(size) * np.float32(4 / size) for size in (LONG, SHORT))
     for start in range(0, len(frames), _BLOCK):
         rows = slice(start, start + _BLOCK)
-        magnitude = np.abs(rfft(frames[rows] * long_window))
-        for bins, columns in _PIECES:
-            long[rows, columns] = magnitude[:, bins] @ FILTERBANK[bins, columns]
+        long[rows] = banded(np.abs(rfft(frames[rows] * long_window)))
         short[rows] = np.abs(rfft(frames[rows, middle] * short_window))
     return Spectrogram(long, short)
 
@@ -96,3 +100,8 @@ def line_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
 
 def nearest_band(hz: Array) -> Array:
     return np.round(np.interp(hz, BAND_HZ, np.arange(BANDS))).astype(np.intp)
+
+
+def bands_below(bandwidth_hz: float) -> int:
+    """How many bands a recording holds in full."""
+    return min(BANDS, int(np.searchsorted(BAND_HZ, 0.93 * bandwidth_hz)) + 1)

@@ -14,7 +14,6 @@ from pitchprior.spectral.model import Decision, Model
 from pitchprior.spectral.onsets import WEAKEST, find_onsets
 from pitchprior.spectral.sounding import STRIDE, sounding_places
 from pitchprior.spectral.spans import note_spans
-from pitchprior.spectral.templates import ATTACK
 
 _PLATT_SLOPE, _PLATT_OFFSET = 0.52, -0.65  # fitted on held-out calibration pieces
 _SILENT_ODDS = (-8.0, 0.0)  # where the sounding network is not asked
@@ -37,13 +36,12 @@ def decode(
     seconds: Callable[[float], float],
     pitches: Iterable[int],
 ) -> list[Note]:
-    loudness = np.linalg.norm(model.templates.spectra[ATTACK], axis=1) / 2.7  # per unit of gain
     notes = []
     for pitch in pitches:
         row = pitch - KEYS[0]
         own = onsets[onsets["row"] == row]
         for span in note_spans(own, threshold, odds[row], model.settings.ends) if len(own) else ():
-            velocity = velocity_of(span.amplitude * loudness[row])
+            velocity = velocity_of(span.amplitude * model.templates.loudness[row])
             times = seconds(span.start), seconds(span.end)
             notes.append(Note(*times, int(pitch), velocity, _confidence(span.on_time)))
     return notes

@@ -7,7 +7,7 @@ from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
 from pitchprior.spectral.bands import Spectrogram
 from pitchprior.spectral.factorise import factorise, local_level
-from pitchprior.spectral.features import COLUMNS, CONTEXT, WIDTH, features_of
+from pitchprior.spectral.features import CONTEXT, LAYOUT, features_of
 from pitchprior.spectral.salience import lines_of, salience_of
 from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
@@ -42,7 +42,7 @@ class Evidence:
         settings: Factorisation = Factorisation(),
     ) -> None:
         self.frames, self.features = len(spectrogram.long), features_of(templates)
-        self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, WIDTH), np.float32)
+        self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, LAYOUT.width), np.float32)
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
         found = factorise(long, templates, bands, settings)
@@ -83,7 +83,7 @@ class Evidence:
         self.candidates, self.stands_in = self._candidates()
 
     def _table(self, name: str, later: int = 0) -> Array:
-        return self._matrix[CONTEXT + later : later - CONTEXT, COLUMNS[name]]
+        return self._matrix[CONTEXT + later : later - CONTEXT, LAYOUT.columns[name]]
 
     def _compress(self, name: str, values: Array, gain: Array | float = 1) -> Array:
         scaled = values * (gain * _KNEE)
@@ -117,7 +117,7 @@ class Evidence:
     def read(self, taps: Array, frames: Array, rows: Array) -> Array:
         """[places, features], for one of the lists in `features`."""
         places = taps[rows]
-        places += ((frames + CONTEXT) * WIDTH)[:, None]
+        places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         return self._matrix.ravel().take(places, mode="wrap")
 
     def compacted(self) -> "Evidence":

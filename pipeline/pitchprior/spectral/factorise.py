@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import FEW_ROWS, Array, product
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import BUMPS
 from pitchprior.spectral.settings import Factorisation
@@ -38,53 +38,80 @@ def increase(long: Array) -> Array:
     return np.maximum(padded[2 * _RISE_FRAMES :] - padded[: len(long)], 0)
 
 
+class Dictionary:
+    """The fits of a level and of its increase, to spectra whose bands are weighted.
+
+    Only the lowest `bands` count, for a recording that lacks the rest.
+    """
+
+    def __init__(self, templates: Templates, bands: int, settings: Factorisation) -> None:
+        spectra, sustained = templates.spectra, range(len(KEYS), 2 * len(KEYS))
+        typical = gaussian_filter1d(spectra[ATTACK].mean(axis=0), 12) * BANDS
+        self._weights = (typical[:bands] + np.float32(0.01)) ** -settings.whitening
+        self.unweighted = np.vstack([spectra[ATTACK], spectra[SUSTAIN], NOISE])
+        self.level = GainFit(self.weighted(self.unweighted), settings, sustained)
+        self.rise = GainFit(self.weighted(np.vstack([spectra[RISE], NOISE])), settings)
+
+    def weighted(self, spectra: Array) -> Array:
+        return spectra[:, : len(self._weights)] * self._weights
+
+
 def factorise(
     long: Array, templates: Templates, bands: int, settings: Factorisation
 ) -> Activations:
-    """`long` is over its local level. Only the lowest `bands` are fitted, if it lacks the rest."""
-    spectra, count = templates.spectra, len(KEYS)
-    typical = gaussian_filter1d(spectra[ATTACK].mean(axis=0), 12) * BANDS
-    weights = (typical[:bands] + np.float32(0.01)) ** -settings.whitening
-    level_spectra = np.vstack([spectra[ATTACK], spectra[SUSTAIN], NOISE])
-    rise_spectra = np.vstack([spectra[RISE], NOISE])
-    data, sustained = long[:, :bands] * weights, range(count, 2 * count)
-    level = fit_gains(data, level_spectra[:, :bands] * weights, settings, sustained)
-    rise = fit_gains(increase(data), rise_spectra[:, :bands] * weights, settings)
+    """`long` is over its local level."""
+    dictionary, count = Dictionary(templates, bands, settings), len(KEYS)
+    data = dictionary.weighted(long)
+    level, rise = dictionary.level(data), dictionary.rise(increase(data))
     pitched = np.stack([level[:, :count], level[:, count : 2 * count], rise[:, :count]])
-    return Activations(pitched, level[:, 2 * count :], level @ level_spectra)
+    return Activations(pitched, level[:, 2 * count :], level @ dictionary.unweighted)
 
 
-def fit_gains(
-    data: Array, spectra: Array, settings: Factorisation, smooth: range = range(0)
-) -> Array:
-    """Gains [frames, K] for which gains @ spectra is near `data` in Kullback-Leibler divergence.
+class GainFit:
+    """Gains [frames, K] for which gains @ spectra is near the data in Kullback-Leibler divergence.
 
     The updates are multiplicative. Every second one is raised to the power 4, which alone would
     diverge; the plain one after it takes back what overshot. The gains in `smooth` have a
     random-walk prior on their logarithm, which pulls each toward its neighbours in time.
     """
-    adjoints = spectra / (spectra.sum(axis=1, keepdims=True) + np.float32(1e-3))
-    result = np.zeros((len(spectra), len(data)), np.float32)
-    for start in range(0, len(data), _BLOCK):
-        block = np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY
-        live, own, adjoint = np.arange(len(spectra)), spectra, adjoints
-        gains = adjoint @ block
+
+    def __init__(self, spectra: Array, settings: Factorisation, smooth: range = range(0)) -> None:
+        self._spectra, self._settings, self._smooth = spectra, settings, (smooth.start, smooth.stop)
+        self._adjoints = spectra / (spectra.sum(axis=1, keepdims=True) + np.float32(1e-3))
+
+    def __call__(self, data: Array) -> Array:
+        result = np.zeros((len(data), len(self._spectra)), np.float32, order="F")
+        for start in range(0, len(data), _BLOCK):
+            live, gains = self._fit(np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY)
+            result.T[live, start : start + _BLOCK] = gains
+        return result
+
+    def _fit(self, block: Array) -> tuple[Array, Array]:
+        """Of [bands, frames]: the spectra that are not negligible, and their gains."""
+        settings, own, adjoint = self._settings, self._spectra, self._adjoints
+        live, gains = np.arange(len(own)), _applied(adjoint, block)
         for update in range(settings.updates):
-            if update in _PRUNE_AFTER:
+            if settings.negligible and update in _PRUNE_AFTER:
                 kept = gains.max(axis=1) > settings.negligible
                 live, gains, own, adjoint = live[kept], gains[kept], own[kept], adjoint[kept]
                 if not live.size:
                     break
-            ratio = own.T @ gains
-            factor = adjoint @ np.divide(block, ratio, out=ratio)
+            ratio = _applied(own.T, gains)
+            factor = _applied(adjoint, np.divide(block, ratio, out=ratio))
             gains *= factor
             if 0 < update < settings.updates - 1:
                 if update % 2:
                     gains *= np.minimum(factor, 2, out=factor)
                     gains *= np.square(factor, out=factor)
-                held = gains[slice(*np.searchsorted(live, (smooth.start, smooth.stop)))]
-                between = np.sqrt(held[:, 2:] * held[:, :-2])
-                held[:, 1:-1] += settings.smoothing * (between - held[:, 1:-1])
+                if settings.smoothing:
+                    held = gains[slice(*np.searchsorted(live, self._smooth))]
+                    between = np.sqrt(held[:, 2:] * held[:, :-2])
+                    held[:, 1:-1] += settings.smoothing * (between - held[:, 1:-1])
             gains += TINY
-        result[live, start : start + _BLOCK] = gains
-    return result.T
+        return live, gains
+
+
+def _applied(matrix: Array, columns: Array) -> Array:
+    if 1 < columns.shape[1] <= FEW_ROWS:
+        return product(columns.T, matrix.T).T
+    return matrix @ columns

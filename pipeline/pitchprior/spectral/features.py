@@ -3,42 +3,35 @@
 A new feature goes at the end of its list, so that an older network can ignore it.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import SHORT, nearest_band
+from pitchprior.spectral.layout import MARGIN, Layout
 from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
-_MARGIN = 36  # empty keys on each side of a table whose neighbours are read
-# The evidence is one matrix with a row for each frame. These are its tables: width and margin.
-_TABLES = {
-    "total": (len(KEYS), _MARGIN),
-    "attack": (len(KEYS), 0),
-    "rise": (len(KEYS), _MARGIN),
-    "long": (BANDS, 0),
-    "model": (BANDS, 0),
-    "short": (SHORT // 2 + 1, 0),
-    "overall": (8, 0),
-    "survival": (6, 0),
-    "lines": (len(GRID), 0),
-    "salience": (len(GRID), 0),
-    "key_salience": (len(KEYS), _MARGIN),
-    "key_flux": (len(KEYS), 0),
-}
-*_EDGES, WIDTH = accumulate((size + 2 * margin for size, margin in _TABLES.values()), initial=0)
-COLUMNS = {
-    name: slice(edge + margin, edge + margin + size)
-    for edge, (name, (size, margin)) in zip(_EDGES, _TABLES.items())
-}
+LAYOUT = Layout(
+    total=(len(KEYS), MARGIN),
+    attack=(len(KEYS), 0),
+    rise=(len(KEYS), MARGIN),
+    long=(BANDS, 0),
+    model=(BANDS, 0),
+    short=(SHORT // 2 + 1, 0),
+    overall=(8, 0),
+    survival=(6, 0),
+    lines=(len(GRID), 0),
+    salience=(len(GRID), 0),
+    key_salience=(len(KEYS), MARGIN),
+    key_flux=(len(KEYS), 0),
+)
+_taps = LAYOUT.taps
 
+OWN = np.arange(len(KEYS))[:, None]
 _PARTIALS = 10
 _OWN_TIMES = (-14, -9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14)
 RIVALS = (-36, -31, -28, -24, -19, -12, -7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7, 12, 19, 24)
@@ -48,21 +41,15 @@ _CONTOUR_TIMES = (-20, -16, -13, -10, -8, -6, -4, -2, 0, 2, 4, 6, 8, 10, 12, 15,
 _CONTOUR_STEPS = (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6)
 
 
-def _taps(table: str, times: Sequence[int], columns: Array | range) -> Array:
-    """[keys, times × columns]: distances in the flat matrix from the start of a frame's row."""
-    columns = np.broadcast_to(columns, (len(KEYS), np.shape(columns)[-1])) + COLUMNS[table].start
-    return (WIDTH * np.array(times)[:, None] + columns[:, None]).reshape(len(KEYS), -1)
-
-
-class Features:
-    """For each key: where in the evidence its features lie, and facts about its template."""
+class Partials:
+    """Where each key shows in the spectra, and facts about its template. A row is a key."""
 
     def __init__(self, templates: Templates) -> None:
         hz = templates.partial_hz[:, :_PARTIALS]
         between = hz[:, :1] * np.array([0.5, 1.5, 2 ** (-1 / 12), 2 ** (1 / 12)])
-        bands = nearest_band(np.hstack([hz, between]))
+        self.bands = bands = nearest_band(np.hstack([hz, between]))
         bins = np.minimum(np.round(hz[:, :6] * SHORT / RATE), SHORT // 2).astype(np.intp)
-        gaps = (bins[:, :3] + bins[:, 1:4]) // 2
+        self.bins, self.gaps = bins, (bins[:, :3] + bins[:, 1:4]) // 2
         heights = np.take_along_axis(templates.spectra[SUSTAIN], bands[:, :_PARTIALS], axis=1)
         self.facts = np.hstack([np.log(100 * heights + 0.1), np.log2(hz[:, :1] / 300)])
         self.facts = self.facts.astype(np.float32)
@@ -71,10 +58,17 @@ class Features:
         tuning = 69 + 12 * np.log2(hz[:, 0] / 440) - KEYS
         steps = np.round(STEPS * np.clip(tuning, -2, 2)).astype(int) * (np.abs(tuning) > 0.4)
         self.key_columns = KEY_COLUMNS + steps
-        own, fine = np.arange(len(KEYS))[:, None], self.key_columns[:, None]
         shares = np.sqrt(heights[:, :6])
-        np.add.at(self.key_bins, (bins, own), shares / shares.sum(axis=1, keepdims=True))
+        np.add.at(self.key_bins, (bins, OWN), shares / shares.sum(axis=1, keepdims=True))
 
+
+class Features(Partials):
+    """For each key, where in the evidence its features lie."""
+
+    def __init__(self, templates: Templates) -> None:
+        super().__init__(templates)
+        own, fine = OWN, self.key_columns[:, None]
+        bands, bins, gaps = self.bands, self.bins, self.gaps
         onset = [
             *(_taps(table, _OWN_TIMES, own) for table in ("total", "attack", "rise")),
             _taps("total", (-4, 2, 7), own + RIVALS),

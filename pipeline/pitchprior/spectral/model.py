@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +21,9 @@ GENERIC_FILE = Path(__file__).parents[1] / "instruments" / "generic.json"
 _SEARCH_CENTS = 150
 
 
-@dataclass(frozen=True, eq=False)
-class Decision:
+class Decision(NamedTuple):
+    """The live one has other inputs and outputs, which its modules describe."""
+
     screen: Network  # the log odds of an onset, and its distance from the candidate in frames
     review: Network  # the log odds of an onset and of one that is on time, and its distance
     sounding: Network  # the log odds that the key sounds, and that it stops if it did
@@ -34,6 +36,7 @@ class Model:
     heard: list[int]  # empty for the generic instrument, whose partials are only a guess
     reported: list[int]
     settings: SpectralSettings
+    live: Decision | None = None  # the generic one serves where there is none
 
 
 @cache
@@ -53,17 +56,31 @@ def model_of(
         spectra = unit_sum(spectra * 10 ** (terms.residual_db / 20))
     templates = Templates(Series(terms.cents, terms.inharmonicity).frequencies(), spectra)
     own = Decision(*map(Network, (terms.onset_layers, terms.review_layers, terms.sounding_layers)))
-    decision = own if settings.decision == "own" else model_of(None).decision
-    return Model(templates, decision, terms.heard, KEYS.tolist(), settings)
+    live = Decision(*map(Network, terms.live_layers)) if terms.live_layers else None
+    if settings.decision != "own":
+        own, live = model_of(None).decision, None
+    return Model(templates, own, terms.heard, KEYS.tolist(), settings, live)
+
+
+def live_decision(model: Model) -> Decision:
+    live = model.live or model_of(None).live
+    assert live, "the generic instrument has no live networks"
+    return live
 
 
 def spectral_terms(
-    instrument: Instrument, series: Series, spectra: Array, decision: Decision, heard: list[int]
+    instrument: Instrument,
+    series: Series,
+    spectra: Array,
+    decision: Decision,
+    live: Decision | None,
+    heard: list[int],
 ) -> SpectralTerms:
-    """The terms with which `model_of` gives these templates and this decision."""
+    """The terms with which `model_of` gives these templates and these decisions."""
     residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
     layers = (decision.screen.layers, decision.sounding.layers, decision.review.layers)
-    return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers)
+    live_layers = tuple(network.layers for network in live or ())
+    return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers, live_layers)
 
 
 def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Model:

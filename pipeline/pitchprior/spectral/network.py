@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, product
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Network:
         """The input of each layer, and then the output."""
         values = [features]
         for layer in self.layers:
-            output = values[-1] @ layer[:-1]
+            output = product(values[-1], layer[:-1])
             output += layer[-1]
             values.append(output if layer is self.layers[-1] else np.maximum(output, 0, out=output))
         return values

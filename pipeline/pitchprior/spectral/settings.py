@@ -1,7 +1,7 @@
 """Settings of the spectral engine. params.yaml gives each one's unit and reason.
 
 What a stored instrument fixes is not here: the bands, the templates' states and the networks'
-inputs are constants in bands.py, templates.py, evidence.py and decision.py.
+inputs are constants in bands.py, templates.py, evidence.py and features.py.
 """
 
 from dataclasses import dataclass
@@ -37,6 +37,15 @@ class Adaptation:
 
 
 @dataclass(frozen=True)
+class Live:
+    onset_threshold: float = bounded(0.7, gt=0, lt=1)
+    patience_s: float = bounded(0.13, gt=0)
+    end_threshold: float = bounded(0.65, gt=0, lt=1)
+    timbre_updates: int = bounded(3, gt=0)
+    timbre_memory: float = bounded(35.0, gt=0)
+
+
+@dataclass(frozen=True)
 class SpectralSettings:
     templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
     decision: Literal["own", "generic"] = "own"
@@ -44,3 +53,9 @@ class SpectralSettings:
     factorisation: Factorisation = Factorisation()
     ends: Ends = Ends()
     adaptation: Adaptation = Adaptation()
+    live: Live = Live()
+
+
+def threshold_at(sensitivity: float, usual: float) -> float:
+    """`usual` at a sensitivity of 0.5. It rises to 1 where that is 0, and falls to 0 at 1."""
+    return usual * (1 - sensitivity) / (usual * (1 - sensitivity) + (1 - usual) * sensitivity)

@@ -8,8 +8,7 @@ import soxr
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.core.spectral_terms import BANDS
-from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, Spectrogram, spectrogram
+from pitchprior.spectral.bands import HOP, LONG, Spectrogram, bands_below, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
 from pitchprior.spectral.model import Model
 from pitchprior.spectral.tuning import cents_from, hum_filter
@@ -41,7 +40,7 @@ class Source:
             flush = np.zeros(RATE // 4, np.float32)
             audio = audio.derived(map(stream.resample_chunk, chain(audio.blocks(), [flush])))
         self._audio = audio
-        self.bands = min(BANDS, int(np.searchsorted(BAND_HZ, 0.93 * audio.bandwidth_hz)) + 1)
+        self.bands = bands_below(audio.bandwidth_hz)
 
         powers, first, position = [], None, 0
         for block in audio.blocks():

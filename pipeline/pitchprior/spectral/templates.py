@@ -27,6 +27,11 @@ class Templates:
         """[states, keys, parts]: of the partials and of broad noise, whatever their tuning."""
         return Basis(self.partial_hz).decompose(self.spectra)
 
+    @cached_property
+    def loudness(self) -> Array:
+        """[keys]: the amplitude of an attack, per unit of gain."""
+        return np.linalg.norm(self.spectra[ATTACK], axis=1) / 2.7
+
 
 def unit_sum(spectra: Array) -> Array:
     floored = spectra + 1e-6 * spectra.max(axis=-1, keepdims=True) + 1e-20

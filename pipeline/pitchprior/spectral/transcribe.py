@@ -11,6 +11,7 @@ from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.adapt import adapt
 from pitchprior.spectral.engine import find_notes
 from pitchprior.spectral.model import Model
+from pitchprior.spectral.settings import threshold_at
 from pitchprior.spectral.source import Source
 from pitchprior.spectral.stems import separate
 
@@ -26,15 +27,14 @@ def transcribe(
     sensitivity: float = 0.5,
     label: str | None = None,
 ) -> Transcription:
-    """`sensitivity` moves the onsets' threshold, to 1 where it is 0 and to 0 where it is 1."""
     if not audio.peak:
         return Transcription.of_silence()
     source = Source(audio, model)
     if abs(source.cents) > _NOTICED_CENTS:
         against = "the calibration" if model.heard else "A440"
         warn(f"{audio.name}: it is tuned {source.cents:+.0f} cents from {against}.")
-    model, even = adapt(source, model), model.settings.onset_threshold
-    threshold = even * (1 - sensitivity) / (even * (1 - sensitivity) + (1 - even) * sensitivity)
+    model = adapt(source, model)
+    threshold = threshold_at(sensitivity, model.settings.onset_threshold)
     notes = find_notes(source, model, threshold, label)
     if sensitivity >= 0.5 and _explained(source, notes) < _MUSICAL:
         warn(

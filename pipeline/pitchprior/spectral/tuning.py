@@ -13,7 +13,7 @@ from pitchprior.spectral.bands import nearest_band
 from pitchprior.spectral.model import Model
 from pitchprior.spectral.templates import SUSTAIN
 
-_SIZE, _FRAMES = 4096, 150
+SIZE, FRAMES = 4096, 150  # of the spectra in which peaks are measured
 # Low peaks are imprecise and high ones stretched, so they count only where little else sounds.
 _TRUST = {25: 0.0, 30: 0.03, 100: 0.03, 130: 1.0, 1500: 1.0, 1800: 0.03, 4400: 0.03, 4500: 0.0}
 _BELOW_FRAME, _BELOW_ALL = 3, 5  # nepers under the highest peak at which a peak stops counting
@@ -44,7 +44,14 @@ def cents_from(audio: Audio, model: Model) -> float:
 
     It is 0 where the peaks agree on no tuning, as under a wide vibrato or in free singing.
     """
-    levels = np.log(_magnitudes(audio, _SIZE, _FRAMES) + 1e-9)
+    turns, weight = peak_turns(_magnitudes(audio, SIZE, FRAMES))
+    cents, agreement = agreed_cents(turns / (weight + 1e-9), model)
+    return cents * agreement
+
+
+def peak_turns(magnitudes: Array) -> tuple[Array, float]:
+    """Of [frames, SIZE // 2 + 1]: the turns of the steady peaks, and the weight of all peaks."""
+    levels = np.log(magnitudes + 1e-9)
     below, centre, above = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
     floor = np.maximum(levels.max(axis=1, keepdims=True) - _BELOW_FRAME, levels.max() - _BELOW_ALL)
     peaks = (centre > below) & (centre >= above) & (centre > floor)
@@ -52,18 +59,24 @@ def cents_from(audio: Audio, model: Model) -> float:
     frames, bins = np.nonzero(peaks)
     beside = np.pad(levels, ((0, 0), (2, 2)))[frames[:, None], bins[:, None] + (0, 6)]
     steady = centre - beside.max(axis=1) > _NARROW  # a vibrato's peaks lie at its turning points
-    played = (bins + 1 + (below - above) / (2 * (below - 2 * centre + above))) * RATE / _SIZE
+    played = (bins + 1 + (below - above) / (2 * (below - 2 * centre + above))) * RATE / SIZE
     weights = np.exp(centre / 2) * np.interp(played, list(_TRUST), list(_TRUST.values()))
+    return _turns(played, weights * steady), float(weights.sum())
 
+
+def agreed_cents(turns: Array, model: Model, frames: float = FRAMES) -> tuple[float, float]:
+    """Of mean turns: their offset from the model's, and from 0 to 1 whether it is more than chance.
+
+    The peaks of fewer `frames` must agree better.
+    """
     rows = np.array(model.heard or KEYS) - KEYS[0]
     hz = model.templates.partial_hz[rows, :4]
     heights = np.take_along_axis(model.templates.spectra[SUSTAIN, rows], nearest_band(hz), axis=1)
     expected = _turns(hz, heights)
     expected += 0.01 * expected.sum()  # for octaves where the model has nothing
-    offset = (
-        _turns(played, weights * steady) @ np.exp(-1j * np.angle(expected)) / (weights.sum() + 1e-9)
-    )
-    return float(100 * np.angle(offset) / (2 * np.pi) * np.interp(abs(offset), _COHERENCE, (0, 1)))
+    offset = turns @ np.exp(-1j * np.angle(expected))
+    agreement = np.interp(abs(offset) * np.sqrt(min(frames / FRAMES, 1)), _COHERENCE, (0, 1))
+    return float(100 * np.angle(offset) / (2 * np.pi)), float(agreement)
 
 
 def hum_filter(audio: Audio) -> Callable[[Array], Array] | None:

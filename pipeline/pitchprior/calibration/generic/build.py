@@ -1,24 +1,27 @@
 """The generic instrument: the mean timbre of many instruments, and a decision fitted on all."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
 from pitchprior.calibration.descent import Schedule
+from pitchprior.calibration.lessons import Lesson
+from pitchprior.calibration.live_teaching import new_live_screen, teach_live
 from pitchprior.calibration.music.remix import transposed
 from pitchprior.calibration.music.room import in_a_room
-from pitchprior.calibration.teaching import Lesson, teach
+from pitchprior.calibration.teaching import teach
 from pitchprior.calibration.timbre import kernels_of, learn_timbre
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.core.threads import parallel_map, thread_count
+from pitchprior.core.threads import thread_count
 from pitchprior.spectral.bands import BUMPS
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.model import spectral_terms
@@ -33,6 +36,7 @@ _SERIES = Series(
     np.exp(np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))),
 )
 _HALF_TRUST_FRAMES = 20
+_SCREENED_EVERY = 3  # performances; the live screen is small, and needs no more
 _SOURCE = "soundfonts, synthesis, and single notes by MTG (CC BY 4.0), FreePats and Karoryfer (CC0)"
 
 
@@ -72,18 +76,24 @@ def build(studies: Sequence[Study], steps: int, rehearings: int = 0) -> Instrume
     generic = Templates(
         basis.partial_hz, basis.compose(np.asarray(sum(s.weights for s in studies)))
     )
-    count = sum(len(study.clips) for study in studies)
-    hearings = [
-        partial(_lesson, study, index, generic, np.random.default_rng([seed, index, again]), again)
-        for again in range(1 + rehearings)
-        for seed, study in enumerate(studies)
-        for index in range(len(study.clips))
-    ]
-    lessons = list(progress(parallel_map(lambda hear: hear(), hearings[:count]), "hear", count))
-    decision = teach(lessons, None, Schedule(steps, rate=2e-3, decay=0.1), hearings[count:])
+
+    def lessons(rounds: range, every: int = 1) -> Iterator[Lesson]:
+        return hearings(studies[::every], generic, rounds)
+
+    schedule = Schedule(steps, rate=2e-3, decay=0.1)
+    decision = teach(lessons(range(1)), None, schedule, lessons(range(1, 1 + rehearings)))
+    screen = new_live_screen(lessons(range(1), _SCREENED_EVERY), schedule)
+    live = teach_live(lessons(range(1 + rehearings)), screen, schedule)
     instrument = Instrument(kernels_of(generic), {"source": _SOURCE})
-    terms = spectral_terms(instrument, _SERIES, generic.spectra, decision, heard=[])
+    terms = spectral_terms(instrument, _SERIES, generic.spectra, decision, live, heard=[])
     return replace(instrument, spectral=terms)
+
+
+def hearings(studies: Sequence[Study], generic: Templates, rounds: range) -> Iterator[Lesson]:
+    """Each clip once in each round. After the first, it is transposed and in another room."""
+    for again, (seed, study) in product(rounds, enumerate(studies)):
+        for index in range(len(study.clips)):
+            yield _lesson(study, index, generic, np.random.default_rng([seed, index, again]), again)
 
 
 def _lesson(study: Study, index: int, generic: Templates, random: Generator, again: int) -> Lesson:
@@ -98,4 +108,4 @@ def _lesson(study: Study, index: int, generic: Templates, random: Generator, aga
         spectra = templates.spectra + random.uniform(0, 1) ** 2 * generic.spectra
         errors = random.normal(random.normal(0, 0.4, len(BUMPS)) @ BUMPS, 0.3, spectra.shape[1:])
         templates = replace(templates, spectra=unit_sum(spectra * np.exp(errors)))
-    return Lesson.of(clip, templates)
+    return Lesson(clip, templates)

@@ -14,7 +14,7 @@ from pitchprior.core.spectral_terms import KEYS
 from pitchprior.scoring import note_scores
 from pitchprior.spectral.bands import HOP_S, spectrogram_of
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.factorise import NOISE, fit_gains, local_level
+from pitchprior.spectral.factorise import NOISE, GainFit, local_level
 from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import RISE, Templates, unit_sum
 
@@ -40,7 +40,7 @@ class PlainNmf:
 
     def _gains(self, clip: Clip) -> Array:
         long = spectrogram_of(clip.normalised().samples).long
-        return fit_gains(long / local_level(long), self._spectra, _FIT)
+        return GainFit(self._spectra, _FIT)(long / local_level(long))
 
 
 def _sampled(material: Material) -> Clip:

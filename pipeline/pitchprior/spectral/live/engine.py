@@ -1,0 +1,66 @@
+"""Samples in, events out. The work is done frame by frame, however the samples are cut."""
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Event
+from pitchprior.core.threads import OneBlasThread
+from pitchprior.spectral.bands import HOP_S, bands_below
+from pitchprior.spectral.live.evidence import LiveEvidence
+from pitchprior.spectral.live.following import TIMBRE_FRAMES, TUNING_FRAMES, Timbre, Tuning
+from pitchprior.spectral.live.keys import Keys
+from pitchprior.spectral.live.windows import MEMORY, Windows
+from pitchprior.spectral.model import Model, live_decision
+
+
+class LiveEngine:
+    def __init__(self, model: Model, rate: float) -> None:
+        self._rate, self._adapts = rate, model.settings.adaptation.enabled
+        self._tuning, self._timbre = Tuning(model, rate), Timbre(model)
+        self._windows = Windows(rate)
+        self._evidence = LiveEvidence(
+            model.templates, bands_below(rate / 2), model.settings.factorisation
+        )
+        self._keys = Keys(live_decision(model), model.settings.live)
+        self._samples = np.zeros(self._tuning.size, np.float32)  # the newest; every window fits
+        self._frame = self._count = 0  # frames that are decided, and samples that have come
+        self._one_thread = OneBlasThread()
+
+    def push(self, samples: Array) -> list[Event]:
+        events = []
+        while len(samples):
+            due = self._end_of(self._frame + 1) - self._count
+            taken, samples = samples[:due], samples[due:]
+            self._samples[: -len(taken)] = self._samples[len(taken) :]
+            self._samples[-len(taken) :] = taken
+            self._count += len(taken)
+            if len(taken) == due:
+                self._frame += 1
+                with self._one_thread:  # others would only spin, and round differently
+                    events += self._step()
+        return events
+
+    def finish(self) -> list[Event]:
+        """Ends the notes that still sound."""
+        return self._keys.release(max(self._count / self._rate / HOP_S, self._frame))
+
+    def _end_of(self, frame: int) -> int:
+        """In samples. It is not summed up from hops, whose rounding would drift."""
+        return int(frame * HOP_S * self._rate + 1e-6)
+
+    def _step(self) -> list[Event]:
+        if self._frame % TUNING_FRAMES == 0 and self._tuning.look(self._samples):
+            self._windows = Windows(self._rate, self._tuning.cents)
+            self._windows(np.array([self._window(ago) for ago in range(MEMORY, 0, -1)]))
+        spectra = self._windows(self._window(0)[None])
+        self._evidence.extend(spectra)
+        events = self._keys.decide(self._evidence, self._frame)
+        if self._adapts:
+            self._timbre.add(spectra.long[0] / self._evidence.typical[0], events)
+            if self._frame % TIMBRE_FRAMES == 1 < self._frame:  # not in a frame that tunes
+                self._evidence.use(self._timbre.learn(self._frame * HOP_S))
+        return events
+
+    def _window(self, ago: int) -> Array:
+        stop = len(self._samples) - self._count + self._end_of(self._frame - ago)
+        return self._samples[stop - self._windows.size : stop]

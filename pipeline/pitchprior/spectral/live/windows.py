@@ -1,0 +1,73 @@
+"""Spectra of the newest samples. Stored networks depend on every number here.
+
+Nothing is resampled, which would cost delay. Each window lasts as long as it would at the engine's
+rate, so its bins have the same frequencies; one that is a little shorter hears a sharp instrument
+as in tune.
+"""
+
+from dataclasses import dataclass
+from math import isqrt
+
+import numpy as np
+from scipy.fft import rfft
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.stft import hann
+from pitchprior.spectral.bands import LONG, SHORT, banded
+
+_FALL = 0.1  # of the leaning window
+_LEEWAY = 0.0012  # of a window's size: two cents
+_LAG = 2  # frames over which a partial's phase is predicted
+MEMORY = 2 * _LAG  # frames before a spectrum that shape it
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Magnitudes, with a row for each frame."""
+
+    long: Array  # by band, as the templates are
+    recent: Array  # by band, under a window that leans toward now
+    surprise: Array  # the part of `recent` that steady partials would not have given
+    short: Array  # by bin
+
+
+class Windows:
+    def __init__(self, rate: float = RATE, cents: float = 0.0) -> None:
+        scale = rate / RATE / 2 ** (cents / 1200)
+        self.size, short = quick_size(LONG * scale), quick_size(SHORT * scale)  # samples
+        fall = round(_FALL * self.size)
+        leaning = np.r_[hann(2 * (self.size - fall))[: self.size - fall], hann(2 * fall)[fall:]]
+        self._long = np.stack([hann(self.size), leaning]) * np.float32(4 / self.size)
+        self._short = hann(short) * np.float32(4 / short)
+        self._past: Array = np.zeros((MEMORY, LONG // 2 + 1), np.complex64)
+
+    def __call__(self, frames: Array) -> Spectra:
+        """`frames` [count, size] follow those of the last call."""
+        frames = frames - frames.mean(axis=1, keepdims=True)
+        long, recent = engine_bins(frames * self._long[:, None], LONG)
+        known = np.concatenate([self._past, recent])
+        self._past, sizes = known[-MEMORY:], np.abs(known)
+        phases = known[:-_LAG] * (1 / (sizes[:-_LAG] + np.float32(1e-20)))
+        surprise = recent - known[_LAG:-_LAG] * phases[_LAG:] * phases[:-_LAG].conj()
+        short = engine_bins(frames[:, -len(self._short) :] * self._short, SHORT)
+        bands = banded(np.stack([np.abs(long), sizes[MEMORY:], np.abs(surprise)]))
+        return Spectra(bands[0], bands[1], bands[2], np.abs(short))
+
+
+def quick_size(ideal: float) -> int:
+    """The size near `ideal` whose transform costs least. SciPy's next fast one is too far off."""
+
+    def cost(size: int) -> int:  # the sum of its prime factors
+        factor = next((n for n in range(2, isqrt(size) + 1) if size % n == 0), size)
+        return factor + (cost(size // factor) if factor < size else 0)
+
+    return min(range(round(ideal * (1 - _LEEWAY)), round(ideal * (1 + _LEEWAY)) + 1), key=cost)
+
+
+def engine_bins(frames: Array, size: int) -> Array:
+    """Those that a window of `size` has at the engine's rate. A lower rate lacks the top ones."""
+    bins = rfft(frames)[..., : size // 2 + 1]
+    if lacking := size // 2 + 1 - bins.shape[-1]:
+        return np.pad(bins, [(0, 0)] * (bins.ndim - 1) + [(0, lacking)])
+    return bins
