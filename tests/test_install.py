@@ -9,14 +9,15 @@ import venv
 import zipfile
 from functools import partial
 
+import numpy as np
 import pytest
 
-from pitchprior import read_notes
+from pitchprior import Listener, Note, read_notes
 from pitchprior.core import edition
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.project.layout import lay_out
 from pitchprior.io.writers import write_notes
-from support import ROOT, Project, melody, note_f, play
+from support import RATE, ROOT, Project, melody, note_f, play
 
 
 def test_an_installed_wheel_reproduces_the_grid(tmp_path):
@@ -61,8 +62,9 @@ def lite(tmp_path):
     if not python.exists():
         pytest.skip("`make lite` has not been run")
 
-    def run(*arguments, status=0):
-        done = subprocess.run([python, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    def run(*arguments, status=0, stdin=None):
+        command = [python, *arguments]
+        done = subprocess.run(command, cwd=tmp_path, stdin=stdin, capture_output=True, text=True)
         assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
         return done.stdout + done.stderr
 
@@ -84,6 +86,15 @@ def test_lite_finds_the_same_notes_on_numpy_2(lite, cli, tmp_path):
     output = lite("-m", "pitchprior", "score", "full/piece.csv", "lite/piece.jams", "--json")
     assert json.loads(output)["note_f_measure"] == 100
     assert note_f(melody(1), read_notes(tmp_path / "lite/piece.csv")) > 95
+
+
+def test_lite_listens_as_the_full_package_does(lite, tmp_path):
+    pcm = play(tmp_path / "piece.raw", melody(1), subtype="PCM_16", endian="LITTLE")
+    with pcm.open("rb") as stdin:
+        lite("-m", "pitchprior", "listen", "-", "-o", "take.csv", stdin=stdin)
+    events = Listener(RATE).push(np.fromfile(pcm, "<i2"))
+    full = [Note(e.time_s, e.heard_s, e.pitch) for e in events if e.event == "on"]
+    assert note_f(full, read_notes(tmp_path / "take.csv")) == 100
 
 
 @pytest.mark.parametrize(

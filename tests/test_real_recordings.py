@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+import soundfile
 from benchmarks.cells import Trial
 
 import pitchprior
@@ -56,6 +57,18 @@ def test_the_generic_instrument(name, note_floor, frame_floor):
     mirrored(name.removesuffix("set"))
     metrics = Trial.of({"data": name, "model": "spectral", "learner": "generic"}).metrics
     assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
+
+
+def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
+    path = min(mirrored("piano-close/calibration").glob("*.flac"))
+    samples, rate = soundfile.read(path, 30 * 16_000)
+    truth = [
+        note for note in read_notes(path.with_suffix(".tsv")) if note.start < len(samples) / rate
+    ]
+    starts = [event for event in pitchprior.Listener(rate).push(samples) if event.event == "on"]
+    live = [pitchprior.Note(each.time_s, each.heard_s, each.pitch) for each in starts]
+    assert np.median([note.end - note.start for note in live]) < 0.1
+    assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
 
 
 # Each floor of a calibrated instrument lies above what the generic one scores.

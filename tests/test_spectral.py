@@ -5,15 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pitchprior import Instrument, Note, transcribe
+from pitchprior import Instrument, Listener, Note, transcribe
 from pitchprior.calibration.generic.build import Study, build
 from pitchprior.core import spectral_terms, stft
+from pitchprior.core.arrays import product
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
 from pitchprior.learners import fl
 from pitchprior.spectral import bands, engine
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.factorise import fit_gains
+from pitchprior.spectral.factorise import GainFit
 from pitchprior.spectral.model import model_of
 from pitchprior.spectral.settings import Factorisation
 from support import RATE, melody, note_f
@@ -41,6 +42,15 @@ def test_stft_is_inverted_exactly(length, size):
     )
 
 
+@pytest.mark.parametrize("rows", [0, 1, 3, 8, 9])
+def test_a_few_frames_are_fitted_as_they_are_among_many(rows):
+    spectra = model_of(None).templates.spectra[1, 25:70]
+    data = np.random.default_rng(0).random((20, 45), np.float32) ** 8 @ spectra
+    fit = GainFit(spectra, Factorisation(negligible=0))
+    np.testing.assert_allclose(fit(data[:rows]), fit(data)[:rows], atol=1e-4)
+    np.testing.assert_allclose(product(data[:rows], spectra.T), data[:rows] @ spectra.T, atol=1e-6)
+
+
 def test_pruned_over_relaxed_updates_match_plain_ones():
     spectra, random = model_of(None).templates.spectra[1, 25:70], np.random.default_rng(0)
     data = (3 * (random.random((120, 45)) < 0.05) @ spectra + 1e-5).astype(np.float32)
@@ -48,7 +58,7 @@ def test_pruned_over_relaxed_updates_match_plain_ones():
     for _ in range(300):
         plain *= (data / (plain @ spectra)) @ spectra.T
     for updates, tolerance in ((7, 0.12), (61, 0.02)):
-        error = np.abs(fit_gains(data, spectra, Factorisation(updates)) - plain)
+        error = np.abs(GainFit(spectra, Factorisation(updates))(data) - plain)
         assert error.sum() < tolerance * plain.sum()
 
 
@@ -106,3 +116,6 @@ def test_a_miniature_generic_instrument_is_built(tmp_path):
     )
     found = transcribe(render(melody(5), 8, RATE), tmp_path / "generic.json", rate=RATE)
     assert note_f(melody(5), found) > 80
+    events = Listener(RATE, tmp_path / "generic.json").push(render(melody(5), 8, RATE))
+    live = [Note(each.time_s, each.heard_s, each.pitch) for each in events if each.event == "on"]
+    assert note_f(melody(5), live) > 80

@@ -10,16 +10,19 @@ if TYPE_CHECKING:
     from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
     from pitchprior.core.instrument import Instrument
     from pitchprior.core.kernel import Kernel
-    from pitchprior.core.notes import Contour, Note
+    from pitchprior.core.notes import Contour, Event, Note
     from pitchprior.io.labels import read_notes
     from pitchprior.learners.shared.fundamental import measure_fundamental
     from pitchprior.python_api import calibrate, pitch_contours, score, transcribe
+    from pitchprior.transcription.listener import Listener
 
 __version__ = "0.1.0"
 __all__ = [
     "Contour",
+    "Event",
     "Instrument",
     "Kernel",
+    "Listener",
     "Note",
     "PitchpriorError",
     "PitchpriorWarning",
@@ -32,7 +35,7 @@ __all__ = [
 ]
 _MODULES = (
     *("core.errors", "core.notes", "core.kernel", "core.instrument"),
-    *("learners.shared.fundamental", "io.labels", "python_api"),
+    *("learners.shared.fundamental", "io.labels", "python_api", "transcription.listener"),
 )
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pitchprior.io.names import pitch_from_name
@@ -21,6 +22,19 @@ def between(kind: Callable[[str], N], low: N, high: N) -> Callable[[str], N]:
 def pitch(text: str) -> int:
     named = pitch_from_name(text)
     return between(int, 0, 127)(text) if named is None else named
+
+
+def add_finding_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
+    add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
+    add("--max-pitch", metavar="PITCH", type=pitch, default=127)
+    add(
+        "--sensitivity",
+        type=between(float, 0.01, 0.99),
+        default=0.5,
+        help="between 0 and 1; higher finds more notes (default: 0.5)",
+    )
 
 
 def add_label_options(parser: argparse.ArgumentParser) -> None:

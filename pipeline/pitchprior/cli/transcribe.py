@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from pitchprior.cli.options import between, pitch
+from pitchprior.cli.options import add_finding_options, between
 
 _FORMATS = ("jams", "notes", "frames")  # as in io.exports, which would make help slow
 
@@ -17,20 +17,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     add = parser.add_argument
     add("audio", metavar="AUDIO", nargs="+", type=Path, help="files or folders")
     add("-o", "--output", metavar="DIR", type=Path, required=True)
-    add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
+    add_finding_options(parser)
     add(
         "--engine",
         choices=("spectral", "waveform"),
         default="spectral",
         help="waveform is the paper's model, which is slower",
-    )
-    add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
-    add("--max-pitch", metavar="PITCH", type=pitch, default=127)
-    add(
-        "--sensitivity",
-        type=between(float, 0.01, 0.99),
-        default=0.5,
-        help="between 0 and 1; higher finds more notes (default: 0.5)",
     )
     add("--monophonic", action="store_true", help="one line: no two notes sound together")
     add(

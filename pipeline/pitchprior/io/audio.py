@@ -32,6 +32,7 @@ SUFFIXES = {
 _COMPANIONS = {".jpeg", ".jpg", ".json", ".md", ".pdf", ".png", ".sfz", *labels.SUFFIXES}
 _SILENT = 1e-4  # the peak of a sound track that holds nothing
 _MOST_PARTS = 10_000
+_ARRAY = "the audio array"
 _ARRAY_BLOCK = 1 << 18
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
 _DEAD = 1e-4  # of the loudest channel's power
@@ -105,27 +106,49 @@ def _add_file(audio: Audio, decoder: Decoder, delay: int = 0) -> bool:
 
 
 def _from_array(samples: Array, rate: float | None) -> Audio:
-    name = "the audio array"
+    name = _ARRAY
     if rate is None:
         raise PitchpriorError(f"{name} has no sample rate. Pass `rate` in Hz.")
-    if samples.ndim not in (1, 2) or samples.dtype.kind not in "fiu":
-        raise PitchpriorError(
-            f"{name} is {samples.dtype} of shape {samples.shape}. "
-            "Give real numbers as [frames] or [frames, channels]."
-        )
-    frames = samples[:, None] if samples.ndim == 1 else samples
+    frames = _with_channels(samples)
     if frames.shape[1] > len(frames):  # librosa puts channels first
         frames = frames.T
     check_shape(name, rate, frames.shape[1], len(frames))
-    scale = np.float32(2.0 ** (1 - 8 * frames.itemsize) if frames.dtype.kind in "iu" else 1)
 
     def blocks() -> Iterable[Array]:
         for start in range(0, len(frames) if frames.size else 0, _ARRAY_BLOCK):
-            yield frames[start : start + _ARRAY_BLOCK].astype(np.float32) * scale
+            yield _as_floats(frames[start : start + _ARRAY_BLOCK])
 
     audio = Audio(name, rate)
     _add_mono(audio, blocks, rate, frames.shape[1])
     return audio
+
+
+def mono_block(samples: Array) -> Array:
+    """A block of a stream, as the mean of its channels. No other block has a say in it."""
+    frames = _with_channels(samples)
+    if not 0 < frames.shape[1] <= limits.MAX_CHANNELS:
+        raise PitchpriorError(f"{_ARRAY} has the shape {samples.shape}. Give [frames, channels].")
+    if frames.dtype.kind == "f" and not (np.abs(frames) < limits.MAX_SAMPLE).all():
+        raise PitchpriorError(f"{_ARRAY} holds NaN or a huge value. Give samples between -1 and 1.")
+    channels = _as_floats(frames).T
+    return sum(channels[1:], channels[0]) / np.float32(len(channels))
+
+
+def _with_channels(samples: Array) -> Array:
+    if samples.ndim not in (1, 2) or samples.dtype.kind not in "fiu":
+        raise PitchpriorError(
+            f"{_ARRAY} is {samples.dtype} of shape {samples.shape}. "
+            "Give real numbers as [frames] or [frames, channels]."
+        )
+    return samples[:, None] if samples.ndim == 1 else samples
+
+
+def _as_floats(frames: Array) -> Array:
+    """Integers are scaled to a full scale of 1."""
+    if frames.dtype.kind == "f":
+        return frames.astype(np.float32)
+    scaled = frames.astype(np.float32) * np.float32(2.0 ** (1 - 8 * frames.itemsize))
+    return scaled - np.float32(frames.dtype.kind == "u")
 
 
 def _add_mono(

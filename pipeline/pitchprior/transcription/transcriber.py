@@ -12,6 +12,7 @@ from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.model import Model, generic_instrument, model_of
 from pitchprior.spectral.source import without_hum
 from pitchprior.spectral.transcribe import transcribe
+from pitchprior.transcription.options import check_sensitivity, pitches_within
 from pitchprior.transcription.selection import selected
 
 _FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
@@ -34,23 +35,16 @@ class Transcriber:
             raise PitchpriorError(f"the engine is {engine!r}. Choose spectral or waveform.")
         if engine == "waveform":
             require_full("the waveform engine", "numba")
-        if not 0 < sensitivity < 1:
-            raise PitchpriorError(f"the sensitivity is {sensitivity}. Give one between 0 and 1.")
+        check_sensitivity(sensitivity)
         if not 0 <= min_duration < math.inf:
             raise PitchpriorError(f"the least duration is {min_duration}. Give seconds, from 0.")
         self._engine, self._sensitivity = engine, sensitivity
         self._monophonic, self._min_duration = monophonic, min_duration
         self._instrument, self._model = instrument or generic_instrument(), model_of(instrument)
-        low, high = pitch_range
         known = (self._model.heard if engine == "waveform" else []) or self._model.reported
-        self._pitches = [pitch for pitch in known if low <= pitch <= high]
+        self._pitches = pitches_within(pitch_range, known)
         if len(self._pitches) > _FEW_PITCHES:
-            self._pitches = [pitch for pitch in self._model.reported if low <= pitch <= high]
-        if not self._pitches:
-            raise PitchpriorError(
-                f"the instrument has no pitch from {pitch_range[0]} to {pitch_range[1]}. "
-                "Widen the pitch range."
-            )
+            self._pitches = pitches_within(pitch_range, self._model.reported)
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:
         found = self._all_notes(audio, label)

@@ -1,0 +1,101 @@
+"""Sound devices, through sounddevice and PortAudio."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+from types import ModuleType
+from typing import Any
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.console import muted_stderr, warn
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.io.streams.choosing import chosen
+from pitchprior.io.streams.source import Source
+
+_OR_PIPE = "or pipe raw PCM to `pitchprior listen -`"
+_BLOCKS_PER_S = 100
+_LONGEST_WAIT_S = 5
+_LONGEST_BACKLOG_S = 20
+
+
+def _library() -> ModuleType:
+    try:
+        with muted_stderr():  # ALSA and JACK report every device that they lack
+            import sounddevice
+    except ImportError as error:
+        raise PitchpriorError(
+            f"a sound device needs sounddevice. Run `pip install sounddevice`, {_OR_PIPE}."
+        ) from error
+    except Exception as error:  # its own kind of error cannot be named before it is imported
+        raise PitchpriorError(
+            f"a sound device needs PortAudio ({error}). Install it (libportaudio2 on Debian and "
+            f"Ubuntu) and start the sound server, {_OR_PIPE}."
+        ) from error
+    return sounddevice
+
+
+def input_devices() -> dict[int, str]:
+    """Names by number."""
+    devices = enumerate(_library().query_devices())
+    return {number: each["name"] for number, each in devices if each["max_input_channels"]}
+
+
+@contextmanager
+def sound_device(wanted: str | None, rate: int | None) -> Iterator[Source]:
+    """By default the system's input, at its own rate. Its first two channels are heard."""
+    library, names = _library(), input_devices()
+    if not names:
+        raise PitchpriorError(f"no sound device has an input. Connect one, {_OR_PIPE}.")
+    number = library.default.device[0] if wanted is None else chosen(wanted, names, "sound device")
+    if number not in names:
+        raise PitchpriorError("no input is the default. Choose a --device from `listen --list`.")
+    facts, name = library.query_devices(number), f"the sound device {names[number]}"
+    queue: SimpleQueue[tuple[Array, bool]] = SimpleQueue()
+
+    def receive(block: Array, _frames: int, _time: object, status: Any) -> None:
+        queue.put((block.copy(), status.input_overflow))
+
+    hz = rate or round(facts["default_samplerate"])
+    try:
+        with muted_stderr():
+            stream = library.InputStream(
+                samplerate=hz,
+                blocksize=hz // _BLOCKS_PER_S,
+                device=number,
+                channels=min(facts["max_input_channels"], 2),
+                latency="low",
+                callback=receive,
+            )
+            stream.start()
+    except library.PortAudioError as error:
+        raise PitchpriorError(
+            f"{name}: it cannot be opened at {hz} Hz ({error}). "
+            "Close what else uses it, or choose another --rate or --device."
+        ) from error
+    try:
+        yield Source(name, hz, _blocks(queue, name), clocked=True)
+    finally:
+        with muted_stderr():
+            stream.close()
+
+
+def _blocks(queue: SimpleQueue[tuple[Array, bool]], name: str) -> Iterator[Array]:
+    warned = False
+    while queue.qsize() < _LONGEST_BACKLOG_S * _BLOCKS_PER_S:
+        try:
+            block, overflowed = queue.get(timeout=_LONGEST_WAIT_S)
+        except Empty:
+            raise PitchpriorError(
+                f"{name}: it has given no audio for {_LONGEST_WAIT_S} s. Check its connection."
+            ) from None
+        if overflowed and not warned:
+            warned = True
+            warn(
+                f"{name}: this machine fell behind and lost some audio, so notes may be missing "
+                "and later times are early. Close other programs."
+            )
+        yield block
+    raise PitchpriorError(
+        f"{name}: this machine has fallen {_LONGEST_BACKLOG_S} s behind it. "
+        "Close other programs, or record first and use `pitchprior transcribe`."
+    )

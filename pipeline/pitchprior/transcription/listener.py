@@ -1,0 +1,55 @@
+"""The public class of the live mode. docs/listening.md is its manual."""
+
+from os import PathLike
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import Event
+from pitchprior.io.audio import mono_block
+from pitchprior.io.sound.decoder import check_shape
+from pitchprior.spectral.live.engine import LiveEngine
+from pitchprior.spectral.model import model_of
+from pitchprior.spectral.settings import Live, SpectralSettings, threshold_at
+from pitchprior.transcription.options import check_sensitivity, pitches_within
+
+
+class Listener:
+    """Notes as they are played: push samples at `rate` in Hz, and get events.
+
+    An event depends only on the samples so far, and not on how they were cut into blocks. With no
+    `instrument`, the generic one is used. A higher `sensitivity` finds more notes.
+    """
+
+    def __init__(
+        self,
+        rate: float,
+        instrument: Instrument | str | PathLike[str] | None = None,
+        *,
+        pitch_range: tuple[int, int] = (0, 127),
+        sensitivity: float = 0.5,
+    ) -> None:
+        check_shape("the stream", rate, 1, 0)
+        check_sensitivity(sensitivity)
+        if isinstance(instrument, str | PathLike):
+            instrument = Instrument.load(instrument)
+        live = Live(onset_threshold=threshold_at(sensitivity, Live().onset_threshold))
+        model = model_of(instrument, SpectralSettings(live=live))
+        self._pitches = set(pitches_within(pitch_range, model.reported))
+        self._engine, self._finished = LiveEngine(model, rate), False
+
+    def push(self, samples: ArrayLike) -> list[Event]:
+        """What the next `samples` decide. They are [frames] or [frames, channels]."""
+        if self._finished:
+            raise PitchpriorError("the listener has finished. Make a new one.")
+        return self._reported(self._engine.push(mono_block(np.asarray(samples))))
+
+    def finish(self) -> list[Event]:
+        """The input is over: ends the notes that still sound."""
+        self._finished = True
+        return self._reported(self._engine.finish())
+
+    def _reported(self, events: list[Event]) -> list[Event]:
+        return [each for each in events if each.pitch in self._pitches]

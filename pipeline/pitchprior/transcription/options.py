@@ -1,0 +1,17 @@
+"""Checks of the options that transcribing and listening share."""
+
+from pitchprior.core.errors import PitchpriorError
+
+
+def check_sensitivity(sensitivity: float) -> None:
+    if not 0 < sensitivity < 1:
+        raise PitchpriorError(f"the sensitivity is {sensitivity}. Give one between 0 and 1.")
+
+
+def pitches_within(pitch_range: tuple[int, int], known: list[int]) -> list[int]:
+    low, high = pitch_range
+    if pitches := [pitch for pitch in known if low <= pitch <= high]:
+        return pitches
+    raise PitchpriorError(
+        f"the instrument has no pitch from {low} to {high}. Widen the pitch range."
+    )

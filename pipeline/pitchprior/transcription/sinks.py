@@ -1,0 +1,83 @@
+"""Where live events go, beside a MIDI port: standard output, and the file of the take."""
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import require_writable
+from pitchprior.core.notes import Event, Note, Take, pitch_name
+from pitchprior.io.midi_writer import write_midi
+from pitchprior.io.writers import write_notes
+from pitchprior.transcription.session import Sink
+
+_CLEAR_LINE = "\r\x1b[K"
+
+
+def printed() -> Sink:
+    """A JSON object on each line, or on a terminal one line with the notes that sound."""
+    sounding: set[int] = set()
+
+    def show(event: Event) -> None:
+        sounding.symmetric_difference_update({event.pitch})
+        line = " ".join(map(pitch_name, sorted(sounding)))
+        _print(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1] + "\r")
+
+    return show if sys.stdout and sys.stdout.isatty() else _print_json
+
+
+def _print_json(event: Event) -> None:
+    _print(json.dumps(asdict(event)) + "\n")
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting fails again
+        raise PitchpriorError(
+            f"standard output: it takes no more events ({error.strerror}), so listening has "
+            "stopped. Keep the program that reads it running."
+        ) from error
+
+
+@contextmanager
+def saved(path: Path, overwrite: bool) -> Iterator[Sink]:
+    """Saves its notes however the session ends. A session that fails before any leaves no file."""
+    if path.is_dir():
+        raise PitchpriorError(f"{path}: it is a folder. Give a file's name, such as take.mid.")
+    if os.path.lexists(path) and not overwrite:
+        raise PitchpriorError(f"{path}: it exists. Pass --overwrite, or choose another -o.")
+    require_writable(path.parent)
+    take, complete = Take(), False
+    try:
+        yield take.add
+        complete = True
+    finally:
+        if complete or take.ended:
+            _save(path, sorted(take.ended))
+
+
+def _save(path: Path, notes: list[Note]) -> None:
+    def write(target: Path) -> None:
+        if target.suffix.lower() == ".csv":
+            write_notes(target, notes, transcribed=True)
+        else:
+            write_midi(target, notes)
+
+    try:
+        write(path)
+    except PitchpriorError as error:  # a take cannot be played again
+        try:
+            write(spare := Path(tempfile.mkdtemp(prefix="pitchprior-"), path.name))
+        except (PitchpriorError, OSError):
+            raise error from None
+        raise PitchpriorError(f"{error} The take is in {spare} instead.") from error
+    with suppress(OSError):  # the terminal may have gone
+        print(f"{len(notes)} notes in {path}", file=sys.stderr)
