@@ -4,7 +4,7 @@ import argparse
 import platform
 import uuid
 
-from benchmarks import polyphony, transcription, waveform
+from benchmarks import listening, polyphony, transcription, waveform
 from benchmarks.measure import ROOT, Figure
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
@@ -21,6 +21,7 @@ PARTS = {
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
         *(waveform.pipeline, waveform.recipe, waveform.keyboard),
         *(transcription.pieces, transcription.streaming),
+        *(listening.listening, listening.live_hour),
     )
 }
 

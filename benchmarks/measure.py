@@ -1,5 +1,6 @@
 """Clocks and memory gauges."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from pathlib import Path
 from pitchprior.core.errors import PitchpriorError
 
 ROOT = Path(__file__).resolve().parents[1]
+COMMAND = (sys.executable, "-m", "pitchprior")
+_NOTHING = Path(os.devnull)
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(times)
 
 
-def process_cost(command: Sequence[str | Path]) -> tuple[float, float]:
+def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> tuple[float, float]:
     """Wall seconds, and the peak resident MB of the largest process that `command` runs."""
     # A child's peak starts at its parent's size, so a small process stands between.
     script = (
@@ -46,9 +49,9 @@ def process_cost(command: Sequence[str | Path]) -> tuple[float, float]:
         "peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss\n"
         "print(time.perf_counter() - started, peak >> (20 if sys.platform == 'darwin' else 10))"
     )
-    result = subprocess.run(
-        [sys.executable, "-S", "-c", script, *command], capture_output=True, text=True, cwd=ROOT
-    )
+    between = [sys.executable, "-S", "-c", script, *command]
+    with stdin.open("rb") as file:
+        result = subprocess.run(between, stdin=file, capture_output=True, text=True, cwd=ROOT)
     if result.returncode:
         raise PitchpriorError(f"{command[0]} failed:\n{result.stderr[-2000:]}")
     seconds, megabytes = map(float, result.stdout.split())

@@ -39,7 +39,10 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     fitted = project.json("artifacts/sets/tiny/artifacts/times/kernels/calibration.json")
     assert scores["calibrated"]["tiny"]["fit_s"] == fitted["seconds"]  # it was not fitted again
     assert (project.folder / "reports/pieces/reliability.png").exists()
-    assert [run.info.status for run in project.runs()] == ["FINISHED"] * 9
+    live = scores["live"]["tiny"]
+    assert live["note_f_measure"] > 90 and 0 < live["delay_median_ms"] <= live["delay_p95_ms"]
+    assert "Delay in ms" in output and "delay_median_ms" not in scores["calibrated"]["tiny"]
+    assert [run.info.status for run in project.runs()] == ["FINISHED"] * 11
     assert "Running stage 'stages/dvc.yaml:pieces'" not in project.run(
         *command, BASIC_PITCH="not-installed"
     )

@@ -5,6 +5,6 @@ hydra:
   sweeper:
     params:
       data: piano-close,piano-ambient,piano-notes,quartet,solo,guitarset,voice
-      system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated
+      system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated,live_generic,live
 study:
   plot: systems

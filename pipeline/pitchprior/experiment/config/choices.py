@@ -104,6 +104,7 @@ class Config:
         built_in = (
             specs.SpectralModel("spectral", self.params.spectral),
             specs.KeyboardModel("waveform", self.params.spectral),
+            specs.LiveModel("live", self.params.spectral),
             specs.Nmf("nmf"),
             specs.BasicPitch("basic_pitch"),
         )

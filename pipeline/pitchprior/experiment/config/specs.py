@@ -94,7 +94,18 @@ class SpectralModel(Model):
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
-        return {"spectral": asdict(self.spectral)}
+        return {"spectral": {k: v for k, v in asdict(self.spectral).items() if k != "live"}}
+
+
+@dataclass(frozen=True)
+class LiveModel(Model):
+    """The spectral engine run causally: `pitchprior listen`."""
+
+    spectral: SpectralSettings
+
+    def settings(self) -> dict[str, Any]:
+        unread = ("onset_threshold", "ends")
+        return {"spectral": {k: v for k, v in asdict(self.spectral).items() if k not in unread}}
 
 
 @dataclass(frozen=True)

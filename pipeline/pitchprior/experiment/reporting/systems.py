@@ -37,6 +37,17 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> str:
         [labels[name], *(entry(row.get(data)) for data in sets)] for name, row in scores.items()
     ]
     text = table([["Note F / frame F", *sets], *rows])
+    delays = [
+        [labels[name], *(_delay(row.get(data, {})) for data in sets)]
+        for name, row in scores.items()
+        if any("delay_median_ms" in found for found in row.values())
+    ]
+    if delays:
+        text += "\n\n" + table([["Delay in ms: median / 95th percentile", *sets], *delays])
     write_json(folder / "scores.json", scores)
     save(reliability_figure(confidences), folder / "reliability.png")
     return text
+
+
+def _delay(found: dict[str, float]) -> str:
+    return " / ".join(f"{v:.0f}" for key, v in found.items() if key.startswith("delay_")) or "-"

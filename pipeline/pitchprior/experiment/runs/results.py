@@ -42,7 +42,8 @@ def write_results(
         "recording": dataset.name,
         "stand_in": dataset.stand_in,
     }
-    metrics = {key: fmean(each.metrics[key] for each in scores) for key in first.metrics}
+    keys = dict.fromkeys(key for each in scores for key in each.metrics)  # silence has no delay
+    metrics = {key: fmean(s.metrics[key] for s in scores if key in s.metrics) for key in keys}
     tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
     if dataset.stand_in:
         name, tags["mlflow.note.content"] = f"{name} (stand-in)", STAND_IN_NOTICE

@@ -21,7 +21,7 @@ class Estimate:
     sources: dict[int, Array] = field(default_factory=dict)  # by pitch
     inference: Inference | None = None
     levels: Array | None = None  # what the threshold cuts, in dB, [pitches, frames]
-    fitted: dict[str, float] = field(default_factory=dict)  # what the decision chose
+    figures: dict[str, float] = field(default_factory=dict)  # its own, such as a threshold or delay
 
 
 def decide(recording: Recording, inference: Inference, model: WaveformModel) -> Estimate:

@@ -7,7 +7,7 @@ import numpy as np
 from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.notes import Note
+from pitchprior.core.notes import Note, Take
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.config import plugins, specs
 from pitchprior.experiment.data.dataset import Dataset, Recording
@@ -16,6 +16,7 @@ from pitchprior.experiment.steps.calibrate import material_of
 from pitchprior.experiment.steps.decide import Estimate, decide
 from pitchprior.experiment.steps.infer import infer
 from pitchprior.experiment.steps.nmf import PlainNmf
+from pitchprior.spectral.live.engine import LiveEngine
 from pitchprior.spectral.model import model_of
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import on_keyboard
@@ -29,6 +30,8 @@ def estimate(dataset: Dataset, instrument: Instrument, model: specs.Model) -> li
             return [decide(each, infer(each, instrument, model), model) for each in recordings]
         case specs.SpectralModel():
             return [_spectral(each, instrument, model) for each in recordings]
+        case specs.LiveModel():
+            return [_live(each, instrument, model) for each in recordings]
         case specs.Nmf():
             nmf = PlainNmf(model_of(instrument).templates, material_of(dataset))
             found = [nmf(each.samples) for each in recordings]
@@ -55,6 +58,22 @@ def _spectral(recording: Recording, instrument: Instrument, model: specs.Spectra
         if found.notes:
             sources.update(zip(found.stem_pitches, np.hstack(list(found.stems()))))
     return Estimate(found.notes, model.settings(), sources)
+
+
+def _live(recording: Recording, instrument: Instrument, model: specs.LiveModel) -> Estimate:
+    engine, take = LiveEngine(model_of(instrument, model.spectral), RATE), Take()
+    delays_ms = []
+    for event in [*engine.push(recording.samples), *engine.finish()]:
+        if event.pitch in recording.tests[model.test].pitches:
+            take.add(event)
+            if event.event == "on":
+                delays_ms.append(1000 * (event.heard_s - event.time_s))
+    delays = {
+        name: float(np.percentile(delays_ms, percent))
+        for name, percent in (("delay_median_ms", 50), ("delay_p95_ms", 95))
+        if delays_ms
+    }
+    return Estimate(sorted(take.ended), model.settings(), figures=delays)
 
 
 def _own(recording: Recording, instrument: Instrument, model: specs.OwnModel) -> list[Note]:

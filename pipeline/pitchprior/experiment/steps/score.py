@@ -85,7 +85,7 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
     metrics = {prefix + key: v for prefix, scores in groups.items() for key, v in scores.items()}
     all_on = np.ones_like(reference) & reference.any(axis=1, keepdims=True)
     metrics["all_on_f_measure"] = frame_scores(reference, all_on)["f_measure"]
-    return Score(estimate, true_notes, rolls, metrics | estimate.fitted)
+    return Score(estimate, true_notes, rolls, metrics | estimate.figures)
 
 
 def rolls_of(

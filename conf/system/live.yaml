@@ -1,0 +1,4 @@
+# @package _global_
+study: {value: "pitchprior, live, calibrated"}
+learner: calibration
+model: live
