@@ -8,7 +8,7 @@ import numpy as np
 from pitchprior.core.arrays import Array, decibels
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.labels import Frames, Labels, frame_times
-from pitchprior.core.notes import Note
+from pitchprior.core.notes import Note, pitch_to_hz
 
 ONSET_TOLERANCE_S = 0.05
 _PITCH_TOLERANCE = 0.5  # semitones
@@ -61,9 +61,7 @@ def match_notes(
                 "Check the unit of their times."
             )
         if len(true) and len(found):
-            sides = (
-                x for i in (true, found) for x in (both[i, :2], 440 * 2 ** ((both[i, 2] - 69) / 12))
-            )
+            sides = (x for i in (true, found) for x in (both[i, :2], pitch_to_hz(both[i, 2])))
             matches = transcription.match_notes(
                 *sides, onset_tolerance=ONSET_TOLERANCE_S, offset_ratio=0.2 if offsets else None
             )

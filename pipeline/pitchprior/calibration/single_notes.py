@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from pitchprior.core.arrays import Array, block_power, decibels, runs
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.core.notes import Note
+from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.contour import contour_of
 from pitchprior.spectral.series import HZ, note_spectrum, stretched
@@ -125,7 +125,7 @@ def _salience(sound: Array) -> Array:
     spectrum = spectrum * (HZ + 200) ** 0.3  # else a top note loses to the knock of its hammer
     spectrum /= spectrum.max() + 1e-12
     cells = np.round(10 * (69 + 12 * np.log2(HZ[1:] / 440))).astype(int).clip(0)
-    grid = np.interp(440 * 2 ** ((np.arange(cells[-1] + 1) / 10 - 69) / 12), HZ, spectrum)
+    grid = np.interp(pitch_to_hz(np.arange(cells[-1] + 1) / 10), HZ, spectrum)
     np.maximum.at(grid, cells, spectrum[1:])
     grid = np.append(np.maximum(grid, 0), 0)
 

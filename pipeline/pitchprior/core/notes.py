@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
 
+Pitches = TypeVar("Pitches", float, Array)
 FRAME_S = 0.01  # the step at which piano rolls are scored
 _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
@@ -40,20 +41,23 @@ class Take:
     def __init__(self) -> None:
         self.ended: list[Note] = []
         self.held: dict[int, Event] = {}  # the start of each note that sounds, by pitch
+        self._heard_s = 0.0
 
     def add(self, event: Event) -> None:
+        self._heard_s = event.heard_s
         if event.event == "on":
             self.held[event.pitch] = event
         elif start := self.held.pop(event.pitch, None):
             self.ended.append(Note(start.time_s, event.time_s, start.pitch, start.velocity))
 
-    def notes(self, now: float) -> list[Note]:
-        """In order of their start. Those that still sound end `now`."""
+    def notes(self, now: float = 0.0) -> list[Note]:
+        """In order of their start. Those that still sound end `now`, or with the last event."""
+        now = max(now, self._heard_s)
         held = (Note(on.time_s, now, on.pitch, on.velocity) for on in self.held.values())
         return sorted([*self.ended, *held])
 
 
-def pitch_to_hz(pitch: float) -> float:
+def pitch_to_hz(pitch: Pitches) -> Pitches:
     return 440.0 * 2 ** ((pitch - 69) / 12)
 
 

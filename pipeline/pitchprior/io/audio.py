@@ -80,9 +80,11 @@ def audio_files(folder: Path) -> list[Path]:
 
 def _add_part(audio: Audio, path: Path, part: Part, scratch: Path) -> bool:
     """By libsndfile where it keeps the times, and else by ffmpeg. Returns whether it is whole."""
-    shifts = part.intact is not None and not ffmpeg.installed()
-    source = written(path, part.intact if part.intact and shifts else part.pieces, scratch / "part")
-    if part.intact is None or shifts:
+    drops_damage = part.intact is not None and not ffmpeg.installed()
+    source = written(
+        path, part.intact if part.intact and drops_damage else part.pieces, scratch / "part"
+    )
+    if part.intact is None or drops_damage:
         with suppress(UnknownFormatError):
             return _add_file(audio, Decoder(source, path), part.delay) and not part.damaged
     tracks, target = ffmpeg.tracks_of(source, path), scratch / "track.wav"

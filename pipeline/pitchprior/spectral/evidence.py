@@ -13,6 +13,7 @@ from pitchprior.spectral.settings import Factorisation
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
 _KNEE = 1 / 0.01  # magnitudes this far below the local level count as nothing
+_FALL_UNIT = 1600  # of the summed fall, which networks since version 1 expect
 _STRONG = 3.0  # compressed activation at which a key may sound without an onset
 _CANDIDATE = 1.6  # and at which it may have one
 _RESTRUCK = 0.2  # mean rise of a key's partials in the short window, in nepers
@@ -69,7 +70,7 @@ class Evidence:
             level[:, 0],
             total.sum(axis=1) / 30,
             found.noise.sum(axis=1) / 10,
-            fall.sum(axis=1) / 1600,
+            fall.sum(axis=1) / _FALL_UNIT,
             found.pitched[RISE].sum(axis=1) / 30,
             flux[:, :40].mean(axis=1) / 5,
             flux[:, 40:].mean(axis=1),

@@ -34,7 +34,7 @@ class Series:
 
     def frequencies(self) -> Array:
         """[keys, PARTIALS] in Hz."""
-        first = 440 * 2 ** ((KEYS - 69 + self.cents / 100) / 12)
+        first = pitch_to_hz(KEYS + self.cents / 100)
         return first[:, None] * stretched(self.inharmonicity, PARTIALS)
 
 

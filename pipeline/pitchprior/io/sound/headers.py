@@ -32,16 +32,20 @@ def read_claims(path: Path) -> Claims:
                 return _aiff_claims(file)
         except struct.error:
             return Claims()
-        if start[:3] == b"ID3":
-            file.seek(10 + sum(byte << 7 * i for i, byte in enumerate(start[9:5:-1])))
-        else:
-            file.seek(0)
+        file.seek(id3_bytes(start))
         first = file.read(2048)
         file.seek(max(0, file.seek(0, io.SEEK_END) - _ID3V1_BYTES))
         if first.startswith(b"fLaC") and file.read(3) == b"TAG":
             return Claims(trailer=_ID3V1_BYTES)
     is_mp3 = first[:1] == b"\xff" or (start[:3] == b"ID3" and not first.startswith(b"fLaC"))
     return Claims(uncounted_mp3=is_mp3 and b"Xing" not in first and b"Info" not in first)
+
+
+def id3_bytes(start: bytes) -> int:
+    """The size of the ID3 tag that begins with `start`, or 0 if none does."""
+    if start[:3] != b"ID3":
+        return 0
+    return 10 + sum((byte & 127) << 7 * i for i, byte in enumerate(start[6:10][::-1]))
 
 
 def _wav_claims(file: BinaryIO) -> Claims:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from pitchprior.io.sound.headers import id3_bytes
 from pitchprior.io.sound.parts import Content, Part
 
 _KILOBITS = {  # by whether it is MPEG-1, and by layer
@@ -97,10 +98,8 @@ def _frame(header: bytes) -> _Frame | None:
 
 
 def _after_tags(content: Content, at: int) -> int:
-    while content[at : at + 3] == b"ID3":
-        at += 10 + sum(
-            (byte & 127) << 7 * i for i, byte in enumerate(content[at + 6 : at + 10][::-1])
-        )
+    while size := id3_bytes(content[at : at + 10]):
+        at += size
     return at
 
 
