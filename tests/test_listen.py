@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 
 from pitchprior import Listener, Note, PitchpriorError, read_notes
+from pitchprior.core import stopping
 from pitchprior.core.synthesis import render
 from pitchprior.io.streams import devices
 from pitchprior.io.streams.choosing import chosen
@@ -259,3 +260,17 @@ def test_a_number_or_a_whole_name_wins_over_a_part_of_one():
     assert [chosen(wanted, names, "device") for wanted in ("1", "Mic", "LI")] == [1, 1, 4]
     with pytest.raises(PitchpriorError, match=r"0 \(Mic 1\), 1 \(Mic\)"):
         chosen("mic", names, "device")
+
+
+def test_a_signal_lets_work_finish_unless_it_is_repeated_later(monkeypatch):
+    clock, done = [1.0], []
+    monkeypatch.setattr(stopping, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with stopping.Stop() as stop:
+        for item in stop.until(count()):
+            signal.raise_signal(signal.SIGINT)
+            signal.raise_signal(signal.SIGTERM)
+            done.append(item)
+        clock[0] += 2
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+    assert done == [0]

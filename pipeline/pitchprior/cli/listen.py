@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pitchprior.cli.options import add_finding_options, between
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.stopping import Stop
 from pitchprior.io.limits import MAX_RATE_HZ, MIN_RATE_HZ
 
 _PIPED_RATE = 16_000
@@ -64,21 +65,21 @@ def _run(given: argparse.Namespace) -> int:
     if given.piped and given.device:
         raise PitchpriorError("both - and --device are given. Choose one input.")
     instrument = Instrument.load(given.instrument) if given.instrument else None
-    with ExitStack() as stack:
+    with Stop() as stop, ExitStack() as stack:
         sinks = [stack.enter_context(saved(given.output, given.overwrite))] if given.output else []
         if given.midi_out is not None:
             sinks.append(stack.enter_context(midi_port(given.midi_out)))
-        source = stack.enter_context(
+        stream = stack.enter_context(
             standard_input(given.rate or _PIPED_RATE)
             if given.piped
             else sound_device(given.device, given.rate)
         )
         pitch_range = (given.min_pitch, given.max_pitch)
         listener = Listener(
-            source.rate, instrument, pitch_range=pitch_range, sensitivity=given.sensitivity
+            stream.rate, instrument, pitch_range=pitch_range, sensitivity=given.sensitivity
         )
-        print(f"Listening to {source.name} at {source.rate} Hz. Ctrl-C stops.", file=sys.stderr)
-        listen(source, listener, [*sinks, printed()])
+        print(f"Listening to {stream.name} at {stream.rate} Hz. Ctrl-C stops.", file=sys.stderr)
+        listen(stream, listener, [*sinks, printed()], stop)
     return 0
 
 

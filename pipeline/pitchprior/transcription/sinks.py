@@ -60,8 +60,8 @@ def saved(path: Path, overwrite: bool) -> Iterator[Sink]:
         yield take.add
         complete = True
     finally:
-        if complete or take.ended:
-            _save(path, sorted(take.ended))
+        if (notes := take.notes()) or complete:
+            _save(path, notes)
 
 
 def _save(path: Path, notes: list[Note]) -> None:

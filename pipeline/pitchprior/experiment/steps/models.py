@@ -73,7 +73,7 @@ def _live(recording: Recording, instrument: Instrument, model: specs.LiveModel) 
         for name, percent in (("delay_median_ms", 50), ("delay_p95_ms", 95))
         if delays_ms
     }
-    return Estimate(sorted(take.ended), model.settings(), figures=delays)
+    return Estimate(take.notes(), model.settings(), figures=delays)
 
 
 def _own(recording: Recording, instrument: Instrument, model: specs.OwnModel) -> list[Note]:

@@ -10,7 +10,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import muted_stderr, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io.streams.choosing import chosen
-from pitchprior.io.streams.source import Source
+from pitchprior.io.streams.stream import Stream
 
 _OR_PIPE = "or pipe raw PCM to `pitchprior listen -`"
 _BLOCKS_PER_S = 100
@@ -41,7 +41,7 @@ def input_devices() -> dict[int, str]:
 
 
 @contextmanager
-def sound_device(wanted: str | None, rate: int | None) -> Iterator[Source]:
+def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
     """By default the system's input, at its own rate. Its first two channels are heard."""
     library, names = _library(), input_devices()
     if not names:
@@ -73,7 +73,7 @@ def sound_device(wanted: str | None, rate: int | None) -> Iterator[Source]:
             "Close what else uses it, or choose another --rate or --device."
         ) from error
     try:
-        yield Source(name, hz, _blocks(queue, name), clocked=True)
+        yield Stream(name, hz, _blocks(queue, name), clocked=True)
     finally:
         with muted_stderr():
             stream.close()

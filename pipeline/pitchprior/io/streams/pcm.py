@@ -11,7 +11,7 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.io.streams.source import Source
+from pitchprior.io.streams.stream import Stream
 
 _NAME = "standard input"
 _HEADERS = (b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS", b"ID3\x02", b"ID3\x03", b"ID3\x04")
@@ -20,10 +20,10 @@ _LONGEST_S = 0.05  # of a block, so that a backlog does not hold up its first ev
 
 
 @contextmanager
-def standard_input(rate: int) -> Iterator[Source]:
+def standard_input(rate: int) -> Iterator[Stream]:
     if sys.stdin is None or sys.stdin.isatty():
         raise _refused("no audio is piped to it", rate)
-    yield Source(_NAME, rate, _blocks(cast(BufferedIOBase, sys.stdin.buffer), rate))
+    yield Stream(_NAME, rate, _blocks(cast(BufferedIOBase, sys.stdin.buffer), rate))
 
 
 def _blocks(stream: BufferedIOBase, rate: int) -> Iterator[Array]:

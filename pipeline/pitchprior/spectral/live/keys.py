@@ -17,7 +17,7 @@ from pitchprior.spectral.settings import Live
 from pitchprior.spectral.sounding import STRIDE
 
 _SHORTEST_REPEAT = 3.0  # frames
-_REVIEWED = -1.0  # the screen's log odds
+_REVIEWED = -1.0  # the screen's log odds; below, the review seldom agrees, and costs time
 _SHORTEST, _JUDGED_FROM = 0.5, 3  # frames of a note
 _GONE = 1e-4  # of its peak; a note ends there, whatever the network says
 _MOST_FOUND = 1000  # notes whose moment is remembered
@@ -40,7 +40,7 @@ class Keys:
         self._decision, self._settings = decision, settings
         self._held: dict[int, _Held] = {}  # by row
         self._starts, self._ends = np.full(len(KEYS), -np.inf), np.zeros(len(KEYS))  # the latest
-        self._found: Array = np.zeros(0)
+        self._found: Array = np.zeros(0)  # the frames at which the last notes were found
 
     def decide(self, evidence: LiveEvidence, now: int) -> list[Event]:
         return [*self._started(evidence, now), *self._ended(evidence, now)]
@@ -64,20 +64,10 @@ class Keys:
         events = []
         for index in sure[np.argsort(-ages[sure], kind="stable")]:
             row, start = int(found.rows[new[index]]), now - float(ages[index])
-            if start - self._starts[row] <= _SHORTEST_REPEAT:
-                continue
-            if start < _OPENING and KEYS[row] in _HUM:
-                continue
-            if row in self._held:
-                events.append(self._off(row, start, now))
-            self._starts[row], start = start, max(start, self._ends[row])
-            gain = np.exp(loudness[index]) * evidence.level[0] / evidence.typical[0]
-            velocity = velocity_of(float(gain * evidence.templates.loudness[row]))
-            since = range(min(int(now - start), AGES[-1]) + 1)
-            peak = max(evidence.table("total", earlier)[0, row] for earlier in since)
-            self._held[row] = _Held(start, velocity, peak)
-            self._found = np.append(self._found[-_MOST_FOUND:], now)
-            events.append(Event("on", int(KEYS[row]), _seconds(start), _seconds(now), velocity))
+            hums = start < _OPENING and KEYS[row] in _HUM
+            if start - self._starts[row] > _SHORTEST_REPEAT and not hums:
+                events += [self._off(row, start, now)] if row in self._held else []
+                events.append(self._on(evidence, row, start, now, loudness[index]))
         return events
 
     def _ended(self, evidence: LiveEvidence, now: int) -> list[Event]:
@@ -90,12 +80,24 @@ class Keys:
         rows = np.array(list(judged))
         starts, peaks = np.transpose([(held.start, held.peak) for held in judged.values()])
         features = sounding_features(
-            evidence, 0 * rows, rows, starts - now, peaks, self._found - now
+            evidence, np.zeros_like(rows), rows, starts - now, peaks, self._found - now
         )
         logits, since = self._decision.sounding(features).T
         ended = (sigmoid(logits) > self._settings.end_threshold) | (total[rows] < _GONE * peaks)
         ends = np.clip(now - END_UNIT * since.astype(float), starts + 2, now)
         return [self._off(int(row), end, now) for row, end in zip(rows[ended], ends[ended])]
+
+    def _on(
+        self, evidence: LiveEvidence, row: int, start: float, now: int, loudness: float
+    ) -> Event:
+        self._starts[row], start = start, max(start, self._ends[row])
+        gain = np.exp(loudness) * evidence.level[0] / evidence.typical[0]
+        velocity = velocity_of(float(gain * evidence.templates.loudness[row]))
+        since = range(min(int(now - start), AGES[-1]) + 1)
+        peak = max(evidence.table("total", earlier)[0, row] for earlier in since)
+        self._held[row] = _Held(start, velocity, peak)
+        self._found = np.append(self._found[-_MOST_FOUND:], now)
+        return Event("on", int(KEYS[row]), _seconds(start), _seconds(now), velocity)
 
     def _off(self, row: int, end: float, now: float) -> Event:
         held = self._held.pop(row)

@@ -1,5 +1,9 @@
 """Onsets of the last moments. A small network screens every key, and names the times at which it
-may have been struck. A larger one reviews each, on what has been heard since."""
+may have been struck. A larger one reviews each, on what has been heard since.
+
+The review gives the log odds of an onset, how much older it is than the candidate's whole frames,
+and the log of the note's coming peak over the level.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What the live network that ends notes is told."""
+"""What the live network that ends notes is told. It gives the log odds of an end, and its age."""
 
 import numpy as np
 

@@ -7,7 +7,7 @@ from pitchprior.core.arrays import Array
 
 
 @dataclass(frozen=True)
-class Source:
+class Stream:
     name: str
     rate: float  # Hz
     blocks: Iterator[Array]  # each as soon as it has come
