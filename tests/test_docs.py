@@ -3,6 +3,7 @@
 Blocks marked `bash` need a cluster, an installation or a server; other tests cover their paths.
 """
 
+import json
 import pkgutil
 import re
 
@@ -11,7 +12,7 @@ import yaml
 
 from pitchprior import Note
 from pitchprior.io.writers import write_notes
-from support import DUET, ROOT, Project, play
+from support import DUET, ROOT, Project, ffmpeg, play
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -65,6 +66,15 @@ def test_transcribing_page(project):
     write_notes(project.folder / "piece.csv", DUET)
     assert "| piece | 100.0" in run_page(project, "transcribing.md")
     assert project.run("python", "-c", blocks("transcribing.md", "python")[0]).endswith("100.0\n")
+
+
+def test_listening_page(project):
+    ffmpeg("-version")
+    play(project.folder / "piece.wav", DUET)
+    events = [json.loads(line) for line in re.findall(r"{.*", run_page(project, "listening.md"))]
+    shown = json.loads(blocks("listening.md", "json")[0].splitlines()[0])
+    assert len(events) == 2 * len(DUET) and list(events[0]) == list(shown)
+    assert project.run("python", "-c", blocks("listening.md", "python")[0]).startswith("on 60 ")
 
 
 @pytest.mark.parametrize(
