@@ -30,21 +30,23 @@ def write_midi(
     """One track. `bpm` sets the bar lines only: times in seconds do not depend on it."""
     tempo = mido.bpm2tempo(bpm)
     events = sorted(_events(notes, contours, _TICKS_PER_BEAT * 1e6 / tempo))
-    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=tempo)])
+    track = _messages(events, tempo, program, bool(contours))  # a list of an hour's takes 20 MB
+    with atomic(path) as scratch:
+        mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)
+
+
+def _messages(events: list[Event], tempo: int, program: int, bent: bool) -> Iterator[mido.Message]:
+    yield mido.MetaMessage("set_tempo", tempo=tempo)
     for channel in sorted({0, *(event[2] for event in events)}):
-        track.append(mido.Message("program_change", channel=channel, program=program))
-        for control, value in _BEND_RANGE if contours else ():
-            track.append(
-                mido.Message("control_change", channel=channel, control=control, value=value)
-            )
+        yield mido.Message("program_change", channel=channel, program=program)
+        for control, value in _BEND_RANGE if bent else ():
+            yield mido.Message("control_change", channel=channel, control=control, value=value)
     previous = 0
     for tick, kind, channel, value, pitch in events:
         name = ("note_off", "pitchwheel", "note_on")[kind]
         fields = {"pitch": value} if kind == _BEND else {"note": pitch, "velocity": value}
-        track.append(mido.Message(name, True, channel=channel, time=tick - previous, **fields))
+        yield mido.Message(name, True, channel=channel, time=tick - previous, **fields)
         previous = tick
-    with atomic(path) as scratch:
-        mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)
 
 
 def _events(
