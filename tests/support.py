@@ -148,6 +148,7 @@ class Project:
             write_notes(self.folder / f"own/{name}/{piece}.csv", melody(seed))
         with self.params() as params:
             params["datasets"] = {name: {"folder": f"own/{name}"}}
+            params["calibration"]["least_remixes"] = 3
 
     def own_library(self):
         """Replace the link by a copy that can be edited, as a clone has."""

@@ -76,7 +76,9 @@ def test_lite_finds_the_same_notes_on_numpy_2(lite, cli, tmp_path):
         "import numpy, pitchprior; from pitchprior import *; print(numpy.__version__, pitchprior)"
     )
     assert re.match(r"[2-9]\..*site-packages", lite("-c", facts))
-    write_notes(play(tmp_path / "learn/a.wav", melody(0)).with_suffix(".csv"), melody(0))
+    lesson = melody(0, seconds=5)  # just enough notes to teach the networks
+    assert len(lesson) > 20
+    write_notes(play(tmp_path / "learn/a.wav", lesson).with_suffix(".csv"), lesson)
     piece = play(tmp_path / "piece.flac", melody(1))
     for name, run in (("lite", partial(lite, "-m", "pitchprior")), ("full", cli)):
         instrument, extras = tmp_path / f"{name}.json", ["--plot"] * (name == "lite")

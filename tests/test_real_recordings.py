@@ -8,6 +8,7 @@ import soundfile
 from benchmarks.cells import Trial
 
 import pitchprior
+from pitchprior.calibration import learn
 from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting import paper
@@ -80,8 +81,9 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
         ("quartet", 88.5, 89.7),
     ],
 )
-def test_whole_pieces(name, note_floor, frame_floor):
+def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
     mirrored(name)
+    monkeypatch.setattr(learn, "teach_live", lambda *_: None)  # a third of the time, and not used
     with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
         metrics = Trial.of({"data": name, "model": "spectral"}).metrics
     assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor

@@ -31,6 +31,7 @@ _REACH = 4  # frames between an onset and a candidate that stands for it
 _YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
 _PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees it whole
 _SOUNDING_SHARE = 0.08  # of a note's frames
+_FOUND = 3  # frames after its start, at which a note is typically found
 _AFTER_END, _LATEST_END = 40, 15  # frames
 
 
@@ -46,25 +47,24 @@ def teach_live(
     shares: tuple[float, float] = (1, 1),
 ) -> Decision:
     """Continue from a decision, or begin anew behind a screen. The screen stays as it is."""
-    first = start if isinstance(start, Decision) else (start, *_SIZES[1:])
+    screen, review, sounding = start if isinstance(start, Decision) else (start, *_SIZES[1:])
 
     def examples(lesson: Lesson) -> tuple[Examples, Examples]:
         heard = _heard(lesson)
         return _review_examples(*heard, screen), _sounding_examples(*heard)
 
-    screen = start.screen if isinstance(start, Decision) else start
     reviewed, sounded = zip(*progress(parallel_map(examples, lessons), "listen"))
-    review = taught(first[1], reviewed, 1, schedule, shares[0])
-    return Decision(screen, review, taught(first[2], sounded, 1, schedule, shares[1]))
+    return Decision(
+        screen,
+        taught(review, reviewed, 1, schedule, shares[0]),
+        taught(sounding, sounded, 1, schedule, shares[1]),
+    )
 
 
 def _heard(lesson: Lesson) -> tuple[LiveEvidence, Spans, Generator]:
     evidence = LiveEvidence.of(lesson.clip.samples, lesson.templates)
-    return (
-        evidence,
-        lesson.spans(),
-        np.random.default_rng([evidence.frames, len(lesson.clip.notes)]),
-    )
+    random = np.random.default_rng([evidence.frames, len(lesson.clip.notes)])
+    return evidence, lesson.spans(), random
 
 
 def _past(distances: Array) -> Array:
@@ -108,15 +108,15 @@ def _sounding_examples(evidence: LiveEvidence, spans: Spans, random: Generator) 
     """Whether a note has ended, and how long ago. It is followed until its key is struck again."""
     places, struck_again = [np.zeros((5, 0))], np.full(len(KEYS), np.inf)
     for row, start, end in sorted(spans, key=lambda span: -span[1]):
-        stop = min(end + _AFTER_END, struck_again[row] + 3, evidence.frames)
+        stop = min(end + _AFTER_END, struck_again[row] + _FOUND, evidence.frames)
         struck_again[row] = start
-        frames = np.arange(int(start) + 3, int(stop))
+        frames = np.arange(int(start) + _FOUND, int(stop))
         if start > 0 and len(frames):
             peaks = np.maximum.accumulate(evidence.table("total")[frames, row])
             drawn = random.random(len(frames)) < _SOUNDING_SHARE
             places.append(np.array(np.broadcast_arrays(frames, row, start, end, peaks))[:, drawn])
     frames, rows, starts, ends, peaks = np.hstack(places)
-    found = np.sort([start + random.uniform(2, 5) for _, start, _ in spans])
+    found = np.sort([start + _FOUND + random.uniform(-1, 2) for _, start, _ in spans])
     features = sounding_features(
         evidence, frames.astype(int), rows.astype(int), starts, peaks, found
     )

@@ -15,7 +15,7 @@ from pitchprior.spectral.model import Model, live_decision
 
 class LiveEngine:
     def __init__(self, model: Model, rate: float) -> None:
-        self._rate, self._adapts = rate, model.settings.adaptation.enabled
+        self._rate, self._adapts = float(rate), model.settings.adaptation.enabled
         self._tuning, self._timbre = Tuning(model, rate), Timbre(model)
         self._windows = Windows(rate)
         self._evidence = LiveEvidence(
@@ -57,7 +57,7 @@ class LiveEngine:
         events = self._keys.decide(self._evidence, self._frame)
         if self._adapts:
             self._timbre.add(spectra.long[0] / self._evidence.typical[0], events)
-            if self._frame % TIMBRE_FRAMES == 1 < self._frame:  # not in a frame that tunes
+            if self._frame % TIMBRE_FRAMES == 1 and self._frame > 1:  # not in a frame that tunes
                 self._evidence.use(self._timbre.learn(self._frame * HOP_S))
         return events
 
