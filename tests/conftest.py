@@ -19,6 +19,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+SLOW = {"test_pipeline", "test_real_recordings", "test_trust", "test_docs", "test_sweeps"}
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no worker waits for another at the end."""
+    items.sort(key=lambda item: item.path.stem not in SLOW)
 
 
 @pytest.fixture
