@@ -108,19 +108,18 @@ def _add_file(audio: Audio, decoder: Decoder, delay: int = 0) -> bool:
 
 
 def _from_array(samples: Array, rate: float | None) -> Audio:
-    name = _ARRAY
     if rate is None:
-        raise PitchpriorError(f"{name} has no sample rate. Pass `rate` in Hz.")
+        raise PitchpriorError(f"{_ARRAY} has no sample rate. Pass `rate` in Hz.")
     frames = _with_channels(samples)
     if frames.shape[1] > len(frames):  # librosa puts channels first
         frames = frames.T
-    check_shape(name, rate, frames.shape[1], len(frames))
+    check_shape(_ARRAY, rate, frames.shape[1], len(frames))
 
     def blocks() -> Iterable[Array]:
         for start in range(0, len(frames) if frames.size else 0, _ARRAY_BLOCK):
             yield _as_floats(frames[start : start + _ARRAY_BLOCK])
 
-    audio = Audio(name, rate)
+    audio = Audio(_ARRAY, rate)
     _add_mono(audio, blocks, rate, frames.shape[1])
     return audio
 

@@ -7,6 +7,7 @@ from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.evidence import Evidence
 from pitchprior.spectral.features import CONTEXT, RIVALS
+from pitchprior.spectral.layout import MARGIN
 from pitchprior.spectral.network import Network, sigmoid
 
 ONSET = np.dtype(
@@ -15,9 +16,8 @@ ONSET = np.dtype(
 WEAKEST = 0.02  # probability
 REACH = 5  # frames between an onset and a candidate that may stand for it
 ROW_SPAN = 1e8  # more frames than any recording has
-_SHORTEST_REPEAT = 3.0  # frames
+SHORTEST_REPEAT = 3.0  # frames
 _PEAK_FRAMES = np.arange(1, 7)
-_MARGIN = -min(RIVALS)
 _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
 
 
@@ -42,9 +42,9 @@ class Screened:
 
     def _company(self, length: int, chances: Array) -> list[Array]:
         """The chances of other onsets: on rival keys now, on near keys in time, and on any key."""
-        roll = np.zeros((length + 2 * CONTEXT, len(KEYS) + 2 * _MARGIN), np.float32)
+        roll = np.zeros((length + 2 * CONTEXT, len(KEYS) + 2 * MARGIN), np.float32)
         frames = (self.frames + np.round(self.shifts).astype(int) + CONTEXT)[:, None]
-        rows = self.rows[:, None] + _MARGIN
+        rows = self.rows[:, None] + MARGIN
         roll[frames, rows] = chances[:, None]
         near, others = running_max(roll, 2), np.log1p(roll.sum(axis=1))
         return [
@@ -82,7 +82,7 @@ def sort_keys(onsets: Array) -> Array:
 
 def _single(keys: Array, chances: Array) -> Array:
     order = np.argsort(keys, kind="stable")
-    close, later_wins = np.diff(keys[order]) < _SHORTEST_REPEAT, np.diff(chances[order]) > 0
+    close, later_wins = np.diff(keys[order]) < SHORTEST_REPEAT, np.diff(chances[order]) > 0
     beaten = np.zeros(len(keys), bool)
     beaten[:-1] |= close & later_wins
     beaten[1:] |= close & ~later_wins

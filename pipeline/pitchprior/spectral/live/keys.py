@@ -13,10 +13,10 @@ from pitchprior.spectral.live.onsets import AGES, Candidates
 from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
 from pitchprior.spectral.model import Decision
 from pitchprior.spectral.network import sigmoid
+from pitchprior.spectral.onsets import SHORTEST_REPEAT
 from pitchprior.spectral.settings import Live
 from pitchprior.spectral.sounding import STRIDE
 
-_SHORTEST_REPEAT = 3.0  # frames
 _REVIEWED = -1.0  # the screen's log odds; below, the review seldom agrees, and costs time
 _SHORTEST, _JUDGED_FROM = 0.5, 3  # frames of a note
 _GONE = 1e-4  # of its peak; a note ends there, whatever the network says
@@ -51,7 +51,7 @@ class Keys:
     def _started(self, evidence: LiveEvidence, now: int) -> list[Event]:
         found = Candidates(evidence, self._decision.screen, _NOW)
         new = np.flatnonzero(
-            (now - found.ages - self._starts[found.rows] > _SHORTEST_REPEAT - 1)
+            (now - found.ages - self._starts[found.rows] > SHORTEST_REPEAT - 1)
             & (found.logits > _REVIEWED)
         )
         if not new.size:
@@ -65,7 +65,7 @@ class Keys:
         for index in sure[np.argsort(-ages[sure], kind="stable")]:
             row, start = int(found.rows[new[index]]), now - float(ages[index])
             hums = start < _OPENING and KEYS[row] in _HUM
-            if start - self._starts[row] > _SHORTEST_REPEAT and not hums:
+            if start - self._starts[row] > SHORTEST_REPEAT and not hums:
                 events += [self._off(row, start, now)] if row in self._held else []
                 events.append(self._on(evidence, row, start, now, loudness[index]))
         return events
