@@ -83,6 +83,9 @@ waveform:
     points: null                 # of Gauss-Hermite, per latent; null is the fast solver's rules
     whiten: true                 # q's variables, which makes L-BFGS converge sooner
     train_activation: false      # the variance and length-scale of g, along with q
+    activation_order: 0.5        # of g's Matérn kernel; 1.5 cannot be trained
+    start_at_samples: false      # true starts each w's mean at the audio, and not at zero
+    link_of_mean: false          # true takes φ to be the link of g's mean, and not E[φ]
 
 decision:              # levels are in dB against the peak of a typical note
   reads: source        # the level of φ w; or activation: φ itself, under the threshold alone

@@ -9,7 +9,8 @@ from pitchprior import gp
 from pitchprior.core.kernel import Kernel
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.marginal import gpflow, regression, tf
-from pitchprior.gp.window import WindowFit
+from pitchprior.gp.projection import DenseProjection, InducingGrid, ToeplitzProjection
+from pitchprior.gp.window import ActivationPrior, WindowBound, WindowModel
 from pitchprior.learners import ml, tm
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.models import Problem
@@ -125,45 +126,76 @@ def test_lbfgs_raises_the_bound_and_finds_the_sounding_source(model):
     assert posterior.sources[0].std() > 5 * posterior.sources[1].std()
 
 
-@pytest.mark.parametrize("whiten", [False, True])
-@pytest.mark.parametrize("link", ["sigmoid", "softmax"])
-def test_the_quick_window_equals_the_dense_model_under_the_authors_quadrature(link, whiten):
-    random = np.random.default_rng(0)
-    quick, dense = (
-        WindowFit(
-            *(60, RATE, link, tuple(two_kernels())),
-            inducing_every=10,
-            iterations=1,
-            noise_variance=0.1,
-            points=5,
-            joint=joint,
-            whiten=whiten,
-            activation_prior=(0.4, 0.01),
-            train_activation=True,
-        )
-        for joint in (False, True)
+@pytest.mark.parametrize("seed", range(12))
+def test_products_by_fft_equal_those_by_the_matrix(seed):
+    random = np.random.default_rng(seed)
+    spacing = int(random.integers(10, 16))
+    length = spacing * int(random.integers(1, 9)) + [0, 1, 2, 7][seed % 4]
+    grid = InducingGrid(length, spacing, RATE)
+    by_lag = two_kernels(ORDERS[seed % 3])[0].covariance(
+        np.arange(grid.period * spacing + 1) / RATE
     )
-    for ours, theirs in zip(quick.variables, dense.variables):
-        theirs.assign(ours.assign_add(0.1 * random.normal(size=ours.shape)))
-    samples = quick.samples.assign(random.normal(size=(60, 1)))
-    with tf.GradientTape(persistent=True) as tape:
-        found, expected = quick.elbo(), dense.model.elbo((dense.times, samples))
-    assert float(found) == pytest.approx(float(expected), rel=1e-3)  # GPflow adds a jitter
-    for ours, theirs in zip(quick.variables, dense.variables):
-        slope = tape.gradient(expected, theirs).numpy()
-        np.testing.assert_allclose(
-            tape.gradient(found, ours), slope, atol=2e-3 * np.abs(slope).max()
+    fast, slow = ToeplitzProjection(by_lag, grid), DenseProjection(by_lag, grid)
+    size = len(grid.points)
+    weights, spread = random.normal(size=size), random.normal(size=(size, size))
+    np.testing.assert_allclose(fast.apply(weights, spread), slow.apply(weights, spread), atol=1e-10)
+    upstream = *random.normal(size=(2, length)), spread
+    for found, expected in zip(fast.gradients(*upstream), slow.gradients(*upstream)):
+        np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("link", "whiten", "activation"),
+    [
+        ("sigmoid", False, ActivationPrior(0.4, 0.01, trained=True)),  # as in the recipe
+        ("softmax", False, ActivationPrior(0.4, 0.01, trained=True)),
+        ("sigmoid", True, ActivationPrior(0.4, 0.01, trained=True)),
+        ("sigmoid", False, ActivationPrior(3.0, 0.002, order=1.5)),
+        ("softmax", True, ActivationPrior(3.0, 0.1, order=1.5)),  # too smooth for the FFT
+    ],
+)
+def test_the_fast_bound_and_its_gradient_equal_those_of_gpflows_dense_model(
+    link, whiten, activation
+):
+    random, grid = np.random.default_rng(0), InducingGrid(64, 10, RATE)
+    times, samples = np.arange(64)[:, None] / RATE, random.normal(size=64)
+    fast = WindowBound(WindowModel(grid, link, 2, activation, 0.1, False, 5, whiten))
+    vector = tf.Variable(fast.start() + 0.1 * random.normal(size=fast.start().shape))
+    matern = gpflow.kernels.Matern12 if activation.order == 0.5 else gpflow.kernels.Matern32
+    likelihood = LIKELIHOODS[link](2, 0.1, joint_points=5)  # the authors' quadrature
+    with gpflow.config.as_context(gpflow.config.Config(jitter=1e-12)):
+        found, gradient, *_ = fast(vector.numpy(), samples, fast.priors(two_kernels()))
+        points = times[grid.points]
+        dense = gp.ModulatedGP(
+            [(gp.MaternSpectralMixture.from_kernel(kernel), points) for kernel in two_kernels()],
+            [(matern(), points) for _ in range(likelihood.latent_dim - 2)],
+            likelihood,
+            whiten=whiten,
         )
+        with tf.GradientTape() as tape:
+            posteriors, priors = fast.unpack(vector)
+            for latent, q in zip([*dense.components, *dense.activations], posteriors):
+                latent.q_mu, latent.q_sqrt = q.mean[:, None], q.root[None]
+            for latent, prior in zip(dense.activations, priors):
+                latent.kernel.variance, latent.kernel.lengthscales = prior
+            expected = dense.elbo((times, samples[:, None]))
+    assert found == pytest.approx(float(expected), rel=1e-7)
+    slope = tape.gradient(expected, vector).numpy()
+    np.testing.assert_allclose(gradient, slope, rtol=1e-5, atol=1e-7 * np.abs(slope).max())
 
 
-def test_marginal_likelihood_is_the_dense_normal_density():
-    kernel, segments = two_kernels()[0], np.random.default_rng(0).normal(size=(3, 40))
+@pytest.mark.parametrize("order", ORDERS)
+def test_marginal_likelihood_and_its_gradient_equal_those_of_gpflows_dense_model(order):
+    kernel, segments = two_kernels(order)[0], np.random.default_rng(0).normal(size=(3, 40))
     times = np.arange(40) / RATE
     covariance = kernel.covariance(times[:, None] - times) + 0.01 * np.eye(40)
-    expected = multivariate_normal(cov=covariance).logpdf(segments).sum()
-    assert float(regression(segments, RATE, kernel).log_marginal_likelihood()) == pytest.approx(
-        expected
-    )
+    model = regression(segments, RATE, kernel)
+    with tf.GradientTape(persistent=True) as tape:
+        found = model.log_marginal_likelihood()
+        expected = gpflow.models.GPR.log_marginal_likelihood(model)
+    assert float(found) == pytest.approx(multivariate_normal(cov=covariance).logpdf(segments).sum())
+    for variable in model.trainable_variables:
+        np.testing.assert_allclose(*(tape.gradient(y, variable) for y in (found, expected)), 1e-6)
 
 
 @pytest.mark.parametrize("order", [0.5, 2.5])

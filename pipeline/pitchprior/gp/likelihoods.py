@@ -1,6 +1,9 @@
 """Likelihoods of y = Σ_m φ_m(g) w_m + noise. The latents are ordered w_1 … w_M, then the g."""
 
 import abc
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import combinations, combinations_with_replacement
 
 import gpflow
 import numpy as np
@@ -14,6 +17,10 @@ from gpflow.utilities.parameter_or_function import (
 )
 
 from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
+from pitchprior.gp import softmax
+
+Columns = list[tf.Tensor]  # one for each latent or source
+Pairs = dict[tuple[int, int], tf.Tensor]  # by sources m ≤ n
 
 
 class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
@@ -43,6 +50,14 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
         """E[φ] as [..., M] and E[φ φᵀ] as [..., M, M], under independent normal g."""
 
+    def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
+        """`moments`, as a tensor per source and per pair: short last axes are slow to work on."""
+        first, second = self.moments(tf.stack(means, axis=-1), tf.stack(variances, axis=-1))
+        return tf.unstack(first, axis=-1), {(m, n): second[..., m, n] for m, n in self._pairs()}
+
+    def _pairs(self) -> Iterable[tuple[int, int]]:
+        return combinations_with_replacement(range(self.sources), 2)
+
     def _noise(self, X: TensorType) -> tf.Tensor:
         noise = evaluate_parameter_or_function(self.variance, X)
         return tf.broadcast_to(noise, tf.shape(X))
@@ -61,12 +76,14 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
         self, X: TensorType, Fmu: TensorType, Fvar: TensorType
     ) -> tuple[tf.Tensor, tf.Tensor]:
         count = self.sources
-        first, second = self.moments(Fmu[..., count:], Fvar[..., count:])
-        w = Fmu[..., :count]
-        products = w[..., :, None] * w[..., None, :] + tf.linalg.diag(Fvar[..., :count])
-        mean = tf.reduce_sum(first * w, axis=-1, keepdims=True)
-        square = tf.reduce_sum(second * products, axis=[-2, -1])[..., None]
-        return mean, square - mean**2 + self._noise(X)
+        means, variances = tf.unstack(Fmu, axis=-1), tf.unstack(Fvar, axis=-1)
+        first, second = self._moments_by_source(means[count:], variances[count:])
+        mean = tf.add_n([first[m] * means[m] for m in range(count)])
+        square = tf.add_n(
+            [second[m, m] * (tf.square(means[m]) + variances[m]) for m in range(count)]
+            + [2 * second[m, n] * means[m] * means[n] for m, n in combinations(range(count), 2)]
+        )
+        return mean[..., None], (square - tf.square(mean))[..., None] + self._noise(X)
 
     def _variational_expectations(
         self, X: TensorType, Fmu: TensorType, Fvar: TensorType, Y: TensorType
@@ -95,6 +112,16 @@ def _at_joint_nodes(mean: TensorType, variance: TensorType, points: int) -> tf.T
     return mean[..., None, :] + tf.sqrt(variance)[..., None, :] * joint_rule(mean.shape[-1], points)
 
 
+def _at_nodes(mean: tf.Tensor, variance: tf.Tensor, points: int) -> Columns:
+    """One latent at each of its Gauss-Hermite nodes."""
+    deviation = tf.sqrt(variance)
+    return [mean + node * deviation for node in hermite_rule(points)[0]]
+
+
+def _weighted(weights: Iterable[float], values: Iterable[tf.Tensor]) -> tf.Tensor:
+    return tf.add_n([weight * value for weight, value in zip(weights, values)])
+
+
 class SigmoidLikelihood(ModulatedLikelihood):
     """SIG: φ_m = sigmoid(g_m). E[φ] and E[φ²] are the 1-D quadratures of the paper's appendix."""
 
@@ -118,6 +145,17 @@ class SigmoidLikelihood(ModulatedLikelihood):
         values = self.link(mean[..., None] + tf.sqrt(variance)[..., None] * nodes)
         first, square = (tf.reduce_sum(v * weights, axis=-1) for v in (values, values**2))
         return first, tf.linalg.set_diag(first[..., :, None] * first[..., None, :], square)
+
+    def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
+        if type(self) is not SigmoidLikelihood:  # it may have moments of its own
+            return super()._moments_by_source(means, variances)
+        weights = hermite_rule(self._points)[1]
+        values = [[*map(tf.sigmoid, _at_nodes(*g, self._points))] for g in zip(means, variances)]
+        first = [_weighted(weights, each) for each in values]
+        squares = [_weighted(weights, map(tf.square, each)) for each in values]
+        return first, {
+            (m, n): squares[m] if m == n else first[m] * first[n] for m, n in self._pairs()
+        }
 
 
 class SoftmaxLikelihood(ModulatedLikelihood):
@@ -147,6 +185,33 @@ class SoftmaxLikelihood(ModulatedLikelihood):
         values = self.link(_at_joint_nodes(mean, variance, self._points))
         second = tf.matmul(values, values, transpose_a=True) / values.shape[-2]
         return tf.reduce_mean(values, axis=-2), second
+
+    def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
+        """On a product grid, φ_m = e_m / Σ e, and each e = exp(g) takes only `points` values."""
+        points = self._product_points
+        if not points or type(self) is not SoftmaxLikelihood:
+            return super()._moments_by_source(means, variances)
+        top = tf.stop_gradient(tf.reduce_max(tf.stack(means), axis=0))
+        powers = [tf.exp(_at_nodes(m - top, v, points)) for m, v in zip(means, variances)]
+        first, second = _softmax_moments(tf.reshape(tf.stack(powers), [len(means), points, -1]))
+        shaped = partial(tf.reshape, shape=tf.shape(top))
+        return [*map(shaped, tf.unstack(first))], {
+            (m, n): shaped(second[m, n]) for m, n in self._pairs()
+        }
+
+
+@tf.custom_gradient
+def _softmax_moments(powers: tf.Tensor) -> tuple[list[tf.Tensor], Callable[..., tf.Tensor]]:
+    """`softmax.moments` as an operation. In TensorFlow's own, the grid outgrows the cache."""
+    (latents, points, _), weights = powers.shape, hermite_rule(powers.shape[1])[1]
+    first, second = tf.numpy_function(softmax.moments, [powers, weights], [tf.float64] * 2)
+
+    def gradient(*upstream: tf.Tensor) -> tf.Tensor:
+        found = tf.numpy_function(softmax.gradient, [powers, weights, *upstream], tf.float64)
+        return tf.ensure_shape(found, [latents, points, None])
+
+    shapes = [latents - 1, None], [latents - 1, latents - 1, None]
+    return [tf.ensure_shape(*each) for each in zip((first, second), shapes)], gradient
 
 
 LIKELIHOODS = {"sigmoid": SigmoidLikelihood, "softmax": SoftmaxLikelihood}

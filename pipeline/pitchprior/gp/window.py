@@ -1,134 +1,184 @@
-"""L-BFGS on the GPflow model of one window, with regular inducing points."""
+"""The paper's inference: L-BFGS on the lower bound of one window.
 
-from collections.abc import Callable
+The bound is that of `ModulatedGP`, with evenly spaced inducing points. It is written as a function
+of one vector of parameters, so that windows can be fitted at once by one traced graph.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from threading import Lock
+from typing import NamedTuple
 
 import gpflow
 import numpy as np
 import tensorflow as tf
-from scipy.linalg import blas
+from scipy.optimize import minimize
+from tensorflow_probability import math as tfp_math
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
 from pitchprior.gp.kernels import MaternSpectralMixture
+from pitchprior.gp.latents import FixedPrior, MarkovPrior, Variational, fixed_marginals
 from pitchprior.gp.likelihoods import LIKELIHOODS
-from pitchprior.gp.model import ModulatedGP
+from pitchprior.gp.projection import InducingGrid
+from pitchprior.gp.threads import use_one_thread_per_operation
 
+use_one_thread_per_operation()
 _JOINT_POINTS = 5  # per dimension, as in the authors' code
-Marginals = Callable[[], tuple[tf.Tensor, tf.Tensor]]  # a latent's mean and variance by sample
+_building = Lock()  # so that threads do not each build the same graph or prior
 
 
-class WindowFit:
-    """The kernels are stationary, so windows of one length share the matrices and the graph."""
+@dataclass(frozen=True)
+class ActivationPrior:
+    """The Matérn kernel of each g."""
 
-    def __init__(
-        self,
-        length: int,
-        rate: int,
-        link: str,
-        kernels: tuple[Kernel, ...],
-        *,
-        inducing_every: int,
-        iterations: int,
-        noise_variance: float,
-        joint: bool,
-        points: int | None,  # of the Gauss-Hermite rule, for each g
-        whiten: bool,
-        activation_prior: tuple[float, float],  # a variance, and a length-scale in seconds
-        train_activation: bool,
-    ) -> None:
-        self.times = np.arange(length)[:, None] / rate
-        knots = self.times[np.unique([*range(0, length, inducing_every), length - 1])]
-        rule = {"joint_points": points or _JOINT_POINTS} if joint else {"product_points": points}
-        likelihood = LIKELIHOODS[link](len(kernels), noise_variance, **rule)
-        gates = range(likelihood.latent_dim - len(kernels))
-        self.model = model = ModulatedGP(
-            [(MaternSpectralMixture.from_kernel(kernel), knots) for kernel in kernels],
-            [(gpflow.kernels.Matern12(*activation_prior), knots) for _ in gates],
-            likelihood,
-            whiten=whiten,
+    variance: float
+    lengthscale_s: float
+    order: float = 0.5  # or 1.5
+    trained: bool = False  # its variance and length-scale, along with q; at order 0.5 only
+
+
+@dataclass(frozen=True)
+class WindowModel:
+    """All of a window's model but its samples and the kernels of its components."""
+
+    grid: InducingGrid
+    link: str  # a key of LIKELIHOODS
+    sources: int
+    activation: ActivationPrior
+    noise_variance: float
+    joint: bool  # Gauss-Hermite over all latents at once
+    points: int | None  # of the Gauss-Hermite rule, for each g
+    whiten: bool
+
+
+class WindowPosterior(NamedTuple):
+    mean: Array  # [samples, latents]: each w, then each g
+    variance: Array
+    bound: Array  # after each iteration, in nats per sample
+
+
+class WindowBound:
+    """The bound as a function of a vector of parameters.
+
+    The vector holds q's mean and the lower triangle of its root, for each w and then each g. If
+    they are trained, each g's variance and length-scale follow, before GPflow's softplus.
+    """
+
+    def __init__(self, model: WindowModel) -> None:
+        self._model, points = model, model.points
+        rule = (
+            {"joint_points": points or _JOINT_POINTS} if model.joint else {"product_points": points}
         )
-        trained = [p for f in [*model.components, *model.activations] for p in (f.q_mu, f.q_sqrt)]
-        for g in model.activations if train_activation else ():
-            trained += [g.kernel.variance, g.kernel.lengthscales]
-        self.variables = tuple(parameter.unconstrained_variable for parameter in trained)
-        self._start = [variable.numpy() for variable in self.variables]
-        self.samples = tf.Variable(np.zeros((length, 1)), trainable=False)
-        self._marginals = [_fixed_kernel(w, self.times) for w in model.components]
-        self._marginals += [_markov(g, self.times[:, 0], knots[:, 0]) for g in model.activations]
-        self._optimiser = gpflow.optimizers.Scipy()  # compiles the loss once, with tf.function
-        self._loss = lambda: -self.elbo()
-        self._iterations = iterations
+        self.likelihood = LIKELIHOODS[model.link](model.sources, model.noise_variance, **rule)
+        gpflow.set_trainable(self.likelihood, False)
+        self._gates = self.likelihood.latent_dim - model.sources
+        self._identity = tfp_math.fill_triangular_inverse(np.eye(len(model.grid.points))).numpy()
+        self._traced = tf.function(self._evaluate, autograph=False)
 
-    def predict_f(self) -> tuple[tf.Tensor, tf.Tensor]:
-        """The model's own at the window's times, but several times as fast."""
-        means, variances = zip(*(marginals() for marginals in self._marginals))
-        return tf.stack(means, axis=-1), tf.stack(variances, axis=-1)
+    def start(self, component_mean: Array | float = 0.0) -> Array:
+        """GPflow's start: a mean of zero, or `component_mean` for each w, and the identity."""
+        size, prior = len(self._model.grid.points), self._model.activation
+        means = [component_mean] * self._model.sources + [0.0] * self._gates
+        parts = [np.append(np.zeros(size) + mean, self._identity) for mean in means]
+        values = np.array([prior.variance, prior.lengthscale_s] * self._gates * prior.trained)
+        return np.concatenate([*parts, values + np.log(-np.expm1(-values))])
 
-    def elbo(self) -> tf.Tensor:
-        return self.model.bound_of((self.times, self.samples), *self.predict_f())
+    def unpack(self, vector: tf.Tensor) -> tuple[list[Variational], list[MarkovPrior]]:
+        """q of every latent, and the Matérn-1/2 prior of every g."""
+        size, prior = len(self._model.grid.points), self._model.activation
+        sizes = [size, len(self._identity)] * self.likelihood.latent_dim
+        *parts, raw = tf.split(vector, [*sizes, -1])
+        posteriors = [
+            Variational(mean, tfp_math.fill_triangular(root))
+            for mean, root in zip(parts[::2], parts[1::2])
+        ]
+        fixed = tf.constant([prior.variance, prior.lengthscale_s] * self._gates, tf.float64)
+        values = tf.unstack(tf.nn.softplus(raw) if prior.trained else fixed)
+        return posteriors, [MarkovPrior(*pair) for pair in zip(values[::2], values[1::2])]
 
-    def fit(self, samples: Array) -> tuple[Array, Array, Array]:
-        """The latents' means and variances, and the bound per sample after each iteration."""
-        self.samples.assign(samples[:, None])
-        for variable, value in zip(self.variables, self._start):
-            variable.assign(value)
-        bounds: list[float] = []
-        try:
-            result = self._optimiser.minimize(
-                self._loss,
-                self.variables,
-                callback=lambda intermediate_result: bounds.append(-intermediate_result.fun),
-                options={"maxiter": self._iterations},
-            )
-        except tf.errors.InvalidArgumentError as error:
-            raise ArithmeticError("a covariance matrix is not positive definite") from error
-        bounds += [-result.fun] * (self._iterations - len(bounds))
-        mean, variance = self.predict_f()
-        return mean.numpy(), variance.numpy(), np.array(bounds) / len(samples)
+    def __call__(
+        self, vector: Array, samples: Array, priors: Sequence[FixedPrior]
+    ) -> tuple[float, Array, Array, Array]:
+        """The bound, its gradient, and the latents' means and variances."""
+        prior_ids = np.array([id(prior) for prior in priors])
+        with tf.experimental.function_executor_type("SINGLE_THREADED_EXECUTOR"):
+            bound, gradient, mean, variance = self._traced(vector, samples, prior_ids)
+        return float(bound), gradient.numpy(), mean, variance
+
+    def _evaluate(
+        self, vector: tf.Tensor, samples: tf.Tensor, prior_ids: tf.Tensor
+    ) -> tuple[tf.Tensor, ...]:
+        grid = self._model.grid
+        with tf.GradientTape() as tape:
+            tape.watch(vector)
+            posteriors, markov = self.unpack(vector)
+            latents = [
+                fixed_marginals(*each, grid) for each in zip(posteriors, tf.unstack(prior_ids))
+            ]
+            latents += [
+                prior.marginals(q, grid, self._model.whiten)
+                for q, prior in zip(posteriors[len(latents) :], markov)
+            ]
+            mean = tf.stack([latent.mean for latent in latents], axis=-1)
+            variance = tf.stack([latent.variance for latent in latents], axis=-1)
+            times = np.arange(grid.length)[:, None] / grid.rate
+            fit = self.likelihood.variational_expectations(times, mean, variance, samples[:, None])
+            bound = tf.reduce_sum(fit) - tf.add_n([latent.divergence for latent in latents])
+        return bound, tape.gradient(bound, vector), mean, variance
+
+    def priors(self, kernels: Sequence[Kernel]) -> list[FixedPrior]:
+        """Of each w, and of each g unless it is Markov."""
+        smooth = [self._model.activation] * self._gates * (self._model.activation.order != 0.5)
+        return [
+            _fixed_prior(each, self._model.grid, self._model.whiten) for each in [*kernels, *smooth]
+        ]
 
 
-def _fixed_kernel(latent: gpflow.models.SVGP, times: Array) -> Marginals:
-    """The projection from the inducing points is computed once."""
-    projection, leftover = (each.numpy() for each in ModulatedGP.projection(latent, times))
-    projection = np.asfortranarray(projection)
-
-    def spread(root: Array) -> tuple[Array, Array]:
-        product = blas.dtrmm(1.0, root, projection, side=1, lower=1)
-        return np.einsum("nk,nk->n", product, product), product.T
-
-    @tf.custom_gradient
-    def explained(root: tf.Tensor) -> tuple[tf.Tensor, Callable[[tf.Tensor], tf.Tensor]]:
-        """diag(A L Lᵀ Aᵀ). It is most of the cost, and BLAS is quicker at it than TensorFlow."""
-        variance, product = tf.numpy_function(spread, [root], [tf.float64] * 2)
-
-        def pull(weights: Array, product: Array) -> Array:
-            return 2 * projection.T @ (product * weights).T
-
-        def gradient(weights: tf.Tensor) -> tf.Tensor:
-            return tf.reshape(tf.numpy_function(pull, [weights, product], tf.float64), root.shape)
-
-        return tf.reshape(variance, leftover.shape), gradient
-
-    constant = tf.constant(projection)
-    return lambda: ((constant @ latent.q_mu)[:, 0], leftover + explained(latent.q_sqrt[0]))
+_window_bound = lru_cache(maxsize=4)(WindowBound)
 
 
-def _markov(latent: gpflow.models.SVGP, times: Array, knots: Array) -> Marginals:
-    """Under a Matérn-1/2 kernel, a value depends only on the inducing points on either side."""
-    left = np.clip(np.searchsorted(knots, times, "right") - 1, 0, len(knots) - 2)
-    gaps = times - knots[left], knots[left + 1] - times
+@lru_cache(maxsize=8)  # LOO on three pitches takes turns with six; each is 21 MB in the paper
+def _fixed_prior(kernel: Kernel | ActivationPrior, grid: InducingGrid, whiten: bool) -> FixedPrior:
+    if isinstance(kernel, ActivationPrior):
+        return FixedPrior(
+            gpflow.kernels.Matern32(kernel.variance, kernel.lengthscale_s), grid, whiten
+        )
+    return FixedPrior(MaternSpectralMixture.from_kernel(kernel), grid, whiten)
 
-    def marginals() -> tuple[tf.Tensor, tf.Tensor]:
-        kernel, mean, root = latent.kernel, latent.q_mu, latent.q_sqrt[0]
-        if latent.whiten:
-            factor = tf.linalg.cholesky(kernel(knots[:, None]))
-            mean, root = factor @ mean, factor @ root
-        near, far = (tf.exp(-gap / kernel.lengthscales) for gap in gaps)
-        scale = 1 - (near * far) ** 2
-        a, b = near * (1 - far**2) / scale, far * (1 - near**2) / scale
-        own, shared = tf.reduce_sum(root**2, axis=1), tf.reduce_sum(root[:-1] * root[1:], axis=1)
-        variance = a**2 * tf.gather(own, left) + b**2 * tf.gather(own, left + 1)
-        variance += 2 * a * b * tf.gather(shared, left) + kernel.variance * (1 - a * near - b * far)
-        return a * tf.gather(mean[:, 0], left) + b * tf.gather(mean[:, 0], left + 1), variance
 
-    return marginals
+def fit_window(
+    samples: Array,
+    kernels: Sequence[Kernel],
+    model: WindowModel,
+    iterations: int,
+    *,
+    start_at_samples: bool = False,
+) -> WindowPosterior:
+    """Run `iterations` of L-BFGS. Threads may call this at once.
+
+    With `start_at_samples`, each w's mean starts at the audio rather than at zero. A bound that
+    cannot be computed raises an ArithmeticError or a ValueError.
+    """
+    with _building:
+        bound = _window_bound(model)
+        priors = bound.priors(kernels)
+    start = bound.start(samples[model.grid.points] if start_at_samples else 0.0)
+    bounds: list[float] = []
+
+    def loss(vector: Array) -> tuple[float, Array]:
+        value, gradient, *_ = bound(vector, samples, priors)
+        return -value, -gradient
+
+    result = minimize(
+        loss,
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        callback=lambda intermediate_result: bounds.append(-intermediate_result.fun),
+        options={"maxiter": iterations},
+    )
+    bounds += [-result.fun] * (iterations - len(bounds))
+    *_, mean, variance = bound(result.x, samples, priors)
+    return WindowPosterior(np.array(mean), np.array(variance), np.array(bounds) / len(samples))

@@ -67,7 +67,7 @@ def infer(
     if settings.solver == "lbfgs":
         from pitchprior.waveform import lbfgs
 
-        solve, mapper = lbfgs.solve, map  # TensorFlow uses the cores itself
+        solve, mapper = lbfgs.solve, parallel_map  # which holds BLAS to one way of rounding
 
     def solve_window(window: _Window) -> tuple[Array, Array, Array]:
         excerpt = np.zeros((window.stop - window.start) * block)

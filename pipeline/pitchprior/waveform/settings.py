@@ -16,6 +16,13 @@ class LbfgsSettings:
     points: int | None = bounded(None, ge=2, le=32)
     whiten: bool = True
     train_activation: bool = False
+    activation_order: float = 0.5
+    start_at_samples: bool = False
+    link_of_mean: bool = False
+
+    def __post_init__(self) -> None:
+        if self.activation_order not in ((0.5,) if self.train_activation else (0.5, 1.5)):
+            raise ValueError("activation_order must be 0.5, or 1.5 without train_activation")
 
 
 @dataclass(frozen=True)
