@@ -8,10 +8,17 @@ BIN := $(VENV)/bin
 DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 READY := $(VENV)/.ready
 
-.PHONY: reproduce test ui pieces generic benchmark check lint install lite
+.PHONY: reproduce ours ranking test ui pieces generic benchmark check lint install lite
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
+
+ours: $(READY)
+	$(DVC) repro evaluate@ours
+
+ranking: $(READY)
+	$(DVC) repro stages/ranking/dvc.yaml
+	test ! -e reports/report.html || $(DVC) repro --single-item imports report
 
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup

@@ -1,5 +1,7 @@
-# The paper's grid. A stage names the code that it runs, which a test checks, and the keys it reads.
+# The paper's grid, under the authors' recipe and under ours. Each stage names the code that it
+# runs, which a test checks, and the values that it reads.
 vars:
+  - conf/grid.yaml
   - lib: pipeline/pitchprior
   - exp: pipeline/pitchprior/experiment
 
@@ -13,50 +15,70 @@ stages:
   imports:
     cmd: python stages/imports.py
     always_changed: true
-    outs: [artifacts/imports]
+    deps: [conf/learner, "${lib}/learners"]
+    outs: [artifacts/imports, artifacts/ranking.txt]
 
   fit:
-    foreach: ${learners}
-    do:
-      cmd: python stages/fit.py learner=${key}
-      deps: [artifacts/data/recording, "artifacts/imports/${key}", "${item.code}", stages/fit.py,
-             "${lib}/core", "${lib}/learners/shared",
-             "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/fit.py"]
-      params: ["learners.${key}"]
-      outs: ["artifacts/kernels/${key}.json"]
+    matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
+    cmd: python stages/fit.py recipe=${item.recipe} learner=${item.learner}
+    deps: [artifacts/data/recording, "artifacts/imports/${item.learner}", stages/fit.py, stages/glue,
+           conf/config.yaml, "${lib}/core", "${exp}/config", "${exp}/data/dataset.py",
+           "${exp}/steps/fit.py"]
+    params:
+      - learners.${item.learner}
+      - conf/recipe/${item.recipe}.yaml:
+    outs: ["artifacts/instruments/${item.recipe}/${item.learner}.json"]
 
-  train:
-    matrix: {model: "${models}", learner: "${learners}"}
-    cmd: python stages/train.py model=${item.model} learner=${item.learner}
-    deps: [artifacts/data/recording, "artifacts/kernels/${item.learner}.json", stages/train.py,
-           own/models, "${lib}/core", "${lib}/gp", "${lib}/waveform",
-           "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/infer.py"]
-    params: ["models.${item.model}", waveform]
-    outs: ["artifacts/posteriors/${item.model}-${item.learner}.npz"]
+  train:  # every model of the recipe
+    matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
+    cmd: python stages/train.py recipe=${item.recipe} learner=${item.learner}
+    deps: [artifacts/data/recording, "artifacts/instruments/${item.recipe}/${item.learner}.json",
+           stages/train.py, stages/glue, conf/config.yaml, conf/model, own/models, "${lib}/core",
+           "${lib}/gp", "${lib}/waveform", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps"]
+    params:
+      - models
+      - waveform
+      - conf/recipe/${item.recipe}.yaml:
+    outs: ["artifacts/posteriors/${item.recipe}/${item.learner}"]
+
+  evaluate:  # the first stage that can read the test's labels
+    foreach: ${grid.recipes}
+    do:
+      cmd: python stages/evaluate.py recipe=${item}
+      deps: [artifacts/data, "artifacts/instruments/${item}", "artifacts/posteriors/${item}",
+             stages/evaluate.py, stages/glue, conf/config.yaml, conf/model, "${lib}/core",
+             "${lib}/io/writers.py", "${lib}/plots", "${lib}/scoring.py", "${lib}/waveform", "${exp}"]
+      params:
+        - decision
+        - learners
+        - models
+        - conf/recipe/${item}.yaml:
+      outs: ["artifacts/cells/${item}"]
 
   separate:
     cmd: python stages/separate.py
     deps: [artifacts/data/recording, "artifacts/imports/${separation.learner}", stages/separate.py,
-           own/models, "${lib}/core", "${lib}/gp", "${lib}/learners", "${lib}/waveform",
-           "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/fit.py", "${exp}/steps/infer.py"]
+           stages/glue, conf/config.yaml, conf/recipe/ours.yaml, own/models, "${lib}/core",
+           "${lib}/gp", "${lib}/waveform", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps"]
     params: [separation, "learners.${separation.learner}", waveform]
     outs: [artifacts/separation.npz]
 
-  evaluate:  # the first stage that can read the test's labels
-    cmd: python stages/evaluate.py
-    deps: [artifacts/data, artifacts/kernels, artifacts/posteriors, artifacts/separation.npz,
-           stages/evaluate.py, "${lib}/core", "${lib}/io/writers.py", "${lib}/plots",
-           "${lib}/scoring.py", "${lib}/waveform", "${exp}"]
-    params: [decision, bootstrap, learners, models]
-    outs: [artifacts/cells, reports/notes, reports/plots, reports/scores.json, reports/statistics.json]
-    metrics: [reports/grid.json, reports/separation.json]
+  compare:
+    cmd: python stages/compare.py
+    deps: [artifacts/data, artifacts/cells, artifacts/separation.npz, stages/compare.py, stages/glue,
+           conf/grid.yaml, "${lib}/core", "${lib}/io/writers.py", "${lib}/scoring.py", "${exp}"]
+    params: [bootstrap]
+    outs: [artifacts/kernels, reports/notes, reports/plots, reports/scores.json,
+           reports/statistics.json]
+    metrics:  # git holds these, so that a fresh clone has something to compare with
+      - reports/grid.json: {cache: false}
+      - reports/separation.json: {cache: false}
 
-  track:
+  track:  # its reports/runs.json is no output: the ids differ from store to store
     cmd: python stages/track.py
     always_changed: true  # only the store knows which cells it lacks
     deps: [artifacts/cells, reports/scores.json]
     params: [tracking]
-    outs: [reports/runs.json: {cache: false}]
 
   check:  # do the user's labels fit the recording?
     cmd: python stages/check.py
@@ -64,9 +86,10 @@ stages:
 
   report:
     cmd: python stages/report.py
-    deps: [artifacts/data, artifacts/kernels, artifacts/separation.npz, reports/notes, reports/plots,
-           reports/scores.json, reports/separation.json, reports/statistics.json, stages/report.py,
-           "${lib}/core", "${lib}/io", "${lib}/learners/shared", "${lib}/plots", "${exp}"]
+    deps: [artifacts/data, artifacts/cells, artifacts/separation.npz, artifacts/ranking.txt,
+           reports/separation.json, reports/statistics.json, stages/report.py, stages/glue,
+           conf/grid.yaml, "${lib}/core", "${lib}/io", "${lib}/learners/shared", "${lib}/plots",
+           "${exp}"]
     outs: [reports/figures, reports/sources, reports/grid.md, reports/report.html]
 
 plots:

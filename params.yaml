@@ -1,6 +1,7 @@
-# Every value of the experiment. DVC tracks this file, and Hydra reads it.
+# Every value of the experiment. DVC tracks this file, and the files in conf/ refer to it.
 
-# A run is a data set, a learner and a model. `dvc repro` crosses `learners` with `models`.
+# A run is a data set, a learner and a model. These choose from the groups in conf/.
+# `dvc repro` crosses `learners` with `models`, under each recipe of conf/grid.yaml.
 data: guitar   # guitar, piano, own, a chord test, a set of whole pieces, or one of `datasets`
 learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
 model: sig     # one of `models`, spectral, live, waveform, nmf or basic_pitch
@@ -26,22 +27,23 @@ noise:          # white noise, added to the whole recording, isolated notes incl
   snr_db: null  # null adds none
   seed: 0
 
-learners:  # `code` defines learn(); the other keys are its options
+learners:  # the options of each; `code` is a file of yours that defines learn(), in place of ours
   tm:
-    code: pipeline/pitchprior/learners/tm.py
+    code: null
     partials: 15           # as in the authors' code
     order: 0.5             # of the Matérn envelope: 0.5, 1.5 or 2.5
     decay: 10.0            # 1/s; a line 3 Hz wide
     fundamental: measured  # or nominal; the paper's notes are 90 cents flat
   ml:
-    code: pipeline/pitchprior/learners/ml.py
+    code: null
     partials: 15
     order: 0.5
     decay: 10.0       # 1/s, at the start
     segment_s: 0.032  # exact inference costs this length cubed
     iterations: 60    # of L-BFGS
+    fundamental: measured
   fl:
-    code: pipeline/pitchprior/learners/fl.py
+    code: null
     partials: 15
     order: 0.5
     min_height: 0.005  # of the tallest peak; weaker ones are left out
@@ -180,8 +182,10 @@ tracking:
 study:  # set by the files in conf/experiment
   value: null
   label: null
-  plot: f_measure  # or precision_recall, systems, paper, ladder or ranking
+  plot: f_measure  # or precision_recall, systems, paper, ladder, ranking or readings
   sources: true    # false spares the disk a job's separated audio
+  cells: ["*"]     # a sweep skips the jobs whose MODEL-LEARNER matches none of these
+  fits: null       # where `make pieces` has calibrated on each data set; null calibrates anew
 
 download:
   mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR

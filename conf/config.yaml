@@ -1,6 +1,10 @@
-# For stages/run.py. Values belong in params.yaml: DVC cannot see any that are kept here.
+# The config of every script in stages/. Values belong in params.yaml, where DVC tracks them.
 defaults:
-  - params  # params.yaml, as stages/hydra_glue.py has read it
+  - learner: fl
+  - model: sig
+  - data: guitar
+  - params  # params.yaml, whose keys `data`, `learner` and `model` choose again from those three
+  - grid
   - _self_
   - recipe: ours
   - system: null
@@ -8,10 +12,9 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-hydra:
+hydra:  # a stage's outputs are DVC's, so Hydra keeps no folder for it
+  output_subdir: null
   run:
-    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}  # to the microsecond, as jobs may start together
+    dir: .
   sweep:
-    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
-  callbacks:
-    sweep: {_target_: sweep_callback.SweepCallback}
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}  # to the microsecond, as jobs may start together

@@ -11,21 +11,21 @@ from pitchprior.experiment.tracking.tracker import Tracker
 
 
 def main(config: Config) -> None:
-    config.checked()
-    tracking, folder = config.params.tracking, config.params.out_dir or config.root
+    tracking = config.checked().params.tracking
     if not store.sqlite_file(store.tracking_uri(tracking.uri, config.root)):
         Tracker(tracking, config.root)  # a server that does not answer stops the work here
-    if folder == config.root:
-        config.cell(next(iter(config.params.models)), "generic")  # can the grid run on it?
+    if not config.params.out_dir:  # can the grid run on it?
+        for model in config.grid_models():
+            config.cell(model)
     try:
         dataset, truth = prepare(config.data())
     except UnavailableError as error:
         warn(f"{config.params.data} is left out: {error}.")
-        require_writable(folder / paths.DATASET)
-        require_writable(folder / paths.TRUTH)
+        require_writable(paths.DATASET)
+        require_writable(paths.TRUTH)
     else:
-        truth.save(folder / paths.TRUTH)
-        dataset.save(folder / paths.DATASET)
+        truth.save(paths.TRUTH)
+        dataset.save(paths.DATASET)
 
 
 if __name__ == "__main__":

@@ -19,10 +19,11 @@ stages:
       wdir: ..
       cmd: python stages/fit.py learner=calibration out_dir=artifacts/sets/${item}
       deps: ["artifacts/sets/${item}/artifacts/data/recording", stages/fit.py, "${lib}/calibration",
-             "${lib}/core", "${lib}/instruments", "${lib}/spectral", "${lib}/experiment/config",
+             "${lib}/core", "${lib}/instruments", "${lib}/io", "${lib}/spectral", stages/glue,
+             conf/learner/calibration.yaml, "${lib}/experiment/config",
              "${lib}/experiment/data/dataset.py", "${lib}/experiment/steps/calibrate.py"]
       params: [calibration]
-      outs: ["artifacts/sets/${item}/artifacts/kernels": {cache: false}]
+      outs: ["artifacts/sets/${item}/artifacts/instruments": {cache: false}]
 
   find_basic_pitch:
     wdir: ..
@@ -32,8 +33,8 @@ stages:
 
   pieces:  # its jobs take up the calibrations above
     wdir: ..
-    cmd: python stages/run.py experiment=pieces out_dir=reports/pieces
-    deps: [artifacts/sets, artifacts/basic_pitch.txt, conf, "${lib}"]
+    cmd: python stages/run.py experiment=pieces study.fits=artifacts/sets out_dir=reports/pieces
+    deps: [artifacts/sets, artifacts/basic_pitch.txt, conf, stages/glue, "${lib}"]
     params: [spectral, calibration]
     outs: [reports/pieces: {cache: false}]
 

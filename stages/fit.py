@@ -1,4 +1,6 @@
-"""Learn one learner's instrument."""
+"""Learn one learner's instrument from the data set's material."""
+
+import os
 
 from glue import Config, stage
 from pitchprior.core.files import require_writable
@@ -9,15 +11,18 @@ from pitchprior.experiment.steps.fit import fit
 
 
 def main(config: Config) -> None:
-    learner = config.learner(config.params.learner or "fl")
-    folder = config.params.out_dir or config.root
-    source, target = folder / paths.DATASET, folder / paths.kernels(learner.name)
+    learner = config.learner()
+    target = paths.instrument(config.recipe, learner.name)
     require_writable(target.parent)
-    if any(source.iterdir()):  # else the data set is left out
-        dataset = Dataset.load(source)
-        if dataset.takes or dataset.isolated or folder == config.root:  # some sets only test
-            with timed(target):
-                fit(dataset, learner).save(target)
+    if Dataset.is_left_out(paths.DATASET):
+        return
+    dataset = Dataset.load(paths.DATASET)
+    if config.params.out_dir and not (dataset.takes or dataset.isolated):  # some sets only test
+        return
+    with timed(target):
+        (instrument := fit(dataset, learner)).save(target)
+    if config.recipe == paths.OURS and "DVC_STAGE" not in os.environ:  # else `compare` copies it
+        instrument.save(paths.kernels(learner.name))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,19 @@
-"""Note the code that each learner imports, which dvc.yaml cannot know."""
+"""Note what dvc.yaml cannot name: each learner's code, and the ranking if it is there."""
 
 from glue import Config, stage
-from pitchprior.core.files import write_text
-from pitchprior.experiment.config import paths
+from pitchprior.core.files import checksum, digest, write_text
+from pitchprior.experiment.config import paths, specs
 from pitchprior.experiment.config.code import code_digest, imported_files
 
 
 def main(config: Config) -> None:
-    for name, entry in config.params.learners.items():
-        write_text(paths.IMPORTS / name, code_digest(*imported_files(config.root / entry.code)))
+    for name in config.grid_learners():
+        learner = config.learner(name)
+        code = imported_files(learner.code) if isinstance(learner, specs.NoteLearner) else []
+        option = [checksum(file) for file in config.root.glob(f"conf/learner/{name}.yaml")]
+        write_text(paths.IMPORTS / name, digest([code_digest(*code), option]))
+    ranking = [checksum(file) for file in sorted(paths.RANKING.glob("*"))]
+    write_text(paths.RANKING_NOTE, digest(ranking))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,14 @@
-"""Draw the figures, write the report and print its tables."""
+"""Draw the figures, write the report and print what was found."""
 
 from glue import Config, stage
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.reporting.report import write_report
+from pitchprior.experiment.reporting.summary import read_summary
 
 
 def main(config: Config) -> None:
-    tests = {name: entry.test for name, entry in config.params.models.items()}
-    print(write_report(tests, list(config.params.learners)))
-    print(f"The figures and the audio are in {paths.REPORTS}/report.html")
+    write_report(config.params.grid.recipes)
+    print(read_summary(paths.SUMMARY))
 
 
 if __name__ == "__main__":

@@ -5,36 +5,29 @@ from pathlib import Path
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
-from omegaconf import DictConfig
 
-from hydra_glue import launch, to_config
+from glue import Config, launch
+from glue.sweeps import SweepCallback, job_of
 from pitchprior.core.console import plain_messages
 from pitchprior.experiment.runs.job import run_job
-from pitchprior.experiment.runs.sweep import run_sweep_job
-from sweep_callback import SweepCallback
+from pitchprior.experiment.runs.sweep import Plan, run_sweep_job
 
 
-def run(composed: DictConfig) -> None:
-    with plain_messages():
-        hydra = HydraConfig.get()
-        config = to_config(composed, hydra.runtime.cwd)
-        if hydra.mode == RunMode.MULTIRUN:
-            run_sweep_job(config, Path(hydra.runtime.cwd, hydra.sweep.dir), int(hydra.job.num))
-            return
-        folder = config.params.out_dir or Path(hydra.runtime.output_dir)
-        record = run_job(
-            config.cell(),
-            folder,
-            config.params.tracking,
-            config.root,
-            sources=config.params.study.sources,
-        )
-        print(f"{record.name}: F {record.metrics['f_measure']:.2f}. Results are in {folder}")
+def main(config: Config) -> float:
+    """Returns the frame F-measure, for a sweeper to maximise. A sweep's failed job gives NaN."""
+    hydra, params = HydraConfig.get(), config.params
+    if hydra.mode == RunMode.MULTIRUN:
+        plan = Plan.load(Path(hydra.runtime.cwd, hydra.sweep.dir))
+        return run_sweep_job(job_of(config, plan.swept), plan, int(hydra.job.num), config.root)
+    folder = params.out_dir or Path(hydra.runtime.output_dir)
+    record = run_job(config.checked().cell(), folder, params.tracking, params.study, config.root)
+    print(f"{record.name}: F {record.metrics['f_measure']:.2f}. Results are in {folder}")
+    return record.metrics["f_measure"]
 
 
 if __name__ == "__main__":
     try:
-        launch(run)
+        launch(main, "run")
     finally:
         with plain_messages():
             succeeded = [sweep.finish() for sweep in SweepCallback.opened]

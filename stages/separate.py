@@ -5,11 +5,13 @@ from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.steps.fit import fit
 from pitchprior.experiment.steps.infer import infer
+from pitchprior.experiment.steps.outputs import save_outputs
 
 
 def main(config: Config) -> None:
     dataset, (learner, model) = Dataset.load(paths.DATASET), config.separation()
-    infer(dataset.recordings[0], fit(dataset, learner), model).save(paths.SEPARATED)
+    inference = infer(dataset.recordings[0], fit(dataset, learner), model)
+    save_outputs(paths.SEPARATED, [inference])
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 
 def main(config: Config) -> None:
     try:
-        runs = track_grid(Tracker(config.params.tracking, config.root), config.root)
+        tracker = Tracker(config.params.tracking, config.root)
+        runs = track_grid(tracker, config.params.grid.recipes, config.root)
     except TrackingError as error:
         raise PitchpriorError(f"{error} The next `dvc repro` logs the results.") from error
     write_json(paths.RUNS, runs)

@@ -7,6 +7,7 @@ from scipy.stats import multivariate_normal
 
 from pitchprior import gp
 from pitchprior.core.kernel import Kernel
+from pitchprior.gp.latents import MarkovPrior, Variational
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.marginal import gpflow, regression, tf
 from pitchprior.gp.projection import DenseProjection, InducingGrid, ToeplitzProjection
@@ -182,6 +183,21 @@ def test_the_fast_bound_and_its_gradient_equal_those_of_gpflows_dense_model(
     assert found == pytest.approx(float(expected), rel=1e-7)
     slope = tape.gradient(expected, vector).numpy()
     np.testing.assert_allclose(gradient, slope, rtol=1e-5, atol=1e-7 * np.abs(slope).max())
+
+
+def test_the_markov_divergence_keeps_gpflows_jitter():
+    random, grid = np.random.default_rng(0), InducingGrid(64, 10, RATE)
+    values = 0.4, 1.0, random.normal(size=8), np.tril(random.normal(size=(8, 8)))
+    variance, lengthscale, mean, root = variables = [tf.Variable(np.array(v)) for v in values]
+    with tf.GradientTape(persistent=True) as tape:
+        q = Variational(1 * mean, tf.linalg.band_part(root, -1, 0))
+        found = MarkovPrior(variance, lengthscale).marginals(q, grid, whiten=False).divergence
+        kuu = variance * tf.exp(-np.abs(grid.points[:, None] - grid.points) / RATE / lengthscale)
+        kuu += gpflow.default_jitter() * np.eye(8)
+        expected = gpflow.kullback_leiblers.gauss_kl(q.mean[:, None], q.root[None], kuu)
+    assert float(found) == pytest.approx(float(expected), rel=1e-9)
+    for variable in variables:
+        np.testing.assert_allclose(*(tape.gradient(y, variable) for y in (found, expected)), 1e-7)
 
 
 @pytest.mark.parametrize("order", ORDERS)

@@ -1,11 +1,12 @@
 # @package _global_
 # How much white noise does each learner bear? The isolated notes are noisy too.
+defaults:
+  - override /model: sig_all
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
       noise.snr_db: 40,30,20,10,5,0,-5
       learner: tm,ml,fl
-model: sig_all
 study:
   label: Signal-to-noise ratio (dB)

@@ -1,12 +1,13 @@
 # @package _global_
 # Do smoother Matérn envelopes help?
+defaults:
+  - override /model: sig_all
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
       study.value: 0.5,1.5,2.5
       learner: tm,ml,fl
-model: sig_all
 study:
   value: 0.5
   label: Matérn order

@@ -1,2 +1,3 @@
 # @package _global_
 # params.yaml as it stands.
+grid: {models: null}  # every one of `models`

@@ -1,6 +1,7 @@
 # @package _global_
 # The authors' settings. docs/method.md says which are from their code, and which are guesses.
 study: {value: "The authors' recipe"}
+grid: {models: [sig, sof, loo]}
 learners:
   fl: {min_height: 0.025, exponent: 1.0, normalise: false}
 waveform:
@@ -20,4 +21,5 @@ waveform:
     points: 5
     whiten: false
     train_activation: true
+    link_of_mean: true
 decision: {reads: activation, threshold_db: null}

@@ -1,3 +1,4 @@
 # @package _global_
+defaults:
+  - override /model: basic_pitch
 study: {value: "Basic Pitch"}
-model: basic_pitch

@@ -1,4 +1,5 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: spectral
 study: {value: "pitchprior, calibrated"}
-learner: calibration
-model: spectral

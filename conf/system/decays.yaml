@@ -1,7 +1,8 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: spectral
 study: {value: "+ a decay per partial"}
-learner: calibration
-model: spectral
 spectral:
   templates: kernels
   decision: generic

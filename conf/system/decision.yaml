@@ -1,7 +1,8 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: spectral
 study: {value: "+ the decision fitted to the instrument"}
-learner: calibration
-model: spectral
 spectral:
   ends: {duration_prior: false}
   adaptation: {enabled: false}

@@ -1,6 +1,7 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: spectral
 study: {value: "+ the prior over a note's duration"}
-learner: calibration
-model: spectral
 spectral:
   adaptation: {enabled: false}

@@ -1,4 +1,5 @@
 # @package _global_
+defaults:
+  - override /learner: generic
+  - override /model: spectral
 study: {value: "pitchprior, generic"}
-learner: generic
-model: spectral

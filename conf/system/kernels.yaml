@@ -1,7 +1,8 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: spectral
 study: {value: "Kernels with one decay rate, and the generic decision"}
-learner: calibration
-model: spectral
 spectral:
   templates: one_decay
   decision: generic

@@ -1,4 +1,5 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: live
 study: {value: "pitchprior, live, calibrated"}
-learner: calibration
-model: live

@@ -1,4 +1,5 @@
 # @package _global_
+defaults:
+  - override /learner: generic
+  - override /model: live
 study: {value: "pitchprior, live, generic"}
-learner: generic
-model: live

@@ -1,4 +1,5 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: nmf
 study: {value: "Plain supervised NMF"}
-learner: calibration
-model: nmf

@@ -1,7 +1,8 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: spectral
 study: {value: "+ the learnt residual: attack and room"}
-learner: calibration
-model: spectral
 spectral:
   decision: generic
   ends: {duration_prior: false}

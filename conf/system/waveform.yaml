@@ -1,4 +1,5 @@
 # @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: waveform
 study: {value: "pitchprior, calibrated, waveform engine"}
-learner: calibration
-model: waveform

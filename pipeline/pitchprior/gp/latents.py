@@ -11,6 +11,7 @@ from weakref import WeakValueDictionary
 import gpflow
 import numpy as np
 import tensorflow as tf
+from scipy.linalg import lapack
 
 from pitchprior.core.arrays import Array
 from pitchprior.gp.projection import DenseProjection, InducingGrid, Projection, ToeplitzProjection
@@ -120,9 +121,9 @@ class MarkovPrior(NamedTuple):
         if whiten:
             prior_term = tf.reduce_sum(tf.square(q.mean)) + tf.reduce_sum(tf.square(q.root))
         else:
-            squares = tf.square(mean - carried * mean_before)
-            squares += own - 2 * carried * shared + tf.square(carried) * own_before
-            prior_term = tf.reduce_sum(squares / fresh + tf.math.log(fresh))
+            beside = -carried / fresh  # Kuu⁻¹ is tridiagonal; this is entry (i, i - 1)
+            diagonal = 1 / fresh - tf.roll(carried * beside, -1, axis=0)
+            prior_term = _jittered_term(diagonal, beside, *q) + tf.reduce_sum(tf.math.log(fresh))
 
         means = tf.stack([mean_before, mean], axis=1)  # of each interval's two ends
         covariances = tf.stack([own_before, own, 2 * shared], axis=1)
@@ -142,6 +143,40 @@ class MarkovPrior(NamedTuple):
         variance = covariances @ tf.stack([left * left, right * right, left * right])
         variance += self.variance * (1 - left * near - right * far)
         return tf.reshape(means @ tf.stack([left, right]), [-1]), tf.reshape(variance, [-1])
+
+
+@tf.custom_gradient
+def _jittered_term(*inputs: tf.Tensor) -> tuple[tf.Tensor, Callable[[tf.Tensor], list[tf.Tensor]]]:
+    """E[uᵀ (Kuu + ε I)⁻¹ u] + log |I + ε Q|, from the two diagonals of Q = Kuu⁻¹ and from q.
+
+    GPflow's jitter ε is a thousandth of the paper's least eigenvalue, which is enough to move F.
+    """
+    jitter = gpflow.default_jitter()
+
+    def with_gradients(diagonal: Array, beside: Array, mean: Array, root: Array) -> list[Array]:
+        columns = np.column_stack([mean, root])
+        # (Kuu + ε I)⁻¹ = Q (I + ε Q)⁻¹, and the second factor is tridiagonal too.
+        pivots, factor, _ = lapack.dpttrf(1 + jitter * diagonal, jitter * beside[1:])
+        solved, inverse = (
+            lapack.dpttrs(pivots, factor, b)[0] for b in (columns, np.eye(len(mean)))
+        )
+        scaled = diagonal[:, None] * solved
+        scaled[1:] += beside[1:, None] * solved[:-1]
+        scaled[:-1] += beside[1:, None] * solved[1:]
+        of_diagonal = np.einsum("ij,ij->i", solved, solved) + jitter * inverse.diagonal()
+        of_beside = np.einsum("ij,ij->i", solved[1:], solved[:-1]) + jitter * inverse.diagonal(1)
+        value = np.array(np.einsum("ij,ij", columns, scaled) + np.log(pivots).sum())
+        return [
+            value,
+            of_diagonal,
+            np.append(0, 2 * of_beside),
+            2 * scaled[:, 0],
+            2 * scaled[:, 1:],
+        ]
+
+    value, *gradients = tf.numpy_function(with_gradients, inputs, [tf.float64] * 5)
+    shaped = [tf.ensure_shape(gradient, each.shape) for gradient, each in zip(gradients, inputs)]
+    return tf.ensure_shape(value, []), lambda upstream: [upstream * each for each in shaped]
 
 
 def _divergence(q: Variational, prior_term: tf.Tensor) -> tf.Tensor:

@@ -21,7 +21,7 @@ _FREQUENCY_UNIT_HZ = 5.0  # makes a frequency's curvature like that of the log p
 
 
 class _ToeplitzGPR(gpflow.models.GPR):
-    """On evenly spaced times, K is Toeplitz: its first column gives the density and its gradient."""
+    """On even times, K is Toeplitz: its first column gives the density and its gradient."""
 
     def log_marginal_likelihood(self) -> tf.Tensor:
         (times, draws), kernel = self.data, self.kernel

@@ -7,8 +7,8 @@ from pydantic import Field, PositiveFloat, PositiveInt
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
-from pitchprior.learners.shared.fundamental import harmonic_kernel, measure_fundamental
-from pitchprior.learners.shared.options import Order, Partials
+from pitchprior.learners import tm
+from pitchprior.learners.shared.options import Fundamental, Order, Partials
 
 _QUIETEST = 0.03  # of the loudest segment's amplitude; quieter ones are mostly noise
 
@@ -23,6 +23,7 @@ def learn(
     decay: PositiveFloat = 10.0,
     segment_s: Annotated[float, Field(ge=0.005, le=0.25)] = 0.032,
     iterations: PositiveInt = 60,
+    fundamental: Fundamental = "measured",
 ) -> Kernel:
     """The note is cut into segments of `segment_s`, as exact inference costs their length cubed.
 
@@ -30,7 +31,9 @@ def learn(
     """
     from pitchprior.gp.marginal import maximise
 
-    start = harmonic_kernel(measure_fundamental(samples, rate, pitch), rate, partials, order, decay)
+    start = tm.learn(
+        samples, rate, pitch, partials=partials, order=order, decay=decay, fundamental=fundamental
+    )
     length = min(round(segment_s * rate), len(samples))
     segments = samples[: len(samples) // length * length].reshape(-1, length).astype(float)
     amplitudes = np.sqrt((segments**2).mean(axis=1))

@@ -1,14 +1,12 @@
 """TM, the paper's manual tuning: perfect harmonics with equal variance."""
 
-from typing import Literal
-
 from pydantic import PositiveFloat
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.learners.shared.fundamental import harmonic_kernel, measure_fundamental
-from pitchprior.learners.shared.options import Order, Partials
+from pitchprior.learners.shared.options import Fundamental, Order, Partials
 
 
 def learn(
@@ -19,7 +17,7 @@ def learn(
     partials: Partials = 15,
     order: Order = 0.5,
     decay: PositiveFloat = 10.0,
-    fundamental: Literal["measured", "nominal"] = "measured",
+    fundamental: Fundamental = "measured",
 ) -> Kernel:
     """Harmonics below the Nyquist frequency, each with `decay` in 1/s."""
     measured = fundamental == "measured"

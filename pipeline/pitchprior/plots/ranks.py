@@ -1,11 +1,59 @@
-"""Cells in their order of merit, and the steps from one recipe to another."""
+"""Cells side by side: by recipe, by reading, and in their order of merit."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from pitchprior.plots.style import COLOURS, line_style, panels
+from pitchprior.plots.style import COLOURS, GREY, line_style, panels
+
+_PUBLISHED = {"marker": "D", "color": "black", "markerfacecolor": "none"}
+
+
+def recipes_figure(
+    series: Mapping[str, Mapping[str, float]], all_on: Mapping[str, float]
+) -> Figure:
+    """`series` holds F by cell: the published, the reproduced and ours. `all_on` has every cell."""
+    figure, axes, rows = _cell_rows(list(all_on))
+    published, reproduced, _ = series.values()
+    for name in published.keys() & reproduced.keys():
+        axes.hlines(rows[name], published[name], reproduced[name], GREY, zorder=1)
+    styles = _PUBLISHED, {"marker": "o", "color": COLOURS[1]}, {"marker": "s", "color": COLOURS[0]}
+    baseline = {"marker": "|", "color": "#777", "markersize": 12}
+    marks = {**series, "Every pitch always on": all_on}
+    for (label, scores), style in zip(marks.items(), (*styles, baseline)):
+        if scores:
+            axes.plot([*scores.values()], [rows[n] for n in scores], ls="", label=label, **style)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def readings_figure(cells: Mapping[str, Mapping[str, Any]]) -> Figure:
+    """`cells` is what readings.json holds."""
+    figure, axes, rows = _cell_rows(list(cells))
+    spans = ("range", "Over the readings", GREY, 9), ("rounding", "Under rounding", COLOURS[1], 4)
+    for key, label, colour, width in spans:
+        if found := [(rows[name], *cell[key]) for name, cell in cells.items() if cell[key]]:
+            axes.hlines(*zip(*found), colors=colour, linewidth=width, label=label)
+    default = {"marker": "|", "color": COLOURS[1], "markersize": 14}
+    for key, label, style in (
+        ("default", "Default", default),
+        ("published", "Published", _PUBLISHED),
+    ):
+        if points := [(cell[key], rows[name]) for name, cell in cells.items() if cell[key]]:
+            axes.plot(*zip(*points), linestyle="", label=label, **style)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def _cell_rows(names: Sequence[str]) -> tuple[Figure, Any, dict[str, int]]:
+    """Axes of frame F with a row for each cell, and the rows by name."""
+    figure, ((axes,),) = panels(1, 1, 1 + 0.24 * len(names))
+    axes.set_yticks(range(len(names)), [name.upper() for name in names])
+    axes.set(xlabel="Frame F-measure (%)", ylim=(len(names) - 0.5, -0.5))
+    axes.grid(axis="y", color="#f0f0f0")
+    axes.set_axisbelow(True)
+    return figure, axes, {name: row for row, name in enumerate(names)}
 
 
 def ranking_figure(cells: Mapping[str, Mapping[str, Any]], mean: str) -> Figure:

@@ -44,7 +44,7 @@ def cell_figure(name: str, rolls: Comparison) -> Figure:
 def grid_figure(cells: Mapping[str, Comparison], truth: Sequence[Note], columns: int) -> Figure:
     """The truth on top, then a row per model."""
     pitches = sorted({note.pitch for note in truth})
-    rows = 1 + len(cells) // columns
+    rows = 1 + -(-len(cells) // columns)
     height = 0.8 + rows * (0.5 + 0.17 * min(len(pitches), _MAX_TICKS))
     figure, axes = panels(rows, columns, height, sharex=True)
     roll = piano_roll(truth, pitches, len(next(iter(cells.values())).tested))

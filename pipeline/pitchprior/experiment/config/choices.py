@@ -1,159 +1,155 @@
-"""From names to cells. An unknown name, or a combination that cannot work, is refused here."""
+"""The data sets, learners and models that have no file in conf/: the user's own."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
-from functools import partial
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ruamel.yaml import YAML, YAMLError
+
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.experiment import OLD_LAYOUT
 from pitchprior.experiment.config import paths, plugins, specs
 from pitchprior.experiment.config.listing import TRAINING, listed_files
-from pitchprior.experiment.config.params import Values, changed, read_params
-from pitchprior.experiment.config.schema import Params, Section, validated
-from pitchprior.experiment.config.specs import Cell
-from pitchprior.waveform.settings import WaveformSettings
+from pitchprior.experiment.config.params import Values
+from pitchprior.experiment.config.schema import Params, explained
 
+GROUPS = ("data", "learner", "model")  # of Hydra; params.yaml has a key that chooses from each
+_SECTIONS = ("datasets", "recordings", "learners", "models")  # whose entries are options
 _ENGINES = paths.LIBRARY / "waveform" / "models"
-
-
+_SPECS, _SCHEMA = specs.__name__, Params.__module__
+_WAVEFORM = {"waveform": "${waveform}", "decision": "${decision}"}
 # For files that predate these keys, whose separation would otherwise get worse.
 _SAME_TAKE = {"component_level": 3.0, "line_cents": 1.0, "weight_power": 1.0}
 
 
-class _SeparationSolver(Section):
-    waveform: WaveformSettings
+def declared_options(
+    root: Path, values: Values, overrides: Sequence[str]
+) -> dict[str, dict[str, Values]]:
+    """By group and name, what a file in conf/ would hold. A file of the same name prevails.
+
+    They are the files in own/, the sets of files.csv, and the entries of params.yaml, with those
+    that a file in conf/ or one of the `overrides` adds to it.
+    """
+    names = _entry_names(root, values, overrides)
+    listed = dict.fromkeys(name.partition("/")[0] for name in listed_files())
+    data = {name: _listed_set(name) for name in listed if name != TRAINING}
+    data |= {name: _set_folder(name) for name in names["datasets"]}
+    data |= {name: _triads(name) for name in names["recordings"]}
+    learners: dict[str, Values] = {name: {} for name in _modules(root / paths.OWN_LEARNERS)}
+    for name in names["learners"]:
+        options = [key for key in values["learners"].get(name, ()) if key != "code"]
+        learners[name] = {key: f"${{learners.{name}.{key}}}" for key in options}
+    models: dict[str, Values] = {
+        name: {"_target_": f"{__name__}.model_in_file", "code": file, **_WAVEFORM}
+        for name, file in _modules(root / paths.OWN_MODELS).items()
+    }
+    for name in names["models"]:
+        entry = {key: f"${{models.{name}.{key}}}" for key in ("engine", "test")}
+        models[name] = {"_target_": f"{_SPECS}.WaveformModel", **entry, **_WAVEFORM}
+    return {"data": data, "learner": learners, "model": models}
 
 
-@dataclass(frozen=True)
-class Config:
-    params: Params
-    root: Path  # the folder of params.yaml
+def own_data(params: Params) -> Values | None:
+    """The chosen data set's option, if it is one of `datasets` or `recordings`."""
+    name = params.data
+    if name in params.recordings:
+        return _triads(name)
+    return _set_folder(name)["data"] if name in params.datasets else None
 
-    def cell(self, model: str | None = None, learner: str | None = None) -> Cell:
-        """By default, the one that the keys `data`, `learner` and `model` choose."""
-        data, chosen = self.data(), self.model(model or self.params.model)
-        if data.is_pieces and isinstance(chosen, specs.WaveformModel):
-            raise PitchpriorError(
-                f"model={chosen.name} cannot run on data={data.name}: it solves for a few known "
-                "pitches at once, and any key may sound in these pieces. "
-                "Choose model=waveform or model=spectral."
-            )
-        if isinstance(chosen, specs.BasicPitch):
-            return Cell(data, specs.Generic(), chosen)
-        usual = "calibration" if data.is_pieces else "fl"
-        return Cell(data, self.learner(learner or self.params.learner or usual), chosen)
 
-    def checked(self) -> "Config":
-        """Refuse any wrong value, used or not. A broken file stops only the runs that use it."""
-        self.data()
-        checks: list[Callable[[], object]] = [self.separation]
-        checks += [partial(self.learner, name) for name in self.params.learners]
-        checks += [partial(self.model, name) for name in self.params.models]
-        for check in checks[::-1]:
-            with suppress(plugins.PluginError):
-                check()
-        return self
+def learner_file(name: str, params: Params, root: Path) -> Path | None:
+    """The user's file that defines this learner. None leaves it to its `_target_`."""
+    if entry := params.learners.get(name):
+        if entry.code:
+            return root / entry.code
+        if (root / "conf" / "learner" / f"{name}.yaml").exists():
+            return None
+    return _modules(root / paths.OWN_LEARNERS).get(name)
 
-    def grid(self) -> list[Cell]:
-        """The cells of `dvc repro`."""
-        return [
-            self.cell(m, learner) for m in self.params.models for learner in self.params.learners
+
+def model_in_file(code: Path, name: str = "", **settings: Any) -> specs.Model:
+    """A file in own/models, which defines either transcribe() or problems()."""
+    if hasattr(plugins.module_at(code), "transcribe"):
+        return specs.OwnModel(name=name, code=code)
+    return specs.WaveformModel(name=name, engine=code.stem, **settings)
+
+
+def located(model: specs.Model, root: Path) -> Any:
+    """A waveform model with the file of its engine. Any other as it is."""
+    if not isinstance(model, specs.WaveformModel):
+        return model
+    plugins.function_at(code := engine_file(model.name, model.engine, root), "problems")
+    return replace(model, code=code)
+
+
+def engine_file(model: str, engine: str, root: Path) -> Path:
+    engines = _modules(_ENGINES) | _modules(root / paths.OWN_MODELS)
+    require_known(f"{model}: engine", engine, engines)
+    return engines[engine]
+
+
+def separation_model(params: Params, root: Path) -> specs.WaveformModel:
+    """All pitches at once, under the `separation` settings."""
+    waveform: Any = asdict(params.waveform) | _SAME_TAKE | params.separation.waveform
+    with explained("separation."):
+        model = specs.WaveformModel(
+            name="separation",
+            engine=params.separation.engine,
+            waveform=waveform,
+            decision=params.decision,
+        )
+    return located(model, root)
+
+
+def require_known(key: str, value: str, known: Iterable[str]) -> None:
+    if value not in known:
+        raise PitchpriorError(f"{key}={value} is not known. Choose from {', '.join(known)}.")
+
+
+def _entry_names(root: Path, values: Values, overrides: Sequence[str]) -> dict[str, list[str]]:
+    documents: list[Any] = [values]
+    for file in sorted(root.glob("conf/**/*.yaml")):
+        with suppress(YAMLError):  # Hydra says what is wrong, if the file is used
+            if re.search(f"(?m)^({'|'.join(_SECTIONS)}):".encode(), text := file.read_bytes()):
+                documents.append(YAML(typ="safe").load(text))
+    added = (re.match(r"\++(\w+)(?:\.|=\{)([\w-]+)", override) for override in overrides)
+    documents += [{match[1]: {match[2]: None}} for match in added if match]
+    return {
+        section: [
+            n for each in documents if isinstance(each.get(section), Mapping) for n in each[section]
         ]
-
-    def separation(self) -> tuple[specs.NoteLearner, specs.WaveformModel]:
-        """All pitches at once, under the `separation` settings."""
-        chosen = self.params.separation
-        waveform = {"waveform": asdict(self.params.waveform) | _SAME_TAKE | chosen.waveform}
-        model = replace(
-            self._waveform_model("separation", chosen.engine, "whole"),
-            waveform=validated(_SeparationSolver, waveform, "separation.").waveform,
-        )
-        return self._note_learner(chosen.learner, chosen.learner_options, "separation."), model
-
-    def data(self) -> specs.Data:
-        params, listed = self.params, [name.partition("/")[0] for name in listed_files()]
-        sources: dict[str, Any] = {
-            **{
-                name: params.chords if name.startswith("chords-") else specs.ListedSet()
-                for name in listed
-                if name != TRAINING
-            },
-            **params.datasets,
-            **{name: specs.Triads(params.protocol, r) for name, r in params.recordings.items()},
-            "own": params.own,
-        }
-        _require_known("data", params.data, sources)
-        home = paths.home_of(self.root)
-        return specs.Data(params.data, sources[params.data], params.noise, params.download, home)
-
-    def learner(self, name: str) -> specs.Learner:
-        entries, files = self.params.learners, self._own_files(paths.OWN_LEARNERS)
-        built_in = specs.Calibration(self.params.calibration), specs.Generic()
-        _require_known("learner", name, [*entries, *(each.name for each in built_in), *files])
-        if name in entries:
-            return self._note_learner(name, {}, f"learners.{name}.")
-        if name in files:
-            options = plugins.learner_options(files[name], {}, f"learners.{name}.")
-            return specs.NoteLearner(name, files[name], options)
-        return next(each for each in built_in if each.name == name)
-
-    def model(self, name: str) -> specs.Model:
-        entries, files = self.params.models, self._own_files(paths.OWN_MODELS)
-        built_in = (
-            specs.SpectralModel("spectral", self.params.spectral),
-            specs.KeyboardModel("waveform", self.params.spectral),
-            specs.LiveModel("live", self.params.spectral),
-            specs.Nmf("nmf"),
-            specs.BasicPitch("basic_pitch"),
-        )
-        _require_known("model", name, [*entries, *(each.name for each in built_in), *files])
-        if name in entries:
-            return self.grid_model(name)
-        if name not in files:
-            return next(each for each in built_in if each.name == name)
-        if hasattr(plugins.module_at(files[name]), "transcribe"):
-            return specs.OwnModel(name, files[name])
-        return self._waveform_model(name, name, "whole")
-
-    def grid_model(self, name: str) -> specs.WaveformModel:
-        _require_known("model", name, self.params.models)
-        entry = self.params.models[name]
-        return self._waveform_model(name, entry.engine, entry.test)
-
-    def _waveform_model(self, name: str, engine: str, test: str) -> specs.WaveformModel:
-        engines = _modules(_ENGINES) | self._own_files(paths.OWN_MODELS)
-        _require_known(f"{name}: engine", engine, engines)
-        plugins.function_at(engines[engine], "problems")
-        settings = self.params.waveform, self.params.decision
-        return specs.WaveformModel(name, engines[engine], *settings, test=test)
-
-    def _note_learner(
-        self, name: str, changes: Mapping[str, Any], prefix: str
-    ) -> specs.NoteLearner:
-        _require_known(f"{prefix}learner", name, self.params.learners)
-        entry = self.params.learners[name]
-        code, given = self.root / entry.code, {**(entry.model_extra or {}), **changes}
-        return specs.NoteLearner(name, code, plugins.learner_options(code, given, prefix))
-
-    def _own_files(self, folder: Path) -> dict[str, Path]:
-        return _modules(self.root / folder)
+        for section in _SECTIONS
+    }
 
 
-def parse_config(values: Values, root: Path) -> Config:
-    return Config(validated(Params, values), root)
+def _listed_set(name: str) -> Values:
+    if name.startswith("chords-"):
+        settings = {key: f"${{chords.{key}}}" for key in ("seeds", "duration_s")}
+        return {"_target_": f"{_SCHEMA}.Chords", **settings}
+    return _pieces({"_target_": f"{_SPECS}.ListedSet"})
 
 
-def load_config(root: Path, changes: Mapping[str, Any] | None = None) -> Config:
-    """The params.yaml in `root`, with `changes` under dotted keys."""
-    return parse_config(changed(read_params(root), changes or {}), root)
+def _set_folder(name: str) -> Values:
+    return _pieces({"_target_": f"{_SCHEMA}.SetFolder", "folder": f"${{datasets.{name}.folder}}"})
+
+
+def _pieces(node: Values) -> Values:
+    return {"defaults": ["_self_", {"override /learner": "calibration"}], "data": node}
+
+
+def _triads(name: str) -> Values:
+    recording = f"${{recordings.{name}}}"
+    return {"_target_": f"{_SPECS}.Triads", "protocol": "${protocol}", "recording": recording}
 
 
 def _modules(folder: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("[!_.]*.py"))}
 
 
-def _require_known(key: str, value: str, known: Iterable[str]) -> None:
-    if value not in known:
-        raise PitchpriorError(f"{key}={value} is not known. Choose from {', '.join(known)}.")
+def __getattr__(name: str) -> object:
+    if name == "Config":  # the first thing that the scripts of a second-layout study folder import
+        raise SystemExit(OLD_LAYOUT)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

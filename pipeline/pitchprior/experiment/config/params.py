@@ -1,7 +1,7 @@
 """The one reader of params.yaml, for DVC's stages, Hydra's jobs and the commands alike."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from functools import reduce
 from pathlib import Path
@@ -14,6 +14,9 @@ from pitchprior.experiment.config.paths import home_of
 from pitchprior.experiment.config.schema import Params, Tracking, validated
 
 Values = dict[str, Any]
+_PATH_KEY = re.compile(
+    r"out_dir|study\.fits|(own|data)\.(audio|labels|notes)|data(sets\..+)?\.folder"
+)
 
 
 def read_params(root: Path) -> Values:
@@ -42,18 +45,19 @@ def read_tracking(root: Path) -> Tracking:
 
 def is_path_key(key: str) -> bool:
     """Whether the key names a user's file or folder, which a command line gives from its own."""
-    is_folder = key.startswith("datasets.") and key.endswith(".folder")
-    return is_folder or key in ("out_dir", "own.audio", "own.labels", "own.notes")
+    return bool(_PATH_KEY.fullmatch(key))
 
 
 def anchored(values: Values, folder: Path) -> Values:
-    """With the relative paths of a user's files taken from `folder`."""
-    paths = {k: v for k, v in flattened(values) if is_path_key(k) and isinstance(v, str)}
-    # A queued experiment's copy of the project lacks the recordings, which git ignores.
-    bases = {
-        k: folder if (folder / path).is_file() else home_of(folder) for k, path in paths.items()
-    }
-    return changed(values, {key: str(bases[key] / path) for key, path in paths.items()})
+    """With the relative paths of a user's files taken from `folder`, each as a `Path`."""
+
+    def anchor(key: str, path: str) -> Path:
+        # A queued experiment's copy of the project lacks the recordings, which git ignores.
+        is_here = key in ("out_dir", "study.fits") or (folder / path).is_file()
+        return (folder if is_here else home_of(folder)) / path
+
+    paths = ((key, value) for key, value in flattened(values) if is_path_key(key))
+    return changed(values, {key: anchor(key, str(path)) for key, path in paths if path is not None})
 
 
 def changed(values: Values, changes: Mapping[str, Any]) -> Values:
@@ -66,18 +70,12 @@ def changed(values: Values, changes: Mapping[str, Any]) -> Values:
 
 
 def with_texts(value: Any, change: Callable[[str], str]) -> Any:
-    """A copy in which every text, at any depth, has gone through `change`."""
+    """A copy in which every text or path, at any depth, has gone through `change`."""
     if isinstance(value, Mapping):
         return {key: with_texts(each, change) for key, each in value.items()}
     if isinstance(value, list):
         return [with_texts(each, change) for each in value]
-    return change(value) if isinstance(value, str) else value
-
-
-def parse_changes(arguments: Iterable[str]) -> Values:
-    """From words such as `download.strict=true`."""
-    pairs = (argument.partition("=")[::2] for argument in arguments)
-    return {key: YAML(typ="safe").load(value) for key, value in pairs}
+    return change(str(value)) if isinstance(value, str | Path) else value
 
 
 def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -6,14 +6,21 @@ from pathlib import Path
 LIBRARY = Path(__file__).resolve().parents[2]
 OWN_LEARNERS, OWN_MODELS = Path("own", "learners"), Path("own", "models")
 
+OURS, PAPER = "ours", "paper"  # the recipes that the reports compare
+
 ARTIFACTS = Path("artifacts")
 DOWNLOADS = ARTIFACTS / "downloads"
 DATASET = ARTIFACTS / "data" / "recording"
 TRUTH = ARTIFACTS / "data" / "truth"
 IMPORTS = ARTIFACTS / "imports"
-SEPARATED = ARTIFACTS / "separation.npz"
+KERNELS = ARTIFACTS / "kernels"
+POSTERIORS = ARTIFACTS / "posteriors"
 CELLS = ARTIFACTS / "cells"
+TIMES = ARTIFACTS / "times"
+SEPARATED = ARTIFACTS / "separation.npz"
 GENERIC = ARTIFACTS / "generic.json"
+CHORDS = ARTIFACTS / "chords"  # an `out_dir` for each chord test
+RANKING_NOTE = ARTIFACTS / "ranking.txt"
 REPORTS = Path("reports")
 GRID = REPORTS / "grid.json"
 SCORES = REPORTS / "scores.json"
@@ -23,7 +30,9 @@ SOURCES = REPORTS / "sources"
 FIGURES = REPORTS / "figures"
 PLOTS = REPORTS / "plots"
 SUMMARY = REPORTS / "grid.md"
+PAGE = REPORTS / "report.html"
 RUNS = REPORTS / "runs.json"
+RANKING = REPORTS / "ranking"
 
 
 def home_of(root: Path) -> Path:
@@ -32,18 +41,26 @@ def home_of(root: Path) -> Path:
     return original if root.is_relative_to(original / ".dvc") else root
 
 
-def of_set(data: str) -> Path:
-    """What stages/dvc.yaml keeps of a data set lies below this folder, laid out as in the root."""
-    return ARTIFACTS / "sets" / data
+def instrument(recipe: str, learner: str) -> Path:
+    return ARTIFACTS / "instruments" / recipe / f"{learner}.json"
 
 
 def kernels(learner: str) -> Path:
-    return ARTIFACTS / "kernels" / f"{learner}.json"
+    """A copy of our recipe's instrument, for the user."""
+    return KERNELS / f"{learner}.json"
 
 
-def posterior(cell: str) -> Path:
-    return ARTIFACTS / "posteriors" / f"{cell}.npz"
+def posteriors(recipe: str, learner: str) -> Path:
+    return POSTERIORS / recipe / learner
 
 
-def notes(cell: str) -> Path:
-    return REPORTS / "notes" / f"{cell}.csv"
+def posterior(recipe: str, learner: str, model: str) -> Path:
+    return posteriors(recipe, learner) / f"{model}.npz"
+
+
+def cells(recipe: str) -> Path:
+    return CELLS / recipe
+
+
+def notes(recipe: str, cell: str) -> Path:
+    return REPORTS / "notes" / ("" if recipe == OURS else recipe) / f"{cell}.csv"

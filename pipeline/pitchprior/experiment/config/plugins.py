@@ -48,9 +48,15 @@ def function_at(path: Path, name: str) -> Callable[..., Any]:
     return function
 
 
-def learner_options(path: Path, given: Mapping[str, Any], prefix: str) -> dict[str, Any]:
-    """`given`, checked against the signature of learn(), with its defaults filled in."""
-    learn = function_at(path, "learn")
+def takes(function: Callable[..., Any], keyword: str) -> bool:
+    parameters = inspect.signature(function).parameters
+    return keyword in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+
+
+def learner_options(
+    learn: Callable[..., Any], given: Mapping[str, Any], prefix: str
+) -> dict[str, Any]:
+    """`given`, checked against the signature of `learn`, with its defaults filled in."""
     try:
         hints = get_type_hints(learn, include_extras=True)
     except NameError:  # a name that is imported only for type checkers

@@ -1,5 +1,7 @@
 """The schema of params.yaml. A wrong key or value is refused here, before any work."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -87,7 +89,7 @@ class Noise(Section):
 
 class LearnerEntry(Section):
     model_config = ConfigDict(extra="allow")  # checked against the function's signature
-    code: Path
+    code: Path | None = None
 
 
 class ModelEntry(Section):
@@ -120,8 +122,17 @@ class Tracking(Section):
 class Study(Section):
     value: int | float | str | None
     label: str | None
-    plot: Literal["f_measure", "precision_recall", "systems", "paper", "ladder", "ranking"]
+    plot: Literal[
+        "f_measure", "precision_recall", "systems", "paper", "ladder", "ranking", "readings"
+    ]
     sources: bool = True
+    cells: list[str] = Field(default=["*"])
+    fits: Path | None = None
+
+
+class Grid(Section):
+    recipes: list[str] = Field(default=["ours", "paper"])
+    models: list[str] | None = None
 
 
 class Params(Section):
@@ -146,14 +157,22 @@ class Params(Section):
     bootstrap: Bootstrap
     tracking: Tracking
     study: Study
+    grid: Grid = Grid()
     download: Download
     protocol: Protocol
     recordings: dict[str, SlotRecording]
 
 
 def validated(schema: type[S], values: Any, prefix: str = "") -> S:
-    try:
+    with explained(prefix):
         return schema.model_validate(values)
+
+
+@contextmanager
+def explained(prefix: str) -> Iterator[None]:
+    """Turn pydantic's refusals into a message for the user. `prefix` goes before each key."""
+    try:
+        yield
     except ValidationError as error:
         raise PitchpriorError(f"{_explain(error, prefix)}. See params.yaml.") from None
 

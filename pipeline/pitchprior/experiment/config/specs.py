@@ -1,10 +1,20 @@
-"""A cell: a data set, a learner and a model, each with only the settings that it reads."""
+"""A cell: a data set, a learner and a model, each with only the settings that it reads.
 
-from dataclasses import asdict, dataclass, field
+The classes here are what the `_target_`s in conf/data, conf/learner and conf/model name.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Literal
+
+from pydantic import ConfigDict
+from pydantic.dataclasses import dataclass as checked
 
 from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.kernel import Kernel
 from pitchprior.experiment.config.schema import (
     Chords,
     Download,
@@ -17,8 +27,10 @@ from pitchprior.experiment.config.schema import (
 from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
+_STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
-@dataclass(frozen=True)
+
+@checked(frozen=True, config=_STRICT)
 class Triads:
     protocol: Protocol
     recording: SlotRecording
@@ -45,20 +57,25 @@ class Data:
 
 @dataclass(frozen=True)
 class NoteLearner:
-    """A kernel from each isolated note, by learn() in `code`."""
+    """A kernel from each isolated note, by `learn(samples, rate, pitch, **options)`."""
 
     name: str
-    code: Path
+    learn: Callable[..., Kernel]
     options: dict[str, Any]
+    file: Path | None = None  # that the user named, which may only import `learn`
+
+    @property
+    def code(self) -> Path:
+        return self.file or Path(inspect.getfile(self.learn))
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, config=_STRICT)
 class Calibration:
     settings: CalibrationSettings
     name: str = "calibration"
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, config=_STRICT)
 class Generic:
     name: str = "generic"
 
@@ -66,21 +83,26 @@ class Generic:
 Learner = NoteLearner | Calibration | Generic
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class Model:
-    name: str
-    test: str = field(default="whole", kw_only=True)  # the excerpt of each recording
+    family: ClassVar[str]  # which MLflow shows as its engine
+    name: str = ""
+    test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
 
     def settings(self) -> dict[str, Any]:
         """By their sections in params.yaml."""
         return {}
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class WaveformModel(Model):
-    code: Path  # defines problems()
+    """The paper's model."""
+
+    family = "waveform"
+    engine: str  # the stem of a file in waveform/models or own/models, which defines problems()
     waveform: WaveformSettings
     decision: DecisionSettings
+    code: Path = Path()  # that file, once `choices.located` has found it
 
     def settings(self) -> dict[str, Any]:
         waveform = asdict(self.waveform)
@@ -89,18 +111,20 @@ class WaveformModel(Model):
         return {"waveform": waveform, "decision": asdict(self.decision)}
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class SpectralModel(Model):
+    family = "spectral"
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
         return {"spectral": {k: v for k, v in asdict(self.spectral).items() if k != "live"}}
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class LiveModel(Model):
     """The spectral engine run causally: `pitchprior listen`."""
 
+    family = "spectral"
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
@@ -108,23 +132,30 @@ class LiveModel(Model):
         return {"spectral": {k: v for k, v in asdict(self.spectral).items() if k not in unread}}
 
 
-@dataclass(frozen=True)
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class KeyboardModel(SpectralModel):
     """SIG among the spectral engine's candidates: `pitchprior transcribe --engine waveform`."""
 
+    family = "waveform"
 
-@dataclass(frozen=True)
+
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class Nmf(Model):
     """Plain supervised NMF."""
 
+    family = "baseline"
 
-@dataclass(frozen=True)
+
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class BasicPitch(Model):
     """Spotify's transcriber, which reads no instrument."""
 
+    family = "baseline"
 
-@dataclass(frozen=True)
+
+@checked(frozen=True, kw_only=True, config=_STRICT)
 class OwnModel(Model):
+    family = "own"
     code: Path  # defines transcribe()
 
 
@@ -133,6 +164,15 @@ class Cell:
     data: Data
     learner: Learner
     model: Model
+    recipe: str
+
+    def __post_init__(self) -> None:
+        if self.data.is_pieces and isinstance(self.model, WaveformModel):
+            raise PitchpriorError(
+                f"model={self.model.name} cannot run on data={self.data.name}: it solves for a few "
+                "known pitches at once, and any key may sound in these pieces. "
+                "Choose model=waveform or model=spectral."
+            )
 
     @property
     def name(self) -> str:

@@ -81,6 +81,11 @@ class Dataset:
         write_arrays(folder / "audio.npz", {str(i): array for i, array in enumerate(arrays)})
         write_json(folder / "facts.json", facts)
 
+    @staticmethod
+    def is_left_out(folder: Path) -> bool:
+        """The download stage leaves the folder empty for a data set that cannot be had."""
+        return folder.is_dir() and not any(folder.iterdir())
+
     @classmethod
     def load(cls, folder: Path) -> "Dataset":
         facts, arrays = (

@@ -16,7 +16,7 @@ LAYOUT = Path("stages", "layout.json")  # what was laid out, to tell the user's 
 # pyproject.toml copies the same files into the wheel.
 _TEMPLATE = (
     *(".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", "dvc.yaml", "params.yaml"),
-    *("conf/**/*.yaml", "stages/*.py", "own/*/.gitignore"),
+    *("conf/**/*.yaml", "stages/*.py", "stages/glue/*.py", "own/*/.gitignore"),
 )
 _COPY_MARK = ".copy"
 

@@ -16,7 +16,7 @@ from pitchprior.experiment.project.layout import LAYOUT, layout_of, stamp, templ
 _FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # its folders hold no record
 _BACKUPS = "backup"
 _LIBRARY = Path("pipeline", "pitchprior")
-_GENERATED = (f"{_LIBRARY.as_posix()}/", "${lib}", "artifacts/", "reports/")
+_GENERATED = (f"{_LIBRARY.as_posix()}/", "${lib}", "${item.", "artifacts/", "reports/")
 
 
 def migrate(root: Path) -> list[str]:
@@ -42,7 +42,16 @@ def migrate(root: Path) -> list[str]:
         new["dvc.yaml"] = _with_own_stages(new["dvc.yaml"], root / "dvc.yaml", before)
 
     backup = next(path for n in count(1) if not (path := root / _BACKUPS / str(n)).exists())
-    _copy(root, [*replaced, *dropped, "dvc.lock", paths.REPORTS, paths.kernels("").parent], backup)
+    _copy(root, [*replaced, *dropped, "dvc.lock", paths.REPORTS, paths.KERNELS], backup)
+    # These now have a folder for each recipe. Left in place, they would pass for current results.
+    moved = [
+        f
+        for f in (paths.POSTERIORS, paths.CELLS)
+        if "compare" not in before["stages"] and (root / f).is_dir()
+    ]
+    for folder in moved:
+        (backup / folder).parent.mkdir(exist_ok=True)
+        shutil.move(root / folder, backup / folder)
     library = root / _LIBRARY  # copying a folder may have turned the link into the old code
     if not library.is_symlink() and (library / "experiment" / "store.py").exists():
         library.replace(backup / library.name)
@@ -56,6 +65,7 @@ def migrate(root: Path) -> list[str]:
         "Replaced": replaced,
         "Added": [name for name in new if name not in replaced],
         "Removed": dropped,
+        "Moved to the copies, as each now holds a folder for each recipe": [*map(str, moved)],
         "You had edited these, so compare them with their copies": edited,
     }
     return [
@@ -76,7 +86,7 @@ def _layout(root: Path) -> dict[str, Any] | None:
         return dict(read_json(root / LAYOUT))
     is_clone = (root / "pyproject.toml").exists() and not (root / _LIBRARY).is_symlink()
     is_clone = is_clone and (root / _LIBRARY).is_dir()
-    if is_clone or not (root / "stages" / "hydra_glue.py").exists():
+    if is_clone or not (root / "stages" / "run.py").exists():
         return None
     return dict(read_json(_FIRST_LAYOUT))
 
@@ -106,7 +116,8 @@ def _with_own_stages(content: bytes, edited: Path, before: dict[str, Any]) -> by
         own = yaml.load(edited.read_bytes())
         for name, stage in own["stages"].items():
             if name not in before["stages"]:
-                document["stages"].setdefault(name, stage)
+                is_taken = document["stages"].get(name, stage) != stage  # by a new stage of ours
+                document["stages"][f"{name}_own" if is_taken else name] = stage
             elif ours := document["stages"].get(name):
                 deps = ours.get("do", ours).get("deps", [])  # one without always runs
                 for dep in stage.get("do", stage).get("deps", []):

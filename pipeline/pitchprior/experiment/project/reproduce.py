@@ -8,10 +8,10 @@ from pathlib import Path
 from pitchprior.core.console import warn
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.params import read_params
 from pitchprior.experiment.project.layout import link_library
 from pitchprior.experiment.project.migrate import migrate
+from pitchprior.experiment.reporting.summary import read_summary
 
 
 def reproduce(root: Path) -> int:
@@ -20,7 +20,6 @@ def reproduce(root: Path) -> int:
     for line in migrate(root):
         print(line, flush=True)
     link_library(root)
-    load_config(root).checked().grid()
     for folder in (paths.ARTIFACTS, paths.REPORTS):
         require_writable(root / folder)
     _match_dvc_to_git(root)
@@ -30,7 +29,7 @@ def reproduce(root: Path) -> int:
     if status and (_remove_a_torn_rwlock(root) | _set_aside_a_torn_lock(root)):
         status = _dvc(root, "repro").returncode
     if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
-        print(f"\n{summary.read_text(encoding='utf-8')}")
+        print(read_summary(summary))
     return status
 
 

@@ -9,26 +9,28 @@ from pitchprior.core.arrays import Array, read_arrays
 from pitchprior.core.console import table
 from pitchprior.core.files import write_json
 from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.statistics import MEASURES, bootstrap, claims, interval
+from pitchprior.experiment.reporting.tables import Table
 from pitchprior.plots.ranks import ranking_figure
 from pitchprior.plots.style import save
 
 _MEAN = "mean"
 
 
-def report_ranking(done: Sequence[Outcome], settings: Bootstrap, folder: Path) -> str:
-    """Only the data sets that every cell has finished are compared."""
-    tallies: dict[str, dict[str, list[Array]]] = defaultdict(dict)  # by cell and data set
-    for each in done:
-        others = (
-            f"{k}={v}" for k, v in each.swept.items() if k not in ("data", "learner", "model")
-        )
-        stored = read_arrays(each.folder / "tallies.npz")
-        tallies[" ".join([each.cell.name, *others])][each.cell.data.name] = list(stored.values())
-    names = dict.fromkeys(each.cell.data.name for each in done)
+def report_ranking(
+    folders: Mapping[tuple[str, str], Path], settings: Bootstrap, folder: Path
+) -> str:
+    """`folders` holds the results by cell and data set. Only sets that every cell has are used.
+
+    Writes ranking.json and sweep.png to `folder`, and returns the tables.
+    """
+    tallies: dict[str, dict[str, list[Array]]] = defaultdict(dict)
+    for (cell, data), place in folders.items():
+        tallies[cell][data] = list(read_arrays(place / "tallies.npz").values())
+    names = dict.fromkeys(data for _, data in folders)
     sets = [name for name in names if all(name in row for row in tallies.values())]
     if not sets:
+        write_json(folder / "ranking.json", {"cells": {}, "claims": {}})
         return "No data set has results for every cell, so there is no ranking."
     results = {
         test: bootstrap(
@@ -46,26 +48,35 @@ def report_ranking(done: Sequence[Outcome], settings: Bootstrap, folder: Path) -
         test: {cell: _figures(each, cell, order[0]) for cell in order}
         for test, each in results.items()
     }
-    write_json(folder / "ranking.json", {"cells": cells, "claims": verdicts})
+    write_json(folder / "ranking.json", ranking := {"cells": cells, "claims": verdicts})
     save(ranking_figure(cells, _MEAN), folder / "sweep.png")
+    return "\n\n".join(table(each.rows) for each in ranking_tables(ranking) if len(each.rows) > 1)
 
-    rows = [["Note F / frame F", *results, "Note F less the best's", "Frame F less the best's"]]
-    for cell in order:
-        pairs = (f"{each[cell][1, 0]:.1f} / {each[cell][0, 0]:.1f}" for each in results.values())
-        gaps = (mean[cell] - mean[order[0]])[::-1]
-        rows.append(
-            [cell, *pairs, *(_span(g[0], interval(g)) if cell != order[0] else "" for g in gaps)]
+
+def ranking_tables(ranking: Mapping[str, Any]) -> list[Table]:
+    """From what ranking.json holds: the cells in their order, and the verdicts."""
+    tests, measures = ranking["cells"], MEASURES[::-1]
+    best = next(iter(tests[_MEAN].values()))
+    rows = [["Note F / frame F", *tests, "Note F less the best's", "Frame F less the best's"]]
+    for cell, mean in tests[_MEAN].items():
+        pairs = (
+            " / ".join(f"{t[cell][m]['f_measure']:.1f}" for m in measures) for t in tests.values()
         )
+        gaps = (
+            _span(mean[m]["f_measure"] - best[m]["f_measure"], mean[m]["against_best"])
+            for m in measures
+        )
+        rows.append([cell, *pairs, *(("", "") if mean is best else gaps)])
     judged = [["Test", "Claim", "By note F", "By frame F"]] + [
         [
             test,
             pair[0]["claim"],
             *(f"{c['verdict']}: {_span(c['estimate'], c['interval'])}" for c in pair),
         ]
-        for test, each in verdicts.items()
+        for test, each in ranking["claims"].items()
         for pair in zip(each["note"], each["frame"])
     ]
-    return "\n\n".join(table(each) for each in (rows, judged) if len(each) > 1)
+    return [Table("The cells, best first", rows), Table("The paper's claims on it", judged)]
 
 
 def _figures(results: Mapping[str, Array], cell: str, best: str) -> dict[str, Any]:

@@ -12,13 +12,22 @@ from pitchprior.experiment.config.schema import Bootstrap, Study
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.ranking import report_ranking
+from pitchprior.experiment.reporting.readings import report_readings
 from pitchprior.experiment.reporting.systems import report_systems
 from pitchprior.io.writers import write_csv
 from pitchprior.plots.curves import precision_recall_figure, sweep_figure
 from pitchprior.plots.ranks import ladder_figure
 from pitchprior.plots.style import save
 
-FILES = ("sweep.csv", "sweep.png", "table.md", "scores.json", "reliability.png", "ranking.json")
+FILES = (
+    "sweep.csv",
+    "sweep.png",
+    "table.md",
+    "scores.json",
+    "reliability.png",
+    "ranking.json",
+    "readings.json",
+)
 _COLUMNS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_measure", "train_s")
 
 
@@ -29,16 +38,18 @@ def report_sweep(
     for name in FILES:
         (folder / name).unlink(missing_ok=True)
     rows: list[list[object]] = [["job", *outcomes[0].swept, "status", *_COLUMNS]]
-    for number, each in enumerate(outcomes):
+    for each in outcomes:
         values = (f"{each.metrics[key]:.2f}" if key in each.metrics else "" for key in _COLUMNS)
-        rows.append([number, *each.swept.values(), each.status, *values])
+        rows.append([each.folder.name, *each.swept.values(), each.status, *values])
     write_csv(folder / "sweep.csv", rows)
     text, done = table(rows), [each for each in outcomes if each.metrics]
     match study.plot if done else None:
         case "systems":
             text = report_systems(done, folder)
         case "ranking":
-            text = report_ranking(done, resampling, folder)
+            text = report_ranking(dict(map(_entrant, done)), resampling, folder)
+        case "readings":
+            text = report_readings(done, folder)
         case "ladder":
             text = _ladder(done, folder)
         case "precision_recall":
@@ -48,6 +59,12 @@ def report_sweep(
             text = _beside_paper(done) if study.plot == "paper" else text
     write_text(folder / "table.md", text + "\n")
     return text
+
+
+def _entrant(job: Outcome) -> tuple[tuple[str, str], Path]:
+    """A cell is ranked apart for each value of what else was swept."""
+    others = (f"{k}={v}" for k, v in job.swept.items() if k not in ("data", "learner", "model"))
+    return (" ".join([job.cell.name, *others]), job.cell.data.name), job.folder
 
 
 def _beside_paper(done: Sequence[Outcome]) -> str:

@@ -24,7 +24,7 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> str:
         labels[system], data = each.label or system, each.cell.data.name
         frames = {f"frame_{key}": each.metrics[key] for key in ("precision", "recall", "f_measure")}
         scores[system][data] = each.metrics | frames
-        if each.cell.model == SpectralModel("spectral", SpectralSettings()):
+        if each.cell.model == SpectralModel(name="spectral", spectral=SpectralSettings()):
             curve = "generic, all sets" if isinstance(each.cell.learner, Generic) else data
             for recording in read_json(each.folder / "recordings.json").values():
                 confidences[curve] += recording["outcomes"]

@@ -1,13 +1,14 @@
-"""The report's tables, shared by the terminal, the Markdown file and the HTML page."""
+"""The report's tables, shared by the terminal, the Markdown file, the HTML page and MLflow."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pitchprior.core.console import table
-from pitchprior.core.files import read_json
-from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
+from pitchprior.experiment.config.paths import OURS, PAPER
+from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset
 from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.reporting.cells import Cells, Grids, ScoredCell
 
 _DETAILS = {
     "precision": "Precision",
@@ -16,6 +17,7 @@ _DETAILS = {
     "note_f_measure": "Note F",
     "all_on_f_measure": "All-on F",
 }
+_RECIPES = {PAPER: "the authors'", OURS: "ours"}
 
 
 @dataclass(frozen=True)
@@ -24,54 +26,84 @@ class Table:
     rows: list[list[str]]  # the first is the header
 
 
-def report_tables(models: Sequence[str], learners: Sequence[str]) -> list[Table]:
-    scores, statistics = read_json(paths.SCORES), read_json(paths.STATISTICS)
-    separation = read_json(paths.SEPARATION)
+def grid_table(grids: Grids) -> Table:
+    """The paper's models: published, reproduced and ours."""
 
-    def beside_paper(model: str, learner: str) -> str:
+    def entry(model: str, learner: str) -> str:
         published = paper.F_MEASURE[model].get(learner)
-        return ours(model, learner) + (f" ({published:.2f})" if published else "")
+        found = (_f_measure(grids[recipe], model, learner) for recipe in (PAPER, OURS))
+        return " / ".join([f"{published:.2f}" if published else "-", *found])
 
-    def ours(model: str, learner: str) -> str:
-        return f"{scores[f'{model}-{learner}']['f_measure']:.2f}"
-
-    def grid(models: Iterable[str], entry: Callable[[str, str], str]) -> list[list[str]]:
-        rows = [[m.upper(), *(entry(m, learner) for learner in learners)] for m in models]
-        return [["Model", *map(str.upper, learners)], *rows]
-
-    details = [["Cell", "F", "95 % interval", *_DETAILS.values()]]
-    for cell, metrics in scores.items():
-        others = (f"{metrics[key]:.2f}" if key in metrics else "-" for key in _DETAILS)
-        interval = _interval(statistics["intervals"][cell])
-        details.append([cell, f"{metrics['f_measure']:.2f}", interval, *others])
-    claims = [["Claim", "Verdict", "Statistic", "Value", "95 % interval"]] + [
-        [c["claim"], c["verdict"], c["statistic"], f"{c['estimate']:.2f}", _interval(c["interval"])]
-        for c in statistics["claims"]
-    ]
-    ratios = [["Pitch", "SI-SDR (dB)"]] + [
-        [p, f"{v:.1f}"] for p, v in separation["si_sdr_db"].items()
-    ]
-    if len(ratios) == 1:
-        ratios.append(["all", "not scored: the recording has no stems, or they could not be had"])
-    tables = [
-        Table(
-            "Frame F-measure in percent (the paper's, on its guitar, in brackets)",
-            grid([model for model in models if model in paper.MODELS], beside_paper),
-        ),
-        Table(
-            "Beyond the paper: all pitches at once",
-            grid([model for model in models if model not in paper.MODELS], ours),
-        ),
-        Table("Separation", ratios),
-        Table("The paper's claims", claims),
-        Table("Every cell", details),
-    ]
-    return [each for each in tables if len(each.rows) > 1]
+    cells = [*grids[OURS].values(), *grids[PAPER].values()]
+    return Table(
+        "Frame F-measure in percent: published, on the paper's guitar / "
+        "reproduced with the authors' recipe / ours",
+        _grid([cell for cell in cells if cell.model in paper.MODELS], entry),
+    )
 
 
-def as_text(tables: list[Table], recording: str, stand_in: bool) -> str:
-    parts = [f"Recording: {recording}", *([STAND_IN_NOTICE] if stand_in else [])]
-    return "\n\n".join(parts + [f"{each.title}\n\n{table(each.rows)}" for each in tables]) + "\n"
+def recipe_table(recipe: str, cells: Cells) -> Table:
+    rows = _grid(cells.values(), lambda model, learner: _f_measure(cells, model, learner))
+    return Table(f"Frame F-measure in percent, recipe {recipe}", rows)
+
+
+def beyond_table(ours: Cells) -> Table:
+    cells = {name: cell for name, cell in ours.items() if cell.model not in paper.MODELS}
+    return Table("Beyond the paper: all pitches at once", recipe_table(OURS, cells).rows)
+
+
+def claims_table(statistics: Mapping[str, Any]) -> Table:
+    rows = [["Claim", "Statistic", "Recipe", "Verdict", "Value", "95 % interval"]]
+    for recipe, judged in _by_recipe(statistics).items():
+        for each in judged["claims"]:
+            figures = f"{each['estimate']:.2f}", _interval(each["interval"])
+            rows.append(
+                [each["claim"], each["statistic"], _RECIPES[recipe], each["verdict"], *figures]
+            )
+    return Table("The paper's claims", rows)
+
+
+def separation_table(si_sdr_db: Mapping[str, float]) -> Table:
+    rows = [[pitch, f"{value:.1f}"] for pitch, value in si_sdr_db.items()]
+    unscored = [["all", "not scored: the recording has no stems, or they could not be had"]]
+    return Table("Separation", [["Pitch", "SI-SDR (dB)"], *(rows or unscored)])
+
+
+def details_table(grids: Grids, statistics: Mapping[str, Any]) -> Table:
+    rows = [["Cell", "Recipe", "F", "95 % interval", *_DETAILS.values()]]
+    for recipe, judged in _by_recipe(statistics).items():
+        for name, cell in grids[recipe].items():
+            metrics, interval = cell.record.metrics, _interval(judged["intervals"][name])
+            others = (f"{metrics[key]:.2f}" if key in metrics else "-" for key in _DETAILS)
+            rows.append([name, _RECIPES[recipe], f"{cell.f_measure:.2f}", interval, *others])
+    return Table("Every cell", rows)
+
+
+def as_text(tables: Sequence[Table], dataset: Dataset, lead: Sequence[str] = ()) -> str:
+    """Markdown, with the sentences of `lead` first. A table with no rows is left out."""
+    parts = [f"Recording: {dataset.name}", *[STAND_IN_NOTICE] * dataset.stand_in]
+    parts += ["\n".join(lead)] * bool(lead)
+    parts += [f"{each.title}\n\n{table(each.rows)}" for each in tables if len(each.rows) > 1]
+    return "\n\n".join(parts) + "\n"
+
+
+def _grid(cells: Iterable[ScoredCell], entry: Callable[[str, str], str]) -> list[list[str]]:
+    cells = list(cells)
+    models, learners = (
+        dict.fromkeys(c.model for c in cells),
+        dict.fromkeys(c.learner for c in cells),
+    )
+    rows = [[model.upper(), *(entry(model, learner) for learner in learners)] for model in models]
+    return [["Model", *map(str.upper, learners)], *rows]
+
+
+def _f_measure(cells: Cells, model: str, learner: str) -> str:
+    cell = cells.get(f"{model}-{learner}")
+    return f"{cell.f_measure:.2f}" if cell else "-"
+
+
+def _by_recipe(statistics: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    return {PAPER: statistics["reproduced"], OURS: statistics}
 
 
 def _interval(bounds: list[float]) -> str:

@@ -2,35 +2,48 @@
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from pitchprior.core.console import progress
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import read_json
 from pitchprior.experiment.config import paths
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.reporting.cells import read_grids
+from pitchprior.experiment.reporting.tables import as_text, grid_table
 from pitchprior.experiment.runs.timing import seconds_for
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker
 
 
-def track_grid(tracker: Tracker, root: Path) -> dict[str, str]:
-    """Log DVC's cells. Returns the run ids by cell."""
-    runs = {}
+def track_grid(tracker: Tracker, recipes: Sequence[str], root: Path) -> dict[str, str]:
+    """Log DVC's cells, and describe the experiment by their grid. Returns the run ids by cell.
+
+    Those of any recipe but ours are under "RECIPE/CELL".
+    """
+    runs, grids = {}, read_grids(recipes)
+    cells = [(recipe, name, cell) for recipe in grids for name, cell in grids[recipe].items()]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         tags, patch = describe_code(root, folder)
-        for name in progress(read_json(root / paths.SCORES), "track"):
-            record = Record.load(root / paths.CELLS / name)
+        for recipe, name, cell in progress(cells, "track"):
+            record = cell.record
             if not (run := tracker.logged(record)):
-                shutil.copytree(root / paths.CELLS / name, folder, dirs_exist_ok=True)
-                outputs = paths.kernels(record.params["learner"]), paths.posterior(name)
-                times = zip(("fit_s", "train_s"), (seconds_for(root / each) for each in outputs))
-                metrics = {**record.metrics, **{key: value for key, value in times if value}}
+                shutil.copytree(cell.folder, folder, dirs_exist_ok=True)
+                times = {
+                    "fit_s": seconds_for(paths.instrument(recipe, cell.learner)),
+                    "train_s": seconds_for(paths.posterior(recipe, cell.learner, cell.model)),
+                }
+                metrics = {
+                    **record.metrics,
+                    **{key: value for key, value in times.items() if value},
+                }
                 record = replace(record, metrics=metrics, tags={**record.tags, **tags})
                 run = tracker.log(replace(record, files=[*record.files, *patch]), folder)
-            runs[name] = run
+            runs[name if recipe == paths.OURS else f"{recipe}/{name}"] = run
+    tracker.describe(as_text([grid_table(grids)], Dataset.load(paths.DATASET)))
     return runs
 
 

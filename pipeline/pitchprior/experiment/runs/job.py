@@ -8,20 +8,19 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from pitchprior.core.arrays import write_arrays
 from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import require_writable, write_json
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.config.schema import Study, Tracking
 from pitchprior.experiment.config.specs import BasicPitch, Cell
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.runs.results import SHOWN_S, write_results
+from pitchprior.experiment.runs.results import SHOWN_S, evaluate
 from pitchprior.experiment.runs.reuse import fitted, prepared
 from pitchprior.experiment.steps import basic_pitch
-from pitchprior.experiment.steps.models import estimate
-from pitchprior.experiment.steps.score import Score, score, separation_scores
+from pitchprior.experiment.steps.models import train
+from pitchprior.experiment.steps.score import Score, separation_scores
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
@@ -44,11 +43,10 @@ def run_job(
     cell: Cell,
     folder: Path,
     tracking: Tracking,
+    study: Study,
     root: Path,
     name: str = "",
     parent: str | None = None,
-    *,
-    sources: bool = True,
 ) -> Record:
     """Write the cell's results to `folder`, and log them as a run.
 
@@ -70,7 +68,7 @@ def run_job(
             raise
         tracker = None
     try:
-        result = _compute(cell, folder, sources)
+        result = _compute(cell, folder, study)
     except BaseException as error:
         with suppress(TrackingError):
             if tracker and isinstance(error, UnavailableError):
@@ -79,7 +77,7 @@ def run_job(
                 status = "FAILED" if isinstance(error, Exception) else "KILLED"
                 tracker.log(replace(run, tags=tags | {"error": str(error)}, status=status), folder)
         raise
-    record = replace(result, name=run.name, key=run.key, parent=parent)
+    record = replace(result, name=name or result.name, key=run.key, parent=parent)
     record = replace(record, tags={**record.tags, **tags}, files=[*record.files, *patch])
     record.save(folder)
     write_json(folder / "metrics.json", {**record.metrics, "stand_in": record.params["stand_in"]})
@@ -90,22 +88,20 @@ def run_job(
     return record
 
 
-def _compute(cell: Cell, folder: Path, with_sources: bool) -> Record:
+def _compute(cell: Cell, folder: Path, study: Study) -> Record:
+    """The steps of DVC's stages download, fit, train and evaluate, with no file between them."""
     dataset, truth = prepared(cell.data)
-    instrument, times = fitted(dataset, cell)
+    instrument, fit_s = fitted(cell, study.fits)
     started = time.perf_counter()
-    estimates = estimate(dataset, instrument, cell.model)
-    times = times | {"train_s": time.perf_counter() - started}
-    scores = [
-        score(*each, cell.model.test) for each in zip(dataset.recordings, truth.notes, estimates)
-    ]
-    record = write_results(folder, cell.model.name, dataset, instrument, scores)
+    outputs = train(dataset, instrument, cell.model)
+    times = ({"fit_s": fit_s} if fit_s else {}) | {"train_s": time.perf_counter() - started}
+    record, scores = evaluate(dataset, truth, instrument, cell.model, outputs, cell.recipe, folder)
     _write_details(folder, dataset, scores)
     write_json(folder / "params.json", record.params)
-    metrics, sources = {**record.metrics, **times}, estimates[0].sources
+    metrics, sources = {**record.metrics, **times}, scores[0].estimate.sources
     for stale in folder.glob("sources/[0-9]*.wav"):
         stale.unlink()
-    for pitch, samples in sources.items() if with_sources else ():
+    for pitch, samples in sources.items() if study.sources else ():
         write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
     if sources and truth.stems.keys() == sources.keys():
         metrics["si_sdr_db"] = separation_scores(sources, truth.stems)["mean"]
@@ -122,13 +118,11 @@ def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> N
         start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
     save(figure, folder / "posterior.png")
-    write_json(folder / "precision_recall.json", scores[0].precision_recall())
     details = {
         each.name: {"metrics": result.metrics, "outcomes": result.outcomes()}
         for each, result in zip(dataset.recordings, scores)
     }
     write_json(folder / "recordings.json", details)
-    write_arrays(folder / "tallies.npz", {str(i): each.tallies() for i, each in enumerate(scores)})
     for each, result in zip(dataset.recordings, scores) if len(scores) > 1 else ():
         path = folder / "notes" / f"{Path(each.name).stem}.csv"
         write_notes(path, result.estimate.notes, transcribed=True)

@@ -1,15 +1,20 @@
-"""A cell's scores as a folder and a record, the same whether DVC or a job computed them."""
+"""The last step of a cell: from what training gave to a folder of scores, and their record."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from pitchprior.core.files import checksum, digest
+from pitchprior.core.arrays import write_arrays
+from pitchprior.core.files import checksum, digest, write_json
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import first_frame
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset
-from pitchprior.experiment.steps.score import Rolls, Score
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.specs import Model
+from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Truth
+from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.steps.outputs import Output, decided
+from pitchprior.experiment.steps.score import Rolls, Score, score
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.io.writers import write_notes
 from pitchprior.plots.rolls import cell_figure
@@ -19,22 +24,42 @@ SHOWN_S = 40  # of a recording, in pictures
 _FILES = ("kernels.json", "notes.csv", "piano_roll.png")
 
 
-def write_results(
-    folder: Path, model: str, dataset: Dataset, instrument: Instrument, scores: Sequence[Score]
-) -> Record:
-    """Everything in the record comes from the results, not from today's params.yaml.
+def evaluate(
+    dataset: Dataset,
+    truth: Truth,
+    instrument: Instrument,
+    model: Model,
+    outputs: Sequence[Output],
+    recipe: str,
+    folder: Path,
+) -> tuple[Record, list[Score]]:
+    """Decide and score the notes of each recording, and write the results to `folder`.
 
     The notes and the picture are those of the first recording; the metrics are means over all.
+    The record's settings are those that the outputs were computed with, not today's params.yaml.
     """
+    scores = [
+        score(recording, notes, decided(recording, output, model), model.test)
+        for recording, notes, output in zip(dataset.recordings, truth.notes, outputs)
+    ]
     learner, first = instrument.about["learner"], scores[0]
     kernels, notes, picture = (folder / name for name in _FILES)
-    name = f"{model}-{learner}"
+    name = f"{model.name}-{learner}"
     instrument.save(kernels)
     write_notes(notes, first.estimate.notes)
     save(cell_figure(name, _shown(first.rolls)), picture)
+    write_json(folder / "precision_recall.json", first.precision_recall())
+    write_arrays(folder / "tallies.npz", {str(i): each.tallies() for i, each in enumerate(scores)})
+
+    excerpt = dataset.recordings[0].tests[model.test]
+    test = model.test if excerpt != dataset.recordings[0].tests["whole"] else "whole"
     params: dict[str, Any] = {
         "learner": learner,
-        "model": model,
+        "model": model.name,
+        "recipe": recipe,
+        "engine": model.family,
+        "test": test,
+        "pitches": len(excerpt.pitches),
         **dataset.settings,
         # The learners' options share one prefix, so that the compare page lines them up.
         "calibration" if instrument.spectral else "kernel": instrument.about["options"],
@@ -44,13 +69,20 @@ def write_results(
     }
     keys = dict.fromkeys(key for each in scores for key in each.metrics)  # silence has no delay
     metrics = {key: fmean(s.metrics[key] for s in scores if key in s.metrics) for key in keys}
+    if published := paper.figure_for(dataset, model.name, learner, test):
+        metrics["published_f_measure"] = published
     tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
+    name += f" recipe={recipe}" * (recipe != paths.OURS)
     if dataset.stand_in:
         name, tags["mlflow.note.content"] = f"{name} (stand-in)", STAND_IN_NOTICE
     inference = first.estimate.inference
     series = {"bound": inference.posterior.bound.tolist()} if inference else {}
+    tested_on = {
+        "name": f"{dataset.name}{' stand-in' * dataset.stand_in}, {test}",
+        "digest": digest([dataset.sha256, dataset.settings, excerpt, truth.notes])[:16],
+    }
     key = digest([params, metrics, series, tags, checksum(kernels), checksum(notes)])
-    return Record(name, key, params, metrics, series, tags, _FILES)
+    return Record(name, key, params, metrics, series, tags, _FILES, dataset=tested_on), scores
 
 
 def _shown(rolls: Rolls) -> Rolls:

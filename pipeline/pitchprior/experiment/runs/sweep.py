@@ -1,16 +1,18 @@
 """Many jobs under one parent run. Jobs may be other processes, so they report through files."""
 
+import math
 import traceback
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from pitchprior.core.console import print_error, warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import read_json, write_json
-from pitchprior.experiment.config.choices import Config
+from pitchprior.experiment.config.schema import Params
 from pitchprior.experiment.config.specs import Cell, NoteLearner
 from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
 from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome
@@ -27,48 +29,78 @@ _PLAN, _ERROR = "sweep.json", "error.json"
 
 @dataclass(frozen=True)
 class Job:
-    config: Config
+    cell: Cell
+    params: Params
     swept: dict[str, str]  # the keys in which the sweep's jobs differ
 
     @property
     def name(self) -> str:
         others = (f"{k}={v}" for k, v in self.swept.items() if k not in ("learner", "model"))
-        return " ".join([self.config.cell().name, *others])
+        return " ".join([self.cell.name, *others])
+
+    @property
+    def is_wanted(self) -> bool:
+        return any(fnmatchcase(self.cell.name, pattern) for pattern in self.params.study.cells)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a sweep tells its jobs."""
+
+    run: str  # the key of its record
+    results: str  # the folder, in which job N has the subfolder N
+    swept: list[str]
+    wanted: list[int] | None  # the numbers of the jobs to run, unless it is a search
+
+    @classmethod
+    def load(cls, sweep_folder: Path) -> "Plan":
+        return cls(**read_json(sweep_folder / _PLAN))
 
 
 class Sweep:
-    """Making one checks every job, so that none starts if another cannot."""
+    """Making one checks every job, so that none starts if another cannot.
 
-    def __init__(self, jobs: Sequence[Job], folder: Path, name: str) -> None:
-        self._jobs, first = jobs, jobs[0].config
+    A search, which is no grid, knows only its starting point as `jobs`.
+    """
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        swept: Sequence[str],
+        folder: Path,
+        root: Path,
+        name: str,
+        *,
+        is_grid: bool,
+    ) -> None:
+        self._params = jobs[0].params
         for job in jobs:
-            _require_material(job.config.cell())
-        self._results = first.params.out_dir or folder
+            _require_material(job.cell)
+        wanted = [number for number, job in enumerate(jobs) if job.is_wanted]
+        if not wanted:
+            raise PitchpriorError("study.cells matches no job of this sweep. Choose other cells.")
+        self._results = self._params.out_dir or folder
         for each in (folder, self._results):
-            require_own_folder(each, first.root)
-        swept = {
-            key: ",".join(dict.fromkeys(job.swept[key] for job in jobs))[:500]
-            for key in jobs[0].swept
+            require_own_folder(each, root)
+        values = {
+            key: ",".join(dict.fromkeys(job.swept.get(key, "searched") for job in jobs))[:500]
+            for key in swept
         }
-        tags, patch = describe_code(first.root, self._results)
-        self._run = Record(name, uuid.uuid4().hex, {"swept": swept}, tags=tags, files=patch)
-        self._tracker = Tracker(first.params.tracking, first.root)
+        tags, patch = describe_code(root, self._results)
+        self._run = Record(name, uuid.uuid4().hex, {"swept": values}, tags=tags, files=patch)
+        self._tracker = Tracker(self._params.tracking, root)
         self._tracker.start(self._run)
-        for number in range(len(jobs)):  # a folder that is used again must not lend old results
-            for file in ("metrics.json", RECORD, _ERROR):
-                (self._results / str(number) / file).unlink(missing_ok=True)
-        plan = {
-            "run": self._run.key,
-            "results": str(self._results),
-            "names": [j.name for j in jobs],
-        }
-        write_json(folder / _PLAN, plan)
+        for file in ("metrics.json", RECORD, _ERROR):  # a folder used again must lend no results
+            for stale in self._results.glob(f"[0-9]*/{file}"):
+                if not is_grid or stale.parent.name in map(str, range(len(jobs))):
+                    stale.unlink()
+        plan = Plan(self._run.key, str(self._results), list(swept), wanted if is_grid else None)
+        write_json(folder / _PLAN, asdict(plan))
 
-    def finish(self) -> bool:
+    def finish(self, jobs: Sequence[Job]) -> bool:
         """Print, store and log the table. Returns whether there are results, and no job failed."""
-        outcomes = [self._outcome(number, job) for number, job in enumerate(self._jobs)]
-        params = self._jobs[0].config.params
-        text = report_sweep(outcomes, params.study, params.bootstrap, self._results)
+        outcomes = [self._outcome(number, job) for number, job in enumerate(jobs) if job.is_wanted]
+        text = report_sweep(outcomes, self._params.study, self._params.bootstrap, self._results)
         files = [name for name in FILES if (self._results / name).exists()]
         print(f"\n{text}\n\nResults are in {self._results}")
         if any(each.metrics.get("stand_in") for each in outcomes):
@@ -93,34 +125,31 @@ class Sweep:
         folder = self._results / str(number)
         metrics, error = _read(folder / "metrics.json"), _read(folder / _ERROR)
         status = "ok" if metrics else error.get("status", FAILED)
-        label = job.config.params.study.value
-        return Outcome(job.name, job.config.cell(), job.swept, label, status, metrics, folder)
+        label = job.params.study.value
+        return Outcome(job.name, job.cell, job.swept, label, status, metrics, folder)
 
 
-def run_sweep_job(config: Config, sweep_folder: Path, number: int) -> None:
-    """A failure is recorded, not raised, because Hydra would drop the jobs that follow."""
-    plan = read_json(sweep_folder / _PLAN)
-    folder, name = Path(plan["results"], str(number)), plan["names"][number]
+def run_sweep_job(job: Job, plan: Plan, number: int, root: Path) -> float:
+    """The frame F-measure, or NaN: a failure is recorded, as Hydra would drop the later jobs."""
+    if not job.is_wanted:
+        return math.nan
+    folder, params = Path(plan.results, str(number)), job.params
     try:
-        record = run_job(
-            config.cell(),
-            folder,
-            config.params.tracking,
-            config.root,
-            name,
-            plan["run"],
-            sources=config.params.study.sources,
-        )
+        record = run_job(job.cell, folder, params.tracking, params.study, root, job.name, plan.run)
     except UnavailableError as error:
-        warn(f"{name} is left out: {error}.")
+        warn(f"{job.name} is left out: {error}.")
         write_json(folder / _ERROR, {"status": LEFT_OUT, "error": str(error)})
     except Exception as error:
         message = str(error) if isinstance(error, PitchpriorError) else traceback.format_exc()
-        print_error(f"job {number} ({name}): {message}")
+        print_error(f"job {number} ({job.name}): {message}")
         write_json(folder / _ERROR, {"status": FAILED, "error": message})
     else:
-        count, score = len(plan["names"]), record.metrics["f_measure"]
-        print(f"job {number + 1} of {count}: {name}: F {score:.2f}", flush=True)
+        place = (
+            f"{plan.wanted.index(number) + 1} of {len(plan.wanted)}" if plan.wanted else number + 1
+        )
+        print(f"job {place}: {job.name}: F {record.metrics['f_measure']:.2f}", flush=True)
+        return record.metrics["f_measure"]
+    return math.nan
 
 
 def _require_material(cell: Cell) -> None:

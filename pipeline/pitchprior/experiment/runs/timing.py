@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pitchprior.core.files import checksum, read_json, write_json
+from pitchprior.experiment.config import paths
 
 
 @contextmanager
@@ -23,4 +24,5 @@ def seconds_for(output: Path) -> float | None:
 
 
 def _note_of(output: Path) -> Path:
-    return output.parents[1] / "times" / output.parent.name / f"{output.stem}.json"
+    artifacts = next(folder for folder in output.parents if folder.name == paths.ARTIFACTS.name)
+    return artifacts.parent / paths.TIMES / output.relative_to(artifacts).with_suffix(".json")

@@ -6,26 +6,21 @@ from functools import lru_cache
 from pitchprior.calibration.learn import learn
 from pitchprior.calibration.material import Material, collect
 from pitchprior.core.errors import UnavailableError
-from pitchprior.core.files import digest
 from pitchprior.core.instrument import Instrument
-from pitchprior.experiment.config.code import code_digest
-from pitchprior.experiment.config.paths import LIBRARY
 from pitchprior.experiment.config.specs import Calibration, Generic
 from pitchprior.experiment.data.dataset import Dataset, Take
 from pitchprior.io.pairing import Item
 from pitchprior.spectral.model import generic_instrument
 
-_CODE = ("calibration", "core", "instruments", "spectral", "experiment/steps/calibrate.py")
-
 
 def calibrate(dataset: Dataset, learner: Calibration | Generic) -> Instrument:
-    facts: dict[str, object] = {"options": {}}
     if isinstance(learner, Generic):
-        instrument = generic_instrument()
+        instrument, options = generic_instrument(), {}
     else:
         instrument = learn(material_of(dataset), learner.settings)
-        facts = {"options": asdict(learner.settings), "inputs": inputs_digest(dataset, learner)}
-    return replace(instrument, about=instrument.about | {"learner": learner.name, **facts})
+        options = asdict(learner.settings)
+    facts = {"learner": learner.name, "options": options}
+    return replace(instrument, about=instrument.about | facts)
 
 
 @lru_cache(maxsize=1)
@@ -41,10 +36,3 @@ def material_of(dataset: Dataset) -> Material:
         )
     items = [Item(take.name, take.audio(), take.labels, from_folder=True) for take in takes]
     return collect(items, None)
-
-
-def inputs_digest(dataset: Dataset, learner: Calibration) -> str:
-    """Of everything that decides a calibration, so that a stored one can be trusted."""
-    labels = [take.labels for take in dataset.takes], [r.isolated for r in dataset.recordings]
-    code = code_digest(*(LIBRARY / place for place in _CODE))
-    return digest([dataset.sha256, dataset.settings, labels, learner, code])

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from pitchprior.core.arrays import Array, decibels
-from pitchprior.core.audio import RATE
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
 from pitchprior.experiment.config.specs import WaveformModel
 from pitchprior.experiment.data.dataset import Recording
-from pitchprior.experiment.steps.infer import Inference
-from pitchprior.waveform.decision import fit_threshold, frame_levels, rule_for, typical_peak
+from pitchprior.experiment.steps.infer import Inference, levels_of
+from pitchprior.waveform.decision import fit_threshold, rule_for, typical_peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +34,16 @@ def decide(recording: Recording, inference: Inference, model: WaveformModel) -> 
             inference.posterior.activation.take(blocks.astype(int), 1, mode="clip") ** 2.0
         )
     else:
-        levels = _levels(inference.posterior.sources, frames)
-        mixture = _levels(recording.samples, frames)
+        levels = inference.levels
+        mixture = levels_of(recording.samples, frames)
         if recording.isolated:
             peaks = np.array([mixture[row].max() for row in alone])
             levels, peaks = levels - np.median(peaks), peaks - np.median(peaks)
         else:
-            levels -= typical_peak(levels)
+            levels = levels - typical_peak(levels)
     levels = np.where(tested, levels, -200.0)
     known = tested & recording.mask(recording.known)
     threshold = fit_threshold(levels, pitches, alone, known, settings, peaks)
     notes = rule_for(levels, pitches, settings, peaks)(threshold)
     used = inference.settings | {"decision": asdict(settings)}
     return Estimate(notes, used, inference.sources, inference, levels, {"threshold_db": threshold})
-
-
-def _levels(samples: Array, frames: int) -> Array:
-    padding = [(0, 0)] * (samples.ndim - 1) + [(0, round(FRAME_S * RATE))]
-    return frame_levels(np.pad(samples, padding), RATE)[..., :frames]

@@ -41,9 +41,8 @@ def _kernel(dataset: Dataset, pitch: int, learner: NoteLearner) -> Kernel:
     where, samples = f"{dataset.name}: pitch {pitch} ({pitch_name(pitch)})", dataset.isolated[pitch]
     if np.ptp(samples) <= 1e-6 * max(map(np.ptp, dataset.isolated.values())):
         raise PitchpriorError(f"{where} is silent. Check that the labels fit this recording.")
-    learn = plugins.function_at(learner.code, "learn")
     try:
-        kernel = learn(samples.astype(float), RATE, pitch, **learner.options)
+        kernel = learner.learn(samples.astype(float), RATE, pitch, **learner.options)
     except PitchpriorError:
         raise
     except Exception as error:

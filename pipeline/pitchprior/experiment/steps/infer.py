@@ -1,42 +1,38 @@
 """The posterior of a waveform model over one recording."""
 
-import json
-from dataclasses import dataclass, fields
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from pitchprior.core.arrays import Array, read_arrays, write_arrays
+from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
-from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import FRAME_S
 from pitchprior.experiment.config import plugins
 from pitchprior.experiment.config.specs import WaveformModel
 from pitchprior.experiment.data.dataset import Recording
+from pitchprior.waveform.decision import frame_levels
+from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.priors import kernels_of
+from pitchprior.waveform.settings import WaveformSettings
+
+_MAX_NODES = 5**5  # four pitches under the recipe, at 30 times the cost of two
 
 
 @dataclass(frozen=True, eq=False)
 class Inference:
     pitches: list[int]
     posterior: Posterior  # over the whole recording; zero outside the test's spans
+    levels: Array  # of the sources, in dB, [pitches, frames]
     settings: dict[str, Any]  # that it was computed with
 
     @property
     def sources(self) -> dict[int, Array]:
         return dict(zip(self.pitches, self.posterior.sources))
-
-    def save(self, path: Path) -> None:
-        facts = json.dumps({"pitches": self.pitches, "settings": self.settings})
-        write_arrays(path, {"facts": facts, **vars(self.posterior)})
-
-    @classmethod
-    def load(cls, path: Path) -> "Inference":
-        stored = read_arrays(path)
-        posterior = Posterior(*(stored[field.name] for field in fields(Posterior)))
-        return cls(posterior=posterior, **json.loads(str(stored["facts"])))
 
 
 def infer(recording: Recording, instrument: Instrument, model: WaveformModel) -> Inference:
@@ -50,6 +46,7 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
         )
     kernels = kernels_of(instrument, test.pitches)
     problems = plugins.function_at(model.code, "problems")
+    _require_small_grid(problems(kernels), settings)
     block, length = round(settings.block_s * RATE), len(recording.samples)
     curves = np.zeros((3, len(kernels), -(-length // block)), np.float32)
     sources = np.zeros((len(kernels), length), np.float32)
@@ -66,4 +63,22 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
         bounds.append(part.bound)
     bound = np.average(bounds, axis=0, weights=[stop - start for start, stop in test.spans])
     posterior = Posterior(curves[0], curves[1], curves[2], sources, bound)
-    return Inference(test.pitches, posterior, {"waveform": model.settings()["waveform"]})
+    levels = levels_of(sources, recording.frames)
+    return Inference(test.pitches, posterior, levels, {"waveform": model.settings()["waveform"]})
+
+
+def levels_of(samples: Array, frames: int) -> Array:
+    """In dB, from [..., samples] to [..., frames]."""
+    padding = [(0, 0)] * (samples.ndim - 1) + [(0, round(FRAME_S * RATE))]
+    return frame_levels(np.pad(samples, padding), RATE)[..., :frames]
+
+
+def _require_small_grid(problems: Sequence[Problem], settings: WaveformSettings) -> None:
+    """The authors' quadrature grows exponentially with the sources of a softmax."""
+    if settings.solver == "lbfgs" and settings.lbfgs.points:
+        sources = max((len(p.kernels) for p in problems if p.link == "softmax"), default=0)
+        if (nodes := settings.lbfgs.points ** (sources + 1)) > _MAX_NODES:
+            raise UnavailableError(
+                f"a softmax over {sources} pitches needs {nodes} quadrature nodes for each sample. "
+                "Set waveform.lbfgs.points to null, for a rule that needs fewer"
+            )

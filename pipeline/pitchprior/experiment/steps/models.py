@@ -1,4 +1,4 @@
-"""Every kind of model, as a function from a data set and an instrument to estimates."""
+"""Every kind of model, as a function from a data set and an instrument to what it finds."""
 
 from dataclasses import replace
 
@@ -13,23 +13,27 @@ from pitchprior.experiment.config import plugins, specs
 from pitchprior.experiment.data.dataset import Dataset, Recording
 from pitchprior.experiment.steps import basic_pitch
 from pitchprior.experiment.steps.calibrate import material_of
-from pitchprior.experiment.steps.decide import Estimate, decide
-from pitchprior.experiment.steps.infer import infer
+from pitchprior.experiment.steps.decide import Estimate
+from pitchprior.experiment.steps.infer import Inference, infer
 from pitchprior.experiment.steps.nmf import PlainNmf
+from pitchprior.experiment.steps.outputs import Output
 from pitchprior.spectral.live.engine import LiveEngine
 from pitchprior.spectral.model import model_of
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import on_keyboard
 
 
-def estimate(dataset: Dataset, instrument: Instrument, model: specs.Model) -> list[Estimate]:
-    """One for each recording."""
+def train(
+    dataset: Dataset, instrument: Instrument, model: specs.Model, *, sources: bool = True
+) -> list[Output]:
+    """One output for each recording. Without `sources`, the separated audio is not kept."""
     recordings = dataset.recordings
     match model:
         case specs.WaveformModel():
-            return [decide(each, infer(each, instrument, model), model) for each in recordings]
+            inferences = (infer(each, instrument, model) for each in recordings)
+            return [each if sources else _without_sources(each) for each in inferences]
         case specs.SpectralModel():
-            return [_spectral(each, instrument, model) for each in recordings]
+            return [_spectral(each, instrument, model, sources) for each in recordings]
         case specs.LiveModel():
             return [_live(each, instrument, model) for each in recordings]
         case specs.Nmf():
@@ -45,7 +49,14 @@ def estimate(dataset: Dataset, instrument: Instrument, model: specs.Model) -> li
     ]
 
 
-def _spectral(recording: Recording, instrument: Instrument, model: specs.SpectralModel) -> Estimate:
+def _without_sources(inference: Inference) -> Inference:
+    posterior = inference.posterior
+    return replace(inference, posterior=replace(posterior, sources=posterior.sources[:, :0].copy()))
+
+
+def _spectral(
+    recording: Recording, instrument: Instrument, model: specs.SpectralModel, with_sources: bool
+) -> Estimate:
     engine = replace(model_of(instrument, model.spectral), reported=KEYS.tolist())
     pitches = recording.tests[model.test].pitches
     if isinstance(model, specs.KeyboardModel):
@@ -53,7 +64,9 @@ def _spectral(recording: Recording, instrument: Instrument, model: specs.Spectra
     else:
         found = transcribe(recording.audio(), engine, pitches)
     sources = {}
-    if pitches != engine.reported:  # a source for each of 88 keys would fill the disk
+    if (
+        with_sources and pitches != engine.reported
+    ):  # a source for each of 88 keys would fill the disk
         sources = dict.fromkeys(pitches, np.zeros_like(recording.samples))
         if found.notes:
             sources.update(zip(found.stem_pitches, np.hstack(list(found.stems()))))

@@ -22,6 +22,7 @@ class Record:
     files: Sequence[str] = ()  # names in its folder
     parent: str | None = None  # the key of its sweep
     status: str = "FINISHED"
+    dataset: Mapping[str, str] | None = None  # the name and digest of what it was tested on
 
     def save(self, folder: Path) -> None:
         write_json(folder / RECORD, asdict(self))

@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -45,27 +45,28 @@ def set_aside(database: Path) -> None:
     warn(f"{database}: its making was cut off, and it holds no run. It is now {kept.name}.")
 
 
-def follow_folder(database: Path) -> None:
-    """Point the store at the artifacts beside it. MLflow keeps their absolute addresses."""
+def former_folder(database: Path, artifact_location: str) -> Path | None:
+    """Where an experiment's artifacts lay before the store was moved or copied, if it was."""
+    old = Path(url2pathname(urlsplit(artifact_location).path))
+    is_ours = artifact_location.startswith("file:") and old.name == ARTIFACTS
+    return old if is_ours and old != database.parent / ARTIFACTS else None
+
+
+def follow_folder(database: Path, old: Path, experiment: str, runs: Iterable[str]) -> None:
+    """Point an experiment at the artifacts beside the store. MLflow cannot change an address."""
     folder = database.parent / ARTIFACTS
+    for run in runs:
+        if (old / run).is_dir() and not (folder / run).exists():  # logged after a move
+            with staged(database.parent) as scratch:
+                folder.mkdir(exist_ok=True)
+                shutil.copytree(old / run, scratch / run).replace(folder / run)
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
-        query = "SELECT experiment_id, artifact_location FROM experiments"
-        for experiment, before in connection.execute(query).fetchall():
-            old = Path(url2pathname(urlsplit(before).path))
-            if not before.startswith("file:") or old.name != ARTIFACTS or old == folder:
-                continue
-            query = "SELECT run_uuid FROM runs WHERE experiment_id = ?"
-            for (run,) in connection.execute(query, [experiment]).fetchall():
-                if (old / run).is_dir() and not (folder / run).exists():  # logged after a move
-                    with staged(database.parent) as scratch:
-                        folder.mkdir(exist_ok=True)
-                        shutil.copytree(old / run, scratch / run).replace(folder / run)
-            connection.execute(
-                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
-                "WHERE experiment_id = ? AND artifact_uri LIKE 'file:%'",
-                [folder.as_uri(), experiment],
-            )
-            connection.execute(
-                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
-                [folder.as_uri(), experiment],
-            )
+        connection.execute(
+            "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
+            "WHERE experiment_id = ? AND artifact_uri LIKE 'file:%'",
+            [folder.as_uri(), experiment],
+        )
+        connection.execute(
+            "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
+            [folder.as_uri(), experiment],
+        )

@@ -4,8 +4,9 @@ import json
 import os
 import socket
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.standings import Scored
 
 _HOST, _PROCESS, _KEY = "pitchprior.host", "pitchprior.process", "pitchprior.fingerprint"
+_NOTE, _OUR_NOTE = "mlflow.note.content", "pitchprior.note"
 _BEFORE = "Check it, or unset tracking.uri and MLFLOW_TRACKING_URI to use the local store."
 _AFTER = "Results on disk are kept, and need not be computed again."
 
@@ -67,7 +69,7 @@ class Tracker:
 
     def log(self, record: Record, folder: Path) -> str:
         """Complete the record's run. The status is set last, so a finished one is whole."""
-        from mlflow.entities import Metric, Param, RunTag
+        from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag
 
         run, now = self.start(record), round(1000 * time.time())
         metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
@@ -77,6 +79,11 @@ class Tracker:
         tags = [RunTag(key, value[:4000]) for key, value in record.tags.items()]
         with self._explained(_AFTER):
             self._client.log_batch(run, metrics, params, tags)
+            if record.dataset:
+                source = json.dumps({"tags": {"sha256": record.tags.get("data_sha256")}})
+                dataset = Dataset(**record.dataset, source_type="code", source=source)
+                context = InputTag("mlflow.data.context", "eval")
+                self._client.log_inputs(run, [DatasetInput(dataset, [context])])
             for name in record.files:
                 self._client.log_artifact(run, str(folder / name))
             self._client.set_terminated(run, record.status)
@@ -88,18 +95,27 @@ class Tracker:
                 self._client.delete_run(run.info.run_id)
 
     def scored_runs(self) -> list[Scored]:
-        query, token = "attributes.status = 'FINISHED' and metrics.f_measure >= 0", None
-        runs: list[Scored] = []
+        query = "attributes.status = 'FINISHED' and metrics.f_measure >= 0"
         with self._explained(_BEFORE):
-            while True:
-                page = self._client.search_runs([self.experiment_id], query, page_token=token)
-                runs += [
-                    Scored(r.info.run_id, r.data.params, r.data.tags, r.data.metrics["f_measure"])
-                    for r in page
-                ]
-                if not (token := page.token):
-                    break
-        return runs
+            runs = _pages(partial(self._client.search_runs, [self.experiment_id], query))
+            return [
+                Scored(
+                    run.info.run_id,
+                    run.data.params,
+                    run.data.tags,
+                    run.data.metrics,
+                    {each.dataset.name: each.dataset.digest for each in run.inputs.dataset_inputs},
+                )
+                for run in runs
+            ]
+
+    def describe(self, text: str) -> None:
+        """Set the experiment's description, in Markdown, unless the user has written their own."""
+        with self._explained(_AFTER):
+            tags = self._client.get_experiment(self.experiment_id).tags
+            if tags.get(_NOTE) == tags.get(_OUR_NOTE) != text[:4000]:
+                for key in (_NOTE, _OUR_NOTE):
+                    self._client.set_experiment_tag(self.experiment_id, key, text[:4000])
 
     def tag(self, run: str, key: str, value: str) -> None:
         with self._explained(_BEFORE):
@@ -159,6 +175,8 @@ def _client(uri: str) -> Any:
 
 
 def _local_client(database: Path) -> Any:
+    from mlflow.entities import ViewType
+
     def opened(file: Path) -> Any:
         return _client(store.sqlite_uri(file))
 
@@ -167,8 +185,19 @@ def _local_client(database: Path) -> Any:
     if not database.exists():
         sqlite.create(database, opened)
     client = opened(database)
-    sqlite.follow_folder(database)
+    for experiment in _pages(partial(client.search_experiments, ViewType.ALL)):
+        if old := sqlite.former_folder(database, experiment.artifact_location):
+            search = partial(client.search_runs, [experiment.experiment_id], "", ViewType.ALL)
+            runs = [run.info.run_id for run in _pages(search)]
+            sqlite.follow_folder(database, old, experiment.experiment_id, runs)
     return client
+
+
+def _pages(search: Callable[..., Any]) -> Iterator[Any]:
+    """Every result of one of MLflow's searches."""
+    yield from (page := search())
+    while page.token:
+        yield from (page := search(page_token=page.token))
 
 
 def _cause(error: BaseException, uri: str) -> str:

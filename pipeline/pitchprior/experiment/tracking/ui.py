@@ -3,6 +3,7 @@
 import os
 import socket
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import psutil
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.schema import Tracking
 from pitchprior.experiment.tracking import store
-from pitchprior.experiment.tracking.standings import TAG, standings
+from pitchprior.experiment.tracking.standings import TAG, Scored, standings
 from pitchprior.experiment.tracking.tracker import Tracker
 
 _HOST = "127.0.0.1"
@@ -22,21 +23,13 @@ _LEAN = {
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
     "MLFLOW_MODEL_CATALOG_URI": "",
 }
-_MEASURES = ["f_measure", "note_f_measure"]
 _COLUMNS = [
+    "params.`recipe`",
+    "metrics.`f_measure`",
+    "metrics.`published_f_measure`",
     f"tags.`{TAG}`",
-    *(f"metrics.`{key}`" for key in _MEASURES),
-    *(f"params.`{key}`" for key in ("learner", "model")),
-]
-_CHARTS: list[dict[str, Any]] = [
-    {
-        "type": "PARALLEL",
-        "displayName": "Learner against model",
-        "selectedParams": ["learner", "model"],
-        "selectedMetrics": _MEASURES,
-        "showAllRuns": True,
-    },
-    *({"type": "BAR", "metricKey": key} for key in _MEASURES),
+    "metrics.`note_f_measure`",
+    "params.`engine`",
 ]
 
 
@@ -48,7 +41,7 @@ def serve(settings: Tracking, root: Path, port: int) -> None:
     for run in runs:
         if run.tags.get(TAG) != words[run.id]:
             tracker.tag(run.id, TAG, words[run.id])
-    page = tracker.save_view("grid", _view({run.params.get("recording", "") for run in runs}))
+    page = tracker.save_view("grid", _view(runs))
     if tracker.uri.startswith("http"):
         print(store.without_password(tracker.uri).rstrip("/") + page)
         return
@@ -74,26 +67,17 @@ def serve(settings: Tracking, root: Path, port: int) -> None:
                 process.terminate()
 
 
-def _view(recordings: set[str]) -> dict[str, Any]:
-    """The runs by data set, best first, and charts on the next tab. The keys are the UI's own."""
+def _view(runs: Sequence[Scored]) -> dict[str, Any]:
+    """The runs by data set and test, best first. Only a saved view can set groups and columns."""
+    datasets = {each for run in runs for each in run.datasets.items()}
     return {
         "orderByKey": "metrics.`f_measure`",
         "orderByAsc": False,
         "groupBy": {
             "aggregateFunction": "max",
-            "groupByKeys": [{"mode": "param", "groupByData": "recording"}],
+            "groupByKeys": [{"mode": "dataset", "groupByData": "dataset"}],
         },
-        "groupsExpanded": {f"param.recording.{name}": True for name in recordings},
+        "groupsExpanded": {f"dataset.{name}.{digest}": True for name, digest in datasets},
         "selectedColumns": _COLUMNS,
         "columnOrder": _COLUMNS,
-        "runsHiddenMode": "SHOW_ALL",
-        "useGroupedValuesInCharts": False,
-        "isAccordionReordered": True,
-        "compareRunSections": [
-            {"uuid": "cells", "name": "Cells", "display": True, "isReordered": True, "columns": 1}
-        ],
-        "compareRunCharts": [
-            {"uuid": f"chart-{number}", "metricSectionId": "cells", "deleted": False, **chart}
-            for number, chart in enumerate(_CHARTS)
-        ],
     }

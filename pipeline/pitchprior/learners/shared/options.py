@@ -6,3 +6,4 @@ from pydantic import Field
 
 Partials = Annotated[int, Field(ge=1, le=200)]
 Order = Literal[0.5, 1.5, 2.5]  # type: ignore[valid-type]
+Fundamental = Literal["measured", "nominal"]

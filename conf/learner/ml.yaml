@@ -1,0 +1,9 @@
+# ML: maximum marginal likelihood of the waveform, starting from TM.
+_target_: pitchprior.learners.ml.learn
+_partial_: true
+partials: ${learners.ml.partials}
+order: ${learners.ml.order}
+decay: ${learners.ml.decay}
+segment_s: ${learners.ml.segment_s}
+iterations: ${learners.ml.iterations}
+fundamental: ${learners.ml.fundamental}

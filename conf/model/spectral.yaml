@@ -1,0 +1,3 @@
+# The spectral engine: `pitchprior transcribe`.
+_target_: pitchprior.experiment.config.specs.SpectralModel
+spectral: ${spectral}

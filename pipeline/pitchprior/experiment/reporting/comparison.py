@@ -1,0 +1,90 @@
+"""The recipes' cells beside the published ones, as DVC's files of metrics and plots."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pitchprior.core.arrays import read_arrays
+from pitchprior.core.files import atomic, read_json, require_writable, write_json
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.schema import Bootstrap
+from pitchprior.experiment.data.dataset import Dataset, Truth
+from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.reporting.cells import Cells, Grids, read_grids
+from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
+from pitchprior.experiment.steps.outputs import load_outputs
+from pitchprior.experiment.steps.score import separation_scores
+from pitchprior.io.writers import write_csv
+
+
+def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
+    dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
+    ours, reproduced = grids[paths.OURS], grids[paths.PAPER]
+    _copy_notes_and_kernels(grids)
+    _write_plots(ours)
+    write_json(paths.SCORES, {name: cell.record.metrics for name, cell in ours.items()})
+    judged = {"reproduced": _statistics(reproduced, resampling)}
+    write_json(paths.STATISTICS, _statistics(ours, resampling) | judged)
+    if paths.SEPARATED.exists():
+        sources, stems = load_outputs(paths.SEPARATED)[0].sources, Truth.load(paths.TRUTH).stems
+        write_json(paths.SEPARATION, {"si_sdr_db": separation_scores(sources, stems)})
+    rows, cells = _rows(ours), [*ours.values(), *reproduced.values()]
+    all_on = {
+        c.record.params["test"]: round(c.record.metrics["all_on_f_measure"], 4) for c in cells
+    }
+    write_json(
+        paths.GRID,
+        {
+            "recording": dataset.name,
+            "recording_sha256": dataset.sha256,
+            "stand_in": dataset.stand_in,
+            "published": paper.F_MEASURE,
+            "reproduced": _rows(reproduced),
+            "f_measure": {model: row for model, row in rows.items() if model in paper.MODELS},
+            "beyond_paper": {
+                model: row for model, row in rows.items() if model not in paper.MODELS
+            },
+            "all_on": all_on,
+        },
+    )
+
+
+def _rows(cells: Cells) -> dict[str, dict[str, float]]:
+    rows: dict[str, dict[str, float]] = {}
+    for cell in cells.values():
+        rows.setdefault(cell.model, {})[cell.learner] = round(cell.f_measure, 4)
+    return rows
+
+
+def _statistics(cells: Cells, resampling: Bootstrap) -> dict[str, Any]:
+    tallies = {n: [*read_arrays(cell.folder / "tallies.npz").values()] for n, cell in cells.items()}
+    frames = {name: values[0] for name, values in bootstrap(tallies, resampling).items()}
+    intervals = {name: interval(values) for name, values in frames.items()}
+    return {"intervals": intervals, "claims": claims(frames)}
+
+
+def _write_plots(cells: Cells) -> None:
+    curves: list[list[object]] = [["cell", "threshold_db", "precision", "recall", "f_measure"]]
+    bounds: list[list[object]] = [["cell", "iteration", "bound"]]
+    scores: list[list[object]] = [["cell", "f_measure"]]
+    for name, cell in cells.items():
+        points = read_json(cell.folder / "precision_recall.json")
+        curves += [[name, *point.values()] for point in points]
+        bounds += [[name, *step] for step in enumerate(cell.record.series.get("bound", ()), 1)]
+        scores.append([name, cell.f_measure])
+    for stem, rows in (("precision_recall", curves), ("bound", bounds), ("f_measure", scores)):
+        write_csv(paths.PLOTS / f"{stem}.csv", rows)
+
+
+def _copy_notes_and_kernels(grids: Grids) -> None:
+    def copy(source: Path, target: Path) -> None:
+        with atomic(target) as scratch:
+            shutil.copyfile(source, scratch)
+
+    require_writable(paths.KERNELS)
+    for recipe, cells in grids.items():
+        for name, cell in cells.items():
+            copy(cell.folder / "notes.csv", paths.notes(recipe, name))
+            if recipe == paths.OURS:
+                copy(cell.folder / "kernels.json", paths.kernels(cell.learner))

@@ -1,0 +1,12 @@
+"""Set the published grid, its reproduction and ours side by side, and judge the paper's claims."""
+
+from glue import Config, stage
+from pitchprior.experiment.reporting.comparison import write_comparison
+
+
+def main(config: Config) -> None:
+    write_comparison(config.params.grid.recipes, config.params.bootstrap)
+
+
+if __name__ == "__main__":
+    stage(main)

@@ -1,0 +1,80 @@
+"""Opens a sweep before Hydra launches its jobs, after checking every one that is known by then."""
+
+from collections.abc import Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any, ClassVar
+
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig, OmegaConf
+
+from glue import ROOT, Config
+from glue.config import hydras_errors
+from pitchprior.core.console import plain_messages
+from pitchprior.experiment.runs.sweep import Job, Sweep
+
+
+def job_of(config: Config, swept: Sequence[str]) -> Job:
+    """`swept` are the keys in which the sweep's jobs differ."""
+    return Job(
+        config.checked().cell(), config.params, {key: config.overrides[key] for key in swept}
+    )
+
+
+class SweepCallback(Callback):
+    # run.py finishes these: Hydra skips its own last callback when a worker dies.
+    opened: ClassVar[list["SweepCallback"]] = []
+
+    def on_multirun_start(self, config: DictConfig, config_name: str, **_: Any) -> None:
+        self._config_name, self._folder = config_name, Path(config.hydra.sweep.dir).resolve()
+        # Any other sweeper is a search, which chooses its jobs as it goes.
+        self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"
+        with plain_messages():  # exits, where Hydra would turn an exception into a warning
+            with hydras_errors():
+                values = _values_by_key(config.hydra)
+            self._swept = [key.lstrip("+") for key, each in values.items() if len(set(each)) != 1]
+            listed = [
+                [
+                    f"{key}={value}" if value else key
+                    for value in each[: None if self._is_grid else 1]
+                ]
+                for key, each in values.items()
+                if each
+            ]
+            swept = self._swept if self._is_grid else []
+            self._jobs = [self._job(overrides, swept) for overrides in product(*listed)]
+            name = config.hydra.runtime.choices.get("experiment") or " × ".join(self._swept)
+            self._sweep = Sweep(
+                self._jobs, self._swept, self._folder, ROOT, f"sweep {name}", is_grid=self._is_grid
+            )
+            self.opened.append(self)
+
+    def finish(self) -> bool:
+        """Report the sweep. Returns whether it succeeded."""
+        if not self._is_grid:
+            files = self._folder.glob("[0-9]*/.hydra/overrides.yaml")
+            tried = sorted(files, key=lambda file: int(file.parents[1].name))
+            self._jobs = [self._job(list(OmegaConf.load(file)), self._swept) for file in tried]
+        return bool(self._jobs) and self._sweep.finish(self._jobs)
+
+    def _job(self, overrides: Sequence[Any], swept: Sequence[str]) -> Job:
+        return job_of(Config.composed(self._config_name, overrides, ROOT), swept)
+
+
+def _values_by_key(runtime: DictConfig) -> dict[str, list[str]]:
+    """Of the experiment's file and then the command line. An interval has no values to list."""
+    listed = [f"{key}={values}" for key, values in (runtime.sweeper.get("params") or {}).items()]
+    parser = OverridesParser.create(GlobalHydra.instance().config_loader())
+    values: dict[str, list[str]] = {}
+    for override in parser.parse_overrides([*listed, *runtime.overrides.task]):
+        key = override.get_key_element()
+        if override.is_discrete_sweep():
+            values[key] = list(override.sweep_string_iterator())
+        elif override.is_sweep_override():
+            values[key] = []
+        else:
+            has_value = "=" in (override.input_line or "")
+            values[key] = [override.get_value_element_as_str() if has_value else ""]
+    return values
