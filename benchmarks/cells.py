@@ -6,14 +6,15 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.measure import ROOT
+from glue import load
 from pitchprior.core.instrument import Instrument
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.specs import Learner, Model
 from pitchprior.experiment.data.dataset import Dataset, Excerpt, Truth
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.steps.decide import Estimate
 from pitchprior.experiment.steps.fit import fit
-from pitchprior.experiment.steps.models import estimate
+from pitchprior.experiment.steps.models import train
+from pitchprior.experiment.steps.outputs import decided
 from pitchprior.experiment.steps.score import score, separation_scores
 
 
@@ -25,8 +26,8 @@ class Trial:
     model: Model
 
     @classmethod
-    def of(cls, changes: dict[str, Any], *, separating: bool = False) -> "Trial":
-        config = load_config(ROOT, {"download.strict": True} | changes)  # a stand-in proves nothing
+    def of(cls, *overrides: str, separating: bool = False) -> "Trial":
+        config = load(ROOT, ["download.strict=true", *overrides])  # a stand-in proves nothing
         cell = config.cell()
         chosen = config.separation() if separating else (cell.learner, cell.model)
         return cls(*prepare(cell.data), *chosen)
@@ -36,7 +37,8 @@ class Trial:
         return fit(self.dataset, self.learner)
 
     def estimates(self) -> list[Estimate]:
-        return estimate(self.dataset, self.instrument, self.model)
+        outputs = train(self.dataset, self.instrument, self.model)
+        return [decided(*each, self.model) for each in zip(self.dataset.recordings, outputs)]
 
     @cached_property
     def metrics(self) -> dict[str, float]:

@@ -22,9 +22,9 @@ import soundfile
 import yaml
 
 import forks
+from glue import load
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.project.layout import lay_out
 from pitchprior.experiment.runs import reuse
 from pitchprior.experiment.runs.job import run_job
@@ -34,6 +34,17 @@ from pitchprior.scoring import note_scores
 ROOT = Path(__file__).resolve().parents[1]
 RATE = 16_000
 DUET = [Note(0.05, 0.55, 60), Note(0.65, 1.15, 64), Note(1.25, 1.75, 60), Note(1.25, 1.75, 64)]
+
+
+def load_config(root, changes=None):
+    """The composed config, with `changes` under dotted keys."""
+
+    def override(key, value):
+        if key in ("data", "learner", "model", "recipe"):
+            return f"{key}={value}"
+        return f"++{key}={json.dumps(value, ensure_ascii=False, default=str).replace('NaN', 'nan').replace('Infinity', 'inf')}"
+
+    return load(root, [override(*each) for each in (changes or {}).items()])
 
 
 def melody(seed, pitches=range(48, 80), seconds=8):
@@ -122,11 +133,20 @@ class Project:
     """The experiment on a short synthetic duet, with no address that leaves this machine."""
 
     def __init__(
-        self, folder, *, learners=("tm", "fl"), models=("sig", "loo"), create=lay_out, store=True
+        self,
+        folder,
+        *,
+        learners=("tm", "fl"),
+        models=("sig", "loo"),
+        create=lay_out,
+        store=True,
+        paper=False,
     ):
         self.folder = folder
         self.bin = forks.programs()
         create(folder)
+        if not paper and (folder / "conf/grid.yaml").exists():  # it takes TensorFlow's import
+            (folder / "conf/grid.yaml").write_text("grid: {recipes: [ours]}\n")
         if store:
             (folder / "mlflow.db").write_bytes(empty_store())
         soundfile.write(folder / "own/audio/duet.wav", render(DUET, 1.8, RATE), RATE)
@@ -195,7 +215,10 @@ class Project:
         """A job in this process, which spares the imports. `a__b` is the key `a.b`."""
         reuse.forget()
         config = load_config(self.folder, {k.replace("__", "."): v for k, v in changes.items()})
-        return run_job(config.cell(), self.folder / "out", config.params.tracking, self.folder)
+        params = config.params
+        return run_job(
+            config.cell(), self.folder / "out", params.tracking, params.study, self.folder
+        )
 
     def json(self, relative):
         return json.loads((self.folder / relative).read_text())

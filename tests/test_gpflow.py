@@ -3,16 +3,15 @@
 import numpy as np
 import pytest
 from scipy.linalg import block_diag, solve_triangular
-from scipy.stats import multivariate_normal
 
 from pitchprior import gp
 from pitchprior.core.kernel import Kernel
 from pitchprior.gp.latents import MarkovPrior, Variational
 from pitchprior.gp.likelihoods import LIKELIHOODS
-from pitchprior.gp.marginal import gpflow, regression, tf
 from pitchprior.gp.projection import DenseProjection, InducingGrid, ToeplitzProjection
-from pitchprior.gp.window import ActivationPrior, WindowBound, WindowModel
+from pitchprior.gp.window import ActivationPrior, WindowBound, WindowModel, gpflow, tf
 from pitchprior.learners import ml, tm
+from pitchprior.learners.shared import marginal
 from pitchprior.waveform.engine import infer
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.settings import LbfgsSettings, WaveformSettings
@@ -203,15 +202,18 @@ def test_the_markov_divergence_keeps_gpflows_jitter():
 @pytest.mark.parametrize("order", ORDERS)
 def test_marginal_likelihood_and_its_gradient_equal_those_of_gpflows_dense_model(order):
     kernel, segments = two_kernels(order)[0], np.random.default_rng(0).normal(size=(3, 40))
-    times = np.arange(40) / RATE
-    covariance = kernel.covariance(times[:, None] - times) + 0.01 * np.eye(40)
-    model = regression(segments, RATE, kernel)
-    with tf.GradientTape(persistent=True) as tape:
-        found = model.log_marginal_likelihood()
-        expected = gpflow.models.GPR.log_marginal_likelihood(model)
-    assert float(found) == pytest.approx(multivariate_normal(cov=covariance).logpdf(segments).sum())
-    for variable in model.trainable_variables:
-        np.testing.assert_allclose(*(tape.gradient(y, variable) for y in (found, expected)), 1e-6)
+    data, vector = (np.arange(40)[:, None] / RATE, segments.T), marginal.unconstrained(kernel)
+
+    def dense(vector):
+        *partials, noise = marginal.constrained(vector)
+        model = gpflow.models.GPR(data, gp.MaternSpectralMixture(*partials, order), None, noise)
+        return float(model.log_marginal_likelihood())
+
+    found, gradient = marginal.log_likelihood(vector, segments, RATE, order)
+    expected = [(dense(vector + step) - dense(vector - step)) / 2e-5 for step in 1e-5 * np.eye(7)]
+    np.testing.assert_allclose(marginal.constrained(vector)[2], kernel.decays)
+    assert found == pytest.approx(dense(vector), rel=1e-9)
+    np.testing.assert_allclose(gradient, expected, rtol=1e-4, atol=1e-3)
 
 
 @pytest.mark.parametrize("order", [0.5, 2.5])

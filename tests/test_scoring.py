@@ -9,7 +9,7 @@ from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
-from pitchprior.scoring import frame_scores, note_scores, si_sdr
+from pitchprior.scoring import counted_frame_scores, frame_scores, note_scores, si_sdr
 
 note_lists = st.lists(
     st.builds(
@@ -27,6 +27,7 @@ def test_frame_scores_equal_plain_mir_eval(seed):
     true, found = ([hz[column] for column in roll.T] for roll in rolls)
     expected = mir_eval.multipitch.evaluate(times, true, times, found)
     scores = frame_scores(*rolls)
+    assert counted_frame_scores(*rolls) == pytest.approx(scores)
     assert scores["precision"] == pytest.approx(100 * expected["Precision"])
     assert scores["recall"] == pytest.approx(100 * expected["Recall"])
 

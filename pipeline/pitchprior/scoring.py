@@ -26,6 +26,12 @@ def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
     return _multipitch(true, found, counts)
 
 
+def counted_frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
+    """`frame_scores` by counting, which is quick enough for every threshold of a curve."""
+    hits = np.count_nonzero(reference & estimate)
+    return _in_percent(*(hits / max(np.count_nonzero(roll), 1) for roll in (estimate, reference)))
+
+
 def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[str, float]:
     """Each pair stands for `counts` equal frames, and is matched once, which saves minutes."""
     from mir_eval import multipitch

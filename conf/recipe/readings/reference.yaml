@@ -1,7 +1,7 @@
 # @package _global_
 # The note times of the authors' notebook, MSMK 7178b88. It has none for G.
 defaults: [/recipe/paper, _self_]
-study: {value: "The authors' reference times"}
+study: {value: "The authors' reference times", cells: ["sig-*", "sof-*"]}
 recordings:
   guitar:
     notes:

@@ -75,25 +75,37 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
     def _predict_mean_and_var(
         self, X: TensorType, Fmu: TensorType, Fvar: TensorType
     ) -> tuple[tf.Tensor, tf.Tensor]:
+        mean, variance = self._signal_moments(tf.unstack(Fmu, axis=-1), tf.unstack(Fvar, axis=-1))
+        return mean[..., None], variance[..., None] + self._noise(X)
+
+    def _signal_moments(self, means: Columns, variances: Columns) -> tuple[tf.Tensor, tf.Tensor]:
+        """The mean and variance of Σ φ w."""
         count = self.sources
-        means, variances = tf.unstack(Fmu, axis=-1), tf.unstack(Fvar, axis=-1)
         first, second = self._moments_by_source(means[count:], variances[count:])
         mean = tf.add_n([first[m] * means[m] for m in range(count)])
         square = tf.add_n(
             [second[m, m] * (tf.square(means[m]) + variances[m]) for m in range(count)]
             + [2 * second[m, n] * means[m] * means[n] for m, n in combinations(range(count), 2)]
         )
-        return mean[..., None], (square - tf.square(mean))[..., None] + self._noise(X)
+        return mean, square - tf.square(mean)
 
     def _variational_expectations(
         self, X: TensorType, Fmu: TensorType, Fvar: TensorType, Y: TensorType
     ) -> tf.Tensor:
+        return self.expectations_by_latent(
+            X, tf.unstack(Fmu, axis=-1), tf.unstack(Fvar, axis=-1), Y
+        )
+
+    def expectations_by_latent(
+        self, X: TensorType, means: Columns, variances: Columns, Y: TensorType
+    ) -> tf.Tensor:
+        """`variational_expectations` of latents that are not stacked, which saves a tenth of a fit."""
         if self._joint:
-            return super()._variational_expectations(X, Fmu, Fvar, Y)
-        noise = self._noise(X)
-        mean, variance = self._predict_mean_and_var(X, Fmu, Fvar)
-        error = (Y - mean) ** 2 + variance - noise
-        return -0.5 * (tf.math.log(2 * np.pi * noise) + error / noise)[..., 0]
+            stacked = (tf.stack(each, axis=-1) for each in (means, variances))
+            return super()._variational_expectations(X, *stacked, Y)
+        noise, (mean, variance) = self._noise(X)[..., 0], self._signal_moments(means, variances)
+        error = tf.square(Y[..., 0] - mean) + variance
+        return -0.5 * (tf.math.log(2 * np.pi * noise) + error / noise)
 
     def _predict_log_density(
         self, X: TensorType, Fmu: TensorType, Fvar: TensorType, Y: TensorType
@@ -194,9 +206,12 @@ class SoftmaxLikelihood(ModulatedLikelihood):
         top = tf.stop_gradient(tf.reduce_max(tf.stack(means), axis=0))
         powers = [tf.exp(_at_nodes(m - top, v, points)) for m, v in zip(means, variances)]
         first, second = _softmax_moments(tf.reshape(tf.stack(powers), [len(means), points, -1]))
-        shaped = partial(tf.reshape, shape=tf.shape(top))
+        shaped, rows = (
+            partial(tf.reshape, shape=tf.shape(top)),
+            [*map(tf.unstack, tf.unstack(second))],
+        )
         return [*map(shaped, tf.unstack(first))], {
-            (m, n): shaped(second[m, n]) for m, n in self._pairs()
+            (m, n): shaped(rows[m][n]) for m, n in self._pairs()
         }
 
 

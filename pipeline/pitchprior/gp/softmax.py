@@ -2,52 +2,107 @@
 
 `powers` is exp(g) at each node of each latent, [1 + M sources, points, N samples]. Latent 0 is the
 silent source. With T the sum of one power from each latent, φ_m = power_m / T. The grid is walked
-one node of the sources at a time, so that every array is a few rows long and stays in the cache.
+one node at a time, and the innermost loops run over the samples, so that they are vectorised.
 """
 
-from collections.abc import Iterator
-from itertools import combinations_with_replacement, product
-
+import numba
 import numpy as np
 
 from pitchprior.core.arrays import Array
 
+_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
+_CHUNK = 512  # samples; then every row that a node touches stays in the cache
 
-def moments(powers: Array, weights: Array) -> tuple[Array, Array]:
-    """E[φ], [M, N], and E[φ_m φ_n] for m ≤ n, [M, M, N]. `weights` are those of the nodes."""
-    sources, length = len(powers) - 1, powers.shape[2]
-    first, second = np.zeros((sources, length)), np.zeros((sources, sources, length))
-    for _, own, inverse, weight in _grid(powers, weights):
-        first += own * (weight @ inverse)
-        scaled = own * (weight @ np.square(inverse, out=inverse))
-        for m, n in combinations_with_replacement(range(sources), 2):
-            second[m, n] += scaled[m] * own[n]
-    return first, second
+
+def moments(powers: Array, weights: Array) -> list[Array]:
+    """E[φ], [M, N], and E[φ φᵀ], [M, M, N]. `weights` are those of one latent's nodes."""
+    grid = _grid(powers, weights)
+    parts = [_moments(chunk, *grid) for chunk in _chunks(powers)]
+    return [np.concatenate(each, axis=-1) for each in zip(*parts)]
 
 
 def gradient(powers: Array, weights: Array, of_first: Array, of_second: Array) -> Array:
     """In `powers`, given the gradients in the two results of `moments`."""
-    result, symmetric = np.zeros_like(powers), of_second + of_second.swapaxes(0, 1)
-    for nodes, own, inverse, weight in _grid(powers, weights):
-        # This node adds Σ weight · (linear / T + quadratic / 2 T²), where quadratic = own · slopes.
-        slopes, squared = np.einsum("mni,ni->mi", symmetric, own), np.square(inverse)
-        linear, quadratic = (np.einsum("mi,mi->i", each, own) for each in (of_first, slopes))
-        direct = of_first * (weight @ inverse) + slopes * (weight @ squared)
-        inverse *= quadratic
-        inverse += linear
-        inverse *= squared
-        inverse *= weight[:, None]  # now minus the gradient in T
-        result[0] -= inverse
-        direct -= inverse.sum(axis=0)
-        for source, node in enumerate(nodes):
-            result[1 + source, node] += direct[source]
+    chunks = map(_chunks, (powers, of_first, of_second + of_second.swapaxes(0, 1)))
+    grid = _grid(powers, weights)
+    return np.concatenate([_gradient(*each, *grid) for each in zip(*chunks)], axis=-1)
+
+
+def _chunks(values: Array) -> list[Array]:
+    return [values[..., i : i + _CHUNK].copy() for i in range(0, values.shape[-1], _CHUNK)]
+
+
+def _grid(powers: Array, weights: Array) -> tuple[Array, Array]:
+    """The sources' nodes, [nodes, M], and the weight of each with each silent node."""
+    sources = len(powers) - 1
+    nodes = np.indices([len(weights)] * sources).reshape(sources, -1).T.copy()
+    return nodes, np.outer(weights[nodes].prod(axis=1), weights)
+
+
+@_compiled
+def _moments(powers: Array, nodes: Array, weights: Array) -> tuple[Array, Array]:
+    sources, length = nodes.shape[1], powers.shape[2]
+    first, second = np.zeros((sources, length)), np.zeros((sources, sources, length))
+    for k in range(len(nodes)):
+        total, once, twice = _sum_of_sources(powers, nodes[k]), np.zeros(length), np.zeros(length)
+        for s in range(powers.shape[1]):
+            weight, silent = weights[k, s], powers[0, s]
+            for i in range(length):
+                inverse = 1 / (total[i] + silent[i])
+                once[i] += weight * inverse
+                twice[i] += weight * inverse * inverse
+        for m in range(sources):
+            own, result = powers[1 + m, nodes[k, m]], first[m]
+            for i in range(length):
+                result[i] += own[i] * once[i]
+            for n in range(sources):
+                other, result = powers[1 + n, nodes[k, n]], second[m, n]
+                for i in range(length):
+                    result[i] += own[i] * twice[i] * other[i]
+    return first, second
+
+
+@_compiled
+def _gradient(
+    powers: Array, of_first: Array, symmetric: Array, nodes: Array, weights: Array
+) -> Array:
+    """A node adds weight · (linear / T + quadratic / 2 T²) to what is differentiated."""
+    sources, length, result = nodes.shape[1], powers.shape[2], np.zeros(powers.shape)
+    for k in range(len(nodes)):
+        slopes, sums = np.zeros((sources, length)), np.zeros((5, length))
+        linear, quadratic, once, twice, of_total = sums[0], sums[1], sums[2], sums[3], sums[4]
+        for m in range(sources):
+            own, slope, upstream = powers[1 + m, nodes[k, m]], slopes[m], of_first[m]
+            for n in range(sources):
+                other, pair = powers[1 + n, nodes[k, n]], symmetric[m, n]
+                for i in range(length):
+                    slope[i] += pair[i] * other[i]
+            for i in range(length):
+                linear[i] += upstream[i] * own[i]
+                quadratic[i] += slope[i] * own[i]
+        total = _sum_of_sources(powers, nodes[k])
+        for s in range(powers.shape[1]):
+            weight, silent, of_silent = weights[k, s], powers[0, s], result[0, s]
+            for i in range(length):
+                inverse = 1 / (total[i] + silent[i])
+                squared = weight * inverse * inverse
+                change = squared * (linear[i] + quadratic[i] * inverse)
+                once[i] += weight * inverse
+                twice[i] += squared
+                of_silent[i] -= change
+                of_total[i] -= change
+        for m in range(sources):
+            of_own, slope, upstream = result[1 + m, nodes[k, m]], slopes[m], of_first[m]
+            for i in range(length):
+                of_own[i] += upstream[i] * once[i] + slope[i] * twice[i] + of_total[i]
     return result
 
 
-def _grid(powers: Array, weights: Array) -> Iterator[tuple[tuple[int, ...], Array, Array, Array]]:
-    """Each node of the sources, their powers [M, N], and 1 / T and its weight by silent node."""
-    sources = np.arange(1, len(powers))
-    for nodes in product(range(len(weights)), repeat=len(sources)):
-        own = powers[sources, nodes]
-        total = powers[0] + own.sum(axis=0)
-        yield nodes, own, np.reciprocal(total, out=total), weights * weights[list(nodes)].prod()
+@_compiled
+def _sum_of_sources(powers: Array, node: Array) -> Array:
+    total = np.zeros(powers.shape[2])
+    for m in range(len(node)):
+        own = powers[1 + m, node[m]]
+        for i in range(len(total)):
+            total[i] += own[i]
+    return total

@@ -5,6 +5,7 @@ of one vector of parameters, so that windows can be fitted at once by one traced
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from threading import Lock
@@ -22,9 +23,12 @@ from pitchprior.gp.kernels import MaternSpectralMixture
 from pitchprior.gp.latents import FixedPrior, MarkovPrior, Variational, fixed_marginals
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.projection import InducingGrid
-from pitchprior.gp.threads import use_one_thread_per_operation
 
-use_one_thread_per_operation()
+# L-BFGS turns rounding into different notes. On one thread, the order of a sum does not depend on
+# the number of cores; windows share those instead.
+with suppress(RuntimeError):  # the caller has started TensorFlow already
+    tf.config.threading.set_intra_op_parallelism_threads(1)
+
 _JOINT_POINTS = 5  # per dimension, as in the authors' code
 _building = Lock()  # so that threads do not each build the same graph or prior
 
@@ -100,8 +104,8 @@ class WindowBound:
 
     def __call__(
         self, vector: Array, samples: Array, priors: Sequence[FixedPrior]
-    ) -> tuple[float, Array, Array, Array]:
-        """The bound, its gradient, and the latents' means and variances."""
+    ) -> tuple[float, Array, list[tf.Tensor], list[tf.Tensor]]:
+        """The bound, its gradient, and each latent's mean and variance."""
         prior_ids = np.array([id(prior) for prior in priors])
         with tf.experimental.function_executor_type("SINGLE_THREADED_EXECUTOR"):
             bound, gradient, mean, variance = self._traced(vector, samples, prior_ids)
@@ -121,12 +125,11 @@ class WindowBound:
                 prior.marginals(q, grid, self._model.whiten)
                 for q, prior in zip(posteriors[len(latents) :], markov)
             ]
-            mean = tf.stack([latent.mean for latent in latents], axis=-1)
-            variance = tf.stack([latent.variance for latent in latents], axis=-1)
+            means, variances, divergences = map(list, zip(*latents))
             times = np.arange(grid.length)[:, None] / grid.rate
-            fit = self.likelihood.variational_expectations(times, mean, variance, samples[:, None])
-            bound = tf.reduce_sum(fit) - tf.add_n([latent.divergence for latent in latents])
-        return bound, tape.gradient(bound, vector), mean, variance
+            fit = self.likelihood.expectations_by_latent(times, means, variances, samples[:, None])
+            bound = tf.reduce_sum(fit) - tf.add_n(divergences)
+        return bound, tape.gradient(bound, vector), means, variances
 
     def priors(self, kernels: Sequence[Kernel]) -> list[FixedPrior]:
         """Of each w, and of each g unless it is Markov."""
@@ -181,4 +184,6 @@ def fit_window(
     )
     bounds += [-result.fun] * (iterations - len(bounds))
     *_, mean, variance = bound(result.x, samples, priors)
-    return WindowPosterior(np.array(mean), np.array(variance), np.array(bounds) / len(samples))
+    return WindowPosterior(
+        np.transpose(mean), np.transpose(variance), np.array(bounds) / len(samples)
+    )

@@ -8,6 +8,7 @@ from pydantic import Field, PositiveFloat, PositiveInt
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
 from pitchprior.learners import tm
+from pitchprior.learners.shared.marginal import maximise
 from pitchprior.learners.shared.options import Fundamental, Order, Partials
 
 _QUIETEST = 0.03  # of the loudest segment's amplitude; quieter ones are mostly noise
@@ -29,8 +30,6 @@ def learn(
 
     Each is scaled to unit power, because the envelope belongs to the activation.
     """
-    from pitchprior.gp.marginal import maximise
-
     start = tm.learn(
         samples, rate, pitch, partials=partials, order=order, decay=decay, fundamental=fundamental
     )

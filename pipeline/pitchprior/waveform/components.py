@@ -7,13 +7,17 @@ makes the cost linear in their number, and their means are still solved jointly.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import lru_cache
 
+import numba
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.kernel import Kernel, add_kernels
-from pitchprior.waveform import banded, markov
+from pitchprior.core.kernel import Kernel
+from pitchprior.waveform import banded
+from pitchprior.waveform.basis import Basis, single
+
+_basis = lru_cache(maxsize=24)(Basis)  # LOO has a problem for each pitch, and windows two lengths
 
 
 class Components:
@@ -22,34 +26,9 @@ class Components:
     def __init__(
         self, kernels: Sequence[Kernel], rate: int, block: int, knot_blocks: int, intervals: int
     ) -> None:
-        kernel = add_kernels(kernels)
-        counts = [len(each.frequencies) for each in kernels]
-        self._owner = np.repeat(np.arange(len(kernels)), counts)
-        self._membership = np.eye(len(kernels))[:, self._owner]  # [M, P]
-        self._state = markov.state_size(kernel.order)
-        edges = 2 * self._state * np.cumsum([0, *counts])
-        self._columns = [slice(*pair) for pair in pairwise(edges)]
-        self._grid = (intervals, knot_blocks, block)
-
-        span = block * knot_blocks
-        steps = kernel.decays * span / rate
-        weights, leftover = markov.bridge(kernel.order, steps, np.arange(span) / span)
-        weights *= np.sqrt(kernel.variances)[:, None, None]
-        by_block = weights.reshape(len(steps), knot_blocks, block, -1)
-        self._gram = (by_block.swapaxes(2, 3) @ by_block).reshape(len(steps), knot_blocks, -1)
-        leftover = kernel.variances[:, None] * leftover
-        self._leftover = leftover.reshape(len(steps), knot_blocks, block).sum(axis=-1)
-
-        # Phases count from each knot, so that all intervals share these two matrices.
-        radians = 2 * np.pi * kernel.frequencies / rate
-        self._knot_phase = np.exp(1j * np.outer(span * np.arange(intervals + 1), radians))[
-            ..., None
-        ]
-        self._left = _carriers(weights[..., : self._state], radians, np.arange(span))
-        self._right = _carriers(weights[..., self._state :], radians, np.arange(-span, 0))
-
-        self.states = banded.BandedGaussians(markov.chain_precision(kernel.order, steps, intervals))
-        self.mean = np.zeros(self.states.prior_precision.shape[:2], dtype=complex)  # [P, (K + 1) d]
+        self._basis = basis = _basis(tuple(kernels), rate, block, knot_blocks, intervals)
+        self.states = banded.BandedGaussians(basis.prior_precision)
+        self.mean = np.zeros(basis.prior_precision.shape[:2], dtype=complex)  # [P, (K + 1) d]
         self.waveforms = np.zeros((len(kernels), intervals * knot_blocks, block))  # E[w], [M, B, L]
 
     def update(self, targets: Array, coupling: Array, iterations: int) -> None:
@@ -58,74 +37,60 @@ class Components:
         The covariance reaches its optimum at once. The mean takes conjugate-gradient steps with
         that covariance as the preconditioner, so only shared partials need more than one.
         """
-        intervals, knot_blocks, _ = self._grid
-        weights = np.einsum("bmm->mb", coupling).reshape(-1, intervals, knot_blocks)
-        blocks = 0.5 * weights[self._owner] @ self._gram  # ½ is the mean of cos² and sin²
-        precision = self.states.prior_precision.copy()
-        banded.add_blocks(precision, blocks.reshape(*blocks.shape[:2], 2 * self._state, -1))
+        basis, prior = self._basis, self.states.prior_precision
+        weights = np.einsum("bmm->mb", coupling).reshape(-1, *basis.grid[:2])
+        blocks = 0.5 * weights[basis.owner] @ basis.gram  # ½ is the mean of cos² and sin²
+        precision = prior.copy()
+        banded.add_blocks(precision, blocks.reshape(*blocks.shape[:2], 2 * basis.state_size, -1))
         self.states.set_precision(precision)
 
-        prior = self.states.prior_precision
-        residual = self._analyse(targets - _mix(coupling, self.waveforms))
+        residual = basis.analyse(single(targets - _mix(coupling, self.waveforms)))
         residual -= banded.multiply(prior, self.mean)
-        direction, previous = np.zeros_like(residual), 1.0
-        for _ in range(iterations):
+        direction, previous, coupling = np.zeros_like(residual), 1.0, single(coupling)
+        for remaining in reversed(range(iterations)):
             preconditioned = banded.solve(self.states.factor, residual)
             size = np.vdot(residual, preconditioned).real
             if size < 1e-12:
                 break
             direction = preconditioned + size / previous * direction
-            waveforms = self._synthesise(direction)
-            image = self._analyse(_mix(coupling, waveforms)) + banded.multiply(prior, direction)
-            step = size / np.vdot(direction, image).real
-            self.mean += step * direction
-            waveforms *= step
-            self.waveforms += waveforms
-            residual -= step * image
+            waveforms = basis.synthesise(direction)
+            mixed, pulled = _mix(coupling, waveforms), banded.multiply(prior, direction)
+            step = size / (_inner(waveforms, mixed) + np.vdot(direction, pulled).real)
+            _add_scaled(self.mean, step, direction)
+            _add_scaled(self.waveforms, step, waveforms)
+            if remaining:
+                _add_scaled(residual, -step, basis.analyse(mixed) + pulled)
             previous = size
 
     def block_variances(self) -> Array:
         """Var[w] summed over each block, [M, B]."""
-        blocks = banded.take_blocks(self.states.covariance)
-        explained = blocks.reshape(*blocks.shape[:2], -1) @ self._gram.swapaxes(1, 2)
-        return self._membership @ (explained + self._leftover[:, None]).reshape(len(blocks), -1)
+        basis, blocks = self._basis, banded.take_blocks(self.states.covariance)
+        explained = blocks.reshape(*blocks.shape[:2], -1) @ basis.gram.swapaxes(1, 2)
+        membership = np.eye(len(self.waveforms))[:, basis.owner]  # [M, P]
+        return membership @ (explained + basis.leftover[:, None]).reshape(len(blocks), -1)
 
     def divergence(self) -> float:
         return self.states.divergence(self.mean.real, self.mean.imag)
-
-    def _synthesise(self, states: Array) -> Array:
-        """The waveforms [M, B, L] that interpolate `states`."""
-        intervals, knot_blocks, block = self._grid
-        by_knot = states.reshape(len(states), intervals + 1, -1).swapaxes(0, 1)
-        rotated = np.multiply(by_knot, self._knot_phase, order="C")
-        real = rotated.reshape(intervals + 1, -1).view(np.float64)
-        waveforms = np.empty((len(self._columns), intervals, knot_blocks * block))
-        for waveform, columns in zip(waveforms, self._columns):
-            np.matmul(real[:-1, columns], self._left[columns], out=waveform)
-            waveform += real[1:, columns] @ self._right[columns]
-        return waveforms.reshape(self.waveforms.shape)
-
-    def _analyse(self, waveforms: Array) -> Array:
-        """The adjoint of `_synthesise`."""
-        intervals = self._grid[0]
-        real = np.zeros((intervals + 1, len(self._left)))
-        for waveform, columns in zip(waveforms, self._columns):
-            by_interval = waveform.reshape(intervals, -1)
-            real[:-1, columns] = by_interval @ self._left[columns].T
-            real[1:, columns] += by_interval @ self._right[columns].T
-        by_knot = real.view(complex).reshape(intervals + 1, -1, self._state)
-        states = (by_knot * self._knot_phase.conj()).swapaxes(0, 1)
-        return np.ascontiguousarray(states).reshape(self.mean.shape)
-
-
-def _carriers(weights: Array, radians: Array, offsets: Array) -> Array:
-    """[P d 2, samples]: the waveform of each state's real and imaginary part."""
-    angles = np.outer(radians, offsets)
-    carriers = np.stack([np.cos(angles), -np.sin(angles)], axis=1)
-    return (weights.swapaxes(1, 2)[:, :, None] * carriers[:, None]).reshape(-1, len(offsets))
 
 
 def _mix(coupling: Array, waveforms: Array) -> Array:
     mixed = np.empty_like(waveforms)
     np.matmul(coupling, waveforms.swapaxes(0, 1), out=mixed.swapaxes(0, 1))
     return mixed
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _inner(first: Array, second: Array) -> float:
+    """Of two arrays in single precision, summed in double."""
+    first, second, total = first.ravel(), second.ravel(), 0.0
+    for i in range(len(first)):
+        total += np.float64(first[i]) * second[i]
+    return total
+
+
+@numba.njit(cache=True, nogil=True)
+def _add_scaled(target: Array, scale: float, values: Array) -> None:
+    """target += scale · values, in one pass."""
+    target, values = target.ravel(), values.ravel()
+    for i in range(len(target)):
+        target[i] += scale * values[i]

@@ -5,6 +5,7 @@ shows at once which sources have their other partials too.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,7 +26,9 @@ def shares(samples: Array, rate: int, kernels: Sequence[Kernel], times: Array) -
     spectrogram = np.abs(rfft((frames * np.hanning(size)).astype(np.float32))) + np.float32(1e-6)
     hz = np.fft.rfftfreq(size, 1 / rate)
     noise = [np.interp(hz, _NOISE_KNOTS_HZ, row) for row in np.eye(len(_NOISE_KNOTS_HZ))]
-    templates = np.array([*(_template(kernel, hz) for kernel in kernels), *noise], np.float32)
+    templates = np.array(
+        [*(_template(kernel, size, rate) for kernel in kernels), *noise], np.float32
+    )
     templates += 1e-6
 
     gains = np.full((len(frames), len(templates)), spectrogram.mean(), np.float32)
@@ -40,7 +43,9 @@ def shares(samples: Array, rate: int, kernels: Sequence[Kernel], times: Array) -
     return np.stack([np.interp(times, frame_times, column) for column in pitched.T], axis=1)
 
 
-def _template(kernel: Kernel, hz: Array) -> Array:
+@lru_cache(maxsize=64)  # every window has the same kernels
+def _template(kernel: Kernel, size: int, rate: int) -> Array:
+    hz = np.fft.rfftfreq(size, 1 / rate)
     bins = (hz[:, None] - kernel.frequencies) * _FRAME_S
     hann = np.abs(np.sinc(bins) + (np.sinc(bins - 1) + np.sinc(bins + 1)) / 2)
     template = hann @ (kernel.variances / kernel.decays)

@@ -9,7 +9,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.steps.decide import Estimate
-from pitchprior.scoring import frame_scores, match_notes, note_scores, si_sdr
+from pitchprior.scoring import counted_frame_scores, frame_scores, match_notes, note_scores, si_sdr
 
 _CURVE_THRESHOLDS_DB = np.arange(-80.0, 0.0).tolist()
 _CURVE_CONFIDENCES = np.round(np.arange(0, 1, 0.05), 2).tolist()
@@ -47,7 +47,7 @@ class Score:
             key, thresholds = "confidence", _CURVE_CONFIDENCES
         reference, values = rolls.reference[:, rolls.tested], values[:, rolls.tested]
         return [
-            {key: threshold, **frame_scores(reference, values > threshold)}
+            {key: threshold, **counted_frame_scores(reference, values > threshold)}
             for threshold in thresholds
             if (values > threshold).any()
         ]
