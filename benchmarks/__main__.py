@@ -4,7 +4,7 @@ import argparse
 import platform
 import uuid
 
-from benchmarks import listening, polyphony, transcription, waveform
+from benchmarks import listening, polyphony, release, transcription, waveform
 from benchmarks.measure import ROOT, Figure
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
@@ -19,7 +19,7 @@ PARTS = {
     part.__name__: part
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
-        *(waveform.pipeline, waveform.recipe, waveform.keyboard),
+        *(waveform.pipeline, waveform.recipe, release.against_release, waveform.keyboard),
         *(transcription.pieces, transcription.streaming),
         *(listening.listening, listening.live_hour),
     )

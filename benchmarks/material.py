@@ -1,5 +1,6 @@
 """What the whole-process benchmarks are run on: a listed set, and a looped phrase."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,10 +9,10 @@ import numpy as np
 import soundfile
 
 from benchmarks.measure import ROOT, Figure
+from glue import load
 from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.data.fetch import fetch
 from pitchprior.experiment.data.pieces import fetched
 from pitchprior.scoring import match_notes
@@ -23,7 +24,7 @@ _PHRASE = keyboard_music(np.random.default_rng(0), 40, 88, _PHRASE_S - 1)
 
 def copy_part(name: str, part: str, folder: Path) -> None:
     """Under their listed names, which a mirror need not keep."""
-    download = load_config(ROOT).params.download
+    download = load(ROOT).params.download
     folder.mkdir()
     for key, path in fetched(name, lambda file: fetch(file, download, ROOT)).items():
         if key.parts[0] == part:
@@ -46,3 +47,15 @@ def onset_errors(found: list[Note], prefix: str) -> Iterator[Figure]:
         errors = [abs(_PHRASE[i].start - own[j].start) for i, j in match_notes(_PHRASE, own)]
         label = f"Mean onset error in the hour's {name} 30 s"
         yield Figure(f"{prefix}{name}_onset_error_ms", label, 1000 * float(np.mean(errors)), "ms")
+
+
+def with_mirrors() -> list[str]:
+    """The start of a command for another folder: with this one's data, and its own store."""
+    mirrors = [str(ROOT / mirror) for mirror in load(ROOT).params.download.mirrors]
+    mirrors.append(os.environ.get("PITCHPRIOR_DATA_MIRROR", ""))
+    return [
+        "env",
+        "-u",
+        "MLFLOW_TRACKING_URI",
+        f"PITCHPRIOR_DATA_MIRROR={os.pathsep.join(mirrors)}",
+    ]

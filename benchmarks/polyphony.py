@@ -19,10 +19,10 @@ _NOTE_S, _CHORDS = 0.9, 16  # a slot lasts a second
 
 
 def polyphony(_: Namespace) -> Iterator[Figure]:
-    sounds = Trial.of({"data": "piano-notes", "model": "spectral"}).dataset.isolated
+    sounds = Trial.of("data=piano-notes", "model=spectral").dataset.isolated
     for pitches in _PITCH_SETS:
         dataset, truth = _mix({pitch: _damped(sounds[pitch]) for pitch in pitches}, pitches)
-        trial = replace(Trial.of({"model": "sig_all"}), dataset=dataset, truth=truth)
+        trial = replace(Trial.of("model=sig_all"), dataset=dataset, truth=truth)
         count, duration = len(pitches), len(dataset.recordings[0].samples) / RATE
         speed = duration / median_seconds(trial.estimates, repeats=3)
         yield Figure(f"pitches_{count}_real_time", f"{count} pitches", speed, "times real time")

@@ -1,6 +1,5 @@
 """The waveform engine: accuracy, speed against the paper's recipe, and growth."""
 
-import os
 import sys
 import tempfile
 import time
@@ -9,13 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from ruamel.yaml import YAML
 
 from benchmarks.cells import Trial
-from benchmarks.measure import ROOT, Figure, median_seconds, process_cost
+from benchmarks.material import with_mirrors
+from benchmarks.measure import COMMAND, Figure, median_seconds, process_cost
 from pitchprior.core.audio import RATE
-from pitchprior.experiment.config.choices import load_config
-from pitchprior.experiment.config.params import flattened
 from pitchprior.experiment.project.layout import lay_out
 from pitchprior.experiment.steps.fit import fit
 
@@ -23,13 +20,13 @@ from pitchprior.experiment.steps.fit import fit
 def accuracy(_: Namespace) -> Iterator[Figure]:
     for data in ("guitar", "piano"):
         for model in ("sig", "sof", "loo"):
-            score = Trial.of({"data": data, "model": model}).metrics["f_measure"]
+            score = Trial.of(f"data={data}", f"model={model}").metrics["f_measure"]
             yield Figure(f"{data}_{model}_f", f"F of FL under {model.upper()}, {data}", score, "%")
-        trial = Trial.of({"data": data}, separating=True)
+        trial = Trial.of(f"data={data}", separating=True)
         yield Figure(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", trial.si_sdr_db(), "dB")
         seconds = median_seconds(trial.estimates, 1)
         yield Figure(f"{data}_separation_s", f"Separating 14 s, {data}", seconds, "s")
-    trial = Trial.of({})
+    trial = Trial.of()
     seconds = median_seconds(lambda: fit(trial.dataset, trial.learner)) / len(
         trial.dataset.isolated
     )
@@ -37,24 +34,25 @@ def accuracy(_: Namespace) -> Iterator[Figure]:
 
 
 def recipe(options: Namespace) -> Iterator[Figure]:
-    values = dict(flattened(YAML(typ="safe").load(ROOT / "conf" / "recipe" / "paper.yaml")))
-    ours = Trial.of({})
+    ours = Trial.of()
     spans = ours.dataset.recordings[0].tests["pair"].spans
     fast = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
     yield Figure("structured_s_per_s", "The structured solver, per second of audio", fast, "s")
     for rule, key in (("joint", "recipe"), ("factored", "factored")):
-        window = Trial.of(values | {"waveform.lbfgs.quadrature": rule}).on(
+        window = Trial.of("recipe=paper", f"waveform.lbfgs.quadrature={rule}").on(
             spans[-1][0], spans[-1][0] + 1
         )
         slow = median_seconds(window.estimates, repeats=1)
         yield Figure(f"{key}_s_per_s", f"The paper's recipe, {rule} quadrature", slow, "s")
         yield Figure(f"{key}_speedup", f"Speed against it, {rule}", slow / fast, "times")
     if options.score_recipe:
-        yield Figure("recipe_f", "F of the recipe", Trial.of(values).metrics["f_measure"], "%")
+        yield Figure(
+            "recipe_f", "F of the recipe", Trial.of("recipe=paper").metrics["f_measure"], "%"
+        )
 
 
 def keyboard(_: Namespace) -> Iterator[Figure]:
-    trial = Trial.of({"data": "piano-notes", "model": "waveform"})
+    trial = Trial.of("data=piano-notes", "model=waveform")
     duration = sum(len(each.samples) for each in trial.dataset.recordings) / RATE
     _instrument, started = trial.instrument, time.perf_counter()
     trial.estimates()
@@ -65,7 +63,7 @@ def keyboard(_: Namespace) -> Iterator[Figure]:
 
 
 def _looped(times: int) -> Trial:
-    trial = Trial.of({"model": "sig_all"})
+    trial = Trial.of("model=sig_all")
     return trial.on(0, 14 * times, samples=np.tile(trial.dataset.recordings[0].samples, times))
 
 
@@ -79,14 +77,9 @@ def length(_: Namespace) -> Iterator[Figure]:
 
 
 def pipeline(_: Namespace) -> Iterator[Figure]:
-    mirrors = [str(ROOT / mirror) for mirror in load_config(ROOT).params.download.mirrors]
-    mirrors.append(os.environ.get("PITCHPRIOR_DATA_MIRROR", ""))
     with tempfile.TemporaryDirectory() as folder:
         lay_out(Path(folder))
-        environment = ["env", "-u", "MLFLOW_TRACKING_URI"]
-        environment.append(f"PITCHPRIOR_DATA_MIRROR={os.pathsep.join(mirrors)}")
-        command = [*environment, sys.executable, "-m", "pitchprior", "reproduce", folder]
-        seconds, megabytes = process_cost(command)
+        seconds, megabytes = process_cost([*with_mirrors(), *COMMAND, "reproduce", folder])
     yield Figure("repro_s", "Whole `dvc repro`", seconds, "s")
     yield Figure("repro_peak_mb", "Peak memory of its largest stage", megabytes, "MB")
 

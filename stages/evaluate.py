@@ -13,7 +13,8 @@ from pitchprior.experiment.steps.outputs import load_outputs
 
 
 def main(config: Config) -> None:
-    recipe, folder, names = config.recipe, paths.cells(config.recipe), []
+    recipe, folder = config.recipe, paths.cells(config.recipe)
+    names: list[str] = []
     if Dataset.is_left_out(paths.DATASET):
         return write_index(folder, names)
     dataset, truth = Dataset.load(paths.DATASET), Truth.load(paths.TRUTH)

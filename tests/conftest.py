@@ -19,7 +19,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-SLOW = {"test_pipeline", "test_real_recordings", "test_trust", "test_docs", "test_sweeps"}
+SLOW = {
+    "test_pipeline",
+    "test_real_recordings",
+    "test_trust",
+    "test_docs",
+    "test_sweeps",
+    "test_recipes",
+}
 
 
 def pytest_collection_modifyitems(items):

@@ -20,9 +20,10 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-IMPORTS = """dvc.cli dvc.repo dvc.repo.reproduce hydra matplotlib.backends.backend_agg
+IMPORTS = """dvc.cli dvc.repo dvc.repo.reproduce hydra hydra._internal.hydra jinja2
+matplotlib.backends.backend_agg
 matplotlib.figure mir_eval mlflow mlflow.store.tracking.sqlalchemy_store numba.np.arraymath
-pydantic.main ruamel.yaml scipy.io scipy.optimize scipy.signal"""
+pydantic.dataclasses pydantic.main ruamel.yaml scipy.io scipy.optimize scipy.signal"""
 CLIENT = """#!{python} -SE
 import json, os, socket, sys
 arguments = {prefix} + sys.argv[1:]

@@ -25,7 +25,7 @@ import forks
 from glue import load
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.project.layout import lay_out
+from pitchprior.experiment.project.layout import lay_out, link_library
 from pitchprior.experiment.runs import reuse
 from pitchprior.experiment.runs.job import run_job
 from pitchprior.io.writers import write_notes
@@ -42,7 +42,7 @@ def load_config(root, changes=None):
     def override(key, value):
         if key in ("data", "learner", "model", "recipe"):
             return f"{key}={value}"
-        return f"++{key}={json.dumps(value, ensure_ascii=False, default=str).replace('NaN', 'nan').replace('Infinity', 'inf')}"
+        return f"++{key}={value if isinstance(value, float) else json.dumps(value, ensure_ascii=False)}"
 
     return load(root, [override(*each) for each in (changes or {}).items()])
 
@@ -160,6 +160,15 @@ class Project:
             for recording in params["recordings"].values():
                 for file in [recording["mixture"], *(note["stem"] for note in recording["notes"])]:
                     file["url"] = f"http://127.0.0.1:{free_port()}/sound.wav"
+
+    @classmethod
+    def unzipped(cls, archive, folder):
+        """A stored study folder, as it stands."""
+        project = cls.__new__(cls)
+        project.folder, project.bin = folder, forks.programs()
+        shutil.unpack_archive(archive, folder)
+        link_library(folder)
+        return project
 
     def add_set(self, name):
         """A data set of whole pieces: one to calibrate on, and two to score."""

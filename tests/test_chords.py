@@ -1,6 +1,8 @@
 """The chord test, `own.notes`, and the three experiments in miniature."""
 
+import re
 from dataclasses import replace
+from functools import partial
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -70,8 +72,8 @@ def test_own_notes_name_the_pitches_and_the_others_count_as_misses(project):
         project.cell(own__notes=str(project.folder / "missing"))
 
 
-def test_experiment_chords(tmp_path):
-    project, rows = Project(tmp_path / "project", **ALL), []
+def with_tiny_chords(tmp_path, **options):
+    project, rows = Project(tmp_path / "project", **options), []
     for part, cents in (("learn", 0), ("play", 4)):
         for pitch in (48, 55, 60, 64, 69):
             take = play(
@@ -80,6 +82,40 @@ def test_experiment_chords(tmp_path):
             rows.append(f"chords-tiny/{part}/{pitch}.wav,{checksum(take)},\n")
     with (project.own_library() / "experiment/data/files.csv").open("a") as listing:
         listing.writelines(rows)
+    return project
+
+
+def test_make_ranking_ranks_as_the_sweep_does_and_reruns_only_what_changed(tmp_path):
+    project = with_tiny_chords(tmp_path, learners=["fl"], models=["sig"])
+    stages = (ROOT / "stages/ranking/dvc.yaml").read_text()
+    stages = re.sub(r"tests: \[.*\]", "tests: [chords-tiny]", stages)
+    stages = re.sub(r"chords/chords-\w+/", "chords/chords-tiny/", stages)
+    stages = re.sub(r"(artifacts/chords/chords-tiny/artifacts/cells,\s+)+", r"\1", stages)
+    (project.folder / "stages/ranking").mkdir()
+    (project.folder / "stages/ranking/dvc.yaml").write_text(stages)
+    with project.params() as params:
+        params["chords"] = {"seeds": [7], "duration_s": 4}
+    project.commit()
+    run = partial(project.run, PITCHPRIOR_DATA_MIRROR=str(tmp_path / "mirror"))
+    assert "| spectral-fl " in run("dvc", "repro", "stages/ranking/dvc.yaml")
+    cells = project.json("reports/ranking/ranking.json")["cells"]["mean"]
+    run("python", "stages/run.py", "data=chords-tiny", "model=spectral", "out_dir=out")
+    for measure, key in (("frame", "f_measure"), ("note", "note_f_measure")):
+        expected = project.json("out/metrics.json")[key]
+        assert cells["spectral-fl"][measure]["f_measure"] == pytest.approx(expected)
+
+    with project.params() as params:
+        params["decision"]["min_duration_s"] = 0.12
+    rerun = re.findall(
+        r"Running stage '.*?(\w+)(?:@.*)?'", run("dvc", "repro", "stages/ranking/dvc.yaml")
+    )
+    assert set(rerun) == {"imports", "download", "evaluate", "rank"}
+    run("dvc", "repro", "report")
+    assert "<td>spectral-fl</td>" in (project.folder / "reports/report.html").read_text()
+
+
+def test_experiment_chords(tmp_path):
+    project = with_tiny_chords(tmp_path, **ALL)
     small = ("data=chords-tiny", "chords.seeds=[7]", "chords.duration_s=4", "bootstrap.block_s=1")
     mirror = str(tmp_path / "mirror")
     output = project.job(
@@ -98,6 +134,23 @@ def test_experiment_chords(tmp_path):
     assert (project.folder / "out/sweep.png").exists() and not list(
         project.folder.glob("out/*/sources")
     )
+
+
+def test_experiment_readings(tmp_path):
+    project = Project(tmp_path / "project", **ALL)
+    recipes = [f"readings/{file.stem}" for file in sorted(ROOT.glob("conf/recipe/readings/*"))]
+    assert all(name in (ROOT / "conf/experiment/readings.yaml").read_text() for name in recipes)
+    small = ("waveform.solver=structured", "learner=tm", "model=sig", *SERIAL)
+    project.job("experiment=readings", *small)
+    (cell,) = project.json("out/readings.json").values()
+    scores = {
+        job.parent.name: project.json(job)["f_measure"]
+        for job in project.folder.glob("out/*/metrics.json")
+    }
+    assert len(scores) == len(recipes) + 1 - 2  # the paper's own, and not the two for LOO
+    assert cell["default"] == scores["0"] and cell["published"] is None  # it is not their guitar
+    assert cell["range"][0] == min(scores.values()) <= cell["rounding"][0]
+    assert cell["range"][1] >= max(scores.values()) >= cell["rounding"][1]
 
 
 def test_experiments_paper_and_ladder(tmp_path):
@@ -119,10 +172,13 @@ def test_experiments_paper_and_ladder(tmp_path):
     assert all(step in (ROOT / "conf/experiment/ladder.yaml").read_text() for step in steps)
 
 
-def test_runs_are_ranked_only_against_those_on_the_same_data():
-    def run(name, f_measure, data="a", **params):
-        return Scored(name, {"model": name, **params}, {"data_sha256": data}, f_measure)
+def test_runs_are_ranked_only_against_those_of_the_same_data_test_and_recipe():
+    def run(name, f_measure, data="a", all_on=70, **params):
+        metrics = {"f_measure": f_measure, "all_on_f_measure": all_on}
+        return Scored(name, {"model": name, **params}, {"data_sha256": data}, metrics)
 
-    runs = [run("x", 90), run("y", 93.5), run("z", 99, "b"), run("w", 20, **{"noise.snr_db": "0"})]
-    expected = {"x": "3.50 behind", "y": "best +3.50", "z": "best, alone", "w": "best, alone"}
-    assert standings(runs) == expected
+    rivals = [run("x", 90), run("y", 93.5, recipe="ours")]  # an earlier release logged no recipe
+    others = [run("data", 99, "b"), run("test", 99, all_on=78), run("recipe", 99, recipe="paper")]
+    others.append(run("noise", 20, **{"noise.snr_db": "0"}))
+    expected = {"x": "3.50 behind", "y": "best +3.50"} | {run.id: "best, alone" for run in others}
+    assert standings(rivals + others) == expected

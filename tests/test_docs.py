@@ -6,6 +6,7 @@ Blocks marked `bash` need a cluster, an installation or a server; other tests co
 import json
 import pkgutil
 import re
+import subprocess
 
 import pytest
 import yaml
@@ -94,6 +95,18 @@ def test_each_experiment_runs_and_is_documented(tmp_path, name, fewer):
     assert (project.folder / "out/sweep.png").exists()
     params = {path.read_text() for path in project.folder.glob("out/*/params.json")}
     assert len(params) == len(list(project.folder.glob("out/*/metrics.json"))) > 0
+
+
+def test_the_readmes_grid_is_the_committed_one_from_the_papers_recording():
+    show = ["git", "show", ":reports/grid.json"]  # a local run may have rewritten the file itself
+    found = subprocess.run(show, cwd=ROOT, capture_output=True)
+    grid = json.loads(found.stdout or pytest.skip("this is no git clone"))
+    guitar = yaml.safe_load((ROOT / "params.yaml").read_text())["recordings"]["guitar"]
+    assert not grid["stand_in"] and grid["recording_sha256"] == guitar["mixture"]["sha256"]
+    for model, learners in grid["published"].items():
+        rows = [grid[key][model] for key in ("published", "reproduced", "f_measure")]
+        cells = (" / ".join(f"{row[learner]:.2f}" for row in rows) for learner in learners)
+        assert " | ".join(cells) in (ROOT / "README.md").read_text()
 
 
 def anchors(page):

@@ -5,12 +5,11 @@ from http.server import BaseHTTPRequestHandler
 import pytest
 
 from pitchprior.core.errors import PitchpriorError, PitchpriorWarning, UnavailableError
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.schema import Download, RemoteFile
 from pitchprior.experiment.config.specs import Triads
 from pitchprior.experiment.data import triads
 from pitchprior.experiment.data.fetch import fetch
-from support import DUET, ROOT, play, serving
+from support import DUET, ROOT, load_config, play, serving
 
 CONTENT = b"a recording" * 100
 SHA256 = hashlib.sha256(CONTENT).hexdigest()

@@ -36,7 +36,7 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     assert scores["nmf"]["tiny"]["note_f_measure"] > 50 and "basic_pitch" not in scores
     ablated = ("kernels", "decays", "residual", "decision", "duration", "calibrated")
     assert len({scores[name]["tiny"]["frame_f_measure"] for name in ablated}) > 4
-    fitted = project.json("artifacts/sets/tiny/artifacts/times/kernels/calibration.json")
+    fitted = project.json("artifacts/sets/tiny/artifacts/times/instruments/ours/calibration.json")
     assert scores["calibrated"]["tiny"]["fit_s"] == fitted["seconds"]  # it was not fitted again
     assert (project.folder / "reports/pieces/reliability.png").exists()
     live = scores["live"]["tiny"]

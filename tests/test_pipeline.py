@@ -57,7 +57,7 @@ def test_grid_report_and_runs(first_run):
     grid = project.json("reports/grid.json")
     assert (grid["recording"], grid["stand_in"]) == ("duet.wav", False)
     assert min(grid["f_measure"]["sof"].values()) > 95 > grid["all_on"]["pair"]
-    assert f"{grid['f_measure']['sof']['fl']:.2f} (97.15)" in output
+    assert f"97.15 / - / {grid['f_measure']['sof']['fl']:.2f}" in output
     assert not re.search("(?i)warning|tensorflow|cuda", output)
     page = (project.folder / "reports/report.html").read_text()
     assert page.count("<audio") == 3 and not re.search(r'(src|href)="(?!data:)', page)
@@ -75,30 +75,33 @@ def test_grid_report_and_runs(first_run):
 
 def test_a_second_run_does_nothing_but_print_the_grid(first_run):
     output = first_run[0].run("pitchprior", "reproduce")
-    assert not stages_run(output) and "(97.15)" in output
+    assert not stages_run(output) and "97.15 / - /" in output
 
 
 def test_changes_rerun_only_what_they_touch(done):
     with done.params() as params:
         params["decision"]["min_duration_s"] = 0.12
-    assert stale_stages(done) == {"evaluate"}
+    assert stale_stages(done) == {"evaluate@ours"}
     with done.params() as params:
         params["learners"]["fl"]["partials"] = 6
-    rerun = stages_run(done.run("dvc", "repro", "evaluate"))
-    assert rerun == {"fit@fl", "train@sof-fl", "separate", "evaluate"}
+    rerun = stages_run(done.run("dvc", "repro", "evaluate@ours"))
+    assert rerun == {"fit@ours-fl", "train@ours-fl", "evaluate@ours"}
 
 
 @pytest.mark.parametrize(
     ("module", "stale", "fresh"),
     [
-        ("waveform/solver.py", "train@sof-tm", "fit@tm"),
-        ("learners/fl.py", "fit@fl", "fit@ml"),
-        ("io/midi.py", "report", "train@sof-tm"),
+        ("pipeline/pitchprior/waveform/solver.py", "train@ours-tm", "fit@ours-tm"),
+        ("pipeline/pitchprior/learners/fl.py", "fit@ours-fl", "fit@ours-ml"),
+        ("conf/learner/fl.yaml", "fit@ours-fl", "fit@ours-ml"),
+        ("conf/model/sof.yaml", "train@ours-tm", "fit@ours-tm"),
+        ("pipeline/pitchprior/io/midi.py", "report", "train@ours-tm"),
     ],
 )
 def test_library_code_is_a_dependency(done, module, stale, fresh):
-    with (done.folder / "pipeline/pitchprior" / module).open("a") as file:
+    with (done.folder / module).open("a") as file:
         file.write("# changed\n")
+    done.run("dvc", "repro", "imports")
     stages = stale_stages(done)
     assert stale in stages and fresh not in stages
 
@@ -114,15 +117,20 @@ def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
                 files.add(code.co_filename.partition("/pipeline/")[2])
         sys.argv = sys.argv[1:]
         stage = runpy.run_path(sys.argv[0])
-        sys.setprofile(note)
-        stage["stage"](stage["main"])
+        def main(config):
+            sys.setprofile(note)
+            stage["main"](config)
+            sys.setprofile(None)
+        stage["stage"](main)
         print("\\nUSED", *files)
     """
     stages = yaml.safe_load((done.folder / "dvc.lock").read_text())["stages"]
-    for name in ("fit@fl", "train@sof-fl", "separate", "evaluate", "report"):
+    for name in ("fit@ours-ml", "train@ours-fl", "separate", "evaluate@ours", "compare", "report"):
         output = done.run("python", "-c", tracer, *stages[name]["cmd"].split()[1:])
         used = {f"pipeline/{file}" for file in output.partition("\nUSED")[2].split()}
         listed = tuple(dependency["path"] for dependency in stages[name]["deps"])
+        if any(path.startswith("artifacts/imports") for path in listed):
+            listed += ("pipeline/pitchprior/learners",)
         unlisted = {file for file in used if not file.startswith(listed)}
         # timing.py writes no output.
         assert used and unlisted <= {"pipeline/pitchprior/experiment/runs/timing.py"}, name
@@ -145,7 +153,7 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
     process = done.start("dvc", "repro", HALT="1")
     wait_until((done.folder / "halted").exists)
     end_process_tree(process)
-    assert not list(done.folder.glob("artifacts/kernels/fl*"))
+    assert not list(done.folder.glob("artifacts/instruments/ours/fl*"))
     assert not list(done.folder.rglob("*.partial"))
     assert len(done.runs()) == 3
     done.run("dvc", "repro")
@@ -153,9 +161,7 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
 
 
 def lock_of(project):
-    stages = yaml.safe_load((project.folder / "dvc.lock").read_text())["stages"]
-    del stages["track"]["outs"]  # the runs' ids
-    return stages
+    return yaml.safe_load((project.folder / "dvc.lock").read_text())["stages"]
 
 
 def finished(project, uri=None):
@@ -186,7 +192,7 @@ def test_no_stage_before_evaluate_depends_on_the_labels(first_run):
     graph = Repo(str(first_run[0].folder)).index.graph  # an edge leads to what a stage needs
     truth = first_run[0].folder / "artifacts/data/truth"
     readers = {s for s in graph if any(truth.is_relative_to(dep.fs_path) for dep in s.deps)}
-    (evaluate,) = (stage for stage in readers if stage.name == "evaluate")
+    (evaluate,) = (stage for stage in readers if stage.name == "evaluate@ours")
     assert all(networkx.has_path(graph, stage, evaluate) for stage in readers)
 
 
@@ -212,6 +218,21 @@ def test_plain_dvc_repro_fills_a_store_that_lacks_the_runs(done, loss):
     assert finished(done, uri) == ["sof-fl", "sof-ml", "sof-tm"]
 
 
+def test_stages_are_hydra_applications(done):
+    stages = sorted(file.name for file in done.folder.glob("stages/*.py"))
+    for name in stages:
+        output = done.run("python", f"stages/{name}", "recipe=paper", "--cfg", "job")
+        assert yaml.safe_load(output)["waveform"]["solver"] == "lbfgs", name
+    assert "learner: calibration, fl" in done.run("python", "stages/train.py", "--help")
+
+    overrides = ("learner=fl", "learner.partials=2", "out_dir=by_hand")
+    for name in ("download", "fit", "train", "evaluate"):
+        done.run("python", f"stages/{name}.py", *overrides)
+    assert len(done.json("by_hand/artifacts/kernels/fl.json")["kernels"]["60"]["variances"]) == 2
+    assert list(done.json("by_hand/reports/grid.json")["f_measure"]["sof"]) == ["fl"]
+    assert not stale_stages(done)
+
+
 def test_a_module_beside_a_learner_is_a_dependency(tmp_path):
     project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
     (project.folder / "mine.py").write_text(
@@ -223,8 +244,8 @@ def test_a_module_beside_a_learner_is_a_dependency(tmp_path):
     project.commit()
     for partials in (2, 11):
         (project.folder / "count.py").write_text(f"N = {partials}")
-        project.run("dvc", "repro", "fit@mine")
-        kernel = project.json("artifacts/kernels/mine.json")["kernels"]["60"]
+        project.run("dvc", "repro", "fit@ours-mine")
+        kernel = project.json("artifacts/instruments/ours/mine.json")["kernels"]["60"]
         assert len(kernel["variances"]) == partials
 
 
@@ -249,6 +270,14 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
     assert "STAND-IN" in project.run("pitchprior", "reproduce")
     assert project.json("reports/grid.json")["stand_in"] is True
     assert "STAND-IN" in (project.folder / "reports/report.html").read_text()
-    assert [run.info.run_name for run in project.runs()] == ["sig-fl (stand-in)"]
+    (run,) = project.runs()
+    assert (
+        run.info.run_name == "sig-fl (stand-in)" and "published_f_measure" not in run.data.metrics
+    )
+    project.commit()
     output = project.run("dvc", "repro", PITCHPRIOR_DATA_MIRROR=str(real.parent))
     assert "STAND-IN" not in output and project.json("reports/grid.json")["stand_in"] is False
+    assert (
+        "stand_in"
+        in json.loads(project.run("dvc", "metrics", "diff", "--json"))["reports/grid.json"]
+    )

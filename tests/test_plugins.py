@@ -3,8 +3,8 @@
 import pytest
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.params import read_tracking
+from support import load_config
 
 ORDINARY = """
 from __future__ import annotations
@@ -56,7 +56,7 @@ def test_one_that_cannot_be_imported_stops_only_its_own_runs(project, source):
     config = load_config(project.folder).checked()
     assert config.cell().name == "sig-fl" and read_tracking(project.folder)
     with pytest.raises(PitchpriorError, match=r"mine\.py: cannot be loaded: .*line 1"):
-        config.cell(learner="mine")
+        config.learner("mine")
 
 
 def test_a_file_alone_is_a_learner_or_a_model(project):

@@ -9,12 +9,11 @@ from benchmarks.cells import Trial
 
 import pitchprior
 from pitchprior.calibration import learn
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting import paper
 from pitchprior.io.labels import read_notes
 from pitchprior.io.pairing import named_pitch
-from support import ROOT, mirrored, note_f
+from support import ROOT, load_config, mirrored, note_f
 
 
 @pytest.mark.parametrize(
@@ -27,19 +26,19 @@ from support import ROOT, mirrored, note_f
 )
 def test_fl_on_the_triads(data, model, floor):
     mirrored("triads")
-    assert Trial.of({"data": data, "model": model}).metrics["f_measure"] >= floor
+    assert Trial.of(f"data={data}", f"model={model}").metrics["f_measure"] >= floor
 
 
 @pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18.3), ("piano", 20.6)])
 def test_separation(data, floor_db):
     mirrored("triads")
-    assert Trial.of({"data": data}, separating=True).si_sdr_db() >= floor_db
+    assert Trial.of(f"data={data}", separating=True).si_sdr_db() >= floor_db
 
 
 def test_the_chord_test_on_a_seed_of_its_own():
     mirrored("chords")
     for name in ("piano", "guitar", "cello", "saxophone"):
-        trial = Trial.of({"data": f"chords-{name}", "chords.seeds": [50], "chords.duration_s": 15})
+        trial = Trial.of(f"data=chords-{name}", "chords.seeds=[50]", "chords.duration_s=15")
         assert min(trial.metrics["f_measure"], trial.metrics["note_f_measure"]) > 88
 
 
@@ -56,7 +55,7 @@ def test_the_authors_own_labels_equal_their_conversions(name):
 )
 def test_the_generic_instrument(name, note_floor, frame_floor):
     mirrored(name.removesuffix("set"))
-    metrics = Trial.of({"data": name, "model": "spectral", "learner": "generic"}).metrics
+    metrics = Trial.of(f"data={name}", "model=spectral", "learner=generic").metrics
     assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
 
 
@@ -85,7 +84,7 @@ def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
     mirrored(name)
     monkeypatch.setattr(learn, "teach_live", lambda *_: None)  # a third of the time, and not used
     with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
-        metrics = Trial.of({"data": name, "model": "spectral"}).metrics
+        metrics = Trial.of(f"data={name}", "model=spectral").metrics
     assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
 
 

@@ -1,7 +1,5 @@
 """Small facts about the steps, which a score near 100 would not show to be wrong."""
 
-from dataclasses import replace
-
 import mido
 import numpy as np
 import pytest
@@ -9,19 +7,16 @@ import pytest
 from pitchprior import Kernel, Note
 from pitchprior.calibration import material
 from pitchprior.core.notes import first_frame
-from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.data import triads
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting.statistics import bootstrap, interval
 from pitchprior.experiment.runs import reuse
 from pitchprior.experiment.runs.timing import seconds_for, timed
-from pitchprior.experiment.steps.calibrate import inputs_digest
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.writers import write_notes
-from pitchprior.spectral.model import generic_instrument, model_of
+from pitchprior.spectral.model import model_of
 from pitchprior.spectral.settings import Adaptation, SpectralSettings
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.waveform.decision import rule_for
@@ -29,7 +24,7 @@ from pitchprior.waveform.models import Problem
 from pitchprior.waveform.priors import as_prior
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 from pitchprior.waveform.solver import Solver
-from support import DUET, RATE, ROOT, melody, play
+from support import DUET, RATE, ROOT, load_config, melody, play
 
 KERNEL = Kernel([100, 200, 4000], [16, 1, 4], [9, 9, 9])
 
@@ -104,20 +99,19 @@ def test_a_set_scores_the_mean_of_its_recordings(project):
     assert first > 80 and metrics["f_measure"] == pytest.approx(first / 2)
 
 
-def test_a_stored_calibration_serves_only_its_own_inputs(project, monkeypatch):
-    cell = load_config(project.folder, {"learner": "calibration"}).cell()
-    dataset, _ = prepare(cell.data)
-    stored = replace(generic_instrument(), about={"inputs": inputs_digest(dataset, cell.learner)})
-    stored.save(project.folder / paths.of_set("own") / paths.kernels("calibration"))
-    monkeypatch.setattr(reuse, "_fit", lambda *_: ("fitted again", {}))
-    assert reuse.fitted(dataset, cell)[0].about == stored.about
-    other = load_config(project.folder, {"learner": "calibration", "calibration.most_takes": 1})
-    assert reuse.fitted(dataset, other.cell())[0] == "fitted again"
+def test_jobs_share_a_fit_only_under_the_same_data_and_options(project):
+    def fitted(**changes):
+        return reuse.fitted(load_config(project.folder, changes).cell(), None).instrument
+
+    reuse.forget()
+    assert fitted() is fitted(model="loo")
+    assert fitted() is not fitted(**{"learner.partials": 3})
+    assert fitted() is not fitted(**{"noise.snr_db": 30})
 
 
 def test_a_time_belongs_to_the_output_that_took_it(tmp_path):
-    output = tmp_path / "kernels/fl.json"
-    output.parent.mkdir()
+    output = tmp_path / "artifacts/kernels/fl.json"
+    output.parent.mkdir(parents=True)
     with timed(output):
         output.write_text("one fit")
     assert seconds_for(output) > 0

@@ -1,7 +1,9 @@
 """stages/run.py: single jobs, sweeps, launchers and tracking."""
 
 import errno
+import re
 import shutil
+import sys
 import tempfile
 
 import pytest
@@ -21,6 +23,21 @@ def learn(samples, rate, pitch, *, mode: str = "good"):
         pathlib.Path("waiting").touch()
         time.sleep(0.1)
     return fl.learn(samples, rate, pitch)
+"""
+SEARCH = """
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from hydra.plugins.sweeper import Sweeper
+
+class Search(Sweeper):
+    def setup(self, **context):
+        self.launcher = Plugins.instance().instantiate_launcher(**context)
+
+    def sweep(self, arguments):
+        jobs = [[*arguments[1:], f"learner.partials={count}"] for count in (2, 5)]
+        print("returned", [job.return_value for job in self.launcher.launch(jobs, 0)])
+
+ConfigStore.instance().store("search", {"_target_": "hydra_plugins.search.Search"}, "hydra/sweeper")
 """
 
 
@@ -59,6 +76,25 @@ def test_a_sweep_refits_and_nests_its_runs(project, launcher):
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}
     assert list(statuses(runs).values()) == ["FINISHED"] * 3
     assert not (project.folder / "artifacts").exists()
+
+
+def test_a_glob_sweeps_every_learner_with_the_users_own(project):
+    (project.folder / "own/learners").mkdir()
+    (project.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
+    output = project.job("-m", "learner=glob(*,exclude=[ml,calibration])", "out_dir=out")
+    assert re.findall(r"job \d of 4: sig-(\w+)", output) == ["fl", "generic", "mine", "tm"]
+
+
+def test_a_sweeper_plugin_gets_each_jobs_score(project):
+    plugin = project.folder / "plugins/hydra_plugins/search.py"
+    plugin.parent.mkdir(parents=True)
+    plugin.write_text(SEARCH)
+    arguments = ("-m", "hydra/sweeper=search", "learner.partials=int(interval(1,9))", "out_dir=out")
+    output = project.run(
+        sys.executable, "stages/run.py", *arguments, PYTHONPATH=str(plugin.parents[1])
+    )
+    scores = [project.json(f"out/{job}/metrics.json")["f_measure"] for job in (0, 1)]
+    assert f"returned {scores}" in output and "| 1   | 5                | ok" in output
 
 
 def test_a_diverging_job_is_marked_and_loses_no_other(unreliable):
@@ -145,7 +181,7 @@ def test_the_ui_opens_on_the_runs_and_compares_them(project):
         page = browser.new_page(viewport={"width": 1700, "height": 900})
         page.route(lambda url: not url.startswith(address), lambda route: route.abort())
         page.goto(link)
-        for text in ("sig-tm", "sig-fl", "f_measure", "learner"):
+        for text in ("sig-tm", "sig-fl", "f_measure", "recipe"):
             expect(page.get_by_text(text, exact=True).first).to_be_visible(timeout=60_000)
         runs = project.runs()
         ids = ",".join(f'"{run.info.run_id}"' for run in runs)

@@ -10,10 +10,9 @@ from pathlib import Path
 import pytest
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.choices import load_config
 from pitchprior.experiment.config.paths import LIBRARY
 from pitchprior.experiment.project.layout import link_library
-from support import ROOT, Project, end_process_tree
+from support import ROOT, Project, end_process_tree, load_config
 
 
 @pytest.fixture

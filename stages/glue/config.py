@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import hydra
+from hydra.conf import HydraConf
 from hydra.errors import HydraException, InstantiationException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -24,7 +25,7 @@ class Config:
     Without a name they build the chosen option, with its overrides, such as `learner.partials=7`.
     """
 
-    def __init__(self, composed: DictConfig, runtime: DictConfig, root: Path) -> None:
+    def __init__(self, composed: DictConfig, runtime: HydraConf, root: Path) -> None:
         """`runtime` is the node `hydra` of the same composition."""
         self.root, self._composed, self._cwd = root, composed, Path(runtime.runtime.cwd)
         self._chosen = runtime.runtime.choices

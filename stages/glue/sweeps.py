@@ -27,8 +27,9 @@ class SweepCallback(Callback):
     # run.py finishes these: Hydra skips its own last callback when a worker dies.
     opened: ClassVar[list["SweepCallback"]] = []
 
-    def on_multirun_start(self, config: DictConfig, config_name: str, **_: Any) -> None:
-        self._config_name, self._folder = config_name, Path(config.hydra.sweep.dir).resolve()
+    def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        self._config_name = config.hydra.job.config_name
+        self._folder = Path(config.hydra.sweep.dir).resolve()
         # Any other sweeper is a search, which chooses its jobs as it goes.
         self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"
         with plain_messages():  # exits, where Hydra would turn an exception into a warning

@@ -99,7 +99,7 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
     def expectations_by_latent(
         self, X: TensorType, means: Columns, variances: Columns, Y: TensorType
     ) -> tf.Tensor:
-        """`variational_expectations` of latents that are not stacked, which saves a tenth of a fit."""
+        """`variational_expectations` of latents that are not stacked, which saves time."""
         if self._joint:
             stacked = (tf.stack(each, axis=-1) for each in (means, variances))
             return super()._variational_expectations(X, *stacked, Y)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 
-_PUBLISHED = {"marker": "D", "color": "black", "markerfacecolor": "none"}
+_PUBLISHED: dict[str, Any] = {"marker": "D", "color": "black", "markerfacecolor": "none"}
 
 
 def recipes_figure(
@@ -19,7 +19,7 @@ def recipes_figure(
     for name in published.keys() & reproduced.keys():
         axes.hlines(rows[name], published[name], reproduced[name], GREY, zorder=1)
     styles = _PUBLISHED, {"marker": "o", "color": COLOURS[1]}, {"marker": "s", "color": COLOURS[0]}
-    baseline = {"marker": "|", "color": "#777", "markersize": 12}
+    baseline: dict[str, Any] = {"marker": "|", "color": "#777", "markersize": 12}
     marks = {**series, "Every pitch always on": all_on}
     for (label, scores), style in zip(marks.items(), (*styles, baseline)):
         if scores:

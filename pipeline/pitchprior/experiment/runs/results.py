@@ -51,14 +51,14 @@ def evaluate(
     write_json(folder / "precision_recall.json", first.precision_recall())
     write_arrays(folder / "tallies.npz", {str(i): each.tallies() for i, each in enumerate(scores)})
 
-    excerpt = dataset.recordings[0].tests[model.test]
-    test = model.test if excerpt != dataset.recordings[0].tests["whole"] else "whole"
+    tests = dataset.recordings[0].tests
+    excerpt = tests[model.test]
     params: dict[str, Any] = {
         "learner": learner,
         "model": model.name,
         "recipe": recipe,
         "engine": model.family,
-        "test": test,
+        "test": model.test,
         "pitches": len(excerpt.pitches),
         **dataset.settings,
         # The learners' options share one prefix, so that the compare page lines them up.
@@ -69,7 +69,7 @@ def evaluate(
     }
     keys = dict.fromkeys(key for each in scores for key in each.metrics)  # silence has no delay
     metrics = {key: fmean(s.metrics[key] for s in scores if key in s.metrics) for key in keys}
-    if published := paper.figure_for(dataset, model.name, learner, test):
+    if published := paper.figure_for(dataset, model.name, learner, model.test):
         metrics["published_f_measure"] = published
     tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
     name += f" recipe={recipe}" * (recipe != paths.OURS)
@@ -77,6 +77,7 @@ def evaluate(
         name, tags["mlflow.note.content"] = f"{name} (stand-in)", STAND_IN_NOTICE
     inference = first.estimate.inference
     series = {"bound": inference.posterior.bound.tolist()} if inference else {}
+    test = "whole" if excerpt == tests["whole"] else model.test  # only the paper's has a pair
     tested_on = {
         "name": f"{dataset.name}{' stand-in' * dataset.stand_in}, {test}",
         "digest": digest([dataset.sha256, dataset.settings, excerpt, truth.notes])[:16],

@@ -6,7 +6,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from pitchprior.core.arrays import read_arrays, write_arrays
+from pitchprior.core.arrays import Array, read_arrays, write_arrays
 from pitchprior.core.notes import Note
 from pitchprior.experiment.config.specs import Model, WaveformModel
 from pitchprior.experiment.data.dataset import Recording
@@ -27,7 +27,7 @@ def decided(recording: Recording, output: Output, model: Model) -> Estimate:
 def save_outputs(path: Path, outputs: Sequence[Output]) -> None:
     """As one .npz file. An estimate's sources are not stored."""
     facts: list[dict[str, Any]] = []
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for number, output in enumerate(outputs):
         if isinstance(output, Inference):
             facts.append({"pitches": output.pitches, "settings": output.settings})
