@@ -42,7 +42,8 @@ def load_config(root, changes=None):
     def override(key, value):
         if key in ("data", "learner", "model", "recipe"):
             return f"{key}={value}"
-        return f"++{key}={value if isinstance(value, float) else json.dumps(value, ensure_ascii=False)}"
+        text = value if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+        return f"++{key}={text}"
 
     return load(root, [override(*each) for each in (changes or {}).items()])
 

@@ -132,8 +132,8 @@ def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
         if any(path.startswith("artifacts/imports") for path in listed):
             listed += ("pipeline/pitchprior/learners",)
         unlisted = {file for file in used if not file.startswith(listed)}
-        # timing.py writes no output.
-        assert used and unlisted <= {"pipeline/pitchprior/experiment/runs/timing.py"}, name
+        harmless = {"__init__.py", "experiment/runs/timing.py"}  # they bear on no output
+        assert used and unlisted <= {f"pipeline/pitchprior/{file}" for file in harmless}, name
 
 
 def test_a_sweep_gives_the_same_figures_and_leaves_dvc_alone(done):
@@ -275,7 +275,7 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
         run.info.run_name == "sig-fl (stand-in)" and "published_f_measure" not in run.data.metrics
     )
     project.commit()
-    output = project.run("dvc", "repro", PITCHPRIOR_DATA_MIRROR=str(real.parent))
+    output = project.run("pitchprior", "reproduce", PITCHPRIOR_DATA_MIRROR=str(real.parent))
     assert "STAND-IN" not in output and project.json("reports/grid.json")["stand_in"] is False
     assert (
         "stand_in"

@@ -32,9 +32,9 @@ class Config:
         self.recipe: str = self._chosen.get("recipe") or paths.OURS
         pairs = (each.lstrip("+~").partition("=") for each in runtime.overrides.task)
         self.overrides = {key: value for key, _, value in pairs}  # of the command line
-        sections = [str(key) for key in composed if key not in (*choices.GROUPS, "hydra")]
         with hydras_errors():
-            values = _plain(OmegaConf.masked_copy(composed, sections))
+            sections = (key for key in composed if key not in (*choices.GROUPS, "hydra"))
+            values = {str(key): _plain(composed[key]) for key in sections}
         names = {group: self._name(group) for group in choices.GROUPS}
         self.params = validated(Params, anchored(values, self._cwd) | names)
 
@@ -139,11 +139,13 @@ class Config:
         """As its file has it, with its references."""
         node = self._composed.get(group)
         if name != self._chosen.get(group) or not isinstance(node, DictConfig):
-            with hydras_errors():  # a data set's file may choose a learner, so it needs the whole
-                source = (
-                    ("config", [f"data={name}"]) if group == "data" else (f"{group}/{name}", [])
-                )
-                node = hydra.compose(*source)[group]
+            with hydras_errors():
+                file = self.root / "conf" / group / f"{name}.yaml"
+                node = OmegaConf.load(file) if file.is_file() else None
+                if node is None or "defaults" in node:  # only then is Hydra's slow way needed
+                    is_data = group == "data"  # whose file may choose a learner too
+                    source = ("config", [f"data={name}"]) if is_data else (f"{group}/{name}", [])
+                    node = hydra.compose(*source)[group]
         return _plain(node, resolve=False)
 
     def _resolved(self, node: Values) -> Values:
@@ -161,8 +163,8 @@ def hydras_errors(remedy: str = "") -> Iterator[None]:
         raise PitchpriorError(f"{' '.join(text.split()).rstrip('.')}.{remedy}") from error
 
 
-def _plain(node: DictConfig, resolve: bool = True) -> Any:
-    return OmegaConf.to_container(node, resolve=resolve)
+def _plain(node: Any, resolve: bool = True) -> Any:
+    return OmegaConf.to_container(node, resolve=resolve) if OmegaConf.is_config(node) else node
 
 
 def _target(values: Values) -> partial[Any]:

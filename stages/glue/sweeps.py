@@ -10,7 +10,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from glue import ROOT, Config
+from glue import ROOT, Config, load
 from glue.config import hydras_errors
 from pitchprior.core.console import plain_messages
 from pitchprior.experiment.runs.sweep import Job, Sweep
@@ -28,7 +28,6 @@ class SweepCallback(Callback):
     opened: ClassVar[list["SweepCallback"]] = []
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
-        self._config_name = config.hydra.job.config_name
         self._folder = Path(config.hydra.sweep.dir).resolve()
         # Any other sweeper is a search, which chooses its jobs as it goes.
         self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"
@@ -45,10 +44,13 @@ class SweepCallback(Callback):
                 if each
             ]
             swept = self._swept if self._is_grid else []
-            self._jobs = [self._job(overrides, swept) for overrides in product(*listed)]
-            name = config.hydra.runtime.choices.get("experiment") or " × ".join(self._swept)
+            name = config.hydra.job.config_name
+            self._jobs = [
+                job_of(Config.composed(name, job, ROOT), swept) for job in product(*listed)
+            ]
+            title = config.hydra.runtime.choices.get("experiment") or " × ".join(self._swept)
             self._sweep = Sweep(
-                self._jobs, self._swept, self._folder, ROOT, f"sweep {name}", is_grid=self._is_grid
+                self._jobs, self._swept, self._folder, ROOT, f"sweep {title}", is_grid=self._is_grid
             )
             self.opened.append(self)
 
@@ -57,11 +59,9 @@ class SweepCallback(Callback):
         if not self._is_grid:
             files = self._folder.glob("[0-9]*/.hydra/overrides.yaml")
             tried = sorted(files, key=lambda file: int(file.parents[1].name))
-            self._jobs = [self._job(list(OmegaConf.load(file)), self._swept) for file in tried]
+            configs = (load(ROOT, [*map(str, OmegaConf.load(file))]) for file in tried)
+            self._jobs = [job_of(config, self._swept) for config in configs]
         return bool(self._jobs) and self._sweep.finish(self._jobs)
-
-    def _job(self, overrides: Sequence[Any], swept: Sequence[str]) -> Job:
-        return job_of(Config.composed(self._config_name, overrides, ROOT), swept)
 
 
 def _values_by_key(runtime: DictConfig) -> dict[str, list[str]]:
