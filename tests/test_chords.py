@@ -166,7 +166,8 @@ def test_experiments_paper_and_ladder(tmp_path):
 
     project.job("experiment=ladder", "recipe=ladder_solver,ladder_weights,ours", *SERIAL)
     first, last, ours = (project.json(f"out/{job}/params.json") for job in range(3))
-    assert first != last == ours  # the ladder ends at params.yaml
+    assert first["waveform"] != last["waveform"]
+    assert last == ours | {"recipe": "ladder_weights"}  # the ladder ends at params.yaml
     assert "Evener weights" in (project.folder / "out/table.md").read_text()
     steps = {path.stem for path in ROOT.glob("conf/recipe/ladder_*")}
     assert all(step in (ROOT / "conf/experiment/ladder.yaml").read_text() for step in steps)

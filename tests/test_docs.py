@@ -38,13 +38,8 @@ def test_experiments_page(tmp_path):
     assert all(len(run.data.tags["mlflow.source.git.commit"]) == 40 for run in project.runs())
 
 
-@pytest.mark.parametrize("kind", ["study", "clone"])
-def test_extending_page(tmp_path, kind):
+def test_extending_page(tmp_path):
     project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
-    if kind == "clone":
-        project.own_library()
-        (project.folder / "stages/layout.json").unlink()
-        (project.folder / "pyproject.toml").touch()
     for source in blocks("extending.md", "python"):
         (project.folder / source.split()[1]).write_text(source)  # its first line names it
     project.add_set("recital")

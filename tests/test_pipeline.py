@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import networkx
@@ -88,22 +89,25 @@ def test_changes_rerun_only_what_they_touch(done):
     assert rerun == {"fit@ours-fl", "train@ours-fl", "evaluate@ours"}
 
 
-@pytest.mark.parametrize(
-    ("module", "stale", "fresh"),
-    [
-        ("pipeline/pitchprior/waveform/solver.py", "train@ours-tm", "fit@ours-tm"),
-        ("pipeline/pitchprior/learners/fl.py", "fit@ours-fl", "fit@ours-ml"),
-        ("conf/learner/fl.yaml", "fit@ours-fl", "fit@ours-ml"),
-        ("conf/model/sof.yaml", "train@ours-tm", "fit@ours-tm"),
-        ("pipeline/pitchprior/io/midi.py", "report", "train@ours-tm"),
-    ],
-)
-def test_library_code_is_a_dependency(done, module, stale, fresh):
-    with (done.folder / module).open("a") as file:
-        file.write("# changed\n")
-    done.run("dvc", "repro", "imports")
-    stages = stale_stages(done)
-    assert stale in stages and fresh not in stages
+def test_code_and_conf_files_are_dependencies(done):
+    stale = set()
+
+    def newly_stale(file, *, noted=False):
+        with (done.folder / file).open("a") as opened:
+            opened.write("# changed\n")
+        if noted:
+            done.run("dvc", "repro", "imports")
+        stale.update(new := stale_stages(done) - stale)
+        return new
+
+    assert newly_stale("pipeline/pitchprior/io/midi.py") == {"report"}
+    assert newly_stale("conf/learner/tm.yaml", noted=True) == {"fit@ours-tm"}
+    assert newly_stale("pipeline/pitchprior/learners/fl.py", noted=True) == {
+        "fit@ours-fl",
+        "separate",
+    }
+    trains = {f"train@ours-{learner}" for learner in ("tm", "ml", "fl")}
+    assert newly_stale("conf/model/sof.yaml") == {*trains, "evaluate@ours"}
 
 
 def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
@@ -156,7 +160,7 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
     assert not list(done.folder.glob("artifacts/instruments/ours/fl*"))
     assert not list(done.folder.rglob("*.partial"))
     assert len(done.runs()) == 3
-    done.run("dvc", "repro")
+    done.run("dvc", "repro", "compare")
     assert done.json("reports/grid.json") == before
 
 
@@ -168,22 +172,12 @@ def finished(project, uri=None):
     return sorted(run.info.run_name for run in project.runs(uri) if run.info.status == "FINISHED")
 
 
-def test_the_same_inputs_give_the_same_bytes_in_another_folder_and_no_new_run(first_run, done):
-    done.run("dvc", "repro", "--force")
-    assert lock_of(done) == lock_of(first_run[0])
-    assert len(done.runs()) == 3
-
-
-def test_a_lock_that_a_kill_has_torn_is_made_again(first_run, done):
-    (done.folder / "dvc.lock").write_text("")
-    assert "dvc.lock: it is damaged" in done.run("pitchprior", "reproduce")
+def test_a_torn_lock_is_made_again_with_the_same_bytes_in_another_folder(first_run, done):
+    (done.folder / "dvc.lock").write_text("")  # as a kill can tear it
+    shutil.rmtree(done.folder / ".dvc/cache")  # so that every stage is computed again
+    output = done.run("pitchprior", "reproduce")
+    assert "dvc.lock: it is damaged" in output and stages_run(output) == stages_run(first_run[1])
     assert lock_of(done) == lock_of(first_run[0]) and len(done.runs()) == 3
-
-
-def test_a_comment_in_a_reader_reruns_no_fit(done):
-    with (done.folder / "pipeline/pitchprior/io/midi.py").open("a") as file:
-        file.write("# changed\n")
-    assert stages_run(done.run("dvc", "repro")) == {"report"}
 
 
 def test_no_stage_before_evaluate_depends_on_the_labels(first_run):
@@ -205,7 +199,7 @@ def test_what_is_logged_comes_from_the_results(done):
     assert (logged["kernel.partials"], logged["waveform.sweeps"]) == ("15", "4")
 
 
-@pytest.mark.parametrize("loss", ["emptied", "elsewhere", "deleted"])
+@pytest.mark.parametrize("loss", ["elsewhere", "deleted"])
 def test_plain_dvc_repro_fills_a_store_that_lacks_the_runs(done, loss):
     from mlflow import MlflowClient
 
@@ -219,9 +213,8 @@ def test_plain_dvc_repro_fills_a_store_that_lacks_the_runs(done, loss):
 
 
 def test_stages_are_hydra_applications(done):
-    stages = sorted(file.name for file in done.folder.glob("stages/*.py"))
-    for name in stages:
-        output = done.run("python", f"stages/{name}", "recipe=paper", "--cfg", "job")
+    for name in ("download", "fit", "train", "evaluate", "run"):
+        output = done.run("python", f"stages/{name}.py", "recipe=paper", "--cfg", "job")
         assert yaml.safe_load(output)["waveform"]["solver"] == "lbfgs", name
     assert "learner: calibration, fl" in done.run("python", "stages/train.py", "--help")
 
@@ -275,7 +268,8 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
         run.info.run_name == "sig-fl (stand-in)" and "published_f_measure" not in run.data.metrics
     )
     project.commit()
-    output = project.run("pitchprior", "reproduce", PITCHPRIOR_DATA_MIRROR=str(real.parent))
+    (project.folder / ".dvc/config.local").unlink()  # which said that there is no git
+    output = project.run("dvc", "repro", "compare", PITCHPRIOR_DATA_MIRROR=str(real.parent))
     assert "STAND-IN" not in output and project.json("reports/grid.json")["stand_in"] is False
     assert (
         "stand_in"

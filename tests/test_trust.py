@@ -30,7 +30,7 @@ def test_an_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(small, 
         source.write_text(f"{original}\n\ndef fit_threshold(*_):\n    return {value}\n")
 
     fix_threshold(-33.25)
-    small.run("dvc", "exp", "run", mode)
+    small.run("dvc", "exp", "run", mode, "track")
     if mode == "--queue":
         fix_threshold(-44.25)
         small.run("dvc", "exp", "run", "--run-all")

@@ -5,8 +5,6 @@ defaults:
   - override /hydra/launcher: joblib
 hydra:
   mode: MULTIRUN
-  launcher:
-    batch_size: 1  # skipped jobs are so quick that joblib would give one core long runs of the rest
   sweeper:
     params:
       recipe: paper,readings/later_loo,readings/later_loo_short,readings/nominal,readings/narrow,readings/ten_partials,readings/reference,readings/rounding_1,readings/rounding_2,readings/rounding_3

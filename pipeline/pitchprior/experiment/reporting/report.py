@@ -32,7 +32,9 @@ from pitchprior.plots import curves, ranks, rolls, spectra
 from pitchprior.plots.style import save
 
 _CAPTIONS = {
-    "grid": "Each cell's F-measure: published, reproduced with the authors' recipe, and ours.",
+    "grid": "Each cell's F-measure: published, reproduced with the authors' recipe, and ours. "
+    "That recipe magnifies rounding, so a cell may meet its published figure by chance: "
+    "experiment=readings gives each one's spread.",
     "rolls_paper": "The truth and every cell's piano roll under the authors' recipe, with misses "
     "and false alarms marked.",
     "rolls": "The same under our recipe.",
