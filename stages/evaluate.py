@@ -1,6 +1,9 @@
 """Decide and score the notes of a recipe's cells. Without `recipe=`, go on as compare.py does."""
 
+from itertools import product
+
 from glue import Config, stage
+from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
@@ -21,15 +24,19 @@ def main(config: Config) -> None:
     learners = [each for each in config.grid_learners() if paths.posteriors(recipe, each).exists()]
     if not learners:
         raise PitchpriorError(f"{paths.posteriors(recipe, '')}: it is empty. Run train.py first.")
-    for model in map(config.model, config.grid_models()):
-        for learner in learners:
-            if (file := paths.posterior(recipe, learner, model.name)).exists():  # else left out
-                instrument = Instrument.load(paths.instrument(recipe, learner))
-                names.append(name := f"{model.name}-{learner}")
-                record, _ = evaluate(
-                    dataset, truth, instrument, model, load_outputs(file), recipe, folder / name
-                )
-                record.save(folder / name)
+    left_out = []
+    for model, learner in product(map(config.model, config.grid_models()), learners):
+        name, file = f"{model.name}-{learner}", paths.posterior(recipe, learner, model.name)
+        if not file.exists():
+            left_out.append(name)
+            continue
+        instrument = Instrument.load(paths.instrument(recipe, learner))
+        outputs = load_outputs(file)
+        record, _ = evaluate(dataset, truth, instrument, model, outputs, recipe, folder / name)
+        record.save(folder / name)
+        names.append(name)
+    if left_out:
+        warn(f"{', '.join(left_out)}: not trained under recipe {recipe}, and so not scored.")
     write_index(folder, names)
     print(as_text([recipe_table(recipe, read_cells(folder))], dataset))
     if "recipe" not in config.overrides:

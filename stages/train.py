@@ -19,19 +19,16 @@ def main(config: Config) -> None:
         return
     dataset = Dataset.load(paths.DATASET)
     instrument = Instrument.load(paths.instrument(recipe, learner))
-    for cell in map(
-        config.cell, config.grid_models()
-    ):  # in one process: TensorFlow is slow to load
-        target = paths.posterior(recipe, learner, cell.model.name)
+    for model in config.grid_models():  # in one process: TensorFlow is slow to load
+        cell, target = config.cell(model), paths.posterior(recipe, learner, model)
+        target.unlink(missing_ok=True)  # or a cell that is left out would keep an old result
         try:
             with timed(target):
                 save_outputs(target, train(dataset, instrument, cell.model, sources=False))
         except UnavailableError as error:
             warn(f"{cell.name} is left out: {error}.")
-        else:
-            print(
-                f"{cell.name}, recipe {recipe}: trained in {seconds_for(target):.0f} s", flush=True
-            )
+            continue
+        print(f"{cell.name}, recipe {recipe}: trained in {seconds_for(target):.0f} s", flush=True)
 
 
 if __name__ == "__main__":

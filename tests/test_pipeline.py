@@ -93,14 +93,13 @@ def test_code_and_conf_files_are_dependencies(done):
     stale = set()
 
     def newly_stale(file, *, noted=False):
-        with (done.folder / file).open("a") as opened:
-            opened.write("# changed\n")
+        (done.folder / file).write_text((done.folder / file).read_text() + "# changed\n")
         if noted:
             done.run("dvc", "repro", "imports")
         stale.update(new := stale_stages(done) - stale)
         return new
 
-    assert newly_stale("pipeline/pitchprior/io/midi.py") == {"report"}
+    assert newly_stale("pipeline/pitchprior/io/labelling/midi.py") == {"report"}
     assert newly_stale("conf/learner/tm.yaml", noted=True) == {"fit@ours-tm"}
     assert newly_stale("pipeline/pitchprior/learners/fl.py", noted=True) == {
         "fit@ours-fl",

@@ -16,7 +16,6 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config import choices, paths, plugins, specs
 from pitchprior.experiment.config.params import Values, anchored, read_params
 from pitchprior.experiment.config.schema import Params, explained, validated
-from pitchprior.experiment.reporting import paper
 
 
 class Config:
@@ -95,11 +94,8 @@ class Config:
             return [self.params.model]
         wanted, entries = self.params.grid.models, self.params.models
         # A recipe may list one of the paper's models that the user has taken out of `models`.
-        return [
-            n
-            for n in (entries if wanted is None else wanted)
-            if n in entries or n not in paper.MODELS
-        ]
+        removed = set(choices.PAPER_MODELS) - set(entries)
+        return [name for name in (entries if wanted is None else wanted) if name not in removed]
 
     def grid_learners(self) -> list[str]:
         """Likewise: the one that the command line names, or those that dvc.yaml goes through."""

@@ -33,16 +33,9 @@ class SweepCallback(Callback):
         self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"
         with plain_messages():  # exits, where Hydra would turn an exception into a warning
             with hydras_errors():
-                values = _values_by_key(config.hydra)
+                values = _overrides_by_key(config.hydra)
             self._swept = [key.lstrip("+") for key, each in values.items() if len(set(each)) != 1]
-            listed = [
-                [
-                    f"{key}={value}" if value else key
-                    for value in each[: None if self._is_grid else 1]
-                ]
-                for key, each in values.items()
-                if each
-            ]
+            listed = [each if self._is_grid else each[:1] for each in values.values() if each]
             swept = self._swept if self._is_grid else []
             name = config.hydra.job.config_name
             self._jobs = [
@@ -64,18 +57,17 @@ class SweepCallback(Callback):
         return bool(self._jobs) and self._sweep.finish(self._jobs)
 
 
-def _values_by_key(runtime: DictConfig) -> dict[str, list[str]]:
-    """Of the experiment's file and then the command line. An interval has no values to list."""
+def _overrides_by_key(runtime: DictConfig) -> dict[str, list[str]]:
+    """Of the experiment's file and then the command line. An interval has none to list."""
     listed = [f"{key}={values}" for key, values in (runtime.sweeper.get("params") or {}).items()]
     parser = OverridesParser.create(GlobalHydra.instance().config_loader())
     values: dict[str, list[str]] = {}
     for override in parser.parse_overrides([*listed, *runtime.overrides.task]):
         key = override.get_key_element()
         if override.is_discrete_sweep():
-            values[key] = list(override.sweep_string_iterator())
+            values[key] = [f"{key}={value}" for value in override.sweep_string_iterator()]
         elif override.is_sweep_override():
             values[key] = []
         else:
-            has_value = "=" in (override.input_line or "")
-            values[key] = [override.get_value_element_as_str() if has_value else ""]
+            values[key] = [override.input_line or key]
     return values

@@ -40,15 +40,16 @@ def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequen
     return figure
 
 
-def precision_recall_figure(curves: Mapping[str, Sequence[tuple[float, float]]]) -> Figure:
-    """`curves` maps "<model>-<learner>" to (recall, precision) points. Each model gets a panel."""
+def precision_recall_figure(curves: Mapping[str, Sequence[Mapping[str, float]]]) -> Figure:
+    """`curves` maps "<model>-<learner>" to its precision_recall.json. Each model gets a panel."""
     models = list(dict.fromkeys(cell.partition("-")[0] for cell in curves))
     figure, axes = panels(1, len(models), 3.2, sharex=True, sharey=True)
     for each, model in zip(axes.flat, models):
         cells = [cell for cell in curves if cell.partition("-")[0] == model and curves[cell]]
         for index, cell in enumerate(cells):
             style = line_style(index) | {"marker": None}
-            each.plot(*zip(*curves[cell]), label=cell.partition("-")[2], **style)
+            points = [(point["recall"], point["precision"]) for point in curves[cell]]
+            each.plot(*zip(*points), label=cell.partition("-")[2], **style)
         each.set(title=model.upper(), xlabel="Recall (%)", xlim=(90, 100.4), ylim=(90, 100.4))
     axes[0, 0].set_ylabel("Precision (%)")
     axes[0, 0].legend(loc="lower left", frameon=False)

@@ -17,6 +17,7 @@ from pitchprior.experiment.config.params import Values
 from pitchprior.experiment.config.schema import Params, explained
 
 GROUPS = ("data", "learner", "model")  # of Hydra; params.yaml has a key that chooses from each
+PAPER_MODELS = ("sig", "sof", "loo")
 _SECTIONS = ("datasets", "recordings", "learners", "models")  # whose entries are options
 _ENGINES = paths.LIBRARY / "waveform" / "models"
 _SPECS, _SCHEMA = specs.__name__, Params.__module__

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pitchprior.core.arrays import read_arrays
 from pitchprior.core.files import atomic, read_json, require_writable, write_json
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.data.dataset import Dataset, Truth
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.cells import Cells, Grids, read_grids
-from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
+from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval, read_tallies
 from pitchprior.experiment.steps.outputs import load_outputs
 from pitchprior.experiment.steps.score import separation_scores
 from pitchprior.io.writers import write_csv
@@ -58,7 +57,7 @@ def _rows(cells: Cells) -> dict[str, dict[str, float]]:
 
 
 def _statistics(cells: Cells, resampling: Bootstrap) -> dict[str, Any]:
-    tallies = {n: [*read_arrays(cell.folder / "tallies.npz").values()] for n, cell in cells.items()}
+    tallies = {name: read_tallies(cell.folder) for name, cell in cells.items()}
     frames = {name: values[0] for name, values in bootstrap(tallies, resampling).items()}
     intervals = {name: interval(values) for name, values in frames.items()}
     return {"intervals": intervals, "claims": claims(frames)}

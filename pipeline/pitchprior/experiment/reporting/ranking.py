@@ -5,11 +5,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pitchprior.core.arrays import Array, read_arrays
+from pitchprior.core.arrays import Array
 from pitchprior.core.console import table
 from pitchprior.core.files import write_json
 from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting.statistics import MEASURES, bootstrap, claims, interval
+from pitchprior.experiment.reporting.statistics import (
+    MEASURES,
+    bootstrap,
+    claims,
+    interval,
+    read_tallies,
+)
 from pitchprior.experiment.reporting.tables import Table
 from pitchprior.plots.ranks import ranking_figure
 from pitchprior.plots.style import save
@@ -26,7 +32,7 @@ def report_ranking(
     """
     tallies: dict[str, dict[str, list[Array]]] = defaultdict(dict)
     for (cell, data), place in folders.items():
-        tallies[cell][data] = list(read_arrays(place / "tallies.npz").values())
+        tallies[cell][data] = read_tallies(place)
     names = dict.fromkeys(data for _, data in folders)
     sets = [name for name in names if all(name in row for row in tallies.values())]
     if not sets:

@@ -113,9 +113,7 @@ def _draw_figures(dataset: Dataset, separated: Inference, grids: Grids) -> list[
     figures["posterior"] = curves.posterior_figure(separated.posterior, separated.pitches, truth)
     if ours:
         points = {name: read_json(c.folder / "precision_recall.json") for name, c in ours.items()}
-        figures["precision_recall"] = curves.precision_recall_figure(
-            {name: [(p["recall"], p["precision"]) for p in each] for name, each in points.items()}
-        )
+        figures["precision_recall"] = curves.precision_recall_figure(points)
     for name, figure in figures.items():
         if dataset.stand_in:
             figure.suptitle("Synthetic stand-in, not the paper's recording")

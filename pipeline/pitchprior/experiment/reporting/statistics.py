@@ -1,17 +1,23 @@
 """Bootstrap intervals of the cells, and a verdict on the paper's two claims."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, read_arrays
 from pitchprior.core.notes import FRAME_S
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.reporting import paper
 
 MEASURES = ("frame", "note")  # the first axis of tallies, and of what `bootstrap` returns
 _LEAST_EFFECT = 0.1  # points of F; less is a frame here and there at the ends of notes
+
+
+def read_tallies(folder: Path) -> list[Array]:
+    """Those of each recording, from a cell's folder of results."""
+    return list(read_arrays(folder / "tallies.npz").values())
 
 
 def bootstrap(tallies: Mapping[str, Sequence[Array]], settings: Bootstrap) -> dict[str, Array]:

@@ -53,7 +53,8 @@ def report_sweep(
         case "ladder":
             text = _ladder(done, folder)
         case "precision_recall":
-            save(_curves(done), folder / "sweep.png")
+            curves = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
+            save(precision_recall_figure(curves), folder / "sweep.png")
         case "f_measure" | "paper":
             save(_lines(done, study.label), folder / "sweep.png")
             text = _beside_paper(done) if study.plot == "paper" else text
@@ -86,13 +87,6 @@ def _ladder(done: Sequence[Outcome], folder: Path) -> str:
         for step, score, before, time in zip(steps, scores, [scores[0], *scores], seconds)
     ]
     return table([["Step", "Frame F", "Effect", "Inference (s)"], *rows])
-
-
-def _curves(done: Sequence[Outcome]) -> Figure:
-    points = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
-    return precision_recall_figure(
-        {name: [(p["recall"], p["precision"]) for p in curve] for name, curve in points.items()}
-    )
 
 
 def _lines(done: Sequence[Outcome], label: str | None) -> Figure:
