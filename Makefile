@@ -6,9 +6,10 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.11 python; do \
 	&& echo $$p && break; done)
 BIN := $(VENV)/bin
 DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test ui pieces generic benchmark check lint install lite
+.PHONY: reproduce ours ranking test test-floors ui pieces generic benchmark check lint install lite
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -21,7 +22,10 @@ ranking: $(READY)
 	test ! -e reports/report.html || $(DVC) repro --single-item imports report
 
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+	$(PYTEST) -m 'not floors'
+
+test-floors: $(READY)
+	$(PYTEST) -m floors
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)

@@ -5,6 +5,7 @@ imports, so each script still loads the library of its own project.
 """
 
 import atexit
+import copy
 import importlib
 import json
 import os
@@ -57,6 +58,7 @@ def programs():
 def serve(folder):
     for name in IMPORTS.split():
         importlib.import_module(name)
+    parse_each_yaml_once()
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(str(folder / "socket"))
         listener.listen()
@@ -67,6 +69,22 @@ def serve(folder):
                 if not os.fork():
                     client.send(bytes([run(client, folder) % 256]))
                     os._exit(0)
+
+
+def parse_each_yaml_once():
+    """DVC parses params.yaml six times for each stage, which is a quarter of a miniature run."""
+    from ruamel.yaml import YAML
+
+    load, parsed = YAML.load, {}
+
+    def remembered(reader, text):
+        if reader.typ != ["safe"] or not isinstance(text, str | bytes):
+            return load(reader, text)
+        if text not in parsed:
+            parsed[text] = load(reader, text)
+        return copy.deepcopy(parsed[text])
+
+    YAML.load = remembered
 
 
 def run(client, folder):

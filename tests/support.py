@@ -179,6 +179,7 @@ class Project:
         with self.params() as params:
             params["datasets"] = {name: {"folder": f"own/{name}"}}
             params["calibration"]["least_remixes"] = 3
+            params["calibration"]["teaching"]["most_steps"] = 60
 
     def own_library(self):
         """Replace the link by a copy that can be edited, as a clone has."""

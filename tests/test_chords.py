@@ -155,7 +155,7 @@ def test_experiment_readings(tmp_path):
 
 def test_experiments_paper_and_ladder(tmp_path):
     project = Project(tmp_path / "project", **ALL)
-    small = ("waveform.lbfgs.window_s=0.1", "waveform.lbfgs.iterations=4", *SERIAL)
+    small = ("waveform.solver=structured", *SERIAL)  # test_recipes.py runs the slow solver
     output = project.job("experiment=paper", "model=sig", "learner=fl", *small)
     assert "| sig-fl | 98.68 " in output
     used = project.json("out/0/params.json")

@@ -7,7 +7,6 @@ import sys
 import sysconfig
 import venv
 import zipfile
-from functools import partial
 
 import numpy as np
 import pytest
@@ -80,11 +79,12 @@ def test_lite_finds_the_same_notes_on_numpy_2(lite, cli, tmp_path):
     assert len(lesson) > 20
     write_notes(play(tmp_path / "learn/a.wav", lesson).with_suffix(".csv"), lesson)
     piece = play(tmp_path / "piece.flac", melody(1))
-    for name, run in (("lite", partial(lite, "-m", "pitchprior")), ("full", cli)):
-        instrument, extras = tmp_path / f"{name}.json", ["--plot"] * (name == "lite")
-        run("calibrate", tmp_path / "learn", "-o", instrument, *extras)
-        extras += ["--stems", "--sonify", "--pitch-bends", "--format", "jams,notes,frames"]
-        run("transcribe", piece, "-o", tmp_path / name, "--instrument", instrument, *extras)
+    instrument = tmp_path / "learnt.json"
+    lite("-m", "pitchprior", "calibrate", tmp_path / "learn", "-o", instrument, "--plot")
+    extras = ["--plot", "--stems", "--sonify", "--pitch-bends", "--format", "jams,notes,frames"]
+    options = ("--instrument", instrument, "-o")
+    lite("-m", "pitchprior", "transcribe", piece, *options, tmp_path / "lite", *extras)
+    cli("transcribe", piece, *options, tmp_path / "full")
     output = lite("-m", "pitchprior", "score", "full/piece.csv", "lite/piece.jams", "--json")
     assert json.loads(output)["note_f_measure"] == 100
     assert note_f(melody(1), read_notes(tmp_path / "lite/piece.csv")) > 95

@@ -75,8 +75,8 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
 @pytest.mark.parametrize(
     ("name", "note_floor", "frame_floor"),
     [
-        ("piano-close", 86, 71),
-        ("piano-notes", 96.8, 88),
+        pytest.param("piano-close", 86, 71, marks=pytest.mark.floors),
+        pytest.param("piano-notes", 96.8, 88, marks=pytest.mark.floors),
         ("quartet", 88.5, 89.7),
     ],
 )
@@ -93,6 +93,7 @@ def test_odd_mp3_tags_are_read_in_silence(cli, tmp_path):
     assert "id3" not in cli("transcribe", *takes, "-o", tmp_path).lower()
 
 
+@pytest.mark.floors
 @pytest.mark.parametrize("keys", [range(28, 100, 6), range(60, 72)])
 def test_a_dozen_keys_are_no_worse_than_none(keys):
     folder = mirrored("piano-notes")

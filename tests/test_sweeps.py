@@ -63,9 +63,7 @@ def test_awkward_paths_pass_through_hydra(project):
     assert notes[0] == "start_time_s,end_time_s,pitch_midi" and len(notes) == 5
 
 
-@pytest.mark.parametrize(
-    "launcher", [[], ["hydra/launcher=joblib"], ["hydra/launcher=submitit_local"]], ids=str
-)
+@pytest.mark.parametrize("launcher", [[], ["hydra/launcher=joblib"]], ids=str)
 def test_a_sweep_refits_and_nests_its_runs(project, launcher):
     output = project.job("-m", "learners.fl.partials=2,9", "out_dir=out", *launcher)
     for number, partials in enumerate([2, 9]):
@@ -159,7 +157,9 @@ def test_a_server_takes_runs_and_its_death_loses_no_result(unreliable):
     with unreliable.mlflow_server() as (server, address, _):
         remote = f"tracking.uri={address}"
         unreliable.job("-m", "learner=fl", "hydra/launcher=submitit_local", remote)
-        assert statuses(unreliable.runs(address))["sig-fl"] == "FINISHED"
+        job, sweep = unreliable.runs(address)
+        assert (job.info.run_name, job.info.status) == ("sig-fl", "FINISHED")
+        assert job.data.tags["mlflow.parentRunId"] == sweep.info.run_id
         arguments = ("-m", "learners.tm.mode=wait,good", "out_dir=out", remote)
         sweep = unreliable.start("python", "stages/run.py", *arguments)
         wait_until((unreliable.folder / "waiting").exists)

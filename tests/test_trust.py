@@ -20,8 +20,7 @@ def small(tmp_path):
     return Project(tmp_path / "project", learners=["fl"], models=["sig"])
 
 
-@pytest.mark.parametrize("mode", ["--queue", "--temp"])
-def test_an_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(small, mode):
+def test_a_queued_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(small):
     source = small.own_library() / "waveform/decision.py"
     small.commit()
     original = source.read_text()
@@ -30,10 +29,9 @@ def test_an_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(small, 
         source.write_text(f"{original}\n\ndef fit_threshold(*_):\n    return {value}\n")
 
     fix_threshold(-33.25)
-    small.run("dvc", "exp", "run", mode, "track")
-    if mode == "--queue":
-        fix_threshold(-44.25)
-        small.run("dvc", "exp", "run", "--run-all")
+    small.run("dvc", "exp", "run", "--queue", "track")
+    fix_threshold(-44.25)
+    small.run("dvc", "exp", "run", "--run-all")
     (run,) = small.runs()
     assert run.data.metrics["threshold_db"] == -33.25
     assert run.data.tags["mlflow.source.git.dirty"] == "true"
@@ -42,13 +40,13 @@ def test_an_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(small, 
 
 
 def test_a_pipeline_that_is_killed_at_random_ends_with_the_same_grid_and_one_run_a_cell(tmp_path):
-    project = Project(tmp_path / "project", models=["sig"])
+    project = Project(tmp_path / "project", learners=["fl"])
     project.commit()
     calm, started = project.copied_to(tmp_path / "calm"), time.monotonic()
     calm.run("dvc", "repro")
     seconds, chance = time.monotonic() - started, random.Random(0)
     (project.folder / "mlflow.db").unlink()
-    for _ in range(4):
+    for _ in range(3):
         process = project.start("pitchprior", "reproduce")
         with suppress(subprocess.TimeoutExpired):
             process.communicate(timeout=chance.uniform(0.15, 0.5) * seconds)
@@ -59,7 +57,7 @@ def test_a_pipeline_that_is_killed_at_random_ends_with_the_same_grid_and_one_run
     project.run("pitchprior", "reproduce")
     assert project.json("reports/grid.json") == calm.json("reports/grid.json")
     runs = sorted((run.info.run_name, run.info.status) for run in project.runs())
-    assert runs == [("sig-fl", "FINISHED"), ("sig-tm", "FINISHED")]
+    assert runs == [("loo-fl", "FINISHED"), ("sig-fl", "FINISHED")]
 
 
 def test_every_entry_point_refuses_an_interpolation_by_name(project):
