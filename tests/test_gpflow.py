@@ -184,6 +184,17 @@ def test_the_fast_bound_and_its_gradient_equal_those_of_gpflows_dense_model(
     np.testing.assert_allclose(gradient, slope, rtol=1e-5, atol=1e-7 * np.abs(slope).max())
 
 
+def test_a_graph_that_is_large_in_memory_gives_the_same_bound():
+    grid, samples = InducingGrid(8000, 800, RATE), np.random.default_rng(0).normal(size=8000)
+    prior = ActivationPrior(0.4, 1.0, trained=True)
+    joint, factored = (
+        bound(bound.start(), samples, bound.priors(two_kernels()))[0]
+        for is_joint in (True, False)
+        for bound in [WindowBound(WindowModel(grid, "sigmoid", 2, prior, 0.1, is_joint, 5, False))]
+    )
+    assert joint == pytest.approx(factored, rel=1e-9)
+
+
 def test_the_markov_divergence_keeps_gpflows_jitter():
     random, grid = np.random.default_rng(0), InducingGrid(64, 10, RATE)
     values = 0.4, 1.0, random.normal(size=8), np.tril(random.normal(size=(8, 8)))

@@ -80,6 +80,7 @@ class WindowBound:
         self._gates = self.likelihood.latent_dim - model.sources
         self._identity = tfp_math.fill_triangular_inverse(np.eye(len(model.grid.points))).numpy()
         self._traced = tf.function(self._evaluate, autograph=False)
+        self._executor = "SINGLE_THREADED_EXECUTOR"  # has the least overhead for each operation
 
     def start(self, component_mean: Array | float = 0.0) -> Array:
         """GPflow's start: a mean of zero, or `component_mean` for each w, and the identity."""
@@ -106,9 +107,14 @@ class WindowBound:
         self, vector: Array, samples: Array, priors: Sequence[FixedPrior]
     ) -> tuple[float, Array, list[tf.Tensor], list[tf.Tensor]]:
         """The bound, its gradient, and each latent's mean and variance."""
-        prior_ids = np.array([id(prior) for prior in priors])
-        with tf.experimental.function_executor_type("SINGLE_THREADED_EXECUTOR"):
-            bound, gradient, mean, variance = self._traced(vector, samples, prior_ids)
+        arguments = vector, samples, np.array([id(prior) for prior in priors])
+        try:
+            with tf.experimental.function_executor_type(self._executor):
+                bound, gradient, mean, variance = self._traced(*arguments)
+        except tf.errors.UnimplementedError:
+            # TensorFlow gives a graph of over 200 MB temporary variables, which that one refuses.
+            self._executor = "DEFAULT"
+            bound, gradient, mean, variance = self._traced(*arguments)
         return float(bound), gradient.numpy(), mean, variance
 
     def _evaluate(
