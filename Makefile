@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-floors ui pieces generic benchmark check lint install lite
+.PHONY: reproduce ours ranking test test-floors ui pieces generic confidence benchmark check lint install lite
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -36,6 +36,9 @@ pieces: $(READY)
 generic: $(READY)
 	$(DVC) repro stages/dvc.yaml:generic
 	cp artifacts/generic.json pipeline/pitchprior/instruments/generic.json
+
+confidence: $(READY)
+	$(DVC) repro stages/dvc.yaml:confidence
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -138,6 +138,7 @@ calibration:  # learner=calibration
     neighbour_semitones: 2.0  # how far a key borrows its timbre
     rounds: 3                 # of borrowing and fitting again
     updates: 4                # of the templates, per round
+    kernels: prior            # of the templates; or only: their spectra are the templates; or none
   teaching:                   # the networks start from the generic ones
     steps_per_note: 0.5       # of Adam; little material is soon overfitted
     most_steps: 1500          # bounds the time
@@ -154,6 +155,9 @@ generic:  # `make generic`
   duration_s: 60.0   # of a performance: three clips
   steps: 24000       # of Adam, for each network
   rehearings: 2      # of each clip, transposed and in another room, for the review network
+
+confidence:  # `make confidence`
+  data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on
 
 separation:  # the sources in the report; slower than detection needs
   learner: fl

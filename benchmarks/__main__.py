@@ -5,7 +5,7 @@ import platform
 import uuid
 
 from benchmarks import listening, polyphony, release, transcription, waveform
-from benchmarks.measure import ROOT, Figure
+from benchmarks.measure import ROOT, Measurement
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import write_text
@@ -34,19 +34,22 @@ def main() -> None:
     )
     options = parser.parse_args()
     tracker = Tracker(read_tracking(ROOT).branch("benchmark"), ROOT)
-    figures: list[Figure] = []
+    measurements: list[Measurement] = []
     for name in options.only:
         try:
-            for figure in PARTS[name](options):
-                print(f"{figure.label}: {figure}", flush=True)
-                figures.append(figure)
+            for measurement in PARTS[name](options):
+                print(f"{measurement.label}: {measurement}", flush=True)
+                measurements.append(measurement)
         except UnavailableError as error:
             warn(f"{name} is left out: {error}.")
     machine = {"cores": thread_count(), "machine": platform.machine()}
-    rows = [("Measure", "Value"), *((figure.label, figure) for figure in figures)]
+    rows = [
+        ("Measure", "Value"),
+        *((measurement.label, measurement) for measurement in measurements),
+    ]
     target = ROOT / paths.REPORTS / "benchmark.md"
     write_text(target, f"{table(rows)}\n\nOn {machine['cores']} cores ({machine['machine']}).\n")
-    values = {figure.key: figure.value for figure in figures}
+    values = {measurement.key: measurement.value for measurement in measurements}
     run = Record("benchmark", uuid.uuid4().hex, machine, values, files=[target.name])
     tracker.log(run, target.parent)
     print(f"\nThe table is in {target}")

@@ -11,7 +11,7 @@ import soundfile
 import soxr
 
 from benchmarks.material import copy_part, onset_errors, write_loop
-from benchmarks.measure import COMMAND, Figure, process_cost
+from benchmarks.measure import COMMAND, Measurement, process_cost
 from pitchprior.io.labels import read_notes
 from pitchprior.transcription.listener import Listener
 
@@ -19,7 +19,7 @@ _BLOCK_S, _HEARD_S = 0.02, 40
 _HOUR_RATE = 11_025  # a frame is no whole number of its samples, which would show any drift
 
 
-def listening(_: Namespace) -> Iterator[Figure]:
+def listening(_: Namespace) -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as scratch:
         copy_part("piano-close", "test", folder := Path(scratch, "test"))
         pieces = [soundfile.read(path) for path in sorted(folder.glob("*.flac"))]
@@ -35,17 +35,21 @@ def listening(_: Namespace) -> Iterator[Figure]:
                 seconds.append(time.perf_counter() - started)
             processor_s += time.process_time()
         share, at = processor_s / (len(seconds) * _BLOCK_S), f"at {rate / 1000:g} kHz"
-        yield Figure(f"listen_{rate}_share", f"Share of one core, {at}", share)
+        yield Measurement(f"listen_{rate}_share", f"Share of one core, {at}", share)
         label = f"95th percentile of a 20 ms block, {at}"
-        yield Figure(f"listen_{rate}_p95_ms", label, 1000 * float(np.percentile(seconds, 95)), "ms")
+        yield Measurement(
+            f"listen_{rate}_p95_ms", label, 1000 * float(np.percentile(seconds, 95)), "ms"
+        )
 
 
-def live_hour(_: Namespace) -> Iterator[Figure]:
+def live_hour(_: Namespace) -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         for minutes in (6, 60):
             write_loop(pcm := Path(folder, f"{minutes}.raw"), minutes, _HOUR_RATE, 1)
             take = pcm.with_suffix(".mid")
             command = (*COMMAND, "listen", "-", "--rate", str(_HOUR_RATE), "-o", take)
             label = f"Peak memory, listening for {minutes} minutes"
-            yield Figure(f"listen_{minutes}_mb", label, process_cost(command, pcm)[1], "MB")
+            yield Measurement(
+                f"listen_{minutes}_mb", label, process_cost(command, pcm).megabytes, "MB"
+            )
         yield from onset_errors(read_notes(take), "listen_")

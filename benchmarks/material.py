@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.measure import ROOT, Figure
+from benchmarks.measure import ROOT, Measurement
 from glue import load
 from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.core.notes import Note
@@ -40,13 +40,15 @@ def write_loop(path: Path, minutes: int, rate: int, channels: int) -> None:
             file.write(frames)
 
 
-def onset_errors(found: list[Note], prefix: str) -> Iterator[Figure]:
+def onset_errors(found: list[Note], prefix: str) -> Iterator[Measurement]:
     """Of the notes that were found in an hour of the loop."""
     for name, start in (("first", 0), ("last", 3600 - _PHRASE_S)):
         own = shifted([note for note in found if start <= note.start < start + _PHRASE_S], -start)
         errors = [abs(_PHRASE[i].start - own[j].start) for i, j in match_notes(_PHRASE, own)]
         label = f"Mean onset error in the hour's {name} 30 s"
-        yield Figure(f"{prefix}{name}_onset_error_ms", label, 1000 * float(np.mean(errors)), "ms")
+        yield Measurement(
+            f"{prefix}{name}_onset_error_ms", label, 1000 * float(np.mean(errors)), "ms"
+        )
 
 
 def with_mirrors() -> list[str]:

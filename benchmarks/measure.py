@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from pitchprior.core.errors import PitchpriorError
 
@@ -17,7 +18,7 @@ _NOTHING = Path(os.devnull)
 
 
 @dataclass(frozen=True)
-class Figure:
+class Measurement:
     key: str  # the metric's name in MLflow
     label: str
     value: float
@@ -26,6 +27,13 @@ class Figure:
     def __str__(self) -> str:
         digits = 0 if self.value >= 200 else 3 if self.value < 1 else 2
         return f"{self.value:.{digits}f} {self.unit}".strip()
+
+
+class ProcessCost(NamedTuple):
+    """Wall time, and the peak resident memory of the largest process."""
+
+    seconds: float
+    megabytes: float
 
 
 def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -39,7 +47,7 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(times)
 
 
-def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> tuple[float, float]:
+def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> ProcessCost:
     """Wall seconds, and the peak resident MB of the largest process that `command` runs."""
     # A child's peak starts at its parent's size, so a small process stands between.
     script = (
@@ -54,5 +62,4 @@ def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> tuple
         result = subprocess.run(between, stdin=file, capture_output=True, text=True, cwd=ROOT)
     if result.returncode:
         raise PitchpriorError(f"{command[0]} failed:\n{result.stderr[-2000:]}")
-    seconds, megabytes = map(float, result.stdout.split())
-    return seconds, megabytes
+    return ProcessCost(*map(float, result.stdout.split()))

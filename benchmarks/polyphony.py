@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.cells import Trial
-from benchmarks.measure import Figure, median_seconds
+from benchmarks.measure import Measurement, median_seconds
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
@@ -18,15 +18,17 @@ _PITCH_SETS = ([60, 64], [60, 64, 67], [60, 62, 64, 65, 67, 69], list(range(60, 
 _NOTE_S, _CHORDS = 0.9, 16  # a slot lasts a second
 
 
-def polyphony(_: Namespace) -> Iterator[Figure]:
+def polyphony(_: Namespace) -> Iterator[Measurement]:
     sounds = Trial.of("data=piano-notes", "model=spectral").dataset.isolated
     for pitches in _PITCH_SETS:
         dataset, truth = _mix({pitch: _damped(sounds[pitch]) for pitch in pitches}, pitches)
         trial = replace(Trial.of("model=sig_all"), dataset=dataset, truth=truth)
         count, duration = len(pitches), len(dataset.recordings[0].samples) / RATE
         speed = duration / median_seconds(trial.estimates, repeats=3)
-        yield Figure(f"pitches_{count}_real_time", f"{count} pitches", speed, "times real time")
-        yield Figure(
+        yield Measurement(
+            f"pitches_{count}_real_time", f"{count} pitches", speed, "times real time"
+        )
+        yield Measurement(
             f"pitches_{count}_f", f"F with {count} pitches", trial.metrics["f_measure"], "%"
         )
 

@@ -10,31 +10,31 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.material import with_mirrors
-from benchmarks.measure import ROOT, Figure, process_cost
+from benchmarks.measure import ROOT, Measurement, process_cost
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import read_json
-from pitchprior.experiment.project.layout import lay_out
+from pitchprior.experiment.study.layout import lay_out
 
 _RELEASE = "78682b4"
 _SWEEP = ("experiment=paper", "download.strict=true")
 _FL_JOBS = {"sig": 2, "sof": 5}  # their numbers in that sweep
 
 
-def against_release(_: Namespace) -> Iterator[Figure]:
+def against_release(_: Namespace) -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as scratch:
         before, now = Path(scratch, "before"), Path(scratch, "now")
         _check_out(_RELEASE, before)
         lay_out(now)
         # That release read its notes from E[φ], so this one does too: only the speed differs.
         seconds = _sweep(now, "waveform.lbfgs.link_of_mean=false")
-        yield Figure("recipe_grid_s", "The recipe's nine cells", seconds, "s")
+        yield Measurement("recipe_grid_s", "The recipe's nine cells", seconds, "s")
         earlier = _sweep(before)
-        yield Figure("release_grid_s", f"The same in release {_RELEASE}", earlier, "s")
-        yield Figure("recipe_grid_speedup", "Speed against it", earlier / seconds, "times")
+        yield Measurement("release_grid_s", f"The same in release {_RELEASE}", earlier, "s")
+        yield Measurement("recipe_grid_speedup", "Speed against it", earlier / seconds, "times")
         for model, job in _FL_JOBS.items():
             for key, label, folder in (("now", "now", now), ("release", "in that release", before)):
                 score = read_json(folder / "out" / str(job) / "metrics.json")["f_measure"]
-                yield Figure(
+                yield Measurement(
                     f"{model}_fl_{key}", f"F of {model.upper()} with FL, {label}", score, "%"
                 )
 
@@ -42,7 +42,9 @@ def against_release(_: Namespace) -> Iterator[Figure]:
 def _sweep(project: Path, *overrides: str) -> float:
     script, out_dir = project / "stages" / "run.py", f"out_dir={project / 'out'}"
     folders = out_dir, f"hydra.sweep.dir={project / 'outputs'}"
-    return process_cost([*with_mirrors(), sys.executable, script, *_SWEEP, *folders, *overrides])[0]
+    return process_cost(
+        [*with_mirrors(), sys.executable, script, *_SWEEP, *folders, *overrides]
+    ).seconds
 
 
 def _check_out(commit: str, folder: Path) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.material import copy_part, onset_errors, write_loop
-from benchmarks.measure import COMMAND, Figure, process_cost
+from benchmarks.measure import COMMAND, Measurement, ProcessCost, process_cost
 from pitchprior.core.console import warn
 from pitchprior.experiment.steps.basic_pitch import find_program
 from pitchprior.io.labels import read_notes
@@ -14,21 +14,19 @@ from pitchprior.io.labels import read_notes
 _RATE = 44_100
 
 
-def pieces(_: Namespace) -> Iterator[Figure]:
+def pieces(_: Namespace) -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, instrument = Path(scratch), Path(scratch, "piano.json")
         for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
             copy_part(name, "calibration", folder / name)
             command = (*COMMAND, "calibrate", folder / name, "-o", instrument, "--overwrite")
-            yield Figure(
-                f"calibrate_{name}_s", f"Calibrating on {size}", process_cost(command)[0], "s"
+            yield Measurement(
+                f"calibrate_{name}_s", f"Calibrating on {size}", process_cost(command).seconds, "s"
             )
         copy_part("piano-close", "test", folder / "test")
         audio = sorted(folder.glob("test/*.flac"))
 
-        def best_cost(
-            *before: str | Path, after: tuple[str | Path, ...] = ()
-        ) -> tuple[float, float]:
+        def best_cost(*before: str | Path, after: tuple[str | Path, ...] = ()) -> ProcessCost:
             """The faster of two runs, as the first may compile or fill caches."""
             outputs = [tempfile.mkdtemp(dir=folder) for _ in range(2)]
             return min(process_cost([*before, output, *audio, *after]) for output in outputs)
@@ -43,23 +41,25 @@ def pieces(_: Namespace) -> Iterator[Figure]:
         else:
             warn("Basic Pitch is not installed, so it is left out. See docs/performance.md.")
     for name, (seconds, megabytes) in costs.items():
-        yield Figure(f"{name}_s", f"Transcribing piano-close/test, {name}", seconds, "s")
-        yield Figure(f"{name}_mb", f"Its peak memory, {name}", megabytes, "MB")
+        yield Measurement(f"{name}_s", f"Transcribing piano-close/test, {name}", seconds, "s")
+        yield Measurement(f"{name}_mb", f"Its peak memory, {name}", megabytes, "MB")
     for name in ("calibrated", "generic") if rival else ():
-        ratio = costs["Basic Pitch"][0] / costs[name][0]
-        yield Figure(f"{name}_speedup", f"Speed against Basic Pitch, {name}", ratio, "times")
+        ratio = costs["Basic Pitch"].seconds / costs[name].seconds
+        yield Measurement(f"{name}_speedup", f"Speed against Basic Pitch, {name}", ratio, "times")
 
 
-def streaming(_: Namespace) -> Iterator[Figure]:
+def streaming(_: Namespace) -> Iterator[Measurement]:
     costs = {}
     with tempfile.TemporaryDirectory() as folder:
         for minutes in (6, 60):
             write_loop(path := Path(folder, f"{minutes}.wav"), minutes, _RATE, 2)
             costs[minutes] = process_cost([*COMMAND, "transcribe", path, "-o", folder])
         found = read_notes(Path(folder, "60.csv"))
-    yield Figure("hour_s", "Transcribing one hour at 44.1 kHz", costs[60][0], "s")
-    yield Figure(
-        "hour_ratio", "Time for one hour over time for six minutes", costs[60][0] / costs[6][0]
+    yield Measurement("hour_s", "Transcribing one hour at 44.1 kHz", costs[60].seconds, "s")
+    yield Measurement(
+        "hour_ratio",
+        "Time for one hour over time for six minutes",
+        costs[60].seconds / costs[6].seconds,
     )
-    yield Figure("hour_mb", "Peak memory for one hour", costs[60][1], "MB")
+    yield Measurement("hour_mb", "Peak memory for one hour", costs[60].megabytes, "MB")
     yield from onset_errors(found, "")

@@ -11,53 +11,55 @@ import numpy as np
 
 from benchmarks.cells import Trial
 from benchmarks.material import with_mirrors
-from benchmarks.measure import COMMAND, Figure, median_seconds, process_cost
+from benchmarks.measure import COMMAND, Measurement, median_seconds, process_cost
 from pitchprior.core.audio import RATE
-from pitchprior.experiment.project.layout import lay_out
 from pitchprior.experiment.steps.fit import fit
+from pitchprior.experiment.study.layout import lay_out
 
 
-def accuracy(_: Namespace) -> Iterator[Figure]:
+def accuracy(_: Namespace) -> Iterator[Measurement]:
     for data in ("guitar", "piano"):
         for model in ("sig", "sof", "loo"):
             score = Trial.of(f"data={data}", f"model={model}").metrics["f_measure"]
-            yield Figure(f"{data}_{model}_f", f"F of FL under {model.upper()}, {data}", score, "%")
+            yield Measurement(
+                f"{data}_{model}_f", f"F of FL under {model.upper()}, {data}", score, "%"
+            )
         trial = Trial.of(f"data={data}", separating=True)
-        yield Figure(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", trial.si_sdr_db(), "dB")
+        yield Measurement(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", trial.si_sdr_db(), "dB")
         seconds = median_seconds(trial.estimates, 1)
-        yield Figure(f"{data}_separation_s", f"Separating 14 s, {data}", seconds, "s")
+        yield Measurement(f"{data}_separation_s", f"Separating 14 s, {data}", seconds, "s")
     trial = Trial.of()
     seconds = median_seconds(lambda: fit(trial.dataset, trial.learner)) / len(
         trial.dataset.isolated
     )
-    yield Figure("fl_s_per_note", "FL, per note", seconds, "s")
+    yield Measurement("fl_s_per_note", "FL, per note", seconds, "s")
 
 
-def recipe(options: Namespace) -> Iterator[Figure]:
+def recipe(options: Namespace) -> Iterator[Measurement]:
     ours = Trial.of()
     spans = ours.dataset.recordings[0].tests["pair"].spans
     fast = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
-    yield Figure("structured_s_per_s", "The structured solver, per second of audio", fast, "s")
+    yield Measurement("structured_s_per_s", "The structured solver, per second of audio", fast, "s")
     for rule, key in (("joint", "recipe"), ("factored", "factored")):
         window = Trial.of("recipe=paper", f"waveform.lbfgs.quadrature={rule}").on(
             spans[-1][0], spans[-1][0] + 1
         )
         slow = median_seconds(window.estimates, repeats=1)
-        yield Figure(f"{key}_s_per_s", f"The paper's recipe, {rule} quadrature", slow, "s")
-        yield Figure(f"{key}_speedup", f"Speed against it, {rule}", slow / fast, "times")
+        yield Measurement(f"{key}_s_per_s", f"The paper's recipe, {rule} quadrature", slow, "s")
+        yield Measurement(f"{key}_speedup", f"Speed against it, {rule}", slow / fast, "times")
     if options.score_recipe:
-        yield Figure(
+        yield Measurement(
             "recipe_f", "F of the recipe", Trial.of("recipe=paper").metrics["f_measure"], "%"
         )
 
 
-def keyboard(_: Namespace) -> Iterator[Figure]:
+def keyboard(_: Namespace) -> Iterator[Measurement]:
     trial = Trial.of("data=piano-notes", "model=waveform")
     duration = sum(len(each.samples) for each in trial.dataset.recordings) / RATE
     _instrument, started = trial.instrument, time.perf_counter()
     trial.estimates()
     speed = duration / (time.perf_counter() - started)
-    yield Figure(
+    yield Measurement(
         "keyboard_real_time", "The waveform engine on piano-notes", speed, "times real time"
     )
 
@@ -67,21 +69,27 @@ def _looped(times: int) -> Trial:
     return trial.on(0, 14 * times, samples=np.tile(trial.dataset.recordings[0].samples, times))
 
 
-def length(_: Namespace) -> Iterator[Figure]:
+def length(_: Namespace) -> Iterator[Measurement]:
     short, long = (median_seconds(_looped(times).estimates) for times in (1, 10))
-    yield Figure("three_pitches_real_time", "Three pitches at once", 14 / short, "times real time")
-    yield Figure("length_time_ratio", "Time for 140 s over time for 14 s", long / short)
+    yield Measurement(
+        "three_pitches_real_time", "Three pitches at once", 14 / short, "times real time"
+    )
+    yield Measurement("length_time_ratio", "Time for 140 s over time for 14 s", long / short)
     for times in (1, 10):
-        megabytes = process_cost([sys.executable, "-m", "benchmarks.waveform", str(times)])[1]
-        yield Figure(f"peak_mb_{14 * times}_s", f"Peak memory for {14 * times} s", megabytes, "MB")
+        megabytes = process_cost(
+            [sys.executable, "-m", "benchmarks.waveform", str(times)]
+        ).megabytes
+        yield Measurement(
+            f"peak_mb_{14 * times}_s", f"Peak memory for {14 * times} s", megabytes, "MB"
+        )
 
 
-def pipeline(_: Namespace) -> Iterator[Figure]:
+def pipeline(_: Namespace) -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         lay_out(Path(folder))
         seconds, megabytes = process_cost([*with_mirrors(), *COMMAND, "reproduce", folder])
-    yield Figure("repro_s", "Whole `dvc repro`", seconds, "s")
-    yield Figure("repro_peak_mb", "Peak memory of its largest stage", megabytes, "MB")
+    yield Measurement("repro_s", "Whole `dvc repro`", seconds, "s")
+    yield Measurement("repro_peak_mb", "Peak memory of its largest stage", megabytes, "MB")
 
 
 if __name__ == "__main__":  # the process whose memory `length` measures

@@ -1,4 +1,4 @@
-# The slow stages, which plain `dvc repro` leaves alone: `make pieces` and `make generic`.
+# The slow stages, which plain `dvc repro` leaves alone: `make pieces`, `generic` and `confidence`.
 # Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
 vars:
   - lib: pipeline/pitchprior
@@ -45,3 +45,12 @@ stages:
            "${lib}/experiment/data/files.csv"]
     params: [generic]
     outs: [artifacts/generic.json: {cache: false}]
+
+  confidence:
+    wdir: ..
+    cmd: python stages/confidence.py
+    deps: [stages/confidence.py, "${lib}/core", "${lib}/instruments", "${lib}/scoring.py",
+           "${lib}/spectral", "${lib}/transcription/transcriber.py", "${lib}/waveform",
+           "${lib}/experiment/data", "${lib}/experiment/steps/confidence.py"]
+    params: [confidence]
+    metrics: [reports/confidence.json: {cache: false}]

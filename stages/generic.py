@@ -3,7 +3,7 @@
 from functools import partial
 
 from glue import Config, stage
-from pitchprior.calibration.generic.build import build, studied
+from pitchprior.calibration.generic.build import build, fitted_performances
 from pitchprior.calibration.generic.recordings import recorded_sounds
 from pitchprior.calibration.generic.repertoire import performance
 from pitchprior.experiment.config import paths
@@ -21,8 +21,8 @@ def main(config: Config) -> None:
         recorded=recorded_sounds(files),
         duration=settings.duration_s,
     )
-    studies = studied(perform, settings.performances)
-    build(studies, settings.steps, settings.rehearings).save(paths.GENERIC)
+    performances = fitted_performances(perform, settings.performances)
+    build(performances, settings.steps, settings.rehearings).save(paths.GENERIC)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from pitchprior.cli import main
 from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
-from support import Project
+from support import Study
 
 os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")
 os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a dead server stays dead
@@ -35,8 +35,8 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path / "my project, take=2 $HOME 音")
+def study(tmp_path):
+    return Study(tmp_path / "my project, take=2 $HOME 音")
 
 
 @pytest.fixture

@@ -25,9 +25,9 @@ import forks
 from glue import load
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.project.layout import lay_out, link_library
 from pitchprior.experiment.runs import reuse
 from pitchprior.experiment.runs.job import run_job
+from pitchprior.experiment.study.layout import lay_out, link_library
 from pitchprior.io.writers import write_notes
 from pitchprior.scoring import note_scores
 
@@ -130,7 +130,7 @@ def empty_store():
         return Path(folder, "mlflow.db").read_bytes()
 
 
-class Project:
+class Study:
     """The experiment on a short synthetic duet, with no address that leaves this machine."""
 
     def __init__(
@@ -165,11 +165,11 @@ class Project:
     @classmethod
     def unzipped(cls, archive, folder):
         """A stored study folder, as it stands."""
-        project = cls.__new__(cls)
-        project.folder, project.bin = folder, forks.programs()
+        study = cls.__new__(cls)
+        study.folder, study.bin = folder, forks.programs()
         shutil.unpack_archive(archive, folder)
         link_library(folder)
-        return project
+        return study
 
     def add_set(self, name):
         """A data set of whole pieces: one to calibrate on, and two to score."""

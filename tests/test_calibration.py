@@ -7,8 +7,9 @@ import soundfile
 
 import pitchprior
 from pitchprior import Instrument, Note, PitchpriorError, PitchpriorWarning
-from pitchprior.calibration.descent import gradients, random_network
 from pitchprior.calibration.material import collect
+from pitchprior.calibration.training.examples import Examples
+from pitchprior.calibration.training.perceptron import gradients, random_network
 from pitchprior.core.notes import pitch_name
 from pitchprior.core.spectral_terms import ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES
 from pitchprior.core.synthesis import render
@@ -127,10 +128,10 @@ def test_labels_of_another_recording_are_refused(cli, tmp_path):
     assert not (tmp_path / "a.json").exists()
 
 
-def test_the_experiment_notices_shifted_labels(project):
-    write_notes(project.folder / "own/labels/duet.csv", shifted(DUET, 0.15))
-    project.run("python", "stages/download.py")
-    assert "the labels are shifted" in project.run("python", "stages/check.py")
+def test_the_experiment_notices_shifted_labels(study):
+    write_notes(study.folder / "own/labels/duet.csv", shifted(DUET, 0.15))
+    study.run("python", "stages/download.py")
+    assert "the labels are shifted" in study.run("python", "stages/check.py")
 
 
 def test_silence_is_nothing_to_learn_from(cli, tmp_path):
@@ -200,5 +201,5 @@ def test_network_gradients_match_finite_differences():
 
     steps = 1e-6 * np.eye(layers[0].size).reshape(-1, *layers[0].shape)
     numeric = [(loss(layers[0] + step) - loss(layers[0] - step)) / 2e-6 for step in steps]
-    found = gradients(Network(layers), features, targets, odds=2)[0]
+    found = gradients(Network(layers), Examples(features, targets), n_logits=2)[0]
     np.testing.assert_allclose(found.ravel(), numeric, atol=1e-7)

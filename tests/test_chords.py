@@ -16,7 +16,7 @@ from pitchprior.experiment.config.schema import Chords
 from pitchprior.experiment.data.chords import mix
 from pitchprior.experiment.tracking.standings import Scored, standings
 from pitchprior.io.writers import write_notes
-from support import DUET, RATE, ROOT, Project, play
+from support import DUET, RATE, ROOT, Study, play
 
 PITCHES = range(48, 73, 3)
 ALL = {"learners": ["tm", "ml", "fl"], "models": ["sig", "sof", "loo"]}
@@ -39,22 +39,20 @@ def test_a_score_follows_its_rules(seed):
         assert 10 ** (-10 / 20) <= gain <= 1
 
 
-def single_notes(project, pitches=(60, 64)):
+def single_notes(study, pitches=(60, 64)):
     for pitch in pitches:
-        play(project.folder / f"takes/{pitch}.wav", [Note(0.2, 1.2, pitch)], cents=3)
-    return str(project.folder / "takes")
+        play(study.folder / f"takes/{pitch}.wav", [Note(0.2, 1.2, pitch)], cents=3)
+    return str(study.folder / "takes")
 
 
 @pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
 @pytest.mark.parametrize("apart", [False, True], ids=["isolated notes", "own.notes"])
 @pytest.mark.parametrize("model", ["sig", "spectral"])
-def test_the_labels_of_the_chords_change_nothing_but_the_score(project, model, apart):
+def test_the_labels_of_the_chords_change_nothing_but_the_score(study, model, apart):
     def outputs(labels):
-        write_notes(project.folder / "own/labels/duet.csv", labels)
-        metrics = project.cell(
-            model=model, own__notes=single_notes(project) if apart else None
-        ).metrics
-        files = [*project.folder.glob("out/sources/*"), *project.folder.glob("out/[kn]*.*")]
+        write_notes(study.folder / "own/labels/duet.csv", labels)
+        metrics = study.cell(model=model, own__notes=single_notes(study) if apart else None).metrics
+        files = [*study.folder.glob("out/sources/*"), *study.folder.glob("out/[kn]*.*")]
         return metrics["f_measure"], (metrics.get("threshold_db"), sorted(map(checksum, files)))
 
     wrong = [Note(0.3, 1.5, 71)] if apart else [*DUET[:2], replace(DUET[2], start=1.17, end=1.4)]
@@ -63,89 +61,89 @@ def test_the_labels_of_the_chords_change_nothing_but_the_score(project, model, a
     assert score > 90 > other_score
 
 
-def test_own_notes_name_the_pitches_and_the_others_count_as_misses(project):
+def test_own_notes_name_the_pitches_and_the_others_count_as_misses(study):
     with pytest.warns(PitchpriorWarning, match="no note for E4"):
-        metrics = project.cell(own__notes=single_notes(project, (60, 67))).metrics
-    assert set(project.json("out/kernels.json")["kernels"]) == {"60", "67"}
+        metrics = study.cell(own__notes=single_notes(study, (60, 67))).metrics
+    assert set(study.json("out/kernels.json")["kernels"]) == {"60", "67"}
     assert metrics["note_recall"] == 50 and 45 < metrics["recall"] < 55
     with pytest.raises(PitchpriorError, match=r"own\.notes must be a folder of single notes"):
-        project.cell(own__notes=str(project.folder / "missing"))
+        study.cell(own__notes=str(study.folder / "missing"))
 
 
 def with_tiny_chords(tmp_path, **options):
-    project, rows = Project(tmp_path / "project", **options), []
+    study, rows = Study(tmp_path / "project", **options), []
     for part, cents in (("learn", 0), ("play", 4)):
         for pitch in (48, 55, 60, 64, 69):
             take = play(
                 tmp_path / f"mirror/{part}/{pitch}.wav", [Note(0.1, 1.3, pitch)], cents=cents
             )
             rows.append(f"chords-tiny/{part}/{pitch}.wav,{checksum(take)},\n")
-    with (project.own_library() / "experiment/data/files.csv").open("a") as listing:
+    with (study.own_library() / "experiment/data/files.csv").open("a") as listing:
         listing.writelines(rows)
-    return project
+    return study
 
 
 def test_make_ranking_ranks_as_the_sweep_does_and_reruns_only_what_changed(tmp_path):
-    project = with_tiny_chords(tmp_path, learners=["fl"], models=["sig"])
+    study = with_tiny_chords(tmp_path, learners=["fl"], models=["sig"])
     stages = (ROOT / "stages/ranking/dvc.yaml").read_text()
     stages = re.sub(r"tests: \[.*\]", "tests: [chords-tiny]", stages)
     stages = re.sub(r"chords/chords-\w+/", "chords/chords-tiny/", stages)
     stages = re.sub(r"(artifacts/chords/chords-tiny/artifacts/cells,\s+)+", r"\1", stages)
-    (project.folder / "stages/ranking").mkdir()
-    (project.folder / "stages/ranking/dvc.yaml").write_text(stages)
-    with project.params() as params:
+    (study.folder / "stages/ranking").mkdir()
+    (study.folder / "stages/ranking/dvc.yaml").write_text(stages)
+    with study.params() as params:
         params["chords"] = {"seeds": [7], "duration_s": 4}
-    project.commit()
-    run = partial(project.run, PITCHPRIOR_DATA_MIRROR=str(tmp_path / "mirror"))
+    study.commit()
+    run = partial(study.run, PITCHPRIOR_DATA_MIRROR=str(tmp_path / "mirror"))
     assert "| spectral-fl " in run("dvc", "repro", "stages/ranking/dvc.yaml")
-    cells = project.json("reports/ranking/ranking.json")["cells"]["mean"]
+    cells = study.json("reports/ranking/ranking.json")["cells"]["mean"]
     run("python", "stages/run.py", "data=chords-tiny", "model=spectral", "out_dir=out")
     for measure, key in (("frame", "f_measure"), ("note", "note_f_measure")):
-        expected = project.json("out/metrics.json")[key]
+        expected = study.json("out/metrics.json")[key]
         assert cells["spectral-fl"][measure]["f_measure"] == pytest.approx(expected)
 
-    with project.params() as params:
+    with study.params() as params:
         params["decision"]["min_duration_s"] = 0.12
     rerun = re.findall(
         r"Running stage '.*?(\w+)(?:@.*)?'", run("dvc", "repro", "stages/ranking/dvc.yaml")
     )
     assert set(rerun) == {"imports", "download", "evaluate", "rank"}
     run("dvc", "repro", "report")
-    assert "<td>spectral-fl</td>" in (project.folder / "reports/report.html").read_text()
+    assert "<td>spectral-fl</td>" in (study.folder / "reports/report.html").read_text()
 
 
 def test_experiment_chords(tmp_path):
-    project = with_tiny_chords(tmp_path, **ALL)
+    study = with_tiny_chords(tmp_path, **ALL)
     small = ("data=chords-tiny", "chords.seeds=[7]", "chords.duration_s=4", "bootstrap.block_s=1")
     mirror = str(tmp_path / "mirror")
-    output = project.job(
+    output = study.job(
         "experiment=chords", *small, *SMALL_ML, *SERIAL, PITCHPRIOR_DATA_MIRROR=mirror
     )
-    ranking = project.json("out/ranking.json")
+    ranking = study.json("out/ranking.json")
     cells = ranking["cells"]["mean"]
     assert len(cells) == 12 and cells["sig-fl"]["note"]["f_measure"] > 85
     for measure, key in (("frame", "f_measure"), ("note", "note_f_measure")):
         assert cells["sig-tm"][measure]["f_measure"] == pytest.approx(
-            project.json("out/0/metrics.json")[key]
+            study.json("out/0/metrics.json")[key]
         )
     totals = [each["note"]["f_measure"] + each["frame"]["f_measure"] for each in cells.values()]
     assert totals == sorted(totals, reverse=True)
     assert len(ranking["claims"]["chords-tiny"]["note"]) == 2 and "SOF does not beat SIG" in output
-    assert (project.folder / "out/sweep.png").exists() and not list(
-        project.folder.glob("out/*/sources")
+    assert (study.folder / "out/sweep.png").exists() and not list(
+        study.folder.glob("out/*/sources")
     )
 
 
 def test_experiment_readings(tmp_path):
-    project = Project(tmp_path / "project", **ALL)
+    study = Study(tmp_path / "project", **ALL)
     recipes = [f"readings/{file.stem}" for file in sorted(ROOT.glob("conf/recipe/readings/*"))]
     assert all(name in (ROOT / "conf/experiment/readings.yaml").read_text() for name in recipes)
     small = ("waveform.solver=structured", "learner=tm", "model=sig", *SERIAL)
-    project.job("experiment=readings", *small)
-    (cell,) = project.json("out/readings.json").values()
+    study.job("experiment=readings", *small)
+    (cell,) = study.json("out/readings.json").values()
     scores = {
-        job.parent.name: project.json(job)["f_measure"]
-        for job in project.folder.glob("out/*/metrics.json")
+        job.parent.name: study.json(job)["f_measure"]
+        for job in study.folder.glob("out/*/metrics.json")
     }
     assert len(scores) == len(recipes) + 1 - 2  # the paper's own, and not the two for LOO
     assert cell["default"] == scores["0"] and cell["published"] is None  # it is not their guitar
@@ -154,21 +152,21 @@ def test_experiment_readings(tmp_path):
 
 
 def test_experiments_paper_and_ladder(tmp_path):
-    project = Project(tmp_path / "project", **ALL)
+    study = Study(tmp_path / "project", **ALL)
     small = ("waveform.solver=structured", *SERIAL)  # test_recipes.py runs the slow solver
-    output = project.job("experiment=paper", "model=sig", "learner=fl", *small)
+    output = study.job("experiment=paper", "model=sig", "learner=fl", *small)
     assert "| sig-fl | 98.68 " in output
-    used = project.json("out/0/params.json")
+    used = study.json("out/0/params.json")
     assert (used["waveform"]["activation_variance"], used["decision"]["reads"]) == (
         0.3767,
         "activation",
     )
 
-    project.job("experiment=ladder", "recipe=ladder_solver,ladder_weights,ours", *SERIAL)
-    first, last, ours = (project.json(f"out/{job}/params.json") for job in range(3))
+    study.job("experiment=ladder", "recipe=ladder_solver,ladder_weights,ours", *SERIAL)
+    first, last, ours = (study.json(f"out/{job}/params.json") for job in range(3))
     assert first["waveform"] != last["waveform"]
     assert last == ours | {"recipe": "ladder_weights"}  # the ladder ends at params.yaml
-    assert "Evener weights" in (project.folder / "out/table.md").read_text()
+    assert "Evener weights" in (study.folder / "out/table.md").read_text()
     steps = {path.stem for path in ROOT.glob("conf/recipe/ladder_*")}
     assert all(step in (ROOT / "conf/experiment/ladder.yaml").read_text() for step in steps)
 

@@ -96,31 +96,31 @@ def test_every_option_of_every_group_can_be_built():
     assert load(ROOT, ["data=chords-cello", "data.seeds=[5]"]).data().source.seeds == [5]
 
 
-def test_a_learner_is_built_from_its_target(project):
-    (project.folder / "conf/learner/flat.yaml").write_text(
+def test_a_learner_is_built_from_its_target(study):
+    (study.folder / "conf/learner/flat.yaml").write_text(
         "_target_: pitchprior.learners.tm.learn\n_partial_: true\npartials: 3\n"
     )
-    project.cell(learner="flat")
-    assert project.json("out/kernels.json")["kernels"]["60"]["variances"] == [1 / 3] * 3
+    study.cell(learner="flat")
+    assert study.json("out/kernels.json")["kernels"]["60"]["variances"] == [1 / 3] * 3
     with pytest.raises(PitchpriorError, match=r"_target_ no\.such"):
-        load(project.folder, ["learner._target_=no.such"]).learner()
+        load(study.folder, ["learner._target_=no.such"]).learner()
 
 
-def test_a_file_of_an_earlier_release_chooses_by_plain_names(project):
-    project.add_set("tiny")
-    (project.folder / "conf/system/old.yaml").write_text(
+def test_a_file_of_an_earlier_release_chooses_by_plain_names(study):
+    study.add_set("tiny")
+    (study.folder / "conf/system/old.yaml").write_text(
         "# @package _global_\nmodel: spectral\ndata: tiny\n"
     )
-    assert load(project.folder, ["system=old"]).cell().name == "spectral-calibration"
-    assert load(project.folder, ["system=old", "model=nmf", "learner=tm"]).cell().name == "nmf-tm"
+    assert load(study.folder, ["system=old"]).cell().name == "spectral-calibration"
+    assert load(study.folder, ["system=old", "model=nmf", "learner=tm"]).cell().name == "nmf-tm"
 
 
-def test_entries_may_be_added_on_the_command_line(project):
+def test_entries_may_be_added_on_the_command_line(study):
     added = ["+datasets.voice.folder=mine", "+models.x.engine=sof", "+models.x.test=whole"]
     added.append(f"+learners.y.code='{ROOT}/pipeline/pitchprior/learners/tm.py'")
-    cell = load(project.folder, [*added, "model=x", "learner=y"]).cell()
-    assert (cell.name, cell.model.engine, cell.learner.options["decay"]) == ("x-y", "sof", 10)
-    assert load(project.folder, [*added, "data=voice"]).data().source.folder.name == "mine"
+    cell = load(study.folder, [*added, "model=x", "learner=y"]).cell()
+    assert (cell.name, cell.model.problems, cell.learner.options["decay"]) == ("x-y", "sof", 10)
+    assert load(study.folder, [*added, "data=voice"]).data().source.folder.name == "mine"
 
 
 @pytest.mark.parametrize(

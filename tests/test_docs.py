@@ -13,7 +13,7 @@ import yaml
 
 from pitchprior import Note
 from pitchprior.io.writers import write_notes
-from support import DUET, ROOT, Project, ffmpeg, play
+from support import DUET, ROOT, Study, ffmpeg, play
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -22,55 +22,55 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
 
 
-def run_page(project, page):
+def run_page(study, page):
     scripts = blocks(page, "sh")
     assert scripts
-    return "".join(project.run("bash", "-ec", script) for script in scripts)
+    return "".join(study.run("bash", "-ec", script) for script in scripts)
 
 
 def test_experiments_page(tmp_path):
-    project = Project(tmp_path / "project", models=["sig"])
-    project.commit()
-    output = run_page(project, "experiments.md")
+    study = Study(tmp_path / "project", models=["sig"])
+    study.commit()
+    output = run_page(study, "experiments.md")
     assert re.search(r"reports/grid\.json +f_measure\.sig\.fl +\d", output)  # metrics diff
-    assert (project.folder / "dvc_plots/index.html").exists()
+    assert (study.folder / "dvc_plots/index.html").exists()
     assert any((tmp_path / "store").rglob("*"))
-    assert all(len(run.data.tags["mlflow.source.git.commit"]) == 40 for run in project.runs())
+    assert all(len(run.data.tags["mlflow.source.git.commit"]) == 40 for run in study.runs())
 
 
 def test_extending_page(tmp_path):
-    project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
+    study = Study(tmp_path / "project", learners=["fl"], models=["sig"])
     for source in blocks("extending.md", "python"):
-        (project.folder / source.split()[1]).write_text(source)  # its first line names it
-    project.add_set("recital")
-    with project.params() as params:
+        (study.folder / source.split()[1]).write_text(source)  # its first line names it
+    study.add_set("recital")
+    with study.params() as params:
         params["datasets"] = {}
         for entry in map(yaml.safe_load, blocks("extending.md", "yaml")):
             for section, values in entry.items():
                 params[section] |= values
-    project.commit()
-    output = run_page(project, "extending.md")
-    assert project.json("reports/grid.json")["f_measure"]["sig"]["sawtooth"] > 90
+    study.commit()
+    output = run_page(study, "extending.md")
+    assert study.json("reports/grid.json")["f_measure"]["sig"]["sawtooth"] > 90
     scores = dict(re.findall(r"(\S+): F (\S+)\. Results", output))
     assert float(scores["registers-fl"]) > 90 and float(scores["spectral-calibration"]) > 80
 
 
-def test_transcribing_page(project):
+def test_transcribing_page(study):
     for pitch in (60, 64):
-        play(project.folder / f"notes/note-{pitch}.wav", [Note(0.1, 1, pitch)])
-    play(project.folder / "piece.wav", DUET)
-    write_notes(project.folder / "piece.csv", DUET)
-    assert "| piece | 100.0" in run_page(project, "transcribing.md")
-    assert project.run("python", "-c", blocks("transcribing.md", "python")[0]).endswith("100.0\n")
+        play(study.folder / f"notes/note-{pitch}.wav", [Note(0.1, 1, pitch)])
+    play(study.folder / "piece.wav", DUET)
+    write_notes(study.folder / "piece.csv", DUET)
+    assert "| piece | 100.0" in run_page(study, "transcribing.md")
+    assert study.run("python", "-c", blocks("transcribing.md", "python")[0]).endswith("100.0\n")
 
 
-def test_listening_page(project):
+def test_listening_page(study):
     ffmpeg("-version")
-    play(project.folder / "piece.wav", DUET)
-    events = [json.loads(line) for line in re.findall(r"{.*", run_page(project, "listening.md"))]
+    play(study.folder / "piece.wav", DUET)
+    events = [json.loads(line) for line in re.findall(r"{.*", run_page(study, "listening.md"))]
     shown = json.loads(blocks("listening.md", "json")[0].splitlines()[0])
     assert len(events) == 2 * len(DUET) and list(events[0]) == list(shown)
-    assert project.run("python", "-c", blocks("listening.md", "python")[0]).startswith("on 60 ")
+    assert study.run("python", "-c", blocks("listening.md", "python")[0]).startswith("on 60 ")
 
 
 @pytest.mark.parametrize(
@@ -85,11 +85,11 @@ def test_listening_page(project):
 )
 def test_each_experiment_runs_and_is_documented(tmp_path, name, fewer):
     assert f"### `{name}`" in (ROOT / "docs/findings.md").read_text()
-    project = Project(tmp_path, learners=["tm", "ml", "fl"], models=["sig", "sig_all"])
-    project.job(f"experiment={name}", "learner=tm", "model=sig", "out_dir=out", *fewer)
-    assert (project.folder / "out/sweep.png").exists()
-    params = {path.read_text() for path in project.folder.glob("out/*/params.json")}
-    assert len(params) == len(list(project.folder.glob("out/*/metrics.json"))) > 0
+    study = Study(tmp_path, learners=["tm", "ml", "fl"], models=["sig", "sig_all"])
+    study.job(f"experiment={name}", "learner=tm", "model=sig", "out_dir=out", *fewer)
+    assert (study.folder / "out/sweep.png").exists()
+    params = {path.read_text() for path in study.folder.glob("out/*/params.json")}
+    assert len(params) == len(list(study.folder.glob("out/*/metrics.json"))) > 0
 
 
 def test_the_readmes_grid_is_the_committed_one_from_the_papers_recording():

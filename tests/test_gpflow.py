@@ -9,7 +9,7 @@ from pitchprior.core.kernel import Kernel
 from pitchprior.gp.latents import MarkovPrior, Variational
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.projection import DenseProjection, InducingGrid, ToeplitzProjection
-from pitchprior.gp.window import ActivationPrior, WindowBound, WindowModel, gpflow, tf
+from pitchprior.gp.window import ActivationPrior, WindowBound, WindowSettings, gpflow, tf
 from pitchprior.learners import ml, tm
 from pitchprior.learners.shared import marginal
 from pitchprior.waveform.engine import infer
@@ -159,7 +159,7 @@ def test_the_fast_bound_and_its_gradient_equal_those_of_gpflows_dense_model(
 ):
     random, grid = np.random.default_rng(0), InducingGrid(64, 10, RATE)
     times, samples = np.arange(64)[:, None] / RATE, random.normal(size=64)
-    fast = WindowBound(WindowModel(grid, link, 2, activation, 0.1, False, 5, whiten))
+    fast = WindowBound(WindowSettings(grid, link, 2, activation, 0.1, False, 5, whiten))
     vector = tf.Variable(fast.start() + 0.1 * random.normal(size=fast.start().shape))
     matern = gpflow.kernels.Matern12 if activation.order == 0.5 else gpflow.kernels.Matern32
     likelihood = LIKELIHOODS[link](2, 0.1, joint_points=5)  # the authors' quadrature
@@ -190,7 +190,9 @@ def test_a_graph_that_is_large_in_memory_gives_the_same_bound():
     joint, factored = (
         bound(bound.start(), samples, bound.priors(two_kernels()))[0]
         for is_joint in (True, False)
-        for bound in [WindowBound(WindowModel(grid, "sigmoid", 2, prior, 0.1, is_joint, 5, False))]
+        for bound in [
+            WindowBound(WindowSettings(grid, "sigmoid", 2, prior, 0.1, is_joint, 5, False))
+        ]
     )
     assert joint == pytest.approx(factored, rel=1e-9)
 

@@ -14,9 +14,9 @@ import pytest
 from pitchprior import Listener, Note, read_notes
 from pitchprior.core import edition
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.project.layout import lay_out
+from pitchprior.experiment.study.layout import lay_out
 from pitchprior.io.writers import write_notes
-from support import RATE, ROOT, Project, melody, note_f, play
+from support import RATE, ROOT, Study, melody, note_f, play
 
 
 def test_an_installed_wheel_reproduces_the_grid(tmp_path):
@@ -38,20 +38,18 @@ def test_an_installed_wheel_reproduces_the_grid(tmp_path):
     def init(folder):
         subprocess.run([*command, "init", folder], check=True, cwd=tmp_path)
 
-    project = Project(
-        tmp_path / "project", learners=["fl"], models=["sig"], create=init, store=False
-    )
-    project.bin = tmp_path / "nowhere"
-    project.run(*command, "reproduce", project.folder)
-    assert project.json("reports/grid.json")["f_measure"]["sig"]["fl"] > 95
-    assert (project.folder / "pipeline/pitchprior").resolve() == packages / "pitchprior"
+    study = Study(tmp_path / "project", learners=["fl"], models=["sig"], create=init, store=False)
+    study.bin = tmp_path / "nowhere"
+    study.run(*command, "reproduce", study.folder)
+    assert study.json("reports/grid.json")["f_measure"]["sig"]["fl"] > 95
+    assert (study.folder / "pipeline/pitchprior").resolve() == packages / "pitchprior"
 
 
-def test_init_overwrites_nothing(project):
-    edited = (project.folder / "params.yaml").read_text()
+def test_init_overwrites_nothing(study):
+    edited = (study.folder / "params.yaml").read_text()
     with pytest.raises(PitchpriorError, match=r"params\.yaml: it exists"):
-        lay_out(project.folder)
-    assert (project.folder / "params.yaml").read_text() == edited
+        lay_out(study.folder)
+    assert (study.folder / "params.yaml").read_text() == edited
 
 
 @pytest.fixture

@@ -97,12 +97,12 @@ def test_times_must_fit_the_recording(file, tmp_path):
         calibrate((play(tmp_path / "a.wav", [Note(0, 0.2, 60)]), labels))
 
 
-def test_the_pipeline_takes_the_time_unit(project):
+def test_the_pipeline_takes_the_time_unit(study):
     rows = (f"{1000 * note.start:g},{1000 * note.end:g},{note.pitch}\n" for note in DUET)
-    (project.folder / "own/labels/duet.csv").write_text("".join(rows))
+    (study.folder / "own/labels/duet.csv").write_text("".join(rows))
     with pytest.raises(PitchpriorError, match=r"own\.time_unit"):
-        project.cell(model="spectral")
-    assert project.cell(model="spectral", own__time_unit="ms").metrics["f_measure"] > 80
+        study.cell(model="spectral")
+    assert study.cell(model="spectral", own__time_unit="ms").metrics["f_measure"] > 80
 
 
 def test_pitch_is_not_rounded_before_scoring(file):
@@ -200,7 +200,7 @@ def test_jams_of_strings_contours_and_annotators(file):
 @given(st.dictionaries(st.integers(21, 108), st.tuples(st.integers(0, 300), st.integers(5, 99))))
 def test_exports_round_trip(tmp_path, name, spans):
     notes = [Note(a / 100, (a + b) / 100, pitch) for pitch, (a, b) in spans.items()]
-    EXPORTS[name][1](tmp_path / "export", notes, 4.0)
+    EXPORTS[name].write(tmp_path / "export", notes, 4.0)
     scores = score(notes, tmp_path / "export")
     assert set(scores.values()) == {100 * bool(notes)}
 

@@ -16,16 +16,17 @@ import pitchprior
 from pitchprior import Instrument, Listener, Note, PitchpriorError
 from pitchprior.calibration.learn import learn
 from pitchprior.calibration.material import collect
-from pitchprior.calibration.settings import CalibrationSettings, TeachingSettings
-from pitchprior.core.notes import Take
+from pitchprior.calibration.settings import CalibrationSettings, FineTuningSettings
+from pitchprior.core.notes import NoteRecorder
 from pitchprior.core.synthesis import render
 from pitchprior.io.pairing import gather
 from pitchprior.spectral.bands import HOP, LONG, spectrogram
 from pitchprior.spectral.clip import shifted
-from pitchprior.spectral.live.evidence import LiveEvidence
-from pitchprior.spectral.live.following import Timbre, Tuning
+from pitchprior.spectral.instrument import GENERIC_FILE, spectral_instrument
+from pitchprior.spectral.live.adapt import OnlineTemplates
+from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
+from pitchprior.spectral.live.tuning import TuningTracker
 from pitchprior.spectral.live.windows import Windows
-from pitchprior.spectral.model import GENERIC_FILE, model_of
 from pitchprior.spectral.templates import SUSTAIN
 from playing import in_turn, lenient_f, tone, vibrato
 from support import RATE, ROOT, melody, note_f
@@ -41,7 +42,7 @@ def heard(samples, rate=RATE, cuts=(), **options):
 
 def notes_of(events):
     """Checks that they are a well-formed performance."""
-    take = Take()
+    take = NoteRecorder()
     for event in events:
         assert (event.pitch in take.held) == (event.event == "off")
         assert 0 <= event.time_s <= event.heard_s and 1 <= event.velocity <= 127
@@ -99,15 +100,19 @@ def test_an_event_comes_with_the_block_that_it_says_it_heard():
 
 
 def test_frame_by_frame_evidence_is_what_the_networks_were_taught_on():
-    samples, templates = render(melody(1, seconds=2), 2, RATE), model_of(None).templates
-    whole, single, windows = LiveEvidence.of(samples, templates), LiveEvidence(templates), Windows()
+    samples, templates = render(melody(1, seconds=2), 2, RATE), spectral_instrument(None).templates
+    whole, single, windows = (
+        LiveFeatureMaps.of(samples, templates),
+        LiveFeatureMaps(templates),
+        Windows(),
+    )
     rows = np.arange(88)
     frames = sliding_window_view(np.pad(samples.astype(np.float32), (LONG, 0)), LONG)[::HOP]
     for index, frame in enumerate(frames):
         single.extend(windows(frame[None]))
         if index % 10 == 9:
             dense, fast = (
-                each.read(each.features.review, np.full(88, now), rows, rows % 16)
+                each.gather(each.taps.review, np.full(88, now), rows, rows % 16)
                 for each, now in ((whole, index), (single, 0))
             )
             assert np.abs(dense - fast).mean() < 1e-3 < dense.mean()
@@ -129,8 +134,10 @@ def test_windows_at_another_rate_and_tuning_see_what_the_templates_do():
 def test_a_steady_tone_is_no_surprise_and_its_restrike_is():
     time = np.arange(RATE) / RATE
     samples = np.sin(2 * np.pi * 443 * time + np.pi * (time > 0.8)).astype(np.float32)
-    surprise = Windows()(sliding_window_view(samples, LONG)[::HOP]).surprise.max(axis=1)
-    assert surprise[10:30].max() < 0.01 and surprise[30:].max() > 0.3
+    prediction_error = Windows()(sliding_window_view(samples, LONG)[::HOP]).prediction_error.max(
+        axis=1
+    )
+    assert prediction_error[10:30].max() < 0.01 and prediction_error[30:].max() > 0.3
 
 
 @pytest.mark.parametrize("gain", [1e-3, 30])
@@ -149,11 +156,11 @@ def test_a_louder_note_has_a_higher_velocity():
 
 
 def test_the_tuning_is_followed_as_it_moves():
-    tuning, followed = Tuning(model_of(None), RATE), []
+    tuning, followed = TuningTracker(spectral_instrument(None), RATE), []
     for cents in (-40, -15, 20, 45):
         samples = np.tile(render(melody(0), 8, RATE, cents), 5)
         for stop in range(tuning.size, len(samples), 10 * HOP):
-            tuning.look(samples[stop - tuning.size : stop])
+            tuning.update(samples[stop - tuning.size : stop])
         followed.append(tuning.cents)
     np.testing.assert_allclose(followed, [-40, -15, 20, 45], atol=9)
 
@@ -164,11 +171,11 @@ def test_an_instrument_off_a440_is_heard(cents):
 
 
 def test_the_timbre_moves_toward_what_is_played():
-    model, hollow = model_of(None), tone(57, 1.8, [1, 0, 1, 0, 1]).astype(np.float32)
-    timbre, long = Timbre(model), Windows()(sliding_window_view(hollow, LONG)[::HOP]).long
+    model, hollow = spectral_instrument(None), tone(57, 1.8, [1, 0, 1, 0, 1]).astype(np.float32)
+    timbre, long = OnlineTemplates(model), Windows()(sliding_window_view(hollow, LONG)[::HOP]).long
     for index, frame in enumerate(long):
         timbre.add(frame, [pitchprior.Event("on", 57, 0.0, 0.1, 80)] * (index == 0))
-    before, after = (t.spectra[SUSTAIN, 57 - 21] for t in (model.templates, timbre.learn(1.8)))
+    before, after = (t.spectra[SUSTAIN, 57 - 21] for t in (model.templates, timbre.refit(1.8)))
     target = long[-1] / long[-1].sum()
     assert np.abs(after - target).sum() < 0.3 * np.abs(before - target).sum()
 
@@ -288,7 +295,7 @@ def test_an_instrument_without_live_networks_borrows_the_generic_ones():
 
 def test_calibration_teaches_live_networks_that_survive_the_file(tmp_path):
     pieces = [(render(melody(seed), 8, RATE), melody(seed)) for seed in (0, 1)]
-    quick = CalibrationSettings(least_remixes=0, teaching=TeachingSettings(most_steps=150))
+    quick = CalibrationSettings(least_remixes=0, teaching=FineTuningSettings(most_steps=150))
     learn(collect(gather(pieces), RATE), quick).save(tmp_path / "own.json")
     own, samples = Instrument.load(tmp_path / "own.json"), render(melody(7), 8, RATE)
     borrowing = replace(own, spectral=replace(own.spectral, live_layers=()))

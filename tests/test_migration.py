@@ -9,9 +9,9 @@ import zipfile
 import pytest
 import yaml
 
-from pitchprior.experiment.project.layout import link_library
-from pitchprior.experiment.project.migrate import migrate
-from support import ROOT, Project
+from pitchprior.experiment.study.layout import link_library
+from pitchprior.experiment.study.migrate import migrate
+from support import ROOT, Study
 
 LEARNER = """
 from pitchprior import Kernel, measure_fundamental
@@ -37,7 +37,7 @@ def reproduce_ours(study):
 
 @pytest.fixture
 def study(tmp_path):
-    return Project(tmp_path / "study", learners=["fl"], models=["sig"], create=first_layout)
+    return Study(tmp_path / "study", learners=["fl"], models=["sig"], create=first_layout)
 
 
 def test_values_learners_stages_results_and_runs_survive(study):
@@ -89,7 +89,7 @@ def test_values_learners_stages_results_and_runs_survive(study):
 def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_runs(tmp_path):
     from mlflow import MlflowClient
 
-    study = Project.unzipped(ROOT / "tests/data/study-v2.zip", tmp_path / "study")
+    study = Study.unzipped(ROOT / "tests/data/study-v2.zip", tmp_path / "study")
     folder, before = study.folder, study.json("reports/grid.json")
     params, earlier = (folder / "params.yaml").read_bytes(), {r.info.run_id for r in study.runs()}
     assert "Run `pitchprior reproduce`" in study.job(fails=True)
@@ -121,5 +121,5 @@ def test_an_interrupted_migration_can_be_run_again(study):
     assert (study.folder / "backup/1/conf/stage.yaml").exists()
 
 
-def test_a_clone_and_a_new_folder_are_left_alone(project):
-    assert migrate(ROOT) == migrate(project.folder) == []
+def test_a_clone_and_a_new_folder_are_left_alone(study):
+    assert migrate(ROOT) == migrate(study.folder) == []

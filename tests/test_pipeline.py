@@ -12,7 +12,7 @@ import yaml
 
 from pitchprior.core.files import checksum
 from pitchprior.core.synthesis import render
-from support import DUET, RATE, Project, empty_store, end_process_tree, wait_until
+from support import DUET, RATE, Study, empty_store, end_process_tree, wait_until
 
 pytestmark = pytest.mark.xdist_group("pipeline")  # they share one first run
 ALWAYS = {"download", "imports", "track"}  # they look at what DVC cannot see
@@ -32,12 +32,12 @@ def learn(samples, rate, pitch):
 def first_run(tmp_path_factory):
     """Without git, with all three learners, and with its own copy of the library to edit."""
     folder = tmp_path_factory.mktemp("pipeline") / "a b,c=$d é"
-    project = Project(folder, learners=("tm", "ml", "fl"), models=("sof",))
-    project.own_library()
-    with project.params() as params:
+    study = Study(folder, learners=("tm", "ml", "fl"), models=("sof",))
+    study.own_library()
+    with study.params() as params:
         params["learners"]["ml"].update(partials=4, iterations=3, segment_s=0.01)
         params["model"] = "sof"
-    return project, project.run("pitchprior", "reproduce")
+    return study, study.run("pitchprior", "reproduce")
 
 
 @pytest.fixture
@@ -49,28 +49,28 @@ def stages_run(output):
     return set(re.findall(r"Running stage '(.+)'", output)) - ALWAYS
 
 
-def stale_stages(project):
-    return set(json.loads(project.run("dvc", "status", "--json"))) - ALWAYS
+def stale_stages(study):
+    return set(json.loads(study.run("dvc", "status", "--json"))) - ALWAYS
 
 
 def test_grid_report_and_runs(first_run):
-    project, output = first_run
-    grid = project.json("reports/grid.json")
+    study, output = first_run
+    grid = study.json("reports/grid.json")
     assert (grid["recording"], grid["stand_in"]) == ("duet.wav", False)
     assert min(grid["f_measure"]["sof"].values()) > 95 > grid["all_on"]["pair"]
     assert f"97.15 / - / {grid['f_measure']['sof']['fl']:.2f}" in output
     assert not re.search("(?i)warning|tensorflow|cuda", output)
-    page = (project.folder / "reports/report.html").read_text()
+    page = (study.folder / "reports/report.html").read_text()
     assert page.count("<audio") == 3 and not re.search(r'(src|href)="(?!data:)', page)
 
-    runs = {run.info.run_name: run for run in project.runs()}
+    runs = {run.info.run_name: run for run in study.runs()}
     assert set(runs) == {"sof-tm", "sof-ml", "sof-fl"}
     run = runs["sof-fl"]
     assert run.data.metrics["f_measure"] == pytest.approx(grid["f_measure"]["sof"]["fl"], abs=1e-3)
     assert {"bound", "train_s"} < set(run.data.metrics)
     assert run.data.params["kernel.partials"] == "15"
-    assert run.data.tags["data_sha256"] == checksum(project.folder / "own/audio/duet.wav")
-    files = {path.name for path in project.folder.glob(f"mlartifacts/{run.info.run_id}/*/*")}
+    assert run.data.tags["data_sha256"] == checksum(study.folder / "own/audio/duet.wav")
+    files = {path.name for path in study.folder.glob(f"mlartifacts/{run.info.run_id}/*/*")}
     assert files == {"kernels.json", "notes.csv", "piano_roll.png"}
 
 
@@ -163,12 +163,12 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
     assert done.json("reports/grid.json") == before
 
 
-def lock_of(project):
-    return yaml.safe_load((project.folder / "dvc.lock").read_text())["stages"]
+def lock_of(study):
+    return yaml.safe_load((study.folder / "dvc.lock").read_text())["stages"]
 
 
-def finished(project, uri=None):
-    return sorted(run.info.run_name for run in project.runs(uri) if run.info.status == "FINISHED")
+def finished(study, uri=None):
+    return sorted(run.info.run_name for run in study.runs(uri) if run.info.status == "FINISHED")
 
 
 def test_a_torn_lock_is_made_again_with_the_same_bytes_in_another_folder(first_run, done):
@@ -226,27 +226,27 @@ def test_stages_are_hydra_applications(done):
 
 
 def test_a_module_beside_a_learner_is_a_dependency(tmp_path):
-    project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
-    (project.folder / "mine.py").write_text(
+    study = Study(tmp_path / "project", learners=["fl"], models=["sig"])
+    (study.folder / "mine.py").write_text(
         "from pitchprior.learners import fl\nimport count\n"
         "def learn(samples, rate, pitch): return fl.learn(samples, rate, pitch, partials=count.N)"
     )
-    with project.params() as params:
+    with study.params() as params:
         params["learners"]["mine"] = {"code": "mine.py"}
-    project.commit()
+    study.commit()
     for partials in (2, 11):
-        (project.folder / "count.py").write_text(f"N = {partials}")
-        project.run("dvc", "repro", "fit@ours-mine")
-        kernel = project.json("artifacts/instruments/ours/mine.json")["kernels"]["60"]
+        (study.folder / "count.py").write_text(f"N = {partials}")
+        study.run("dvc", "repro", "fit@ours-mine")
+        kernel = study.json("artifacts/instruments/ours/mine.json")["kernels"]["60"]
         assert len(kernel["variances"]) == partials
 
 
 def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_path):
-    project = Project(tmp_path / "project", learners=["fl"], models=["sig"])
+    study = Study(tmp_path / "project", learners=["fl"], models=["sig"])
     real = tmp_path / "mirror/real.wav"
     real.parent.mkdir()
     soundfile.write(real, render(DUET, 1.8, RATE, cents=-90), RATE)
-    with project.params() as params:
+    with study.params() as params:
         params["data"] = "guitar"
         params["protocol"] = {
             "slot_s": 0.6,
@@ -256,21 +256,20 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
         guitar = params["recordings"]["guitar"]
         guitar["mixture"]["sha256"] = checksum(real)
         guitar["notes"] = [{"pitch": pitch, "start_s": 0.05, "end_s": 0.55} for pitch in (60, 64)]
-    strict = project.run("python", "stages/download.py", "download.strict=true", fails=True)
+    strict = study.run("python", "stages/download.py", "download.strict=true", fails=True)
     assert "PITCHPRIOR_DATA_MIRROR" in strict
 
-    assert "STAND-IN" in project.run("pitchprior", "reproduce")
-    assert project.json("reports/grid.json")["stand_in"] is True
-    assert "STAND-IN" in (project.folder / "reports/report.html").read_text()
-    (run,) = project.runs()
+    assert "STAND-IN" in study.run("pitchprior", "reproduce")
+    assert study.json("reports/grid.json")["stand_in"] is True
+    assert "STAND-IN" in (study.folder / "reports/report.html").read_text()
+    (run,) = study.runs()
     assert (
         run.info.run_name == "sig-fl (stand-in)" and "published_f_measure" not in run.data.metrics
     )
-    project.commit()
-    (project.folder / ".dvc/config.local").unlink()  # which said that there is no git
-    output = project.run("dvc", "repro", "compare", PITCHPRIOR_DATA_MIRROR=str(real.parent))
-    assert "STAND-IN" not in output and project.json("reports/grid.json")["stand_in"] is False
+    study.commit()
+    (study.folder / ".dvc/config.local").unlink()  # which said that there is no git
+    output = study.run("dvc", "repro", "compare", PITCHPRIOR_DATA_MIRROR=str(real.parent))
+    assert "STAND-IN" not in output and study.json("reports/grid.json")["stand_in"] is False
     assert (
-        "stand_in"
-        in json.loads(project.run("dvc", "metrics", "diff", "--json"))["reports/grid.json"]
+        "stand_in" in json.loads(study.run("dvc", "metrics", "diff", "--json"))["reports/grid.json"]
     )

@@ -20,19 +20,17 @@ def learn(samples, rate, pitch, **options):
 """
 
 
-def add_learner(project, source, **options):
-    (project.folder / "mine.py").write_text(source)
-    with project.params() as params:
+def add_learner(study, source, **options):
+    (study.folder / "mine.py").write_text(source)
+    with study.params() as params:
         params["learners"]["mine"] = {"code": "mine.py", **options}
 
 
-def test_it_may_import_a_neighbour_take_any_keyword_and_hold_a_dataclass(project):
-    (project.folder / "beside_the_learner.py").write_text(
-        "from pitchprior.learners.fl import learn"
-    )
-    add_learner(project, ORDINARY, partials=5)
-    assert project.cell(learner="mine").params["kernel"] == {"partials": 5}
-    assert len(project.json("out/kernels.json")["kernels"]["60"]["variances"]) == 5
+def test_it_may_import_a_neighbour_take_any_keyword_and_hold_a_dataclass(study):
+    (study.folder / "beside_the_learner.py").write_text("from pitchprior.learners.fl import learn")
+    add_learner(study, ORDINARY, partials=5)
+    assert study.cell(learner="mine").params["kernel"] == {"partials": 5}
+    assert len(study.json("out/kernels.json")["kernels"]["60"]["variances"]) == 5
 
 
 @pytest.mark.parametrize(
@@ -44,30 +42,30 @@ def test_it_may_import_a_neighbour_take_any_keyword_and_hold_a_dataclass(project
         ("return 3", "returned int"),
     ],
 )
-def test_a_bug_is_reported_with_its_line(project, line, message):
-    add_learner(project, f"def learn(samples, rate, pitch):\n    {line}")
+def test_a_bug_is_reported_with_its_line(study, line, message):
+    add_learner(study, f"def learn(samples, rate, pitch):\n    {line}")
     with pytest.raises(PitchpriorError, match=message):
-        project.cell(learner="mine")
+        study.cell(learner="mine")
 
 
 @pytest.mark.parametrize("source", ["import absent", "def learn(:", "raise SystemExit", "1 / 0"])
-def test_one_that_cannot_be_imported_stops_only_its_own_runs(project, source):
-    add_learner(project, source)
-    config = load_config(project.folder).checked()
-    assert config.cell().name == "sig-fl" and read_tracking(project.folder)
+def test_one_that_cannot_be_imported_stops_only_its_own_runs(study, source):
+    add_learner(study, source)
+    config = load_config(study.folder).checked()
+    assert config.cell().name == "sig-fl" and read_tracking(study.folder)
     with pytest.raises(PitchpriorError, match=r"mine\.py: cannot be loaded: .*line 1"):
         config.learner("mine")
 
 
-def test_a_file_alone_is_a_learner_or_a_model(project):
-    (project.folder / "own/learners").mkdir()
-    (project.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
-    (project.folder / "own/models/first.py").write_text(
+def test_a_file_alone_is_a_learner_or_a_model(study):
+    (study.folder / "own/learners").mkdir()
+    (study.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
+    (study.folder / "own/models/first.py").write_text(
         "from pitchprior import Note\n"
         "def transcribe(samples, rate, instrument):\n"
         "    return [Note(0.05, 0.55, instrument.pitches[0])]"
     )
-    metrics = project.cell(learner="mine", model="first").metrics
+    metrics = study.cell(learner="mine", model="first").metrics
     assert (metrics["note_precision"], metrics["note_recall"], metrics["precision"]) == (
         100,
         25,

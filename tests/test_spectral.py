@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pitchprior import Instrument, Listener, Note, transcribe
-from pitchprior.calibration.generic.build import Study, build
+from pitchprior.calibration.generic.build import FittedPerformance, build
 from pitchprior.core import spectral_terms, stft
 from pitchprior.core.arrays import product
 from pitchprior.core.notes import pitch_to_hz
@@ -14,9 +14,9 @@ from pitchprior.core.synthesis import pluck, render
 from pitchprior.learners import fl
 from pitchprior.spectral import bands, engine
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.factorise import GainFit
-from pitchprior.spectral.model import model_of
-from pitchprior.spectral.settings import Factorisation
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.nmf import GainFit
+from pitchprior.spectral.settings import NmfSettings
 from support import RATE, melody, note_f
 
 
@@ -44,21 +44,24 @@ def test_stft_is_inverted_exactly(length, size):
 
 @pytest.mark.parametrize("rows", [0, 1, 3, 8, 9])
 def test_a_few_frames_are_fitted_as_they_are_among_many(rows):
-    spectra = model_of(None).templates.spectra[1, 25:70]
+    spectra = spectral_instrument(None).templates.spectra[1, 25:70]
     data = np.random.default_rng(0).random((20, 45), np.float32) ** 8 @ spectra
-    fit = GainFit(spectra, Factorisation(negligible=0))
+    fit = GainFit(spectra, NmfSettings(negligible=0))
     np.testing.assert_allclose(fit(data[:rows]), fit(data)[:rows], atol=1e-4)
     np.testing.assert_allclose(product(data[:rows], spectra.T), data[:rows] @ spectra.T, atol=1e-6)
 
 
 def test_pruned_over_relaxed_updates_match_plain_ones():
-    spectra, random = model_of(None).templates.spectra[1, 25:70], np.random.default_rng(0)
+    spectra, random = (
+        spectral_instrument(None).templates.spectra[1, 25:70],
+        np.random.default_rng(0),
+    )
     data = (3 * (random.random((120, 45)) < 0.05) @ spectra + 1e-5).astype(np.float32)
     plain = np.ones((120, 45))
     for _ in range(300):
         plain *= (data / (plain @ spectra)) @ spectra.T
     for updates, tolerance in ((7, 0.12), (61, 0.02)):
-        error = np.abs(GainFit(spectra, Factorisation(updates))(data) - plain)
+        error = np.abs(GainFit(spectra, NmfSettings(updates))(data) - plain)
         assert error.sum() < tolerance * plain.sum()
 
 
@@ -111,7 +114,7 @@ def test_both_engines_read_the_experiments_kernels(name):
 def test_a_miniature_generic_instrument_is_built(tmp_path):
     pieces = [melody(seed, seconds=25) for seed in range(2)]
     clips = [Clip(render(notes, 25, RATE), notes).normalised() for notes in pieces]
-    build([Study.of(clip) for clip in clips], steps=200, rehearings=1).save(
+    build([FittedPerformance.of(clip) for clip in clips], steps=200, augmented_copies=1).save(
         tmp_path / "generic.json"
     )
     found = transcribe(render(melody(5), 8, RATE), tmp_path / "generic.json", rate=RATE)

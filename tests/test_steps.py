@@ -16,8 +16,8 @@ from pitchprior.experiment.runs.timing import seconds_for, timed
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.writers import write_notes
-from pitchprior.spectral.model import model_of
-from pitchprior.spectral.settings import Adaptation, SpectralSettings
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.settings import AdaptationSettings, SpectralSettings
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.waveform.decision import rule_for
 from pitchprior.waveform.models import Problem
@@ -60,18 +60,17 @@ def test_a_source_far_below_the_loudest_is_a_leak():
 
 def test_adaptation_changes_the_transcription(tmp_path):
     audio = open_audio(play(tmp_path / "a.wav", melody(0)))
-    plain = SpectralSettings(adaptation=Adaptation(enabled=False))
+    plain = SpectralSettings(adaptation=AdaptationSettings(enabled=False))
     adapted, fixed = (
-        transcribe(audio, m, range(128)) for m in (model_of(None), model_of(None, plain))
+        transcribe(audio, m, range(128))
+        for m in (spectral_instrument(None), spectral_instrument(None, plain))
     )
     assert adapted.notes != fixed.notes
 
 
-def test_noise_has_the_ratio_that_is_asked_for(project):
+def test_noise_has_the_ratio_that_is_asked_for(study):
     clean, noisy = (
-        prepare(load_config(project.folder, {"noise.snr_db": ratio}).data())[0]
-        .recordings[0]
-        .samples
+        prepare(load_config(study.folder, {"noise.snr_db": ratio}).data())[0].recordings[0].samples
         for ratio in (None, 20)
     )
     assert (noisy - clean).std() / clean.std() == pytest.approx(0.1, rel=0.02)
@@ -85,23 +84,23 @@ def test_the_papers_pair_is_c_and_e_in_their_slots(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
-def test_the_score_of_the_chords_leaves_out_the_isolated_notes(project):
-    write_notes(project.folder / "own/labels/duet.csv", DUET[:3])  # half of the chord
-    metrics = project.cell().metrics
+def test_the_score_of_the_chords_leaves_out_the_isolated_notes(study):
+    write_notes(study.folder / "own/labels/duet.csv", DUET[:3])  # half of the chord
+    metrics = study.cell().metrics
     assert metrics["chords_precision"] == pytest.approx(50, abs=3) and metrics["precision"] > 70
 
 
-def test_a_set_scores_the_mean_of_its_recordings(project):
-    project.add_set("tiny")
-    write_notes(project.folder / "own/tiny/test/c.csv", [Note(0, 1, 21)])
-    metrics = project.cell(data="tiny", model="spectral", learner="generic").metrics
-    first = project.json("out/recordings.json")["b.wav"]["metrics"]["f_measure"]
+def test_a_set_scores_the_mean_of_its_recordings(study):
+    study.add_set("tiny")
+    write_notes(study.folder / "own/tiny/test/c.csv", [Note(0, 1, 21)])
+    metrics = study.cell(data="tiny", model="spectral", learner="generic").metrics
+    first = study.json("out/recordings.json")["b.wav"]["metrics"]["f_measure"]
     assert first > 80 and metrics["f_measure"] == pytest.approx(first / 2)
 
 
-def test_jobs_share_a_fit_only_under_the_same_data_and_options(project):
+def test_jobs_share_a_fit_only_under_the_same_data_and_options(study):
     def fitted(**changes):
-        return reuse.fitted(load_config(project.folder, changes).cell(), None).instrument
+        return reuse.fitted(load_config(study.folder, changes).cell(), None).instrument
 
     reuse.forget()
     assert fitted() is fitted(model="loo")
@@ -126,7 +125,7 @@ def test_an_interval_spans_two_standard_errors_on_each_side():
     assert np.ptp(interval(draws[0])) == pytest.approx(2 * 1.96 * 50 / 2000**0.5, rel=0.1)
 
 
-def test_the_experiment_heeds_the_pedal_and_the_unit(project, tmp_path):
+def test_the_experiment_heeds_the_pedal_and_the_unit(study, tmp_path):
     notes = [mido.Message("note_on", note=60), mido.Message("note_off", note=60, time=480)]
     pedal = [
         mido.Message("control_change", control=64, value=v, time=480 - 480 * v // 127)
@@ -137,7 +136,7 @@ def test_the_experiment_heeds_the_pedal_and_the_unit(project, tmp_path):
 
     def labels(name, **own):
         changes = {f"own.{k}": v for k, v in {"labels": str(tmp_path / name), **own}.items()}
-        ((note,),) = prepare(load_config(project.folder, changes).data())[1].notes
+        ((note,),) = prepare(load_config(study.folder, changes).data())[1].notes
         return note.end, note.pitch
 
     assert (labels("a.mid"), labels("a.mid", pedal=False)) == ((1, 60), (0.5, 60))

@@ -42,56 +42,56 @@ ConfigStore.instance().store("search", {"_target_": "hydra_plugins.search.Search
 
 
 @pytest.fixture
-def unreliable(project):
-    (project.folder / "unreliable.py").write_text(UNRELIABLE_LEARNER)
-    with project.params() as params:
+def unreliable(study):
+    (study.folder / "unreliable.py").write_text(UNRELIABLE_LEARNER)
+    with study.params() as params:
         params["learners"]["tm"] = {"code": "unreliable.py", "mode": "good"}
         params["learner"] = "tm"
-    return project
+    return study
 
 
 def statuses(runs):
     return {run.info.run_name: run.info.status for run in runs}
 
 
-def test_awkward_paths_pass_through_hydra(project):
+def test_awkward_paths_pass_through_hydra(study):
     name = "it's a,b=c ${x} 音"
-    shutil.copy(project.folder / "own/audio/duet.wav", project.folder / f"{name}.wav")
-    project.job(f"own.audio={name}.wav", f"out_dir={name}")
-    assert project.json(f"{name}/metrics.json")["f_measure"] > 95
-    notes = (project.folder / name / "notes.csv").read_text().splitlines()
+    shutil.copy(study.folder / "own/audio/duet.wav", study.folder / f"{name}.wav")
+    study.job(f"own.audio={name}.wav", f"out_dir={name}")
+    assert study.json(f"{name}/metrics.json")["f_measure"] > 95
+    notes = (study.folder / name / "notes.csv").read_text().splitlines()
     assert notes[0] == "start_time_s,end_time_s,pitch_midi" and len(notes) == 5
 
 
 @pytest.mark.parametrize("launcher", [[], ["hydra/launcher=joblib"]], ids=str)
-def test_a_sweep_refits_and_nests_its_runs(project, launcher):
-    output = project.job("-m", "learners.fl.partials=2,9", "out_dir=out", *launcher)
+def test_a_sweep_refits_and_nests_its_runs(study, launcher):
+    output = study.job("-m", "learners.fl.partials=2,9", "out_dir=out", *launcher)
     for number, partials in enumerate([2, 9]):
-        kernels = project.json(f"out/{number}/kernels.json")["kernels"]
+        kernels = study.json(f"out/{number}/kernels.json")["kernels"]
         assert len(kernels["60"]["variances"]) == partials
     assert "| job | learners.fl.partials | status |" in output
-    *children, parent = runs = project.runs()
+    *children, parent = runs = study.runs()
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}
     assert list(statuses(runs).values()) == ["FINISHED"] * 3
-    assert not (project.folder / "artifacts").exists()
+    assert not (study.folder / "artifacts").exists()
 
 
-def test_a_glob_sweeps_every_learner_with_the_users_own(project):
-    (project.folder / "own/learners").mkdir()
-    (project.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
-    output = project.job("-m", "learner=glob(*,exclude=[ml,calibration])", "out_dir=out")
+def test_a_glob_sweeps_every_learner_with_the_users_own(study):
+    (study.folder / "own/learners").mkdir()
+    (study.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
+    output = study.job("-m", "learner=glob(*,exclude=[ml,calibration])", "out_dir=out")
     assert re.findall(r"job \d of 4: sig-(\w+)", output) == ["fl", "generic", "mine", "tm"]
 
 
-def test_a_sweeper_plugin_gets_each_jobs_score(project):
-    plugin = project.folder / "plugins/hydra_plugins/search.py"
+def test_a_sweeper_plugin_gets_each_jobs_score(study):
+    plugin = study.folder / "plugins/hydra_plugins/search.py"
     plugin.parent.mkdir(parents=True)
     plugin.write_text(SEARCH)
     arguments = ("-m", "hydra/sweeper=search", "learner.partials=int(interval(1,9))", "out_dir=out")
-    output = project.run(
+    output = study.run(
         sys.executable, "stages/run.py", *arguments, PYTHONPATH=str(plugin.parents[1])
     )
-    scores = [project.json(f"out/{job}/metrics.json")["f_measure"] for job in (0, 1)]
+    scores = [study.json(f"out/{job}/metrics.json")["f_measure"] for job in (0, 1)]
     assert f"returned {scores}" in output and "| 1   | 5                | ok" in output
 
 
@@ -115,33 +115,33 @@ def test_a_diverging_job_is_marked_and_loses_no_other(unreliable):
     ],
     ids=["key", "value", "folder", "server"],
 )
-def test_a_bad_sweep_is_refused_before_any_work(project, override, named):
-    (project.folder / "mlflow.db").unlink()
-    assert named in project.job("-m", override, fails=True)
-    assert not list(project.folder.rglob("kernels.json"))
-    assert not (project.folder / "mlflow.db").exists()
+def test_a_bad_sweep_is_refused_before_any_work(study, override, named):
+    (study.folder / "mlflow.db").unlink()
+    assert named in study.job("-m", override, fails=True)
+    assert not list(study.folder.rglob("kernels.json"))
+    assert not (study.folder / "mlflow.db").exists()
 
 
-def test_an_unreachable_server_stops_the_first_stage(project):
+def test_an_unreachable_server_stops_the_first_stage(study):
     dead = f"http://127.0.0.1:{free_port()}"
-    output = project.run("python", "stages/download.py", fails=True, MLFLOW_TRACKING_URI=dead)
+    output = study.run("python", "stages/download.py", fails=True, MLFLOW_TRACKING_URI=dead)
     assert f"{dead}: the MLflow tracking server is unreachable" in output
 
 
-def test_a_read_only_folder_is_reported(project, monkeypatch):
+def test_a_read_only_folder_is_reported(study, monkeypatch):
     def refuse(**_):  # permissions do not bind root
         raise OSError(errno.EROFS, "Read-only file system")
 
     monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
     with pytest.raises(PitchpriorError, match=r"out: cannot write here \(Read-only"):
-        project.cell()
+        study.cell()
 
 
-def test_two_jobs_that_start_at_once_on_a_new_store_both_log(project):
-    (project.folder / "mlflow.db").unlink()
-    jobs = [project.start("python", "stages/run.py", f"model={model}") for model in ("sig", "loo")]
+def test_two_jobs_that_start_at_once_on_a_new_store_both_log(study):
+    (study.folder / "mlflow.db").unlink()
+    jobs = [study.start("python", "stages/run.py", f"model={model}") for model in ("sig", "loo")]
     outputs = [job.communicate()[0] for job in jobs]
-    assert statuses(project.runs()) == {"sig-fl": "FINISHED", "loo-fl": "FINISHED"}, outputs
+    assert statuses(study.runs()) == {"sig-fl": "FINISHED", "loo-fl": "FINISHED"}, outputs
 
 
 def test_a_killed_job_never_looks_finished(unreliable):
@@ -169,13 +169,13 @@ def test_a_server_takes_runs_and_its_death_loses_no_result(unreliable):
     assert (unreliable.folder / "out/sweep.csv").read_text().count(",ok,") == 2
 
 
-def test_the_ui_opens_on_the_runs_and_compares_them(project):
+def test_the_ui_opens_on_the_runs_and_compares_them(study):
     from playwright.sync_api import expect, sync_playwright
 
     browser = shutil.which("chromium") or pytest.skip("chromium is not installed")
     for learner in ("tm", "fl"):
-        project.cell(learner=learner)
-    with project.mlflow_server() as (_, address, link), sync_playwright() as playwright:
+        study.cell(learner=learner)
+    with study.mlflow_server() as (_, address, link), sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
         browser = playwright.chromium.launch(executable_path=browser, args=flags)
         page = browser.new_page(viewport={"width": 1700, "height": 900})
@@ -183,7 +183,7 @@ def test_the_ui_opens_on_the_runs_and_compares_them(project):
         page.goto(link)
         for text in ("sig-tm", "sig-fl", "f_measure", "recipe"):
             expect(page.get_by_text(text, exact=True).first).to_be_visible(timeout=60_000)
-        runs = project.runs()
+        runs = study.runs()
         ids = ",".join(f'"{run.info.run_id}"' for run in runs)
         page.goto(
             f'{address}/#/compare-runs?runs=[{ids}]&experiments=["{runs[0].info.experiment_id}"]'

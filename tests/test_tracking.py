@@ -20,10 +20,10 @@ def tracker(folder, uri=None):
     return Tracker(Tracking(uri=uri, experiment="pitchprior"), folder)
 
 
-def artifacts(project, run):
+def artifacts(study, run):
     from mlflow import MlflowClient
 
-    client = MlflowClient(f"sqlite:///{project.folder}/mlflow.db")
+    client = MlflowClient(f"sqlite:///{study.folder}/mlflow.db")
     return {file.path for file in client.list_artifacts(run.info.run_id)}
 
 
@@ -37,23 +37,23 @@ def test_an_interrupt_while_the_store_is_made_leaves_none(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def rewind(project):
+def rewind(study):
     """As if a migration had changed the tables, and was cut off before it said so."""
-    with closing(sqlite3.connect(project.folder / "mlflow.db")) as connection, connection:
+    with closing(sqlite3.connect(study.folder / "mlflow.db")) as connection, connection:
         connection.execute("UPDATE alembic_version SET version_num = '451aebb31d03'")
         connection.execute("DELETE FROM experiments WHERE name = 'Default'")
 
 
-def test_a_half_made_store_is_set_aside(project):
-    rewind(project)
+def test_a_half_made_store_is_set_aside(study):
+    rewind(study)
     with pytest.warns(PitchpriorWarning, match="its making was cut off"):
-        project.cell()
-    assert len(project.runs()) == 1
+        study.cell()
+    assert len(study.runs()) == 1
 
 
-def test_a_broken_store_that_holds_runs_is_kept(project, tmp_path):
-    project.cell()
-    other = project.copied_to(tmp_path / "other")
+def test_a_broken_store_that_holds_runs_is_kept(study, tmp_path):
+    study.cell()
+    other = study.copied_to(tmp_path / "other")
     rewind(other)
     with pytest.raises(TrackingError, match=r"mlflow\.db"):
         other.cell()
@@ -62,38 +62,38 @@ def test_a_broken_store_that_holds_runs_is_kept(project, tmp_path):
 
 
 @pytest.mark.parametrize("moved", [True, False], ids=["moved", "copied"])
-def test_artifacts_follow_their_folder(project, tmp_path, moved):
-    project.cell()
-    other = project.copied_to(tmp_path / "another place")
+def test_artifacts_follow_their_folder(study, tmp_path, moved):
+    study.cell()
+    other = study.copied_to(tmp_path / "another place")
     if moved:
-        shutil.rmtree(project.folder)
+        shutil.rmtree(study.folder)
     other.cell(model="loo")
     assert [("notes.csv" in artifacts(other, run)) for run in other.runs()] == [True, True]
     assert len(list(other.folder.glob("mlartifacts/*"))) == 2
-    assert len(list(project.folder.glob("mlartifacts/*"))) == (0 if moved else 1)
+    assert len(list(study.folder.glob("mlartifacts/*"))) == (0 if moved else 1)
 
 
-def test_artifacts_that_an_earlier_release_left_in_the_old_place_are_fetched(project, tmp_path):
-    project.cell()
-    other = project.copied_to(tmp_path / "other")
+def test_artifacts_that_an_earlier_release_left_in_the_old_place_are_fetched(study, tmp_path):
+    study.cell()
+    other = study.copied_to(tmp_path / "other")
     shutil.rmtree(other.folder / "mlartifacts")
     tracker(other.folder)
-    shutil.rmtree(project.folder)
+    shutil.rmtree(study.folder)
     assert "notes.csv" in artifacts(other, other.runs()[0])
 
 
-def test_a_job_that_missed_the_store_is_logged_later_and_once(project, cli, monkeypatch):
+def test_a_job_that_missed_the_store_is_logged_later_and_once(study, cli, monkeypatch):
     def down(*_):
         raise TrackingError("the server is down.")
 
     with monkeypatch.context() as patch, pytest.warns(PitchpriorWarning, match="pitchprior track"):
         patch.setattr(Tracker, "log", down)
-        score = project.cell().metrics["f_measure"]
-    command = ("track", project.folder, "--results", project.folder / "out")
+        score = study.cell().metrics["f_measure"]
+    command = ("track", study.folder, "--results", study.folder / "out")
     assert "Logged 1 of the 1" in cli(*command) and "Logged 0 of the 1" in cli(*command)
-    (run,) = project.runs()
+    (run,) = study.runs()
     assert (run.info.status, run.data.metrics["f_measure"]) == ("FINISHED", score)
-    assert "notes.csv" in artifacts(project, run)
+    assert "notes.csv" in artifacts(study, run)
 
 
 class Mlflow(BaseHTTPRequestHandler):

@@ -1,6 +1,6 @@
 # LOO: each pitch in turn, against the sum of the others.
 _target_: pitchprior.experiment.config.specs.WaveformModel
-engine: ${models.loo.engine}
+problems: ${models.loo.engine}
 test: ${models.loo.test}
 waveform: ${waveform}
 decision: ${decision}

@@ -1,6 +1,6 @@
 # SIG: a sigmoid activation for each pitch.
 _target_: pitchprior.experiment.config.specs.WaveformModel
-engine: ${models.sig.engine}
+problems: ${models.sig.engine}
 test: ${models.sig.test}
 waveform: ${waveform}
 decision: ${decision}

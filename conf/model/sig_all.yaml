@@ -1,6 +1,6 @@
 # SIG on all pitches, where the paper tests two.
 _target_: pitchprior.experiment.config.specs.WaveformModel
-engine: ${models.sig_all.engine}
+problems: ${models.sig_all.engine}
 test: ${models.sig_all.test}
 waveform: ${waveform}
 decision: ${decision}

@@ -1,6 +1,6 @@
 # SOF: one softmax over the pitches and silence.
 _target_: pitchprior.experiment.config.specs.WaveformModel
-engine: ${models.sof.engine}
+problems: ${models.sof.engine}
 test: ${models.sof.test}
 waveform: ${waveform}
 decision: ${decision}

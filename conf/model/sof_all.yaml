@@ -1,6 +1,6 @@
 # SOF on all pitches, where the paper tests two.
 _target_: pitchprior.experiment.config.specs.WaveformModel
-engine: ${models.sof_all.engine}
+problems: ${models.sof_all.engine}
 test: ${models.sof_all.test}
 waveform: ${waveform}
 decision: ${decision}

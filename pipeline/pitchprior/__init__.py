@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pitchprior.learners.shared.fundamental import measure_fundamental
     from pitchprior.python_api import calibrate, pitch_contours, score, transcribe
     from pitchprior.transcription.listener import Listener
+    from pitchprior.waveform.models import Problem
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Note",
     "PitchpriorError",
     "PitchpriorWarning",
+    "Problem",
     "calibrate",
     "measure_fundamental",
     "pitch_contours",
@@ -34,7 +36,7 @@ __all__ = [
     "transcribe",
 ]
 _MODULES = (
-    *("core.errors", "core.notes", "core.kernel", "core.instrument"),
+    *("core.errors", "core.notes", "core.kernel", "core.instrument", "waveform.models"),
     *("learners.shared.fundamental", "io.labels", "python_api", "transcription.listener"),
 )
 

@@ -12,7 +12,7 @@ from pitchprior.core.notes import Note, pitch_to_hz
 
 ONSET_TOLERANCE_S = 0.05
 _PITCH_TOLERANCE = 0.5  # semitones
-_GROUP, _MOST_PAIRS = 400, 25_000_000  # notes that are matched in one call, and its limit
+_GROUP, _MAX_PAIRS = 400, 25_000_000  # notes that are matched in one call, and its limit
 
 
 def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
@@ -61,7 +61,7 @@ def match_notes(
     pairs = []
     for group in _groups(both[:, 0], both[:, 2]):
         true, found = group[group < len(reference)], group[group >= len(reference)]
-        if len(true) * len(found) > _MOST_PAIRS:
+        if len(true) * len(found) > _MAX_PAIRS:
             raise PitchpriorError(
                 f"{len(group)} notes from {both[group, 0].min():g} s on are too dense to match. "
                 "Check the unit of their times."
@@ -99,11 +99,11 @@ def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
     pairs, counts = np.unique(
         first.indices * len(second.chords) + second.indices, return_counts=True
     )
-    chords = (
+    true_chords, found_chords = (
         [np.array(side.chords[index], float) for index in indices]
         for side, indices in zip((first, second), np.divmod(pairs, len(second.chords)))
     )
-    groups = {"frame": _multipitch(next(chords), next(chords), counts)}
+    groups = {"frame": _multipitch(true_chords, found_chords, counts)}
     if not isinstance(true, Frames) and not isinstance(found, Frames):
         groups["note"] = note_scores(true, found)
         groups["note_offset"] = note_scores(true, found, offsets=True)

@@ -114,7 +114,7 @@ class Config:
             with suppress(plugins.PluginError):
                 self.learner(name)
         for name, entry in self.params.models.items():
-            choices.engine_file(name, entry.engine, self.root)
+            choices.problems_file(name, entry.engine, self.root)
         with suppress(plugins.PluginError):
             self.separation()
         self.data()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from statistics import median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +21,18 @@ from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.labels import notes_in
 from pitchprior.io.pairing import Item
 from pitchprior.spectral.clip import Clip, shifted
-from pitchprior.spectral.source import without_hum
+from pitchprior.spectral.recording import without_hum
 
 _LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
 _TAKE_RANGE = 0.2  # a named file's sounds below this part of its loudest are not takes
 _OCTAVE_SLACK = 1.2  # semitones
 _NOTICED_CENTS = 25
+
+
+class _NamedNote(NamedTuple):
+    file: str
+    pitch: int  # that its name gives
+    note: SingleNote
 
 
 @dataclass
@@ -35,17 +42,19 @@ class Material:
     tuning_cents: float = 0.0
     doubtful: list[str] = field(default_factory=list)
 
-    def takes(self, most: int) -> dict[int, list[SingleNote]]:
+    def takes(self, max_takes: int) -> dict[int, list[SingleNote]]:
         """The first single notes of each pitch."""
         pitches = dict.fromkeys(pitch for pitch, _ in self.singles)
-        return {p: [note for pitch, note in self.singles if pitch == p][:most] for p in pitches}
+        return {
+            p: [note for pitch, note in self.singles if pitch == p][:max_takes] for p in pitches
+        }
 
 
 def collect(
     items: Sequence[Item], rate: float | None, options: LabelOptions = LabelOptions()
 ) -> Material:
     material = Material()
-    named: list[tuple[str, int, SingleNote]] = []
+    named: list[_NamedNote] = []
     unnamed: list[tuple[Item, list[SingleNote]]] = []
     tunings: list[float] = []  # semitones, from each recording or set of notes
     for item in progress(items, "read"):
@@ -66,7 +75,7 @@ def collect(
         elif item.labels is None or len({round(note.sounding) % 12 for note in loud}) > 2:
             unnamed.append((item, found))  # a scale may be named after its first note
         else:
-            named += [(item.name, item.labels, note) for note in loud]
+            named += [_NamedNote(item.name, item.labels, note) for note in loud]
     if named:
         tunings.append(_add_named(material, named))
     _add_unnamed(material, unnamed, tunings)
@@ -140,8 +149,8 @@ def _add_piece(
     tunings.append(alignment.semitones - octaves)
 
 
-def _add_named(material: Material, named: Sequence[tuple[str, int, SingleNote]]) -> float:
-    offsets = sorted((note.sounding - pitch for _, pitch, note in named), key=abs)
+def _add_named(material: Material, named: Sequence[_NamedNote]) -> float:
+    offsets = sorted((each.note.sounding - each.pitch for each in named), key=abs)
     offset = max(offsets, key=lambda x: sum(abs(x - other) < 0.5 for other in offsets))
     offset = float(np.median([other for other in offsets if abs(offset - other) < 0.5]))
     octaves = _octaves(offset, "the names")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from pitchprior.core.settings import bounded
 
@@ -12,10 +13,11 @@ class TimbreSettings:
     neighbour_semitones: float = bounded(2.0, gt=0)
     rounds: int = bounded(3, gt=0)
     updates: int = bounded(4, gt=0)
+    kernels: Literal["prior", "only", "none"] = "prior"
 
 
 @dataclass(frozen=True)
-class TeachingSettings:
+class FineTuningSettings:
     steps_per_note: float = bounded(0.5, ge=0)
     most_steps: int = bounded(1500, ge=0)
     rate: float = bounded(5e-4, gt=0)
@@ -31,7 +33,7 @@ class CalibrationSettings:
     least_remixes: int = bounded(12, ge=0)
     sampled_clips_per_key: float = bounded(0.5, ge=0)
     timbre: TimbreSettings = TimbreSettings()
-    teaching: TeachingSettings = TeachingSettings()
+    teaching: FineTuningSettings = FineTuningSettings()
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ _JUMP_DB = 10  # over the last 0.2 s, so that a note may start while another sti
 _FAINTEST_DB = 35  # below the loudest note
 _PITCHES = np.arange(18, 111, 0.1)
 _HARMONICS = 24
-_LEAST_SALIENCE = 0.45
+_MIN_SALIENCE = 0.45
 _WAVERING = (0.3, 3)  # semitones between the low and the high parts of a vibrato or a scoop
 _STRAIGHT_S = 1.5  # later parts are not measured
 
@@ -63,7 +63,7 @@ def single_notes(samples: Array) -> list[SingleNote]:
         salience = _salience(sound)
         straight = _straightened(sound, round(_PITCHES[salience.argmax()]))
         salience = salience if straight is sound else _salience(straight)
-        if salience.max() > _LEAST_SALIENCE:
+        if salience.max() > _MIN_SALIENCE:
             notes.append(SingleNote(sound, straight, start, salience))
     return notes
 

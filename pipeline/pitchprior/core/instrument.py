@@ -107,8 +107,9 @@ def _kernel_to_json(kernel: Kernel) -> dict[str, Any]:
 def _kernel_from_json(entry: dict[str, Any]) -> Kernel:
     if len(entry["frequencies_hz"]) > MAX_PARTIALS:
         raise ValueError(f"a kernel has more than {MAX_PARTIALS} partials")
-    columns = (entry[key] for key in ("frequencies_hz", "variances", "decays_per_s"))
-    return Kernel(next(columns), next(columns), next(columns), entry["order"])
+    return Kernel(
+        entry["frequencies_hz"], entry["variances"], entry["decays_per_s"], entry["order"]
+    )
 
 
 def _readable(value: Any, indent: str = "") -> str:

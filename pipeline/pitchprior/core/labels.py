@@ -10,7 +10,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import FRAME_S, Note, first_frame
 
 Chord = tuple[float, ...]  # MIDI numbers
-_MOST_AT_ONCE = 256
+_MAX_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,9 @@ class Frames:
         for note, (first, stop) in zip(notes, np.searchsorted(changes, edges).tolist()):
             for pitches in sounding[first:stop]:
                 pitches.add(note.pitch)
-            if first < stop and len(sounding[first]) > _MOST_AT_ONCE:
+            if first < stop and len(sounding[first]) > _MAX_AT_ONCE:
                 raise PitchpriorError(
-                    f"over {_MOST_AT_ONCE} pitches sound at {note.start:g} s. Check the ends."
+                    f"over {_MAX_AT_ONCE} pitches sound at {note.start:g} s. Check the ends."
                 )
         indices = np.searchsorted(changes, np.arange(len(times)), "right") - 1
         return cls(times, indices, [tuple(sorted(pitches)) for pitches in sounding])

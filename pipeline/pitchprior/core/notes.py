@@ -35,7 +35,7 @@ class Event:
     velocity: int
 
 
-class Take:
+class NoteRecorder:
     """The notes that events make."""
 
     def __init__(self) -> None:

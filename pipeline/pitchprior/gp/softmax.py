@@ -69,17 +69,17 @@ def _gradient(
     """A node adds weight · (linear / T + quadratic / 2 T²) to what is differentiated."""
     sources, length, result = nodes.shape[1], powers.shape[2], np.zeros(powers.shape)
     for k in range(len(nodes)):
-        slopes, sums = np.zeros((sources, length)), np.zeros((5, length))
+        derivatives, sums = np.zeros((sources, length)), np.zeros((5, length))
         linear, quadratic, once, twice, of_total = sums[0], sums[1], sums[2], sums[3], sums[4]
         for m in range(sources):
-            own, slope, upstream = powers[1 + m, nodes[k, m]], slopes[m], of_first[m]
+            own, derivative, upstream = powers[1 + m, nodes[k, m]], derivatives[m], of_first[m]
             for n in range(sources):
                 other, pair = powers[1 + n, nodes[k, n]], symmetric[m, n]
                 for i in range(length):
-                    slope[i] += pair[i] * other[i]
+                    derivative[i] += pair[i] * other[i]
             for i in range(length):
                 linear[i] += upstream[i] * own[i]
-                quadratic[i] += slope[i] * own[i]
+                quadratic[i] += derivative[i] * own[i]
         total = _sum_of_sources(powers, nodes[k])
         for s in range(powers.shape[1]):
             weight, silent, of_silent = weights[k, s], powers[0, s], result[0, s]
@@ -92,9 +92,9 @@ def _gradient(
                 of_silent[i] -= change
                 of_total[i] -= change
         for m in range(sources):
-            of_own, slope, upstream = result[1 + m, nodes[k, m]], slopes[m], of_first[m]
+            of_own, derivative, upstream = result[1 + m, nodes[k, m]], derivatives[m], of_first[m]
             for i in range(length):
-                of_own[i] += upstream[i] * once[i] + slope[i] * twice[i] + of_total[i]
+                of_own[i] += upstream[i] * once[i] + derivative[i] * twice[i] + of_total[i]
     return result
 
 

@@ -44,7 +44,7 @@ class ActivationPrior:
 
 
 @dataclass(frozen=True)
-class WindowModel:
+class WindowSettings:
     """All of a window's model but its samples and the kernels of its components."""
 
     grid: InducingGrid
@@ -70,29 +70,31 @@ class WindowBound:
     they are trained, each g's variance and length-scale follow, before GPflow's softplus.
     """
 
-    def __init__(self, model: WindowModel) -> None:
-        self._model, points = model, model.points
+    def __init__(self, window: WindowSettings) -> None:
+        self._window, points = window, window.points
         rule = (
-            {"joint_points": points or _JOINT_POINTS} if model.joint else {"product_points": points}
+            {"joint_points": points or _JOINT_POINTS}
+            if window.joint
+            else {"product_points": points}
         )
-        self.likelihood = LIKELIHOODS[model.link](model.sources, model.noise_variance, **rule)
+        self.likelihood = LIKELIHOODS[window.link](window.sources, window.noise_variance, **rule)
         gpflow.set_trainable(self.likelihood, False)
-        self._gates = self.likelihood.latent_dim - model.sources
-        self._identity = tfp_math.fill_triangular_inverse(np.eye(len(model.grid.points))).numpy()
+        self._gates = self.likelihood.latent_dim - window.sources
+        self._identity = tfp_math.fill_triangular_inverse(np.eye(len(window.grid.points))).numpy()
         self._traced = tf.function(self._evaluate, autograph=False)
         self._executor = "SINGLE_THREADED_EXECUTOR"  # has the least overhead for each operation
 
     def start(self, component_mean: Array | float = 0.0) -> Array:
         """GPflow's start: a mean of zero, or `component_mean` for each w, and the identity."""
-        size, prior = len(self._model.grid.points), self._model.activation
-        means = [component_mean] * self._model.sources + [0.0] * self._gates
+        size, prior = len(self._window.grid.points), self._window.activation
+        means = [component_mean] * self._window.sources + [0.0] * self._gates
         parts = [np.append(np.zeros(size) + mean, self._identity) for mean in means]
         values = np.array([prior.variance, prior.lengthscale_s] * self._gates * prior.trained)
         return np.concatenate([*parts, values + np.log(-np.expm1(-values))])
 
     def unpack(self, vector: tf.Tensor) -> tuple[list[Variational], list[MarkovPrior]]:
         """q of every latent, and the Matérn-1/2 prior of every g."""
-        size, prior = len(self._model.grid.points), self._model.activation
+        size, prior = len(self._window.grid.points), self._window.activation
         sizes = [size, len(self._identity)] * self.likelihood.latent_dim
         *parts, raw = tf.split(vector, [*sizes, -1])
         posteriors = [
@@ -120,7 +122,7 @@ class WindowBound:
     def _evaluate(
         self, vector: tf.Tensor, samples: tf.Tensor, prior_ids: tf.Tensor
     ) -> tuple[tf.Tensor, ...]:
-        grid = self._model.grid
+        grid = self._window.grid
         with tf.GradientTape() as tape:
             tape.watch(vector)
             posteriors, markov = self.unpack(vector)
@@ -128,7 +130,7 @@ class WindowBound:
                 fixed_marginals(*each, grid) for each in zip(posteriors, tf.unstack(prior_ids))
             ]
             latents += [
-                prior.marginals(q, grid, self._model.whiten)
+                prior.marginals(q, grid, self._window.whiten)
                 for q, prior in zip(posteriors[len(latents) :], markov)
             ]
             means, variances, divergences = map(list, zip(*latents))
@@ -139,9 +141,10 @@ class WindowBound:
 
     def priors(self, kernels: Sequence[Kernel]) -> list[FixedPrior]:
         """Of each w, and of each g unless it is Markov."""
-        smooth = [self._model.activation] * self._gates * (self._model.activation.order != 0.5)
+        smooth = [self._window.activation] * self._gates * (self._window.activation.order != 0.5)
         return [
-            _fixed_prior(each, self._model.grid, self._model.whiten) for each in [*kernels, *smooth]
+            _fixed_prior(each, self._window.grid, self._window.whiten)
+            for each in [*kernels, *smooth]
         ]
 
 
@@ -160,7 +163,7 @@ def _fixed_prior(kernel: Kernel | ActivationPrior, grid: InducingGrid, whiten: b
 def fit_window(
     samples: Array,
     kernels: Sequence[Kernel],
-    model: WindowModel,
+    window: WindowSettings,
     iterations: int,
     *,
     start_at_samples: bool = False,
@@ -171,9 +174,9 @@ def fit_window(
     cannot be computed raises an ArithmeticError or a ValueError.
     """
     with _building:
-        bound = _window_bound(model)
+        bound = _window_bound(window)
         priors = bound.priors(kernels)
-    start = bound.start(samples[model.grid.points] if start_at_samples else 0.0)
+    start = bound.start(samples[window.grid.points] if start_at_samples else 0.0)
     bounds: list[float] = []
 
     def loss(vector: Array) -> tuple[float, Array]:

@@ -31,7 +31,7 @@ SUFFIXES = {
 }
 _COMPANIONS = {".jpeg", ".jpg", ".json", ".md", ".pdf", ".png", ".sfz", *labels.SUFFIXES}
 _SILENT = 1e-4  # the peak of a sound track that holds nothing
-_MOST_PARTS = 10_000
+_MAX_PARTS = 10_000
 _ARRAY = "the audio array"
 _ARRAY_BLOCK = 1 << 18
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
@@ -50,9 +50,9 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
     require_file(path)
     with mapped(path) as content:
         parts = ogg_parts(content) or mpeg_parts(content) or [Part([range(len(content))])]
-    audio, whole = Audio(str(path), limits.MIN_RATE_HZ), len(parts) <= _MOST_PARTS
+    audio, whole = Audio(str(path), limits.MIN_RATE_HZ), len(parts) <= _MAX_PARTS
     with tempfile.TemporaryDirectory() as folder:
-        for part in parts[:_MOST_PARTS]:
+        for part in parts[:_MAX_PARTS]:
             try:
                 whole &= _add_part(audio, path, part, Path(folder))
             except UnreadableError:

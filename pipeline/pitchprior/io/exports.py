@@ -1,12 +1,20 @@
 """A transcription in the formats of other tools, by the name of its `--format`."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from pitchprior.core.files import write_text
 from pitchprior.core.labels import Frames, frame_times
 from pitchprior.core.notes import Note, pitch_to_hz
+
+
+class Export(NamedTuple):
+    """A format of `--format`."""
+
+    suffix: str
+    write: Callable[[Path, Sequence[Note], float], None]  # takes the recording's length in seconds
 
 
 def _write_jams(path: Path, notes: Sequence[Note], duration: float) -> None:
@@ -37,8 +45,8 @@ def _write_frames(path: Path, notes: Sequence[Note], duration: float) -> None:
     write_text(path, "".join(f"{t:.2f}{chords[i]}\n" for t, i in zip(frames.times, frames.indices)))
 
 
-EXPORTS = {  # the file's ending, and its writer
-    "jams": (".jams", _write_jams),
-    "notes": (".notes.txt", _write_notes),
-    "frames": (".frames.txt", _write_frames),
+EXPORTS = {
+    "jams": Export(".jams", _write_jams),
+    "notes": Export(".notes.txt", _write_notes),
+    "frames": Export(".frames.txt", _write_frames),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import mido
 import numpy as np
@@ -17,7 +18,13 @@ _BEND_RANGE = ((101, 0), (100, 0), (6, _BEND_SEMITONES), (38, 0), (101, 127), (1
 _STEPS_PER_CENT = 8192 / (100 * _BEND_SEMITONES)
 _END, _BEND, _START = range(3)  # their order within a tick
 
-Event = tuple[int, int, int, int, int]  # tick, kind, channel, velocity or bend, pitch
+
+class _TrackEvent(NamedTuple):
+    tick: int
+    kind: int  # _END, _BEND or _START
+    channel: int
+    value: int  # a velocity or a bend
+    pitch: int
 
 
 def write_midi(
@@ -35,9 +42,11 @@ def write_midi(
         mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)
 
 
-def _messages(events: list[Event], tempo: int, program: int, bent: bool) -> Iterator[mido.Message]:
+def _messages(
+    events: list[_TrackEvent], tempo: int, program: int, bent: bool
+) -> Iterator[mido.Message]:
     yield mido.MetaMessage("set_tempo", tempo=tempo)
-    for channel in sorted({0, *(event[2] for event in events)}):
+    for channel in sorted({0, *(event.channel for event in events)}):
         yield mido.Message("program_change", channel=channel, program=program)
         for control, value in _BEND_RANGE if bent else ():
             yield mido.Message("control_change", channel=channel, control=control, value=value)
@@ -51,7 +60,7 @@ def _messages(events: list[Event], tempo: int, program: int, bent: bool) -> Iter
 
 def _events(
     notes: Sequence[Note], contours: Sequence[Contour] | None, ticks_per_s: float
-) -> Iterator[Event]:
+) -> Iterator[_TrackEvent]:
     """A bend moves a whole channel, so each bent note has one to itself while it sounds."""
     free_from = dict.fromkeys(_BENT_CHANNELS, 0)
     for start, end, index in _spans(notes, ticks_per_s):
@@ -64,9 +73,9 @@ def _events(
             cents = np.round(100 * (contour.pitches - note.pitch))
             bends = np.clip(np.round(cents * _STEPS_PER_CENT), -8192, 8191)
             for each in np.flatnonzero((np.diff(bends, prepend=np.inf) != 0) & (ticks < end)):
-                yield int(ticks[each]), _BEND, channel, int(bends[each]), 0
-        yield start, _START, channel, note.velocity or _DEFAULT_VELOCITY, note.pitch
-        yield end, _END, channel, 0, note.pitch
+                yield _TrackEvent(int(ticks[each]), _BEND, channel, int(bends[each]), 0)
+        yield _TrackEvent(start, _START, channel, note.velocity or _DEFAULT_VELOCITY, note.pitch)
+        yield _TrackEvent(end, _END, channel, 0, note.pitch)
 
 
 def _spans(notes: Sequence[Note], ticks_per_s: float) -> list[tuple[int, int, int]]:

@@ -15,15 +15,15 @@ from pitchprior.io.audio import AudioSource
 from pitchprior.io.inputs import require_file
 from pitchprior.io.names import pitches_in_stem
 
-Labels = int | list[Note] | str | PathLike[str] | None
-Input = AudioSource | tuple[AudioSource, Labels]
+GivenLabels = int | list[Note] | str | PathLike[str] | None
+Input = AudioSource | tuple[AudioSource, GivenLabels]
 
 
 @dataclass(frozen=True, eq=False)
 class Item:
     name: str
     audio: AudioSource | Audio
-    labels: Labels  # a pitch, notes, a label file, or None for a take of single notes
+    labels: GivenLabels  # a pitch, notes, a label file, or None for a take of single notes
     from_folder: bool = False  # so it may be a stray file
 
 

@@ -11,7 +11,7 @@ from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 from pitchprior.waveform.posterior import Posterior
 
 _ENVELOPE_POINTS, _SHOWN_S = 1000, 14
-_CONFIDENCE_EDGES, _LEAST_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
+_CONFIDENCE_EDGES, _MIN_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
 def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequence[Note]) -> Figure:
@@ -80,7 +80,7 @@ def reliability_figure(outcomes: Mapping[str, Sequence[tuple[float, bool]]]) -> 
         values = np.array(pairs).reshape(-1, 2)
         bins = np.digitize(values[:, 0], _CONFIDENCE_EDGES)
         groups = [values[bins == each] for each in np.unique(bins)]
-        points = [group.mean(axis=0) for group in groups if len(group) >= _LEAST_NOTES]
+        points = [group.mean(axis=0) for group in groups if len(group) >= _MIN_NOTES]
         axes[0, 0].plot(*zip(*points), label=name, **line_style(index))
     axes[0, 0].set(xlabel="Confidence", ylabel="Part of the notes that are right")
     axes[0, 0].legend(frameon=False)

@@ -8,7 +8,7 @@ from pitchprior.core.notes import pitch_name
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.plots.style import COLOURS, GREY, panels
 from pitchprior.spectral.bands import BAND_HZ
-from pitchprior.spectral.model import model_of
+from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.templates import ATTACK, kernel_spectra
 
 _COLUMNS, _RANGE_DB, _SHOWN_HARMONICS = 4, 55, 14
@@ -16,20 +16,23 @@ _COLUMNS, _RANGE_DB, _SHOWN_HARMONICS = 4, 55, 14
 
 def fits_figure(instrument: Instrument) -> Figure:
     """A panel for each heard key: its kernel's spectrum over the measured one."""
-    model = model_of(instrument)
-    rows = -(-len(model.heard) // _COLUMNS)
+    spectral = spectral_instrument(instrument)
+    rows = -(-len(spectral.heard) // _COLUMNS)
     figure, axes = panels(rows, _COLUMNS, 0.9 + 1.4 * rows, sharey=True)
     figure.set_figwidth(13)
-    for each, pitch in zip(axes.flat, model.heard):
+    for each, pitch in zip(axes.flat, spectral.heard):
         kernel, row = instrument.kernels[pitch], pitch - KEYS[0]
-        measured, fitted = model.templates.spectra[ATTACK, row], kernel_spectra([kernel])[ATTACK, 0]
-        shown = _SHOWN_HARMONICS * model.templates.partial_hz[row, 0] > BAND_HZ
+        measured, fitted = (
+            spectral.templates.spectra[ATTACK, row],
+            kernel_spectra([kernel])[ATTACK, 0],
+        )
+        shown = _SHOWN_HARMONICS * spectral.templates.partial_hz[row, 0] > BAND_HZ
         levels = [decibels((x[shown] / x.max()) ** 2) for x in (measured, fitted)]
         each.fill_between(BAND_HZ[shown], -_RANGE_DB, levels[0], color=GREY, label="Measured")
         each.plot(BAND_HZ[shown], levels[1], color=COLOURS[0], linewidth=0.7, label="Kernel")
         each.set_ylim(-_RANGE_DB, 3)
         each.set_title(f"{pitch_name(pitch)} ({pitch})", loc="left", fontsize=10)
-    for unused in axes.flat[len(model.heard) :]:
+    for unused in axes.flat[len(spectral.heard) :]:
         unused.set_visible(False)
     figure.supxlabel("Frequency (Hz)")
     figure.supylabel("Level (dB)")

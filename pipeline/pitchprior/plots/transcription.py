@@ -13,7 +13,7 @@ from pitchprior.plots.style import COLOURS, panels
 from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, spectrogram
 
 _COLUMNS, _RANGE_DB = 6000, 55
-_ROW_S, _MOST_ROWS = 40, 8
+_ROW_S, _MAX_ROWS = 40, 8
 _BLOCK = 1000 * HOP
 _STEP = 0.2  # semitones
 
@@ -34,7 +34,7 @@ def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Fig
     level = decibels((np.vstack(blocks) / (audio.peak or 1)).T ** 2)
     top = level.max(initial=-60)
 
-    rows = min(int(np.ceil(audio.duration / _ROW_S)), _MOST_ROWS)
+    rows = min(int(np.ceil(audio.duration / _ROW_S)), _MAX_ROWS)
     figure, axes = panels(rows, 1, 0.8 + 3 * rows)
     figure.set_figwidth(14)
     corners = [

@@ -1,4 +1,14 @@
-"""From the decision's judgements to notes."""
+"""How frames become notes: the last step of the spectral engine.
+
+1. `onsets.find_onsets` gives each key's onsets, each with a probability. Those above a threshold
+   start a note.
+2. `sounding_logits` gives, at every second frame, the log odds that each key sounds, and that it
+   stops there.
+3. `offsets.note_spans` makes of those a posterior over each note's end, and takes its median.
+4. `decode` adds the velocity and the confidence.
+
+`decode_excerpt` is all four in a row. `engine.find_notes` does the same in chunks.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -6,55 +16,75 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.confidence import packaged_weights
 from pitchprior.core.notes import Note, velocity_of
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
-from pitchprior.spectral.evidence import Evidence
-from pitchprior.spectral.model import Decision, Model
-from pitchprior.spectral.onsets import WEAKEST, find_onsets
-from pitchprior.spectral.sounding import STRIDE, sounding_places
-from pitchprior.spectral.spans import note_spans
+from pitchprior.spectral.feature_maps import FeatureMaps
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.network import Network
+from pitchprior.spectral.offsets import note_spans
+from pitchprior.spectral.onsets import MIN_PROBABILITY, find_onsets
+from pitchprior.spectral.sounding import STRIDE, sounding_features
 
-_PLATT_SLOPE, _PLATT_OFFSET = 0.52, -0.65  # fitted on held-out calibration pieces
-_SILENT_ODDS = (-8.0, 0.0)  # where the sounding network is not asked
+_SILENT_LOGITS = (-8.0, 0.0)  # where the sounding network is not asked
 
 
-def sounding_odds(evidence: Evidence, decision: Decision, onsets: Array, frames: range) -> Array:
-    """[keys, steps, 2] over `frames`, given the onsets that are accepted."""
-    odds = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
-    odds[:] = _SILENT_ODDS
-    times, rows, features = sounding_places(evidence, onsets, frames)
-    odds[rows, (times - frames.start) // STRIDE] = decision.sounding(features)
-    return odds
+def decode_excerpt(
+    maps: FeatureMaps, instrument: SpectralInstrument, threshold: float
+) -> list[Note]:
+    """The notes whose onset is more probable than `threshold`, timed from the maps' first frame."""
+    networks = instrument.networks
+    onsets = find_onsets(maps, networks.screen, networks.review, MIN_PROBABILITY)
+    accepted = onsets[onsets["probability"] > threshold]
+    logits = sounding_logits(maps, networks.sounding, accepted, range(maps.frames))
+    return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S, KEYS)
+
+
+def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: range) -> Array:
+    """The log odds of sounding and of stopping, [keys, len(frames) / STRIDE, 2].
+
+    `onsets` are the accepted ones, as ONSET records.
+    """
+    logits = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
+    logits[:] = _SILENT_LOGITS
+    places = sounding_features(maps, onsets, frames)
+    logits[places.rows, (places.frames - frames.start) // STRIDE] = network(places.features)
+    return logits
 
 
 def decode(
     onsets: Array,
-    odds: Array,
+    logits: Array,
     threshold: float,
-    model: Model,
+    instrument: SpectralInstrument,
     seconds: Callable[[float], float],
     pitches: Iterable[int],
 ) -> list[Note]:
+    """Notes, by pitch and then by time.
+
+    Args:
+        onsets: ONSET records, with the weak ones, at which a clearly sounding key may still start.
+        logits: from `sounding_logits`, from frame 0 on.
+        threshold: the probability above which an onset starts a note.
+        instrument: gives the settings, and each key's loudness.
+        seconds: turns a fractional frame into a time.
+        pitches: those to decode.
+    """
     notes = []
     for pitch in pitches:
         row = pitch - KEYS[0]
         own = onsets[onsets["row"] == row]
-        for span in note_spans(own, threshold, odds[row], model.settings.ends) if len(own) else ():
-            velocity = velocity_of(span.amplitude * model.templates.loudness[row])
+        if not len(own):
+            continue
+        for span in note_spans(own, threshold, logits[row], instrument.settings.ends):
+            velocity = velocity_of(span.amplitude * instrument.templates.loudness[row])
             times = seconds(span.start), seconds(span.end)
             notes.append(Note(*times, int(pitch), velocity, _confidence(span.on_time)))
     return notes
 
 
 def _confidence(on_time: float) -> float:
-    """The chance that the note is right to within 50 ms, which the review overrates."""
-    return 0.5 + 0.5 * math.tanh((_PLATT_OFFSET + _PLATT_SLOPE * on_time) / 2)
-
-
-def decode_excerpt(evidence: Evidence, model: Model, threshold: float) -> list[Note]:
-    """The notes of one stretch of evidence, timed from its first frame."""
-    onsets = find_onsets(evidence, model.decision.screen, model.decision.review, WEAKEST)
-    accepted = onsets[onsets["probability"] > threshold]
-    odds = sounding_odds(evidence, model.decision, accepted, range(evidence.frames))
-    return decode(onsets, odds, threshold, model, lambda frame: frame * HOP_S, KEYS)
+    """The probability that the note is right to within 50 ms, from the review's log odds of that."""
+    platt = packaged_weights().platt
+    return 0.5 + 0.5 * math.tanh((platt.bias + platt.review * on_time) / 2)

@@ -8,54 +8,58 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.notes import Note
 from pitchprior.core.threads import parallel_map
-from pitchprior.spectral.decode import decode, sounding_odds
-from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.decode import decode, sounding_logits
+from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.features import CONTEXT
-from pitchprior.spectral.model import Model
-from pitchprior.spectral.onsets import ONSET, WEAKEST, find_onsets, without_doubles
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.onsets import MIN_PROBABILITY, ONSET, find_onsets, suppress_duplicates
+from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.sounding import recent
-from pitchprior.spectral.source import Source
 
 CHUNK_FRAMES = 1056  # with its context, a whole number of the factorisation's blocks
 _SHORTEST_S = 0.01
 
 
 def find_notes(
-    source: Source,
-    model: Model,
+    recording: NormalisedRecording,
+    instrument: SpectralInstrument,
     threshold: float,
     label: str | None = None,
 ) -> list[Note]:
     """The notes whose onset is more probable than `threshold`."""
 
-    def analyse(first: int) -> tuple[Evidence, Array]:
-        stop = min(first + CHUNK_FRAMES, source.frames)
-        spectrogram = source.spectrogram(first - CONTEXT, stop + CONTEXT)
-        evidence = Evidence(
-            spectrogram, model.templates, source.bands, model.settings.factorisation
+    def analyse(first: int) -> tuple[FeatureMaps, Array]:
+        stop = min(first + CHUNK_FRAMES, recording.frames)
+        spectrogram = recording.spectrogram(first - CONTEXT, stop + CONTEXT)
+        maps = FeatureMaps(
+            spectrogram, instrument.templates, recording.bands, instrument.settings.factorisation
         )
-        networks = model.decision.screen, model.decision.review
-        return evidence, find_onsets(evidence, *networks, min(WEAKEST, threshold))
+        networks = instrument.networks.screen, instrument.networks.review
+        return maps, find_onsets(maps, *networks, min(MIN_PROBABILITY, threshold))
 
-    firsts = range(0, source.frames, CHUNK_FRAMES)
-    found, odds = [], []
+    firsts = range(0, recording.frames, CHUNK_FRAMES)
+    found, logits = [], []
     earlier: Array = np.zeros(0, ONSET)
-    for (evidence, onsets), first in zip(
+    for (maps, onsets), first in zip(
         progress(parallel_map(analyse, firsts), label, len(firsts)), firsts
     ):
         # Times are the chunk's own. Onsets just before it come again, lest one fall between two.
-        own = range(CONTEXT, evidence.frames - CONTEXT)
+        own = range(CONTEXT, maps.frames - CONTEXT)
         onsets = onsets[onsets["frame"] > own.start - 1]
-        accepted = without_doubles(
+        accepted = suppress_duplicates(
             np.concatenate([earlier, onsets[onsets["probability"] > threshold]])
         )
-        odds.append(sounding_odds(evidence, model.decision, accepted, own))
+        logits.append(sounding_logits(maps, instrument.networks.sounding, accepted, own))
         earlier = recent(accepted[accepted["frame"] < own.stop], own.stop)
         earlier["frame"] -= len(own)
         found.append(onsets[onsets["frame"] < own.stop])
         found[-1]["frame"] += first - CONTEXT
 
-    onsets = without_doubles(np.concatenate(found))
-    notes = decode(onsets, np.hstack(odds), threshold, model, source.seconds, model.reported)
-    inside = (replace(n, start=max(n.start, 0.0), end=min(n.end, source.duration)) for n in notes)
+    onsets = suppress_duplicates(np.concatenate(found))
+    notes = decode(
+        onsets, np.hstack(logits), threshold, instrument, recording.seconds, instrument.reported
+    )
+    inside = (
+        replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes
+    )
     return sorted(note for note in inside if note.end - note.start >= _SHORTEST_S)

@@ -10,17 +10,17 @@ import numpy as np
 from pitchprior.core.audio import RATE
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import SHORT, nearest_band
-from pitchprior.spectral.layout import MARGIN, Layout
+from pitchprior.spectral.map_layout import MARGIN, MapLayout
 from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
-LAYOUT = Layout(
+LAYOUT = MapLayout(
     total=(len(KEYS), MARGIN),
     attack=(len(KEYS), 0),
     rise=(len(KEYS), MARGIN),
     long=(BANDS, 0),
-    model=(BANDS, 0),
+    reconstruction=(BANDS, 0),
     short=(SHORT // 2 + 1, 0),
     overall=(8, 0),
     survival=(6, 0),
@@ -31,17 +31,39 @@ LAYOUT = Layout(
 )
 _taps = LAYOUT.taps
 
-OWN = np.arange(len(KEYS))[:, None]
+OWN_KEY = np.arange(len(KEYS))[:, None]
 _PARTIALS = 10
 _OWN_TIMES = (-14, -9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14)
-RIVALS = (-36, -31, -28, -24, -19, -12, -7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7, 12, 19, 24)
+CONFUSABLE_INTERVALS = (
+    -36,
+    -31,
+    -28,
+    -24,
+    -19,
+    -12,
+    -7,
+    -5,
+    -4,
+    -3,
+    -2,
+    -1,
+    1,
+    2,
+    3,
+    4,
+    5,
+    7,
+    12,
+    19,
+    24,
+)
 _HOLD_TIMES = (-40, -24, -16, -10, -6, -4, -2, 0, 2, 4, 6, 10, 16, 24, 40)
-_HOLD_RIVALS = (-24, -19, -12, -2, -1, 1, 2, 12, 19)
+_HOLD_INTERVALS = (-24, -19, -12, -2, -1, 1, 2, 12, 19)
 _CONTOUR_TIMES = (-20, -16, -13, -10, -8, -6, -4, -2, 0, 2, 4, 6, 8, 10, 12, 15, 18, 22, 27)
 _CONTOUR_STEPS = (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6)
 
 
-class Partials:
+class PartialLocations:
     """Where each key shows in the spectra, and facts about its template. A row is a key."""
 
     def __init__(self, templates: Templates) -> None:
@@ -51,30 +73,30 @@ class Partials:
         bins = np.minimum(np.round(hz[:, :6] * SHORT / RATE), SHORT // 2).astype(np.intp)
         self.bins, self.gaps = bins, (bins[:, :3] + bins[:, 1:4]) // 2
         heights = np.take_along_axis(templates.spectra[SUSTAIN], bands[:, :_PARTIALS], axis=1)
-        self.facts = np.hstack([np.log(100 * heights + 0.1), np.log2(hz[:, :1] / 300)])
-        self.facts = self.facts.astype(np.float32)
+        self.template_features = np.hstack([np.log(100 * heights + 0.1), np.log2(hz[:, :1] / 300)])
+        self.template_features = self.template_features.astype(np.float32)
         self.key_bins = np.zeros((SHORT // 2 + 1, len(KEYS)), np.float32)  # a mean over partials
         # The salience of a key is read where the instrument has it, unless that is near A440.
         tuning = 69 + 12 * np.log2(hz[:, 0] / 440) - KEYS
         steps = np.round(STEPS * np.clip(tuning, -2, 2)).astype(int) * (np.abs(tuning) > 0.4)
         self.key_columns = KEY_COLUMNS + steps
         shares = np.sqrt(heights[:, :6])
-        np.add.at(self.key_bins, (bins, OWN), shares / shares.sum(axis=1, keepdims=True))
+        np.add.at(self.key_bins, (bins, OWN_KEY), shares / shares.sum(axis=1, keepdims=True))
 
 
-class Features(Partials):
+class FeatureTaps(PartialLocations):
     """For each key, where in the evidence its features lie."""
 
     def __init__(self, templates: Templates) -> None:
         super().__init__(templates)
-        own, fine = OWN, self.key_columns[:, None]
+        own, fine = OWN_KEY, self.key_columns[:, None]
         bands, bins, gaps = self.bands, self.bins, self.gaps
         onset = [
-            *(_taps(table, _OWN_TIMES, own) for table in ("total", "attack", "rise")),
-            _taps("total", (-4, 2, 7), own + RIVALS),
-            _taps("rise", (0,), own + RIVALS),
+            *(_taps(channel, _OWN_TIMES, own) for channel in ("total", "attack", "rise")),
+            _taps("total", (-4, 2, 7), own + CONFUSABLE_INTERVALS),
+            _taps("rise", (0,), own + CONFUSABLE_INTERVALS),
             _taps("long", (-6, -3, -1, 1, 3, 8), bands),
-            _taps("model", (3,), bands),
+            _taps("reconstruction", (3,), bands),
             _taps("short", (-2, -1, 0, 1, 2), bins),
             _taps("overall", (-3, -2, -1, 0, 1, 2, 3), range(4, 7)),
             _taps("overall", (-4, 3), range(4)),
@@ -82,7 +104,7 @@ class Features(Partials):
         review = [
             _taps("salience", _CONTOUR_TIMES, fine + _CONTOUR_STEPS),
             _taps("lines", (-6, -3, 2, 5, 10), fine + np.array([-3, -1, 0, 1, 3])),
-            _taps("key_salience", (-4, 3, 8), own + RIVALS),
+            _taps("key_salience", (-4, 3, 8), own + CONFUSABLE_INTERVALS),
             _taps("overall", (-10, -6, -3, 0, 3, 6, 10), range(7, 8)),
             _taps("total", (-40, -30, -20, -12, 20, 30), own),
             _taps("total", (-14, -9, -6, -2, 0, 4, 10, 14), own + np.array([-1, 1])),
@@ -91,12 +113,12 @@ class Features(Partials):
             _taps("short", range(-3, 4), gaps),
             _taps("overall", (-9, -8, -7, -6, -5, -4, 4, 5, 6, 7, 8, 9), range(5, 7)),
             _taps("long", (-12, 5, 14), bands[:, :_PARTIALS]),
-            _taps("model", (-4, 8), bands[:, :_PARTIALS]),
+            _taps("reconstruction", (-4, 8), bands[:, :_PARTIALS]),
         ]
         sounding = [
             _taps("total", _HOLD_TIMES, own),
-            _taps("total", (-3, 3), own + _HOLD_RIVALS),
-            _taps("model", (2,), bands[:, :4]),
+            _taps("total", (-3, 3), own + _HOLD_INTERVALS),
+            _taps("reconstruction", (2,), bands[:, :4]),
             _taps("long", (-10, -3, 2, 6, 14), bands[:, :4]),
             _taps("overall", (-20, -8, 0, 5, 12), range(4)),
             _taps("survival", (-8, -3, 0, 3, 8), range(6)),
@@ -111,4 +133,4 @@ class Features(Partials):
         self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)
 
 
-features_of = lru_cache(maxsize=4)(Features)
+taps_for = lru_cache(maxsize=4)(FeatureTaps)

@@ -1,19 +1,30 @@
 """Onsets in two steps: a small network screens every candidate, and a larger one reviews the few
 that pass, knowing the pitch contour around each and what else has passed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.spectral.evidence import Evidence
-from pitchprior.spectral.features import CONTEXT, RIVALS
-from pitchprior.spectral.layout import MARGIN
+from pitchprior.spectral.feature_maps import FeatureMaps
+from pitchprior.spectral.features import CONFUSABLE_INTERVALS, CONTEXT
+from pitchprior.spectral.map_layout import MARGIN
 from pitchprior.spectral.network import Network, sigmoid
 
-ONSET = np.dtype(
-    [("row", "i8"), ("frame", "f8"), ("probability", "f4"), ("on_time", "f4"), ("amplitude", "f4")]
-)
-WEAKEST = 0.02  # probability
+
+class Onset(NamedTuple):
+    """One record of an array of onsets, whose dtype is ONSET."""
+
+    row: int  # its key, counted from A0
+    frame: float
+    probability: float
+    on_time: float  # the log odds that it is an onset, and within 50 ms of the true one
+    amplitude: float  # its key's peak activation just after it
+
+
+ONSET = np.dtype(list(zip(Onset._fields, ("i8", "f8", "f4", "f4", "f4"))))
+MIN_PROBABILITY = 0.02  # probability
 REACH = 5  # frames between an onset and a candidate that may stand for it
 ROW_SPAN = 1e8  # more frames than any recording has
 SHORTEST_REPEAT = 3.0  # frames
@@ -21,68 +32,76 @@ _PEAK_FRAMES = np.arange(1, 7)
 _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
 
 
-class Screened:
+class ScreenedOnsets:
     """The candidates that pass the first network, as the second one sees them."""
 
-    def __init__(self, evidence: Evidence, network: Network, threshold: float = WEAKEST) -> None:
-        frames, rows = evidence.candidates
-        logits, shifts = network(screen_features(evidence, frames, rows)).T
-        shifts, chances = np.clip(shifts, -REACH, REACH), sigmoid(logits)
-        kept = np.flatnonzero(chances > threshold)
-        kept = kept[_single(rows[kept] * ROW_SPAN + frames[kept] + shifts[kept], chances[kept])]
+    def __init__(
+        self, maps: FeatureMaps, network: Network, threshold: float = MIN_PROBABILITY
+    ) -> None:
+        frames, rows = maps.candidates
+        logits, shifts = network(screen_features(maps, frames, rows)).T
+        shifts, probabilities = np.clip(shifts, -REACH, REACH), sigmoid(logits)
+        kept = np.flatnonzero(probabilities > threshold)
+        kept = kept[
+            _non_maximum_suppression(
+                rows[kept] * ROW_SPAN + frames[kept] + shifts[kept], probabilities[kept]
+            )
+        ]
         self.frames, self.rows, self.shifts = frames[kept], rows[kept], shifts[kept]
         self.features = np.hstack(
             [
                 np.stack([logits[kept], self.shifts], axis=1),
-                evidence.read(evidence.features.review, self.frames, self.rows),
-                evidence.features.facts[self.rows],
-                *self._company(evidence.frames, chances[kept]),
+                maps.gather(maps.taps.review, self.frames, self.rows),
+                maps.taps.template_features[self.rows],
+                *self._neighbour_probabilities(maps.frames, probabilities[kept]),
             ]
         )
 
-    def _company(self, length: int, chances: Array) -> list[Array]:
+    def _neighbour_probabilities(self, length: int, probabilities: Array) -> list[Array]:
         """The chances of other onsets: on rival keys now, on near keys in time, and on any key."""
         roll = np.zeros((length + 2 * CONTEXT, len(KEYS) + 2 * MARGIN), np.float32)
         frames = (self.frames + np.round(self.shifts).astype(int) + CONTEXT)[:, None]
         rows = self.rows[:, None] + MARGIN
-        roll[frames, rows] = chances[:, None]
+        roll[frames, rows] = probabilities[:, None]
         near, others = running_max(roll, 2), np.log1p(roll.sum(axis=1))
         return [
-            near[frames, rows + RIVALS],
+            near[frames, rows + CONFUSABLE_INTERVALS],
             *(near[frames + _EARLIER_AND_LATER, rows + step] for step in range(-2, 3)),
             others[frames + np.arange(-6, 7)],
         ]
 
 
-def screen_features(evidence: Evidence, frames: Array, rows: Array) -> Array:
-    read = evidence.read(evidence.features.onset, frames, rows)
-    return np.hstack([read, evidence.features.facts[rows], evidence.stands_in[frames, rows, None]])
+def screen_features(maps: FeatureMaps, frames: Array, rows: Array) -> Array:
+    read = maps.gather(maps.taps.onset, frames, rows)
+    return np.hstack(
+        [read, maps.taps.template_features[rows], maps.is_fallback[frames, rows, None]]
+    )
 
 
-def find_onsets(evidence: Evidence, screen: Network, review: Network, threshold: float) -> Array:
+def find_onsets(maps: FeatureMaps, screen: Network, review: Network, threshold: float) -> Array:
     """ONSET records above the probability `threshold`, by row and then by time."""
-    passed = Screened(evidence, screen, min(threshold, WEAKEST))
+    passed = ScreenedOnsets(maps, screen, min(threshold, MIN_PROBABILITY))
     logits, on_time, shifts = review(passed.features).T
     onsets: Array = np.empty(len(logits), ONSET)
     onsets["row"], onsets["frame"] = passed.rows, passed.frames + np.clip(shifts, -REACH, REACH)
     onsets["probability"], onsets["on_time"] = sigmoid(logits), on_time
-    early = np.minimum(passed.frames[:, None] + _PEAK_FRAMES, evidence.frames - 1)
-    onsets["amplitude"] = evidence.amplitude[early, passed.rows[:, None]].max(axis=1)
-    return without_doubles(onsets[onsets["probability"] > threshold])
+    early = np.minimum(passed.frames[:, None] + _PEAK_FRAMES, maps.frames - 1)
+    onsets["amplitude"] = maps.amplitude[early, passed.rows[:, None]].max(axis=1)
+    return suppress_duplicates(onsets[onsets["probability"] > threshold])
 
 
-def without_doubles(onsets: Array) -> Array:
+def suppress_duplicates(onsets: Array) -> Array:
     """Sorted by row and time. Of two that are too near to be two strikes, the likelier stays."""
-    return onsets[_single(sort_keys(onsets), onsets["probability"])]
+    return onsets[_non_maximum_suppression(sort_keys(onsets), onsets["probability"])]
 
 
 def sort_keys(onsets: Array) -> Array:
     return onsets["row"] * ROW_SPAN + onsets["frame"]
 
 
-def _single(keys: Array, chances: Array) -> Array:
+def _non_maximum_suppression(keys: Array, probabilities: Array) -> Array:
     order = np.argsort(keys, kind="stable")
-    close, later_wins = np.diff(keys[order]) < SHORTEST_REPEAT, np.diff(chances[order]) > 0
+    close, later_wins = np.diff(keys[order]) < SHORTEST_REPEAT, np.diff(probabilities[order]) > 0
     beaten = np.zeros(len(keys), bool)
     beaten[:-1] |= close & later_wins
     beaten[1:] |= close & ~later_wins

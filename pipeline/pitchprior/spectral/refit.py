@@ -8,7 +8,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS, STATES
 from pitchprior.spectral.bands import HOP_S
-from pitchprior.spectral.factorise import NOISE, TINY, increase, local_level
+from pitchprior.spectral.nmf import NOISE, TINY, increase, local_level
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, unit_sum
 
 _ATTACK_FRAMES, _RELEASE_FRAMES = 5, 10
@@ -39,7 +39,7 @@ class LabelledFit:
 
     def update(self, spectra: Array) -> Array:
         """One step on the gains. Returns the part of the data that falls to each template."""
-        shares = np.zeros_like(spectra)
+        statistics = np.zeros_like(spectra)
         for states, data, gains in zip((slice(RISE), slice(RISE, None)), self._data, self._gains):
             own = spectra[states, self._rows]
             stacked = np.vstack([*own, NOISE])
@@ -47,16 +47,16 @@ class LabelledFit:
             ratio += TINY
             np.divide(data, ratio, out=ratio)
             explained = stacked * (gains.T @ ratio)
-            shares[states, self._rows] = explained[: -len(NOISE)].reshape(own.shape)
+            statistics[states, self._rows] = explained[: -len(NOISE)].reshape(own.shape)
             gains *= ratio @ stacked.T
             gains *= gains > TINY  # subnormal numbers are slow
-        return shares
+        return statistics
 
 
 def refit(fits: Sequence[LabelledFit], start: Array, prior: Array, updates: int) -> Array:
     """Expectation-maximisation of unit_sum(Σ shares + prior). Returns each fit's last shares."""
     spectra = start
     for _ in range(updates):
-        shares = np.array([fit.update(spectra) for fit in fits])
-        spectra = unit_sum(shares.sum(axis=0) + prior)
-    return shares
+        statistics = np.array([fit.update(spectra) for fit in fits])
+        spectra = unit_sum(statistics.sum(axis=0) + prior)
+    return statistics

@@ -26,7 +26,7 @@ _NEIGHBOUR_SEMITONES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class PartialSeries:
     """By key. Partial n lies at n f √((1 + B n²) / (1 + B)), with f `cents` from A440's."""
 
     cents: Array
@@ -60,7 +60,7 @@ def note_spectrum(clip: Clip, note: Note) -> Array:
     return (root - uniform_filter1d(root, 101)) / (root.max() + 1e-12)
 
 
-def fit_series(clips: Sequence[Clip], tuning_cents: float, most_takes: int = 16) -> Series:
+def fit_series(clips: Sequence[Clip], tuning_cents: float, max_takes: int = 16) -> PartialSeries:
     """The best comb of each heard key, helped by its neighbours. Other keys take theirs."""
     takes = defaultdict(list)
     for clip in clips:
@@ -69,7 +69,7 @@ def fit_series(clips: Sequence[Clip], tuning_cents: float, most_takes: int = 16)
                 takes[note.pitch].append((clip, note))
     heard, scores, weights = np.array(sorted(takes)), [], []
     for pitch in heard:
-        longest = sorted(takes[pitch], key=lambda take: take[1].start - take[1].end)[:most_takes]
+        longest = sorted(takes[pitch], key=lambda take: take[1].start - take[1].end)[:max_takes]
         spectrum = np.mean([note_spectrum(*take) for take in longest], axis=0)
         scores.append(_comb_scores(spectrum, pitch + tuning_cents / 100).ravel())
         weights.append(np.sqrt(len(longest)))
@@ -77,7 +77,7 @@ def fit_series(clips: Sequence[Clip], tuning_cents: float, most_takes: int = 16)
     near = weights * np.exp(-distance / _NEIGHBOUR_SEMITONES)
     best = ((near / near.sum(axis=1, keepdims=True) + (distance == 0)) @ scores).argmax(axis=1)
     rows, columns = np.divmod(best, len(_STIFFNESS))
-    return Series(tuning_cents + _CENTS[rows], _STIFFNESS[columns])
+    return PartialSeries(tuning_cents + _CENTS[rows], _STIFFNESS[columns])
 
 
 _COMBS = 2 ** (_CENTS[:, None, None] / 1200) * stretched(_STIFFNESS, _FITTED_PARTIALS)

@@ -11,7 +11,7 @@ from pitchprior.core.settings import bounded
 
 
 @dataclass(frozen=True)
-class Factorisation:
+class NmfSettings:
     updates: int = bounded(7, gt=0)
     whitening: float = bounded(0.75, ge=0, le=2)
     smoothing: float = bounded(0.5, ge=0, le=1)
@@ -19,14 +19,14 @@ class Factorisation:
 
 
 @dataclass(frozen=True)
-class Ends:
+class OffsetSettings:
     duration_prior: bool = True
     frame_weight: float = bounded(0.15, ge=0)
     leaning: float = 0.4
 
 
 @dataclass(frozen=True)
-class Adaptation:
+class AdaptationSettings:
     enabled: bool = True
     calibrated_excerpts: int = bounded(4, gt=0)
     generic_excerpts: int = bounded(8, gt=0)
@@ -37,7 +37,7 @@ class Adaptation:
 
 
 @dataclass(frozen=True)
-class Live:
+class LiveSettings:
     onset_threshold: float = bounded(0.7, gt=0, lt=1)
     patience_s: float = bounded(0.13, gt=0)
     end_threshold: float = bounded(0.65, gt=0, lt=1)
@@ -50,10 +50,10 @@ class SpectralSettings:
     templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
     decision: Literal["own", "generic"] = "own"
     onset_threshold: float = bounded(0.6, gt=0, lt=1)
-    factorisation: Factorisation = Factorisation()
-    ends: Ends = Ends()
-    adaptation: Adaptation = Adaptation()
-    live: Live = Live()
+    factorisation: NmfSettings = NmfSettings()
+    ends: OffsetSettings = OffsetSettings()
+    adaptation: AdaptationSettings = AdaptationSettings()
+    live: LiveSettings = LiveSettings()
 
 
 def threshold_at(sensitivity: float, usual: float) -> float:

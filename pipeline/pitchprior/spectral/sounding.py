@@ -1,10 +1,12 @@
 """Where a key may still sound, and what the network that judges this is told."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.spectral.evidence import Evidence
+from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.onsets import ONSET, ROW_SPAN, sort_keys
 
 STRIDE = 2  # frames between judgements of whether a note still sounds
@@ -14,28 +16,36 @@ _STEPS = (-2, -1, 1, 2)  # semitones
 _BEFORE_ALL, _AFTER_ALL = (np.array([(row, 0, 0, 0, 0)], ONSET) for row in (-9, 999))
 
 
+class SoundingInputs(NamedTuple):
+    """The places at which the sounding network is asked, and its input at each."""
+
+    frames: Array  # [places]
+    rows: Array  # [places]
+    features: Array  # [places, SOUNDING_FEATURES]
+
+
 def recent(onsets: Array, frame: float) -> Array:
-    """Those that `sounding_places` can still use at `frame`."""
+    """Those that `sounding_features` can still use at `frame`."""
     return onsets[onsets["frame"] > frame - _OLD]
 
 
-def sounding_places(evidence: Evidence, onsets: Array, frames: range) -> tuple[Array, Array, Array]:
+def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> SoundingInputs:
     """Where a key may sound, because it is strong or was struck: frames, rows and features."""
     rows, times = np.mgrid[: len(KEYS), frames.start : frames.stop : STRIDE].reshape(2, -1)
     padded = np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
     keys, known = rows * ROW_SPAN + times, sort_keys(padded)
     last = np.searchsorted(known, keys) - 1
-    age, amplitude = np.minimum(keys - known[last], _OLD), evidence.amplitude[times, rows]
+    age, amplitude = np.minimum(keys - known[last], _OLD), maps.amplitude[times, rows]
     first = np.where(age < _OLD, padded["amplitude"][last], np.float32(10))
     struck = (age < _YOUNG) | ((age < _OLD) & (amplitude > _AUDIBLE * first))
-    alive = struck | evidence.strong(times, rows)
+    alive = struck | maps.strong(times, rows)
     rows, times, keys, last, age, amplitude, first = (
         values[alive] for values in (rows, times, keys, last, age, amplitude, first)
     )
     # How many notes of any key start before each frame: the pedal changes with the harmony.
-    before = np.searchsorted(np.sort(onsets["frame"]), np.arange(-_OLD, evidence.frames + 8))
+    before = np.searchsorted(np.sort(onsets["frame"]), np.arange(-_OLD, maps.frames + 8))
     counts = [before[times + _OLD + offset] for offset in (-8, -3, 1, 6)]
-    history = [
+    history = [  # of the key's last onset, and of the onsets of all keys
         np.log(age + 2),
         np.log(np.minimum(known[last + 1] - keys, 40) + 1),
         np.log(amplitude / (first + 1e-6) + 1e-3),
@@ -47,7 +57,7 @@ def sounding_places(evidence: Evidence, onsets: Array, frames: range) -> tuple[A
     # A line leaves a note when it starts the next, which is most often a near one.
     beside = [known[np.searchsorted(known, keys + step * ROW_SPAN + 1) - 1] for step in _STEPS]
     since = np.min([keys + step * ROW_SPAN - x for step, x in zip(_STEPS, beside)], axis=0)
-    starts = np.r_[-_OLD, np.sort(onsets["frame"]), evidence.frames + _OLD]
+    starts = np.r_[-_OLD, np.sort(onsets["frame"]), maps.frames + _OLD]
     latest = np.searchsorted(starts[1:], times)
     lately = [
         np.log(np.minimum(since, _YOUNG) + 2),
@@ -56,9 +66,9 @@ def sounding_places(evidence: Evidence, onsets: Array, frames: range) -> tuple[A
         np.minimum(starts[latest + 1] - times, 8) / 2,
     ]
     features = [
-        evidence.read(evidence.features.sounding, times, rows),
-        evidence.features.facts[rows, -1:],
+        maps.gather(maps.taps.sounding, times, rows),
+        maps.taps.template_features[rows, -1:],
         np.array(history + lately, np.float32).T,
-        evidence.read(evidence.features.moving, times, rows),
+        maps.gather(maps.taps.moving, times, rows),
     ]
-    return times, rows, np.hstack(features)
+    return SoundingInputs(times, rows, np.hstack(features))

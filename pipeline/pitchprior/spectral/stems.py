@@ -12,9 +12,9 @@ from pitchprior.core.notes import Note, piano_roll
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import BAND_HZ, LONG, triangles
 from pitchprior.spectral.clip import shifted
-from pitchprior.spectral.factorise import factorise, local_level
-from pitchprior.spectral.model import Model
-from pitchprior.spectral.source import Source
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.nmf import factorise, local_level
+from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.templates import RISE
 
 _STEP = LONG // stft.OVERLAP
@@ -23,25 +23,31 @@ _RINGING_STEPS = 11  # a note may sound this long around its span, half on each 
 
 
 def separate(
-    audio: Audio, source: Source, model: Model, notes: Sequence[Note], pitches: Sequence[int]
+    audio: Audio,
+    recording: NormalisedRecording,
+    instrument: SpectralInstrument,
+    notes: Sequence[Note],
+    pitches: Sequence[int],
 ) -> Iterator[Array]:
     """Consecutive blocks [pitches, samples]. Where any note sounds, they sum to the recording."""
-    hz = np.clip(np.fft.rfftfreq(LONG, 1 / RATE) / source.stretch, *BAND_HZ[[0, -1]])
+    hz = np.clip(np.fft.rfftfreq(LONG, 1 / RATE) / recording.stretch, *BAND_HZ[[0, -1]])
     to_bins, rows = triangles(hz, BAND_HZ).T, np.array(pitches) - KEYS[0]
     for start in range(0, len(audio), _CHUNK):
         length = min(_CHUNK, len(audio) - start)
         spectra = stft.analyse(audio.read(start - _MARGIN, start + length + _MARGIN), LONG)
         times = (start - _MARGIN + (np.arange(len(spectra)) - 1) * _STEP) / RATE
-        frames = np.round(source.frame(times)).astype(int)
-        long = source.spectrogram(frames[0], frames[-1] + 1).long
+        frames = np.round(recording.frame(times)).astype(int)
+        long = recording.spectrogram(frames[0], frames[-1] + 1).long
         long /= local_level(long)
-        gains = factorise(long, model.templates, source.bands, model.settings.factorisation).pitched
+        gains = factorise(
+            long, instrument.templates, recording.bands, instrument.settings.factorisation
+        ).pitched
         near = [note for note in notes if note.end > times[0] and note.start < times[-1]]
         roll = piano_roll(shifted(near, -times[0]), pitches, len(times), _STEP / RATE)
         gates = maximum_filter1d(roll, _RINGING_STEPS, axis=1)
         gains = (gains[:RISE, frames - frames[0]][..., rows].T + 1e-4) * gates[..., None]
         sounding = np.flatnonzero(gates.any(axis=1))
-        shapes = model.templates.spectra[:RISE, rows[sounding]].swapaxes(0, 1)
+        shapes = instrument.templates.spectra[:RISE, rows[sounding]].swapaxes(0, 1)
         powers = (gains[sounding] @ shapes) ** 2
         total = powers.sum(axis=0) + 1e-30
         block = np.zeros((len(pitches), length), np.float32)

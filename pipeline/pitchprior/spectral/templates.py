@@ -25,7 +25,7 @@ class Templates:
     @cached_property
     def weights(self) -> Array:
         """[states, keys, parts]: of the partials and of broad noise, whatever their tuning."""
-        return Basis(self.partial_hz).decompose(self.spectra)
+        return PartialBasis(self.partial_hz).decompose(self.spectra)
 
     @cached_property
     def loudness(self) -> Array:
@@ -49,7 +49,7 @@ def kernel_spectra(kernels: Sequence[Kernel]) -> Array:
     return unit_sum(np.stack(spectra, axis=1))
 
 
-class Basis:
+class PartialBasis:
     """For each key, the spectra of its partials and then of broad noise."""
 
     def __init__(self, partial_hz: Array) -> None:

@@ -10,9 +10,9 @@ from pitchprior.core.notes import Note
 from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.adapt import adapt
 from pitchprior.spectral.engine import find_notes
-from pitchprior.spectral.model import Model
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.settings import threshold_at
-from pitchprior.spectral.source import Source
 from pitchprior.spectral.stems import separate
 
 _NOTICED_CENTS = 25
@@ -22,35 +22,35 @@ _BLUR_S, _FEWEST_MOMENTS = 0.05, 5
 
 def transcribe(
     audio: Audio,
-    model: Model,
+    instrument: SpectralInstrument,
     pitches: Container[int],
     sensitivity: float = 0.5,
     label: str | None = None,
 ) -> Transcription:
     if not audio.peak:
         return Transcription.of_silence()
-    source = Source(audio, model)
-    if abs(source.cents) > _NOTICED_CENTS:
-        against = "the calibration" if model.heard else "A440"
-        warn(f"{audio.name}: it is tuned {source.cents:+.0f} cents from {against}.")
-    model = adapt(source, model)
-    threshold = threshold_at(sensitivity, model.settings.onset_threshold)
-    notes = find_notes(source, model, threshold, label)
-    if sensitivity >= 0.5 and _explained(source, notes) < _MUSICAL:
+    recording = NormalisedRecording(audio, instrument)
+    if abs(recording.cents) > _NOTICED_CENTS:
+        against = "the calibration" if instrument.heard else "A440"
+        warn(f"{audio.name}: it is tuned {recording.cents:+.0f} cents from {against}.")
+    instrument = adapt(recording, instrument)
+    threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
+    notes = find_notes(recording, instrument, threshold, label)
+    if sensitivity >= 0.5 and _explained(recording, notes) < _MUSICAL:
         warn(
             f"{audio.name}: little of it sounds like notes. It may be speech, percussion or noise, "
             "so do not trust the result."
         )
     return Transcription(
         [note for note in notes if note.pitch in pitches],
-        lambda kept: separate(audio, source, model, kept.notes, kept.stem_pitches),
-        source.cents,
+        lambda kept: separate(audio, recording, instrument, kept.notes, kept.stem_pitches),
+        recording.cents,
     )
 
 
-def _explained(source: Source, notes: list[Note]) -> float:
+def _explained(recording: NormalisedRecording, notes: list[Note]) -> float:
     """The mean, over the loud moments, of the highest confidence among the notes that sound."""
-    times = source.seconds(source.loud)
+    times = recording.seconds(recording.loud)
     confidence = np.zeros(len(times))
     for note in notes:
         span = slice(*np.searchsorted(times, (note.start - _BLUR_S, note.end + _BLUR_S)))

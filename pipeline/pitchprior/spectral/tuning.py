@@ -10,12 +10,21 @@ from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.stft import hann
 from pitchprior.spectral.bands import nearest_band
-from pitchprior.spectral.model import Model
+from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.templates import SUSTAIN
 
 SIZE, FRAMES = 4096, 150  # of the spectra in which peaks are measured
 # Low peaks are imprecise and high ones stretched, so they count only where little else sounds.
-_TRUST = {25: 0.0, 30: 0.03, 100: 0.03, 130: 1.0, 1500: 1.0, 1800: 0.03, 4400: 0.03, 4500: 0.0}
+_PEAK_WEIGHTS = {
+    25: 0.0,
+    30: 0.03,
+    100: 0.03,
+    130: 1.0,
+    1500: 1.0,
+    1800: 0.03,
+    4400: 0.03,
+    4500: 0.0,
+}
 _BELOW_FRAME, _BELOW_ALL = 3, 5  # nepers under the highest peak at which a peak stops counting
 _NARROW = 1.2  # nepers by which a steady peak stands above the bins three to either side
 _COHERENCE = (0.08, 0.13)  # from peaks that share no tuning to peaks that surely do
@@ -31,7 +40,7 @@ def _magnitudes(audio: Audio, size: int, count: int) -> Array:
     return np.abs(rfft(frames * hann(size)))
 
 
-def _turns(hz: Array, weights: Array) -> Array:
+def _phasors(hz: Array, weights: Array) -> Array:
     """For each octave, the weighted sum of unit vectors that turn once per semitone."""
     sums = np.zeros(12, complex)
     octaves = np.clip(np.log2(hz / 16), 0, len(sums) - 1).astype(int)
@@ -39,17 +48,17 @@ def _turns(hz: Array, weights: Array) -> Array:
     return sums
 
 
-def cents_from(audio: Audio, model: Model) -> float:
+def cents_from(audio: Audio, instrument: SpectralInstrument) -> float:
     """How far the recording is tuned from the model, between -50 and 50.
 
     It is 0 where the peaks agree on no tuning, as under a wide vibrato or in free singing.
     """
-    turns, weight = peak_turns(_magnitudes(audio, SIZE, FRAMES))
-    cents, agreement = agreed_cents(turns / (weight + 1e-9), model)
+    phasors, weight = peak_phasors(_magnitudes(audio, SIZE, FRAMES))
+    cents, agreement = agreed_cents(phasors / (weight + 1e-9), instrument)
     return cents * agreement
 
 
-def peak_turns(magnitudes: Array) -> tuple[Array, float]:
+def peak_phasors(magnitudes: Array) -> tuple[Array, float]:
     """Of [frames, SIZE // 2 + 1]: the turns of the steady peaks, and the weight of all peaks."""
     levels = np.log(magnitudes + 1e-9)
     below, centre, above = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
@@ -60,21 +69,27 @@ def peak_turns(magnitudes: Array) -> tuple[Array, float]:
     beside = np.pad(levels, ((0, 0), (2, 2)))[frames[:, None], bins[:, None] + (0, 6)]
     steady = centre - beside.max(axis=1) > _NARROW  # a vibrato's peaks lie at its turning points
     played = (bins + 1 + (below - above) / (2 * (below - 2 * centre + above))) * RATE / SIZE
-    weights = np.exp(centre / 2) * np.interp(played, list(_TRUST), list(_TRUST.values()))
-    return _turns(played, weights * steady), float(weights.sum())
+    weights = np.exp(centre / 2) * np.interp(
+        played, list(_PEAK_WEIGHTS), list(_PEAK_WEIGHTS.values())
+    )
+    return _phasors(played, weights * steady), float(weights.sum())
 
 
-def agreed_cents(turns: Array, model: Model, frames: float = FRAMES) -> tuple[float, float]:
+def agreed_cents(
+    phasors: Array, instrument: SpectralInstrument, frames: float = FRAMES
+) -> tuple[float, float]:
     """Of mean turns: their offset from the model's, and from 0 to 1 whether it is more than chance.
 
     The peaks of fewer `frames` must agree better.
     """
-    rows = np.array(model.heard or KEYS) - KEYS[0]
-    hz = model.templates.partial_hz[rows, :4]
-    heights = np.take_along_axis(model.templates.spectra[SUSTAIN, rows], nearest_band(hz), axis=1)
-    expected = _turns(hz, heights)
+    rows = np.array(instrument.heard or KEYS) - KEYS[0]
+    hz = instrument.templates.partial_hz[rows, :4]
+    heights = np.take_along_axis(
+        instrument.templates.spectra[SUSTAIN, rows], nearest_band(hz), axis=1
+    )
+    expected = _phasors(hz, heights)
     expected += 0.01 * expected.sum()  # for octaves where the model has nothing
-    offset = turns @ np.exp(-1j * np.angle(expected))
+    offset = phasors @ np.exp(-1j * np.angle(expected))
     agreement = np.interp(abs(offset) * np.sqrt(min(frames / FRAMES, 1)), _COHERENCE, (0, 1))
     return float(100 * np.angle(offset) / (2 * np.pi)), float(agreement)
 

@@ -10,9 +10,9 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Event
 from pitchprior.io.audio import mono_block
 from pitchprior.io.sound.decoder import check_shape
+from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.live.engine import LiveEngine
-from pitchprior.spectral.model import model_of
-from pitchprior.spectral.settings import Live, SpectralSettings, threshold_at
+from pitchprior.spectral.settings import LiveSettings, SpectralSettings, threshold_at
 from pitchprior.transcription.options import check_sensitivity, pitches_within
 
 
@@ -35,8 +35,10 @@ class Listener:
         check_sensitivity(sensitivity)
         if isinstance(instrument, str | PathLike):
             instrument = Instrument.load(instrument)
-        live = Live(onset_threshold=threshold_at(sensitivity, Live().onset_threshold))
-        model = model_of(instrument, SpectralSettings(live=live))
+        live = LiveSettings(
+            onset_threshold=threshold_at(sensitivity, LiveSettings().onset_threshold)
+        )
+        model = spectral_instrument(instrument, SpectralSettings(live=live))
         self._pitches = set(pitches_within(pitch_range, model.reported))
         self._engine, self._finished = LiveEngine(model, rate), False
 

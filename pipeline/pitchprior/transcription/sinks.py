@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import require_writable
-from pitchprior.core.notes import Event, Note, Take, pitch_name
+from pitchprior.core.notes import Event, Note, NoteRecorder, pitch_name
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from pitchprior.transcription.session import Sink
@@ -55,7 +55,7 @@ def saved(path: Path, overwrite: bool) -> Iterator[Sink]:
     if os.path.lexists(path) and not overwrite:
         raise PitchpriorError(f"{path}: it exists. Pass --overwrite, or choose another -o.")
     require_writable(path.parent)
-    take, complete = Take(), False
+    take, complete = NoteRecorder(), False
     try:
         yield take.add
         complete = True

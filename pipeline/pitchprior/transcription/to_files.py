@@ -46,7 +46,7 @@ class Outputs:
     def targets(self, stem: str) -> list[Path]:
         optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
         names = [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
-        names += [stem + EXPORTS[name][0] for name in self.formats]
+        names += [stem + EXPORTS[name].suffix for name in self.formats]
         return [self.folder / name for name in names]
 
 

@@ -8,9 +8,14 @@ from pitchprior.core.audio import Audio
 from pitchprior.core.edition import require_full
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
+from pitchprior.core.kernel import Kernel
 from pitchprior.core.transcription import Transcription
-from pitchprior.spectral.model import Model, generic_instrument, model_of
-from pitchprior.spectral.source import without_hum
+from pitchprior.spectral.instrument import (
+    SpectralInstrument,
+    generic_instrument,
+    spectral_instrument,
+)
+from pitchprior.spectral.recording import without_hum
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.options import check_sensitivity, pitches_within
 from pitchprior.transcription.selection import selected
@@ -40,11 +45,14 @@ class Transcriber:
             raise PitchpriorError(f"the least duration is {min_duration}. Give seconds, from 0.")
         self._engine, self._sensitivity = engine, sensitivity
         self._monophonic, self._min_duration = monophonic, min_duration
-        self._instrument, self._model = instrument or generic_instrument(), model_of(instrument)
-        known = (self._model.heard if engine == "waveform" else []) or self._model.reported
+        self._instrument, self._spectral = (
+            instrument or generic_instrument(),
+            spectral_instrument(instrument),
+        )
+        known = (self._spectral.heard if engine == "waveform" else []) or self._spectral.reported
         self._pitches = pitches_within(pitch_range, known)
         if len(self._pitches) > _FEW_PITCHES:
-            self._pitches = pitches_within(pitch_range, self._model.reported)
+            self._pitches = pitches_within(pitch_range, self._spectral.reported)
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:
         found = self._all_notes(audio, label)
@@ -52,10 +60,10 @@ class Transcriber:
 
     def _all_notes(self, audio: Audio, label: str | None) -> Transcription:
         if self._engine == "spectral" or not audio.peak:
-            return transcribe(audio, self._model, self._pitches, self._sensitivity, label)
+            return transcribe(audio, self._spectral, self._pitches, self._sensitivity, label)
         if len(self._pitches) > _FEW_PITCHES:
             return on_keyboard(
-                audio, self._instrument, self._model, self._pitches, self._sensitivity, label
+                audio, self._instrument, self._spectral, self._pitches, self._sensitivity, label
             )
         from pitchprior.waveform import few_pitches  # loads a compiler
 
@@ -69,7 +77,7 @@ class Transcriber:
 def on_keyboard(
     audio: Audio,
     instrument: Instrument,
-    model: Model,
+    spectral: SpectralInstrument,
     pitches: Container[int],
     sensitivity: float = 0.5,
     label: str | None = None,
@@ -77,15 +85,31 @@ def on_keyboard(
     """The spectral engine names the candidates, and the waveform engine decides among them."""
     from pitchprior.waveform import keyboard  # loads a compiler
 
-    odds = _CANDIDATE_ODDS * sensitivity / (1 - sensitivity)
-    named = transcribe(audio, model, pitches, odds / (1 + odds), label)
+    named = keyboard_candidates(audio, spectral, pitches, sensitivity, label)
     if not named.notes:
         return named
-    kernels = {
-        pitch: replace(kernel, frequencies=kernel.frequencies * 2 ** (named.cents / 1200))
-        for pitch, kernel in (generic_instrument().kernels | instrument.kernels).items()
-    }
+    kernels = retuned_kernels(instrument, named.cents)
     notes = keyboard.decide(without_hum(audio), kernels, named.notes, sensitivity, label)
     return Transcription(
         notes, lambda kept: keyboard.separate(audio, kernels, kept.notes), named.cents
     )
+
+
+def keyboard_candidates(
+    audio: Audio,
+    spectral: SpectralInstrument,
+    pitches: Container[int],
+    sensitivity: float = 0.5,
+    label: str | None = None,
+) -> Transcription:
+    """The spectral engine's notes at a raised sensitivity, for `on_keyboard` to choose from."""
+    odds = _CANDIDATE_ODDS * sensitivity / (1 - sensitivity)
+    return transcribe(audio, spectral, pitches, odds / (1 + odds), label)
+
+
+def retuned_kernels(instrument: Instrument, cents: float) -> dict[int, Kernel]:
+    """Its kernels by pitch, raised by `cents`. The generic instrument lends those that it lacks."""
+    return {
+        pitch: replace(kernel, frequencies=kernel.frequencies * 2 ** (cents / 1200))
+        for pitch, kernel in (generic_instrument().kernels | instrument.kernels).items()
+    }

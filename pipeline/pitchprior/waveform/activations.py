@@ -11,7 +11,7 @@ _MAX_STEP = 1.5  # the link is near exponential, so a Newton step is trusted onl
 _START_PRECISION = 100.0
 
 
-class Activations:
+class ActivationPosterior:
     """Matérn-1/2 latents, independent under q. `mean` is [blocks, latents]."""
 
     def __init__(self, link: type[Link], start: Array, variance: float, step: float) -> None:

@@ -17,7 +17,7 @@ _compiled = numba.njit(cache=True, nogil=True)
 _OFFSET = 1e-20  # keeps long silences from subnormal numbers, which are slow
 
 
-class Basis:
+class InterpolationBasis:
     """All that depends on the kernels and not on the audio, so that windows can share it."""
 
     def __init__(

@@ -13,7 +13,7 @@ _QUIET = 1e-4  # power, against a note's peak, below which nothing is a change
 ATTACK = 20  # frames that a slow attack may take
 
 
-def common_changes(levels: Array, least: float) -> Array:
+def common_changes(levels: Array, min_change: float) -> Array:
     """Frames at which the mix of sources changes by `least`, where 1 leaves nothing in common.
 
     The measure ignores loudness, so it peaks at the very start of a slow attack.
@@ -24,7 +24,7 @@ def common_changes(levels: Array, least: float) -> Array:
     change = ((after - before) ** 2).sum(axis=0) / ((after**2 + before**2).sum(axis=0) + _QUIET)
     # Beside a rest it is flat for SIDE frames. The steepest step within them is the change.
     steps = np.abs(np.diff(amplitudes[:, SIDE - 1 : -SIDE] ** 0.3, axis=1)).sum(axis=0)
-    score = np.where(change > least, change * steps, 0)
+    score = np.where(change > min_change, change * steps, 0)
     return np.flatnonzero((score > 0) & (score == maximum_filter1d(score, 2 * SIDE + 1)))
 
 
@@ -36,7 +36,7 @@ def jumps(level: Array) -> Array:
     return medians[reach + _BLUR :][: len(level)] - medians[: len(level)]
 
 
-def own_changes(level: Array, common: Array, least_db: float) -> Array:
+def own_changes(level: Array, common: Array, min_db: float) -> Array:
     """Frames at which one source alone is struck or damped.
 
     A beat dips and returns, and a leak fades slowly. So a rise must top all of the recent past,
@@ -47,8 +47,8 @@ def own_changes(level: Array, common: Array, least_db: float) -> Array:
     highest = sliding_window_view(padded, ATTACK).max(axis=-1)
     medians = np.median(sliding_window_view(padded, SIDE), axis=-1)
     count, after = len(level), ATTACK + 2 * _BLUR
-    struck = medians[after:][:count] - highest[:count] > least_db
-    damped = padded[ATTACK:][:count] - highest[after:][:count] > 2 * least_db
+    struck = medians[after:][:count] - highest[:count] > min_db
+    damped = padded[ATTACK:][:count] - highest[after:][:count] > 2 * min_db
     steps = np.diff(10 ** (level / 40), prepend=0)
     score = np.where(struck, steps, 0) - np.where(damped, steps, 0)
     peaks = (score > 0) & (score == maximum_filter1d(score, 2 * ATTACK + 1))

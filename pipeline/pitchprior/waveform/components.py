@@ -15,12 +15,14 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
 from pitchprior.waveform import banded
-from pitchprior.waveform.basis import Basis, single
+from pitchprior.waveform.basis import InterpolationBasis, single
 
-_basis = lru_cache(maxsize=24)(Basis)  # LOO has a problem for each pitch, and windows two lengths
+_basis = lru_cache(maxsize=24)(
+    InterpolationBasis
+)  # LOO has a problem for each pitch, and windows two lengths
 
 
-class Components:
+class ComponentPosterior:
     """Shapes: M sources, P partials, K intervals of R blocks, B = K R blocks of L samples."""
 
     def __init__(

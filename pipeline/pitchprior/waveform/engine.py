@@ -43,7 +43,7 @@ def infer(
     samples: Array,
     rate: int,
     kernels: Sequence[Kernel],
-    model: str | models.Model = "sig",
+    model: str | models.ProblemBuilder = "sig",
     settings: WaveformSettings | None = None,
     *,
     label: str | None = None,
@@ -69,27 +69,32 @@ def infer(
 
         solve, mapper = lbfgs.solve, parallel_map  # which holds BLAS to one way of rounding
 
-    def solve_window(window: _Window) -> tuple[Array, Array, Array]:
+    def solve_window(window: _Window) -> Posterior:
         excerpt = np.zeros((window.stop - window.start) * block)
         present = samples[window.start * block : window.stop * block]
         excerpt[: len(present)] = present / peak
         run = partial(_solve_or_explain, solve, window.start * block / rate)
-        parts = [(run(excerpt, rate, problem, settings), problem.kept) for problem in problems]
-        curves = np.hstack([np.stack([p.activation, p.lower, p.upper])[:, :n] for p, n in parts])
-        sources = np.vstack([part.sources[:kept] for part, kept in parts])
+        parts = [run(excerpt, rate, problem, settings) for problem in problems]
+
+        def pitched(name: str) -> Array:  # without the sources that only explain away
+            return np.vstack([getattr(a, name)[: b.kept] for a, b in zip(parts, problems)])
+
+        sources = pitched("sources")
         if settings.share_residual:
             sources = share_residual(excerpt, sources, rate)
-        return curves, sources, np.mean([part.bound for part, _ in parts], axis=0)
+        bound = np.mean([part.bound for part in parts], axis=0)
+        return Posterior(pitched("activation"), pitched("lower"), pitched("upper"), sources, bound)
 
     curves = np.zeros((3, len(kernels), windows[-1].stop))
     sources = np.zeros((len(kernels), windows[-1].stop * block), np.float32)
     bounds = []
     results = progress(mapper(solve_window, windows), label, len(windows))
-    for (own_curves, own_sources, own_bound), window in zip(results, windows):
+    for part, window in zip(results, windows):
+        own_curves = np.stack([part.activation, part.lower, part.upper])
         curves[..., window.start : window.stop] += window.fade(1) * own_curves
         span = slice(window.start * block, window.stop * block)
-        sources[:, span] += peak * window.fade(block) * own_sources
-        bounds.append(own_bound)
+        sources[:, span] += peak * window.fade(block) * part.sources
+        bounds.append(part.bound)
     activation, lower, upper = curves[..., :blocks]
     bound = np.average(bounds, axis=0, weights=[each.stop - each.start for each in windows])
     return Posterior(activation, lower, upper, sources[:, : len(samples)], bound)

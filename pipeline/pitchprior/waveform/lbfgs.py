@@ -4,7 +4,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.gp.projection import InducingGrid
-from pitchprior.gp.window import ActivationPrior, WindowModel, fit_window
+from pitchprior.gp.window import ActivationPrior, WindowSettings, fit_window
 from pitchprior.waveform.links import LINKS
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
@@ -13,7 +13,7 @@ from pitchprior.waveform.settings import WaveformSettings
 
 def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
     options, count = settings.lbfgs, len(problem.kernels)
-    model = WindowModel(
+    window = WindowSettings(
         InducingGrid(len(samples), options.inducing_every, rate),
         problem.link,
         count,
@@ -31,7 +31,7 @@ def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSetting
     mean, variance, bound = fit_window(
         samples,
         problem.kernels,
-        model,
+        window,
         options.iterations,
         start_at_samples=options.start_at_samples,
     )

@@ -57,12 +57,12 @@ class Sigmoid:
         return np.log(activations / (1 - activations))
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
-        slopes = self._values * (1 - self._values)
-        slope = self._expect(slopes)
+        derivatives = self._values * (1 - self._values)
+        derivative = self._expect(derivatives)
         own = np.einsum("bmm->bm", quadratic)
         others = np.einsum("bmn,bn->bm", quadratic, self.first) - own * self.first
-        gradient = slope * (linear - others) - own * self._expect(slopes * self._values)
-        return gradient, quadratic * _outer(slope, self._expect(slopes**2))
+        gradient = derivative * (linear - others) - own * self._expect(derivatives * self._values)
+        return gradient, quadratic * _outer(derivative, self._expect(derivatives**2))
 
     def band(self, deviations: float) -> Array:
         return _sigmoid(self._mean + np.multiply.outer([-deviations, deviations], self._deviation))

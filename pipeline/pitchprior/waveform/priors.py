@@ -31,9 +31,9 @@ def as_prior(kernel: Kernel, amplitude: float, settings: WaveformSettings) -> Ke
 
     The scale puts φ near 1 where the note alone is as loud as `amplitude`.
     """
-    least_decays = 2 * np.pi * kernel.frequencies * (2 ** (settings.line_cents / 1200) - 1)
+    min_decays = 2 * np.pi * kernel.frequencies * (2 ** (settings.line_cents / 1200) - 1)
     weights = kernel.variances**settings.weight_power
     level = settings.component_level
     power = kernel.variances.sum() if level is None else (level * amplitude) ** 2
     variances = weights * power / weights.sum()
-    return replace(kernel, variances=variances, decays=np.maximum(kernel.decays, least_decays))
+    return replace(kernel, variances=variances, decays=np.maximum(kernel.decays, min_decays))

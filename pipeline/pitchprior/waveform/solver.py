@@ -3,8 +3,8 @@
 import numpy as np
 
 from pitchprior.core.arrays import Array, block_power
-from pitchprior.waveform.activations import Activations
-from pitchprior.waveform.components import Components
+from pitchprior.waveform.activations import ActivationPosterior
+from pitchprior.waveform.components import ComponentPosterior
 from pitchprior.waveform.links import LINKS
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
@@ -14,7 +14,7 @@ from pitchprior.waveform.start import shares
 # The first sweep takes φ to be this part of the amplitude, and the noise this part of the power.
 _START_ACTIVATION = 0.3
 _START_NOISE = 0.03
-_LEAST_SHARE, _MOST_START = 1e-3, 0.8
+_MIN_SHARE, _MAX_START = 1e-3, 0.8
 
 
 class Solver:
@@ -33,15 +33,15 @@ class Solver:
         count = len(self._blocks)
         power = _moving_average(self._power, 1) + 1e-10
         times = (np.arange(count) + 0.5) * block / rate
-        share = shares(samples, rate, problem.kernels, times) + _LEAST_SHARE
+        share = shares(samples, rate, problem.kernels, times) + _MIN_SHARE
         amplitudes = np.sqrt([kernel.variances.sum() for kernel in problem.kernels])
         start = _START_ACTIVATION * np.sqrt(power)[:, None] * share / amplitudes
-        self.components = Components(
+        self.components = ComponentPosterior(
             problem.kernels, rate, block, settings.knot_blocks, count // settings.knot_blocks
         )
-        self.activations = Activations(
+        self.activations = ActivationPosterior(
             LINKS[problem.link],
-            np.minimum(start, _MOST_START),
+            np.minimum(start, _MAX_START),
             settings.activation_variance,
             block / rate / settings.activation_lengthscale_s,
         )

@@ -33,9 +33,9 @@ def shares(samples: Array, rate: int, kernels: Sequence[Kernel], times: Array) -
 
     gains = np.full((len(frames), len(templates)), spectrogram.mean(), np.float32)
     for _ in range(_UPDATES):  # multiplicative updates for the β-divergence with β = 1/2
-        model = gains @ templates
-        weight = 1 / np.sqrt(model)
-        gains *= ((weight * spectrogram / model) @ templates.T) / (weight @ templates.T)
+        reconstruction = gains @ templates
+        weight = 1 / np.sqrt(reconstruction)
+        gains *= ((weight * spectrogram / reconstruction) @ templates.T) / (weight @ templates.T)
         np.maximum(gains, 1e-12, out=gains)
     pitched = gains[:, : len(kernels)].astype(float)
     pitched /= np.linalg.norm(pitched, axis=1, keepdims=True)

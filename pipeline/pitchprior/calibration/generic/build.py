@@ -1,4 +1,4 @@
-"""The generic instrument: the mean timbre of many instruments, and a decision fitted on all."""
+"""Training the generic instrument: the mean templates of many instruments, and networks for all."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
-from pitchprior.calibration.descent import Schedule
-from pitchprior.calibration.lessons import Lesson
-from pitchprior.calibration.live_teaching import new_live_screen, teach_live
-from pitchprior.calibration.music.remix import transposed
+from pitchprior.calibration.music.augment import transposed
 from pitchprior.calibration.music.room import in_a_room
-from pitchprior.calibration.teaching import teach
-from pitchprior.calibration.timbre import kernels_of, learn_timbre
+from pitchprior.calibration.template_fit import fit_templates, kernels_of
+from pitchprior.calibration.training.examples import TrainingClip
+from pitchprior.calibration.training.live import train_live, train_live_screen
+from pitchprior.calibration.training.offline import train_offline
+from pitchprior.calibration.training.perceptron import AdamSettings
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
@@ -24,88 +24,102 @@ from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import thread_count
 from pitchprior.spectral.bands import BUMPS
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.model import spectral_terms
-from pitchprior.spectral.series import Series, fit_series
-from pitchprior.spectral.templates import Basis, Templates, unit_sum
+from pitchprior.spectral.instrument import spectral_terms
+from pitchprior.spectral.series import PartialSeries, fit_series
+from pitchprior.spectral.templates import PartialBasis, Templates, unit_sum
 
 _CLIP_S = 20
-# About a third of a piano's, between it and the instruments that have none.
+# By pitch. About a third of a piano's, between it and the instruments that have none.
 _INHARMONICITY = {21: 1e-4, 45: 6e-5, 60: 1.5e-4, 84: 1e-3, 108: 4e-3}
-_SERIES = Series(
+_SERIES = PartialSeries(
     np.zeros(len(KEYS)),
     np.exp(np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))),
 )
-_HALF_TRUST_FRAMES = 20
+_HALF_WEIGHT_FRAMES = 20  # a key that sounds this long counts half in the mean
 _SCREENED_EVERY = 3  # performances; the live screen is small, and needs no more
 _SOURCE = "soundfonts, synthesis, and single notes by MTG (CC BY 4.0), FreePats and Karoryfer (CC0)"
+_GENERIC, _HALF_ADAPTED, _CALIBRATED = range(3)  # the templates that a clip may be given
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """A performance, and what calibration makes of it."""
+class FittedPerformance:
+    """A performance, cut into clips, with the templates that calibration fits to it."""
 
     clips: list[Clip]
-    held_out: list[Templates]  # for each clip, as the others give them; none if there are no notes
+    held_out: list[Templates]  # for each clip, fitted to the others; none if there are no notes
     weights: Array | int  # of each key's partials and noise, times how well it was heard
 
     @classmethod
-    def of(cls, performance: Clip) -> "Study":
+    def of(cls, performance: Clip) -> "FittedPerformance":
+        """Fit the templates of one labelled performance, at unit loudness."""
         clips = performance.split(_CLIP_S)
         if not performance.notes:
             return cls(clips, [], 0)
-        timbre = learn_timbre(clips, fit_series([performance], 0).frequencies())
-        mass = timbre.shares.sum(axis=(0, -1))[..., None]
-        trust = mass / (mass + _HALF_TRUST_FRAMES) + 1e-3
-        weights = trust * timbre.basis.decompose(timbre.templates().spectra)
-        return cls(clips, [timbre.templates([index]) for index in range(len(clips))], weights)
+        fit = fit_templates(clips, fit_series([performance], 0).frequencies())
+        frames = fit.statistics.sum(axis=(0, -1))[..., None]
+        key_weights = frames / (frames + _HALF_WEIGHT_FRAMES) + 1e-3
+        weights = key_weights * fit.basis.decompose(fit.templates().spectra)
+        return cls(clips, [fit.templates(without=[index]) for index in range(len(clips))], weights)
 
 
-def studied(perform: Callable[[int], Clip], count: int) -> list[Study]:
-    """`perform` gives a performance for each seed. It is mostly Python, so it gets processes."""
+def fitted_performances(perform: Callable[[int], Clip], count: int) -> list[FittedPerformance]:
+    """Render and fit `perform(seed)` for `count` seeds. It is mostly Python, so it gets processes."""
     with threadpool_limits(1), ProcessPoolExecutor(thread_count()) as pool:
-        studies = pool.map(partial(_study, perform), range(count), chunksize=11)
-        return list(progress(studies, "perform", count))
+        fitted = pool.map(partial(_fitted, perform), range(count), chunksize=11)
+        return list(progress(fitted, "perform", count))
 
 
-def _study(perform: Callable[[int], Clip], seed: int) -> Study:
-    return Study.of(perform(seed))
+def build(
+    performances: Sequence[FittedPerformance], steps: int, augmented_copies: int = 0
+) -> Instrument:
+    """Average the performances' templates, and train all six networks from scratch.
 
+    Args:
+        performances: on as many instruments as can be had.
+        steps: of Adam, for each network.
+        augmented_copies: of each clip, transposed and in another room. Only the offline review,
+            the live review and the live sounding network are trained on them.
+    """
+    basis = PartialBasis(_SERIES.frequencies())
+    mean_weights = np.asarray(sum(each.weights for each in performances))
+    generic = Templates(basis.partial_hz, basis.compose(mean_weights))
 
-def build(studies: Sequence[Study], steps: int, rehearings: int = 0) -> Instrument:
-    basis = Basis(_SERIES.frequencies())
-    generic = Templates(
-        basis.partial_hz, basis.compose(np.asarray(sum(s.weights for s in studies)))
-    )
+    def clips(copies: range, every: int = 1) -> Iterator[TrainingClip]:
+        for copy, (seed, performance) in product(copies, enumerate(performances[::every])):
+            for index in range(len(performance.clips)):
+                random = np.random.default_rng([seed, index, copy])
+                yield _training_clip(performance, index, copy, generic, random)
 
-    def lessons(rounds: range, every: int = 1) -> Iterator[Lesson]:
-        return hearings(studies[::every], generic, rounds)
-
-    schedule = Schedule(steps, rate=2e-3, decay=0.1)
-    decision = teach(lessons(range(1)), None, schedule, lessons(range(1, 1 + rehearings)))
-    screen = new_live_screen(lessons(range(1), _SCREENED_EVERY), schedule)
-    live = teach_live(lessons(range(1 + rehearings)), screen, schedule)
+    adam = AdamSettings(steps, learning_rate=2e-3, weight_decay=0.1)
+    originals, augmented = range(1), range(1, 1 + augmented_copies)
+    offline = train_offline(clips(originals), None, adam, review_clips=clips(augmented))
+    screen = train_live_screen(clips(originals, _SCREENED_EVERY), adam)
+    live = train_live(clips(range(augmented.stop)), screen, adam)
     instrument = Instrument(kernels_of(generic), {"source": _SOURCE})
-    terms = spectral_terms(instrument, _SERIES, generic.spectra, decision, live, heard=[])
+    terms = spectral_terms(instrument, _SERIES, generic.spectra, offline, live, heard=[])
     return replace(instrument, spectral=terms)
 
 
-def hearings(studies: Sequence[Study], generic: Templates, rounds: range) -> Iterator[Lesson]:
-    """Each clip once in each round. After the first, it is transposed and in another room."""
-    for again, (seed, study) in product(rounds, enumerate(studies)):
-        for index in range(len(study.clips)):
-            yield _lesson(study, index, generic, np.random.default_rng([seed, index, again]), again)
+def _fitted(perform: Callable[[int], Clip], seed: int) -> FittedPerformance:
+    return FittedPerformance.of(perform(seed))
 
 
-def _lesson(study: Study, index: int, generic: Templates, random: Generator, again: int) -> Lesson:
-    """The decision must serve the generic templates, half-adapted ones and calibrated ones."""
-    clip, fit = study.clips[index], (index + again) % 3
-    if again:
+def _training_clip(
+    performance: FittedPerformance, index: int, copy: int, generic: Templates, random: Generator
+) -> TrainingClip:
+    """The networks must work with generic, half-adapted and calibrated templates, so each has turns.
+
+    Copy 0 is the clip as it is, and the others are augmented.
+    """
+    clip, kind = performance.clips[index], (index + copy) % 3
+    if copy:
         clip = transposed(clip, int(random.choice([-2, -1, 1, 2])))
         samples = in_a_room(random, clip.samples, random.choice([0, 0.4]))
         clip = Clip(samples, clip.notes).normalised()
-    templates = study.held_out[index] if fit and study.held_out else generic
-    if fit == 1:
+    is_generic = kind == _GENERIC or not performance.held_out
+    templates = generic if is_generic else performance.held_out[index]
+    if kind == _HALF_ADAPTED:
         spectra = templates.spectra + random.uniform(0, 1) ** 2 * generic.spectra
         errors = random.normal(random.normal(0, 0.4, len(BUMPS)) @ BUMPS, 0.3, spectra.shape[1:])
         templates = replace(templates, spectra=unit_sum(spectra * np.exp(errors)))
-    return Lesson(clip, templates)
+    return TrainingClip(clip, templates)

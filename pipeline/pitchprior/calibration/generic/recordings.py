@@ -5,8 +5,8 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
+from pitchprior.calibration.music.augment import at_speed
 from pitchprior.calibration.music.line import Sounds
-from pitchprior.calibration.music.remix import at_speed
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note

@@ -48,28 +48,28 @@ def performance(
     seed: int, fonts: Sequence[Path], recorded: Mapping[str, Sounds], duration: float
 ) -> Clip:
     """Consecutive seeds go through the kinds of music, so any 47 have the same mixture."""
-    stage = _Stage(seed, fonts[seed % len(fonts)], recorded, duration)
+    performer = _Performer(seed, fonts[seed % len(fonts)], recorded, duration)
     kinds: list[Callable[[], Clip]] = [
-        *10 * [partial(stage.soundfont, _PIANOS, keyboard_music)],
-        *1 * [partial(stage.soundfont, _PIANOS, exercises)],
-        *2 * [partial(stage.soundfont, _OTHER_KEYBOARDS, keyboard_music)],
-        *2 * [partial(stage.upright, keyboard_music)],
-        *1 * [partial(stage.upright, exercises)],
-        *1 * [partial(stage.synthesiser, keyboard_music)],
-        *3 * [partial(stage.synthesiser, exercises)],
-        *2 * [stage.tremolo],
-        *5 * [stage.guitar_chords],
-        *2 * [stage.guitar_solo],
-        *5 * [stage.ensemble],
-        *3 * [stage.solo],
-        *5 * [stage.song],
-        *4 * [stage.oscillator],
-        *1 * [stage.no_music],
+        *10 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
+        *1 * [partial(performer.soundfont, _PIANOS, exercises)],
+        *2 * [partial(performer.soundfont, _OTHER_KEYBOARDS, keyboard_music)],
+        *2 * [partial(performer.upright, keyboard_music)],
+        *1 * [partial(performer.upright, exercises)],
+        *1 * [partial(performer.synthesiser, keyboard_music)],
+        *3 * [partial(performer.synthesiser, exercises)],
+        *2 * [performer.tremolo],
+        *5 * [performer.guitar_chords],
+        *2 * [performer.guitar_solo],
+        *5 * [performer.ensemble],
+        *3 * [performer.solo],
+        *5 * [performer.song],
+        *4 * [performer.oscillator],
+        *1 * [performer.no_music],
     ]
     return kinds[7 * seed % len(kinds)]().cut(0, duration).normalised()
 
 
-class _Stage:
+class _Performer:
     def __init__(
         self, seed: int, font: Path, recorded: Mapping[str, Sounds], duration: float
     ) -> None:
@@ -80,11 +80,13 @@ class _Stage:
         random = self._random
         program, low, high = programs[random.integers(len(programs))]
         notes = compose(random, low, high, self._duration)
-        return self._heard(soundfonts.played(random, notes, program, self._font, self._duration))
+        return self._in_a_room(
+            soundfonts.played(random, notes, program, self._font, self._duration)
+        )
 
     def upright(self, compose: Composer) -> Clip:
         clip = sampled_music(self._random, self._recorded["upright-piano"], self._duration, compose)
-        return self._heard(clip, 0.7)
+        return self._in_a_room(clip, 0.7)
 
     def tremolo(self) -> Clip:
         random = self._random
@@ -115,25 +117,27 @@ class _Stage:
             random, self._guitar(), self._duration, compose, random.uniform(0.008, 0.05)
         )
         clip = Clip(clip.samples, released(clip.notes, self._duration))
-        return self._heard(synthesiser.on_a_body(random, clip), 0.7)
+        return self._in_a_room(synthesiser.on_a_body(random, clip), 0.7)
 
     def guitar_solo(self) -> Clip:
         tone = recorded_tone(self._random, self._guitar(), sustained=False)
         notes = melody(self._random, _GUITAR_SPAN, self._duration)
         notes = [replace(note, end=min(note.end, note.start + 1.5)) for note in notes]
-        return self._heard(synthesiser.on_a_body(self._random, self._line(notes, tone, "plucked")))
+        return self._in_a_room(
+            synthesiser.on_a_body(self._random, self._line(notes, tone, "plucked"))
+        )
 
     def ensemble(self) -> Clip:
         random = self._random
         registers = random.permutation(len(_REGISTERS))[: random.choice([2, 3, 4, 4, 4])]
         voices = ensemble_music(random, [_REGISTERS[i][0] for i in registers], self._duration)
         parts = [self._line(notes, *self._player(i)) for notes, i in zip(voices, registers)]
-        return self._heard(together(random, parts))
+        return self._in_a_room(together(random, parts))
 
     def solo(self) -> Clip:
         register = int(self._random.integers(len(_REGISTERS)))
         notes = melody(self._random, _REGISTERS[register][0], self._duration)
-        return self._heard(self._line(notes, *self._player(register)))
+        return self._in_a_room(self._line(notes, *self._player(register)))
 
     def song(self) -> Clip:
         random = self._random
@@ -141,15 +145,17 @@ class _Stage:
         if random.random() < 0.35:
             tone, span = recorded_tone(random, self._recorded["voice"], True), range(35, 62)
         line = self._sung(span, tone, slow=0.25)
-        return self._heard(tones.with_consonants(random, line))
+        return self._in_a_room(tones.with_consonants(random, line))
 
     def oscillator(self) -> Clip:
         random = self._random
         low = int(random.integers(21, 80))
         span, tone = range(low, low + 30), tones.plain_tone(random)
         if low < 36 or random.random() < 0.2:
-            return self._heard(self._line(melody(random, span, self._duration, 0.2), tone, "wind"))
-        return self._heard(self._sung(span, tone, slow=0.8))
+            return self._in_a_room(
+                self._line(melody(random, span, self._duration, 0.2), tone, "wind")
+            )
+        return self._in_a_room(self._sung(span, tone, slow=0.8))
 
     def no_music(self) -> Clip:
         """Speech, or a recording of nothing, which is turned up like any other."""
@@ -157,7 +163,7 @@ class _Stage:
         if random.random() < 0.3:
             hiss = random.standard_normal(round(self._duration * RATE))
             dull = np.convolve(hiss, 0.98 ** np.arange(3 ** random.integers(6)), "same")
-            return self._heard(Clip(dull, []))
+            return self._in_a_room(Clip(dull, []))
         edges = np.cumsum(random.uniform(0.09, 0.3, round(self._duration / 0.2)))
         pitch = random.uniform(42, 60)
         syllables = [
@@ -166,7 +172,7 @@ class _Stage:
             if end < self._duration and random.random() < 0.85
         ]
         line = self._line(syllables, tones.vocal_tone(random), "spoken")
-        return self._heard(Clip(tones.with_consonants(random, line).samples, []))
+        return self._in_a_room(Clip(tones.with_consonants(random, line).samples, []))
 
     def _guitar(self) -> Sounds:
         random = self._random
@@ -199,7 +205,7 @@ class _Stage:
         style = Style.random(self._random, family)
         return play_line(self._random, notes, tone, style, self._duration)
 
-    def _heard(self, clip: Clip, strength: float = 1.0) -> Clip:
+    def _in_a_room(self, clip: Clip, strength: float = 1.0) -> Clip:
         random, samples = self._random, clip.samples
         if random.random() < 0.3:
             samples = with_echoes(random, samples)

@@ -94,9 +94,11 @@ def _fundamental(stroke: Stroke) -> float:
     return float((stroke.cycles[-1] - stroke.cycles[0]) / len(stroke.cycles) * RATE)
 
 
-def _source(random: Generator, stroke: Stroke, most: int, hollow: float, breath: float) -> Array:
+def _source(
+    random: Generator, stroke: Stroke, max_partials: int, hollow: float, breath: float
+) -> Array:
     """Equal harmonics below the Nyquist frequency. `hollow` takes out the even ones."""
-    count = np.clip(int(0.48 / np.diff(stroke.cycles).max()), 1, most)
+    count = np.clip(int(0.48 / np.diff(stroke.cycles).max()), 1, max_partials)
 
     def pulses(cycles: Array) -> Array:  # Σ cos(2πn cycles), in closed form
         half = (np.pi * (cycles - np.round(cycles))).astype(np.float32) + np.float32(1e-9)

@@ -17,7 +17,7 @@ def keyboard_music(random: Generator, low: int, high: int, duration: float) -> l
     while time < duration:
         beat, pedalled = random.uniform(0.3, 0.9), random.random() < 0.4
         key, loudness = random_key(random), random.uniform(35, 95)
-        parts = [_Part(random, low, high, place) for place in _places(random)]
+        parts = [_Voice(random, low, high, place) for place in _places(random)]
         for _ in range(random.integers(2, 6)):
             beats, chord = int(random.integers(1, 5)), random_chord(random, key)
             end = time + beats * beat
@@ -122,7 +122,7 @@ def tremolos(random: Generator, low: int, high: int, duration: float) -> list[No
     return playable(notes, duration)
 
 
-class _Part:
+class _Voice:
     def __init__(self, random: Generator, low: int, high: int, place: float) -> None:
         self._random, self._span = random, range(low, high + 1)
         self._pitch = low + place * (high - low)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.fft import irfft, next_fast_len, rfft
 
+from pitchprior.calibration.music.augment import at_speed
 from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.calibration.music.line import Sounds
-from pitchprior.calibration.music.remix import at_speed
 from pitchprior.calibration.music.room import in_a_room
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE

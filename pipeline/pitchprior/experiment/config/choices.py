@@ -19,7 +19,7 @@ from pitchprior.experiment.config.schema import Params, explained
 GROUPS = ("data", "learner", "model")  # of Hydra; params.yaml has a key that chooses from each
 PAPER_MODELS = ("sig", "sof", "loo")
 _SECTIONS = ("datasets", "recordings", "learners", "models")  # whose entries are options
-_ENGINES = paths.LIBRARY / "waveform" / "models"
+_STOCK_PROBLEMS = paths.LIBRARY / "waveform" / "models"
 _SPECS, _SCHEMA = specs.__name__, Params.__module__
 _WAVEFORM = {"waveform": "${waveform}", "decision": "${decision}"}
 # For files that predate these keys, whose separation would otherwise get worse.
@@ -48,7 +48,7 @@ def declared_options(
         for name, file in _modules(root / paths.OWN_MODELS).items()
     }
     for name in names["models"]:
-        entry = {key: f"${{models.{name}.{key}}}" for key in ("engine", "test")}
+        entry = {"problems": f"${{models.{name}.engine}}", "test": f"${{models.{name}.test}}"}
         models[name] = {"_target_": f"{_SPECS}.WaveformModel", **entry, **_WAVEFORM}
     return {"data": data, "learner": learners, "model": models}
 
@@ -75,21 +75,21 @@ def model_in_file(code: Path, name: str = "", **settings: Any) -> specs.Model:
     """A file in own/models, which defines either transcribe() or problems()."""
     if hasattr(plugins.module_at(code), "transcribe"):
         return specs.OwnModel(name=name, code=code)
-    return specs.WaveformModel(name=name, engine=code.stem, **settings)
+    return specs.WaveformModel(name=name, problems=code.stem, **settings)
 
 
 def located(model: specs.Model, root: Path) -> Any:
     """A waveform model with the file of its engine. Any other as it is."""
     if not isinstance(model, specs.WaveformModel):
         return model
-    plugins.function_at(code := engine_file(model.name, model.engine, root), "problems")
+    plugins.function_at(code := problems_file(model.name, model.problems, root), "problems")
     return replace(model, code=code)
 
 
-def engine_file(model: str, engine: str, root: Path) -> Path:
-    engines = _modules(_ENGINES) | _modules(root / paths.OWN_MODELS)
-    require_known(f"{model}: engine", engine, engines)
-    return engines[engine]
+def problems_file(model: str, stem: str, root: Path) -> Path:
+    files = _modules(_STOCK_PROBLEMS) | _modules(root / paths.OWN_MODELS)
+    require_known(f"{model}: engine", stem, files)
+    return files[stem]
 
 
 def separation_model(params: Params, root: Path) -> specs.WaveformModel:
@@ -98,7 +98,7 @@ def separation_model(params: Params, root: Path) -> specs.WaveformModel:
     with explained("separation."):
         model = specs.WaveformModel(
             name="separation",
-            engine=params.separation.engine,
+            problems=params.separation.engine,
             waveform=waveform,
             decision=params.decision,
         )

@@ -32,6 +32,7 @@ PLOTS = REPORTS / "plots"
 SUMMARY = REPORTS / "grid.md"
 PAGE = REPORTS / "report.html"
 RUNS = REPORTS / "runs.json"
+CONFIDENCE = REPORTS / "confidence.json"
 RANKING = REPORTS / "ranking"
 
 

@@ -49,7 +49,7 @@ class SlotRecording(Section):
     notes: list[SlotNote]
 
 
-class Protocol(Section):
+class SlotProtocol(Section):
     slot_s: PositiveFloat
     slots: list[list[int]]
     pair_slots: list[NonNegativeInt]
@@ -119,7 +119,7 @@ class Tracking(Section):
         return self.model_copy(update={"experiment": f"{self.experiment}-{name}"})
 
 
-class Study(Section):
+class SweepOptions(Section):
     value: int | float | str | None
     label: str | None
     plot: Literal[
@@ -133,6 +133,10 @@ class Study(Section):
 class Grid(Section):
     recipes: list[str] = Field(default=["ours", "paper"])
     models: list[str] | None = None
+
+
+class ConfidenceFit(Section):
+    data: list[str] = Field(default=["piano-close", "piano-ambient", "quartet"], min_length=1)
 
 
 class Params(Section):
@@ -153,13 +157,14 @@ class Params(Section):
     spectral: SpectralSettings = SpectralSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     generic: GenericSettings = GenericSettings()
+    confidence: ConfidenceFit = ConfidenceFit()
     separation: Separation
     bootstrap: Bootstrap
     tracking: Tracking
-    study: Study
+    study: SweepOptions
     grid: Grid = Grid()
     download: Download
-    protocol: Protocol
+    protocol: SlotProtocol
     recordings: dict[str, SlotRecording]
 
 

@@ -20,8 +20,8 @@ from pitchprior.experiment.config.schema import (
     Download,
     Noise,
     Own,
-    Protocol,
     SetFolder,
+    SlotProtocol,
     SlotRecording,
 )
 from pitchprior.spectral.settings import SpectralSettings
@@ -32,7 +32,7 @@ _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
 @checked(frozen=True, config=_STRICT)
 class Triads:
-    protocol: Protocol
+    protocol: SlotProtocol
     recording: SlotRecording
 
 
@@ -85,7 +85,7 @@ Learner = NoteLearner | Calibration | Generic
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class Model:
-    family: ClassVar[str]  # which MLflow shows as its engine
+    engine: ClassVar[str]  # which MLflow shows as its engine
     name: str = ""
     test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
 
@@ -98,8 +98,8 @@ class Model:
 class WaveformModel(Model):
     """The paper's model."""
 
-    family = "waveform"
-    engine: str  # the stem of a file in waveform/models or own/models, which defines problems()
+    engine = "waveform"
+    problems: str  # the stem of a file in waveform/models or own/models, which defines problems()
     waveform: WaveformSettings
     decision: DecisionSettings
     code: Path = Path()  # that file, once `choices.located` has found it
@@ -113,7 +113,7 @@ class WaveformModel(Model):
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class SpectralModel(Model):
-    family = "spectral"
+    engine = "spectral"
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
@@ -124,7 +124,7 @@ class SpectralModel(Model):
 class LiveModel(Model):
     """The spectral engine run causally: `pitchprior listen`."""
 
-    family = "spectral"
+    engine = "spectral"
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
@@ -136,26 +136,26 @@ class LiveModel(Model):
 class KeyboardModel(SpectralModel):
     """SIG among the spectral engine's candidates: `pitchprior transcribe --engine waveform`."""
 
-    family = "waveform"
+    engine = "waveform"
 
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class Nmf(Model):
     """Plain supervised NMF."""
 
-    family = "baseline"
+    engine = "baseline"
 
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class BasicPitch(Model):
     """Spotify's transcriber, which reads no instrument."""
 
-    family = "baseline"
+    engine = "baseline"
 
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class OwnModel(Model):
-    family = "own"
+    engine = "own"
     code: Path  # defines transcribe()
 
 

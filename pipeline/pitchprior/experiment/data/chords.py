@@ -14,7 +14,7 @@ from pitchprior.experiment.data.isolation import from_onset, whole
 from pitchprior.experiment.data.pieces import Files
 from pitchprior.experiment.data.sounds import named_takes
 
-_MOST_PITCHES = 4
+_MAX_PITCHES = 4
 _LENGTH_S, _REST_S, _RELEASE_S = (0.3, 1.0), 0.2, 0.01
 _SOFTEST_DB = -10.0
 
@@ -43,7 +43,7 @@ def mix(sounds: Mapping[int, Array], settings: Chords) -> tuple[Array, list[Note
             first = number * length + round(start_s * RATE)
             sound = sounds[pitch][: round(length_s * RATE)] / np.abs(sounds[pitch]).max()
             release = np.minimum(1, np.arange(len(sound), 0, -1) / (_RELEASE_S * RATE))
-            samples[first : first + len(sound)] += gain * sound * release / _MOST_PITCHES
+            samples[first : first + len(sound)] += gain * sound * release / _MAX_PITCHES
             notes.append(Note(first / RATE, (first + len(sound)) / RATE, pitch))
     return samples, sorted(notes)
 
@@ -56,7 +56,7 @@ def _score(
     chord: list[int] = []
     while time + (length := random.uniform(*_LENGTH_S)) < duration_s:
         free = [pitch for pitch in pitches if pitch not in chord]
-        chord = random.permutation(free)[: random.integers(1, _MOST_PITCHES + 1)].tolist()
+        chord = random.permutation(free)[: random.integers(1, _MAX_PITCHES + 1)].tolist()
         for pitch in chord:
             yield time, length, pitch, 10 ** (random.uniform(_SOFTEST_DB, 0) / 20)
         time += length + _REST_S * (random.random() < 0.5)

@@ -12,7 +12,7 @@ from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.reporting import paper
 
 MEASURES = ("frame", "note")  # the first axis of tallies, and of what `bootstrap` returns
-_LEAST_EFFECT = 0.1  # points of F; less is a frame here and there at the ends of notes
+_MIN_EFFECT = 0.1  # points of F; less is a frame here and there at the ends of notes
 
 
 def read_tallies(folder: Path) -> list[Array]:
@@ -67,7 +67,7 @@ def _judged(claim: str, statistic: str, values: Array, sign: int) -> dict[str, A
     """The claim says that the statistic has `sign`. The whole interval must be on one side."""
     low, high = interval(sign * values)
     verdict = "not decided"
-    if low > _LEAST_EFFECT or high < -_LEAST_EFFECT:
+    if low > _MIN_EFFECT or high < -_MIN_EFFECT:
         verdict = "supported" if low > 0 else "contradicted"
     figures = {"estimate": float(values[0]), "interval": interval(values)}
     return {"claim": claim, "statistic": statistic, **figures, "verdict": verdict}

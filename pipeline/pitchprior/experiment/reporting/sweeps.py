@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from pitchprior.core.console import table
 from pitchprior.core.files import read_json, write_text
-from pitchprior.experiment.config.schema import Bootstrap, Study
+from pitchprior.experiment.config.schema import Bootstrap, SweepOptions
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.ranking import report_ranking
@@ -32,7 +32,7 @@ _COLUMNS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_meas
 
 
 def report_sweep(
-    outcomes: Sequence[Outcome], study: Study, resampling: Bootstrap, folder: Path
+    outcomes: Sequence[Outcome], options: SweepOptions, resampling: Bootstrap, folder: Path
 ) -> str:
     """Writes some of FILES to `folder`, and returns the table."""
     for name in FILES:
@@ -43,7 +43,7 @@ def report_sweep(
         rows.append([each.folder.name, *each.swept.values(), each.status, *values])
     write_csv(folder / "sweep.csv", rows)
     text, done = table(rows), [each for each in outcomes if each.metrics]
-    match study.plot if done else None:
+    match options.plot if done else None:
         case "systems":
             text = report_systems(done, folder)
         case "ranking":
@@ -56,8 +56,8 @@ def report_sweep(
             curves = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
             save(precision_recall_figure(curves), folder / "sweep.png")
         case "f_measure" | "paper":
-            save(_lines(done, study.label), folder / "sweep.png")
-            text = _beside_paper(done) if study.plot == "paper" else text
+            save(_lines(done, options.label), folder / "sweep.png")
+            text = _beside_paper(done) if options.plot == "paper" else text
     write_text(folder / "table.md", text + "\n")
     return text
 

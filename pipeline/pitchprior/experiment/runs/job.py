@@ -13,7 +13,7 @@ from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import require_writable, write_json
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.schema import Study, Tracking
+from pitchprior.experiment.config.schema import SweepOptions, Tracking
 from pitchprior.experiment.config.specs import BasicPitch, Cell
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.runs.results import SHOWN_S, evaluate
@@ -43,7 +43,7 @@ def run_job(
     cell: Cell,
     folder: Path,
     tracking: Tracking,
-    study: Study,
+    options: SweepOptions,
     root: Path,
     name: str = "",
     parent: str | None = None,
@@ -68,7 +68,7 @@ def run_job(
             raise
         tracker = None
     try:
-        result = _compute(cell, folder, study)
+        result = _compute(cell, folder, options)
     except BaseException as error:
         with suppress(TrackingError):
             if tracker and isinstance(error, UnavailableError):
@@ -88,10 +88,10 @@ def run_job(
     return record
 
 
-def _compute(cell: Cell, folder: Path, study: Study) -> Record:
+def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
     """The steps of DVC's stages download, fit, train and evaluate, with no file between them."""
     dataset, truth = prepared(cell.data)
-    instrument, fit_s = fitted(cell, study.fits)
+    instrument, fit_s = fitted(cell, options.fits)
     started = time.perf_counter()
     outputs = train(dataset, instrument, cell.model)
     times = ({"fit_s": fit_s} if fit_s else {}) | {"train_s": time.perf_counter() - started}
@@ -101,7 +101,7 @@ def _compute(cell: Cell, folder: Path, study: Study) -> Record:
     metrics, sources = {**record.metrics, **times}, scores[0].estimate.sources
     for stale in folder.glob("sources/[0-9]*.wav"):
         stale.unlink()
-    for pitch, samples in sources.items() if study.sources else ():
+    for pitch, samples in sources.items() if options.sources else ():
         write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
     if sources and truth.stems.keys() == sources.keys():
         metrics["si_sdr_db"] = separation_scores(sources, truth.stems)["mean"]

@@ -57,7 +57,7 @@ def evaluate(
         "learner": learner,
         "model": model.name,
         "recipe": recipe,
-        "engine": model.family,
+        "engine": model.engine,
         "test": model.test,
         "pitches": len(excerpt.pitches),
         **dataset.settings,

@@ -10,7 +10,7 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config.specs import Calibration, Generic
 from pitchprior.experiment.data.dataset import Dataset, Take
 from pitchprior.io.pairing import Item
-from pitchprior.spectral.model import generic_instrument
+from pitchprior.spectral.instrument import generic_instrument
 
 
 def calibrate(dataset: Dataset, learner: Calibration | Generic) -> Instrument:

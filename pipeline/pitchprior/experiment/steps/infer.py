@@ -62,7 +62,8 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
         sources[:, span] = part.sources
         bounds.append(part.bound)
     bound = np.average(bounds, axis=0, weights=[stop - start for start, stop in test.spans])
-    posterior = Posterior(curves[0], curves[1], curves[2], sources, bound)
+    activation, lower, upper = curves
+    posterior = Posterior(activation, lower, upper, sources, bound)
     levels = levels_of(sources, recording.frames)
     return Inference(test.pitches, posterior, levels, {"waveform": model.settings()["waveform"]})
 

@@ -7,7 +7,7 @@ import numpy as np
 from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.notes import Note, Take
+from pitchprior.core.notes import Note, NoteRecorder
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.config import plugins, specs
 from pitchprior.experiment.data.dataset import Dataset, Recording
@@ -17,8 +17,8 @@ from pitchprior.experiment.steps.decide import Estimate
 from pitchprior.experiment.steps.infer import Inference, infer
 from pitchprior.experiment.steps.nmf import PlainNmf
 from pitchprior.experiment.steps.outputs import Output
-from pitchprior.spectral.live.engine import LiveEngine
-from pitchprior.spectral.model import model_of
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.live.spectral import LiveEngine
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import on_keyboard
 
@@ -37,7 +37,7 @@ def train(
         case specs.LiveModel():
             return [_live(each, instrument, model) for each in recordings]
         case specs.Nmf():
-            nmf = PlainNmf(model_of(instrument).templates, material_of(dataset))
+            nmf = PlainNmf(spectral_instrument(instrument).templates, material_of(dataset))
             found = [nmf(each.samples) for each in recordings]
         case specs.OwnModel():
             found = [_own(each, instrument, model) for each in recordings]
@@ -57,15 +57,15 @@ def _without_sources(inference: Inference) -> Inference:
 def _spectral(
     recording: Recording, instrument: Instrument, model: specs.SpectralModel, with_sources: bool
 ) -> Estimate:
-    engine = replace(model_of(instrument, model.spectral), reported=KEYS.tolist())
+    spectral = replace(spectral_instrument(instrument, model.spectral), reported=KEYS.tolist())
     pitches = recording.tests[model.test].pitches
     if isinstance(model, specs.KeyboardModel):
-        found = on_keyboard(recording.audio(), instrument, engine, pitches)
+        found = on_keyboard(recording.audio(), instrument, spectral, pitches)
     else:
-        found = transcribe(recording.audio(), engine, pitches)
+        found = transcribe(recording.audio(), spectral, pitches)
     sources = {}
     if (
-        with_sources and pitches != engine.reported
+        with_sources and pitches != spectral.reported
     ):  # a source for each of 88 keys would fill the disk
         sources = dict.fromkeys(pitches, np.zeros_like(recording.samples))
         if found.notes:
@@ -74,11 +74,14 @@ def _spectral(
 
 
 def _live(recording: Recording, instrument: Instrument, model: specs.LiveModel) -> Estimate:
-    engine, take = LiveEngine(model_of(instrument, model.spectral), RATE), Take()
+    spectral, recorder = (
+        LiveEngine(spectral_instrument(instrument, model.spectral), RATE),
+        NoteRecorder(),
+    )
     delays_ms = []
-    for event in [*engine.push(recording.samples), *engine.finish()]:
+    for event in [*spectral.push(recording.samples), *spectral.finish()]:
         if event.pitch in recording.tests[model.test].pitches:
-            take.add(event)
+            recorder.add(event)
             if event.event == "on":
                 delays_ms.append(1000 * (event.heard_s - event.time_s))
     delays = {
@@ -86,7 +89,7 @@ def _live(recording: Recording, instrument: Instrument, model: specs.LiveModel) 
         for name, percent in (("delay_median_ms", 50), ("delay_p95_ms", 95))
         if delays_ms
     }
-    return Estimate(take.notes(), model.settings(), figures=delays)
+    return Estimate(recorder.notes(), model.settings(), figures=delays)
 
 
 def _own(recording: Recording, instrument: Instrument, model: specs.OwnModel) -> list[Note]:

@@ -1,6 +1,7 @@
 """Plain supervised NMF: one template per key, and a threshold tuned on the calibration material."""
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,19 @@ from pitchprior.core.spectral_terms import KEYS
 from pitchprior.scoring import note_scores
 from pitchprior.spectral.bands import HOP_S, spectrogram_of
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.factorise import NOISE, GainFit, local_level
-from pitchprior.spectral.settings import Factorisation
+from pitchprior.spectral.nmf import NOISE, GainFit, local_level
+from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import RISE, Templates, unit_sum
 
-_FIT = Factorisation(updates=19)
+_FIT = NmfSettings(updates=19)
 _SAMPLED_S = 120  # of music to tune on, where the material is single notes
 _THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 10), (3, 5, 8), (0, 0.02, 0.04)
+
+
+class _Rule(NamedTuple):
+    threshold: float
+    min_frames: int
+    delay_s: float  # of the onsets
 
 
 class PlainNmf:
@@ -29,14 +36,16 @@ class PlainNmf:
         self._spectra = np.vstack([unit_sum(templates.spectra[:RISE].sum(axis=0)), NOISE])
         gains = [self._gains(clip) for clip in calibration]
 
-        def quality(rule: tuple[float, int, float]) -> float:
-            scores = (note_scores(c.notes, _notes(g, *rule)) for c, g in zip(calibration, gains))
+        def quality(rule: _Rule) -> float:
+            scores = (note_scores(c.notes, _notes(g, rule)) for c, g in zip(calibration, gains))
             return sum(each["f_measure"] for each in scores)
 
-        self._rule = max(product(_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S), key=quality)
+        self._rule = max(
+            map(_Rule._make, product(_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S)), key=quality
+        )
 
     def __call__(self, samples: Array) -> list[Note]:
-        return _notes(self._gains(Clip(samples, [])), *self._rule)
+        return _notes(self._gains(Clip(samples, [])), self._rule)
 
     def _gains(self, clip: Clip) -> Array:
         long = spectrogram_of(clip.normalised().samples).long
@@ -48,10 +57,10 @@ def _sampled(material: Material) -> Clip:
     return sampled_music(np.random.default_rng(0), sounds, _SAMPLED_S)
 
 
-def _notes(gains: Array, threshold: float, shortest: int, delay_s: float) -> list[Note]:
+def _notes(gains: Array, rule: _Rule) -> list[Note]:
     return [
-        Note(start * HOP_S + delay_s, stop * HOP_S, int(pitch))
+        Note(start * HOP_S + rule.delay_s, stop * HOP_S, int(pitch))
         for pitch, column in zip(KEYS, gains.T)
-        for start, stop in runs(column > threshold).tolist()
-        if stop - start >= shortest
+        for start, stop in runs(column > rule.threshold).tolist()
+        if stop - start >= rule.min_frames
     ]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pitchprior.io.labelling.cells import SEPARATORS, number, split
 from pitchprior.io.names import pitch_from_name
 
-Cells = Sequence[str]
+RowCells = Sequence[str]
 SAMPLES = math.nan  # seconds per unit, where only the user knows the rate
 UNUSABLE = math.inf  # beats and ticks
 _ROLES = {
@@ -42,7 +42,7 @@ _LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below the first, a number is more likely 
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     columns: dict[str, int]  # role: index
     pitch_unit: str | None = None  # "midi" or "hz", where the header says so
     seconds: dict[str, float] = field(default_factory=dict)  # per unit, where the header says so
@@ -51,7 +51,7 @@ class Layout:
     def has_notes(self) -> bool:
         return bool({"end", "duration"} & self.columns.keys())
 
-    def cell(self, row: Cells, role: str) -> str:
+    def cell(self, row: RowCells, role: str) -> str:
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else ""
 
@@ -68,7 +68,7 @@ def header_cells(line: str, separator: str) -> list[str] | None:
     return next((h for h in headers if {"start", "pitch"} <= named_layout(h).columns.keys()), None)
 
 
-def named_layout(headings: Cells, rows: Sequence[Cells] = ()) -> Layout:
+def named_layout(headings: RowCells, rows: Sequence[RowCells] = ()) -> TableLayout:
     """A heading that is exactly a role's name wins over one that has other words too."""
     words = [_words(heading) for heading in headings]
     units = [next((_TIME_UNITS[w] for w in each if w in _TIME_UNITS), None) for each in words]
@@ -92,7 +92,7 @@ def named_layout(headings: Cells, rows: Sequence[Cells] = ()) -> Layout:
     if ",".join(headings).lower() == _MUSICNET:
         stated = {"start": 1 / _MUSICNET_RATE}
     shared = next(iter(stated.values()), None)  # one heading's unit holds for those with none
-    return Layout(columns, unit, {role: stated.get(role, shared) for role in timed if shared})
+    return TableLayout(columns, unit, {role: stated.get(role, shared) for role in timed if shared})
 
 
 def _words(heading: str) -> list[str]:
@@ -116,27 +116,27 @@ def _role(words: set[str]) -> tuple[str, int]:
     return ("pitch", 1 + unknown) if roles or "note" in words else ("", 0)
 
 
-def _pitch_share(cells: Cells) -> float:
+def _pitch_share(cells: RowCells) -> float:
     """Of the cells that are no rests. A column of row numbers has none."""
     kept = [cell for cell in cells if not is_rest(cell)]
     fitting = sum((number(cell) or pitch_from_name(cell) or 0) >= _LOWEST_PITCH for cell in kept)
     return round(fitting / max(len(kept), 1))
 
 
-_BY_END = Layout({"start": 0, "end": 1, "pitch": 2, "velocity": 3})  # MAPS, mir_eval, Audacity
+_BY_END = TableLayout({"start": 0, "end": 1, "pitch": 2, "velocity": 3})  # MAPS, mir_eval, Audacity
 _USUAL_LAYOUTS = (
     _BY_END,
-    Layout({"start": 0, "pitch": 1, "duration": 2}),  # Sonic Visualiser, vocadito
-    Layout({"start": 0, "duration": 1, "pitch": 2, "velocity": 3}),
-    Layout({"pitch": 0, "start": 1, "end": 2}),
+    TableLayout({"start": 0, "pitch": 1, "duration": 2}),  # Sonic Visualiser, vocadito
+    TableLayout({"start": 0, "duration": 1, "pitch": 2, "velocity": 3}),
+    TableLayout({"pitch": 0, "start": 1, "end": 2}),
 )
 _LONGEST_USUAL_S = 30
 
 
-def layouts_from_values(rows: Sequence[Cells]) -> list[Layout]:
+def layouts_from_values(rows: Sequence[RowCells]) -> list[TableLayout]:
     """The usual layouts that make sense of most rows: one, unless the table is ambiguous."""
 
-    def sense(layout: Layout, row: Cells) -> float:
+    def sense(layout: TableLayout, row: RowCells) -> float:
         """1 for a usual note, a half for a possible one."""
         start, end, duration, pitch = (
             number(layout.cell(row, role)) for role in ("start", "end", "duration", "pitch")

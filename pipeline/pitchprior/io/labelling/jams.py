@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,13 @@ from pitchprior.io import limits
 from pitchprior.io.labelling.cells import decode
 
 _NOTES, _CONTOURS = ("note_midi", "note_hz"), ("pitch_contour", "pitch_hz", "pitch_midi")
-Row = tuple[float, float, float | None, Any]  # time, duration, pitch or silence, confidence
+
+
+class _Observation(NamedTuple):
+    time: float
+    duration: float
+    pitch: Any  # a fractional MIDI number, or None for silence
+    confidence: Any
 
 
 def read_jams(path: Path, chosen: int | None) -> list[Note] | Frames:
@@ -23,8 +29,8 @@ def read_jams(path: Path, chosen: int | None) -> list[Note] | Frames:
         namespace, used = _usable(path, annotations, chosen)
         if namespace in _NOTES:
             rows = [row for each in used for _, row in _rows(path, each)]
-            return [_note(path, row) for row in rows if row[2] is not None]
-        tracks: dict[Any, list[Row]] = {}
+            return [_note(path, row) for row in rows if row.pitch is not None]
+        tracks: dict[Any, list[_Observation]] = {}
         for number, each in enumerate(used):
             for index, row in _rows(path, each):
                 tracks.setdefault((number, index), []).append(row)
@@ -68,7 +74,7 @@ def _usable(path: Path, annotations: dict[int, Any], chosen: int | None) -> tupl
     return namespace, used
 
 
-def _rows(path: Path, annotation: dict[str, Any]) -> list[tuple[Any, Row]]:
+def _rows(path: Path, annotation: dict[str, Any]) -> list[tuple[Any, _Observation]]:
     """With the index of their contour. The data are a list of observations, or lists by field."""
     data = annotation["data"]
     if isinstance(data, dict):
@@ -93,11 +99,11 @@ def _rows(path: Path, annotation: dict[str, Any]) -> list[tuple[Any, Row]]:
             0 <= time <= time + duration <= limits.MAX_DURATION_S and 0 <= (pitch or 0) < 127.5
         ):
             raise ValueError(f"the value {value:g} at {time:g} s for {duration:g} s is impossible")
-        rows.append((index, (time, duration, pitch, each.get("confidence"))))
+        rows.append((index, _Observation(time, duration, pitch, each.get("confidence"))))
     return rows
 
 
-def _note(path: Path, row: Any) -> Note:
+def _note(path: Path, row: _Observation) -> Note:
     time, duration, pitch, confidence = row
     if time + duration <= time:
         raise PitchpriorError(
@@ -107,12 +113,12 @@ def _note(path: Path, row: Any) -> Note:
     return Note(time, time + duration, pitch, None, confidence if known else None)
 
 
-def _frames(tracks: list[list[Row]]) -> Frames:
+def _frames(tracks: list[list[_Observation]]) -> Frames:
     """A contour sounds at a frame if its nearest sample is voiced, and within one of its steps."""
-    times = frame_times(max(row[0] for track in tracks for row in track) + 0.01)
+    times = frame_times(max(row.time for track in tracks for row in track) + 0.01)
     sounding: dict[int, set[float]] = {}
     for track in tracks:
-        own, pitches = np.array(sorted((row[0], row[2] or 0) for row in track)).T
+        own, pitches = np.array(sorted((row.time, row.pitch or 0) for row in track)).T
         step = min(np.median(np.diff(own)), 0.1) if len(own) > 1 else 0.01
         reach = np.arange(-int(step / 0.02) - 1, int(step / 0.02) + 2)
         near = np.unique(np.clip(np.searchsorted(times, own)[:, None] + reach, 0, len(times) - 1))

@@ -8,7 +8,7 @@ import numpy as np
 
 from pitchprior.core.console import warn
 from pitchprior.core.notes import Note, pitch_name
-from pitchprior.io.labelling.smf import BEND, CONTROL, NOTE_OFF, NOTE_ON, Event, read_events
+from pitchprior.io.labelling.smf import BEND, CONTROL, NOTE_OFF, NOTE_ON, MidiEvent, read_events
 
 _DRUM_CHANNEL = 9
 _SUSTAIN, _SOSTENUTO, _SOUND_OFF, _RESET, _NOTES_OFF = 64, 66, 120, 121, 123
@@ -31,7 +31,7 @@ def read_midi(path: Path, pedal: bool) -> list[Note]:
     unended: list[tuple[float, int]] = []
     notes, instant = [], 0
     for channel in sorted(pitched or played):
-        keys = _Keys(channels[channel], pedal)
+        keys = _ChannelKeys(channels[channel], pedal)
         bends = _Bends(channels[channel], 48 if zoned and channel not in (0, 15) else 2)
         notes += [bends.applied(note) for note in keys.notes]
         unended, instant = unended + keys.unended, instant + keys.instant
@@ -48,14 +48,14 @@ def read_midi(path: Path, pedal: bool) -> list[Note]:
     return notes
 
 
-class _Keys:
+class _ChannelKeys:
     """One channel's keys and pedals."""
 
-    def __init__(self, events: list[Event], pedal: bool) -> None:
+    def __init__(self, events: list[MidiEvent], pedal: bool) -> None:
         self.notes: list[Note] = []
         self.unended: list[tuple[float, int]] = []
         self.instant = 0
-        self._sounding: dict[int, Event] = {}
+        self._sounding: dict[int, MidiEvent] = {}
         self._down: Counter[int] = Counter()  # strikes that await their note-off
         self._sustained = False
         self._caught: set[int] | None = None  # by the sostenuto pedal, while it is down
@@ -73,7 +73,7 @@ class _Keys:
         for key in list(self._sounding):
             self._end(key, self._guessed_end(key) if self._down[key] else events[-1].time)
 
-    def _strike(self, event: Event) -> None:
+    def _strike(self, event: MidiEvent) -> None:
         key = event.first
         if key in self._sounding and self._down[key] and self._surplus[key] > 0:
             self._down[key], self._surplus[key] = 0, self._surplus[key] - 1
@@ -83,7 +83,7 @@ class _Keys:
         self._sounding[key] = event
         self._down[key] += 1
 
-    def _control(self, event: Event) -> None:
+    def _control(self, event: MidiEvent) -> None:
         control, down = event.first, event.second >= 64
         if control in (_SUSTAIN, _RESET):
             self._sustained = down and control == _SUSTAIN
@@ -119,7 +119,7 @@ class _Keys:
 class _Bends:
     """One channel's pitch wheel and tuning, as semitones over time."""
 
-    def __init__(self, events: list[Event], default_range: int) -> None:
+    def __init__(self, events: list[MidiEvent], default_range: int) -> None:
         values = {_BEND_RANGE: [default_range, 0], _FINE_TUNING: [64, 0], _COARSE_TUNING: [64, 0]}
         selected, wheel, changes = [127, 127], 0.0, {0.0: 0.0}
         for time, kind, _, first, second in events:

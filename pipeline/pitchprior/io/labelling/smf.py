@@ -15,7 +15,7 @@ _FRAME_RATES = {24: 24, 25: 25, 29: 30_000 / 1001, 30: 30}
 _DEFAULT_TEMPO = 500_000  # µs per beat
 
 
-class Event(NamedTuple):
+class MidiEvent(NamedTuple):
     time: float
     kind: int
     channel: int  # 16 for each port
@@ -27,14 +27,14 @@ def is_midi(start: bytes) -> bool:
     return start[:4] == b"MThd" or (start[:4], start[8:12]) == (b"RIFF", b"RMID")
 
 
-def read_events(path: Path) -> list[Event]:
+def read_events(path: Path) -> list[MidiEvent]:
     """Notes, controllers and bends of all tracks, in order."""
     content = path.read_bytes()
     start = content.find(b"MThd", 0, 4096)  # after RIFF's chunks, or a MacBinary header
     if start < 0 or len(content) < start + 14:
         raise PitchpriorError(f"{path}: it has no MIDI header. Export it again.")
     size, form, promised, division = struct.unpack_from(">IHHH", content, start + 4)
-    tracks: list[list[Event]] = []
+    tracks: list[list[MidiEvent]] = []
     whole = True
     for body, stated in _track_chunks(content, start + 8 + size):
         tracks.append([])
@@ -68,7 +68,7 @@ def _track_chunks(content: bytes, at: int) -> Iterator[tuple[bytes, int]]:
         at = at + 8 + size if sound else content.find(b"MTrk", at + 1)
 
 
-def _track_events(body: bytes) -> Iterator[Event]:
+def _track_events(body: bytes) -> Iterator[MidiEvent]:
     """In ticks. A tempo is an event whose `first` is µs per beat. Damage raises IndexError."""
     at = tick = running = port = 0
 
@@ -95,7 +95,7 @@ def _track_events(body: bytes) -> Iterator[Event]:
             if meta == _END_OF_TRACK:
                 return
             if meta == _TEMPO and size == 3 and any(data):
-                yield Event(tick, _TEMPO, 0, int.from_bytes(data), 0)
+                yield MidiEvent(tick, _TEMPO, 0, int.from_bytes(data), 0)
             port = data[0] if meta == _PORT and data else port
         elif status > 0xF0:
             at += _DATA_BYTES.get(status, 0)
@@ -104,11 +104,11 @@ def _track_events(body: bytes) -> Iterator[Event]:
             if kind in (NOTE_OFF, NOTE_ON, CONTROL, BEND):
                 first, second = min(body[at], 127), min(body[at + 1], 127)
                 kind = NOTE_OFF if kind == NOTE_ON and not second else kind
-                yield Event(tick, kind, 16 * port + (status & 15), first, second)
+                yield MidiEvent(tick, kind, 16 * port + (status & 15), first, second)
             at += _DATA_BYTES.get(status & 0xF0, 2)
 
 
-def _timed(path: Path, events: list[Event], division: int) -> list[Event]:
+def _timed(path: Path, events: list[MidiEvent], division: int) -> list[MidiEvent]:
     smpte = division >= 0x8000  # frames a second and ticks a frame, whatever the tempo
     ticks = _FRAME_RATES.get(256 - (division >> 8), 0) * (division & 255) if smpte else division
     if not ticks:

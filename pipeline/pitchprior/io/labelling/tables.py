@@ -13,8 +13,8 @@ from pitchprior.core.labels import Chord, Frames, Labels
 from pitchprior.core.notes import Note, hz_to_pitch
 from pitchprior.io.labelling import cells
 from pitchprior.io.labelling.columns import (
-    Cells,
-    Layout,
+    RowCells,
+    TableLayout,
     is_rest,
     layouts_from_values,
     named_layout,
@@ -27,7 +27,7 @@ from pitchprior.io.names import pitch_from_name
 
 T = TypeVar("T")
 _REMEDY = "Add a header such as `start_time_s,end_time_s,pitch_midi`, or pass `--columns`."
-_FRAMES = Layout({"start": 0})  # a time, and then any number of frequencies
+_FRAMES = TableLayout({"start": 0})  # a time, and then any number of frequencies
 _LONGEST_HOP_S = 0.1
 _LOWEST_HZ = 8.0  # a smaller number in a frame is a confidence or a voicing flag
 
@@ -49,7 +49,7 @@ def read_table(path: Path, options: LabelOptions) -> Labels:
     return Labels(notes, str(path), clock.assumed)
 
 
-def _each(path: Path, rows: Sequence[Row], read: Callable[[Cells], T], remedy: str) -> list[T]:
+def _each(path: Path, rows: Sequence[Row], read: Callable[[RowCells], T], remedy: str) -> list[T]:
     results = []
     for line, row in rows:
         try:
@@ -59,9 +59,9 @@ def _each(path: Path, rows: Sequence[Row], read: Callable[[Cells], T], remedy: s
     return results
 
 
-def _unnamed_layout(path: Path, rows: Sequence[Cells], options: LabelOptions) -> Layout:
+def _unnamed_layout(path: Path, rows: Sequence[RowCells], options: LabelOptions) -> TableLayout:
     if options.columns and rows:
-        return Layout({role: index for index, role in enumerate(options.columns.split(","))})
+        return TableLayout({role: index for index, role in enumerate(options.columns.split(","))})
     if _are_frames(rows, options):
         return _FRAMES
     layouts = layouts_from_values(rows[:1000])
@@ -73,7 +73,7 @@ def _unnamed_layout(path: Path, rows: Sequence[Cells], options: LabelOptions) ->
     return layouts[0]
 
 
-def _are_frames(rows: Sequence[Cells], options: LabelOptions) -> bool:
+def _are_frames(rows: Sequence[RowCells], options: LabelOptions) -> bool:
     """Frames come at a steady, short step, and their second cell is no end or length."""
     first, second = (
         np.array([cells.number(row[i]) if i < len(row) else None for row in rows], float)
@@ -92,10 +92,10 @@ def _are_frames(rows: Sequence[Cells], options: LabelOptions) -> bool:
     return bool(steady and seconds <= _LONGEST_HOP_S / 2 and not (ends | lengths).all())
 
 
-def _without_text(path: Path, layout: Layout, rows: list[Row]) -> list[Row]:
+def _without_text(path: Path, layout: TableLayout, rows: list[Row]) -> list[Row]:
     """Audacity keeps section names and other remarks in the same list as notes."""
 
-    def is_text(row: Cells) -> bool:
+    def is_text(row: RowCells) -> bool:
         cell = layout.cell(row, "pitch")
         timed = cells.count_numbers(row[:2]) == 2 and len(row) <= 3
         return timed and cells.number(cell) is None and pitch_from_name(cell) is None
@@ -106,7 +106,7 @@ def _without_text(path: Path, layout: Layout, rows: list[Row]) -> list[Row]:
     return [(line, row) for line, row in rows if not is_text(row)]
 
 
-def _guess_unit(path: Path, pitches: Cells) -> str:
+def _guess_unit(path: Path, pitches: RowCells) -> str:
     values = [value for value in map(cells.number, pitches) if value is not None]
     whole = all(value.is_integer() for value in values)
     high = sum(value > 127 for value in values)
@@ -121,7 +121,7 @@ def _guess_unit(path: Path, pitches: Cells) -> str:
     )
 
 
-def _note(row: Cells, layout: Layout, clock: Clock, unit: str) -> Note:
+def _note(row: RowCells, layout: TableLayout, clock: Clock, unit: str) -> Note:
     start, end = clock.span(row)
     if end <= start:
         raise ValueError(f"the note ends at {end:g} s, which is not after its start at {start:g} s")
@@ -150,18 +150,18 @@ def _pitch(cell: str, unit: str) -> Any:
 
 
 def _frames(
-    path: Path, layout: Layout, rows: list[Row], clock: Clock, options: LabelOptions
+    path: Path, layout: TableLayout, rows: list[Row], clock: Clock, options: LabelOptions
 ) -> Frames:
     """Frequencies, unless told otherwise. As in mir_eval, one of 0 or less is unvoiced."""
 
-    def voiced(row: Cells) -> list[str]:
+    def voiced(row: RowCells) -> list[str]:
         if layout.cell(row, "voiced").lower() in ("0", "0.0", "0,0", "false"):
             return []
         listed = row[1:] if layout is _FRAMES else [layout.cell(row, "pitch")]
         listed = [cell for cell in listed if cell.lower() not in ("", "nan") and not is_rest(cell)]
         return [cell for cell in listed if (cells.number(cell) or math.inf) >= _LOWEST_HZ]
 
-    def frame(row: Cells) -> tuple[float, Chord]:
+    def frame(row: RowCells) -> tuple[float, Chord]:
         return clock.seconds(row, "start"), tuple(_pitch(cell, unit) for cell in voiced(row))
 
     unit = layout.pitch_unit or options.pitch_unit or "hz"

@@ -7,7 +7,7 @@ from statistics import median
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.labels import Labels
 from pitchprior.io.labelling import cells
-from pitchprior.io.labelling.columns import UNUSABLE, Cells, Layout
+from pitchprior.io.labelling.columns import UNUSABLE, RowCells, TableLayout
 from pitchprior.io.labelling.options import TIME_UNIT_OPTION, seconds_per
 
 _SHORTEST_S = 0.002  # a typical note is longer
@@ -21,7 +21,7 @@ class Clock:
     """The option holds where the header names no unit, unless notes would then have no length."""
 
     def __init__(
-        self, name: str, layout: Layout, rows: Sequence[Cells], unit: str | int | None
+        self, name: str, layout: TableLayout, rows: Sequence[RowCells], unit: str | int | None
     ) -> None:
         self._layout, self._read = layout, cells.number
         given, stated = None if unit is None else seconds_per(unit), layout.seconds
@@ -46,20 +46,20 @@ class Clock:
         if not stated and self._pace(sample) < (_SHORTEST_S if layout.has_notes else 1e-4):
             self._seconds, self._read = dict.fromkeys(roles, 1.0), cells.number
 
-    def seconds(self, row: Cells, role: str) -> float:
+    def seconds(self, row: RowCells, role: str) -> float:
         cell = self._layout.cell(row, role)
         value = self._read(cell)
         if value is None or not 0 <= value < math.inf:
             raise ValueError(f"the {role} {cell[:30]!r} is not a time")
         return value if ":" in cell else value * self._seconds[role]
 
-    def span(self, row: Cells) -> tuple[float, float]:
+    def span(self, row: RowCells) -> tuple[float, float]:
         start = self.seconds(row, "start")
         if "end" in self._seconds:
             return start, self.seconds(row, "end")
         return start, start + self.seconds(row, "duration")
 
-    def _pace(self, rows: Sequence[Cells]) -> float:
+    def _pace(self, rows: Sequence[RowCells]) -> float:
         try:
             if self._layout.has_notes:
                 return median(end - start for start, end in map(self.span, rows))

@@ -15,7 +15,7 @@ _DEMUXERS = (
     "mpeg,mpegts,mxf,ogg,rm,tta,w64,wav,wv"
 )
 _AAC_DELAY = 1024  # samples; the least that any encoder adds
-_MOST_TRACKS = 8
+_MAX_TRACKS = 8
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def tracks_of(path: Path, name: Path) -> list[Track]:
         tracks.append(
             Track(number, float(stream.get("start_time", origin)) - origin - delay_s, rate)
         )
-    return tracks[:_MOST_TRACKS]
+    return tracks[:_MAX_TRACKS]
 
 
 def convert(path: Path, name: Path, track: Track, target: Path, rate: int) -> bool:

@@ -27,16 +27,19 @@ _DELAYS = {2: 481, 3: 1105}  # samples, by layer, of the usual encoders and ever
 _DECODER_DELAY = 529
 
 
-class _Frame(NamedTuple):
+class _MpegFrame(NamedTuple):
     size: int
     layer: int
     kind: tuple[int, bool]  # rate, and whether it is mono
     side_bytes: int
 
+    def continues(self, other: "_MpegFrame") -> bool:
+        return (self.layer, self.kind) == (other.layer, other.kind)
+
 
 @dataclass
-class _Stream:
-    frame: _Frame
+class _MpegStream:
+    frame: _MpegFrame
     delay: int
     promised: float  # frames, if a header counts them
     pieces: list[range | bytes] = field(default_factory=list)
@@ -52,7 +55,7 @@ def mpeg_parts(content: Content) -> list[Part]:
         return []
     filled = re.compile(rb"[^\0]").search(content, start)
     at = _next_run(content, start, (filled.start() if filled else start) + _LEAD_BYTES)
-    streams: list[_Stream] = []
+    streams: list[_MpegStream] = []
     end = 0
     while at is not None and (frame := _frame(content[at : at + 4])):
         counted, stream = _counted(content, at, frame), streams[-1] if streams else None
@@ -60,10 +63,12 @@ def mpeg_parts(content: Content) -> list[Part]:
         if (
             not stream
             or counted
-            or frame[1:3] != stream.frame[1:3]
+            or not frame.continues(stream.frame)
             or stream.frames > stream.promised
         ):
-            streams.append(stream := counted or _Stream(frame, _DELAYS[frame.layer], float("inf")))
+            streams.append(
+                stream := counted or _MpegStream(frame, _DELAYS[frame.layer], float("inf"))
+            )
         elif at > end and not tagged:
             _mend(stream, content[at : at + 4], at - end)
         last = stream.pieces[-1] if stream.pieces else None
@@ -74,13 +79,13 @@ def mpeg_parts(content: Content) -> list[Part]:
             stream.pieces.append(range(at, end))
         stream.frames, stream.size = stream.frames + 1, stream.size + frame.size
         following = _frame(content[end : end + 4])
-        steady = following and following[1:3] == frame[1:3]
+        steady = following and following.continues(frame)
         at = end if steady else _next_run(content, end, len(content))
     return [Part(each.pieces, each.delay, each.damaged) for each in streams]
 
 
 @lru_cache(maxsize=1024)
-def _frame(header: bytes) -> _Frame | None:
+def _frame(header: bytes) -> _MpegFrame | None:
     bits = int.from_bytes(header)
     version, layer, rate, speed = (
         bits >> 19 & 3,
@@ -94,7 +99,7 @@ def _frame(header: bytes) -> _Frame | None:
     hz = (44_100, 48_000, 32_000)[rate] >> {3: 0, 2: 1, 0: 2}[version]
     size = (144 if first or layer == 2 else 72) * 1000 * _KILOBITS[first, layer][speed - 1] // hz
     side_bytes = (17 if mono else 32) if first else (9 if mono else 17)
-    return _Frame(size + (bits >> 9 & 1), layer, (hz, mono), side_bytes)
+    return _MpegFrame(size + (bits >> 9 & 1), layer, (hz, mono), side_bytes)
 
 
 def _after_tags(content: Content, at: int) -> int:
@@ -114,7 +119,7 @@ def _next_run(content: Content, at: int, limit: int) -> int | None:
             count < _SURE
             and first
             and (frame := _frame(content[end : end + 4]))
-            and frame[1:3] == first[1:3]
+            and frame.continues(first)
         ):
             end, count = end + frame.size, count + 1
         if count == _SURE or (count > 1 and end == len(content)):
@@ -123,17 +128,19 @@ def _next_run(content: Content, at: int, limit: int) -> int | None:
     return None
 
 
-def _counted(content: Content, at: int, frame: _Frame) -> _Stream | None:
+def _counted(content: Content, at: int, frame: _MpegFrame) -> _MpegStream | None:
     """The stream that this frame opens, if it is a Xing header. LAME's has the encoder's delay."""
     tag = content[at + 4 + frame.side_bytes : at + frame.size]
     if frame.layer != 3 or not tag.startswith((b"Xing", b"Info")) or len(tag) < 12:
         return None
     gapless = re.search(rb"LAME|Lav[cf]|L3\.9|GOGO", tag[:130])
     promised = int.from_bytes(tag[8:12]) if tag[7] & 1 else 0
-    return _Stream(frame, 0 if gapless else _DELAYS[3] - _DECODER_DELAY, promised or float("inf"))
+    return _MpegStream(
+        frame, 0 if gapless else _DELAYS[3] - _DECODER_DELAY, promised or float("inf")
+    )
 
 
-def _mend(stream: _Stream, header: bytes, lost_bytes: int) -> None:
+def _mend(stream: _MpegStream, header: bytes, lost_bytes: int) -> None:
     """Silent frames take the place of those that are lost, so that later times stay right."""
     header = header[:1] + bytes([header[1] | 1]) + header[2:]  # with no checksum
     silent, lost = _frame(header), round(lost_bytes * stream.frames / stream.size)

@@ -8,7 +8,7 @@ from pitchprior.io.sound.parts import Content, Part
 _HEADER = struct.Struct("<4sxB8xIIIB")  # magic, flags, serial, page number, checksum, segments
 _FIRST_PAGE = 2  # a flag
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
-_MOST_FAULTS = 1000
+_MAX_FAULTS = 1000
 
 
 def ogg_parts(content: Content) -> list[Part]:
@@ -18,7 +18,7 @@ def ogg_parts(content: Content) -> list[Part]:
     starts, at, opening, count = [0], 0, True, 0
     faults: dict[int, int] = {}  # by the start of their stream
     numbers: dict[int, int] = {}  # of the last page, by serial
-    while 0 <= at <= len(content) - _HEADER.size and count < _MOST_FAULTS:
+    while 0 <= at <= len(content) - _HEADER.size and count < _MAX_FAULTS:
         magic, flags, serial, number, checksum, segments = _HEADER.unpack_from(content, at)
         body = at + _HEADER.size + segments
         end = body + sum(content[at + _HEADER.size : body])

@@ -70,13 +70,13 @@ def log_likelihood(vector: Array, segments: Array, rate: int, order: float) -> t
     column[0] += noise
     value, of_column = _log_density(column, segments.T)
 
-    decay_slopes = (decays - _MIN_DECAY) * (_MAX_DECAY - decays) / (_MAX_DECAY - _MIN_DECAY)
-    slopes = (  # of the column, in each part of the vector
+    decay_derivatives = (decays - _MIN_DECAY) * (_MAX_DECAY - decays) / (_MAX_DECAY - _MIN_DECAY)
+    derivatives = (  # of the column, in each part of the vector
         -2 * np.pi * _FREQUENCY_UNIT_HZ * lags * envelopes * np.sin(angles),
         envelopes * cosines,
-        scale * (polynomial.deriv() - polynomial)(x) * lags * cosines * decay_slopes,
+        scale * (polynomial.deriv() - polynomial)(x) * lags * cosines * decay_derivatives,
     )
-    return value, np.append(of_column @ np.hstack(slopes), of_column[0] * expit(vector[-1]))
+    return value, np.append(of_column @ np.hstack(derivatives), of_column[0] * expit(vector[-1]))
 
 
 def _log_density(column: Array, draws: Array) -> tuple[float, Array]:

@@ -6,22 +6,23 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Event
 from pitchprior.core.threads import OneBlasThread
 from pitchprior.spectral.bands import HOP_S, bands_below
-from pitchprior.spectral.live.evidence import LiveEvidence
-from pitchprior.spectral.live.following import TIMBRE_FRAMES, TUNING_FRAMES, Timbre, Tuning
-from pitchprior.spectral.live.keys import Keys
+from pitchprior.spectral.instrument import SpectralInstrument, live_networks
+from pitchprior.spectral.live.adapt import REFIT_FRAMES, OnlineTemplates
+from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
+from pitchprior.spectral.live.note_tracker import NoteTracker
+from pitchprior.spectral.live.tuning import TUNING_FRAMES, TuningTracker
 from pitchprior.spectral.live.windows import MEMORY, Windows
-from pitchprior.spectral.model import Model, live_decision
 
 
 class LiveEngine:
-    def __init__(self, model: Model, rate: float) -> None:
-        self._rate, self._adapts = float(rate), model.settings.adaptation.enabled
-        self._tuning, self._timbre = Tuning(model, rate), Timbre(model)
+    def __init__(self, instrument: SpectralInstrument, rate: float) -> None:
+        self._rate, self._adapts = float(rate), instrument.settings.adaptation.enabled
+        self._tuning, self._templates = TuningTracker(instrument, rate), OnlineTemplates(instrument)
         self._windows = Windows(rate)
-        self._evidence = LiveEvidence(
-            model.templates, bands_below(rate / 2), model.settings.factorisation
+        self._maps = LiveFeatureMaps(
+            instrument.templates, bands_below(rate / 2), instrument.settings.factorisation
         )
-        self._keys = Keys(live_decision(model), model.settings.live)
+        self._notes = NoteTracker(live_networks(instrument), instrument.settings.live)
         self._samples = np.zeros(self._tuning.size, np.float32)  # the newest; every window fits
         self._frame = self._count = 0  # frames that are decided, and samples that have come
         self._one_thread = OneBlasThread()
@@ -42,23 +43,23 @@ class LiveEngine:
 
     def finish(self) -> list[Event]:
         """Ends the notes that still sound."""
-        return self._keys.release(max(self._count / self._rate / HOP_S, self._frame))
+        return self._notes.release(max(self._count / self._rate / HOP_S, self._frame))
 
     def _end_of(self, frame: int) -> int:
         """In samples. It is not summed up from hops, whose rounding would drift."""
         return int(frame * HOP_S * self._rate + 1e-6)
 
     def _step(self) -> list[Event]:
-        if self._frame % TUNING_FRAMES == 0 and self._tuning.look(self._samples):
+        if self._frame % TUNING_FRAMES == 0 and self._tuning.update(self._samples):
             self._windows = Windows(self._rate, self._tuning.cents)
             self._windows(np.array([self._window(ago) for ago in range(MEMORY, 0, -1)]))
         spectra = self._windows(self._window(0)[None])
-        self._evidence.extend(spectra)
-        events = self._keys.decide(self._evidence, self._frame)
+        self._maps.extend(spectra)
+        events = self._notes.decide(self._maps, self._frame)
         if self._adapts:
-            self._timbre.add(spectra.long[0] / self._evidence.typical[0], events)
-            if self._frame % TIMBRE_FRAMES == 1 and self._frame > 1:  # not in a frame that tunes
-                self._evidence.use(self._timbre.learn(self._frame * HOP_S))
+            self._templates.add(spectra.long[0] / self._maps.typical[0], events)
+            if self._frame % REFIT_FRAMES == 1 and self._frame > 1:  # not in a frame that tunes
+                self._maps.use(self._templates.refit(self._frame * HOP_S))
         return events
 
     def _window(self, ago: int) -> Array:

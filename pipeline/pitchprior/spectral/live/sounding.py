@@ -3,7 +3,7 @@
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.spectral.live.evidence import LiveEvidence
+from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 
 _OLD = 750  # frames
 _TOGETHER = 6  # frames after its start by which the rest of a chord is found
@@ -12,14 +12,14 @@ _LATELY = np.array([0, 4, 8, 14, 24])  # frames
 
 
 def sounding_features(
-    evidence: LiveEvidence, frames: Array, rows: Array, starts: Array, peaks: Array, others: Array
+    maps: LiveFeatureMaps, frames: Array, rows: Array, starts: Array, peaks: Array, others: Array
 ) -> Array:
     """Of notes that began at `starts`, and whose activation has been up to `peaks` since.
 
     `others` are the frames at which notes were found, in order: the pedal changes with the harmony.
     """
-    level = evidence.level[frames]
-    now = evidence.table("total")[frames, rows]
+    level = maps.level[frames]
+    now = maps.channel("total")[frames, rows]
     before = np.searchsorted(others, frames[:, None] - _LATELY)
     history = [
         np.log(np.minimum(frames - starts, _OLD) + 2),
@@ -28,8 +28,8 @@ def sounding_features(
         np.log(np.clip(before[:, 0] - np.searchsorted(others, starts + _TOGETHER), 0, 20) + 1),
     ]
     parts = [
-        evidence.read(evidence.features.sounding, frames, rows),
-        evidence.features.facts[rows, -1:],
+        maps.gather(maps.taps.sounding, frames, rows),
+        maps.taps.template_features[rows, -1:],
         np.transpose(history),
         np.minimum(-np.diff(before), 3),
     ]

@@ -28,7 +28,7 @@ class Spectra:
 
     long: Array  # by band, as the templates are
     recent: Array  # by band, under a window that leans toward now
-    surprise: Array  # the part of `recent` that steady partials would not have given
+    prediction_error: Array  # the part of `recent` that steady partials would not have given
     short: Array  # by bin
 
 
@@ -37,8 +37,8 @@ class Windows:
         scale = rate / RATE / 2 ** (cents / 1200)
         self.size, short = quick_size(LONG * scale), quick_size(SHORT * scale)  # samples
         fall = round(_FALL * self.size)
-        leaning = np.r_[hann(2 * (self.size - fall))[: self.size - fall], hann(2 * fall)[fall:]]
-        self._long = np.stack([hann(self.size), leaning]) * np.float32(4 / self.size)
+        asymmetric = np.r_[hann(2 * (self.size - fall))[: self.size - fall], hann(2 * fall)[fall:]]
+        self._long = np.stack([hann(self.size), asymmetric]) * np.float32(4 / self.size)
         self._short = hann(short) * np.float32(4 / short)
         self._past: Array = np.zeros((MEMORY, LONG // 2 + 1), np.complex64)
 
@@ -49,10 +49,13 @@ class Windows:
         known = np.concatenate([self._past, recent])
         self._past, sizes = known[-MEMORY:], np.abs(known)
         phases = known[:-_LAG] * (1 / (sizes[:-_LAG] + np.float32(1e-20)))
-        surprise = recent - known[_LAG:-_LAG] * phases[_LAG:] * phases[:-_LAG].conj()
+        # A steady partial keeps its magnitude, and advances its phase as it did before.
+        predicted = known[_LAG:-_LAG] * phases[_LAG:] * phases[:-_LAG].conj()
+        prediction_error = recent - predicted
         short = engine_bins(frames[:, -len(self._short) :] * self._short, SHORT)
-        bands = banded(np.stack([np.abs(long), sizes[MEMORY:], np.abs(surprise)]))
-        return Spectra(bands[0], bands[1], bands[2], np.abs(short))
+        magnitudes = np.stack([np.abs(long), sizes[MEMORY:], np.abs(prediction_error)])
+        long, recent, prediction_error = banded(magnitudes)
+        return Spectra(long, recent, prediction_error, np.abs(short))
 
 
 def quick_size(ideal: float) -> int:

@@ -19,10 +19,10 @@ class Problem:
     kept: int
 
 
-Model = Callable[[Sequence[Kernel]], list[Problem]]
+ProblemBuilder = Callable[[Sequence[Kernel]], list[Problem]]
 
 
-def problems(model: str | Model, kernels: Sequence[Kernel]) -> list[Problem]:
+def problems(model: str | ProblemBuilder, kernels: Sequence[Kernel]) -> list[Problem]:
     """The inferences whose kept sources are `kernels`, in order."""
     split = import_module(f"{__name__}.{model}").problems if isinstance(model, str) else model
     return split(kernels)

@@ -25,14 +25,14 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from pitchprior.experiment.project.layout import lay_out
+    from pitchprior.experiment.study.layout import lay_out
 
     lay_out(arguments.folder)
     print(f"Now run: pitchprior reproduce {shlex.quote(str(arguments.folder))}")
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    from pitchprior.experiment.project.reproduce import reproduce
+    from pitchprior.experiment.study.reproduce import reproduce
 
     return reproduce(arguments.folder.resolve())
 

@@ -9,9 +9,9 @@ from pitchprior.core.console import warn
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.params import read_params
-from pitchprior.experiment.project.layout import link_library
-from pitchprior.experiment.project.migrate import migrate
 from pitchprior.experiment.reporting.summary import read_summary
+from pitchprior.experiment.study.layout import link_library
+from pitchprior.experiment.study.migrate import migrate
 
 
 def reproduce(root: Path) -> int:

@@ -13,7 +13,7 @@ from pitchprior.spectral.clip import Clip
 _FAMILIES = ("wind", "bowed", "sung", "operatic")
 
 
-def practice(seed: int, sounds: Sounds, duration: float) -> Clip:
+def music_from_single_notes(seed: int, sounds: Sounds, duration: float) -> Clip:
     random = np.random.default_rng(seed)
     held = [holds(take) for takes in sounds.values() for take in takes]
     if np.mean(held) <= 0.5 or seed % 4 == 3:

@@ -6,10 +6,10 @@ from scipy.ndimage import uniform_filter1d
 from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
 from pitchprior.spectral.bands import Spectrogram
-from pitchprior.spectral.factorise import factorise, local_level
-from pitchprior.spectral.features import CONTEXT, LAYOUT, features_of
+from pitchprior.spectral.features import CONTEXT, LAYOUT, taps_for
+from pitchprior.spectral.nmf import factorise, local_level
 from pitchprior.spectral.salience import lines_of, salience_of
-from pitchprior.spectral.settings import Factorisation
+from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
 _KNEE = 1 / 0.01  # magnitudes this far below the local level count as nothing
@@ -18,6 +18,7 @@ _STRONG = 3.0  # compressed activation at which a key may sound without an onset
 _CANDIDATE = 1.6  # and at which it may have one
 _RESTRUCK = 0.2  # mean rise of a key's partials in the short window, in nepers
 _SPLASH = 2.5  # compressed flux, low and high together
+_FLUX_COLUMNS = slice(5, 7)  # of the map "overall"
 _LEADING, _SALIENT = 0.25, 0.3  # log salience: below the frame's highest, and gained
 
 
@@ -32,7 +33,7 @@ def _peaks(values: Array) -> Array:
     return values == running_max(values, 2)
 
 
-class Evidence:
+class FeatureMaps:
     """Log magnitudes against the local level. A place is a frame and a row of the templates."""
 
     def __init__(
@@ -40,14 +41,16 @@ class Evidence:
         spectrogram: Spectrogram,
         templates: Templates,
         bands: int = BANDS,
-        settings: Factorisation = Factorisation(),
+        settings: NmfSettings = NmfSettings(),
     ) -> None:
-        self.frames, self.features = len(spectrogram.long), features_of(templates)
+        self.frames, self.taps = len(spectrogram.long), taps_for(templates)
         self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, LAYOUT.width), np.float32)
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
         found = factorise(long, templates, bands, settings)
-        long[:, bands:] = found.model[:, bands:]  # what the recording lacks is taken as expected
+        long[:, bands:] = found.reconstruction[
+            :, bands:
+        ]  # what the recording lacks is taken as expected
         self.long = long * level
         total = found.pitched[ATTACK] + found.pitched[SUSTAIN]
         self.amplitude = total * level  # [frames, P], against the recording's loudness
@@ -55,17 +58,17 @@ class Evidence:
         self._compress("total", total)
         self._compress("attack", found.pitched[ATTACK])
         self._compress("rise", found.pitched[RISE])
-        self._compress("model", found.model, 3)
+        self._compress("reconstruction", found.reconstruction, 3)
         lines = lines_of(self._compress("long", long, 3))
         self._compress("lines", lines, 1 / _KNEE)
         salience = self._compress("salience", salience_of(lines), 0.3 / _KNEE)
-        near = (salience[:, self.features.key_columns + step] for step in (-1, 0, 1))
-        self._table("key_salience")[:] = np.maximum(np.maximum(next(near), next(near)), next(near))
+        flat, tuned, sharp = (salience[:, self.taps.key_columns + step] for step in (-1, 0, 1))
+        self._channel("key_salience")[:] = np.maximum(np.maximum(flat, tuned), sharp)
         short = self._compress("short", spectrogram.short, 3 / level)
-        flux = np.maximum(short - self._table("short", -1), 0)
-        self._table("key_flux")[:] = flux @ self.features.key_bins
+        flux = np.maximum(short - self._channel("short", -1), 0)
+        self._channel("key_flux")[:] = flux @ self.taps.key_bins
 
-        fall = np.maximum(self._table("total", -2) - self._table("total", 2), 0)
+        fall = np.maximum(self._channel("total", -2) - self._channel("total", 2), 0)
         overall = [
             level[:, 0],
             total.sum(axis=1) / 30,
@@ -80,16 +83,16 @@ class Evidence:
         tonal = np.maximum(spectrogram.long - uniform_filter1d(spectrogram.long, 9, axis=1), 0)
         voices = np.split(self.amplitude, [total.shape[1] // 2], axis=1)
         kinds = (*voices, *np.split(np.sqrt(tonal), [60, 150], axis=1), spectrogram.long[:, :20])
-        self._table("survival")[:] = np.stack([_survival(x) for x in kinds], axis=1)
-        self.candidates, self.stands_in = self._candidates()
+        self._channel("survival")[:] = np.stack([_survival(x) for x in kinds], axis=1)
+        self.candidates, self.is_fallback = self._candidates()
 
-    def _table(self, name: str, later: int = 0) -> Array:
+    def _channel(self, name: str, later: int = 0) -> Array:
         return self._matrix[CONTEXT + later : later - CONTEXT, LAYOUT.columns[name]]
 
     def _compress(self, name: str, values: Array, gain: Array | float = 1) -> Array:
         scaled = values * (gain * _KNEE)
         scaled += 1
-        return np.log(scaled, out=self._table(name))
+        return np.log(scaled, out=self._channel(name))
 
     def _candidates(self) -> tuple[tuple[Array, ...], Array]:
         """Frames and rows where a key's activation grows fastest.
@@ -97,31 +100,33 @@ class Evidence:
         The templates miss fast repeats, which the long window blurs, and tones unlike any of
         theirs. The short window's flux and the salience stand in for them there, as the mask says.
         """
-        table = self._table
-        after = table("total", 3)
-        strength = table("rise") + 0.5 * np.maximum(table("total", 2) - table("total", -2), 0)
+        channel = self._channel
+        after = channel("total", 3)
+        strength = channel("rise") + 0.5 * np.maximum(channel("total", 2) - channel("total", -2), 0)
         grows = _peaks(strength) & (strength > _CANDIDATE) & (after > _CANDIDATE)
-        flux = table("key_flux")
-        held = np.minimum(after, table("total", -2)) > _STRONG + 1
+        flux = channel("key_flux")
+        held = np.minimum(after, channel("total", -2)) > _STRONG + 1
         found = grows | _peaks(flux) & (flux > _RESTRUCK) & held & ~running_max(grows, 1)
-        salience = table("key_salience", 3)
-        leading = salience > table("overall", 3)[:, -1:] - _LEADING
-        splash = table("overall")[:, 5:7].sum(axis=1, keepdims=True)  # flux between partials too
+        salience = channel("key_salience", 3)
+        leading = salience > channel("overall", 3)[:, -1:] - _LEADING
+        splash = channel("overall")[:, _FLUX_COLUMNS].sum(
+            axis=1, keepdims=True
+        )  # flux between partials too
         found |= _peaks(splash) & (splash > _SPLASH) & held & leading & ~running_max(found, 1)
-        gained = table("key_salience", 2) - table("key_salience", -2)
+        gained = channel("key_salience", 2) - channel("key_salience", -2)
         found |= _peaks(gained) & (gained > _SALIENT) & leading & ~running_max(found, 2)
         return np.nonzero(found), found & ~grows
 
     def strong(self, frames: Array, rows: Array) -> Array:
-        return self._table("total")[frames, rows] > _STRONG
+        return self._channel("total")[frames, rows] > _STRONG
 
-    def read(self, taps: Array, frames: Array, rows: Array) -> Array:
+    def gather(self, taps: Array, frames: Array, rows: Array) -> Array:
         """[places, features], for one of the lists in `features`."""
         places = taps[rows]
         places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         return self._matrix.ravel().take(places, mode="wrap")
 
-    def compacted(self) -> "Evidence":
+    def compacted(self) -> "FeatureMaps":
         """In a third of the memory, for teaching, which keeps hours of it."""
         self._matrix = self._matrix.astype(np.float16)
         del self.long

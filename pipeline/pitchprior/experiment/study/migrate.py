@@ -11,7 +11,7 @@ from ruamel.yaml import YAML, YAMLError
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import read_json, require_writable, staged, write_json
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.project.layout import LAYOUT, layout_of, stamp, template, write
+from pitchprior.experiment.study.layout import LAYOUT, layout_of, stamp, template, write
 
 _FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # its folders hold no record
 _BACKUPS = "backup"

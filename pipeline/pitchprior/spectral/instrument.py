@@ -13,7 +13,7 @@ from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 from pitchprior.spectral.network import Network
-from pitchprior.spectral.series import Series
+from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
 
@@ -21,7 +21,7 @@ GENERIC_FILE = Path(__file__).parents[1] / "instruments" / "generic.json"
 _SEARCH_CENTS = 150
 
 
-class Decision(NamedTuple):
+class NoteNetworks(NamedTuple):
     """The live one has other inputs and outputs, which its modules describe."""
 
     screen: Network  # the log odds of an onset, and its distance from the candidate in frames
@@ -30,13 +30,13 @@ class Decision(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class SpectralInstrument:
     templates: Templates
-    decision: Decision
+    networks: NoteNetworks
     heard: list[int]  # empty for the generic instrument, whose partials are only a guess
     reported: list[int]
     settings: SpectralSettings
-    live: Decision | None = None  # the generic one serves where there is none
+    live: NoteNetworks | None = None  # the generic one serves where there is none
 
 
 @cache
@@ -44,9 +44,9 @@ def generic_instrument() -> Instrument:
     return Instrument.load(GENERIC_FILE)
 
 
-def model_of(
+def spectral_instrument(
     instrument: Instrument | None, settings: SpectralSettings = SpectralSettings()
-) -> Model:
+) -> SpectralInstrument:
     instrument = instrument or generic_instrument()
     terms = instrument.spectral
     if terms is None:
@@ -54,38 +54,40 @@ def model_of(
     spectra = _kernel_spectra([instrument.kernels[pitch] for pitch in KEYS], settings)
     if settings.templates == "learnt":
         spectra = unit_sum(spectra * 10 ** (terms.residual_db / 20))
-    templates = Templates(Series(terms.cents, terms.inharmonicity).frequencies(), spectra)
-    own = Decision(*map(Network, (terms.onset_layers, terms.review_layers, terms.sounding_layers)))
-    live = Decision(*map(Network, terms.live_layers)) if terms.live_layers else None
+    templates = Templates(PartialSeries(terms.cents, terms.inharmonicity).frequencies(), spectra)
+    own = NoteNetworks(
+        *map(Network, (terms.onset_layers, terms.review_layers, terms.sounding_layers))
+    )
+    live = NoteNetworks(*map(Network, terms.live_layers)) if terms.live_layers else None
     if settings.decision != "own":
-        own, live = model_of(None).decision, None
-    return Model(templates, own, terms.heard, KEYS.tolist(), settings, live)
+        own, live = spectral_instrument(None).networks, None
+    return SpectralInstrument(templates, own, terms.heard, KEYS.tolist(), settings, live)
 
 
-def live_decision(model: Model) -> Decision:
-    live = model.live or model_of(None).live
+def live_networks(instrument: SpectralInstrument) -> NoteNetworks:
+    live = instrument.live or spectral_instrument(None).live
     assert live, "the generic instrument has no live networks"
     return live
 
 
 def spectral_terms(
     instrument: Instrument,
-    series: Series,
+    series: PartialSeries,
     spectra: Array,
-    decision: Decision,
-    live: Decision | None,
+    networks: NoteNetworks,
+    live: NoteNetworks | None,
     heard: list[int],
 ) -> SpectralTerms:
     """The terms with which `model_of` gives these templates and these decisions."""
     residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
-    layers = (decision.screen.layers, decision.sounding.layers, decision.review.layers)
+    layers = (networks.screen.layers, networks.sounding.layers, networks.review.layers)
     live_layers = tuple(network.layers for network in live or ())
     return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers, live_layers)
 
 
-def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Model:
+def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> SpectralInstrument:
     """The experiment's instruments hold a few kernels only. The generic one lends the rest."""
-    generic = model_of(None)
+    generic = spectral_instrument(None)
     pitches = [pitch for pitch in instrument.pitches if pitch in KEYS]
     spectra, partial_hz = generic.templates.spectra.copy(), generic.templates.partial_hz.copy()
     for pitch in pitches:
@@ -95,7 +97,9 @@ def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Model:
         first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
         if first.any():
             partial_hz[row] *= ratios[first][kernel.variances[first].argmax()]
-    return Model(Templates(partial_hz, spectra), generic.decision, pitches, pitches, settings)
+    return SpectralInstrument(
+        Templates(partial_hz, spectra), generic.networks, pitches, pitches, settings
+    )
 
 
 def _kernel_spectra(kernels: list[Kernel], settings: SpectralSettings) -> Array:

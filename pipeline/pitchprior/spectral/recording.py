@@ -10,10 +10,10 @@ from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.spectral.bands import HOP, LONG, Spectrogram, bands_below, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
-from pitchprior.spectral.model import Model
+from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.tuning import cents_from, hum_filter
 
-Frames = TypeVar("Frames", float, Array)
+FrameTimes = TypeVar("FrameTimes", float, Array)
 _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
@@ -26,13 +26,13 @@ def without_hum(audio: Audio) -> Audio:
     return audio.derived(map(notches, audio.blocks())) if notches else audio
 
 
-class Source:
+class NormalisedRecording:
     """Frames count from just before the first sample. `audio` must not be silent."""
 
-    def __init__(self, audio: Audio, model: Model) -> None:
+    def __init__(self, audio: Audio, instrument: SpectralInstrument) -> None:
         self.duration = audio.duration
         audio = without_hum(audio)
-        self.cents = cents_from(audio, model)
+        self.cents = cents_from(audio, instrument)
         # Retuning plays it like a tape: its times are `stretch` times the original ones.
         self.stretch = 2 ** (self.cents / 1200) if abs(self.cents) > _IN_TUNE_CENTS else 1.0
         if self.stretch != 1:
@@ -67,7 +67,7 @@ class Source:
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
         return spectrogram(samples / self._scale)
 
-    def seconds(self, frame: Frames) -> Frames:
+    def seconds(self, frame: FrameTimes) -> FrameTimes:
         """The time of a frame in the original recording."""
         return (self._origin + frame * HOP) / RATE / self.stretch
 

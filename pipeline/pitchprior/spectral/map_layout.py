@@ -11,19 +11,19 @@ from pitchprior.core.spectral_terms import KEYS
 MARGIN = 36  # empty keys on each side of a table whose neighbours are read
 
 
-class Layout:
+class MapLayout:
     """Tables side by side, each given as its width and its margin."""
 
-    def __init__(self, **tables: tuple[int, int]) -> None:
-        widths = (size + 2 * margin for size, margin in tables.values())
+    def __init__(self, **channels: tuple[int, int]) -> None:
+        widths = (size + 2 * margin for size, margin in channels.values())
         *edges, self.width = accumulate(widths, initial=0)
         self.columns = {
             name: slice(edge + margin, edge + margin + size)
-            for edge, (name, (size, margin)) in zip(edges, tables.items())
+            for edge, (name, (size, margin)) in zip(edges, channels.items())
         }
 
-    def taps(self, table: str, times: Sequence[int], columns: Array | range) -> Array:
+    def taps(self, channel: str, times: Sequence[int], columns: Array | range) -> Array:
         """[keys, times × columns]: distances in the flat matrix from the start of a frame's row."""
         columns = np.broadcast_to(columns, (len(KEYS), np.shape(columns)[-1]))
         places = self.width * np.array(times)[:, None] + columns[:, None]
-        return places.reshape(len(KEYS), -1) + self.columns[table].start
+        return places.reshape(len(KEYS), -1) + self.columns[channel].start

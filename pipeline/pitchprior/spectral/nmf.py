@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 from pitchprior.core.arrays import FEW_ROWS, Array, product
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import BUMPS
-from pitchprior.spectral.settings import Factorisation
+from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates, unit_sum
 
 TINY = np.float32(1e-9)
@@ -21,10 +21,10 @@ _PRUNE_AFTER = (2, 4)  # updates
 
 
 @dataclass(frozen=True, eq=False)
-class Activations:
+class NmfActivations:
     pitched: Array  # [states, frames, keys]
     noise: Array  # [frames, broad spectra]
-    model: Array  # [frames, BANDS], the spectrogram that they explain
+    reconstruction: Array  # [frames, BANDS], the spectrogram that they explain
 
 
 def local_level(long: Array) -> Array:
@@ -44,7 +44,7 @@ class Dictionary:
     Only the lowest `bands` count, for a recording that lacks the rest.
     """
 
-    def __init__(self, templates: Templates, bands: int, settings: Factorisation) -> None:
+    def __init__(self, templates: Templates, bands: int, settings: NmfSettings) -> None:
         spectra, sustained = templates.spectra, range(len(KEYS), 2 * len(KEYS))
         typical = gaussian_filter1d(spectra[ATTACK].mean(axis=0), 12) * BANDS
         self._weights = (typical[:bands] + np.float32(0.01)) ** -settings.whitening
@@ -57,14 +57,14 @@ class Dictionary:
 
 
 def factorise(
-    long: Array, templates: Templates, bands: int, settings: Factorisation
-) -> Activations:
+    long: Array, templates: Templates, bands: int, settings: NmfSettings
+) -> NmfActivations:
     """`long` is over its local level."""
     dictionary, count = Dictionary(templates, bands, settings), len(KEYS)
     data = dictionary.weighted(long)
     level, rise = dictionary.level(data), dictionary.rise(increase(data))
     pitched = np.stack([level[:, :count], level[:, count : 2 * count], rise[:, :count]])
-    return Activations(pitched, level[:, 2 * count :], level @ dictionary.unweighted)
+    return NmfActivations(pitched, level[:, 2 * count :], level @ dictionary.unweighted)
 
 
 class GainFit:
@@ -75,7 +75,7 @@ class GainFit:
     random-walk prior on their logarithm, which pulls each toward its neighbours in time.
     """
 
-    def __init__(self, spectra: Array, settings: Factorisation, smooth: range = range(0)) -> None:
+    def __init__(self, spectra: Array, settings: NmfSettings, smooth: range = range(0)) -> None:
         self._spectra, self._settings, self._smooth = spectra, settings, (smooth.start, smooth.stop)
         self._adjoints = spectra / (spectra.sum(axis=1, keepdims=True) + np.float32(1e-3))
 

@@ -9,12 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pitchprior.core.arrays import Array
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import HOP, LONG
-from pitchprior.spectral.factorise import Dictionary, GainFit
 from pitchprior.spectral.features import CONTEXT
-from pitchprior.spectral.live.features import LAYOUT, LiveFeatures
+from pitchprior.spectral.live.features import LAYOUT, LiveFeatureTaps
 from pitchprior.spectral.live.windows import Spectra, Windows
+from pitchprior.spectral.nmf import Dictionary, GainFit
 from pitchprior.spectral.salience import lines_of, salience_of
-from pitchprior.spectral.settings import Factorisation
+from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import Templates
 
 _KNEE = 1 / 0.01  # magnitudes this far below the level count as nothing
@@ -41,14 +41,14 @@ class Loudness:
         return max(self._last) / 2 + _QUIETEST * typical, typical
 
 
-class LiveEvidence:
+class LiveFeatureMaps:
     """The frames of the last `extend`, counted from 0, and the CONTEXT before them.
 
     Magnitudes are kept as they are, and read against the level of the frame that is judged.
     """
 
     def __init__(
-        self, templates: Templates, bands: int = BANDS, settings: Factorisation = Factorisation()
+        self, templates: Templates, bands: int = BANDS, settings: NmfSettings = NmfSettings()
     ) -> None:
         self._bands = bands
         self._settings = replace(settings, negligible=0, smoothing=0)  # both look at later frames
@@ -57,15 +57,15 @@ class LiveEvidence:
         self.use(templates)
 
     @classmethod
-    def of(cls, samples: Array, templates: Templates) -> "LiveEvidence":
+    def of(cls, samples: Array, templates: Templates) -> "LiveFeatureMaps":
         """Of a whole clip at once. Frame i ends with sample i * HOP."""
         frames = sliding_window_view(np.pad(samples.astype(np.float32), (LONG, 0)), LONG)[::HOP]
-        evidence = cls(templates)
-        evidence.extend(Windows()(frames))
-        return evidence
+        maps = cls(templates)
+        maps.extend(Windows()(frames))
+        return maps
 
     def use(self, templates: Templates) -> None:
-        self.templates, self.features = templates, LiveFeatures(templates)
+        self.templates, self.taps = templates, LiveFeatureTaps(templates)
         self._dictionary = Dictionary(templates, self._bands, self._settings)
 
     def extend(self, spectra: Spectra) -> None:
@@ -75,47 +75,47 @@ class LiveEvidence:
         amplitudes = np.linalg.norm(spectra.recent, axis=1).tolist()
         self.level, self.typical = np.array([*map(self._loudness, amplitudes)], np.float32).T
         level = self.level[:, None]
-        for name in ("long", "recent", "surprise", "short"):
-            self.table(name)[:] = _SPECTRUM_GAIN * getattr(spectra, name)
+        for name in ("long", "recent", "prediction_error", "short"):
+            self.channel(name)[:] = _SPECTRUM_GAIN * getattr(spectra, name)
         noise = self._factorise(level)
 
-        compressed = np.log1p(self.table("long") * (_KNEE / level))
-        salience = self.table("salience")
+        compressed = np.log1p(self.channel("long") * (_KNEE / level))
+        salience = self.channel("salience")
         salience[:] = np.square(salience_of(lines_of(compressed))) * (level / (30 * _KNEE))
-        near = self.features.key_columns + np.array([[-1], [0], [1]])
-        self.table("key_salience")[:] = salience[:, near].max(axis=1)
-        flux = np.maximum(self.table("short") - self.table("short", 1), 0)
-        fall = np.maximum(self.table("total", 3) - self.table("total"), 0)
-        sums = [flux[:, :40] / 10, flux[:, 40:] / 5, self.table("sudden") / 30, fall / 30]
-        self.table("flux")[:] = np.transpose([each.sum(axis=1) for each in sums])
-        overall = [self.table("total").sum(axis=1) / 30, noise.sum(axis=1) / 10]
-        self.table("overall")[:] = np.transpose([self.typical, *overall, salience.max(axis=1)])
+        near = self.taps.key_columns + np.array([[-1], [0], [1]])
+        self.channel("key_salience")[:] = salience[:, near].max(axis=1)
+        flux = np.maximum(self.channel("short") - self.channel("short", 1), 0)
+        fall = np.maximum(self.channel("total", 3) - self.channel("total"), 0)
+        sums = [flux[:, :40] / 10, flux[:, 40:] / 5, self.channel("sudden") / 30, fall / 30]
+        self.channel("flux")[:] = np.transpose([each.sum(axis=1) for each in sums])
+        overall = [self.channel("total").sum(axis=1) / 30, noise.sum(axis=1) / 10]
+        self.channel("overall")[:] = np.transpose([self.typical, *overall, salience.max(axis=1)])
 
     def _factorise(self, level: Array) -> Array:
         """Fills in the activations, and returns those of the noise."""
-        dictionary, table, count = self._dictionary, self.table, len(KEYS)
+        dictionary, channel, count = self._dictionary, self.channel, len(KEYS)
 
         def fitted(data: Array, fit: GainFit, level: Array) -> Array:
             return fit(dictionary.weighted(data / (_SPECTRUM_GAIN * level))) * level
 
-        gains = fitted(table("long"), dictionary.level, level)
-        table("attack")[:] = gains[:, :count]
-        table("total")[:] = gains[:, :count] + gains[:, count : 2 * count]
-        table("model")[:] = _SPECTRUM_GAIN * gains @ dictionary.unweighted
+        gains = fitted(channel("long"), dictionary.level, level)
+        channel("attack")[:] = gains[:, :count]
+        channel("total")[:] = gains[:, :count] + gains[:, count : 2 * count]
+        channel("reconstruction")[:] = _SPECTRUM_GAIN * gains @ dictionary.unweighted
         # What the input lacks is taken as expected.
         for name in ("long", "recent"):
-            table(name)[:, self._bands :] = table("model")[:, self._bands :]
-        changes = [table("long") - table("long", 4), table("recent") - table("recent", 3)]
-        changes = np.maximum(np.concatenate([*changes, table("surprise")]), 0)
+            channel(name)[:, self._bands :] = channel("reconstruction")[:, self._bands :]
+        changes = [channel("long") - channel("long", 4), channel("recent") - channel("recent", 3)]
+        changes = np.maximum(np.concatenate([*changes, channel("prediction_error")]), 0)
         rises = fitted(changes, dictionary.rise, np.tile(level, (3, 1)))[:, :count]
-        table("rise")[:], table("fresh")[:], table("sudden")[:] = rises.reshape(3, -1, count)
+        channel("rise")[:], channel("fresh")[:], channel("sudden")[:] = rises.reshape(3, -1, count)
         return gains[:, 2 * count :]
 
-    def table(self, name: str, earlier: int = 0) -> Array:
+    def channel(self, name: str, earlier: int = 0) -> Array:
         start = CONTEXT - earlier
         return self._matrix[start : start + self.frames, LAYOUT.columns[name]]
 
-    def read(self, taps: Array, frames: Array, rows: Array, ages: Array | None = None) -> Array:
+    def gather(self, taps: Array, frames: Array, rows: Array, ages: Array | None = None) -> Array:
         """[places, features]. With `ages`, times count from so many frames ago, and stop at now."""
         places = taps[rows]
         if ages is not None:

@@ -1,0 +1,11 @@
+# @package _global_
+# What do the kernels buy the spectral engine? Each system calibrates anew, so that its networks are
+# fine-tuned on its own templates.
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      data: piano-close,piano-ambient,piano-notes,quartet
+      system: without_kernels,kernels_alone,kernels_as_prior
+study:
+  plot: systems

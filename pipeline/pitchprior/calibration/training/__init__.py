@@ -1,0 +1,1 @@
+"""Training and fine-tuning the spectral engine's six networks, on clips whose notes are known."""

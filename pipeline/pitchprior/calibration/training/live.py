@@ -1,0 +1,134 @@
+"""Training the three networks of `listen`. A clip's feature maps are sampled and then dropped."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pitchprior.calibration.training.examples import (
+    EDGE_FRAMES,
+    Examples,
+    TrainingClip,
+    UpdateFractions,
+    nearest,
+    onset_distances,
+)
+from pitchprior.calibration.training.perceptron import AdamSettings, train_network
+from pitchprior.core.arrays import Array
+from pitchprior.core.console import progress
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.core.threads import parallel_map
+from pitchprior.spectral.instrument import NoteNetworks
+from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
+from pitchprior.spectral.live.onsets import AGES, NEAR, Candidates, screen_features
+from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
+from pitchprior.spectral.network import Network
+
+_SCREEN_WIDTHS, _REVIEW_WIDTHS = (64, 48, 2 * len(AGES)), (256, 128, 64, 3)
+_SOUNDING_WIDTHS = (96, 48, 2)
+_STRIDE = 5  # frames; neighbouring ones give nearly the same examples
+_REACH = 4  # frames between an onset and a candidate that counts as positive
+_YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
+_PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees it whole
+_SOUNDING_SHARE = 0.08  # of a note's frames
+_FOUND = 3  # frames after its start, at which a note is typically found
+_AFTER_END, _LATEST_END = 40, 15  # frames
+
+
+def train_live_screen(clips: Iterable[TrainingClip], adam: AdamSettings) -> Network:
+    """A new onset screen. Only the generic instrument trains one; calibration keeps it."""
+    examples = parallel_map(lambda clip: _Sampler(clip).screen_examples(), clips)
+    return train_network(_SCREEN_WIDTHS, examples, adam, n_logits=len(AGES))
+
+
+def train_live(
+    clips: Iterable[TrainingClip],
+    initial: NoteNetworks | Network,
+    adam: AdamSettings,
+    kept: UpdateFractions = UpdateFractions(),
+) -> NoteNetworks:
+    """Fine-tune the review and the sounding network of `initial`, whose screen stays as it is.
+
+    Given a screen alone, it trains new ones behind it.
+    """
+    screen, review, sounding = (
+        (initial, _REVIEW_WIDTHS, _SOUNDING_WIDTHS) if isinstance(initial, Network) else initial
+    )
+
+    def examples(clip: TrainingClip) -> tuple[Examples, Examples]:
+        sampler = _Sampler(clip)
+        return sampler.review_examples(screen), sampler.sounding_examples()
+
+    reviewed, held = zip(*progress(parallel_map(examples, clips), "live features"))
+    return NoteNetworks(
+        screen,
+        train_network(review, reviewed, adam, n_logits=1, update_fraction=kept.onsets),
+        train_network(sounding, held, adam, n_logits=1, update_fraction=kept.sounding),
+    )
+
+
+class _Sampler:
+    """Draws each network's examples from one clip."""
+
+    def __init__(self, each: TrainingClip) -> None:
+        self._maps = LiveFeatureMaps.of(each.clip.samples, each.templates)
+        self._notes = each.framed_notes()
+        self._random = np.random.default_rng([self._maps.frames, len(each.clip.notes)])
+
+    def screen_examples(self) -> Examples:
+        """Nearly every place is silent, so those that are active or just struck are drawn more."""
+        maps = self._maps
+        channels = [("total", 0), ("fresh", 2), ("fresh", 8), ("key_salience", 0)]
+        activity = np.max([maps.channel(*each) for each in channels], axis=0) / maps.level[:, None]
+        probabilities = np.clip(activity / 2, 0.015, 0.2)
+        for note in self._notes:
+            first = int(note.start)
+            probabilities[max(first, 0) : max(first + AGES[-1] + 3, 0), note.row] = 0.2
+        probabilities[: AGES[-1] + EDGE_FRAMES] = 0
+        frames, rows = np.nonzero(self._random.random(probabilities.shape) < probabilities)
+        shifts = -nearest(self._past_onsets(frames, rows)[:, None] + AGES[:, None])
+        near = np.abs(shifts) < NEAR
+        targets = np.hstack([near, np.where(near, shifts, np.nan)]).astype(np.float32)
+        return Examples(screen_features(maps, frames, rows).astype(np.float16), targets)
+
+    def review_examples(self, screen: Network) -> Examples:
+        """The targets: whether it is an onset, how much older, and how loud the note will be."""
+        maps, random = self._maps, self._random
+        moments = np.arange(EDGE_FRAMES + random.integers(_STRIDE), maps.frames, _STRIDE)
+        found = Candidates(maps, screen, moments)
+        kept = (found.ages < _YOUNG) | (random.random(len(found.ages)) < _OLD_SHARE)
+        kept &= found.frames - found.ages > EDGE_FRAMES
+        frames, rows = found.frames[kept], found.rows[kept]
+        ages = found.ages[kept].round().astype(int)
+        shifts = -nearest(self._past_onsets(frames, rows) + ages[:, None])
+        soon = np.minimum((frames - ages)[:, None] + _PEAK_FRAMES, maps.frames - 1)
+        peaks = maps.channel("total")[soon, rows[:, None]].max(axis=1) / maps.level[frames]
+        near = np.abs(shifts) < _REACH
+        targets = np.stack([near, *np.where(near, [shifts, np.log(peaks + 0.01)], np.nan)], axis=1)
+        return Examples(found.features(kept).astype(np.float16), targets.astype(np.float32))
+
+    def sounding_examples(self) -> Examples:
+        """The targets: whether a note has ended, and when. It is followed to its key's next one."""
+        maps, random = self._maps, self._random
+        places, struck_again = [np.zeros((5, 0))], np.full(len(KEYS), np.inf)
+        for row, start, end in sorted(self._notes, key=lambda note: -note.start):
+            stop = min(end + _AFTER_END, struck_again[row] + _FOUND, maps.frames)
+            struck_again[row] = start
+            frames = np.arange(int(start) + _FOUND, int(stop))
+            if start > 0 and len(frames):
+                peaks = np.maximum.accumulate(maps.channel("total")[frames, row])
+                drawn = random.random(len(frames)) < _SOUNDING_SHARE
+                columns = np.broadcast_arrays(frames, row, start, end, peaks)
+                places.append(np.array(columns)[:, drawn])
+        frames, rows, starts, ends, peaks = np.hstack(places)
+        found = np.sort([note.start + _FOUND + random.uniform(-1, 2) for note in self._notes])
+        features = sounding_features(
+            maps, frames.astype(int), rows.astype(int), starts, peaks, found
+        )
+        since = np.where(frames > ends, np.minimum(frames - ends, _LATEST_END), np.nan)
+        targets = np.stack([frames > ends, since / END_UNIT], axis=1)
+        return Examples(features.astype(np.float16), targets)
+
+    def _past_onsets(self, frames: Array, rows: Array) -> Array:
+        """`onset_distances`, less the onsets that are still to come, which cannot be known."""
+        distances = onset_distances(self._notes, frames, rows)
+        return np.where(distances < 0, distances, np.inf)

@@ -1,0 +1,54 @@
+"""Online adaptation: the templates are fitted again to the notes of a stream, as they come."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Event, NoteRecorder
+from pitchprior.spectral.adapt import calibrated_pitches, prior_weights, without_overtones
+from pitchprior.spectral.bands import HOP, HOP_S, LONG
+from pitchprior.spectral.clip import shifted
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.refit import LabelledFit, refit
+from pitchprior.spectral.templates import Templates, unit_sum
+
+REFIT_FRAMES = 75  # that are fitted at once
+_SETTLED_FRAMES = 12  # the newest are left for later, since their notes are still being decided
+
+
+class OnlineTemplates:
+    """Templates, fitted again to the notes that have been found."""
+
+    def __init__(self, instrument: SpectralInstrument) -> None:
+        self.templates, self._settings = instrument.templates, instrument.settings.live
+        self._calibrated = calibrated_pitches(instrument)
+        self._prior = prior_weights(instrument) * instrument.templates.spectra
+        self._statistics = np.zeros_like(self._prior)
+        self._long: deque[Array] = deque(maxlen=REFIT_FRAMES + _SETTLED_FRAMES)
+        self._recorder = NoteRecorder()
+
+    def add(self, long: Array, events: list[Event]) -> None:
+        """The next frame, against the typical amplitude, and what was decided at it."""
+        self._long.append(long)
+        for each in events:
+            self._recorder.add(each)
+
+    def refit(self, now_s: float) -> Templates:
+        """From the frames that have settled."""
+        long, settings = np.array(self._long)[:-_SETTLED_FRAMES], self._settings
+        start_s = now_s - (len(self._long) - 1 + LONG / 2 / HOP) * HOP_S  # a window's centre
+        self._recorder.ended = [note for note in self._recorder.ended if note.end > start_s]
+        found = shifted(self._recorder.notes(now_s), -start_s)
+        if notes := without_overtones(found, self._calibrated):
+            fit, before = LabelledFit(long, notes), self._statistics + self._prior
+            self._statistics += refit(
+                [fit], self.templates.spectra, before, settings.timbre_updates
+            )[0]
+            mass = self._statistics.sum(axis=(0, 2), keepdims=True)
+            self._statistics *= settings.timbre_memory / np.maximum(mass, settings.timbre_memory)
+            self.templates = replace(
+                self.templates, spectra=unit_sum(self._statistics + self._prior)
+            )
+        return self.templates

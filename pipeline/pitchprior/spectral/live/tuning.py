@@ -1,0 +1,45 @@
+"""The tuning of a stream, as a running estimate. `spectral.tuning` measures a whole recording."""
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.stft import hann
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.live.windows import engine_bins, quick_size
+from pitchprior.spectral.tuning import SIZE, agreed_cents, peak_phasors
+
+TUNING_FRAMES = 10  # between updates
+_TUNING_MEMORY = 75  # updates
+_RETUNE_CENTS = 6
+_FURTHEST_CENTS = 56  # beyond half a semitone, so that a tuning near it keeps its names
+
+
+class TuningTracker:
+    """The mean offset of the recent steady peaks. `cents` moves only in steps that matter."""
+
+    def __init__(self, instrument: SpectralInstrument, rate: float) -> None:
+        self.cents, self._instrument = 0.0, instrument
+        self.size = quick_size(SIZE * rate / RATE)  # samples
+        self._window = hann(self.size)
+        self._phasors: Array | float = 0.0
+        self._weight = self._squares = 0.0
+
+    def update(self, samples: Array) -> bool:
+        """At the last `size` samples. Returns whether the tuning has moved."""
+        phasors, weight = peak_phasors(np.abs(engine_bins(samples * self._window, SIZE))[None])
+        if not weight:
+            return False
+        # A quiet frame makes it forget less, so the tuning outlasts a pause.
+        kept = 1 - min(weight / (self._weight + weight), 1 / _TUNING_MEMORY)
+        self._phasors, self._weight = kept * self._phasors + phasors, kept * self._weight + weight
+        self._squares = kept**2 * self._squares + weight**2
+        effective_frames = self._weight**2 / self._squares
+        cents, agreement = agreed_cents(
+            self._phasors / self._weight, self._instrument, effective_frames
+        )
+        continued = self.cents + (cents - self.cents + 50) % 100 - 50
+        cents = agreement * (continued if abs(continued) < _FURTHEST_CENTS else cents)
+        if moved := abs(cents - self.cents) > _RETUNE_CENTS:
+            self.cents = cents
+        return moved
