@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-floors ui pieces generic confidence benchmark check lint install lite
+.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic confidence benchmark check lint install lite
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -24,8 +24,14 @@ ranking: $(READY)
 test: $(READY)
 	$(PYTEST) -m 'not floors'
 
+test-quick: $(READY)  # merely collecting tests/gp would load TensorFlow
+	$(PYTEST) -m 'not slow' --ignore tests/gp
+
 test-floors: $(READY)
 	$(PYTEST) -m floors
+
+docs: $(READY)
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/docs
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)

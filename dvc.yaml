@@ -41,7 +41,7 @@ stages:
       - conf/recipe/${item.recipe}.yaml:
     outs: ["artifacts/posteriors/${item.recipe}/${item.learner}"]
 
-  evaluate:  # the first stage that can read the test's labels
+  evaluate:  # the first stage that can read the labels of the chords
     foreach: ${grid.recipes}
     do:
       cmd: python stages/evaluate.py recipe=${item}

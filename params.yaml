@@ -50,7 +50,7 @@ learners:  # the options of each; `code` is a file of yours that defines learn()
     exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
     normalise: true    # to k(0) = 1; false keeps the heights of the lines, as the authors do
 
-models:  # `engine` is a file in waveform/models or own/models; `test` is the paper's pair, or all pitches
+models:  # `engine` names a file in waveform/models or own/models; `test` is the pair, or all pitches
   sig: {engine: sig, test: pair}
   sof: {engine: sof, test: pair}
   loo: {engine: loo, test: whole}
@@ -111,14 +111,14 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
   ends:
     duration_prior: true  # false ends a note at the first frame that is judged silent
     frame_weight: 0.15    # of each frame's log odds, since neighbouring frames are dependent
-    leaning: 0.4          # log odds added to "sounding", since labels outlast the sound
+    leaning: 0.4          # a bias on the log odds of "sounding", since labels outlast the sound
   adaptation:             # templates are fitted again to each recording
     enabled: true
     calibrated_excerpts: 4  # of 8 s; they bound the time that it takes
     generic_excerpts: 8     # more, since the generic instrument has more to learn
     onset_threshold: 0.6    # probability of the notes that it learns from
     updates: 6              # of the templates
-    heard_trust: 25.0       # frames that a calibrated template counts for
+    heard_trust: 25.0       # prior weight of a calibrated template, in frames
     guessed_trust: 4.0      # the same, for a key that calibration did not hear
   live:                    # model=live. It also reads the above, but for onset_threshold and ends
     onset_threshold: 0.7   # probability, for an onset that has been heard for long
@@ -128,7 +128,7 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
     timbre_memory: 35.0    # loud frames that a key remembers; few, so that early errors fade
 
 calibration:  # learner=calibration
-  clip_s: 20.0                # pieces are cut into clips, each heard with templates of the others
+  clip_s: 20.0                # pieces are cut into clips, each with templates fitted to the others
   most_clips: 45              # more add time and no accuracy
   most_takes: 4               # of one key's single notes
   least_remixes: 12           # clips that are transposed, mixed and put in other rooms
@@ -139,11 +139,11 @@ calibration:  # learner=calibration
     rounds: 3                 # of borrowing and fitting again
     updates: 4                # of the templates, per round
     kernels: prior            # of the templates; or only: their spectra are the templates; or none
-  teaching:                   # the networks start from the generic ones
+  teaching:                   # fine-tuning of the generic networks
     steps_per_note: 0.5       # of Adam; little material is soon overfitted
     most_steps: 1500          # bounds the time
-    rate: 0.0005              # of Adam; a quarter of the generic instrument's
-    own_onsets: 0.8           # part of the way from the generic onset networks to the taught ones
+    rate: 0.0005              # Adam's learning rate; a quarter of the generic instrument's
+    own_onsets: 0.8           # part of the way from the generic onset networks to the fine-tuned
     own_sounding: 0.55        # the same, for the sounding network
 
 generic:  # `make generic`
@@ -154,7 +154,7 @@ generic:  # `make generic`
   performances: 470  # each on a random instrument, in a random room; 47 make one mixture
   duration_s: 60.0   # of a performance: three clips
   steps: 24000       # of Adam, for each network
-  rehearings: 2      # of each clip, transposed and in another room, for the review network
+  rehearings: 2      # augmented copies of each clip: transposed, and in another room
 
 confidence:  # `make confidence`
   data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on
@@ -183,7 +183,7 @@ tracking:
   uri: null  # null is MLFLOW_TRACKING_URI, or else the SQLite store mlflow.db
   experiment: pitchprior
 
-study:  # set by the files in conf/experiment
+study:  # a sweep's options, set by the files in conf/experiment
   value: null
   label: null
   plot: f_measure  # or precision_recall, systems, paper, ladder, ranking or readings

@@ -27,6 +27,7 @@ PARTS = {
 
 
 def main() -> None:
+    """Run the parts that the command line names, or all."""
     parser = argparse.ArgumentParser(prog="make benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument(

@@ -20,6 +20,8 @@ from pitchprior.experiment.steps.score import score, separation_scores
 
 @dataclass(frozen=True)
 class Trial:
+    """A cell with its data loaded."""
+
     dataset: Dataset
     truth: Truth
     learner: Learner
@@ -27,6 +29,7 @@ class Trial:
 
     @classmethod
     def of(cls, *overrides: str, separating: bool = False) -> "Trial":
+        """From Hydra's overrides. With `separating`, it has the settings of `separation`."""
         config = load(ROOT, ["download.strict=true", *overrides])  # a stand-in proves nothing
         cell = config.cell()
         chosen = config.separation() if separating else (cell.learner, cell.model)
@@ -34,9 +37,11 @@ class Trial:
 
     @cached_property
     def instrument(self) -> Instrument:
+        """Fitted once."""
         return fit(self.dataset, self.learner)
 
     def estimates(self) -> list[Estimate]:
+        """Computed anew at each call, so that it can be timed."""
         outputs = train(self.dataset, self.instrument, self.model)
         return [decided(*each, self.model) for each in zip(self.dataset.recordings, outputs)]
 
@@ -48,6 +53,7 @@ class Trial:
         return {key: fmean(metrics[key] for metrics in each) for key in each[0]}
 
     def si_sdr_db(self) -> float:
+        """The mean over the first recording's pitches."""
         return separation_scores(self.estimates()[0].sources, self.truth.stems)["mean"]
 
     def on(self, start_s: float, stop_s: float, **changes: Any) -> "Trial":

@@ -20,6 +20,7 @@ _HOUR_RATE = 11_025  # a frame is no whole number of its samples, which would sh
 
 
 def listening(_: Namespace) -> Iterator[Measurement]:
+    """The processor's load and the time per block, at three rates."""
     with tempfile.TemporaryDirectory() as scratch:
         copy_part("piano-close", "test", folder := Path(scratch, "test"))
         pieces = [soundfile.read(path) for path in sorted(folder.glob("*.flac"))]
@@ -43,6 +44,7 @@ def listening(_: Namespace) -> Iterator[Measurement]:
 
 
 def live_hour(_: Namespace) -> Iterator[Measurement]:
+    """Memory and onset errors over an hour of piped audio."""
     with tempfile.TemporaryDirectory() as folder:
         for minutes in (6, 60):
             write_loop(pcm := Path(folder, f"{minutes}.raw"), minutes, _HOUR_RATE, 1)

@@ -19,6 +19,8 @@ _NOTHING = Path(os.devnull)
 
 @dataclass(frozen=True)
 class Measurement:
+    """One row of the benchmark's table."""
+
     key: str  # the metric's name in MLflow
     label: str
     value: float
@@ -48,7 +50,7 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 
 def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> ProcessCost:
-    """Wall seconds, and the peak resident MB of the largest process that `command` runs."""
+    """Run `command` to its end. If it fails, so does the benchmark."""
     # A child's peak starts at its parent's size, so a small process stands between.
     script = (
         "import resource, subprocess, sys, time\n"

@@ -19,6 +19,7 @@ _NOTE_S, _CHORDS = 0.9, 16  # a slot lasts a second
 
 
 def polyphony(_: Namespace) -> Iterator[Measurement]:
+    """Speed and frame F for 2 to 12 pitches."""
     sounds = Trial.of("data=piano-notes", "model=spectral").dataset.isolated
     for pitches in _PITCH_SETS:
         dataset, truth = _mix({pitch: _damped(sounds[pitch]) for pitch in pitches}, pitches)

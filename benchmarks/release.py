@@ -21,6 +21,7 @@ _FL_JOBS = {"sig": 2, "sof": 5}  # their numbers in that sweep
 
 
 def against_release(_: Namespace) -> Iterator[Measurement]:
+    """Both times, their ratio, and the scores of the two cells that rest on the authors' code."""
     with tempfile.TemporaryDirectory() as scratch:
         before, now = Path(scratch, "before"), Path(scratch, "now")
         _check_out(_RELEASE, before)

@@ -15,6 +15,7 @@ _RATE = 44_100
 
 
 def pieces(_: Namespace) -> Iterator[Measurement]:
+    """The times of calibration, and of transcription against Basic Pitch's."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, instrument = Path(scratch), Path(scratch, "piano.json")
         for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
@@ -49,6 +50,7 @@ def pieces(_: Namespace) -> Iterator[Measurement]:
 
 
 def streaming(_: Namespace) -> Iterator[Measurement]:
+    """Time, memory and onset errors over an hour of audio."""
     costs = {}
     with tempfile.TemporaryDirectory() as folder:
         for minutes in (6, 60):

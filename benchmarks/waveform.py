@@ -18,6 +18,7 @@ from pitchprior.experiment.study.layout import lay_out
 
 
 def accuracy(_: Namespace) -> Iterator[Measurement]:
+    """FL's scores, its time, and separation on the paper's two recordings."""
     for data in ("guitar", "piano"):
         for model in ("sig", "sof", "loo"):
             score = Trial.of(f"data={data}", f"model={model}").metrics["f_measure"]
@@ -36,6 +37,7 @@ def accuracy(_: Namespace) -> Iterator[Measurement]:
 
 
 def recipe(options: Namespace) -> Iterator[Measurement]:
+    """Our solver's speed against the authors', under both of its quadratures."""
     ours = Trial.of()
     spans = ours.dataset.recordings[0].tests["pair"].spans
     fast = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
@@ -54,6 +56,7 @@ def recipe(options: Namespace) -> Iterator[Measurement]:
 
 
 def keyboard(_: Namespace) -> Iterator[Measurement]:
+    """The speed of `--engine waveform` on whole pieces."""
     trial = Trial.of("data=piano-notes", "model=waveform")
     duration = sum(len(each.samples) for each in trial.dataset.recordings) / RATE
     _instrument, started = trial.instrument, time.perf_counter()
@@ -70,6 +73,7 @@ def _looped(times: int) -> Trial:
 
 
 def length(_: Namespace) -> Iterator[Measurement]:
+    """How time and memory grow with the recording."""
     short, long = (median_seconds(_looped(times).estimates) for times in (1, 10))
     yield Measurement(
         "three_pitches_real_time", "Three pitches at once", 14 / short, "times real time"
@@ -85,6 +89,7 @@ def length(_: Namespace) -> Iterator[Measurement]:
 
 
 def pipeline(_: Namespace) -> Iterator[Measurement]:
+    """The whole of `dvc repro`, in a new study."""
     with tempfile.TemporaryDirectory() as folder:
         lay_out(Path(folder))
         seconds, megabytes = process_cost([*with_mirrors(), *COMMAND, "reproduce", folder])

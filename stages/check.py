@@ -8,6 +8,7 @@ from pitchprior.experiment.steps.check import warn_if_mismatched
 
 
 def main(config: Config) -> None:
+    """Only for `data=own`: the public sets have been checked."""
     if config.params.data == "own":
         (recording,), (notes,) = (
             Dataset.load(paths.DATASET).recordings,

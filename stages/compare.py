@@ -5,6 +5,7 @@ from pitchprior.experiment.reporting.comparison import write_comparison
 
 
 def main(config: Config) -> None:
+    """Reads artifacts/cells, and writes reports/grid.json."""
     write_comparison(config.params.grid.recipes, config.params.bootstrap)
 
 

@@ -1,4 +1,4 @@
-"""Fit the weights that give a note its confidence, on the calibration pieces of `confidence.data`."""
+"""Fit the weights that give a note its confidence, on the sets of `confidence.data`."""
 
 from glue import Config, load, stage
 from pitchprior.core.files import write_json
@@ -8,6 +8,7 @@ from pitchprior.experiment.steps.confidence import fit_confidence
 
 
 def main(config: Config) -> None:
+    """Writes reports/confidence.json."""
     sets = [load(config.root, [f"data={name}"]).data() for name in config.params.confidence.data]
     fitted = fit_confidence(take for data in sets for take in prepare(data)[0].takes)
     write_json(paths.CONFIDENCE, fitted)

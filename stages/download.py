@@ -11,6 +11,7 @@ from pitchprior.experiment.tracking.tracker import Tracker
 
 
 def main(config: Config) -> None:
+    """Writes artifacts/data, whose folders stay empty for a data set that cannot be had."""
     tracking = config.checked().params.tracking
     if not store.sqlite_file(store.tracking_uri(tracking.uri, config.root)):
         Tracker(tracking, config.root)  # a server that does not answer stops the work here

@@ -16,6 +16,7 @@ from pitchprior.experiment.steps.outputs import load_outputs
 
 
 def main(config: Config) -> None:
+    """Reads artifacts/posteriors and the truth, and writes artifacts/cells."""
     recipe, folder = config.recipe, paths.cells(config.recipe)
     names: list[str] = []
     if Dataset.is_left_out(paths.DATASET):

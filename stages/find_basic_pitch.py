@@ -7,6 +7,7 @@ from pitchprior.experiment.steps.basic_pitch import find_program
 
 
 def main(config: Config) -> None:
+    """Writes artifacts/basic_pitch.txt."""
     write_text(config.root / paths.ARTIFACTS / "basic_pitch.txt", f"{find_program()}\n")
 
 

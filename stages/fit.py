@@ -11,6 +11,7 @@ from pitchprior.experiment.steps.fit import fit
 
 
 def main(config: Config) -> None:
+    """Reads artifacts/data/recording, and writes to artifacts/instruments."""
     learner = config.learner()
     target = paths.instrument(config.recipe, learner.name)
     require_writable(target.parent)

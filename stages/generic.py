@@ -1,4 +1,4 @@
-"""Learn the generic instrument."""
+"""Train the generic instrument."""
 
 from functools import partial
 
@@ -13,6 +13,7 @@ from pitchprior.experiment.data.pieces import fetched
 
 
 def main(config: Config) -> None:
+    """Writes artifacts/generic.json."""
     settings, home = config.params.generic, paths.home_of(config.root)
     files = fetched(TRAINING, partial(fetch, settings=config.params.download, home=home))
     perform = partial(

@@ -7,6 +7,7 @@ from pitchprior.experiment.config.code import code_digest, imported_files
 
 
 def main(config: Config) -> None:
+    """Writes checksums to artifacts/imports and artifacts/ranking.txt."""
     for name in config.grid_learners():
         learner = config.learner(name)
         code = imported_files(learner.code) if isinstance(learner, specs.NoteLearner) else []

@@ -8,6 +8,7 @@ from pitchprior.experiment.reporting.ranking import report_ranking
 
 
 def main(config: Config) -> None:
+    """Reads artifacts/chords, and writes reports/ranking."""
     folders = {
         (name, test.name): cell.folder
         for test in sorted(paths.CHORDS.iterdir())

@@ -7,6 +7,7 @@ from pitchprior.experiment.reporting.summary import read_summary
 
 
 def main(config: Config) -> None:
+    """Writes reports/report.html and reports/grid.md."""
     write_report(config.params.grid.recipes)
     print(read_summary(paths.SUMMARY))
 

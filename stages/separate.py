@@ -9,6 +9,7 @@ from pitchprior.experiment.steps.outputs import save_outputs
 
 
 def main(config: Config) -> None:
+    """Writes artifacts/separation.npz."""
     dataset, (learner, model) = Dataset.load(paths.DATASET), config.separation()
     inference = infer(dataset.recordings[0], fit(dataset, learner), model)
     save_outputs(paths.SEPARATED, [inference])

@@ -9,6 +9,7 @@ from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 
 
 def main(config: Config) -> None:
+    """Writes the runs' ids to reports/runs.json."""
     try:
         tracker = Tracker(config.params.tracking, config.root)
         runs = track_grid(tracker, config.params.grid.recipes, config.root)

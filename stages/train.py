@@ -13,6 +13,7 @@ from pitchprior.experiment.steps.outputs import save_outputs
 
 
 def main(config: Config) -> None:
+    """Reads an instrument, and writes to artifacts/posteriors."""
     recipe, learner = config.recipe, config.learner().name
     require_writable(paths.posteriors(recipe, learner))
     if Dataset.is_left_out(paths.DATASET):

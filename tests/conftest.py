@@ -1,15 +1,17 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import forks
 from pitchprior.cli import main
 from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
-from support import Study
 
 os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")
 os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a dead server stays dead
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -19,24 +21,29 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-SLOW = {
-    "test_pipeline",
-    "test_real_recordings",
-    "test_trust",
-    "test_docs",
-    "test_sweeps",
-    "test_recipes",
-}
+
+# They run scripts or load TensorFlow. So does any test that takes a study.
+SLOW = ("stages", "docs/test_commands.py", "distribution", "experiment/study", "gp")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The slow files go first, so that no worker waits for another at the end."""
-    items.sort(key=lambda item: item.path.stem not in SLOW)
+    """The slow tests go first, so that no worker waits for another at the end."""
+    folders = [Path(__file__).parent / name for name in SLOW]
+    for item in items:
+        if "study" in item.fixturenames or any(map(item.path.is_relative_to, folders)):
+            item.add_marker(pytest.mark.slow)
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
 
 
 @pytest.fixture
-def study(tmp_path):
-    return Study(tmp_path / "my project, take=2 $HOME 音")
+def study(tmp_path, monkeypatch):
+    from matplotlib.figure import Figure
+
+    from studies import Study
+
+    monkeypatch.setattr(Figure, "savefig", forks.as_draft(Figure.savefig))
+    return Study(tmp_path / "my study, take=2 $HOME 音")
 
 
 @pytest.fixture

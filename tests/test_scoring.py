@@ -6,9 +6,6 @@ from hypothesis import strategies as st
 
 from pitchprior import score
 from pitchprior.core.notes import Note, pitch_to_hz
-from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting import paper
-from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
 from pitchprior.scoring import counted_frame_scores, frame_scores, note_scores, si_sdr
 
 note_lists = st.lists(
@@ -18,6 +15,33 @@ note_lists = st.lists(
     ),
     min_size=1,
 )
+
+
+@pytest.mark.slow
+@given(st.integers(0, 9999))
+def test_scores_of_fractional_pitches_equal_plain_mir_eval(seed):
+    random, sides = np.random.default_rng(seed), []
+    count = 1000 if seed % 16 == 0 else 30
+    starts, pitches = random.uniform(0, count / 40, count), random.uniform(60, 63, count)
+    for _ in range(2):
+        begin = np.abs(starts + random.normal(0, 0.03, count))
+        spans = np.stack([begin, begin + random.uniform(0.05, 0.2, count)], axis=1)
+        sides += [spans, pitch_to_hz(pitches + random.normal(0, 0.3, count))]
+    notes = [
+        [Note(*span, 69 + 12 * np.log2(f / 440)) for span, f in zip(spans, hz)]
+        for spans, hz in (sides[:2], sides[2:])
+    ]
+    found, expected = score(*notes), mir_eval.transcription.evaluate(*sides)
+    assert found["note_f_measure"] == pytest.approx(100 * expected["F-measure_no_offset"])
+    assert found["note_offset_f_measure"] == pytest.approx(100 * expected["F-measure"])
+    times = np.arange(0, count / 40 + 1, 0.01)
+    true, guessed = (
+        [hz[(spans[:, 0] <= time) & (time < spans[:, 1])] for time in times]
+        for spans, hz in (sides[:2], sides[2:])
+    )
+    expected = mir_eval.multipitch.evaluate(times, true, times, guessed)
+    assert found["frame_precision"] == pytest.approx(100 * expected["Precision"])
+    assert found["frame_recall"] == pytest.approx(100 * expected["Recall"])
 
 
 @given(st.integers(0, 999))
@@ -56,31 +80,3 @@ def test_a_wrong_semitone_and_silence_score_zero(reference, estimate):
 def test_si_sdr_ignores_scale():
     phase = np.arange(1000) * np.pi / 50
     assert si_sdr(np.sin(phase), 7 * (np.sin(phase) + 0.1 * np.cos(phase))) == pytest.approx(20)
-
-
-@pytest.mark.parametrize(
-    ("weak", "verdicts"),
-    [
-        ("tm", ["supported", "not decided"]),
-        ("sig", ["contradicted", "contradicted"]),
-        ("sof", ["contradicted", "supported"]),
-        (None, ["not decided", "not decided"]),
-    ],
-)
-def test_bootstrap_covers_the_estimate_and_judges_the_claims(weak, verdicts):
-    chance = np.random.default_rng(0).random(4000)
-
-    def tallies(found):
-        return [np.array([[found, np.ones(4000), found]] * 2)]
-
-    cells = {
-        f"{model}-{learner}": tallies(chance >= 0.1 + 0.3 * (weak in (model, learner)))
-        for model in paper.MODELS
-        for learner in paper.LEARNERS
-    }
-    results = bootstrap(cells, Bootstrap(block_s=0.5, draws=300, seed=0))
-    frames = {cell: values[0] for cell, values in results.items()}
-    low, high = interval(frames["loo-fl"])
-    expected = frame_scores(np.ones((1, 4000), bool), chance[None] >= 0.1)["f_measure"]
-    assert low < expected == pytest.approx(frames["loo-fl"][0]) and expected < high < low + 2
-    assert [claim["verdict"] for claim in claims(frames)] == verdicts

@@ -2,7 +2,7 @@
 defaults:
   - override /learner: calibration
   - override /model: spectral
-study: {value: "+ the decision fitted to the instrument"}
+study: {value: "+ the networks fine-tuned on the instrument"}
 spectral:
   ends: {duration_prior: false}
   adaptation: {enabled: false}

@@ -2,7 +2,7 @@
 defaults:
   - override /learner: calibration
   - override /model: spectral
-study: {value: "Kernels with one decay rate, and the generic decision"}
+study: {value: "Kernels with one decay rate, and the generic networks"}
 spectral:
   templates: one_decay
   decision: generic

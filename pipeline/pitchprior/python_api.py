@@ -1,4 +1,4 @@
-"""The public functions. docs/transcribing.md is their manual."""
+"""The public functions: calibrate, transcribe, follow pitch contours and score."""
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
@@ -26,10 +26,22 @@ def calibrate(
     columns: str | None = None,
     annotation: int | None = None,
 ) -> Instrument:
-    """Learn an instrument from files, folders, arrays, or (audio, labels) pairs.
+    """Learn an instrument from recordings of it.
 
-    Labels are a MIDI pitch, a list of notes or a label file. `rate` is that of arrays, in Hz.
-    What looks wrong in the input is reported as a `PitchpriorWarning`.
+    What looks wrong in the input is corrected or left out, with a `PitchpriorWarning`.
+
+    Args:
+        inputs: files, folders, arrays, or (audio, labels) pairs. Labels are a MIDI pitch, a list of
+            notes or a label file.
+        rate: of arrays, in Hz.
+        pedal: as for `read_notes`.
+        pitch_unit: as for `read_notes`.
+        time_unit: as for `read_notes`.
+        columns: as for `read_notes`.
+        annotation: as for `read_notes`.
+
+    Returns:
+        An instrument of 88 keys. Those that were not heard come from their neighbours.
     """
     from pitchprior.calibration.learn import learn
     from pitchprior.calibration.material import collect
@@ -50,10 +62,20 @@ def transcribe(
     monophonic: bool = False,
     min_duration: float = 0.0,
 ) -> list[Note]:
-    """The notes of a file, or of an array at `rate` in Hz, in order of their start.
+    """Find the notes of a recording.
 
-    With no `instrument`, the generic one is used. A higher `sensitivity` finds more notes.
-    `monophonic` keeps one line, and notes shorter than `min_duration` seconds are left out.
+    Args:
+        audio: a file, or an array of [frames] or [frames, channels].
+        instrument: from `calibrate`, or its file. By default, the generic one.
+        rate: of an array, in Hz.
+        engine: "waveform" is the paper's model, which is slower.
+        pitch_range: the lowest and the highest MIDI pitch to report.
+        sensitivity: between 0 and 1. Above 0.5, it finds more notes.
+        monophonic: keep one line, in which no two notes overlap.
+        min_duration: in seconds. Shorter notes are left out.
+
+    Returns:
+        The notes in order of their start, each with a velocity and a confidence.
     """
     if isinstance(instrument, str | PathLike):
         instrument = Instrument.load(instrument)
@@ -66,7 +88,16 @@ def transcribe(
 def pitch_contours(
     audio: AudioSource, notes: Sequence[Note], *, rate: float | None = None
 ) -> list[Contour]:
-    """How the pitch of each of the recording's `notes` moves, every 10 ms."""
+    """Follow the pitch of each note, every 10 ms and within three semitones.
+
+    Args:
+        audio: a file, or an array of [frames] or [frames, channels].
+        notes: those of the recording, as from `transcribe`.
+        rate: of an array, in Hz.
+
+    Returns:
+        A contour for each note, in the same order.
+    """
     return contours(open_audio(audio, rate), notes)
 
 
@@ -80,9 +111,21 @@ def score(
     columns: str | None = None,
     annotation: int | None = None,
 ) -> dict[str, float]:
-    """mir_eval's scores in percent, of two label files or lists of notes. No pitch is rounded.
+    """Score an estimate against a reference with mir_eval. No pitch is rounded.
 
-    If either file holds frames, there are no note scores.
+    Args:
+        reference: a label file or a list of notes.
+        estimate: likewise.
+        pedal: as for `read_notes`.
+        pitch_unit: as for `read_notes`.
+        time_unit: as for `read_notes`.
+        columns: as for `read_notes`.
+        annotation: as for `read_notes`.
+
+    Returns:
+        Percentages, under keys such as "note_f_measure": each of frame, note and note_offset, with
+        each of precision, recall and f_measure. If either file holds frames, there are no note
+        scores.
     """
     options = LabelOptions(pedal, pitch_unit, time_unit, columns, annotation)
     return compare(reference, estimate, options)

@@ -1,4 +1,4 @@
-"""Scores; those in percent come from mir_eval. docs/method.md gives the tolerances."""
+"""Frame, note and separation scores. Those in percent follow mir_eval, with its tolerances."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ _GROUP, _MAX_PAIRS = 400, 25_000_000  # notes that are matched in one call, and 
 
 
 def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
-    """Multipitch scores of two piano rolls with the same rows and frames."""
+    """Precision, recall and f_measure in percent, of two boolean rolls [pitches, frames]."""
     # Row numbers stand in for MIDI numbers.
     columns = np.concatenate([reference, estimate]).T
     _, first, counts = np.unique(
@@ -46,7 +46,11 @@ def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[st
 def note_scores(
     reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
 ) -> dict[str, float]:
-    """Notes match by pitch and onset, and with `offsets` by their ends too."""
+    """Note precision, recall and f_measure in percent.
+
+    A note matches within 50 cents and 50 ms. With `offsets`, its end must also lie within 50 ms or
+    a fifth of its length.
+    """
     hits = len(match_notes(reference, estimate, offsets=offsets))
     return _in_percent(hits / max(len(estimate), 1), hits / max(len(reference), 1))
 
@@ -54,7 +58,10 @@ def note_scores(
 def match_notes(
     reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
 ) -> list[tuple[int, int]]:
-    """Index pairs of mir_eval's best matching. Group by group, since its memory is quadratic."""
+    """The (reference, estimate) index pairs of mir_eval's best matching, as `note_scores` counts.
+
+    It matches group by group, since mir_eval's memory is quadratic.
+    """
     from mir_eval import transcription
 
     both = np.array([(n.start, n.end, n.pitch) for n in (*reference, *estimate)]).reshape(-1, 3)
@@ -111,7 +118,7 @@ def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
 
 
 def si_sdr(reference: Array, estimate: Array) -> float:
-    """Scale-invariant signal-to-distortion ratio in dB."""
+    """The scale-invariant signal-to-distortion ratio of two waveforms, in dB."""
     reference, estimate = (x.astype(float) - x.mean() for x in (reference, estimate))
     target = reference * (estimate @ reference) / (reference @ reference)
     return float(decibels(target @ target) - decibels(np.sum((estimate - target) ** 2)))

@@ -26,7 +26,7 @@ from pitchprior.experiment.config.params import Values, read_params, with_texts
 
 
 def stage(step: Callable[[Config], None]) -> None:
-    """Run `step` in the project's root, or in the `out_dir` that its arguments give."""
+    """Run `step` in the study's root, or in the `out_dir` that its arguments give."""
 
     @wraps(step)
     def in_folder(config: Config) -> None:
@@ -58,7 +58,7 @@ def launch(task: Callable[[Config], object], config_name: str, **values: object)
 
 
 def load(root: Path, overrides: Sequence[str] = ()) -> Config:
-    """What a script of the project in `root` would get from these overrides."""
+    """What a script of the study in `root` would get from these overrides."""
     GlobalHydra.instance().clear()
     _register(root, read_params(root), overrides)
     hydra.initialize_config_dir(str(root / "conf"), version_base="1.3")
@@ -71,7 +71,7 @@ def _register(root: Path, values: Values, overrides: Sequence[str]) -> None:
     chosen = {group: name for group in GROUPS if (name := values.pop(group))}
     for group, nodes in options.items():
         files = [file.stem for file in sorted(root.glob(f"conf/{group}/*.yaml"))]
-        store.repo.pop(group, None)  # those of a project that was loaded earlier
+        store.repo.pop(group, None)  # those of a study that was loaded earlier
         for name in nodes.keys() - set(files):
             store.store(name, nodes[name], group, "_global_" if "defaults" in nodes[name] else None)
         if group in chosen:

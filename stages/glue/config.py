@@ -45,11 +45,13 @@ class Config:
         return cls(composed, composed.hydra, root)
 
     def cell(self, model: str | None = None) -> specs.Cell:
+        """The chosen cell, or that of another `model`."""
         data, chosen = self.data(), self.model(model)
         learner = specs.Generic() if isinstance(chosen, specs.BasicPitch) else self.learner()
         return specs.Cell(data, learner, chosen, self.recipe)
 
     def data(self) -> specs.Data:
+        """The chosen data set."""
         params, home = self.params, paths.home_of(self.root)
         node, own = self._option("data", params.data), choices.own_data(params)
         if own and own["_target_"] != node.get("_target_"):  # the user's set hides ours of its name
@@ -59,7 +61,7 @@ class Config:
             return specs.Data(params.data, _target(values)(), params.noise, params.download, home)
 
     def learner(self, name: str = "", changes: Mapping[str, Any] | None = None) -> specs.Learner:
-        """Its options are those under `learners`, then those of its file, then `changes`."""
+        """A learner, with its options under `learners`, then those of its file, then `changes`."""
         name = name or self.params.learner or ("calibration" if self.data().is_pieces else "fl")
         entry, node = self.params.learners.get(name), self._option("learner", name)
         given = dict(entry.model_extra or {}) if entry else {}
@@ -83,6 +85,7 @@ class Config:
         return specs.NoteLearner(name, learn, checked, code)
 
     def model(self, name: str | None = None) -> specs.Model:
+        """A model, with its settings."""
         name = name or self.params.model
         build = _target(self._resolved(self._option("model", name)))
         with explained("model."):
@@ -104,6 +107,7 @@ class Config:
         return list(read_params(self.root)["learners"])
 
     def separation(self) -> tuple[specs.Learner, specs.WaveformModel]:
+        """The learner and the model of the section `separation`."""
         chosen = self.params.separation
         model = choices.separation_model(self.params, self.root)
         return self.learner(chosen.learner, chosen.learner_options), model

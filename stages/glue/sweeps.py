@@ -17,17 +17,20 @@ from pitchprior.experiment.runs.sweep import Job, Sweep
 
 
 def job_of(config: Config, swept: Sequence[str]) -> Job:
-    """`swept` are the keys in which the sweep's jobs differ."""
+    """The job that `config` describes. `swept` are the keys in which the sweep's jobs differ."""
     return Job(
         config.checked().cell(), config.params, {key: config.overrides[key] for key in swept}
     )
 
 
 class SweepCallback(Callback):
+    """Hydra's callback, which conf/run.yaml names."""
+
     # run.py finishes these: Hydra skips its own last callback when a worker dies.
     opened: ClassVar[list["SweepCallback"]] = []
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        """Check the jobs, and start the sweep's parent run."""
         self._folder = Path(config.hydra.sweep.dir).resolve()
         # Any other sweeper is a search, which chooses its jobs as it goes.
         self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"

@@ -23,12 +23,18 @@ _MAX_LABELS = 3000
 
 @dataclass(frozen=True)
 class Alignment:
+    """Whether labels belong to a recording, and how far they are off."""
+
     belongs: bool
     delay_s: float = 0.0  # how much later the notes sound than they are labelled
     semitones: float = 0.0  # how much higher, the tuning included
 
 
 def align(audio: Audio, labels: Sequence[Note]) -> Alignment:
+    """Find the delay and the interval at which `labels` best match a transcription of `audio`.
+
+    It searches 30 s and two octaves to either side.
+    """
     if not audio.peak:
         return Alignment(belongs=False)
     generic = spectral_instrument(None)
@@ -70,6 +76,7 @@ def align(audio: Audio, labels: Sequence[Note]) -> Alignment:
 
 
 def describe_shift(delay_s: float) -> str:
+    """The delay of an `Alignment`, as a clause for a warning."""
     return f"the labels are shifted: the notes sound {abs(delay_s):.2f} s " + (
         "later" if delay_s > 0 else "earlier"
     )

@@ -1,4 +1,4 @@
-"""The inputs as labelled clips, after checking that each sounds as it is labelled."""
+"""The first step of calibration: its inputs as labelled clips, each checked against its sound."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -37,13 +37,22 @@ class _NamedNote(NamedTuple):
 
 @dataclass
 class Material:
+    """What calibration learns from.
+
+    Attributes:
+        pieces: recordings with their notes, at unit loudness.
+        singles: single notes, each after its MIDI pitch.
+        tuning_cents: how far the instrument lies above A440.
+        doubtful: the warning for each input that looked wrong.
+    """
+
     pieces: list[Clip] = field(default_factory=list)
     singles: list[tuple[int, SingleNote]] = field(default_factory=list)
     tuning_cents: float = 0.0
     doubtful: list[str] = field(default_factory=list)
 
     def takes(self, max_takes: int) -> dict[int, list[SingleNote]]:
-        """The first single notes of each pitch."""
+        """The first `max_takes` single notes of each pitch."""
         pitches = dict.fromkeys(pitch for pitch, _ in self.singles)
         return {
             p: [note for pitch, note in self.singles if pitch == p][:max_takes] for p in pitches
@@ -53,6 +62,16 @@ class Material:
 def collect(
     items: Sequence[Item], rate: float | None, options: LabelOptions = LabelOptions()
 ) -> Material:
+    """Read `items`, and correct or leave out those that do not sound as they are labelled.
+
+    Args:
+        items: from `io.pairing.gather`.
+        rate: of the arrays among them, in Hz.
+        options: for their label files.
+
+    Raises:
+        PitchpriorError: if nothing is left to learn from.
+    """
     material = Material()
     named: list[_NamedNote] = []
     unnamed: list[tuple[Item, list[SingleNote]]] = []

@@ -9,6 +9,8 @@ from pitchprior.core.settings import bounded
 
 @dataclass(frozen=True)
 class TimbreSettings:
+    """Of the templates' fit: `calibration.timbre`."""
+
     prior_frames: float = bounded(6.0, gt=0)
     neighbour_semitones: float = bounded(2.0, gt=0)
     rounds: int = bounded(3, gt=0)
@@ -18,6 +20,8 @@ class TimbreSettings:
 
 @dataclass(frozen=True)
 class FineTuningSettings:
+    """Of the networks' fine-tuning: `calibration.teaching`."""
+
     steps_per_note: float = bounded(0.5, ge=0)
     most_steps: int = bounded(1500, ge=0)
     rate: float = bounded(5e-4, gt=0)
@@ -27,6 +31,8 @@ class FineTuningSettings:
 
 @dataclass(frozen=True)
 class CalibrationSettings:
+    """The section `calibration`."""
+
     clip_s: float = bounded(20.0, ge=2)
     most_clips: int = bounded(45, gt=0)
     most_takes: int = bounded(4, gt=0)
@@ -38,6 +44,8 @@ class CalibrationSettings:
 
 @dataclass(frozen=True)
 class GenericSettings:
+    """Of the generic instrument's training: the section `generic`."""
+
     soundfonts: tuple[Path, ...] = (
         Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"),
         Path("/usr/share/sounds/sf2/TimGM6mb.sf2"),

@@ -28,6 +28,8 @@ _STRAIGHT_S = 1.5  # later parts are not measured
 
 @dataclass(frozen=True, eq=False)
 class SingleNote:
+    """A pitched sound between two pauses, at RATE."""
+
     samples: Array  # from LEAD_S before its onset
     straight: Array  # the same without vibrato or scoop, which shows where its partials lie
     start_s: float  # in its file
@@ -40,13 +42,16 @@ class SingleNote:
 
     @property
     def peak(self) -> float:
+        """The largest magnitude of its samples."""
         return float(np.abs(self.samples).max())
 
     def may_be(self, pitch: float) -> bool:
+        """Whether the fractional `pitch` is nearly as salient as the best one."""
         near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
     def clip(self, pitch: int) -> Clip:
+        """The straightened note, labelled as `pitch`."""
         return Clip(
             self.straight,
             [Note(LEAD_S, len(self.samples) / RATE, pitch)],
@@ -54,7 +59,7 @@ class SingleNote:
 
 
 def single_notes(samples: Array) -> list[SingleNote]:
-    """The pitched sounds between pauses."""
+    """The pitched sounds between the pauses of mono `samples` at RATE, in order."""
     notes = []
     for start, stop in _segments(samples):
         first = round((start - LEAD_S) * RATE)
@@ -89,7 +94,7 @@ def holds(take: Array) -> bool:
 
 
 def sampler_sounds(takes: dict[int, list[SingleNote]]) -> dict[int, list[Array]]:
-    """The notes from their onsets, with their differences in level halved."""
+    """The takes as a sampler needs them: from their onsets, with level differences halved."""
     top = max(note.peak for notes in takes.values() for note in notes)
     return {
         pitch: [note.samples[round(LEAD_S * RATE) :] / (note.peak * top) ** 0.5 for note in notes]

@@ -13,6 +13,7 @@ from pitchprior.core.edition import require_full, require_one
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command on `argv`, by default the process's own. Returns the exit status."""
     parser = argparse.ArgumentParser(
         prog="pitchprior",
         description="Find the notes in polyphonic music, with priors learnt from the instrument.",

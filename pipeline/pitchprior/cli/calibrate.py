@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
+    """Register `calibrate`."""
     parser = commands.add_parser(
         "calibrate",
         help="learn an instrument from recordings of it",

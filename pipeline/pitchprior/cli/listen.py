@@ -14,6 +14,7 @@ _PIPED_RATE = 16_000
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
+    """Register `listen`."""
     parser = commands.add_parser(
         "listen",
         help="give notes as they are played",

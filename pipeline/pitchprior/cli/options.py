@@ -11,6 +11,8 @@ N = TypeVar("N", int, float)
 
 
 def between(kind: Callable[[str], N], low: N, high: N) -> Callable[[str], N]:
+    """An argparse type for a number from `low` to `high`."""
+
     def number(text: str) -> N:
         if not low <= (value := kind(text)) <= high:
             raise argparse.ArgumentTypeError(f"{text} is not between {low} and {high}")
@@ -20,11 +22,13 @@ def between(kind: Callable[[str], N], low: N, high: N) -> Callable[[str], N]:
 
 
 def pitch(text: str) -> int:
+    """An argparse type for a MIDI number or a name such as C4."""
     named = pitch_from_name(text)
     return between(int, 0, 127)(text) if named is None else named
 
 
 def add_finding_options(parser: argparse.ArgumentParser) -> None:
+    """The options that `transcribe` and `listen` share."""
     add = parser.add_argument
     add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
     add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
@@ -38,6 +42,7 @@ def add_finding_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_label_options(parser: argparse.ArgumentParser) -> None:
+    """The options of every command that reads label files."""
     parser.add_argument(
         "--no-pedal",
         dest="pedal",
@@ -59,5 +64,6 @@ def add_label_options(parser: argparse.ArgumentParser) -> None:
 
 
 def label_options(given: argparse.Namespace) -> dict[str, Any]:
+    """The values of `add_label_options`, as keywords of `read_notes`."""
     names = ("pedal", "pitch_unit", "time_unit", "columns", "annotation")
     return {name: getattr(given, name) for name in names}

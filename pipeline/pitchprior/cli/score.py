@@ -21,6 +21,7 @@ _COLUMNS = {
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
+    """Register `score`."""
     parser = commands.add_parser(
         "score",
         help="score notes against a reference, with mir_eval",

@@ -1,4 +1,4 @@
-"""`init`, `reproduce`, `ui` and `track`: the experiment as a folder."""
+"""`init`, `reproduce`, `ui` and `track`: the commands of a study folder or a clone."""
 
 import argparse
 import shlex
@@ -6,6 +6,7 @@ from pathlib import Path
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
+    """Register the four commands."""
     init = commands.add_parser("init", help="lay out the paper's experiment in a folder")
     init.add_argument("folder", metavar="DIR", type=Path)
     init.set_defaults(run=_init)

@@ -9,6 +9,7 @@ _FORMATS = ("jams", "notes", "frames")  # as in io.exports, which would make hel
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
+    """Register `transcribe`."""
     parser = commands.add_parser(
         "transcribe",
         help="turn recordings into MIDI and CSV",

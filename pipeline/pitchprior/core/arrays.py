@@ -45,10 +45,12 @@ def runs(mask: Array) -> Array:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """Write an uncompressed .npz file, atomically."""
     with atomic(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
 
 def read_arrays(path: Path) -> dict[str, Array]:
+    """Read an .npz file by name, without unpickling."""
     with np.load(path, allow_pickle=False) as stored:
         return dict(stored)

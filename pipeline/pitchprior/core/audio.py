@@ -1,4 +1,4 @@
-"""Audio as the engines see it."""
+"""Decoded audio, which `io.audio` makes and both engines read."""
 
 import tempfile
 import threading
@@ -32,20 +32,23 @@ class Audio:
 
     @property
     def duration(self) -> float:
+        """In seconds."""
         return self._length / RATE
 
     def blocks(self) -> Iterator[Array]:
+        """All the samples, 16 s at a time."""
         for start in range(0, self._length, _READ_BLOCK):
             yield self.read(start, min(start + _READ_BLOCK, self._length))
 
     def derived(self, blocks: Iterable[Array]) -> "Audio":
-        """New audio of the same name and bandwidth."""
+        """New audio from `blocks`, with the same name and bandwidth."""
         audio = Audio(self.name, 2 * self.bandwidth_hz)
         for block in blocks:
             audio.append(block)
         return audio
 
     def append(self, samples: Array) -> None:
+        """Add mono `samples` at RATE to the end."""
         try:
             self._file.write(samples.astype(np.float32, copy=False).tobytes())
         except OSError as error:

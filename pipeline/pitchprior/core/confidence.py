@@ -17,7 +17,7 @@ class PlattScaling(NamedTuple):
 
 
 class KeyboardWeights(NamedTuple):
-    """A candidate's log odds of being right under the waveform engine: a weight for each feature."""
+    """A candidate's log odds of being right under the waveform engine, feature by feature."""
 
     bias: float
     spectral: float  # the log odds of its confidence under the spectral engine

@@ -24,10 +24,12 @@ def progress(items: Iterable[T], label: str | None, total: int | None = None) ->
 
 
 def warn(message: str) -> None:
+    """Issue a `PitchpriorWarning`."""
     warnings.warn(message, PitchpriorWarning, stacklevel=2)
 
 
 def print_error(error: object) -> None:
+    """Print one line to standard error, whichever thread calls."""
     with _STDERR_LOCK:
         print(f"error: {error}", file=sys.stderr, flush=True)
 

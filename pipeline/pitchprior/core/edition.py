@@ -13,6 +13,7 @@ _REPLACE = (
 
 
 def require_full(feature: str, *modules: str) -> None:
+    """Raise a `PitchpriorError` that names `feature`, unless all `modules` are installed."""
     if missing := [module for module in modules if find_spec(module) is None]:
         raise PitchpriorError(
             f"{feature} needs {missing[0]}, which pitchprior-lite leaves out. {_REPLACE}."
@@ -20,7 +21,7 @@ def require_full(feature: str, *modules: str) -> None:
 
 
 def require_one() -> None:
-    """Both own the same files, so upgrading or removing either would break the other."""
+    """Refuse to run where both are installed: removing either would break the other."""
     if all(any(_SITE.glob(f"{name}-*.dist-info")) for name in ("pitchprior", "pitchprior_lite")):
         raise PitchpriorError(
             f"{_SITE}: pitchprior and pitchprior-lite are both installed, and share their files. "

@@ -19,7 +19,13 @@ MAX_PARTIALS = 400
 
 @dataclass(frozen=True, eq=False)
 class Instrument:
-    """One MSM kernel per MIDI pitch, and free-form facts about how they were learnt."""
+    """What is known of an instrument. Both engines read it.
+
+    Attributes:
+        kernels: an MSM kernel for each MIDI pitch.
+        about: free-form facts about how it was learnt.
+        spectral: from calibration only: the templates' residual, and the networks.
+    """
 
     kernels: dict[int, Kernel]
     about: dict[str, Any] = field(default_factory=dict)
@@ -27,9 +33,11 @@ class Instrument:
 
     @property
     def pitches(self) -> list[int]:
+        """The MIDI pitches that have a kernel, in order."""
         return sorted(self.kernels)
 
     def save(self, path: str | PathLike[str]) -> None:
+        """Write it as JSON, atomically."""
         document = {
             "format": FORMAT,
             "version": VERSION,
@@ -42,6 +50,7 @@ class Instrument:
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Instrument":
+        """Read a file of any release so far. A damaged one raises a `PitchpriorError`."""
         document = _read_document(Path(path))
         try:
             kernels = {int(key): _kernel_from_json(v) for key, v in document["kernels"].items()}

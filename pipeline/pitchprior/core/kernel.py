@@ -16,7 +16,16 @@ MATERN_AREAS = {0.5: 2.0, 1.5: 4.0, 2.5: 16 / 3}
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """k(r) = Σ_j variance_j · matérn(decay_j |r|) · cos(2π frequency_j r), one term per partial."""
+    """The paper's Matérn spectral mixture, with a term for each partial.
+
+    k(r) = Σ variance · matérn(decay · abs(r)) · cos(2π frequency · r)
+
+    Attributes:
+        frequencies: in Hz, [partials].
+        variances: [partials].
+        decays: in 1/s, [partials]. They are inverse length-scales, and set the lines' widths.
+        order: of the Matérn envelope: 0.5, 1.5 or 2.5.
+    """
 
     frequencies: Array  # Hz
     variances: Array
@@ -35,7 +44,7 @@ class Kernel:
             object.__setattr__(self, name, values)
 
     def covariance(self, lags: Array) -> Array:
-        """k at `lags` in seconds."""
+        """k at `lags` in seconds, in their shape."""
         lag = np.abs(lags)[..., None]
         x = self.decays * lag
         envelope = np.polyval(MATERN_POLYNOMIALS[self.order][::-1], x) * np.exp(-x)

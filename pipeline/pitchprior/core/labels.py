@@ -23,11 +23,12 @@ class Frames:
 
     @classmethod
     def listed(cls, times: Sequence[float] | Array, chords: Sequence[Chord]) -> "Frames":
+        """From one chord for each of `times`, in seconds."""
         return cls(np.array(times, float), np.arange(len(chords)), list(chords))
 
     @classmethod
     def of(cls, notes: Sequence[Note], times: Array) -> "Frames":
-        """A note sounds where start <= time < end. Two of the same pitch count once."""
+        """What sounds at `times`: a note does where start <= time < end. A unison counts once."""
         edges = np.searchsorted(times + 1e-8, [(n.start, n.end) for n in notes]).reshape(-1, 2)
         changes = np.unique(np.r_[0, edges.ravel()])
         sounding: list[set[float]] = [set() for _ in changes]
@@ -50,24 +51,28 @@ class Frames:
 
 
 def frame_times(end: float) -> Array:
+    """Every 10 ms from 0 to `end`, in seconds."""
     return FRAME_S * np.arange(first_frame(end) + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
+    """The content of one label file, and its name for messages."""
+
     content: list[Note] | Frames
     name: str = ""
     unit_assumed: bool = False  # it does not say that its times are seconds
 
     @property
     def end(self) -> float:
+        """Of its last note or frame, in seconds."""
         if isinstance(self.content, Frames):
             return float(self.content.times[-1])
         return max((note.end for note in self.content), default=0.0)
 
     @property
     def pace(self) -> float:
-        """The median length of a note or of a frame."""
+        """The median length of a note or of a frame, in seconds."""
         if isinstance(self.content, Frames):
             return float(np.median(np.diff(self.content.times)))
         return float(np.median([note.end - note.start for note in self.content] or [0]))

@@ -15,7 +15,15 @@ _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 @dataclass(frozen=True, order=True)
 class Note:
-    """One note. `velocity` is 1 to 127 and `confidence` 0 to 1, where they are known."""
+    """One note.
+
+    Attributes:
+        start: in seconds.
+        end: in seconds.
+        pitch: a MIDI number, with C4 = 60.
+        velocity: from 1 to 127, where it is known.
+        confidence: the probability that the note is right, where it is known.
+    """
 
     start: float
     end: float
@@ -26,7 +34,15 @@ class Note:
 
 @dataclass(frozen=True)
 class Event:
-    """A note's start or end at `time_s`, decided when `heard_s` of the input had been used."""
+    """The start or the end of a note, in the live mode.
+
+    Attributes:
+        event: "on" or "off".
+        pitch: a MIDI number.
+        time_s: when it happened.
+        heard_s: how much of the input had been used when it was decided.
+        velocity: of its note, from 1 to 127.
+    """
 
     event: Literal["on", "off"]
     pitch: int
@@ -36,7 +52,7 @@ class Event:
 
 
 class NoteRecorder:
-    """The notes that events make."""
+    """Pairs the live mode's events into notes."""
 
     def __init__(self) -> None:
         self.ended: list[Note] = []
@@ -44,6 +60,7 @@ class NoteRecorder:
         self._heard_s = 0.0
 
     def add(self, event: Event) -> None:
+        """Take the next event."""
         self._heard_s = event.heard_s
         if event.event == "on":
             self.held[event.pitch] = event
@@ -58,19 +75,22 @@ class NoteRecorder:
 
 
 def pitch_to_hz(pitch: Pitches) -> Pitches:
+    """At A440, of a fractional MIDI number or an array of them."""
     return 440.0 * 2 ** ((pitch - 69) / 12)
 
 
 def hz_to_pitch(hz: float) -> float:
+    """The fractional MIDI number at A440."""
     return float(69 + 12 * np.log2(hz / 440.0))
 
 
 def pitch_name(pitch: int) -> str:
+    """Such as "C#4"."""
     return f"{_NAMES[pitch % 12]}{pitch // 12 - 1}"
 
 
 def velocity_of(amplitude: float) -> int:
-    """For an amplitude against the recording's typical one. MIDI players square the velocity."""
+    """The MIDI velocity of an amplitude over the recording's typical one. Players square it."""
     return min(127, max(1, round(72 * amplitude**0.5)))
 
 
@@ -94,7 +114,12 @@ def piano_roll(
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """How one note's pitch moves: fractional MIDI numbers at A440, at `times` in seconds."""
+    """How one note's pitch moves.
+
+    Attributes:
+        times: in seconds, 10 ms apart.
+        pitches: fractional MIDI numbers at A440, one for each time.
+    """
 
     times: Array
     pitches: Array

@@ -21,6 +21,8 @@ Layers = tuple[Array, ...]
 
 @dataclass(frozen=True, eq=False)
 class SpectralTerms:
+    """The part `spectral` of an instrument file. `spectral.instrument` builds on it."""
+
     heard: list[int]  # the pitches that calibration heard; the others come from their neighbours
     cents: Array  # of each key's first partial, against A440
     inharmonicity: Array  # by key
@@ -31,6 +33,7 @@ class SpectralTerms:
     live_layers: tuple[Layers, ...] = ()  # of each live network, if it has its own
 
     def to_json(self) -> dict[str, Any]:
+        """With the residual rounded to half decibels, and the layers to 16-bit floats."""
         steps = np.clip(np.round(self.residual_db / _DB_STEP), -127, 127)
         return {
             "heard": self.heard,
@@ -48,6 +51,7 @@ class SpectralTerms:
 
     @classmethod
     def from_json(cls, entry: dict[str, Any], version: int) -> "SpectralTerms":
+        """From a file of format `version`. What does not fit raises a ValueError."""
         cents, inharmonicity = (np.array(entry[key], float) for key in ("cents", "inharmonicity"))
         residual = _DB_STEP * _decode(entry["residual_half_db"], "i1")
         heard = [int(pitch) for pitch in entry["heard"]]

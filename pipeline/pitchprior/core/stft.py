@@ -13,6 +13,7 @@ OVERLAP = 4
 
 
 def hann(size: int) -> Array:
+    """The periodic window, in single precision."""
     return np.hanning(size + 1)[:-1].astype(np.float32)
 
 

@@ -10,8 +10,10 @@ _ECHO_S = 1.0  # wrappers and terminals may deliver one signal twice
 
 
 class Stop:
-    """While it is entered, a signal interrupts only a wait in `until`, or work that it has already
-    asked to stop."""
+    """A context in which a signal interrupts only a wait in `until`.
+
+    Other work goes on to its next wait, unless the signal comes again a second later.
+    """
 
     def __init__(self) -> None:
         self._asked: float | None = None

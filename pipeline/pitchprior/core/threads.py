@@ -22,7 +22,7 @@ def thread_count() -> int:
 
 
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Results in order. Only a few items are in flight, so a stream stays a stream.
+    """`map` on threads, with results in order. Few items are in flight, so streams stay lazy.
 
     BLAS runs on one thread meanwhile: the matrices are too small for it to share them well.
     """

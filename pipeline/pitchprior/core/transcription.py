@@ -9,6 +9,8 @@ from pitchprior.core.notes import Note
 
 @dataclass(frozen=True, eq=False)
 class Transcription:
+    """A recording's notes, and a function that separates their pitches on demand."""
+
     notes: list[Note]
     separate: Callable[["Transcription"], Iterator[Array]]
     cents: float = 0.0  # how far the recording is tuned above the instrument
@@ -16,12 +18,14 @@ class Transcription:
 
     @classmethod
     def of_silence(cls) -> "Transcription":
+        """With no notes and no stems."""
         return cls([], lambda _: iter(()))
 
     @property
     def stem_pitches(self) -> list[int]:
+        """The rows of `stems`."""
         return self.modelled or sorted({note.pitch for note in self.notes})
 
     def stems(self) -> Iterator[Array]:
-        """Consecutive blocks, [stem_pitches, samples]."""
+        """Each pitch's audio at RATE, as consecutive blocks [stem_pitches, samples]."""
         return self.separate(self)

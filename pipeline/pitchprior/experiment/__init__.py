@@ -1,4 +1,7 @@
-"""The experiment. A run is a data set, a learner and a model. Nothing here imports Hydra or DVC."""
+"""Running and comparing cells, each a data set, a learner and a model.
+
+No Hydra or DVC is imported.
+"""
 
 OLD_LAYOUT = (
     "error: this folder was laid out by an earlier release. "

@@ -26,10 +26,12 @@ class PartialStates(gpflow.inducing_variables.InducingVariables):
 
     @property
     def num_inducing(self) -> int:
+        """Two for each partial, knot and derivative."""
         return self._count
 
     @property
     def shape(self) -> tuple[int, int, int]:
+        """As GPflow asks: [variables, input dimensions, outputs]."""
         return self._count, 1, 1
 
 

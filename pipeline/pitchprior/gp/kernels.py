@@ -9,7 +9,7 @@ from pitchprior.core.kernel import MATERN_POLYNOMIALS, Kernel
 
 
 class MaternSpectralMixture(gpflow.kernels.Kernel):
-    """Σ_j variance_j · matérn(decay_j |r|) · cos(2π frequency_j r), in Hz and 1/s."""
+    """The paper's MSM kernel. Its arguments are the attributes of `pitchprior.Kernel`."""
 
     def __init__(
         self,
@@ -29,9 +29,11 @@ class MaternSpectralMixture(gpflow.kernels.Kernel):
 
     @classmethod
     def from_kernel(cls, kernel: Kernel) -> "MaternSpectralMixture":
+        """A trainable copy of `kernel`."""
         return cls(kernel.frequencies, kernel.variances, kernel.decays, kernel.order)
 
     def to_kernel(self) -> Kernel:
+        """Its present values, as plain numbers."""
         frequencies = np.abs(self.frequencies.numpy())  # the cosine is even
         return Kernel(frequencies, self.variances.numpy(), self.decays.numpy(), self.order)
 
@@ -47,8 +49,10 @@ class MaternSpectralMixture(gpflow.kernels.Kernel):
         return total
 
     def K(self, X: TensorType, X2: TensorType | None = None) -> tf.Tensor:
+        """The covariance between times in seconds, [N, 1] and [N2, 1], as [N, N2]."""
         # Direct differences: expanded squares lose the lag between late audio samples.
         return self.at_lags(gpflow.utilities.ops.difference_matrix(X, X2)[..., 0])
 
     def K_diag(self, X: TensorType) -> tf.Tensor:
+        """k(0) for each of the times."""
         return tf.fill(tf.shape(X)[:-1], tf.reduce_sum(self.variances))

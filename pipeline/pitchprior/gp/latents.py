@@ -28,6 +28,8 @@ class Variational(NamedTuple):
 
 
 class Marginals(NamedTuple):
+    """q of one latent process at every sample."""
+
     mean: tf.Tensor  # [N]
     variance: tf.Tensor  # [N]
     divergence: tf.Tensor  # KL(q(u) ‖ p(u))
@@ -105,6 +107,7 @@ class MarkovPrior(NamedTuple):
     lengthscale_s: tf.Tensor
 
     def marginals(self, q: Variational, grid: InducingGrid, whiten: bool) -> Marginals:
+        """The moments of `q` at every sample, in O(N + M²) unless it is whitened."""
         step = 1 / (grid.rate * self.lengthscale_s)  # a sample, in length-scales
         gaps = np.diff(grid.points).astype(float)
         # Each inducing value is `carried` times the one before, plus noise of variance `fresh`.

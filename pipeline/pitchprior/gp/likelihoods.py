@@ -150,9 +150,11 @@ class SigmoidLikelihood(ModulatedLikelihood):
         self._points = product_points or points
 
     def link(self, g: TensorType) -> tf.Tensor:
+        """A sigmoid of each g, [..., M]."""
         return tf.sigmoid(g)
 
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        """E[φ] and E[φ φᵀ], by Gauss-Hermite quadrature in each g alone."""
         nodes, weights = hermite_rule(self._points)
         values = self.link(mean[..., None] + tf.sqrt(variance)[..., None] * nodes)
         first, square = (tf.reduce_sum(v * weights, axis=-1) for v in (values, values**2))
@@ -186,9 +188,11 @@ class SoftmaxLikelihood(ModulatedLikelihood):
         self._points, self._product_points = points, product_points
 
     def link(self, g: TensorType) -> tf.Tensor:
+        """The softmax of g [..., 1 + M], without the silent source."""
         return tf.nn.softmax(g)[..., 1:]
 
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
+        """E[φ] and E[φ φᵀ], by quadrature over all g together."""
         if self._product_points:
             grid, weights = ndgh_points_and_weights(mean.shape[-1], self._product_points)
             values = self.link(mean[..., None, :] + tf.sqrt(variance)[..., None, :] * grid)

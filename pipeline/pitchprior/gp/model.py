@@ -1,4 +1,8 @@
-"""The sparse variational model of a waveform."""
+"""The paper's model and its evidence lower bound, written plainly in GPflow.
+
+This is the reference. Tests hold the two fast forms of the same bound to it: `gp.window` for the
+authors' recipe, and `waveform.solver` for ours.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -54,10 +58,14 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
         return self.likelihood.moments(mean[:, count:], variance[:, count:])[0] * mean[:, :count]
 
     def elbo(self, data: RegressionData) -> tf.Tensor:
-        """The evidence lower bound in nats."""
+        """The evidence lower bound of the paper's appendix, in nats.
+
+        It is the sum over the samples of E[log p(y | w, g)], less KL(q ‖ p) of each latent process.
+        """
         return self.bound_of(data, *self.predict_f(data[0]))
 
     def maximum_log_likelihood_objective(self, data: RegressionData) -> tf.Tensor:
+        """`elbo`, which GPflow's optimisers maximise."""
         return self.elbo(data)
 
     def fixed_prior_elbo(self, data: RegressionData) -> Callable[[], tf.Tensor]:

@@ -38,6 +38,8 @@ class InducingGrid:
 
 
 class Projection(Protocol):
+    """Products with Kfu [N, M], and their adjoints."""
+
     def apply(self, weights: Array, spread: Array) -> tuple[Array, Array]:
         """Kfu weights, and the sum of squares of each row of Kfu spread. Both are [N]."""
 
@@ -52,9 +54,11 @@ class DenseProjection:
         self._kfu = by_lag[np.abs(np.arange(grid.length)[:, None] - grid.points)]
 
     def apply(self, weights: Array, spread: Array) -> tuple[Array, Array]:
+        """See `Projection`."""
         return self._kfu @ weights, np.square(self._kfu @ spread).sum(axis=1)
 
     def gradients(self, of_mean: Array, of_squares: Array, spread: Array) -> tuple[Array, Array]:
+        """See `Projection`."""
         return of_mean @ self._kfu, 2 * (self._kfu.T * of_squares) @ (self._kfu @ spread)
 
 
@@ -90,6 +94,7 @@ class ToeplitzProjection:
         self._in_diagonals = rows * count + columns - rows
 
     def apply(self, weights: Array, spread: Array) -> tuple[Array, Array]:
+        """See `Projection`."""
         matrix, period, last = spread @ spread.T, self._grid.period, self._last
         diagonals = np.zeros((period, len(matrix) - 1))  # [i, d]
         diagonals.ravel()[self._in_diagonals] = matrix.ravel()[self._in_matrix]
@@ -99,6 +104,7 @@ class ToeplitzProjection:
         return self._filtered(weights[:-1]) + weights[-1] * last, squares
 
     def gradients(self, of_mean: Array, of_squares: Array, spread: Array) -> tuple[Array, Array]:
+        """See `Projection`."""
         summed = fft.fft(self._spectrum(of_squares) * self._twiddles.conj(), norm="forward")
         spectra = _sum_over_bins(self._products, summed) * self._delays.conj()
         upper = np.zeros_like(spread)  # the gradient in B's upper triangle

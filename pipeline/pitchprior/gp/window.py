@@ -45,7 +45,7 @@ class ActivationPrior:
 
 @dataclass(frozen=True)
 class WindowSettings:
-    """All of a window's model but its samples and the kernels of its components."""
+    """All that defines a window's bound, but its samples and its components' kernels."""
 
     grid: InducingGrid
     link: str  # a key of LIKELIHOODS
@@ -58,6 +58,8 @@ class WindowSettings:
 
 
 class WindowPosterior(NamedTuple):
+    """q of every latent process at every sample, and the bound's progress."""
+
     mean: Array  # [samples, latents]: each w, then each g
     variance: Array
     bound: Array  # after each iteration, in nats per sample
@@ -168,10 +170,17 @@ def fit_window(
     *,
     start_at_samples: bool = False,
 ) -> WindowPosterior:
-    """Run `iterations` of L-BFGS. Threads may call this at once.
+    """Maximise one window's bound by L-BFGS. Threads may call this at once.
 
-    With `start_at_samples`, each w's mean starts at the audio rather than at zero. A bound that
-    cannot be computed raises an ArithmeticError or a ValueError.
+    Args:
+        samples: at about unit peak, [window.grid.length].
+        kernels: one for each source.
+        window: the rest of the bound.
+        iterations: of L-BFGS.
+        start_at_samples: start each w's mean at the audio, and not at zero.
+
+    Raises:
+        ArithmeticError: or a ValueError, if the bound cannot be computed.
     """
     with _building:
         bound = _window_bound(window)

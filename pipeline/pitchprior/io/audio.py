@@ -41,7 +41,11 @@ AudioSource = str | PathLike[str] | Array
 
 
 def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
-    """Read a file, or an array of [frames] or [frames, channels] at `rate` in Hz."""
+    """Decode a file, or an array of [frames] or [frames, channels] at `rate` in Hz.
+
+    A damaged file gives what it holds, with a warning. An unreadable one raises a
+    `PitchpriorError`.
+    """
     if isinstance(source, Audio):
         return source
     if not isinstance(source, str | PathLike):
@@ -70,7 +74,7 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
 
 
 def audio_files(folder: Path) -> list[Path]:
-    """Those in and under `folder`. Files of an unknown kind are named, as they may be audio too."""
+    """The audio in and under `folder`. It warns of unknown files, which may be audio too."""
     files = visible_files(folder)
     if unknown := [path for path in files if path.suffix.lower() not in SUFFIXES | _COMPANIONS]:
         names = ", ".join(str(path.relative_to(folder)) for path in unknown)

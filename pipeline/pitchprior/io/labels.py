@@ -30,9 +30,18 @@ def read_notes(
     columns: str | None = None,
     annotation: int | None = None,
 ) -> list[Note]:
-    """The notes of a MIDI file, a JAMS file or a table, at the nearest keys and in order of start.
+    """Read a MIDI file, a JAMS file or a table. The options say what a file does not.
 
-    With `pedal`, MIDI's pedals lengthen notes. The other options say what a file does not.
+    Args:
+        path: its kind is found from its content.
+        pedal: whether MIDI's sustain and sostenuto pedals lengthen notes.
+        pitch_unit: "midi" or "hz".
+        time_unit: "s", "ms", or samples at a rate, as in "samples@44100".
+        columns: of a table with no header, as in "start,duration,pitch".
+        annotation: the only one to read of a JAMS file, from 0.
+
+    Returns:
+        The notes in order of their start, with their pitches rounded to the nearest key.
     """
     return notes_in(Path(path), LabelOptions(pedal, pitch_unit, time_unit, columns, annotation))
 
@@ -51,7 +60,7 @@ def notes_in(path: Path, options: LabelOptions, audio_s: float = 0.0) -> list[No
 
 
 def read_labels(path: Path, options: LabelOptions) -> Labels:
-    """By its content. The caller checks the times, by `require_sane` and any other file."""
+    """A file's notes or frames, unrounded. The caller checks the times, as `notes_in` does."""
     require_file(path, limits.MAX_LABEL_BYTES)
     with path.open("rb") as file:
         start = file.read(64)
@@ -64,6 +73,7 @@ def read_labels(path: Path, options: LabelOptions) -> Labels:
 
 
 def require_sane(labels: Labels) -> None:
+    """Refuse labels whose times cannot be seconds, or are over the limit."""
     require_seconds(labels)
     if labels.end > limits.MAX_DURATION_S:
         raise PitchpriorError(

@@ -34,7 +34,15 @@ def write_midi(
     bpm: float = 120.0,
     contours: Sequence[Contour] | None = None,
 ) -> None:
-    """One track. `bpm` sets the bar lines only: times in seconds do not depend on it."""
+    """Write `notes` as one track, atomically.
+
+    Args:
+        path: the file.
+        notes: in any order. One ends where its pitch starts again.
+        program: General MIDI's, from 0.
+        bpm: sets the bar lines only. Times in seconds do not depend on it.
+        contours: one for each note, to be written as pitch bends.
+    """
     tempo = mido.bpm2tempo(bpm)
     events = sorted(_events(notes, contours, _TICKS_PER_BEAT * 1e6 / tempo))
     track = _messages(events, tempo, program, bool(contours))  # a list of an hour's takes 20 MB

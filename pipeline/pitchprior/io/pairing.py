@@ -21,6 +21,8 @@ Input = AudioSource | tuple[AudioSource, GivenLabels]
 
 @dataclass(frozen=True, eq=False)
 class Item:
+    """One input of calibration: audio that is still to be read, and what is known of its notes."""
+
     name: str
     audio: AudioSource | Audio
     labels: GivenLabels  # a pitch, notes, a label file, or None for a take of single notes
@@ -28,6 +30,7 @@ class Item:
 
 
 def gather(inputs: Iterable[Input]) -> list[Item]:
+    """An item for each recording among `inputs`, with the label file or the pitch of its name."""
     items: list[Item] = []
     files: dict[Path, bool] = {}
     for number, given in enumerate(inputs, 1):
@@ -69,6 +72,7 @@ def label_file(recording: Path, listed: Sequence[Path] = ()) -> Path | None:
 
 
 def named_pitch(path: Path) -> int | None:
+    """The MIDI pitch that the file's name gives, if it gives exactly one."""
     pitches = pitches_in_stem(path.stem)
     if len(pitches) > 1:
         names = " or ".join(map(pitch_name, sorted(pitches)))

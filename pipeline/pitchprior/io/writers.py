@@ -16,7 +16,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write `rows` atomically. Text that a spreadsheet would run gets a leading apostrophe."""
 
     def inert(cell: object) -> object:
         risky = isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) and number(cell) is None
@@ -28,6 +28,7 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
 
 
 def write_notes(path: Path, notes: Iterable[Note], *, transcribed: bool = False) -> None:
+    """Write a CSV of notes. With `transcribed`, it has their velocity and confidence too."""
     rows: list[Sequence[object]] = [
         ("start_time_s", "end_time_s", "pitch_midi", "velocity", "confidence")
     ]
@@ -39,7 +40,7 @@ def write_notes(path: Path, notes: Iterable[Note], *, transcribed: bool = False)
 
 
 def write_wav(path: Path, samples: Array, rate: int) -> None:
-    """32-bit float, so nothing clips. libsndfile would add a time stamp, which defeats caching."""
+    """Write 32-bit floats, which cannot clip, with no time stamp, which would defeat caching."""
     from scipy.io import wavfile  # slow to import, and transcription does not need it
 
     with atomic(path) as scratch:

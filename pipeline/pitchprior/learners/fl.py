@@ -26,10 +26,20 @@ def learn(
     exponent: Annotated[float, Field(ge=0.5, le=2)] = 2.0,
     normalise: bool = True,
 ) -> Kernel:
-    """Fit up to `partials` lines to |spectrum| ** `exponent`, down to `min_height` of the tallest.
+    """Fit Lorentzian lines to the note's spectrum, from the tallest peak down.
 
     The paper subtracts each fitted line. A real peak has wider skirts than the line, so what is
     left of it would be picked again: the peak's neighbourhood is cleared instead.
+
+    Args:
+        samples: one isolated note.
+        rate: in Hz.
+        pitch: its MIDI number, which sets how far apart the lines must lie.
+        partials: the most lines to fit.
+        order: of the Matérn envelope, which gives the lines their shape.
+        min_height: of a peak that is still fitted, against the tallest.
+        exponent: of the magnitude spectrum. 2 fits the power, and the paper's 1 the magnitude.
+        normalise: scale the kernel to k(0) = 1.
     """
     hz, magnitude = magnitude_spectrum(samples, rate)
     magnitude *= 2 * rate / len(samples)  # a steady partial's amplitude

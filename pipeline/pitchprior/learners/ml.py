@@ -26,9 +26,19 @@ def learn(
     iterations: PositiveInt = 60,
     fundamental: Fundamental = "measured",
 ) -> Kernel:
-    """The note is cut into segments of `segment_s`, as exact inference costs their length cubed.
+    """Maximise the marginal likelihood of the note's waveform, with k(0) = 1.
 
-    Each is scaled to unit power, because the envelope belongs to the activation.
+    Args:
+        samples: one isolated note.
+        rate: in Hz.
+        pitch: its MIDI number.
+        partials: as for TM, whose kernel is the start.
+        order: as for TM.
+        decay: as for TM.
+        segment_s: the note is cut into segments this long, as exact inference costs their length
+            cubed. Each is scaled to unit power, because the envelope belongs to the activation.
+        iterations: of L-BFGS.
+        fundamental: as for TM.
     """
     start = tm.learn(
         samples, rate, pitch, partials=partials, order=order, decay=decay, fundamental=fundamental

@@ -19,7 +19,17 @@ def learn(
     decay: PositiveFloat = 10.0,
     fundamental: Fundamental = "measured",
 ) -> Kernel:
-    """Harmonics below the Nyquist frequency, each with `decay` in 1/s."""
+    """Equal harmonics below the Nyquist frequency, with k(0) = 1.
+
+    Args:
+        samples: one isolated note.
+        rate: in Hz.
+        pitch: its MIDI number.
+        partials: the most harmonics.
+        order: of the Matérn envelope.
+        decay: of every harmonic, in 1/s.
+        fundamental: measured on `samples`, or the nominal one of `pitch` at A440.
+    """
     measured = fundamental == "measured"
     hz = measure_fundamental(samples, rate, pitch) if measured else pitch_to_hz(pitch)
     return harmonic_kernel(hz, rate, partials, order, decay)

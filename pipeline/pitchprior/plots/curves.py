@@ -15,7 +15,7 @@ _CONFIDENCE_EDGES, _MIN_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
 def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequence[Note]) -> Figure:
-    """The start of the recording. The true notes are shaded."""
+    """Each pitch's activation over the true notes, and its source, for the first 14 s."""
     height = 0.8 + len(pitches) * (1.3 if len(pitches) < 5 else 0.7)
     figure, axes = panels(len(pitches), 2, height, sharex=True, sharey="col")
     total = posterior.sources.shape[1]

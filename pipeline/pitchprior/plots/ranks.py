@@ -29,7 +29,7 @@ def recipes_figure(
 
 
 def readings_figure(cells: Mapping[str, Mapping[str, Any]]) -> Figure:
-    """`cells` is what readings.json holds."""
+    """Each cell's spreads and its published figure, from what readings.json holds."""
     figure, axes, rows = _cell_rows(list(cells))
     spans = ("range", "Over the readings", GREY, 9), ("rounding", "Under rounding", COLOURS[1], 4)
     for key, label, colour, width in spans:
@@ -82,6 +82,7 @@ def ranking_figure(cells: Mapping[str, Mapping[str, Any]], mean: str) -> Figure:
 def ladder_figure(
     steps: Sequence[str], scores: Sequence[float], seconds: Sequence[float]
 ) -> Figure:
+    """Frame F and the time of inference at each step from the authors' recipe to ours."""
     figure, ((left, right),) = panels(1, 2, 1 + 0.32 * len(steps), sharey=True)
     rows = range(len(steps))
     left.plot(scores, rows, "o-", color=COLOURS[0])

@@ -23,17 +23,27 @@ _MAX_TICKS = 12
 
 
 class Comparison(Protocol):
+    """Two piano rolls, as the experiment's `Rolls` holds them."""
+
     @property
-    def pitches(self) -> list[int]: ...
+    def pitches(self) -> list[int]:
+        """Of the rows."""
+
     @property
-    def reference(self) -> Array: ...
+    def reference(self) -> Array:
+        """Boolean, [pitches, frames]."""
+
     @property
-    def estimate(self) -> Array: ...
+    def estimate(self) -> Array:
+        """Boolean, [pitches, frames]."""
+
     @property
-    def tested(self) -> Array: ...
+    def tested(self) -> Array:
+        """Which frames are scored."""
 
 
 def cell_figure(name: str, rolls: Comparison) -> Figure:
+    """One piano roll, with its misses and false alarms marked."""
     figure, axes = panels(1, 1, 1.6 + 0.25 * min(len(rolls.pitches), 20))
     _draw_comparison(axes[0, 0], name, rolls)
     axes[0, 0].set_xlabel("Time (s)")

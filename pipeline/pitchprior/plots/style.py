@@ -28,6 +28,7 @@ def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[F
 
 
 def line_style(index: int) -> dict[str, Any]:
+    """Matplotlib's keywords for the line of this number."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "linestyle": _DASHES[index % len(_DASHES)],
@@ -36,6 +37,7 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Write a PNG atomically. The same figure gives the same bytes."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)  # a $ in a user's file name is not a formula
     with atomic(path) as scratch, warnings.catch_warnings(action="ignore"):  # missing glyphs

@@ -19,7 +19,7 @@ _STEP = 0.2  # semitones
 
 
 def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Figure:
-    """A long recording is wrapped into rows."""
+    """`notes` as boxes over the spectrogram. A long recording is wrapped into rows."""
     low = min((note.pitch for note in notes), default=48) - 3
     high = max((note.pitch for note in notes), default=72) + 13
     bands = np.interp(

@@ -1,4 +1,4 @@
-"""Unsupervised adaptation: the templates are fitted again to the recording, before its transcription.
+"""Unsupervised adaptation: the templates are fitted to the recording before it is transcribed.
 
 A first pass over a few excerpts finds notes, which then serve as labels.
 """
@@ -63,7 +63,7 @@ def prior_weights(instrument: SpectralInstrument) -> Array:
 
 
 def without_overtones(notes: list[Note], calibrated: list[int]) -> list[Note]:
-    """Leave out notes that may be partials of a louder, uncalibrated key, so that it learns them."""
+    """Leave out notes that may be partials of a louder, uncalibrated key, which needs them."""
     start, pitch, velocity = (
         np.array([(n.start, n.pitch, n.velocity) for n in notes]).reshape(-1, 3).T
     )

@@ -1,4 +1,7 @@
-"""Spectrograms, on the grid that instrument files are stored on. Changing it changes the format."""
+"""From samples to magnitude spectrograms, on the bands that every template is stored in.
+
+Changing the bands changes the instrument file's format.
+"""
 
 from dataclasses import dataclass
 
@@ -50,20 +53,20 @@ _PIECES = [
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    """Magnitudes. Frame i is centred on sample i * HOP."""
+    """Magnitudes under two windows. Frame i is centred on sample i * HOP."""
 
     long: Array  # [frames, BANDS], which resolves pitches
     short: Array  # [frames, SHORT // 2 + 1], which resolves onsets
 
 
 def banded(magnitudes: Array) -> Array:
-    """[..., bins] -> [..., BANDS]."""
+    """Sum the LONG window's magnitudes into bands: [..., bins] -> [..., BANDS]."""
     pieces = [magnitudes[..., bins] @ FILTERBANK[bins, columns] for bins, columns in _PIECES]
     return np.concatenate(pieces, axis=-1)
 
 
 def spectrogram(samples: Array) -> Spectrogram:
-    """Of `samples` that begin LONG / 2 before the first frame's centre."""
+    """The frames of mono `samples` at RATE, which begin LONG / 2 before the first centre."""
     frames = sliding_window_view(samples.astype(np.float32, copy=False), LONG)[::HOP]
     long = np.empty((len(frames), BANDS), np.float32)
     short = np.empty((len(frames), SHORT // 2 + 1), np.float32)
@@ -77,7 +80,7 @@ def spectrogram(samples: Array) -> Spectrogram:
 
 
 def spectrogram_of(samples: Array) -> Spectrogram:
-    """Of a whole recording."""
+    """The frames of a whole recording at RATE, with frame 0 centred on its first sample."""
     return spectrogram(np.pad(samples, LONG // 2))
 
 
@@ -99,6 +102,7 @@ def line_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
 
 
 def nearest_band(hz: Array) -> Array:
+    """The index of the band nearest to each of `hz`."""
     return np.round(np.interp(hz, BAND_HZ, np.arange(BANDS))).astype(np.intp)
 
 

@@ -1,4 +1,4 @@
-"""A piece of audio with its notes: what templates and decisions are learnt from."""
+"""Audio with its notes: what templates are fitted to, and networks trained on."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -21,22 +21,27 @@ class Clip:
 
     @property
     def duration(self) -> float:
+        """In seconds."""
         return len(self.samples) / RATE
 
     def cut(self, start: float, stop: float) -> "Clip":
+        """From `start` to `stop` in seconds, with the notes timed from `start`."""
         notes = [note for note in self.notes if note.end > start and note.start < stop]
         return Clip(self.samples[round(start * RATE) : round(stop * RATE)], shifted(notes, -start))
 
     def split(self, longest_s: float) -> list["Clip"]:
+        """Into the fewest equal clips of at most `longest_s`."""
         edges = np.linspace(0, self.duration, int(np.ceil(self.duration / longest_s)) + 1)
         return [self.cut(start, stop) for start, stop in pairwise(edges)]
 
     def normalised(self) -> "Clip":
+        """At unit `loudness`."""
         scale = loudness(block_power(self.samples.astype(float), LOUDNESS_BLOCK))
         return Clip((self.samples / scale).astype(np.float32), self.notes)
 
 
 def shifted(notes: list[Note], seconds: float = 0.0, semitones: int = 0) -> list[Note]:
+    """Copies of `notes`, later by `seconds` and higher by `semitones`."""
     return [
         replace(n, start=n.start + seconds, end=n.end + seconds, pitch=n.pitch + semitones)
         for n in notes

@@ -1,4 +1,4 @@
-"""A note's pitch over time: the best smooth path through the salience of its partials."""
+"""Pitch contours of notes that are already found: a Viterbi path through their harmonic sums."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,7 @@ _BLOCK = 256  # frames
 
 
 def contours(audio: Audio, notes: Sequence[Note], cents: float = 0.0) -> list[Contour]:
-    """One for each note. The notes are named in a tuning that lies `cents` above A440."""
+    """A contour for each of `notes`, which are named in a tuning `cents` above A440."""
     starts, ends = np.array([(note.start, note.end) for note in notes]).reshape(-1, 2).T
     result = []
     for note in notes:
@@ -36,6 +36,7 @@ def contours(audio: Audio, notes: Sequence[Note], cents: float = 0.0) -> list[Co
 def contour_of(
     audio: Audio, note: Note, others: Sequence[Note] = (), cents: float = 0.0
 ) -> Contour:
+    """The contour of one note. Partials that it shares with `others` count less."""
     times = note.start + FRAME_S * np.arange(max(1, round((note.end - note.start) / FRAME_S)))
     blocks = np.split(times, range(_BLOCK, len(times), _BLOCK))
     salience = np.vstack([_salience(audio, block, note.pitch, others, cents) for block in blocks])

@@ -85,6 +85,6 @@ def decode(
 
 
 def _confidence(on_time: float) -> float:
-    """The probability that the note is right to within 50 ms, from the review's log odds of that."""
+    """The probability that the note is right to within 50 ms, from the review's log odds."""
     platt = packaged_weights().platt
     return 0.5 + 0.5 * math.tanh((platt.bias + platt.review * on_time) / 2)

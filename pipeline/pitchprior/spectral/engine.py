@@ -1,4 +1,4 @@
-"""A whole recording, in chunks that are analysed side by side and decided in order."""
+"""`decode` over a whole recording, in chunks that are analysed in parallel and decoded in order."""
 
 from dataclasses import replace
 
@@ -26,7 +26,14 @@ def find_notes(
     threshold: float,
     label: str | None = None,
 ) -> list[Note]:
-    """The notes whose onset is more probable than `threshold`."""
+    """The notes of `recording`, in order and in its own seconds.
+
+    Args:
+        recording: normalised for this instrument.
+        instrument: whose templates are used as they are.
+        threshold: the probability above which an onset starts a note.
+        label: of a progress bar, if there is to be one.
+    """
 
     def analyse(first: int) -> tuple[FeatureMaps, Array]:
         stop = min(first + CHUNK_FRAMES, recording.frames)

@@ -1,4 +1,13 @@
-"""What the decision sees of a stretch of audio. Stored networks depend on every number here."""
+"""From a spectrogram to the feature maps that the networks read, and to onset candidates.
+
+Stored networks depend on every number here. Each map has a row per frame:
+
+- total, attack, rise: each key's NMF activation, that of its attack, and that of the increase.
+- long, reconstruction, short: the spectrogram, its NMF approximation, and the short window's.
+- lines, salience, key_salience: spectral peaks, their harmonic sums, and those by key.
+- key_flux: the short window's spectral flux at each key's partials.
+- overall, survival: sums over the frame, and how much of the sound outlasts it.
+"""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -34,7 +43,16 @@ def _peaks(values: Array) -> Array:
 
 
 class FeatureMaps:
-    """Log magnitudes against the local level. A place is a frame and a row of the templates."""
+    """The maps of a stretch of audio, as log magnitudes against the local level.
+
+    A place is a frame and a row, which is a key counted from A0.
+
+    Args:
+        spectrogram: of audio at unit loudness.
+        templates: of the instrument.
+        bands: how many of them the recording holds.
+        settings: of the NMF.
+    """
 
     def __init__(
         self,
@@ -95,10 +113,10 @@ class FeatureMaps:
         return np.log(scaled, out=self._channel(name))
 
     def _candidates(self) -> tuple[tuple[Array, ...], Array]:
-        """Frames and rows where a key's activation grows fastest.
+        """The frames and rows where a key's activation grows fastest, and a mask of fallbacks.
 
         The templates miss fast repeats, which the long window blurs, and tones unlike any of
-        theirs. The short window's flux and the salience stand in for them there, as the mask says.
+        theirs. There, peaks of the short window's flux and of the salience are candidates instead.
         """
         channel = self._channel
         after = channel("total", 3)
@@ -118,16 +136,17 @@ class FeatureMaps:
         return np.nonzero(found), found & ~grows
 
     def strong(self, frames: Array, rows: Array) -> Array:
+        """Whether the activation at each place is so high that it may sound with no onset."""
         return self._channel("total")[frames, rows] > _STRONG
 
     def gather(self, taps: Array, frames: Array, rows: Array) -> Array:
-        """[places, features], for one of the lists in `features`."""
+        """A network's inputs at these places, [places, features], by one list of `self.taps`."""
         places = taps[rows]
         places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         return self._matrix.ravel().take(places, mode="wrap")
 
     def compacted(self) -> "FeatureMaps":
-        """In a third of the memory, for teaching, which keeps hours of it."""
+        """Itself in a third of the memory, for training, which keeps hours of maps."""
         self._matrix = self._matrix.astype(np.float16)
         del self.long
         return self

@@ -1,6 +1,7 @@
-"""What each network reads of the evidence. Stored networks depend on every number here.
+"""Which entries of the feature maps each network reads. Stored networks depend on every one.
 
-A new feature goes at the end of its list, so that an older network can ignore it.
+A tap is a map, a time in frames from the place that is judged, and a column. A new tap goes at the
+end of its list, so that an older network can ignore it.
 """
 
 from functools import lru_cache
@@ -64,7 +65,7 @@ _CONTOUR_STEPS = (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6)
 
 
 class PartialLocations:
-    """Where each key shows in the spectra, and facts about its template. A row is a key."""
+    """Where each key's partials lie in the spectra, and features of its template, by row."""
 
     def __init__(self, templates: Templates) -> None:
         hz = templates.partial_hz[:, :_PARTIALS]
@@ -85,7 +86,7 @@ class PartialLocations:
 
 
 class FeatureTaps(PartialLocations):
-    """For each key, where in the evidence its features lie."""
+    """The taps of each network, [keys, features], for `FeatureMaps.gather`."""
 
     def __init__(self, templates: Templates) -> None:
         super().__init__(templates)

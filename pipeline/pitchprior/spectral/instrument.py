@@ -1,4 +1,4 @@
-"""An instrument as the spectral engine uses it."""
+"""An `Instrument` in the form that the spectral engine computes with, and back."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -22,7 +22,7 @@ _SEARCH_CENTS = 150
 
 
 class NoteNetworks(NamedTuple):
-    """The live one has other inputs and outputs, which its modules describe."""
+    """The three networks that turn feature maps into notes. `live` describes the live ones."""
 
     screen: Network  # the log odds of an onset, and its distance from the candidate in frames
     review: Network  # the log odds of an onset and of one that is on time, and its distance
@@ -31,6 +31,8 @@ class NoteNetworks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SpectralInstrument:
+    """The templates and networks of an instrument, with the engine's settings."""
+
     templates: Templates
     networks: NoteNetworks
     heard: list[int]  # empty for the generic instrument, whose partials are only a guess
@@ -41,12 +43,18 @@ class SpectralInstrument:
 
 @cache
 def generic_instrument() -> Instrument:
+    """The packaged instrument, which `make generic` trains."""
     return Instrument.load(GENERIC_FILE)
 
 
 def spectral_instrument(
     instrument: Instrument | None, settings: SpectralSettings = SpectralSettings()
 ) -> SpectralInstrument:
+    """Build the templates and the networks of `instrument`, or with None the generic one.
+
+    A template is its kernel's spectrum times the stored residual. An instrument that holds only
+    kernels, as TM, ML and FL give, borrows the generic networks and the other keys' templates.
+    """
     instrument = instrument or generic_instrument()
     terms = instrument.spectral
     if terms is None:
@@ -65,6 +73,7 @@ def spectral_instrument(
 
 
 def live_networks(instrument: SpectralInstrument) -> NoteNetworks:
+    """The instrument's own live networks, or else the generic ones."""
     live = instrument.live or spectral_instrument(None).live
     assert live, "the generic instrument has no live networks"
     return live
@@ -78,7 +87,17 @@ def spectral_terms(
     live: NoteNetworks | None,
     heard: list[int],
 ) -> SpectralTerms:
-    """The terms with which `model_of` gives these templates and these decisions."""
+    """What to store beside `instrument`'s kernels, for `spectral_instrument` to rebuild the rest.
+
+    Args:
+        instrument: with a kernel for each of the 88 keys.
+        series: where their partials lie.
+        spectra: the templates, [STATES, keys, BANDS]. They are stored as a ratio to the kernels'
+            spectra.
+        networks: the offline ones.
+        live: the live ones, unless they are the generic ones.
+        heard: the pitches that the material held.
+    """
     residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
     layers = (networks.screen.layers, networks.sounding.layers, networks.review.layers)
     live_layers = tuple(network.layers for network in live or ())

@@ -1,4 +1,4 @@
-"""Evidence is one matrix with a row for each frame, so that a network's input is one gather."""
+"""The feature maps as one matrix with a row per frame, so that a network's input is one gather."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -12,7 +12,7 @@ MARGIN = 36  # empty keys on each side of a table whose neighbours are read
 
 
 class MapLayout:
-    """Tables side by side, each given as its width and its margin."""
+    """Maps side by side, each given as its width and the empty margin on either side of it."""
 
     def __init__(self, **channels: tuple[int, int]) -> None:
         widths = (size + 2 * margin for size, margin in channels.values())
@@ -23,7 +23,7 @@ class MapLayout:
         }
 
     def taps(self, channel: str, times: Sequence[int], columns: Array | range) -> Array:
-        """[keys, times × columns]: distances in the flat matrix from the start of a frame's row."""
+        """Offsets in the flat matrix from the start of a frame's row, [keys, times × columns]."""
         columns = np.broadcast_to(columns, (len(KEYS), np.shape(columns)[-1]))
         places = self.width * np.array(times)[:, None] + columns[:, None]
         return places.reshape(len(KEYS), -1) + self.columns[channel].start

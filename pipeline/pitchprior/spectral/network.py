@@ -1,4 +1,4 @@
-"""A small perceptron. Importing a framework would take longer than transcribing a piece."""
+"""A multilayer perceptron in NumPy. Importing a framework would take longer than a piece does."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,7 @@ class Network:
     layers: tuple[Array, ...]
 
     def __call__(self, features: Array) -> Array:
+        """From features [n, inputs] to [n, outputs]."""
         return self.trace(features)[-1]
 
     def trace(self, features: Array) -> list[Array]:
@@ -27,4 +28,5 @@ class Network:
 
 
 def sigmoid(logits: Array) -> Array:
+    """Probabilities from log odds, with no overflow."""
     return 0.5 + 0.5 * np.tanh(logits / 2)

@@ -1,4 +1,7 @@
-"""Activations, as a non-negative fit of the templates to a spectrogram."""
+"""From a spectrogram to each key's activations, by NMF with fixed templates.
+
+The updates are Lee and Seung's multiplicative ones for the Kullback-Leibler divergence.
+"""
 
 from dataclasses import dataclass
 
@@ -22,6 +25,8 @@ _PRUNE_AFTER = (2, 4)  # updates
 
 @dataclass(frozen=True, eq=False)
 class NmfActivations:
+    """The gains of every template in every frame."""
+
     pitched: Array  # [states, frames, keys]
     noise: Array  # [frames, broad spectra]
     reconstruction: Array  # [frames, BANDS], the spectrogram that they explain
@@ -34,14 +39,15 @@ def local_level(long: Array) -> Array:
 
 
 def increase(long: Array) -> Array:
+    """How much each band of `long` [frames, bands] rises over the 80 ms around each frame."""
     padded = np.pad(long, ((_RISE_FRAMES, _RISE_FRAMES), (0, 0)), mode="edge")
     return np.maximum(padded[2 * _RISE_FRAMES :] - padded[: len(long)], 0)
 
 
 class Dictionary:
-    """The fits of a level and of its increase, to spectra whose bands are weighted.
+    """The templates as two fits: `level` of a spectrogram, and `rise` of its increase.
 
-    Only the lowest `bands` count, for a recording that lacks the rest.
+    Both take `weighted` data. Only the lowest `bands` count, for a recording that lacks the rest.
     """
 
     def __init__(self, templates: Templates, bands: int, settings: NmfSettings) -> None:
@@ -53,13 +59,14 @@ class Dictionary:
         self.rise = GainFit(self.weighted(np.vstack([spectra[RISE], NOISE])), settings)
 
     def weighted(self, spectra: Array) -> Array:
+        """Rows of BANDS, whitened so that high partials count."""
         return spectra[:, : len(self._weights)] * self._weights
 
 
 def factorise(
     long: Array, templates: Templates, bands: int, settings: NmfSettings
 ) -> NmfActivations:
-    """`long` is over its local level."""
+    """Fit `templates` to the lowest `bands` of `long` [frames, BANDS], over its local level."""
     dictionary, count = Dictionary(templates, bands, settings), len(KEYS)
     data = dictionary.weighted(long)
     level, rise = dictionary.level(data), dictionary.rise(increase(data))
@@ -80,6 +87,7 @@ class GainFit:
         self._adjoints = spectra / (spectra.sum(axis=1, keepdims=True) + np.float32(1e-3))
 
     def __call__(self, data: Array) -> Array:
+        """The gains of `data` [frames, bands]."""
         result = np.zeros((len(data), len(self._spectra)), np.float32, order="F")
         for start in range(0, len(data), _BLOCK):
             live, gains = self._fit(np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY)

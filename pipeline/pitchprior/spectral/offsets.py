@@ -1,4 +1,7 @@
-"""How long one key's notes last, under a prior over time: a note sounds until it stops, once."""
+"""From one key's onsets and sounding logits to its notes' ends.
+
+A note stops once, and stays off.
+"""
 
 from bisect import bisect
 from dataclasses import dataclass
@@ -16,6 +19,8 @@ _NEAR_FRAMES = 7
 
 @dataclass
 class NoteSpan:
+    """A note in frames, with what its `Onset` says of it."""
+
     start: float  # frames
     end: float
     on_time: float  # log odds
@@ -25,7 +30,14 @@ class NoteSpan:
 def note_spans(
     onsets: Array, threshold: float, logits: Array, settings: OffsetSettings
 ) -> list[NoteSpan]:
-    """`onsets` are one key's, weak ones too. `odds` [steps, 2] are the sounding network's."""
+    """One key's notes, each ending at the median of the posterior over its end.
+
+    Args:
+        onsets: that key's ONSET records in order, with the weak ones.
+        threshold: the probability above which an onset starts a note.
+        logits: of sounding and of stopping, [steps, 2], where a step is STRIDE frames.
+        settings: the prior over durations.
+    """
     if not settings.duration_prior:  # a note stops wherever it is first judged silent
         logits = logits[:, :1] * np.array([1, -20])
     sounding, stopping = logits.T.astype(np.float32, order="C")

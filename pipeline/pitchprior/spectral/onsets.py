@@ -1,5 +1,8 @@
-"""Onsets in two steps: a small network screens every candidate, and a larger one reviews the few
-that pass, knowing the pitch contour around each and what else has passed."""
+"""From onset candidates to onsets, by a cascade of two networks.
+
+A small one screens every candidate. A larger one reviews the few that pass, and also reads the
+pitch contour around each and what else has passed.
+"""
 
 from typing import NamedTuple
 
@@ -33,7 +36,7 @@ _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
 
 
 class ScreenedOnsets:
-    """The candidates that pass the first network, as the second one sees them."""
+    """The candidates that pass the screen, with their `features` for the review."""
 
     def __init__(
         self, maps: FeatureMaps, network: Network, threshold: float = MIN_PROBABILITY
@@ -72,6 +75,7 @@ class ScreenedOnsets:
 
 
 def screen_features(maps: FeatureMaps, frames: Array, rows: Array) -> Array:
+    """The screen's input at these places, [places, ONSET_FEATURES]."""
     read = maps.gather(maps.taps.onset, frames, rows)
     return np.hstack(
         [read, maps.taps.template_features[rows], maps.is_fallback[frames, rows, None]]
@@ -91,11 +95,12 @@ def find_onsets(maps: FeatureMaps, screen: Network, review: Network, threshold: 
 
 
 def suppress_duplicates(onsets: Array) -> Array:
-    """Sorted by row and time. Of two that are too near to be two strikes, the likelier stays."""
+    """`onsets` by row and time. Of two that are too near to be two strikes, the likelier stays."""
     return onsets[_non_maximum_suppression(sort_keys(onsets), onsets["probability"])]
 
 
 def sort_keys(onsets: Array) -> Array:
+    """A number for each onset that orders them by row and then by time."""
     return onsets["row"] * ROW_SPAN + onsets["frame"]
 
 

@@ -1,4 +1,4 @@
-"""A recording brought to the engine's terms: no hum, the instrument's tuning and unit loudness."""
+"""The first step of the spectral engine: no hum, the instrument's tuning, and unit loudness."""
 
 from itertools import chain
 from typing import TypeVar
@@ -22,12 +22,16 @@ _LEAD = 15 * HOP  # before a note that starts with the recording
 
 
 def without_hum(audio: Audio) -> Audio:
+    """`audio` with notches on any steady hum at 50 or 60 Hz, or else as it is."""
     notches = hum_filter(audio) if audio.peak else None
     return audio.derived(map(notches, audio.blocks())) if notches else audio
 
 
 class NormalisedRecording:
-    """Frames count from just before the first sample. `audio` must not be silent."""
+    """`audio`, which must not be silent, retuned to `instrument` and cut into frames.
+
+    Frame 0 lies just before the first sample. `cents` is how far it was tuned above the instrument.
+    """
 
     def __init__(self, audio: Audio, instrument: SpectralInstrument) -> None:
         self.duration = audio.duration
@@ -59,10 +63,11 @@ class NormalisedRecording:
         self.loud = firsts[power > (_LOUD * loudness(power)) ** 2] + LOUDNESS_BLOCK / HOP / 2
 
     def samples(self, first: int, stop: int) -> Array:
-        """From the centre of frame `first` to that of `stop`."""
+        """The normalised audio, from the centre of frame `first` to that of `stop`."""
         return self._audio.read(self._origin + first * HOP, self._origin + stop * HOP) / self._scale
 
     def spectrogram(self, first: int, stop: int) -> Spectrogram:
+        """Frames `first` to `stop`, which may reach beyond the recording."""
         start = self._origin + first * HOP - LONG // 2
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
         return spectrogram(samples / self._scale)
@@ -72,4 +77,5 @@ class NormalisedRecording:
         return (self._origin + frame * HOP) / RATE / self.stretch
 
     def frame(self, seconds: Array) -> Array:
+        """The inverse of `seconds`."""
         return (seconds * self.stretch * RATE - self._origin) / HOP

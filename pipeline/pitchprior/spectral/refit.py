@@ -1,4 +1,4 @@
-"""Templates from labelled audio: a factorisation in which only the labelled notes may sound."""
+"""Templates from labelled audio, by an NMF in which only the labelled notes may be active."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _SCALES = (1 / 5, 1 / 2)  # make a frame of one loud note sum to about 1
 
 
 class LabelledFit:
-    """The gains of one spectrogram, for the keys that sound in it."""
+    """The gains of one spectrogram `long` [frames, BANDS], masked by its `notes`."""
 
     def __init__(self, long: Array, notes: Sequence[Note]) -> None:
         long = long / local_level(long)
@@ -38,7 +38,11 @@ class LabelledFit:
         self._gains = (np.hstack([*allowed[:RISE], noise]), np.hstack([allowed[RISE], noise]))
 
     def update(self, spectra: Array) -> Array:
-        """One step on the gains. Returns the part of the data that falls to each template."""
+        """One step on the gains, given the templates `spectra` [STATES, keys, BANDS].
+
+        Returns:
+            The magnitude that falls to each template, in the same shape: the E-step's statistics.
+        """
         statistics = np.zeros_like(spectra)
         for states, data, gains in zip((slice(RISE), slice(RISE, None)), self._data, self._gains):
             own = spectra[states, self._rows]
@@ -54,7 +58,17 @@ class LabelledFit:
 
 
 def refit(fits: Sequence[LabelledFit], start: Array, prior: Array, updates: int) -> Array:
-    """Expectation-maximisation of unit_sum(Σ shares + prior). Returns each fit's last shares."""
+    """Expectation-maximisation of templates that are unit_sum(Σ statistics + prior).
+
+    Args:
+        fits: one for each clip.
+        start: the first templates, [STATES, keys, BANDS].
+        prior: pseudo-observations in the same shape, in loud frames.
+        updates: how many iterations to run.
+
+    Returns:
+        Each clip's last statistics, [clips, STATES, keys, BANDS].
+    """
     spectra = start
     for _ in range(updates):
         statistics = np.array([fit.update(spectra) for fit in fits])

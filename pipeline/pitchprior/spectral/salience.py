@@ -1,4 +1,4 @@
-"""Pitch evidence that needs no template, on a grid fine enough to follow a pitch that moves."""
+"""Harmonic-sum salience: a feature that needs no template, and follows a pitch that moves."""
 
 import numpy as np
 

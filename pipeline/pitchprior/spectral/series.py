@@ -27,13 +27,16 @@ _NEIGHBOUR_SEMITONES = 3
 
 @dataclass(frozen=True, eq=False)
 class PartialSeries:
-    """By key. Partial n lies at n f √((1 + B n²) / (1 + B)), with f `cents` from A440's."""
+    """Each key's tuning in `cents` from A440, and its inharmonicity coefficient B.
+
+    Partial n lies at n f √((1 + B n²) / (1 + B)), where f is the first.
+    """
 
     cents: Array
     inharmonicity: Array  # B
 
     def frequencies(self) -> Array:
-        """[keys, PARTIALS] in Hz."""
+        """Every partial of every key in Hz, [keys, PARTIALS]."""
         first = pitch_to_hz(KEYS + self.cents / 100)
         return first[:, None] * stretched(self.inharmonicity, PARTIALS)
 
@@ -61,7 +64,15 @@ def note_spectrum(clip: Clip, note: Note) -> Array:
 
 
 def fit_series(clips: Sequence[Clip], tuning_cents: float, max_takes: int = 16) -> PartialSeries:
-    """The best comb of each heard key, helped by its neighbours. Other keys take theirs."""
+    """Each key's tuning and inharmonicity, by the stretched comb that best fits its notes.
+
+    Neighbouring keys help each other, and fill in those that are not heard.
+
+    Args:
+        clips: labelled audio.
+        tuning_cents: the instrument's. Each key is searched within 45 cents of it.
+        max_takes: how many of each key's longest notes are used.
+    """
     takes = defaultdict(list)
     for clip in clips:
         for note in clip.notes:

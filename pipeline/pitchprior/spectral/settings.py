@@ -1,7 +1,7 @@
 """Settings of the spectral engine. params.yaml gives each one's unit and reason.
 
 What a stored instrument fixes is not here: the bands, the templates' states and the networks'
-inputs are constants in bands.py, templates.py, evidence.py and features.py.
+inputs are constants in bands.py, templates.py, feature_maps.py and features.py.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from pitchprior.core.settings import bounded
 
 @dataclass(frozen=True)
 class NmfSettings:
+    """The section `spectral.factorisation`."""
+
     updates: int = bounded(7, gt=0)
     whitening: float = bounded(0.75, ge=0, le=2)
     smoothing: float = bounded(0.5, ge=0, le=1)
@@ -20,6 +22,8 @@ class NmfSettings:
 
 @dataclass(frozen=True)
 class OffsetSettings:
+    """Of the notes' ends: `spectral.ends`."""
+
     duration_prior: bool = True
     frame_weight: float = bounded(0.15, ge=0)
     leaning: float = 0.4
@@ -27,6 +31,8 @@ class OffsetSettings:
 
 @dataclass(frozen=True)
 class AdaptationSettings:
+    """The section `spectral.adaptation`."""
+
     enabled: bool = True
     calibrated_excerpts: int = bounded(4, gt=0)
     generic_excerpts: int = bounded(8, gt=0)
@@ -38,6 +44,8 @@ class AdaptationSettings:
 
 @dataclass(frozen=True)
 class LiveSettings:
+    """The section `spectral.live`."""
+
     onset_threshold: float = bounded(0.7, gt=0, lt=1)
     patience_s: float = bounded(0.13, gt=0)
     end_threshold: float = bounded(0.65, gt=0, lt=1)
@@ -47,6 +55,8 @@ class LiveSettings:
 
 @dataclass(frozen=True)
 class SpectralSettings:
+    """The section `spectral`."""
+
     templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
     decision: Literal["own", "generic"] = "own"
     onset_threshold: float = bounded(0.6, gt=0, lt=1)
@@ -57,5 +67,5 @@ class SpectralSettings:
 
 
 def threshold_at(sensitivity: float, usual: float) -> float:
-    """`usual` at a sensitivity of 0.5. It rises to 1 where that is 0, and falls to 0 at 1."""
+    """The threshold on a probability: `usual` at a sensitivity of 0.5, 1 at 0, and 0 at 1."""
     return usual * (1 - sensitivity) / (usual * (1 - sensitivity) + (1 - usual) * sensitivity)

@@ -1,4 +1,4 @@
-"""Where a key may still sound, and what the network that judges this is told."""
+"""The inputs of the sounding network, which judges whether a key sounds and whether it stops."""
 
 from typing import NamedTuple
 
@@ -25,12 +25,15 @@ class SoundingInputs(NamedTuple):
 
 
 def recent(onsets: Array, frame: float) -> Array:
-    """Those that `sounding_features` can still use at `frame`."""
+    """Those of `onsets` that `sounding_features` can still use at `frame`."""
     return onsets[onsets["frame"] > frame - _OLD]
 
 
 def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> SoundingInputs:
-    """Where a key may sound, because it is strong or was struck: frames, rows and features."""
+    """The places where a key may sound, because it is strong or was struck, and their features.
+
+    `onsets` are the accepted ones, by row and time. Every STRIDE-th of `frames` is looked at.
+    """
     rows, times = np.mgrid[: len(KEYS), frames.start : frames.stop : STRIDE].reshape(2, -1)
     padded = np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
     keys, known = rows * ROW_SPAN + times, sort_keys(padded)

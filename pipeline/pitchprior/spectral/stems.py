@@ -1,4 +1,4 @@
-"""Each pitch's share of the recording, by a mask on its spectrum."""
+"""Source separation after transcription, by soft masks from the NMF."""
 
 from collections.abc import Iterator, Sequence
 
@@ -29,7 +29,10 @@ def separate(
     notes: Sequence[Note],
     pitches: Sequence[int],
 ) -> Iterator[Array]:
-    """Consecutive blocks [pitches, samples]. Where any note sounds, they sum to the recording."""
+    """The audio of each of `pitches`, as consecutive blocks [pitches, samples].
+
+    Where any of `notes` sounds, they sum to `audio`.
+    """
     hz = np.clip(np.fft.rfftfreq(LONG, 1 / RATE) / recording.stretch, *BAND_HZ[[0, -1]])
     to_bins, rows = triangles(hz, BAND_HZ).T, np.array(pitches) - KEYS[0]
     for start in range(0, len(audio), _CHUNK):

@@ -1,4 +1,4 @@
-"""What each key looks like in a spectrogram: its kernel's spectrum, times a learnt residual."""
+"""Each key's NMF templates, the spectra of kernels, and the basis of partials between the two."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,12 +19,14 @@ _TINY = np.float32(1e-9)
 
 @dataclass(frozen=True, eq=False)
 class Templates:
-    partial_hz: Array  # [keys, partials]; where the decision looks for each key
+    """The NMF dictionary: a magnitude spectrum for each key's attack, sustain and rise."""
+
+    partial_hz: Array  # [keys, partials]; where the networks' taps lie
     spectra: Array  # [states, keys, BANDS], each with a sum of 1
 
     @cached_property
     def weights(self) -> Array:
-        """[states, keys, parts]: of the partials and of broad noise, whatever their tuning."""
+        """The `PartialBasis` weights of the templates, [states, keys, parts]."""
         return PartialBasis(self.partial_hz).decompose(self.spectra)
 
     @cached_property
@@ -34,12 +36,16 @@ class Templates:
 
 
 def unit_sum(spectra: Array) -> Array:
+    """Each spectrum along the last axis, scaled to a sum of 1, with a floor above zero."""
     floored = spectra + 1e-6 * spectra.max(axis=-1, keepdims=True) + 1e-20
     return (floored / floored.sum(axis=-1, keepdims=True)).astype(np.float32)
 
 
 def kernel_spectra(kernels: Sequence[Kernel]) -> Array:
-    """[states, kernels, BANDS]. Each partial has faded at its own rate by the sustain."""
+    """The templates that `kernels` imply, [states, kernels, BANDS].
+
+    A partial's amplitude is the root of its variance, and it fades at its own decay by the sustain.
+    """
     spectra = []
     for kernel in kernels:
         first = np.sqrt(kernel.variances)
@@ -50,7 +56,7 @@ def kernel_spectra(kernels: Sequence[Kernel]) -> Array:
 
 
 class PartialBasis:
-    """For each key, the spectra of its partials and then of broad noise."""
+    """For each key, the spectra of its partials at `partial_hz`, and then of broad noise."""
 
     def __init__(self, partial_hz: Array) -> None:
         self.partial_hz = partial_hz
@@ -59,10 +65,11 @@ class PartialBasis:
         self.sums = self._parts.sum(axis=-1)  # [keys, parts]
 
     def compose(self, weights: Array) -> Array:
-        """[states, keys, parts] -> [states, keys, BANDS]."""
+        """Templates [states, keys, BANDS] from non-negative weights [states, keys, parts]."""
         return unit_sum((weights.swapaxes(0, 1).astype(np.float32) @ self._parts).swapaxes(0, 1))
 
     def decompose(self, spectra: Array) -> Array:
+        """The weights whose `compose` is nearest to `spectra`, by a few NMF updates."""
         data = np.ascontiguousarray(spectra.swapaxes(0, 1))
         weights = np.ones((*data.shape[:2], self._parts.shape[1]), np.float32)
         for _ in range(12):

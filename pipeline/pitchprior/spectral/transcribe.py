@@ -1,4 +1,4 @@
-"""The spectral engine on a whole recording."""
+"""The spectral engine from end to end: normalise, adapt the templates, and find the notes."""
 
 from collections.abc import Container
 
@@ -27,6 +27,15 @@ def transcribe(
     sensitivity: float = 0.5,
     label: str | None = None,
 ) -> Transcription:
+    """Transcribe a whole recording. It warns of another tuning, and of what is not music.
+
+    Args:
+        audio: at any level.
+        instrument: from `spectral_instrument`.
+        pitches: the MIDI pitches to report. All 88 keys are fitted in any case.
+        sensitivity: between 0 and 1. Above 0.5, it finds more notes.
+        label: of a progress bar, if there is to be one.
+    """
     if not audio.peak:
         return Transcription.of_silence()
     recording = NormalisedRecording(audio, instrument)

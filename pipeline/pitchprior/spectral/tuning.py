@@ -1,4 +1,4 @@
-"""A recording's tuning, within a semitone, and its mains hum."""
+"""A recording's tuning, within a semitone, and its mains hum, for `recording` to take out."""
 
 from collections.abc import Callable
 
@@ -49,7 +49,7 @@ def _phasors(hz: Array, weights: Array) -> Array:
 
 
 def cents_from(audio: Audio, instrument: SpectralInstrument) -> float:
-    """How far the recording is tuned from the model, between -50 and 50.
+    """How far `audio` is tuned above the instrument, between -50 and 50 cents.
 
     It is 0 where the peaks agree on no tuning, as under a wide vibrato or in free singing.
     """
@@ -59,7 +59,10 @@ def cents_from(audio: Audio, instrument: SpectralInstrument) -> float:
 
 
 def peak_phasors(magnitudes: Array) -> tuple[Array, float]:
-    """Of [frames, SIZE // 2 + 1]: the turns of the steady peaks, and the weight of all peaks."""
+    """The steady peaks' phasors, summed by octave, and the weight of all peaks.
+
+    A peak's phasor turns once per semitone. `magnitudes` are [frames, SIZE // 2 + 1].
+    """
     levels = np.log(magnitudes + 1e-9)
     below, centre, above = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
     floor = np.maximum(levels.max(axis=1, keepdims=True) - _BELOW_FRAME, levels.max() - _BELOW_ALL)
@@ -78,9 +81,9 @@ def peak_phasors(magnitudes: Array) -> tuple[Array, float]:
 def agreed_cents(
     phasors: Array, instrument: SpectralInstrument, frames: float = FRAMES
 ) -> tuple[float, float]:
-    """Of mean turns: their offset from the model's, and from 0 to 1 whether it is more than chance.
+    """The offset of mean `phasors` from the instrument's, and their coherence from 0 to 1.
 
-    The peaks of fewer `frames` must agree better.
+    The peaks of fewer `frames` must agree better to count as coherent.
     """
     rows = np.array(instrument.heard or KEYS) - KEYS[0]
     hz = instrument.templates.partial_hz[rows, :4]

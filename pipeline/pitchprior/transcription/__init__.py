@@ -1,1 +1,1 @@
-"""A musician's recordings through either engine."""
+"""Between the commands and the engines: options, batches of files, live sessions and scoring."""

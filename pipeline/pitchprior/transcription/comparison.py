@@ -20,6 +20,7 @@ _LONGER = 50  # times another file's typical note, for a unit to be doubted
 
 
 def compare(reference: Notes, estimate: Notes, options: LabelOptions) -> dict[str, float]:
+    """The scores of `pitchprior.score`, after checking that the two sides' times fit each other."""
     true, found = (
         labels.read_labels(Path(x), options)
         if isinstance(x, str | PathLike)
@@ -39,7 +40,10 @@ def compare(reference: Notes, estimate: Notes, options: LabelOptions) -> dict[st
 
 
 def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None]]:
-    """By stem. Every file that is left out is named."""
+    """Reference and estimate files by stem, of two files or two folders.
+
+    It names those left out.
+    """
     if not reference.is_dir() and not estimate.is_dir():
         return {reference.stem: (reference, estimate)}
     for path in (reference, estimate):

@@ -17,10 +17,15 @@ from pitchprior.transcription.options import check_sensitivity, pitches_within
 
 
 class Listener:
-    """Notes as they are played: push samples at `rate` in Hz, and get events.
+    """Notes as they are played: push samples, and get events.
 
-    An event depends only on the samples so far, and not on how they were cut into blocks. With no
-    `instrument`, the generic one is used. A higher `sensitivity` finds more notes.
+    An event depends only on the samples so far, and not on how they were cut into blocks.
+
+    Args:
+        rate: of the samples, in Hz.
+        instrument: from `calibrate`, or its file. By default, the generic one.
+        pitch_range: the lowest and the highest MIDI pitch to report.
+        sensitivity: between 0 and 1. Above 0.5, it finds more notes.
     """
 
     def __init__(

@@ -33,6 +33,9 @@ def _strength(note: Note) -> float:
 
 
 def selected(notes: list[Note], monophonic: bool, min_duration: float) -> list[Note]:
-    """Short notes go first, so that they cut no other, and again if the line has shortened any."""
+    """The notes of at least `min_duration` seconds, and with `monophonic` one line of them.
+
+    Short notes go first, so that they cut no other, and again if the line has shortened any.
+    """
     long = [note for note in notes if note.end - note.start >= min_duration]
     return selected(single_line(long), False, min_duration) if monophonic else long

@@ -17,7 +17,10 @@ _SLOWEST_CLOCK = 1.01  # a device's second, in this machine's
 
 
 def listen(stream: Stream, listener: Listener, sinks: Sequence[Sink], stop: Stop) -> None:
-    """A sink that fails ends the session, once the others have had the end of every note."""
+    """Send the stream's events to every sink, until it ends or `stop` is asked.
+
+    A sink that fails ends the session, once the others have had the end of every note.
+    """
     working, failures = list(sinks), []
 
     def deliver(events: list[Event]) -> None:

@@ -21,7 +21,7 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 def printed() -> Sink:
-    """A JSON object on each line, or on a terminal one line with the notes that sound."""
+    """A sink that prints a JSON object per event, or on a terminal the notes that sound."""
     sounding: set[int] = set()
 
     def show(event: Event) -> None:
@@ -49,7 +49,7 @@ def _print(text: str) -> None:
 
 @contextmanager
 def saved(path: Path, overwrite: bool) -> Iterator[Sink]:
-    """Saves its notes however the session ends. A session that fails before any leaves no file."""
+    """A sink that saves its notes to `path` at the end, unless the session fails before any."""
     if path.is_dir():
         raise PitchpriorError(f"{path}: it is a folder. Give a file's name, such as take.mid.")
     if os.path.lexists(path) and not overwrite:

@@ -33,6 +33,8 @@ _AT_ONCE = 2  # recordings; one keeps the cores busy during the other's serial s
 
 @dataclass(frozen=True)
 class Outputs:
+    """What `pitchprior transcribe` is to write for each recording, and where."""
+
     folder: Path
     stems: bool
     plot: bool
@@ -44,6 +46,7 @@ class Outputs:
     formats: Sequence[str] = ()
 
     def targets(self, stem: str) -> list[Path]:
+        """The files and folders of the recording with this stem."""
         optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
         names = [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
         names += [stem + EXPORTS[name].suffix for name in self.formats]
@@ -51,7 +54,7 @@ class Outputs:
 
 
 def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs) -> bool:
-    """Returns whether every input succeeded."""
+    """Transcribe files and folders, and print each failure. Returns whether there was none."""
     require_writable(outputs.folder)
     paths = list(dict.fromkeys(path for each in inputs for path in _recordings(each)))
     waiting: deque[tuple[Path, str, Audio, Future[Transcription]]] = deque()

@@ -25,7 +25,7 @@ _CANDIDATE_ODDS = 8  # among more, it picks from the spectral engine's notes, at
 
 
 class Transcriber:
-    """Checks its options once, for any number of recordings."""
+    """An engine with the options of `pitchprior.transcribe`, checked once for many recordings."""
 
     def __init__(
         self,
@@ -55,6 +55,7 @@ class Transcriber:
             self._pitches = pitches_within(pitch_range, self._spectral.reported)
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:
+        """Transcribe `audio`. With a `label`, a terminal shows progress."""
         found = self._all_notes(audio, label)
         return replace(found, notes=selected(found.notes, self._monophonic, self._min_duration))
 
@@ -82,7 +83,11 @@ def on_keyboard(
     sensitivity: float = 0.5,
     label: str | None = None,
 ) -> Transcription:
-    """The spectral engine names the candidates, and the waveform engine decides among them."""
+    """The spectral engine names the candidates, and the waveform engine decides among them.
+
+    `spectral` is `instrument` in the spectral engine's form. The rest is as for
+    `spectral.transcribe.transcribe`.
+    """
     from pitchprior.waveform import keyboard  # loads a compiler
 
     named = keyboard_candidates(audio, spectral, pitches, sensitivity, label)

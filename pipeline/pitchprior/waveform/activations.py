@@ -44,6 +44,7 @@ class ActivationPosterior:
         self._set_covariance(np.einsum("bmm->mb", curvature))
 
     def divergence(self) -> float:
+        """KL(q(g) ‖ p(g)), in nats."""
         return self.states.divergence(self.mean.T)
 
     def _set_covariance(self, curvature: Array) -> None:

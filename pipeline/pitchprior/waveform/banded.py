@@ -107,6 +107,7 @@ class BandedGaussians:
         self._prior_factor = cholesky(prior_precision)
 
     def set_precision(self, precision: Array) -> None:
+        """Replace the posteriors' precisions, and with them `factor` and `covariance`."""
         self.factor = cholesky(precision)
         self.covariance = inverse_band(self.factor)
 

@@ -72,6 +72,7 @@ class ComponentPosterior:
         return membership @ (explained + basis.leftover[:, None]).reshape(len(blocks), -1)
 
     def divergence(self) -> float:
+        """KL(q(w) ‖ p(w)), in nats."""
         return self.states.divergence(self.mean.real, self.mean.imag)
 
 

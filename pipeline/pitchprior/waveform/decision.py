@@ -42,9 +42,15 @@ def typical_peak(levels: Array) -> float:
 def rule_for(
     levels: Array, pitches: Sequence[int], settings: DecisionSettings, peaks: Array | None = None
 ) -> Rule:
-    """The threshold only places the ends of the notes, so all else is worked out once.
+    """A function from a threshold in dB to the notes.
 
-    It counts from `peaks`, the level of each pitch's isolated note, where those are known.
+    The threshold only places the notes' ends, so all else is worked out once, here.
+
+    Args:
+        levels: in dB, [pitches, frames].
+        pitches: the MIDI number of each row.
+        settings: the section `decision`.
+        peaks: the level of each pitch's isolated note, from which the threshold then counts.
     """
     if settings.reads == "activation":
         return lambda threshold: sorted(

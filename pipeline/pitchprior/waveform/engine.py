@@ -49,10 +49,19 @@ def infer(
     label: str | None = None,
     context: Array | None = None,
 ) -> Posterior:
-    """The posterior of one source per kernel under `model`: "sig", "sof", "loo" or a function.
+    """The posterior of one source for each kernel.
 
-    The audio may have any level. If it is part of a `context`, the level is read from that. With
-    a `label`, a terminal shows progress.
+    Args:
+        samples: mono audio, at any level.
+        rate: in Hz.
+        kernels: as they were learnt. `priors.as_prior` fits them to this recording.
+        model: "sig", "sof", "loo", or a function from kernels to a list of `Problem`.
+        settings: the section `waveform`.
+        label: of a progress bar, if there is to be one.
+        context: the recording that `samples` are part of, from which the level is read.
+
+    Raises:
+        PitchpriorError: if a window's inference diverges.
     """
     settings = settings or WaveformSettings()
     block = round(settings.block_s * rate)

@@ -29,7 +29,7 @@ def sources(
     settings: WaveformSettings = _SEPARATION,
     label: str | None = None,
 ) -> Iterator[Array]:
-    """Consecutive blocks [kernels, samples]."""
+    """Each kernel's source under SIG, as consecutive blocks [kernels, samples]."""
     kernels = [kernel.strongest(_PARTIALS) for kernel in kernels]
     for start in progress(range(0, len(audio), _CHUNK), label):
         stop = min(start + _CHUNK, len(audio))
@@ -40,6 +40,7 @@ def sources(
 def transcribe(
     audio: Audio, kernels: dict[int, Kernel], sensitivity: float, label: str | None
 ) -> list[Note]:
+    """The notes under SIG, on all `kernels` at once. Their confidence only ranks them."""
     pitches = list(kernels)
     blocks = sources(audio, list(kernels.values()), WaveformSettings(), label)
     levels = np.hstack([frame_levels(block / audio.peak, RATE) for block in blocks])

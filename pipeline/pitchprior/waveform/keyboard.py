@@ -43,7 +43,17 @@ def decide(
     sensitivity: float,
     label: str | None,
 ) -> list[Note]:
-    """The candidates that the posterior bears out. One that it does not may prolong the last."""
+    """The `candidates` that their separated sources bear out, with a new confidence.
+
+    One that is dropped may prolong the note before it.
+
+    Args:
+        audio: the recording.
+        kernels: by pitch, in the recording's tuning.
+        candidates: the spectral engine's notes, in order of their start.
+        sensitivity: a candidate is kept if its probability is above 1 - sensitivity.
+        label: of a progress bar, if there is to be one.
+    """
     features = candidate_features(audio, kernels, candidates, label)
     probabilities = expit(features @ np.array(packaged_weights().keyboard)).tolist()
     by_pitch: dict[int, list[Note]] = {}
@@ -59,7 +69,7 @@ def decide(
 def candidate_features(
     audio: Audio, kernels: Mapping[int, Kernel], candidates: Sequence[Note], label: str | None
 ) -> Array:
-    """[candidates, _WEIGHTS]. The candidates are in order of their start."""
+    """What `KeyboardWeights` weighs, [candidates, 4]. The arguments are `decide`'s."""
     starts = np.array([note.start for note in candidates]).clip(0, audio.duration - 1 / RATE)
     own_logits, rows = spectral_logits(candidates), []
     for window in _windows(audio, kernels, candidates, _DETECTION, label):
@@ -85,7 +95,7 @@ def spectral_logits(notes: Sequence[Note]) -> Array:
 
 
 def separate(audio: Audio, kernels: Mapping[int, Kernel], notes: Sequence[Note]) -> Iterator[Array]:
-    """Consecutive blocks [the notes' pitches, samples]. Neighbouring windows are cross-faded."""
+    """The audio of the notes' pitches, as consecutive blocks [pitches, samples]."""
     played = sorted({note.pitch for note in notes})
     ramp, tail = np.linspace(0, 1, _FADE), None
     for first, pitches, found in _windows(audio, kernels, notes, _SEPARATION, None):

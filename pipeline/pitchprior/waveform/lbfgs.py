@@ -12,6 +12,7 @@ from pitchprior.waveform.settings import WaveformSettings
 
 
 def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
+    """As `solver.solve`, by L-BFGS on the bound of `gp.window`."""
     options, count = settings.lbfgs, len(problem.kernels)
     window = WindowSettings(
         InducingGrid(len(samples), options.inducing_every, rate),

@@ -54,9 +54,11 @@ class Sigmoid:
 
     @staticmethod
     def invert(activations: Array) -> Array:
+        """See `Link`."""
         return np.log(activations / (1 - activations))
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
+        """See `Link`."""
         derivatives = self._values * (1 - self._values)
         derivative = self._expect(derivatives)
         own = np.einsum("bmm->bm", quadratic)
@@ -65,6 +67,7 @@ class Sigmoid:
         return gradient, quadratic * _outer(derivative, self._expect(derivatives**2))
 
     def band(self, deviations: float) -> Array:
+        """See `Link`."""
         return _sigmoid(self._mean + np.multiply.outer([-deviations, deviations], self._deviation))
 
     def _expect(self, values: Array) -> Array:
@@ -86,9 +89,11 @@ class Softmax:
 
     @staticmethod
     def invert(activations: Array) -> Array:
+        """See `Link`."""
         return np.log(np.pad(activations, ((0, 0), (1, 0)), constant_values=1.0))
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
+        """See `Link`."""
         values, nodes = self._values[:, 1:], self._values.shape[-1]
         # The Jacobian is diag(φ) - φ φᵀ, so the gradient of latent g is pull_g - φ_g Σ pull.
         pulls = values * (linear[..., None] - quadratic @ values)

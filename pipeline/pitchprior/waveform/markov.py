@@ -15,6 +15,7 @@ from pitchprior.waveform import banded
 
 
 def state_size(order: float) -> int:
+    """d, the numbers in a state at this Matérn order."""
     return round(order + 0.5)
 
 

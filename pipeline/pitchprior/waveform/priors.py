@@ -15,7 +15,7 @@ _LOUD_BLOCK_S, _LOUD_PERCENTILE = 0.05, 90  # of the blocks within 40 dB of the 
 
 
 def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> list[Kernel]:
-    """Calibration keeps many faint partials, which would only cost time here."""
+    """The kernels of `pitches`, without calibration's many faint partials, which cost time."""
     kernels = [instrument.kernels[pitch] for pitch in pitches]
     return [k.strongest(_CALIBRATED_PARTIALS) for k in kernels] if instrument.spectral else kernels
 
@@ -27,9 +27,9 @@ def loud_amplitude(samples: Array, rate: int) -> float:
 
 
 def as_prior(kernel: Kernel, amplitude: float, settings: WaveformSettings) -> Kernel:
-    """Another take is tuned and voiced a little differently, so lines widen and weights even out.
+    """`kernel` with wider lines and evener weights, as another take is tuned and voiced otherwise.
 
-    The scale puts φ near 1 where the note alone is as loud as `amplitude`.
+    Its scale puts φ near 1 where the note alone is as loud as `amplitude`.
     """
     min_decays = 2 * np.pi * kernel.frequencies * (2 ** (settings.line_cents / 1200) - 1)
     weights = kernel.variances**settings.weight_power

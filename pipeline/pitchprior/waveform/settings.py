@@ -8,6 +8,8 @@ from pitchprior.core.settings import bounded
 
 @dataclass(frozen=True)
 class LbfgsSettings:
+    """Of the authors' solver: `waveform.lbfgs`."""
+
     window_s: float = bounded(1.0, ge=0.05, le=4)
     inducing_every: int = bounded(100, ge=10)
     iterations: int = bounded(25, gt=0)
@@ -27,6 +29,8 @@ class LbfgsSettings:
 
 @dataclass(frozen=True)
 class WaveformSettings:
+    """The section `waveform`."""
+
     solver: Literal["structured", "lbfgs"] = "structured"
     block_s: float = bounded(0.005, ge=0.001, le=0.02)
     knot_blocks: int = bounded(4, ge=1, le=64)
@@ -49,6 +53,8 @@ class WaveformSettings:
 
 @dataclass(frozen=True)
 class DecisionSettings:
+    """The section `decision`."""
+
     reads: Literal["source", "activation"] = "source"
     threshold_db: float | None = bounded(None, lt=0)
     presence_db: float = bounded(-20.0, lt=0)

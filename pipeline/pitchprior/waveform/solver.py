@@ -1,4 +1,7 @@
-"""Coordinate ascent on the variational bound, for one window of audio at about unit peak."""
+"""Our recipe's inference: coordinate ascent on the evidence lower bound of one window.
+
+`Solver.sweep` computes the bound. It equals `gp.model.ModulatedGP.elbo`, in linear time.
+"""
 
 import numpy as np
 
@@ -79,6 +82,7 @@ class Solver:
 
 
 def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
+    """The posterior of `problem` on one window of `samples` at about unit peak, at `rate` in Hz."""
     solver = Solver(samples, rate, problem, settings)
     bound = np.array([solver.sweep() for _ in range(settings.sweeps)]) / len(samples)
     moments = solver.activations.expectations

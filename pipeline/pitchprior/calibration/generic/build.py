@@ -63,7 +63,7 @@ class FittedPerformance:
 
 
 def fitted_performances(perform: Callable[[int], Clip], count: int) -> list[FittedPerformance]:
-    """Render and fit `perform(seed)` for `count` seeds. It is mostly Python, so it gets processes."""
+    """Render and fit `perform(seed)` for `count` seeds. That is mostly Python, so it forks."""
     with threadpool_limits(1), ProcessPoolExecutor(thread_count()) as pool:
         fitted = pool.map(partial(_fitted, perform), range(count), chunksize=11)
         return list(progress(fitted, "perform", count))
@@ -107,7 +107,7 @@ def _fitted(perform: Callable[[int], Clip], seed: int) -> FittedPerformance:
 def _training_clip(
     performance: FittedPerformance, index: int, copy: int, generic: Templates, random: Generator
 ) -> TrainingClip:
-    """The networks must work with generic, half-adapted and calibrated templates, so each has turns.
+    """Generic, half-adapted and calibrated templates take turns: the networks must serve all.
 
     Copy 0 is the clip as it is, and the others are augmented.
     """

@@ -1,4 +1,4 @@
-"""Real single notes that the generic instrument may learn from. The docs credit them."""
+"""The real single notes that the generic instrument is trained on. The docs credit them."""
 
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
@@ -19,7 +19,7 @@ _STEADY_SEMITONES = 0.6
 
 
 def recorded_sounds(files: Mapping[PurePosixPath, Path]) -> dict[str, Sounds]:
-    """By instrument. `files` are by names such as voice/C3.wav."""
+    """The takes of each instrument, from `files` under names such as voice/C3.wav."""
     instruments: dict[str, dict[int, list[Array]]] = {}
     for name, path in sorted(files.items()):
         if (pitch := named_pitch(Path(name))) is not None:

@@ -1,4 +1,4 @@
-"""The random performances that the generic instrument is learnt from."""
+"""The random performances that the generic instrument is trained on."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -47,7 +47,14 @@ _SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", 
 def performance(
     seed: int, fonts: Sequence[Path], recorded: Mapping[str, Sounds], duration: float
 ) -> Clip:
-    """Consecutive seeds go through the kinds of music, so any 47 have the same mixture."""
+    """One labelled performance, at unit loudness.
+
+    Args:
+        seed: chooses everything. Any 47 consecutive ones give the same mixture of kinds of music.
+        fonts: General MIDI soundfonts, which take turns.
+        recorded: from `recordings.recorded_sounds`.
+        duration: in seconds.
+    """
     performer = _Performer(seed, fonts[seed % len(fonts)], recorded, duration)
     kinds: list[Callable[[], Clip]] = [
         *10 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
@@ -70,6 +77,8 @@ def performance(
 
 
 class _Performer:
+    """Each method renders one kind of music."""
+
     def __init__(
         self, seed: int, font: Path, recorded: Mapping[str, Sounds], duration: float
     ) -> None:

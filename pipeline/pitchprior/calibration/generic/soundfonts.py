@@ -26,6 +26,7 @@ _TAKE_S, _SLOT_S = 2.5, 4
 def played(
     random: np.random.Generator, notes: list[Note], program: int, soundfont: Path, duration: float
 ) -> Clip:
+    """`duration` seconds of `notes` on a General MIDI `program`, with mechanical noises."""
     lag = random.uniform(-0.02, 0.09)  # dampers take time to fall
     late = [replace(note, end=note.end + lag) for note in notes]
     sound = _render(late, program, soundfont, round(duration * RATE))

@@ -16,7 +16,7 @@ _STRIDE = 3  # semitones between takes; a sampler plays the keys between
 
 
 def keyboard_sounds(random: Generator, seconds: float) -> Sounds:
-    """From a sine to a sawtooth or a stiff string, steady or decaying, from A0 to C8."""
+    """Takes of `seconds` from A0 to C8, on a random tone from a sine to a stiff string."""
     numbers = np.arange(1, random.choice([1, 1, 3, 6, 10, 16, 24, 50]) + 1)
     amplitudes = numbers ** -random.uniform(0.3, 2) * np.exp(random.normal(0, 0.3, len(numbers)))
     decays = random.choice([0, 0, 0.5, 1, 3, 8]) * (1 + random.uniform(0, 0.4) * numbers)
@@ -33,9 +33,9 @@ def keyboard_sounds(random: Generator, seconds: float) -> Sounds:
 
 
 def string_sounds(random: Generator, seconds: float) -> Sounds:
-    """A guitar: strings plucked near one end, and a body that thumps."""
+    """Takes of `seconds` on a random guitar: strings plucked near one end, and a body's thump."""
     numbers, time = np.arange(1, 41), np.arange(RATE // 2) / RATE
-    slope, loss = random.uniform(0.7, 1.8), random.uniform(0.001, 0.004)  # loss is 1/s per Hz
+    tilt, loss = random.uniform(0.7, 1.8), random.uniform(0.001, 0.004)  # loss is 1/s per Hz
     modes_hz = random.uniform(0.85, 1.15) * np.array([100, 200, 400]) * random.uniform(0.9, 1.1, 3)
     thump = np.sin(2 * np.pi * np.outer(time, modes_hz)) @ random.random(3) * np.exp(-time / 0.04)
     thump += random.uniform(0, 1) * random.standard_normal(len(time)) * np.exp(-time / 0.006)
@@ -43,7 +43,7 @@ def string_sounds(random: Generator, seconds: float) -> Sounds:
     def take(pitch: int) -> Array:
         hz = pitch_to_hz(pitch) * stretched(random.uniform(0, 1e-4, 1), len(numbers))[0]
         comb = np.abs(np.sin(np.pi * numbers * random.uniform(0.1, 0.3))) + 0.05
-        amplitudes = comb * numbers**-slope * np.exp(random.normal(0, 0.6, len(numbers)))
+        amplitudes = comb * numbers**-tilt * np.exp(random.normal(0, 0.6, len(numbers)))
         decays = (0.8 + loss * hz) * np.exp(random.normal(0, 0.5, len(numbers)))
         sound = _take(random, hz, amplitudes, decays, 0.4, 0.002, seconds)
         sound[: len(thump)] += random.uniform(0, 1.2) * thump
@@ -53,7 +53,7 @@ def string_sounds(random: Generator, seconds: float) -> Sounds:
 
 
 def on_a_body(random: Generator, clip: Clip) -> Clip:
-    """With what else a guitar sounds: its body, its open strings, muted strokes and squeaks."""
+    """`clip` with a guitar's other sounds: body, open strings, muted strokes and squeaks."""
     time, length = np.arange(RATE) / RATE, len(clip.samples)
 
     def modes(hz: Array, seconds: Array | float) -> Array:

@@ -18,13 +18,13 @@ _FORMANTS_HZ = np.array([(270, 800), (750, 2300), (2300, 3000), (3200, 3900)])
 
 def plain_tone(random: Generator) -> Tone:
     """An oscillator's sine, sawtooth or square, or a whistle."""
-    partials, slope = random.choice([1, 1, 2, 4, 10, 30, 200]), random.uniform(0.7, 2)
+    partials, tilt = random.choice([1, 1, 2, 4, 10, 30, 200]), random.uniform(0.7, 2)
     hollow, breath = random.choice([0, 0, 0, 1]), random.choice([0, 0.01])
     if partials == 2:
-        slope *= 3
+        tilt *= 3
     return lambda stroke: _filtered(
         _source(random, stroke, partials, hollow, breath),
-        np.maximum(_HZ, _fundamental(stroke)) ** -slope,
+        np.maximum(_HZ, _fundamental(stroke)) ** -tilt,
     )
 
 
@@ -34,12 +34,12 @@ def resonant_tone(random: Generator, family: str) -> Tone:
     body = np.exp(depth * wander(random, _HZ, spacing))
     body /= 1 + (_HZ / random.uniform(700, 4000)) ** random.uniform(1.5, 4)
     hollow = random.choice([0, 0, random.uniform(0.7, 0.97)]) * (family == "wind")
-    slope, breath = random.uniform(0, 1.2), 0.003 * 20 ** random.random()
+    tilt, breath = random.uniform(0, 1.2), 0.003 * 20 ** random.random()
     weakness = random.choice([0, 1, 3])  # a small body radiates little of its lowest notes
 
     def tone(stroke: Stroke) -> Array:
         hz = np.maximum(_HZ, _fundamental(stroke))
-        gain = body * hz ** -(slope + random.normal(0, 0.15)) / (1 + (110 * weakness / hz) ** 2)
+        gain = body * hz ** -(tilt + random.normal(0, 0.15)) / (1 + (110 * weakness / hz) ** 2)
         source = _source(random, stroke, 200, hollow, breath)
         if not stroke.attacked:
             return _filtered(source, gain)
@@ -53,11 +53,11 @@ def resonant_tone(random: Generator, family: str) -> Tone:
 
 def vocal_tone(random: Generator) -> Tone:
     """Vowels that change within a note, and consonants that hum."""
-    size, slope = random.uniform(0.9, 1.25), random.uniform(0.6, 1.6)
+    size, tilt = random.uniform(0.9, 1.25), random.uniform(0.6, 1.6)
     breath, wordy = 0.01 * 15 ** random.random(), random.choice([0, 0.7, 1])
 
     def vowel() -> Array:
-        gain = np.maximum(_HZ, 150) ** -slope
+        gain = np.maximum(_HZ, 150) ** -tilt
         for hz in size * random.uniform(*_FORMANTS_HZ.T):
             width = random.uniform(60, 140) + 0.03 * hz
             gain = gain / np.abs(1 - (_HZ / hz) ** 2 + 1j * _HZ * width / hz**2)
@@ -79,7 +79,7 @@ def vocal_tone(random: Generator) -> Tone:
 
 
 def with_consonants(random: Generator, line: Clip) -> Clip:
-    """Hisses and bursts before some of the notes that follow a gap."""
+    """`line` with hisses and bursts before some of the notes that follow a gap."""
     samples, power = line.samples.copy(), line.samples.std()
     for before, note in pairwise(line.notes):
         length = round(min(note.start - before.end, random.uniform(0.01, 0.15)) * RATE)

@@ -1,1 +1,1 @@
-"""Labelled audio to learn from: random scores, the players who play them, and rooms."""
+"""Labelled audio to train on: random scores, players for them, rooms, and augmentation."""

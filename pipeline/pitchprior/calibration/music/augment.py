@@ -1,4 +1,4 @@
-"""More music from the little that calibration is given."""
+"""Data augmentation of labelled clips: transposing and mixing. `room` adds reverberation."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from pitchprior.spectral.clip import Clip
 
 
 def transposed(clip: Clip, semitones: int) -> Clip:
-    """Played faster or slower, like a tape."""
+    """`clip` resampled to sound `semitones` higher, which changes its tempo too."""
     speed = 2 ** (semitones / 12)
     notes = [
         replace(note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + semitones)
@@ -29,4 +29,5 @@ def mixed(first: Clip, second: Clip, gain: float) -> Clip:
 
 
 def at_speed(samples: Array, speed: float) -> Array:
+    """`samples` played `speed` times as fast."""
     return soxr.resample(samples, speed * RATE, RATE)

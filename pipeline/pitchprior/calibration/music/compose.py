@@ -1,4 +1,7 @@
-"""Random music with what makes transcription hard: octaves, repeats, runs and the pedal."""
+"""Random scores with what makes transcription hard: octaves, repeats, runs and the pedal.
+
+Each function gives notes within `duration` seconds. `low` and `high` are MIDI pitches.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

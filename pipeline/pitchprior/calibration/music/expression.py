@@ -16,6 +16,8 @@ TIED_S = 0.025  # a shorter gap is legato
 
 @dataclass(frozen=True)
 class Style:
+    """How much of each ornament a player uses."""
+
     vibrato: float  # semitones to either side
     intonation: float  # semitones; the deviation of whole notes
     drift: float  # semitones; the deviation within them

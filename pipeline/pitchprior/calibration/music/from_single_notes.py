@@ -14,6 +14,10 @@ _FAMILIES = ("wind", "bowed", "sung", "operatic")
 
 
 def music_from_single_notes(seed: int, sounds: Sounds, duration: float) -> Clip:
+    """`duration` seconds of random music on `sounds`, at unit loudness.
+
+    Notes that decay are played as on a keyboard, and held ones mostly as expressive lines.
+    """
     random = np.random.default_rng(seed)
     held = [holds(take) for takes in sounds.values() for take in takes]
     if np.mean(held) <= 0.5 or seed % 4 == 3:

@@ -1,4 +1,4 @@
-"""What every random score is built from."""
+"""Keys, chords and playable note lists, which every random score is built from."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,16 +12,19 @@ _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
 
 
 def random_key(random: Generator) -> list[int]:
+    """The pitch classes of a major or harmonic minor scale, from its tonic."""
     tonic = int(random.integers(12))
     return [(tonic + step) % 12 for step in _SCALES[random.integers(2)]]
 
 
 def random_chord(random: Generator, key: list[int]) -> list[int]:
+    """The pitch classes of a triad or a seventh chord in `key`."""
     root = random.integers(7)
     return [key[(root + 2 * third) % 7] for third in range(random.choice([3, 3, 4]))]
 
 
 def nearest(aim: float, classes: list[int], span: range) -> int:
+    """The pitch in `span` that is nearest to `aim`, of those in the pitch `classes`."""
     return min([p for p in span if p % 12 in classes] or span, key=lambda p: abs(p - aim))
 
 

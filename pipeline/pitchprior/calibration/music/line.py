@@ -44,6 +44,7 @@ Tone = Callable[[Stroke], Array]
 def play_line(
     random: Generator, notes: Sequence[Note], tone: Tone, style: Style, duration: float
 ) -> Clip:
+    """Render `notes` one at a time on `tone`, as `duration` seconds and one more to ring out."""
     notes = _one_at_a_time(notes)
     samples = np.zeros(round((duration + 1) * RATE), np.float32)
     if not notes:
@@ -87,7 +88,7 @@ def play_line(
 
 
 def together(random: Generator, lines: Sequence[Clip]) -> Clip:
-    """Lines of one length, at about the same loudness."""
+    """The mix of `lines`, which have one length, at about the same loudness."""
     samples = sum(random.uniform(0.5, 1) * x.samples / (x.samples.std() + 1e-12) for x in lines)
     notes = [note for line in lines for note in line.notes]
     return Clip(np.asarray(samples), playable(notes, lines[0].duration))

@@ -1,4 +1,4 @@
-"""Random recording conditions, so that a decision does not depend on one room or microphone."""
+"""Random recording conditions, so that the networks do not depend on one room or microphone."""
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +11,7 @@ _KNOTS_HZ = np.geomspace(40, 8000, 9)
 
 
 def with_echoes(random: Generator, samples: Array) -> Array:
-    """With a few reflections from near and far walls."""
+    """`samples` with a few reflections from near and far walls."""
     result = samples.copy()
     for delay_s in 0.008 * 25 ** random.random(random.integers(1, 5)):
         delay = round(delay_s * RATE)
@@ -30,8 +30,8 @@ def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array
     response[0] = 1
     size = next_fast_len(len(samples) + len(time), real=True)
     hz = np.fft.rfftfreq(size, 1 / RATE)
-    slope = np.linspace(0, random.uniform(-8, 6), len(_KNOTS_HZ))
-    colour_db = strength * np.interp(hz, _KNOTS_HZ, random.normal(slope, 3))
+    tilt = np.linspace(0, random.uniform(-8, 6), len(_KNOTS_HZ))
+    colour_db = strength * np.interp(hz, _KNOTS_HZ, random.normal(tilt, 3))
     spectrum = rfft(samples, size) * rfft(response, size) * 10 ** (colour_db / 20)
     noise = rfft(random.standard_normal(size)) * (hz + 30) ** -random.uniform(0, 1)
     noise *= (

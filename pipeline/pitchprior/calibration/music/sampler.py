@@ -49,7 +49,7 @@ def sampled_music(
 
 
 def _recoloured(random: Generator, sound: Array, borrowed: bool) -> Array:
-    """With another slope, and other weights of its partials: more so if it is another key's."""
+    """With another tilt, and other weights of its partials: more so if it is another key's."""
     size = next_fast_len(len(sound), real=True)
     hz = np.fft.rfftfreq(size, 1 / RATE)
     gain = (1 + hz / 600) ** random.normal(0.1, 0.5)

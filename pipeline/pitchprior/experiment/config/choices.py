@@ -79,7 +79,7 @@ def model_in_file(code: Path, name: str = "", **settings: Any) -> specs.Model:
 
 
 def located(model: specs.Model, root: Path) -> Any:
-    """A waveform model with the file of its engine. Any other as it is."""
+    """A waveform model with the file that defines its problems(). Any other as it is."""
     if not isinstance(model, specs.WaveformModel):
         return model
     plugins.function_at(code := problems_file(model.name, model.problems, root), "problems")
@@ -87,6 +87,7 @@ def located(model: specs.Model, root: Path) -> Any:
 
 
 def problems_file(model: str, stem: str, root: Path) -> Path:
+    """The file of this stem in waveform/models or own/models. `model` is for the error."""
     files = _modules(_STOCK_PROBLEMS) | _modules(root / paths.OWN_MODELS)
     require_known(f"{model}: engine", stem, files)
     return files[stem]
@@ -106,6 +107,7 @@ def separation_model(params: Params, root: Path) -> specs.WaveformModel:
 
 
 def require_known(key: str, value: str, known: Iterable[str]) -> None:
+    """Refuse `key=value` unless the value is `known`, and list those that are."""
     if value not in known:
         raise PitchpriorError(f"{key}={value} is not known. Choose from {', '.join(known)}.")
 

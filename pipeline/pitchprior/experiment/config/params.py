@@ -40,6 +40,7 @@ def read_params(root: Path) -> Values:
 
 
 def read_tracking(root: Path) -> Tracking:
+    """The section `tracking` of the params.yaml in `root`."""
     return validated(Tracking, read_params(root)["tracking"])
 
 
@@ -52,7 +53,7 @@ def anchored(values: Values, folder: Path) -> Values:
     """With the relative paths of a user's files taken from `folder`, each as a `Path`."""
 
     def anchor(key: str, path: str) -> Path:
-        # A queued experiment's copy of the project lacks the recordings, which git ignores.
+        # A queued experiment's copy of the study lacks the recordings, which git ignores.
         is_here = key in ("out_dir", "study.fits") or (folder / path).is_file()
         return (folder if is_here else home_of(folder)) / path
 
@@ -79,6 +80,7 @@ def with_texts(value: Any, change: Callable[[str], str]) -> Any:
 
 
 def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every value at any depth, after its dotted key."""
     for key, value in values.items():
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")

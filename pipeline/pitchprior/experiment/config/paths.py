@@ -1,4 +1,4 @@
-"""Where the stages keep their outputs, relative to the project. dvc.yaml names the same paths."""
+"""Where the stages keep their outputs, relative to the study's root. dvc.yaml names the same."""
 
 import os
 from pathlib import Path
@@ -43,6 +43,7 @@ def home_of(root: Path) -> Path:
 
 
 def instrument(recipe: str, learner: str) -> Path:
+    """What the fit stage writes."""
     return ARTIFACTS / "instruments" / recipe / f"{learner}.json"
 
 
@@ -52,16 +53,20 @@ def kernels(learner: str) -> Path:
 
 
 def posteriors(recipe: str, learner: str) -> Path:
+    """The folder that the train stage writes."""
     return POSTERIORS / recipe / learner
 
 
 def posterior(recipe: str, learner: str, model: str) -> Path:
+    """One model's file in that folder."""
     return posteriors(recipe, learner) / f"{model}.npz"
 
 
 def cells(recipe: str) -> Path:
+    """The folder that the evaluate stage writes."""
     return CELLS / recipe
 
 
 def notes(recipe: str, cell: str) -> Path:
+    """A cell's notes, as the user finds them."""
     return REPORTS / "notes" / ("" if recipe == OURS else recipe) / f"{cell}.csv"

@@ -28,6 +28,7 @@ class _OpenSection(Section):
 
 @lru_cache
 def module_at(path: Path) -> ModuleType:
+    """Import a Python file, once. A failure is a `PluginError` that names its line."""
     name = f"pitchprior_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None or not path.is_file():
@@ -43,12 +44,14 @@ def module_at(path: Path) -> ModuleType:
 
 
 def function_at(path: Path, name: str) -> Callable[..., Any]:
+    """The function `name` of a Python file."""
     if not callable(function := getattr(module_at(path), name, None)):
         raise PluginError(f"{path}: it must define {name}(). See docs/extending.md.")
     return function
 
 
 def takes(function: Callable[..., Any], keyword: str) -> bool:
+    """Whether `function` accepts this keyword."""
     parameters = inspect.signature(function).parameters
     return keyword in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
 

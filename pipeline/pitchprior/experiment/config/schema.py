@@ -32,12 +32,16 @@ S = TypeVar("S", bound=Section)
 
 
 class RemoteFile(Section):
+    """A file that is found by its checksum, in a mirror or at its URL."""
+
     sha256: str = Field(pattern="^[0-9a-f]{64}$")
     url: str | None = Field(default=None, pattern="^https?://")
     name: str | None = None  # by default, the end of the URL
 
 
 class SlotNote(Section):
+    """One of the paper's notes, timed within its slot."""
+
     pitch: int = Field(ge=0, le=127)
     start_s: NonNegativeFloat
     end_s: PositiveFloat
@@ -45,17 +49,23 @@ class SlotNote(Section):
 
 
 class SlotRecording(Section):
+    """An entry of `recordings`."""
+
     mixture: RemoteFile
     notes: list[SlotNote]
 
 
 class SlotProtocol(Section):
+    """The section `protocol`: which pitches sound in each slot of the paper's recordings."""
+
     slot_s: PositiveFloat
     slots: list[list[int]]
     pair_slots: list[NonNegativeInt]
 
 
 class Own(Section):
+    """The section `own`: the user's recording and its labels."""
+
     audio: Path
     labels: Path
     notes: Path | None = None
@@ -67,15 +77,21 @@ class Own(Section):
 
 
 class SetFolder(Section):
+    """An entry of `datasets`: a folder of whole pieces."""
+
     folder: Path
 
 
 class Chords(Section):
+    """The section `chords`: the random scores of the chord test."""
+
     seeds: list[NonNegativeInt] = Field(default=[0, 1, 2], min_length=1)
     duration_s: float = Field(default=30.0, ge=1.5, le=600)
 
 
 class Download(Section):
+    """The section `download`."""
+
     mirrors: list[Path]
     strict: bool = False
     timeout_s: PositiveFloat
@@ -83,21 +99,29 @@ class Download(Section):
 
 
 class Noise(Section):
+    """The section `noise`."""
+
     snr_db: float | None = Field(ge=-60, le=200)
     seed: NonNegativeInt
 
 
 class LearnerEntry(Section):
+    """An entry of `learners`: a learner's options, and the user's file if it has one."""
+
     model_config = ConfigDict(extra="allow")  # checked against the function's signature
     code: Path | None = None
 
 
 class ModelEntry(Section):
+    """An entry of `models`. Its `engine` is the stem of the file that defines problems()."""
+
     engine: str = Field(pattern=r"^[a-z]\w*$")
     test: Literal["pair", "whole"]
 
 
 class Separation(Section):
+    """The section `separation`."""
+
     learner: str
     engine: str = Field(pattern=r"^[a-z]\w*$")
     learner_options: dict[str, Any]
@@ -105,12 +129,16 @@ class Separation(Section):
 
 
 class Bootstrap(Section):
+    """The section `bootstrap`."""
+
     block_s: float = Field(ge=0.01)
     draws: PositiveInt
     seed: NonNegativeInt
 
 
 class Tracking(Section):
+    """The section `tracking`."""
+
     uri: str | None
     experiment: str = Field(min_length=1)
 
@@ -120,6 +148,8 @@ class Tracking(Section):
 
 
 class SweepOptions(Section):
+    """The section `study`: what a sweep runs, keeps and draws."""
+
     value: int | float | str | None
     label: str | None
     plot: Literal[
@@ -131,16 +161,20 @@ class SweepOptions(Section):
 
 
 class Grid(Section):
+    """What `dvc repro` crosses the learners with. conf/grid.yaml and the recipes set it."""
+
     recipes: list[str] = Field(default=["ours", "paper"])
     models: list[str] | None = None
 
 
 class ConfidenceFit(Section):
+    """The section `confidence`."""
+
     data: list[str] = Field(default=["piano-close", "piano-ambient", "quartet"], min_length=1)
 
 
 class Params(Section):
-    """A key that an earlier release did not have has a default, so that its files stay valid."""
+    """All of params.yaml. A key that an earlier release did not have has a default."""
 
     data: str
     learner: str | None
@@ -169,6 +203,7 @@ class Params(Section):
 
 
 def validated(schema: type[S], values: Any, prefix: str = "") -> S:
+    """`values` as a `schema`, or else an error that names each wrong key after `prefix`."""
     with explained(prefix):
         return schema.model_validate(values)
 

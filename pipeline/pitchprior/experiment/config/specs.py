@@ -32,6 +32,8 @@ _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
 @checked(frozen=True, config=_STRICT)
 class Triads:
+    """One of the paper's recordings, and its protocol."""
+
     protocol: SlotProtocol
     recording: SlotRecording
 
@@ -43,6 +45,8 @@ class ListedSet:
 
 @dataclass(frozen=True)
 class Data:
+    """A data set, as `data.prepare` needs to know it."""
+
     name: str
     source: Triads | Own | Chords | ListedSet | SetFolder
     noise: Noise
@@ -66,17 +70,22 @@ class NoteLearner:
 
     @property
     def code(self) -> Path:
+        """The file that DVC tracks for it, and that errors name."""
         return self.file or Path(inspect.getfile(self.learn))
 
 
 @checked(frozen=True, config=_STRICT)
 class Calibration:
+    """The learner of `pitchprior calibrate`."""
+
     settings: CalibrationSettings
     name: str = "calibration"
 
 
 @checked(frozen=True, config=_STRICT)
 class Generic:
+    """The learner that gives the packaged instrument, and reads no material."""
+
     name: str = "generic"
 
 
@@ -85,6 +94,8 @@ Learner = NoteLearner | Calibration | Generic
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class Model:
+    """A way from an instrument and a recording to notes: an option of `model=`."""
+
     engine: ClassVar[str]  # which MLflow shows as its engine
     name: str = ""
     test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
@@ -105,6 +116,7 @@ class WaveformModel(Model):
     code: Path = Path()  # that file, once `choices.located` has found it
 
     def settings(self) -> dict[str, Any]:
+        """The sections `waveform` and `decision`, without the solver that is not used."""
         waveform = asdict(self.waveform)
         if self.waveform.solver != "lbfgs":
             del waveform["lbfgs"]
@@ -113,10 +125,13 @@ class WaveformModel(Model):
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class SpectralModel(Model):
+    """The spectral engine: `pitchprior transcribe`."""
+
     engine = "spectral"
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
+        """The section `spectral`, without the live mode's part."""
         return {"spectral": {k: v for k, v in asdict(self.spectral).items() if k != "live"}}
 
 
@@ -128,6 +143,7 @@ class LiveModel(Model):
     spectral: SpectralSettings
 
     def settings(self) -> dict[str, Any]:
+        """The section `spectral`, without what only a whole recording reads."""
         unread = ("onset_threshold", "ends")
         return {"spectral": {k: v for k, v in asdict(self.spectral).items() if k not in unread}}
 
@@ -155,12 +171,16 @@ class BasicPitch(Model):
 
 @checked(frozen=True, kw_only=True, config=_STRICT)
 class OwnModel(Model):
+    """A user's file in own/models."""
+
     engine = "own"
     code: Path  # defines transcribe()
 
 
 @dataclass(frozen=True)
 class Cell:
+    """One learner and one model on one data set, under a recipe."""
+
     data: Data
     learner: Learner
     model: Model
@@ -176,4 +196,5 @@ class Cell:
 
     @property
     def name(self) -> str:
+        """Such as "sig-fl"."""
         return f"{self.model.name}-{self.learner.name}"

@@ -20,7 +20,7 @@ _SOFTEST_DB = -10.0
 
 
 def load(name: str, files: Files, settings: Chords) -> tuple[Dataset, Truth]:
-    """The scores follow each other in one recording."""
+    """The test made from `files`. Its scores follow each other in one recording."""
     learn, play = (
         named_takes({key.name: path for key, path in files.items() if key.parts[0] == part})
         for part in ("learn", "play")
@@ -35,7 +35,7 @@ def load(name: str, files: Files, settings: Chords) -> tuple[Dataset, Truth]:
 
 
 def mix(sounds: Mapping[int, Array], settings: Chords) -> tuple[Array, list[Note]]:
-    """`sounds` start at their onsets."""
+    """The samples and the notes of the random scores, on `sounds` by pitch, each from its onset."""
     length = round(settings.duration_s * RATE)
     samples, notes = np.zeros(len(settings.seeds) * length, np.float32), []
     for number, seed in enumerate(settings.seeds):

@@ -26,15 +26,19 @@ class Excerpt:
 
 @dataclass(frozen=True, eq=False)
 class Sound:
+    """Named mono audio, in memory."""
+
     name: str
     samples: Array  # at RATE
     bandwidth_hz: float = field(default=RATE / 2, kw_only=True)
 
     @property
     def frames(self) -> int:
+        """How many frames of 10 ms it covers."""
         return first_frame(len(self.samples) / RATE)
 
     def cut(self, note: Note) -> Array:
+        """The samples within a note's span."""
         return self.samples[round(note.start * RATE) : round(note.end * RATE)]
 
     def mask(self, spans: Spans) -> Array:
@@ -42,6 +46,7 @@ class Sound:
         return piano_roll([Note(start, stop, 0) for start, stop in spans], [0], self.frames)[0]
 
     def audio(self) -> Audio:
+        """In the form that the engines read."""
         return Audio(self.name, 2 * self.bandwidth_hz).derived([self.samples])
 
 
@@ -64,6 +69,8 @@ class Recording(Sound):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """All that fitting and inference may see. The only labels in it are those of its material."""
+
     name: str
     sha256: str  # of its audio files, or of a stand-in's samples
     recordings: list[Recording]
@@ -73,6 +80,7 @@ class Dataset:
     settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
 
     def save(self, folder: Path) -> None:
+        """Write it to `folder`."""
         facts: dict[str, Any] = asdict(self) | {"isolated": list(self.isolated)}
         sounds = [each.pop("samples") for each in (*facts["recordings"], *facts["takes"])]
         for recording in facts["recordings"]:
@@ -88,6 +96,7 @@ class Dataset:
 
     @classmethod
     def load(cls, folder: Path) -> "Dataset":
+        """Read what `save` wrote."""
         facts, arrays = (
             read_json(folder / "facts.json"),
             iter(read_arrays(folder / "audio.npz").values()),
@@ -105,15 +114,19 @@ class Dataset:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
+    """The labels and the stems that only scoring may see."""
+
     notes: list[list[Note]]  # of each recording
     stems: dict[int, Array] = field(default_factory=dict)  # of the only recording, by pitch
 
     def save(self, folder: Path) -> None:
+        """Write it to `folder`."""
         write_arrays(folder / "stems.npz", {str(pitch): stem for pitch, stem in self.stems.items()})
         write_json(folder / "notes.json", [[asdict(n) for n in notes] for notes in self.notes])
 
     @classmethod
     def load(cls, folder: Path) -> "Truth":
+        """Read what `save` wrote."""
         stems = {int(pitch): stem for pitch, stem in read_arrays(folder / "stems.npz").items()}
         return cls([_notes(notes) for notes in read_json(folder / "notes.json")], stems)
 

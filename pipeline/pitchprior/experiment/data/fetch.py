@@ -18,7 +18,11 @@ _LONGEST_WAIT_S = 120  # of those that a server asks for with Retry-After
 
 
 def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:
-    """A path with the right content: in a mirror, or downloaded once into the project."""
+    """A path with the right content: in a mirror, or downloaded once into `home`.
+
+    Raises:
+        UnavailableError: if no mirror has it and its URL cannot be reached.
+    """
     name = Path(file.name or file.url or file.sha256).name
     kept = home / DOWNLOADS / file.sha256[:12] / name
     if kept.is_file() and checksum(kept) == file.sha256:

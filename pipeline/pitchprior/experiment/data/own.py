@@ -20,6 +20,7 @@ from pitchprior.io.labelling.options import LabelOptions
 
 
 def load(own: Own) -> tuple[Dataset, Truth]:
+    """The recording that `own` names, with its own isolated notes or those of `own.notes`."""
     audio_path, labels_path = _only_file(own.audio, "own.audio", audio.SUFFIXES), label_path(own)
     sound, sha256 = read_sound(audio_path), checksum(audio_path)
     options = LabelOptions(own.pedal, own.pitch_unit, own.time_unit, own.columns, own.annotation)
@@ -53,6 +54,7 @@ def _single_notes(folder: Path) -> list[Take]:
 
 
 def label_path(own: Own) -> Path:
+    """The label file that `own.labels` is or holds."""
     return _only_file(own.labels, "own.labels", labels.SUFFIXES)
 
 

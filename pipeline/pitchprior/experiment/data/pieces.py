@@ -21,11 +21,13 @@ Files = Mapping[PurePosixPath, Path]  # by their names within the set, which a m
 
 
 def fetched(name: str, fetch: Callable[[RemoteFile], Path]) -> Files:
+    """The files of the set `name` in files.csv."""
     rows = {PurePosixPath(path): file for path, file in listed_files().items()}
     return {p.relative_to(name): fetch(file) for p, file in rows.items() if p.parts[0] == name}
 
 
 def in_folder(folder: Path) -> Files:
+    """The files of a user's set."""
     if not (folder / "test").is_dir():
         raise PitchpriorError(
             f"{folder}: it has no folder `test`. Put the labelled recordings there, and the "
@@ -37,6 +39,7 @@ def in_folder(folder: Path) -> Files:
 
 
 def load(name: str, files: Files) -> tuple[Dataset, Truth]:
+    """The set made of `files`. Every test recording must have labels."""
     takes, recordings, truth = [], [], []
     sounds = sorted(key for key in files if key.suffix.lower() in audio.SUFFIXES)
     for key in sounds:

@@ -15,6 +15,7 @@ from pitchprior.experiment.data.isolation import isolated_sounds
 
 
 def prepare(data: Data) -> tuple[Dataset, Truth]:
+    """The first step of a cell: read `data`, add any noise, and find its isolated notes."""
     dataset, truth = _load(data)
     if data.noise.snr_db is not None:
         dataset = _noisy(dataset, data.noise.snr_db, data.noise.seed)

@@ -10,6 +10,7 @@ from pitchprior.io.pairing import named_pitch
 
 
 def read_sound(path: Path, name: str | None = None) -> Sound:
+    """The whole of an audio file, named by default after it."""
     audio = open_audio(path)
     return Sound(name or path.name, audio.read(), bandwidth_hz=audio.bandwidth_hz)
 

@@ -32,7 +32,10 @@ _REMEDY = "Connect to the network, or set PITCHPRIOR_DATA_MIRROR to a folder tha
 def load(
     name: str, triads: Triads, fetch: Callable[[RemoteFile], Path], strict: bool
 ) -> tuple[Dataset, Truth]:
-    """Unless `strict`, a synthetic recording stands in for one that cannot be had."""
+    """One of the paper's recordings.
+
+    Unless `strict`, a synthetic one stands in if it is missing.
+    """
     source, protocol = triads.recording, triads.protocol
     slot, duration = protocol.slot_s, protocol.slot_s * len(protocol.slots)
     notes = sorted(

@@ -13,19 +13,24 @@ _INDEX = "index.json"
 
 @dataclass(frozen=True)
 class ScoredCell:
+    """A cell's folder of results, and its record."""
+
     folder: Path
     record: Record
 
     @property
     def model(self) -> str:
+        """Its name."""
         return self.record.params["model"]
 
     @property
     def learner(self) -> str:
+        """Its name."""
         return self.record.params["learner"]
 
     @property
     def f_measure(self) -> float:
+        """Frame F, in percent."""
         return self.record.metrics["f_measure"]
 
 
@@ -34,16 +39,17 @@ Grids = Mapping[str, Cells]  # by recipe
 
 
 def write_index(folder: Path, names: Sequence[str]) -> None:
+    """Record which cells `folder` holds, and their order."""
     write_json(folder / _INDEX, list(names))
 
 
 def read_cells(folder: Path) -> Cells:
-    """Empty where nothing has been evaluated."""
+    """The cells that `write_index` lists, or none where nothing has been evaluated."""
     names = read_json(folder / _INDEX) if (folder / _INDEX).exists() else []
     return {name: ScoredCell(folder / name, Record.load(folder / name)) for name in names}
 
 
 def read_grids(recipes: Sequence[str]) -> Grids:
-    """Ours and the paper's are always there, and empty unless they are among `recipes`."""
+    """The cells by recipe. Ours and the paper's are there, if empty, whatever `recipes` holds."""
     found = {recipe: read_cells(paths.cells(recipe)) for recipe in recipes}
     return {paths.OURS: {}, paths.PAPER: {}, **found}

@@ -18,6 +18,7 @@ from pitchprior.io.writers import write_csv
 
 
 def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
+    """The compare stage: write reports/grid.json and its companions from the recipes' cells."""
     dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
     ours, reproduced = grids[paths.OURS], grids[paths.PAPER]
     _copy_notes_and_kernels(grids)

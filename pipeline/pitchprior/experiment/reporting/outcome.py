@@ -10,6 +10,8 @@ FAILED, LEFT_OUT = "FAILED", "left out"
 
 @dataclass(frozen=True)
 class Outcome:
+    """One job of a sweep, after it has ended."""
+
     name: str
     cell: Cell
     swept: dict[str, str]

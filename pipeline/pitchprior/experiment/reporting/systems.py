@@ -14,7 +14,10 @@ from pitchprior.spectral.settings import SpectralSettings
 
 
 def report_systems(done: Sequence[Outcome], folder: Path) -> str:
-    """A row for each system, and a column for each data set."""
+    """A table with a row for each system and a column for each data set.
+
+    It also writes scores.json and reliability.png to `folder`.
+    """
     scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
     confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
     labels = {}

@@ -22,6 +22,8 @@ _RECIPES = {PAPER: "the authors'", OURS: "ours"}
 
 @dataclass(frozen=True)
 class Table:
+    """Cells of text under a title."""
+
     title: str
     rows: list[list[str]]  # the first is the header
 
@@ -43,16 +45,19 @@ def grid_table(grids: Grids) -> Table:
 
 
 def recipe_table(recipe: str, cells: Cells) -> Table:
+    """One recipe's frame F, by model and learner."""
     rows = _grid(cells.values(), lambda model, learner: _f_measure(cells, model, learner))
     return Table(f"Frame F-measure in percent, recipe {recipe}", rows)
 
 
 def beyond_table(ours: Cells) -> Table:
+    """Our cells of the models that the paper does not have."""
     cells = {name: cell for name, cell in ours.items() if cell.model not in paper.MODELS}
     return Table("Beyond the paper: all pitches at once", recipe_table(OURS, cells).rows)
 
 
 def claims_table(statistics: Mapping[str, Any]) -> Table:
+    """The verdicts on the paper's claims, from what statistics.json holds."""
     rows = [["Claim", "Statistic", "Recipe", "Verdict", "Value", "95 % interval"]]
     for recipe, judged in _by_recipe(statistics).items():
         for each in judged["claims"]:
@@ -64,12 +69,14 @@ def claims_table(statistics: Mapping[str, Any]) -> Table:
 
 
 def separation_table(si_sdr_db: Mapping[str, float]) -> Table:
+    """SI-SDR by pitch."""
     rows = [[pitch, f"{value:.1f}"] for pitch, value in si_sdr_db.items()]
     unscored = [["all", "not scored: the recording has no stems, or they could not be had"]]
     return Table("Separation", [["Pitch", "SI-SDR (dB)"], *(rows or unscored)])
 
 
 def details_table(grids: Grids, statistics: Mapping[str, Any]) -> Table:
+    """Every cell's interval and its other scores."""
     rows = [["Cell", "Recipe", "F", "95 % interval", *_DETAILS.values()]]
     for recipe, judged in _by_recipe(statistics).items():
         for name, cell in grids[recipe].items():

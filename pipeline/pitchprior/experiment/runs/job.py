@@ -31,6 +31,7 @@ from pitchprior.plots.transcription import transcription_figure
 
 
 def require_own_folder(folder: Path, root: Path) -> None:
+    """Make `folder`, and refuse one that DVC would overwrite or that cannot be written."""
     owned = (
         folder.resolve().is_relative_to(root / own) for own in (paths.ARTIFACTS, paths.REPORTS)
     )

@@ -24,6 +24,8 @@ from pitchprior.experiment.steps.fit import fit
 
 
 class Fit(NamedTuple):
+    """An instrument, and how long it took to fit."""
+
     instrument: Instrument  # as its file holds it
     seconds: float | None
 
@@ -35,13 +37,18 @@ def forget() -> None:
 
 
 def prepared(data: Data) -> tuple[Dataset, Truth]:
+    """`prepare`, remembered for the last data set."""
     if isinstance(found := _prepared(data), UnavailableError):
         raise found
     return found
 
 
 def fitted(cell: Cell, stored: Path | None) -> Fit:
-    """`stored` holds an `out_dir` of the fit stage for each data set, whose calibration is used."""
+    """The cell's instrument, fitted once per process.
+
+    `stored` holds an `out_dir` of the fit stage for each data set, whose calibration is used
+    instead.
+    """
     if stored and isinstance(cell.learner, Calibration):
         file = stored / cell.data.name / paths.instrument(cell.recipe, cell.learner.name)
         if file.is_file():

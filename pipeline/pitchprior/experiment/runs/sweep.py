@@ -29,17 +29,21 @@ _PLAN, _ERROR = "sweep.json", "error.json"
 
 @dataclass(frozen=True)
 class Job:
+    """One cell of a sweep."""
+
     cell: Cell
     params: Params
     swept: dict[str, str]  # the keys in which the sweep's jobs differ
 
     @property
     def name(self) -> str:
+        """The cell's name, and whatever else was swept."""
         others = (f"{k}={v}" for k, v in self.swept.items() if k not in ("learner", "model"))
         return " ".join([self.cell.name, *others])
 
     @property
     def is_wanted(self) -> bool:
+        """Whether `study.cells` lets it run."""
         return any(fnmatchcase(self.cell.name, pattern) for pattern in self.params.study.cells)
 
 
@@ -54,6 +58,7 @@ class Plan:
 
     @classmethod
     def load(cls, sweep_folder: Path) -> "Plan":
+        """Read it from Hydra's folder of the sweep."""
         return cls(**read_json(sweep_folder / _PLAN))
 
 
@@ -130,7 +135,10 @@ class Sweep:
 
 
 def run_sweep_job(job: Job, plan: Plan, number: int, root: Path) -> float:
-    """The frame F-measure, or NaN: a failure is recorded, as Hydra would drop the later jobs."""
+    """Run job `number`, and return its frame F-measure.
+
+    A failure is recorded and gives NaN, since an exception would make Hydra drop the later jobs.
+    """
     if not job.is_wanted:
         return math.nan
     folder, params = Path(plan.results, str(number)), job.params

@@ -11,6 +11,7 @@ from pitchprior.experiment.config import paths
 
 @contextmanager
 def timed(output: Path) -> Iterator[None]:
+    """Record how long the block takes to write `output`, which lies under artifacts/."""
     started = time.perf_counter()
     yield
     seconds = time.perf_counter() - started
@@ -18,7 +19,7 @@ def timed(output: Path) -> Iterator[None]:
 
 
 def seconds_for(output: Path) -> float | None:
-    """None where the output was computed elsewhere, or came back from DVC's cache."""
+    """What `timed` recorded, or None for an output from elsewhere or from DVC's cache."""
     note = read_json(_note_of(output)) if _note_of(output).exists() else {}
     return note["seconds"] if note.get("sha256") == checksum(output) else None
 

@@ -1,1 +1,1 @@
-"""Fit, infer, decide and score. Only the last sees the labels of the test."""
+"""The steps of a cell: fit, infer, decide and score. Only the last reads the `Truth`."""

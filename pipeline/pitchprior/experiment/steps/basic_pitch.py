@@ -16,10 +16,12 @@ from pitchprior.io.writers import write_wav
 
 
 def find_program() -> str | None:
+    """Its path, from $BASIC_PITCH or the PATH."""
     return shutil.which(os.environ.get("BASIC_PITCH", "basic-pitch"))
 
 
 def require_program() -> str:
+    """Its path, or else an `UnavailableError`."""
     if program := find_program():
         return program
     raise UnavailableError(
@@ -28,7 +30,7 @@ def require_program() -> str:
 
 
 def transcribe(recordings: Sequence[Recording]) -> list[list[Note]]:
-    """It is given the original files where there are any, since it listens above 8 kHz too."""
+    """Each recording's notes. It is given the original files, as it listens above 8 kHz too."""
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch, f"{number}.wav") for number in range(len(recordings))]
         for number, recording in enumerate(recordings):

@@ -14,6 +14,7 @@ from pitchprior.spectral.instrument import generic_instrument
 
 
 def calibrate(dataset: Dataset, learner: Calibration | Generic) -> Instrument:
+    """The learner's instrument, with its name and its options in `about`."""
     if isinstance(learner, Generic):
         instrument, options = generic_instrument(), {}
     else:
@@ -25,6 +26,7 @@ def calibrate(dataset: Dataset, learner: Calibration | Generic) -> Instrument:
 
 @lru_cache(maxsize=1)
 def material_of(dataset: Dataset) -> Material:
+    """The data set's takes, or else its isolated notes, as calibration reads them."""
     takes = dataset.takes or [
         Take(f"{dataset.name}, pitch {pitch}", samples, pitch)
         for pitch, samples in dataset.isolated.items()

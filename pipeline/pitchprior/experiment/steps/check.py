@@ -11,7 +11,10 @@ _LEARNERS_REACH = 1.5  # semitones; they look for the fundamental this far from 
 
 
 def warn_if_mismatched(sound: Sound, notes: Sequence[Note], labels: object) -> None:
-    """Labels are the truth of an experiment, so they are never corrected."""
+    """Warn if `notes`, from the file `labels`, are shifted, transposed or of another recording.
+
+    Labels are the truth of an experiment, so they are never corrected.
+    """
     alignment = align(sound.audio(), notes)
     if not alignment.belongs:
         warn(

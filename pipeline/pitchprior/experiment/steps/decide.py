@@ -15,6 +15,8 @@ from pitchprior.waveform.decision import fit_threshold, rule_for, typical_peak
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
+    """What a model found in one recording."""
+
     notes: list[Note]
     settings: dict[str, Any] = field(default_factory=dict)  # that it was computed with
     sources: dict[int, Array] = field(default_factory=dict)  # by pitch
@@ -24,6 +26,7 @@ class Estimate:
 
 
 def decide(recording: Recording, inference: Inference, model: WaveformModel) -> Estimate:
+    """The notes of a posterior. The threshold is fitted on the recording's isolated notes alone."""
     pitches, frames, settings = inference.pitches, recording.frames, model.decision
     tested = recording.mask(recording.tests[model.test].spans)
     alone = piano_roll(recording.isolated, pitches, frames)

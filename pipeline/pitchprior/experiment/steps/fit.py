@@ -14,7 +14,10 @@ from pitchprior.experiment.data.dataset import Dataset
 
 
 def fit(dataset: Dataset, learner: Learner) -> Instrument:
-    """Its `about` says which learner made it, with which options."""
+    """The second step of a cell: learn an instrument.
+
+    Its `about` names the learner and its options.
+    """
     if not isinstance(learner, NoteLearner):
         from pitchprior.experiment.steps.calibrate import calibrate  # loads the spectral engine
 
@@ -30,6 +33,7 @@ def fit(dataset: Dataset, learner: Learner) -> Instrument:
 
 
 def require_isolated_notes(dataset: Dataset, learner: NoteLearner) -> None:
+    """Refuse a data set in whose material no pitch sounds alone."""
     if not dataset.isolated:
         raise PitchpriorError(
             f"learner={learner.name} cannot run on {dataset.name}: it learns from single notes, "

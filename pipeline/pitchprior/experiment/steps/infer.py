@@ -25,6 +25,8 @@ _MAX_NODES = 5**5  # four pitches under the recipe, at 30 times the cost of two
 
 @dataclass(frozen=True, eq=False)
 class Inference:
+    """A waveform model's posterior over one recording, before any note is decided."""
+
     pitches: list[int]
     posterior: Posterior  # over the whole recording; zero outside the test's spans
     levels: Array  # of the sources, in dB, [pitches, frames]
@@ -32,10 +34,12 @@ class Inference:
 
     @property
     def sources(self) -> dict[int, Array]:
+        """The separated audio, by pitch."""
         return dict(zip(self.pitches, self.posterior.sources))
 
 
 def infer(recording: Recording, instrument: Instrument, model: WaveformModel) -> Inference:
+    """Run the waveform engine on the pitches and the spans of the model's test."""
     from pitchprior.waveform import engine  # readers of `Inference` need no compiler
 
     test, settings = recording.tests[model.test], model.waveform
@@ -69,7 +73,7 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
 
 
 def levels_of(samples: Array, frames: int) -> Array:
-    """In dB, from [..., samples] to [..., frames]."""
+    """The level in dB of each 10 ms frame: [..., samples] -> [..., frames]."""
     padding = [(0, 0)] * (samples.ndim - 1) + [(0, round(FRAME_S * RATE))]
     return frame_levels(np.pad(samples, padding), RATE)[..., :frames]
 

@@ -18,7 +18,7 @@ from pitchprior.experiment.steps.infer import Inference, infer
 from pitchprior.experiment.steps.nmf import PlainNmf
 from pitchprior.experiment.steps.outputs import Output
 from pitchprior.spectral.instrument import spectral_instrument
-from pitchprior.spectral.live.spectral import LiveEngine
+from pitchprior.spectral.live.engine import LiveEngine
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import on_keyboard
 
@@ -26,7 +26,11 @@ from pitchprior.transcription.transcriber import on_keyboard
 def train(
     dataset: Dataset, instrument: Instrument, model: specs.Model, *, sources: bool = True
 ) -> list[Output]:
-    """One output for each recording. Without `sources`, the separated audio is not kept."""
+    """The third step of a cell: run `model` on each recording, and give an output for each.
+
+    It is named for the paper, where this step trains the posterior. Without `sources`, the
+    separated audio is not kept.
+    """
     recordings = dataset.recordings
     match model:
         case specs.WaveformModel():
@@ -79,7 +83,7 @@ def _live(recording: Recording, instrument: Instrument, model: specs.LiveModel) 
         NoteRecorder(),
     )
     delays_ms = []
-    for event in [*spectral.push(recording.samples), *spectral.finish()]:
+    for event in [*engine.push(recording.samples), *engine.finish()]:
         if event.pitch in recording.tests[model.test].pitches:
             recorder.add(event)
             if event.event == "on":

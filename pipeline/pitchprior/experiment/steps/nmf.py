@@ -31,6 +31,8 @@ class _Rule(NamedTuple):
 
 
 class PlainNmf:
+    """One template for each key. Making one tunes its rule for note F on `material`."""
+
     def __init__(self, templates: Templates, material: Material) -> None:
         calibration = material.pieces or [_sampled(material)]
         self._spectra = np.vstack([unit_sum(templates.spectra[:RISE].sum(axis=0)), NOISE])
@@ -45,6 +47,7 @@ class PlainNmf:
         )
 
     def __call__(self, samples: Array) -> list[Note]:
+        """The notes of mono `samples` at RATE."""
         return _notes(self._gains(Clip(samples, [])), self._rule)
 
     def _gains(self, clip: Clip) -> Array:

@@ -18,6 +18,7 @@ Output = Inference | Estimate
 
 
 def decided(recording: Recording, output: Output, model: Model) -> Estimate:
+    """The output as an estimate, after deciding its notes if it is a posterior."""
     if isinstance(output, Estimate):
         return output
     assert isinstance(model, WaveformModel)  # no other infers a posterior
@@ -25,7 +26,7 @@ def decided(recording: Recording, output: Output, model: Model) -> Estimate:
 
 
 def save_outputs(path: Path, outputs: Sequence[Output]) -> None:
-    """As one .npz file. An estimate's sources are not stored."""
+    """Write one .npz file. An estimate's sources are not stored."""
     facts: list[dict[str, Any]] = []
     arrays: dict[str, Array] = {}
     for number, output in enumerate(outputs):
@@ -40,6 +41,7 @@ def save_outputs(path: Path, outputs: Sequence[Output]) -> None:
 
 
 def load_outputs(path: Path) -> list[Output]:
+    """Read what `save_outputs` wrote."""
     stored = read_arrays(path)
     outputs: list[Output] = []
     for number, facts in enumerate(json.loads(str(stored["facts"]))):

@@ -27,6 +27,8 @@ class Rolls:
 
 @dataclass(frozen=True, eq=False)
 class Score:
+    """One recording's estimate against its truth. `metrics` are in percent."""
+
     estimate: Estimate
     truth: list[Note]  # those of the test
     rolls: Rolls
@@ -73,6 +75,7 @@ class Score:
 
 
 def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test: str) -> Score:
+    """Score `estimate` on the excerpt that `test` names: "pair" or "whole"."""
     rolls = rolls_of(recording, truth, estimate.notes, test)
     tested, true_notes = rolls.tested, _within(truth, rolls.tested)
     reference, found = rolls.reference[:, tested], rolls.estimate[:, tested]
@@ -91,7 +94,7 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
 def rolls_of(
     recording: Recording, truth: Sequence[Note], notes: Sequence[Note], test: str
 ) -> Rolls:
-    """A labelled pitch that the model does not look for is a row of misses."""
+    """The rolls of `truth` and `notes`. A labelled pitch that is not looked for is all misses."""
     excerpt = recording.tests[test]
     tested = recording.mask(excerpt.spans)
     pitches = sorted({*excerpt.pitches, *(note.pitch for note in _within(truth, tested))})

@@ -1,1 +1,1 @@
-"""The experiment as a folder: laying it out, updating it and running it."""
+"""A study, which is a folder of experiments: laying it out, migrating it and running it."""

@@ -22,12 +22,14 @@ _COPY_MARK = ".copy"
 
 
 def template() -> dict[str, bytes]:
+    """The files of a new study, by their paths in it."""
     source = LIBRARY / "template" if (LIBRARY / "template").is_dir() else LIBRARY.parents[1]
     found = (path for pattern in _TEMPLATE for path in sorted(source.glob(pattern)))
     return {path.relative_to(source).as_posix(): path.read_bytes() for path in found}
 
 
 def layout_of(files: dict[str, bytes]) -> dict[str, Any]:
+    """What stages/layout.json records of these files."""
     stages = YAML(typ="safe").load(files["dvc.yaml"])["stages"]
     return {
         "files": {name: stamp(content) for name, content in files.items() if name != "params.yaml"},
@@ -39,10 +41,12 @@ def layout_of(files: dict[str, bytes]) -> dict[str, Any]:
 
 
 def stamp(content: bytes) -> str:
+    """A short checksum that ignores the kind of newline."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]  # git may add \r
 
 
 def write(path: Path, content: bytes) -> None:
+    """Write bytes atomically."""
     with atomic(path) as scratch:
         scratch.write_bytes(content)
 
@@ -65,7 +69,7 @@ def lay_out(folder: Path) -> None:
 
 
 def link_library(root: Path) -> None:
-    """DVC tracks the library's code under the project, so an upgrade reruns what it changes.
+    """Link the library into the study, where DVC tracks it, so an upgrade reruns what it changes.
 
     Where links are not allowed, it is copied. A folder that is neither is the user's own code.
     """

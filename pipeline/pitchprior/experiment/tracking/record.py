@@ -13,6 +13,8 @@ RECORD = "record.json"
 
 @dataclass(frozen=True)
 class Record:
+    """All that MLflow is told of one run."""
+
     name: str
     key: str  # hexadecimal; the store holds one run for each
     params: Mapping[str, Any] = field(default_factory=dict)  # nested keys are joined by dots
@@ -25,10 +27,12 @@ class Record:
     dataset: Mapping[str, str] | None = None  # the name and digest of what it was tested on
 
     def save(self, folder: Path) -> None:
+        """Write it to `folder`."""
         write_json(folder / RECORD, asdict(self))
 
     @classmethod
     def load(cls, folder: Path) -> "Record":
+        """Read what `save` wrote. A damaged file raises a `PitchpriorError`."""
         try:
             record = cls(**read_json(folder / RECORD))
             if not record.key.isalnum() or any(Path(name).name != name for name in record.files):

@@ -16,7 +16,7 @@ ARTIFACTS = "mlartifacts"  # beside the database
 
 
 def create(database: Path, initialise: Callable[[Path], object]) -> None:
-    """MLflow builds its tables in many steps, and cannot resume them. So it builds a copy."""
+    """Have `initialise` build a copy, and move it in. MLflow cannot resume a half-built store."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         built = Path(scratch, database.name)
         initialise(built)
@@ -39,6 +39,7 @@ def is_unfinished(database: Path) -> bool:
 
 
 def set_aside(database: Path) -> None:
+    """Rename an unfinished store, with a warning."""
     kept = database.with_name(f"{database.name}.unfinished")
     database.replace(kept)
     database.with_name(f"{database.name}-journal").unlink(missing_ok=True)

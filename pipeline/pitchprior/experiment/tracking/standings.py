@@ -20,6 +20,7 @@ class Scored:
 
     @property
     def f_measure(self) -> float:
+        """Frame F, in percent."""
         return self.metrics["f_measure"]
 
     @property

@@ -19,6 +19,7 @@ MLFLOW_ENVIRONMENT = {
 
 
 def tracking_uri(configured: str | None, root: Path) -> str:
+    """The configured store, or else $MLFLOW_TRACKING_URI, or else mlflow.db in `root`."""
     uri = configured or os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}mlflow.db"
     if (file := sqlite_file(uri)) is not None:
         return sqlite_uri(home_of(root) / file)
@@ -26,13 +27,16 @@ def tracking_uri(configured: str | None, root: Path) -> str:
 
 
 def sqlite_uri(file: Path) -> str:
+    """The address of a local store."""
     return f"{_SQLITE}{file}"
 
 
 def sqlite_file(uri: str) -> Path | None:
+    """The file of a local store, or None for any other."""
     return Path(uri.removeprefix(_SQLITE)) if uri.startswith(_SQLITE) else None
 
 
 def without_password(uri: str) -> str:
+    """`uri` as it may be printed."""
     parts = urlsplit(uri)
     return uri.replace(parts.netloc, parts.netloc.rpartition("@")[2]) if parts.netloc else uri

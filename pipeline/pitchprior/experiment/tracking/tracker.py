@@ -32,6 +32,8 @@ class TrackingError(PitchpriorError):
 
 
 class Tracker:
+    """One experiment of an MLflow store, made if need be. Failures raise `TrackingError`."""
+
     def __init__(self, settings: Tracking, root: Path) -> None:
         self.uri = store.tracking_uri(settings.uri, root)
         for name, value in store.MLFLOW_ENVIRONMENT.items():
@@ -90,11 +92,13 @@ class Tracker:
         return run
 
     def discard(self, record: Record) -> None:
+        """Delete the record's run, if there is one."""
         with self._explained(_AFTER):
             if run := self._find(record.key):
                 self._client.delete_run(run.info.run_id)
 
     def scored_runs(self) -> list[Scored]:
+        """Every finished run that has an F-measure."""
         query = "attributes.status = 'FINISHED' and metrics.f_measure >= 0"
         with self._explained(_BEFORE):
             runs = _pages(partial(self._client.search_runs, [self.experiment_id], query))
@@ -118,6 +122,7 @@ class Tracker:
                     self._client.set_experiment_tag(self.experiment_id, key, text[:4000])
 
     def tag(self, run: str, key: str, value: str) -> None:
+        """Set a tag of the run with this id."""
         with self._explained(_BEFORE):
             self._client.set_tag(run, key, value)
 

@@ -1,4 +1,4 @@
-"""MLflow's pages for the project's store, on loopback."""
+"""MLflow's pages for the study's store, on loopback."""
 
 import os
 import socket

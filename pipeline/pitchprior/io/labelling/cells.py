@@ -19,6 +19,7 @@ _SAMPLED_LINES = 200
 
 
 def decode(content: bytes) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return content.decode(encoding, errors="replace")
@@ -33,6 +34,7 @@ def decode(content: bytes) -> str:
 
 
 def split(line: str, separator: str) -> list[str]:
+    """A line's cells, without their quotes and margins."""
     if separator == " ":
         line = " ".join(line.split())
     try:
@@ -58,6 +60,7 @@ def ungrouped(cell: str) -> float | None:
 
 
 def count_numbers(cells: Sequence[str]) -> int:
+    """How many of `cells` are numbers."""
     return sum(number(cell) is not None for cell in cells)
 
 

@@ -43,33 +43,38 @@ _LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below the first, a number is more likely 
 
 @dataclass(frozen=True)
 class TableLayout:
+    """Which column has which role, and the units that the header states."""
+
     columns: dict[str, int]  # role: index
     pitch_unit: str | None = None  # "midi" or "hz", where the header says so
     seconds: dict[str, float] = field(default_factory=dict)  # per unit, where the header says so
 
     @property
     def has_notes(self) -> bool:
+        """Whether its rows are notes, and not frames."""
         return bool({"end", "duration"} & self.columns.keys())
 
     def cell(self, row: RowCells, role: str) -> str:
+        """The cell of `row` with this role, or ""."""
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else ""
 
 
 def is_rest(cell: str) -> bool:
+    """Whether a pitch cell stands for silence."""
     value = number(cell)
     return cell.lower() in _RESTS if value is None else value <= 0
 
 
 def header_cells(line: str, separator: str) -> list[str] | None:
-    """If the line is a header. MAPS separates it otherwise than its rows, so all are tried."""
+    """The line's headings, if it is a header. MAPS separates it otherwise than its rows."""
     line = line.lstrip("#% ") if line.lstrip(" ")[:1] in "#%" and line[1:2] != separator else line
     headers = (split(line, each) for each in (separator, *SEPARATORS))
     return next((h for h in headers if {"start", "pitch"} <= named_layout(h).columns.keys()), None)
 
 
 def named_layout(headings: RowCells, rows: Sequence[RowCells] = ()) -> TableLayout:
-    """A heading that is exactly a role's name wins over one that has other words too."""
+    """The layout that `headings` name. An exact name wins over one with other words too."""
     words = [_words(heading) for heading in headings]
     units = [next((_TIME_UNITS[w] for w in each if w in _TIME_UNITS), None) for each in words]
     claims: dict[str, list[tuple[tuple[float, ...], int]]] = {}

@@ -16,6 +16,8 @@ _SAMPLES = re.compile(r"(?:samples\W{1,2})?(\d{1,7}(?:\.\d+)?) ?(?:hz)?")
 
 @dataclass(frozen=True)
 class LabelOptions:
+    """The keywords of `read_notes`, checked."""
+
     pedal: bool = True
     pitch_unit: PitchUnit = None
     time_unit: str | int | None = None
@@ -36,6 +38,7 @@ class LabelOptions:
 
 
 def seconds_per(unit: str | int) -> float:
+    """The length of a time unit: "s", "ms", "samples@44100" or a rate in Hz."""
     text = str(unit).strip().lower()
     if (samples := _SAMPLES.fullmatch(text)) and 0 < float(samples[1]) <= MAX_RATE_HZ:
         return 1 / float(samples[1])

@@ -21,7 +21,7 @@ Row = tuple[int, list[str]]  # line number, cells
 
 
 def read_rows(path: Path, any_order: bool = False) -> tuple[list[str] | None, list[Row]]:
-    """With `any_order`, a row of data need not open with a time or a pitch."""
+    """The header or None, and the rows. With `any_order`, a row need not open with a value."""
     lines = _lines(path)
     separator = cells.find_separator([line for _, line in lines])
 

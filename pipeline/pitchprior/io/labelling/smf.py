@@ -16,6 +16,8 @@ _DEFAULT_TEMPO = 500_000  # µs per beat
 
 
 class MidiEvent(NamedTuple):
+    """A channel message, with its two data bytes."""
+
     time: float
     kind: int
     channel: int  # 16 for each port
@@ -24,6 +26,7 @@ class MidiEvent(NamedTuple):
 
 
 def is_midi(start: bytes) -> bool:
+    """Whether a file that begins with `start` is MIDI or RMID."""
     return start[:4] == b"MThd" or (start[:4], start[8:12]) == (b"RIFF", b"RMID")
 
 

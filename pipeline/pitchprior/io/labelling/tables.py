@@ -33,6 +33,7 @@ _LOWEST_HZ = 8.0  # a smaller number in a frame is a confidence or a voicing fla
 
 
 def read_table(path: Path, options: LabelOptions) -> Labels:
+    """The notes or frames of a table. One that can be read in two ways is refused."""
     header, rows = read_rows(path, bool(options.columns))
     values = [row for _, row in rows]
     layout = named_layout(header, values) if header else _unnamed_layout(path, values, options)

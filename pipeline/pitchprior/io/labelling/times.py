@@ -18,7 +18,10 @@ _RATES = (8000, 16_000, 22_050, 44_100, 48_000, 96_000)
 
 
 class Clock:
-    """The option holds where the header names no unit, unless notes would then have no length."""
+    """Reads a table's times in seconds.
+
+    `unit` holds where the header names none, unless the notes would then have no length.
+    """
 
     def __init__(
         self, name: str, layout: TableLayout, rows: Sequence[RowCells], unit: str | int | None
@@ -47,6 +50,7 @@ class Clock:
             self._seconds, self._read = dict.fromkeys(roles, 1.0), cells.number
 
     def seconds(self, row: RowCells, role: str) -> float:
+        """The row's "start", "end" or "duration". What is no time raises a ValueError."""
         cell = self._layout.cell(row, role)
         value = self._read(cell)
         if value is None or not 0 <= value < math.inf:
@@ -54,6 +58,7 @@ class Clock:
         return value if ":" in cell else value * self._seconds[role]
 
     def span(self, row: RowCells) -> tuple[float, float]:
+        """The start and the end of the row's note."""
         start = self.seconds(row, "start")
         if "end" in self._seconds:
             return start, self.seconds(row, "end")
@@ -69,13 +74,17 @@ class Clock:
 
 
 def require_seconds(labels: Labels) -> None:
+    """Refuse labels with no stated unit whose notes would last for minutes."""
     if labels.unit_assumed and labels.pace >= _LONG_NOTE and labels.end >= _LONG_PIECE:
         unit = "ms" if labels.pace < _SAMPLES_FROM else "samples@44100"
         raise _other_unit(labels, f"a typical note would last {labels.pace:g} s", unit)
 
 
 def require_fit(labels: Labels, other: str, end: float, longest_pace: float) -> None:
-    """`other` is the recording or the second file. A short one alone proves nothing."""
+    """Refuse labels with no stated unit that run far beyond `other`, which ends at `end` s.
+
+    A short `other` alone proves nothing, so their typical note must also outlast `longest_pace`.
+    """
     if labels.unit_assumed and end and labels.end > _MISFIT * end and labels.pace > longest_pace:
         rate = min((1000, *_RATES), key=lambda rate: abs(math.log(labels.end / end / rate)))
         cause = f"it would end at {labels.end:g} s, and {other} ends at {end:g} s"

@@ -90,6 +90,7 @@ def _quiet(sound: soundfile.SoundFile) -> AbstractContextManager[None]:
 
 
 def check_shape(name: object, rate: float, channels: int, frames: int) -> None:
+    """Refuse audio whose rate in Hz, channels or length are beyond `io.limits`."""
     if not limits.MIN_RATE_HZ <= rate <= limits.MAX_RATE_HZ:
         raise PitchpriorError(
             f"{name}: a sample rate of {rate} Hz is outside the limits of {limits.MIN_RATE_HZ} to "

@@ -20,12 +20,15 @@ _MAX_TRACKS = 8
 
 @dataclass(frozen=True)
 class Track:
+    """One sound track of a container."""
+
     number: int  # among the sound tracks
     start_s: float  # negative where the codec's delay must go
     rate: float
 
 
 def installed() -> bool:
+    """Whether ffmpeg and ffprobe are on the PATH."""
     return bool(shutil.which("ffmpeg") and shutil.which("ffprobe"))
 
 

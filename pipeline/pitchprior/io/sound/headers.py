@@ -16,6 +16,8 @@ _PADDING_BYTES = 4096
 
 @dataclass(frozen=True)
 class Claims:
+    """What a header says, or fails to say, about the length of its audio."""
+
     frames: int | None = None  # of a WAV or AIFF, where it is stated
     unset_size_at: int | None = None  # offset of a WAV's data size that is zero or too small
     uncounted_mp3: bool = False  # an MP3 without a frame count
@@ -23,6 +25,7 @@ class Claims:
 
 
 def read_claims(path: Path) -> Claims:
+    """Of a WAV, AIFF, FLAC or MP3 file. Any other has none."""
     with path.open("rb") as file:
         start = file.read(12)
         try:
@@ -112,6 +115,7 @@ class CorrectedFile(io.FileIO):
         self._end = size * _MP3_BITRATE_SPREAD + _ID3V1_BYTES if self._padded else size
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """As for a file, but from the corrected end."""
         if whence == io.SEEK_END:
             offset, whence = self._end + offset, io.SEEK_SET
         try:
@@ -120,6 +124,7 @@ class CorrectedFile(io.FileIO):
             return -1
 
     def readinto(self, buffer: Any) -> int:
+        """As for a file, with the corrections in place."""
         start, view = self.tell(), memoryview(buffer)
         if self._padded and start == self._end - _ID3V1_BYTES:  # the decoder looks for a tag
             view[:] = bytes(len(view))

@@ -49,7 +49,10 @@ class _MpegStream:
 
 
 def mpeg_parts(content: Content) -> list[Part]:
-    """libsndfile stops at a join or a damaged spot, and refuses junk before the first frame."""
+    """The streams of an MP3 or MP2, mended, or none for another file.
+
+    libsndfile stops at a join or a damaged spot, and refuses junk before the first frame.
+    """
     start = _after_tags(content, 0)
     if _CONTAINERS.match(content[start : start + 400]):
         return []

@@ -12,7 +12,10 @@ _MAX_FAULTS = 1000
 
 
 def ogg_parts(content: Content) -> list[Part]:
-    """libsndfile stops after the first stream, and closes the gap that a lost page leaves."""
+    """The streams of an Ogg file, or none for another file.
+
+    libsndfile stops after the first stream, and closes the gap that a lost page leaves.
+    """
     if content[:4] != b"OggS":
         return []
     starts, at, opening, count = [0], 0, True, 0

@@ -18,6 +18,8 @@ class UnreadableError(PitchpriorError):
 
 @dataclass(frozen=True)
 class Part:
+    """One stream of a file, as the byte ranges to decode."""
+
     pieces: list[range | bytes]  # of the file, or what stands in for a damaged stretch
     delay: int = 0  # samples that the codec adds at the start, and that no header accounts for
     damaged: bool = False
@@ -26,12 +28,13 @@ class Part:
 
 @contextmanager
 def mapped(path: Path) -> Iterator[Content]:
+    """The file's bytes, without reading them into memory."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         yield content
 
 
 def written(path: Path, pieces: Iterable[range | bytes], target: Path) -> Path:
-    """`path` itself, if the pieces are all of it."""
+    """A file that holds `pieces` of `path`: `target`, or `path` itself if they are all of it."""
     if pieces == [range(path.stat().st_size)]:
         return path
     try:

@@ -6,6 +6,7 @@ from pitchprior.core.errors import PitchpriorError
 
 
 def chosen(wanted: str, names: Mapping[int, str], kind: str) -> int:
+    """The number of the one name that `wanted` picks. `kind` names the thing in an error."""
     for matches in (
         lambda number, name: wanted in (str(number), name),
         lambda _, name: not wanted.isdigit() and wanted.casefold() in name.casefold(),

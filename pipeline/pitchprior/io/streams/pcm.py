@@ -21,6 +21,7 @@ _LONGEST_S = 0.05  # of a block, so that a backlog does not hold up its first ev
 
 @contextmanager
 def standard_input(rate: int) -> Iterator[Stream]:
+    """Its samples as a stream at `rate` in Hz. A terminal or a file's header is refused."""
     if sys.stdin is None or sys.stdin.isatty():
         raise _refused("no audio is piped to it", rate)
     yield Stream(_NAME, rate, _blocks(cast(BufferedIOBase, sys.stdin.buffer), rate))

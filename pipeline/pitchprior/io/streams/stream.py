@@ -8,6 +8,8 @@ from pitchprior.core.arrays import Array
 
 @dataclass(frozen=True)
 class Stream:
+    """Live audio, in blocks of [frames] or [frames, channels]."""
+
     name: str
     rate: float  # Hz
     blocks: Iterator[Array]  # each as soon as it has come

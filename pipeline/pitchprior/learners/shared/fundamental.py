@@ -17,7 +17,16 @@ def magnitude_spectrum(samples: Array, rate: int, padding: int = 4) -> tuple[Arr
 
 
 def measure_fundamental(samples: Array, rate: int, pitch: int) -> float:
-    """The frequency near `pitch`, in Hz, whose first harmonics gather the most magnitude."""
+    """Measure the fundamental of one note.
+
+    Args:
+        samples: the mono note.
+        rate: in Hz.
+        pitch: its MIDI number. The search reaches 150 cents to either side.
+
+    Returns:
+        The frequency in Hz whose first five harmonics gather the most magnitude.
+    """
     hz, magnitude = magnitude_spectrum(samples * np.hanning(len(samples)), rate)
     cents = np.arange(-_SEARCH_CENTS, _SEARCH_CENTS, 0.25)
     candidates = pitch_to_hz(pitch) * 2 ** (cents / 1200)

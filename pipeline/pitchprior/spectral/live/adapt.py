@@ -19,7 +19,7 @@ _SETTLED_FRAMES = 12  # the newest are left for later, since their notes are sti
 
 
 class OnlineTemplates:
-    """Templates, fitted again to the notes that have been found."""
+    """Templates that follow the stream. Each key remembers only its last loud frames."""
 
     def __init__(self, instrument: SpectralInstrument) -> None:
         self.templates, self._settings = instrument.templates, instrument.settings.live
@@ -30,13 +30,13 @@ class OnlineTemplates:
         self._recorder = NoteRecorder()
 
     def add(self, long: Array, events: list[Event]) -> None:
-        """The next frame, against the typical amplitude, and what was decided at it."""
+        """Take the next frame's bands, over the typical amplitude, and its events."""
         self._long.append(long)
         for each in events:
             self._recorder.add(each)
 
     def refit(self, now_s: float) -> Templates:
-        """From the frames that have settled."""
+        """Update the templates from the frames whose notes have settled, and return them."""
         long, settings = np.array(self._long)[:-_SETTLED_FRAMES], self._settings
         start_s = now_s - (len(self._long) - 1 + LONG / 2 / HOP) * HOP_S  # a window's centre
         self._recorder.ended = [note for note in self._recorder.ended if note.end > start_s]

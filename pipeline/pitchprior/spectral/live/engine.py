@@ -1,4 +1,4 @@
-"""Samples in, events out. The work is done frame by frame, however the samples are cut."""
+"""The live mode from end to end: samples in, events out, a frame at a time."""
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from pitchprior.spectral.live.windows import MEMORY, Windows
 
 
 class LiveEngine:
+    """Transcribes a stream at `rate` in Hz. How its samples are cut changes no event."""
+
     def __init__(self, instrument: SpectralInstrument, rate: float) -> None:
         self._rate, self._adapts = float(rate), instrument.settings.adaptation.enabled
         self._tuning, self._templates = TuningTracker(instrument, rate), OnlineTemplates(instrument)
@@ -28,6 +30,7 @@ class LiveEngine:
         self._one_thread = OneBlasThread()
 
     def push(self, samples: Array) -> list[Event]:
+        """The events that the next mono `samples` decide."""
         events = []
         while len(samples):
             due = self._end_of(self._frame + 1) - self._count

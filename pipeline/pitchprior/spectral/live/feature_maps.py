@@ -1,4 +1,8 @@
-"""What the live decision sees. No row depends on a later one, or on how many come at once."""
+"""The causal feature maps. No row depends on a later one, or on how many come at once.
+
+Beside those of `spectral.feature_maps`, there are the spectra `recent` and `prediction_error`, and
+the keys' activations in the rise of the first (`fresh`) and in the second (`sudden`).
+"""
 
 from collections import deque
 from dataclasses import replace
@@ -58,17 +62,19 @@ class LiveFeatureMaps:
 
     @classmethod
     def of(cls, samples: Array, templates: Templates) -> "LiveFeatureMaps":
-        """Of a whole clip at once. Frame i ends with sample i * HOP."""
+        """The maps of a whole clip at once, for training. Frame i ends with sample i * HOP."""
         frames = sliding_window_view(np.pad(samples.astype(np.float32), (LONG, 0)), LONG)[::HOP]
         maps = cls(templates)
         maps.extend(Windows()(frames))
         return maps
 
     def use(self, templates: Templates) -> None:
+        """Fit the next frames with these templates."""
         self.templates, self.taps = templates, LiveFeatureTaps(templates)
         self._dictionary = Dictionary(templates, self._bands, self._settings)
 
     def extend(self, spectra: Spectra) -> None:
+        """Add the next frames, which are then counted from 0."""
         self.frames = len(spectra.long)
         new = np.zeros((self.frames, LAYOUT.width), np.float32)
         self._matrix = np.concatenate([self._matrix[-CONTEXT:], new])
@@ -112,11 +118,15 @@ class LiveFeatureMaps:
         return gains[:, 2 * count :]
 
     def channel(self, name: str, earlier: int = 0) -> Array:
+        """A view of one map, [frames, columns], delayed by `earlier` frames."""
         start = CONTEXT - earlier
         return self._matrix[start : start + self.frames, LAYOUT.columns[name]]
 
     def gather(self, taps: Array, frames: Array, rows: Array, ages: Array | None = None) -> Array:
-        """[places, features]. With `ages`, times count from so many frames ago, and stop at now."""
+        """A network's inputs at these places, [places, features].
+
+        With `ages`, the taps' times count from so many frames ago, and stop at now.
+        """
         places = taps[rows]
         if ages is not None:
             times = taps[0] // LAYOUT.width

@@ -1,4 +1,4 @@
-"""What each live network reads of the evidence. Stored networks depend on every number here.
+"""Which entries of the live feature maps each live network reads. Stored networks depend on each.
 
 A frame's time is that of its newest sample.
 """
@@ -37,7 +37,7 @@ _NEAR = (-19, -12, -2, -1, 1, 2, 12, 19)
 
 
 class LiveFeatureTaps(PartialLocations):
-    """The review's times count from an onset, and the others' from now."""
+    """The taps of each network. The review's times count from an onset, the others' from now."""
 
     def __init__(self, templates: Templates) -> None:
         super().__init__(templates)

@@ -1,4 +1,7 @@
-"""Which keys are down. A note starts once its review is sure enough, and is never taken back."""
+"""From the live networks to events.
+
+A note starts once it is sure enough, and is never taken back.
+"""
 
 from dataclasses import dataclass
 
@@ -34,7 +37,7 @@ class _Held:
 
 
 class NoteTracker:
-    """Times are in frames, and `evidence` holds the frame `now` alone."""
+    """Holds the notes that sound. Times are in frames."""
 
     def __init__(self, networks: NoteNetworks, settings: LiveSettings) -> None:
         self._networks, self._settings = networks, settings
@@ -43,9 +46,11 @@ class NoteTracker:
         self._found: Array = np.zeros(0)  # the frames at which the last notes were found
 
     def decide(self, maps: LiveFeatureMaps, now: int) -> list[Event]:
+        """The starts and the ends that frame `now` decides. `maps` holds that frame alone."""
         return [*self._started(maps, now), *self._ended(maps, now)]
 
     def release(self, now: float) -> list[Event]:
+        """End every note that still sounds."""
         return [self._off(row, now, now) for row in sorted(self._held)]
 
     def _started(self, maps: LiveFeatureMaps, now: int) -> list[Event]:

@@ -1,8 +1,8 @@
-"""Onsets of the last moments. A small network screens every key, and names the times at which it
-may have been struck. A larger one reviews each, on what has been heard since.
+"""Live onset candidates, by a cascade of two networks.
 
-The review gives the log odds of an onset, how much older it is than the candidate's whole frames,
-and the log of the note's coming peak over the level.
+A small one screens every key, and names the recent times at which it may have been struck. A larger
+one reviews each on what has been heard since. It gives the log odds of an onset, how much older it
+is than the candidate's whole frames, and the log of the note's coming peak over the level.
 """
 
 import numpy as np
@@ -21,6 +21,7 @@ _STEPS = np.arange(-2, 3)  # semitones
 
 
 def screen_features(maps: LiveFeatureMaps, frames: Array, rows: Array) -> Array:
+    """The live screen's input at these places, [places, features]."""
     read = maps.gather(maps.taps.screen, frames, rows)
     return np.hstack([read, maps.taps.template_features[rows, -1:]])
 
@@ -49,7 +50,7 @@ class Candidates:
         self.ages = np.maximum(AGES[self._slots] + np.clip(shifts[peaks], -NEAR, NEAR), 0)
 
     def features(self, chosen: Array) -> Array:
-        """For the review, of the candidates that `chosen` picks."""
+        """The review's input for the candidates that `chosen` indexes."""
         maps, rows, ages = self._maps, self.rows[chosen], self.ages[chosen]
         index, slots = self._index[chosen, None], self._slots[chosen, None] + 1
         keys, whole = rows[:, None] + MARGIN, np.round(ages).astype(np.intp)

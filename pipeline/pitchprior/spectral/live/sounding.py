@@ -1,4 +1,4 @@
-"""What the live network that ends notes is told. It gives the log odds of an end, and its age."""
+"""The inputs of the live sounding network, which gives the log odds of an end, and its age."""
 
 import numpy as np
 
@@ -14,9 +14,16 @@ _LATELY = np.array([0, 4, 8, 14, 24])  # frames
 def sounding_features(
     maps: LiveFeatureMaps, frames: Array, rows: Array, starts: Array, peaks: Array, others: Array
 ) -> Array:
-    """Of notes that began at `starts`, and whose activation has been up to `peaks` since.
+    """The network's input for each held note, [notes, features].
 
-    `others` are the frames at which notes were found, in order: the pedal changes with the harmony.
+    Args:
+        maps: that hold `frames`.
+        frames: at which each note is judged.
+        rows: its key, from A0.
+        starts: the frame at which it began.
+        peaks: its highest activation since.
+        others: the frames at which any notes were found, in order. The pedal changes with the
+            harmony.
     """
     level = maps.level[frames]
     now = maps.channel("total")[frames, rows]

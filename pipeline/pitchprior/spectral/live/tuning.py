@@ -26,7 +26,7 @@ class TuningTracker:
         self._weight = self._squares = 0.0
 
     def update(self, samples: Array) -> bool:
-        """At the last `size` samples. Returns whether the tuning has moved."""
+        """Measure the last `size` samples. Returns whether `cents` has moved."""
         phasors, weight = peak_phasors(np.abs(engine_bins(samples * self._window, SIZE))[None])
         if not weight:
             return False

@@ -16,7 +16,7 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.stft import hann
 from pitchprior.spectral.bands import LONG, SHORT, banded
 
-_FALL = 0.1  # of the leaning window
+_FALL = 0.1  # of the asymmetric window, over which it falls
 _LEEWAY = 0.0012  # of a window's size: two cents
 _LAG = 2  # frames over which a partial's phase is predicted
 MEMORY = 2 * _LAG  # frames before a spectrum that shape it
@@ -27,12 +27,14 @@ class Spectra:
     """Magnitudes, with a row for each frame."""
 
     long: Array  # by band, as the templates are
-    recent: Array  # by band, under a window that leans toward now
+    recent: Array  # by band, under an asymmetric window that peaks near now
     prediction_error: Array  # the part of `recent` that steady partials would not have given
     short: Array  # by bin
 
 
 class Windows:
+    """The causal analysis of a stream at `rate` in Hz, tuned `cents` above the instrument."""
+
     def __init__(self, rate: float = RATE, cents: float = 0.0) -> None:
         scale = rate / RATE / 2 ** (cents / 1200)
         self.size, short = quick_size(LONG * scale), quick_size(SHORT * scale)  # samples
@@ -69,7 +71,7 @@ def quick_size(ideal: float) -> int:
 
 
 def engine_bins(frames: Array, size: int) -> Array:
-    """Those that a window of `size` has at the engine's rate. A lower rate lacks the top ones."""
+    """The FFT of `frames`, cut or padded to the bins that a window of `size` has at RATE."""
     bins = rfft(frames)[..., : size // 2 + 1]
     if lacking := size // 2 + 1 - bins.shape[-1]:
         return np.pad(bins, [(0, 0)] * (bins.ndim - 1) + [(0, lacking)])

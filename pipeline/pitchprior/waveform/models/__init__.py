@@ -12,7 +12,13 @@ from pitchprior.core.kernel import Kernel
 
 @dataclass(frozen=True)
 class Problem:
-    """One inference. Its first `kept` sources are pitches; the rest only explain away."""
+    """One inference of the waveform engine, in which some sources compete for the audio.
+
+    Attributes:
+        link: "sigmoid" or "softmax".
+        kernels: one for each source.
+        kept: how many of the first sources are pitches. The rest only explain away.
+    """
 
     link: str
     kernels: Sequence[Kernel]

@@ -7,6 +7,7 @@ from pitchprior.waveform.models import Problem
 
 
 def problems(kernels: Sequence[Kernel]) -> list[Problem]:
+    """One for each pitch."""
     if len(kernels) == 1:
         return [Problem("sigmoid", kernels, kept=1)]
     return [

@@ -7,4 +7,5 @@ from pitchprior.waveform.models import Problem
 
 
 def problems(kernels: Sequence[Kernel]) -> list[Problem]:
+    """One, with every pitch."""
     return [Problem("sigmoid", kernels, kept=len(kernels))]

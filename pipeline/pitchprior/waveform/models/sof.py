@@ -7,4 +7,5 @@ from pitchprior.waveform.models import Problem
 
 
 def problems(kernels: Sequence[Kernel]) -> list[Problem]:
+    """One, with every pitch."""
     return [Problem("softmax", kernels, kept=len(kernels))]

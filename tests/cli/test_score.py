@@ -1,0 +1,52 @@
+import json
+
+import mido
+import pytest
+
+from pitchprior import Note, score
+from pitchprior.io.writers import write_notes
+from support import melody
+
+
+def test_score_tells_the_reference_from_the_estimate_and_minds_the_ends(cli, tmp_path):
+    files = tmp_path / "truth.csv", tmp_path / "found.csv"
+    write_notes(files[0], [Note(0, 1, 60), Note(1, 2, 62), Note(2, 3, 64), Note(3, 4, 65)])
+    write_notes(files[1], [Note(0, 1, 60), Note(1, 1.5, 62)])
+    expected = {
+        "note_precision": 100,
+        "note_recall": 50,
+        "note_offset_recall": 25,
+        "frame_recall": 37.5,
+    }
+    for scores in (json.loads(cli("score", *files, "--json")), score(*files)):
+        assert {key: scores[key] for key in expected} == pytest.approx(expected)
+
+
+def test_score_heeds_the_pedal_and_the_pitch_unit(cli, tmp_path):
+    messages = [
+        mido.Message("control_change", control=64, value=127),
+        mido.Message("note_on", note=45, velocity=90),
+        mido.Message("note_off", note=45, time=480),
+        mido.Message("control_change", control=64, value=0, time=480),
+    ]
+    mido.MidiFile(tracks=[mido.MidiTrack(messages)]).save(tmp_path / "truth.mid")
+    (tmp_path / "found.txt").write_text("0 0.5 110\n")
+
+    def recall(*options):
+        output = cli("score", tmp_path / "truth.mid", tmp_path / "found.txt", "--json", *options)
+        return json.loads(output)["frame_recall"]
+
+    assert recall("--pitch-unit", "hz") == 50
+    assert recall("--pitch-unit", "hz", "--no-pedal") == 100
+    assert recall("--pitch-unit", "midi") == 0
+
+
+def test_scores_of_folders(cli, tmp_path):
+    for name, estimate in (("right", melody(0)), ("wrong", [Note(0, 1, 20)])):
+        write_notes(tmp_path / f"truth/{name}.csv", melody(0))
+        write_notes(tmp_path / f"found/{name}.csv", estimate)
+    command = ("score", tmp_path / "truth", tmp_path / "found")
+    scores = json.loads(cli(*command, "--json"))
+    assert (scores["note_f_measure"], scores["pieces"]["right"]["frame_f_measure"]) == (50, 100)
+    (tmp_path / "found/wrong.csv").unlink()
+    assert "wrong.csv" in cli(*command, status=1)

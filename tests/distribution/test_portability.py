@@ -1,0 +1,44 @@
+"""What can be shown of Windows and macOS on Linux."""
+
+import subprocess
+import sys
+
+from packaging.requirements import Requirement
+
+from pitchprior import read_notes
+from support import DUET, ROOT, note_f, play
+
+WITHOUT_UNIX = """
+import os, signal, sys
+from pitchprior.cli import main
+import soundfile, scipy.fft, scipy.ndimage, threadpoolctl  # they know that this is Linux
+for module in ("fcntl", "resource", "pwd", "grp", "termios", "pty"):
+    sys.modules[module] = None
+for name in ("sched_getaffinity", "fork", "getuid", "mkfifo", "killpg"):
+    delattr(os, name)
+del signal.SIGHUP, signal.SIGKILL
+main(["transcribe", "a.wav", "-o", "out"])
+main(["listen", "-", "-o", "take.csv"])
+"""
+
+
+def test_transcribing_and_listening_need_nothing_that_only_unix_has(tmp_path):
+    play(tmp_path / "a.wav", DUET)
+    pcm = play(tmp_path / "a.raw", DUET, subtype="PCM_16", endian="LITTLE").read_bytes()
+    subprocess.run([sys.executable, "-c", WITHOUT_UNIX], cwd=tmp_path, input=pcm, check=True)
+    assert [note_f(DUET, read_notes(tmp_path / f)) for f in ("out/a.mid", "take.csv")] == [100, 100]
+
+
+def test_each_system_gets_one_pin_of_each_package_and_windows_its_own():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+
+    def installed(platform, system, family):
+        facts = {"sys_platform": platform, "platform_system": system, "os_name": family}
+        names = [pin.name for pin in pins if not pin.marker or pin.marker.evaluate(facts)]
+        assert len(names) == len(set(names))
+        return set(names)
+
+    linux, mac = installed("linux", "Linux", "posix"), installed("darwin", "Darwin", "posix")
+    windows = installed("win32", "Windows", "nt")
+    assert "pywin32" in windows - linux - mac and "tensorflow" in windows & linux & mac

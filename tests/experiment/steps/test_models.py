@@ -1,0 +1,55 @@
+"""The models beside the paper's, and whole pieces, through the one pipeline."""
+
+import shutil
+import sys
+
+import pytest
+
+# Like the real one, it writes a table for each file. It hears one note.
+BASIC_PITCH = f"""#!{sys.executable}
+import pathlib, sys
+for file in sys.argv[3:]:
+    table = pathlib.Path(sys.argv[2], pathlib.Path(file).stem + "_basic_pitch.csv")
+    table.write_text("start_time_s,end_time_s,pitch_midi,velocity,pitch_bend\\n0.05,0.55,60,90,1,1\\n")
+"""
+
+
+def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(study, tmp_path):
+    program = tmp_path / "basic-pitch"
+    program.write_text(BASIC_PITCH)
+    program.chmod(0o755)
+    models = "model=sig,spectral,nmf,basic_pitch"
+    study.job("-m", "learner=fl", models, "out_dir=out", BASIC_PITCH=str(program))
+    sig, spectral = (
+        {path.relative_to(job) for path in job.rglob("*")}
+        for job in (study.folder / "out/0", study.folder / "out/1")
+    )
+    assert sig == spectral
+    scores = [study.json(f"out/{job}/metrics.json") for job in range(4)]
+    assert scores[1]["note_f_measure"] == 100 and scores[1]["f_measure"] > 90
+    assert scores[2]["f_measure"] > 70
+    assert (scores[3]["note_precision"], scores[3]["recall"]) == (100, 25)
+
+
+@pytest.mark.parametrize("learner", ["calibration", "generic"])
+def test_the_papers_model_takes_the_kernels_of_a_whole_keyboard(study, learner):
+    assert study.cell(learner=learner, model="sig").metrics["f_measure"] > 90
+
+
+def test_a_spectral_setting_is_swept_and_logged(study):
+    study.add_set("tiny")
+    arguments = ("data=tiny", "model=spectral", "learner=generic", "out_dir=out")
+    study.job("-m", *arguments, "spectral.ends.leaning=0.4,-20")
+    usual, strict = (study.json(f"out/{job}/metrics.json")["recall"] for job in (0, 1))
+    assert usual > 80 > strict
+    logged = {run.data.params.get("spectral.ends.leaning") for run in study.runs()}
+    assert logged == {"0.4", "-20.0", None}
+    assert {path.name for path in study.folder.glob("out/0/notes/*")} == {"b.csv", "c.csv"}
+
+
+def test_a_learner_without_its_material_is_refused_before_any_work(study):
+    study.add_set("tiny")
+    shutil.rmtree(study.folder / "own/tiny/calibration")
+    output = study.job("-m", "data=tiny", "model=spectral", "learner=generic,fl", fails=True)
+    assert "learner=fl cannot run on tiny" in output
+    assert not list(study.folder.rglob("kernels.json"))

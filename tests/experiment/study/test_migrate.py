@@ -1,0 +1,126 @@
+"""Study folders of earlier layouts.
+
+data/study-v1.zip is what `pitchprior init` wrote. data/study-v2.zip is a study of the second
+layout after use, with learners, a model, an experiment, a stage and runs of the user's own.
+"""
+
+import zipfile
+
+import pytest
+import yaml
+
+from pitchprior.experiment.study.layout import link_library
+from pitchprior.experiment.study.migrate import migrate
+from studies import Study
+from support import ROOT
+
+LEARNER = """
+from pitchprior import Kernel, measure_fundamental
+
+def learn(samples, rate, pitch, *, partials: int = 3):
+    hz = measure_fundamental(samples, rate, pitch)
+    return Kernel([hz * n for n in range(1, partials + 1)], [1] * partials, [10] * partials)
+"""
+
+
+def first_layout(folder):
+    with zipfile.ZipFile(ROOT / "tests/data/study-v1.zip") as archive:
+        archive.extractall(folder)
+    link_library(folder)
+
+
+def reproduce_ours(study):
+    """Migrates, and runs without the authors' recipe, which takes TensorFlow's import."""
+    output = "\n".join(migrate(study.folder))
+    (study.folder / "conf/grid.yaml").write_text("grid: {recipes: [ours]}\n")
+    return output + study.run("pitchprior", "reproduce")
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Study(tmp_path / "study", learners=["fl"], models=["sig"], create=first_layout)
+
+
+def test_values_learners_stages_results_and_runs_survive(study):
+    from mlflow import MlflowClient
+
+    folder = study.folder
+    (folder / "mine.py").write_text(LEARNER)
+    with study.params() as params:
+        params["decision"]["min_duration_s"] = 0.15
+        params["learners"]["mine"] = {"code": "mine.py", "partials": 7}
+    pipeline = yaml.safe_load((folder / "dvc.yaml").read_text())
+    pipeline["stages"]["fit"]["do"]["deps"].append("own/labels")
+    pipeline["stages"]["copy"] = {
+        "cmd": "cp reports/grid.json grid.txt",
+        "deps": ["reports/grid.json"],
+        "outs": ["grid.txt"],
+    }
+    (folder / "dvc.yaml").write_text(yaml.safe_dump(pipeline))
+    for name in ("reports/grid.json", "outputs/earlier/metrics.json"):
+        (folder / name).parent.mkdir(parents=True)
+        (folder / name).write_text('"earlier"')
+    client = MlflowClient(f"sqlite:///{folder}/mlflow.db")
+    experiment = client.create_experiment("pitchprior", (folder / "mlartifacts").as_uri())
+    client.log_text(earlier := client.create_run(experiment).info.run_id, "kept", "notes.csv")
+    before = {name: (folder / name).read_bytes() for name in ("params.yaml", "stages/fit.py")}
+    assert "Run `pitchprior reproduce`" in study.job(fails=True)
+
+    output = reproduce_ours(study)
+    assert "has been migrated" in output and "compare them with their copies: dvc.yaml" in output
+    assert (folder / "params.yaml").read_bytes() == before["params.yaml"]
+    assert (folder / "backup/1/stages/fit.py").read_bytes() == before["stages/fit.py"]
+    assert yaml.safe_load((folder / "backup/1/dvc.yaml.old").read_text()) == pipeline
+    assert study.json("backup/1/reports/grid.json") == "earlier"
+    assert study.json("outputs/earlier/metrics.json") == "earlier"
+    assert study.json("grid.txt")["f_measure"]["sig"]["mine"] > 90
+    assert (
+        "own/labels" in yaml.safe_load((folder / "dvc.yaml").read_text())["stages"]["fit"]["deps"]
+    )
+    runs = {run.info.run_name: run for run in study.runs()}
+    assert runs["sig-mine"].data.params["decision.min_duration_s"] == "0.15"
+    assert runs["sig-mine"].data.params["kernel.partials"] == "7"
+    assert [file.path for file in client.list_artifacts(earlier)] == ["notes.csv"]
+
+    study.job("learner=mine", "model=spectral", "spectral.onset_threshold=0.5", "out_dir=out")
+    assert study.json("out/params.json")["spectral"]["onset_threshold"] == 0.5
+    assert migrate(folder) == []
+
+
+def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_runs(tmp_path):
+    from mlflow import MlflowClient
+
+    study = Study.unzipped(ROOT / "tests/data/study-v2.zip", tmp_path / "study")
+    folder, before = study.folder, study.json("reports/grid.json")
+    params, earlier = (folder / "params.yaml").read_bytes(), {r.info.run_id for r in study.runs()}
+    assert "Run `pitchprior reproduce`" in study.job(fails=True)
+    (folder / "kept.txt").unlink()
+
+    output = reproduce_ours(study)
+    assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
+    grid = study.json("reports/grid.json")
+    assert {key: grid[key] for key in before} == before == study.json("backup/1/reports/grid.json")
+    assert '"partials": 7' in (folder / "kept.txt").read_text()  # the user's stage has run
+    client = MlflowClient(f"sqlite:///{folder}/mlflow.db")
+    assert len(earlier) == 5 and earlier < {run.info.run_id for run in study.runs()}
+    assert all("notes.csv" in {f.path for f in client.list_artifacts(run)} for run in earlier)
+
+    assert "job 2 of 2: reversed-sawtooth" in study.job("experiment=mine")
+    study.job("learner=plain", "out_dir=again")
+    assert study.json("again/metrics.json")["f_measure"] == pytest.approx(
+        study.json("outputs/plain/metrics.json")["f_measure"]
+    )
+    assert "Logged 0 of the" in study.run("pitchprior", "track")
+
+
+def test_an_interrupted_migration_can_be_run_again(study):
+    migrate(study.folder)
+    after = (study.folder / "dvc.yaml").read_text()
+    (study.folder / "stages/layout.json").unlink()  # which is written last
+    assert migrate(study.folder)
+    assert yaml.safe_load((study.folder / "dvc.yaml").read_text()) == yaml.safe_load(after)
+    assert (study.folder / "backup/1/conf/stage.yaml").exists()
+
+
+def test_a_clone_and_a_new_folder_are_left_alone(study):
+    assert migrate(ROOT) == migrate(study.folder) == []

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from scipy.linalg import block_diag, solve_triangular
+
+from pitchprior import gp
+from pitchprior.gp.likelihoods import LIKELIHOODS
+from pitchprior.gp.window import gpflow, tf
+from pitchprior.waveform.models import Problem
+from pitchprior.waveform.settings import WaveformSettings
+from pitchprior.waveform.solver import Solver
+from support import ORDERS, RATE, band_to_dense, two_kernels
+
+
+class NoisePerBlock(gpflow.functions.Function):
+    def __init__(self, noise, block_s):
+        super().__init__()
+        self.noise, self.block_s = noise, block_s
+
+    def __call__(self, X):
+        return tf.gather(self.noise, tf.cast(X / self.block_s + 1e-9, tf.int32))
+
+
+def assign_whitened(latent, mean, band_factors):
+    prior = gpflow.covariances.Kuu(latent.inducing_variable, latent.kernel, jitter=1e-12)
+    root = np.linalg.cholesky(prior)
+    factor = block_diag(*(np.tril(band_to_dense(band)) for band in band_factors))
+    half = solve_triangular(root, np.linalg.inv(factor).T, lower=True)
+    latent.q_mu.assign(solve_triangular(root, mean.reshape(-1, 1), lower=True))
+    latent.q_sqrt.assign(np.linalg.cholesky(half @ half.T)[None])
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("link", LIKELIHOODS)
+def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
+    settings, kernels = WaveformSettings(), two_kernels(order)
+    times = np.arange(1280)[:, None] / RATE
+    noise = 0.02 * np.random.default_rng(0).normal(size=times.shape)
+    samples = 5 * times * np.sin(2 * np.pi * 250 * times) + 0.2 * np.cos(2100 * times) + noise
+    solver = Solver(samples[:, 0], RATE, Problem(link, kernels, 2), settings)
+    bounds = [solver.sweep() for _ in range(4)]
+    assert bounds[-1] > bounds[0]
+
+    knots = np.arange(5) * settings.block_s * settings.knot_blocks
+    centres = (np.arange(16)[:, None] + 0.5) * settings.block_s
+    slow = gpflow.kernels.Matern12(settings.activation_variance, settings.activation_lengthscale_s)
+    converted = [gp.MaternSpectralMixture.from_kernel(kernel) for kernel in kernels]
+    w, g = solver.components, solver.activations
+    with gpflow.config.as_context(gpflow.config.Config(jitter=1e-12)):
+        model = gp.ModulatedGP(
+            [(kernel, gp.PartialStates(kernel, knots)) for kernel in converted],
+            [(slow, centres)] * g.mean.shape[1],
+            LIKELIHOODS[link](2, NoisePerBlock(solver.noise, settings.block_s)),
+            block_s=settings.block_s,
+        )
+        for latent, own in zip(model.components, (slice(0, 2), slice(2, 4))):
+            mean = np.concatenate([w.mean[own].real, w.mean[own].imag])
+            assign_whitened(latent, mean, [*w.states.factor[own]] * 2)
+        for latent, mean, factor in zip(model.activations, g.mean.T, g.states.factor):
+            assign_whitened(latent, mean, [factor])
+        assert float(model.elbo((times, samples))) == pytest.approx(bounds[-1], rel=1e-5)
+        assert float(model.fixed_prior_elbo((times, samples))()) == pytest.approx(bounds[-1], 1e-5)
+        sources = (g.expectations.first.T[..., None] * w.waveforms).reshape(2, -1)
+        np.testing.assert_allclose(model.predict_sources(times), sources.T, atol=1e-6)

@@ -1,0 +1,145 @@
+"""`python` and `dvc` for the tests, as forks of a process that has made the slow imports.
+
+Most of a miniature run is importing MLflow, Matplotlib and SciPy. pitchprior is not among those
+imports, so each script still loads the library of its own study.
+"""
+
+import atexit
+import copy
+import importlib
+import json
+import os
+import runpy
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+IMPORTS = """dvc.cli dvc.repo dvc.repo.reproduce hydra hydra._internal.hydra jinja2
+matplotlib.backends.backend_agg
+matplotlib.figure mir_eval mlflow mlflow.store.tracking.sqlalchemy_store numba.np.arraymath
+pydantic.dataclasses pydantic.main ruamel.yaml scipy.io scipy.optimize scipy.signal"""
+CLIENT = """#!{python} -SE
+import json, os, socket, sys
+arguments = {prefix} + sys.argv[1:]
+if any(word in " ".join(arguments) for word in ("joblib", "submitit", " ui")):  # they spawn
+    os.execv({python!r}, [{python!r}, *arguments])
+with socket.socket(socket.AF_UNIX) as server:
+    server.connect({address!r})
+    socket.send_fds(server, [b"."], [0, 1, 2])
+    server.sendall(json.dumps([arguments, os.getcwd(), dict(os.environ)]).encode() + b"\\n")
+    sys.exit((server.recv(1) or b"\\1")[0])
+"""
+
+
+@cache
+def programs():
+    """The folder that holds them. The server ends with this process."""
+    folder = Path(tempfile.mkdtemp(prefix="forks"))
+    for name in ("python", "dvc", "pitchprior"):
+        prefix = [] if name == "python" else ["-m", name]
+        address = str(folder / "socket")
+        (folder / name).write_text(
+            CLIENT.format(python=sys.executable, prefix=prefix, address=address)
+        )
+        (folder / name).chmod(0o755)
+    server = subprocess.Popen([sys.executable, __file__, folder], stdout=subprocess.PIPE)
+    atexit.register(server.kill)
+    assert server.stdout.readline() == b"ready\n"
+    return folder
+
+
+def serve(folder):
+    for name in IMPORTS.split():
+        importlib.import_module(name)
+    parse_each_yaml_once()
+    figure = sys.modules["matplotlib.figure"].Figure
+    figure.savefig = as_draft(figure.savefig)
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(str(folder / "socket"))
+        listener.listen()
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        print("ready", flush=True)
+        while True:
+            with listener.accept()[0] as client:
+                if not os.fork():
+                    client.send(bytes([run(client, folder) % 256]))
+                    os._exit(0)
+
+
+def as_draft(savefig):
+    """Small, and without the passes of its layout. The tests of the commands draw in full."""
+
+    def draft(figure, *arguments, **options):
+        figure.set_layout_engine(None)
+        savefig(figure, *arguments, **options | {"dpi": 30})
+
+    return draft
+
+
+def parse_each_yaml_once():
+    """DVC parses params.yaml six times for each stage, which is a quarter of a miniature run."""
+    from ruamel.yaml import YAML
+
+    load, parsed = YAML.load, {}
+
+    def remembered(reader, text):
+        if reader.typ != ["safe"] or not isinstance(text, str | bytes):
+            return load(reader, text)
+        if text not in parsed:
+            parsed[text] = load(reader, text)
+        return copy.deepcopy(parsed[text])
+
+    YAML.load = remembered
+
+
+def run(client, folder):
+    os.setsid()
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    for number, descriptor in enumerate(socket.recv_fds(client, 1, 3)[1]):
+        os.dup2(descriptor, number)
+    arguments, directory, environment = json.loads(client.makefile().readline())
+
+    def die_with_client():
+        with suppress(OSError):
+            client.recv(1)
+        os.killpg(0, signal.SIGKILL)
+
+    threading.Thread(target=die_with_client, daemon=True).start()
+    os.chdir(directory)
+    os.environ.clear()
+    os.environ.update(environment)
+    if arguments[1:3] == ["pitchprior", "reproduce"]:
+        sys.executable = str(folder / "python")
+    try:
+        is_script = not arguments[0].startswith("-")
+        sys.argv = arguments if is_script else arguments[1:]
+        sys.path[0] = str(Path(arguments[0]).resolve().parent) if is_script else directory
+        if is_script:
+            runpy.run_path(str(Path(arguments[0]).absolute()), run_name="__main__")
+        elif arguments[0] == "-m":
+            runpy.run_module(arguments[1], run_name="__main__", alter_sys=True)
+        else:
+            exec(arguments[1], {})
+    except SystemExit as stop:
+        if not isinstance(stop.code, str):
+            return stop.code or 0
+        print(stop.code, file=sys.stderr)
+        return 1
+    except BaseException:
+        traceback.print_exc()
+        return 1
+    finally:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    return 0
+
+
+if __name__ == "__main__":
+    serve(Path(sys.argv[1]))

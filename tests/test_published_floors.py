@@ -1,0 +1,114 @@
+"""The floors of the published figures. These read the mirror, and skip without it."""
+
+import warnings
+
+import numpy as np
+import pytest
+import soundfile
+from benchmarks.cells import Trial
+
+import pitchprior
+from pitchprior.calibration import learn
+from pitchprior.experiment.data.prepare import prepare
+from pitchprior.experiment.reporting import paper
+from pitchprior.io.labels import read_notes
+from pitchprior.io.pairing import named_pitch
+from studies import load_config
+from support import ROOT, mirrored, note_f
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("data", "model", "floor"),
+    [
+        *(("guitar", model, 99.5) for model in paper.MODELS),
+        ("piano", "loo", 98),
+        ("guitar", "spectral", 98),
+    ],
+)
+def test_fl_on_the_triads(data, model, floor):
+    mirrored("triads")
+    assert Trial.of(f"data={data}", f"model={model}").metrics["f_measure"] >= floor
+
+
+@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18.3), ("piano", 20.6)])
+def test_separation(data, floor_db):
+    mirrored("triads")
+    assert Trial.of(f"data={data}", separating=True).si_sdr_db() >= floor_db
+
+
+def test_the_chord_test_on_a_seed_of_its_own():
+    mirrored("chords")
+    for name in ("piano", "guitar", "cello", "saxophone"):
+        trial = Trial.of(f"data=chords-{name}", "chords.seeds=[50]", "chords.duration_s=15")
+        assert min(trial.metrics["f_measure"], trial.metrics["note_f_measure"]) > 88
+
+
+@pytest.mark.parametrize("name", ["quartet", "solo", "guitarset", "voice"])
+def test_the_authors_own_labels_equal_their_conversions(name):
+    tables = sorted(mirrored(name.removesuffix("set")).glob("test/*.csv"))
+    _, truth = prepare(load_config(ROOT, {"data": name}).data())
+    assert truth.notes == [sorted(read_notes(table)) for table in tables]
+
+
+@pytest.mark.parametrize(
+    ("name", "note_floor", "frame_floor"),
+    [("guitarset", 81, 80), ("solo", 86, 92), ("voice", 65, 76), ("quartet", 76, 88)],
+)
+def test_the_generic_instrument(name, note_floor, frame_floor):
+    mirrored(name.removesuffix("set"))
+    metrics = Trial.of(f"data={name}", "model=spectral", "learner=generic").metrics
+    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
+
+
+def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
+    path = min(mirrored("piano-close/calibration").glob("*.flac"))
+    samples, rate = soundfile.read(path, 30 * 16_000)
+    truth = [
+        note for note in read_notes(path.with_suffix(".tsv")) if note.start < len(samples) / rate
+    ]
+    starts = [event for event in pitchprior.Listener(rate).push(samples) if event.event == "on"]
+    live = [pitchprior.Note(each.time_s, each.heard_s, each.pitch) for each in starts]
+    assert np.median([note.end - note.start for note in live]) < 0.1
+    assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
+
+
+# Each floor of a calibrated instrument lies above what the generic one scores.
+@pytest.mark.parametrize(
+    ("name", "note_floor", "frame_floor"),
+    [
+        pytest.param("piano-close", 86, 71, marks=pytest.mark.floors),
+        pytest.param("piano-notes", 96.8, 88, marks=pytest.mark.floors),
+        ("quartet", 88.5, 89.7),
+    ],
+)
+def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
+    mirrored(name)
+    monkeypatch.setattr(learn, "train_live", lambda *_: None)  # a third of the time, and not used
+    with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
+        metrics = Trial.of(f"data={name}", "model=spectral").metrics
+    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
+
+
+def test_odd_mp3_tags_are_read_in_silence(cli, tmp_path):
+    takes = sorted(mirrored("piano-notes").glob("calibration/*C4.mp3"))
+    assert "id3" not in cli("transcribe", *takes, "-o", tmp_path).lower()
+
+
+@pytest.mark.floors
+@pytest.mark.parametrize("keys", [range(28, 100, 6), range(60, 72)])
+def test_a_dozen_keys_are_no_worse_than_none(keys):
+    folder = mirrored("piano-notes")
+    dozen = pitchprior.calibrate(
+        [p for p in folder.glob("calibration/*") if named_pitch(p) in keys]
+    )
+
+    def mean_f(instrument):
+        pieces = sorted(folder.glob("test/*.flac"))
+        found = (pitchprior.transcribe(piece, instrument) for piece in pieces)
+        return np.mean(
+            [note_f(read_notes(p.with_suffix(".csv")), x) for p, x in zip(pieces, found)]
+        )
+
+    assert mean_f(dozen) > mean_f(None)
