@@ -43,6 +43,7 @@ def test_the_pages_that_the_source_cites_exist():
     assert cited and all((ROOT / name).exists() for name in cited)
 
 
+@pytest.mark.slow  # it loads TensorFlow
 def test_the_architecture_page_names_functions_that_exist():
     table = (ROOT / "docs/architecture.md").read_text().partition("## From the paper")[2]
     names = re.findall(r"`([\w.]+)`", table)

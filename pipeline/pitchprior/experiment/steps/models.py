@@ -78,10 +78,8 @@ def _spectral(
 
 
 def _live(recording: Recording, instrument: Instrument, model: specs.LiveModel) -> Estimate:
-    spectral, recorder = (
-        LiveEngine(spectral_instrument(instrument, model.spectral), RATE),
-        NoteRecorder(),
-    )
+    engine = LiveEngine(spectral_instrument(instrument, model.spectral), RATE)
+    recorder = NoteRecorder()
     delays_ms = []
     for event in [*engine.push(recording.samples), *engine.finish()]:
         if event.pitch in recording.tests[model.test].pitches:
