@@ -1,15 +1,17 @@
 """`python` and `dvc` for the tests, as forks of a process that has made the slow imports.
 
-Most of a miniature run is importing MLflow, Matplotlib and SciPy. pitchprior is not among those
-imports, so each script still loads the library of its own study.
+Most of a miniature run is imports and first calls: of MLflow, Hydra, Numba and Matplotlib. A study
+with a library of its own gets that one, and each script loads its own `glue`.
 """
 
 import atexit
 import copy
+import gc
 import importlib
 import json
 import os
 import runpy
+import shutil
 import signal
 import socket
 import subprocess
@@ -17,7 +19,7 @@ import sys
 import tempfile
 import threading
 import traceback
-from contextlib import suppress
+from contextlib import chdir, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
@@ -39,8 +41,11 @@ with socket.socket(socket.AF_UNIX) as server:
 
 
 @cache
-def programs():
-    """The folder that holds them. The server ends with this process."""
+def programs(store):
+    """The folder that holds them. `store` is an empty one of MLflow. They end with this process."""
+    from pitchprior.io.writers import write_notes
+    from support import DUET, play
+
     folder = Path(tempfile.mkdtemp(prefix="forks"))
     for name in ("python", "dvc", "pitchprior"):
         prefix = [] if name == "python" else ["-m", name]
@@ -49,6 +54,8 @@ def programs():
             CLIENT.format(python=sys.executable, prefix=prefix, address=address)
         )
         (folder / name).chmod(0o755)
+    (folder / "mlflow.db").write_bytes(store)
+    write_notes(play(folder / "a.wav", DUET).with_suffix(".csv"), DUET)
     server = subprocess.Popen([sys.executable, __file__, folder], stdout=subprocess.PIPE)
     atexit.register(server.kill)
     assert server.stdout.readline() == b"ready\n"
@@ -61,6 +68,7 @@ def serve(folder):
     parse_each_yaml_once()
     figure = sys.modules["matplotlib.figure"].Figure
     figure.savefig = as_draft(figure.savefig)
+    warm_up(folder / "warm-up")
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(str(folder / "socket"))
         listener.listen()
@@ -71,6 +79,28 @@ def serve(folder):
                 if not os.fork():
                     client.send(bytes([run(client, folder) % 256]))
                     os._exit(0)
+
+
+def warm_up(folder):
+    """One job fills the caches of the libraries that it uses."""
+    from pitchprior.experiment.study.layout import lay_out
+
+    lay_out(folder)
+    search = sys.path.copy()
+    sys.path.insert(0, str(folder / "stages"))
+    shutil.copy(folder.parent / "mlflow.db", folder)
+    sys.argv = [str(folder / "stages/run.py"), "data=own", f"out_dir={folder / 'out'}"]
+    sys.argv += [f"own.audio={folder.parent / 'a.wav'}", f"own.labels={folder.parent / 'a.csv'}"]
+    with suppress(SystemExit), redirect_stdout(None), chdir(folder):
+        runpy.run_path(sys.argv[0], run_name="__main__")
+    sys.path[:] = search
+    forget("glue")
+    gc.freeze()
+
+
+def forget(package):
+    for name in [name for name in sys.modules if name.partition(".")[0] == package]:
+        del sys.modules[name]
 
 
 def as_draft(savefig):
@@ -113,6 +143,9 @@ def run(client, folder):
 
     threading.Thread(target=die_with_client, daemon=True).start()
     os.chdir(directory)
+    library = Path(directory, "pipeline/pitchprior")
+    if library.is_dir() and not library.is_symlink():
+        forget("pitchprior")
     os.environ.clear()
     os.environ.update(environment)
     if arguments[1:3] == ["pitchprior", "reproduce"]:

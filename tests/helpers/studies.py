@@ -60,7 +60,7 @@ class Study:
         paper=False,
     ):
         self.folder = folder
-        self.bin = forks.programs()
+        self.bin = forks.programs(empty_store())
         create(folder)
         if not paper and (folder / "conf/grid.yaml").exists():  # it takes TensorFlow's import
             (folder / "conf/grid.yaml").write_text("grid: {recipes: [ours]}\n")
@@ -82,7 +82,7 @@ class Study:
     def unzipped(cls, archive, folder):
         """A stored study folder, as it stands."""
         study = cls.__new__(cls)
-        study.folder, study.bin = folder, forks.programs()
+        study.folder, study.bin = folder, forks.programs(empty_store())
         shutil.unpack_archive(archive, folder)
         link_library(folder)
         return study

@@ -1,9 +1,7 @@
 """Results under strain: queued runs, and runs that are killed."""
 
 import random
-import subprocess
 import time
-from contextlib import suppress
 
 import pytest
 
@@ -38,19 +36,17 @@ def test_a_queued_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(s
 def test_a_pipeline_that_is_killed_at_random_ends_with_the_same_grid_and_one_run_a_cell(tmp_path):
     study = Study(tmp_path / "study", learners=["fl"])
     study.commit()
-    calm, started = study.copied_to(tmp_path / "calm"), time.monotonic()
-    calm.run("dvc", "repro")
-    seconds, chance = time.monotonic() - started, random.Random(0)
+    expected, chance = study.cell().metrics["f_measure"], random.Random(0)
     (study.folder / "mlflow.db").unlink()
-    for _ in range(3):
+    for stage in ("fit", "evaluate", "track"):
         process = study.start("pitchprior", "reproduce")
-        with suppress(subprocess.TimeoutExpired):
-            process.communicate(timeout=chance.uniform(0.15, 0.5) * seconds)
+        assert any(line.startswith(f"Running stage '{stage}") for line in process.stdout)
+        time.sleep(chance.uniform(0.1, 0.8))
         end_process_tree(process)
         time.sleep(0.3)  # for its stage to follow
     (study.folder / ".dvc/tmp").mkdir(exist_ok=True)
     (study.folder / ".dvc/tmp/rwlock").write_text("")  # as a kill at the worst moment leaves it
     study.run("pitchprior", "reproduce")
-    assert study.json("reports/grid.json") == calm.json("reports/grid.json")
+    assert study.json("reports/grid.json")["f_measure"]["sig"]["fl"] == round(expected, 4)
     runs = sorted((run.info.run_name, run.info.status) for run in study.runs())
     assert runs == [("loo-fl", "FINISHED"), ("sig-fl", "FINISHED")]

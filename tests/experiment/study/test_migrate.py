@@ -36,14 +36,14 @@ def reproduce_ours(study):
     return output + study.run("pitchprior", "reproduce")
 
 
-@pytest.fixture
-def study(tmp_path):
+def old_study(tmp_path):
     return Study(tmp_path / "study", learners=["fl"], models=["sig"], create=first_layout)
 
 
-def test_values_learners_stages_results_and_runs_survive(study):
+def test_values_learners_stages_results_and_runs_survive(tmp_path):
     from mlflow import MlflowClient
 
+    study = old_study(tmp_path)
     folder = study.folder
     (folder / "mine.py").write_text(LEARNER)
     with study.params() as params:
@@ -113,7 +113,8 @@ def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_r
     assert "Logged 0 of the" in study.run("pitchprior", "track")
 
 
-def test_an_interrupted_migration_can_be_run_again(study):
+def test_an_interrupted_migration_can_be_run_again(tmp_path):
+    study = old_study(tmp_path)
     migrate(study.folder)
     after = (study.folder / "dvc.yaml").read_text()
     (study.folder / "stages/layout.json").unlink()  # which is written last

@@ -4,6 +4,9 @@ import json
 import shutil
 import sqlite3
 import ssl
+import threading
+import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from http.server import BaseHTTPRequestHandler
 
@@ -12,6 +15,7 @@ import pytest
 from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
 from pitchprior.experiment.config.schema import Tracking
 from pitchprior.experiment.tracking import sqlite
+from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 from support import serving
 
@@ -148,3 +152,19 @@ def test_databricks_is_left_to_mlflow(tmp_path, monkeypatch):
 def test_a_plain_folder_is_refused_with_mlflows_reason(tmp_path):
     with pytest.raises(PitchpriorError, match="filesystem"):
         tracker(tmp_path, str(tmp_path / "runs"))
+
+
+def test_jobs_that_log_a_new_data_set_at_once_all_finish(study):
+    trackers, together = [tracker(study.folder) for _ in range(3)], threading.Barrier(3)
+
+    def log(each, digest):
+        record = Record("job", uuid.uuid4().hex, dataset={"name": "duet", "digest": digest})
+        each.start(record)
+        together.wait()
+        return each.log(record, study.folder)
+
+    with ThreadPoolExecutor(3) as pool:
+        for digest in "abcdef":
+            list(pool.map(log, trackers, digest * 3))
+    runs = [(run.info.status, len(run.inputs.dataset_inputs)) for run in study.runs()]
+    assert runs == [("FINISHED", 1)] * 18

@@ -72,6 +72,7 @@ class Tracker:
     def log(self, record: Record, folder: Path) -> str:
         """Complete the record's run. The status is set last, so a finished one is whole."""
         from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag
+        from mlflow.exceptions import MlflowException
 
         run, now = self.start(record), round(1000 * time.time())
         metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
@@ -84,8 +85,11 @@ class Tracker:
             if record.dataset:
                 source = json.dumps({"tags": {"sha256": record.tags.get("data_sha256")}})
                 dataset = Dataset(**record.dataset, source_type="code", source=source)
-                context = InputTag("mlflow.data.context", "eval")
-                self._client.log_inputs(run, [DatasetInput(dataset, [context])])
+                inputs = [DatasetInput(dataset, [InputTag("mlflow.data.context", "eval")])]
+                try:
+                    self._client.log_inputs(run, inputs)
+                except MlflowException:  # another job added the same data set meanwhile
+                    self._client.log_inputs(run, inputs)
             for name in record.files:
                 self._client.log_artifact(run, str(folder / name))
             self._client.set_terminated(run, record.status)
