@@ -8,6 +8,7 @@ import atexit
 import copy
 import gc
 import importlib
+import itertools
 import json
 import os
 import runpy
@@ -146,6 +147,8 @@ def run(client, folder):
     library = Path(directory, "pipeline/pitchprior")
     if library.is_dir() and not library.is_symlink():
         forget("pitchprior")
+        # Numba's symbols are a name and a count. The copy's must differ from the warm-up's.
+        sys.modules["numba.core.bytecode"].FunctionIdentity._unique_ids = itertools.count(10**6)
     os.environ.clear()
     os.environ.update(environment)
     if arguments[1:3] == ["pitchprior", "reproduce"]:

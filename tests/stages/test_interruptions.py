@@ -36,7 +36,8 @@ def test_a_queued_experiment_runs_the_code_that_dvc_hashed_and_mlflow_names_it(s
 def test_a_pipeline_that_is_killed_at_random_ends_with_the_same_grid_and_one_run_a_cell(tmp_path):
     study = Study(tmp_path / "study", learners=["fl"])
     study.commit()
-    expected, chance = study.cell().metrics["f_measure"], random.Random(0)
+    expected = study.copied_to(tmp_path / "calm").cell().metrics["f_measure"]
+    chance = random.Random(0)
     (study.folder / "mlflow.db").unlink()
     for stage in ("fit", "evaluate", "track"):
         process = study.start("pitchprior", "reproduce")
