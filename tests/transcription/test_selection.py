@@ -38,3 +38,9 @@ def test_a_selected_line_never_overlaps(seed):
     line = selected(notes, True, 0.1)
     assert line and all(a.end <= b.start for a, b in pairwise(line))
     assert min(note.end - note.start for note in line) >= 0.1
+
+
+@pytest.mark.parametrize(("velocity", "confidence"), [(60, 0.9), (80, 0.4)])
+def test_of_two_notes_that_start_together_the_louder_and_surer_is_kept(velocity, confidence):
+    stronger = Note(0.02, 1, 60, 80, 0.9)
+    assert selected([Note(0, 1, 72, velocity, confidence), stronger], True, 0) == [stronger]
