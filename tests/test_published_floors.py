@@ -16,7 +16,7 @@ from pitchprior.io.pairing import named_pitch
 from studies import load_config
 from support import ROOT, mirrored, note_f
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.floors]
 
 
 @pytest.mark.parametrize(
@@ -77,11 +77,7 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
 # Each floor of a calibrated instrument lies above what the generic one scores.
 @pytest.mark.parametrize(
     ("name", "note_floor", "frame_floor"),
-    [
-        pytest.param("piano-close", 86, 71, marks=pytest.mark.floors),
-        pytest.param("piano-notes", 96.8, 88, marks=pytest.mark.floors),
-        ("quartet", 88.5, 89.7),
-    ],
+    [("piano-close", 86, 71), ("piano-notes", 96.8, 88), ("quartet", 88.5, 89.7)],
 )
 def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
     mirrored(name)
@@ -96,7 +92,6 @@ def test_odd_mp3_tags_are_read_in_silence(cli, tmp_path):
     assert "id3" not in cli("transcribe", *takes, "-o", tmp_path).lower()
 
 
-@pytest.mark.floors
 @pytest.mark.parametrize("keys", [range(28, 100, 6), range(60, 72)])
 def test_a_dozen_keys_are_no_worse_than_none(keys):
     folder = mirrored("piano-notes")
