@@ -8,6 +8,22 @@ from typing import Any, TypeVar
 from pitchprior.io.names import pitch_from_name
 
 N = TypeVar("N", int, float)
+_READING_OPTIONS: dict[str, dict[str, Any]] = {  # they say what one label file does not
+    "pitch_unit": {"choices": ("midi", "hz"), "help": "of a label table that does not say"},
+    "time_unit": {
+        "metavar": "UNIT",
+        "help": "of a table that does not say: s, ms or samples@44100",
+    },
+    "columns": {
+        "metavar": "ROLES",
+        "help": "of a table with no header, as in start,duration,pitch",
+    },
+    "annotation": {
+        "metavar": "N",
+        "type": int,
+        "help": "the only one to read of a JAMS file, from 0",
+    },
+}
 
 
 def between(kind: Callable[[str], N], low: N, high: N) -> Callable[[str], N]:
@@ -49,21 +65,25 @@ def add_label_options(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="end MIDI notes at the key's release; by default the pedals lengthen them",
     )
-    parser.add_argument(
-        "--pitch-unit", choices=("midi", "hz"), help="of a label table that does not say"
-    )
-    parser.add_argument(
-        "--time-unit", metavar="UNIT", help="of a table that does not say: s, ms or samples@44100"
-    )
-    parser.add_argument(
-        "--columns", metavar="ROLES", help="of a table with no header, as in start,duration,pitch"
-    )
-    parser.add_argument(
-        "--annotation", metavar="N", type=int, help="the only one to read of a JAMS file, from 0"
-    )
+    for name, settings in _READING_OPTIONS.items():
+        parser.add_argument(f"--{name.replace('_', '-')}", **settings)
 
 
 def label_options(given: argparse.Namespace) -> dict[str, Any]:
     """The values of `add_label_options`, as keywords of `read_notes`."""
-    names = ("pedal", "pitch_unit", "time_unit", "columns", "annotation")
-    return {name: getattr(given, name) for name in names}
+    return {name: getattr(given, name) for name in ("pedal", *_READING_OPTIONS)}
+
+
+def add_estimate_options(parser: argparse.ArgumentParser) -> None:
+    """The label options once more, for the second of two files."""
+    group = parser.add_argument_group(
+        "for the estimate alone", "With one of these, the plain option is for the reference alone."
+    )
+    for name, settings in _READING_OPTIONS.items():
+        group.add_argument(f"--estimate-{name.replace('_', '-')}", **settings)
+
+
+def estimate_options(given: argparse.Namespace) -> dict[str, Any]:
+    """Those of `add_estimate_options` that were given, as keywords of `read_notes`."""
+    values = {name: getattr(given, f"estimate_{name}") for name in _READING_OPTIONS}
+    return {name: value for name, value in values.items() if value is not None}

@@ -5,7 +5,12 @@ import json
 from pathlib import Path
 from statistics import fmean
 
-from pitchprior.cli.options import add_label_options, label_options
+from pitchprior.cli.options import (
+    add_estimate_options,
+    add_label_options,
+    estimate_options,
+    label_options,
+)
 from pitchprior.core.console import print_error, table
 from pitchprior.core.errors import PitchpriorError
 
@@ -32,6 +37,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     parser.add_argument("estimate", metavar="ESTIMATE", type=Path)
     parser.add_argument("--json", action="store_true", help="print every score as JSON")
     add_label_options(parser)
+    add_estimate_options(parser)
     parser.set_defaults(run=_run)
 
 
@@ -39,7 +45,8 @@ def _run(arguments: argparse.Namespace) -> int:
     from pitchprior.io.labelling.options import LabelOptions
     from pitchprior.transcription.comparison import compare, paired
 
-    options = LabelOptions(**label_options(arguments))
+    options, for_estimate = LabelOptions(**label_options(arguments)), estimate_options(arguments)
+    LabelOptions(**for_estimate)  # a wrong value is reported once, and not for each pair
     pairs, scores = paired(arguments.reference, arguments.estimate), {}
     for name, (reference, estimate) in pairs.items():
         try:
@@ -48,7 +55,7 @@ def _run(arguments: argparse.Namespace) -> int:
                     f"{reference}: {arguments.estimate} holds no estimate with this stem, so the "
                     "mean leaves it out. Transcribe its recording."
                 )
-            scores[name] = compare(reference, estimate, options)
+            scores[name] = compare(reference, estimate, options, for_estimate)
         except PitchpriorError as error:
             print_error(error)
     if scores:

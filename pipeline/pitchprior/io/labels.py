@@ -3,6 +3,7 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.labels import Frames, Labels
@@ -49,8 +50,8 @@ def read_notes(
 def notes_in(path: Path, options: LabelOptions, audio_s: float = 0.0) -> list[Note]:
     """As `read_notes`. `audio_s` is the length of their recording, which their times must fit."""
     labels = read_labels(path, options)
-    require_fit(labels, "its recording", audio_s, audio_s)
-    require_sane(labels)
+    require_fit(labels, options, "its recording", audio_s, audio_s)
+    require_sane(labels, options)
     if isinstance(labels.content, Frames):
         raise PitchpriorError(
             f"{path}: it holds pitches frame by frame, which serve only for scoring. Give notes."
@@ -61,22 +62,33 @@ def notes_in(path: Path, options: LabelOptions, audio_s: float = 0.0) -> list[No
 
 def read_labels(path: Path, options: LabelOptions) -> Labels:
     """A file's notes or frames, unrounded. The caller checks the times, as `notes_in` does."""
+    match label_format(path):
+        case "midi":
+            require_file(path, limits.MAX_MIDI_BYTES)
+            return Labels(read_midi(path, options.pedal), str(path))
+        case "jams":
+            return Labels(read_jams(path, options), str(path))
+        case "table":
+            return read_table(path, options)
+
+
+def label_format(path: Path) -> Literal["midi", "jams", "table"]:
+    """From a file's content or its suffix. One that is missing, empty or too large is refused."""
     require_file(path, limits.MAX_LABEL_BYTES)
     with path.open("rb") as file:
         start = file.read(64)
     if is_midi(start) or path.suffix.lower() in _MIDI_SUFFIXES:
-        require_file(path, limits.MAX_MIDI_BYTES)
-        return Labels(read_midi(path, options.pedal), str(path))
-    if decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams":
-        return Labels(read_jams(path, options.annotation), str(path))
-    return read_table(path, options)
+        return "midi"
+    is_jams = decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams"
+    return "jams" if is_jams else "table"
 
 
-def require_sane(labels: Labels) -> None:
+def require_sane(labels: Labels, options: LabelOptions) -> None:
     """Refuse labels whose times cannot be seconds, or are over the limit."""
-    require_seconds(labels)
+    require_seconds(labels, options)
     if labels.end > limits.MAX_DURATION_S:
         raise PitchpriorError(
             f"{labels.name}: it ends at {labels.end:g} s, over the limit of "
-            f"{limits.MAX_DURATION_S // 3600} hours. Split it, or pass `--time-unit`."
+            f"{limits.MAX_DURATION_S // 3600} hours. Split it, or give "
+            f"{options.spell('time_unit')}."
         )

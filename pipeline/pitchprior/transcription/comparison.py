@@ -1,8 +1,9 @@
 """Label files against each other: one pair, or two folders paired by stem."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
@@ -13,23 +14,30 @@ from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.labelling.rows import read_rows
 from pitchprior.io.labelling.times import require_fit
 from pitchprior.scoring import score_labels
+from pitchprior.transcription.sides import options_by_side
 
 Notes = str | PathLike[str] | Sequence[Note]
 _ENDINGS = (".notes", ".frames", "_basic_pitch")  # that transcribers add to a stem
 _LONGER = 50  # times another file's typical note, for a unit to be doubted
 
 
-def compare(reference: Notes, estimate: Notes, options: LabelOptions) -> dict[str, float]:
-    """The scores of `pitchprior.score`, after checking that the two sides' times fit each other."""
-    true, found = (
-        labels.read_labels(Path(x), options)
-        if isinstance(x, str | PathLike)
-        else Labels(list(x), name)
-        for x, name in ((reference, "the reference"), (estimate, "the estimate"))
-    )
-    for one, other in ((true, found), (found, true)):
-        require_fit(one, other.name, other.end, _LONGER * other.pace)
-        labels.require_sane(one)
+def compare(
+    reference: Notes,
+    estimate: Notes,
+    options: LabelOptions,
+    estimate_options: Mapping[str, Any] | None = None,
+) -> dict[str, float]:
+    """The scores of `pitchprior.score`, after checking that the two sides' times fit each other.
+
+    `estimate_options` are fields of `options` that have another value for the estimate.
+    """
+    files = [Path(x) if isinstance(x, str | PathLike) else None for x in (reference, estimate)]
+    for_true, for_found = options_by_side(files[0], files[1], options, estimate_options or {})
+    true = _read(reference, for_true, "the reference")
+    found = _read(estimate, for_found, "the estimate")
+    for one, its_options, other in ((true, for_true, found), (found, for_found, true)):
+        require_fit(one, its_options, other.name, other.end, _LONGER * other.pace)
+        labels.require_sane(one, its_options)
     for side in (true, found):
         if isinstance(side.content, Frames):
             warn(f"{side.name}: it holds frames, which have no onsets, so notes are not scored.")
@@ -37,6 +45,12 @@ def compare(reference: Notes, estimate: Notes, options: LabelOptions) -> dict[st
         return score_labels(true, found)
     except PitchpriorError as error:
         raise PitchpriorError(f"{true.name} or {found.name}: {error}") from error
+
+
+def _read(side: Notes, options: LabelOptions, name: str) -> Labels:
+    if isinstance(side, str | PathLike):
+        return labels.read_labels(Path(side), options)
+    return Labels(list(side), name)
 
 
 def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None]]:

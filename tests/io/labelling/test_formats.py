@@ -1,6 +1,7 @@
 """The field's tables, JAMS and frames: reading, scoring and writing them."""
 
 import json
+from itertools import product
 
 import mir_eval
 import numpy as np
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 from pitchprior import Note, PitchpriorError, PitchpriorWarning, calibrate, read_notes, score
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.io.exports import EXPORTS
+from pitchprior.io.labelling.options import LabelOptions
+from pitchprior.io.labels import read_labels
 from pitchprior.io.writers import write_notes
 from support import mirrored, play
 
@@ -143,6 +146,62 @@ def test_frames_in_any_dialect(file, step, silent, dialect, header, confidence, 
     path = file(text, encoding=encoding)
     for scores in (score(path, TRUTH), score(TRUTH, path)):
         assert scores["frame_f_measure"] > 98 and "note_f_measure" not in scores
+
+
+def chord_rows(step, voices, held, start=0):
+    """40 frames, whose chord changes after every `held`."""
+    chords = [[45 + 5 * (i // held % 4) + 4 * v for v in range(voices)] for i in range(40)]
+    rows = [[start + i * step, *map(pitch_to_hz, chord)] for i, chord in enumerate(chords)]
+    return "\n".join(" ".join(f"{cell:.3f}" for cell in row) for row in rows), chords
+
+
+def pitches_by_frame(path, **options):
+    frames = read_labels(path, LabelOptions(**options)).content
+    chords = ([round(pitch) for pitch in frames.chords[index]] for index in frames.indices)
+    return list(filter(None, chords))
+
+
+@pytest.mark.parametrize("step", [0.01, 0.05, 0.064, 0.1, 0.25, 0.5])
+def test_frames_of_any_step_and_number_of_voices(file, step):
+    for voices, held, start in product((2, 3, 5), (1, 10), (0, 60, 500)):
+        text, chords = chord_rows(step, voices, held, start)
+        assert pitches_by_frame(file(text)) == chords, (voices, held, start)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "step", "pitches"),
+    [
+        ("", "220 330", 0.1, [57, 64]),
+        ("", "220 0 0", 0.1, [57]),
+        ("", "220 nan", 0.1, [57]),
+        ("", "220 0.9", 0.1, [57]),
+        ("", "41.2 82.4", 0.05, [28, 40]),
+        ("", "55 110", 0.2, [33, 45]),
+        ("time freq1 freq2 confidence", "220 330 0.9", 0.01, [57, 64]),
+        ("time frequency", "220 330", 0.01, [57, 64]),
+    ],
+)
+def test_a_held_sound_in_frames(file, header, row, step, pitches):
+    text = "\n".join([header, *(f"{i * step:.2f} {row}" for i in range(20))])
+    assert pitches_by_frame(file(text)) == 20 * [pitches]
+
+
+@pytest.mark.parametrize(("step", "unit"), [(1, "s"), (100, "ms")])
+def test_frames_at_whole_steps_need_their_unit(file, step, unit):
+    text, chords = chord_rows(step, 2, 10)
+    with pytest.raises(PitchpriorError, match="--time-unit"):
+        read_notes(file(text))
+    assert pitches_by_frame(file(text), time_unit=unit) == chords
+
+
+@pytest.mark.parametrize("step", [0.1, 0.5])
+@pytest.mark.parametrize("row", ["{0} {1} {3}", "{0} {1} {4}", "{0} {4} {2}", "{0} {1} C4"])
+def test_notes_at_a_steady_step_are_not_frames(file, step, row):
+    for first, length, leap in product((0, 100), (step, 1.5), (1, 2)):
+        notes = [(first + i * step, 60 + leap * i) for i in range(12)]
+        rows = (row.format(t, t + length, length, p, pitch_to_hz(p)) for t, p in notes)
+        ends = [note.end for note in read_notes(file("\n".join(rows)))]
+        assert ends == pytest.approx([time + length for time, _ in notes])
 
 
 @FRAMES

@@ -38,7 +38,8 @@ _CLOCK_FORMAT = re.compile(r"[hms]+:[hms:.,]+")
 _MUSICNET = "start_time,end_time,instrument,note,start_beat,end_beat,note_value"
 _MUSICNET_RATE = 44_100
 _RESTS = {"n", "r", "rest", "-", "x", "none", "sil", "silence", "n.c."}
-_LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below the first, a number is more likely a time
+LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below the first, a number is more likely a time
+LONGEST_USUAL_S = 30  # of a note
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class TableLayout:
     columns: dict[str, int]  # role: index
     pitch_unit: str | None = None  # "midi" or "hz", where the header says so
     seconds: dict[str, float] = field(default_factory=dict)  # per unit, where the header says so
+    voices: tuple[int, ...] = ()  # further columns of a frame's pitches, as in freq1,freq2
+    open_from: int | None = None  # a frame's cells from this index on are pitches too
 
     @property
     def has_notes(self) -> bool:
@@ -58,6 +61,11 @@ class TableLayout:
         """The cell of `row` with this role, or ""."""
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else ""
+
+    def pitch_cells(self, row: RowCells) -> list[str]:
+        """All the cells of a frame that may hold a pitch."""
+        further = [row[index] for index in self.voices if index < len(row)]
+        return [self.cell(row, "pitch"), *further, *row[self.open_from or len(row) :]]
 
 
 def is_rest(cell: str) -> bool:
@@ -97,7 +105,12 @@ def named_layout(headings: RowCells, rows: Sequence[RowCells] = ()) -> TableLayo
     if ",".join(headings).lower() == _MUSICNET:
         stated = {"start": 1 / _MUSICNET_RATE}
     shared = next(iter(stated.values()), None)  # one heading's unit holds for those with none
-    return TableLayout(columns, unit, {role: stated.get(role, shared) for role in timed if shared})
+    seconds: dict[str, float] = {role: stated.get(role, shared) for role in timed if shared}
+    if (pitch := columns.get("pitch")) is None:
+        return TableLayout(columns, unit, seconds)
+    voices = tuple(i for i, each in enumerate(words) if i != pitch and each == words[pitch])
+    is_last = len(words) - 1 in (pitch, *voices)
+    return TableLayout(columns, unit, seconds, voices, len(words) if is_last else None)
 
 
 def _words(heading: str) -> list[str]:
@@ -124,7 +137,7 @@ def _role(words: set[str]) -> tuple[str, int]:
 def _pitch_share(cells: RowCells) -> float:
     """Of the cells that are no rests. A column of row numbers has none."""
     kept = [cell for cell in cells if not is_rest(cell)]
-    fitting = sum((number(cell) or pitch_from_name(cell) or 0) >= _LOWEST_PITCH for cell in kept)
+    fitting = sum((number(cell) or pitch_from_name(cell) or 0) >= LOWEST_PITCH for cell in kept)
     return round(fitting / max(len(kept), 1))
 
 
@@ -135,7 +148,6 @@ _USUAL_LAYOUTS = (
     TableLayout({"start": 0, "duration": 1, "pitch": 2, "velocity": 3}),
     TableLayout({"pitch": 0, "start": 1, "end": 2}),
 )
-_LONGEST_USUAL_S = 30
 
 
 def layouts_from_values(rows: Sequence[RowCells]) -> list[TableLayout]:
@@ -148,9 +160,9 @@ def layouts_from_values(rows: Sequence[RowCells]) -> list[TableLayout]:
         )
         pitch = pitch or pitch_from_name(layout.cell(row, "pitch"))
         length = end - start if start is not None and end is not None else duration
-        if start is None or length is None or length <= 0 or (pitch or 0) < _LOWEST_PITCH:
+        if start is None or length is None or length <= 0 or (pitch or 0) < LOWEST_PITCH:
             return 0
-        return 1 if length < _LONGEST_USUAL_S and (pitch or 0) >= _LOWEST_KEY else 0.5
+        return 1 if length < LONGEST_USUAL_S and (pitch or 0) >= _LOWEST_KEY else 0.5
 
     rows = [row for row in rows if sum(map(_is_value, row[:3])) == 3]
     scores = [sum(sense(layout, row) for row in rows) for layout in _USUAL_LAYOUTS]

@@ -1,6 +1,8 @@
 """The notes or the pitch contours of a JAMS file. Its library would bring in pandas."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,8 +13,13 @@ from pitchprior.core.labels import Frames, frame_times
 from pitchprior.core.notes import Note, hz_to_pitch
 from pitchprior.io import limits
 from pitchprior.io.labelling.cells import decode
+from pitchprior.io.labelling.options import LabelOptions
 
 _NOTES, _CONTOURS = ("note_midi", "note_hz"), ("pitch_contour", "pitch_hz", "pitch_midi")
+
+
+class _SeveralAnnotatorsError(PitchpriorError):
+    pass
 
 
 class _Observation(NamedTuple):
@@ -22,11 +29,10 @@ class _Observation(NamedTuple):
     confidence: Any
 
 
-def read_jams(path: Path, chosen: int | None) -> list[Note] | Frames:
+def read_jams(path: Path, options: LabelOptions) -> list[Note] | Frames:
     """Annotations of one kind are joined, as a guitar's strings are. Notes win over contours."""
-    try:
-        annotations = dict(enumerate(json.loads(decode(path.read_bytes()))["annotations"]))
-        namespace, used = _usable(path, annotations, chosen)
+    with _explained(path):
+        namespace, used = _usable(path, options)
         if namespace in _NOTES:
             rows = [row for each in used for _, row in _rows(path, each)]
             return [_note(path, row) for row in rows if row.pitch is not None]
@@ -35,6 +41,21 @@ def read_jams(path: Path, chosen: int | None) -> list[Note] | Frames:
             for index, row in _rows(path, each):
                 tracks.setdefault((number, index), []).append(row)
         return _frames(list(tracks.values()))
+
+
+def count_annotations(path: Path) -> int | None:
+    """How many `read_jams` joins when none is chosen. None if it would ask for a choice."""
+    with _explained(path):
+        try:
+            return len(_usable(path, LabelOptions())[1])
+        except _SeveralAnnotatorsError:
+            return None
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (
         ValueError,
         TypeError,
@@ -49,16 +70,17 @@ def read_jams(path: Path, chosen: int | None) -> list[Note] | Frames:
         ) from error
 
 
-def _usable(path: Path, annotations: dict[int, Any], chosen: int | None) -> tuple[str, list[Any]]:
+def _usable(path: Path, options: LabelOptions) -> tuple[str, list[Any]]:
+    annotations = dict(enumerate(json.loads(decode(path.read_bytes()))["annotations"]))
     kinds = {
         n: a["namespace"] for n, a in annotations.items() if a["namespace"] in _NOTES + _CONTOURS
     }
     listing = ", ".join(f"{number}: {kind}" for number, kind in list(kinds.items())[:20]) or "none"
-    kinds = {n: kind for n, kind in kinds.items() if chosen in (None, n)}
+    kinds = {n: kind for n, kind in kinds.items() if options.annotation in (None, n)}
     if not kinds:
         raise PitchpriorError(
             f"{path}: it has no such annotation of notes or pitches. Those that it has are "
-            f"{listing}. Give another file, or choose one with `--annotation`."
+            f"{listing}. Give another file, or choose one with {options.spell('annotation')}."
         )
     filled = [kind for number, kind in kinds.items() if annotations[number]["data"]]
     namespace = min(filled or kinds.values(), key=(_NOTES + _CONTOURS).index)
@@ -67,9 +89,9 @@ def _usable(path: Path, annotations: dict[int, Any], chosen: int | None) -> tupl
         json.dumps(each.get("annotation_metadata", {}).get("annotator") or {}) for each in used
     }
     if len(annotators) > 1:
-        raise PitchpriorError(
+        raise _SeveralAnnotatorsError(
             f"{path}: its annotations are by several annotators ({listing}). "
-            "Choose one with `--annotation` (in the pipeline, `own.annotation`)."
+            f"Choose one with {options.spell('annotation')}."
         )
     return namespace, used
 

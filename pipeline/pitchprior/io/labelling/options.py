@@ -1,14 +1,13 @@
 """What a user may say about label files that do not say it themselves."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io.limits import MAX_RATE_HZ
 
 PitchUnit = Literal["midi", "hz"] | None
-TIME_UNIT_OPTION = "`--time-unit {}` (in the pipeline, `own.time_unit`)"
 COLUMN_ROLES = ("start", "end", "duration", "pitch", "velocity", "confidence", "-")
 _SECONDS = {"s": 1.0, "seconds": 1.0, "ms": 1e-3, "milliseconds": 1e-3}
 _SAMPLES = re.compile(r"(?:samples\W{1,2})?(\d{1,7}(?:\.\d+)?) ?(?:hz)?")
@@ -23,6 +22,8 @@ class LabelOptions:
     time_unit: str | int | None = None
     columns: str | None = None  # of a table with no header, such as "start,duration,pitch"
     annotation: int | None = None  # of a JAMS file, from 0
+    # What precedes an option's name where the user sets it: a flag's start, or as in "own.".
+    prefix: str = field(default="--", compare=False)
 
     def __post_init__(self) -> None:
         if self.pitch_unit not in (None, "midi", "hz"):
@@ -35,6 +36,12 @@ class LabelOptions:
                 f"the columns are {self.columns!r}. List start, pitch and others of "
                 f"{', '.join(COLUMN_ROLES)}, as in start,duration,pitch."
             )
+
+    def spell(self, option: str, value: str = "") -> str:
+        """For a remedy, as the user would write it: `--time-unit ms` or `own.time_unit: ms`."""
+        is_flag = self.prefix.startswith("--")
+        name = self.prefix + (option.replace("_", "-") if is_flag else option)
+        return f"`{name}{'' if is_flag else ':'} {value}`" if value else f"`{name}`"
 
 
 def seconds_per(unit: str | int) -> float:

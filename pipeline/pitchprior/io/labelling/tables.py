@@ -19,17 +19,15 @@ from pitchprior.io.labelling.columns import (
     layouts_from_values,
     named_layout,
 )
-from pitchprior.io.labelling.options import LabelOptions, seconds_per
+from pitchprior.io.labelling.frame_detection import LOWEST_HZ, USUAL_HOP_S, are_frames, is_unvoiced
+from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.labelling.rows import Row, read_rows
 from pitchprior.io.labelling.times import Clock
 from pitchprior.io.limits import MAX_DURATION_S
 from pitchprior.io.names import pitch_from_name
 
 T = TypeVar("T")
-_REMEDY = "Add a header such as `start_time_s,end_time_s,pitch_midi`, or pass `--columns`."
-_FRAMES = TableLayout({"start": 0})  # a time, and then any number of frequencies
-_LONGEST_HOP_S = 0.1
-_LOWEST_HZ = 8.0  # a smaller number in a frame is a confidence or a voicing flag
+_FRAMES = TableLayout({"start": 0}, open_from=1)  # a time, and then any number of frequencies
 
 
 def read_table(path: Path, options: LabelOptions) -> Labels:
@@ -39,13 +37,15 @@ def read_table(path: Path, options: LabelOptions) -> Labels:
     layout = named_layout(header, values) if header else _unnamed_layout(path, values, options)
     if not header and layout.has_notes:
         rows = _without_text(path, layout, rows)
-    clock = Clock(str(path), layout, [row for _, row in rows], options.time_unit)
+    clock = Clock(str(path), layout, [row for _, row in rows], options)
     if not layout.has_notes:
         return Labels(_frames(path, layout, rows, clock, options), str(path), clock.assumed)
     rows = [(line, row) for line, row in rows if not is_rest(layout.cell(row, "pitch"))]
     pitches = [layout.cell(row, "pitch") for _, row in rows]
-    unit = layout.pitch_unit or options.pitch_unit or _guess_unit(path, pitches)
-    remedy = "Correct or delete it" + ("" if header else ", or name the columns with `--columns`")
+    unit = layout.pitch_unit or options.pitch_unit or _guess_unit(path, pitches, options)
+    remedy = "Correct or delete it"
+    if not header:
+        remedy += f", or name the columns with {options.spell('columns')}"
     notes = _each(path, rows, lambda row: _note(row, layout, clock, unit), remedy)
     return Labels(notes, str(path), clock.assumed)
 
@@ -63,34 +63,17 @@ def _each(path: Path, rows: Sequence[Row], read: Callable[[RowCells], T], remedy
 def _unnamed_layout(path: Path, rows: Sequence[RowCells], options: LabelOptions) -> TableLayout:
     if options.columns and rows:
         return TableLayout({role: index for index, role in enumerate(options.columns.split(","))})
-    if _are_frames(rows, options):
+    if are_frames(rows, options.time_unit):
         return _FRAMES
     layouts = layouts_from_values(rows[:1000])
-    if not layouts:
-        raise PitchpriorError(f"{path}: no columns of start, end and pitch were found. {_REMEDY}")
-    if len(layouts) > 1:
-        readings = " or ".join(",".join(list(each.columns)[:3]) for each in layouts)
-        raise PitchpriorError(f"{path}: its columns may be {readings}. {_REMEDY}")
-    return layouts[0]
-
-
-def _are_frames(rows: Sequence[RowCells], options: LabelOptions) -> bool:
-    """Frames come at a steady, short step, and their second cell is no end or length."""
-    first, second = (
-        np.array([cells.number(row[i]) if i < len(row) else None for row in rows], float)
-        for i in (0, 1)
+    if len(layouts) == 1:
+        return layouts[0]
+    readings = " or ".join(",".join(list(each.columns)[:3]) for each in layouts)
+    missing = "no columns of start, end and pitch were found"
+    raise PitchpriorError(
+        f"{path}: {f'its columns may be {readings}' if layouts else missing}. Add a header such as "
+        f"`start_time_s,end_time_s,pitch_midi`, or give {options.spell('columns')}."
     )
-    if len(rows) < 2 or not np.isfinite(first).all():
-        return False
-    steps, widths = np.diff(first), {sum(map(bool, row)) for row in rows}
-    step = float(np.median(steps))
-    steady = step > 0 and np.mean(np.abs(steps - step) < 0.25 * step) > 0.6
-    seconds = step * (seconds_per(options.time_unit) if options.time_unit and step >= 1 else 1)
-    if min(widths) < 3:
-        return bool(steady and (seconds <= _LONGEST_HOP_S or len(rows) > 100))
-    ends = (second > first) & (second < first + 1000 * step)
-    lengths = (second > 0) & (second < _LOWEST_HZ)
-    return bool(steady and seconds <= _LONGEST_HOP_S / 2 and not (ends | lengths).all())
 
 
 def _without_text(path: Path, layout: TableLayout, rows: list[Row]) -> list[Row]:
@@ -107,7 +90,7 @@ def _without_text(path: Path, layout: TableLayout, rows: list[Row]) -> list[Row]
     return [(line, row) for line, row in rows if not is_text(row)]
 
 
-def _guess_unit(path: Path, pitches: RowCells) -> str:
+def _guess_unit(path: Path, pitches: RowCells, options: LabelOptions) -> str:
     values = [value for value in map(cells.number, pitches) if value is not None]
     whole = all(value.is_integer() for value in values)
     high = sum(value > 127 for value in values)
@@ -117,8 +100,8 @@ def _guess_unit(path: Path, pitches: RowCells) -> str:
         return "hz"
     raise PitchpriorError(
         f"{path}: pitches from {min(values):g} to {max(values):g} may be MIDI numbers or hertz. "
-        "Pass `--pitch-unit midi` or `hz` (in the pipeline, `own.pitch_unit`), or name the column "
-        "`pitch_midi` or `pitch_hz`."
+        f"Give {options.spell('pitch_unit', 'midi')} or `hz`, or name the column `pitch_midi` or "
+        "`pitch_hz`."
     )
 
 
@@ -158,23 +141,25 @@ def _frames(
     def voiced(row: RowCells) -> list[str]:
         if layout.cell(row, "voiced").lower() in ("0", "0.0", "0,0", "false"):
             return []
-        listed = row[1:] if layout is _FRAMES else [layout.cell(row, "pitch")]
-        listed = [cell for cell in listed if cell.lower() not in ("", "nan") and not is_rest(cell)]
-        return [cell for cell in listed if (cells.number(cell) or math.inf) >= _LOWEST_HZ]
+        listed = [cell for cell in layout.pitch_cells(row) if not is_unvoiced(cell)]
+        return [cell for cell in listed if (cells.number(cell) or math.inf) >= LOWEST_HZ]
 
     def frame(row: RowCells) -> tuple[float, Chord]:
         return clock.seconds(row, "start"), tuple(_pitch(cell, unit) for cell in voiced(row))
 
     unit = layout.pitch_unit or options.pitch_unit or "hz"
     if layout is not _FRAMES and not (layout.pitch_unit or options.pitch_unit):
-        unit = _guess_unit(path, [cell for _, row in rows for cell in voiced(row)])
+        unit = _guess_unit(path, [cell for _, row in rows for cell in voiced(row)], options)
     frames = _each(path, rows, frame, "Correct or delete it")
     steps = np.diff([time for time, _ in frames])
     step = float(np.median(steps)) if len(steps) else 0
-    if not 0 < step <= 1.001 * _LONGEST_HOP_S or steps.min() < 0:
+    # Whole steps may count frames or milliseconds, and single pitches may be notes with no ends.
+    are_chords = any(len(chord) > 1 for _, chord in frames)
+    fits = step <= USUAL_HOP_S or (are_chords and (step < 0.999 or not clock.assumed))
+    if step <= 0 or not fits or steps.min() < 0:
         raise PitchpriorError(
             f"{path}: it has no column of ends, and its times are not those of frames in seconds. "
-            "Add ends or durations, sort the rows, or pass `--time-unit`."
+            f"Add ends or durations, sort the rows, or give {options.spell('time_unit')}."
         )
     merged: dict[float, Chord] = {}
     for time, chord in frames:

@@ -8,7 +8,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.labels import Labels
 from pitchprior.io.labelling import cells
 from pitchprior.io.labelling.columns import UNUSABLE, RowCells, TableLayout
-from pitchprior.io.labelling.options import TIME_UNIT_OPTION, seconds_per
+from pitchprior.io.labelling.options import LabelOptions, seconds_per
 
 _SHORTEST_S = 0.002  # a typical note is longer
 _LONG_NOTE, _LONG_PIECE = 40, 400  # seconds; no labels have both
@@ -20,20 +20,20 @@ _RATES = (8000, 16_000, 22_050, 44_100, 48_000, 96_000)
 class Clock:
     """Reads a table's times in seconds.
 
-    `unit` holds where the header names none, unless the notes would then have no length.
+    `time_unit` holds where the header names none, unless the notes would then have no length.
     """
 
     def __init__(
-        self, name: str, layout: TableLayout, rows: Sequence[RowCells], unit: str | int | None
+        self, name: str, layout: TableLayout, rows: Sequence[RowCells], options: LabelOptions
     ) -> None:
-        self._layout, self._read = layout, cells.number
+        self._layout, self._read, unit = layout, cells.number, options.time_unit
         given, stated = None if unit is None else seconds_per(unit), layout.seconds
         if UNUSABLE in stated.values():
             raise PitchpriorError(f"{name}: its times are not in seconds. Export them in seconds.")
         if any(map(math.isnan, stated.values())) and given in (None, 1, 1e-3):
             raise PitchpriorError(
                 f"{name}: its times are not in seconds, but in samples. Give their rate, as in "
-                f"{TIME_UNIT_OPTION.format('samples@44100')}."
+                f"{options.spell('time_unit', 'samples@44100')}."
             )
         roles: list[str] = [role for role in ("start", "end", "duration") if role in layout.columns]
         self._seconds = dict.fromkeys(roles, given or 1.0)
@@ -73,14 +73,16 @@ class Clock:
             return math.inf
 
 
-def require_seconds(labels: Labels) -> None:
+def require_seconds(labels: Labels, options: LabelOptions) -> None:
     """Refuse labels with no stated unit whose notes would last for minutes."""
     if labels.unit_assumed and labels.pace >= _LONG_NOTE and labels.end >= _LONG_PIECE:
         unit = "ms" if labels.pace < _SAMPLES_FROM else "samples@44100"
-        raise _other_unit(labels, f"a typical note would last {labels.pace:g} s", unit)
+        raise _other_unit(labels, options, f"a typical note would last {labels.pace:g} s", unit)
 
 
-def require_fit(labels: Labels, other: str, end: float, longest_pace: float) -> None:
+def require_fit(
+    labels: Labels, options: LabelOptions, other: str, end: float, longest_pace: float
+) -> None:
     """Refuse labels with no stated unit that run far beyond `other`, which ends at `end` s.
 
     A short `other` alone proves nothing, so their typical note must also outlast `longest_pace`.
@@ -88,12 +90,12 @@ def require_fit(labels: Labels, other: str, end: float, longest_pace: float) -> 
     if labels.unit_assumed and end and labels.end > _MISFIT * end and labels.pace > longest_pace:
         rate = min((1000, *_RATES), key=lambda rate: abs(math.log(labels.end / end / rate)))
         cause = f"it would end at {labels.end:g} s, and {other} ends at {end:g} s"
-        raise _other_unit(labels, cause, "ms" if rate == 1000 else f"samples@{rate}")
+        raise _other_unit(labels, options, cause, "ms" if rate == 1000 else f"samples@{rate}")
 
 
-def _other_unit(labels: Labels, cause: str, unit: str) -> PitchpriorError:
+def _other_unit(labels: Labels, options: LabelOptions, cause: str, unit: str) -> PitchpriorError:
     name = "milliseconds" if unit == "ms" else "samples, at a rate that you must check"
     return PitchpriorError(
         f"{labels.name}: its times look like {name}: {cause}. "
-        f"Pass {TIME_UNIT_OPTION.format(unit)}, or `s` if they are seconds."
+        f"Give {options.spell('time_unit', unit)}, or `s` if they are seconds."
     )
