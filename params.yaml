@@ -21,7 +21,9 @@ chords:             # read when data is chords-piano, -guitar, -cello or -saxoph
   seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
   duration_s: 30.0  # of one score
 
-datasets: {}  # your own sets of pieces, as NAME: {folder: PATH}; see docs/extending.md
+# Your own sets of pieces, as NAME: {folder: PATH}. Each may add the keys of `own` from `pitch_unit`
+# to `pedal`, for its labels; see docs/extending.md.
+datasets: {}
 
 noise:          # white noise, added to the whole recording, isolated notes included
   snr_db: null  # null adds none

@@ -63,20 +63,25 @@ class SlotProtocol(Section):
     pair_slots: list[NonNegativeInt]
 
 
-class Own(Section):
+class LabelKeys(Section):
+    """The label options, as keys of a section that names label files."""
+
+    pitch_unit: Literal["midi", "hz"] | None = None
+    time_unit: str | int | None = None
+    columns: str | None = None
+    annotation: int | None = None
+    pedal: bool = True
+
+
+class Own(LabelKeys):
     """The section `own`: the user's recording and its labels."""
 
     audio: Path
     labels: Path
     notes: Path | None = None
-    pitch_unit: Literal["midi", "hz"] | None
-    time_unit: str | int | None = None
-    columns: str | None = None
-    annotation: int | None = None
-    pedal: bool
 
 
-class SetFolder(Section):
+class SetFolder(LabelKeys):
     """An entry of `datasets`: a folder of whole pieces."""
 
     folder: Path

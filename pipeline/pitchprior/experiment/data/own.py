@@ -13,18 +13,17 @@ from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config.schema import Own
 from pitchprior.experiment.data.dataset import Dataset, Recording, Take, Truth
 from pitchprior.experiment.data.isolation import self_contained, whole
+from pitchprior.experiment.data.label_keys import label_options
 from pitchprior.experiment.data.sounds import named_takes, read_sound
 from pitchprior.io import audio, labels
 from pitchprior.io.inputs import visible_files
-from pitchprior.io.labelling.options import LabelOptions
 
 
 def load(own: Own) -> tuple[Dataset, Truth]:
     """The recording that `own` names, with its own isolated notes or those of `own.notes`."""
     audio_path, labels_path = _only_file(own.audio, "own.audio", audio.SUFFIXES), label_path(own)
     sound, sha256 = read_sound(audio_path), checksum(audio_path)
-    options = LabelOptions(own.pedal, own.pitch_unit, own.time_unit, own.columns, own.annotation)
-    notes = labels.notes_in(labels_path, options, len(sound.samples) / RATE)
+    notes = labels.notes_in(labels_path, label_options(own, "own"), len(sound.samples) / RATE)
     if not notes:
         raise PitchpriorError(f"{labels_path}: it holds no notes. Label the recording first.")
     if own.notes is None:

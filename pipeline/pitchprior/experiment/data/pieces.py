@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
 
+from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import checksum, digest
 from pitchprior.core.notes import Note
@@ -15,6 +16,7 @@ from pitchprior.experiment.data.isolation import whole
 from pitchprior.experiment.data.sounds import read_sound
 from pitchprior.io import audio, labels
 from pitchprior.io.inputs import visible_files
+from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.pairing import named_pitch
 
 Files = Mapping[PurePosixPath, Path]  # by their names within the set, which a mirror need not keep
@@ -38,12 +40,13 @@ def in_folder(folder: Path) -> Files:
     return {PurePosixPath(path.relative_to(folder).as_posix()): path for path in found}
 
 
-def load(name: str, files: Files) -> tuple[Dataset, Truth]:
+def load(name: str, files: Files, options: LabelOptions = LabelOptions()) -> tuple[Dataset, Truth]:
     """The set made of `files`. Every test recording must have labels."""
     takes, recordings, truth = [], [], []
     sounds = sorted(key for key in files if key.suffix.lower() in audio.SUFFIXES)
     for key in sounds:
-        sound, notes = read_sound(files[key], key.name), _notes_of(key, files)
+        sound = read_sound(files[key], key.name)
+        notes = _notes_of(key, files, options, len(sound.samples) / RATE)
         if key.parts[0] != "test":
             takes.append(Take(**vars(sound), labels=notes or named_pitch(Path(key))))
         elif notes:
@@ -58,11 +61,14 @@ def load(name: str, files: Files) -> tuple[Dataset, Truth]:
     return Dataset(name, sha256, recordings, takes), Truth(truth)
 
 
-def _notes_of(sound: PurePosixPath, files: Files) -> list[Note] | None:
+def _notes_of(
+    sound: PurePosixPath, files: Files, options: LabelOptions, audio_s: float
+) -> list[Note] | None:
     for ending, read in originals.READERS.items():
         if original := files.get(PurePosixPath("original", sound.stem + ending)):
             return sorted(read(original, sound.stem))
     beside = {
         k.suffix.lower(): p for k, p in files.items() if k.with_suffix("") == sound.with_suffix("")
     }
-    return next((labels.read_notes(beside[s]) for s in labels.SUFFIXES if s in beside), None)
+    path = next((beside[suffix] for suffix in labels.SUFFIXES if suffix in beside), None)
+    return labels.notes_in(path, options, audio_s) if path else None

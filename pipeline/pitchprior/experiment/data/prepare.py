@@ -12,6 +12,7 @@ from pitchprior.experiment.data import chords, own, pieces, triads
 from pitchprior.experiment.data.dataset import Dataset, Truth
 from pitchprior.experiment.data.fetch import fetch
 from pitchprior.experiment.data.isolation import isolated_sounds
+from pitchprior.experiment.data.label_keys import label_options
 
 
 def prepare(data: Data) -> tuple[Dataset, Truth]:
@@ -34,9 +35,17 @@ def _load(data: Data) -> tuple[Dataset, Truth]:
         case Chords():
             return chords.load(data.name, pieces.fetched(data.name, get), data.source)
         case SetFolder():
-            return pieces.load(data.name, pieces.in_folder(data.source.folder))
+            return _load_folder(data.name, data.source)
         case _:
             return pieces.load(data.name, pieces.fetched(data.name, get))
+
+
+def _load_folder(name: str, source: SetFolder) -> tuple[Dataset, Truth]:
+    options = label_options(source, f"datasets.{name}")
+    dataset, truth = pieces.load(name, pieces.in_folder(source.folder), options)
+    # Defaults are not recorded, so that runs from before these keys stay comparable.
+    given = source.model_dump(exclude={"folder"}, exclude_defaults=True)
+    return replace(dataset, settings={"labels": given} if given else {}), truth
 
 
 def _noisy(dataset: Dataset, snr_db: float, seed: int) -> Dataset:

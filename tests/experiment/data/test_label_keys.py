@@ -1,0 +1,43 @@
+"""The label options of a folder under `datasets`."""
+
+from dataclasses import replace
+
+import pytest
+
+from pitchprior import Note, PitchpriorError
+from pitchprior.experiment.config.schema import SetFolder
+from pitchprior.experiment.runs import reuse
+from studies import load_config
+from support import ROOT, play
+
+NOTES = [Note(0.1, 0.5, 45)]
+
+
+@pytest.fixture
+def prepared(tmp_path):
+    for piece in ("calibration/a", "test/b"):
+        play(tmp_path / f"{piece}.wav", NOTES)
+        (tmp_path / f"{piece}.txt").write_text("100 500 110\n")
+    data = load_config(ROOT, {"datasets.mine.folder": str(tmp_path), "data": "mine"}).data()
+    yield lambda **keys: reuse.prepared(replace(data, source=SetFolder(folder=tmp_path, **keys)))
+    reuse.forget()
+
+
+def test_the_keys_hold_for_both_parts_and_a_sweep_sees_them_change(prepared):
+    dataset, truth = prepared(time_unit="ms", pitch_unit="hz")
+    assert truth.notes == [NOTES] == [take.labels for take in dataset.takes]
+    assert dataset.settings["labels"] == {"time_unit": "ms", "pitch_unit": "hz"}
+    assert prepared(time_unit="ms", pitch_unit="midi")[1].notes[0][0].pitch == 110
+
+
+@pytest.mark.parametrize(
+    ("keys", "remedy"),
+    [
+        ({}, "`datasets.mine.pitch_unit: midi`"),
+        ({"pitch_unit": "hz"}, "`datasets.mine.time_unit: ms`"),
+        ({"time_unit": "beats"}, "under datasets.mine: the time unit"),
+    ],
+)
+def test_an_error_names_the_key_to_set(prepared, keys, remedy):
+    with pytest.raises(PitchpriorError, match=remedy):
+        prepared(**keys)
