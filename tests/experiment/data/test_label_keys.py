@@ -41,3 +41,9 @@ def test_the_keys_hold_for_both_parts_and_a_sweep_sees_them_change(prepared):
 def test_an_error_names_the_key_to_set(prepared, keys, remedy):
     with pytest.raises(PitchpriorError, match=remedy):
         prepared(**keys)
+
+
+def test_the_keys_of_an_entry_reach_its_data_set():
+    keys = {"folder": str(ROOT), "columns": "start,duration,pitch", "pedal": False}
+    changes = {f"datasets.mine.{key}": value for key, value in keys.items()}
+    assert load_config(ROOT, changes | {"data": "mine"}).data().source == SetFolder(**keys)

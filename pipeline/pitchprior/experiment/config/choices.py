@@ -1,5 +1,6 @@
 """The data sets, learners and models that have no file in conf/: the user's own."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -14,7 +15,7 @@ from pitchprior.experiment import OLD_LAYOUT
 from pitchprior.experiment.config import paths, plugins, specs
 from pitchprior.experiment.config.listing import TRAINING, listed_files
 from pitchprior.experiment.config.params import Values
-from pitchprior.experiment.config.schema import Params, explained
+from pitchprior.experiment.config.schema import LabelKeys, Params, explained
 
 GROUPS = ("data", "learner", "model")  # of Hydra; params.yaml has a key that chooses from each
 PAPER_MODELS = ("sig", "sof", "loo")
@@ -136,7 +137,10 @@ def _listed_set(name: str) -> Values:
 
 
 def _set_folder(name: str) -> Values:
-    return _pieces({"_target_": f"{_SCHEMA}.SetFolder", "folder": f"${{datasets.{name}.folder}}"})
+    node = {"_target_": f"{_SCHEMA}.SetFolder", "folder": f"${{datasets.{name}.folder}}"}
+    for key, default in LabelKeys():  # an entry from conf/ or the command line may lack the key
+        node[key] = f"${{oc.select:'datasets.{name}.{key}',{json.dumps(default)}}}"
+    return _pieces(node)
 
 
 def _pieces(node: Values) -> Values:
