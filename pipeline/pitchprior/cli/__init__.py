@@ -1,9 +1,7 @@
 """The `pitchprior` command. Each subcommand imports its work when it runs, so help is instant."""
 
 import argparse
-import io
 import signal
-import sys
 from collections.abc import Sequence
 
 from pitchprior import __version__
@@ -22,12 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in (calibrate, transcribe, listen, score, study):
         module.add_commands(commands)
-    arguments = parser.parse_args(argv)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a file's name need not fit the terminal
-            stream.reconfigure(errors="backslashreplace")
     with plain_messages():
+        arguments = parser.parse_args(argv)
         require_one()
         require_full(f"`pitchprior {arguments.command}`", *getattr(arguments, "needs", ()))
         return arguments.run(arguments) or 0

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
 
 T = TypeVar("T")
+_ESCAPE = "backslashreplace"
 _STDERR_LOCK = threading.RLock()
 
 
@@ -32,6 +33,11 @@ def print_error(error: object) -> None:
     """Print one line to standard error, whichever thread calls."""
     with _STDERR_LOCK:
         print(f"error: {error}", file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """`text` as valid Unicode. A byte of a file's name that was not decoded becomes an escape."""
+    return text.encode(errors=_ESCAPE).decode()
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:
@@ -59,7 +65,13 @@ def muted_stderr() -> Iterator[None]:
 
 @contextmanager
 def plain_messages() -> Iterator[None]:
-    """Print our warnings and errors as single lines, and exit non-zero on an error."""
+    """Print our warnings and errors as single lines, and exit non-zero on an error.
+
+    From here on, a character that the terminal cannot encode is printed as an escape.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure") and stream.errors != _ESCAPE:
+            stream.reconfigure(errors=_ESCAPE)
 
     def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
         if issubclass(category, PitchpriorWarning):
