@@ -2,19 +2,14 @@
 
 import hashlib
 import os
-import urllib.request
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
-
-import urllib3
 
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import atomic, checksum
+from pitchprior.core.uris import redacted
 from pitchprior.experiment.config.paths import DOWNLOADS
 from pitchprior.experiment.config.schema import Download, RemoteFile
-
-_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
-_LONGEST_WAIT_S = 120  # of those that a server asks for with Retry-After
+from pitchprior.experiment.data.download import download
 
 
 def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:
@@ -42,7 +37,7 @@ def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:
     try:
         if file.url is None:
             raise UnavailableError(f"{name}: it has no URL, and no mirror has it")
-        content = _download(file.url, settings)
+        content = download(file.url, settings)
     except UnavailableError as error:
         if not namesakes:
             raise
@@ -52,7 +47,8 @@ def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:
         ) from error
     if (found := hashlib.sha256(content).hexdigest()) != file.sha256:
         raise PitchpriorError(
-            f"{_mismatch(file.url, found, file)}. Try again, or put a good copy in a mirror."
+            f"{_mismatch(redacted(file.url), found, file)}. "
+            "Try again, or put a good copy in a mirror."
         )
     with atomic(kept) as scratch:
         scratch.write_bytes(content)
@@ -61,40 +57,3 @@ def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:
 
 def _mismatch(source: object, found: str, file: RemoteFile) -> str:
     return f"{source}: wrong checksum (SHA-256 {found[:12]}…, not {file.sha256[:12]}…)"
-
-
-def _download(url: str, settings: Download) -> bytes:
-    retries = urllib3.Retry(
-        total=None,
-        **dict.fromkeys(("connect", "read", "status", "other"), settings.retries),  # type: ignore[arg-type]
-        redirect=10,
-        status_forcelist=_PASSING_STATUSES,
-        backoff_factor=0.25,
-        retry_after_max=_LONGEST_WAIT_S,
-    )
-    try:
-        with _connections(url) as pool:
-            response = pool.request("GET", url, retries=retries, timeout=settings.timeout_s)
-    except urllib3.exceptions.HTTPError as error:
-        cause = str(getattr(error, "reason", error)).rpartition(": ")[2]
-        raise UnavailableError(
-            f"{url}: no mirror has it, and the download failed ({cause})"
-        ) from error
-    if response.status != 200:
-        raise PitchpriorError(
-            f"{url}: the server answered {response.status} {response.reason}. Correct the URL, "
-            "or set PITCHPRIOR_DATA_MIRROR to a folder that holds the file."
-        )
-    return response.data
-
-
-def _connections(url: str) -> urllib3.PoolManager:
-    """Through the proxy that the environment names for `url`, if any."""
-    address = urlsplit(url)
-    proxy = urllib.request.getproxies().get(address.scheme)
-    if not proxy or urllib.request.proxy_bypass(address.netloc):
-        return urllib3.PoolManager()
-    proxy = proxy if "://" in proxy else f"http://{proxy}"
-    login = unquote(urllib3.util.parse_url(proxy).auth or "")
-    headers = urllib3.make_headers(proxy_basic_auth=login or None)
-    return urllib3.ProxyManager(proxy, proxy_headers=headers)

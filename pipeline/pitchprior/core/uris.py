@@ -1,0 +1,36 @@
+"""Keeping the passwords of URIs out of messages and results.
+
+A URI parser is of no use here: it ends the login at a `#`, `/` or `?` of the password.
+"""
+
+import re
+from collections.abc import Iterable
+from urllib.parse import unquote
+
+_START = r"(?:(?<=://)|^(?=[\w.@%+-]+:[^/\\]))"  # the scheme may have been left out
+_LOGIN = re.compile(rf"{_START}(?:[^\s/:]*:(?P<secret>.*)|[^\s/]+)(?=@)")
+_OPTION = re.compile(r"(://.*?[?&;]\w*(?:passw(?:or)?d|pwd|token|odbc_connect)=)(?P<secret>.+)")
+_DELIMITERS = re.compile(r"""[:/?#\[\]@&;=\\\s'"]""")
+
+
+def redacted(text: str) -> str:
+    """A URI, or lines with one each, with `***` for any login and any password in the query."""
+    return _LOGIN.sub("***", _OPTION.sub(r"\1***", text))
+
+
+def redacted_cause(cause: str, uris: Iterable[str]) -> str:
+    """A library's message about any of `uris`. It is withheld if it quotes part of a password."""
+    for uri in uris:
+        for found in filter(None, (_LOGIN.search(uri), _OPTION.search(uri))):
+            cause = cause.replace(found[0], "***")
+            parts = filter(None, _DELIMITERS.split(unquote(found["secret"] or "").lower()))
+            if any(part in unquote(cause).lower() for part in parts):
+                return f"its message would show a part of the password of {redacted(uri)}"
+    return cause
+
+
+def escaping_advice(uri: str) -> str:
+    """A sentence and a space if a parser may misread the password of `uri`, or else nothing."""
+    login = _LOGIN.search(uri)
+    is_misread = login and re.search("[#/?@]", login["secret"] or "")
+    return "In its password, write # / ? @ as %23 %2F %3F %40. " if is_misread else ""
