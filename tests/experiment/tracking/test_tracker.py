@@ -1,6 +1,7 @@
 """The store: its making, its moves, and servers on loopback."""
 
 import json
+import re
 import shutil
 import sqlite3
 import ssl
@@ -17,7 +18,8 @@ from pitchprior.experiment.config.schema import Tracking
 from pitchprior.experiment.tracking import sqlite
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
-from support import serving
+from pitchprior.experiment.tracking.ui import serve
+from support import free_port, serving
 
 
 def tracker(folder, uri=None):
@@ -152,6 +154,34 @@ def test_databricks_is_left_to_mlflow(tmp_path, monkeypatch):
 def test_a_plain_folder_is_refused_with_mlflows_reason(tmp_path):
     with pytest.raises(PitchpriorError, match="filesystem"):
         tracker(tmp_path, str(tmp_path / "runs"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mark", ["#", "/", "?", "@", "%23", "["])
+@pytest.mark.parametrize("scheme", ["http://", "sqlite://", "unknown://", ""])
+def test_no_part_of_a_password_is_in_an_error(tmp_path, scheme, mark):
+    host = f"127.0.0.1:{free_port()}"
+    with pytest.raises(TrackingError, match=host) as caught:
+        tracker(tmp_path, f"{scheme}localhost:Zq9{mark}xK7@{host}")
+    assert not re.search("zq9|xk7", str(caught.value), re.IGNORECASE)
+    assert ("%3F" in str(caught.value)) == (mark in "#/?@")
+
+
+@pytest.mark.slow
+def test_no_password_of_a_proxy_is_in_an_error(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.setenv("http_proxy", f"http://localhost:Zq9#xK7@127.0.0.1:{free_port()}")
+    with pytest.raises(TrackingError) as caught:
+        tracker(tmp_path, f"http://127.0.0.1:{free_port()}")
+    assert not re.search("Zq9|xK7", str(caught.value))
+
+
+@pytest.mark.slow
+def test_the_link_to_a_server_has_no_login(tmp_path, capsys):
+    with serving(Mlflow) as port:
+        uri = f"http://ann:Zq9@xK7@127.0.0.1:{port}/ann@lab/"
+        serve(Tracking(uri=uri, experiment="pitchprior"), tmp_path, 0)
+    assert capsys.readouterr().out.startswith(f"http://127.0.0.1:{port}/ann@lab/#/experiments/7")
 
 
 def test_jobs_that_log_a_new_data_set_at_once_all_finish(study):

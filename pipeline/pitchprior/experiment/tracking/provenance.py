@@ -7,11 +7,12 @@ from pathlib import Path
 
 from pitchprior import __version__
 from pitchprior.core.files import atomic
+from pitchprior.core.uris import redacted
 from pitchprior.experiment.config.code import code_digest
 from pitchprior.experiment.config.paths import LIBRARY
 
 PATCH = "uncommitted.patch"
-_CODE = ("*.py", "*.yaml", "pipeline")
+_DIFF = ("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--")
 
 
 def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
@@ -31,9 +32,10 @@ def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
             commit = git("rev-parse", "HEAD").decode().strip()
             git("read-tree", "HEAD")
             git("add", "--intent-to-add", "--", ".")
-            patch = git("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--", *_CODE)
+            code, config = git(*_DIFF, "*.py", "pipeline", ":!*.yaml"), git(*_DIFF, "*.yaml")
         except (OSError, subprocess.CalledProcessError):
             return tags, []
+    patch = code + redacted(config.decode("latin-1")).encode("latin-1")  # which keeps every byte
     tags |= {
         "mlflow.source.git.commit": commit,
         "mlflow.source.git.dirty": str(bool(patch)).lower(),

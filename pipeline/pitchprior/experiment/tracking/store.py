@@ -2,11 +2,13 @@
 
 import os
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote
 
 from pitchprior.experiment.config.paths import home_of
 
-_SQLITE = "sqlite:///"
+SQLITE = "sqlite:///"
+# SQLAlchemy would read other escapes as UTF-8, which a path need not be.
+_ESCAPES = str.maketrans({"%": "%25", "?": "%3F", "#": "%23"})
 
 # Telemetry off; and without the limits, a dead server blocks for four minutes.
 MLFLOW_ENVIRONMENT = {
@@ -20,23 +22,19 @@ MLFLOW_ENVIRONMENT = {
 
 def tracking_uri(configured: str | None, root: Path) -> str:
     """The configured store, or else $MLFLOW_TRACKING_URI, or else mlflow.db in `root`."""
-    uri = configured or os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}mlflow.db"
+    uri = configured or os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
     if (file := sqlite_file(uri)) is not None:
-        return sqlite_uri(home_of(root) / file)
+        _, mark, options = uri.partition("?")
+        return sqlite_uri(home_of(root) / file) + mark + options
     return uri
 
 
 def sqlite_uri(file: Path) -> str:
     """The address of a local store."""
-    return f"{_SQLITE}{file}"
+    return SQLITE + str(file).translate(_ESCAPES)
 
 
 def sqlite_file(uri: str) -> Path | None:
-    """The file of a local store, or None for any other."""
-    return Path(uri.removeprefix(_SQLITE)) if uri.startswith(_SQLITE) else None
-
-
-def without_password(uri: str) -> str:
-    """`uri` as it may be printed."""
-    parts = urlsplit(uri)
-    return uri.replace(parts.netloc, parts.netloc.rpartition("@")[2]) if parts.netloc else uri
+    """The file of a local store, as SQLAlchemy reads its address, or None for any other."""
+    path = uri.removeprefix(SQLITE).partition("?")[0]
+    return Path(unquote(path)) if uri.startswith(SQLITE) else None

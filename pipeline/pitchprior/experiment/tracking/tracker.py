@@ -9,17 +9,21 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.request import getproxies
 
 import psutil
 from filelock import FileLock
 
+from pitchprior.core.console import printable, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import require_writable
+from pitchprior.core.uris import escaping_advice, redacted, redacted_cause
 from pitchprior.experiment.config.params import flattened
 from pitchprior.experiment.config.schema import Tracking
 from pitchprior.experiment.tracking import sqlite, store
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.standings import Scored
+from pitchprior.experiment.tracking.stray import recover_runs
 
 _HOST, _PROCESS, _KEY = "pitchprior.host", "pitchprior.process", "pitchprior.fingerprint"
 _NOTE, _OUR_NOTE = "mlflow.note.content", "pitchprior.note"
@@ -44,7 +48,7 @@ class Tracker:
         with self._explained(_BEFORE):
             if database:
                 with FileLock(f"{database}.lock"):  # two creators of one database crash
-                    self._client = _local_client(database)
+                    self._client = _local_client(self.uri, database)
                     location = (database.parent / sqlite.ARTIFACTS).as_uri()
                     self.experiment_id = self._experiment(settings.experiment, location)
             else:
@@ -61,7 +65,8 @@ class Tracker:
             if parent := record.parent and self._find(record.parent):
                 tags["mlflow.parentRunId"] = parent.info.run_id
             tags[_KEY] = record.key
-            return self._client.create_run(self.experiment_id, None, tags, record.name).info.run_id
+            name = printable(record.name)
+            return self._client.create_run(self.experiment_id, None, tags, name).info.run_id
 
     def logged(self, record: Record) -> str | None:
         """The id of this record's run, if the store holds the whole of it."""
@@ -78,13 +83,14 @@ class Tracker:
         metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
         for key, values in record.series.items():
             metrics += [Metric(key, value, now, step) for step, value in enumerate(values, 1)]
-        params = [Param(key, str(value)) for key, value in flattened(record.params)]
-        tags = [RunTag(key, value[:4000]) for key, value in record.tags.items()]
+        params = [Param(key, printable(str(value))) for key, value in flattened(record.params)]
+        tags = [RunTag(key, printable(value)[:4000]) for key, value in record.tags.items()]
         with self._explained(_AFTER):
             self._client.log_batch(run, metrics, params, tags)
             if record.dataset:
                 source = json.dumps({"tags": {"sha256": record.tags.get("data_sha256")}})
-                dataset = Dataset(**record.dataset, source_type="code", source=source)
+                name, digest = printable(record.dataset["name"]), record.dataset["digest"]
+                dataset = Dataset(name, digest, source_type="code", source=source)
                 inputs = [DatasetInput(dataset, [InputTag("mlflow.data.context", "eval")])]
                 try:
                     self._client.log_inputs(run, inputs)
@@ -119,11 +125,12 @@ class Tracker:
 
     def describe(self, text: str) -> None:
         """Set the experiment's description, in Markdown, unless the user has written their own."""
+        text = printable(text)[:4000]
         with self._explained(_AFTER):
             tags = self._client.get_experiment(self.experiment_id).tags
-            if tags.get(_NOTE) == tags.get(_OUR_NOTE) != text[:4000]:
+            if tags.get(_NOTE) == tags.get(_OUR_NOTE) != text:
                 for key in (_NOTE, _OUR_NOTE):
-                    self._client.set_experiment_tag(self.experiment_id, key, text[:4000])
+                    self._client.set_experiment_tag(self.experiment_id, key, text)
 
     def tag(self, run: str, key: str, value: str) -> None:
         """Set a tag of the run with this id."""
@@ -173,8 +180,9 @@ class Tracker:
         except PitchpriorError:
             raise
         except Exception as error:  # MLflow lets through those of SQLAlchemy, requests and the OS
-            address = store.without_password(self.uri)
-            raise TrackingError(f"{address}: {_cause(error, self.uri)}. {remedy}") from error
+            address = store.sqlite_file(self.uri) or redacted(self.uri)
+            cause, advice = _cause(error, self.uri), escaping_advice(self.uri)
+            raise TrackingError(f"{address}: {cause}. {advice}{remedy}") from error
 
 
 def _client(uri: str) -> Any:
@@ -183,17 +191,20 @@ def _client(uri: str) -> Any:
     return MlflowClient(uri)
 
 
-def _local_client(database: Path) -> Any:
+def _local_client(uri: str, database: Path) -> Any:
     from mlflow.entities import ViewType
 
-    def opened(file: Path) -> Any:
-        return _client(store.sqlite_uri(file))
-
+    if printable(folder := str(database.parent)) != folder:
+        warn(
+            f"{folder}: MLflow reads a path as UTF-8, which this is not, and so keeps artifacts "
+            "in another folder. Rename it, and they are fetched."
+        )
     if database.exists() and sqlite.is_unfinished(database):
         sqlite.set_aside(database)
-    if not database.exists():
-        sqlite.create(database, opened)
-    client = opened(database)
+    if is_new := not database.exists():
+        sqlite.create(database, lambda file: _client(store.sqlite_uri(file)))
+    client = _client(uri)
+    recover_runs(database, is_new=is_new)
     for experiment in _pages(partial(client.search_experiments, ViewType.ALL)):
         if old := sqlite.former_folder(database, experiment.artifact_location):
             search = partial(client.search_runs, [experiment.experiment_id], "", ViewType.ALL)
@@ -216,7 +227,8 @@ def _cause(error: BaseException, uri: str) -> str:
     if isinstance(chain[-1], ConnectionError | TimeoutError | socket.gaierror):
         return f"the MLflow tracking server is unreachable ({chain[-1]})"
     text = str(chain[-1] if isinstance(chain[-1], OSError) else first)
-    return f"MLflow failed ({' '.join(text.replace(uri, '').split())[:300]})"
+    text = redacted_cause(text.replace(uri, ""), [uri, *getproxies().values()])
+    return f"MLflow failed ({' '.join(text.split())[:300]})"
 
 
 def _process_key(pid: int) -> str:

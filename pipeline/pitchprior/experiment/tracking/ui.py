@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import psutil
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.schema import Tracking
-from pitchprior.experiment.tracking import store
 from pitchprior.experiment.tracking.standings import TAG, Scored, standings
 from pitchprior.experiment.tracking.tracker import Tracker
 
@@ -43,7 +43,8 @@ def serve(settings: Tracking, root: Path, port: int) -> None:
             tracker.tag(run.id, TAG, words[run.id])
     page = tracker.save_view("grid", _view(runs))
     if tracker.uri.startswith("http"):
-        print(store.without_password(tracker.uri).rstrip("/") + page)
+        parts = urlsplit(tracker.uri)  # it has answered, so this is how its address reads
+        print(f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}{page}")
         return
     try:
         socket.create_server((_HOST, port)).close()
@@ -54,10 +55,10 @@ def serve(settings: Tracking, root: Path, port: int) -> None:
         ) from error
     link = f"http://{_HOST}:{port}{page}"
     print(f"In a few seconds, open\n\n{link}\n\nCtrl-C stops the server.", flush=True)
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", tracker.uri]
-    command += ["--host", _HOST, "--port", str(port), "--workers", "1"]
-    command.append("--uvicorn-opts=--log-level=warning")
-    server = psutil.Popen(command, cwd=root, env=os.environ | _LEAN)
+    command = [sys.executable, "-m", "mlflow", "server", "--host", _HOST, "--port", str(port)]
+    command += ["--workers", "1", "--uvicorn-opts=--log-level=warning"]
+    backend = {"MLFLOW_BACKEND_STORE_URI": tracker.uri}  # every user can read a command line
+    server = psutil.Popen(command, cwd=root, env=os.environ | _LEAN | backend)
     try:
         if status := server.wait():
             raise PitchpriorError(f"MLflow's server ended with status {status}. See its output.")
