@@ -17,6 +17,7 @@ from omegaconf import DictConfig
 
 from glue import ROOT
 from glue.config import Config
+from glue.passwords import concealed, concealed_override
 from glue.quoting import in_hydras_grammar
 from pitchprior.core.console import plain_messages
 from pitchprior.core.files import require_writable
@@ -39,7 +40,8 @@ def stage(step: Callable[[Config], None]) -> None:
 
 def launch(task: Callable[[Config], object], config_name: str, **values: object) -> None:
     """Run `task` on conf/`config_name`.yaml and the command line. `values` amend params.yaml."""
-    if (arguments := in_hydras_grammar(sys.argv[1:])) != sys.argv[1:]:
+    arguments = in_hydras_grammar([concealed_override(each) for each in sys.argv[1:]])
+    if arguments != sys.argv[1:]:
         sys.exit(subprocess.call([sys.executable, sys.argv[0], *arguments]))
     # Workers of other launchers import this package, and the library that it names.
     search = [str(ROOT / "stages"), str(ROOT / "pipeline"), os.environ.get("PYTHONPATH")]
@@ -81,4 +83,4 @@ def _register(root: Path, values: Values, overrides: Sequence[str]) -> None:
 
 
 def _literal(text: str) -> str:
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+    return concealed(text) or re.sub(r"(\\*)\$\{", r"\1\1\\${", text)

@@ -29,7 +29,7 @@ class Config:
         self.root, self._composed, self._cwd = root, composed, Path(runtime.runtime.cwd)
         self._chosen = runtime.runtime.choices
         self.recipe: str = self._chosen.get("recipe") or paths.OURS
-        pairs = (each.lstrip("+~").partition("=") for each in runtime.overrides.task)
+        pairs = (each.lstrip("+~").partition("=") for each in as_typed(runtime.overrides.task))
         self.overrides = {key: value for key, _, value in pairs}  # of the command line
         with hydras_errors():
             sections = (key for key in composed if key not in (*choices.GROUPS, "hydra"))
@@ -161,6 +161,11 @@ def hydras_errors(remedy: str = "") -> Iterator[None]:
     except (HydraException, OmegaConfBaseException) as error:
         text = str(error).partition("\n\nConfig search path")[0].partition("\n    full_key")[0]
         raise PitchpriorError(f"{' '.join(text.split()).rstrip('.')}.{remedy}") from error
+
+
+def as_typed(overrides: Any) -> list[str]:
+    """Hydra's list of overrides. Reading it plainly would resolve a concealed password."""
+    return _plain(overrides, resolve=False)
 
 
 def _plain(node: Any, resolve: bool = True) -> Any:

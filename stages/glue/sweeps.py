@@ -11,16 +11,15 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
 from glue import ROOT, Config, load
-from glue.config import hydras_errors
-from pitchprior.core.console import plain_messages
+from glue.config import as_typed, hydras_errors
+from pitchprior.core.console import plain_messages, printable
 from pitchprior.experiment.runs.sweep import Job, Sweep
 
 
 def job_of(config: Config, swept: Sequence[str]) -> Job:
     """The job that `config` describes. `swept` are the keys in which the sweep's jobs differ."""
-    return Job(
-        config.checked().cell(), config.params, {key: config.overrides[key] for key in swept}
-    )
+    values = {key: printable(config.overrides[key]) for key in swept}  # figures show them
+    return Job(config.checked().cell(), config.params, values)
 
 
 class SweepCallback(Callback):
@@ -55,7 +54,7 @@ class SweepCallback(Callback):
         if not self._is_grid:
             files = self._folder.glob("[0-9]*/.hydra/overrides.yaml")
             tried = sorted(files, key=lambda file: int(file.parents[1].name))
-            configs = (load(ROOT, [*map(str, OmegaConf.load(file))]) for file in tried)
+            configs = (load(ROOT, as_typed(OmegaConf.load(file))) for file in tried)
             self._jobs = [job_of(config, self._swept) for config in configs]
         return bool(self._jobs) and self._sweep.finish(self._jobs)
 
@@ -65,7 +64,7 @@ def _overrides_by_key(runtime: DictConfig) -> dict[str, list[str]]:
     listed = [f"{key}={values}" for key, values in (runtime.sweeper.get("params") or {}).items()]
     parser = OverridesParser.create(GlobalHydra.instance().config_loader())
     values: dict[str, list[str]] = {}
-    for override in parser.parse_overrides([*listed, *runtime.overrides.task]):
+    for override in parser.parse_overrides([*listed, *as_typed(runtime.overrides.task)]):
         key = override.get_key_element()
         if override.is_discrete_sweep():
             values[key] = [f"{key}={value}" for value in override.sweep_string_iterator()]

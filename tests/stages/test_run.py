@@ -24,6 +24,13 @@ def learn(samples, rate, pitch, *, mode: str = "good"):
         time.sleep(0.1)
     return fl.learn(samples, rate, pitch)
 """
+ON_AN_ASCII_TERMINAL = """
+import runpy, sys
+sys.stdout.reconfigure(encoding="ascii", errors="strict")
+sys.path.insert(0, "stages")
+sys.argv = ["stages/run.py", "model=nmf", "out_dir=out"]
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""
 SEARCH = """
 from hydra.core.config_store import ConfigStore
 from hydra.core.plugins import Plugins
@@ -61,6 +68,26 @@ def test_awkward_paths_pass_through_hydra(study):
     assert study.json(f"{name}/metrics.json")["f_measure"] > 95
     notes = (study.folder / name / "notes.csv").read_text().splitlines()
     assert notes[0] == "start_time_s,end_time_s,pitch_midi" and len(notes) == 5
+
+
+def test_names_that_the_terminal_or_unicode_cannot_hold_stop_nothing(study):
+    name = "caf\udce9"  # Latin-1 on a system of UTF-8
+    (study.folder / "own/audio/duet.wav").rename(study.folder / f"own/audio/{name}.wav")
+    output = study.run("python", "-c", ON_AN_ASCII_TERMINAL)
+    assert "take=2 $HOME \\u97f3" in output and "warning" not in output
+    assert study.runs()[0].data.params["recording"].startswith("caf\\udce9")
+
+
+def test_a_password_reaches_no_output_and_no_result(study):
+    study.commit()
+    with study.params() as params:
+        params["tracking"]["uri"] = f"http://localhost:Zq9#xK7@127.0.0.1:{free_port()}"
+    output = study.job("--cfg", "job") + study.job(fails=True)
+    assert "http://***@127.0.0.1" in output
+    assert not re.search("Zq9|xK7", output)
+    results = {file.name: file for file in study.folder.glob("outputs/**/*.*") if file.is_file()}
+    assert {"config.yaml", "uncommitted.patch"} <= results.keys()
+    assert not [file for file in results.values() if re.search(b"Zq9|xK7", file.read_bytes())]
 
 
 @pytest.mark.parametrize("launcher", [[], ["hydra/launcher=joblib"]], ids=str)
