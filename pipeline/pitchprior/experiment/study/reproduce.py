@@ -1,8 +1,12 @@
 """Running the pipeline of a study folder or a clone."""
 
 import os
+import shlex
 import subprocess
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pitchprior.core.console import warn
@@ -62,13 +66,28 @@ def _match_dvc_to_git(root: Path) -> None:
 
 
 def _dvc(root: Path, *arguments: str, capture: bool = False) -> subprocess.CompletedProcess[str]:
-    # The stages call `python`, which must be this one even if its environment is not activated.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    environment = os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1"}
-    return subprocess.run(
-        [sys.executable, "-m", "dvc", *arguments],
-        cwd=root,
-        env=environment,
-        capture_output=capture,
-        text=True,
-    )
+    with _path_with_this_python() as path:
+        return subprocess.run(
+            [sys.executable, "-m", "dvc", *arguments],
+            cwd=root,
+            env=os.environ | {"PATH": path, "DVC_NO_ANALYTICS": "1"},
+            capture_output=capture,
+            errors="replace",
+        )
+
+
+@contextmanager
+def _path_with_this_python() -> Iterator[str]:
+    """A PATH on which the stages' `python` is this one, though its environment is not activated."""
+    folder = Path(sys.executable).parent
+    path = os.pathsep.join([str(folder), os.environ.get("PATH", os.defpath)])
+    python = folder / "python"
+    if os.name == "nt" or (python.exists() and python.samefile(sys.executable)):
+        yield path
+        return
+    # Outside a virtual environment, macOS and Linux may have only `python3`, or another `python`.
+    with tempfile.TemporaryDirectory() as scratch:
+        script = Path(scratch, "python")
+        script.write_bytes(os.fsencode(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n'))
+        script.chmod(0o700)
+        yield os.pathsep.join([scratch, path])
