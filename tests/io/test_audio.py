@@ -2,7 +2,10 @@
 
 import os
 import struct
+import subprocess
+import sys
 import tracemalloc
+from ctypes.util import find_library
 
 import numpy as np
 import pytest
@@ -91,6 +94,15 @@ def test_phone_memos_video_and_variable_bit_rates(clean, wav, options):
     assert note_f(clean, transcribe(target)) >= 95
 
 
+@pytest.mark.skipif(not find_library("sndfile"), reason="the system has no libsndfile")
+def test_the_systems_libsndfile_leaves_an_m4a_to_ffmpeg(wav):
+    """Debian 12 has 1.2.0, which closes the descriptor of a file that it cannot read."""
+    ffmpeg("-i", wav, "-t", 1, memo := wav.with_suffix(".m4a"))
+    script = "import sys; sys.modules['_soundfile_data'] = None; import pitchprior.io.audio as a; "
+    script += "assert a.open_audio(sys.argv[1]).duration >= 1"
+    subprocess.run([sys.executable, "-c", script, memo], check=True)
+
+
 def test_without_ffmpeg_the_remedy_is_given(tmp_path, monkeypatch):
     (tmp_path / "memo.m4a").write_bytes(b"\0\0\0\x20ftypM4A " + bytes(100))
     monkeypatch.setenv("PATH", str(tmp_path))
@@ -111,6 +123,14 @@ def test_a_streamed_wav_gives_all_its_samples(wav, size):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_notes(clean, form):
     assert note_f(clean, transcribe(FORMS[form], rate=44_100)) >= 95
+
+
+def test_integers_have_the_level_of_their_depth_in_any_type():
+    """Calibration compares the levels of its inputs."""
+    wide = (MUSIC[:RATE] * 30_000).astype(np.int64)
+    expected = open_audio(np.int16(wide), RATE).read()
+    for form in (wide.tolist(), np.int32(wide), wide << 8, wide << 16, np.uint64(wide + 2**15)):
+        np.testing.assert_allclose(open_audio(form, RATE).read(), expected, atol=1e-6)
 
 
 def test_leading_silence_only_delays_the_notes(clean):

@@ -185,6 +185,28 @@ def test_integers_and_channels_are_taken_as_they_come():
     assert heard(samples) == heard(stereo, cuts=[1, 1, 2]) != []
 
 
+@pytest.mark.parametrize(
+    "form",
+    [
+        np.ndarray.tolist,
+        np.int64,
+        np.int32,
+        np.float64,
+        lambda block: np.int32(block << 16),
+        lambda block: block << 48,
+        lambda block: np.uint32(block + 2**15),
+        lambda block: np.uint32((block + 2**15) << 16),
+    ],
+    ids=["list", "int64", "int32", "float", "full int32", "full int64", "uint32", "full uint32"],
+)
+def test_any_type_and_scale_gives_the_same_notes_through_silent_and_loud_blocks(form):
+    samples = (2e4 * render([Note(0.1, 0.3, 60), Note(0.4, 0.6, 67)], 0.7, RATE)).astype(np.int64)
+    listener = Listener(RATE)
+    events = [e for block in np.split(samples, 70) for e in listener.push(form(block))]
+    found, expected = notes_of(events + listener.finish()), notes_of(heard(np.int16(samples)))
+    assert [(n.pitch, n.velocity) for n in found] == [(n.pitch, n.velocity) for n in expected] != []
+
+
 @pytest.mark.slow
 def test_the_range_and_the_sensitivity_choose_among_the_notes():
     samples = render(melody(0, seconds=3), 3, RATE)
@@ -201,6 +223,7 @@ def test_the_range_and_the_sensitivity_choose_among_the_notes():
         ([0.1, np.nan], "NaN"),
         ([1e30], "huge"),
         (b"12", "real numbers"),
+        ([[0, 0], [0]], "unequal length"),
         (np.zeros((2, 512)), "channels"),
     ],
 )

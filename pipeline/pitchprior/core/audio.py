@@ -4,6 +4,7 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from pitchprior.core.errors import PitchpriorError
 RATE = 16_000  # Hz; holds the fundamental of every piano key
 MEMORY_BYTES = 24 << 20  # longer audio is kept on disk
 _READ_BLOCK = 16 * RATE
+
+
+def no_room(name: object, cause: str | None) -> PitchpriorError:
+    """The error for audio that the temporary folder does not take, with the system's `cause`."""
+    return PitchpriorError(
+        f"{name}: cannot keep the decoded audio ({cause}). "
+        "Free some space, or point TMPDIR at a larger disk."
+    )
 
 
 class Audio:
@@ -51,11 +60,11 @@ class Audio:
         """Add mono `samples` at RATE to the end."""
         try:
             self._file.write(samples.astype(np.float32, copy=False).tobytes())
+            self._file.flush()  # or a full disk would show only when it is read
         except OSError as error:
-            raise PitchpriorError(
-                f"{self.name}: cannot keep the decoded audio ({error.strerror}). "
-                "Free some space, or point TMPDIR at a larger disk."
-            ) from error
+            with suppress(OSError):  # closing tries to write the rest again
+                self._file.close()
+            raise no_room(self.name, error.strerror) from error
         self._length += len(samples)
         self.peak = max(self.peak, float(np.abs(samples).max(initial=0)))
 

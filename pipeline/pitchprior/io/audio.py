@@ -10,16 +10,17 @@ import numpy as np
 import soxr
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio
+from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio, no_room
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io import labels, limits
 from pitchprior.io.inputs import require_file, visible_files
 from pitchprior.io.sound import ffmpeg
-from pitchprior.io.sound.decoder import Decoder, UnknownFormatError, check_shape
+from pitchprior.io.sound.decoder import Decoder, UnknownFormatError
 from pitchprior.io.sound.mpeg import mpeg_parts
 from pitchprior.io.sound.ogg import ogg_parts
 from pitchprior.io.sound.parts import Part, UnreadableError, mapped, written
+from pitchprior.io.sound.samples import ARRAY_NAME, as_floats, as_frames, bit_depth
 
 SUFFIXES = {
     *(".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp2", ".mp3", ".oga", ".ogg", ".opus"),
@@ -32,7 +33,6 @@ SUFFIXES = {
 _COMPANIONS = {".jpeg", ".jpg", ".json", ".md", ".pdf", ".png", ".sfz", *labels.SUFFIXES}
 _SILENT = 1e-4  # the peak of a sound track that holds nothing
 _MAX_PARTS = 10_000
-_ARRAY = "the audio array"
 _ARRAY_BLOCK = 1 << 18
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
 _DEAD = 1e-4  # of the loudest channel's power
@@ -49,14 +49,21 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
     if isinstance(source, Audio):
         return source
     if not isinstance(source, str | PathLike):
-        return _from_array(np.asarray(source), rate)
+        return _from_array(as_frames(source), rate)
     path = Path(source)
     require_file(path)
     with mapped(path) as content:
-        parts = ogg_parts(content) or mpeg_parts(content) or [Part([range(len(content))])]
+        parts = mpeg_parts(content) or ogg_parts(content, path) or [Part([range(len(content))])]
     audio, whole = Audio(str(path), limits.MIN_RATE_HZ), len(parts) <= _MAX_PARTS
-    with tempfile.TemporaryDirectory() as folder:
+    try:
+        scratch = tempfile.TemporaryDirectory()
+    except OSError as error:
+        raise no_room(path, error.strerror) from error
+    joins = []
+    with scratch as folder:
         for part in parts[:_MAX_PARTS]:
+            if part.start_lost:
+                joins.append(f"{audio.duration:.2f} s")
             try:
                 whole &= _add_part(audio, path, part, Path(folder))
             except UnreadableError:
@@ -64,7 +71,12 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
                     raise
                 whole = False
                 break
-            check_shape(path, RATE, 1, len(audio))
+            limits.check_shape(path, RATE, 1, len(audio))
+    if joins:
+        warn(
+            f"{path}: at {', '.join(joins)} it begins in the middle of a stream. What came before "
+            "that is lost, and the times leave it out."
+        )
     if not whole:
         warn(
             f"{path}: the file is cut short or damaged. The {audio.duration:.2f} s that can be "
@@ -99,7 +111,7 @@ def _add_part(audio: Audio, path: Path, part: Part, scratch: Path) -> bool:
             break
     if track is not tracks[0]:
         warn(f"{path}: its main sound track is silent, so track {track.number + 1} is used.")
-    bandwidth_hz = max(audio.bandwidth_hz, min(track.rate, RATE) / 2)
+    bandwidth_hz = max(audio.bandwidth_hz, min(track.rate or RATE, RATE) / 2)
     _add_file(audio, decoder)
     audio.bandwidth_hz = bandwidth_hz
     return whole and not part.damaged
@@ -111,49 +123,21 @@ def _add_file(audio: Audio, decoder: Decoder, delay: int = 0) -> bool:
     return not decoder.cut_short
 
 
-def _from_array(samples: Array, rate: float | None) -> Audio:
+def _from_array(frames: Array, rate: float | None) -> Audio:
     if rate is None:
-        raise PitchpriorError(f"{_ARRAY} has no sample rate. Pass `rate` in Hz.")
-    frames = _with_channels(samples)
+        raise PitchpriorError(f"{ARRAY_NAME} has no sample rate. Pass `rate` in Hz.")
     if frames.shape[1] > len(frames):  # librosa puts channels first
         frames = frames.T
-    check_shape(_ARRAY, rate, frames.shape[1], len(frames))
+    limits.check_shape(ARRAY_NAME, rate, frames.shape[1], len(frames))
+    bits = bit_depth(frames)
 
     def blocks() -> Iterable[Array]:
         for start in range(0, len(frames) if frames.size else 0, _ARRAY_BLOCK):
-            yield _as_floats(frames[start : start + _ARRAY_BLOCK])
+            yield as_floats(frames[start : start + _ARRAY_BLOCK], bits)
 
-    audio = Audio(_ARRAY, rate)
+    audio = Audio(ARRAY_NAME, rate)
     _add_mono(audio, blocks, rate, frames.shape[1])
     return audio
-
-
-def mono_block(samples: Array) -> Array:
-    """A block of a stream, as the mean of its channels. No other block has a say in it."""
-    frames = _with_channels(samples)
-    if not 0 < frames.shape[1] <= limits.MAX_CHANNELS:
-        raise PitchpriorError(f"{_ARRAY} has the shape {samples.shape}. Give [frames, channels].")
-    if frames.dtype.kind == "f" and not (np.abs(frames) < limits.MAX_SAMPLE).all():
-        raise PitchpriorError(f"{_ARRAY} holds NaN or a huge value. Give samples between -1 and 1.")
-    channels = _as_floats(frames).T
-    return sum(channels[1:], channels[0]) / np.float32(len(channels))
-
-
-def _with_channels(samples: Array) -> Array:
-    if samples.ndim not in (1, 2) or samples.dtype.kind not in "fiu":
-        raise PitchpriorError(
-            f"{_ARRAY} is {samples.dtype} of shape {samples.shape}. "
-            "Give real numbers as [frames] or [frames, channels]."
-        )
-    return samples[:, None] if samples.ndim == 1 else samples
-
-
-def _as_floats(frames: Array) -> Array:
-    """Integers are scaled to a full scale of 1."""
-    if frames.dtype.kind == "f":
-        return frames.astype(np.float32)
-    scaled = frames.astype(np.float32) * np.float32(2.0 ** (1 - 8 * frames.itemsize))
-    return scaled - np.float32(frames.dtype.kind == "u")
 
 
 def _add_mono(

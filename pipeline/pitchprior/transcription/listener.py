@@ -2,14 +2,13 @@
 
 from os import PathLike
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Event
-from pitchprior.io.audio import mono_block
-from pitchprior.io.sound.decoder import check_shape
+from pitchprior.io.limits import check_shape
+from pitchprior.io.sound.samples import Downmixer
 from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.live.engine import LiveEngine
 from pitchprior.spectral.settings import LiveSettings, SpectralSettings, threshold_at
@@ -43,15 +42,20 @@ class Listener:
         live = LiveSettings(
             onset_threshold=threshold_at(sensitivity, LiveSettings().onset_threshold)
         )
-        model = spectral_instrument(instrument, SpectralSettings(live=live))
-        self._pitches = set(pitches_within(pitch_range, model.reported))
-        self._engine, self._finished = LiveEngine(model, rate), False
+        spectral = spectral_instrument(instrument, SpectralSettings(live=live))
+        self._pitches = set(pitches_within(pitch_range, spectral.reported))
+        self._engine, self._finished = LiveEngine(spectral, rate), False
+        self._downmix = Downmixer()
 
     def push(self, samples: ArrayLike) -> list[Event]:
-        """What the next `samples` decide. They are [frames] or [frames, channels]."""
+        """What the next `samples` decide.
+
+        They are an array or a list of [frames] or [frames, channels], of floats or integers. Their
+        scale does not matter, if it is the same in every block.
+        """
         if self._finished:
             raise PitchpriorError("the listener has finished. Make a new one.")
-        return self._reported(self._engine.push(mono_block(np.asarray(samples))))
+        return self._reported(self._engine.push(self._downmix(samples)))
 
     def finish(self) -> list[Event]:
         """The input is over: ends the notes that still sound."""

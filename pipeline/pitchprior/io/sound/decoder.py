@@ -1,5 +1,7 @@
 """An audio file as blocks of float frames, at its own rate and with its own channels."""
 
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
@@ -10,8 +12,7 @@ import soundfile
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import muted_stderr
-from pitchprior.core.errors import PitchpriorError
-from pitchprior.io import limits
+from pitchprior.io.limits import check_shape
 from pitchprior.io.sound.headers import Claims, CorrectedFile, is_overstated, read_claims
 from pitchprior.io.sound.parts import UnreadableError
 
@@ -72,10 +73,13 @@ class Decoder:
     @contextmanager
     def _open(self) -> Iterator[soundfile.SoundFile]:
         corrected = replace(self._claims, frames=None) != Claims()
+        # On Windows a descriptor is void in a library that was built with another C runtime.
+        through_python = corrected or sys.platform == "win32"
         with CorrectedFile(self._path, self._claims) as file:
             try:
                 with muted_stderr():
-                    sound = _Forward(file if corrected else file.fileno(), closefd=False)
+                    # A copy: libsndfile 1.2.0 closes what it cannot read, even if told not to.
+                    sound = _Forward(file if through_python else os.dup(file.fileno()))
             except (soundfile.LibsndfileError, TypeError) as error:
                 raise UnknownFormatError(
                     f"{self._name}: this is not audio, or its header is damaged. "
@@ -87,21 +91,3 @@ class Decoder:
 
 def _quiet(sound: soundfile.SoundFile) -> AbstractContextManager[None]:
     return muted_stderr() if sound.format == "MP3" else nullcontext()
-
-
-def check_shape(name: object, rate: float, channels: int, frames: int) -> None:
-    """Refuse audio whose rate in Hz, channels or length are beyond `io.limits`."""
-    if not limits.MIN_RATE_HZ <= rate <= limits.MAX_RATE_HZ:
-        raise PitchpriorError(
-            f"{name}: a sample rate of {rate} Hz is outside the limits of {limits.MIN_RATE_HZ} to "
-            f"{limits.MAX_RATE_HZ} Hz. Export it at a usual rate, such as 44100 Hz."
-        )
-    if channels > limits.MAX_CHANNELS:
-        raise PitchpriorError(
-            f"{name}: {channels} channels are over the limit of {limits.MAX_CHANNELS}. Mix it down."
-        )
-    if frames > limits.MAX_DURATION_S * rate:
-        raise PitchpriorError(
-            f"{name}: it claims {frames / rate / 3600:.1f} hours, over the limit of "
-            f"{limits.MAX_DURATION_S // 3600}. Split it, or export it again if the header is wrong."
-        )

@@ -1,12 +1,16 @@
 """Video, and whatever else libsndfile does not read, timed as a player shows it."""
 
 import json
+import re
 import shutil
+import signal
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from pitchprior.io.limits import MAX_DURATION_S
+from pitchprior.core.audio import no_room
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.io.limits import MAX_DURATION_S, check_shape
 from pitchprior.io.sound.parts import UnreadableError
 
 # No playlists, which would make ffmpeg open other files or addresses.
@@ -16,6 +20,7 @@ _DEMUXERS = (
 )
 _AAC_DELAY = 1024  # samples; the least that any encoder adds
 _MAX_TRACKS = 8
+_NO_ROOM = re.compile(r"No space left on device|Dis[ck] quota exceeded|File too large")
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,9 @@ class Track:
 
     number: int  # among the sound tracks
     start_s: float  # negative where the codec's delay must go
-    rate: float
+    rate: int  # Hz, or 0 if it is unknown
+    channels: int
+    claimed_s: float  # the length of the file, or infinity if it states none
 
 
 def installed() -> bool:
@@ -40,10 +47,8 @@ def tracks_of(path: Path, name: Path) -> list[Track]:
             f"{name}: this is not audio, or it needs ffmpeg, as M4A and video do. Install it "
             "(`apt install ffmpeg` or `brew install ffmpeg`), or export the sound as WAV."
         )
-    entries = (
-        "format=format_name,start_time:packet=pts_time:stream_disposition=default,attached_pic"
-    )
-    entries += ":stream=codec_type,codec_name,start_time,sample_rate"
+    entries = "format=start_time,duration:packet=pts_time:stream_disposition=default,attached_pic"
+    entries += ":stream=codec_type,codec_name,start_time,sample_rate,channels"
     result = _run(
         "ffprobe", path, "-of", "json", "-read_intervals", "%+#2", "-show_entries", entries
     )
@@ -58,28 +63,50 @@ def tracks_of(path: Path, name: Path) -> list[Track]:
     # A gapless header makes the first packet start before zero. Beside a picture, the stamps rule.
     primed = any(float(packet.get("pts_time", 0)) < 0 for packet in facts.get("packets", ()))
     unstated = not primed and not any(s.get("codec_type") == "video" for s in streams)
-    tracks = []
+    claimed_s, tracks = float(facts["format"].get("duration", "inf")), []
     for number, stream in sorted(enumerate(sounds), key=lambda x: -x[1]["disposition"]["default"]):
-        rate = float(stream.get("sample_rate", 0)) or 1
-        delay_s = _AAC_DELAY / rate * (unstated and stream.get("codec_name") == "aac")
-        tracks.append(
-            Track(number, float(stream.get("start_time", origin)) - origin - delay_s, rate)
-        )
+        rate = int(stream.get("sample_rate", 0))
+        delayed = rate and unstated and stream.get("codec_name") == "aac"
+        delay_s = _AAC_DELAY / rate if delayed else 0
+        start_s = float(stream.get("start_time", origin)) - origin - delay_s
+        tracks.append(Track(number, start_s, rate, stream.get("channels", 0), claimed_s))
     return tracks[:_MAX_TRACKS]
 
 
 def convert(path: Path, name: Path, track: Track, target: Path, rate: int) -> bool:
-    """Write float WAV with all channels, and silence in the gaps. Returns whether it was whole."""
+    """Write float WAV with all channels, and silence in the gaps. Returns whether it was whole.
+
+    A track beyond `io.limits` is refused before it is decoded.
+    """
+    _check_limits(path, name, track)
     timing = f"asetpts=PTS-STARTPTS+({track.start_s:.6f})/TB,"
     timing += f"aresample={rate}:async=1:min_hard_comp=0.015:first_pts=0"
     output = ["-map", f"0:a:{track.number}", "-af", timing, "-t", str(MAX_DURATION_S + 1)]
     output += ["-c:a", "pcm_f32le", "-rf64", "auto", "-f", "wav", "-y", f"file:{target}"]
     result = _run("ffmpeg", path, "-nostdin", *output)
+    if full := _NO_ROOM.search(result.stderr):  # its exit status need not show it
+        raise no_room(name, full[0])
+    if result.returncode < 0:
+        raise PitchpriorError(
+            f"{name}: ffmpeg was stopped ({signal.strsignal(-result.returncode)}). "
+            "Check the limits on memory and on a file's size, or export the sound as WAV."
+        )
     if result.returncode:
         raise UnreadableError(
             f"{name}: ffmpeg cannot decode it, so it is damaged. Export it again."
         )
     return not result.stderr.strip()
+
+
+def _check_limits(path: Path, name: Path, track: Track) -> None:
+    seconds = track.claimed_s
+    # A claim may be a guess from the bit rate, or the age of a live stream. The packets settle it.
+    if seconds > MAX_DURATION_S:
+        copy = ["-map", f"0:a:{track.number}", "-c", "copy", "-f", "null", "-"]
+        progress = _run("ffmpeg", path, "-nostdin", "-progress", "pipe:1", *copy).stdout
+        seconds = max(map(int, re.findall(r"out_time_us=(\d+)", progress)), default=0) / 1e6
+    if track.rate:
+        check_shape(name, track.rate, track.channels, seconds * track.rate)
 
 
 def _run(program: str, path: Path, *options: str) -> subprocess.CompletedProcess[str]:

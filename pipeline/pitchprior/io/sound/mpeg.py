@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pitchprior.io.sound.headers import id3_bytes
 from pitchprior.io.sound.parts import Content, Part
+from pitchprior.io.sound.signatures import container
 
 _KILOBITS = {  # by whether it is MPEG-1, and by layer
     (True, 2): (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
@@ -16,11 +17,7 @@ _KILOBITS = {  # by whether it is MPEG-1, and by layer
 }
 _SYNC = re.compile(rb"\xff[\xe2-\xfd]|ID3[\x02-\x04]\x00")
 _TAGS = (b"TAG", b"APETAGEX", b"LYRICSBEGIN", b"ID3")
-_CONTAINERS = re.compile(
-    rb"RIFF|RF64|riff|FORM|fLaC|OggS|caff|\.snd|FLV|wvpk|\x1aE\xdf\xa3|0&\xb2u|\0\0\x01\xba"
-    rb"|....(ftyp|moov|mdat|wide|free)|(.{4})?G(.{187}G.{187}G|.{191}G.{191}G)",
-    re.DOTALL,
-)
+_TRANSPORT_STREAM = re.compile(rb"(.{4})?G(.{187}G.{187}G|.{191}G.{191}G)", re.DOTALL)
 _SURE = 4  # frames in a row; fewer occur by chance
 _LEAD_BYTES = 1 << 16  # that may come before the first frame, besides tags and zeros
 _DELAYS = {2: 481, 3: 1105}  # samples, by layer, of the usual encoders and every decoder
@@ -54,7 +51,8 @@ def mpeg_parts(content: Content) -> list[Part]:
     libsndfile stops at a join or a damaged spot, and refuses junk before the first frame.
     """
     start = _after_tags(content, 0)
-    if _CONTAINERS.match(content[start : start + 400]):
+    first = content[start : start + 400]
+    if container(first) or _TRANSPORT_STREAM.match(first):
         return []
     filled = re.compile(rb"[^\0]").search(content, start)
     at = _next_run(content, start, (filled.start() if filled else start) + _LEAD_BYTES)
@@ -85,6 +83,12 @@ def mpeg_parts(content: Content) -> list[Part]:
         steady = following and following.continues(frame)
         at = end if steady else _next_run(content, end, len(content))
     return [Part(each.pieces, each.delay, each.damaged) for each in streams]
+
+
+def frame_size(header: bytes) -> int:
+    """In bytes, of the frame that begins with `header`, or 0 if none does."""
+    frame = _frame(header[:4])
+    return frame.size if frame else 0
 
 
 @lru_cache(maxsize=1024)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from pitchprior.core.audio import no_room
 from pitchprior.core.errors import PitchpriorError
 
 Content = bytes | mmap.mmap
@@ -24,6 +25,7 @@ class Part:
     delay: int = 0  # samples that the codec adds at the start, and that no header accounts for
     damaged: bool = False
     intact: list[range | bytes] | None = None  # up to the damage, if times are wrong after it
+    start_lost: bool = False  # the stream began earlier than what can be read of it
 
 
 @contextmanager
@@ -48,8 +50,5 @@ def written(path: Path, pieces: Iterable[range | bytes], target: Path) -> Path:
                         for at in piece[::_COPY_BYTES]
                     )
     except OSError as error:
-        raise PitchpriorError(
-            f"{path}: cannot keep a mended copy ({error.strerror}). "
-            "Free some space, or point TMPDIR at a larger disk."
-        ) from error
+        raise no_room(path, error.strerror) from error
     return target
