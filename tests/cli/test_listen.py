@@ -20,7 +20,7 @@ from pitchprior.core.synthesis import render
 from pitchprior.io.streams import devices
 from pitchprior.io.streams.choosing import chosen
 from pitchprior.transcription import session
-from support import DUET, RATE, note_f
+from support import DUET, RATE, ffmpeg, note_f
 
 SAMPLES = (2e4 * render(DUET, 2, RATE)).astype("<i2")
 HELD = (2e4 * render([Note(0.1, 9, 60)], 0.6, RATE)).astype("<i2").tobytes()
@@ -77,7 +77,7 @@ def sounddevice(monkeypatch):
     """Its one stream plays the duet on the right channel, and then falls silent."""
     inputs = {"Speakers": 0, "Built-in Microphone": 1, "USB Interface": 8}
     facts = [
-        {"name": name, "max_input_channels": channels, "default_samplerate": RATE}
+        {"name": name, "max_input_channels": channels, "default_samplerate": RATE, "hostapi": 0}
         for name, channels in inputs.items()
     ]
 
@@ -96,6 +96,7 @@ def sounddevice(monkeypatch):
 
     library = SimpleNamespace(
         query_devices=lambda number=slice(None): facts[number],
+        query_hostapis=lambda number: {"name": ("MME", "Windows WASAPI")[number]},
         default=SimpleNamespace(device=(1, 0)),
         InputStream=stream,
         PortAudioError=ConnectionError,
@@ -144,6 +145,13 @@ def test_an_odd_byte_at_the_end_is_named(piped, tmp_path):
 def test_what_is_not_pcm_is_refused_and_leaves_no_take(piped, tmp_path, content, cause):
     output = piped(content, "-o", tmp_path / "take.mid", status=1)
     assert cause in output and "ffmpeg -i" in output and not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("muxer", ["au", "mp3 -id3v2_version 0"])
+def test_encoded_audio_is_refused_however_slowly_it_comes(piped, tmp_path, muxer):
+    content = ffmpeg("-f", "lavfi", "-i", "sine=d=1", "-f", *muxer.split(), "-")
+    output = piped(content, "-o", tmp_path / "take.mid", status=1)
+    assert "not samples" in output and not events_in(output) and not any(tmp_path.iterdir())
 
 
 def test_a_take_is_not_overwritten_unasked(piped, tmp_path):
@@ -256,6 +264,18 @@ def test_a_port_gets_every_start_and_end(piped, port, name, opened):
 def test_devices_and_ports_are_listed(cli, sounddevice, port):
     output = cli("listen", "--list")
     assert "2  USB Interface" in output and "1  Synth 1" in output and "Speakers" not in output
+
+
+def test_a_device_on_several_host_apis_is_told_apart_and_found_by_name(cli, sounddevice, port):
+    facts = sounddevice.query_devices()
+    facts += [each | {"hostapi": 1} for each in facts]
+    sounddevice.query_devices = lambda number=slice(None): facts[number]
+    output = cli("listen", "--list")
+    assert "2  USB Interface [MME]" in output and "5  USB Interface [Windows WASAPI]" in output
+    for wanted, number in (("usb", 2), ("5", 5)):
+        cli("listen", "--device", wanted, status=1)
+        assert sounddevice.opened == number
+    assert "more than one" in cli("listen", "--device", "in", status=1)
 
 
 def test_a_number_or_a_whole_name_wins_over_a_part_of_one():

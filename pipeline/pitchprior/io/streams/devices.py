@@ -35,18 +35,33 @@ def _library() -> ModuleType:
 
 
 def input_devices() -> dict[int, str]:
-    """Names by number."""
-    devices = enumerate(_library().query_devices())
-    return {number: each["name"] for number, each in devices if each["max_input_channels"]}
+    """Names by number. Windows has a device once for each host API, so several are named too."""
+    names, host_apis = _inputs(_library())
+    if len(set(host_apis.values())) < 2:
+        return names
+    return {number: f"{name} [{host_apis[number]}]" for number, name in names.items()}
+
+
+def _inputs(library: ModuleType) -> tuple[dict[int, str], dict[int, str]]:
+    """The name and the host API of each device that has an input, by its number."""
+    names, host_apis = {}, {}
+    for number, facts in enumerate(library.query_devices()):
+        if facts["max_input_channels"]:
+            names[number] = facts["name"]
+            host_apis[number] = library.query_hostapis(facts["hostapi"])["name"]
+    return names, host_apis
 
 
 @contextmanager
 def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
     """By default the system's input, at its own rate. Its first two channels are heard."""
-    library, names = _library(), input_devices()
+    library = _library()
+    names, host_apis = _inputs(library)
     if not names:
         raise PitchpriorError(f"no sound device has an input. Connect one, {_OR_PIPE}.")
-    number = library.default.device[0] if wanted is None else chosen(wanted, names, "sound device")
+    number = library.default.device[0]
+    if wanted is not None:
+        number = chosen(wanted, names, "sound device", host_apis)
     if number not in names:
         raise PitchpriorError("no input is the default. Choose a --device from `listen --list`.")
     facts, name = library.query_devices(number), f"the sound device {names[number]}"

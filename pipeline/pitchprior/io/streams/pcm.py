@@ -11,40 +11,46 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.io.streams.encoded import encoding
 from pitchprior.io.streams.stream import Stream
 
 _NAME = "standard input"
-_HEADERS = (b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS", b"ID3\x02", b"ID3\x03", b"ID3\x04")
-_HEADER_BYTES = 4
+_EXAMINED_BYTES = 1 << 15  # several frames or pages of any codec
 _LONGEST_S = 0.05  # of a block, so that a backlog does not hold up its first events
 
 
 @contextmanager
 def standard_input(rate: int) -> Iterator[Stream]:
-    """Its samples as a stream at `rate` in Hz. A terminal or a file's header is refused."""
+    """Its samples as a stream at `rate` in Hz. A terminal or encoded audio is refused."""
     if sys.stdin is None or sys.stdin.isatty():
         raise _refused("no audio is piped to it", rate)
     yield Stream(_NAME, rate, _blocks(cast(BufferedIOBase, sys.stdin.buffer), rate))
 
 
 def _blocks(stream: BufferedIOBase, rate: int) -> Iterator[Array]:
-    try:
-        waiting = stream.read(_HEADER_BYTES)
-        if not waiting:
-            raise _refused("it ended before any audio came", rate)
-        if waiting in _HEADERS:
-            raise _refused("it begins with a file's header, and not with samples", rate)
-        while True:
-            whole = len(waiting) // 2
-            yield np.frombuffer(waiting, "<i2", whole)
-            waiting = waiting[2 * whole :]
-            if not (new := stream.read1(2 * round(_LONGEST_S * rate))):
-                break
-            waiting += new
-    except OSError as error:
-        raise _refused(f"it cannot be read ({error.strerror or error})", rate) from error
+    waiting, longest = b"", round(_LONGEST_S * rate)
+    for new in _raw_bytes(stream, rate):
+        waiting += new
+        samples = np.frombuffer(waiting, "<i2", len(waiting) // 2)
+        waiting = waiting[samples.nbytes :]
+        for start in range(0, len(samples), longest):
+            yield samples[start : start + longest]
     if waiting:
         warn(f"{_NAME}: it ends with an odd byte, which is left out. Check that it is 16-bit PCM.")
+
+
+def _raw_bytes(stream: BufferedIOBase, rate: int) -> Iterator[bytes]:
+    """The start is examined as it comes, since waiting for all of it would delay the first note."""
+    start = b""
+    try:
+        while new := stream.read1(_EXAMINED_BYTES):
+            if len(start) < _EXAMINED_BYTES and (name := encoding(start := start + new)):
+                raise _refused(f"it has the headers of {name} data, so it is not samples", rate)
+            yield new
+    except OSError as error:
+        raise _refused(f"it cannot be read ({error.strerror or error})", rate) from error
+    if not start:
+        raise _refused("it ended before any audio came", rate)
 
 
 def _refused(cause: str, rate: int) -> PitchpriorError:
