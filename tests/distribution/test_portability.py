@@ -3,9 +3,11 @@
 import subprocess
 import sys
 
+import soundfile
 from packaging.requirements import Requirement
 
 from pitchprior import read_notes
+from pitchprior.transcription import to_files
 from support import DUET, ROOT, note_f, play
 
 WITHOUT_UNIX = """
@@ -27,6 +29,15 @@ def test_transcribing_and_listening_need_nothing_that_only_unix_has(tmp_path):
     pcm = play(tmp_path / "a.raw", DUET, subtype="PCM_16", endian="LITTLE").read_bytes()
     subprocess.run([sys.executable, "-c", WITHOUT_UNIX], cwd=tmp_path, input=pcm, check=True)
     assert [note_f(DUET, read_notes(tmp_path / f)) for f in ("out/a.mid", "take.csv")] == [100, 100]
+
+
+def test_windows_is_given_a_stems_path_as_text_and_unix_as_bytes(tmp_path, monkeypatch):
+    """soundfile uses Windows' Unicode call only for text, and elsewhere encodes text strictly."""
+    with to_files._wav(undecodable := tmp_path / "caf\udce9.wav", 1, "FLOAT"):
+        assert undecodable.exists()
+    monkeypatch.setattr(soundfile, "SoundFile", lambda name, *_, **__: name)
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert to_files._wav(tmp_path / "音 é.wav", 1, "FLOAT") == str(tmp_path / "音 é.wav")
 
 
 def test_each_system_gets_one_pin_of_each_package_and_windows_its_own():

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
@@ -171,4 +172,6 @@ def _write_sonification(path: Path, audio: Audio, result: Transcription) -> None
 
 
 def _wav(path: Path, channels: int, subtype: str) -> soundfile.SoundFile:
-    return soundfile.SoundFile(os.fsencode(path), "w", RATE, channels, subtype, format="WAV")
+    # Windows reads bytes in its legacy code page. Elsewhere only bytes can spell every name.
+    name = str(path) if sys.platform == "win32" else os.fsencode(path)
+    return soundfile.SoundFile(name, "w", RATE, channels, subtype, format="WAV")
