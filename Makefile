@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic confidence benchmark check lint install lite
+.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic confidence benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -69,6 +69,13 @@ else
 	python3 -m venv .venv-lite
 	.venv-lite/bin/python -m pip install --quiet --disable-pip-version-check ./pipeline
 endif
+
+# The same on the lowest versions that it declares, which only uv can choose.
+lite-lowest:
+	rm -rf .venv-lite-lowest
+	uv venv --quiet --python '$(or $(PYTHON),3.12)' .venv-lite-lowest
+	uv pip install --quiet --python .venv-lite-lowest/bin/python --resolution lowest-direct \
+		--reinstall-package pitchprior-lite ./pipeline
 
 # Bytecode is compiled at once, because it halves the time of every later import.
 $(READY): requirements.txt pyproject.toml pipeline/pyproject.toml

@@ -5,25 +5,33 @@ import re
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 import zipfile
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 
 from pitchprior import Listener, Note, read_notes
 from pitchprior.core import edition
 from pitchprior.io.writers import write_notes
 from studies import Study
-from support import RATE, ROOT, melody, note_f, play
+from support import DUET, RATE, ROOT, melody, named_notes, note_f, play
+
+EVERY_COMMAND = """
+import sys
+from pitchprior.cli import main
+for command in sys.argv[1:]:
+    assert main(command.split()) == 0, command
+"""
 
 
-@pytest.fixture
-def lite(tmp_path):
-    """Runs the lite package's Python outside the checkout. Returns what it printed."""
-    python = ROOT / ".venv-lite/bin/python"
+def runner(target, tmp_path):
+    """Runs the Python that this target of make installs, outside the checkout."""
+    python = ROOT / f".venv-{target}/bin/python"
     if not python.exists():
-        pytest.skip("`make lite` has not been run")
+        pytest.skip(f"`make {target}` has not been run")
 
     def run(*arguments, status=0, stdin=None):
         command = [python, *arguments]
@@ -32,6 +40,11 @@ def lite(tmp_path):
         return done.stdout + done.stderr
 
     return run
+
+
+@pytest.fixture
+def lite(tmp_path):
+    return runner("lite", tmp_path)
 
 
 def test_an_installed_wheel_reproduces_the_grid(tmp_path):
@@ -87,6 +100,32 @@ def test_lite_listens_as_the_full_package_does(lite, tmp_path):
     events = Listener(RATE).push(np.fromfile(pcm, "<i2"))
     full = [Note(e.time_s, e.heard_s, e.pitch) for e in events if e.event == "on"]
     assert note_f(full, read_notes(tmp_path / "take.csv")) == 100
+
+
+def test_lite_works_on_the_lowest_versions_that_it_declares(tmp_path):
+    lowest = runner("lite-lowest", tmp_path)
+    named_notes(tmp_path / "learn", pitches=[60, 64])
+    play(tmp_path / "a.flac", DUET, 44_100)
+    pcm = play(tmp_path / "a.raw", DUET, subtype="PCM_16", endian="LITTLE")
+    commands = [
+        "listen - -o take.mid",
+        "calibrate learn -o own.json",
+        "transcribe a.flac --instrument own.json -o out --plot --stems --sonify --pitch-bends",
+        "score take.mid out/a.mid",
+    ]
+    with pcm.open("rb") as stdin:
+        lowest("-c", EVERY_COMMAND, *commands, stdin=stdin)
+    assert [note_f(DUET, read_notes(tmp_path / f)) for f in ("take.mid", "out/a.mid")] == [100, 100]
+
+
+def test_every_dependency_has_a_lower_bound():
+    small, full = (
+        tomllib.loads((ROOT / folder / "pyproject.toml").read_text()) for folder in ("pipeline", "")
+    )
+    added = full["tool"]["hatch"]["metadata"]["hooks"]["custom"]["experiment"]
+    declared = list(map(Requirement, small["project"]["dependencies"] + added))
+    bounded = {each.name for each in declared if ">=" in str(each.specifier)}
+    assert {each.name for each in declared} == bounded
 
 
 @pytest.mark.parametrize(
