@@ -28,7 +28,9 @@ def calibrate(
 ) -> Instrument:
     """Learn an instrument from recordings of it.
 
-    What looks wrong in the input is corrected or left out, with a `PitchpriorWarning`.
+    What looks wrong in the input is corrected or left out, with a `PitchpriorWarning`. It also
+    warns if a trial on held-out material, whose scores are in `about["validation"]`, does worse
+    than the generic instrument.
 
     Args:
         inputs: files, folders, arrays, or (audio, labels) pairs. Labels are a MIDI pitch, a list of
@@ -120,7 +122,7 @@ def score(
         pitch_unit: as for `read_notes`.
         time_unit: as for `read_notes`.
         columns: as for `read_notes`.
-        annotation: as for `read_notes`.
+        annotation: as for `read_notes`. Of two JAMS files, it is the reference's.
 
     Returns:
         Percentages, under keys such as "note_f_measure": each of frame, note and note_offset, with

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import soundfile
@@ -6,6 +8,7 @@ from pitchprior import Note, PitchpriorWarning
 from pitchprior.calibration import material
 from pitchprior.calibration.material import collect
 from pitchprior.core.notes import pitch_name
+from pitchprior.experiment.data.sounds import named_takes
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.pairing import gather
@@ -70,6 +73,72 @@ def test_shifted_labels_are_noticed_and_moved(tmp_path, seconds, semitones, mess
     write_midi(tmp_path / "piece.mid", shifted(melody(0), seconds, semitones))
     with pytest.warns(PitchpriorWarning, match=f"piece.mid: .*{message}"):
         assert note_f(melody(0), material_of(tmp_path).pieces[0].notes) == 100
+
+
+def pieces_with(tmp_path, *labellings):
+    """A piece for each function, which gives its labels from its true notes."""
+    truths = [melody(seed, seconds=10) for seed in range(len(labellings))]
+    for index, (notes, labelling) in enumerate(zip(truths, labellings)):
+        write_notes(play(tmp_path / f"{index}.wav", notes).with_suffix(".csv"), labelling(notes))
+    return truths
+
+
+def lowered(notes):
+    return shifted(notes, semitones=-3)
+
+
+@pytest.mark.parametrize("labellings", [(lowered, list), (lowered, list, lowered)])
+def test_pieces_in_another_key_are_transposed_to_the_one_that_is_not(tmp_path, labellings):
+    truths = pieces_with(tmp_path, *labellings)
+    with pytest.warns(PitchpriorWarning, match=r"[02].csv: .* another key: .* 3 semitone.* higher"):
+        found = material_of(tmp_path)
+    assert all(note_f(notes, piece.notes) == 100 for notes, piece in zip(truths, found.pieces))
+    assert abs(found.tuning_cents) < 10 and len(found.doubtful) == len(labellings) - 1
+
+
+def test_a_key_that_all_pieces_share_is_the_tuning(tmp_path):
+    truths = pieces_with(tmp_path, lowered)
+    with pytest.warns(PitchpriorWarning, match="(29|30). cents sharp.* transpose them"):
+        assert note_f(lowered(truths[0]), material_of(tmp_path).pieces[0].notes) == 100
+
+
+def test_drifting_labels_are_moved_and_those_of_another_piece_left_out(tmp_path):
+    def drifting(notes):
+        return [Note(0.8 + 1.02 * n.start, 0.8 + 1.02 * n.end, n.pitch) for n in notes]
+
+    truths = pieces_with(tmp_path, drifting, lambda _: melody(9, seconds=10))
+    with pytest.warns(PitchpriorWarning) as caught:
+        [piece] = material_of(tmp_path).pieces
+    assert note_f(truths[0], piece.notes) == 100
+    assert re.search(r"0.csv: the labels drift: .* (1\.9|2\.0)\d % faster", str(caught[0].message))
+    assert re.search(r"1.csv: the labels do not match .*1.wav", str(caught[1].message))
+
+
+def test_audio_beyond_the_last_label_is_not_learnt_as_silence(tmp_path):
+    pieces_with(tmp_path, lambda notes: [note for note in notes if note.start < 6])
+    with pytest.warns(PitchpriorWarning, match="do not fit from [56] to 10 s"):
+        [piece] = material_of(tmp_path).pieces
+    assert 4.5 < piece.duration < 6.3
+
+
+@pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
+@pytest.mark.parametrize(
+    "sounding",
+    [
+        {"FF B-1": 23, "FF A2": 57, "FF C3": 60},  # where C3 is 60
+        {"piano_048": 48, "piano_060": 60, "C5": 72},
+        {"organ C-3": 48, "organ F#-4": 66, "C5": 72},
+        {"take_21": 50, "take_22": 51},  # these count takes, so the notes name themselves
+    ],
+)
+def test_unclear_names_are_checked_against_the_sound(tmp_path, sounding):
+    for stem, pitch in sounding.items():
+        play(tmp_path / f"{stem}.flac", [Note(0.3, 1.3, pitch)])
+    found = material_of(tmp_path)
+    assert pitches_of(found) == sorted(sounding.values()) and abs(found.tuning_cents) < 15
+    if "take_21" not in sounding:  # the experiment's learners read the same names
+        takes = named_takes({path.name: path for path in tmp_path.iterdir()})
+        assert sorted(take.labels for take in takes) == sorted(sounding.values())
 
 
 def test_labels_of_another_recording_are_refused(cli, tmp_path):

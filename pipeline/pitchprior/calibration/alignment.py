@@ -1,82 +1,170 @@
-"""Whether labels fit their recording, judged against the generic instrument's transcription."""
+"""How labels fit their recording, judged against the generic instrument's transcription."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from pitchprior.calibration.agreement import Span, labelled_share, misfits
+from pitchprior.calibration.time_warp import (
+    MAX_SHIFT_S,
+    TimeWarp,
+    onset_errors,
+    simplest_warp,
+    warping_path,
+)
+from pitchprior.core.arrays import Array
 from pitchprior.core.audio import Audio
 from pitchprior.core.notes import Note, first_frame, piano_roll
 from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.clip import shifted
 from pitchprior.spectral.engine import find_notes
 from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.recording import NormalisedRecording
 
-_MAX_SHIFT_S, _STEP_S, _TOLERANCE_STEPS = 30.0, 0.01, 13
-_MAX_SEMITONES = 24
-_NOTICED_SHIFT_S = 0.045
-_MIN_MATCHED, _MIN_COVERED = 0.35, 0.6
+_INTERVALS = np.arange(-24, 25)  # semitones
+_LIKELY_INTERVALS, _LIKELY_OVERLAP = 3, 0.8  # at most so many, within this part of the best
+_TEMPO_RANGE, _SAME_TEMPO = (0.25, 4), 0.03
 _CLEARLY_BETTER = 1.3  # music repeats itself, so another alignment may match by chance
-_MAX_LABELS = 3000
+_TOLERANCE_S = 0.065
+# Parts of the labels that must match. Those of another piece reach 0.4 when freely warped.
+_MIN_MATCHED, _MIN_MATCHED_LOCALLY, _MIN_COVERED = 0.35, 0.5, 0.6
+_MIN_LABELLED = 0.7  # of the heard notes; true labels explain over 0.95 on pianos and strings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Alignment:
-    """Whether labels belong to a recording, and how far they are off."""
+    """Whether labels belong to a recording, and how they are off.
+
+    Attributes:
+        belongs: they are of this music. If not, the rest says nothing.
+        notes: the labels, at the times at which they sound and with their own pitches.
+        semitones: how much higher they sound, the tuning included.
+        warp: what moved them in time.
+        misfits: the spans, in seconds, in which they are missing or wrong all the same.
+        is_complete: outside those, no hand or voice seems to lack labels.
+    """
 
     belongs: bool
-    delay_s: float = 0.0  # how much later the notes sound than they are labelled
-    semitones: float = 0.0  # how much higher, the tuning included
+    notes: list[Note] = field(default_factory=list)
+    semitones: float = 0.0
+    warp: TimeWarp = field(default_factory=TimeWarp)
+    misfits: list[Span] = field(default_factory=list)
+    is_complete: bool = True
 
 
 def align(audio: Audio, labels: Sequence[Note]) -> Alignment:
-    """Find the delay and the interval at which `labels` best match a transcription of `audio`.
-
-    It searches 30 s and two octaves to either side.
-    """
+    """Align `labels` to `audio`: within two octaves, 30 s, and any tempo that spans the audio."""
     if not audio.peak:
         return Alignment(belongs=False)
     generic = spectral_instrument(None)
     recording = NormalisedRecording(audio, generic)
-    transcribed = find_notes(recording, generic, 0.4)
-    labels = [note for note in labels if note.start < audio.duration + _MAX_SHIFT_S]
-    labels = labels[:: 1 + len(labels) // _MAX_LABELS]
-    if not transcribed or not labels:
+    found = align_to_notes(find_notes(recording, generic, 0.4), labels, audio.duration)
+    return replace(found, semitones=found.semitones + recording.cents / 100)
+
+
+def align_to_notes(heard: Sequence[Note], labels: Sequence[Note], duration: float) -> Alignment:
+    """`align`, given the notes that were `heard` in `duration` seconds."""
+    if not heard or not labels:
         return Alignment(belongs=False)
-
-    # Every pair of a label and a heard note votes for its interval and its delay.
-    starts, pitches = np.array([(note.start, note.pitch) for note in transcribed]).T
-    reach = round(_MAX_SHIFT_S / _STEP_S)
-    votes = np.zeros((2 * _MAX_SEMITONES + 1, 2 * reach + 1))
-    for label in labels:
-        rows = (pitches - label.pitch).astype(int) + _MAX_SEMITONES
-        columns = np.round((starts - label.start) / _STEP_S).astype(int) + reach
-        inside = (rows >= 0) & (rows < len(votes)) & (columns >= 0) & (columns <= 2 * reach)
-        votes[rows[inside], columns[inside]] += 1
-    matched = uniform_filter1d(votes, _TOLERANCE_STEPS, axis=1) * _TOLERANCE_STEPS
-    tie_break = 1e-3 * np.abs(np.arange(len(votes)) - _MAX_SEMITONES)[:, None]
-    tie_break = tie_break + 1e-5 * np.abs(np.arange(-reach, reach + 1))
-    row, column = np.unravel_index((matched - tie_break).argmax(), votes.shape)
-    if matched[row, column] < _CLEARLY_BETTER * matched[_MAX_SEMITONES, reach]:
-        row, column = np.intp(_MAX_SEMITONES), np.intp(reach)
-
-    expected = sum(note.start + (column - reach) * _STEP_S < audio.duration for note in labels)
-    if matched[row, column] < max(_MIN_MATCHED * expected, min(expected, 2), 1) - 0.01:
+    labels = sorted(labels)
+    labelled, sounded = _onsets(labels), _onsets(sorted(heard))
+    interval, warp = _best_match(labelled, sounded, duration)
+    times = warp(labelled[:, 0])
+    inside = np.count_nonzero((times > -_TOLERANCE_S) & (times < duration))
+    expected = max(inside, min(len(labels), len(heard)) / 2)
+    share = _MIN_MATCHED_LOCALLY if warp.kind == "local" else _MIN_MATCHED
+    if _matches(times, labelled[:, 1] + interval, sounded) < max(share * expected, min(inside, 2)):
         # Slow attacks hide onsets, but not pitches.
-        frames = first_frame(audio.duration)
-        truth, found = (piano_roll(notes, KEYS.tolist(), frames) for notes in (labels, transcribed))
-        return Alignment(
-            (truth & found).sum() > _MIN_COVERED * truth.sum(), 0, recording.cents / 100
-        )
-    window = np.arange(max(column - _TOLERANCE_STEPS, 0), min(column + _TOLERANCE_STEPS, 2 * reach))
-    delay = (np.median(np.repeat(window, votes[row, window].astype(int))) - reach) * _STEP_S
-    semitones = int(row) - _MAX_SEMITONES + recording.cents / 100
-    return Alignment(True, float(delay) if abs(delay) > _NOTICED_SHIFT_S else 0.0, semitones)
+        frames = first_frame(duration)
+        truth, found = (piano_roll(notes, KEYS.tolist(), frames) for notes in (labels, heard))
+        if (truth & found).sum() <= _MIN_COVERED * truth.sum():
+            return Alignment(belongs=False)
+        interval, warp = 0, TimeWarp()
+    notes = _warped(labels, warp)
+    sounding = shifted(notes, semitones=interval)
+    spans = misfits(sounding, heard, duration)
+    is_complete = labelled_share(sounding, heard, spans) >= _MIN_LABELLED
+    return Alignment(True, notes, interval, warp, spans, is_complete)
 
 
-def describe_shift(delay_s: float) -> str:
-    """The delay of an `Alignment`, as a clause for a warning."""
-    return f"the labels are shifted: the notes sound {abs(delay_s):.2f} s " + (
-        "later" if delay_s > 0 else "earlier"
+def _onsets(notes: Sequence[Note]) -> Array:
+    return np.array([(note.start, note.pitch) for note in notes], float).reshape(-1, 2)
+
+
+def _matches(times: Array, pitches: Array, heard: Array) -> int:
+    return np.count_nonzero(np.abs(onset_errors(times, pitches, heard)) < _TOLERANCE_S)
+
+
+def _best_match(labels: Array, heard: Array, duration: float) -> tuple[int, TimeWarp]:
+    """The interval and the warp that bring most `labels` onto `heard` onsets."""
+    tempo = np.ptp(heard[:, 0]) / max(np.ptp(labels[:, 0]), 1e-9)
+    is_other_tempo = _TEMPO_RANGE[0] < tempo < _TEMPO_RANGE[1] and abs(tempo - 1) > _SAME_TEMPO
+    best_score, best = 0.0, (0, TimeWarp())
+    for pace, interval in product([1, tempo][: 1 + is_other_tempo], _intervals(labels, heard)):
+        reachable = labels[labels[:, 0] * pace < duration + MAX_SHIFT_S] + (0, interval)
+        if not len(reachable):
+            continue
+        path = warping_path(reachable, heard, pace)
+        if (score := path.score / (_CLEARLY_BETTER if interval else 1)) > best_score:
+            best_score, best = score, (interval, simplest_warp(reachable, heard, path))
+    interval, warp = best
+    times, pitches = labels[:, 0], labels[:, 1] + interval
+    is_far = np.abs(warp(times) - times).min() > 4 * _TOLERANCE_S
+    unmoved, moved = (_matches(each, pitches, heard) for each in (times, warp(times)))
+    return (interval, TimeWarp()) if is_far and moved < _CLEARLY_BETTER * unmoved else best
+
+
+def _intervals(labels: Array, heard: Array) -> list[int]:
+    """No interval, and those at which the two histograms of pitches overlap most."""
+    labelled, sounded = (
+        np.bincount(notes[:, 1].astype(int).clip(0, 127), minlength=152) / len(notes)
+        for notes in (labels, heard)
     )
+    overlaps = np.array([np.sqrt(np.roll(labelled, each) * sounded).sum() for each in _INTERVALS])
+    best = np.argsort(-overlaps, kind="stable")[:_LIKELY_INTERVALS]
+    likely = _INTERVALS[best[overlaps[best] >= _LIKELY_OVERLAP * overlaps.max()]]
+    return list(dict.fromkeys([0, *likely.tolist()]))
+
+
+def _warped(labels: list[Note], warp: TimeWarp) -> list[Note]:
+    """Without those that the warp sends back in time, such as a repeat that was not played."""
+    if warp.kind == "none":
+        return labels
+    starts, ends = warp(np.array([(note.start, note.end) for note in labels])).T
+    in_order = starts > np.maximum.accumulate(starts) - 4 * _TOLERANCE_S
+    return [
+        replace(note, start=float(start), end=float(max(end, start + _TOLERANCE_S)))
+        for note, start, end, is_kept in zip(labels, starts, ends, in_order)
+        if is_kept
+    ]
+
+
+def describe_timing(warp: TimeWarp) -> str:
+    """How the labels' times are off, as a clause for a warning. It is empty if they are not."""
+    first, last = warp.delays[[0, -1]]
+    match warp.kind:
+        case "shift":
+            return f"the labels are shifted: the notes sound {_later(first)}"
+        case "drift":
+            percent = 100 * (last - first) / warp.times[-1]
+            return (
+                f"the labels drift: the notes sound {_later(first)} at the start, and run "
+                f"{abs(percent):.2f} % {'slower' if percent > 0 else 'faster'}"
+            )
+        case "local":
+            return (
+                f"the labels' timing wanders: the notes sound from {_later(warp.delays.min())} "
+                f"to {_later(warp.delays.max())}"
+            )
+    return ""
+
+
+def _later(delay_s: float) -> str:
+    return f"{abs(delay_s):.2f} s {'later' if delay_s > 0 else 'earlier'}"
+
+
+def describe_spans(spans: Sequence[Span]) -> str:
+    """Such as "from 3 to 12 s, and from 40 to 52 s"."""
+    return ", and ".join(f"from {start:.0f} to {stop:.0f} s" for start, stop in spans)

@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
 
-from pitchprior.calibration.alignment import align, describe_shift
+from pitchprior.calibration.alignment import align, describe_spans, describe_timing
+from pitchprior.calibration.naming import (
+    NamedNote,
+    named_notes,
+    steady_offset,
+    transpositions,
+    whole_octaves,
+)
 from pitchprior.calibration.single_notes import SingleNote, single_notes
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import progress, warn
@@ -24,15 +30,17 @@ from pitchprior.spectral.clip import Clip, shifted
 from pitchprior.spectral.recording import without_hum
 
 _LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
-_TAKE_RANGE = 0.2  # a named file's sounds below this part of its loudest are not takes
-_OCTAVE_SLACK = 1.2  # semitones
+_SHORTEST_PART_S = 1.0  # of a recording, between spans whose labels are wrong
 _NOTICED_CENTS = 25
 
 
-class _NamedNote(NamedTuple):
-    file: str
-    pitch: int  # that its name gives
-    note: SingleNote
+class _Labelled(NamedTuple):
+    """A recording, or all the named notes, before the pitches are settled."""
+
+    subject: str  # of a sentence about its labels
+    offset: float  # how many semitones higher it sounds than it is labelled
+    clips: Sequence[Clip] = ()
+    singles: Sequence[tuple[int, SingleNote]] = ()
 
 
 @dataclass
@@ -73,43 +81,43 @@ def collect(
         PitchpriorError: if nothing is left to learn from.
     """
     material = Material()
-    named: list[_NamedNote] = []
+    labelled: list[_Labelled] = []
+    named: list[NamedNote] = []
     unnamed: list[tuple[Item, list[SingleNote]]] = []
-    tunings: list[float] = []  # semitones, from each recording or set of notes
     for item in progress(items, "read"):
         if (audio := _open(item, rate)) is None:
             continue
         samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
         if isinstance(item.labels, str | PathLike):
             notes = notes_in(Path(item.labels), options, audio.duration)
-            _add_piece(material, str(item.labels), audio, Clip(samples, notes), tunings)
-            continue
-        if isinstance(item.labels, list):
-            _add_piece(material, item.name, audio, Clip(samples, item.labels), tunings)
-            continue
-        found = single_notes(samples)
-        loud = [note for note in found if note.peak > _TAKE_RANGE * max(n.peak for n in found)]
-        if not found:
+            labelled += _aligned(material, str(item.labels), audio, Clip(samples, notes))
+        elif isinstance(item.labels, list):
+            labelled += _aligned(material, item.name, audio, Clip(samples, item.labels))
+        elif not (found := single_notes(samples)):
             _doubt(material, f"{item.name}: no note can be heard in it, so it is left out.")
-        elif item.labels is None or len({round(note.sounding) % 12 for note in loud}) > 2:
-            unnamed.append((item, found))  # a scale may be named after its first note
+        elif takes := named_notes(item.name, item.labels, found):
+            named += takes
         else:
-            named += [_NamedNote(item.name, item.labels, note) for note in loud]
+            unnamed.append((item, found))
     if named:
-        tunings.append(_add_named(material, named))
-    _add_unnamed(material, unnamed, tunings)
+        labelled.append(_as_named(material, named))
+    tuning = _add_labelled(material, labelled) if labelled else None
+    material.tuning_cents = 100 * _add_unnamed(material, unnamed, tuning)
     material.singles = [(p, note) for p, note in material.singles if KEYS[0] <= p <= KEYS[-1]]
     if not material.pieces and not material.singles:
         raise PitchpriorError(
             f"{items[0].name if items else 'calibration'}: there is nothing to learn from. Give "
             "notes named like C4.wav, recordings with their labels, or a take of single notes."
         )
-    material.tuning_cents = 100 * median_low(tunings)
     if abs(material.tuning_cents) > _NOTICED_CENTS:
         side = "sharp" if material.tuning_cents > 0 else "flat"
         warn(
             f"the notes sound {abs(material.tuning_cents):.0f} cents {side} of their names at "
             "A440. That is taken as the instrument's tuning, and the names are kept."
+            + (
+                " If they are in the wrong key, transpose them."
+                * (abs(material.tuning_cents) > 150)
+            )
         )
     return material
 
@@ -132,69 +140,83 @@ def _doubt(material: Material, message: str) -> None:
     warn(message)
 
 
-def _octaves(semitones: float, subject: str) -> int:
-    """The whole octaves in a steady offset, as semitones. They are a convention, not a tuning."""
-    octaves = round(semitones / 12)
-    if not octaves or abs(semitones - 12 * octaves) > _OCTAVE_SLACK:
-        return 0
-    warn(
-        f"{subject} follow another octave convention: the notes sound {abs(octaves)} octave(s) "
-        f"{'higher' if octaves > 0 else 'lower'}. The sounding octave is used, with C4 = 60."
-    )
-    return 12 * octaves
-
-
-def _add_piece(
-    material: Material, name: str, audio: Audio, clip: Clip, tunings: list[float]
-) -> None:
-    if not clip.notes:
-        return _doubt(material, f"{name}: it holds no notes, so {audio.name} is left out.")
-    alignment = align(audio, clip.notes)
-    if not alignment.belongs:
-        return _doubt(
-            material,
-            f"{name}: the labels do not match the sound of {audio.name}, so both are left out. "
-            "They may belong to another recording, or have another tempo.",
+def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> list[_Labelled]:
+    """The parts of a recording that its labels can be made to fit, if there are any."""
+    alignment = align(audio, clip.notes) if clip.notes else None
+    if alignment is None:
+        fault = f"it holds no notes, so {audio.name} is left out."
+    elif not alignment.belongs:
+        fault = (
+            f"the labels do not match the sound of {audio.name}, so both are left out. "
+            "They may belong to another recording."
         )
-    if alignment.delay_s:
-        _doubt(material, f"{name}: {describe_shift(alignment.delay_s)}. They are moved to fit.")
-    octaves = _octaves(alignment.semitones, f"{name}: the labels")
-    notes = [
-        n
-        for n in shifted(clip.notes, alignment.delay_s, octaves)
-        if n.pitch in range(KEYS[0], KEYS[-1] + 1)
-    ]
-    material.pieces.append(Clip(clip.samples, notes).cut(0, clip.duration).normalised())
-    tunings.append(alignment.semitones - octaves)
+    elif not alignment.is_complete:
+        fault = (
+            f"many notes of {audio.name} have no label, so both are left out. "
+            "Label every hand and voice that sounds."
+        )
+    else:
+        if timing := describe_timing(alignment.warp):
+            _doubt(material, f"{name}: {timing}. They are moved to fit.")
+        if alignment.misfits:
+            spans = describe_spans(alignment.misfits)
+            _doubt(material, f"{name}: the labels do not fit {spans}. That is left out.")
+        moved = Clip(clip.samples, alignment.notes)
+        edges = np.r_[0, np.ravel(alignment.misfits), clip.duration].clip(0, clip.duration)
+        parts = [moved.cut(*span) for span in edges.reshape(-1, 2).tolist()]
+        if alignment.misfits:
+            parts = [part for part in parts if part.duration > _SHORTEST_PART_S]
+        return [_Labelled(f"{name}: the labels", alignment.semitones, parts)]
+    _doubt(material, f"{name}: {fault}")
+    return []
 
 
-def _add_named(material: Material, named: Sequence[_NamedNote]) -> float:
-    offsets = sorted((each.note.sounding - each.pitch for each in named), key=abs)
-    offset = max(offsets, key=lambda x: sum(abs(x - other) < 0.5 for other in offsets))
-    offset = float(np.median([other for other in offsets if abs(offset - other) < 0.5]))
-    octaves = _octaves(offset, "the names")
-    for name, pitch, note in named:
-        if note.may_be(pitch + offset):
-            material.singles.append((pitch + octaves, note))
+def _as_named(material: Material, named: Sequence[NamedNote]) -> _Labelled:
+    """The notes that sound as they are named, apart from an offset that most of them share."""
+    offset, singles = steady_offset(named), []
+    for each in named:
+        if (pitch := each.pitch(offset)) is not None:
+            singles.append((pitch, each.note))
         else:
             _doubt(
                 material,
-                f"{name}: it is named {pitch_name(pitch)} but sounds like "
-                f"{pitch_name(round(note.sounding - offset))}, so it is left out. Rename it.",
+                f"{each.file}: it is named {pitch_name(each.readings[0])} but sounds like "
+                f"{pitch_name(round(each.note.sounding - offset))}, so it is left out. Rename it.",
             )
-    return offset - octaves
+    return _Labelled("the names", offset, singles=singles)
+
+
+def _add_labelled(material: Material, labelled: Sequence[_Labelled]) -> float:
+    """Add them in one key and one octave convention. Returns the tuning, in semitones."""
+    octaves = [whole_octaves(each.offset, each.subject) for each in labelled]
+    steps, tuning = transpositions([each.offset - x for each, x in zip(labelled, octaves)])
+    for each, octave, step in zip(labelled, octaves, steps):
+        if step:
+            _doubt(
+                material,
+                f"{each.subject} are in another key: the notes sound {abs(step)} semitone(s) "
+                f"{'higher' if step > 0 else 'lower'}. They are transposed to fit.",
+            )
+        material.singles += [(pitch + octave + step, note) for pitch, note in each.singles]
+        for clip in each.clips:
+            notes = shifted(clip.notes, semitones=octave + step)
+            if notes := [note for note in notes if note.pitch in range(KEYS[0], KEYS[-1] + 1)]:
+                material.pieces.append(Clip(clip.samples, notes).normalised())
+    return tuning
 
 
 def _add_unnamed(
-    material: Material, takes: Sequence[tuple[Item, list[SingleNote]]], tunings: list[float]
-) -> None:
+    material: Material, takes: Sequence[tuple[Item, list[SingleNote]]], tuning: float | None
+) -> float:
+    """Name their notes in `tuning`, or else in their own. Returns the one used, in semitones."""
     notes = []
     for item, found in takes:
-        if item.from_folder and tunings:
+        if item.from_folder and tuning is not None:
             warn(f"{item.name}: it has no pitch in its name and no label file, so it is left out.")
         else:
             notes += found
-    if notes and not tunings:
+    if tuning is None:
         turns = np.exp(2j * np.pi * np.array([note.sounding for note in notes]))
-        tunings.append(float(np.angle(turns.sum()) / (2 * np.pi)))
-    material.singles += [(round(note.sounding - median_low(tunings)), note) for note in notes]
+        tuning = float(np.angle(turns.sum()) / (2 * np.pi))
+    material.singles += [(round(note.sounding - tuning), note) for note in notes]
+    return tuning

@@ -8,7 +8,9 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from pitchprior.core.arrays import Array, block_power, decibels, runs
 from pitchprior.core.audio import RATE, Audio
+from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import Note, pitch_to_hz
+from pitchprior.learners import fl
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.contour import contour_of
 from pitchprior.spectral.series import HZ, note_spectrum, stretched
@@ -24,6 +26,7 @@ _HARMONICS = 24
 _MIN_SALIENCE = 0.45
 _WAVERING = (0.3, 3)  # semitones between the low and the high parts of a vibrato or a scoop
 _STRAIGHT_S = 1.5  # later parts are not measured
+_KERNEL_S = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,11 @@ class SingleNote:
         """Whether the fractional `pitch` is nearly as salient as the best one."""
         near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
+
+    def kernel(self, pitch: float) -> Kernel:
+        """FL's kernel of its first seconds. `pitch` is about the one that sounds, at A440."""
+        samples = self.samples[: round((LEAD_S + _KERNEL_S) * RATE)].astype(float)
+        return fl.learn_finely(samples, RATE, round(pitch))
 
     def clip(self, pitch: int) -> Clip:
         """The straightened note, labelled as `pitch`."""

@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pitchprior.cli.options import add_label_options, label_options
 from pitchprior.core.console import table
@@ -75,5 +75,15 @@ def _summary(instrument: "Instrument") -> str:
     return (
         f"{table(rows)}\n\nHeard {len(terms.heard)} keys, and filled in the other "
         f"{len(KEYS) - len(terms.heard)} from their neighbours. "
-        f"Inputs that look wrong: {about['doubtful'] or 'none'}."
+        f"Inputs that look wrong: {about['doubtful'] or 'none'}.\n\n"
+        + _validation(about.get("validation"))
     )
+
+
+def _validation(scores: dict[str, Any] | None) -> str:
+    if not scores:
+        return "There is too little material to hold any out, so the result is not checked."
+    rows: list[list[object]] = [[f"On {scores['notes']} held-out notes", "Note F", "Frame F"]]
+    for name, label in (("calibrated", "Calibrated without them"), ("generic", "Generic")):
+        rows.append([label, *(f"{x:.1f}" for x in scores[name].values())])
+    return table(rows) + "\n"

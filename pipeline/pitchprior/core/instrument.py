@@ -25,16 +25,23 @@ class Instrument:
         kernels: an MSM kernel for each MIDI pitch.
         about: free-form facts about how it was learnt.
         spectral: from calibration only: the templates' residual, and the networks.
+        isolated_kernels: from calibration only: FL's kernel for each pitch that was heard alone.
     """
 
     kernels: dict[int, Kernel]
     about: dict[str, Any] = field(default_factory=dict)
     spectral: SpectralTerms | None = None  # from calibration; the experiment's learners give none
+    isolated_kernels: dict[int, Kernel] = field(default_factory=dict)
 
     @property
     def pitches(self) -> list[int]:
         """The MIDI pitches that have a kernel, in order."""
         return sorted(self.kernels)
+
+    @property
+    def waveform_kernels(self) -> dict[int, Kernel]:
+        """Those that resolve a waveform best: an isolated note's, where there is one."""
+        return self.kernels | self.isolated_kernels
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write it as JSON, atomically."""
@@ -42,8 +49,10 @@ class Instrument:
             "format": FORMAT,
             "version": VERSION,
             "about": self.about,
-            "kernels": {str(pitch): _kernel_to_json(self.kernels[pitch]) for pitch in self.pitches},
+            "kernels": _kernels_to_json(self.kernels),
         }
+        if self.isolated_kernels:
+            document["isolated_kernels"] = _kernels_to_json(self.isolated_kernels)
         if self.spectral:
             document["spectral"] = self.spectral.to_json()
         write_text(Path(path), _readable(document) + "\n")
@@ -53,17 +62,20 @@ class Instrument:
         """Read a file of any release so far. A damaged one raises a `PitchpriorError`."""
         document = _read_document(Path(path))
         try:
-            kernels = {int(key): _kernel_from_json(v) for key, v in document["kernels"].items()}
+            kernels = _kernels_from_json(document["kernels"])
+            isolated = _kernels_from_json(document.get("isolated_kernels", {}))
             if not kernels or not all(0 <= pitch <= 127 for pitch in kernels):
                 raise ValueError("it needs kernels for MIDI pitches from 0 to 127")
-            if len({kernel.order for kernel in kernels.values()}) > 1:
+            if len({kernel.order for kernel in (*kernels.values(), *isolated.values())}) > 1:
                 raise ValueError("its kernels differ in order")
+            if not isolated.keys() <= kernels.keys():
+                raise ValueError("it has an isolated note's kernel for a pitch that it lacks")
             terms = None
             if "spectral" in document:
                 terms = SpectralTerms.from_json(document["spectral"], document["version"])
             if terms and not kernels.keys() >= set(KEYS):
                 raise ValueError("some of the 88 keys have no kernel")
-            return cls(kernels, dict(document["about"]), terms)
+            return cls(kernels, dict(document["about"]), terms, isolated)
         except KeyError as error:
             raise _damaged(Path(path), f"{error} is missing") from error
         except (ValueError, TypeError, AttributeError, OverflowError) as error:
@@ -104,21 +116,25 @@ def _read_document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _kernel_to_json(kernel: Kernel) -> dict[str, Any]:
+def _kernels_to_json(kernels: dict[int, Kernel]) -> dict[str, Any]:
     return {
-        "order": kernel.order,
-        "frequencies_hz": kernel.frequencies.tolist(),
-        "variances": kernel.variances.tolist(),
-        "decays_per_s": kernel.decays.tolist(),
+        str(pitch): {
+            "order": kernel.order,
+            "frequencies_hz": kernel.frequencies.tolist(),
+            "variances": kernel.variances.tolist(),
+            "decays_per_s": kernel.decays.tolist(),
+        }
+        for pitch, kernel in sorted(kernels.items())
     }
 
 
-def _kernel_from_json(entry: dict[str, Any]) -> Kernel:
-    if len(entry["frequencies_hz"]) > MAX_PARTIALS:
+def _kernels_from_json(entries: dict[str, Any]) -> dict[int, Kernel]:
+    if any(len(entry["frequencies_hz"]) > MAX_PARTIALS for entry in entries.values()):
         raise ValueError(f"a kernel has more than {MAX_PARTIALS} partials")
-    return Kernel(
-        entry["frequencies_hz"], entry["variances"], entry["decays_per_s"], entry["order"]
-    )
+    return {
+        int(pitch): Kernel(x["frequencies_hz"], x["variances"], x["decays_per_s"], x["order"])
+        for pitch, x in entries.items()
+    }
 
 
 def _readable(value: Any, indent: str = "") -> str:

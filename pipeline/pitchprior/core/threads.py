@@ -65,3 +65,12 @@ def started(function: Callable[[], R]) -> Future[R]:
 
     threading.Thread(target=run, daemon=True).start()
     return future
+
+
+def side_by_side(first: Callable[[], T], second: Callable[[], R]) -> tuple[T, R]:
+    """The results of two long jobs, on a core each if there are two. The second writes no file."""
+    with threadpool_limits(1, "blas"):
+        if thread_count() == 1:
+            return first(), second()
+        other = started(second)
+        return first(), other.result()

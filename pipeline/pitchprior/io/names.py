@@ -8,9 +8,12 @@ _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "s": 1, "sharp": 1, "b": -1, "♭": -1,
 _NAME = r"([A-Ga-g])((?i:sharp|flat|[#♯sb♭])?)"
 _CELL = re.compile(_NAME + r"\s?(-1|\d)")
 # A name starts a word, or is a capital after lower case, as in PianoC4.
-_IN_STEM = re.compile(rf"(?:(?<![A-Za-z#])|(?<=[a-z])(?=[A-G])){_NAME}(\d)(?!\d)")
+_WORD_START = r"(?:(?<![A-Za-z#])|(?<=[a-z])(?=[A-G]))"
+_IN_STEM = re.compile(rf"{_WORD_START}{_NAME}(\d)(?!\d)")
 _NUMBERED = re.compile(r"(?<![a-z])(?:note|midi|pitch|key|m)[-_ ]?(\d{2,3})(?!\d)", re.IGNORECASE)
 _BARE = re.compile(r"(\d{2,3})(?:[-_ ].*)?")
+_HYPHENATED = re.compile(rf"{_WORD_START}{_NAME}[-_ ](\d)(?!\d)")
+_NUMBER = re.compile(r"(?<!\d)\d{2,3}(?!\d)")
 _AUDIBLE = range(12, 128)
 
 
@@ -30,6 +33,21 @@ def pitches_in_stem(stem: str) -> set[int]:
         {int(bare[1])} if bare else set(),
     )
     return next(filter(None, (reading.intersection(_AUDIBLE) for reading in readings)), set())
+
+
+def guesses_in_stem(stem: str) -> set[int]:
+    """What a stem with no plain pitch may still mean. Only the sound can tell.
+
+    The hyphen of "B-1" may be a minus sign, and the number of "piano_060" may count takes.
+    """
+    stem = unicodedata.normalize("NFKC", stem)
+    names = {
+        _pitch(letter, accidental, sign + octave)
+        for letter, accidental, octave in _HYPHENATED.findall(stem)
+        for sign in ("", "-")
+    }
+    numbers = set(map(int, _NUMBER.findall(stem))).intersection(_AUDIBLE)
+    return names.intersection(range(128)) | numbers
 
 
 def _pitch(letter: str, accidental: str, octave: str) -> int:

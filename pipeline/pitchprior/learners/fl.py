@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from annotated_types import Interval
 from scipy.optimize import least_squares
 
 from pitchprior.core.arrays import Array
@@ -22,8 +22,8 @@ def learn(
     *,
     partials: Partials = 15,
     order: Order = 0.5,
-    min_height: Annotated[float, Field(ge=0, lt=1)] = 0.005,
-    exponent: Annotated[float, Field(ge=0.5, le=2)] = 2.0,
+    min_height: Annotated[float, Interval(ge=0, lt=1)] = 0.005,
+    exponent: Annotated[float, Interval(ge=0.5, le=2)] = 2.0,
     normalise: bool = True,
 ) -> Kernel:
     """Fit Lorentzian lines to the note's spectrum, from the tallest peak down.
@@ -59,6 +59,11 @@ def learn(
     frequencies, variances, decays = np.array(sorted(lines)).reshape(-1, 3).T
     kernel = Kernel(frequencies, variances, decays, order)
     return kernel.normalised() if normalise else kernel
+
+
+def learn_finely(samples: Array, rate: int, pitch: int, order: float = 0.5) -> Kernel:
+    """`learn` down to the faint partials, which separation needs and detection does not."""
+    return learn(samples, rate, pitch, partials=30, order=order, min_height=0.001)
 
 
 def _fit_line(offsets: Array, shape: Array, order: float) -> tuple[float, float, float]:

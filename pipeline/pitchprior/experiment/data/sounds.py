@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from pitchprior.calibration.naming import named_notes, steady_offset, whole_octaves
+from pitchprior.calibration.single_notes import single_notes
 from pitchprior.core.console import warn
+from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.data.dataset import Sound, Take
 from pitchprior.io.audio import open_audio
 from pitchprior.io.pairing import named_pitch
@@ -16,11 +19,20 @@ def read_sound(path: Path, name: str | None = None) -> Sound:
 
 
 def named_takes(files: Mapping[str, Path]) -> list[Take]:
-    """Single notes, by the names that give their pitches."""
-    takes = []
-    for name, path in sorted(files.items()):
-        if (pitch := named_pitch(Path(name))) is None:
-            warn(f"{path}: its name gives no pitch, so it is left out. Name it like C4.wav.")
-        else:
-            takes.append(Take(**vars(read_sound(path, name)), labels=pitch))
+    """Single notes, by the names that give their pitches, in the octave that sounds."""
+    sounds = {name: read_sound(path, name) for name, path in sorted(files.items())}
+    given = {name: named_pitch(Path(name)) for name in sounds}
+    heard = {n: named_notes(n, given[n], single_notes(each.samples)) for n, each in sounds.items()}
+    named = [note for notes in heard.values() for note in notes]
+    offset = steady_offset(named) if named else 0.0
+    octaves, takes = whole_octaves(offset, "the names"), []
+    for name, sound in sounds.items():
+        borne_out = [pitch for note in heard[name] if (pitch := note.pitch(offset)) is not None]
+        if (pitch := borne_out[0] if borne_out else given[name]) is None:
+            warn(f"{files[name]}: its name gives no pitch, so it is left out. Name it like C4.wav.")
+            continue
+        if heard[name] and not borne_out:
+            sounding = pitch_name(round(heard[name][0].note.sounding - offset))
+            warn(f"{files[name]}: it is named {pitch_name(pitch)} but sounds like {sounding}.")
+        takes.append(Take(**vars(sound), labels=pitch + octaves))
     return takes

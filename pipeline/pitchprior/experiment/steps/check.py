@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pitchprior.calibration.alignment import align, describe_shift
+from pitchprior.calibration.alignment import align, describe_spans, describe_timing
 from pitchprior.core.console import warn
 from pitchprior.core.notes import Note
 from pitchprior.experiment.data.dataset import Sound
@@ -20,10 +20,13 @@ def warn_if_mismatched(sound: Sound, notes: Sequence[Note], labels: object) -> N
         warn(
             f"{labels}: the labels do not match {sound.name}. They may belong to another recording."
         )
-    if alignment.delay_s:
-        warn(
-            f"{labels}: {describe_shift(alignment.delay_s)}. Move them, or the scores will suffer."
-        )
+        return
+    if timing := describe_timing(alignment.warp):
+        warn(f"{labels}: {timing}. Move them, or the scores will suffer.")
+    if alignment.misfits:
+        warn(f"{labels}: the labels do not fit {describe_spans(alignment.misfits)}. Check them.")
+    if not alignment.is_complete:
+        warn(f"{labels}: many notes of {sound.name} have no label. They count as false notes.")
     if abs(alignment.semitones) > _LEARNERS_REACH:
         warn(
             f"{labels}: the notes sound {alignment.semitones:+.0f} semitones from their labels. "

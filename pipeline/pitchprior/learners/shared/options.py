@@ -2,8 +2,8 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from annotated_types import Interval
 
-Partials = Annotated[int, Field(ge=1, le=200)]
+Partials = Annotated[int, Interval(ge=1, le=200)]
 Order = Literal[0.5, 1.5, 2.5]  # type: ignore[valid-type]
 Fundamental = Literal["measured", "nominal"]

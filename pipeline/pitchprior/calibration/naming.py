@@ -1,0 +1,82 @@
+"""The pitches that names and labels give, checked against those that sound.
+
+An offset is how many semitones higher the notes sound than they are named. It may be another way
+of counting octaves, the instrument's tuning, or a mistake.
+"""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+from statistics import median_low
+from typing import NamedTuple
+
+import numpy as np
+
+from pitchprior.calibration.single_notes import SingleNote
+from pitchprior.core.console import warn
+from pitchprior.io.names import guesses_in_stem
+
+_TAKE_RANGE = 0.2  # a named file's sounds below this part of its loudest are not takes
+_OCTAVE_SLACK = 1.2  # semitones
+_SAME_KEY = 0.7  # semitones between two offsets that only tuning parts
+
+
+class NamedNote(NamedTuple):
+    """A single note, with the pitches that its file's name may mean."""
+
+    file: str
+    readings: tuple[int, ...]
+    note: SingleNote
+
+    def pitch(self, offset: float) -> int | None:
+        """The reading that the note sounds `offset` semitones above, if there is one."""
+        return next((each for each in self.readings if self.note.may_be(each + offset)), None)
+
+
+def named_notes(file: str, pitch: int | None, notes: Sequence[SingleNote]) -> list[NamedNote]:
+    """The takes among a file's `notes`, or nothing if it is a scale or has no name.
+
+    Without a `pitch`, an unclear name such as piano_060.wav counts if the sound bears it out.
+    """
+    loud = [note for note in notes if note.peak > _TAKE_RANGE * max(n.peak for n in notes)]
+    if len({round(note.sounding) % 12 for note in loud}) > 2:  # it is named after its first note
+        return []
+    path = PurePath(file)
+    guesses = sorted(guesses_in_stem(path.stem)) if path.suffix else []
+    nearby = [octave + step for octave in (-12, 0, 12) for step in (-0.8, 0, 0.8)]
+    heard = [g for g in guesses if any(n.may_be(g + offset) for n in loud for offset in nearby)]
+    readings = tuple(heard) if pitch is None else (pitch,)
+    return [NamedNote(file, readings, note) for note in loud if readings]
+
+
+def steady_offset(named: Sequence[NamedNote]) -> float:
+    """The offset on which most of the notes agree. Of equally common ones, it is the smallest."""
+    offsets = [each.note.sounding - pitch for each in named for pitch in each.readings]
+    common = max(sorted(offsets, key=abs), key=lambda x: sum(abs(x - y) < 0.5 for y in offsets))
+    return float(np.median([other for other in offsets if abs(common - other) < 0.5]))
+
+
+def whole_octaves(offset: float, subject: str) -> int:
+    """The octaves in `offset`, as semitones, if it lies near any. It warns of them."""
+    octaves = round(offset / 12)
+    if not octaves or abs(offset - 12 * octaves) > _OCTAVE_SLACK:
+        return 0
+    warn(
+        f"{subject} follow another octave convention: the notes sound {abs(octaves)} octave(s) "
+        f"{'higher' if octaves > 0 else 'lower'}. The sounding octave is used, with C4 = 60."
+    )
+    return 12 * octaves
+
+
+def transpositions(offsets: Sequence[float]) -> tuple[list[int], float]:
+    """The semitones by which to raise each input's labels, and the tuning that then remains.
+
+    An offset that all inputs share is the tuning, as of a baroque flute or a clarinet in B flat.
+    Where they differ, those nearest to A440 are right, unless even they lie in another key.
+    """
+    reference = min(offsets, key=abs)
+    if all(abs(offset - reference) < _SAME_KEY for offset in offsets):
+        return [0] * len(offsets), median_low(offsets)
+    if abs(reference) > _OCTAVE_SLACK:
+        reference -= round(reference)
+    steps = [round(x - reference) if abs(x - reference) >= _SAME_KEY else 0 for x in offsets]
+    return steps, median_low([offset - step for offset, step in zip(offsets, steps)])

@@ -1,0 +1,125 @@
+"""The map from the times of labels to those of a transcription of the same music.
+
+Dynamic time warping pairs the notes. The simplest map that fits the pairs is then chosen: none, a
+shift, a shift with a drift, or one that follows the local timing.
+"""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from pitchprior.core.arrays import Array
+
+MAX_SHIFT_S = 30.0
+_STEP_S = 0.02  # between the delays that are tried
+_NEAR_S = 0.1  # an onset this far from the path no longer counts for it
+_SEGMENT_S, _MAX_SEGMENTS = 0.25, 2000  # the labels of a segment share a delay
+_BEND_COST, _JUMP_COST = 4.0, 12.0  # in matched notes: per second of change, and at most
+_NOTICED_S = 0.045  # labels and a transcription differ by less than this out of mere convention
+_ON_TIME_S = 0.05
+_LOCAL_GAIN = 0.15  # of the labels, that local timing must bring on time beyond a straight line
+_LOCAL_PAIRS = 5  # whose median is the local delay
+
+
+@dataclass(frozen=True, eq=False)
+class TimeWarp:
+    """What is labelled at `times` sounds `delays` later, in seconds. It is linear between them."""
+
+    kind: Literal["none", "shift", "drift", "local"] = "none"
+    times: Array = field(default_factory=lambda: np.zeros(1))
+    delays: Array = field(default_factory=lambda: np.zeros(1))
+
+    def __call__(self, times: Array) -> Array:
+        """When the labels at `times` sound."""
+        return times + np.interp(times, self.times, self.delays)
+
+
+class WarpingPath(NamedTuple):
+    """The best path of dynamic time warping."""
+
+    score: float  # matched notes, less the cost of bending
+    times: Array  # at which each label sounds
+
+
+def warping_path(labels: Array, heard: Array, tempo: float = 1.0) -> WarpingPath:
+    """Viterbi's search over the delay of each segment of labels, within MAX_SHIFT_S.
+
+    Args:
+        labels: rows of an onset in seconds and a MIDI pitch, in order of time.
+        heard: the same, of a transcription.
+        tempo: the labels' times are multiplied by it first.
+    """
+    starts, reach = labels[:, 0] * tempo, round(MAX_SHIFT_S / _STEP_S)
+    delays = _STEP_S * np.arange(-reach, reach + 1)
+    segment_s = max(_SEGMENT_S, np.ptp(starts) / _MAX_SEGMENTS)
+    _, segments = np.unique(starts // segment_s, return_inverse=True)
+    scores = np.zeros((segments[-1] + 1, len(delays)), np.float32)
+    cells = np.round((starts - starts[0]) / _STEP_S).astype(int)
+    grid = starts[0] + _STEP_S * np.arange(-reach, cells[-1] + reach + 1)
+    for pitch in np.intersect1d(labels[:, 1], heard[:, 1]):
+        distances = np.abs(_to_nearest(grid, heard[heard[:, 1] == pitch, 0]))
+        nearness = np.maximum(1 - distances / _NEAR_S, 0)
+        for index in np.flatnonzero(labels[:, 1] == pitch):
+            scores[segments[index]] += nearness[cells[index] : cells[index] + len(delays)]
+
+    ramp = _BEND_COST * delays
+    scores[0] -= 0.01 * np.abs(delays)  # of equal paths, the least shifted wins
+    for before, now in pairwise(scores):
+        from_below = np.maximum.accumulate(before + ramp) - ramp
+        from_above = np.maximum.accumulate((before - ramp)[::-1])[::-1] + ramp
+        now += np.maximum(np.maximum(from_below, from_above), before.max() - _JUMP_COST)
+    path = [scores[-1].argmax()]
+    for before in scores[-2::-1]:
+        path.append((before - np.minimum(np.abs(ramp - ramp[path[-1]]), _JUMP_COST)).argmax())
+    return WarpingPath(float(scores[-1].max()), starts + delays[path[::-1]][segments])
+
+
+def simplest_warp(labels: Array, heard: Array, path: WarpingPath) -> TimeWarp:
+    """The simplest map that fits the notes which `path` pairs. The arrays are `warping_path`'s."""
+    errors = onset_errors(path.times, labels[:, 1], heard)
+    paired = np.abs(errors) < _NEAR_S
+    if not paired.any():
+        return TimeWarp()
+    times, delays = labels[paired, 0], (path.times + errors - labels[:, 0])[paired]
+
+    def on_time(warp: TimeWarp) -> int:
+        return np.count_nonzero(np.abs(warp(times) - times - delays) < _ON_TIME_S)
+
+    straight = _straight_warp(times, delays)
+    moments, chords = np.unique(times, return_inverse=True)
+    smooth = median_filter(delays, _LOCAL_PAIRS, mode="nearest")
+    local = TimeWarp("local", moments, np.bincount(chords, smooth) / np.bincount(chords))
+    is_local = on_time(local) > on_time(straight) + _LOCAL_GAIN * len(labels) + 2
+    return local if is_local else straight
+
+
+def onset_errors(times: Array, pitches: Array, heard: Array) -> Array:
+    """How many seconds after each time the nearest heard onset of its pitch lies, or infinity."""
+    errors = np.full(len(times), np.inf)
+    for pitch in np.intersect1d(pitches, heard[:, 1]):
+        own = pitches == pitch
+        errors[own] = _to_nearest(times[own], heard[heard[:, 1] == pitch, 0])
+    return errors
+
+
+def _to_nearest(times: Array, onsets: Array) -> Array:
+    return onsets[np.searchsorted((onsets[1:] + onsets[:-1]) / 2, times)] - times
+
+
+def _straight_warp(times: Array, delays: Array) -> TimeWarp:
+    """Theil and Sen's line through the pairs, without a slope or a shift too small to matter."""
+    half = len(times) // 2
+    spans, rises = (values[len(times) - half :] - values[:half] for values in (times, delays))
+    slope = np.median(rises[spans > 0] / spans[spans > 0]) if spans.any() else 0.0
+    shift = np.median(delays - slope * times)
+    # A robust standard error of the change from the first pair to the last.
+    uncertainty = 7 * np.median(np.abs(delays - shift - slope * times)) / np.sqrt(len(times))
+    is_shifted = abs(np.median(delays)) > _NOTICED_S
+    least_drift = 2 * uncertainty + (_STEP_S if is_shifted else _NOTICED_S)
+    if len(times) > 2 * _LOCAL_PAIRS and abs(slope) * np.ptp(times) > least_drift:
+        ends = np.array([0, 2 * times[-1] + MAX_SHIFT_S])
+        return TimeWarp("drift", ends, shift + slope * ends)
+    return TimeWarp("shift", delays=np.median(delays, keepdims=True)) if is_shifted else TimeWarp()

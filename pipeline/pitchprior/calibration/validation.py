@@ -1,0 +1,136 @@
+"""The check of a calibration: a part of the material is held out, and then transcribed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pitchprior.calibration.material import Material
+from pitchprior.calibration.music.compose import keyboard_music
+from pitchprior.calibration.music.harmony import playable
+from pitchprior.calibration.music.sampler import sampled_music
+from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
+from pitchprior.core.audio import RATE, Audio
+from pitchprior.core.console import warn
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.labels import Labels
+from pitchprior.core.notes import Note
+from pitchprior.scoring import score_labels
+from pitchprior.spectral.adapt import adapt
+from pitchprior.spectral.clip import Clip, shifted
+from pitchprior.spectral.engine import find_notes
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.recording import NormalisedRecording
+
+_WANTED_NOTES, _MIN_NOTES = 300, 4  # held out of the pieces
+_MAX_SHARE = 0.15  # of their notes
+_MAX_EXCERPTS = 4
+_EVERY_KEY = 6  # of the single notes' keys, one in so many is held out
+_SAMPLED_S = 15.0
+_EDGE_S = 0.15  # a cut through a note sounds like an onset, so an excerpt's first moment is ignored
+
+
+class Split(NamedTuple):
+    """Material to fit to, and music that holds none of it."""
+
+    training: Material
+    held_out: list[Clip]  # empty if there is too little material to spare any
+
+
+def split(material: Material) -> Split:
+    """Hold out an excerpt of each of the longest pieces or, failing those, a few keys."""
+    total = sum(len(piece.notes) for piece in material.pieces)
+    wanted = min(_WANTED_NOTES, int(_MAX_SHARE * total))
+    if wanted >= _MIN_NOTES:
+        return _split_pieces(material, wanted)
+    keys = sorted({pitch for pitch, _ in material.singles})
+    if len(keys) < 2 * _EVERY_KEY:
+        return Split(material, [])
+    held = keys[_EVERY_KEY // 2 :: _EVERY_KEY]
+    singles = [(pitch, note) for pitch, note in material.singles if pitch not in held]
+    takes = {pitch: notes for pitch, notes in material.takes(1).items() if pitch in held}
+    return Split(replace(material, singles=singles), [_music_on(takes)])
+
+
+def validate(
+    instrument: Instrument, held_out: Sequence[Clip], tuning_cents: float
+) -> dict[str, Any]:
+    """Score `instrument` and the generic one on `held_out`, and warn if the first is worse.
+
+    Returns:
+        "notes", the count of those held out, and for each of "calibrated" and "generic" its
+        "note_f_measure" and "frame_f_measure" in percent.
+    """
+    audio, truth, starts = _joined(held_out)
+    scores = {}
+    for name, each in (("calibrated", instrument), ("generic", None)):
+        spectral = spectral_instrument(each)
+        recording = NormalisedRecording(audio, spectral)
+        found = find_notes(recording, adapt(recording, spectral), spectral.settings.onset_threshold)
+        if each is None:  # it names the notes at A440, which is no fault of its hearing
+            found = shifted(found, semitones=round((recording.cents - tuning_cents) / 100))
+        sides = (Labels(_inside(notes, starts)) for notes in (truth, found))
+        scored = score_labels(*sides)
+        scores[name] = {k: round(scored[k], 1) for k in ("note_f_measure", "frame_f_measure")}
+    count = len(_inside(truth, starts))
+    if is_worse(scores["calibrated"], scores["generic"], count):
+        warn(
+            "calibration does worse than the generic instrument on material that was held out. "
+            "Check the labels, give more material, or transcribe without the result."
+        )
+    return {"notes": count, **scores}
+
+
+def is_worse(scores: dict[str, float], others: dict[str, float], notes: int) -> bool:
+    """Whether the mean F-measure is lower than that of `others` by more than a standard error."""
+    own, other = (np.mean(list(each.values())) / 100 for each in (scores, others))
+    decisions = 2 * max(notes, 1)  # an F-measure counts both the labels and the notes found
+    return bool(own < other - (math.sqrt(decisions * (1 - other)) + 1) / decisions)
+
+
+def _split_pieces(material: Material, wanted: int) -> Split:
+    longest = sorted(material.pieces, key=lambda piece: -len(piece.notes))[:_MAX_EXCERPTS]
+    share = wanted / sum(len(piece.notes) for piece in longest)
+    kept, held = [], []
+    for piece in material.pieces:
+        if piece not in longest:
+            kept.append(piece)
+            continue
+        quantiles = 0.6 + min(share, 0.4) * np.array([-0.5, 0.5])  # its ends are the least typical
+        start, stop = np.quantile([note.start for note in piece.notes], quantiles).tolist()
+        start = max(start - 2 * _EDGE_S, 0)
+        held.append(piece.cut(start, stop))
+        kept += [piece.cut(0, start), piece.cut(stop, piece.duration)]
+    kept, held = ([c for c in x if c.duration > _EDGE_S and c.samples.any()] for x in (kept, held))
+    return Split(replace(material, pieces=kept), held) if kept and held else Split(material, [])
+
+
+def _music_on(takes: dict[int, list[SingleNote]]) -> Clip:
+    """Random music on these keys alone."""
+
+    def compose(random: np.random.Generator, low: int, high: int, duration: float) -> list[Note]:
+        notes = keyboard_music(random, low, high, duration)
+        moved = [replace(n, pitch=min(takes, key=lambda key: abs(key - n.pitch))) for n in notes]
+        return playable(moved, duration)
+
+    return sampled_music(np.random.default_rng(0), sampler_sounds(takes), _SAMPLED_S, compose)
+
+
+def _joined(clips: Sequence[Clip]) -> tuple[Audio, list[Note], list[float]]:
+    """The clips in a row, their notes, and the second at which each clip starts."""
+    audio, notes, starts = Audio("the held-out material", RATE), [], []
+    for clip in clips:
+        starts.append(audio.duration)
+        within = [
+            replace(note, start=max(note.start, 0), end=min(note.end, clip.duration))
+            for note in clip.notes
+        ]
+        notes += shifted(within, audio.duration)
+        audio.append(clip.samples)
+    return audio, notes, starts
+
+
+def _inside(notes: Sequence[Note], starts: Sequence[float]) -> list[Note]:
+    return [note for note in notes if all(abs(note.start - each) > _EDGE_S for each in starts)]

@@ -1,0 +1,43 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pitchprior import PitchpriorWarning
+from pitchprior.calibration.material import Material, collect
+from pitchprior.calibration.validation import is_worse, split, validate
+from pitchprior.core.synthesis import render
+from pitchprior.io.pairing import gather
+from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.instrument import generic_instrument
+from support import RATE, melody, named_notes
+
+
+def test_no_sample_is_both_held_out_and_fitted_to():
+    samples = np.arange(20 * RATE, dtype=float)
+    training, [held] = split(Material([Clip(samples, melody(0, seconds=20))]))
+    parts = [clip.samples for clip in (*training.pieces, held)]
+    assert np.array_equal(np.sort(np.hstack(parts)), samples) and 10 < len(held.notes) < 25
+
+
+def test_the_held_out_music_is_on_keys_that_are_not_fitted_to(tmp_path):
+    material = collect(gather([named_notes(tmp_path, pitches=range(48, 84, 3))]), None)
+    training, [music] = split(material)
+    held = {note.pitch for note in music.notes}
+    assert held == set(range(48, 84, 3)) - {pitch for pitch, _ in training.singles} == {57, 75}
+    assert not split(replace(material, singles=material.singles[:5])).held_out
+
+
+def test_a_harmful_instrument_is_reported():
+    generic, notes = generic_instrument(), melody(0)
+    *hidden, last = generic.spectral.review_layers
+    doubting = np.vstack([last[:-1], last[-1] - (9, 0, 0)])  # as wrong labels teach it to be
+    deaf = replace(generic, spectral=replace(generic.spectral, review_layers=(*hidden, doubting)))
+    with pytest.warns(PitchpriorWarning, match="worse than the generic"):
+        scores = validate(deaf, [Clip(render(notes, 8, RATE), notes)], 0)
+    assert scores["generic"]["note_f_measure"] > 95 > scores["calibrated"]["note_f_measure"]
+
+
+@pytest.mark.parametrize(("notes", "expected"), [(20, False), (400, True)])
+def test_a_small_loss_counts_only_on_many_notes(notes, expected):
+    assert is_worse({"note": 84, "frame": 70}, {"note": 87, "frame": 73}, notes) == expected
