@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic confidence benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic confidence stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -45,6 +45,9 @@ generic: $(READY)
 
 confidence: $(READY)
 	$(DVC) repro stages/dvc.yaml:confidence
+
+stems: $(READY)
+	$(DVC) repro stages/dvc.yaml:stems
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,4 +1,4 @@
-# The slow stages, which plain `dvc repro` leaves alone: `make pieces`, `generic` and `confidence`.
+# The slow stages, which plain `dvc repro` leaves alone: `make pieces`, `generic` and the like.
 # Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
 vars:
   - lib: pipeline/pitchprior
@@ -19,7 +19,8 @@ stages:
       wdir: ..
       cmd: python stages/fit.py learner=calibration out_dir=artifacts/sets/${item}
       deps: ["artifacts/sets/${item}/artifacts/data/recording", stages/fit.py, "${lib}/calibration",
-             "${lib}/core", "${lib}/instruments", "${lib}/io", "${lib}/spectral", stages/glue,
+             "${lib}/core", "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/scoring.py",
+             "${lib}/spectral", stages/glue,
              conf/learner/calibration.yaml, "${lib}/experiment/config",
              "${lib}/experiment/data/dataset.py", "${lib}/experiment/steps/calibrate.py"]
       params: [calibration]
@@ -54,3 +55,12 @@ stages:
            "${lib}/experiment/data", "${lib}/experiment/steps/confidence.py"]
     params: [confidence]
     metrics: [reports/confidence.json: {cache: false}]
+
+  stems:
+    wdir: ..
+    cmd: python stages/stems.py
+    deps: [stages/stems.py, "${lib}/calibration", "${lib}/core", "${lib}/instruments",
+           "${lib}/learners", "${lib}/scoring.py", "${lib}/spectral", "${lib}/waveform",
+           "${lib}/transcription/transcriber.py", "${lib}/experiment/data", "${lib}/experiment/steps"]
+    params: [calibration, protocol, recordings]
+    metrics: [reports/stems.json: {cache: false}]

@@ -8,11 +8,18 @@ import soundfile
 from benchmarks.cells import Trial
 
 import pitchprior
+from pitchprior import Note
 from pitchprior.calibration import learn
+from pitchprior.calibration.alignment import align
+from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.experiment.config.specs import Calibration
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.steps.stems import stem_scores
+from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import read_notes
 from pitchprior.io.pairing import named_pitch
+from pitchprior.spectral.clip import shifted
 from studies import load_config
 from support import ROOT, mirrored, note_f
 
@@ -36,6 +43,25 @@ def test_fl_on_the_triads(data, model, floor):
 def test_separation(data, floor_db):
     mirrored("triads")
     assert Trial.of(f"data={data}", separating=True).si_sdr_db() >= floor_db
+
+
+@pytest.mark.filterwarnings("ignore:the notes sound")
+@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18), ("piano", 20.5)])
+def test_the_stems_of_the_command(data, floor_db):
+    mirrored("triads")
+    material = prepare(load_config(ROOT, {"data": data}).data())
+    assert stem_scores(*material, Calibration(CalibrationSettings()))["mean"] >= floor_db
+
+
+@pytest.mark.parametrize("name", ["piano-close", "piano-ambient"])
+def test_faulty_labels_of_a_real_piano_are_mended(name):
+    recording, other, *_ = sorted(mirrored(f"{name}/calibration").glob("*.flac"))
+    audio, truth = open_audio(recording), read_notes(recording.with_suffix(".tsv"))
+    faulty = [Note(0.8 + 1.003 * n.start, 0.8 + 1.003 * n.end, n.pitch + 2) for n in truth]
+    mended = align(audio, faulty)
+    assert round(mended.semitones) == -2 and note_f(truth, shifted(mended.notes, 0, -2)) > 99
+    assert align(audio, truth).notes == sorted(truth)
+    assert not align(audio, read_notes(other.with_suffix(".tsv"))).belongs
 
 
 def test_the_chord_test_on_a_seed_of_its_own():
@@ -69,7 +95,7 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
         note for note in read_notes(path.with_suffix(".tsv")) if note.start < len(samples) / rate
     ]
     starts = [event for event in pitchprior.Listener(rate).push(samples) if event.event == "on"]
-    live = [pitchprior.Note(each.time_s, each.heard_s, each.pitch) for each in starts]
+    live = [Note(each.time_s, each.heard_s, each.pitch) for each in starts]
     assert np.median([note.end - note.start for note in live]) < 0.1
     assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
 

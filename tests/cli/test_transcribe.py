@@ -59,10 +59,12 @@ def test_a_pitch_range_keeps_the_notes_within_it(cli, tmp_path):
     assert {note.pitch for note in found} == {note.pitch for note in notes} & set(range(55, 71))
 
 
-def test_the_waveform_engine_takes_few_pitches(cli, tmp_path):
+def test_a_range_only_filters_the_waveform_engine(cli, tmp_path):
     command = ("transcribe", play(tmp_path / "a.wav", DUET), "-o", tmp_path, "--engine", "waveform")
     cli(*command, "--min-pitch", "C4", "--max-pitch", 64, "--stems")
-    assert note_f(DUET, read_notes(tmp_path / "a.csv")) == 100
+    assert note_f(DUET, found := read_notes(tmp_path / "a.csv")) == 100
+    cli(*command, "--overwrite")
+    assert found == [note for note in read_notes(tmp_path / "a.csv") if 60 <= note.pitch <= 64]
     assert soundfile.info(tmp_path / "a/60.wav").duration == pytest.approx(2.05)
 
 

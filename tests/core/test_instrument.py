@@ -10,7 +10,7 @@ from pitchprior.core.spectral_terms import ONSET_FEATURES, REVIEW_FEATURES, SOUN
 from pitchprior.core.synthesis import render
 from pitchprior.spectral.instrument import GENERIC_FILE
 from pitchprior.spectral.network import Network
-from support import RATE, ROOT, melody, note_f
+from support import DUET, RATE, ROOT, melody, note_f
 
 STORED = ROOT / "tests/data/instrument-v1.json"
 
@@ -27,6 +27,16 @@ def test_the_stored_version_1_file_loads_whole_and_transcribes(tmp_path):
         for path in (STORED, tmp_path / "again.json")
     )
     assert stored == saved and note_f(melody(4), stored) > 95
+
+
+def test_the_stored_version_2_file_is_saved_as_it_was_and_serves_both_engines(tmp_path):
+    """Never make this file again either."""
+    stored = ROOT / "tests/data/instrument-v2.json"
+    Instrument.load(stored).save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == stored.read_text()
+    for engine in ("spectral", "waveform"):
+        found = pitchprior.transcribe(render(DUET, 2, RATE), stored, rate=RATE, engine=engine)
+        assert note_f(DUET, found) == 100
 
 
 def test_migrated_networks_decide_as_they_did():

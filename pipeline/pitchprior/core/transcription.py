@@ -1,7 +1,9 @@
 """What an engine makes of a whole recording."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
@@ -29,3 +31,16 @@ class Transcription:
     def stems(self) -> Iterator[Array]:
         """Each pitch's audio at RATE, as consecutive blocks [stem_pitches, samples]."""
         return self.separate(self)
+
+    def within(self, pitches: Container[int]) -> "Transcription":
+        """Only the notes and stems of `pitches`. The others still keep their sound out of those."""
+        outside = [note for note in self.notes if note.pitch not in pitches]
+
+        def separate(kept: Transcription) -> Iterator[Array]:
+            whole = replace(self, notes=sorted(kept.notes + outside))
+            rows = np.searchsorted(whole.stem_pitches, kept.stem_pitches)
+            return (block[rows] for block in whole.stems())
+
+        notes = [note for note in self.notes if note.pitch in pitches]
+        modelled = self.modelled and [pitch for pitch in self.modelled if pitch in pitches]
+        return Transcription(notes, separate, self.cents, modelled)

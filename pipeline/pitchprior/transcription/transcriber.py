@@ -4,6 +4,8 @@ import math
 from collections.abc import Container
 from dataclasses import replace
 
+import numpy as np
+
 from pitchprior.core.audio import Audio
 from pitchprior.core.edition import require_full
 from pitchprior.core.errors import PitchpriorError
@@ -45,33 +47,34 @@ class Transcriber:
             raise PitchpriorError(f"the least duration is {min_duration}. Give seconds, from 0.")
         self._engine, self._sensitivity = engine, sensitivity
         self._monophonic, self._min_duration = monophonic, min_duration
-        self._instrument, self._spectral = (
-            instrument or generic_instrument(),
-            spectral_instrument(instrument),
-        )
-        known = (self._spectral.heard if engine == "waveform" else []) or self._spectral.reported
-        self._pitches = pitches_within(pitch_range, known)
-        if len(self._pitches) > _FEW_PITCHES:
-            self._pitches = pitches_within(pitch_range, self._spectral.reported)
+        self._instrument = instrument or generic_instrument()
+        self._spectral = spectral_instrument(instrument)
+        heard = self._spectral.heard
+        # The range has no say in this, so that it cannot change the notes within it.
+        self._few_pitches = heard if engine == "waveform" and len(heard) <= _FEW_PITCHES else []
+        self._pitches = pitches_within(pitch_range, self._few_pitches or self._spectral.reported)
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:
         """Transcribe `audio`. With a `label`, a terminal shows progress."""
-        found = self._all_notes(audio, label)
+        found = self._all_notes(audio, label).within(self._pitches)
         return replace(found, notes=selected(found.notes, self._monophonic, self._min_duration))
 
     def _all_notes(self, audio: Audio, label: str | None) -> Transcription:
+        spectral, sensitivity = self._spectral, self._sensitivity
         if self._engine == "spectral" or not audio.peak:
-            return transcribe(audio, self._spectral, self._pitches, self._sensitivity, label)
-        if len(self._pitches) > _FEW_PITCHES:
+            return transcribe(audio, spectral, spectral.reported, sensitivity, label)
+        if not self._few_pitches:
             return on_keyboard(
-                audio, self._instrument, self._spectral, self._pitches, self._sensitivity, label
+                audio, self._instrument, spectral, spectral.reported, sensitivity, label
             )
         from pitchprior.waveform import few_pitches  # loads a compiler
 
-        kernels = {pitch: self._instrument.kernels[pitch] for pitch in self._pitches}
-        notes = few_pitches.transcribe(without_hum(audio), kernels, self._sensitivity, label)
+        pitches, terms = self._few_pitches, self._instrument.spectral
+        kernels = {pitch: self._instrument.waveform_kernels[pitch] for pitch in pitches}
+        notes = few_pitches.transcribe(without_hum(audio), kernels, sensitivity, label)
+        tuning_cents = float(np.median(terms.cents)) if terms else 0.0
         return Transcription(
-            notes, lambda _: few_pitches.sources(audio, [*kernels.values()]), 0, self._pitches
+            notes, lambda _: few_pitches.separate(audio, kernels, notes, tuning_cents), 0, pitches
         )
 
 
@@ -93,10 +96,11 @@ def on_keyboard(
     named = keyboard_candidates(audio, spectral, pitches, sensitivity, label)
     if not named.notes:
         return named
-    kernels = retuned_kernels(instrument, named.cents)
+    kernels = retuned_kernels(instrument.kernels, named.cents)  # the decision was fitted to these
     notes = keyboard.decide(without_hum(audio), kernels, named.notes, sensitivity, label)
+    finer = retuned_kernels(instrument.waveform_kernels, named.cents)
     return Transcription(
-        notes, lambda kept: keyboard.separate(audio, kernels, kept.notes), named.cents
+        notes, lambda kept: keyboard.separate(audio, finer, kept.notes), named.cents
     )
 
 
@@ -112,9 +116,9 @@ def keyboard_candidates(
     return transcribe(audio, spectral, pitches, odds / (1 + odds), label)
 
 
-def retuned_kernels(instrument: Instrument, cents: float) -> dict[int, Kernel]:
-    """Its kernels by pitch, raised by `cents`. The generic instrument lends those that it lacks."""
+def retuned_kernels(kernels: dict[int, Kernel], cents: float) -> dict[int, Kernel]:
+    """`kernels`, raised by `cents`. The generic instrument lends those of the other pitches."""
     return {
         pitch: replace(kernel, frequencies=kernel.frequencies * 2 ** (cents / 1200))
-        for pitch, kernel in (generic_instrument().kernels | instrument.kernels).items()
+        for pitch, kernel in (generic_instrument().kernels | kernels).items()
     }

@@ -17,9 +17,8 @@ from pitchprior.core.kernel import Kernel
 from pitchprior.waveform import banded
 from pitchprior.waveform.basis import InterpolationBasis, single
 
-_basis = lru_cache(maxsize=24)(
-    InterpolationBasis
-)  # LOO has a problem for each pitch, and windows two lengths
+# LOO has a problem for each pitch, and windows have two lengths.
+_basis = lru_cache(maxsize=24)(InterpolationBasis)
 
 
 class ComponentPosterior:

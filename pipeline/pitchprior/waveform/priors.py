@@ -16,7 +16,7 @@ _LOUD_BLOCK_S, _LOUD_PERCENTILE = 0.05, 90  # of the blocks within 40 dB of the 
 
 def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> list[Kernel]:
     """The kernels of `pitches`, without calibration's many faint partials, which cost time."""
-    kernels = [instrument.kernels[pitch] for pitch in pitches]
+    kernels = [instrument.waveform_kernels[pitch] for pitch in pitches]
     return [k.strongest(_CALIBRATED_PARTIALS) for k in kernels] if instrument.spectral else kernels
 
 

@@ -33,6 +33,7 @@ SUMMARY = REPORTS / "grid.md"
 PAGE = REPORTS / "report.html"
 RUNS = REPORTS / "runs.json"
 CONFIDENCE = REPORTS / "confidence.json"
+STEMS = REPORTS / "stems.json"
 RANKING = REPORTS / "ranking"
 
 

@@ -12,6 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.audio import Audio
 from pitchprior.core.confidence import (
     ConfidenceWeights,
     KeyboardWeights,
@@ -29,6 +30,7 @@ from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import keyboard_candidates, retuned_kernels
 from pitchprior.waveform import keyboard
 
+_Pieces = list[tuple[Audio, list[Note]]]
 _RIDGE = 0.1  # keeps the weights finite where every note is right
 
 
@@ -42,45 +44,45 @@ def fit_confidence(takes: Iterable[Take]) -> dict[str, Any]:
     pieces = [(take.audio(), take.labels) for take in takes if isinstance(take.labels, list)]
     if not pieces:
         raise PitchpriorError("no calibration piece has labels. Choose data sets that have some.")
-    generic, packaged, pitches = spectral_instrument(None), packaged_weights(), KEYS.tolist()
+    platt, platt_loss = _fit_platt(pieces)
+    weights, keyboard_loss = _fit_keyboard(pieces, platt)
+    losses = {"platt": platt_loss, "keyboard": keyboard_loss}
+    return ConfidenceWeights(platt, weights).to_json() | {"log_loss": losses}
 
-    found = [transcribe(audio, generic, pitches).notes for audio, _ in pieces]
+
+def _fit_platt(pieces: _Pieces) -> tuple[PlattScaling, dict[str, float]]:
+    generic = spectral_instrument(None)
+    found = [transcribe(audio, generic, KEYS.tolist()).notes for audio, _ in pieces]
     reviews = np.array([[1, _review_logit(note)] for notes in found for note in notes])
     is_right = np.hstack([_is_right(notes, labels) for notes, (_, labels) in zip(found, pieces)])
     platt = PlattScaling(*logistic_regression(reviews, is_right).round(2).tolist())
+    return platt, {
+        "fitted": log_loss(np.array(platt), reviews, is_right),
+        "packaged": log_loss(np.array(packaged_weights().platt), reviews, is_right),
+    }
 
-    def features(notes: list[Note], scaling: PlattScaling, measured: Array) -> Array:
-        """`measured`, had the spectral engine scaled its confidence by `scaling`."""
-        rescaled = [
-            replace(note, confidence=expit(scaling.bias + scaling.review * _review_logit(note)))
-            for note in notes
-        ]
-        return np.column_stack(
-            [measured[:, 0], keyboard.spectral_logits(rescaled), measured[:, 2:]]
-        )
 
-    candidates, rows, hits = [], [], []
+def _fit_keyboard(pieces: _Pieces, platt: PlattScaling) -> tuple[KeyboardWeights, dict[str, float]]:
+    """For candidates whose confidence the spectral engine has scaled by `platt`."""
+    generic, candidates, rows, hits = spectral_instrument(None), [], [], []
     for audio, labels in pieces:
-        named = keyboard_candidates(audio, generic, pitches)
-        kernels = retuned_kernels(generic_instrument(), named.cents)
+        named = keyboard_candidates(audio, generic, KEYS.tolist())
+        kernels = retuned_kernels(generic_instrument().kernels, named.cents)
         rows.append(keyboard.candidate_features(without_hum(audio), kernels, named.notes, None))
         hits.append(_is_right(named.notes, labels))
         candidates += named.notes
     measured, is_hit = np.vstack(rows), np.hstack(hits)
-    refitted = features(candidates, platt, measured)
-    weights = KeyboardWeights(*logistic_regression(refitted, is_hit).round(2).tolist())
-
-    losses = {
-        "platt": {
-            "fitted": log_loss(np.array(platt), reviews, is_right),
-            "packaged": log_loss(np.array(packaged.platt), reviews, is_right),
-        },
-        "keyboard": {
-            "fitted": log_loss(np.array(weights), refitted, is_hit),
-            "packaged": log_loss(np.array(packaged.keyboard), measured, is_hit),
-        },
+    rescaled = [
+        replace(note, confidence=expit(platt.bias + platt.review * _review_logit(note)))
+        for note in candidates
+    ]
+    features = measured.copy()
+    features[:, KeyboardWeights._fields.index("spectral")] = keyboard.spectral_logits(rescaled)
+    weights = KeyboardWeights(*logistic_regression(features, is_hit).round(2).tolist())
+    return weights, {
+        "fitted": log_loss(np.array(weights), features, is_hit),
+        "packaged": log_loss(np.array(packaged_weights().keyboard), measured, is_hit),
     }
-    return ConfidenceWeights(platt, weights).to_json() | {"log_loss": losses}
 
 
 def logistic_regression(features: Array, outcomes: Array) -> Array:
