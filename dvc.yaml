@@ -78,7 +78,7 @@ stages:
     cmd: python stages/track.py
     always_changed: true  # only the store knows which cells it lacks
     deps: [artifacts/cells, reports/scores.json]
-    params: [tracking]
+    params: [tracking.experiment]  # the lock must not hold the password of `tracking.uri`
 
   check:  # do the user's labels fit the recording?
     cmd: python stages/check.py

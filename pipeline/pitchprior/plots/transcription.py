@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from pitchprior.core.arrays import decibels
 from pitchprior.core.audio import Audio
+from pitchprior.core.console import printable
 from pitchprior.core.notes import Note, hz_to_pitch, pitch_name
 from pitchprior.plots.style import COLOURS, panels
 from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, spectrogram
@@ -55,6 +56,6 @@ def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Fig
         )
         each.set(xlim=np.array([row, row + 1]) * audio.duration / rows, ylim=(low, high))
         each.set_yticks(octaves, map(pitch_name, octaves))
-    axes[0, 0].set_title(title, loc="left")
+    axes[0, 0].set_title(printable(title), loc="left", parse_math=False)
     axes[-1, 0].set_xlabel("Time (s)")
     return figure

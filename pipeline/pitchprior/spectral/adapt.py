@@ -55,10 +55,8 @@ def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:
 
 def prior_weights(instrument: SpectralInstrument) -> Array:
     """For how many frames of the recording each key's template counts, [keys, 1]."""
-    settings, is_calibrated = (
-        instrument.settings.adaptation,
-        np.isin(KEYS, calibrated_pitches(instrument)),
-    )
+    settings = instrument.settings.adaptation
+    is_calibrated = np.isin(KEYS, calibrated_pitches(instrument))
     return np.where(is_calibrated, settings.heard_trust, settings.guessed_trust)[:, None]
 
 

@@ -27,7 +27,7 @@ class Onset(NamedTuple):
 
 
 ONSET = np.dtype(list(zip(Onset._fields, ("i8", "f8", "f4", "f4", "f4"))))
-MIN_PROBABILITY = 0.02  # probability
+MIN_PROBABILITY = 0.02  # of an onset that is kept for the decoder to weigh
 REACH = 5  # frames between an onset and a candidate that may stand for it
 ROW_SPAN = 1e8  # more frames than any recording has
 SHORTEST_REPEAT = 3.0  # frames

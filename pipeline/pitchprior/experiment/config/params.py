@@ -10,6 +10,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.uris import redacted
 from pitchprior.experiment.config.paths import home_of
 from pitchprior.experiment.config.schema import Params, Tracking, validated
 
@@ -25,15 +26,15 @@ def read_params(root: Path) -> Values:
     try:
         values = dict(YAML(typ="safe").load(path.read_bytes()))  # YAML 1.2, as DVC reads it
     except (OSError, TypeError, ValueError, YAMLError) as error:
-        cause = " ".join(str(error).split())
+        cause = " ".join(redacted(str(error)).split())
         raise PitchpriorError(
             f"{path}: cannot be read ({cause}). Correct it, or run `pitchprior init` for a new one."
         ) from error
     for key, value in flattened(values):
         if re.search(r"(?<!\\)\$\{", str(value)):
             raise PitchpriorError(
-                f"{path}: {key} is an interpolation, {value}, and DVC would not see it change. "
-                "Write the value itself, or share it through a YAML anchor."
+                f"{path}: {key} is an interpolation, {redacted(str(value))}, and DVC would not see "
+                "it change. Write the value itself, or share it through a YAML anchor."
             )
     values = with_texts(values, lambda text: text.replace("\\${", "${"))
     return anchored(validated(Params, values).model_dump(mode="json"), root)

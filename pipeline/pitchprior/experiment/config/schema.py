@@ -18,6 +18,7 @@ from pydantic import (
 
 from pitchprior.calibration.settings import CalibrationSettings, GenericSettings
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.uris import redacted
 from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
@@ -234,5 +235,5 @@ def _explain(error: ValidationError, prefix: str) -> str:
         elif isinstance(problem["input"], dict):
             problems.append(f"{key}: {problem['msg']}".removeprefix(": "))
         else:
-            problems.append(f"{key}={str(problem['input'])[:40]}: {problem['msg']}")
+            problems.append(f"{key}={redacted(str(problem['input']))[:40]}: {problem['msg']}")
     return "; ".join(problems).replace("Value error, ", "")

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pitchprior.core.audio import RATE
-from pitchprior.core.console import printable, warn
+from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import require_writable, write_json
 from pitchprior.experiment.config import paths
@@ -117,7 +117,7 @@ def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> N
         )
     else:
         start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
-        figure = transcription_figure(start.audio(), found.notes, printable(recording.name))
+        figure = transcription_figure(start.audio(), found.notes, recording.name)
     save(figure, folder / "posterior.png")
     details = {
         each.name: {"metrics": result.metrics, "outcomes": result.outcomes()}

@@ -16,7 +16,7 @@ from pitchprior.spectral.network import Network, sigmoid
 
 AGES = np.arange(1, 16, 2)  # frames; the screen gives odds and a shift for an onset near each
 NEAR = 2.5  # frames
-_MIN_PROBABILITY = 0.1  # probability; the screen overrates onsets, since it was shown more of them
+_MIN_PROBABILITY = 0.1  # the screen overrates onsets, since it was shown more of them
 _STEPS = np.arange(-2, 3)  # semitones
 
 
