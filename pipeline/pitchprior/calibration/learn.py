@@ -25,6 +25,7 @@ from pitchprior.calibration.training.perceptron import AdamSettings
 from pitchprior.calibration.validation import split, validate
 from pitchprior.core.console import progress
 from pitchprior.core.instrument import Instrument
+from pitchprior.core.kernel import Kernel
 from pitchprior.core.threads import parallel_map, side_by_side
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import (
@@ -41,6 +42,8 @@ _SAMPLED_SHARE = 0.625  # of the onset networks' update fraction, with no real p
 _FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the data's weight rises from 0 to 1
 _LIVE_STEPS = 1 / 3  # of the other networks'; more find no more notes
 _MIN_SAMPLED_CLIPS, _MAX_SAMPLED_CLIPS = 6, 40
+# Counts of keys, and each one's partials: on a whole keyboard the waveform engine uses only 12.
+_ISOLATED_PARTIALS = (16, 32), (30, 12)
 _TRIAL_EVERY = 5  # the trial trains on one in so many clips, for as small a part of the steps
 
 
@@ -72,25 +75,30 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     """
     timbre = _fit_timbre(material, settings)
     plan = _fine_tuning(timbre, settings)
-    networks, others = side_by_side(
-        lambda: _offline_networks(plan),
+    # The two halves take about as long.
+    first, second = side_by_side(
+        lambda: (_offline_networks(plan), _isolated_kernels(timbre, material.tuning_cents)),
         lambda: (_live_networks(plan), _trial(material, settings)),
     )
-    live, validation = others
+    (networks, isolated), (live, validation) = first, second
     about = {
         "tuning_cents": round(material.tuning_cents, 1),
         "notes_heard": {str(pitch): count for pitch, count in sorted(timbre.counts.items())},
         "doubtful": len(material.doubtful),
     } | ({"validation": validation} if validation else {})
-    isolated = {
-        pitch: max(notes, key=lambda note: note.peak).kernel(pitch + material.tuning_cents / 100)
-        for pitch, notes in timbre.takes.items()
-    }
     return replace(_instrument(timbre, networks, live), about=about, isolated_kernels=isolated)
 
 
+def _isolated_kernels(timbre: _Timbre, tuning_cents: float) -> dict[int, Kernel]:
+    loudest = {pitch: max(notes, key=lambda n: n.peak) for pitch, notes in timbre.takes.items()}
+    partials = int(np.interp(len(loudest), *_ISOLATED_PARTIALS))
+    return {
+        pitch: note.kernel(pitch + tuning_cents / 100, partials) for pitch, note in loudest.items()
+    }
+
+
 def _trial(material: Material, settings: CalibrationSettings) -> dict[str, Any] | None:
-    """Holding material out of the real calibration would cost up to three points on a small set."""
+    """Holding material out of the real calibration would weaken it where there is little."""
     training, held_out = split(material)
     if not held_out:
         return None

@@ -53,10 +53,10 @@ class SingleNote:
         near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
-    def kernel(self, pitch: float) -> Kernel:
+    def kernel(self, pitch: float, partials: int) -> Kernel:
         """FL's kernel of its first seconds. `pitch` is about the one that sounds, at A440."""
         samples = self.samples[: round((LEAD_S + _KERNEL_S) * RATE)].astype(float)
-        return fl.learn_finely(samples, RATE, round(pitch))
+        return fl.learn_finely(samples, RATE, round(pitch), partials=partials)
 
     def clip(self, pitch: int) -> Clip:
         """The straightened note, labelled as `pitch`."""

@@ -61,9 +61,11 @@ def learn(
     return kernel.normalised() if normalise else kernel
 
 
-def learn_finely(samples: Array, rate: int, pitch: int, order: float = 0.5) -> Kernel:
+def learn_finely(
+    samples: Array, rate: int, pitch: int, order: float = 0.5, partials: int = 30
+) -> Kernel:
     """`learn` down to the faint partials, which separation needs and detection does not."""
-    return learn(samples, rate, pitch, partials=30, order=order, min_height=0.001)
+    return learn(samples, rate, pitch, partials=partials, order=order, min_height=0.001)
 
 
 def _fit_line(offsets: Array, shape: Array, order: float) -> tuple[float, float, float]:

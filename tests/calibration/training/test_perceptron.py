@@ -1,7 +1,7 @@
 import numpy as np
 
 from pitchprior.calibration.training.examples import Examples
-from pitchprior.calibration.training.perceptron import gradients, random_network
+from pitchprior.calibration.training.perceptron import gradients, random_network, widened
 from pitchprior.spectral.network import Network
 
 
@@ -18,3 +18,9 @@ def test_network_gradients_match_finite_differences():
     numeric = [(loss(layers[0] + step) - loss(layers[0] - step)) / 2e-6 for step in steps]
     found = gradients(Network(layers), Examples(features, targets), n_logits=2)[0]
     np.testing.assert_allclose(found.ravel(), numeric, atol=1e-7)
+
+
+def test_every_finite_half_is_widened_exactly():
+    halves = np.arange(1 << 16, dtype=np.uint16).view(np.float16)
+    halves = halves[np.isfinite(halves)]
+    assert widened(halves).tobytes() == halves.astype(np.float32).tobytes()

@@ -101,7 +101,9 @@ def _run_adam(
     noise = adam.input_noise * random.standard_normal((16 * _BATCH, len(mean)), np.float32)
     for step in range(1, adam.steps + 1):
         rows = random.choice(pool, _BATCH)
-        inputs = (examples.features[rows] - mean) / deviation
+        inputs = widened(examples.features[rows])
+        inputs -= mean
+        inputs /= deviation
         inputs += noise[random.integers(15 * _BATCH) :][:_BATCH]
         rate = adam.learning_rate * min(step / _WARM_UP_STEPS, 1) * (1 - step / (adam.steps + 1))
         by_layer = gradients(network, Examples(inputs, examples.targets[rows]), n_logits)
@@ -116,9 +118,18 @@ def _run_adam(
     return Network((folded, *network.layers[1:]))
 
 
+def widened(values: Array) -> Array:
+    """Finite `values` as float32. From float16 it is exact, and ten times as fast as `astype`."""
+    if values.dtype != np.float16:
+        return values.astype(np.float32)
+    bits = values.view(np.int16).astype(np.int32) << 13
+    bits &= ~0x7000_0000  # the copies of the sign, which lie above the half's five exponent bits
+    return bits.view(np.float32) * np.float32(2.0**112)  # the two exponents' biases differ by 112
+
+
 def _moments(features: Array) -> tuple[Array, Array]:
     """Each feature's mean and standard deviation, from a sample. The second has a floor."""
-    sample = features[:: max(1, len(features) // 20_000)].astype(np.float32)
+    sample = widened(features[:: max(1, len(features) // 20_000)])
     return sample.mean(axis=0), sample.std(axis=0) + np.float32(0.1)
 
 
