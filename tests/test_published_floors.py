@@ -107,7 +107,7 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
 )
 def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
     mirrored(name)
-    monkeypatch.setattr(learn, "train_live", lambda *_: None)  # a third of the time, and not used
+    monkeypatch.setattr(learn, "tuned_live", lambda *_: None)  # a third of the time, and not used
     with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
         metrics = Trial.of(f"data={name}", "model=spectral").metrics
     assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor

@@ -1,0 +1,57 @@
+"""What calibration fits before the networks: each key's partial frequencies and templates."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pitchprior.calibration.material import Material
+from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.calibration.single_notes import SingleNote
+from pitchprior.calibration.template_fit import TemplateFit, fit_templates
+from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.series import PartialSeries, fit_series
+from pitchprior.spectral.templates import Templates, unit_sum
+
+_SINGLE_S = 2.5  # of a single note, that its templates are fitted to
+_FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the data's weight rises from 0 to 1
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTimbre:
+    """All that is fitted before the networks, and what it was fitted to."""
+
+    clips: list[Clip]
+    takes: dict[int, list[SingleNote]]
+    counts: Counter[int]  # of the notes, by pitch
+    series: PartialSeries
+    fit: TemplateFit
+    templates: Templates
+
+
+def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbre:
+    """For all 88 keys. Those that `material` lacks are filled in from their neighbours."""
+    clips = [c for piece in material.pieces for c in piece.split(settings.clip_s) if c.notes]
+    clips = clips[:: 1 + len(clips) // (settings.most_clips + 1)]
+    takes = material.takes(settings.most_takes)
+    singles = [
+        note.clip(pitch).cut(0, _SINGLE_S).normalised()
+        for pitch, notes in takes.items()
+        for note in notes
+    ]
+    series = fit_series([*material.pieces, *singles], material.tuning_cents)
+    generic_weights = spectral_instrument(None).templates.weights
+    fit = fit_templates([*clips, *singles], series.frequencies(), settings.timbre, generic_weights)
+    counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
+    templates = fit.templates()
+    # A few notes show one touch and one loudness, so some generic timbre stays.
+    if generic_share := 1 - data_weight(counts):
+        spectra = templates.spectra + generic_share * fit.basis.compose(generic_weights)
+        templates = replace(templates, spectra=unit_sum(spectra))
+    return FittedTimbre(clips, takes, counts, series, fit, templates)
+
+
+def data_weight(counts: Counter[int]) -> float:
+    """How far so many notes, by pitch, may replace the generic instrument: from 0 to 1."""
+    return float(np.interp(counts.total(), (_FEW_NOTES, _ENOUGH_NOTES), (0, 1)))
