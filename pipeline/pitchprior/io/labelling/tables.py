@@ -46,7 +46,9 @@ def read_table(path: Path, options: LabelOptions) -> Labels:
     remedy = "Correct or delete it"
     if not header:
         remedy += f", or name the columns with {options.spell('columns')}"
-    notes = _each(path, rows, lambda row: _note(row, layout, clock, unit), remedy)
+    levels = (cells.number(layout.cell(row, "velocity")) for _, row in rows)
+    are_fractions = any(level and 0 < level < 1 for level in levels)  # then 1 is the loudest
+    notes = _each(path, rows, lambda row: _note(row, layout, clock, unit, are_fractions), remedy)
     return Labels(notes, str(path), clock.assumed)
 
 
@@ -105,12 +107,12 @@ def _guess_unit(path: Path, pitches: RowCells, options: LabelOptions) -> str:
     )
 
 
-def _note(row: RowCells, layout: TableLayout, clock: Clock, unit: str) -> Note:
+def _note(row: RowCells, layout: TableLayout, clock: Clock, unit: str, are_fractions: bool) -> Note:
     start, end = clock.span(row)
     if end <= start:
         raise ValueError(f"the note ends at {end:g} s, which is not after its start at {start:g} s")
     velocity, confidence = (cells.number(layout.cell(row, r)) for r in ("velocity", "confidence"))
-    if velocity is not None and 0 < velocity < 1:
+    if are_fractions and velocity is not None and 0 < velocity <= 1:
         velocity *= 127
     return Note(
         start,
