@@ -1,3 +1,6 @@
+import tracemalloc
+from dataclasses import replace
+
 import mir_eval
 import numpy as np
 import pytest
@@ -6,7 +9,14 @@ from hypothesis import strategies as st
 
 from pitchprior import score
 from pitchprior.core.notes import Note, pitch_to_hz
-from pitchprior.scoring import counted_frame_scores, frame_scores, note_scores, si_sdr
+from pitchprior.scoring import (
+    VELOCITY_KEYS,
+    counted_frame_scores,
+    frame_scores,
+    note_scores,
+    si_sdr,
+    velocity_scores,
+)
 
 note_lists = st.lists(
     st.builds(
@@ -75,6 +85,76 @@ def test_note_scores_equal_plain_mir_eval(reference, estimate):
 )
 def test_a_wrong_semitone_and_silence_score_zero(reference, estimate):
     assert set(score(reference, estimate).values()) == {0}
+
+
+def played_and_heard(seed, count, seconds, keys):
+    """Notes, and nine in ten of them with errors of onset and of velocity, on another scale."""
+    random = np.random.default_rng(seed)
+    starts, pitches = random.uniform(1, seconds, count), 21 + random.integers(keys, size=count)
+    velocities = random.integers(20, 110, count)
+    heard = (
+        starts + random.normal(0, 0.03, count),
+        30 + velocities // 2 + random.integers(12, size=count),
+    )
+    true, found = (
+        [Note(t, t + 0.2, int(p), int(v)) for t, p, v in zip(times, pitches, levels)]
+        for times, levels in ((starts, velocities), heard)
+    )
+    return true, found[count // 10 :]
+
+
+@pytest.mark.parametrize(("seed", "count", "seconds"), [(0, 30, 5), (1, 200, 3), (2, 1500, 100)])
+def test_velocity_scores_equal_dense_mir_eval(seed, count, seconds):
+    sides = played_and_heard(seed, count, seconds, keys=3)
+    true, found = (
+        (
+            np.array([(note.start, note.end) for note in notes]),
+            np.array([pitch_to_hz(note.pitch) for note in notes]),
+            np.array([note.velocity for note in notes]),
+        )
+        for notes in sides
+    )
+    *parts, _ = mir_eval.transcription_velocity.precision_recall_f1_overlap(
+        *true, *found, offset_ratio=None
+    )
+    pairs = mir_eval.transcription.match_notes(*true[:2], *found[:2], offset_ratio=None)
+    correlation = np.corrcoef([(true[2][i], found[2][j]) for i, j in pairs], rowvar=False)[0, 1]
+    scores = score(*sides)
+    assert [scores[key] for key in VELOCITY_KEYS] == pytest.approx(
+        [*(100 * part for part in parts), correlation]
+    )
+    assert 0 < scores["note_velocity_f_measure"] < scores["note_f_measure"]
+
+
+@pytest.mark.slow
+def test_velocities_of_an_hour_need_little_memory():
+    sides = played_and_heard(0, 40_000, 3600, keys=88)
+    tracemalloc.start()
+    try:
+        assert velocity_scores(*sides)["velocity_correlation"] > 0.9
+        assert tracemalloc.get_traced_memory()[1] < 50e6  # one dense matrix takes 11 GB
+    finally:
+        tracemalloc.stop()
+
+
+PLAYED = [Note(0, 1, 60, 40), Note(1, 2, 62, 90), Note(2, 3, 64, 60)]
+
+
+@pytest.mark.parametrize("velocities", [(None, None, None), (40, None, 60), (80, 80, 80)])
+def test_missing_and_default_velocities_are_not_scored(velocities):
+    other = [replace(note, velocity=each) for note, each in zip(PLAYED, velocities)]
+    assert velocity_scores(PLAYED, other) == velocity_scores(other, PLAYED) == {}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("estimate", "f_measure"),
+    [([], 0), (PLAYED[:1], 50), ([Note(0, 1, 70, 40), Note(1, 2, 70, 90)], 0)],
+)
+def test_too_few_matches_have_no_correlation(estimate, f_measure):
+    scores = velocity_scores(PLAYED, estimate)
+    assert scores["note_velocity_f_measure"] == pytest.approx(f_measure)
+    assert "velocity_correlation" not in scores
 
 
 def test_si_sdr_ignores_scale():

@@ -127,7 +127,8 @@ def score(
     Returns:
         Percentages, under keys such as "note_f_measure": each of frame, note and note_offset, with
         each of precision, recall and f_measure. If either file holds frames, there are no note
-        scores.
+        scores. If both sides have velocities, there are those of note_velocity too, and where it
+        is defined "velocity_correlation", from -1 to 1.
     """
     options = LabelOptions(pedal, pitch_unit, time_unit, columns, annotation)
     return compare(reference, estimate, options)

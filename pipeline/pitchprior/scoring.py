@@ -1,4 +1,4 @@
-"""Frame, note and separation scores. Those in percent follow mir_eval, with its tolerances."""
+"""Frame, note, velocity and separation scores. Those in percent follow mir_eval's rules."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,14 @@ from pitchprior.core.labels import Frames, Labels, frame_times
 from pitchprior.core.notes import Note, pitch_to_hz
 
 ONSET_TOLERANCE_S = 0.05
+VELOCITY_KEYS = (
+    "note_velocity_precision",
+    "note_velocity_recall",
+    "note_velocity_f_measure",
+    "velocity_correlation",
+)
 _PITCH_TOLERANCE = 0.5  # semitones
+_VELOCITY_TOLERANCE = 0.1  # of the range of the reference's velocities
 _GROUP, _MAX_PAIRS = 400, 25_000_000  # notes that are matched in one call, and its limit
 
 
@@ -93,12 +100,55 @@ def _groups(starts: Array, pitches: Array) -> Iterator[Array]:
         yield from map(np.sort, np.split(band, pauses[spaced][1:]))
 
 
+def velocity_scores(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str, float]:
+    """Those of VELOCITY_KEYS that are defined. Empty unless both sides have velocities.
+
+    The note scores are those of mir_eval.transcription_velocity without offsets, in percent. The
+    correlation is Pearson's, from -1 to 1, over the notes that match in pitch and onset.
+    """
+    # An estimate of one note or none cannot vary, and a mean must not lose a piece for being bad.
+    if len(reference) < 2 or not (_has_velocities(reference) and _has_velocities(estimate)):
+        return {}
+    true, found = (np.array([n.velocity for n in side], float) for side in (reference, estimate))
+    pairs = np.array(match_notes(reference, estimate), int).reshape(-1, 2)
+    # mir_eval's steps after its dense matching. Its line is fitted to the whole piece, so it cannot
+    # be called group by group.
+    true, found = ((true - true.min()) / max(np.ptp(true), 1))[pairs[:, 0]], found[pairs[:, 1]]
+    slope, intercept = np.linalg.lstsq(np.c_[found, np.ones(len(found))], true, rcond=None)[0]
+    hits = np.count_nonzero(np.abs(slope * found + intercept - true) < _VELOCITY_TOLERANCE)
+    percents = _in_percent(hits / max(len(estimate), 1), hits / len(reference))
+    scores = {f"note_velocity_{key}": value for key, value in percents.items()}
+    if len(pairs) and np.ptp(true) and np.ptp(found):
+        scores["velocity_correlation"] = float(np.corrcoef(true, found)[0, 1])
+    return scores
+
+
+def _has_velocities(notes: Sequence[Note]) -> bool:
+    """One value throughout is a default: a MIDI file must give a velocity, known or not."""
+    values = {note.velocity for note in notes}
+    return None not in values and (len(values) > 1 or len(notes) < 2)
+
+
 def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
     """Frame precision, recall and F-measure, and those of notes if both sides have notes.
 
+    If both have velocities, it adds the `velocity_scores`.
+    """
+    true, found = reference.content, estimate.content
+    groups = {"frame_": unrounded_frame_scores(reference, estimate)}
+    if not isinstance(true, Frames) and not isinstance(found, Frames):
+        groups["note_"] = note_scores(true, found)
+        groups["note_offset_"] = note_scores(true, found, offsets=True)
+        groups[""] = velocity_scores(true, found)
+    return {prefix + key: v for prefix, scores in groups.items() for key, v in scores.items()}
+
+
+def unrounded_frame_scores(reference: Labels, estimate: Labels) -> dict[str, float]:
+    """As `frame_scores`, of pitches that may be fractional and that match within 50 cents.
+
     A reference of frames is scored at its own times, and one of notes every 10 ms.
     """
-    sides = true, found = reference.content, estimate.content
+    sides = true, _ = reference.content, estimate.content
     times = (
         true.times if isinstance(true, Frames) else frame_times(max(reference.end, estimate.end))
     )
@@ -110,11 +160,7 @@ def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
         [np.array(side.chords[index], float) for index in indices]
         for side, indices in zip((first, second), np.divmod(pairs, len(second.chords)))
     )
-    groups = {"frame": _multipitch(true_chords, found_chords, counts)}
-    if not isinstance(true, Frames) and not isinstance(found, Frames):
-        groups["note"] = note_scores(true, found)
-        groups["note_offset"] = note_scores(true, found, offsets=True)
-    return {f"{name}_{key}": v for name, scores in groups.items() for key, v in scores.items()}
+    return _multipitch(true_chords, found_chords, counts)
 
 
 def si_sdr(reference: Array, estimate: Array) -> float:

@@ -1,4 +1,5 @@
 import json
+import re
 
 import mido
 import pytest
@@ -50,3 +51,27 @@ def test_scores_of_folders(cli, tmp_path):
     assert (scores["note_f_measure"], scores["pieces"]["right"]["frame_f_measure"]) == (50, 100)
     (tmp_path / "found/wrong.csv").unlink()
     assert "wrong.csv" in cli(*command, status=1)
+
+
+def test_velocities_have_a_mean_only_if_every_piece_has_them(cli, tmp_path):
+    played = [Note(0, 1, 60, 40), Note(1, 2, 62, 90), Note(2, 3, 64, 60)]
+    for name in ("truth/a", "truth/b", "found/a", "found/b"):
+        write_notes(tmp_path / f"{name}.csv", played, transcribed=True)
+    command = ("score", tmp_path / "truth", tmp_path / "found")
+    assert re.search(r"mean .*\| 100\.0 +\| 1\.00 +\|", cli(*command))
+
+    write_notes(tmp_path / "truth/b.csv", played)
+    scores = json.loads(cli(*command, "--json"))
+    assert scores["pieces"]["a"]["velocity_correlation"] == pytest.approx(1)
+    assert not any("velocity" in key for key in (*scores, *scores["pieces"]["b"]))
+    assert re.search(r"mean .*\| - +\| - +\|", cli(*command))
+
+    write_notes(tmp_path / "truth/a.csv", played)
+    assert "elocity" not in cli(*command)
+
+
+def test_the_loudest_of_fractional_velocities_is_not_read_as_the_softest(tmp_path):
+    path = tmp_path / "found.csv"
+    path.write_text("start,end,pitch,velocity\n0,1,60,0.2\n1,2,62,1.0\n2,3,64,0.6\n")
+    played = [Note(0, 1, 60, 20), Note(1, 2, 62, 100), Note(2, 3, 64, 60)]
+    assert score(played, path)["velocity_correlation"] == pytest.approx(1)

@@ -23,6 +23,10 @@ _COLUMNS = {
     "frame_precision": "P",
     "frame_recall": "R",
 }
+_VELOCITY_COLUMNS = {
+    "note_velocity_f_measure": "With velocity",
+    "velocity_correlation": "Velocity r",
+}
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
@@ -31,7 +35,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         "score",
         help="score notes against a reference, with mir_eval",
         description="Two label files, or two folders whose files are paired by stem. "
-        "Scores are in percent.",
+        "Scores are in percent, but for the correlation of velocities.",
     )
     parser.add_argument("reference", metavar="REFERENCE", type=Path)
     parser.add_argument("estimate", metavar="ESTIMATE", type=Path)
@@ -59,13 +63,25 @@ def _run(arguments: argparse.Namespace) -> int:
         except PitchpriorError as error:
             print_error(error)
     if scores:
-        shared = min(scores.values(), key=len)  # a mean of notes needs them in every piece
-        mean = {key: fmean(each[key] for each in scores.values()) for key in shared}
+        mean = _mean(list(scores.values()))
         rows = [*scores.items(), *([("mean", mean)] if len(scores) > 1 else [])]
-        cells = [
-            [name, *(f"{each[key]:.1f}" if key in each else "-" for key in _COLUMNS)]
-            for name, each in rows
-        ]
-        document = json.dumps(mean | {"pieces": scores}, indent=2)
-        print(document if arguments.json else table([["Piece", *_COLUMNS.values()], *cells]))
+        print(json.dumps(mean | {"pieces": scores}, indent=2) if arguments.json else _table(rows))
     return 0 if len(scores) == len(pairs) else 1
+
+
+def _mean(pieces: list[dict[str, float]]) -> dict[str, float]:
+    """Of the scores that every piece has, so that all means are over the same pieces."""
+    shared = [key for key in pieces[0] if all(key in each for each in pieces)]
+    return {key: fmean(each[key] for each in pieces) for key in shared}
+
+
+def _table(rows: list[tuple[str, dict[str, float]]]) -> str:
+    has_velocities = any(key in scores for _, scores in rows for key in _VELOCITY_COLUMNS)
+    columns = _COLUMNS | _VELOCITY_COLUMNS if has_velocities else _COLUMNS
+    cells = [[name, *(_cell(scores, key) for key in columns)] for name, scores in rows]
+    return table([["Piece", *columns.values()], *cells])
+
+
+def _cell(scores: dict[str, float], key: str) -> str:
+    decimals = 2 if key == "velocity_correlation" else 1
+    return f"{scores[key]:.{decimals}f}" if key in scores else "-"
