@@ -1,7 +1,7 @@
-"""The table of whole pieces, and the reliability of the confidence."""
+"""The tables of whole pieces, and the reliability of the confidence."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pitchprior.core.console import table
@@ -16,7 +16,8 @@ from pitchprior.spectral.settings import SpectralSettings
 def report_systems(done: Sequence[Outcome], folder: Path) -> str:
     """A table with a row for each system and a column for each data set.
 
-    It also writes scores.json and reliability.png to `folder`.
+    Tables of delays and of velocities follow, where there are any. It also writes scores.json and
+    reliability.png to `folder`.
     """
     scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
     confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
@@ -47,9 +48,36 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> str:
     ]
     if delays:
         text += "\n\n" + table([["Delay in ms: median / 95th percentile", *sets], *delays])
+    if velocities := _velocity_rows(scores, labels, sets):
+        text += "\n\n" + table(velocities)
     write_json(folder / "scores.json", scores)
     save(reliability_figure(confidences), folder / "reliability.png")
     return text
+
+
+def _velocity_rows(
+    scores: Mapping[str, Mapping[str, dict[str, float]]],
+    labels: Mapping[str, object],
+    sets: Sequence[str],
+) -> list[list[object]]:
+    """With a header, for the systems and the sets that have velocities. Empty if none has."""
+    entries = {
+        (name, data): _velocity(found)
+        for name, row in scores.items()
+        for data, found in row.items()
+        if "note_velocity_f_measure" in found
+    }
+    columns = [data for data in sets if any((name, data) in entries for name in scores)]
+    rows = [
+        [labels[name], *(entries.get((name, data), "-") for data in columns)]
+        for name in dict.fromkeys(name for name, _ in entries)
+    ]
+    return [["Note F with velocity / correlation", *columns], *rows] if rows else []
+
+
+def _velocity(found: dict[str, float]) -> str:
+    correlation = f"{found['velocity_correlation']:.2f}" if "velocity_correlation" in found else "-"
+    return f"{found['note_velocity_f_measure']:.1f} / {correlation}"
 
 
 def _delay(found: dict[str, float]) -> str:

@@ -19,6 +19,7 @@ from pitchprior.experiment.tracking.record import Record
 from pitchprior.io.writers import write_notes
 from pitchprior.plots.rolls import cell_figure
 from pitchprior.plots.style import save
+from pitchprior.scoring import VELOCITY_KEYS
 
 SHOWN_S = 40  # of a recording, in pictures
 _FILES = ("kernels.json", "notes.csv", "piano_roll.png")
@@ -67,8 +68,7 @@ def evaluate(
         "recording": dataset.name,
         "stand_in": dataset.stand_in,
     }
-    keys = dict.fromkeys(key for each in scores for key in each.metrics)  # silence has no delay
-    metrics = {key: fmean(s.metrics[key] for s in scores if key in s.metrics) for key in keys}
+    metrics = _means([each.metrics for each in scores])
     if published := paper.figure_for(dataset, model.name, learner, model.test):
         metrics["published_f_measure"] = published
     tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
@@ -84,6 +84,17 @@ def evaluate(
     }
     key = digest([params, metrics, series, tags, checksum(kernels), checksum(notes)])
     return Record(name, key, params, metrics, series, tags, _FILES, dataset=tested_on), scores
+
+
+def _means(pieces: Sequence[dict[str, float]]) -> dict[str, float]:
+    """Silence has no delay, and is passed over. A velocity's mean needs every piece, to compare."""
+    keys = dict.fromkeys(key for each in pieces for key in each)
+    values = {key: [each[key] for each in pieces if key in each] for key in keys}
+    return {
+        key: fmean(found)
+        for key, found in values.items()
+        if key not in VELOCITY_KEYS or len(found) == len(pieces)
+    }
 
 
 def _shown(rolls: Rolls) -> Rolls:

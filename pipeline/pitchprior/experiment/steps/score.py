@@ -1,15 +1,24 @@
 """An estimate against the truth."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.labels import Labels
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.steps.decide import Estimate
-from pitchprior.scoring import counted_frame_scores, frame_scores, match_notes, note_scores, si_sdr
+from pitchprior.scoring import (
+    counted_frame_scores,
+    frame_scores,
+    match_notes,
+    note_scores,
+    si_sdr,
+    unrounded_frame_scores,
+    velocity_scores,
+)
 
 _CURVE_THRESHOLDS_DB = np.arange(-80.0, 0.0).tolist()
 _CURVE_CONFIDENCES = np.round(np.arange(0, 1, 0.05), 2).tolist()
@@ -27,7 +36,7 @@ class Rolls:
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """One recording's estimate against its truth. `metrics` are in percent."""
+    """One recording's estimate against its truth. `metrics` are in percent, but a correlation."""
 
     estimate: Estimate
     truth: list[Note]  # those of the test
@@ -80,12 +89,15 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
     tested, true_notes = rolls.tested, _within(truth, rolls.tested)
     reference, found = rolls.reference[:, tested], rolls.estimate[:, tested]
     groups = {"": frame_scores(reference, found)}
+    if any(note.pitch % 1 for note in true_notes):  # a roll would favour one of two nearest keys
+        groups[""] = unrounded_frame_scores(Labels(true_notes), Labels(estimate.notes))
     chords = ~recording.mask(recording.known)[tested]
     if recording.isolated and reference[:, chords].any():
         groups["chords_"] = frame_scores(reference[:, chords], found[:, chords])
     groups["note_"] = note_scores(true_notes, estimate.notes)
     groups["note_offset_"] = note_scores(true_notes, estimate.notes, offsets=True)
     metrics = {prefix + key: v for prefix, scores in groups.items() for key, v in scores.items()}
+    metrics |= velocity_scores(true_notes, estimate.notes)
     all_on = np.ones_like(reference) & reference.any(axis=1, keepdims=True)
     metrics["all_on_f_measure"] = frame_scores(reference, all_on)["f_measure"]
     return Score(estimate, true_notes, rolls, metrics | estimate.figures)
@@ -96,6 +108,7 @@ def rolls_of(
 ) -> Rolls:
     """The rolls of `truth` and `notes`. A labelled pitch that is not looked for is all misses."""
     excerpt = recording.tests[test]
+    truth = [replace(note, pitch=round(note.pitch)) for note in truth]
     tested = recording.mask(excerpt.spans)
     pitches = sorted({*excerpt.pitches, *(note.pitch for note in _within(truth, tested))})
     reference, estimate = (piano_roll(n, pitches, len(tested)) & tested for n in (truth, notes))
