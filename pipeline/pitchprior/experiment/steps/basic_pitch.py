@@ -34,7 +34,7 @@ def transcribe(recordings: Sequence[Recording]) -> list[list[Note]]:
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch, f"{number}.wav") for number in range(len(recordings))]
         for number, recording in enumerate(recordings):
-            if recording.file and recording.file.suffix.lower() in (".wav", ".flac"):
+            if recording.file and recording.file.suffix.lower() in (".wav", ".flac", ".mp3"):
                 files[number] = files[number].with_suffix(recording.file.suffix)
                 shutil.copy(recording.file, files[number])
             else:
