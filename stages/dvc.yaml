@@ -2,7 +2,8 @@
 # Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
 vars:
   - lib: pipeline/pitchprior
-  - sets: [piano-close, piano-ambient, piano-notes, quartet, solo, guitarset, voice]
+  - sets: [piano-close, piano-ambient, piano-notes, quartet, solo, guitarset, voice,
+           singers, flute, violin]
 
 stages:
   download:

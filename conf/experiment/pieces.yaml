@@ -4,7 +4,7 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      data: piano-close,piano-ambient,piano-notes,quartet,solo,guitarset,voice
+      data: piano-close,piano-ambient,piano-notes,quartet,solo,guitarset,voice,singers,flute,violin
       system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated,live_generic,live
 study:
   plot: systems

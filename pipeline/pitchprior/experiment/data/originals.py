@@ -1,26 +1,52 @@
 """The notes of the public sets, from the label files that their authors published."""
 
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 from scipy.io import loadmat
 
-from pitchprior.core.notes import Note
+from pitchprior.core.notes import Note, hz_to_pitch
 from pitchprior.io.labels import read_notes
 
 _FIRST_CENTRE_S, _HOP_S = 0.023, 0.01  # Bach10's frames are 46 ms long, and count from 1
 _PLAYERS = ("violin", "clarinet", "saxophone", "bassoon")
+# The Bach Violin Dataset's times count from where a movement starts in its recording.
+_MOVEMENT_STARTS_S = {"john-garner_bwv1002_mov6": 1.0, "minji-kim_bwv1003_mov4": 1.0}
 
 
-def _note(start: float, end: float, pitch: float) -> Note:
-    return Note(round(float(start), 4), round(float(end), 4), round(float(pitch)))
+def label_names(stem: str) -> set[PurePosixPath]:
+    """The names within a set that the original labels of the recording `stem` may have."""
+    return {_name(stem, ending) for endings in _READERS for ending in endings}
+
+
+def original_notes(stem: str, files: Mapping[PurePosixPath, Path]) -> list[Note] | None:
+    """The notes of the recording `stem` in order, or None if `files` hold no original labels of it.
+
+    The pitches of `singers` and `flute` are fractional, as measured. All others are whole.
+    """
+    for endings, read in _READERS.items():
+        names = [_name(stem, ending) for ending in endings]
+        if all(name in files for name in names):
+            return sorted(read(stem, *(files[name] for name in names)))
+    return None
+
+
+def _name(stem: str, ending: str) -> PurePosixPath:
+    return PurePosixPath("original", stem + ending)
+
+
+def _note(start: float, end: float, pitch: float, pitch_decimals: int | None = None) -> Note:
+    rounded: Any = round(float(pitch), pitch_decimals)  # only a label's pitch may be fractional
+    return Note(round(float(start), 4), round(float(end), 4), rounded)
 
 
 def _centre(frame: float) -> float:
     return _FIRST_CENTRE_S + _HOP_S * float(frame)
 
 
-def _bach10(path: Path, stem: str) -> list[Note]:
+def _bach10(stem: str, path: Path) -> list[Note]:
     """A list of notes for each player, of whom `stem` may name one. A note is [frames, pitches]."""
     return [
         _note(_centre(frames[0] - 1), _centre(frames[-1]), np.median(pitches))
@@ -30,8 +56,38 @@ def _bach10(path: Path, stem: str) -> list[Note]:
     ]
 
 
-def _published(path: Path, _: str) -> list[Note]:
+def _published(_: str, path: Path) -> list[Note]:
     return [_note(note.start, note.end, note.pitch) for note in read_notes(path)]
 
 
-READERS = {"-GTNotes.mat": _bach10, ".jams": _published, "_notesA1.csv": _published}  # by ending
+def _ssvd(_: str, path: Path) -> list[Note]:
+    """Rows of start, end and a fractional MIDI number."""
+    return [_note(start, end, pitch, 3) for start, end, pitch in np.loadtxt(path, ndmin=2)]
+
+
+def _traditional_flute(_: str, path: Path) -> list[Note]:
+    """Rows of start, hertz and duration. A rest has 0 Hz."""
+    rows = np.loadtxt(path, delimiter=",", ndmin=2)
+    return [_note(start, start + length, hz_to_pitch(hz), 3) for start, hz, length in rows if hz]
+
+
+def _bach_violin(stem: str, times: Path, score: Path) -> list[Note]:
+    """The aligned start and end of each row of the score, whose velocities are all a default."""
+    spans, rows = (np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2) for path in (times, score))
+    spans += _MOVEMENT_STARTS_S.get(stem, 0.0)
+    return [
+        _note(start, end, pitch)
+        for (start, end), pitch in zip(spans, rows[:, 2], strict=True)
+        if end > start  # the alignment leaves a few notes no length
+    ]
+
+
+# By the endings, after a recording's stem, of the files that each takes.
+_READERS: dict[tuple[str, ...], Callable[..., list[Note]]] = {
+    ("-GTNotes.mat",): _bach10,
+    (".jams",): _published,
+    ("_notesA1.csv",): _published,
+    (".txt",): _ssvd,
+    (".gt",): _traditional_flute,
+    ("-times.csv", "-notes.csv"): _bach_violin,
+}

@@ -1,6 +1,9 @@
-"""Sets of whole pieces: `calibration/` to learn from, and `test/` to score."""
+"""Sets of whole pieces: `calibration/` to learn from, and `test/` to score.
 
-from collections.abc import Callable, Mapping
+A listed set may also have `validation/`, to choose settings on. No cell reads it.
+"""
+
+from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from pitchprior.core.audio import RATE
@@ -10,9 +13,9 @@ from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.config.listing import listed_files
 from pitchprior.experiment.config.schema import RemoteFile
-from pitchprior.experiment.data import originals
 from pitchprior.experiment.data.dataset import Dataset, Recording, Take, Truth
 from pitchprior.experiment.data.isolation import whole
+from pitchprior.experiment.data.originals import label_names, original_notes
 from pitchprior.experiment.data.sounds import read_sound
 from pitchprior.io import audio, labels
 from pitchprior.io.inputs import visible_files
@@ -20,12 +23,37 @@ from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.pairing import named_pitch
 
 Files = Mapping[PurePosixPath, Path]  # by their names within the set, which a mirror need not keep
+_CELL_PARTS = ("calibration", "test")
 
 
 def fetched(name: str, fetch: Callable[[RemoteFile], Path]) -> Files:
     """The files of the set `name` in files.csv."""
-    rows = {PurePosixPath(path): file for path, file in listed_files().items()}
-    return {p.relative_to(name): fetch(file) for p, file in rows.items() if p.parts[0] == name}
+    return {key: fetch(file) for key, file in _listed(name).items()}
+
+
+def labelled_recordings(
+    name: str, part: str, fetch: Callable[[RemoteFile], Path]
+) -> list[tuple[Path, list[Note]]]:
+    """The audio file and the notes of each labelled recording in one part of a listed set.
+
+    Only that part and its labels are fetched. Pitches are fractional where `original_notes` says.
+
+    Args:
+        name: of a set in files.csv, such as "singers" or "training".
+        part: a folder of it, such as "validation", "calibration" or "violin-pieces".
+        fetch: gives a listed file's path.
+    """
+    listed = _listed(name)
+    sounds = _sounds(listed, [part])
+    originals = {label for sound in sounds for label in label_names(sound.stem)}
+    files = {k: fetch(file) for k, file in listed.items() if k.parts[0] == part or k in originals}
+    found = [(files[k], notes) for k in sounds if (notes := _notes_of(k, files, LabelOptions()))]
+    if not found:
+        raise PitchpriorError(
+            f"{name}/{part}: experiment/data/files.csv lists no labelled recording there. "
+            "Choose another set or part of it."
+        )
+    return found
 
 
 def in_folder(folder: Path) -> Files:
@@ -35,7 +63,7 @@ def in_folder(folder: Path) -> Files:
             f"{folder}: it has no folder `test`. Put the labelled recordings there, and the "
             "material to learn from in `calibration`."
         )
-    parts = [part for part in (folder / "calibration", folder / "test") if part.is_dir()]
+    parts = [part for part in map(folder.joinpath, _CELL_PARTS) if part.is_dir()]
     found = (path for part in parts for path in visible_files(part))
     return {PurePosixPath(path.relative_to(folder).as_posix()): path for path in found}
 
@@ -43,7 +71,7 @@ def in_folder(folder: Path) -> Files:
 def load(name: str, files: Files, options: LabelOptions = LabelOptions()) -> tuple[Dataset, Truth]:
     """The set made of `files`. Every test recording must have labels."""
     takes, recordings, truth = [], [], []
-    sounds = sorted(key for key in files if key.suffix.lower() in audio.SUFFIXES)
+    sounds = _sounds(files, _CELL_PARTS)
     for key in sounds:
         sound = read_sound(files[key], key.name)
         notes = _notes_of(key, files, options, len(sound.samples) / RATE)
@@ -61,12 +89,20 @@ def load(name: str, files: Files, options: LabelOptions = LabelOptions()) -> tup
     return Dataset(name, sha256, recordings, takes), Truth(truth)
 
 
+def _listed(name: str) -> dict[PurePosixPath, RemoteFile]:
+    rows = {PurePosixPath(path): file for path, file in listed_files().items()}
+    return {path.relative_to(name): file for path, file in rows.items() if path.parts[0] == name}
+
+
+def _sounds(keys: Iterable[PurePosixPath], parts: Container[str]) -> list[PurePosixPath]:
+    return sorted(k for k in keys if k.parts[0] in parts and k.suffix.lower() in audio.SUFFIXES)
+
+
 def _notes_of(
-    sound: PurePosixPath, files: Files, options: LabelOptions, audio_s: float
+    sound: PurePosixPath, files: Files, options: LabelOptions, audio_s: float = 0.0
 ) -> list[Note] | None:
-    for ending, read in originals.READERS.items():
-        if original := files.get(PurePosixPath("original", sound.stem + ending)):
-            return sorted(read(original, sound.stem))
+    if notes := original_notes(sound.stem, files):
+        return notes
     beside = {
         k.suffix.lower(): p for k, p in files.items() if k.with_suffix("") == sound.with_suffix("")
     }
