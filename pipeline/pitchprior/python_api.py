@@ -8,6 +8,7 @@ import numpy as np
 
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Contour, Note
+from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.io.audio import AudioSource, open_audio
 from pitchprior.io.labelling.options import LabelOptions, PitchUnit
 from pitchprior.io.pairing import Input, gather
@@ -25,6 +26,7 @@ def calibrate(
     time_unit: str | int | None = None,
     columns: str | None = None,
     annotation: int | None = None,
+    reference_pitch: float | None = None,
 ) -> Instrument:
     """Learn an instrument from recordings of it.
 
@@ -41,6 +43,8 @@ def calibrate(
         time_unit: as for `read_notes`.
         columns: as for `read_notes`.
         annotation: as for `read_notes`.
+        reference_pitch: the frequency of A4 in Hz. Notes are named and labels are checked against
+            it, and the instrument remembers it.
 
     Returns:
         An instrument of 88 keys. Those that were not heard come from their neighbours.
@@ -50,7 +54,7 @@ def calibrate(
 
     many = [inputs] if isinstance(inputs, str | PathLike | np.ndarray | tuple) else inputs
     options = LabelOptions(pedal, pitch_unit, time_unit, columns, annotation)
-    return learn(collect(gather(many), rate, options))
+    return learn(collect(gather(many), rate, options, reference_pitch))
 
 
 def transcribe(
@@ -63,6 +67,7 @@ def transcribe(
     sensitivity: float = 0.5,
     monophonic: bool = False,
     min_duration: float = 0.0,
+    reference_pitch: float | None = None,
 ) -> list[Note]:
     """Find the notes of a recording.
 
@@ -75,6 +80,7 @@ def transcribe(
         sensitivity: between 0 and 1. Above 0.5, it finds more notes.
         monophonic: keep one line, in which no two notes overlap.
         min_duration: in seconds. Shorter notes are left out.
+        reference_pitch: the frequency of A4 in Hz. By default the instrument's, or 440.
 
     Returns:
         The notes in order of their start, each with a velocity and a confidence.
@@ -82,13 +88,17 @@ def transcribe(
     if isinstance(instrument, str | PathLike):
         instrument = Instrument.load(instrument)
     transcriber = Transcriber(
-        instrument, engine, pitch_range, sensitivity, monophonic, min_duration
+        instrument, engine, pitch_range, sensitivity, monophonic, min_duration, reference_pitch
     )
     return transcriber(open_audio(audio, rate)).notes
 
 
 def pitch_contours(
-    audio: AudioSource, notes: Sequence[Note], *, rate: float | None = None
+    audio: AudioSource,
+    notes: Sequence[Note],
+    *,
+    rate: float | None = None,
+    reference_pitch: float | None = None,
 ) -> list[Contour]:
     """Follow the pitch of each note, every 10 ms and within three semitones.
 
@@ -96,11 +106,15 @@ def pitch_contours(
         audio: a file, or an array of [frames] or [frames, channels].
         notes: those of the recording, as from `transcribe`.
         rate: of an array, in Hz.
+        reference_pitch: the frequency of A4 in Hz at which the notes are named, by default 440.
+            The contours' pitches count from it too.
 
     Returns:
         A contour for each note, in the same order.
     """
-    return contours(open_audio(audio, rate), notes)
+    return contours(
+        open_audio(audio, rate), notes, reference_cents=reference_cents(reference_pitch)
+    )
 
 
 def score(

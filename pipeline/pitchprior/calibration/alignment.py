@@ -40,7 +40,7 @@ class Alignment:
     Attributes:
         belongs: they are of this music. If not, the rest says nothing.
         notes: the labels, at the times at which they sound and with their own pitches.
-        semitones: how much higher they sound, the tuning included.
+        semitones: how much higher they sound than at A440, the tuning included.
         warp: what moved them in time.
         misfits: the spans, in seconds, in which they are missing or wrong all the same.
         is_complete: outside those, no hand or voice seems to lack labels.
@@ -54,12 +54,15 @@ class Alignment:
     is_complete: bool = True
 
 
-def align(audio: Audio, labels: Sequence[Note]) -> Alignment:
-    """Align `labels` to `audio`: within two octaves, 30 s, and any tempo that spans the audio."""
+def align(audio: Audio, labels: Sequence[Note], reference_cents: float = 0.0) -> Alignment:
+    """Align `labels` to `audio`: within two octaves, 30 s, and any tempo that spans the audio.
+
+    They are expected to be named in a tuning `reference_cents` above A440.
+    """
     if not audio.peak:
         return Alignment(belongs=False)
     generic = spectral_instrument(None)
-    recording = NormalisedRecording(audio, generic)
+    recording = NormalisedRecording(audio, generic, reference_cents)
     found = align_to_notes(find_notes(recording, generic, 0.4), labels, audio.duration)
     return replace(found, semitones=found.semitones + recording.cents / 100)
 

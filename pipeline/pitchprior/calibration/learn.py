@@ -47,7 +47,12 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
         "notes_heard": {str(pitch): count for pitch, count in sorted(timbre.counts.items())},
         "doubtful": len(material.doubtful),
     } | ({"validation": validation} if validation else {})
-    return replace(_instrument(timbre, networks, live), about=about, isolated_kernels=isolated)
+    return replace(
+        _instrument(timbre, networks, live),
+        about=about,
+        isolated_kernels=isolated,
+        reference_pitch=material.reference_pitch,
+    )
 
 
 def _isolated_kernels(timbre: FittedTimbre, tuning_cents: float) -> dict[int, Kernel]:

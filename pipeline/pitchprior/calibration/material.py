@@ -21,6 +21,14 @@ from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import progress, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import pitch_name
+from pitchprior.core.reference_pitch import (
+    NOTICED_CENTS,
+    STANDARD_HZ,
+    either_reference,
+    is_reference_pitch,
+    reference_cents,
+    reference_hz,
+)
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labelling.options import LabelOptions
@@ -31,14 +39,14 @@ from pitchprior.spectral.recording import without_hum
 
 _LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
 _SHORTEST_PART_S = 1.0  # of a recording, between spans whose labels are wrong
-_NOTICED_CENTS = 25
+_OTHER_KEY_CENTS = 70  # from here on, a tuning is near a neighbouring key and not between two
 
 
 class _Labelled(NamedTuple):
     """A recording, or all the named notes, before the pitches are settled."""
 
     subject: str  # of a sentence about its labels
-    offset: float  # how many semitones higher it sounds than it is labelled
+    offset: float  # how many semitones higher it sounds than it is labelled, at A440
     clips: Sequence[Clip] = ()
     singles: Sequence[tuple[int, SingleNote]] = ()
 
@@ -52,12 +60,19 @@ class Material:
         singles: single notes, each after its MIDI pitch.
         tuning_cents: how far the instrument lies above A440.
         doubtful: the warning for each input that looked wrong.
+        reference_pitch: the frequency of A4 in Hz, if one was given.
     """
 
     pieces: list[Clip] = field(default_factory=list)
     singles: list[tuple[int, SingleNote]] = field(default_factory=list)
     tuning_cents: float = 0.0
     doubtful: list[str] = field(default_factory=list)
+    reference_pitch: float | None = None
+
+    @property
+    def reference_semitones(self) -> float:
+        """How far the reference pitch lies above A440."""
+        return reference_cents(self.reference_pitch) / 100
 
     def takes(self, max_takes: int) -> dict[int, list[SingleNote]]:
         """The first `max_takes` single notes of each pitch."""
@@ -68,7 +83,10 @@ class Material:
 
 
 def collect(
-    items: Sequence[Item], rate: float | None, options: LabelOptions = LabelOptions()
+    items: Sequence[Item],
+    rate: float | None,
+    options: LabelOptions = LabelOptions(),
+    reference_pitch: float | None = None,
 ) -> Material:
     """Read `items`, and correct or leave out those that do not sound as they are labelled.
 
@@ -76,11 +94,13 @@ def collect(
         items: from `io.pairing.gather`.
         rate: of the arrays among them, in Hz.
         options: for their label files.
+        reference_pitch: the frequency of A4 in Hz, at which names and labels are meant.
 
     Raises:
-        PitchpriorError: if nothing is left to learn from.
+        PitchpriorError: if nothing is left to learn from, or the reference pitch is absurd.
     """
-    material = Material()
+    material = Material(reference_pitch=reference_pitch)
+    expected = material.reference_semitones
     labelled: list[_Labelled] = []
     named: list[NamedNote] = []
     unnamed: list[tuple[Item, list[SingleNote]]] = []
@@ -95,7 +115,7 @@ def collect(
             labelled += _aligned(material, item.name, audio, Clip(samples, item.labels))
         elif not (found := single_notes(samples)):
             _doubt(material, f"{item.name}: no note can be heard in it, so it is left out.")
-        elif takes := named_notes(item.name, item.labels, found):
+        elif takes := named_notes(item.name, item.labels, found, expected):
             named += takes
         else:
             unnamed.append((item, found))
@@ -109,17 +129,31 @@ def collect(
             f"{items[0].name if items else 'calibration'}: there is nothing to learn from. Give "
             "notes named like C4.wav, recordings with their labels, or a take of single notes."
         )
-    if abs(material.tuning_cents) > _NOTICED_CENTS:
-        side = "sharp" if material.tuning_cents > 0 else "flat"
-        warn(
-            f"the notes sound {abs(material.tuning_cents):.0f} cents {side} of their names at "
-            "A440. That is taken as the instrument's tuning, and the names are kept."
-            + (
-                " If they are in the wrong key, transpose them."
-                * (abs(material.tuning_cents) > 150)
-            )
-        )
+    _warn_of_tuning(material)
     return material
+
+
+def _warn_of_tuning(material: Material) -> None:
+    cents, expected = material.tuning_cents, reference_cents(material.reference_pitch)
+    if (distance := abs(cents - expected)) <= NOTICED_CENTS:
+        return
+    if distance < _OTHER_KEY_CENTS:
+        advice = either_reference(cents, expected)
+    else:
+        advice = _keeping(cents) + (
+            " If they are in the wrong key, transpose them, or give the true --reference-pitch."
+        )
+    warn(
+        f"the notes sound {distance:.0f} cents {'sharp' if cents > expected else 'flat'} of their "
+        f"names at A{material.reference_pitch or STANDARD_HZ:g}. That is taken as the "
+        f"instrument's tuning, and the names are kept. {advice.strip()}"
+    )
+
+
+def _keeping(cents: float) -> str:
+    """A sentence on the option for names that sound `cents` above A440, if there is one."""
+    hz = round(reference_hz(cents))
+    return f" They fit --reference-pitch {hz} as they are." if is_reference_pitch(hz) else ""
 
 
 def _open(item: Item, rate: float | None) -> Audio | None:
@@ -142,7 +176,8 @@ def _doubt(material: Material, message: str) -> None:
 
 def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> list[_Labelled]:
     """The parts of a recording that its labels can be made to fit, if there are any."""
-    alignment = align(audio, clip.notes) if clip.notes else None
+    cents = reference_cents(material.reference_pitch)
+    alignment = align(audio, clip.notes, cents) if clip.notes else None
     if alignment is None:
         fault = f"it holds no notes, so {audio.name} is left out."
     elif not alignment.belongs:
@@ -173,7 +208,7 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> list[_L
 
 def _as_named(material: Material, named: Sequence[NamedNote]) -> _Labelled:
     """The notes that sound as they are named, apart from an offset that most of them share."""
-    offset, singles = steady_offset(named), []
+    offset, singles = steady_offset(named, material.reference_semitones), []
     for each in named:
         if (pitch := each.pitch(offset)) is not None:
             singles.append((pitch, each.note))
@@ -188,21 +223,24 @@ def _as_named(material: Material, named: Sequence[NamedNote]) -> _Labelled:
 
 def _add_labelled(material: Material, labelled: Sequence[_Labelled]) -> float:
     """Add them in one key and one octave convention. Returns the tuning, in semitones."""
-    octaves = [whole_octaves(each.offset, each.subject) for each in labelled]
-    steps, tuning = transpositions([each.offset - x for each, x in zip(labelled, octaves)])
+    expected, is_stated = material.reference_semitones, material.reference_pitch is not None
+    octaves = [whole_octaves(each.offset - expected, each.subject) for each in labelled]
+    offsets = [each.offset - expected - octave for each, octave in zip(labelled, octaves)]
+    steps, tuning = transpositions(offsets, is_stated)
     for each, octave, step in zip(labelled, octaves, steps):
         if step:
             _doubt(
                 material,
                 f"{each.subject} are in another key: the notes sound {abs(step)} semitone(s) "
-                f"{'higher' if step > 0 else 'lower'}. They are transposed to fit.",
+                f"{'higher' if step > 0 else 'lower'}. They are transposed to fit."
+                + (_keeping(100 * (each.offset - octave)) if all(steps) else ""),
             )
         material.singles += [(pitch + octave + step, note) for pitch, note in each.singles]
         for clip in each.clips:
             notes = shifted(clip.notes, semitones=octave + step)
             if notes := [note for note in notes if note.pitch in range(KEYS[0], KEYS[-1] + 1)]:
                 material.pieces.append(Clip(clip.samples, notes).normalised())
-    return tuning
+    return expected + tuning
 
 
 def _add_unnamed(
@@ -216,7 +254,8 @@ def _add_unnamed(
         else:
             notes += found
     if tuning is None:
-        turns = np.exp(2j * np.pi * np.array([note.sounding for note in notes]))
-        tuning = float(np.angle(turns.sum()) / (2 * np.pi))
+        expected = material.reference_semitones
+        turns = np.exp(2j * np.pi * np.array([note.sounding - expected for note in notes]))
+        tuning = expected + float(np.angle(turns.sum()) / (2 * np.pi))
     material.singles += [(round(note.sounding - tuning), note) for note in notes]
     return tuning

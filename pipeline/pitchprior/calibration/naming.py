@@ -32,26 +32,30 @@ class NamedNote(NamedTuple):
         return next((each for each in self.readings if self.note.may_be(each + offset)), None)
 
 
-def named_notes(file: str, pitch: int | None, notes: Sequence[SingleNote]) -> list[NamedNote]:
+def named_notes(
+    file: str, pitch: int | None, notes: Sequence[SingleNote], expected: float = 0.0
+) -> list[NamedNote]:
     """The takes among a file's `notes`, or nothing if it is a scale or has no name.
 
-    Without a `pitch`, an unclear name such as piano_060.wav counts if the sound bears it out.
+    Without a `pitch`, an unclear name such as piano_060.wav counts if the sound bears it out,
+    at about the `expected` offset.
     """
     loud = [note for note in notes if note.peak > _TAKE_RANGE * max(n.peak for n in notes)]
     if len({round(note.sounding) % 12 for note in loud}) > 2:  # it is named after its first note
         return []
     path = PurePath(file)
     guesses = sorted(guesses_in_stem(path.stem)) if path.suffix else []
-    nearby = [octave + step for octave in (-12, 0, 12) for step in (-0.8, 0, 0.8)]
+    nearby = [expected + octave + step for octave in (-12, 0, 12) for step in (-0.8, 0, 0.8)]
     heard = [g for g in guesses if any(n.may_be(g + offset) for n in loud for offset in nearby)]
     readings = tuple(heard) if pitch is None else (pitch,)
     return [NamedNote(file, readings, note) for note in loud if readings]
 
 
-def steady_offset(named: Sequence[NamedNote]) -> float:
-    """The offset on which most of the notes agree. Of equally common ones, it is the smallest."""
+def steady_offset(named: Sequence[NamedNote], expected: float = 0.0) -> float:
+    """The offset on which most notes agree. Of equally common ones, the nearest to `expected`."""
     offsets = [each.note.sounding - pitch for each in named for pitch in each.readings]
-    common = max(sorted(offsets, key=abs), key=lambda x: sum(abs(x - y) < 0.5 for y in offsets))
+    offsets.sort(key=lambda offset: abs(offset - expected))
+    common = max(offsets, key=lambda x: sum(abs(x - y) < 0.5 for y in offsets))
     return float(np.median([other for other in offsets if abs(common - other) < 0.5]))
 
 
@@ -67,13 +71,16 @@ def whole_octaves(offset: float, subject: str) -> int:
     return 12 * octaves
 
 
-def transpositions(offsets: Sequence[float]) -> tuple[list[int], float]:
+def transpositions(offsets: Sequence[float], is_stated: bool = False) -> tuple[list[int], float]:
     """The semitones by which to raise each input's labels, and the tuning that then remains.
 
     An offset that all inputs share is the tuning, as of a baroque flute or a clarinet in B flat.
-    Where they differ, those nearest to A440 are right, unless even they lie in another key.
+    Where they differ, those nearest to 0 are right, unless even they lie in another key. If the
+    offsets count from a reference pitch that `is_stated`, no other key is taken for a tuning.
     """
     reference = min(offsets, key=abs)
+    if is_stated and abs(reference) >= _SAME_KEY:
+        reference -= round(reference)
     if all(abs(offset - reference) < _SAME_KEY for offset in offsets):
         return [0] * len(offsets), median_low(offsets)
     if abs(reference) > _OCTAVE_SLACK:

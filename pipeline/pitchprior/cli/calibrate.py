@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pitchprior.cli.options import add_label_options, label_options
+from pitchprior.cli.options import add_label_options, add_reference_pitch, label_options
 from pitchprior.core.console import table
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import require_writable
+from pitchprior.core.reference_pitch import reference_cents
 
 if TYPE_CHECKING:
     from pitchprior.core.instrument import Instrument
@@ -24,6 +25,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     )
     parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path)
     parser.add_argument("-o", "--output", metavar="NAME.json", type=Path, required=True)
+    add_reference_pitch(parser, "it names the notes, and the instrument remembers it")
     parser.add_argument("--plot", action="store_true", help="draw each key's fit to NAME.png")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing result")
     add_label_options(parser)
@@ -41,7 +43,9 @@ def _run(arguments: argparse.Namespace) -> None:
     require_writable(output.parent)
     from pitchprior.python_api import calibrate
 
-    instrument = calibrate(arguments.inputs, **label_options(arguments))
+    instrument = calibrate(
+        arguments.inputs, reference_pitch=arguments.reference_pitch, **label_options(arguments)
+    )
     instrument.save(output)
     if arguments.plot:
         from pitchprior.plots.fits import fits_figure
@@ -59,7 +63,9 @@ def _summary(instrument: "Instrument") -> str:
 
     terms, about = instrument.spectral, instrument.about
     assert terms is not None
-    rows: list[list[object]] = [["Keys", "Heard", "Notes", "Tuning (cents)", "Inharmonicity"]]
+    reference = instrument.reference_pitch
+    tuning = f"Tuning (cents from A{reference:g})" if reference else "Tuning (cents)"
+    rows: list[list[object]] = [["Keys", "Heard", "Notes", tuning, "Inharmonicity"]]
     for octave in sorted({pitch // 12 for pitch in terms.heard}):
         heard = [pitch for pitch in terms.heard if pitch // 12 == octave]
         own = np.array(heard) - KEYS[0]
@@ -68,7 +74,7 @@ def _summary(instrument: "Instrument") -> str:
                 f"{pitch_name(heard[0])} to {pitch_name(heard[-1])}",
                 len(heard),
                 sum(about["notes_heard"][str(pitch)] for pitch in heard),
-                f"{np.median(terms.cents[own]):+.0f}",
+                f"{np.median(terms.cents[own]) - reference_cents(reference):+.0f}",
                 f"{np.median(terms.inharmonicity[own]):.1e}",
             ]
         )

@@ -77,7 +77,11 @@ def _run(given: argparse.Namespace) -> int:
         )
         pitch_range = (given.min_pitch, given.max_pitch)
         listener = Listener(
-            stream.rate, instrument, pitch_range=pitch_range, sensitivity=given.sensitivity
+            stream.rate,
+            instrument,
+            pitch_range=pitch_range,
+            sensitivity=given.sensitivity,
+            reference_pitch=given.reference_pitch,
         )
         print(f"Listening to {stream.name} at {stream.rate} Hz. Ctrl-C stops.", file=sys.stderr)
         listen(stream, listener, [*sinks, printed()], stop)

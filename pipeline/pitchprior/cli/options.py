@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pitchprior.core.reference_pitch import HIGHEST_HZ, LOWEST_HZ
 from pitchprior.io.names import pitch_from_name
 
 N = TypeVar("N", int, float)
@@ -43,10 +44,21 @@ def pitch(text: str) -> int:
     return between(int, 0, 127)(text) if named is None else named
 
 
+def add_reference_pitch(parser: argparse.ArgumentParser, remark: str) -> None:
+    """`--reference-pitch`, with a `remark` on what it does in this command."""
+    parser.add_argument(
+        "--reference-pitch",
+        metavar="HZ",
+        type=between(float, LOWEST_HZ, HIGHEST_HZ),
+        help=f"the frequency of A4, such as 415; {remark}",
+    )
+
+
 def add_finding_options(parser: argparse.ArgumentParser) -> None:
     """The options that `transcribe` and `listen` share."""
     add = parser.add_argument
     add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
+    add_reference_pitch(parser, "by default the instrument's, or 440")
     add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
     add("--max-pitch", metavar="PITCH", type=pitch, default=127)
     add(

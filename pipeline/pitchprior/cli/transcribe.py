@@ -83,6 +83,7 @@ def _run(given: argparse.Namespace) -> int:
         given.sensitivity,
         given.monophonic,
         given.min_duration,
+        given.reference_pitch,
     )
     outputs = Outputs(
         given.output,

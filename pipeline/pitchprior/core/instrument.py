@@ -9,6 +9,7 @@ from typing import Any
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import write_text
 from pitchprior.core.kernel import Kernel
+from pitchprior.core.reference_pitch import is_reference_pitch
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 
 FORMAT = "pitchprior-instrument"
@@ -26,12 +27,15 @@ class Instrument:
         about: free-form facts about how it was learnt.
         spectral: from calibration only: the templates' residual, and the networks.
         isolated_kernels: from calibration only: FL's kernel for each pitch that was heard alone.
+        reference_pitch: the frequency of A4 in Hz, if calibration was given one. The kernels
+            already lie at the frequencies that sound.
     """
 
     kernels: dict[int, Kernel]
     about: dict[str, Any] = field(default_factory=dict)
     spectral: SpectralTerms | None = None  # from calibration; the experiment's learners give none
     isolated_kernels: dict[int, Kernel] = field(default_factory=dict)
+    reference_pitch: float | None = None
 
     @property
     def pitches(self) -> list[int]:
@@ -45,12 +49,14 @@ class Instrument:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write it as JSON, atomically."""
-        document = {
+        document: dict[str, Any] = {
             "format": FORMAT,
             "version": VERSION,
             "about": self.about,
             "kernels": _kernels_to_json(self.kernels),
         }
+        if self.reference_pitch is not None:
+            document["reference_pitch_hz"] = float(self.reference_pitch)
         if self.isolated_kernels:
             document["isolated_kernels"] = _kernels_to_json(self.isolated_kernels)
         if self.spectral:
@@ -75,7 +81,10 @@ class Instrument:
                 terms = SpectralTerms.from_json(document["spectral"], document["version"])
             if terms and not kernels.keys() >= set(KEYS):
                 raise ValueError("some of the 88 keys have no kernel")
-            return cls(kernels, dict(document["about"]), terms, isolated)
+            reference = document.get("reference_pitch_hz")
+            if reference is not None and not is_reference_pitch(reference):
+                raise ValueError(f"its reference pitch is {reference!r}")
+            return cls(kernels, dict(document["about"]), terms, isolated, reference)
         except KeyError as error:
             raise _damaged(Path(path), f"{error} is missing") from error
         except (ValueError, TypeError, AttributeError, OverflowError) as error:

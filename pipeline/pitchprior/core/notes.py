@@ -118,7 +118,7 @@ class Contour:
 
     Attributes:
         times: in seconds, 10 ms apart.
-        pitches: fractional MIDI numbers at A440, one for each time.
+        pitches: fractional MIDI numbers at the reference pitch, one for each time.
     """
 
     times: Array

@@ -22,14 +22,20 @@ _LOBE_BINS = 2
 _BLOCK = 256  # frames
 
 
-def contours(audio: Audio, notes: Sequence[Note], cents: float = 0.0) -> list[Contour]:
-    """A contour for each of `notes`, which are named in a tuning `cents` above A440."""
+def contours(
+    audio: Audio, notes: Sequence[Note], cents: float = 0.0, reference_cents: float = 0.0
+) -> list[Contour]:
+    """A contour for each of `notes`, which are named in a tuning `cents` above the reference.
+
+    The reference lies `reference_cents` above A440, and the contours' pitches count from it.
+    """
     starts, ends = np.array([(note.start, note.end) for note in notes]).reshape(-1, 2).T
     result = []
     for note in notes:
         together = np.flatnonzero((starts < note.end) & (ends > note.start))
         others = [notes[index] for index in together if notes[index] is not note]
-        result.append(contour_of(audio, note, others, cents))
+        sounding = contour_of(audio, note, others, reference_cents + cents)
+        result.append(Contour(sounding.times, sounding.pitches - reference_cents / 100))
     return result
 
 

@@ -30,13 +30,16 @@ def without_hum(audio: Audio) -> Audio:
 class NormalisedRecording:
     """`audio`, which must not be silent, retuned to `instrument` and cut into frames.
 
-    Frame 0 lies just before the first sample. `cents` is how far it was tuned above the instrument.
+    Frame 0 lies just before the first sample. `cents` is how far it was tuned above the instrument,
+    which is sought within half a semitone of `expected_cents`.
     """
 
-    def __init__(self, audio: Audio, instrument: SpectralInstrument) -> None:
+    def __init__(
+        self, audio: Audio, instrument: SpectralInstrument, expected_cents: float = 0.0
+    ) -> None:
         self.duration = audio.duration
         audio = without_hum(audio)
-        self.cents = cents_from(audio, instrument)
+        self.cents = cents_from(audio, instrument, expected_cents)
         # Retuning plays it like a tape: its times are `stretch` times the original ones.
         self.stretch = 2 ** (self.cents / 1200) if abs(self.cents) > _IN_TUNE_CENTS else 1.0
         if self.stretch != 1:
@@ -44,7 +47,7 @@ class NormalisedRecording:
             flush = np.zeros(RATE // 4, np.float32)
             audio = audio.derived(map(stream.resample_chunk, chain(audio.blocks(), [flush])))
         self._audio = audio
-        self.bands = bands_below(audio.bandwidth_hz)
+        self.bands = bands_below(audio.bandwidth_hz / 2 ** (expected_cents / 1200))
 
         powers, first, position = [], None, 0
         for block in audio.blocks():

@@ -14,8 +14,8 @@ from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.settings import threshold_at
 from pitchprior.spectral.stems import separate
+from pitchprior.spectral.tuning import warn_of_tuning
 
-_NOTICED_CENTS = 25
 _MUSICAL = 0.45  # synthetic speech is explained up to 0.35, and the calibration pieces from 0.9
 _BLUR_S, _FEWEST_MOMENTS = 0.05, 5
 
@@ -26,6 +26,7 @@ def transcribe(
     pitches: Container[int],
     sensitivity: float = 0.5,
     label: str | None = None,
+    expected_cents: float = 0.0,
 ) -> Transcription:
     """Transcribe a whole recording. It warns of another tuning, and of what is not music.
 
@@ -35,13 +36,12 @@ def transcribe(
         pitches: the MIDI pitches to report. All 88 keys are fitted in any case.
         sensitivity: between 0 and 1. Above 0.5, it finds more notes.
         label: of a progress bar, if there is to be one.
+        expected_cents: how far above the instrument the recording is said to be tuned.
     """
     if not audio.peak:
         return Transcription.of_silence()
-    recording = NormalisedRecording(audio, instrument)
-    if abs(recording.cents) > _NOTICED_CENTS:
-        against = "the calibration" if instrument.heard else "A440"
-        warn(f"{audio.name}: it is tuned {recording.cents:+.0f} cents from {against}.")
+    recording = NormalisedRecording(audio, instrument, expected_cents)
+    warn_of_tuning(audio.name, instrument, recording.cents, expected_cents)
     instrument = adapt(recording, instrument)
     threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
     notes = find_notes(recording, instrument, threshold, label)

@@ -7,6 +7,9 @@ from scipy.fft import rfft
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE, Audio
+from pitchprior.core.console import warn
+from pitchprior.core.notes import pitch_to_hz
+from pitchprior.core.reference_pitch import NOTICED_CENTS, either_reference, reference_hz
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.stft import hann
 from pitchprior.spectral.bands import nearest_band
@@ -48,14 +51,41 @@ def _phasors(hz: Array, weights: Array) -> Array:
     return sums
 
 
-def cents_from(audio: Audio, instrument: SpectralInstrument) -> float:
-    """How far `audio` is tuned above the instrument, between -50 and 50 cents.
+def cents_from(audio: Audio, instrument: SpectralInstrument, expected_cents: float = 0.0) -> float:
+    """How far `audio` is tuned above the instrument, within 50 cents of `expected_cents`.
 
-    It is 0 where the peaks agree on no tuning, as under a wide vibrato or in free singing.
+    It is the expected tuning where the peaks agree on none, as under a wide vibrato or in free
+    singing.
     """
     phasors, weight = peak_phasors(_magnitudes(audio, SIZE, FRAMES))
+    phasors *= np.exp(-2j * np.pi * expected_cents / 100)
     cents, agreement = agreed_cents(phasors / (weight + 1e-9), instrument)
-    return cents * agreement
+    return expected_cents + cents * agreement
+
+
+def instrument_cents(instrument: SpectralInstrument) -> float:
+    """How far the keys that were heard lie above A440. It is 0 for the generic instrument."""
+    if not instrument.heard:
+        return 0.0
+    heard = np.array(instrument.heard)
+    ratios = instrument.templates.partial_hz[heard - KEYS[0], 0] / pitch_to_hz(heard)
+    return float(1200 * np.log2(np.median(ratios)))
+
+
+def warn_of_tuning(
+    name: str, instrument: SpectralInstrument, cents: float, expected_cents: float
+) -> None:
+    """Warn if `cents_from` found a tuning so far off that the names may be the neighbours'."""
+    if abs(cents - expected_cents) <= NOTICED_CENTS:
+        return
+    own = instrument_cents(instrument)
+    against = f"A{reference_hz(own + expected_cents):.0f}"
+    if instrument.heard and not expected_cents:
+        against = "the calibration"
+    warn(
+        f"{name}: it is tuned {cents - expected_cents:+.0f} cents from {against}. "
+        + either_reference(own + cents, own + expected_cents)
+    )
 
 
 def peak_phasors(magnitudes: Array) -> tuple[Array, float]:

@@ -12,7 +12,7 @@ from pitchprior.io.sound.samples import Downmixer
 from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.live.engine import LiveEngine
 from pitchprior.spectral.settings import LiveSettings, SpectralSettings, threshold_at
-from pitchprior.transcription.options import check_sensitivity, pitches_within
+from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within
 
 
 class Listener:
@@ -25,6 +25,7 @@ class Listener:
         instrument: from `calibrate`, or its file. By default, the generic one.
         pitch_range: the lowest and the highest MIDI pitch to report.
         sensitivity: between 0 and 1. Above 0.5, it finds more notes.
+        reference_pitch: the frequency of A4 in Hz. By default the instrument's, or 440.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Listener:
         *,
         pitch_range: tuple[int, int] = (0, 127),
         sensitivity: float = 0.5,
+        reference_pitch: float | None = None,
     ) -> None:
         check_shape("the stream", rate, 1, 0)
         check_sensitivity(sensitivity)
@@ -44,7 +46,8 @@ class Listener:
         )
         spectral = spectral_instrument(instrument, SpectralSettings(live=live))
         self._pitches = set(pitches_within(pitch_range, spectral.reported))
-        self._engine, self._finished = LiveEngine(spectral, rate), False
+        cents = expected_cents(reference_pitch, instrument, spectral)
+        self._engine, self._finished = LiveEngine(spectral, rate, cents), False
         self._downmix = Downmixer()
 
     def push(self, samples: ArrayLike) -> list[Event]:

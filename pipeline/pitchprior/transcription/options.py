@@ -1,6 +1,10 @@
 """Checks of the options that transcribing and listening share."""
 
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.reference_pitch import reference_cents
+from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.tuning import instrument_cents
 
 
 def check_sensitivity(sensitivity: float) -> None:
@@ -17,3 +21,17 @@ def pitches_within(pitch_range: tuple[int, int], known: list[int]) -> list[int]:
     raise PitchpriorError(
         f"the instrument has no pitch from {low} to {high}. Widen the pitch range."
     )
+
+
+def expected_cents(
+    reference_pitch: float | None, instrument: Instrument | None, spectral: SpectralInstrument
+) -> float:
+    """How far above the instrument a recording at `reference_pitch` lies. An absurd one raises.
+
+    `spectral` is `instrument` in the spectral engine's form. Its templates lie where the
+    calibration sounded, whether or not that was given a reference pitch.
+    """
+    cents = reference_cents(reference_pitch)
+    if reference_pitch is None or (instrument and instrument.reference_pitch == reference_pitch):
+        return 0.0
+    return cents - instrument_cents(spectral)

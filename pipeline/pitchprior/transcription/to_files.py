@@ -26,7 +26,6 @@ from pitchprior.io.audio import audio_files, open_audio
 from pitchprior.io.exports import EXPORTS
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
-from pitchprior.spectral.contour import contours
 from pitchprior.transcription.transcriber import Transcriber
 
 _AT_ONCE = 2  # recordings; one keeps the cores busy during the other's serial steps
@@ -65,7 +64,7 @@ def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Ou
         nonlocal written
         path, stem, audio, result = waiting.popleft()
         with _reported(path):
-            _write(path, stem, audio, result.result(), outputs)
+            _write(path, stem, audio, result.result(), transcriber, outputs)
             print(
                 f"{path}: {len(result.result().notes)} notes in {outputs.folder / stem}.mid",
                 flush=True,
@@ -125,9 +124,16 @@ def _require_free(stem: str, outputs: Outputs) -> None:
             raise PitchpriorError(f"{target}: this folder holds other files. Choose another -o.")
 
 
-def _write(path: Path, stem: str, audio: Audio, result: Transcription, outputs: Outputs) -> None:
+def _write(
+    path: Path,
+    stem: str,
+    audio: Audio,
+    result: Transcription,
+    transcriber: Transcriber,
+    outputs: Outputs,
+) -> None:
     with staged(outputs.folder) as scratch:  # all of a recording's results appear, or none
-        bends = contours(audio, result.notes, result.cents) if outputs.pitch_bends else None
+        bends = transcriber.contours(audio, result) if outputs.pitch_bends else None
         write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo, bends)
         write_notes(scratch / f"{stem}.csv", result.notes, transcribed=True)
         for ending, write in map(EXPORTS.__getitem__, outputs.formats):
@@ -135,7 +141,8 @@ def _write(path: Path, stem: str, audio: Audio, result: Transcription, outputs: 
         if outputs.stems:
             _write_stems(scratch / stem, result)
         if outputs.sonify:
-            _write_sonification(scratch / f"{stem}.sonified.wav", audio, result)
+            sonified = scratch / f"{stem}.sonified.wav"
+            _write_sonification(sonified, audio, result, transcriber.reference_cents)
         if outputs.plot:
             from pitchprior.plots.style import save
             from pitchprior.plots.transcription import transcription_figure
@@ -163,11 +170,11 @@ def _write_stems(folder: Path, result: Transcription) -> None:
                 file.write(samples)
 
 
-def _write_sonification(path: Path, audio: Audio, result: Transcription) -> None:
-    """The recording on the left, and the notes, plucked, on the right."""
+def _write_sonification(path: Path, audio: Audio, result: Transcription, cents: float) -> None:
+    """The recording on the left, and the notes, plucked `cents` above A440, on the right."""
     with atomic(path) as scratch, _wav(scratch, 2, "PCM_16") as file:
         for block in audio.blocks():
-            plucked = render(result.notes, len(block) / RATE, RATE, start=file.frames / RATE)
+            plucked = render(result.notes, len(block) / RATE, RATE, cents, file.frames / RATE)
             file.write(np.stack([0.9 * block / (audio.peak or 1), np.tanh(2 * plucked)], axis=1))
 
 

@@ -11,7 +11,10 @@ from pitchprior.core.edition import require_full
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
+from pitchprior.core.notes import Contour
+from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.core.transcription import Transcription
+from pitchprior.spectral.contour import contours
 from pitchprior.spectral.instrument import (
     SpectralInstrument,
     generic_instrument,
@@ -19,7 +22,8 @@ from pitchprior.spectral.instrument import (
 )
 from pitchprior.spectral.recording import without_hum
 from pitchprior.spectral.transcribe import transcribe
-from pitchprior.transcription.options import check_sensitivity, pitches_within
+from pitchprior.spectral.tuning import cents_from, instrument_cents, warn_of_tuning
+from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within
 from pitchprior.transcription.selection import selected
 
 _FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
@@ -27,7 +31,10 @@ _CANDIDATE_ODDS = 8  # among more, it picks from the spectral engine's notes, at
 
 
 class Transcriber:
-    """An engine with the options of `pitchprior.transcribe`, checked once for many recordings."""
+    """An engine with the options of `pitchprior.transcribe`, checked once for many recordings.
+
+    `reference_cents` is how far above A440 the reference lies that names its notes.
+    """
 
     def __init__(
         self,
@@ -37,6 +44,7 @@ class Transcriber:
         sensitivity: float = 0.5,
         monophonic: bool = False,
         min_duration: float = 0.0,
+        reference_pitch: float | None = None,
     ) -> None:
         if engine not in ("spectral", "waveform"):
             raise PitchpriorError(f"the engine is {engine!r}. Choose spectral or waveform.")
@@ -49,6 +57,9 @@ class Transcriber:
         self._monophonic, self._min_duration = monophonic, min_duration
         self._instrument = instrument or generic_instrument()
         self._spectral = spectral_instrument(instrument)
+        self._expected_cents = expected_cents(reference_pitch, instrument, self._spectral)
+        self._reference_pitch = reference_pitch or self._instrument.reference_pitch
+        self.reference_cents = reference_cents(self._reference_pitch)
         heard = self._spectral.heard
         # The range has no say in this, so that it cannot change the notes within it.
         self._few_pitches = heard if engine == "waveform" and len(heard) <= _FEW_PITCHES else []
@@ -59,22 +70,38 @@ class Transcriber:
         found = self._all_notes(audio, label).within(self._pitches)
         return replace(found, notes=selected(found.notes, self._monophonic, self._min_duration))
 
+    def contours(self, audio: Audio, found: Transcription) -> list[Contour]:
+        """Those of the notes `found` in `audio`, as pitches at the reference."""
+        own = instrument_cents(self._spectral) if self._reference_pitch else 0.0
+        cents = own + found.cents - self.reference_cents
+        return contours(audio, found.notes, cents, self.reference_cents)
+
     def _all_notes(self, audio: Audio, label: str | None) -> Transcription:
         spectral, sensitivity = self._spectral, self._sensitivity
+        options = spectral.reported, sensitivity, label, self._expected_cents
         if self._engine == "spectral" or not audio.peak:
-            return transcribe(audio, spectral, spectral.reported, sensitivity, label)
+            return transcribe(audio, spectral, *options)
         if not self._few_pitches:
-            return on_keyboard(
-                audio, self._instrument, spectral, spectral.reported, sensitivity, label
-            )
+            return on_keyboard(audio, self._instrument, spectral, *options)
+        return self._on_few_pitches(audio, label)
+
+    def _on_few_pitches(self, audio: Audio, label: str | None) -> Transcription:
         from pitchprior.waveform import few_pitches  # loads a compiler
 
         pitches, terms = self._few_pitches, self._instrument.spectral
-        kernels = {pitch: self._instrument.waveform_kernels[pitch] for pitch in pitches}
-        notes = few_pitches.transcribe(without_hum(audio), kernels, sensitivity, label)
-        tuning_cents = float(np.median(terms.cents)) if terms else 0.0
+        clean, cents = without_hum(audio), 0.0
+        if self._expected_cents:  # otherwise the kernels are trusted as they were learnt
+            cents = cents_from(clean, self._spectral, self._expected_cents)
+            warn_of_tuning(audio.name, self._spectral, cents, self._expected_cents)
+        retuned = retuned_kernels(self._instrument.waveform_kernels, cents)
+        kernels = {pitch: retuned[pitch] for pitch in pitches}
+        notes = few_pitches.transcribe(clean, kernels, self._sensitivity, label)
+        tuning_cents = cents + (float(np.median(terms.cents)) if terms else 0.0)
         return Transcription(
-            notes, lambda _: few_pitches.separate(audio, kernels, notes, tuning_cents), 0, pitches
+            notes,
+            lambda _: few_pitches.separate(audio, kernels, notes, tuning_cents),
+            cents,
+            pitches,
         )
 
 
@@ -85,6 +112,7 @@ def on_keyboard(
     pitches: Container[int],
     sensitivity: float = 0.5,
     label: str | None = None,
+    expected_cents: float = 0.0,
 ) -> Transcription:
     """The spectral engine names the candidates, and the waveform engine decides among them.
 
@@ -93,7 +121,7 @@ def on_keyboard(
     """
     from pitchprior.waveform import keyboard  # loads a compiler
 
-    named = keyboard_candidates(audio, spectral, pitches, sensitivity, label)
+    named = keyboard_candidates(audio, spectral, pitches, sensitivity, label, expected_cents)
     if not named.notes:
         return named
     kernels = retuned_kernels(instrument.kernels, named.cents)  # the decision was fitted to these
@@ -110,10 +138,11 @@ def keyboard_candidates(
     pitches: Container[int],
     sensitivity: float = 0.5,
     label: str | None = None,
+    expected_cents: float = 0.0,
 ) -> Transcription:
     """The spectral engine's notes at a raised sensitivity, for `on_keyboard` to choose from."""
     odds = _CANDIDATE_ODDS * sensitivity / (1 - sensitivity)
-    return transcribe(audio, spectral, pitches, odds / (1 + odds), label)
+    return transcribe(audio, spectral, pitches, odds / (1 + odds), label, expected_cents)
 
 
 def retuned_kernels(kernels: dict[int, Kernel], cents: float) -> dict[int, Kernel]:

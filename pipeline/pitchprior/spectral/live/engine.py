@@ -15,17 +15,25 @@ from pitchprior.spectral.live.windows import MEMORY, Windows
 
 
 class LiveEngine:
-    """Transcribes a stream at `rate` in Hz. How its samples are cut changes no event."""
+    """Transcribes a stream at `rate` in Hz. How its samples are cut changes no event.
 
-    def __init__(self, instrument: SpectralInstrument, rate: float) -> None:
+    Its tuning is sought within half a semitone of `expected_cents` above the instrument.
+    """
+
+    def __init__(
+        self, instrument: SpectralInstrument, rate: float, expected_cents: float = 0.0
+    ) -> None:
         self._rate, self._adapts = float(rate), instrument.settings.adaptation.enabled
-        self._tuning, self._templates = TuningTracker(instrument, rate), OnlineTemplates(instrument)
-        self._windows = Windows(rate)
+        # Played at this rate, the stream would be in the instrument's tuning.
+        self._tuned_rate = tuned_rate = rate / 2 ** (expected_cents / 1200)
+        self._tuning, self._windows = TuningTracker(instrument, tuned_rate), Windows(tuned_rate)
+        self._templates = OnlineTemplates(instrument)
         self._maps = LiveFeatureMaps(
-            instrument.templates, bands_below(rate / 2), instrument.settings.factorisation
+            instrument.templates, bands_below(tuned_rate / 2), instrument.settings.factorisation
         )
         self._notes = NoteTracker(live_networks(instrument), instrument.settings.live)
-        self._samples = np.zeros(self._tuning.size, np.float32)  # the newest; every window fits
+        # The newest samples. Every window fits, with the frames that a retuning analyses again.
+        self._samples = np.zeros(self._tuning.size + self._end_of(MEMORY), np.float32)
         self._frame = self._count = 0  # frames that are decided, and samples that have come
         self._one_thread = OneBlasThread()
 
@@ -54,7 +62,7 @@ class LiveEngine:
 
     def _step(self) -> list[Event]:
         if self._frame % TUNING_FRAMES == 0 and self._tuning.update(self._samples):
-            self._windows = Windows(self._rate, self._tuning.cents)
+            self._windows = Windows(self._tuned_rate, self._tuning.cents)
             self._windows(np.array([self._window(ago) for ago in range(MEMORY, 0, -1)]))
         spectra = self._windows(self._window(0)[None])
         self._maps.extend(spectra)

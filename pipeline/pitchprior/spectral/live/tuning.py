@@ -27,7 +27,8 @@ class TuningTracker:
 
     def update(self, samples: Array) -> bool:
         """Measure the last `size` samples. Returns whether `cents` has moved."""
-        phasors, weight = peak_phasors(np.abs(engine_bins(samples * self._window, SIZE))[None])
+        magnitudes = np.abs(engine_bins(samples[-self.size :] * self._window, SIZE))
+        phasors, weight = peak_phasors(magnitudes[None])
         if not weight:
             return False
         # A quiet frame makes it forget less, so the tuning outlasts a pause.
