@@ -35,7 +35,7 @@ from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.labels import notes_in
 from pitchprior.io.pairing import Item
 from pitchprior.spectral.clip import Clip, shifted
-from pitchprior.spectral.recording import without_hum
+from pitchprior.spectral.hum_removal import without_hum
 
 _LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
 _SHORTEST_PART_S = 1.0  # of a recording, between spans whose labels are wrong

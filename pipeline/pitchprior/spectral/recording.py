@@ -10,8 +10,10 @@ from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.spectral.bands import HOP, LONG, Spectrogram, bands_below, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
+from pitchprior.spectral.hum_removal import HumRemoval
+from pitchprior.spectral.hum_removal import without_hum as without_hum  # the experiment's import
 from pitchprior.spectral.instrument import SpectralInstrument
-from pitchprior.spectral.tuning import cents_from, hum_filter
+from pitchprior.spectral.tuning import cents_from
 
 FrameTimes = TypeVar("FrameTimes", float, Array)
 _IN_TUNE_CENTS = 8
@@ -19,12 +21,6 @@ _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
 _LOUD = 0.3  # of the typical amplitude
 _LEAD = 15 * HOP  # before a note that starts with the recording
-
-
-def without_hum(audio: Audio) -> Audio:
-    """`audio` with notches on any steady hum at 50 or 60 Hz, or else as it is."""
-    notches = hum_filter(audio) if audio.peak else None
-    return audio.derived(map(notches, audio.blocks())) if notches else audio
 
 
 class NormalisedRecording:
@@ -38,7 +34,8 @@ class NormalisedRecording:
         self, audio: Audio, instrument: SpectralInstrument, expected_cents: float = 0.0
     ) -> None:
         self.duration = audio.duration
-        audio = without_hum(audio)
+        self.hum_removal = HumRemoval(audio)
+        audio = self.hum_removal.audio
         self.cents = cents_from(audio, instrument, expected_cents)
         # Retuning plays it like a tape: its times are `stretch` times the original ones.
         self.stretch = 2 ** (self.cents / 1200) if abs(self.cents) > _IN_TUNE_CENTS else 1.0

@@ -44,7 +44,7 @@ def transcribe(
     warn_of_tuning(audio.name, instrument, recording.cents, expected_cents)
     instrument = adapt(recording, instrument)
     threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
-    notes = find_notes(recording, instrument, threshold, label)
+    notes = recording.hum_removal.audible(find_notes(recording, instrument, threshold, label))
     if sensitivity >= 0.5 and _explained(recording, notes) < _MUSICAL:
         warn(
             f"{audio.name}: little of it sounds like notes. It may be speech, percussion or noise, "

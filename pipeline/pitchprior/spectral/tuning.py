@@ -1,6 +1,4 @@
-"""A recording's tuning, within a semitone, and its mains hum, for `recording` to take out."""
-
-from collections.abc import Callable
+"""A recording's tuning, within half a semitone of the expected one, for `recording` to undo."""
 
 import numpy as np
 from scipy.fft import rfft
@@ -31,10 +29,7 @@ _PEAK_WEIGHTS = {
 _BELOW_FRAME, _BELOW_ALL = 3, 5  # nepers under the highest peak at which a peak stops counting
 _NARROW = 1.2  # nepers by which a steady peak stands above the bins three to either side
 _COHERENCE = (0.08, 0.13)  # from peaks that share no tuning to peaks that surely do
-_MAINS_HZ, _MAINS_HARMONICS = (50, 60), 20
-_HUM_SIZE = RATE  # so that bins are 1 Hz apart
-_HUM_RATIO = 5.0  # of a line's steady magnitude to that of the bins around it
-_NOTCH_HZ = 2.0
+_HUM_REACH_HZ = 2.0  # a peak this near a harmonic of the mains may be its own
 
 
 def _magnitudes(audio: Audio, size: int, count: int) -> Array:
@@ -88,10 +83,11 @@ def warn_of_tuning(
     )
 
 
-def peak_phasors(magnitudes: Array) -> tuple[Array, float]:
+def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Array, float]:
     """The steady peaks' phasors, summed by octave, and the weight of all peaks.
 
-    A peak's phasor turns once per semitone. `magnitudes` are [frames, SIZE // 2 + 1].
+    A peak's phasor turns once per semitone. `magnitudes` are [frames, SIZE // 2 + 1]. Those
+    at the harmonics of `mains_hz` are left out.
     """
     levels = np.log(magnitudes + 1e-9)
     below, centre, above = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
@@ -105,6 +101,8 @@ def peak_phasors(magnitudes: Array) -> tuple[Array, float]:
     weights = np.exp(centre / 2) * np.interp(
         played, list(_PEAK_WEIGHTS), list(_PEAK_WEIGHTS.values())
     )
+    if mains_hz:
+        weights *= np.abs(played - mains_hz * np.round(played / mains_hz)) > _HUM_REACH_HZ
     return _phasors(played, weights * steady), float(weights.sum())
 
 
@@ -125,44 +123,3 @@ def agreed_cents(
     offset = phasors @ np.exp(-1j * np.angle(expected))
     agreement = np.interp(abs(offset) * np.sqrt(min(frames / FRAMES, 1)), _COHERENCE, (0, 1))
     return float(100 * np.angle(offset) / (2 * np.pi)), float(agreement)
-
-
-def hum_filter(audio: Audio) -> Callable[[Array], Array] | None:
-    """A streaming filter with a notch at each harmonic of the mains that never stops."""
-    steady = np.percentile(_magnitudes(audio, _HUM_SIZE, 40), 10, axis=0)
-
-    def hums(hz: int) -> bool:
-        around = np.median(steady[hz - 12 : hz + 13])
-        centred = steady[hz] >= steady[hz - 3 : hz + 4].max() * (0.99 if hz <= 120 else 0.6)
-        return centred and steady[hz] > _HUM_RATIO * around + 1e-4 * _HUM_SIZE / 4
-
-    def alone(hz: int) -> bool:  # a stroke repeated at a steady pace has lines all along
-        return (
-            hums(hz)
-            and steady[hz] > 2 * np.r_[steady[hz - 13 : hz - 3], steady[hz + 4 : hz + 14]].max()
-        )
-
-    lines = [
-        number * mains
-        for mains in _MAINS_HZ
-        if alone(mains) or alone(2 * mains)
-        for number in range(1, _MAINS_HARMONICS + 1)
-        if hums(number * mains)
-    ]
-    if not lines:
-        return None
-    from scipy.signal import iirnotch, sosfilt  # takes a second to import
-
-    sections = np.array([np.hstack(iirnotch(hz, hz / _NOTCH_HZ, RATE)) for hz in lines])
-    state = np.zeros((len(sections), 2))
-
-    def apply(block: Array) -> Array:
-        nonlocal state
-        filtered, state = sosfilt(sections, block, zi=state)
-        return filtered
-
-    # A second holds whole periods of the hum, so it brings the notches to their steady state.
-    first = np.fft.rfft(audio.read(0, _HUM_SIZE))
-    hum = np.fft.irfft(np.where(np.isin(np.arange(len(first)), lines), first, 0))
-    apply(np.tile(hum, 2))
-    return apply

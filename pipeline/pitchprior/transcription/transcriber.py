@@ -15,12 +15,12 @@ from pitchprior.core.notes import Contour
 from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.contour import contours
+from pitchprior.spectral.hum_removal import without_hum
 from pitchprior.spectral.instrument import (
     SpectralInstrument,
     generic_instrument,
     spectral_instrument,
 )
-from pitchprior.spectral.recording import without_hum
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.spectral.tuning import cents_from, instrument_cents, warn_of_tuning
 from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within

@@ -9,6 +9,7 @@ from pitchprior.spectral.bands import HOP_S, bands_below
 from pitchprior.spectral.instrument import SpectralInstrument, live_networks
 from pitchprior.spectral.live.adapt import REFIT_FRAMES, OnlineTemplates
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
+from pitchprior.spectral.live.hum import LiveHumFilter
 from pitchprior.spectral.live.note_tracker import NoteTracker
 from pitchprior.spectral.live.tuning import TUNING_FRAMES, TuningTracker
 from pitchprior.spectral.live.windows import MEMORY, Windows
@@ -27,7 +28,7 @@ class LiveEngine:
         # Played at this rate, the stream would be in the instrument's tuning.
         self._tuned_rate = tuned_rate = rate / 2 ** (expected_cents / 1200)
         self._tuning, self._windows = TuningTracker(instrument, tuned_rate), Windows(tuned_rate)
-        self._templates = OnlineTemplates(instrument)
+        self._hum, self._templates = LiveHumFilter(rate), OnlineTemplates(instrument)
         self._maps = LiveFeatureMaps(
             instrument.templates, bands_below(tuned_rate / 2), instrument.settings.factorisation
         )
@@ -61,17 +62,23 @@ class LiveEngine:
         return int(frame * HOP_S * self._rate + 1e-6)
 
     def _step(self) -> list[Event]:
-        if self._frame % TUNING_FRAMES == 0 and self._tuning.update(self._samples):
+        newest = self._samples[self._end_of(self._frame - 1) - self._count :]
+        newest[:] = self._hum(newest)
+        if self._frame % TUNING_FRAMES == 0 and self._retunes():
             self._windows = Windows(self._tuned_rate, self._tuning.cents)
             self._windows(np.array([self._window(ago) for ago in range(MEMORY, 0, -1)]))
         spectra = self._windows(self._window(0)[None])
         self._maps.extend(spectra)
-        events = self._notes.decide(self._maps, self._frame)
+        events = self._notes.decide(self._maps, self._frame, self._hum.buzz_start_s)
         if self._adapts:
             self._templates.add(spectra.long[0] / self._maps.typical[0], events)
             if self._frame % REFIT_FRAMES == 1 and self._frame > 1:  # not in a frame that tunes
                 self._maps.use(self._templates.refit(self._frame * HOP_S))
         return events
+
+    def _retunes(self) -> bool:
+        hz = self._hum.mains_hz
+        return self._tuning.update(self._samples, hz and hz * self._tuned_rate / self._rate)
 
     def _window(self, ago: int) -> Array:
         stop = len(self._samples) - self._count + self._end_of(self._frame - ago)

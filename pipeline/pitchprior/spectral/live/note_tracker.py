@@ -25,7 +25,8 @@ _SHORTEST, _JUDGED_FROM = 0.5, 3  # frames of a note
 _GONE = 1e-4  # of its peak; a note ends there, whatever the network says
 _MAX_FOUND = 1000  # notes whose moment is remembered
 _HUM = (31, 34, 35, 43, 46, 47)  # pitches at 50, 60, 100 and 120 Hz
-_OPENING = 4  # frames; mains hum seems to start with the stream
+_OPENING = 4  # frames; mains hum seems to start with the stream, before it can be measured
+_WITH_BUZZ = 2  # frames from the start of a buzz, within which an onset is its own
 _NOW = np.zeros(1, np.intp)
 
 
@@ -45,15 +46,21 @@ class NoteTracker:
         self._starts, self._ends = np.full(len(KEYS), -np.inf), np.zeros(len(KEYS))  # the latest
         self._found: Array = np.zeros(0)  # the frames at which the last notes were found
 
-    def decide(self, maps: LiveFeatureMaps, now: int) -> list[Event]:
-        """The starts and the ends that frame `now` decides. `maps` holds that frame alone."""
-        return [*self._started(maps, now), *self._ended(maps, now)]
+    def decide(
+        self, maps: LiveFeatureMaps, now: int, buzz_start_s: float | None = None
+    ) -> list[Event]:
+        """The starts and the ends that frame `now` decides. `maps` holds that frame alone.
+
+        No note starts together with a mains buzz.
+        """
+        buzz_start = np.inf if buzz_start_s is None else buzz_start_s / HOP_S
+        return [*self._started(maps, now, buzz_start), *self._ended(maps, now)]
 
     def release(self, now: float) -> list[Event]:
         """End every note that still sounds."""
         return [self._off(row, now, now) for row in sorted(self._held)]
 
-    def _started(self, maps: LiveFeatureMaps, now: int) -> list[Event]:
+    def _started(self, maps: LiveFeatureMaps, now: int, buzz_start: float) -> list[Event]:
         found = Candidates(maps, self._networks.screen, _NOW)
         new = np.flatnonzero(
             (now - found.ages - self._starts[found.rows] > SHORTEST_REPEAT - 1)
@@ -72,6 +79,7 @@ class NoteTracker:
         for index in sure[np.argsort(-ages[sure], kind="stable")]:
             row, start = int(found.rows[new[index]]), now - float(ages[index])
             hums = start < _OPENING and KEYS[row] in _HUM
+            hums |= abs(start - buzz_start) < _WITH_BUZZ
             if start - self._starts[row] > SHORTEST_REPEAT and not hums:
                 events += [self._off(row, start, now)] if row in self._held else []
                 events.append(self._on(maps, row, start, now, loudness[index]))

@@ -11,6 +11,7 @@ from pitchprior.spectral.tuning import SIZE, agreed_cents, peak_phasors
 
 TUNING_FRAMES = 10  # between updates
 _TUNING_MEMORY = 75  # updates
+_UNSETTLED = 25  # updates; a hum that is found later has not outweighed the music
 _RETUNE_CENTS = 6
 _FURTHEST_CENTS = 56  # beyond half a semitone, so that a tuning near it keeps its names
 
@@ -24,13 +25,26 @@ class TuningTracker:
         self._window = hann(self.size)
         self._phasors: Array | float = 0.0
         self._weight = self._squares = 0.0
+        self._updates, self._knows_of_hum = 0, False
 
-    def update(self, samples: Array) -> bool:
-        """Measure the last `size` samples. Returns whether `cents` has moved."""
+    def update(self, samples: Array, mains_hz: float | None = None) -> bool:
+        """Measure the last `size` samples. Returns whether `cents` has moved.
+
+        `mains_hz` is the frequency of their hum, of which even a faint rest would set the tuning
+        in a pause.
+        """
+        before = self.cents
+        if mains_hz and not self._knows_of_hum and self._updates < _UNSETTLED:
+            self.cents = self._phasors = self._weight = self._squares = 0.0  # it may be the hum's
+        self._updates, self._knows_of_hum = self._updates + 1, mains_hz is not None
+        self._measure(samples, mains_hz)
+        return self.cents != before
+
+    def _measure(self, samples: Array, mains_hz: float | None) -> None:
         magnitudes = np.abs(engine_bins(samples[-self.size :] * self._window, SIZE))
-        phasors, weight = peak_phasors(magnitudes[None])
+        phasors, weight = peak_phasors(magnitudes[None], mains_hz)
         if not weight:
-            return False
+            return
         # A quiet frame makes it forget less, so the tuning outlasts a pause.
         kept = 1 - min(weight / (self._weight + weight), 1 / _TUNING_MEMORY)
         self._phasors, self._weight = kept * self._phasors + phasors, kept * self._weight + weight
@@ -41,6 +55,5 @@ class TuningTracker:
         )
         continued = self.cents + (cents - self.cents + 50) % 100 - 50
         cents = agreement * (continued if abs(continued) < _FURTHEST_CENTS else cents)
-        if moved := abs(cents - self.cents) > _RETUNE_CENTS:
+        if abs(cents - self.cents) > _RETUNE_CENTS:
             self.cents = cents
-        return moved

@@ -1,0 +1,104 @@
+"""Subtracts a hum that `hum.find_hum` has found, as a sum of sinusoids that follows the mains.
+
+A notch would also take out a note's partial that lies on a harmonic, and ring after it. This never
+takes out much more than the hum itself. It predicts from past samples, so it adds no delay.
+"""
+
+from math import isqrt
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.stft import hann
+from pitchprior.spectral.hum import Hum
+
+_STEP_S = 0.1  # between measurements, each of the last two steps
+_AMPLITUDE_GAIN, _PHASE_GAIN, _FREQUENCY_GAIN = 0.17, 0.7, 0.22  # of an error, corrected per step
+_HEADROOM = 1.7  # times a harmonic's steady amplitude: the most that is subtracted
+_ROUGHNESS = 0.1  # of a harmonic's amplitude: the least error that a measurement is taken to have
+_PHASE_WANDER = 0.01  # radians of the fundamental, per step
+_LOST_HZ = 0.05  # between the frequency that is followed and one that is found anew
+
+
+class HumCanceller:
+    """A streaming filter at `rate` in Hz. How the samples are cut changes none of its output."""
+
+    def __init__(self, hum: Hum, rate: float) -> None:
+        self._rate, self._step = rate, round(_STEP_S * rate)
+        self._window = hann(2 * self._step) * 2 / self._step
+        self._ramp = np.linspace(0, 1, self._step)
+        self._past = np.zeros(2 * self._step)
+        self._predicted = np.zeros(self._step)
+        self._count = 0  # samples
+        self.hz, self._steady = hum.hz, hum.amplitudes
+        # Each harmonic's complex amplitude, at the start of the step that is being filled.
+        self._phasors = np.zeros(len(hum.amplitudes), complex)
+
+    def expect(self, hum: Hum) -> None:
+        """Take a newer finding. The harmonics that music hides from it stay as they were."""
+        self._steady = np.where(hum.amplitudes > 0, hum.amplitudes, self._steady)
+        if abs(hum.hz - self.hz) > _LOST_HZ:
+            self.hz = hum.hz
+
+    def __call__(self, samples: Array) -> Array:
+        """The next `samples`, without the hum."""
+        cleaned, done = np.empty_like(samples), 0
+        while done < len(samples):
+            filled = self._count % self._step
+            taken = samples[done : done + self._step - filled]
+            self._past[self._step + filled :][: len(taken)] = taken
+            cleaned[done:][: len(taken)] = taken - self._predicted[filled:][: len(taken)]
+            done, self._count = done + len(taken), self._count + len(taken)
+            if self._count % self._step == 0:
+                if self._count > self._step:
+                    self._follow()
+                self._past[: self._step] = self._past[self._step :]
+        return cleaned
+
+    def rehearse(self, opening: Array) -> None:
+        """Settle on a recording's first samples, backwards, to cancel from the very first."""
+        opening = opening[: len(opening) // self._step * self._step]
+        self(opening[::-1])
+        # The last sample heard is the first to come, and time now runs the other way.
+        self._phasors = (self._phasors * self._turns(-1)).conj()
+        self._past[: self._step] = self._sound(self._phasors * self._turns(-self._step))
+        self._predicted = self._sound(self._phasors)
+
+    def _follow(self) -> None:
+        """Measure the two steps that have ended, and predict the next."""
+        before = self._sound(self._phasors * self._turns(self._step))
+        coarse, fine = self._oscillators(2 * self._step)
+        rows = np.zeros((len(coarse), len(fine)))
+        rows.flat[: len(self._past)] = (self._past - self._past.mean()) * self._window
+        measured = ((rows @ fine) * coarse).sum(axis=0).conj() * self._turns(self._step)
+
+        # The harmonics share one phase, on which those that no music disturbs have most say.
+        numbers, steady = np.arange(1, len(measured) + 1), self._steady + 1e-30
+        trust = (self._steady > 0) / (
+            np.abs(measured - self._phasors) ** 2 + (_ROUGHNESS * steady) ** 2
+        )
+        lead = (trust * numbers) @ (measured * self._phasors.conj()).imag
+        lead /= trust @ np.abs(numbers * self._phasors) ** 2 + _PHASE_WANDER**-2
+        self.hz += _FREQUENCY_GAIN * float(lead) / (2 * np.pi * _STEP_S)
+        phasors = self._phasors * np.exp(1j * _PHASE_GAIN * lead * numbers)
+
+        error = measured - phasors  # one far above the hum's own size is music, and counts little
+        phasors += _AMPLITUDE_GAIN * error / (1 + np.abs(error / (_HEADROOM * steady)) ** 2)
+        phasors /= np.maximum(np.abs(phasors) / (_HEADROOM * steady), 1)
+        self._phasors = phasors * self._turns(self._step)
+        self._predicted = before + self._ramp * (self._sound(self._phasors) - before)  # no click
+
+    def _turns(self, samples: Array | int) -> Array:
+        """How each harmonic turns in so many `samples`, [..., harmonics]."""
+        numbers = np.arange(1, len(self._phasors) + 1)
+        return np.exp(2j * np.pi * self.hz / self._rate * np.multiply.outer(samples, numbers))
+
+    def _oscillators(self, size: int) -> tuple[Array, Array]:
+        """The `_turns` of `size` samples as two factors, by row and within one: far fewer."""
+        width = isqrt(size) + 1
+        return self._turns(np.arange(0, size, width)), self._turns(np.arange(width))
+
+    def _sound(self, phasors: Array) -> Array:
+        """A step of the hum that starts with these `phasors`."""
+        coarse, fine = self._oscillators(self._step)
+        return ((coarse * phasors) @ fine.T).real.ravel()[: self._step]
