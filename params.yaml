@@ -107,6 +107,7 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
   onset_threshold: 0.6  # probability; the best note F on calibration pieces
   factorisation:
     updates: 7        # of the gains; more cost time and find no more notes
+    coarse_updates: 4 # the first of them see every second frame, since the windows overlap sixfold
     whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
     smoothing: 0.5    # part of the way that a sustained gain moves to its neighbours, per update
     negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
@@ -153,10 +154,11 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 470  # each on a random instrument, in a random room; 47 make one mixture
+  performances: 549  # each on a random instrument, in a random room; 61 make one mixture
   duration_s: 60.0   # of a performance: three clips
   steps: 24000       # of Adam, for each network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room
+  seed: 0            # of the first weights, the batches and those copies
 
 confidence:  # `make confidence`
   data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on

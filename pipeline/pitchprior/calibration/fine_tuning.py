@@ -14,12 +14,17 @@ from pitchprior.calibration.template_fit import TemplateFit
 from pitchprior.calibration.timbre import FittedTimbre, data_weight
 from pitchprior.calibration.training.examples import TrainingClip, UpdateFractions
 from pitchprior.calibration.training.live import train_live
-from pitchprior.calibration.training.offline import train_offline
+from pitchprior.calibration.training.offline import fine_tune_offline
 from pitchprior.calibration.training.perceptron import AdamSettings
 from pitchprior.core.console import progress
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.instrument import NoteNetworks, live_networks, spectral_instrument
+from pitchprior.spectral.instrument import (
+    LiveNetworks,
+    NoteNetworks,
+    live_networks,
+    spectral_instrument,
+)
 from pitchprior.spectral.templates import Templates
 
 _SAMPLED_SHARE = 0.625  # of the onset networks' update fraction, with no real playing to train on
@@ -56,10 +61,10 @@ def plan_fine_tuning(
 def tuned_offline(plan: FineTuningPlan | None) -> NoteNetworks:
     """The networks of `transcribe`. With no plan, they are the generic ones."""
     generic = spectral_instrument(None).networks
-    return train_offline(plan.clips, generic, plan.adam, kept=plan.kept) if plan else generic
+    return fine_tune_offline(plan.clips, generic, plan.adam, plan.kept) if plan else generic
 
 
-def tuned_live(plan: FineTuningPlan | None) -> NoteNetworks | None:
+def tuned_live(plan: FineTuningPlan | None) -> LiveNetworks | None:
     """The networks of `listen`. With no plan there are none, and the generic ones serve."""
     if plan is None:
         return None

@@ -15,7 +15,6 @@ from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.decode import decode_excerpt
-from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.refit import LabelledFit, refit
@@ -76,15 +75,13 @@ def _first_pass(recording: NormalisedRecording, instrument: SpectralInstrument) 
     settings, calibrated = instrument.settings.adaptation, calibrated_pitches(instrument)
     count = settings.calibrated_excerpts if calibrated else settings.generic_excerpts
 
-    def transcribed(first: int) -> _FirstPass:
-        stop = min(first + _EXCERPT_FRAMES, recording.frames)
-        spectrogram, nmf = recording.spectrogram(first, stop), instrument.settings.factorisation
-        maps = FeatureMaps(spectrogram, instrument.templates, recording.bands, nmf)
+    def transcribed(excerpt: tuple[int, int]) -> _FirstPass:
+        maps = recording.feature_maps(*excerpt, instrument)
         notes = decode_excerpt(maps, instrument, settings.onset_threshold)
-        clip = Clip(recording.samples(first, stop), without_overtones(notes, calibrated))
+        clip = Clip(recording.samples(*excerpt), without_overtones(notes, calibrated))
         return _FirstPass(clip, maps.long)
 
-    excerpts = parallel_map(transcribed, _excerpt_starts(recording, count))
+    excerpts = parallel_map(transcribed, recording.excerpts(count, _EXCERPT_FRAMES))
     return [each for each in excerpts if each.clip.notes]
 
 
@@ -104,11 +101,3 @@ def _with_measured_partials(instrument: SpectralInstrument, clips: list[Clip]) -
     partial_hz = np.where(unknown[:, None], measured, templates.partial_hz)
     moved = PartialBasis(partial_hz).compose(templates.weights)
     return Templates(partial_hz, np.where(unknown[:, None], moved, templates.spectra))
-
-
-def _excerpt_starts(recording: NormalisedRecording, count: int) -> list[int]:
-    """Frames of excerpts that do not overlap, spread evenly over the part that is not silent."""
-    audible = recording.audible if recording.audible.size else np.zeros(1, int)
-    tiles = np.unique((audible - audible[0]) // _EXCERPT_FRAMES)
-    chosen = np.unique(tiles[((np.arange(count) + 0.5) * len(tiles) / count).astype(int)])
-    return (audible[0] - 10 + chosen * _EXCERPT_FRAMES).tolist()

@@ -16,6 +16,7 @@ from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
+ENVELOPE_EDGES = (1, 14, 28, 48, 80, 120, 170, 230)  # bins of the short window, 25 Hz apart
 LAYOUT = MapLayout(
     total=(len(KEYS), MARGIN),
     attack=(len(KEYS), 0),
@@ -29,6 +30,7 @@ LAYOUT = MapLayout(
     salience=(len(GRID), 0),
     key_salience=(len(KEYS), MARGIN),
     key_flux=(len(KEYS), 0),
+    envelope=(len(ENVELOPE_EDGES), 0),
 )
 _taps = LAYOUT.taps
 
@@ -109,6 +111,15 @@ class FeatureTaps(PartialLocations):
             _taps("overall", (-4, 0, 4), range(7, 8)),
             _taps("short", (-2, 0, 2), bins[:, :3]),
         ]
+        every_band = range(len(ENVELOPE_EDGES))
+        self.articulation = _taps("envelope", (-7, -4, -2, -1, 0, 1, 2, 4, 7), every_band)
+        self.fading = np.hstack(
+            [
+                _taps("long", (-6, 0, 6), bands[:, 4:8]),
+                _taps("envelope", (-3, 0, 3), every_band[::2]),
+                _taps("attack", (-6, 0, 6), own),
+            ]
+        )
         self.onset, self.review = np.hstack(onset), np.hstack(onset + review)
         self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)
 

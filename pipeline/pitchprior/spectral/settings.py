@@ -15,6 +15,7 @@ class NmfSettings:
     """The section `spectral.factorisation`."""
 
     updates: int = bounded(7, gt=0)
+    coarse_updates: int = bounded(4, ge=0)
     whitening: float = bounded(0.75, ge=0, le=2)
     smoothing: float = bounded(0.5, ge=0, le=1)
     negligible: float = bounded(0.03, ge=0)

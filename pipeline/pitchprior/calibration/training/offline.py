@@ -1,11 +1,11 @@
-"""Training the three networks of `transcribe`: the onset screen, its review, and the sounding one.
+"""Training the networks of `transcribe`.
 
 They form a cascade, so each is trained on what the trained ones before it let through.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,67 +14,135 @@ from pitchprior.calibration.training.examples import (
     Examples,
     FramedNote,
     TrainingClip,
+    TrainingSet,
     UpdateFractions,
     nearest,
     onset_distances,
 )
 from pitchprior.calibration.training.perceptron import AdamSettings, train_network
+from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
+from pitchprior.core.notes import Note
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import spectrogram_of
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.instrument import NoteNetworks
 from pitchprior.spectral.network import Network
-from pitchprior.spectral.onsets import REACH, ScreenedOnsets, find_onsets, screen_features
+from pitchprior.spectral.onsets import (
+    REACH,
+    VELOCITY_UNIT,
+    ScreenedOnsets,
+    find_onsets,
+    screen_features,
+)
 from pitchprior.spectral.sounding import STRIDE, sounding_features
 
 _ON_TIME_FRAMES = 2.5
-_WIDTHS = (96, 48, 2), (256, 128, 64, 3), (128, 48, 2)  # of the screen, review and sounding
+_WIDTHS = {
+    "screen": (96, 48, 2),
+    "review": (256, 128, 64, 3),
+    "sounding": (128, 48, 2),
+    "line": (32, 16, 1),
+    "velocity": (48, 24, 1),
+}
+_REVIEW, _LINE, _VELOCITY = slice(0, 3), slice(3, 4), slice(4, 5)  # columns of the targets
+_TRAIT_STEPS = 0.25  # of the others', for the line and the velocity
 _ONSET_THRESHOLD = 0.4  # of the onsets whose notes the sounding network is trained on
 _SILENT_EVERY = 5  # most places lie long after their note's end, so those are subsampled
+_OVERLAP_S = 0.06  # by which a note of a line may outlast the next one's start
 
 
 @dataclass(frozen=True, eq=False)
 class _LabelledMaps:
     maps: FeatureMaps
     notes: list[FramedNote]
+    traits: Array  # of each note: the targets of the line and the velocity network
 
     @classmethod
     def of(cls, each: TrainingClip) -> "_LabelledMaps":
         maps = FeatureMaps(spectrogram_of(each.clip.samples), each.templates)
-        return cls(maps.compacted(), each.framed_notes())
+        return cls(maps, each.framed_notes(), _traits(each.notes()))
+
+
+_Sampler = Callable[[_LabelledMaps], Examples]
 
 
 def train_offline(
-    clips: Iterable[TrainingClip],
-    initial: NoteNetworks | None,
+    screened: Iterable[TrainingClip],
+    reviewed: Iterable[TrainingClip],
+    held: Iterable[TrainingClip],
     adam: AdamSettings,
-    *,
-    review_clips: Iterable[TrainingClip] = (),
-    kept: UpdateFractions = UpdateFractions(),
 ) -> NoteNetworks:
-    """Fine-tune `initial`, or with None train new networks.
+    """New networks. The clips are streamed: only the examples of one network are ever in memory.
 
     Args:
-        clips: for all three networks. Their feature maps are held in memory.
-        initial: the networks to start from.
+        screened: for the screen.
+        reviewed: for the review, the line and the velocity.
+        held: for the sounding network.
         adam: the optimiser's settings, for each network.
-        review_clips: more for the review, which has the most weights and the fewest examples.
-            These are streamed.
-        kept: how much of their change the networks keep.
     """
-    first_screen, first_review, first_sounding = initial or _WIDTHS
+
+    def drawn(clips: Iterable[TrainingClip], sample: _Sampler) -> TrainingSet:
+        examples = parallel_map(lambda clip: sample(_LabelledMaps.of(clip)), clips)
+        return TrainingSet.of(progress(examples, "features"))
+
+    train, brief = partial(train_network, n_logits=1), _briefly(adam)
+    screen = train(_WIDTHS["screen"], drawn(screened, _screen_examples), adam)
+    onsets = drawn(reviewed, partial(_review_examples, screen=screen))
+    review = train(_WIDTHS["review"], onsets.for_outputs(_REVIEW), adam, n_logits=2)
+    line = train(_WIDTHS["line"], onsets.for_outputs(_LINE), brief)
+    velocity = train(_WIDTHS["velocity"], onsets.for_outputs(_VELOCITY), brief, n_logits=0)
+    del onsets
+    networks = NoteNetworks(screen, review, Network(()), line, velocity)
+    places = drawn(held, partial(_sounding_examples, networks=networks))
+    return networks._replace(sounding=train(_WIDTHS["sounding"], places, adam, n_logits=2))
+
+
+def fine_tune_offline(
+    clips: Iterable[TrainingClip], initial: NoteNetworks, adam: AdamSettings, kept: UpdateFractions
+) -> NoteNetworks:
+    """`initial`, trained further on `clips`, whose feature maps are held in memory.
+
+    The line network stays as it is, since one player's material seldom has both textures. So does
+    the velocity network where the labels have no velocities.
+    """
     labelled = list(progress(parallel_map(_LabelledMaps.of, clips), "features"))
-    screened = parallel_map(_screen_examples, labelled)
-    screen = train_network(first_screen, screened, adam, n_logits=1, update_fraction=kept.onsets)
-    reviewed = chain(
-        parallel_map(lambda each: _review_examples(each, screen), labelled),
-        parallel_map(lambda each: _review_examples(_LabelledMaps.of(each), screen), review_clips),
+
+    def drawn(sample: _Sampler) -> TrainingSet:
+        return TrainingSet.of(parallel_map(sample, labelled))
+
+    train = partial(train_network, adam=adam, n_logits=2, update_fraction=kept.onsets)
+    screen = train(initial.screen, drawn(_screen_examples), n_logits=1)
+    onsets = drawn(partial(_review_examples, screen=screen))
+    review = train(initial.review, onsets.for_outputs(_REVIEW))
+    velocities = onsets.for_outputs(_VELOCITY)
+    velocity = train_network(
+        initial.velocity, velocities, _briefly(adam), n_logits=0, update_fraction=kept.velocity
     )
-    review = train_network(first_review, reviewed, adam, n_logits=2, update_fraction=kept.onsets)
-    held = parallel_map(lambda each: _sounding_examples(each, screen, review), labelled)
-    sounding = train_network(first_sounding, held, adam, n_logits=2, update_fraction=kept.sounding)
-    return NoteNetworks(screen, review, sounding)
+    networks = initial._replace(screen=screen, review=review, velocity=velocity)
+    places = drawn(partial(_sounding_examples, networks=networks))
+    return networks._replace(
+        sounding=train(initial.sounding, places, update_fraction=kept.sounding)
+    )
+
+
+def _briefly(adam: AdamSettings) -> AdamSettings:
+    return replace(adam, steps=round(_TRAIT_STEPS * adam.steps))
+
+
+def _traits(notes: list[Note]) -> Array:
+    """[notes, 2]: the share of all `notes` that end by the next start, and each one's velocity."""
+    if not notes:
+        return np.zeros((0, 2))
+    starts, ends = np.transpose([(note.start, note.end) for note in notes])
+    later = np.r_[np.sort(starts), np.inf]
+    following = later[np.searchsorted(later, starts + _OVERLAP_S)]
+    velocities = np.array([note.velocity or np.nan for note in notes])
+    known = velocities[np.isfinite(velocities)]
+    typical = np.sqrt(np.mean(known**2)) if len(np.unique(known)) > 1 else np.nan
+    # The share is squared twice: music in which every fifth note is held over is no line.
+    line = np.full(len(notes), np.mean(ends < following + _OVERLAP_S) ** 4)
+    return np.stack([line, np.log(velocities / typical) / VELOCITY_UNIT], axis=1)
 
 
 def _screen_examples(clip: _LabelledMaps) -> Examples:
@@ -92,18 +160,19 @@ def _review_examples(clip: _LabelledMaps, screen: Network) -> Examples:
     passed = ScreenedOnsets(clip.maps, screen)
     distances = onset_distances(clip.notes, passed.frames, passed.rows)
     errors = np.abs(distances - passed.shifts[:, None])
-    targets = np.tile(np.array([0, 0, np.nan], np.float32), (len(errors), 1))
+    targets = np.tile(np.array([0, 0, *3 * [np.nan]], np.float32), (len(errors), 1))
     for note in np.flatnonzero(errors.min(axis=0, initial=np.inf) < REACH):
         best = errors[:, note].argmin()
-        targets[best] = 1, errors[best, note] < _ON_TIME_FRAMES, distances[best, note]
+        on_time = errors[best, note] < _ON_TIME_FRAMES
+        targets[best] = 1, on_time, distances[best, note], *clip.traits[note]
     inside = passed.frames >= EDGE_FRAMES
     return Examples(passed.features[inside].astype(np.float16), targets[inside])
 
 
-def _sounding_examples(clip: _LabelledMaps, screen: Network, review: Network) -> Examples:
+def _sounding_examples(clip: _LabelledMaps, networks: NoteNetworks) -> Examples:
     """The targets are whether the key sounds and, if it did a step ago, whether it has stopped."""
     maps = clip.maps
-    onsets = find_onsets(maps, screen, review, _ONSET_THRESHOLD)
+    onsets = find_onsets(maps, networks, _ONSET_THRESHOLD)
     frames, rows, features = sounding_features(maps, onsets, range(maps.frames))
     roll = np.zeros(maps.amplitude.shape, np.float32)
     for note in clip.notes:

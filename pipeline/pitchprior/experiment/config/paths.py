@@ -18,6 +18,7 @@ POSTERIORS = ARTIFACTS / "posteriors"
 CELLS = ARTIFACTS / "cells"
 TIMES = ARTIFACTS / "times"
 SEPARATED = ARTIFACTS / "separation.npz"
+PERFORMANCES = ARTIFACTS / "performances"
 GENERIC = ARTIFACTS / "generic.json"
 CHORDS = ARTIFACTS / "chords"  # an `out_dir` for each chord test
 RANKING_NOTE = ARTIFACTS / "ranking.txt"

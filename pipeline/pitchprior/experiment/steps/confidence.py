@@ -24,8 +24,8 @@ from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Take
 from pitchprior.scoring import match_notes
+from pitchprior.spectral.hum_removal import without_hum
 from pitchprior.spectral.instrument import generic_instrument, spectral_instrument
-from pitchprior.spectral.recording import without_hum
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import keyboard_candidates, retuned_kernels
 from pitchprior.waveform import keyboard
