@@ -154,7 +154,7 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 549  # each on a random instrument, in a random room; 61 make one mixture
+  performances: 536  # each on a random instrument, in a random room; 67 make one mixture
   duration_s: 60.0   # of a performance: three clips
   steps: 24000       # of Adam, for each network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room

@@ -12,7 +12,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
-from pitchprior.spectral.bands import HOP_S
+from pitchprior.spectral.bands import BAND_HZ, HOP_S
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.decode import decode_excerpt
 from pitchprior.spectral.instrument import SpectralInstrument
@@ -40,10 +40,24 @@ def adapt(recording: NormalisedRecording, instrument: SpectralInstrument) -> Spe
     if not excerpts:
         return instrument
     templates = _with_measured_partials(instrument, [each.clip for each in excerpts])
-    prior = prior_weights(instrument) * templates.spectra
     fits = [LabelledFit(each.spectrogram, each.clip.notes) for each in excerpts]
-    statistics = refit(fits, templates.spectra, prior, settings.updates).sum(axis=0)
+    trust = prior_weights(instrument)
+    statistics = refit(fits, templates.spectra, trust * templates.spectra, 2).sum(axis=0)
+    prior = trust * unit_sum(templates.spectra * _colouring(statistics, templates.spectra))
+    statistics = refit(fits, unit_sum(statistics + prior), prior, settings.updates - 2).sum(axis=0)
     return replace(instrument, templates=replace(templates, spectra=unit_sum(statistics + prior)))
+
+
+POW, SM = 1, 0.7
+
+
+def _colouring(statistics: Array, spectra: Array) -> Array:
+    expected = (statistics.sum(axis=-1, keepdims=True) * spectra).sum(axis=1, keepdims=True)
+    heard = statistics.sum(axis=1, keepdims=True)
+    near = np.exp(-0.5 * (np.log2(BAND_HZ[:, None] / BAND_HZ) / SM) ** 2)
+    e = expected @ near
+    floor = 0.02 * e.mean()
+    return ((heard @ near + floor) / (e + floor)) ** POW
 
 
 def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:

@@ -36,7 +36,6 @@ MIN_PROBABILITY = 0.02  # of an onset that is kept for the decoder to weigh
 REACH = 5  # frames between an onset and a candidate that may stand for it
 ROW_SPAN = 1e8  # more frames than any recording has
 SHORTEST_REPEAT = 3.0  # frames
-_TOGETHER = 4.0  # frames between onsets on neighbouring keys that may be one note
 _PEAK_FRAMES = np.arange(1, 7)
 _FAINTEST = np.float32(1e-3)  # of the recording's loudness
 _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
@@ -102,26 +101,11 @@ def find_onsets(maps: FeatureMaps, networks: NoteNetworks, threshold: float) -> 
     onsets["row"], onsets["frame"] = passed.rows, passed.frames + np.clip(shifts, -REACH, REACH)
     onsets["probability"], onsets["on_time"] = sigmoid(logits), on_time
     onsets["amplitude"] = passed.amplitudes
-    kept = onsets["probability"] > min(threshold, MIN_PROBABILITY)
+    kept = onsets["probability"] > threshold
     onsets, features = onsets[kept], passed.features[kept]
     onsets["line"] = sigmoid(networks.line(features)[:, 0])
     onsets["velocity"] = networks.velocity(features)[:, 0]
-    onsets = _pooled(suppress_duplicates(onsets))
-    return onsets[onsets["probability"] > threshold]
-
-
-def _pooled(onsets: Array) -> Array:
-    """A note between two keys splits its probability. In a line, the likelier key takes both."""
-    keys, probability = sort_keys(onsets), onsets["probability"]
-    above = np.searchsorted(keys, keys + ROW_SPAN - _TOGETHER).clip(max=len(keys) - 1)
-    lower = np.flatnonzero(np.abs(keys[above] - keys - ROW_SPAN) < _TOGETHER)
-    pairs = np.stack([lower, above[lower]])
-    loser, winner = np.take_along_axis(pairs, probability[pairs].argsort(axis=0), axis=0)
-    moved = probability[loser] * onsets["line"][winner]
-    probability[loser] -= moved
-    np.add.at(probability, winner, moved)
-    np.minimum(probability, 1, out=probability)
-    return onsets
+    return suppress_duplicates(onsets)
 
 
 def suppress_duplicates(onsets: Array) -> Array:

@@ -64,8 +64,8 @@ def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
     names = ("upright-piano", "nylon-guitar", "voice", "baritone-saxophone", "soprano-saxophone")
     recorded = dict.fromkeys(names, plucked(range(36, 90)))
     sources = repertoire.SoundSources([Path("font")], recorded, plucked_melody(0))
-    last_of_kinds = (11, 12, 13, 14, 16, 19, 20, 21, 22, 25, 27, 32, 34, 36, 41, 45, 46, 47, 51, 55)
-    seeds = [seed for seed in range(61) if 7 * seed % 61 in (*last_of_kinds, 59, 60)]
+    last_of_kinds = (11, 12, 13, 14, 16, 19, 20, 21, 23, 26, 28, 34, 36, 38, 45, 50, 51, 52, 56, 61)
+    seeds = [seed for seed in range(67) if 7 * seed % 67 in (*last_of_kinds, 65, 66)]
     clips = [repertoire.performance(seed, sources, 3) for seed in seeds]
     assert all(clip.duration == 3 and np.isfinite(clip.samples).all() for clip in clips)
     assert sum(not clip.notes for clip in clips) == 1  # speech or noise

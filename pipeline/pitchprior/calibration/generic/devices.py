@@ -17,15 +17,16 @@ _OVERSAMPLING = 3  # keeps the products of clipping from folding back
 _OPUS_BITS_PER_S = (6_000, 256_000)  # what libsndfile's compression levels of 1 and 0 stand for
 
 
-def through_a_phone(random: Generator, samples: Array) -> Array:
-    """A small microphone, most often with automatic gain, and often with a speech codec."""
+def through_a_phone(random: Generator, samples: Array, codecs: float = 0.6) -> Array:
+    """A small microphone, most often with automatic gain. `codecs` is the chance of a codec."""
     edges_hz = random.uniform(100, 380), random.choice([3400, 3800, 5500, 7500])
-    samples = sosfilt(
-        butter(random.integers(1, 5), edges_hz, "band", fs=RATE, output="sos"), samples
-    )
+    microphone = butter(random.integers(1, 5), edges_hz, "band", fs=RATE, output="sos")
+    samples = sosfilt(microphone, samples)
     if random.random() < 0.7:
         samples = with_automatic_gain(random, samples)
-    return through_opus(samples, random.uniform(8e3, 24e3)) if random.random() < 0.6 else samples
+    if random.random() < codecs:
+        samples = through_opus(samples, random.uniform(8e3, 20e3))
+    return samples
 
 
 def with_automatic_gain(random: Generator, samples: Array) -> Array:

@@ -39,8 +39,8 @@ def _metronome(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
     fading = np.exp(-_TIME / random.uniform(0.004, 0.035))
     envelope = [gated, fading, gated * np.sqrt(fading)][random.integers(3)]
     envelope = envelope * np.minimum(_TIME / random.uniform(0.0002, 0.004), 1)
-    overtones = [[], [], [], [3, 5], random.uniform(1.4, 3.5, 2)][random.integers(5)]
-    ratios = np.array([1, *overtones])
+    sine, square, block = np.ones(1), np.array([1, 3, 5]), np.r_[1, random.uniform(1.4, 3.5, 2)]
+    ratios = [sine, sine, sine, square, block][random.integers(5)]
     tick = random.choice([0, 0, 1]) * _noise(random, 0.003, 1)
 
     def stroke(hz: float) -> Array:

@@ -46,8 +46,8 @@ _REGISTERS = [
 _SINGERS = (range(38, 60), range(45, 68), range(54, 76), range(59, 84))
 _SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", "soprano-saxophone")
 _VIOLIN = range(55, 92)
-_HALLS, _SOLO_HALLS = 0.15, 0.45  # of the performances; a line alone is the likeliest to fill one
-_PHONES, _PERCUSSION = 0.15, 0.15
+_HALLS, _SOLO_HALLS = 0.13, 0.45  # of the performances; a line alone is the likeliest to fill one
+_PHONES, _PERCUSSION = 0.12, 0.13
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class SoundSources:
 def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
     """One labelled performance of `duration` seconds, at unit loudness.
 
-    `seed` chooses everything. Any 61 consecutive ones give the same mixture of kinds of music.
+    `seed` chooses everything. Any 67 consecutive ones give the same mixture of kinds of music.
     """
     performer = _Performer(seed, sources, duration)
     kinds: list[Callable[[], Clip]] = [
@@ -74,18 +74,18 @@ def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
         *3 * [partial(performer.upright, keyboard_music)],
         *1 * [partial(performer.upright, exercises)],
         *1 * [performer.soft_tune],
-        *1 * [partial(performer.synthesiser, keyboard_music)],
+        *2 * [partial(performer.synthesiser, keyboard_music)],
         *3 * [partial(performer.synthesiser, exercises)],
         *2 * [performer.tremolo],
-        *5 * [performer.guitar_chords],
+        *6 * [performer.guitar_chords],
         *2 * [performer.guitar_solo],
         *2 * [performer.overdriven_guitar],
-        *5 * [performer.ensemble],
-        *4 * [performer.solo],
+        *7 * [performer.ensemble],
+        *5 * [performer.solo],
         *1 * [performer.double_stops],
         *1 * [performer.violinist],
         *4 * [performer.song],
-        *4 * [performer.amateur],
+        *5 * [performer.amateur],
         *4 * [performer.oscillator],
         *1 * [performer.no_music],
     ]

@@ -55,8 +55,13 @@ class Style:
             )
             return cls(*pitch, 0.85, between(0, 0.3), attack_s, release_s, between())
         if family == "amateur":
-            pitch = (pick([0, 0, between(0, 0.3)]), between(0.15, 0.4), between(0.05, 0.25))
-            return cls(*pitch, between(0.05, 0.16), between(), between(0, 0.3), 0.03, release_s, 0)
+            pitch = (
+                pick([0, 0, between(0, 0.3)]),
+                between(0.15, 0.4),
+                between(0.05, 0.25),
+                between(0.05, 0.16),
+            )
+            return cls(*pitch, between(), between(0, 0.3), 0.03, release_s, 0)
         if family == "operatic":
             pitch = (between(0.35, 1.1), between(0, 0.12), between(0, 0.06), between(0.04, 0.12))
             return cls(*pitch, pick([0, 0.3]), between(0, 0.3), attack_s, release_s, between())
