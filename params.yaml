@@ -104,23 +104,23 @@ decision:              # levels are in dB against the peak of a typical note
 spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
   templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
   decision: own         # the instrument's networks, or the generic ones
-  onset_threshold: 0.6  # probability; the best note F on calibration pieces
+  onset_threshold: 0.5  # probability; the best note F on the validation material
   factorisation:
     updates: 7        # of the gains; more cost time and find no more notes
-    coarse_updates: 4 # the first of them see every second frame, since the windows overlap sixfold
+    coarse_updates: 4 # the first of them, which see every second frame, for speed
     whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
     smoothing: 0.5    # part of the way that a sustained gain moves to its neighbours, per update
     negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
   ends:
     duration_prior: true  # false ends a note at the first frame that is judged silent
     frame_weight: 0.15    # of each frame's log odds, since neighbouring frames are dependent
-    leaning: 0.4          # a bias on the log odds of "sounding", since labels outlast the sound
+    leaning: 0.0          # a bias on the log odds of "sounding"; above 0, notes are longer
   adaptation:             # templates are fitted again to each recording
     enabled: true
-    calibrated_excerpts: 4  # of 8 s; they bound the time that it takes
-    generic_excerpts: 8     # more, since the generic instrument has more to learn
+    calibrated_excerpts: 3  # of 8 s; they bound the time that it takes
+    generic_excerpts: 5     # more, since the generic instrument has more to learn
     onset_threshold: 0.6    # probability of the notes that it learns from
-    updates: 6              # of the templates
+    updates: 3              # of the templates, after the one that measures their colouring
     heard_trust: 25.0       # prior weight of a calibrated template, in frames
     guessed_trust: 4.0      # the same, for a key that calibration did not hear
   live:                    # model=live. It also reads the above, but for onset_threshold and ends
@@ -156,7 +156,7 @@ generic:  # `make generic`
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
   performances: 536  # each on a random instrument, in a random room; 67 make one mixture
   duration_s: 60.0   # of a performance: three clips
-  steps: 24000       # of Adam, for each network
+  steps: 24000       # of Adam, for each onset network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room
   seed: 0            # of the first weights, the batches and those copies
 

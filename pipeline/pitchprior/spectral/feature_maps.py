@@ -15,10 +15,10 @@ from scipy.ndimage import uniform_filter1d
 
 from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
+from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import Spectrogram
 from pitchprior.spectral.features import CONTEXT, ENVELOPE_EDGES, LAYOUT, taps_for
 from pitchprior.spectral.nmf import factorise, local_level
-from pitchprior.spectral.room import steepest_decays
 from pitchprior.spectral.salience import lines_of, predominant_pitch, salience_of
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
@@ -54,7 +54,7 @@ class FeatureMaps:
         templates: of the instrument.
         bands: how many of them the recording holds.
         settings: of the NMF.
-        room: the recording's `steepest_decays`. By default they are measured on this stretch.
+        acoustics: of the whole recording. By default they are measured on this stretch.
     """
 
     def __init__(
@@ -63,11 +63,11 @@ class FeatureMaps:
         templates: Templates,
         bands: int = BANDS,
         settings: NmfSettings = NmfSettings(),
-        room: Array | None = None,
+        acoustics: Acoustics | None = None,
     ) -> None:
-        self.room = steepest_decays([spectrogram.long]) if room is None else room
-        self.loudness = templates.loudness
         self.frames, self.taps = len(spectrogram.long), taps_for(templates)
+        self.acoustics = (acoustics or Acoustics.of([spectrogram.long])).by_key(self.taps.bands)
+        self.loudness = templates.loudness
         self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, LAYOUT.width), np.float32)
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
@@ -153,3 +153,8 @@ class FeatureMaps:
         places = taps[rows]
         places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         return self._matrix.ravel().take(places, mode="wrap")
+
+    def compact(self) -> None:
+        """Shrink to a third of the memory, for calibration, which keeps an hour of maps."""
+        self._matrix = self._matrix.astype(np.float16)
+        del self.long

@@ -36,6 +36,7 @@ _taps = LAYOUT.taps
 
 OWN_KEY = np.arange(len(KEYS))[:, None]
 _PARTIALS = 10
+_ENVELOPE_BANDS = range(len(ENVELOPE_EDGES))
 _OWN_TIMES = (-14, -9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14)
 _NEAR_INTERVALS = (-7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7)
 CONFUSABLE_INTERVALS = (-36, -31, -28, -24, -19, -12, *_NEAR_INTERVALS, 12, 19, 24)
@@ -110,16 +111,11 @@ class FeatureTaps(PartialLocations):
             _taps("key_salience", (-4, 0, 4), own + np.array([-12, -1, 1, 12])),
             _taps("overall", (-4, 0, 4), range(7, 8)),
             _taps("short", (-2, 0, 2), bins[:, :3]),
+            _taps("long", (-6, 0, 6), bands[:, 4:8]),  # a room lets the high partials go first
+            _taps("envelope", (-3, 0, 3), _ENVELOPE_BANDS[::2]),
+            _taps("attack", (-6, 0, 6), own),
         ]
-        every_band = range(len(ENVELOPE_EDGES))
-        self.articulation = _taps("envelope", (-7, -4, -2, -1, 0, 1, 2, 4, 7), every_band)
-        self.fading = np.hstack(
-            [
-                _taps("long", (-6, 0, 6), bands[:, 4:8]),
-                _taps("envelope", (-3, 0, 3), every_band[::2]),
-                _taps("attack", (-6, 0, 6), own),
-            ]
-        )
+        self.articulation = _taps("envelope", (-7, -4, -2, -1, 0, 1, 2, 4, 7), _ENVELOPE_BANDS)
         self.onset, self.review = np.hstack(onset), np.hstack(onset + review)
         self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)
 

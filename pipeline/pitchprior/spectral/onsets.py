@@ -66,7 +66,7 @@ class ScreenedOnsets:
                 maps.taps.template_features[self.rows],
                 *self._neighbour_probabilities(maps.frames, probabilities[kept]),
                 maps.gather(maps.taps.articulation, self.frames, self.rows),
-                np.broadcast_to(maps.room, (len(kept), len(maps.room))),
+                maps.acoustics[self.rows],
                 np.log(self.amplitudes * maps.loudness[self.rows] + _FAINTEST)[:, None],
             ]
         )

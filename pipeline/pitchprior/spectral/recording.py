@@ -8,12 +8,12 @@ import soxr
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE, Audio
+from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import HOP, LONG, Spectrogram, bands_below, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.hum_removal import HumRemoval
 from pitchprior.spectral.instrument import SpectralInstrument
-from pitchprior.spectral.room import steepest_decays
 from pitchprior.spectral.tuning import cents_from
 
 FrameTimes = TypeVar("FrameTimes", float, Array)
@@ -21,7 +21,7 @@ _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
 _LOUD = 0.3  # of the typical amplitude
-_ROOM_EXCERPTS, _ROOM_FRAMES = 6, 250
+_SURVEY_EXCERPTS, _SURVEY_FRAMES = 5, 200  # on which the acoustics are measured
 _LEAD = 15 * HOP  # before a note that starts with the recording
 
 
@@ -63,12 +63,8 @@ class NormalisedRecording:
         firsts = (np.arange(len(power)) * LOUDNESS_BLOCK - self._origin) // HOP
         self._audible = firsts[power > _SILENT]  # a frame of each block that is not silent
         self.loud = firsts[power > (_LOUD * loudness(power)) ** 2] + LOUDNESS_BLOCK / HOP / 2
-        excerpts = self.excerpts(_ROOM_EXCERPTS, _ROOM_FRAMES)
-        self._room = steepest_decays(self.spectrogram(*each).long for each in excerpts)
-
-    def samples(self, first: int, stop: int) -> Array:
-        """The normalised audio, from the centre of frame `first` to that of `stop`."""
-        return self._audio.read(self._origin + first * HOP, self._origin + stop * HOP) / self._scale
+        excerpts = self.excerpts(_SURVEY_EXCERPTS, _SURVEY_FRAMES)
+        self._acoustics = Acoustics.of([self.spectrogram(*each).long for each in excerpts])
 
     def spectrogram(self, first: int, stop: int) -> Spectrogram:
         """Frames `first` to `stop`, which may reach beyond the recording."""
@@ -79,7 +75,7 @@ class NormalisedRecording:
     def feature_maps(self, first: int, stop: int, instrument: SpectralInstrument) -> FeatureMaps:
         """Of frames `first` to `stop`, by the templates of `instrument`."""
         spectrogram, nmf = self.spectrogram(first, stop), instrument.settings.factorisation
-        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self._room)
+        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self._acoustics)
 
     def excerpts(self, count: int, frames: int) -> list[tuple[int, int]]:
         """The first and stop frames of up to `count` excerpts, spread over what is not silent."""

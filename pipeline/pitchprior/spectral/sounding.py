@@ -74,16 +74,18 @@ def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> Soundi
         maps.taps.template_features[rows, -1:],
         np.array(history + lately, np.float32).T,
         maps.gather(maps.taps.moving, times, rows),
-        maps.gather(maps.taps.fading, times, rows),
-        np.broadcast_to(maps.room, (len(times), len(maps.room))),
-        3 * padded["line"][last, None] * (age < _OLD)[:, None].astype(np.float32),
+        maps.acoustics[rows],
+        3 * (padded["line"][last] * (age < _OLD))[:, None],
         _texture(onsets, maps.frames)[times],
     ]
     return SoundingInputs(times, rows, np.hstack(features))
 
 
 def _texture(onsets: Array, frames: int) -> Array:
-    """[frames, 2]: how far the recent onsets sound like a line, and how many are not in chords."""
+    """[frames, 2]: how far the recent onsets sound like a line, and how many are not in chords.
+
+    Both run from 0 to 4, about the range of the other inputs.
+    """
     onsets = np.sort(onsets, order="frame")
     alone = np.diff(onsets["frame"], prepend=-np.inf) > _CHORD
     sums = np.cumsum(np.r_[[[0, 0]], np.c_[onsets["line"], alone]], axis=0)

@@ -15,7 +15,6 @@ from pitchprior.calibration.training.examples import (
     FramedNote,
     TrainingClip,
     TrainingSet,
-    UpdateFractions,
     nearest,
     onset_distances,
 )
@@ -41,30 +40,31 @@ _ON_TIME_FRAMES = 2.5
 _WIDTHS = {
     "screen": (96, 48, 2),
     "review": (256, 128, 64, 3),
-    "sounding": (128, 48, 2),
+    "sounding": (128, 64, 32, 2),
     "line": (32, 16, 1),
     "velocity": (48, 24, 1),
 }
-_REVIEW, _LINE, _VELOCITY = slice(0, 3), slice(3, 4), slice(4, 5)  # columns of the targets
-_TRAIT_STEPS = 0.25  # of the others', for the line and the velocity
+REVIEW, LINE, VELOCITY = slice(0, 3), slice(3, 4), slice(4, 5)  # of `review_examples`' targets
+_TRAIT_STEPS, _SOUNDING_STEPS = 0.2, 2  # times the onset networks'
+_FINE_NOISE = 0.05  # ends and velocities show as small steps in level, which more would hide
 _ONSET_THRESHOLD = 0.4  # of the onsets whose notes the sounding network is trained on
 _SILENT_EVERY = 5  # most places lie long after their note's end, so those are subsampled
 _OVERLAP_S = 0.06  # by which a note of a line may outlast the next one's start
 
 
 @dataclass(frozen=True, eq=False)
-class _LabelledMaps:
+class LabelledMaps:
+    """The feature maps of a training clip, from which each network's examples are drawn."""
+
     maps: FeatureMaps
     notes: list[FramedNote]
     traits: Array  # of each note: the targets of the line and the velocity network
 
     @classmethod
-    def of(cls, each: TrainingClip) -> "_LabelledMaps":
+    def of(cls, each: TrainingClip) -> "LabelledMaps":
+        """Compute the maps."""
         maps = FeatureMaps(spectrogram_of(each.clip.samples), each.templates)
         return cls(maps, each.framed_notes(), _traits(each.notes()))
-
-
-_Sampler = Callable[[_LabelledMaps], Examples]
 
 
 def train_offline(
@@ -79,55 +79,30 @@ def train_offline(
         screened: for the screen.
         reviewed: for the review, the line and the velocity.
         held: for the sounding network.
-        adam: the optimiser's settings, for each network.
+        adam: the optimiser's settings, for the screen and the review.
     """
 
-    def drawn(clips: Iterable[TrainingClip], sample: _Sampler) -> TrainingSet:
-        examples = parallel_map(lambda clip: sample(_LabelledMaps.of(clip)), clips)
+    def drawn(
+        clips: Iterable[TrainingClip], sample: Callable[[LabelledMaps], Examples]
+    ) -> TrainingSet:
+        examples = parallel_map(lambda clip: sample(LabelledMaps.of(clip)), clips)
         return TrainingSet.of(progress(examples, "features"))
 
-    train, brief = partial(train_network, n_logits=1), _briefly(adam)
-    screen = train(_WIDTHS["screen"], drawn(screened, _screen_examples), adam)
-    onsets = drawn(reviewed, partial(_review_examples, screen=screen))
-    review = train(_WIDTHS["review"], onsets.for_outputs(_REVIEW), adam, n_logits=2)
-    line = train(_WIDTHS["line"], onsets.for_outputs(_LINE), brief)
-    velocity = train(_WIDTHS["velocity"], onsets.for_outputs(_VELOCITY), brief, n_logits=0)
-    del onsets
+    train = partial(train_network, n_logits=1)
+    brief = replace(adam, steps=round(_TRAIT_STEPS * adam.steps))
+    precise = replace(adam, steps=_SOUNDING_STEPS * adam.steps, input_noise=_FINE_NOISE)
+    screen = train(_WIDTHS["screen"], drawn(screened, screen_examples), adam)
+    onsets = drawn(reviewed, partial(review_examples, screen=screen))
+    review = train(_WIDTHS["review"], onsets.for_outputs(REVIEW), adam, n_logits=2)
+    line = train(_WIDTHS["line"], onsets.for_outputs(LINE), brief)
+    velocities = onsets.for_outputs(VELOCITY)
+    velocity = train(
+        _WIDTHS["velocity"], velocities, replace(brief, input_noise=_FINE_NOISE), n_logits=0
+    )
+    del onsets, velocities
     networks = NoteNetworks(screen, review, Network(()), line, velocity)
-    places = drawn(held, partial(_sounding_examples, networks=networks))
-    return networks._replace(sounding=train(_WIDTHS["sounding"], places, adam, n_logits=2))
-
-
-def fine_tune_offline(
-    clips: Iterable[TrainingClip], initial: NoteNetworks, adam: AdamSettings, kept: UpdateFractions
-) -> NoteNetworks:
-    """`initial`, trained further on `clips`, whose feature maps are held in memory.
-
-    The line network stays as it is, since one player's material seldom has both textures. So does
-    the velocity network where the labels have no velocities.
-    """
-    labelled = list(progress(parallel_map(_LabelledMaps.of, clips), "features"))
-
-    def drawn(sample: _Sampler) -> TrainingSet:
-        return TrainingSet.of(parallel_map(sample, labelled))
-
-    train = partial(train_network, adam=adam, n_logits=2, update_fraction=kept.onsets)
-    screen = train(initial.screen, drawn(_screen_examples), n_logits=1)
-    onsets = drawn(partial(_review_examples, screen=screen))
-    review = train(initial.review, onsets.for_outputs(_REVIEW))
-    velocities = onsets.for_outputs(_VELOCITY)
-    velocity = train_network(
-        initial.velocity, velocities, _briefly(adam), n_logits=0, update_fraction=kept.velocity
-    )
-    networks = initial._replace(screen=screen, review=review, velocity=velocity)
-    places = drawn(partial(_sounding_examples, networks=networks))
-    return networks._replace(
-        sounding=train(initial.sounding, places, update_fraction=kept.sounding)
-    )
-
-
-def _briefly(adam: AdamSettings) -> AdamSettings:
-    return replace(adam, steps=round(_TRAIT_STEPS * adam.steps))
+    places = drawn(held, partial(sounding_examples, networks=networks))
+    return networks._replace(sounding=train(_WIDTHS["sounding"], places, precise, n_logits=2))
 
 
 def _traits(notes: list[Note]) -> Array:
@@ -140,12 +115,12 @@ def _traits(notes: list[Note]) -> Array:
     velocities = np.array([note.velocity or np.nan for note in notes])
     known = velocities[np.isfinite(velocities)]
     typical = np.sqrt(np.mean(known**2)) if len(np.unique(known)) > 1 else np.nan
-    # The share is squared twice: music in which every fifth note is held over is no line.
+    # A fourth power, since music in which every fifth note is held over is no line.
     line = np.full(len(notes), np.mean(ends < following + _OVERLAP_S) ** 4)
     return np.stack([line, np.log(velocities / typical) / VELOCITY_UNIT], axis=1)
 
 
-def _screen_examples(clip: _LabelledMaps) -> Examples:
+def screen_examples(clip: LabelledMaps) -> Examples:
     """Every candidate within reach of an onset is a positive example."""
     frames, rows = clip.maps.candidates
     frames, rows = frames[frames >= EDGE_FRAMES], rows[frames >= EDGE_FRAMES]
@@ -155,7 +130,7 @@ def _screen_examples(clip: _LabelledMaps) -> Examples:
     return Examples(screen_features(clip.maps, frames, rows).astype(np.float16), targets)
 
 
-def _review_examples(clip: _LabelledMaps, screen: Network) -> Examples:
+def review_examples(clip: LabelledMaps, screen: Network) -> Examples:
     """Of the candidates that pass the screen, only the nearest to each onset is positive."""
     passed = ScreenedOnsets(clip.maps, screen)
     distances = onset_distances(clip.notes, passed.frames, passed.rows)
@@ -169,7 +144,7 @@ def _review_examples(clip: _LabelledMaps, screen: Network) -> Examples:
     return Examples(passed.features[inside].astype(np.float16), targets[inside])
 
 
-def _sounding_examples(clip: _LabelledMaps, networks: NoteNetworks) -> Examples:
+def sounding_examples(clip: LabelledMaps, networks: NoteNetworks) -> Examples:
     """The targets are whether the key sounds and, if it did a step ago, whether it has stopped."""
     maps = clip.maps
     onsets = find_onsets(maps, networks, _ONSET_THRESHOLD)

@@ -10,7 +10,6 @@ from pitchprior.calibration.training.examples import Examples, TrainingSet
 from pitchprior.core.arrays import Array
 from pitchprior.spectral.network import Network, sigmoid
 
-_BATCH = 512
 _REGRESSION_WEIGHT = 0.3  # of the Huber loss, against the cross-entropy
 _WARM_UP_STEPS = 50
 _AVERAGED_SHARE = 0.25  # of the steps
@@ -25,6 +24,7 @@ class AdamSettings:
     learning_rate: float
     input_noise: float = 0.3  # added to the features, in their standard deviations
     weight_decay: float = 0.05  # per unit of learning rate
+    batch: int = 512
     seed: int = 0
 
 
@@ -102,13 +102,13 @@ def _batches(
 ) -> Iterator[Examples]:
     """Standardised and noisy. There are none if there is nothing to draw."""
     scale = 1 / deviation
-    offsets = adam.input_noise * random.standard_normal((8 * _BATCH, len(mean)), np.float32)
+    offsets = adam.input_noise * random.standard_normal((8 * adam.batch, len(mean)), np.float32)
     offsets -= mean * scale
     for _ in range(adam.steps if len(examples.pool) else 0):
-        rows = examples.pool[random.integers(len(examples.pool), size=_BATCH)]
+        rows = examples.pool[random.integers(len(examples.pool), size=adam.batch)]
         inputs = widened(examples.features.take(rows, axis=0))
         inputs *= scale
-        inputs += offsets[random.integers(7 * _BATCH) :][:_BATCH]
+        inputs += offsets[random.integers(7 * adam.batch) :][: adam.batch]
         yield Examples(inputs, examples.targets[rows])
 
 
