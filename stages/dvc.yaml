@@ -70,10 +70,18 @@ stages:
     params: [generic.steps, generic.rehearings, generic.seed]
     outs: [artifacts/generic.json: {cache: false}]
 
+  validation:
+    wdir: ..
+    cmd: python stages/validation.py
+    deps: [stages/validation.py, "${lib}/core", "${lib}/instruments", "${lib}/io",
+           "${lib}/scoring.py", "${lib}/spectral", "${lib}/transcription", "${lib}/experiment/data",
+           "${lib}/experiment/steps/score_generic.py"]
+    metrics: [reports/validation.json: {cache: false}]
+
   confidence:
     wdir: ..
     cmd: python stages/confidence.py
-    deps: [stages/confidence.py, "${lib}/core", "${lib}/instruments", "${lib}/scoring.py",
+    deps: [stages/confidence.py, "${lib}/core", "${lib}/instruments/generic.json", "${lib}/scoring.py",
            "${lib}/spectral", "${lib}/transcription/transcriber.py", "${lib}/waveform",
            "${lib}/experiment/data", "${lib}/experiment/steps/confidence.py"]
     params: [confidence]
@@ -83,7 +91,7 @@ stages:
     wdir: ..
     cmd: python stages/stems.py
     deps: [stages/stems.py, "${lib}/calibration", "${lib}/core", "${lib}/instruments",
-           "${lib}/learners", "${lib}/scoring.py", "${lib}/spectral", "${lib}/waveform",
+           "${lib}/io", "${lib}/learners", "${lib}/scoring.py", "${lib}/spectral", "${lib}/waveform",
            "${lib}/transcription/transcriber.py", "${lib}/experiment/data", "${lib}/experiment/steps"]
     params: [calibration, protocol, recordings]
     metrics: [reports/stems.json: {cache: false}]

@@ -16,6 +16,7 @@ from pitchprior.spectral.onsets import MIN_PROBABILITY, ONSET, find_onsets, supp
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.single_line import as_single_line, is_single_line
 from pitchprior.spectral.sounding import recent
+from pitchprior.spectral.tuning import instrument_cents
 
 CHUNK_FRAMES = 1056  # with its context, a whole number of the factorisation's blocks
 _SHORTEST_S = 0.01
@@ -66,7 +67,7 @@ def find_notes(
     )
     if is_single_line(onsets[onsets["probability"] > threshold]):
         times = recording.seconds(np.arange(recording.frames))
-        curve = np.concatenate(melody) - instrument.keys_cents / 100
+        curve = np.concatenate(melody) - instrument_cents(instrument) / 100
         notes = as_single_line(sorted(notes), times, curve)
     inside = (
         replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes

@@ -49,7 +49,6 @@ class SpectralInstrument:
     reported: list[int]
     settings: SpectralSettings
     live: LiveNetworks | None = None  # the generic one serves where there is none
-    keys_cents: float = 0.0  # where its typical key lies against A440, before any adaptation
 
 
 @cache
@@ -83,8 +82,7 @@ def spectral_instrument(
     live = LiveNetworks(*map(Network, terms.live_layers)) if terms.live_layers else None
     if settings.decision != "own":
         own, live = spectral_instrument(None).networks, None
-    cents = float(np.median(terms.cents))
-    return SpectralInstrument(templates, own, terms.heard, KEYS.tolist(), settings, live, cents)
+    return SpectralInstrument(templates, own, terms.heard, KEYS.tolist(), settings, live)
 
 
 def live_networks(instrument: SpectralInstrument) -> LiveNetworks:
@@ -131,10 +129,9 @@ def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Spectra
         first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
         if first.any():
             partial_hz[row] *= ratios[first][kernel.variances[first].argmax()]
-    ratios = (partial_hz / generic.templates.partial_hz)[np.array(pitches, int) - KEYS[0], 0]
-    cents = float(np.median(1200 * np.log2(ratios))) if pitches else 0.0
-    templates = Templates(partial_hz, spectra)
-    return SpectralInstrument(templates, generic.networks, pitches, pitches, settings, None, cents)
+    return SpectralInstrument(
+        Templates(partial_hz, spectra), generic.networks, pitches, pitches, settings
+    )
 
 
 def _kernel_spectra(kernels: list[Kernel], settings: SpectralSettings) -> Array:
