@@ -45,6 +45,7 @@ _BATCH = 256
 _SAMPLED_SHARE = 0.625  # of the onset networks' update fraction, with no real playing to train on
 _SOUNDING_NOISE = 0.15  # more than the generic network had, since there are fewer examples
 _LIVE_STEPS = 1 / 3  # of the other networks'; more find no more notes
+_LIVE_EVERY = 3  # clips; odd, so that each kind of augmentation takes its turn
 _VELOCITY_STEPS = 1 / 3
 _MIN_SAMPLED_CLIPS, _MAX_SAMPLED_CLIPS = 6, 40
 
@@ -109,7 +110,9 @@ def tuned_live(plan: FineTuningPlan | None) -> LiveNetworks | None:
     if plan is None:
         return None
     shorter = replace(plan.adam, steps=round(_LIVE_STEPS * plan.adam.steps))
-    return train_live(plan.clips, live_networks(spectral_instrument(None)), shorter, plan.kept)
+    return train_live(
+        plan.clips[::_LIVE_EVERY], live_networks(spectral_instrument(None)), shorter, plan.kept
+    )
 
 
 def _compact_maps(clip: TrainingClip) -> LabelledMaps:

@@ -64,7 +64,7 @@ class NormalisedRecording:
         self._audible = firsts[power > _SILENT]  # a frame of each block that is not silent
         self.loud = firsts[power > (_LOUD * loudness(power)) ** 2] + LOUDNESS_BLOCK / HOP / 2
         excerpts = self.excerpts(_SURVEY_EXCERPTS, _SURVEY_FRAMES)
-        self._acoustics = Acoustics.of([self.spectrogram(*each).long for each in excerpts])
+        self.acoustics = Acoustics.of([self.spectrogram(*each).long for each in excerpts])
 
     def spectrogram(self, first: int, stop: int) -> Spectrogram:
         """Frames `first` to `stop`, which may reach beyond the recording."""
@@ -75,7 +75,7 @@ class NormalisedRecording:
     def feature_maps(self, first: int, stop: int, instrument: SpectralInstrument) -> FeatureMaps:
         """Of frames `first` to `stop`, by the templates of `instrument`."""
         spectrogram, nmf = self.spectrogram(first, stop), instrument.settings.factorisation
-        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self._acoustics)
+        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self.acoustics)
 
     def excerpts(self, count: int, frames: int) -> list[tuple[int, int]]:
         """The first and stop frames of up to `count` excerpts, spread over what is not silent."""

@@ -11,10 +11,12 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.acoustics import Acoustics
 
 _LINE, _ALONE = 0.7, 0.8  # the least mean of `Onset.line`, and share of onsets outside chords
 _TOGETHER_S = 0.06
 _DOUBLE_STOP = 0.8  # the confidence at which the lesser of two notes that start together stays
+_BRIDGED = (2.3, 3.0), (0.1, 0.0)  # the steepest decays, and the gaps in seconds that they hide
 _NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
 _SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
 _FEWEST_FRAMES = 3
@@ -30,12 +32,14 @@ def is_single_line(onsets: Array) -> bool:
     return bool(onsets["line"].mean() > _LINE and alone.mean() > _ALONE)
 
 
-def as_single_line(notes: list[Note], times: Array, curve: Array) -> list[Note]:
+def as_single_line(
+    notes: list[Note], times: Array, curve: Array, acoustics: Acoustics
+) -> list[Note]:
     """`notes`, which are in order, one at a time and under the names of their settled pitches.
 
     `curve` is the predominant pitch at `times` in seconds, as fractional MIDI numbers.
     """
-    notes = _one_at_a_time(notes)
+    notes = _one_at_a_time(notes, float(np.interp(acoustics.decays[-1], *_BRIDGED)))
     settled = np.array([_settled_pitch(note, times, curve) for note in notes])
     # A singer may have drifted from the tuning that the steady peaks gave.
     prior = _PRIOR_NOTES * np.exp(2j * np.pi * _PRIOR_SEMITONES)
@@ -44,8 +48,8 @@ def as_single_line(notes: list[Note], times: Array, curve: Array) -> list[Note]:
     return [n if np.isnan(name) else replace(n, pitch=int(name)) for n, name in zip(notes, names)]
 
 
-def _one_at_a_time(notes: list[Note]) -> list[Note]:
-    """But for double stops that are beyond doubt."""
+def _one_at_a_time(notes: list[Note], bridged_s: float) -> list[Note]:
+    """But for double stops that are beyond doubt. A gap under `bridged_s` is played legato."""
     groups: list[list[Note]] = []
     for note in notes:
         if not groups or note.start - groups[-1][0].start > _TOGETHER_S:
@@ -57,7 +61,7 @@ def _one_at_a_time(notes: list[Note]) -> list[Note]:
         for note in group:
             is_apart = abs(note.pitch - best.pitch) > 2
             if note is best or (is_apart and (note.confidence or 0) > _DOUBLE_STOP):
-                kept.append(replace(note, end=min(note.end, limit)))
+                kept.append(replace(note, end=limit if note.end > limit - bridged_s else note.end))
     return kept
 
 
