@@ -135,7 +135,7 @@ calibration:  # learner=calibration
   most_clips: 45              # more add time and no accuracy
   most_takes: 4               # of one key's single notes
   least_remixes: 12           # clips that are transposed, mixed and put in other rooms
-  sampled_clips_per_key: 0.5  # of music played from the single notes
+  sampled_clips_per_key: 0.3  # of music played from the single notes
   timbre:
     prior_frames: 6.0         # that a key's neighbours count for, against its own frames
     neighbour_semitones: 2.0  # how far a key borrows its timbre
@@ -144,7 +144,7 @@ calibration:  # learner=calibration
     kernels: prior            # of the templates; or only: their spectra are the templates; or none
   teaching:                   # fine-tuning of the generic networks
     steps_per_note: 0.5       # of Adam; little material is soon overfitted
-    most_steps: 1500          # bounds the time
+    most_steps: 900           # more add time and no accuracy
     rate: 0.0005              # Adam's learning rate; a quarter of the generic instrument's
     own_onsets: 0.8           # part of the way from the generic onset networks to the fine-tuned
     own_sounding: 0.55        # the same, for the sounding network
