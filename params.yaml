@@ -104,7 +104,7 @@ decision:              # levels are in dB against the peak of a typical note
 spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
   templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
   decision: own         # the instrument's networks, or the generic ones
-  onset_threshold: 0.5  # probability; the best note F on the validation material
+  onset_threshold: 0.6  # probability; note F on the validation material is level from 0.5 to 0.65
   factorisation:
     updates: 7        # of the gains; more cost time and find no more notes
     coarse_updates: 4 # the first of them, which see every second frame, for speed

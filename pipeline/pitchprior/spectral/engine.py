@@ -14,7 +14,7 @@ from pitchprior.spectral.features import CONTEXT
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.onsets import MIN_PROBABILITY, ONSET, find_onsets, suppress_duplicates
 from pitchprior.spectral.recording import NormalisedRecording
-from pitchprior.spectral.single_line import as_single_line, is_single_line
+from pitchprior.spectral.single_line import as_single_line, is_single_line, without_twins
 from pitchprior.spectral.sounding import recent
 from pitchprior.spectral.tuning import instrument_cents
 
@@ -40,7 +40,8 @@ def find_notes(
     def analyse(first: int) -> tuple[FeatureMaps, Array]:
         stop = min(first + CHUNK_FRAMES, recording.frames)
         maps = recording.feature_maps(first - CONTEXT, stop + CONTEXT, instrument)
-        return maps, find_onsets(maps, instrument.networks, min(MIN_PROBABILITY, threshold))
+        onsets = find_onsets(maps, instrument.networks, min(MIN_PROBABILITY, threshold))
+        return maps, without_twins(onsets)
 
     firsts = range(0, recording.frames, CHUNK_FRAMES)
     found, logits, melody = [], [], []

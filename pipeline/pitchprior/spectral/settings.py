@@ -60,7 +60,7 @@ class SpectralSettings:
 
     templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
     decision: Literal["own", "generic"] = "own"
-    onset_threshold: float = bounded(0.5, gt=0, lt=1)
+    onset_threshold: float = bounded(0.6, gt=0, lt=1)
     factorisation: NmfSettings = NmfSettings()
     ends: OffsetSettings = OffsetSettings()
     adaptation: AdaptationSettings = AdaptationSettings()

@@ -12,9 +12,10 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.acoustics import Acoustics
+from pitchprior.spectral.onsets import ROW_SPAN, sort_keys
 
 _LINE, _ALONE = 0.7, 0.8  # the least mean of `Onset.line`, and share of onsets outside chords
-_TOGETHER_S = 0.06
+_TOGETHER_S, _TWIN_FRAMES = 0.06, 3
 _DOUBLE_STOP = 0.8  # the confidence at which the lesser of two notes that start together stays
 _BRIDGED = (2.3, 3.0), (0.1, 0.0)  # the steepest decays, and the gaps in seconds that they hide
 _NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
@@ -22,6 +23,19 @@ _SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shor
 _FEWEST_FRAMES = 3
 # The prior over a line's tuning: singers are more often flat than sharp.
 _PRIOR_SEMITONES, _PRIOR_NOTES = -0.18, 15
+
+
+def without_twins(onsets: Array) -> Array:
+    """A vibrato may strike two neighbouring keys. Where notes come in lines, the likelier stays.
+
+    `onsets` are ONSET records, by row and time.
+    """
+    keys = sort_keys(onsets)
+    above = np.searchsorted(keys, keys + ROW_SPAN - _TWIN_FRAMES).clip(max=len(keys) - 1)
+    lower = np.flatnonzero(np.abs(keys[above] - keys - ROW_SPAN) < _TWIN_FRAMES)
+    pairs = np.stack([lower, above[lower]])
+    lesser, greater = np.take_along_axis(pairs, onsets["probability"][pairs].argsort(0), axis=0)
+    return np.delete(onsets, lesser[onsets["line"][greater] > _LINE])
 
 
 def is_single_line(onsets: Array) -> bool:
