@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic confidence stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic validation confidence stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -42,9 +42,14 @@ pieces: $(READY)
 generic: $(READY)
 	$(DVC) repro stages/dvc.yaml:generic
 	cp artifacts/generic.json pipeline/pitchprior/instruments/generic.json
+	$(MAKE) confidence validation
+
+validation: $(READY)
+	$(DVC) repro stages/dvc.yaml:validation
 
 confidence: $(READY)
 	$(DVC) repro stages/dvc.yaml:confidence
+	cp reports/confidence.json pipeline/pitchprior/instruments/confidence.json
 
 stems: $(READY)
 	$(DVC) repro stages/dvc.yaml:stems

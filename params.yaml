@@ -104,22 +104,23 @@ decision:              # levels are in dB against the peak of a typical note
 spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
   templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
   decision: own         # the instrument's networks, or the generic ones
-  onset_threshold: 0.6  # probability; the best note F on calibration pieces
+  onset_threshold: 0.6  # probability; note F on the validation material is level from 0.5 to 0.65
   factorisation:
     updates: 7        # of the gains; more cost time and find no more notes
+    coarse_updates: 4 # the first of them, which see every second frame, for speed
     whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
     smoothing: 0.5    # part of the way that a sustained gain moves to its neighbours, per update
     negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
   ends:
     duration_prior: true  # false ends a note at the first frame that is judged silent
     frame_weight: 0.15    # of each frame's log odds, since neighbouring frames are dependent
-    leaning: 0.4          # a bias on the log odds of "sounding", since labels outlast the sound
+    leaning: 0.0          # a bias on the log odds of "sounding"; above 0, notes are longer
   adaptation:             # templates are fitted again to each recording
     enabled: true
-    calibrated_excerpts: 4  # of 8 s; they bound the time that it takes
-    generic_excerpts: 8     # more, since the generic instrument has more to learn
+    calibrated_excerpts: 3  # of 8 s; they bound the time that it takes
+    generic_excerpts: 5     # more, since the generic instrument has more to learn
     onset_threshold: 0.6    # probability of the notes that it learns from
-    updates: 6              # of the templates
+    updates: 3              # of the templates, after the one that measures their colouring
     heard_trust: 25.0       # prior weight of a calibrated template, in frames
     guessed_trust: 4.0      # the same, for a key that calibration did not hear
   live:                    # model=live. It also reads the above, but for onset_threshold and ends
@@ -134,7 +135,7 @@ calibration:  # learner=calibration
   most_clips: 45              # more add time and no accuracy
   most_takes: 4               # of one key's single notes
   least_remixes: 12           # clips that are transposed, mixed and put in other rooms
-  sampled_clips_per_key: 0.5  # of music played from the single notes
+  sampled_clips_per_key: 0.3  # of music played from the single notes
   timbre:
     prior_frames: 6.0         # that a key's neighbours count for, against its own frames
     neighbour_semitones: 2.0  # how far a key borrows its timbre
@@ -143,7 +144,7 @@ calibration:  # learner=calibration
     kernels: prior            # of the templates; or only: their spectra are the templates; or none
   teaching:                   # fine-tuning of the generic networks
     steps_per_note: 0.5       # of Adam; little material is soon overfitted
-    most_steps: 1500          # bounds the time
+    most_steps: 900           # more add time and no accuracy
     rate: 0.0005              # Adam's learning rate; a quarter of the generic instrument's
     own_onsets: 0.8           # part of the way from the generic onset networks to the fine-tuned
     own_sounding: 0.55        # the same, for the sounding network
@@ -153,10 +154,11 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 470  # each on a random instrument, in a random room; 47 make one mixture
+  performances: 536  # each on a random instrument, in a random room; 67 make one mixture
   duration_s: 60.0   # of a performance: three clips
-  steps: 24000       # of Adam, for each network
+  steps: 24000       # of Adam, for each onset network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room
+  seed: 0            # of the first weights, the batches and those copies
 
 confidence:  # `make confidence`
   data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on

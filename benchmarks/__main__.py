@@ -20,7 +20,7 @@ PARTS = {
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
         *(waveform.pipeline, waveform.recipe, release.against_release, waveform.keyboard),
-        *(transcription.pieces, transcription.streaming),
+        *(transcription.pieces, transcription.streaming, release.calibration),
         *(listening.listening, listening.live_hour),
     )
 }

@@ -1,4 +1,4 @@
-"""The nine cells of the authors' recipe, against the release that computed them densely."""
+"""Times against those of an earlier release: the authors' recipe, and calibration."""
 
 import io
 import subprocess
@@ -9,8 +9,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.material import with_mirrors
-from benchmarks.measure import ROOT, Measurement, process_cost
+from benchmarks.material import copy_part, with_mirrors
+from benchmarks.measure import COMMAND, ROOT, Measurement, process_cost
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import read_json
 from pitchprior.experiment.study.layout import lay_out
@@ -21,7 +21,7 @@ _FL_JOBS = {"sig": 2, "sof": 5}  # their numbers in that sweep
 
 
 def against_release(_: Namespace) -> Iterator[Measurement]:
-    """Both times, their ratio, and the scores of the two cells that rest on the authors' code."""
+    """The recipe's nine cells, and the scores of the two that rest on the authors' code."""
     with tempfile.TemporaryDirectory() as scratch:
         before, now = Path(scratch, "before"), Path(scratch, "now")
         _check_out(_RELEASE, before)
@@ -38,6 +38,21 @@ def against_release(_: Namespace) -> Iterator[Measurement]:
                 yield Measurement(
                     f"{model}_fl_{key}", f"F of {model.upper()} with FL, {label}", score, "%"
                 )
+
+
+def calibration(_: Namespace) -> Iterator[Measurement]:
+    """The time of `pitchprior calibrate`, and its ratio to that release's."""
+    with tempfile.TemporaryDirectory() as scratch:
+        before = Path(scratch, "before")
+        _check_out(_RELEASE, before)
+        for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
+            copy_part(name, "calibration", folder := Path(scratch, name))
+            command = (*COMMAND, "calibrate", folder, "-o", Path(scratch, "a.json"), "--overwrite")
+            seconds = process_cost(command).seconds
+            earlier = process_cost(("env", f"PYTHONPATH={before / 'pipeline'}", *command)).seconds
+            yield Measurement(f"calibrate_{name}_s", f"Calibrating on {size}", seconds, "s")
+            label = f"That over the time of release {_RELEASE}"
+            yield Measurement(f"calibrate_{name}_ratio", label, seconds / earlier)
 
 
 def _sweep(project: Path, *overrides: str) -> float:

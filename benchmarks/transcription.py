@@ -15,15 +15,11 @@ _RATE = 44_100
 
 
 def pieces(_: Namespace) -> Iterator[Measurement]:
-    """The times of calibration, and of transcription against Basic Pitch's."""
+    """The time and memory of transcription, against Basic Pitch's."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, instrument = Path(scratch), Path(scratch, "piano.json")
-        for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
-            copy_part(name, "calibration", folder / name)
-            command = (*COMMAND, "calibrate", folder / name, "-o", instrument, "--overwrite")
-            yield Measurement(
-                f"calibrate_{name}_s", f"Calibrating on {size}", process_cost(command).seconds, "s"
-            )
+        copy_part("piano-close", "calibration", folder / "calibration")
+        process_cost((*COMMAND, "calibrate", folder / "calibration", "-o", instrument))
         copy_part("piano-close", "test", folder / "test")
         audio = sorted(folder.glob("test/*.flac"))
 

@@ -40,18 +40,48 @@ stages:
     params: [spectral, calibration]
     outs: [reports/pieces: {cache: false}]
 
+  # These two list their files one by one, so that no other change renders or trains again.
+  performances:
+    wdir: ..
+    cmd: python stages/performances.py
+    deps: [stages/performances.py, "${lib}/experiment/data/files.csv",
+           "${lib}/calibration/generic/devices.py", "${lib}/calibration/generic/percussion.py",
+           "${lib}/calibration/generic/performances.py", "${lib}/calibration/generic/recordings.py",
+           "${lib}/calibration/generic/repertoire.py", "${lib}/calibration/generic/soundfonts.py",
+           "${lib}/calibration/generic/syllables.py", "${lib}/calibration/generic/synthesiser.py",
+           "${lib}/calibration/generic/textures.py", "${lib}/calibration/generic/tones.py",
+           "${lib}/calibration/music", "${lib}/calibration/template_fit.py",
+           "${lib}/spectral/bands.py", "${lib}/spectral/refit.py", "${lib}/spectral/series.py",
+           "${lib}/spectral/templates.py"]
+    params: [generic.soundfonts, generic.performances, generic.duration_s]
+    outs: [artifacts/performances: {cache: false}]
+
   generic:
     wdir: ..
     cmd: python stages/generic.py
-    deps: [stages/generic.py, "${lib}/calibration", "${lib}/core", "${lib}/spectral",
-           "${lib}/experiment/data/files.csv"]
-    params: [generic]
+    deps: [artifacts/performances, stages/generic.py, "${lib}/calibration/generic/build.py",
+           "${lib}/calibration/training", "${lib}/core/spectral_terms.py",
+           "${lib}/spectral/acoustics.py", "${lib}/spectral/feature_maps.py",
+           "${lib}/spectral/features.py", "${lib}/spectral/network.py", "${lib}/spectral/nmf.py",
+           "${lib}/spectral/onsets.py", "${lib}/spectral/salience.py", "${lib}/spectral/sounding.py",
+           "${lib}/spectral/live/feature_maps.py", "${lib}/spectral/live/features.py",
+           "${lib}/spectral/live/onsets.py", "${lib}/spectral/live/sounding.py",
+           "${lib}/spectral/live/windows.py"]
+    params: [generic.steps, generic.rehearings, generic.seed]
     outs: [artifacts/generic.json: {cache: false}]
+
+  validation:
+    wdir: ..
+    cmd: python stages/validation.py
+    deps: [stages/validation.py, "${lib}/core", "${lib}/instruments", "${lib}/io",
+           "${lib}/scoring.py", "${lib}/spectral", "${lib}/transcription", "${lib}/experiment/data",
+           "${lib}/experiment/steps/score_generic.py"]
+    metrics: [reports/validation.json: {cache: false}]
 
   confidence:
     wdir: ..
     cmd: python stages/confidence.py
-    deps: [stages/confidence.py, "${lib}/core", "${lib}/instruments", "${lib}/scoring.py",
+    deps: [stages/confidence.py, "${lib}/core", "${lib}/instruments/generic.json", "${lib}/scoring.py",
            "${lib}/spectral", "${lib}/transcription/transcriber.py", "${lib}/waveform",
            "${lib}/experiment/data", "${lib}/experiment/steps/confidence.py"]
     params: [confidence]
@@ -61,7 +91,7 @@ stages:
     wdir: ..
     cmd: python stages/stems.py
     deps: [stages/stems.py, "${lib}/calibration", "${lib}/core", "${lib}/instruments",
-           "${lib}/learners", "${lib}/scoring.py", "${lib}/spectral", "${lib}/waveform",
+           "${lib}/io", "${lib}/learners", "${lib}/scoring.py", "${lib}/spectral", "${lib}/waveform",
            "${lib}/transcription/transcriber.py", "${lib}/experiment/data", "${lib}/experiment/steps"]
     params: [calibration, protocol, recordings]
     metrics: [reports/stems.json: {cache: false}]

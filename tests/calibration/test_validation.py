@@ -30,9 +30,10 @@ def test_the_held_out_music_is_on_keys_that_are_not_fitted_to(tmp_path):
 
 def test_a_harmful_instrument_is_reported():
     generic, notes = generic_instrument(), melody(0)
-    *hidden, last = generic.spectral.review_layers
+    *hidden, last = generic.spectral.layers["review"]
     doubting = np.vstack([last[:-1], last[-1] - (9, 0, 0)])  # as wrong labels teach it to be
-    deaf = replace(generic, spectral=replace(generic.spectral, review_layers=(*hidden, doubting)))
+    layers = generic.spectral.layers | {"review": (*hidden, doubting)}
+    deaf = replace(generic, spectral=replace(generic.spectral, layers=layers))
     with pytest.warns(PitchpriorWarning, match="worse than the generic"):
         scores = validate(deaf, [Clip(render(notes, 8, RATE), notes)], 0)
     assert scores["generic"]["note_f_measure"] > 95 > scores["calibrated"]["note_f_measure"]

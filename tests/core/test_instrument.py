@@ -6,7 +6,7 @@ import pytest
 
 import pitchprior
 from pitchprior import Instrument, Listener, PitchpriorError
-from pitchprior.core.spectral_terms import ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES
+from pitchprior.core.spectral_terms import SIZES
 from pitchprior.core.synthesis import render
 from pitchprior.spectral.instrument import GENERIC_FILE
 from pitchprior.spectral.network import Network
@@ -20,7 +20,7 @@ def test_the_stored_version_1_file_loads_whole_and_transcribes(tmp_path):
     instrument = Instrument.load(STORED)
     instrument.save(tmp_path / "again.json")
     old, new = (json.loads(path.read_text()) for path in (STORED, tmp_path / "again.json"))
-    assert new["version"] == 2 and all(new[key] == old[key] for key in ("about", "kernels"))
+    assert new["version"] == 3 and all(new[key] == old[key] for key in ("about", "kernels"))
     assert all(new["spectral"][k] == v for k, v in old["spectral"].items() if "layers" not in k)
     stored, saved = (
         pitchprior.transcribe(render(melody(4), 8, RATE), path, rate=RATE)
@@ -29,38 +29,63 @@ def test_the_stored_version_1_file_loads_whole_and_transcribes(tmp_path):
     assert stored == saved and note_f(melody(4), stored) > 95
 
 
-def test_the_stored_version_2_file_is_saved_as_it_was_and_serves_both_engines(tmp_path):
+def test_the_stored_version_2_file_loses_nothing_and_serves_both_engines(tmp_path):
     """Never make this file again either."""
     stored = ROOT / "tests/data/instrument-v2.json"
     Instrument.load(stored).save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_text() == stored.read_text()
+    old, new = (json.loads(path.read_text()) for path in (stored, tmp_path / "again.json"))
+    assert all(new[key] == old[key] for key in old.keys() - {"version", "spectral"})
+    kept = old["spectral"].keys() - {"onset_layers", "review_layers", "sounding_layers"}
+    assert all(new["spectral"][key] == old["spectral"][key] for key in kept)
+    first, second = (
+        pitchprior.transcribe(render(DUET, 2, RATE), path, rate=RATE)
+        for path in (stored, tmp_path / "again.json")
+    )
+    assert first == second
     for engine in ("spectral", "waveform"):
         found = pitchprior.transcribe(render(DUET, 2, RATE), stored, rate=RATE, engine=engine)
         assert note_f(DUET, found) == 100
 
 
-def test_migrated_networks_decide_as_they_did():
-    def stored(name):
-        entries = json.loads(STORED.read_text())["spectral"][name]
-        arrays = (np.frombuffer(b64decode(e["base64"]), "<f2").reshape(e["shape"]) for e in entries)
-        return Network(tuple(array.astype(np.float32) for array in arrays))
+def stored_network(path, name):
+    entries = json.loads(path.read_text())["spectral"][name]
+    arrays = (np.frombuffer(b64decode(e["base64"]), "<f2").reshape(e["shape"]) for e in entries)
+    return Network(tuple(array.astype(np.float32) for array in arrays))
 
-    terms, features = Instrument.load(STORED).spectral, np.random.default_rng(0).random((9, 900))
+
+def migrated_outputs(path, name, features):
+    return Network(Instrument.load(path).spectral.layers[name])(features[:, : SIZES[name][0]])
+
+
+def test_the_networks_of_version_1_decide_as_they_did():
+    features = np.random.default_rng(0).random((9, 1000))
     features[:, 297] = np.arange(9) == 8  # the last candidate is of a kind that it never saw
-    onset = Network(terms.onset_layers)(features[:, :ONSET_FEATURES])
-    np.testing.assert_allclose(onset[:8], stored("onset_layers")(features[:8, :297]))
-    assert onset[8, 0] < -50
-    reviewed = Network(terms.review_layers)(features[:, :REVIEW_FEATURES])
+    screened = migrated_outputs(STORED, "screen", features)
+    expected = stored_network(STORED, "onset_layers")(features[:8, :297])
+    np.testing.assert_allclose(screened[:8], expected)
+    assert screened[8, 0] < -50
+    reviewed = migrated_outputs(STORED, "review", features)
     np.testing.assert_array_equal(reviewed, features[:, [0, 0, 1]])
-    sounding = Network(terms.sounding_layers)(features[:, :SOUNDING_FEATURES])
-    np.testing.assert_allclose(sounding, stored("sounding_layers")(features[:, :117]))
+    expected = stored_network(STORED, "sounding_layers")(features[:, :117])
+    np.testing.assert_allclose(migrated_outputs(STORED, "sounding", features), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "inputs"),
+    [("screen", "onset", 298), ("review", "review", 867), ("sounding", "sounding", 154)],
+)
+def test_the_networks_of_version_2_decide_as_they_did(name, key, inputs):
+    path = ROOT / "tests/data/instrument-v2.json"
+    features = np.random.default_rng(0).random((9, 1000))
+    expected = stored_network(path, f"{key}_layers")(features[:, :inputs])
+    np.testing.assert_allclose(migrated_outputs(path, name, features), expected)
 
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
         (lambda text: text[:5000], "not JSON"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "newer"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "newer"),
         (lambda text: text.replace('"variances": [', '"variances": [-1, ', 1), "variances"),
         (lambda text: text.replace('"21": {', '"20": {'), "no kernel"),
         (lambda text: text.replace("[298, 192]", "[192, 298]"), "do not fit"),

@@ -1,6 +1,6 @@
 """One stored input of each network. A change to the features spoils every stored instrument.
 
-Never write data/features.json again. If this fails, undo the change, or make a new format version.
+Never write data/features*.json again. If this fails, undo the change, or make a new format version.
 """
 
 import json
@@ -20,6 +20,7 @@ from pitchprior.spectral.live import onsets as live_onsets
 from pitchprior.spectral.live import sounding as live_sounding
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.network import Network
+from pitchprior.spectral.settings import NmfSettings
 from support import RATE, ROOT
 
 STORED = ROOT / "tests/data/features.json"
@@ -29,16 +30,17 @@ LIVE_SCREEN = Network((0.05 * np.sin(np.arange(122 * 16, dtype=np.float32)).resh
 
 
 @cache
-def features():
+def features(coarse_updates=0):
     """With the templates and the screen of a stored instrument, which no training can move."""
     instrument = spectral_instrument(Instrument.load(ROOT / "tests/data/instrument-v1.json"))
     time = np.arange(round(2.4 * RATE))
     hiss = 1e-3 * np.sin(0.37 * time**2 % 1000)  # or silent bands would be rounding errors
     samples = Clip(render(NOTES, 2.4, RATE) + hiss, []).normalised().samples
-    maps = FeatureMaps(spectrogram_of(samples), instrument.templates)
+    nmf = NmfSettings(coarse_updates=coarse_updates)
+    maps = FeatureMaps(spectrogram_of(samples), instrument.templates, settings=nmf)
     passed = onsets.ScreenedOnsets(maps, instrument.networks.screen)
     struck = np.array(
-        sorted((n.pitch - 21, n.start / 0.02, 0.9, 2, 1) for n in NOTES), onsets.ONSET
+        sorted((n.pitch - 21, n.start / 0.02, 0.9, 2, 1, 0.3, 0) for n in NOTES), onsets.ONSET
     )
     held = sounding.sounding_features(maps, struck, range(maps.frames))
     live, rows = LiveFeatureMaps.of(samples, instrument.templates), np.array([ROW])
@@ -61,5 +63,12 @@ def features():
     "network", ["screen", "review", "sounding", "live screen", "live review", "live sounding"]
 )
 def test_a_networks_input_is_the_stored_one(network):
-    (found,) = features()[network]
-    np.testing.assert_allclose(found, json.loads(STORED.read_text())[network], atol=0.01)
+    (found,), stored = features()[network], json.loads(STORED.read_text())[network]
+    np.testing.assert_allclose(found[: len(stored)], stored, atol=0.01)  # new inputs come last
+
+
+@pytest.mark.parametrize("network", ["screen", "review", "sounding"])
+def test_the_inputs_of_version_3_are_the_stored_ones(network):
+    (found,) = features(NmfSettings().coarse_updates)[network]
+    stored = json.loads((ROOT / "tests/data/features-v3.json").read_text())[network]
+    np.testing.assert_allclose(found, stored, atol=0.01)

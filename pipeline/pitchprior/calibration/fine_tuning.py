@@ -1,6 +1,8 @@
 """The generic networks, trained further on augmented clips of one instrument."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +14,39 @@ from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.calibration.template_fit import TemplateFit
 from pitchprior.calibration.timbre import FittedTimbre, data_weight
-from pitchprior.calibration.training.examples import TrainingClip, UpdateFractions
+from pitchprior.calibration.training.examples import (
+    Examples,
+    TrainingClip,
+    TrainingSet,
+    UpdateFractions,
+)
 from pitchprior.calibration.training.live import train_live
-from pitchprior.calibration.training.offline import train_offline
-from pitchprior.calibration.training.perceptron import AdamSettings
+from pitchprior.calibration.training.offline import (
+    REVIEW,
+    VELOCITY,
+    LabelledMaps,
+    review_examples,
+    screen_examples,
+    sounding_examples,
+)
+from pitchprior.calibration.training.perceptron import AdamSettings, train_network
 from pitchprior.core.console import progress
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.instrument import NoteNetworks, live_networks, spectral_instrument
+from pitchprior.spectral.instrument import (
+    LiveNetworks,
+    NoteNetworks,
+    live_networks,
+    spectral_instrument,
+)
 from pitchprior.spectral.templates import Templates
 
+_BATCH = 256
 _SAMPLED_SHARE = 0.625  # of the onset networks' update fraction, with no real playing to train on
+_SOUNDING_NOISE = 0.15  # more than the generic network had, since there are fewer examples
 _LIVE_STEPS = 1 / 3  # of the other networks'; more find no more notes
+_LIVE_EVERY = 3  # clips; odd, so that each kind of augmentation takes its turn
+_VELOCITY_STEPS = 1 / 3
 _MIN_SAMPLED_CLIPS, _MAX_SAMPLED_CLIPS = 6, 40
 
 
@@ -47,24 +70,55 @@ def plan_fine_tuning(
     kept = UpdateFractions(
         onsets=weight * teaching.own_onsets * (1 if timbre.clips else _SAMPLED_SHARE),
         sounding=weight * teaching.own_sounding,
+        velocity=weight if timbre.clips else 0,  # a sampler's velocities are not the instrument's
     )
     steps = round(teaching.steps_per_note * sum(len(each.clip.notes) for each in clips))
-    adam = AdamSettings(min(teaching.most_steps // every, steps), teaching.rate)
+    adam = AdamSettings(min(teaching.most_steps // every, steps), teaching.rate, batch=_BATCH)
     return FineTuningPlan(clips, adam, kept)
 
 
 def tuned_offline(plan: FineTuningPlan | None) -> NoteNetworks:
-    """The networks of `transcribe`. With no plan, they are the generic ones."""
+    """The networks of `transcribe`. With no plan, they are the generic ones.
+
+    The line network stays as it is, since one player's material seldom has both textures. So does
+    the velocity network where the labels have no velocities.
+    """
     generic = spectral_instrument(None).networks
-    return train_offline(plan.clips, generic, plan.adam, kept=plan.kept) if plan else generic
+    if plan is None:
+        return generic
+    labelled = list(progress(parallel_map(_compact_maps, plan.clips), "features"))
+
+    def drawn(sample: Callable[[LabelledMaps], Examples]) -> TrainingSet:
+        return TrainingSet.of(parallel_map(sample, labelled))
+
+    train = partial(train_network, adam=plan.adam, n_logits=2, update_fraction=plan.kept.onsets)
+    screen = train(generic.screen, drawn(screen_examples), n_logits=1)
+    onsets = drawn(partial(review_examples, screen=screen))
+    review = train(generic.review, onsets.for_outputs(REVIEW))
+    velocities, kept = onsets.for_outputs(VELOCITY), plan.kept.velocity
+    brief = replace(plan.adam, steps=round(_VELOCITY_STEPS * plan.adam.steps))
+    velocity = train(generic.velocity, velocities, adam=brief, n_logits=0, update_fraction=kept)
+    networks = generic._replace(screen=screen, review=review, velocity=velocity)
+    places = drawn(partial(sounding_examples, networks=networks))
+    precise, kept = replace(plan.adam, input_noise=_SOUNDING_NOISE), plan.kept.sounding
+    sounding = train(generic.sounding, places, adam=precise, update_fraction=kept)
+    return networks._replace(sounding=sounding)
 
 
-def tuned_live(plan: FineTuningPlan | None) -> NoteNetworks | None:
+def tuned_live(plan: FineTuningPlan | None) -> LiveNetworks | None:
     """The networks of `listen`. With no plan there are none, and the generic ones serve."""
     if plan is None:
         return None
     shorter = replace(plan.adam, steps=round(_LIVE_STEPS * plan.adam.steps))
-    return train_live(plan.clips, live_networks(spectral_instrument(None)), shorter, plan.kept)
+    return train_live(
+        plan.clips[::_LIVE_EVERY], live_networks(spectral_instrument(None)), shorter, plan.kept
+    )
+
+
+def _compact_maps(clip: TrainingClip) -> LabelledMaps:
+    labelled = LabelledMaps.of(clip)
+    labelled.maps.compact()
+    return labelled
 
 
 def _augmented(

@@ -19,7 +19,7 @@ from pitchprior.calibration.validation import split, validate
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.threads import side_by_side
-from pitchprior.spectral.instrument import NoteNetworks, spectral_terms
+from pitchprior.spectral.instrument import LiveNetworks, NoteNetworks, spectral_terms
 
 # Counts of keys, and each one's partials: on a whole keyboard the waveform engine uses only 12.
 _ISOLATED_PARTIALS = (16, 32), (30, 12)
@@ -74,7 +74,7 @@ def _trial(material: Material, settings: CalibrationSettings) -> dict[str, Any] 
 
 
 def _instrument(
-    timbre: FittedTimbre, networks: NoteNetworks, live: NoteNetworks | None
+    timbre: FittedTimbre, networks: NoteNetworks, live: LiveNetworks | None
 ) -> Instrument:
     instrument, heard = Instrument(kernels_of(timbre.templates)), sorted(timbre.counts)
     spectra = timbre.templates.spectra

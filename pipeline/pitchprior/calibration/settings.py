@@ -23,7 +23,7 @@ class FineTuningSettings:
     """Of the networks' fine-tuning: `calibration.teaching`."""
 
     steps_per_note: float = bounded(0.5, ge=0)
-    most_steps: int = bounded(1500, ge=0)
+    most_steps: int = bounded(900, ge=0)
     rate: float = bounded(5e-4, gt=0)
     own_onsets: float = bounded(0.8, ge=0, le=1)
     own_sounding: float = bounded(0.55, ge=0, le=1)
@@ -37,7 +37,7 @@ class CalibrationSettings:
     most_clips: int = bounded(45, gt=0)
     most_takes: int = bounded(4, gt=0)
     least_remixes: int = bounded(12, ge=0)
-    sampled_clips_per_key: float = bounded(0.5, ge=0)
+    sampled_clips_per_key: float = bounded(0.3, ge=0)
     timbre: TimbreSettings = TimbreSettings()
     teaching: FineTuningSettings = FineTuningSettings()
 
@@ -51,7 +51,8 @@ class GenericSettings:
         Path("/usr/share/sounds/sf2/TimGM6mb.sf2"),
         Path("/usr/share/sounds/sf3/MuseScore_General_Lite.sf3"),
     )
-    performances: int = bounded(470, ge=0)
+    performances: int = bounded(536, ge=0)
     duration_s: float = bounded(60.0, gt=0)
     steps: int = bounded(24000, gt=0)
     rehearings: int = bounded(2, ge=0)
+    seed: int = bounded(0, ge=0)

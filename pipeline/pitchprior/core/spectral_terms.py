@@ -11,9 +11,15 @@ from pitchprior.core.arrays import Array
 KEYS = np.arange(21, 109)  # the piano's, A0 to C8
 # These sizes are part of the file format.
 STATES, BANDS = 3, 292
-ONSET_FEATURES, REVIEW_FEATURES, SOUNDING_FEATURES = 298, 867, 154
-LIVE_SIZES = {"screen": (121, 16), "review": (914, 3), "sounding": (170, 2)}  # inputs and outputs
-_VERSION_1_FEATURES = 297, 117
+SIZES = {  # each network's inputs and outputs
+    "screen": (298, 2),
+    "review": (952, 3),
+    "sounding": (196, 2),
+    "line": (952, 1),
+    "velocity": (952, 1),
+}
+LIVE_SIZES = {"screen": (121, 16), "review": (914, 3), "sounding": (170, 2)}
+_OPTIONAL = ("line", "velocity")  # an older instrument that is saved again has none
 _DB_STEP = 0.5
 
 Layers = tuple[Array, ...]
@@ -27,9 +33,7 @@ class SpectralTerms:
     cents: Array  # of each key's first partial, against A440
     inharmonicity: Array  # by key
     residual_db: Array  # each template over its kernel's spectrum, [STATES, keys, BANDS]
-    onset_layers: Layers
-    sounding_layers: Layers
-    review_layers: Layers
+    layers: dict[str, Layers]  # of each network in SIZES; older formats lack the last two
     live_layers: tuple[Layers, ...] = ()  # of each live network, if it has its own
 
     def to_json(self) -> dict[str, Any]:
@@ -40,9 +44,10 @@ class SpectralTerms:
             "cents": np.round(self.cents, 1).tolist(),
             "inharmonicity": np.round(self.inharmonicity, 7).tolist(),
             "residual_half_db": _encode(steps, "i1"),
-            "onset_layers": [_encode(layer, "<f2") for layer in self.onset_layers],
-            "review_layers": [_encode(layer, "<f2") for layer in self.review_layers],
-            "sounding_layers": [_encode(layer, "<f2") for layer in self.sounding_layers],
+            "layers": {
+                name: [_encode(layer, "<f2") for layer in layers]
+                for name, layers in self.layers.items()
+            },
             "live_layers": {
                 name: [_encode(layer, "<f2") for layer in layers]
                 for name, layers in zip(LIVE_SIZES, self.live_layers)
@@ -61,29 +66,45 @@ class SpectralTerms:
             raise ValueError("its tuning or inharmonicity is impossible")
         if residual.shape != (STATES, len(KEYS), BANDS):
             raise ValueError(f"its residual has the shape {residual.shape}")
-        if version == 1:
-            return cls(heard, cents, inharmonicity, residual, *_migrated(entry))
-        onset = _layers(entry["onset_layers"], ONSET_FEATURES, 2)
-        sounding = _layers(entry["sounding_layers"], SOUNDING_FEATURES, 2)
-        review = _layers(entry["review_layers"], REVIEW_FEATURES, 3)
+        if version < 3:
+            layers = _from_version_1(entry) if version == 1 else _from_version_2(entry)
+        else:
+            names = [name for name in SIZES if name in entry["layers"] or name not in _OPTIONAL]
+            layers = {name: _layers(entry["layers"][name], *SIZES[name]) for name in names}
         stored = entry.get("live_layers")
         live = tuple(_layers(stored[name], *sizes) for name, sizes in LIVE_SIZES.items() if stored)
-        return cls(heard, cents, inharmonicity, residual, onset, sounding, review, live)
+        return cls(heard, cents, inharmonicity, residual, layers, live)
 
 
-def _migrated(entry: dict[str, Any]) -> tuple[Layers, Layers, Layers]:
-    """Onset, sounding and review networks that decide as the two of version 1 did."""
-    *hidden, last = _layers(entry["onset_layers"], _VERSION_1_FEATURES[0], 2)
+def _from_version_1(entry: dict[str, Any]) -> dict[str, Layers]:
+    """A screen, a review and a sounding network that decide as its two networks did."""
+    *hidden, last = _layers(entry["onset_layers"], 297, 2)
     # The one new input marks candidates that it never saw. A unit in each layer carries a veto.
     hidden = [np.pad(np.insert(layer, -1, 0, axis=0), ((0, 0), (0, 1))) for layer in hidden]
     for layer in hidden:
         layer[-2, -1] = 1
-    onset = (*hidden, np.insert(last, -1, [-100, 0], axis=0))
-    first, *others = _layers(entry["sounding_layers"], _VERSION_1_FEATURES[1], 2)
-    ignored = [-1] * (SOUNDING_FEATURES - _VERSION_1_FEATURES[1])
-    review = np.zeros((REVIEW_FEATURES + 1, 3), np.float32)
-    review[:2] = [[1, 1, 0], [0, 0, 1]]  # passes on the onset network's log odds and shift
-    return onset, (np.insert(first, ignored, 0, axis=0), *others), (review,)
+    review = np.array([[1, 1, 0], [0, 0, 1], [0, 0, 0]], np.float32)  # passes on odds and shift
+    return _with_new_inputs(
+        screen=(*hidden, np.insert(last, -1, [-100, 0], axis=0)),
+        review=(review,),
+        sounding=_layers(entry["sounding_layers"], 117, 2),
+    )
+
+
+def _from_version_2(entry: dict[str, Any]) -> dict[str, Layers]:
+    return _with_new_inputs(
+        screen=_layers(entry["onset_layers"], 298, 2),
+        review=_layers(entry["review_layers"], 867, 3),
+        sounding=_layers(entry["sounding_layers"], 154, 2),
+    )
+
+
+def _with_new_inputs(**networks: Layers) -> dict[str, Layers]:
+    """New inputs come last, and older networks give them no weight."""
+    return {
+        name: (np.insert(first, [-1] * (SIZES[name][0] + 1 - len(first)), 0, axis=0), *others)
+        for name, (first, *others) in networks.items()
+    }
 
 
 def _layers(entries: list[dict[str, Any]], inputs: int, outputs: int) -> Layers:

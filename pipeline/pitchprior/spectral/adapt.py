@@ -12,25 +12,22 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
+from pitchprior.spectral.acoustics import smoothed
 from pitchprior.spectral.bands import HOP_S
-from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.decode import decode_excerpt
-from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.refit import LabelledFit, refit
-from pitchprior.spectral.series import fit_series
-from pitchprior.spectral.templates import PartialBasis, Templates, unit_sum
+from pitchprior.spectral.templates import unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
-_NEIGHBOURING = 3  # semitones; a key further from any heard one has only a guess of its partials
 _WELL_HEARD = 0.25  # of the keys
-_MIN_UNKNOWN_SHARE = 0.05  # of the notes, that must lie on such keys for their partials to move
+_UNHEARD = 0.02  # of the mean magnitude; far below it, a band has nothing to say of its gain
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 
 
 class _FirstPass(NamedTuple):
-    clip: Clip  # an excerpt, with the notes that were found in it
+    notes: list[Note]  # that were found in an excerpt
     spectrogram: Array  # [frames, BANDS]
 
 
@@ -40,11 +37,13 @@ def adapt(recording: NormalisedRecording, instrument: SpectralInstrument) -> Spe
     excerpts = _first_pass(recording, instrument) if settings.enabled else []
     if not excerpts:
         return instrument
-    templates = _with_measured_partials(instrument, [each.clip for each in excerpts])
-    prior = prior_weights(instrument) * templates.spectra
-    fits = [LabelledFit(each.spectrogram, each.clip.notes) for each in excerpts]
-    statistics = refit(fits, templates.spectra, prior, settings.updates).sum(axis=0)
-    return replace(instrument, templates=replace(templates, spectra=unit_sum(statistics + prior)))
+    fits = [LabelledFit(each.spectrogram, each.notes) for each in excerpts]
+    spectra, trust = instrument.templates.spectra, prior_weights(instrument)
+    statistics = refit(fits, spectra, trust * spectra, 1).sum(axis=0)
+    prior = trust * unit_sum(spectra * _colouring(statistics, spectra))
+    statistics = refit(fits, unit_sum(statistics + prior), prior, settings.updates).sum(axis=0)
+    fitted = replace(instrument.templates, spectra=unit_sum(statistics + prior))
+    return replace(instrument, templates=fitted)
 
 
 def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:
@@ -76,39 +75,21 @@ def _first_pass(recording: NormalisedRecording, instrument: SpectralInstrument) 
     settings, calibrated = instrument.settings.adaptation, calibrated_pitches(instrument)
     count = settings.calibrated_excerpts if calibrated else settings.generic_excerpts
 
-    def transcribed(first: int) -> _FirstPass:
-        stop = min(first + _EXCERPT_FRAMES, recording.frames)
-        spectrogram, nmf = recording.spectrogram(first, stop), instrument.settings.factorisation
-        maps = FeatureMaps(spectrogram, instrument.templates, recording.bands, nmf)
+    def transcribed(excerpt: tuple[int, int]) -> _FirstPass:
+        maps = recording.feature_maps(*excerpt, instrument)
         notes = decode_excerpt(maps, instrument, settings.onset_threshold)
-        clip = Clip(recording.samples(first, stop), without_overtones(notes, calibrated))
-        return _FirstPass(clip, maps.long)
+        return _FirstPass(without_overtones(notes, calibrated), maps.long)
 
-    excerpts = parallel_map(transcribed, _excerpt_starts(recording, count))
-    return [each for each in excerpts if each.clip.notes]
-
-
-def _with_measured_partials(instrument: SpectralInstrument, clips: list[Clip]) -> Templates:
-    """Keys far from any that calibration heard take their partials' frequencies from `clips`."""
-    distance = np.abs(KEYS[:, None] - np.array(instrument.heard)).min(axis=1, initial=len(KEYS))
-    unknown = (distance > _NEIGHBOURING) & np.isin(KEYS, instrument.reported)
-    on_unknown_keys = [
-        Clip(clip.samples, [note for note in clip.notes if unknown[note.pitch - KEYS[0]]])
-        for clip in clips
-    ]
-    templates, total = instrument.templates, sum(len(clip.notes) for clip in clips)
-    if sum(len(clip.notes) for clip in on_unknown_keys) <= _MIN_UNKNOWN_SHARE * total:
-        return templates
-    cents = np.median(1200 * np.log2(templates.partial_hz[:, 0] / 440) - 100 * (KEYS - 69))
-    measured = fit_series(on_unknown_keys, cents, max_takes=5).frequencies()
-    partial_hz = np.where(unknown[:, None], measured, templates.partial_hz)
-    moved = PartialBasis(partial_hz).compose(templates.weights)
-    return Templates(partial_hz, np.where(unknown[:, None], moved, templates.spectra))
+    excerpts = parallel_map(transcribed, recording.excerpts(count, _EXCERPT_FRAMES))
+    return [each for each in excerpts if each.notes]
 
 
-def _excerpt_starts(recording: NormalisedRecording, count: int) -> list[int]:
-    """Frames of excerpts that do not overlap, spread evenly over the part that is not silent."""
-    audible = recording.audible if recording.audible.size else np.zeros(1, int)
-    tiles = np.unique((audible - audible[0]) // _EXCERPT_FRAMES)
-    chosen = np.unique(tiles[((np.arange(count) + 0.5) * len(tiles) / count).astype(int)])
-    return (audible[0] - 10 + chosen * _EXCERPT_FRAMES).tolist()
+def _colouring(statistics: Array, spectra: Array) -> Array:
+    """[states, 1, BANDS]: the smooth gain by which the notes that were found differ from `spectra`.
+
+    It comes from the microphone and the room, so the keys that were not found share it.
+    """
+    expected = statistics.sum(axis=-1, keepdims=True) * spectra
+    heard, expected = (smoothed(x.sum(axis=1, keepdims=True)) for x in (statistics, expected))
+    floor = _UNHEARD * expected.mean() + 1e-12
+    return (heard + floor) / (expected + floor)

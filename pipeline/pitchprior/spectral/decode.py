@@ -24,7 +24,7 @@ from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.offsets import note_spans
-from pitchprior.spectral.onsets import MIN_PROBABILITY, find_onsets
+from pitchprior.spectral.onsets import MIN_PROBABILITY, VELOCITY_UNIT, find_onsets
 from pitchprior.spectral.sounding import STRIDE, sounding_features
 
 _SILENT_LOGITS = (-8.0, 0.0)  # where the sounding network is not asked
@@ -35,7 +35,7 @@ def decode_excerpt(
 ) -> list[Note]:
     """The notes whose onset is more probable than `threshold`, timed from the maps' first frame."""
     networks = instrument.networks
-    onsets = find_onsets(maps, networks.screen, networks.review, MIN_PROBABILITY)
+    onsets = find_onsets(maps, networks, MIN_PROBABILITY)
     accepted = onsets[onsets["probability"] > threshold]
     logits = sounding_logits(maps, networks.sounding, accepted, range(maps.frames))
     return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S, KEYS)
@@ -67,7 +67,7 @@ def decode(
         onsets: ONSET records, with the weak ones, at which a clearly sounding key may still start.
         logits: from `sounding_logits`, from frame 0 on.
         threshold: the probability above which an onset starts a note.
-        instrument: gives the settings, and each key's loudness.
+        instrument: gives the settings.
         seconds: turns a fractional frame into a time.
         pitches: those to decode.
     """
@@ -78,7 +78,7 @@ def decode(
         if not len(own):
             continue
         for span in note_spans(own, threshold, logits[row], instrument.settings.ends):
-            velocity = velocity_of(span.amplitude * instrument.templates.loudness[row])
+            velocity = velocity_of(math.exp(2 * VELOCITY_UNIT * min(span.velocity, 10)))
             times = seconds(span.start), seconds(span.end)
             notes.append(Note(*times, int(pitch), velocity, _confidence(span.on_time)))
     return notes

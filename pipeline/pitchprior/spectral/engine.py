@@ -14,7 +14,9 @@ from pitchprior.spectral.features import CONTEXT
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.onsets import MIN_PROBABILITY, ONSET, find_onsets, suppress_duplicates
 from pitchprior.spectral.recording import NormalisedRecording
+from pitchprior.spectral.single_line import as_single_line, is_single_line, without_twins
 from pitchprior.spectral.sounding import recent
+from pitchprior.spectral.tuning import instrument_cents
 
 CHUNK_FRAMES = 1056  # with its context, a whole number of the factorisation's blocks
 _SHORTEST_S = 0.01
@@ -37,15 +39,12 @@ def find_notes(
 
     def analyse(first: int) -> tuple[FeatureMaps, Array]:
         stop = min(first + CHUNK_FRAMES, recording.frames)
-        spectrogram = recording.spectrogram(first - CONTEXT, stop + CONTEXT)
-        maps = FeatureMaps(
-            spectrogram, instrument.templates, recording.bands, instrument.settings.factorisation
-        )
-        networks = instrument.networks.screen, instrument.networks.review
-        return maps, find_onsets(maps, *networks, min(MIN_PROBABILITY, threshold))
+        maps = recording.feature_maps(first - CONTEXT, stop + CONTEXT, instrument)
+        onsets = find_onsets(maps, instrument.networks, min(MIN_PROBABILITY, threshold))
+        return maps, without_twins(onsets)
 
     firsts = range(0, recording.frames, CHUNK_FRAMES)
-    found, logits = [], []
+    found, logits, melody = [], [], []
     earlier: Array = np.zeros(0, ONSET)
     for (maps, onsets), first in zip(
         progress(parallel_map(analyse, firsts), label, len(firsts)), firsts
@@ -57,6 +56,7 @@ def find_notes(
             np.concatenate([earlier, onsets[onsets["probability"] > threshold]])
         )
         logits.append(sounding_logits(maps, instrument.networks.sounding, accepted, own))
+        melody.append(maps.melody[own.start : own.stop])
         earlier = recent(accepted[accepted["frame"] < own.stop], own.stop)
         earlier["frame"] -= len(own)
         found.append(onsets[onsets["frame"] < own.stop])
@@ -66,6 +66,10 @@ def find_notes(
     notes = decode(
         onsets, np.hstack(logits), threshold, instrument, recording.seconds, instrument.reported
     )
+    if is_single_line(onsets[onsets["probability"] > threshold]):
+        times = recording.seconds(np.arange(recording.frames))
+        curve = np.concatenate(melody) - instrument_cents(instrument) / 100
+        notes = as_single_line(sorted(notes), times, curve, recording.acoustics)
     inside = (
         replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes
     )

@@ -6,6 +6,7 @@ Stored networks depend on every number here. Each map has a row per frame:
 - long, reconstruction, short: the spectrogram, its NMF approximation, and the short window's.
 - lines, salience, key_salience: spectral peaks, their harmonic sums, and those by key.
 - key_flux: the short window's spectral flux at each key's partials.
+- envelope: the short window's spectrum in broad bands, which shows consonants and drums.
 - overall, survival: sums over the frame, and how much of the sound outlasts it.
 """
 
@@ -14,10 +15,11 @@ from scipy.ndimage import uniform_filter1d
 
 from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
+from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import Spectrogram
-from pitchprior.spectral.features import CONTEXT, LAYOUT, taps_for
+from pitchprior.spectral.features import CONTEXT, ENVELOPE_EDGES, LAYOUT, taps_for
 from pitchprior.spectral.nmf import factorise, local_level
-from pitchprior.spectral.salience import lines_of, salience_of
+from pitchprior.spectral.salience import lines_of, predominant_pitch, salience_of
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
@@ -52,6 +54,7 @@ class FeatureMaps:
         templates: of the instrument.
         bands: how many of them the recording holds.
         settings: of the NMF.
+        acoustics: of the whole recording. By default they are measured on this stretch.
     """
 
     def __init__(
@@ -60,8 +63,11 @@ class FeatureMaps:
         templates: Templates,
         bands: int = BANDS,
         settings: NmfSettings = NmfSettings(),
+        acoustics: Acoustics | None = None,
     ) -> None:
         self.frames, self.taps = len(spectrogram.long), taps_for(templates)
+        self.acoustics = (acoustics or Acoustics.of([spectrogram.long])).by_key(self.taps.bands)
+        self.loudness = templates.loudness
         self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, LAYOUT.width), np.float32)
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
@@ -79,10 +85,13 @@ class FeatureMaps:
         self._compress("reconstruction", found.reconstruction, 3)
         lines = lines_of(self._compress("long", long, 3))
         self._compress("lines", lines, 1 / _KNEE)
-        salience = self._compress("salience", salience_of(lines), 0.3 / _KNEE)
+        sums = salience_of(lines)
+        self.melody = predominant_pitch(sums)  # [frames]
+        salience = self._compress("salience", sums, 0.3 / _KNEE)
         flat, tuned, sharp = (salience[:, self.taps.key_columns + step] for step in (-1, 0, 1))
         self._channel("key_salience")[:] = np.maximum(np.maximum(flat, tuned), sharp)
         short = self._compress("short", spectrogram.short, 3 / level)
+        self._compress("envelope", np.add.reduceat(spectrogram.short, ENVELOPE_EDGES, 1), 1 / level)
         flux = np.maximum(short - self._channel("short", -1), 0)
         self._channel("key_flux")[:] = flux @ self.taps.key_bins
 
@@ -145,8 +154,7 @@ class FeatureMaps:
         places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         return self._matrix.ravel().take(places, mode="wrap")
 
-    def compacted(self) -> "FeatureMaps":
-        """Itself in a third of the memory, for training, which keeps hours of maps."""
+    def compact(self) -> None:
+        """Shrink to a third of the memory, for calibration, which keeps an hour of maps."""
         self._matrix = self._matrix.astype(np.float16)
         del self.long
-        return self

@@ -16,6 +16,7 @@ from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
+ENVELOPE_EDGES = (1, 14, 28, 48, 80, 120, 170, 230)  # bins of the short window, 25 Hz apart
 LAYOUT = MapLayout(
     total=(len(KEYS), MARGIN),
     attack=(len(KEYS), 0),
@@ -29,11 +30,13 @@ LAYOUT = MapLayout(
     salience=(len(GRID), 0),
     key_salience=(len(KEYS), MARGIN),
     key_flux=(len(KEYS), 0),
+    envelope=(len(ENVELOPE_EDGES), 0),
 )
 _taps = LAYOUT.taps
 
 OWN_KEY = np.arange(len(KEYS))[:, None]
 _PARTIALS = 10
+_ENVELOPE_BANDS = range(len(ENVELOPE_EDGES))
 _OWN_TIMES = (-14, -9, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14)
 _NEAR_INTERVALS = (-7, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 7)
 CONFUSABLE_INTERVALS = (-36, -31, -28, -24, -19, -12, *_NEAR_INTERVALS, 12, 19, 24)
@@ -108,7 +111,11 @@ class FeatureTaps(PartialLocations):
             _taps("key_salience", (-4, 0, 4), own + np.array([-12, -1, 1, 12])),
             _taps("overall", (-4, 0, 4), range(7, 8)),
             _taps("short", (-2, 0, 2), bins[:, :3]),
+            _taps("long", (-6, 0, 6), bands[:, 4:8]),  # a room lets the high partials go first
+            _taps("envelope", (-3, 0, 3), _ENVELOPE_BANDS[::2]),
+            _taps("attack", (-6, 0, 6), own),
         ]
+        self.articulation = _taps("envelope", (-7, -4, -2, -1, 0, 1, 2, 4, 7), _ENVELOPE_BANDS)
         self.onset, self.review = np.hstack(onset), np.hstack(onset + review)
         self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)
 

@@ -22,11 +22,21 @@ _SEARCH_CENTS = 150
 
 
 class NoteNetworks(NamedTuple):
-    """The three networks that turn feature maps into notes. `live` describes the live ones."""
+    """The networks that turn feature maps into notes."""
 
     screen: Network  # the log odds of an onset, and its distance from the candidate in frames
     review: Network  # the log odds of an onset and of one that is on time, and its distance
     sounding: Network  # the log odds that the key sounds, and that it stops if it did
+    line: Network  # the log odds that the notes around an onset end when the next ones start
+    velocity: Network  # as `Onset.velocity`
+
+
+class LiveNetworks(NamedTuple):
+    """Their causal counterparts, which `live.onsets` and `live.sounding` describe."""
+
+    screen: Network
+    review: Network
+    sounding: Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +48,7 @@ class SpectralInstrument:
     heard: list[int]  # empty for the generic instrument, whose partials are only a guess
     reported: list[int]
     settings: SpectralSettings
-    live: NoteNetworks | None = None  # the generic one serves where there is none
+    live: LiveNetworks | None = None  # the generic one serves where there is none
 
 
 @cache
@@ -63,16 +73,19 @@ def spectral_instrument(
     if settings.templates == "learnt":
         spectra = unit_sum(spectra * 10 ** (terms.residual_db / 20))
     templates = Templates(PartialSeries(terms.cents, terms.inharmonicity).frequencies(), spectra)
-    own = NoteNetworks(
-        *map(Network, (terms.onset_layers, terms.review_layers, terms.sounding_layers))
-    )
-    live = NoteNetworks(*map(Network, terms.live_layers)) if terms.live_layers else None
+    stored = {name: Network(layers) for name, layers in terms.layers.items()}
+    if len(stored) < len(NoteNetworks._fields):  # from format version 1 or 2
+        stored = spectral_instrument(None).networks._asdict() | stored
+        trained_on = replace(settings.factorisation, coarse_updates=0)
+        settings = replace(settings, factorisation=trained_on)
+    own = NoteNetworks(**stored)
+    live = LiveNetworks(*map(Network, terms.live_layers)) if terms.live_layers else None
     if settings.decision != "own":
         own, live = spectral_instrument(None).networks, None
     return SpectralInstrument(templates, own, terms.heard, KEYS.tolist(), settings, live)
 
 
-def live_networks(instrument: SpectralInstrument) -> NoteNetworks:
+def live_networks(instrument: SpectralInstrument) -> LiveNetworks:
     """The instrument's own live networks, or else the generic ones."""
     live = instrument.live or spectral_instrument(None).live
     assert live, "the generic instrument has no live networks"
@@ -84,7 +97,7 @@ def spectral_terms(
     series: PartialSeries,
     spectra: Array,
     networks: NoteNetworks,
-    live: NoteNetworks | None,
+    live: LiveNetworks | None,
     heard: list[int],
 ) -> SpectralTerms:
     """What to store beside `instrument`'s kernels, for `spectral_instrument` to rebuild the rest.
@@ -99,9 +112,9 @@ def spectral_terms(
         heard: the pitches that the material held.
     """
     residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
-    layers = (networks.screen.layers, networks.sounding.layers, networks.review.layers)
+    layers = {name: network.layers for name, network in networks._asdict().items()}
     live_layers = tuple(network.layers for network in live or ())
-    return SpectralTerms(heard, series.cents, series.inharmonicity, residual, *layers, live_layers)
+    return SpectralTerms(heard, series.cents, series.inharmonicity, residual, layers, live_layers)
 
 
 def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> SpectralInstrument:

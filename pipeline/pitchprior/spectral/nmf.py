@@ -97,26 +97,38 @@ class GainFit:
     def _fit(self, block: Array) -> tuple[Array, Array]:
         """Of [bands, frames]: the spectra that are not negligible, and their gains."""
         settings, own, adjoint = self._settings, self._spectra, self._adjoints
-        live, gains = np.arange(len(own)), _applied(adjoint, block)
+        coarse = min(settings.coarse_updates, settings.updates - 1)
+        data = np.ascontiguousarray(block[:, ::2]) if coarse else block
+        live, gains = np.arange(len(own)), _applied(adjoint, data)
         for update in range(settings.updates):
             if settings.negligible and update in _PRUNE_AFTER:
                 kept = gains.max(axis=1) > settings.negligible
                 live, gains, own, adjoint = live[kept], gains[kept], own[kept], adjoint[kept]
                 if not live.size:
-                    break
+                    return live, block[:0]
+            if coarse and update == coarse:
+                data, gains = block, _interpolated(gains, block.shape[1])
             ratio = _applied(own.T, gains)
-            factor = _applied(adjoint, np.divide(block, ratio, out=ratio))
+            factor = _applied(adjoint, np.divide(data, ratio, out=ratio))
             gains *= factor
             if 0 < update < settings.updates - 1:
                 if update % 2:
                     gains *= np.minimum(factor, 2, out=factor)
                     gains *= np.square(factor, out=factor)
-                if settings.smoothing:
+                if settings.smoothing and data is block:
                     held = gains[slice(*np.searchsorted(live, self._smooth))]
                     between = np.sqrt(held[:, 2:] * held[:, :-2])
                     held[:, 1:-1] += settings.smoothing * (between - held[:, 1:-1])
             gains += TINY
         return live, gains
+
+
+def _interpolated(gains: Array, frames: int) -> Array:
+    """From the gains of every second frame to those of all `frames`."""
+    result = np.repeat(gains, 2, axis=1)
+    result[:, 1:-1:2] += gains[:, 1:]
+    result[:, 1:-1:2] *= 0.5
+    return result[:, :frames]
 
 
 def _applied(matrix: Array, columns: Array) -> Array:

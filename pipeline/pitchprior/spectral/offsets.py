@@ -24,7 +24,7 @@ class NoteSpan:
     start: float  # frames
     end: float
     on_time: float  # log odds
-    amplitude: float
+    velocity: float
 
 
 def note_spans(
@@ -59,7 +59,7 @@ def note_spans(
         stop = first + int(mass.searchsorted(mass[-1] / 2))
         unexplained[max(first - 1, 0) : stop] = False
         end = min(max((stop - 0.5) * STRIDE, onset.frame + STRIDE), limit)
-        spans.append(NoteSpan(onset.frame, end, onset.on_time, onset.amplitude))
+        spans.append(NoteSpan(onset.frame, end, onset.on_time, onset.velocity))
     for first, stop in runs(unexplained):
         if sounding[first:stop].sum() > _CLEAR:
             _explain(spans, onsets, (first - 0.5) * STRIDE, (stop - 0.5) * STRIDE)
@@ -77,4 +77,4 @@ def _explain(spans: list[NoteSpan], onsets: Array, start: float, end: float) -> 
     near = onsets[(np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE)]
     if len(near):
         onset = Onset._make(near[near["probability"].argmax()].tolist())
-        spans.insert(index, NoteSpan(onset.frame, end, onset.on_time, onset.amplitude))
+        spans.insert(index, NoteSpan(onset.frame, end, onset.on_time, onset.velocity))

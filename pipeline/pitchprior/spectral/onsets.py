@@ -1,7 +1,8 @@
 """From onset candidates to onsets, by a cascade of two networks.
 
 A small one screens every candidate. A larger one reviews the few that pass, and also reads the
-pitch contour around each and what else has passed.
+pitch contour around each and what else has passed. Two more read the same input, and describe the
+onsets that remain.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.features import CONFUSABLE_INTERVALS, CONTEXT
+from pitchprior.spectral.instrument import NoteNetworks
 from pitchprior.spectral.map_layout import MARGIN
 from pitchprior.spectral.network import Network, sigmoid
 
@@ -24,14 +26,18 @@ class Onset(NamedTuple):
     probability: float
     on_time: float  # the log odds that it is an onset, and within 50 ms of the true one
     amplitude: float  # its key's peak activation just after it
+    line: float  # the probability that, in this music, a note ends when the next one starts
+    velocity: float  # the log of its velocity over the recording's typical one, in VELOCITY_UNIT
 
 
-ONSET = np.dtype(list(zip(Onset._fields, ("i8", "f8", "f4", "f4", "f4"))))
+ONSET = np.dtype(list(zip(Onset._fields, ("i8", "f8", *5 * ["f4"]))))
+VELOCITY_UNIT = 0.2
 MIN_PROBABILITY = 0.02  # of an onset that is kept for the decoder to weigh
 REACH = 5  # frames between an onset and a candidate that may stand for it
 ROW_SPAN = 1e8  # more frames than any recording has
 SHORTEST_REPEAT = 3.0  # frames
 _PEAK_FRAMES = np.arange(1, 7)
+_FAINTEST = np.float32(1e-3)  # of the recording's loudness
 _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
 
 
@@ -51,12 +57,17 @@ class ScreenedOnsets:
             )
         ]
         self.frames, self.rows, self.shifts = frames[kept], rows[kept], shifts[kept]
+        early = np.minimum(self.frames[:, None] + _PEAK_FRAMES, maps.frames - 1)
+        self.amplitudes = maps.amplitude[early, self.rows[:, None]].max(axis=1)
         self.features = np.hstack(
             [
                 np.stack([logits[kept], self.shifts], axis=1),
                 maps.gather(maps.taps.review, self.frames, self.rows),
                 maps.taps.template_features[self.rows],
                 *self._neighbour_probabilities(maps.frames, probabilities[kept]),
+                maps.gather(maps.taps.articulation, self.frames, self.rows),
+                maps.acoustics[self.rows],
+                np.log(self.amplitudes * maps.loudness[self.rows] + _FAINTEST)[:, None],
             ]
         )
 
@@ -75,23 +86,26 @@ class ScreenedOnsets:
 
 
 def screen_features(maps: FeatureMaps, frames: Array, rows: Array) -> Array:
-    """The screen's input at these places, [places, ONSET_FEATURES]."""
+    """The screen's input at these places, [places, inputs]."""
     read = maps.gather(maps.taps.onset, frames, rows)
     return np.hstack(
         [read, maps.taps.template_features[rows], maps.is_fallback[frames, rows, None]]
     )
 
 
-def find_onsets(maps: FeatureMaps, screen: Network, review: Network, threshold: float) -> Array:
+def find_onsets(maps: FeatureMaps, networks: NoteNetworks, threshold: float) -> Array:
     """ONSET records above the probability `threshold`, by row and then by time."""
-    passed = ScreenedOnsets(maps, screen, min(threshold, MIN_PROBABILITY))
-    logits, on_time, shifts = review(passed.features).T
+    passed = ScreenedOnsets(maps, networks.screen, min(threshold, MIN_PROBABILITY))
+    logits, on_time, shifts = networks.review(passed.features).T
     onsets: Array = np.empty(len(logits), ONSET)
     onsets["row"], onsets["frame"] = passed.rows, passed.frames + np.clip(shifts, -REACH, REACH)
     onsets["probability"], onsets["on_time"] = sigmoid(logits), on_time
-    early = np.minimum(passed.frames[:, None] + _PEAK_FRAMES, maps.frames - 1)
-    onsets["amplitude"] = maps.amplitude[early, passed.rows[:, None]].max(axis=1)
-    return suppress_duplicates(onsets[onsets["probability"] > threshold])
+    onsets["amplitude"] = passed.amplitudes
+    kept = onsets["probability"] > threshold
+    onsets, features = onsets[kept], passed.features[kept]
+    onsets["line"] = sigmoid(networks.line(features)[:, 0])
+    onsets["velocity"] = networks.velocity(features)[:, 0]
+    return suppress_duplicates(onsets)
 
 
 def suppress_duplicates(onsets: Array) -> Array:

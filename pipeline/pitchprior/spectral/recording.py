@@ -8,10 +8,11 @@ import soxr
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE, Audio
+from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import HOP, LONG, Spectrogram, bands_below, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
+from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.hum_removal import HumRemoval
-from pitchprior.spectral.hum_removal import without_hum as without_hum  # the experiment's import
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.tuning import cents_from
 
@@ -20,6 +21,7 @@ _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
 _LOUD = 0.3  # of the typical amplitude
+_SURVEY_EXCERPTS, _SURVEY_FRAMES = 5, 200  # on which the acoustics are measured
 _LEAD = 15 * HOP  # before a note that starts with the recording
 
 
@@ -59,18 +61,29 @@ class NormalisedRecording:
         self._origin = (first or 0) % HOP - _LEAD
         self.frames = (len(audio) - self._origin) // HOP + 1
         firsts = (np.arange(len(power)) * LOUDNESS_BLOCK - self._origin) // HOP
-        self.audible = firsts[power > _SILENT]  # a frame of each block that is not silent
+        self._audible = firsts[power > _SILENT]  # a frame of each block that is not silent
         self.loud = firsts[power > (_LOUD * loudness(power)) ** 2] + LOUDNESS_BLOCK / HOP / 2
-
-    def samples(self, first: int, stop: int) -> Array:
-        """The normalised audio, from the centre of frame `first` to that of `stop`."""
-        return self._audio.read(self._origin + first * HOP, self._origin + stop * HOP) / self._scale
+        excerpts = self.excerpts(_SURVEY_EXCERPTS, _SURVEY_FRAMES)
+        self.acoustics = Acoustics.of([self.spectrogram(*each).long for each in excerpts])
 
     def spectrogram(self, first: int, stop: int) -> Spectrogram:
         """Frames `first` to `stop`, which may reach beyond the recording."""
         start = self._origin + first * HOP - LONG // 2
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
         return spectrogram(samples / self._scale)
+
+    def feature_maps(self, first: int, stop: int, instrument: SpectralInstrument) -> FeatureMaps:
+        """Of frames `first` to `stop`, by the templates of `instrument`."""
+        spectrogram, nmf = self.spectrogram(first, stop), instrument.settings.factorisation
+        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self.acoustics)
+
+    def excerpts(self, count: int, frames: int) -> list[tuple[int, int]]:
+        """The first and stop frames of up to `count` excerpts, spread over what is not silent."""
+        audible = self._audible if self._audible.size else np.zeros(1, int)
+        tiles = np.unique((audible - audible[0]) // frames)
+        chosen = np.unique(tiles[((np.arange(count) + 0.5) * len(tiles) / count).astype(int)])
+        firsts = (audible[0] - 10 + chosen * frames).tolist()
+        return [(first, min(first + frames, self.frames)) for first in firsts]
 
     def seconds(self, frame: FrameTimes) -> FrameTimes:
         """The time of a frame in the original recording."""

@@ -58,3 +58,11 @@ def lines_of(compressed: Array) -> Array:
 def salience_of(lines: Array) -> Array:
     """[frames, GRID]: the harmonic sum at each pitch."""
     return np.maximum(lines @ _COMB, 0)
+
+
+def predominant_pitch(salience: Array) -> Array:
+    """[frames]: the fractional MIDI number at which `salience` [frames, GRID] peaks."""
+    peaks = salience[:, 1:-1].argmax(axis=1) + 1
+    below, centre, above = np.take_along_axis(salience, peaks[:, None] + (-1, 0, 1), axis=1).T
+    between = (above - below) / (2 * (centre - np.minimum(below, above)) + 1e-9)  # of a triangle
+    return GRID[peaks] + np.clip(between, -0.5, 0.5) / STEPS

@@ -23,6 +23,7 @@ _CENTS = np.arange(-45.0, 46, 1.5)
 _STIFFNESS = np.r_[0, np.geomspace(2e-5, 2e-2, 40)]
 _FITTED_PARTIALS = 24
 _NEIGHBOUR_SEMITONES = 3
+_MAX_TAKES = 16  # of a key's longest notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def note_spectrum(clip: Clip, note: Note) -> Array:
     return (root - uniform_filter1d(root, 101)) / (root.max() + 1e-12)
 
 
-def fit_series(clips: Sequence[Clip], tuning_cents: float, max_takes: int = 16) -> PartialSeries:
+def fit_series(clips: Sequence[Clip], tuning_cents: float) -> PartialSeries:
     """Each key's tuning and inharmonicity, by the stretched comb that best fits its notes.
 
     Neighbouring keys help each other, and fill in those that are not heard.
@@ -71,7 +72,6 @@ def fit_series(clips: Sequence[Clip], tuning_cents: float, max_takes: int = 16) 
     Args:
         clips: labelled audio.
         tuning_cents: the instrument's. Each key is searched within 45 cents of it.
-        max_takes: how many of each key's longest notes are used.
     """
     takes = defaultdict(list)
     for clip in clips:
@@ -80,7 +80,7 @@ def fit_series(clips: Sequence[Clip], tuning_cents: float, max_takes: int = 16) 
                 takes[note.pitch].append((clip, note))
     heard, scores, weights = np.array(sorted(takes)), [], []
     for pitch in heard:
-        longest = sorted(takes[pitch], key=lambda take: take[1].start - take[1].end)[:max_takes]
+        longest = sorted(takes[pitch], key=lambda take: take[1].start - take[1].end)[:_MAX_TAKES]
         spectrum = np.mean([note_spectrum(*take) for take in longest], axis=0)
         scores.append(_comb_scores(spectrum, pitch + tuning_cents / 100).ravel())
         weights.append(np.sqrt(len(longest)))

@@ -15,6 +15,7 @@ class NmfSettings:
     """The section `spectral.factorisation`."""
 
     updates: int = bounded(7, gt=0)
+    coarse_updates: int = bounded(4, ge=0)
     whitening: float = bounded(0.75, ge=0, le=2)
     smoothing: float = bounded(0.5, ge=0, le=1)
     negligible: float = bounded(0.03, ge=0)
@@ -26,7 +27,7 @@ class OffsetSettings:
 
     duration_prior: bool = True
     frame_weight: float = bounded(0.15, ge=0)
-    leaning: float = 0.4
+    leaning: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,10 @@ class AdaptationSettings:
     """The section `spectral.adaptation`."""
 
     enabled: bool = True
-    calibrated_excerpts: int = bounded(4, gt=0)
-    generic_excerpts: int = bounded(8, gt=0)
+    calibrated_excerpts: int = bounded(3, gt=0)
+    generic_excerpts: int = bounded(5, gt=0)
     onset_threshold: float = bounded(0.6, gt=0, lt=1)
-    updates: int = bounded(6, gt=0)
+    updates: int = bounded(3, gt=0)
     heard_trust: float = bounded(25.0, gt=0)
     guessed_trust: float = bounded(4.0, gt=0)
 

@@ -12,8 +12,9 @@ from pitchprior.spectral.onsets import ONSET, ROW_SPAN, sort_keys
 STRIDE = 2  # frames between judgements of whether a note still sounds
 _YOUNG, _OLD = 100, 750  # frames; between these ages, a note may sound only if it is audible
 _AUDIBLE = 0.01  # of the note's first amplitude
+_CHORD = 2.5  # frames between its notes, at most
 _STEPS = (-2, -1, 1, 2)  # semitones
-_BEFORE_ALL, _AFTER_ALL = (np.array([(row, 0, 0, 0, 0)], ONSET) for row in (-9, 999))
+_BEFORE_ALL, _AFTER_ALL = (np.array([(row, 0, 0, 0, 0, 0, 0)], ONSET) for row in (-9, 999))
 
 
 class SoundingInputs(NamedTuple):
@@ -21,7 +22,7 @@ class SoundingInputs(NamedTuple):
 
     frames: Array  # [places]
     rows: Array  # [places]
-    features: Array  # [places, SOUNDING_FEATURES]
+    features: Array  # [places, inputs]
 
 
 def recent(onsets: Array, frame: float) -> Array:
@@ -73,5 +74,21 @@ def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> Soundi
         maps.taps.template_features[rows, -1:],
         np.array(history + lately, np.float32).T,
         maps.gather(maps.taps.moving, times, rows),
+        maps.acoustics[rows],
+        3 * (padded["line"][last] * (age < _OLD))[:, None],
+        _texture(onsets, maps.frames)[times],
     ]
     return SoundingInputs(times, rows, np.hstack(features))
+
+
+def _texture(onsets: Array, frames: int) -> Array:
+    """[frames, 2]: how far the recent onsets sound like a line, and how many are not in chords.
+
+    Both run from 0 to 4, about the range of the other inputs.
+    """
+    onsets = np.sort(onsets, order="frame")
+    alone = np.diff(onsets["frame"], prepend=-np.inf) > _CHORD
+    sums = np.cumsum(np.r_[[[0, 0]], np.c_[onsets["line"], alone]], axis=0)
+    first, stop = np.searchsorted(onsets["frame"], np.arange(frames) + np.array([[8 - _OLD], [8]]))
+    means = (sums[stop] - sums[first] + 0.5) / (stop - first + 1)[:, None]
+    return (4 * means).astype(np.float32)

@@ -1,17 +1,25 @@
 """The generic instrument's training on a tiny run. FluidSynth and the recordings have stand-ins."""
 
+import hashlib
 from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
-from pitchprior import Listener, Note, transcribe
+from pitchprior import Listener, Note, PitchpriorError, transcribe
 from pitchprior.calibration.generic import repertoire, soundfonts
-from pitchprior.calibration.generic.build import build, fitted_performances
+from pitchprior.calibration.generic.build import build
+from pitchprior.calibration.generic.performances import (
+    FittedPerformance,
+    render_performances,
+    stored_performances,
+)
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
 from pitchprior.spectral.clip import Clip
-from support import RATE, melody, note_f
+from pitchprior.spectral.instrument import GENERIC_FILE
+from support import RATE, ROOT, melody, note_f
 
 pytestmark = pytest.mark.slow
 
@@ -22,12 +30,29 @@ def plucked_melody(seed):
 
 
 def test_the_networks_learn_from_scratch_to_find_notes(tmp_path):
-    build(fitted_performances(plucked_melody, 2), 150, augmented_copies=1).save(tmp_path / "a.json")
+    render_performances(plucked_melody, 2, tmp_path)
+    build(stored_performances(tmp_path, 2), 150, augmented_copies=1).save(tmp_path / "a.json")
     notes, samples = melody(5), render(melody(5), 8, RATE)
     assert note_f(notes, transcribe(samples, tmp_path / "a.json", rate=RATE)) > 80
     events = Listener(RATE, tmp_path / "a.json").push(samples)
     live = [Note(each.time_s, each.heard_s, each.pitch) for each in events if each.event == "on"]
     assert note_f(notes, live) > 80
+
+
+def test_a_performance_is_stored_whole(tmp_path):
+    fitted = FittedPerformance.of(plucked_melody(0))
+    fitted.save(tmp_path / "a.npz")
+    loaded = FittedPerformance.load(tmp_path / "a.npz")
+    assert loaded.whole.notes == fitted.whole.notes and len(loaded.held_out) == 2
+    np.testing.assert_allclose(loaded.whole.samples, fitted.whole.samples, atol=1e-3)
+    np.testing.assert_array_equal(loaded.held_out[1].spectra, fitted.held_out[1].spectra)
+    with pytest.raises(PitchpriorError, match=r"00000\.npz: .*make generic"):
+        stored_performances(tmp_path, 1)
+
+
+def test_the_packaged_instrument_is_the_one_that_the_stage_built():
+    (built,) = yaml.safe_load((ROOT / "stages/dvc.lock").read_text())["stages"]["generic"]["outs"]
+    assert hashlib.md5(GENERIC_FILE.read_bytes()).hexdigest() == built["md5"]
 
 
 def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
@@ -38,10 +63,12 @@ def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
     monkeypatch.setattr(soundfonts, "_render", lambda n, _, __, size: render(n, size / RATE, RATE))
     names = ("upright-piano", "nylon-guitar", "voice", "baritone-saxophone", "soprano-saxophone")
     recorded = dict.fromkeys(names, plucked(range(36, 90)))
-    positions = (0, 10, 11, 13, 15, 16, 17, 20, 22, 27, 29, 34, 37, 42, 46)  # one of each kind
-    seeds = [seed for seed in range(47) if 7 * seed % 47 in positions]
-    clips = [repertoire.performance(seed, [Path("font")], recorded, 3) for seed in seeds]
+    sources = repertoire.SoundSources([Path("font")], recorded, plucked_melody(0))
+    last_of_kinds = (11, 12, 13, 14, 16, 19, 20, 21, 23, 26, 28, 34, 36, 38, 45, 50, 51, 52, 56, 61)
+    seeds = [seed for seed in range(67) if 7 * seed % 67 in (*last_of_kinds, 65, 66)]
+    clips = [repertoire.performance(seed, sources, 3) for seed in seeds]
     assert all(clip.duration == 3 and np.isfinite(clip.samples).all() for clip in clips)
     assert sum(not clip.notes for clip in clips) == 1  # speech or noise
-    scores = [note_f(c.notes, transcribe(c.samples, rate=RATE)) for c in clips if c.notes]
+    labels = [[note for note in clip.notes if note.start >= 0] for clip in clips]
+    scores = [note_f(x, transcribe(c.samples, rate=RATE)) for c, x in zip(clips, labels) if x]
     assert np.median(scores) > 70

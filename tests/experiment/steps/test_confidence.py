@@ -1,10 +1,10 @@
 import numpy as np
 from scipy.special import expit
 
-from pitchprior.core.confidence import packaged_weights
+from pitchprior.core.confidence import CONFIDENCE_FILE, packaged_weights
 from pitchprior.experiment.steps.confidence import logistic_regression
 from pitchprior.io.writers import write_notes
-from support import melody
+from support import ROOT, melody
 
 
 def test_logistic_regression_recovers_known_weights():
@@ -21,5 +21,9 @@ def test_the_stage_learns_how_often_the_calibration_pieces_notes_are_right(study
     fitted = study.json("reports/confidence.json")
     for name, packaged in packaged_weights().to_json().items():
         assert fitted[name].keys() == packaged.keys()
-        losses = fitted["log_loss"][name]
-        assert 0.3 < losses["fitted"] < 0.6 < 1 < losses["packaged"]  # a quarter has 0.56 nats
+        assert 0.3 < fitted["log_loss"][name] < 0.6  # a quarter has 0.56 nats
+    assert fitted["platt"] != packaged_weights().to_json()["platt"]
+
+
+def test_the_packaged_weights_are_those_that_the_stage_fitted():
+    assert CONFIDENCE_FILE.read_text() == (ROOT / "reports/confidence.json").read_text()

@@ -1,4 +1,4 @@
-"""The real single notes that the generic instrument is trained on. The docs credit them."""
+"""The real recordings that the generic instrument is trained on. The docs credit them."""
 
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
@@ -12,6 +12,7 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
 from pitchprior.io.audio import open_audio
 from pitchprior.io.pairing import named_pitch
+from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.contour import contour_of
 
 _LONGEST_S = 9
@@ -25,6 +26,12 @@ def recorded_sounds(files: Mapping[PurePosixPath, Path]) -> dict[str, Sounds]:
         if (pitch := named_pitch(Path(name))) is not None:
             instruments.setdefault(name.parts[0], {})[pitch] = [_take(path, pitch)]
     return dict(instruments)
+
+
+def recorded_piece(path: Path, notes: list[Note]) -> Clip:
+    """A whole recording with its labels."""
+    audio = open_audio(path)
+    return Clip(audio.read(0, len(audio)), notes)
 
 
 def _take(path: Path, pitch: int) -> Array:

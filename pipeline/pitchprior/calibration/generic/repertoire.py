@@ -1,14 +1,17 @@
 """The random performances that the generic instrument is trained on."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from pitchprior.calibration.generic import soundfonts, synthesiser, tones
+from pitchprior.calibration.generic import devices, soundfonts, synthesiser, textures, tones
+from pitchprior.calibration.generic.percussion import with_percussion
+from pitchprior.calibration.generic.syllables import sung_on_syllables
+from pitchprior.calibration.music.augment import transposed
 from pitchprior.calibration.music.compose import (
     ensemble_music,
     exercises,
@@ -18,9 +21,9 @@ from pitchprior.calibration.music.compose import (
 )
 from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.guitar import guitar_music
-from pitchprior.calibration.music.harmony import released
+from pitchprior.calibration.music.harmony import playable, released
 from pitchprior.calibration.music.line import Sounds, Tone, play_line, recorded_tone, together
-from pitchprior.calibration.music.room import in_a_room, with_echoes
+from pitchprior.calibration.music.room import in_a_hall, in_a_room, with_echoes
 from pitchprior.calibration.music.sampler import Composer, sampled_music
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
@@ -42,34 +45,47 @@ _REGISTERS = [
 ]
 _SINGERS = (range(38, 60), range(45, 68), range(54, 76), range(59, 84))
 _SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", "soprano-saxophone")
+_VIOLIN = range(55, 92)
+_HALLS, _SOLO_HALLS = 0.13, 0.45  # of the performances; a line alone is the likeliest to fill one
+_PHONES, _PERCUSSION = 0.12, 0.13
 
 
-def performance(
-    seed: int, fonts: Sequence[Path], recorded: Mapping[str, Sounds], duration: float
-) -> Clip:
-    """One labelled performance, at unit loudness.
+@dataclass(frozen=True, eq=False)
+class SoundSources:
+    """What the performances are played on."""
 
-    Args:
-        seed: chooses everything. Any 47 consecutive ones give the same mixture of kinds of music.
-        fonts: General MIDI soundfonts, which take turns.
-        recorded: from `recordings.recorded_sounds`.
-        duration: in seconds.
+    soundfonts: Sequence[Path]  # General MIDI, which take turns
+    single_notes: Mapping[str, Sounds]  # from `recordings.recorded_sounds`
+    violin: Clip  # a real player in a real room
+
+
+def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
+    """One labelled performance of `duration` seconds, at unit loudness.
+
+    `seed` chooses everything. Any 67 consecutive ones give the same mixture of kinds of music.
     """
-    performer = _Performer(seed, fonts[seed % len(fonts)], recorded, duration)
+    performer = _Performer(seed, sources, duration)
     kinds: list[Callable[[], Clip]] = [
-        *10 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
+        *12 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
         *1 * [partial(performer.soundfont, _PIANOS, exercises)],
+        *1 * [partial(performer.soundfont, _PIANOS, textures.broken_chords)],
+        *1 * [partial(performer.soundfont, _PIANOS, textures.tune_over_chords)],
         *2 * [partial(performer.soundfont, _OTHER_KEYBOARDS, keyboard_music)],
-        *2 * [partial(performer.upright, keyboard_music)],
+        *3 * [partial(performer.upright, keyboard_music)],
         *1 * [partial(performer.upright, exercises)],
-        *1 * [partial(performer.synthesiser, keyboard_music)],
+        *1 * [performer.soft_tune],
+        *2 * [partial(performer.synthesiser, keyboard_music)],
         *3 * [partial(performer.synthesiser, exercises)],
         *2 * [performer.tremolo],
-        *5 * [performer.guitar_chords],
+        *6 * [performer.guitar_chords],
         *2 * [performer.guitar_solo],
-        *5 * [performer.ensemble],
-        *3 * [performer.solo],
-        *5 * [performer.song],
+        *2 * [performer.overdriven_guitar],
+        *7 * [performer.ensemble],
+        *5 * [performer.solo],
+        *1 * [performer.double_stops],
+        *1 * [performer.violinist],
+        *4 * [performer.song],
+        *5 * [performer.amateur],
         *4 * [performer.oscillator],
         *1 * [performer.no_music],
     ]
@@ -77,25 +93,28 @@ def performance(
 
 
 class _Performer:
-    """Each method renders one kind of music."""
+    """Each public method renders one kind of music."""
 
-    def __init__(
-        self, seed: int, font: Path, recorded: Mapping[str, Sounds], duration: float
-    ) -> None:
-        self._random = np.random.default_rng(seed)
-        self._font, self._recorded, self._duration = font, recorded, duration
+    def __init__(self, seed: int, sources: SoundSources, duration: float) -> None:
+        self._random, self._duration = np.random.default_rng(seed), duration
+        self._font = sources.soundfonts[seed % len(sources.soundfonts)]
+        self._recorded, self._violin = sources.single_notes, sources.violin
 
     def soundfont(self, programs: Sequence[tuple[int, int, int]], compose: Composer) -> Clip:
         random = self._random
         program, low, high = programs[random.integers(len(programs))]
         notes = compose(random, low, high, self._duration)
-        return self._in_a_room(
+        return self._recording_of(
             soundfonts.played(random, notes, program, self._font, self._duration)
         )
 
     def upright(self, compose: Composer) -> Clip:
         clip = sampled_music(self._random, self._recorded["upright-piano"], self._duration, compose)
-        return self._in_a_room(clip, 0.7)
+        return self._recording_of(clip, 0.7)
+
+    def soft_tune(self) -> Clip:
+        sounds = [self._recorded["upright-piano"], self._guitar()][self._random.choice([0, 0, 1])]
+        return sampled_music(self._random, sounds, self._duration, textures.tune_over_chords)
 
     def tremolo(self) -> Clip:
         random = self._random
@@ -126,45 +145,69 @@ class _Performer:
             random, self._guitar(), self._duration, compose, random.uniform(0.008, 0.05)
         )
         clip = Clip(clip.samples, released(clip.notes, self._duration))
-        return self._in_a_room(synthesiser.on_a_body(random, clip), 0.7)
+        return self._recording_of(synthesiser.on_a_body(random, clip), 0.7)
 
     def guitar_solo(self) -> Clip:
         tone = recorded_tone(self._random, self._guitar(), sustained=False)
         notes = melody(self._random, _GUITAR_SPAN, self._duration)
         notes = [replace(note, end=min(note.end, note.start + 1.5)) for note in notes]
-        return self._in_a_room(
+        return self._recording_of(
             synthesiser.on_a_body(self._random, self._line(notes, tone, "plucked"))
         )
+
+    def overdriven_guitar(self) -> Clip:
+        random = self._random
+        clip = sampled_music(random, self._guitar(), self._duration, textures.riffs, 0.01, room=0)
+        return self._recording_of(Clip(devices.overdriven(random, clip.samples), clip.notes), 0.5)
 
     def ensemble(self) -> Clip:
         random = self._random
         registers = random.permutation(len(_REGISTERS))[: random.choice([2, 3, 4, 4, 4])]
         voices = ensemble_music(random, [_REGISTERS[i][0] for i in registers], self._duration)
         parts = [self._line(notes, *self._player(i)) for notes, i in zip(voices, registers)]
-        return self._in_a_room(together(random, parts))
+        return self._recording_of(together(random, parts))
 
     def solo(self) -> Clip:
-        register = int(self._random.integers(len(_REGISTERS)))
-        notes = melody(self._random, _REGISTERS[register][0], self._duration)
-        return self._in_a_room(self._line(notes, *self._player(register)))
+        register = int(self._random.choice([0, 1, 2, 3, 3]))
+        notes = melody(self._random, _REGISTERS[register][0], self._duration, 0.09)
+        return self._recording_of(self._line(notes, *self._player(register)), halls=_SOLO_HALLS)
+
+    def double_stops(self) -> Clip:
+        random = self._random
+        tone = tones.resonant_tone(random, "bowed")
+        if random.random() < 0.6:
+            tone = recorded_tone(random, soundfonts.sounds_of(_BOWED[0], self._font, _VIOLIN), True)
+        voices = textures.double_stops(random, melody(random, _VIOLIN, self._duration), _VIOLIN[0])
+        parts = [self._line(notes, tone, "bowed") for notes in voices]
+        samples = np.sum([part.samples for part in parts], axis=0)
+        notes = playable([note for part in parts for note in part.notes], self._duration)
+        return self._recording_of(Clip(samples, notes), halls=_SOLO_HALLS)
+
+    def violinist(self) -> Clip:
+        """Transposed down, it stands in for a viola, at a slower pace."""
+        clip = transposed(self._violin, int(self._random.integers(-9, 4)))
+        start = self._random.uniform(0, clip.duration - self._duration)
+        return self._recording_of(clip.cut(start, start + self._duration), 0.4, halls=0)
 
     def song(self) -> Clip:
-        random = self._random
-        tone, span = tones.vocal_tone(random), _SINGERS[random.integers(len(_SINGERS))]
-        if random.random() < 0.35:
-            tone, span = recorded_tone(random, self._recorded["voice"], True), range(35, 62)
-        line = self._sung(span, tone, slow=0.25)
-        return self._in_a_room(tones.with_consonants(random, line))
+        line = self._sung(*self._singer(), slow=0.3)
+        return self._recording_of(tones.with_consonants(self._random, line))
+
+    def amateur(self) -> Clip:
+        random, (span, tone) = self._random, self._singer()
+        notes, style = melody(random, span, self._duration, 0.2), Style.random(random, "amateur")
+        line = sung_on_syllables(random, notes, tone, style, self._duration)
+        return self._recording_of(line, 0.6, halls=0, phones=0.5)
 
     def oscillator(self) -> Clip:
         random = self._random
         low = int(random.integers(21, 80))
         span, tone = range(low, low + 30), tones.plain_tone(random)
         if low < 36 or random.random() < 0.2:
-            return self._in_a_room(
+            return self._recording_of(
                 self._line(melody(random, span, self._duration, 0.2), tone, "wind")
             )
-        return self._in_a_room(self._sung(span, tone, slow=0.8))
+        return self._recording_of(self._sung(span, tone, slow=0.8))
 
     def no_music(self) -> Clip:
         """Speech, or a recording of nothing, which is turned up like any other."""
@@ -172,7 +215,7 @@ class _Performer:
         if random.random() < 0.3:
             hiss = random.standard_normal(round(self._duration * RATE))
             dull = np.convolve(hiss, 0.98 ** np.arange(3 ** random.integers(6)), "same")
-            return self._in_a_room(Clip(dull, []))
+            return self._recording_of(Clip(dull, []))
         edges = np.cumsum(random.uniform(0.09, 0.3, round(self._duration / 0.2)))
         pitch = random.uniform(42, 60)
         syllables = [
@@ -181,7 +224,7 @@ class _Performer:
             if end < self._duration and random.random() < 0.85
         ]
         line = self._line(syllables, tones.vocal_tone(random), "spoken")
-        return self._in_a_room(Clip(tones.with_consonants(random, line).samples, []))
+        return self._recording_of(Clip(tones.with_consonants(random, line).samples, []))
 
     def _guitar(self) -> Sounds:
         random = self._random
@@ -203,6 +246,12 @@ class _Performer:
             return recorded_tone(random, sounds, True), family
         return tones.resonant_tone(random, family), family
 
+    def _singer(self) -> tuple[range, Tone]:
+        random = self._random
+        if random.random() < 0.35:
+            return range(35, 62), recorded_tone(random, self._recorded["voice"], True)
+        return _SINGERS[random.integers(len(_SINGERS))], tones.vocal_tone(random)
+
     def _sung(self, span: range, tone: Tone, slow: float) -> Clip:
         """A wide vibrato or a long scoop needs time to show its pitch, so such a line is slow."""
         random, family, quickest_s = self._random, "sung", 0.13
@@ -214,10 +263,17 @@ class _Performer:
         style = Style.random(self._random, family)
         return play_line(self._random, notes, tone, style, self._duration)
 
-    def _in_a_room(self, clip: Clip, strength: float = 1.0) -> Clip:
-        random, samples = self._random, clip.samples
+    def _recording_of(
+        self, clip: Clip, room: float = 1.0, halls: float = _HALLS, phones: float = _PHONES
+    ) -> Clip:
+        """`room` scales an ordinary room. `halls` and `phones` are the chances of those."""
+        random = self._random
+        samples = (with_percussion(random, clip) if random.random() < _PERCUSSION else clip).samples
         if random.random() < 0.3:
             samples = with_echoes(random, samples)
-        return Clip(
-            in_a_room(random, samples, strength * random.choice([0, 0.5, 1, 1, 1])), clip.notes
-        )
+        if random.random() < halls:
+            samples, room = in_a_hall(random, samples), room / 2
+        samples = in_a_room(random, samples, room * random.choice([0, 0.5, 1, 1, 1]))
+        if random.random() < phones:
+            samples = devices.through_a_phone(random, samples)
+        return Clip(samples, clip.notes)

@@ -25,7 +25,10 @@ def mixed(first: Clip, second: Clip, gain: float) -> Clip:
     other = second.cut(0, first.duration)
     samples = first.samples.copy()
     samples[: len(other.samples)] += gain * other.samples
-    return Clip(samples, playable(first.notes + other.notes, first.duration + 1))
+    softer = [
+        replace(n, velocity=n.velocity and round(n.velocity * gain**0.5)) for n in other.notes
+    ]
+    return Clip(samples, playable(first.notes + softer, first.duration + 1))
 
 
 def at_speed(samples: Array, speed: float) -> Array:

@@ -31,7 +31,7 @@ class Style:
 
     @classmethod
     def random(cls, random: Generator, family: str) -> "Style":
-        """Of a wind, bowed, plucked, sung, operatic, crooning or spoken line."""
+        """Of a wind, bowed, plucked, sung, amateur, operatic, crooning or spoken line."""
         between, pick = random.uniform, random.choice
         attack_s, release_s = 0.01 * 12 ** random.random(), 0.008 * 6 ** random.random()
         if family == "wind":
@@ -54,6 +54,14 @@ class Style:
                 between(0.08, 0.2),
             )
             return cls(*pitch, 0.85, between(0, 0.3), attack_s, release_s, between())
+        if family == "amateur":
+            pitch = (
+                pick([0, 0, between(0, 0.3)]),
+                between(0.15, 0.4),
+                between(0.05, 0.25),
+                between(0.05, 0.16),
+            )
+            return cls(*pitch, between(), between(0, 0.3), 0.03, release_s, 0)
         if family == "operatic":
             pitch = (between(0.35, 1.1), between(0, 0.12), between(0, 0.06), between(0.04, 0.12))
             return cls(*pitch, pick([0, 0.3]), between(0, 0.3), attack_s, release_s, between())

@@ -25,11 +25,12 @@ def sampled_music(
     duration: float,
     compose: Composer = keyboard_music,
     release_s: float | None = None,
+    room: float = 1.0,
 ) -> Clip:
     """Random music, played by a sampler from single notes that each begin at their onset.
 
     Each is brightened or dulled, and some are borrowed from a neighbour, because the notes of a
-    real performance will differ from these takes.
+    real performance will differ from these takes. `room` scales the reverberation.
     """
     samples, notes, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
     release_s = release_s or 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
@@ -45,7 +46,8 @@ def sampled_music(
         target = samples[round(note.start * RATE) :][: len(sound)]
         target += ((note.velocity or 80) / 80) ** 2 * sound * np.exp(-damped / release_s)
         notes.append(replace(note, end=note.start + held))
-    return Clip(in_a_room(random, samples, max(0, random.uniform(-0.25, 0.5))), notes).normalised()
+    strength = room * max(0, random.uniform(-0.25, 0.5))
+    return Clip(in_a_room(random, samples, strength), notes).normalised()
 
 
 def _recoloured(random: Generator, sound: Array, borrowed: bool) -> Array:

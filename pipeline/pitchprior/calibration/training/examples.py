@@ -1,17 +1,20 @@
 """Training clips and the examples that are drawn from them, for the offline and live networks."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.templates import Templates
 
 EDGE_FRAMES = 4  # a clip is cut out of longer audio, so its start looks like an onset
+_MAX_OVERSAMPLING = 4
 
 
 class Examples(NamedTuple):
@@ -19,6 +22,36 @@ class Examples(NamedTuple):
 
     features: Array  # [examples, inputs]
     targets: Array  # [examples, outputs]; NaN is no target
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    """The examples of many clips. Batches are drawn from the rows in `pool`."""
+
+    features: Array  # [examples, inputs], as 16-bit floats
+    targets: Array
+    pool: Array  # a row may stand several times
+
+    @classmethod
+    def of(cls, clips: Iterable[Examples]) -> "TrainingSet":
+        """Takes one clip at a time, so that no example is ever held twice."""
+        buffer, targets, width = bytearray(), [], 0
+        for clip in clips:
+            buffer += clip.features.astype(np.float16, copy=False).tobytes()
+            targets.append(clip.targets.astype(np.float32))
+            width = clip.features.shape[1]
+        # A slow solo has a tenth of the examples of a piano piece, so it is oversampled.
+        sizes = np.array([len(each) for each in targets])
+        scarcity = np.sqrt(np.percentile(sizes, 80) / (sizes + 1))
+        copies = np.clip(scarcity, 1, _MAX_OVERSAMPLING).round().astype(int)
+        pool = np.repeat(np.arange(sizes.sum()), np.repeat(copies, sizes))
+        return cls(np.frombuffer(buffer, np.float16).reshape(-1, width), np.vstack(targets), pool)
+
+    def for_outputs(self, columns: slice) -> "TrainingSet":
+        """With only these targets, and drawing only the examples that have one of them."""
+        targets = self.targets[:, columns]
+        has_target = np.isfinite(targets).any(axis=1)
+        return replace(self, targets=targets, pool=self.pool[has_target[self.pool]])
 
 
 class FramedNote(NamedTuple):
@@ -34,6 +67,7 @@ class UpdateFractions(NamedTuple):
 
     onsets: float = 1  # for the screen and the review
     sounding: float = 1
+    velocity: float = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +77,13 @@ class TrainingClip:
     clip: Clip
     templates: Templates
 
-    def framed_notes(self) -> list[FramedNote]:
+    def notes(self) -> list[Note]:
         """The clip's notes that lie on the 88 keys."""
-        return [
-            FramedNote(note.pitch - KEYS[0], note.start / HOP_S, note.end / HOP_S)
-            for note in self.clip.notes
-            if KEYS[0] <= note.pitch <= KEYS[-1]
-        ]
+        return [note for note in self.clip.notes if KEYS[0] <= note.pitch <= KEYS[-1]]
+
+    def framed_notes(self) -> list[FramedNote]:
+        """The same, in rows and frames."""
+        return [FramedNote(n.pitch - KEYS[0], n.start / HOP_S, n.end / HOP_S) for n in self.notes()]
 
 
 def onset_distances(notes: list[FramedNote], frames: Array, rows: Array) -> Array:

@@ -1,6 +1,7 @@
 """Training the three networks of `listen`. A clip's feature maps are sampled and then dropped."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from pitchprior.calibration.training.examples import (
     EDGE_FRAMES,
     Examples,
     TrainingClip,
+    TrainingSet,
     UpdateFractions,
     nearest,
     onset_distances,
@@ -17,7 +19,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
-from pitchprior.spectral.instrument import NoteNetworks
+from pitchprior.spectral.instrument import LiveNetworks
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.live.onsets import AGES, NEAR, Candidates, screen_features
 from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
@@ -25,7 +27,7 @@ from pitchprior.spectral.network import Network
 
 _SCREEN_WIDTHS, _REVIEW_WIDTHS = (64, 48, 2 * len(AGES)), (256, 128, 64, 3)
 _SOUNDING_WIDTHS = (96, 48, 2)
-_STRIDE = 5  # frames; neighbouring ones give nearly the same examples
+_STRIDE = 7  # frames; neighbouring ones give nearly the same examples
 _REACH = 4  # frames between an onset and a candidate that counts as positive
 _YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
 _PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees it whole
@@ -37,15 +39,15 @@ _AFTER_END, _LATEST_END = 40, 15  # frames
 def train_live_screen(clips: Iterable[TrainingClip], adam: AdamSettings) -> Network:
     """A new onset screen. Only the generic instrument trains one; calibration keeps it."""
     examples = parallel_map(lambda clip: _Sampler(clip).screen_examples(), clips)
-    return train_network(_SCREEN_WIDTHS, examples, adam, n_logits=len(AGES))
+    return train_network(_SCREEN_WIDTHS, TrainingSet.of(examples), adam, n_logits=len(AGES))
 
 
 def train_live(
     clips: Iterable[TrainingClip],
-    initial: NoteNetworks | Network,
+    initial: LiveNetworks | Network,
     adam: AdamSettings,
     kept: UpdateFractions = UpdateFractions(),
-) -> NoteNetworks:
+) -> LiveNetworks:
     """Fine-tune the review and the sounding network of `initial`, whose screen stays as it is.
 
     Given a screen alone, it trains new ones behind it.
@@ -54,15 +56,22 @@ def train_live(
         (initial, _REVIEW_WIDTHS, _SOUNDING_WIDTHS) if isinstance(initial, Network) else initial
     )
 
+    held: list[Examples] = []  # they are small, and the maps are too costly to compute twice
+
     def examples(clip: TrainingClip) -> tuple[Examples, Examples]:
         sampler = _Sampler(clip)
         return sampler.review_examples(screen), sampler.sounding_examples()
 
-    reviewed, held = zip(*progress(parallel_map(examples, clips), "live features"))
-    return NoteNetworks(
+    def reviewed() -> Iterator[Examples]:
+        for first, second in progress(parallel_map(examples, clips), "live features"):
+            held.append(second)
+            yield first
+
+    train = partial(train_network, adam=adam, n_logits=1)
+    return LiveNetworks(
         screen,
-        train_network(review, reviewed, adam, n_logits=1, update_fraction=kept.onsets),
-        train_network(sounding, held, adam, n_logits=1, update_fraction=kept.sounding),
+        train(review, TrainingSet.of(reviewed()), update_fraction=kept.onsets),
+        train(sounding, TrainingSet.of(held), update_fraction=kept.sounding),
     )
 
 

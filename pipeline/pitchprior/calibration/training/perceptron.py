@@ -1,19 +1,19 @@
 """Training one multilayer perceptron with Adam (Kingma and Ba, 2015), in NumPy."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from pitchprior.calibration.training.examples import Examples
+from pitchprior.calibration.training.examples import Examples, TrainingSet
 from pitchprior.core.arrays import Array
 from pitchprior.spectral.network import Network, sigmoid
 
-_BATCH = 512
 _REGRESSION_WEIGHT = 0.3  # of the Huber loss, against the cross-entropy
 _WARM_UP_STEPS = 50
-_MAX_OVERSAMPLING = 4
+_AVERAGED_SHARE = 0.25  # of the steps
+_RARELY = 10  # steps between two decays of the weights, and two terms of their mean
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,14 @@ class AdamSettings:
     steps: int
     learning_rate: float
     input_noise: float = 0.3  # added to the features, in their standard deviations
-    weight_decay: float = 0.05  # toward the initial weights, per unit of learning rate
+    weight_decay: float = 0.05  # per unit of learning rate
+    batch: int = 512
+    seed: int = 0
 
 
 def train_network(
     initial: Network | Sequence[int],
-    examples: Iterable[Examples],
+    examples: TrainingSet,
     adam: AdamSettings,
     *,
     n_logits: int,
@@ -36,42 +38,45 @@ def train_network(
 ) -> Network:
     """Train a network from scratch, or fine-tune one. The same inputs give the same weights.
 
+    The result is the mean of the last steps' weights. A fine-tuned network's decay toward where
+    they began. A new one's decay toward zero, so that it keeps no trace of its random start.
+
     Args:
         initial: the network to fine-tune, or the widths of a new one's layers.
-        examples: those of each clip.
+        examples: to draw batches from.
         adam: the optimiser's settings.
         n_logits: how many of the first outputs are log odds. The rest are regressed.
         update_fraction: the part of the weights' change that is kept. Below 1, a small
             calibration set cannot overwrite what the generic network knows.
     """
-    clips = list(examples)
-    sizes = np.array([len(clip.targets) for clip in clips])
-    stacked = Examples(*map(np.vstack, zip(*clips)))
-    del clips
-    # A slow solo has a tenth of the examples of a piano piece, so it is oversampled.
-    scarcity = np.sqrt(np.percentile(sizes, 80) / (sizes + 1))
-    copies = np.clip(scarcity, 1, _MAX_OVERSAMPLING).round().astype(int)
-    pool = np.repeat(np.arange(len(stacked.targets)), np.repeat(copies, sizes))
-    first = initial if isinstance(initial, Network) else random_network(initial, stacked.features)
-    last = _run_adam(first, stacked, pool, adam, n_logits) if len(pool) else first
-    layers = zip(first.layers, last.layers)
-    return Network(tuple(old + update_fraction * (new - old) for old, new in layers))
+    random, is_new = np.random.default_rng(adam.seed), not isinstance(initial, Network)
+    mean, deviation = _moments(examples.features)
+    # It trains on standardised features, and folds the standardisation back in at the end.
+    if isinstance(initial, Network):
+        if not len(examples.pool) or not adam.steps:
+            return initial
+        first = (_rescaled(initial.layers[0], mean, deviation), *initial.layers[1:])
+    else:
+        first = _random_layers(random, [len(mean), *initial])
+    start = np.concatenate([layer.ravel() for layer in first])
+    shapes = [layer.shape for layer in first]
+    batches = _batches(random, examples, mean, deviation, adam)
+    last = _run_adam(start, start * (not is_new), shapes, batches, adam, n_logits)
+    lowest, *others = _as_layers(start + update_fraction * (last - start), shapes)
+    return Network((_rescaled(lowest, -mean / deviation, 1 / deviation), *others))
 
 
-def random_network(widths: Sequence[int], features: Array) -> Network:
-    """He's initialisation. The first layer also standardises `features` [examples, inputs]."""
-    random = np.random.default_rng(0)
-    layers = [
+def _random_layers(random: np.random.Generator, widths: Sequence[int]) -> tuple[Array, ...]:
+    """He's initialisation, with small outputs."""
+    *hidden, last = (
         np.vstack([random.normal(0, np.sqrt(2 / n), (n, m)), np.zeros(m)]).astype(np.float32)
-        for n, m in pairwise([features.shape[1], *widths])
-    ]
-    layers[-1] *= 0.1
-    mean, deviation = _moments(features)
-    return Network((_rescaled(layers[0], -mean / deviation, 1 / deviation), *layers[1:]))
+        for n, m in pairwise(widths)
+    )
+    return (*hidden, 0.1 * last)
 
 
-def gradients(network: Network, batch: Examples, n_logits: int) -> list[Array]:
-    """The gradient of the batch's mean loss in each layer, by backpropagation.
+def backpropagate(network: Network, batch: Examples, n_logits: int, out: Sequence[Array]) -> None:
+    """Write the gradient of the batch's mean loss to `out`, which is shaped like the layers.
 
     The loss is the cross-entropy for the first `n_logits` outputs, and Huber's for the others.
     """
@@ -80,51 +85,83 @@ def gradients(network: Network, batch: Examples, n_logits: int) -> list[Array]:
     error = np.nan_to_num(np.clip(outputs - batch.targets, -1, 1))
     error[:, n_logits:] *= _REGRESSION_WEIGHT
     error /= len(error)
-    result = []
-    for layer, values in zip(network.layers[::-1], inputs[::-1]):
-        result.append(np.vstack([values.T @ error, error.sum(axis=0)]))
+    for layer, values, gradient in zip(network.layers[::-1], inputs[::-1], out[::-1]):
+        np.matmul(values.T, error, out=gradient[:-1])
+        gradient[-1] = error.sum(axis=0)
         if values is not batch.features:
-            error = (error @ layer[:-1].T) * (values > 0)
-    return result[::-1]
+            error = error @ layer[:-1].T
+            error *= values > 0
+
+
+def _batches(
+    random: np.random.Generator,
+    examples: TrainingSet,
+    mean: Array,
+    deviation: Array,
+    adam: AdamSettings,
+) -> Iterator[Examples]:
+    """Standardised and noisy. There are none if there is nothing to draw."""
+    scale = 1 / deviation
+    offsets = adam.input_noise * random.standard_normal((8 * adam.batch, len(mean)), np.float32)
+    offsets -= mean * scale
+    for _ in range(adam.steps if len(examples.pool) else 0):
+        rows = examples.pool[random.integers(len(examples.pool), size=adam.batch)]
+        inputs = widened(examples.features.take(rows, axis=0))
+        inputs *= scale
+        inputs += offsets[random.integers(7 * adam.batch) :][: adam.batch]
+        yield Examples(inputs, examples.targets[rows])
 
 
 def _run_adam(
-    initial: Network, examples: Examples, pool: Array, adam: AdamSettings, n_logits: int
-) -> Network:
-    """Batches are drawn from the rows in `pool`, where a row may stand several times."""
-    random = np.random.default_rng(0)
-    mean, deviation = _moments(examples.features)
-    # It trains on standardised features, and folds the standardisation back in at the end.
-    anchor = (_rescaled(initial.layers[0], mean, deviation), *initial.layers[1:])
-    network = Network(tuple(layer.copy() for layer in anchor))
-    first_moments, second_moments = ([np.zeros_like(layer) for layer in anchor] for _ in range(2))
-    noise = adam.input_noise * random.standard_normal((16 * _BATCH, len(mean)), np.float32)
-    for step in range(1, adam.steps + 1):
-        rows = random.choice(pool, _BATCH)
-        inputs = widened(examples.features[rows])
-        inputs -= mean
-        inputs /= deviation
-        inputs += noise[random.integers(15 * _BATCH) :][:_BATCH]
+    start: Array,
+    anchor: Array,
+    shapes: Sequence[tuple[int, ...]],
+    batches: Iterator[Examples],
+    adam: AdamSettings,
+    n_logits: int,
+) -> Array:
+    """From the weights `start`, which decay toward `anchor`. All layers lie in one vector."""
+    weights, average, averaged = start.copy(), start.copy(), 0
+    gradient, momentum, power, change = np.zeros((4, len(start)), np.float32)
+    network, by_layer = Network(_as_layers(weights, shapes)), _as_layers(gradient, shapes)
+    for step, batch in enumerate(batches, 1):
+        backpropagate(network, batch, n_logits, by_layer)
         rate = adam.learning_rate * min(step / _WARM_UP_STEPS, 1) * (1 - step / (adam.steps + 1))
-        by_layer = gradients(network, Examples(inputs, examples.targets[rows]), n_logits)
-        for layer, origin, gradient, m, v in zip(
-            network.layers, anchor, by_layer, first_moments, second_moments
-        ):
-            gradient += np.float32(1e-12)  # a dead unit's moments would become subnormal, and slow
-            m += 0.1 * (gradient - m)
-            v += 0.01 * (gradient * gradient - v)
-            layer -= rate * (m / (np.sqrt(v) + 1e-8) + adam.weight_decay * (layer - origin))
-    folded = _rescaled(network.layers[0], -mean / deviation, 1 / deviation)
-    return Network((folded, *network.layers[1:]))
+        # The moments are sums, 10 and 100 times Adam's means, so that their ratio is the same.
+        gradient += np.float32(1e-12)  # a dead unit's moments would become subnormal, and slow
+        momentum *= 0.9
+        momentum += gradient
+        power *= 0.99
+        power += np.square(gradient, out=gradient)
+        np.sqrt(power, out=change)
+        change += np.float32(1e-7)
+        np.divide(momentum, change, out=change)
+        change *= rate
+        weights -= change
+        if (adam.steps - step) % _RARELY == 0:
+            weights -= _RARELY * rate * adam.weight_decay * (weights - anchor)
+            if step >= (1 - _AVERAGED_SHARE) * adam.steps:
+                averaged += 1
+                average += (weights - average) / averaged
+    return average
+
+
+def _as_layers(weights: Array, shapes: Sequence[tuple[int, ...]]) -> tuple[Array, ...]:
+    """Views of one vector."""
+    parts = np.split(weights, np.cumsum([np.prod(shape) for shape in shapes])[:-1])
+    return tuple(part.reshape(shape) for part, shape in zip(parts, shapes))
 
 
 def widened(values: Array) -> Array:
     """Finite `values` as float32. From float16 it is exact, and ten times as fast as `astype`."""
     if values.dtype != np.float16:
         return values.astype(np.float32)
-    bits = values.view(np.int16).astype(np.int32) << 13
+    bits = values.view(np.int16).astype(np.int32)
+    bits <<= 13
     bits &= ~0x7000_0000  # the copies of the sign, which lie above the half's five exponent bits
-    return bits.view(np.float32) * np.float32(2.0**112)  # the two exponents' biases differ by 112
+    result = bits.view(np.float32)
+    result *= np.float32(2.0**112)  # the two exponents' biases differ by 112
+    return result
 
 
 def _moments(features: Array) -> tuple[Array, Array]:

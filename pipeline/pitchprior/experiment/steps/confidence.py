@@ -24,8 +24,8 @@ from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Take
 from pitchprior.scoring import match_notes
+from pitchprior.spectral.hum_removal import without_hum
 from pitchprior.spectral.instrument import generic_instrument, spectral_instrument
-from pitchprior.spectral.recording import without_hum
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.transcription.transcriber import keyboard_candidates, retuned_kernels
 from pitchprior.waveform import keyboard
@@ -38,8 +38,8 @@ def fit_confidence(takes: Iterable[Take]) -> dict[str, Any]:
     """Both regressions, fitted to whether each note matches a label within 50 ms.
 
     Returns:
-        What confidence.json holds, and under "log_loss" how the fitted and the packaged weights
-        do on these notes, in nats per note.
+        What confidence.json holds, with each one's "log_loss" on these notes in nats per note.
+        The packaged weights have no say in it.
     """
     pieces = [(take.audio(), take.labels) for take in takes if isinstance(take.labels, list)]
     if not pieces:
@@ -50,19 +50,16 @@ def fit_confidence(takes: Iterable[Take]) -> dict[str, Any]:
     return ConfidenceWeights(platt, weights).to_json() | {"log_loss": losses}
 
 
-def _fit_platt(pieces: _Pieces) -> tuple[PlattScaling, dict[str, float]]:
+def _fit_platt(pieces: _Pieces) -> tuple[PlattScaling, float]:
     generic = spectral_instrument(None)
     found = [transcribe(audio, generic, KEYS.tolist()).notes for audio, _ in pieces]
     reviews = np.array([[1, _review_logit(note)] for notes in found for note in notes])
     is_right = np.hstack([_is_right(notes, labels) for notes, (_, labels) in zip(found, pieces)])
     platt = PlattScaling(*logistic_regression(reviews, is_right).round(2).tolist())
-    return platt, {
-        "fitted": log_loss(np.array(platt), reviews, is_right),
-        "packaged": log_loss(np.array(packaged_weights().platt), reviews, is_right),
-    }
+    return platt, round(log_loss(np.array(platt), reviews, is_right), 3)
 
 
-def _fit_keyboard(pieces: _Pieces, platt: PlattScaling) -> tuple[KeyboardWeights, dict[str, float]]:
+def _fit_keyboard(pieces: _Pieces, platt: PlattScaling) -> tuple[KeyboardWeights, float]:
     """For candidates whose confidence the spectral engine has scaled by `platt`."""
     generic, candidates, rows, hits = spectral_instrument(None), [], [], []
     for audio, labels in pieces:
@@ -71,18 +68,14 @@ def _fit_keyboard(pieces: _Pieces, platt: PlattScaling) -> tuple[KeyboardWeights
         rows.append(keyboard.candidate_features(without_hum(audio), kernels, named.notes, None))
         hits.append(_is_right(named.notes, labels))
         candidates += named.notes
-    measured, is_hit = np.vstack(rows), np.hstack(hits)
+    features, is_hit = np.vstack(rows), np.hstack(hits)
     rescaled = [
         replace(note, confidence=expit(platt.bias + platt.review * _review_logit(note)))
         for note in candidates
     ]
-    features = measured.copy()
     features[:, KeyboardWeights._fields.index("spectral")] = keyboard.spectral_logits(rescaled)
     weights = KeyboardWeights(*logistic_regression(features, is_hit).round(2).tolist())
-    return weights, {
-        "fitted": log_loss(np.array(weights), features, is_hit),
-        "packaged": log_loss(np.array(packaged_weights().keyboard), measured, is_hit),
-    }
+    return weights, round(log_loss(np.array(weights), features, is_hit), 3)
 
 
 def logistic_regression(features: Array, outcomes: Array) -> Array:

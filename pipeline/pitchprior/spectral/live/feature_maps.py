@@ -55,7 +55,8 @@ class LiveFeatureMaps:
         self, templates: Templates, bands: int = BANDS, settings: NmfSettings = NmfSettings()
     ) -> None:
         self._bands = bands
-        self._settings = replace(settings, negligible=0, smoothing=0)  # both look at later frames
+        # These three look at later frames.
+        self._settings = replace(settings, coarse_updates=0, negligible=0, smoothing=0)
         self._matrix: Array = np.zeros((CONTEXT, LAYOUT.width), np.float32)
         self._loudness = Loudness()
         self.use(templates)

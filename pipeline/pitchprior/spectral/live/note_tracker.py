@@ -11,7 +11,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Event, velocity_of
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
-from pitchprior.spectral.instrument import NoteNetworks
+from pitchprior.spectral.instrument import LiveNetworks
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.live.onsets import AGES, Candidates
 from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
@@ -40,7 +40,7 @@ class _Held:
 class NoteTracker:
     """Holds the notes that sound. Times are in frames."""
 
-    def __init__(self, networks: NoteNetworks, settings: LiveSettings) -> None:
+    def __init__(self, networks: LiveNetworks, settings: LiveSettings) -> None:
         self._networks, self._settings = networks, settings
         self._held: dict[int, _Held] = {}  # by row
         self._starts, self._ends = np.full(len(KEYS), -np.inf), np.zeros(len(KEYS))  # the latest

@@ -1,0 +1,57 @@
+"""What a recording goes through: a small microphone, automatic gain, a codec or an overdrive."""
+
+import io
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.random import Generator
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.signal import butter, sosfilt
+
+from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.audio import RATE
+
+_GAIN_BLOCK = RATE // 100
+_OVERSAMPLING = 3  # keeps the products of clipping from folding back
+_OPUS_BITS_PER_S = (6_000, 256_000)  # what libsndfile's compression levels of 1 and 0 stand for
+
+
+def through_a_phone(random: Generator, samples: Array, codecs: float = 0.6) -> Array:
+    """A small microphone, most often with automatic gain. `codecs` is the chance of a codec."""
+    edges_hz = random.uniform(100, 380), random.choice([3400, 3800, 5500, 7500])
+    microphone = butter(random.integers(1, 5), edges_hz, "band", fs=RATE, output="sos")
+    samples = sosfilt(microphone, samples)
+    if random.random() < 0.7:
+        samples = with_automatic_gain(random, samples)
+    if random.random() < codecs:
+        samples = through_opus(samples, random.uniform(8e3, 20e3))
+    return samples
+
+
+def with_automatic_gain(random: Generator, samples: Array) -> Array:
+    """Turns soft passages up by as much as 30 dB, so that a decay may seem to hold or swell."""
+    level = np.sqrt(block_power(samples, _GAIN_BLOCK))
+    hold = random.integers(5, 60)  # blocks
+    level = maximum_filter1d(level, hold, origin=(hold - 1) // 2 * random.integers(2))
+    level = uniform_filter1d(level, random.integers(2, hold))
+    gain = (level / level.max() + 10 ** random.uniform(-1.5, -0.8)) ** -random.uniform(0.5, 1)
+    return samples * np.interp(np.arange(len(samples)) / _GAIN_BLOCK - 0.5, range(len(gain)), gain)
+
+
+def through_opus(samples: Array, bits_per_s: float) -> Array:
+    """Encoded and decoded again, with no delay."""
+    file, level = io.BytesIO(), float(np.interp(bits_per_s, _OPUS_BITS_PER_S, (1, 0)))
+    scaled = 0.7 * samples / np.abs(samples).max()
+    soundfile.write(file, scaled, RATE, "OPUS", format="OGG", compression_level=level)
+    file.seek(0)
+    return soundfile.read(file, dtype="float32")[0][: len(samples)]
+
+
+def overdriven(random: Generator, samples: Array) -> Array:
+    """An amplifier that clips, from a little to a square wave, and its loudspeaker."""
+    fine = soxr.resample(samples / samples.std(), 1, _OVERSAMPLING, "LQ")
+    bias = random.choice([0, random.uniform(0, 0.5)])  # uneven clipping adds even products
+    clipped = soxr.resample(np.tanh(0.7 * 30 ** random.random() * fine + bias), _OVERSAMPLING, 1)
+    edges_hz = random.uniform(20, 100), random.uniform(2500, 7500)
+    return sosfilt(butter(2, edges_hz, "band", fs=RATE, output="sos"), clipped - np.tanh(bias))

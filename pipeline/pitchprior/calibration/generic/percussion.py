@@ -1,0 +1,82 @@
+"""Metronomes and drums, which the networks must learn not to take for notes."""
+
+import numpy as np
+from numpy.random import Generator
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.audio import RATE
+from pitchprior.core.notes import pitch_to_hz
+from pitchprior.spectral.clip import Clip
+
+_TIME = np.arange(RATE // 2) / RATE  # of one stroke
+_ON_THE_BEAT_S = 0.1  # a stroke so near to a note may move on to it, as a player keeps time
+
+
+def with_percussion(random: Generator, clip: Clip) -> Clip:
+    """`clip` with a metronome or a drum kit, from 18 dB softer to a little louder."""
+    beats = np.arange(random.random(), clip.duration, random.uniform(0.3, 1.1))
+    if clip.notes and random.random() < 0.6:
+        starts = np.array([note.start for note in clip.notes])
+        nearest = starts[np.abs(beats[:, None] - starts).argmin(axis=1)]
+        near = (np.abs(nearest - beats) < _ON_THE_BEAT_S) & (nearest > 0)
+        beats = np.where(near, nearest + random.uniform(0, 0.02, len(beats)), beats)
+    parts = _metronome(random, beats) if random.random() < 0.65 else _drums(random, beats)
+    track = np.zeros(len(clip.samples))
+    for stroke, times in parts:
+        for time in times:
+            target = track[round(time * RATE) :][: len(stroke)]
+            target += stroke[: len(target)]
+    gain = 3 * clip.samples.std() * 10 ** (random.uniform(-18, 4) / 20)
+    return Clip(clip.samples + gain * track, clip.notes)
+
+
+def _metronome(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
+    """A beep, a wood block or a tick. The first beat of a bar may be higher."""
+    hz = pitch_to_hz(random.uniform(72, 100))
+    if random.random() < 0.6:
+        hz = random.choice([440, 880, 880, 1000, 1760, pitch_to_hz(random.integers(72, 97))])
+    gated = np.clip((random.uniform(0.015, 0.09) - _TIME) / 0.003, 0, 1)
+    fading = np.exp(-_TIME / random.uniform(0.004, 0.035))
+    envelope = [gated, fading, gated * np.sqrt(fading)][random.integers(3)]
+    envelope = envelope * np.minimum(_TIME / random.uniform(0.0002, 0.004), 1)
+    sine, square, block = np.ones(1), np.array([1, 3, 5]), np.r_[1, random.uniform(1.4, 3.5, 2)]
+    ratios = [sine, sine, sine, square, block][random.integers(5)]
+    tick = random.choice([0, 0, 1]) * _noise(random, 0.003, 1)
+
+    def stroke(hz: float) -> Array:
+        heard = ratios[hz * ratios < RATE / 2]
+        return np.sin(2 * np.pi * hz * _TIME[:, None] * heard) @ (1 / heard) * envelope + tick
+
+    first = np.arange(len(beats)) % random.choice([3, 4]) == 0
+    return [
+        (stroke(hz * random.choice([1, 1, 1.26, 1.5, 2])), beats[first]),
+        (stroke(hz), beats[~first]),
+    ]
+
+
+def _drums(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
+    """A bass drum, a snare, a hi-hat and a few strokes on a tom."""
+    halves = np.sort(np.r_[beats, (beats[1:] + beats[:-1]) / 2])
+    snare = 0.6 * _membrane(random, 160, 260, 0.04) + 0.5 * _noise(random, 0.07, 2)
+    hat = random.uniform(0.03, 0.2) * np.diff(_noise(random, 0.04, 1), prepend=0)
+    return [
+        (1.5 * _membrane(random, 45, 80, 0.09), beats[::2]),
+        (snare, beats[1::2]),
+        (hat, halves),
+        (_membrane(random, 85, 220, 0.1), halves[random.random(len(halves)) < 0.08]),
+    ]
+
+
+def _membrane(random: Generator, low_hz: float, high_hz: float, seconds: float) -> Array:
+    """Its pitch falls as it relaxes, and its second mode is not a harmonic."""
+    hz = random.uniform(low_hz, high_hz) * (1 + random.uniform(0.1, 1.5) * np.exp(-_TIME / 0.03))
+    phase = 2 * np.pi * np.cumsum(hz) / RATE
+    tone = np.sin(phase) + random.uniform(0, 0.5) * np.sin(1.59 * phase)
+    return tone * np.exp(-_TIME / seconds / random.uniform(0.5, 1.4)) + 0.3 * _noise(
+        random, 0.005, 3
+    )
+
+
+def _noise(random: Generator, seconds: float, smoothing: int) -> Array:
+    burst = random.standard_normal(len(_TIME)) * np.exp(-_TIME / seconds / random.uniform(0.5, 1.5))
+    return np.convolve(burst, np.ones(smoothing) / smoothing, "same")

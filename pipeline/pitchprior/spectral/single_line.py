@@ -1,0 +1,90 @@
+"""What can be said of the notes once the music is known to be a single line.
+
+Each note ends when the next one starts, however long the room holds it. And the line's own pitch
+curve is clear, so a note is named by where it settles, and not by where it began.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.acoustics import Acoustics
+from pitchprior.spectral.onsets import ROW_SPAN, sort_keys
+
+_LINE, _ALONE = 0.7, 0.8  # the least mean of `Onset.line`, and share of onsets outside chords
+_TOGETHER_S, _TWIN_FRAMES = 0.06, 3
+_DOUBLE_STOP = 0.8  # the confidence at which the lesser of two notes that start together stays
+_BRIDGED = (2.3, 3.0), (0.1, 0.0)  # the steepest decays, and the gaps in seconds that they hide
+_NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
+_SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
+_FEWEST_FRAMES = 3
+# The prior over a line's tuning: singers are more often flat than sharp.
+_PRIOR_SEMITONES, _PRIOR_NOTES = -0.18, 15
+
+
+def without_twins(onsets: Array) -> Array:
+    """A vibrato may strike two neighbouring keys. Where notes come in lines, the likelier stays.
+
+    `onsets` are ONSET records, by row and time.
+    """
+    keys = sort_keys(onsets)
+    above = np.searchsorted(keys, keys + ROW_SPAN - _TWIN_FRAMES).clip(max=len(keys) - 1)
+    lower = np.flatnonzero(np.abs(keys[above] - keys - ROW_SPAN) < _TWIN_FRAMES)
+    pairs = np.stack([lower, above[lower]])
+    lesser, greater = np.take_along_axis(pairs, onsets["probability"][pairs].argsort(0), axis=0)
+    return np.delete(onsets, lesser[onsets["line"][greater] > _LINE])
+
+
+def is_single_line(onsets: Array) -> bool:
+    """Whether these accepted ONSET records are those of one voice."""
+    if not len(onsets):
+        return False
+    alone = np.diff(np.sort(onsets["frame"]), prepend=-np.inf) > 3
+    return bool(onsets["line"].mean() > _LINE and alone.mean() > _ALONE)
+
+
+def as_single_line(
+    notes: list[Note], times: Array, curve: Array, acoustics: Acoustics
+) -> list[Note]:
+    """`notes`, which are in order, one at a time and under the names of their settled pitches.
+
+    `curve` is the predominant pitch at `times` in seconds, as fractional MIDI numbers.
+    """
+    notes = _one_at_a_time(notes, float(np.interp(acoustics.decays[-1], *_BRIDGED)))
+    settled = np.array([_settled_pitch(note, times, curve) for note in notes])
+    # A singer may have drifted from the tuning that the steady peaks gave.
+    prior = _PRIOR_NOTES * np.exp(2j * np.pi * _PRIOR_SEMITONES)
+    phasor = np.nansum(np.exp(2j * np.pi * settled)) + prior
+    names = np.clip(np.round(settled - np.angle(phasor) / (2 * np.pi)), KEYS[0], KEYS[-1])
+    return [n if np.isnan(name) else replace(n, pitch=int(name)) for n, name in zip(notes, names)]
+
+
+def _one_at_a_time(notes: list[Note], bridged_s: float) -> list[Note]:
+    """But for double stops that are beyond doubt. A gap under `bridged_s` is played legato."""
+    groups: list[list[Note]] = []
+    for note in notes:
+        if not groups or note.start - groups[-1][0].start > _TOGETHER_S:
+            groups.append([])
+        groups[-1].append(note)
+    kept = []
+    for group, limit in zip(groups, [*(group[0].start for group in groups[1:]), np.inf]):
+        best = max(group, key=lambda note: note.confidence or 0)
+        for note in group:
+            is_apart = abs(note.pitch - best.pitch) > 2
+            if note is best or (is_apart and (note.confidence or 0) > _DOUBLE_STOP):
+                kept.append(replace(note, end=limit if note.end > limit - bridged_s else note.end))
+    return kept
+
+
+def _settled_pitch(note: Note, times: Array, curve: Array) -> float:
+    """The median of the curve after any scoop, or NaN if it is not near the note for long."""
+    start = note.start + min(_SCOOP_S, _SCOOP_SHARE * (note.end - note.start))
+    during = curve[slice(*np.searchsorted(times, (start, note.end)))]
+    offsets = (during - note.pitch + 6) % 12 - 6  # the curve may be an octave off
+    offsets = offsets[np.abs(offsets) < _NEAR]
+    if len(offsets) < max(_FEWEST_FRAMES, len(during) / 2):
+        return np.nan
+    return note.pitch + float(np.median(offsets))
