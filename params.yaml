@@ -121,6 +121,7 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
     generic_excerpts: 5     # more, since the generic instrument has more to learn
     onset_threshold: 0.6    # probability of the notes that it learns from
     updates: 3              # of the templates, after the one that measures their colouring
+    equalisation: 1.0       # the share of that colouring that is taken off the recording
     heard_trust: 25.0       # prior weight of a calibrated template, in frames
     guessed_trust: 4.0      # the same, for a key that calibration did not hear
   live:                    # model=live. It also reads the above, but for onset_threshold and ends
@@ -154,7 +155,7 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 536  # each on a random instrument, in a random room; 67 make one mixture
+  performances: 584  # each on a random instrument, in a random room; 73 make one mixture
   duration_s: 60.0   # of a performance: three clips
   steps: 24000       # of Adam, for each onset network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room

@@ -61,7 +61,8 @@ stages:
     cmd: python stages/generic.py
     deps: [artifacts/performances, stages/generic.py, "${lib}/calibration/generic/build.py",
            "${lib}/calibration/training", "${lib}/core/spectral_terms.py",
-           "${lib}/spectral/acoustics.py", "${lib}/spectral/feature_maps.py",
+           "${lib}/spectral/equaliser.py", "${lib}/spectral/reverberation.py",
+           "${lib}/spectral/feature_maps.py",
            "${lib}/spectral/features.py", "${lib}/spectral/network.py", "${lib}/spectral/nmf.py",
            "${lib}/spectral/onsets.py", "${lib}/spectral/salience.py", "${lib}/spectral/sounding.py",
            "${lib}/spectral/live/feature_maps.py", "${lib}/spectral/live/features.py",

@@ -8,9 +8,9 @@ from scipy.signal import butter, fftconvolve, sosfilt
 
 import pitchprior
 from pitchprior import Listener, Note, transcribe
-from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import spectrogram_of
 from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.reverberation import steepest_decays
 from playing import REED, SAWTOOTH, in_turn, piano, tone, vowel
 from support import RATE, melody, mirrored, note_f
 
@@ -47,7 +47,7 @@ def test_a_longer_reverberation_is_measured_as_slower_decays():
     dry, _ = a_line(random)
     rooms = [dry, *(reverberated(dry, seconds, random) for seconds in (0.6, 2.4))]
     spectrograms = [spectrogram_of(Clip(x, []).normalised().samples).long for x in rooms]
-    decays = [Acoustics.of([long]).decays for long in spectrograms]
+    decays = [steepest_decays([long]) for long in spectrograms]
     assert (np.diff(decays, axis=0) < -0.2).all()
 
 

@@ -68,7 +68,7 @@ def validate(
     for name, each in (("calibrated", instrument), ("generic", None)):
         spectral = spectral_instrument(each)
         recording = NormalisedRecording(audio, spectral)
-        found = find_notes(recording, adapt(recording, spectral), spectral.settings.onset_threshold)
+        found = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
         if each is None:  # it names the notes at A440, which is no fault of its hearing
             found = shifted(found, semitones=round((recording.cents - tuning_cents) / 100))
         sides = (Labels(_inside(notes, starts)) for notes in (truth, found))

@@ -13,10 +13,10 @@ KEYS = np.arange(21, 109)  # the piano's, A0 to C8
 STATES, BANDS = 3, 292
 SIZES = {  # each network's inputs and outputs
     "screen": (298, 2),
-    "review": (952, 3),
-    "sounding": (196, 2),
-    "line": (952, 1),
-    "velocity": (952, 1),
+    "review": (944, 3),
+    "sounding": (188, 2),
+    "line": (944, 1),
+    "velocity": (944, 1),
 }
 LIVE_SIZES = {"screen": (121, 16), "review": (914, 3), "sounding": (170, 2)}
 _OPTIONAL = ("line", "velocity")  # an older instrument that is saved again has none

@@ -12,9 +12,9 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
-from pitchprior.spectral.acoustics import smoothed
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.decode import decode_excerpt
+from pitchprior.spectral.equaliser import colouring, equalising_gain
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.refit import LabelledFit, refit
@@ -22,7 +22,6 @@ from pitchprior.spectral.templates import unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
 _WELL_HEARD = 0.25  # of the keys
-_UNHEARD = 0.02  # of the mean magnitude; far below it, a band has nothing to say of its gain
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 
 
@@ -31,19 +30,26 @@ class _FirstPass(NamedTuple):
     spectrogram: Array  # [frames, BANDS]
 
 
-def adapt(recording: NormalisedRecording, instrument: SpectralInstrument) -> SpectralInstrument:
-    """`instrument` with templates that fit `recording`. Its own templates are their prior."""
+def adapt(
+    recording: NormalisedRecording, instrument: SpectralInstrument
+) -> tuple[NormalisedRecording, SpectralInstrument]:
+    """`recording` in the colour of `instrument`, and `instrument` with templates that fit it.
+
+    Its own templates are their prior.
+    """
     settings = instrument.settings.adaptation
     excerpts = _first_pass(recording, instrument) if settings.enabled else []
     if not excerpts:
-        return instrument
+        return recording, instrument
     fits = [LabelledFit(each.spectrogram, each.notes) for each in excerpts]
     spectra, trust = instrument.templates.spectra, prior_weights(instrument)
     statistics = refit(fits, spectra, trust * spectra, 1).sum(axis=0)
-    prior = trust * unit_sum(spectra * _colouring(statistics, spectra))
+    colour = colouring(statistics, spectra)  # the room's, so the keys not found share it
+    prior = trust * unit_sum(spectra * colour)
     statistics = refit(fits, unit_sum(statistics + prior), prior, settings.updates).sum(axis=0)
-    fitted = replace(instrument.templates, spectra=unit_sum(statistics + prior))
-    return replace(instrument, templates=fitted)
+    gain = equalising_gain(colour, settings.equalisation)
+    fitted = replace(instrument.templates, spectra=unit_sum((statistics + prior) * gain))
+    return recording.through_equaliser(gain), replace(instrument, templates=fitted)
 
 
 def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:
@@ -82,14 +88,3 @@ def _first_pass(recording: NormalisedRecording, instrument: SpectralInstrument) 
 
     excerpts = parallel_map(transcribed, recording.excerpts(count, _EXCERPT_FRAMES))
     return [each for each in excerpts if each.notes]
-
-
-def _colouring(statistics: Array, spectra: Array) -> Array:
-    """[states, 1, BANDS]: the smooth gain by which the notes that were found differ from `spectra`.
-
-    It comes from the microphone and the room, so the keys that were not found share it.
-    """
-    expected = statistics.sum(axis=-1, keepdims=True) * spectra
-    heard, expected = (smoothed(x.sum(axis=1, keepdims=True)) for x in (statistics, expected))
-    floor = _UNHEARD * expected.mean() + 1e-12
-    return (heard + floor) / (expected + floor)

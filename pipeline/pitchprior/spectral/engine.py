@@ -69,7 +69,7 @@ def find_notes(
     if is_single_line(onsets[onsets["probability"] > threshold]):
         times = recording.seconds(np.arange(recording.frames))
         curve = np.concatenate(melody) - instrument_cents(instrument) / 100
-        notes = as_single_line(sorted(notes), times, curve, recording.acoustics)
+        notes = as_single_line(sorted(notes), times, curve, recording.decays)
     inside = (
         replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes
     )

@@ -15,10 +15,10 @@ from scipy.ndimage import uniform_filter1d
 
 from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
-from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import Spectrogram
 from pitchprior.spectral.features import CONTEXT, ENVELOPE_EDGES, LAYOUT, taps_for
 from pitchprior.spectral.nmf import factorise, local_level
+from pitchprior.spectral.reverberation import steepest_decays
 from pitchprior.spectral.salience import lines_of, predominant_pitch, salience_of
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
@@ -54,7 +54,7 @@ class FeatureMaps:
         templates: of the instrument.
         bands: how many of them the recording holds.
         settings: of the NMF.
-        acoustics: of the whole recording. By default they are measured on this stretch.
+        decays: the whole recording's `steepest_decays`. By default they are this stretch's.
     """
 
     def __init__(
@@ -63,10 +63,10 @@ class FeatureMaps:
         templates: Templates,
         bands: int = BANDS,
         settings: NmfSettings = NmfSettings(),
-        acoustics: Acoustics | None = None,
+        decays: Array | None = None,
     ) -> None:
         self.frames, self.taps = len(spectrogram.long), taps_for(templates)
-        self.acoustics = (acoustics or Acoustics.of([spectrogram.long])).by_key(self.taps.bands)
+        self.decays = steepest_decays([spectrogram.long]) if decays is None else decays
         self.loudness = templates.loudness
         self._matrix: Array = np.zeros((self.frames + 2 * CONTEXT, LAYOUT.width), np.float32)
         level = local_level(spectrogram.long)

@@ -66,7 +66,7 @@ class ScreenedOnsets:
                 maps.taps.template_features[self.rows],
                 *self._neighbour_probabilities(maps.frames, probabilities[kept]),
                 maps.gather(maps.taps.articulation, self.frames, self.rows),
-                maps.acoustics[self.rows],
+                np.tile(maps.decays, (len(kept), 1)),
                 np.log(self.amplitudes * maps.loudness[self.rows] + _FAINTEST)[:, None],
             ]
         )

@@ -1,5 +1,6 @@
 """The first step of the spectral engine: no hum, the instrument's tuning, and unit loudness."""
 
+from copy import copy
 from itertools import chain
 from typing import TypeVar
 
@@ -8,12 +9,13 @@ import soxr
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.bands import HOP, LONG, Spectrogram, bands_below, spectrogram
 from pitchprior.spectral.clip import LOUDNESS_BLOCK, loudness
+from pitchprior.spectral.equaliser import equalised
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.hum_removal import HumRemoval
 from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.reverberation import steepest_decays
 from pitchprior.spectral.tuning import cents_from
 
 FrameTimes = TypeVar("FrameTimes", float, Array)
@@ -21,7 +23,7 @@ _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
 _LOUD = 0.3  # of the typical amplitude
-_SURVEY_EXCERPTS, _SURVEY_FRAMES = 5, 200  # on which the acoustics are measured
+_SURVEY_EXCERPTS, _SURVEY_FRAMES = 5, 200  # on which the reverberation is measured
 _LEAD = 15 * HOP  # before a note that starts with the recording
 
 
@@ -64,18 +66,28 @@ class NormalisedRecording:
         self._audible = firsts[power > _SILENT]  # a frame of each block that is not silent
         self.loud = firsts[power > (_LOUD * loudness(power)) ** 2] + LOUDNESS_BLOCK / HOP / 2
         excerpts = self.excerpts(_SURVEY_EXCERPTS, _SURVEY_FRAMES)
-        self.acoustics = Acoustics.of([self.spectrogram(*each).long for each in excerpts])
+        self._gain: Array | None = None
+        self._survey = [self.spectrogram(*each).long for each in excerpts]
+        self.decays = steepest_decays(self._survey)
+
+    def through_equaliser(self, gain: Array) -> "NormalisedRecording":
+        """The same with each band times `gain`, and at the same loudness."""
+        result, power = copy(self), np.square(np.vstack(self._survey)).sum(axis=0) + 1e-12
+        result._gain = (gain * np.sqrt(power.sum() / (power @ gain**2))).astype(np.float32)
+        result.decays = steepest_decays([long * result._gain for long in self._survey])
+        return result
 
     def spectrogram(self, first: int, stop: int) -> Spectrogram:
         """Frames `first` to `stop`, which may reach beyond the recording."""
         start = self._origin + first * HOP - LONG // 2
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
-        return spectrogram(samples / self._scale)
+        heard = spectrogram(samples / self._scale)
+        return heard if self._gain is None else equalised(heard, self._gain)
 
     def feature_maps(self, first: int, stop: int, instrument: SpectralInstrument) -> FeatureMaps:
         """Of frames `first` to `stop`, by the templates of `instrument`."""
         spectrogram, nmf = self.spectrogram(first, stop), instrument.settings.factorisation
-        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self.acoustics)
+        return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self.decays)
 
     def excerpts(self, count: int, frames: int) -> list[tuple[int, int]]:
         """The first and stop frames of up to `count` excerpts, spread over what is not silent."""

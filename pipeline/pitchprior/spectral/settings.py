@@ -39,6 +39,7 @@ class AdaptationSettings:
     generic_excerpts: int = bounded(5, gt=0)
     onset_threshold: float = bounded(0.6, gt=0, lt=1)
     updates: int = bounded(3, gt=0)
+    equalisation: float = bounded(1.0, ge=0, le=1)
     heard_trust: float = bounded(25.0, gt=0)
     guessed_trust: float = bounded(4.0, gt=0)
 

@@ -11,7 +11,6 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.spectral.acoustics import Acoustics
 from pitchprior.spectral.onsets import ROW_SPAN, sort_keys
 
 _LINE, _ALONE = 0.7, 0.8  # the least mean of `Onset.line`, and share of onsets outside chords
@@ -46,14 +45,13 @@ def is_single_line(onsets: Array) -> bool:
     return bool(onsets["line"].mean() > _LINE and alone.mean() > _ALONE)
 
 
-def as_single_line(
-    notes: list[Note], times: Array, curve: Array, acoustics: Acoustics
-) -> list[Note]:
+def as_single_line(notes: list[Note], times: Array, curve: Array, decays: Array) -> list[Note]:
     """`notes`, which are in order, one at a time and under the names of their settled pitches.
 
-    `curve` is the predominant pitch at `times` in seconds, as fractional MIDI numbers.
+    `curve` is the predominant pitch at `times` in seconds, as fractional MIDI numbers. `decays`
+    are the recording's `steepest_decays`.
     """
-    notes = _one_at_a_time(notes, float(np.interp(acoustics.decays[-1], *_BRIDGED)))
+    notes = _one_at_a_time(notes, float(np.interp(decays[-1], *_BRIDGED)))
     settled = np.array([_settled_pitch(note, times, curve) for note in notes])
     # A singer may have drifted from the tuning that the steady peaks gave.
     prior = _PRIOR_NOTES * np.exp(2j * np.pi * _PRIOR_SEMITONES)

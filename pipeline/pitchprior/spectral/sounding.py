@@ -74,7 +74,7 @@ def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> Soundi
         maps.taps.template_features[rows, -1:],
         np.array(history + lately, np.float32).T,
         maps.gather(maps.taps.moving, times, rows),
-        maps.acoustics[rows],
+        np.tile(maps.decays, (len(rows), 1)),
         3 * (padded["line"][last] * (age < _OLD))[:, None],
         _texture(onsets, maps.frames)[times],
     ]

@@ -42,7 +42,7 @@ def transcribe(
         return Transcription.of_silence()
     recording = NormalisedRecording(audio, instrument, expected_cents)
     warn_of_tuning(audio.name, instrument, recording.cents, expected_cents)
-    instrument = adapt(recording, instrument)
+    recording, instrument = adapt(recording, instrument)
     threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
     notes = recording.hum_removal.audible(find_notes(recording, instrument, threshold, label))
     if sensitivity >= 0.5 and _explained(recording, notes) < _MUSICAL:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pitchprior.calibration.generic.devices import through_a_phone
 from pitchprior.calibration.generic.percussion import with_percussion
 from pitchprior.calibration.generic.performances import FittedPerformance
-from pitchprior.calibration.music.augment import transposed
+from pitchprior.calibration.music.augment import filtered, transposed
 from pitchprior.calibration.music.room import in_a_hall, in_a_room
 from pitchprior.calibration.template_fit import kernels_of
 from pitchprior.calibration.training.examples import TrainingClip
@@ -20,9 +20,11 @@ from pitchprior.calibration.training.perceptron import AdamSettings
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import side_by_side
-from pitchprior.spectral.bands import BUMPS
+from pitchprior.spectral.bands import BAND_HZ, BUMPS, spectrogram_of
 from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.equaliser import colouring, equalising_gain
 from pitchprior.spectral.instrument import spectral_terms
+from pitchprior.spectral.refit import LabelledFit
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.templates import PartialBasis, Templates, unit_sum
 
@@ -32,14 +34,17 @@ _SERIES = PartialSeries(
     np.zeros(len(KEYS)),
     np.exp(np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))),
 )
-_FEWER_COPIES = 0.25  # of the review's, for the other networks, whose examples are many more
-_PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.06  # of the augmented copies
+# Of the review's copies, for the other networks, which draw many more examples from each.
+_FEWER_COPIES, _LIVE_COPIES = 0.4, 0.6
+_PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.08  # of the augmented copies
 _SOUNDING_HALLS = 0.5  # a hall hides a note's end far more than its start
 _SOURCE = (
     "soundfonts, synthesis, single notes by MTG (CC BY 4.0), FreePats and Karoryfer (CC0), "
     "and a violin piece by MinJi Kim (CC BY 3.0) with labels from the Bach Violin Dataset"
 )
 _GENERIC, _HALF_ADAPTED, _CALIBRATED = range(3)  # the templates that a clip may be given
+_KIND_SHARES = (0.3, 0.45, 0.25)
+_EXCERPT_S = 10  # of a clip, on which its colour is measured
 
 
 def build(
@@ -57,7 +62,9 @@ def build(
     mean_weights = np.asarray(sum(FittedPerformance.load(path).weights for path in performances))
     generic = Templates(basis.partial_hz, basis.compose(mean_weights))
 
-    def clips(copies: float, every: int = 1, halls: float = _HALLS) -> Iterator[TrainingClip]:
+    def clips(
+        copies: float, every: int = 1, halls: float = _HALLS, live: bool = False
+    ) -> Iterator[TrainingClip]:
         """One in `every` clips, each followed by so many `copies` on average."""
         for number, path in enumerate(performances):
             performance = FittedPerformance.load(path)
@@ -65,7 +72,8 @@ def build(
                 random = np.random.default_rng([seed, number, index])
                 for copy in range(1 + int(copies + random.random())):
                     heard = _augmented(random, clip, halls) if copy else clip
-                    yield TrainingClip(heard, _templates(random, performance, index, generic))
+                    own = performance.held_out[index] if performance.held_out else None
+                    yield _with_templates(random, heard, own, generic, equalise=not live)
 
     adam = AdamSettings(steps, learning_rate=2e-3, weight_decay=0.1, seed=seed)
     fewer = _FEWER_COPIES * augmented_copies
@@ -73,7 +81,11 @@ def build(
         lambda: train_offline(
             clips(fewer, 3), clips(augmented_copies), clips(fewer, halls=_SOUNDING_HALLS), adam
         ),
-        lambda: train_live(clips(fewer), train_live_screen(clips(0, 3), adam), adam),
+        lambda: train_live(
+            clips(_LIVE_COPIES * augmented_copies, live=True),
+            train_live_screen(clips(0, 3, live=True), adam),
+            adam,
+        ),
     )
     instrument = Instrument(kernels_of(generic), {"source": _SOURCE})
     terms = spectral_terms(instrument, _SERIES, generic.spectra, offline, live, heard=[])
@@ -92,15 +104,26 @@ def _augmented(random: Generator, clip: Clip, halls: float) -> Clip:
     return Clip(samples, clip.notes).normalised()
 
 
-def _templates(
-    random: Generator, performance: FittedPerformance, index: int, generic: Templates
-) -> Templates:
-    """Generic, half-adapted or calibrated ones for the clip `index`: the networks serve all."""
-    kind = random.integers(3)
-    is_generic = kind == _GENERIC or not performance.held_out
-    templates = generic if is_generic else performance.held_out[index]
+def _with_templates(
+    random: Generator, clip: Clip, own: Templates | None, generic: Templates, equalise: bool
+) -> TrainingClip:
+    """With generic, half-adapted or calibrated templates: the networks serve all.
+
+    `own` were fitted to the performance's other clips. With `equalise`, the clip and the templates
+    then go through the equaliser, as they do in `adapt`.
+    """
+    kind = random.choice(len(_KIND_SHARES), p=_KIND_SHARES)
+    if kind == _GENERIC or own is None:
+        return TrainingClip(clip, generic)
+    spectra = own.spectra
     if kind == _HALF_ADAPTED:
-        spectra = templates.spectra + random.uniform(0, 1) ** 2 * generic.spectra
         errors = random.normal(random.normal(0, 0.4, len(BUMPS)) @ BUMPS, 0.3, spectra.shape[1:])
-        templates = replace(templates, spectra=unit_sum(spectra * np.exp(errors)))
-    return templates
+        spectra = unit_sum((spectra + random.uniform(0, 1) ** 2 * generic.spectra) * np.exp(errors))
+    if equalise:
+        excerpt = clip.cut(0, _EXCERPT_S)
+        heard = LabelledFit(spectrogram_of(excerpt.samples).long, excerpt.notes).update(spectra)
+        aim = generic if kind == _HALF_ADAPTED else own
+        gain = equalising_gain(colouring(heard, aim.spectra), random.uniform(0.6, 1))
+        spectra = unit_sum(spectra * colouring(heard, spectra) * gain)
+        clip = filtered(clip, BAND_HZ, gain).normalised()
+    return TrainingClip(clip, replace(own, spectra=spectra))

@@ -36,6 +36,7 @@ _OTHER_KEYBOARDS = [
     *((21, 45, 88), (20, 36, 90), (32, 28, 60), (33, 28, 60)),
 ]
 _GUITARS, _GUITAR_SPAN = (24, 25, 25, 25, 26, 27), range(40, 84)
+_KEYBOARD, _RINGING_S = range(23, 108), 4.5
 _BOWED = range(40, 50)
 _REGISTERS = [
     (range(36, 63), (42, 43, 57, 58, 67, 70, 70)),
@@ -47,7 +48,7 @@ _SINGERS = (range(38, 60), range(45, 68), range(54, 76), range(59, 84))
 _SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", "soprano-saxophone")
 _VIOLIN = range(55, 92)
 _HALLS, _SOLO_HALLS = 0.13, 0.45  # of the performances; a line alone is the likeliest to fill one
-_PHONES, _PERCUSSION = 0.12, 0.13
+_PHONES, _PERCUSSION = 0.14, 0.13
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +63,14 @@ class SoundSources:
 def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
     """One labelled performance of `duration` seconds, at unit loudness.
 
-    `seed` chooses everything. Any 67 consecutive ones give the same mixture of kinds of music.
+    `seed` chooses everything. Any 73 consecutive ones give the same mixture of kinds of music.
     """
     performer = _Performer(seed, sources, duration)
     kinds: list[Callable[[], Clip]] = [
-        *12 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
+        *7 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
+        *7 * [partial(performer.grand, keyboard_music)],
         *1 * [partial(performer.soundfont, _PIANOS, exercises)],
-        *1 * [partial(performer.soundfont, _PIANOS, textures.broken_chords)],
+        *1 * [partial(performer.grand, textures.broken_chords)],
         *1 * [partial(performer.soundfont, _PIANOS, textures.tune_over_chords)],
         *2 * [partial(performer.soundfont, _OTHER_KEYBOARDS, keyboard_music)],
         *3 * [partial(performer.upright, keyboard_music)],
@@ -76,18 +78,18 @@ def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
         *1 * [performer.soft_tune],
         *2 * [partial(performer.synthesiser, keyboard_music)],
         *3 * [partial(performer.synthesiser, exercises)],
-        *2 * [performer.tremolo],
-        *6 * [performer.guitar_chords],
+        *3 * [performer.tremolo],
+        *7 * [performer.guitar_chords],
         *2 * [performer.guitar_solo],
         *2 * [performer.overdriven_guitar],
         *7 * [performer.ensemble],
         *5 * [performer.solo],
         *1 * [performer.double_stops],
         *1 * [performer.violinist],
-        *4 * [performer.song],
+        *5 * [performer.song],
         *5 * [performer.amateur],
         *4 * [performer.oscillator],
-        *1 * [performer.no_music],
+        *2 * [performer.no_music],
     ]
     return kinds[7 * seed % len(kinds)]().cut(0, duration).normalised()
 
@@ -108,9 +110,16 @@ class _Performer:
             soundfonts.played(random, notes, program, self._font, self._duration)
         )
 
+    def grand(self, compose: Composer) -> Clip:
+        random = self._random
+        takes = soundfonts.sounds_of(int(random.integers(2)), self._font, _KEYBOARD, _RINGING_S)
+        sounds, damper_s = synthesiser.with_aftersound(random, takes), random.uniform(0.02, 0.1)
+        clip = sampled_music(random, sounds, self._duration, compose, damper_s, room=0)
+        return self._recording_of(soundfonts.with_mechanics(random, clip))
+
     def upright(self, compose: Composer) -> Clip:
-        clip = sampled_music(self._random, self._recorded["upright-piano"], self._duration, compose)
-        return self._recording_of(clip, 0.7)
+        sounds = self._perhaps_with_aftersound(self._recorded["upright-piano"])
+        return self._recording_of(sampled_music(self._random, sounds, self._duration, compose), 0.7)
 
     def soft_tune(self) -> Clip:
         sounds = [self._recorded["upright-piano"], self._guitar()][self._random.choice([0, 0, 1])]
@@ -228,11 +237,16 @@ class _Performer:
 
     def _guitar(self) -> Sounds:
         random = self._random
-        return [
+        sounds = [
             lambda: self._recorded["nylon-guitar"],
             lambda: synthesiser.string_sounds(random, 3),
             lambda: soundfonts.sounds_of(int(random.choice(_GUITARS)), self._font, _GUITAR_SPAN),
         ][random.integers(3)]()
+        return self._perhaps_with_aftersound(sounds)
+
+    def _perhaps_with_aftersound(self, sounds: Sounds) -> Sounds:
+        random = self._random
+        return synthesiser.with_aftersound(random, sounds) if random.random() < 0.5 else sounds
 
     def _player(self, register: int) -> tuple[Tone, str]:
         """A real saxophone, a soundfont's instrument, or a synthetic one."""

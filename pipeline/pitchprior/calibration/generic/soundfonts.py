@@ -20,7 +20,7 @@ from pitchprior.io.midi_writer import write_midi
 from pitchprior.spectral.clip import Clip
 
 _PACKAGES = "fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-soundfont-small"
-_TAKE_S, _SLOT_S = 2.5, 4
+_GAP_S = 1.5  # between two takes
 
 
 def played(
@@ -30,25 +30,27 @@ def played(
     lag = random.uniform(-0.02, 0.09)  # dampers take time to fall
     late = [replace(note, end=note.end + lag) for note in notes]
     sound = _render(late, program, soundfont, round(duration * RATE))
-    return Clip(_mechanical(random, sound, notes), notes)
+    return with_mechanics(random, Clip(sound, notes))
 
 
 @cache
-def sounds_of(program: int, soundfont: Path, span: range) -> Sounds:
+def sounds_of(program: int, soundfont: Path, span: range, seconds: float = 2.5) -> Sounds:
     """Single notes at two dynamics, each from where it can first be heard, and at unit power."""
     keys = [(pitch, velocity) for pitch in span[::3] for velocity in (60, 105)]
-    notes = [Note(i * _SLOT_S, i * _SLOT_S + _TAKE_S, *key) for i, key in enumerate(keys)]
-    slots = _render(notes, program, soundfont, len(keys) * _SLOT_S * RATE).reshape(len(keys), -1)
+    slot_s = seconds + _GAP_S
+    notes = [Note(i * slot_s, i * slot_s + seconds, *key) for i, key in enumerate(keys)]
+    slots = _render(notes, program, soundfont, len(keys) * round(slot_s * RATE))
     sounds: dict[int, list[Array]] = {}
-    for (pitch, _), slot in zip(keys, slots):
+    for (pitch, _), slot in zip(keys, slots.reshape(len(keys), -1)):
         if power := slot[: RATE // 2].std():
-            take = slot[np.argmax(np.abs(slot) > 0.3 * power) : round(_TAKE_S * RATE)]
+            take = slot[np.argmax(np.abs(slot) > 0.3 * power) : round(seconds * RATE)]
             sounds.setdefault(pitch, []).append(take / power)
     return sounds
 
 
-def _mechanical(random: np.random.Generator, samples: Array, notes: list[Note]) -> Array:
+def with_mechanics(random: np.random.Generator, clip: Clip) -> Clip:
     """With what soundfonts leave out: strings that beat, and the knock of the action."""
+    samples, notes = clip.samples, clip.notes
     time = np.arange(len(samples)) / RATE
     delay = random.uniform(0.002, 0.008) * np.sin(2 * np.pi * time / random.uniform(20, 50))
     beating = samples + random.uniform(0, 0.7) * np.interp(time + delay, time, samples)
@@ -63,7 +65,8 @@ def _mechanical(random: np.random.Generator, samples: Array, notes: list[Note]) 
         butter(2, [40, random.uniform(200, 1200)], "band", fs=RATE, output="sos"), burst
     )
     knocks = oaconvolve(strikes, knock)[: len(samples)]
-    return beating + knocks * beating.std() / knocks.std() * 10 ** (random.uniform(-32, -12) / 20)
+    knocks *= beating.std() / knocks.std() * 10 ** (random.uniform(-32, -12) / 20)
+    return Clip(beating + knocks, notes)
 
 
 def _render(notes: list[Note], program: int, soundfont: Path, length: int) -> Array:

@@ -2,8 +2,9 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy.signal import oaconvolve
+from scipy.signal import lfilter, oaconvolve
 
+from pitchprior.calibration.music.augment import at_speed
 from pitchprior.calibration.music.guitar import OPEN_STRINGS
 from pitchprior.calibration.music.line import Sounds
 from pitchprior.core.arrays import Array
@@ -50,6 +51,27 @@ def string_sounds(random: Generator, seconds: float) -> Sounds:
         return sound
 
     return {pitch: [take(pitch)] for pitch in range(40, 84, 2)}
+
+
+def with_aftersound(random: Generator, sounds: Sounds) -> Sounds:
+    """`sounds` with the double decay of coupled strings (Weinreich, 1977), which samplers smooth.
+
+    A prompt sound dies quickly, and sooner on high keys. It leaves a softer and duller one, which
+    beats against it. So a held note may fall by 20 dB at once, or dip and come back.
+    """
+    prompt_s, softer_db = random.uniform(0.15, 0.8), random.uniform(4, 16)
+
+    def changed(pitch: int, take: Array) -> Array:
+        time = np.arange(len(take), dtype=np.float32) / RATE
+        prompt = np.exp(-time / (prompt_s * 2 ** random.normal((60 - pitch) / 24, 0.6)))
+        detuned = at_speed(take, 2 ** (random.normal(0, 1.2) / 1200))
+        pole = random.uniform(0, 0.6)
+        after = lfilter([1 - pole], [1, -pole], np.resize(detuned, len(take)))
+        after *= np.exp(-time * random.uniform(0, 0.6) * 2 ** ((pitch - 60) / 24))
+        mix = prompt * take + 10 ** (-max(random.normal(softer_db, 5), 0) / 20) * after
+        return (mix * take[: RATE // 5].std() / mix[: RATE // 5].std()).astype(np.float32)
+
+    return {pitch: [changed(pitch, take) for take in takes] for pitch, takes in sounds.items()}
 
 
 def on_a_body(random: Generator, clip: Clip) -> Clip:

@@ -135,6 +135,9 @@ class _Voice:
         self._voicing = random.choice(["single", "octave", "chord"], p=[0.55, 0.17, 0.28])
         self._stride = random.choice([0.3, 2, 2, 5])
         self._legato, self._accent = random.uniform(0.3, 1.3), random.normal(0, 9)
+        self._longest_s = (
+            random.uniform(0.06, 0.18) if random.random() < 0.2 else np.inf
+        )  # staccato
 
     def play(
         self,
@@ -158,7 +161,8 @@ class _Voice:
                 pitches |= {nearest(top - x, chord, self._span) for x in random.uniform(2, 13, 3)}
             for pitch in sorted(pitches.intersection(self._span)):
                 onset = time + start + random.normal(0, 0.01)
-                length = max(0.06, min(step, beats * beat - start) * self._legato)
+                length = min(step, beats * beat - start) * self._legato
+                length = max(0.06, min(length, self._longest_s))
                 velocity = np.clip(loudness + self._accent + random.normal(0, 8), 20, 125)
                 yield Note(float(onset), float(onset + length), pitch, int(velocity))
 

@@ -28,6 +28,7 @@ class Style:
     release_s: float
     tongued: float  # the share of touching notes that get an attack of their own
     bow_changes: float = 0.0  # per second
+    heard_at: float = 0.2  # the share of an attack that lies before the note's labelled start
 
     @classmethod
     def random(cls, random: Generator, family: str) -> "Style":
@@ -36,7 +37,8 @@ class Style:
         attack_s, release_s = 0.01 * 12 ** random.random(), 0.008 * 6 ** random.random()
         if family == "wind":
             pitch = (pick([0, 0, between(0, 0.35)]), between(0.02, 0.12), between(0, 0.05), 0.0)
-            return cls(*pitch, pick([0, 0, 0.2]), between(0, 0.3), attack_s, release_s, between())
+            loudness = (between(0, 0.3), attack_s, release_s)
+            return cls(*pitch, pick([0, 0, 0.2]), *loudness, between(), heard_at=0.45)
         if family == "bowed":
             pitch = (between(0, 0.45), between(0.03, 0.14), between(0, 0.06), pick([0, 0, 0.05]))
             loudness = (between(0.1, 0.4), 1.5 * attack_s, 2 * release_s)

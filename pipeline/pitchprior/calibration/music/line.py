@@ -66,7 +66,7 @@ def play_line(
     for index, note in enumerate(notes):
         fade_in, fade_out = fades[index : index + 2]
         attack_s = min(style.attack_s * random.uniform(0.6, 1.5), 0.5 * (note.end - note.start))
-        begin = note.start - (fade_in / 2 if fade_in else 0.2 * attack_s)
+        begin = note.start - (fade_in / 2 if fade_in else style.heard_at * attack_s)
         # The tongue stops the sound before the next attack, though the label runs on to it.
         early_s = random.uniform(0, 0.04) if index < len(touching) and touching[index] else 0
         if index + 1 < len(notes) and notes[index + 1].pitch == note.pitch and early_s:

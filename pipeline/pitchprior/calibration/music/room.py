@@ -45,7 +45,7 @@ def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array
     response[0] = 1
     size = next_fast_len(len(samples) + len(time), real=True)
     hz = np.fft.rfftfreq(size, 1 / RATE)
-    tilt = np.linspace(0, random.uniform(-8, 6), len(_KNOTS_HZ))
+    tilt = np.linspace(0, random.uniform(-16, 6), len(_KNOTS_HZ))
     colour_db = strength * np.interp(hz, _KNOTS_HZ, random.normal(tilt, 3))
     spectrum = rfft(samples, size) * rfft(response, size) * 10 ** (colour_db / 20)
     noise = rfft(random.standard_normal(size)) * (hz + 30) ** -random.uniform(0, 1)

@@ -14,21 +14,30 @@ from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.templates import Templates
 
 EDGE_FRAMES = 4  # a clip is cut out of longer audio, so its start looks like an onset
+# Features are logs and probabilities within ±10. A step is less than the noise that training adds.
+FEATURE_STEP = np.float32(1 / 12)
 _MAX_OVERSAMPLING = 4
 
 
 class Examples(NamedTuple):
     """What one network is trained on."""
 
-    features: Array  # [examples, inputs]
+    features: Array  # [examples, inputs], as signed bytes that count FEATURE_STEP
     targets: Array  # [examples, outputs]; NaN is no target
+
+    @classmethod
+    def of(cls, features: Array, targets: Array) -> "Examples":
+        """From features as the network reads them."""
+        steps = np.multiply(features, 1 / FEATURE_STEP, dtype=np.float32)
+        np.clip(np.rint(steps, out=steps), -127, 127, out=steps)
+        return cls(steps.astype(np.int8), targets.astype(np.float32))
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingSet:
     """The examples of many clips. Batches are drawn from the rows in `pool`."""
 
-    features: Array  # [examples, inputs], as 16-bit floats
+    features: Array  # as in `Examples`
     targets: Array
     pool: Array  # a row may stand several times
 
@@ -37,15 +46,15 @@ class TrainingSet:
         """Takes one clip at a time, so that no example is ever held twice."""
         buffer, targets, width = bytearray(), [], 0
         for clip in clips:
-            buffer += clip.features.astype(np.float16, copy=False).tobytes()
-            targets.append(clip.targets.astype(np.float32))
+            buffer += clip.features.tobytes()
+            targets.append(clip.targets)
             width = clip.features.shape[1]
         # A slow solo has a tenth of the examples of a piano piece, so it is oversampled.
         sizes = np.array([len(each) for each in targets])
         scarcity = np.sqrt(np.percentile(sizes, 80) / (sizes + 1))
         copies = np.clip(scarcity, 1, _MAX_OVERSAMPLING).round().astype(int)
         pool = np.repeat(np.arange(sizes.sum()), np.repeat(copies, sizes))
-        return cls(np.frombuffer(buffer, np.float16).reshape(-1, width), np.vstack(targets), pool)
+        return cls(np.frombuffer(buffer, np.int8).reshape(-1, width), np.vstack(targets), pool)
 
     def for_outputs(self, columns: slice) -> "TrainingSet":
         """With only these targets, and drawing only the examples that have one of them."""

@@ -27,7 +27,7 @@ from pitchprior.spectral.network import Network
 
 _SCREEN_WIDTHS, _REVIEW_WIDTHS = (64, 48, 2 * len(AGES)), (256, 128, 64, 3)
 _SOUNDING_WIDTHS = (96, 48, 2)
-_STRIDE = 7  # frames; neighbouring ones give nearly the same examples
+_STRIDE = 6  # frames; neighbouring ones give nearly the same examples
 _REACH = 4  # frames between an onset and a candidate that counts as positive
 _YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
 _PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees it whole
@@ -96,8 +96,8 @@ class _Sampler:
         frames, rows = np.nonzero(self._random.random(probabilities.shape) < probabilities)
         shifts = -nearest(self._past_onsets(frames, rows)[:, None] + AGES[:, None])
         near = np.abs(shifts) < NEAR
-        targets = np.hstack([near, np.where(near, shifts, np.nan)]).astype(np.float32)
-        return Examples(screen_features(maps, frames, rows).astype(np.float16), targets)
+        targets = np.hstack([near, np.where(near, shifts, np.nan)])
+        return Examples.of(screen_features(maps, frames, rows), targets)
 
     def review_examples(self, screen: Network) -> Examples:
         """The targets: whether it is an onset, how much older, and how loud the note will be."""
@@ -113,7 +113,7 @@ class _Sampler:
         peaks = maps.channel("total")[soon, rows[:, None]].max(axis=1) / maps.level[frames]
         near = np.abs(shifts) < _REACH
         targets = np.stack([near, *np.where(near, [shifts, np.log(peaks + 0.01)], np.nan)], axis=1)
-        return Examples(found.features(kept).astype(np.float16), targets.astype(np.float32))
+        return Examples.of(found.features(kept), targets)
 
     def sounding_examples(self) -> Examples:
         """The targets: whether a note has ended, and when. It is followed to its key's next one."""
@@ -135,7 +135,7 @@ class _Sampler:
         )
         since = np.where(frames > ends, np.minimum(frames - ends, _LATEST_END), np.nan)
         targets = np.stack([frames > ends, since / END_UNIT], axis=1)
-        return Examples(features.astype(np.float16), targets)
+        return Examples.of(features, targets)
 
     def _past_onsets(self, frames: Array, rows: Array) -> Array:
         """`onset_distances`, less the onsets that are still to come, which cannot be known."""

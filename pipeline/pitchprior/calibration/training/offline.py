@@ -127,7 +127,7 @@ def screen_examples(clip: LabelledMaps) -> Examples:
     shifts = nearest(onset_distances(clip.notes, frames, rows))
     near = np.abs(shifts) < REACH
     targets = np.stack([near, np.where(near, shifts, np.nan)], axis=1)
-    return Examples(screen_features(clip.maps, frames, rows).astype(np.float16), targets)
+    return Examples.of(screen_features(clip.maps, frames, rows), targets)
 
 
 def review_examples(clip: LabelledMaps, screen: Network) -> Examples:
@@ -141,7 +141,7 @@ def review_examples(clip: LabelledMaps, screen: Network) -> Examples:
         on_time = errors[best, note] < _ON_TIME_FRAMES
         targets[best] = 1, on_time, distances[best, note], *clip.traits[note]
     inside = passed.frames >= EDGE_FRAMES
-    return Examples(passed.features[inside].astype(np.float16), targets[inside])
+    return Examples.of(passed.features[inside], targets[inside])
 
 
 def sounding_examples(clip: LabelledMaps, networks: NoteNetworks) -> Examples:
@@ -156,4 +156,4 @@ def sounding_examples(clip: LabelledMaps, networks: NoteNetworks) -> Examples:
     stops = np.where(roll[np.maximum(frames - STRIDE, 0), rows] > 0, 1 - sounds, np.nan)
     kept = np.isfinite(stops) | maps.strong(frames, rows)
     kept[::_SILENT_EVERY] = True
-    return Examples(features[kept].astype(np.float16), np.stack([sounds, stops], axis=1)[kept])
+    return Examples.of(features[kept], np.stack([sounds, stops], axis=1)[kept])

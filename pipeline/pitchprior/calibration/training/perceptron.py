@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from pitchprior.calibration.training.examples import Examples, TrainingSet
+from pitchprior.calibration.training.examples import FEATURE_STEP, TrainingSet
 from pitchprior.core.arrays import Array
 from pitchprior.spectral.network import Network, sigmoid
 
@@ -26,6 +27,13 @@ class AdamSettings:
     weight_decay: float = 0.05  # per unit of learning rate
     batch: int = 512
     seed: int = 0
+
+
+class Batch(NamedTuple):
+    """The examples of one step, with standardised features."""
+
+    features: Array
+    targets: Array
 
 
 def train_network(
@@ -75,7 +83,7 @@ def _random_layers(random: np.random.Generator, widths: Sequence[int]) -> tuple[
     return (*hidden, 0.1 * last)
 
 
-def backpropagate(network: Network, batch: Examples, n_logits: int, out: Sequence[Array]) -> None:
+def backpropagate(network: Network, batch: Batch, n_logits: int, out: Sequence[Array]) -> None:
     """Write the gradient of the batch's mean loss to `out`, which is shaped like the layers.
 
     The loss is the cross-entropy for the first `n_logits` outputs, and Huber's for the others.
@@ -99,24 +107,24 @@ def _batches(
     mean: Array,
     deviation: Array,
     adam: AdamSettings,
-) -> Iterator[Examples]:
+) -> Iterator[Batch]:
     """Standardised and noisy. There are none if there is nothing to draw."""
     scale = 1 / deviation
     offsets = adam.input_noise * random.standard_normal((8 * adam.batch, len(mean)), np.float32)
     offsets -= mean * scale
     for _ in range(adam.steps if len(examples.pool) else 0):
         rows = examples.pool[random.integers(len(examples.pool), size=adam.batch)]
-        inputs = widened(examples.features.take(rows, axis=0))
-        inputs *= scale
+        inputs = examples.features.take(rows, axis=0).astype(np.float32)
+        inputs *= FEATURE_STEP * scale
         inputs += offsets[random.integers(7 * adam.batch) :][: adam.batch]
-        yield Examples(inputs, examples.targets[rows])
+        yield Batch(inputs, examples.targets[rows])
 
 
 def _run_adam(
     start: Array,
     anchor: Array,
     shapes: Sequence[tuple[int, ...]],
-    batches: Iterator[Examples],
+    batches: Iterator[Batch],
     adam: AdamSettings,
     n_logits: int,
 ) -> Array:
@@ -152,21 +160,9 @@ def _as_layers(weights: Array, shapes: Sequence[tuple[int, ...]]) -> tuple[Array
     return tuple(part.reshape(shape) for part, shape in zip(parts, shapes))
 
 
-def widened(values: Array) -> Array:
-    """Finite `values` as float32. From float16 it is exact, and ten times as fast as `astype`."""
-    if values.dtype != np.float16:
-        return values.astype(np.float32)
-    bits = values.view(np.int16).astype(np.int32)
-    bits <<= 13
-    bits &= ~0x7000_0000  # the copies of the sign, which lie above the half's five exponent bits
-    result = bits.view(np.float32)
-    result *= np.float32(2.0**112)  # the two exponents' biases differ by 112
-    return result
-
-
 def _moments(features: Array) -> tuple[Array, Array]:
     """Each feature's mean and standard deviation, from a sample. The second has a floor."""
-    sample = widened(features[:: max(1, len(features) // 20_000)])
+    sample = FEATURE_STEP * features[:: max(1, len(features) // 20_000)].astype(np.float32)
     return sample.mean(axis=0), sample.std(axis=0) + np.float32(0.1)
 
 
