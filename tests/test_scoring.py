@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pitchprior
 from pitchprior import score
 from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.scoring import (
@@ -155,6 +156,12 @@ def test_too_few_matches_have_no_correlation(estimate, f_measure):
     scores = velocity_scores(PLAYED, estimate)
     assert scores["note_velocity_f_measure"] == pytest.approx(f_measure)
     assert "velocity_correlation" not in scores
+
+
+def test_a_note_may_start_before_zero_but_not_end_before_it_starts():
+    assert pitchprior.score([Note(-0.02, 1, 60)], [Note(0, 1, 60)])["note_f_measure"] == 100
+    with pytest.raises(pitchprior.PitchpriorError, match="the estimate: a note runs from 1 to 1 s"):
+        pitchprior.score([Note(0, 1, 60)], [Note(1, 1, 60)])
 
 
 def test_si_sdr_ignores_scale():

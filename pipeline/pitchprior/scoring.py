@@ -72,7 +72,7 @@ def match_notes(
     from mir_eval import transcription
 
     both = np.array([(n.start, n.end, n.pitch) for n in (*reference, *estimate)]).reshape(-1, 3)
-    pairs = []
+    pairs, origin = [], both[:, 0].min(initial=0)  # mir_eval refuses negative times
     for group in _groups(both[:, 0], both[:, 2]):
         true, found = group[group < len(reference)], group[group >= len(reference)]
         if len(true) * len(found) > _MAX_PAIRS:
@@ -81,7 +81,9 @@ def match_notes(
                 "Check the unit of their times."
             )
         if len(true) and len(found):
-            sides = (x for i in (true, found) for x in (both[i, :2], pitch_to_hz(both[i, 2])))
+            sides = (
+                x for i in (true, found) for x in (both[i, :2] - origin, pitch_to_hz(both[i, 2]))
+            )
             matches = transcription.match_notes(
                 *sides, onset_tolerance=ONSET_TOLERANCE_S, offset_ratio=0.2 if offsets else None
             )

@@ -50,7 +50,14 @@ def compare(
 def _read(side: Notes, options: LabelOptions, name: str) -> Labels:
     if isinstance(side, str | PathLike):
         return labels.read_labels(Path(side), options)
-    return Labels(list(side), name)
+    notes = list(side)
+    for note in notes:
+        if not note.start < note.end:
+            raise PitchpriorError(
+                f"{name}: a note runs from {note.start:g} to {note.end:g} s. "
+                "Give each note an end after its start."
+            )
+    return Labels(notes, name)
 
 
 def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None]]:
