@@ -42,7 +42,7 @@ def features(coarse_updates=0):
     struck = np.array(
         sorted((n.pitch - 21, n.start / 0.02, 0.9, 2, 1, 0.3, 0) for n in NOTES), onsets.ONSET
     )
-    held = sounding.sounding_features(maps, struck, range(maps.frames))
+    held = sounding.sounding_places(maps, struck, range(maps.frames))
     live, rows = LiveFeatureMaps.of(samples, instrument.templates), np.array([ROW])
     soon, later = np.array([ONSET + 5]), np.array([ONSET + 20])
     candidates = live_onsets.Candidates(live, LIVE_SCREEN, soon)
@@ -50,7 +50,9 @@ def features(coarse_updates=0):
     return {
         "screen": onsets.screen_features(maps, np.array([ONSET]), rows),
         "review": passed.features[(passed.rows == ROW) & (np.abs(passed.frames - ONSET) < 4)],
-        "sounding": held.features[(held.rows == ROW) & (held.frames == later)],
+        "sounding": sounding.sounding_features(
+            maps, struck, held.where((held.rows == ROW) & (held.frames == later))
+        ),
         "live screen": live_onsets.screen_features(live, soon, rows),
         "live review": candidates.features(np.flatnonzero(candidates.rows == ROW)[:1]),
         "live sounding": live_sounding.sounding_features(

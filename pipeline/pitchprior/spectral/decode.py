@@ -25,9 +25,11 @@ from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.offsets import note_spans
 from pitchprior.spectral.onsets import MIN_PROBABILITY, VELOCITY_UNIT, find_onsets
-from pitchprior.spectral.sounding import STRIDE, sounding_features
+from pitchprior.spectral.sounding import STRIDE, Places, sounding_features, sounding_places
 
 _SILENT_LOGITS = (-8.0, 0.0)  # where the sounding network is not asked
+_LEAP = 4  # steps between the places that are judged first
+_SURELY_SILENT, _SURELY_HELD = -1.5, -3.0  # log odds of sounding, and of stopping
 
 
 def decode_excerpt(
@@ -44,12 +46,30 @@ def decode_excerpt(
 def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: range) -> Array:
     """The log odds of sounding and of stopping, [keys, len(frames) / STRIDE, 2].
 
-    `onsets` are the accepted ones, as ONSET records.
+    `onsets` are the accepted ones, as ONSET records. A key is judged at every fourth step, and
+    between two of those only if it may start or stop there.
     """
     logits = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
     logits[:] = _SILENT_LOGITS
-    places = sounding_features(maps, onsets, frames)
-    logits[places.rows, (places.frames - frames.start) // STRIDE] = network(places.features)
+
+    def steps_of(places: Places) -> Array:
+        return (places.frames - frames.start) // STRIDE
+
+    def judge(places: Places) -> None:
+        logits[places.rows, steps_of(places)] = network(sounding_features(maps, onsets, places))
+
+    places, last = sounding_places(maps, onsets, frames), logits.shape[1] - 1
+    is_first = (steps_of(places) % _LEAP == 0) | (steps_of(places) == last)
+    judge(places.where(is_first))
+    between = places.where(~is_first)
+    steps = steps_of(between)
+    earlier = steps - steps % _LEAP
+    around = logits[between.rows, [earlier, np.minimum(earlier + _LEAP, last)]].astype(np.float32)
+    sounds, stops = around[..., 0], around[..., 1]  # [2, places]
+    is_silent = (sounds < _SURELY_SILENT).all(axis=0)
+    is_held = ((sounds > 0) & (stops < _SURELY_HELD)).all(axis=0)
+    logits[between.rows, steps] = around.mean(axis=0)
+    judge(between.where(~(is_silent | is_held) | (between.ages < _LEAP * STRIDE)))
     return logits
 
 

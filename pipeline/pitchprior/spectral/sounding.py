@@ -17,12 +17,17 @@ _STEPS = (-2, -1, 1, 2)  # semitones
 _BEFORE_ALL, _AFTER_ALL = (np.array([(row, 0, 0, 0, 0, 0, 0)], ONSET) for row in (-9, 999))
 
 
-class SoundingInputs(NamedTuple):
-    """The places at which the sounding network is asked, and its input at each."""
+class Places(NamedTuple):
+    """Frames and keys at which the sounding network may be asked, each [places]."""
 
-    frames: Array  # [places]
-    rows: Array  # [places]
-    features: Array  # [places, inputs]
+    frames: Array
+    rows: Array
+    ages: Array  # frames since the key's last onset
+    last: Array  # the index of that onset, counted from 1
+
+    def where(self, chosen: Array) -> "Places":
+        """Those in the mask `chosen`."""
+        return Places(*(values[chosen] for values in self))
 
 
 def recent(onsets: Array, frame: float) -> Array:
@@ -30,22 +35,28 @@ def recent(onsets: Array, frame: float) -> Array:
     return onsets[onsets["frame"] > frame - _OLD]
 
 
-def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> SoundingInputs:
-    """The places where a key may sound, because it is strong or was struck, and their features.
+def sounding_places(maps: FeatureMaps, onsets: Array, frames: range) -> Places:
+    """Where a key may sound, because it is strong or was struck.
 
     `onsets` are the accepted ones, by row and time. Every STRIDE-th of `frames` is looked at.
     """
     rows, times = np.mgrid[: len(KEYS), frames.start : frames.stop : STRIDE].reshape(2, -1)
-    padded = np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
+    padded = np.concatenate([_BEFORE_ALL, onsets])
     keys, known = rows * ROW_SPAN + times, sort_keys(padded)
     last = np.searchsorted(known, keys) - 1
-    age, amplitude = np.minimum(keys - known[last], _OLD), maps.amplitude[times, rows]
+    age = np.minimum(keys - known[last], _OLD)
+    audible = maps.amplitude[times, rows] > _AUDIBLE * padded["amplitude"][last]
+    struck = (age < _YOUNG) | ((age < _OLD) & audible)
+    return Places(times, rows, age, last).where(struck | maps.strong(times, rows))
+
+
+def sounding_features(maps: FeatureMaps, onsets: Array, places: Places) -> Array:
+    """The network's input, [places, inputs], at any of the `sounding_places` of these `onsets`."""
+    times, rows, age, last = places
+    padded = np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
+    keys, known = rows * ROW_SPAN + times, sort_keys(padded)
+    amplitude = maps.amplitude[times, rows]
     first = np.where(age < _OLD, padded["amplitude"][last], np.float32(10))
-    struck = (age < _YOUNG) | ((age < _OLD) & (amplitude > _AUDIBLE * first))
-    alive = struck | maps.strong(times, rows)
-    rows, times, keys, last, age, amplitude, first = (
-        values[alive] for values in (rows, times, keys, last, age, amplitude, first)
-    )
     # How many notes of any key start before each frame: the pedal changes with the harmony.
     before = np.searchsorted(np.sort(onsets["frame"]), np.arange(-_OLD, maps.frames + 8))
     counts = [before[times + _OLD + offset] for offset in (-8, -3, 1, 6)]
@@ -78,7 +89,7 @@ def sounding_features(maps: FeatureMaps, onsets: Array, frames: range) -> Soundi
         3 * (padded["line"][last] * (age < _OLD))[:, None],
         _texture(onsets, maps.frames)[times],
     ]
-    return SoundingInputs(times, rows, np.hstack(features))
+    return np.hstack(features)
 
 
 def _texture(onsets: Array, frames: int) -> Array:
@@ -86,7 +97,7 @@ def _texture(onsets: Array, frames: int) -> Array:
 
     Both run from 0 to 4, about the range of the other inputs.
     """
-    onsets = np.sort(onsets, order="frame")
+    onsets = onsets[np.argsort(onsets["frame"], kind="stable")]
     alone = np.diff(onsets["frame"], prepend=-np.inf) > _CHORD
     sums = np.cumsum(np.r_[[[0, 0]], np.c_[onsets["line"], alone]], axis=0)
     first, stop = np.searchsorted(onsets["frame"], np.arange(frames) + np.array([[8 - _OLD], [8]]))

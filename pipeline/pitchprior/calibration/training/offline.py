@@ -34,7 +34,7 @@ from pitchprior.spectral.onsets import (
     find_onsets,
     screen_features,
 )
-from pitchprior.spectral.sounding import STRIDE, sounding_features
+from pitchprior.spectral.sounding import STRIDE, sounding_features, sounding_places
 
 _ON_TIME_FRAMES = 2.5
 _WIDTHS = {
@@ -148,7 +148,8 @@ def sounding_examples(clip: LabelledMaps, networks: NoteNetworks) -> Examples:
     """The targets are whether the key sounds and, if it did a step ago, whether it has stopped."""
     maps = clip.maps
     onsets = find_onsets(maps, networks, _ONSET_THRESHOLD)
-    frames, rows, features = sounding_features(maps, onsets, range(maps.frames))
+    places = sounding_places(maps, onsets, range(maps.frames))
+    frames, rows = places.frames, places.rows
     roll = np.zeros(maps.amplitude.shape, np.float32)
     for note in clip.notes:
         roll[max(0, round(note.start) - 1) : max(0, int(np.ceil(note.end))), note.row] = 1
@@ -156,4 +157,5 @@ def sounding_examples(clip: LabelledMaps, networks: NoteNetworks) -> Examples:
     stops = np.where(roll[np.maximum(frames - STRIDE, 0), rows] > 0, 1 - sounds, np.nan)
     kept = np.isfinite(stops) | maps.strong(frames, rows)
     kept[::_SILENT_EVERY] = True
-    return Examples.of(features[kept], np.stack([sounds, stops], axis=1)[kept])
+    features = sounding_features(maps, onsets, places.where(kept))
+    return Examples.of(features, np.stack([sounds, stops], axis=1)[kept])
