@@ -27,8 +27,8 @@ _CELL_PARTS = ("calibration", "test")
 
 
 def fetched(name: str, fetch: Callable[[RemoteFile], Path]) -> Files:
-    """The files of the set `name` in files.csv."""
-    return {key: fetch(file) for key, file in _listed(name).items()}
+    """The files of the set `name` in files.csv, but for its validation recordings."""
+    return {k: fetch(file) for k, file in _listed(name).items() if k.parts[0] != "validation"}
 
 
 def labelled_recordings(
