@@ -35,7 +35,8 @@ _SERIES = PartialSeries(
     np.exp(np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))),
 )
 # Of the review's copies, for the other networks, which draw many more examples from each.
-_FEWER_COPIES, _LIVE_COPIES = 0.4, 0.6
+_FEWER_COPIES, _LIVE_COPIES = 0.35, 0.5
+_SCREENED = 0.36  # of the clips, since a screen has an example for every candidate
 _PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.08  # of the augmented copies
 _SOUNDING_HALLS = 0.5  # a hall hides a note's end far more than its start
 _SOURCE = (
@@ -63,13 +64,15 @@ def build(
     generic = Templates(basis.partial_hz, basis.compose(mean_weights))
 
     def clips(
-        copies: float, every: int = 1, halls: float = _HALLS, live: bool = False
+        copies: float, share: float = 1, halls: float = _HALLS, live: bool = False
     ) -> Iterator[TrainingClip]:
-        """One in `every` clips, each followed by so many `copies` on average."""
+        """The `share` of the clips, each followed by so many `copies` on average."""
         for number, path in enumerate(performances):
             performance = FittedPerformance.load(path)
-            for index, clip in list(enumerate(performance.clips))[number % every :: every]:
+            for index, clip in enumerate(performance.clips):
                 random = np.random.default_rng([seed, number, index])
+                if random.random() > share:
+                    continue
                 for copy in range(1 + int(copies + random.random())):
                     heard = _augmented(random, clip, halls) if copy else clip
                     own = performance.held_out[index] if performance.held_out else None
@@ -79,11 +82,14 @@ def build(
     fewer = _FEWER_COPIES * augmented_copies
     offline, live = side_by_side(
         lambda: train_offline(
-            clips(fewer, 3), clips(augmented_copies), clips(fewer, halls=_SOUNDING_HALLS), adam
+            clips(fewer, _SCREENED),
+            clips(augmented_copies),
+            clips(fewer, halls=_SOUNDING_HALLS),
+            adam,
         ),
         lambda: train_live(
             clips(_LIVE_COPIES * augmented_copies, live=True),
-            train_live_screen(clips(0, 3, live=True), adam),
+            train_live_screen(clips(0, _SCREENED, live=True), adam),
             adam,
         ),
     )

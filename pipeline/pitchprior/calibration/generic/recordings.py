@@ -23,8 +23,9 @@ def recorded_sounds(files: Mapping[PurePosixPath, Path]) -> dict[str, Sounds]:
     """The takes of each instrument, from `files` under names such as voice/C3.wav."""
     instruments: dict[str, dict[int, list[Array]]] = {}
     for name, path in sorted(files.items()):
-        if (pitch := named_pitch(Path(name))) is not None:
-            instruments.setdefault(name.parts[0], {})[pitch] = [_take(path, pitch)]
+        pitch = named_pitch(Path(name))
+        if pitch is not None and (take := _take(path, pitch)) is not None:
+            instruments.setdefault(name.parts[0], {})[pitch] = [take]
     return dict(instruments)
 
 
@@ -34,13 +35,14 @@ def recorded_piece(path: Path, notes: list[Note]) -> Clip:
     return Clip(audio.read(0, len(audio)), notes)
 
 
-def _take(path: Path, pitch: int) -> Array:
-    """From its onset, in tune, and at unit power."""
+def _take(path: Path, pitch: int) -> Array | None:
+    """From its onset, in tune, and at unit power. None if it has no pitch, as in a creak."""
     audio = open_audio(path)
     samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
     onset = int(np.argmax(np.abs(samples) > 0.06 * audio.peak))
     note = Note(onset / RATE, min(onset / RATE + 2, audio.duration), pitch)
     low, middle, high = np.percentile(contour_of(audio, note).pitches, (25, 50, 75))
-    steady = high - low < _STEADY_SEMITONES  # a creaking voice has no pitch to correct
-    take = at_speed(samples[onset:], 2 ** (steady * (pitch - middle) / 12))
+    if high - low > _STEADY_SEMITONES:
+        return None
+    take = at_speed(samples[onset:], 2 ** ((pitch - middle) / 12))
     return take / take[: RATE // 2].std()

@@ -63,7 +63,7 @@ class SoundSources:
 def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
     """One labelled performance of `duration` seconds, at unit loudness.
 
-    `seed` chooses everything. Any 73 consecutive ones give the same mixture of kinds of music.
+    `seed` chooses everything. Any 79 consecutive ones give the same mixture of kinds of music.
     """
     performer = _Performer(seed, sources, duration)
     kinds: list[Callable[[], Clip]] = [
@@ -78,7 +78,8 @@ def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
         *1 * [performer.soft_tune],
         *2 * [partial(performer.synthesiser, keyboard_music)],
         *3 * [partial(performer.synthesiser, exercises)],
-        *3 * [performer.tremolo],
+        *2 * [performer.gated],
+        *4 * [performer.tremolo],
         *7 * [performer.guitar_chords],
         *2 * [performer.guitar_solo],
         *2 * [performer.overdriven_guitar],
@@ -89,7 +90,9 @@ def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
         *5 * [performer.song],
         *5 * [performer.amateur],
         *4 * [performer.oscillator],
+        *2 * [performer.synthetic_bass],
         *2 * [performer.no_music],
+        *1 * [performer.creak],
     ]
     return kinds[7 * seed % len(kinds)]().cut(0, duration).normalised()
 
@@ -115,7 +118,7 @@ class _Performer:
         takes = soundfonts.sounds_of(int(random.integers(2)), self._font, _KEYBOARD, _RINGING_S)
         sounds, damper_s = synthesiser.with_aftersound(random, takes), random.uniform(0.02, 0.1)
         clip = sampled_music(random, sounds, self._duration, compose, damper_s, room=0)
-        return self._recording_of(soundfonts.with_mechanics(random, clip))
+        return self._recording_of(soundfonts.with_mechanics(random, clip), phones=2 * _PHONES)
 
     def upright(self, compose: Composer) -> Clip:
         sounds = self._perhaps_with_aftersound(self._recorded["upright-piano"])
@@ -142,6 +145,16 @@ class _Performer:
         sounds = synthesiser.keyboard_sounds(self._random, 7 if compose is exercises else 3)
         release_s = 0.0003 * 100 ** self._random.random()
         return sampled_music(self._random, sounds, self._duration, compose, release_s)
+
+    def gated(self) -> Clip:
+        """Dry notes that stop with a click, which is no onset."""
+        random = self._random
+        sounds = [self._guitar, lambda: synthesiser.keyboard_sounds(random, 3)][
+            random.integers(2)
+        ]()
+        return sampled_music(
+            random, sounds, self._duration, keyboard_music, random.uniform(3e-4, 3e-3), room=0
+        )
 
     def guitar_chords(self) -> Clip:
         def compose(random: np.random.Generator, _: int, __: int, duration: float) -> list[Note]:
@@ -217,6 +230,22 @@ class _Performer:
                 self._line(melody(random, span, self._duration, 0.2), tone, "wind")
             )
         return self._recording_of(self._sung(span, tone, slow=0.8))
+
+    def synthetic_bass(self) -> Clip:
+        """Its periods are longer than a frame's step, so a held note flickers like a tremolo."""
+        random = self._random
+        notes = melody(random, range(21, 46), self._duration, 0.25)
+        line = self._line(notes, tones.plain_tone(random, (10, 30, 200, 200)), "rigid")
+        return self._recording_of(line, random.choice([0, 1]))
+
+    def creak(self) -> Clip:
+        """A song whose lowest notes break into a creak, which has no pitch and so no label."""
+        random, tone = self._random, tones.vocal_tone(self._random)
+        notes = melody(random, range(38, 58), self._duration, 0.5)
+        sung, creaked = ([n for n in notes if (n.pitch > 44) == high] for high in (True, False))
+        line = self._line(sung, tone, "sung")
+        fry = self._line([replace(n, pitch=n.pitch - 7) for n in creaked], tone, "spoken")
+        return self._recording_of(Clip(line.samples + fry.samples, line.notes), 0.3)
 
     def no_music(self) -> Clip:
         """Speech, or a recording of nothing, which is turned up like any other."""

@@ -1,5 +1,6 @@
 """Synthetic tones that follow a pitch curve: a pulse train, shaped by a random body or vowel."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -16,9 +17,9 @@ _HZ = np.arange(0, RATE / 2 + 1, 8.0)  # where filters are given
 _FORMANTS_HZ = np.array([(270, 800), (750, 2300), (2300, 3000), (3200, 3900)])
 
 
-def plain_tone(random: Generator) -> Tone:
-    """An oscillator's sine, sawtooth or square, or a whistle."""
-    partials, tilt = random.choice([1, 1, 2, 4, 10, 30, 200]), random.uniform(0.7, 2)
+def plain_tone(random: Generator, counts: Sequence[int] = (1, 1, 2, 4, 10, 30, 200)) -> Tone:
+    """An oscillator's sine, sawtooth or square, or a whistle, with one of `counts` partials."""
+    partials, tilt = random.choice(counts), random.uniform(0.7, 2)
     hollow, breath = random.choice([0, 0, 0, 1]), random.choice([0, 0.01])
     if partials == 2:
         tilt *= 3

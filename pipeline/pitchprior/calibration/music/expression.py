@@ -32,7 +32,7 @@ class Style:
 
     @classmethod
     def random(cls, random: Generator, family: str) -> "Style":
-        """Of a wind, bowed, plucked, sung, amateur, operatic, crooning or spoken line."""
+        """Of a wind, bowed, plucked, sung, amateur, operatic, crooning, spoken or rigid line."""
         between, pick = random.uniform, random.choice
         attack_s, release_s = 0.01 * 12 ** random.random(), 0.008 * 6 ** random.random()
         if family == "wind":
@@ -46,6 +46,8 @@ class Style:
         if family == "plucked":
             pitch = (pick([0, between(0, 0.3)]), between(0, 0.06), 0.01, pick([0, 0.04]))
             return cls(*pitch, pick([0, 0.15]), 0, 0.001, release_s, between(0.7, 1))
+        if family == "rigid":  # a machine's, whose every period is the same
+            return cls(0, 0.02, 0, 0, 0, 0, 0.3 * attack_s, 0.3 * release_s, 1)
         if family == "spoken":
             return cls(0, 0.3, between(0.9, 2), 0.25, 0.7, 0.4, 0.02, 0.015, 0.8)
         if family == "crooning":

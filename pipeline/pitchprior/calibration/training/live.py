@@ -27,7 +27,7 @@ from pitchprior.spectral.network import Network
 
 _SCREEN_WIDTHS, _REVIEW_WIDTHS = (64, 48, 2 * len(AGES)), (256, 128, 64, 3)
 _SOUNDING_WIDTHS = (96, 48, 2)
-_STRIDE = 6  # frames; neighbouring ones give nearly the same examples
+_STRIDE = 5  # frames; neighbouring ones give nearly the same examples
 _REACH = 4  # frames between an onset and a candidate that counts as positive
 _YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
 _PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees it whole
