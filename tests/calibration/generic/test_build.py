@@ -59,16 +59,19 @@ def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
     def plucked(pitches):
         return {pitch: [pluck(pitch_to_hz(pitch), 1.5, RATE, 6)] for pitch in pitches[::6]}
 
-    monkeypatch.setattr(soundfonts, "sounds_of", lambda _, __, span: plucked(span))
+    monkeypatch.setattr(soundfonts, "sounds_of", lambda _, __, span, *___: plucked(span))
     monkeypatch.setattr(soundfonts, "_render", lambda n, _, __, size: render(n, size / RATE, RATE))
     names = ("upright-piano", "nylon-guitar", "voice", "baritone-saxophone", "soprano-saxophone")
     recorded = dict.fromkeys(names, plucked(range(36, 90)))
     sources = repertoire.SoundSources([Path("font")], recorded, plucked_melody(0))
-    last_of_kinds = (11, 12, 13, 14, 16, 19, 20, 21, 23, 26, 28, 34, 36, 38, 45, 50, 51, 52, 56, 61)
-    seeds = [seed for seed in range(67) if 7 * seed % 67 in (*last_of_kinds, 65, 66)]
+    one_of_each = (
+        *(6, 13, 14, 15, 16, 18, 21, 22, 23, 25, 28, 30, 34),
+        *(41, 43, 45, 52, 57, 58, 59, 64, 69, 73, 75, 77, 78),
+    )
+    seeds = [seed for seed in range(79) if 7 * seed % 79 in one_of_each]
     clips = [repertoire.performance(seed, sources, 3) for seed in seeds]
     assert all(clip.duration == 3 and np.isfinite(clip.samples).all() for clip in clips)
-    assert sum(not clip.notes for clip in clips) == 1  # speech or noise
+    assert sum(not clip.notes for clip in clips) in (1, 2)  # speech or noise, and perhaps a creak
     labels = [[note for note in clip.notes if note.start >= 0] for clip in clips]
     scores = [note_f(x, transcribe(c.samples, rate=RATE)) for c, x in zip(clips, labels) if x]
     assert np.median(scores) > 70
