@@ -105,6 +105,7 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
   templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
   decision: own         # the instrument's networks, or the generic ones
   onset_threshold: 0.6  # probability; note F on the validation material is level from 0.5 to 0.65
+  candidate_spacing: 2.0  # frames; closer than in training, as the screen times fast repeats coarsely
   factorisation:
     updates: 7        # of the gains; more cost time and find no more notes
     coarse_updates: 4 # the first of them, which see every second frame, for speed
@@ -123,11 +124,11 @@ spectral:  # model=spectral. Its bands and its networks' inputs are fixed by ins
     updates: 3              # of the templates, after the one that measures their colouring
     equalisation: 1.0       # the share of that colouring that is taken off the recording
     heard_trust: 25.0       # prior weight of a calibrated template, in frames
-    guessed_trust: 4.0      # the same, for a key that calibration did not hear
+    guessed_trust: 8.0      # the same, for a key that calibration did not hear
   live:                    # model=live. It also reads the above, but for onset_threshold and ends
-    onset_threshold: 0.7   # probability, for an onset that has been heard for long
+    onset_threshold: 0.65  # probability, for an onset that has been heard for long
     patience_s: 0.13       # a younger one needs more; at this age, 37 % of the way to certainty
-    end_threshold: 0.65    # probability that a note has ended
+    end_threshold: 0.8     # probability that a note has ended
     timbre_updates: 3      # of the templates, every 1.5 s
     timbre_memory: 35.0    # loud frames that a key remembers; few, so that early errors fade
 

@@ -57,4 +57,4 @@ def test_it_can_be_turned_off():
 def test_only_a_well_heard_instrument_holds_on_to_its_heard_keys():
     generic = spectral_instrument(None)
     well, barely = (prior_weights(replace(generic, heard=[*range(40, top)])) for top in (80, 45))
-    assert (well[60 - 21], well[90 - 21]) == (25, 4) and set(barely.ravel()) == {4}
+    assert (well[60 - 21], well[90 - 21]) == (25, 8) and set(barely.ravel()) == {8}

@@ -37,7 +37,7 @@ def decode_excerpt(
 ) -> list[Note]:
     """The notes whose onset is more probable than `threshold`, timed from the maps' first frame."""
     networks = instrument.networks
-    onsets = find_onsets(maps, networks, MIN_PROBABILITY)
+    onsets = find_onsets(maps, networks, MIN_PROBABILITY, instrument.settings.candidate_spacing)
     accepted = onsets[onsets["probability"] > threshold]
     logits = sounding_logits(maps, networks.sounding, accepted, range(maps.frames))
     return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S, KEYS)

@@ -14,7 +14,7 @@ from pitchprior.spectral.features import CONTEXT
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.onsets import MIN_PROBABILITY, ONSET, find_onsets, suppress_duplicates
 from pitchprior.spectral.recording import NormalisedRecording
-from pitchprior.spectral.single_line import as_single_line, is_single_line, without_twins
+from pitchprior.spectral.single_line import Melody, as_single_line, is_single_line, without_twins
 from pitchprior.spectral.sounding import recent
 from pitchprior.spectral.tuning import instrument_cents
 
@@ -40,11 +40,12 @@ def find_notes(
     def analyse(first: int) -> tuple[FeatureMaps, Array]:
         stop = min(first + CHUNK_FRAMES, recording.frames)
         maps = recording.feature_maps(first - CONTEXT, stop + CONTEXT, instrument)
-        onsets = find_onsets(maps, instrument.networks, min(MIN_PROBABILITY, threshold))
+        weakest, spacing = min(MIN_PROBABILITY, threshold), instrument.settings.candidate_spacing
+        onsets = find_onsets(maps, instrument.networks, weakest, spacing)
         return maps, without_twins(onsets)
 
     firsts = range(0, recording.frames, CHUNK_FRAMES)
-    found, logits, melody = [], [], []
+    found, logits, melody, levels = [], [], [], []
     earlier: Array = np.zeros(0, ONSET)
     for (maps, onsets), first in zip(
         progress(parallel_map(analyse, firsts), label, len(firsts)), firsts
@@ -57,6 +58,7 @@ def find_notes(
         )
         logits.append(sounding_logits(maps, instrument.networks.sounding, accepted, own))
         melody.append(maps.melody[own.start : own.stop])
+        levels.append(np.linalg.norm(maps.long[own.start : own.stop], axis=1))
         earlier = recent(accepted[accepted["frame"] < own.stop], own.stop)
         earlier["frame"] -= len(own)
         found.append(onsets[onsets["frame"] < own.stop])
@@ -69,7 +71,9 @@ def find_notes(
     if is_single_line(onsets[onsets["probability"] > threshold]):
         times = recording.seconds(np.arange(recording.frames))
         curve = np.concatenate(melody) - instrument_cents(instrument) / 100
-        notes = as_single_line(sorted(notes), times, curve, recording.decays)
+        notes = as_single_line(
+            sorted(notes), Melody(times, curve, np.concatenate(levels)), recording.decays
+        )
     inside = (
         replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes
     )

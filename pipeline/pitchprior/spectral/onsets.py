@@ -42,10 +42,17 @@ _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
 
 
 class ScreenedOnsets:
-    """The candidates that pass the screen, with their `features` for the review."""
+    """The candidates that pass the screen, with their `features` for the review.
+
+    Of two on one key that are under `spacing` frames apart, the likelier stays.
+    """
 
     def __init__(
-        self, maps: FeatureMaps, network: Network, threshold: float = MIN_PROBABILITY
+        self,
+        maps: FeatureMaps,
+        network: Network,
+        threshold: float = MIN_PROBABILITY,
+        spacing: float = SHORTEST_REPEAT,
     ) -> None:
         frames, rows = maps.candidates
         logits, shifts = network(screen_features(maps, frames, rows)).T
@@ -53,7 +60,7 @@ class ScreenedOnsets:
         kept = np.flatnonzero(probabilities > threshold)
         kept = kept[
             _non_maximum_suppression(
-                rows[kept] * ROW_SPAN + frames[kept] + shifts[kept], probabilities[kept]
+                rows[kept] * ROW_SPAN + frames[kept] + shifts[kept], probabilities[kept], spacing
             )
         ]
         self.frames, self.rows, self.shifts = frames[kept], rows[kept], shifts[kept]
@@ -93,9 +100,14 @@ def screen_features(maps: FeatureMaps, frames: Array, rows: Array) -> Array:
     )
 
 
-def find_onsets(maps: FeatureMaps, networks: NoteNetworks, threshold: float) -> Array:
-    """ONSET records above the probability `threshold`, by row and then by time."""
-    passed = ScreenedOnsets(maps, networks.screen, min(threshold, MIN_PROBABILITY))
+def find_onsets(
+    maps: FeatureMaps, networks: NoteNetworks, threshold: float, spacing: float = SHORTEST_REPEAT
+) -> Array:
+    """ONSET records above the probability `threshold`, by row and then by time.
+
+    `spacing` is that of `ScreenedOnsets`.
+    """
+    passed = ScreenedOnsets(maps, networks.screen, min(threshold, MIN_PROBABILITY), spacing)
     logits, on_time, shifts = networks.review(passed.features).T
     onsets: Array = np.empty(len(logits), ONSET)
     onsets["row"], onsets["frame"] = passed.rows, passed.frames + np.clip(shifts, -REACH, REACH)
@@ -110,7 +122,9 @@ def find_onsets(maps: FeatureMaps, networks: NoteNetworks, threshold: float) -> 
 
 def suppress_duplicates(onsets: Array) -> Array:
     """`onsets` by row and time. Of two that are too near to be two strikes, the likelier stays."""
-    return onsets[_non_maximum_suppression(sort_keys(onsets), onsets["probability"])]
+    return onsets[
+        _non_maximum_suppression(sort_keys(onsets), onsets["probability"], SHORTEST_REPEAT)
+    ]
 
 
 def sort_keys(onsets: Array) -> Array:
@@ -118,9 +132,9 @@ def sort_keys(onsets: Array) -> Array:
     return onsets["row"] * ROW_SPAN + onsets["frame"]
 
 
-def _non_maximum_suppression(keys: Array, probabilities: Array) -> Array:
+def _non_maximum_suppression(keys: Array, probabilities: Array, spacing: float) -> Array:
     order = np.argsort(keys, kind="stable")
-    close, later_wins = np.diff(keys[order]) < SHORTEST_REPEAT, np.diff(probabilities[order]) > 0
+    close, later_wins = np.diff(keys[order]) < spacing, np.diff(probabilities[order]) > 0
     beaten = np.zeros(len(keys), bool)
     beaten[:-1] |= close & later_wins
     beaten[1:] |= close & ~later_wins

@@ -41,16 +41,16 @@ class AdaptationSettings:
     updates: int = bounded(3, gt=0)
     equalisation: float = bounded(1.0, ge=0, le=1)
     heard_trust: float = bounded(25.0, gt=0)
-    guessed_trust: float = bounded(4.0, gt=0)
+    guessed_trust: float = bounded(8.0, gt=0)
 
 
 @dataclass(frozen=True)
 class LiveSettings:
     """The section `spectral.live`."""
 
-    onset_threshold: float = bounded(0.7, gt=0, lt=1)
+    onset_threshold: float = bounded(0.65, gt=0, lt=1)
     patience_s: float = bounded(0.13, gt=0)
-    end_threshold: float = bounded(0.65, gt=0, lt=1)
+    end_threshold: float = bounded(0.8, gt=0, lt=1)
     timbre_updates: int = bounded(3, gt=0)
     timbre_memory: float = bounded(35.0, gt=0)
 
@@ -62,6 +62,7 @@ class SpectralSettings:
     templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
     decision: Literal["own", "generic"] = "own"
     onset_threshold: float = bounded(0.6, gt=0, lt=1)
+    candidate_spacing: float = bounded(2.0, gt=0)
     factorisation: NmfSettings = NmfSettings()
     ends: OffsetSettings = OffsetSettings()
     adaptation: AdaptationSettings = AdaptationSettings()

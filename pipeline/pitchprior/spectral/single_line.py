@@ -1,14 +1,17 @@
 """What can be said of the notes once the music is known to be a single line.
 
 Each note ends when the next one starts, however long the room holds it. And the line's own pitch
-curve is clear, so a note is named by where it settles, and not by where it began.
+curve is clear, so a note is named by where it settles, and not by where it began. The
+curve also shows the notes that were slid into with no onset.
 """
 
+from bisect import bisect
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, runs
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.onsets import ROW_SPAN, sort_keys
@@ -20,8 +23,18 @@ _BRIDGED = (2.3, 3.0), (0.1, 0.0)  # the steepest decays, and the gaps in second
 _NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
 _SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
 _FEWEST_FRAMES = 3
+_LOUD, _STEADY = 0.3, 0.8  # of the loud frames' level; semitones between the quartiles
+_UNSTRUCK_FRAMES, _UNSTRUCK_CONFIDENCE = 10, 0.4
 # The prior over a line's tuning: singers are more often flat than sharp.
 _PRIOR_SEMITONES, _PRIOR_NOTES = -0.18, 15
+
+
+class Melody(NamedTuple):
+    """The predominant pitch of a recording, each [frames]."""
+
+    times: Array  # seconds
+    pitches: Array  # fractional MIDI numbers
+    levels: Array  # against the recording's loudness
 
 
 def without_twins(onsets: Array) -> Array:
@@ -45,14 +58,14 @@ def is_single_line(onsets: Array) -> bool:
     return bool(onsets["line"].mean() > _LINE and alone.mean() > _ALONE)
 
 
-def as_single_line(notes: list[Note], times: Array, curve: Array, decays: Array) -> list[Note]:
+def as_single_line(notes: list[Note], melody: Melody, decays: Array) -> list[Note]:
     """`notes`, which are in order, one at a time and under the names of their settled pitches.
 
-    `curve` is the predominant pitch at `times` in seconds, as fractional MIDI numbers. `decays`
-    are the recording's `steepest_decays`.
+    `decays` are the recording's `steepest_decays`.
     """
+    notes = sorted([*notes, *_unstruck(notes, melody)])
     notes = _one_at_a_time(notes, float(np.interp(decays[-1], *_BRIDGED)))
-    settled = np.array([_settled_pitch(note, times, curve) for note in notes])
+    settled = np.array([_settled_pitch(note, melody) for note in notes])
     # A singer may have drifted from the tuning that the steady peaks gave.
     prior = _PRIOR_NOTES * np.exp(2j * np.pi * _PRIOR_SEMITONES)
     phasor = np.nansum(np.exp(2j * np.pi * settled)) + prior
@@ -77,12 +90,35 @@ def _one_at_a_time(notes: list[Note], bridged_s: float) -> list[Note]:
     return kept
 
 
-def _settled_pitch(note: Note, times: Array, curve: Array) -> float:
+def _settled_pitch(note: Note, melody: Melody) -> float:
     """The median of the curve after any scoop, or NaN if it is not near the note for long."""
     start = note.start + min(_SCOOP_S, _SCOOP_SHARE * (note.end - note.start))
-    during = curve[slice(*np.searchsorted(times, (start, note.end)))]
+    during = melody.pitches[slice(*np.searchsorted(melody.times, (start, note.end)))]
     offsets = (during - note.pitch + 6) % 12 - 6  # the curve may be an octave off
     offsets = offsets[np.abs(offsets) < _NEAR]
     if len(offsets) < max(_FEWEST_FRAMES, len(during) / 2):
         return np.nan
     return note.pitch + float(np.median(offsets))
+
+
+def _unstruck(notes: list[Note], melody: Melody) -> list[Note]:
+    """A note for each loud and steady stretch between `notes`, unless it is the last one's echo."""
+    times, free = melody.times, melody.levels > _LOUD * np.percentile(melody.levels, 90)
+    for note in notes:
+        free[slice(*np.searchsorted(times, (note.start, note.end)))] = False
+    found, starts = [], [note.start for note in notes]
+    for first, stop in runs(free):
+        low, pitch, high = np.percentile(melody.pitches[first:stop], (25, 50, 75))
+        before = notes[max(bisect(starts, times[first]) - 1, 0)] if notes else None
+        is_new = before and abs((pitch - before.pitch + 6) % 12 - 6) > 0.7
+        if before and is_new and stop - first >= _UNSTRUCK_FRAMES and high - low < _STEADY:
+            span = float(times[first]), float(times[stop - 1])
+            found.append(
+                Note(
+                    *span,
+                    round(np.clip(pitch, KEYS[0], KEYS[-1])),
+                    before.velocity,
+                    _UNSTRUCK_CONFIDENCE,
+                )
+            )
+    return found
