@@ -51,8 +51,8 @@ class GenericSettings:
         Path("/usr/share/sounds/sf2/TimGM6mb.sf2"),
         Path("/usr/share/sounds/sf3/MuseScore_General_Lite.sf3"),
     )
-    performances: int = bounded(536, ge=0)
-    duration_s: float = bounded(60.0, gt=0)
+    performances: int = bounded(869, ge=0)
+    duration_s: float = bounded(40.0, gt=0)
     steps: int = bounded(24000, gt=0)
     rehearings: int = bounded(2, ge=0)
     seed: int = bounded(0, ge=0)

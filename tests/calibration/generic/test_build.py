@@ -30,8 +30,8 @@ def plucked_melody(seed):
 
 
 def test_the_networks_learn_from_scratch_to_find_notes(tmp_path):
-    render_performances(plucked_melody, 2, tmp_path)
-    build(stored_performances(tmp_path, 2), 150, augmented_copies=1).save(tmp_path / "a.json")
+    render_performances(plucked_melody, 4, tmp_path)
+    build(stored_performances(tmp_path, 4), 150, augmented_copies=1).save(tmp_path / "a.json")
     notes, samples = melody(5), render(melody(5), 8, RATE)
     assert note_f(notes, transcribe(samples, tmp_path / "a.json", rate=RATE)) > 80
     events = Listener(RATE, tmp_path / "a.json").push(samples)
