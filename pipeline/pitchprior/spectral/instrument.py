@@ -121,17 +121,25 @@ def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Spectra
     """The experiment's instruments hold a few kernels only. The generic one lends the rest."""
     generic = spectral_instrument(None)
     pitches = [pitch for pitch in instrument.pitches if pitch in KEYS]
-    spectra, partial_hz = generic.templates.spectra.copy(), generic.templates.partial_hz.copy()
-    for pitch in pitches:
-        kernel, row = instrument.kernels[pitch], pitch - KEYS[0]
-        spectra[:, row] = _kernel_spectra([kernel], settings)[:, 0]
-        ratios = kernel.frequencies / pitch_to_hz(pitch)
-        first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
-        if first.any():
-            partial_hz[row] *= ratios[first][kernel.variances[first].argmax()]
+    ratios = [_first_partial_ratio(instrument.kernels[pitch], pitch) for pitch in pitches]
+    # On an instrument a semitone off A440, a lent key would else sound just like a heard neighbour.
+    semitones = round(12 * np.log2(np.median(ratios or [1])))
+    lent = np.clip(np.arange(len(KEYS)) + semitones, 0, len(KEYS) - 1)
+    spectra, partial_hz = generic.templates.spectra[:, lent], generic.templates.partial_hz[lent]
+    for pitch, ratio in zip(pitches, ratios):
+        row = pitch - KEYS[0]
+        spectra[:, row] = _kernel_spectra([instrument.kernels[pitch]], settings)[:, 0]
+        partial_hz[row] = ratio * generic.templates.partial_hz[row]
     return SpectralInstrument(
         Templates(partial_hz, spectra), generic.networks, pitches, pitches, settings
     )
+
+
+def _first_partial_ratio(kernel: Kernel, pitch: int) -> float:
+    """Its frequency over that of `pitch`, or 1 if no partial is near."""
+    ratios = kernel.frequencies / pitch_to_hz(pitch)
+    first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
+    return float(ratios[first][kernel.variances[first].argmax()]) if first.any() else 1.0
 
 
 def _kernel_spectra(kernels: list[Kernel], settings: SpectralSettings) -> Array:
