@@ -80,7 +80,15 @@ def test_the_authors_own_labels_equal_their_conversions(name):
 
 @pytest.mark.parametrize(
     ("name", "note_floor", "frame_floor"),
-    [("guitarset", 81, 80), ("solo", 86, 92), ("voice", 65, 76), ("quartet", 76, 88)],
+    [
+        ("guitarset", 84, 82),
+        ("solo", 93, 93),
+        ("voice", 65, 78),
+        ("quartet", 84, 88),
+        ("singers", 66, 70),
+        ("flute", 86, 81),
+        ("violin", 80, 75),
+    ],
 )
 def test_the_generic_instrument(name, note_floor, frame_floor):
     mirrored(name.removesuffix("set"))

@@ -22,7 +22,9 @@ def test_every_third_key_is_enough(cli, tmp_path):
     np.testing.assert_allclose(terms.cents[30:55], -90, atol=3)
     np.testing.assert_allclose(terms.inharmonicity[30:55], 1e-4, rtol=0.3)
     notes = melody(1, seconds=24)
-    found = pitchprior.transcribe(render(notes, 24, RATE, cents=-90), tmp_path / "a.json", rate=RATE)
+    found = pitchprior.transcribe(
+        render(notes, 24, RATE, cents=-90), tmp_path / "a.json", rate=RATE
+    )
     assert note_f(notes, found) > 95
     assert "--overwrite" in cli("calibrate", folder, "-o", tmp_path / "a.json", status=1)
 

@@ -9,8 +9,9 @@ from pitchprior.calibration.material import Material
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote
 from pitchprior.calibration.template_fit import TemplateFit, fit_templates
+from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.instrument import generic_instrument, spectral_instrument
 from pitchprior.spectral.series import PartialSeries, fit_series
 from pitchprior.spectral.templates import Templates, unit_sum
 
@@ -41,15 +42,27 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
         for note in notes
     ]
     series = fit_series([*material.pieces, *singles], material.tuning_cents)
+    counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
+    generic_share = 1 - data_weight(counts)
+    if generic_share:
+        series = _generic_far_from(list(counts), series, generic_share)
     generic_weights = spectral_instrument(None).templates.weights
     fit = fit_templates([*clips, *singles], series.frequencies(), settings.timbre, generic_weights)
-    counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
     templates = fit.templates()
     # A few notes show one touch and one loudness, so some generic timbre stays.
-    if generic_share := 1 - data_weight(counts):
+    if generic_share:
         spectra = templates.spectra + generic_share * fit.basis.compose(generic_weights)
         templates = replace(templates, spectra=unit_sum(spectra))
     return FittedTimbre(clips, takes, counts, series, fit, templates)
+
+
+def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> PartialSeries:
+    """A few strings say nothing of the stiffness of those an octave away."""
+    generic = generic_instrument().spectral
+    assert generic
+    far = share * np.interp(np.abs(KEYS[:, None] - heard).min(axis=1), (2, 12), (0, 1))
+    stiffness = series.inharmonicity + far * (generic.inharmonicity - series.inharmonicity)
+    return replace(series, inharmonicity=stiffness)
 
 
 def data_weight(counts: Counter[int]) -> float:
