@@ -158,10 +158,11 @@ def test_too_few_matches_have_no_correlation(estimate, f_measure):
     assert "velocity_correlation" not in scores
 
 
-def test_a_note_may_start_before_zero_but_not_end_before_it_starts():
+def test_a_note_may_start_before_zero_and_only_a_reference_needs_a_length():
     assert pitchprior.score([Note(-0.02, 1, 60)], [Note(0, 1, 60)])["note_f_measure"] == 100
-    with pytest.raises(pitchprior.PitchpriorError, match="the estimate: a note runs from 1 to 1 s"):
-        pitchprior.score([Note(0, 1, 60)], [Note(1, 1, 60)])
+    assert pitchprior.score([Note(1, 2, 60)], [Note(1, 1, 60)])["note_f_measure"] == 100
+    with pytest.raises(pitchprior.PitchpriorError, match="a reference note runs from 1 to 1 s"):
+        pitchprior.score([Note(1, 1, 60)], [Note(1, 2, 60)])
 
 
 def test_si_sdr_ignores_scale():

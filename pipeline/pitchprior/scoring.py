@@ -1,7 +1,7 @@
 """Frame, note, velocity and separation scores. Those in percent follow mir_eval's rules."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -81,6 +81,8 @@ def match_notes(
                 "Check the unit of their times."
             )
         if len(true) and len(found):
+            if offsets:
+                _require_lengths(reference[i] for i in true)
             sides = (
                 x for i in (true, found) for x in (both[i, :2] - origin, pitch_to_hz(both[i, 2]))
             )
@@ -89,6 +91,16 @@ def match_notes(
             )
             pairs += [(int(true[i]), int(found[j]) - len(reference)) for i, j in matches]
     return pairs
+
+
+def _require_lengths(reference: Iterable[Note]) -> None:
+    """The tolerance of an end is a share of the reference note's length."""
+    for note in reference:
+        if not note.start < note.end:
+            raise PitchpriorError(
+                f"a reference note runs from {note.start:g} to {note.end:g} s. "
+                "Give each note an end after its start."
+            )
 
 
 def _groups(starts: Array, pitches: Array) -> Iterator[Array]:

@@ -59,10 +59,10 @@ def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: 
         logits[places.rows, steps_of(places)] = network(sounding_features(maps, onsets, places))
 
     places, last = sounding_places(maps, onsets, frames), logits.shape[1] - 1
-    is_first = (steps_of(places) % _LEAP == 0) | (steps_of(places) == last)
+    steps = steps_of(places)
+    is_first = (steps % _LEAP == 0) | (steps == last)
     judge(places.where(is_first))
-    between = places.where(~is_first)
-    steps = steps_of(between)
+    between, steps = places.where(~is_first), steps[~is_first]
     earlier = steps - steps % _LEAP
     around = logits[between.rows, [earlier, np.minimum(earlier + _LEAP, last)]].astype(np.float32)
     sounds, stops = around[..., 0], around[..., 1]  # [2, places]

@@ -24,7 +24,9 @@ _NEAR = 1.5  # semitones from a note's key, within which the curve is that note'
 _SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
 _FEWEST_FRAMES = 3
 _LOUD, _STEADY = 0.3, 0.8  # of the loud frames' level; semitones between the quartiles
-_UNSTRUCK_FRAMES, _UNSTRUCK_CONFIDENCE = 10, 0.4
+_ECHO = 0.7  # semitones from the last note, within which a stretch is only its echo
+_UNSTRUCK_FRAMES = 10
+_UNSTRUCK_CONFIDENCE = 0.4  # set, not fitted: no network has judged such a note
 # The prior over a line's tuning: singers are more often flat than sharp.
 _PRIOR_SEMITONES, _PRIOR_NOTES = -0.18, 15
 
@@ -94,7 +96,7 @@ def _settled_pitch(note: Note, melody: Melody) -> float:
     """The median of the curve after any scoop, or NaN if it is not near the note for long."""
     start = note.start + min(_SCOOP_S, _SCOOP_SHARE * (note.end - note.start))
     during = melody.pitches[slice(*np.searchsorted(melody.times, (start, note.end)))]
-    offsets = (during - note.pitch + 6) % 12 - 6  # the curve may be an octave off
+    offsets = _within_octave(during - note.pitch)
     offsets = offsets[np.abs(offsets) < _NEAR]
     if len(offsets) < max(_FEWEST_FRAMES, len(during) / 2):
         return np.nan
@@ -108,17 +110,17 @@ def _unstruck(notes: list[Note], melody: Melody) -> list[Note]:
         free[slice(*np.searchsorted(times, (note.start, note.end)))] = False
     found, starts = [], [note.start for note in notes]
     for first, stop in runs(free):
+        if not notes or stop - first < _UNSTRUCK_FRAMES:
+            continue
         low, pitch, high = np.percentile(melody.pitches[first:stop], (25, 50, 75))
-        before = notes[max(bisect(starts, times[first]) - 1, 0)] if notes else None
-        is_new = before and abs((pitch - before.pitch + 6) % 12 - 6) > 0.7
-        if before and is_new and stop - first >= _UNSTRUCK_FRAMES and high - low < _STEADY:
-            span = float(times[first]), float(times[stop - 1])
-            found.append(
-                Note(
-                    *span,
-                    round(np.clip(pitch, KEYS[0], KEYS[-1])),
-                    before.velocity,
-                    _UNSTRUCK_CONFIDENCE,
-                )
-            )
+        before = notes[max(bisect(starts, times[first]) - 1, 0)]
+        if high - low < _STEADY and abs(_within_octave(pitch - before.pitch)) > _ECHO:
+            start, end = float(times[first]), float(times[stop - 1])
+            key = round(np.clip(pitch, KEYS[0], KEYS[-1]))
+            found.append(Note(start, end, key, before.velocity, _UNSTRUCK_CONFIDENCE))
     return found
+
+
+def _within_octave(semitones: Array) -> Array:
+    """Folded into -6 to 6, since the curve may be an octave off."""
+    return (semitones + 6) % 12 - 6

@@ -50,14 +50,7 @@ def compare(
 def _read(side: Notes, options: LabelOptions, name: str) -> Labels:
     if isinstance(side, str | PathLike):
         return labels.read_labels(Path(side), options)
-    notes = list(side)
-    for note in notes:
-        if not note.start < note.end:
-            raise PitchpriorError(
-                f"{name}: a note runs from {note.start:g} to {note.end:g} s. "
-                "Give each note an end after its start."
-            )
-    return Labels(notes, name)
+    return Labels(list(side), name)
 
 
 def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None]]:
