@@ -1,34 +1,27 @@
-"""Many recordings to files, so that one failure costs no other result and nothing is lost."""
+"""The files of `pitchprior transcribe`."""
 
 import os
 import shutil
 import sys
-from collections import Counter, deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from threadpoolctl import threadpool_limits
 
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.core.console import print_error, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import atomic, require_writable, staged
 from pitchprior.core.synthesis import render
-from pitchprior.core.threads import started, thread_count
 from pitchprior.core.transcription import Transcription
 from pitchprior.io.audio import audio_files, open_audio
 from pitchprior.io.exports import EXPORTS
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
+from pitchprior.transcription.batch import process_all, require_new
 from pitchprior.transcription.transcriber import Transcriber
-
-_AT_ONCE = 2  # recordings; one keeps the cores busy during the other's serial steps
 
 
 @dataclass(frozen=True)
@@ -56,70 +49,27 @@ class Outputs:
 def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs) -> bool:
     """Transcribe files and folders, and print each failure. Returns whether there was none."""
     require_writable(outputs.folder)
-    paths = list(dict.fromkeys(path for each in inputs for path in _recordings(each)))
-    waiting: deque[tuple[Path, str, Audio, Future[Transcription]]] = deque()
-    written = 0
 
-    def write_oldest() -> None:
-        nonlocal written
-        path, stem, audio, result = waiting.popleft()
-        with _reported(path):
-            _write(path, stem, audio, result.result(), transcriber, outputs)
-            print(
-                f"{path}: {len(result.result().notes)} notes in {outputs.folder / stem}.mid",
-                flush=True,
-            )
-            written += 1
+    def prepare(path: Path, stem: str) -> Callable[[], tuple[Audio, Transcription]]:
+        _require_free(stem, outputs)
+        audio = open_audio(path)
+        return lambda: (audio, transcriber(audio, path.name))
 
-    with threadpool_limits(1, "blas"):
-        for path, stem in zip(paths, output_stems(paths)):
-            with _reported(path):
-                _require_free(stem, outputs)
-                audio = open_audio(path)
-                waiting.append((path, stem, audio, started(partial(transcriber, audio, path.name))))
-            if len(waiting) >= min(_AT_ONCE, thread_count()):
-                write_oldest()
-        while waiting:
-            write_oldest()
-    if written < len(paths) > 1:
-        print_error(f"{len(paths) - written} of {len(paths)} files failed.")
-    return written == len(paths)
+    def write(path: Path, stem: str, found: tuple[Audio, Transcription]) -> str:
+        _write(path, stem, *found, transcriber, outputs)
+        return f"{len(found[1].notes)} notes in {outputs.folder / stem}.mid"
 
-
-@contextmanager
-def _reported(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except PitchpriorError as error:
-        print_error(error)
-    except soundfile.LibsndfileError as error:
-        print_error(f"{path}: its audio cannot be written ({error}). Check the free space.")
+    return process_all((path for each in inputs for path in _recordings(each)), prepare, write)
 
 
 def _recordings(path: Path) -> list[Path]:
     return (audio_files(path) if path.is_dir() else []) or [path]
 
 
-def output_stems(paths: Sequence[Path]) -> list[str]:
-    """Each input's stem. A later one with the same stem, in any case, gets a number."""
-    plain = Counter(path.stem.casefold() for path in paths)
-    stems, taken = [], set()
-    for path in paths:
-        stem, number = path.stem, 1
-        while stem.casefold() in taken or (number > 1 and stem.casefold() in plain):
-            number += 1
-            stem = f"{path.stem}-{number}"
-        if number > 1:
-            warn(f"{path}: another input has the same stem, so its results are named {stem}.")
-        taken.add(stem.casefold())
-        stems.append(stem)
-    return stems
-
-
 def _require_free(stem: str, outputs: Outputs) -> None:
-    for target in filter(os.path.lexists, outputs.targets(stem)):
-        if not outputs.overwrite:
-            raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
+    if not outputs.overwrite:
+        require_new(outputs.targets(stem))
+    for target in outputs.targets(stem):
         if target.is_dir() and not all(map(_is_stem, target.iterdir())):
             raise PitchpriorError(f"{target}: this folder holds other files. Choose another -o.")
 
