@@ -18,8 +18,8 @@ from pitchprior.io.labelling.smf import is_midi
 from pitchprior.io.labelling.tables import read_table
 from pitchprior.io.labelling.times import require_fit, require_seconds
 
-_MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar")
-SUFFIXES = (".csv", ".tsv", *_MIDI_SUFFIXES, ".jams", ".txt", ".lab", ".f0")  # by preference
+MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar")
+SUFFIXES = (".csv", ".tsv", *MIDI_SUFFIXES, ".jams", ".txt", ".lab", ".f0")  # by preference
 
 
 def read_notes(
@@ -77,7 +77,7 @@ def label_format(path: Path) -> Literal["midi", "jams", "table"]:
     require_file(path, limits.MAX_LABEL_BYTES)
     with path.open("rb") as file:
         start = file.read(64)
-    if is_midi(start) or path.suffix.lower() in _MIDI_SUFFIXES:
+    if is_midi(start) or path.suffix.lower() in MIDI_SUFFIXES:
         return "midi"
     is_jams = decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams"
     return "jams" if is_jams else "table"

@@ -1,16 +1,21 @@
 """Notes as a standard MIDI file, with their contours as pitch bends if they are given."""
 
+import heapq
+from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import mido
 import numpy as np
 
+from pitchprior.core.arrays import Array
 from pitchprior.core.files import atomic
 from pitchprior.core.notes import Contour, Note
 
-_TICKS_PER_BEAT = 960
+TICKS_PER_QUARTER = 960
 _DEFAULT_VELOCITY = 80
 _BENT_CHANNELS, _UNBENT_CHANNEL = (*range(9), *range(10, 15)), 15  # 9 is the drums'
 _BEND_SEMITONES = 2  # General MIDI's default, so it holds on players that ignore the setting
@@ -27,12 +32,42 @@ class _TrackEvent(NamedTuple):
     pitch: int
 
 
+@dataclass(frozen=True, eq=False)
+class TempoMap:
+    """How a file's ticks run.
+
+    Attributes:
+        ticks: at which each tempo starts, rising from 0.
+        tempos: in microseconds to a quarter note.
+        signatures: messages of key and time, each after its tick, in order.
+    """
+
+    ticks: Array
+    tempos: Array
+    signatures: Sequence[tuple[int, mido.MetaMessage]] = ()
+
+    @cached_property
+    def _rates(self) -> Array:
+        return TICKS_PER_QUARTER * 1e6 / self.tempos
+
+    @cached_property
+    def _seconds(self) -> Array:
+        return np.r_[0, np.cumsum(np.diff(self.ticks) / self._rates[:-1])]
+
+    def ticks_at(self, seconds: Array) -> Array:
+        """The nearest tick to each time."""
+        index = np.maximum(np.searchsorted(self._seconds, seconds, "right") - 1, 0)
+        exact = self.ticks[index] + (seconds - self._seconds[index]) * self._rates[index]
+        return np.round(exact).astype(int)
+
+
 def write_midi(
     path: Path,
     notes: Sequence[Note],
     program: int = 0,
     bpm: float = 120.0,
     contours: Sequence[Contour] | None = None,
+    tempo_map: TempoMap | None = None,
 ) -> None:
     """Write `notes` as one track, atomically.
 
@@ -42,42 +77,56 @@ def write_midi(
         program: General MIDI's, from 0.
         bpm: sets the bar lines only. Times in seconds do not depend on it.
         contours: one for each note, to be written as pitch bends.
+        tempo_map: takes the place of `bpm`.
     """
-    tempo = mido.bpm2tempo(bpm)
-    events = sorted(_events(notes, contours, _TICKS_PER_BEAT * 1e6 / tempo))
-    track = _messages(events, tempo, program, bool(contours))  # a list of an hour's takes 20 MB
+    tempo_map = tempo_map or TempoMap(np.zeros(1, int), np.array([mido.bpm2tempo(bpm)]))
+    events = sorted(_events(notes, contours, tempo_map))
+    track = _messages(events, tempo_map, program, bool(contours))  # an hour's list takes 20 MB
     with atomic(path) as scratch:
-        mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(scratch)
+        mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_QUARTER, tracks=[track]).save(scratch)
 
 
 def _messages(
-    events: list[_TrackEvent], tempo: int, program: int, bent: bool
+    events: list[_TrackEvent], tempo_map: TempoMap, program: int, bent: bool
 ) -> Iterator[mido.Message]:
-    yield mido.MetaMessage("set_tempo", tempo=tempo)
+    changes = zip(tempo_map.ticks.tolist(), tempo_map.tempos.tolist())
+    tempos = ((tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in changes)
+    metas = deque(heapq.merge(tempos, tempo_map.signatures, key=lambda timed: timed[0]))
+    previous = 0
+
+    def metas_until(tick: float) -> Iterator[mido.MetaMessage]:
+        nonlocal previous
+        while metas and metas[0][0] <= tick:
+            at, message = metas.popleft()
+            message.time, previous = at - previous, at
+            yield message
+
+    yield from metas_until(0)
     for channel in sorted({0, *(event.channel for event in events)}):
         yield mido.Message("program_change", channel=channel, program=program)
         for control, value in _BEND_RANGE if bent else ():
             yield mido.Message("control_change", channel=channel, control=control, value=value)
-    previous = 0
     for tick, kind, channel, value, pitch in events:
+        yield from metas_until(tick)
         name = ("note_off", "pitchwheel", "note_on")[kind]
         fields = {"pitch": value} if kind == _BEND else {"note": pitch, "velocity": value}
         yield mido.Message(name, True, channel=channel, time=tick - previous, **fields)
         previous = tick
+    yield from metas_until(np.inf)
 
 
 def _events(
-    notes: Sequence[Note], contours: Sequence[Contour] | None, ticks_per_s: float
+    notes: Sequence[Note], contours: Sequence[Contour] | None, tempo_map: TempoMap
 ) -> Iterator[_TrackEvent]:
     """A bend moves a whole channel, so each bent note has one to itself while it sounds."""
     free_from = dict.fromkeys(_BENT_CHANNELS, 0)
-    for start, end, index in _spans(notes, ticks_per_s):
+    for start, end, index in _spans(notes, tempo_map):
         note, channel = notes[index], 0
         if contours:
             channel = next((c for c, tick in free_from.items() if tick <= start), _UNBENT_CHANNEL)
         if contours and channel != _UNBENT_CHANNEL:
             free_from[channel], contour = end, contours[index]
-            ticks = np.r_[start, np.round(contour.times[1:] * ticks_per_s)]
+            ticks = np.r_[start, tempo_map.ticks_at(contour.times[1:])]
             cents = np.round(100 * (contour.pitches - note.pitch))
             bends = np.clip(np.round(cents * _STEPS_PER_CENT), -8192, 8191)
             for each in np.flatnonzero((np.diff(bends, prepend=np.inf) != 0) & (ticks < end)):
@@ -86,13 +135,13 @@ def _events(
         yield _TrackEvent(end, _END, channel, 0, note.pitch)
 
 
-def _spans(notes: Sequence[Note], ticks_per_s: float) -> list[tuple[int, int, int]]:
+def _spans(notes: Sequence[Note], tempo_map: TempoMap) -> list[tuple[int, int, int]]:
     """Start, end and index, in order. A note ends when its pitch starts again."""
-    spans = []
+    spans, ticks = [], tempo_map.ticks_at(np.array([(n.start, n.end) for n in notes])).tolist()
     next_start: dict[int, int] = {}
     for index, note in sorted(enumerate(notes), key=lambda each: -each[1].start):
-        start = round(note.start * ticks_per_s)
-        end = max(round(note.end * ticks_per_s), start + 1)
+        start, end = ticks[index]
+        end = max(end, start + 1)
         end = min(end, next_start.get(note.pitch, end))
         next_start[note.pitch] = start
         if end > start:
