@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from pitchprior.core.notes import Contour, Event, Note
     from pitchprior.io.labels import read_notes
     from pitchprior.learners.shared.fundamental import measure_fundamental
-    from pitchprior.python_api import calibrate, pitch_contours, score, transcribe
+    from pitchprior.notation.notate import Notation
+    from pitchprior.python_api import calibrate, notate, pitch_contours, score, transcribe
     from pitchprior.transcription.listener import Listener
     from pitchprior.waveform.models import Problem
 
@@ -24,12 +25,14 @@ __all__ = [
     "Instrument",
     "Kernel",
     "Listener",
+    "Notation",
     "Note",
     "PitchpriorError",
     "PitchpriorWarning",
     "Problem",
     "calibrate",
     "measure_fundamental",
+    "notate",
     "pitch_contours",
     "read_notes",
     "score",
@@ -38,6 +41,7 @@ __all__ = [
 _MODULES = (
     *("core.errors", "core.notes", "core.kernel", "core.instrument", "waveform.models"),
     *("learners.shared.fundamental", "io.labels", "python_api", "transcription.listener"),
+    "notation.notate",
 )
 
 

@@ -1,7 +1,8 @@
-"""The public functions: calibrate, transcribe, follow pitch contours and score."""
+"""The public functions: calibrate, transcribe, notate, follow pitch contours and score."""
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -11,9 +12,12 @@ from pitchprior.core.notes import Contour, Note
 from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.io.audio import AudioSource, open_audio
 from pitchprior.io.labelling.options import LabelOptions, PitchUnit
+from pitchprior.io.labels import read_notes
 from pitchprior.io.pairing import Input, gather
+from pitchprior.notation.notate import Hints, Notation
 from pitchprior.spectral.contour import contours
 from pitchprior.transcription.comparison import Notes, compare
+from pitchprior.transcription.to_scores import holds_notes
 from pitchprior.transcription.transcriber import Transcriber
 
 
@@ -91,6 +95,39 @@ def transcribe(
         instrument, engine, pitch_range, sensitivity, monophonic, min_duration, reference_pitch
     )
     return transcriber(open_audio(audio, rate)).notes
+
+
+def notate(
+    music: AudioSource | Iterable[Note],
+    instrument: Instrument | str | PathLike[str] | None = None,
+    *,
+    bpm: float | None = None,
+    metre: str | None = None,
+    key: str | None = None,
+    rate: float | None = None,
+    reference_pitch: float | None = None,
+) -> Notation:
+    """Find the beats, metre and key of a performance, to write it as a score.
+
+    What is doubtful gets a `PitchpriorWarning` that names the hint that would settle it.
+
+    Args:
+        music: notes, a file of notes, a recording's file, or an array as for `transcribe`.
+        instrument: as for `transcribe`.
+        bpm: about how many beats there are in a minute. In 6/8, a beat is a dotted quarter.
+        metre: such as "3/4".
+        key: such as "Eb" or "F#m".
+        rate: of an array, in Hz.
+        reference_pitch: as for `transcribe`.
+    """
+    hints = Hints.parse(bpm, metre, key)
+    if not isinstance(music, str | PathLike | np.ndarray):
+        return Notation(music, hints, "the notes")
+    name = "the array" if isinstance(music, np.ndarray) else str(music)
+    if not isinstance(music, np.ndarray) and holds_notes(Path(music)):
+        return Notation(read_notes(music), hints, name)
+    notes = transcribe(music, instrument, rate=rate, reference_pitch=reference_pitch)
+    return Notation(notes, hints, name)
 
 
 def pitch_contours(

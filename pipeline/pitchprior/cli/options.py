@@ -44,7 +44,7 @@ def pitch(text: str) -> int:
     return between(int, 0, 127)(text) if named is None else named
 
 
-def add_reference_pitch(parser: argparse.ArgumentParser, remark: str) -> None:
+def add_reference_pitch(parser: argparse._ActionsContainer, remark: str) -> None:
     """`--reference-pitch`, with a `remark` on what it does in this command."""
     parser.add_argument(
         "--reference-pitch",
@@ -54,8 +54,8 @@ def add_reference_pitch(parser: argparse.ArgumentParser, remark: str) -> None:
     )
 
 
-def add_finding_options(parser: argparse.ArgumentParser) -> None:
-    """The options that `transcribe` and `listen` share."""
+def add_finding_options(parser: argparse._ActionsContainer) -> None:
+    """The options that `transcribe`, `notate` and `listen` share."""
     add = parser.add_argument
     add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
     add_reference_pitch(parser, "by default the instrument's, or 440")
@@ -69,7 +69,7 @@ def add_finding_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_label_options(parser: argparse.ArgumentParser) -> None:
+def add_label_options(parser: argparse._ActionsContainer) -> None:
     """The options of every command that reads label files."""
     parser.add_argument(
         "--no-pedal",

@@ -1,0 +1,1 @@
+"""From notes to beats, bars and a score. It knows nothing of audio."""

@@ -1,0 +1,1 @@
+"""Beats, bars and metre from notes. `track` is the way in."""

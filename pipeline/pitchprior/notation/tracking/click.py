@@ -1,0 +1,137 @@
+"""Music that was played to a click: one tempo throughout, so that the beats are a rigid grid.
+
+A path from chord to chord drifts off the beat in syncopated music. A grid cannot.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import next_fast_len, rfft
+from scipy.ndimage import gaussian_filter1d
+
+from pitchprior.core.arrays import Array
+from pitchprior.notation.chords import ACCENT_CUES, ChordSequence
+from pitchprior.notation.metre import Beats
+from pitchprior.notation.tracking.downbeats import DownbeatCues
+from pitchprior.notation.tracking.readings import coincide
+
+GRID_CUES = (
+    *("slowness", "slowness_squared", "density", "density_squared", "coherence"),
+    *("on_beat", "on_half", "on_quarter", "on_three_quarters", "on_third", "on_two_thirds"),
+    *("beats_struck", "accent", "depth", "gap_before", "opens_on_beat"),
+    *("bar_repeats", "two_beats", "three_beats", "downbeat_strength", "opens_bar"),
+)
+_PHASES = np.array([0, 1 / 2, 1 / 4, 3 / 4, 1 / 3, 2 / 3])
+_OWN_CUES = [ACCENT_CUES.index(name) for name in ("depth", "gap_before")]
+_RATE_HZ, _PADDING = 100, 16  # of the train of onsets, whose spectrum must resolve a harmonic
+_HARMONICS = np.arange(1, 5)
+_BAND = 1.19  # the ratio within which a period is sought
+_TIMING_S = 0.035
+_COHERENT, _BEYOND_CHANCE = 0.2, 10  # the harmonics' power per chord squared, and per chord
+_RIGID, _PASSAGE_CHORDS = 0.85, 25
+_FOLLOWING_S = 3.0  # over which the grid gives way to the player
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Beats of one `period` in seconds, in bars of `length`, with the values of GRID_CUES."""
+
+    beats: Beats
+    period: float
+    length: int
+    cues: Array
+
+
+def grids_of(
+    chords: ChordSequence,
+    accents: Array,
+    periods: Sequence[float] | Array,
+    bar_lengths: Sequence[int],
+    downbeat_weights: Array,
+) -> list[Grid]:
+    """Each grid near one of `periods` that the chords keep to from start to end. Mostly none.
+
+    `accents` say how much each chord sounds like a beat.
+    """
+    times, grids = chords.times, []
+    for period, coherence in _coherent_periods(times, periods):
+        slowness = np.log(period / 0.6)
+        density = np.log(len(times) * period / np.ptp(times) / 2)
+        repeats = {n: _repeats(times, n * period) for n in bar_lengths}
+        for beat_times in _phases_of(times, period):
+            offsets = ((times - beat_times[0]) / period - _PHASES[:, None] + 0.5) % 1 - 0.5
+            near = np.exp(-0.5 * (offsets * period / _TIMING_S) ** 2)  # [phases, chords]
+            stresses = near[0] @ np.c_[accents, chords.cues[:, _OWN_CUES]] / len(times)
+            shared = [
+                *(slowness, slowness**2, density, density**2, coherence, *3 * near.mean(axis=1)),
+                *(3 * near[0].sum() / len(beat_times), *3 * stresses, near[0, 0]),
+            ]
+            strengths = DownbeatCues(chords, beat_times).at(beat_times) @ downbeat_weights
+            opening = np.abs(beat_times - times[0]).argmin()
+            for length in bar_lengths:
+                for first in range(min(length, len(beat_times))):
+                    places = (np.arange(len(beat_times)) - first) % length + 1
+                    strength = strengths[first::length].mean() - strengths.mean()
+                    own = [repeats[length], length == 2, length == 3, strength]
+                    cues = np.array([*shared, *own, near[0, 0] * (places[opening] == 1)])
+                    grids.append(Grid(Beats(beat_times, places), period, length, cues))
+    return grids
+
+
+def following(grid: Grid, times: Array) -> Beats:
+    """The grid's beats, each moved by how early or late the chords at `times` are around it."""
+    counts = (times - grid.beats.times[0]) / grid.period
+    parts = max(_HARMONICS, key=lambda n: np.cos(2 * np.pi * n * counts).sum())
+    beats = np.clip(np.round(counts).astype(int), 0, len(grid.beats.times) - 1)
+    turns = np.zeros(len(grid.beats.times), complex)
+    np.add.at(turns, beats, np.exp(2j * np.pi * parts * counts))
+    around = gaussian_filter1d(turns + 0.1, _FOLLOWING_S / grid.period)
+    moved = grid.beats.times + grid.period * np.angle(around) / (2 * np.pi * parts)
+    return Beats(moved.clip(0), grid.beats.places)
+
+
+def _coherent_periods(times: Array, near: Sequence[float] | Array) -> Iterator[tuple[float, float]]:
+    """The best period around each of `near`, with its coherence, if the chords keep to it."""
+    train = np.bincount(np.round((times - times[0]) * _RATE_HZ).astype(int)).astype(np.float32)
+    size = next_fast_len(_PADDING * len(train))
+    power = np.abs(rfft(train, size) / len(times)) ** 2
+    for centre in near:
+        slowest, fastest = size / _RATE_HZ / centre / _BAND, size / _RATE_HZ / centre * _BAND
+        bins = np.arange(int(slowest), int(fastest) + 1)
+        period = size / _RATE_HZ / bins[power[bins[:, None] * _HARMONICS].sum(axis=1).argmax()]
+        turns = np.exp(2j * np.pi * np.outer(times, _HARMONICS) / period)
+        coherence = _coherence(turns)
+        is_real = coherence > max(_COHERENT, _BEYOND_CHANCE / len(times))
+        if is_real and np.ptp(times) > 4 * period and _is_rigid(turns):
+            yield float(period), coherence
+
+
+def _coherence(turns: Array) -> float:
+    """The power of the mean of `turns` [chords, harmonics], less what chance gives."""
+    return float(np.sum(np.abs(turns.mean(axis=0)) ** 2) - len(_HARMONICS) / len(turns))
+
+
+def _is_rigid(turns: Array) -> bool:
+    """Whether the whole is as coherent as its passages are. A drifting tempo makes it less so."""
+    passages = np.array_split(turns, max(len(turns) // _PASSAGE_CHORDS, 3))
+    return _coherence(turns) > _RIGID * float(np.mean([_coherence(each) for each in passages]))
+
+
+def _phases_of(times: Array, period: float) -> Iterator[Array]:
+    """The beats that run through each of the commonest phases of `times`."""
+    bins = 96
+    counts = np.bincount((times / period % 1 * bins).astype(int) % bins, minlength=bins)
+    density = gaussian_filter1d(counts.astype(float), bins * 0.025 / period, mode="wrap")
+    peaks = np.flatnonzero((density >= np.roll(density, 1)) & (density > np.roll(density, -1)))
+    for peak in peaks[np.argsort(-density[peaks])[:4]]:
+        phase = (peak + 0.5) / bins
+        first, last = (times[[0, -1]] + (-2 * _TIMING_S, 2 * _TIMING_S)) / period - phase
+        yield period * (phase + np.arange(np.ceil(first), np.floor(last) + 1))
+
+
+def _repeats(times: Array, bar_s: float) -> float:
+    """How often a chord has another, one and two bars on."""
+    ahead = np.r_[times + bar_s, times + 2 * bar_s]
+    ahead = ahead[ahead < times[-1]]
+    return 5 * float(coincide(ahead, times).sum() / max(len(ahead), 1))

@@ -1,0 +1,66 @@
+"""The best path through a lattice of beats, for many scorings of its steps at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.notation.tracking.lattice import LONGEST_BEAT_S, Lattice
+
+Transitions = Callable[[slice, Array], Array]
+
+
+def best_paths(
+    lattice: Lattice, scores: Array, transitions: Transitions, in_bars: bool = False
+) -> list[Array]:
+    """The best path under each scoring, by Viterbi.
+
+    Args:
+        lattice: it must have a step.
+        scores: of each step, [groups, rows, steps]. They are overwritten.
+        transitions: from the steps out of a chord, and the indices of those into it, to the
+            score of each such pair, [groups, out, in].
+        in_bars: a row is then the place in the bar on which a step ends, and a path moves through
+            the rows as it counts beats. Otherwise each row is a scoring of its own.
+
+    Returns:
+        For each group and row, the steps of the best path that ends there.
+    """
+    times, chords = lattice.times, np.arange(len(lattice.times) + 1)
+    by_last = np.argsort(lattice.last, kind="stable")
+    outs = np.searchsorted(lattice.first, chords).tolist()
+    ins = np.searchsorted(lattice.last[by_last], chords).tolist()
+    openers = int(np.searchsorted(times, times[0] + LONGEST_BEAT_S))
+    groups, rows, steps = scores.shape
+    source_rows = np.broadcast_to(np.arange(rows)[:, None], (rows, steps))
+    source_rows = (source_rows - lattice.beats) % rows if in_bars else source_rows
+    sources = np.full(scores.shape, -1, np.int32)
+    for chord in range(len(times)):
+        out, into = slice(outs[chord], outs[chord + 1]), by_last[ins[chord] : ins[chord + 1]]
+        may_start = chord < openers
+        if out.start == out.stop or not len(into):
+            scores[..., out] += 0 if may_start else -np.inf
+            continue
+        earlier = scores.take(into, axis=2)
+        earlier = earlier[:, source_rows[:, out]] if in_bars else earlier[:, :, None]
+        totals = earlier + transitions(out, into)[:, None]
+        choices = totals.argmax(axis=3)
+        best = totals.take(np.arange(0, totals.size, len(into)).reshape(choices.shape) + choices)
+        chosen = into.take(choices)
+        if may_start:
+            fresh = _skipping_cost(times[chord] - times[0], lattice.periods[out])
+            best, chosen = np.maximum(best, fresh), np.where(best > fresh, chosen, -1)
+        scores[..., out] += best
+        sources[..., out] = chosen
+    scores += _skipping_cost(times[-1] - times[lattice.last], lattice.periods)
+    group, row = np.divmod(np.arange(groups * rows), rows)
+    step, trail = scores.argmax(axis=2).ravel(), []
+    while (step >= 0).any():
+        trail.append(step)
+        step, row = np.where(step >= 0, sources[group, row, step], -1), source_rows[row, step]
+    return [path[path >= 0] for path in np.array(trail[::-1]).T]
+
+
+def _skipping_cost(seconds: Array, periods: Array) -> Array:
+    """For the music before a path's first beat, or after its last. Under a beat of it is free."""
+    return -10 * np.maximum(seconds / periods - 0.9, 0)

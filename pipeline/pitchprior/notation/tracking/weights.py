@@ -1,0 +1,60 @@
+"""The fitted constants of the beat tracker, which `make beats` writes."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.files import read_json
+from pitchprior.notation.tracking.click import GRID_CUES
+from pitchprior.notation.tracking.downbeats import DOWNBEAT_CUES
+from pitchprior.notation.tracking.pulses import MANNERS, PATH_CUES
+from pitchprior.notation.tracking.readings import READING_CUES
+
+WEIGHTS_FILE = Path(__file__).parents[1] / "beat_weights.json"
+_CREDIT = "Fitted on ASAP (Foscarin and others, CC BY-NC-SA 4.0) and on composed music"
+
+
+@dataclass(frozen=True, eq=False)
+class BeatWeights:
+    """The weights of four linear scores.
+
+    Attributes:
+        path: of PATH_CUES in each of MANNERS, [manners, cues].
+        downbeat: of DOWNBEAT_CUES.
+        reading: of READING_CUES.
+        grid: of GRID_CUES.
+    """
+
+    path: Array
+    downbeat: Array
+    reading: Array
+    grid: Array
+
+    def as_json(self) -> dict[str, object]:
+        """Each weight under its name."""
+
+        def named(cues: tuple[str, ...], weights: Array) -> dict[str, float]:
+            return dict(zip(cues, weights.round(3).tolist()))
+
+        return {
+            "source": _CREDIT,
+            "path": {m: named(PATH_CUES, row) for m, row in zip(MANNERS, self.path)},
+            "downbeat": named(DOWNBEAT_CUES, self.downbeat),
+            "reading": named(READING_CUES, self.reading),
+            "grid": named(GRID_CUES, self.grid),
+        }
+
+
+@cache
+def packaged_beat_weights() -> BeatWeights:
+    """Those that ship with the package."""
+    stored = read_json(WEIGHTS_FILE)
+    return BeatWeights(
+        np.array([[stored["path"][m][cue] for cue in PATH_CUES] for m in MANNERS]),
+        np.array([stored["downbeat"][cue] for cue in DOWNBEAT_CUES]),
+        np.array([stored["reading"][cue] for cue in READING_CUES]),
+        np.array([stored["grid"][cue] for cue in GRID_CUES]),
+    )

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+import soundfile
+
+from pitchprior.io.midi_writer import write_midi
+from pitchprior.io.writers import write_notes
+from scores import performed, random_score, read_score, share_in_place
+from support import RATE, play
+
+ROWS = random_score(1, "3/4", 6)
+NOTES = performed(ROWS, 80)
+HINTS = ("--bpm", 80, "--metre", "3/4")
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("a.mid", write_midi),
+        ("a.csv", write_notes),
+        ("a", write_midi),
+        pytest.param("a.wav", play, marks=pytest.mark.slow),
+    ],
+)
+def test_a_recording_or_its_notes(cli, tmp_path, name, write):
+    write(tmp_path / name, NOTES)
+    output = cli("notate", tmp_path / name, "-o", tmp_path / "out", *HINTS, "--key", "C")
+    assert "about 80 BPM, 3/4, C major" in output
+    files = sorted(path.name for path in (tmp_path / "out").iterdir())
+    assert files == ["a.beats.txt", "a.musicxml", "a.score.mid"]
+    written = read_score((tmp_path / "out/a.musicxml").read_text(encoding="utf-8"))
+    assert share_in_place(ROWS, written, "3/4") > 0.9
+
+
+def test_a_folder_of_transcriptions_gives_its_midi_files_once(cli, tmp_path):
+    write_midi(tmp_path / "a.mid", NOTES)
+    write_notes(tmp_path / "a.csv", NOTES)
+    assert cli("notate", tmp_path, "-o", tmp_path, *HINTS).count("BPM") == 1
+    assert "it exists. Pass --overwrite" in cli("notate", tmp_path, "-o", tmp_path, status=1)
+    assert cli("notate", tmp_path, "-o", tmp_path, *HINTS, "--overwrite").count("BPM") == 1
+
+
+def test_bad_inputs_cost_no_other_result(cli, tmp_path):
+    soundfile.write(tmp_path / "silent.wav", np.zeros(RATE), RATE)
+    (tmp_path / "broken.mid").write_bytes(b"MThd")
+    write_midi(tmp_path / "good.mid", NOTES)
+    names = ("silent.wav", "broken.mid", "missing.mid", "good.mid")
+    output = cli("notate", *(tmp_path / n for n in names), "-o", tmp_path / "out", status=1)
+    assert "silent.wav: it has no notes" in output and "3 of 4 files failed" in output
+    assert {path.name.split(".")[0] for path in (tmp_path / "out").iterdir()} == {"good"}
+
+
+def test_a_bad_hint_is_refused_before_any_work(cli, tmp_path):
+    output = cli("notate", "a.wav", "-o", tmp_path / "out", "--metre", "waltz", status=1)
+    assert "the metre is 'waltz'" in output and not (tmp_path / "out").exists()

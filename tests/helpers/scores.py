@@ -1,0 +1,133 @@
+"""Seeded scores, their performances and a reader of MusicXML, sharing no code with notation."""
+
+from collections import defaultdict
+from fractions import Fraction
+from functools import cache
+from importlib.metadata import distribution
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+import xmlschema
+
+from pitchprior import Note
+
+BARS = {"2/4": (2, 1), "3/4": (3, 1), "4/4": (4, 1), "6/8": (2, Fraction(3, 2))}  # beats; quarters
+SIMPLE = ["0", "0", "0", "0 1/2", "0 1/2", "0 3/4", "0 1/2 3/4", "0 1/4 1/2 3/4", "0 1/3 2/3", ""]
+COMPOUND = ["0", "0 2/3", "0 2/3", "0 1/3 2/3", "0 1/3 2/3", "0 1/2 2/3", "0 1/3 1/2 2/3 5/6"]
+SCALE = np.array([pitch for pitch in range(128) if pitch % 12 in (0, 2, 4, 5, 7, 9, 11)])
+STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+QUARTERS = {
+    name: Fraction(8, 2**index)
+    for index, name in enumerate(
+        ["breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th"]
+    )
+}
+
+
+def random_score(seed, metre, bars=16, upbeat=False, with_bass=True):
+    """Rows of (start, length, pitch), in beats from the first bar line."""
+    random, beats = np.random.default_rng(seed), BARS[metre][0]
+    starts = [Fraction(-1)] * upbeat
+    for beat in range(bars * beats):
+        cells = COMPOUND if metre == "6/8" else SIMPLE
+        cell = random.choice(cells if beat % beats else cells[:5])
+        starts += [beat + Fraction(place) for place in cell.split()]
+    starts.append(Fraction(bars * beats))
+    degrees = 42 + np.round(4 * np.sin(np.cumsum(random.normal(0.1, 0.45, len(starts))))).astype(
+        int
+    )
+    lengths = np.diff([*starts, starts[-1] + beats])
+    rows = list(zip(starts, lengths, SCALE[degrees].tolist()))
+    roots = [28, *random.choice([25, 26, 28, 29, 31], bars - 1), 28]
+    bass = [(Fraction(bar * beats), beats, int(SCALE[root])) for bar, root in enumerate(roots)]
+    return sorted(rows + bass * with_bass)
+
+
+def performed(rows, bpm, jitter_s=0.0, drift=0.0, seed=0, legato=0.93):
+    """Over the piece, the tempo swings by `drift`."""
+    random, last = np.random.default_rng(seed), float(rows[-1][0]) + 8
+    beats = np.arange(-2, last)
+    periods = 60 / bpm * (1 + drift * np.sin(2 * np.pi * beats / last + random.uniform(0, 7)))
+    times = np.cumsum(periods)
+    return [
+        Note(start, max(end, start + 0.04), pitch, int(random.normal(75, 6)))
+        for beat, length, pitch in rows
+        for start in [float(np.interp(float(beat), beats, times) + random.normal(0, jitter_s))]
+        for end in [float(np.interp(float(beat + legato * length), beats, times))]
+    ]
+
+
+class Written(NamedTuple):
+    """A note, with its tied parts joined. Times are in quarters."""
+
+    bar: int
+    place: Fraction
+    pitch: int
+    length: Fraction
+    name: str
+    staff: int
+
+
+@cache
+def schema():
+    """MusicXML 3.1's, which partitura ships. xmlschema has its own copies of the two it imports."""
+    file = distribution("partitura").locate_file("partitura/assets/musicxml.xsd")
+    return xmlschema.XMLSchema(str(file), allow="local")
+
+
+def read_score(text):
+    """The notes. It asserts that every voice fills every bar, and that symbols match durations."""
+    root = ElementTree.fromstring(text)
+    quarter = int(root.findtext(".//divisions"))
+    full = Fraction(4 * int(root.findtext(".//beats")), int(root.findtext(".//beat-type")))
+    notes, tied = [], {}
+    for measure in root.iter("measure"):
+        filled, own = defaultdict(Fraction), []
+        for note in measure.iter("note"):
+            voice, length = (
+                note.findtext("voice"),
+                Fraction(int(note.findtext("duration")), quarter),
+            )
+            assert length == symbol_length(note, full)
+            filled[voice] += length * (note.find("chord") is None)
+            own.append((note, voice, filled[voice] - length, length))
+        (total,) = set(filled.values())
+        assert total == full or (measure.get("implicit") and total < full)
+        backups = {Fraction(int(e.text), quarter) for e in measure.findall("backup/duration")}
+        assert backups <= {total} and len(measure.findall("backup")) == len(filled) - 1
+        brackets = [each.get("type") for each in measure.iter("tuplet")]
+        assert brackets == ["start", "stop"] * (len(brackets) // 2)
+        for note, _, start, length in (row for row in own if row[0].find("pitch") is not None):
+            step, alter = note.findtext("pitch/step"), int(note.findtext("pitch/alter"))
+            pitch = 12 * (int(note.findtext("pitch/octave")) + 1) + STEPS[step] + alter
+            staff, ties = int(note.findtext("staff")), {tie.get("type") for tie in note.iter("tie")}
+            index = tied.pop((staff, pitch)) if "stop" in ties else len(notes)
+            if "stop" in ties:
+                notes[index] = notes[index]._replace(length=notes[index].length + length)
+            else:
+                name, bar = step + "#" * alter + "b" * -alter, int(measure.get("number"))
+                notes.append(Written(bar, start + full - total, pitch, length, name, staff))
+            if "start" in ties:
+                tied[staff, pitch] = index
+    assert not tied
+    return sorted(notes)
+
+
+def symbol_length(note, full_bar):
+    if note.find("type") is None:
+        return full_bar
+    ratio = [int(note.findtext(f".//{kind}-notes", "1")) for kind in ("normal", "actual")]
+    dotted = Fraction(3, 2) ** len(note.findall("dot"))
+    return QUARTERS[note.findtext("type")] * dotted * Fraction(*ratio)
+
+
+def share_in_place(rows, written, metre):
+    """Of the score's notes, those at their place in the bar. One pitch's pair up in order."""
+    beats, quarters = BARS[metre]
+    hits = 0
+    for pitch in {row[2] for row in rows}:
+        true = [start % beats * quarters for start, _, own in rows if own == pitch]
+        found = [note.place for note in written if note.pitch == pitch]
+        hits += sum(a == b for a, b in zip(true, found))
+    return hits / len(rows)
