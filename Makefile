@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic validation confidence stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -50,6 +50,10 @@ validation: $(READY)
 confidence: $(READY)
 	$(DVC) repro stages/dvc.yaml:confidence
 	cp reports/confidence.json pipeline/pitchprior/instruments/confidence.json
+
+beats: $(READY)
+	$(DVC) repro stages/dvc.yaml:beats
+	cp artifacts/beat_weights.json pipeline/pitchprior/notation/beat_weights.json
 
 stems: $(READY)
 	$(DVC) repro stages/dvc.yaml:stems

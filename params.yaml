@@ -165,6 +165,11 @@ generic:  # `make generic`
 confidence:  # `make confidence`
   data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on
 
+beats:  # `make beats`
+  composed: 200  # pieces in strict time, beside the performances
+  steps: 1200    # of the perceptron, for rubato and again for strict time
+  seed: 0        # of those pieces, and of the excerpts
+
 separation:  # the sources in the report; slower than detection needs
   learner: fl
   engine: sig

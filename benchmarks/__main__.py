@@ -20,8 +20,8 @@ PARTS = {
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
         *(waveform.pipeline, waveform.recipe, release.against_release, waveform.keyboard),
-        *(transcription.pieces, transcription.streaming, release.calibration),
-        *(listening.listening, listening.live_hour),
+        *(transcription.pieces, transcription.notating, transcription.streaming),
+        *(release.calibration, listening.listening, listening.live_hour),
     )
 }
 

@@ -40,6 +40,11 @@ def write_loop(path: Path, minutes: int, rate: int, channels: int) -> None:
             file.write(frames)
 
 
+def looped_notes(minutes: int) -> list[Note]:
+    """Those of `write_loop`."""
+    return [note for start in range(0, 60 * minutes, _PHRASE_S) for note in shifted(_PHRASE, start)]
+
+
 def onset_errors(found: list[Note], prefix: str) -> Iterator[Measurement]:
     """Of the notes that were found in an hour of the loop."""
     for name, start in (("first", 0), ("last", 3600 - _PHRASE_S)):

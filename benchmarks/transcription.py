@@ -1,15 +1,16 @@
-"""The spectral engine as whole processes: against Basic Pitch, and on an hour of audio."""
+"""The spectral engine as whole processes: against Basic Pitch, with notation, and on an hour."""
 
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.material import copy_part, onset_errors, write_loop
+from benchmarks.material import copy_part, looped_notes, onset_errors, write_loop
 from benchmarks.measure import COMMAND, Measurement, ProcessCost, process_cost
 from pitchprior.core.console import warn
 from pitchprior.experiment.steps.basic_pitch import find_program
 from pitchprior.io.labels import read_notes
+from pitchprior.io.midi_writer import write_midi
 
 _RATE = 44_100
 
@@ -43,6 +44,28 @@ def pieces(_: Namespace) -> Iterator[Measurement]:
     for name in ("calibrated", "generic") if rival else ():
         ratio = costs["Basic Pitch"].seconds / costs[name].seconds
         yield Measurement(f"{name}_speedup", f"Speed against Basic Pitch, {name}", ratio, "times")
+
+
+def notating(_: Namespace) -> Iterator[Measurement]:
+    """The time of `notate` against that of `transcribe`, and its growth with the notes."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        copy_part("piano-close", "test", folder / "test")
+        audio = sorted(folder.glob("test/*.flac"))
+
+        def seconds(command: str, *inputs: Path) -> float:
+            whole = [*COMMAND, command, *map(str, inputs), "-o", f"{folder}/out", "--overwrite"]
+            return min(process_cost(whole).seconds for _ in range(3))
+
+        for key, files in (("all", audio), ("one", audio[:1])):
+            ratio = seconds("notate", *files) / seconds("transcribe", *files)
+            label = f"Notating over transcribing, {key} of piano-close/test"
+            yield Measurement(f"notate_{key}_ratio", label, ratio)
+        for minutes in (6, 60):
+            write_midi(folder / f"{minutes}.mid", looped_notes(minutes))
+        short, hour = (seconds("notate", folder / f"{minutes}.mid") for minutes in (6, 60))
+    yield Measurement("notate_hour_s", "Notating an hour of MIDI", hour, "s")
+    yield Measurement("notate_hour_ratio", "That over the time for six minutes", hour / short)
 
 
 def streaming(_: Namespace) -> Iterator[Measurement]:

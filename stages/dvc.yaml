@@ -88,6 +88,18 @@ stages:
     params: [confidence]
     metrics: [reports/confidence.json: {cache: false}]
 
+  beats:
+    wdir: ..
+    cmd: python stages/beats.py
+    deps: [stages/beats.py, "${lib}/calibration/music/harmony.py", "${lib}/io/labelling",
+           "${lib}/experiment/data/beats.py", "${lib}/experiment/data/composed.py",
+           "${lib}/experiment/data/beats.csv", "${lib}/experiment/steps/fit_beats.py",
+           "${lib}/experiment/steps/score_beats.py", "${lib}/notation/metre.py",
+           "${lib}/notation/chords.py", "${lib}/notation/tracking"]
+    params: [beats]
+    outs: [artifacts/beat_weights.json: {cache: false}]
+    metrics: [reports/beats.json: {cache: false}]
+
   stems:
     wdir: ..
     cmd: python stages/stems.py

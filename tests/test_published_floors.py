@@ -15,6 +15,7 @@ from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.experiment.config.specs import Calibration
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.steps.score_beats import beat_scores
 from pitchprior.experiment.steps.stems import stem_scores
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import read_notes
@@ -94,6 +95,20 @@ def test_the_generic_instrument(name, note_floor, frame_floor):
     mirrored(name.removesuffix("set"))
     metrics = Trial.of(f"data={name}", "model=spectral", "learner=generic").metrics
     assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
+
+
+@pytest.mark.parametrize(
+    ("name", "beat_floor", "downbeat_floor"), [("guitarset", 55, 35), ("piano-close", 70, 50)]
+)
+def test_beats_from_recordings(name, beat_floor, downbeat_floor):
+    mirrored(name.removesuffix("set"))
+    dataset, truth = prepare(load_config(ROOT, {"data": name}).data())
+    scores = [
+        beat_scores(pitchprior.transcribe(each.file), truth.beats[each.name])
+        for each in dataset.recordings
+    ]
+    assert np.mean([each["beat_f_measure"] for each in scores]) >= beat_floor
+    assert np.mean([each["downbeat_f_measure"] for each in scores]) >= downbeat_floor
 
 
 def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():

@@ -19,3 +19,19 @@ def test_the_table_of_velocities_has_only_the_systems_and_sets_with_some(tmp_pat
     lines = report_systems(plain + scored, tmp_path).split("\n\n")[-1].splitlines()
     header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines)
     assert header[1:] == ["piano"] and rows == [["generic", "50.0 / 0.62"], ["live", "0.0 / -"]]
+
+
+def test_the_table_of_beats_has_the_baseline_and_the_hints(tmp_path):
+    cell = SimpleNamespace(data=SimpleNamespace(name="piano"), model=None)
+    metrics = dict.fromkeys(("precision", "recall", "f_measure", "note_f_measure"), 90.0)
+    kinds = ("librosa_beat", "beat", "downbeat", "hinted_beat", "hinted_downbeat")
+    metrics |= {f"{kind}_f_measure": value for value, kind in enumerate(kinds)}
+    text = report_systems(
+        [Outcome("", cell, {"system": "a"}, None, "ok", metrics, tmp_path)], tmp_path
+    )
+    rows = [" ".join(line.split()) for line in text.splitlines()[-3:]]
+    assert rows == [
+        "| librosa | 0.0 / - |",
+        "| a | 1.0 / 2.0 |",
+        "| a, with both hints | 3.0 / 4.0 |",
+    ]

@@ -35,6 +35,8 @@ PAGE = REPORTS / "report.html"
 RUNS = REPORTS / "runs.json"
 VALIDATION = REPORTS / "validation.json"
 CONFIDENCE = REPORTS / "confidence.json"
+BEATS = REPORTS / "beats.json"
+BEAT_WEIGHTS = ARTIFACTS / "beat_weights.json"
 STEMS = REPORTS / "stems.json"
 RANKING = REPORTS / "ranking"
 

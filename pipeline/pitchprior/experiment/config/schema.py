@@ -179,6 +179,14 @@ class ConfidenceFit(Section):
     data: list[str] = Field(default=["piano-close", "piano-ambient", "quartet"], min_length=1)
 
 
+class BeatFit(Section):
+    """The section `beats`."""
+
+    composed: int = Field(default=200, gt=0)
+    steps: int = Field(default=1200, gt=0)
+    seed: int = Field(default=0, ge=0)
+
+
 class Params(Section):
     """All of params.yaml. A key that an earlier release did not have has a default."""
 
@@ -198,6 +206,7 @@ class Params(Section):
     calibration: CalibrationSettings = CalibrationSettings()
     generic: GenericSettings = GenericSettings()
     confidence: ConfidenceFit = ConfidenceFit()
+    beats: BeatFit = BeatFit()
     separation: Separation
     bootstrap: Bootstrap
     tracking: Tracking

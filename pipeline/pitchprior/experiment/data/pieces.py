@@ -11,8 +11,9 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import checksum, digest
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
-from pitchprior.experiment.config.listing import listed_files
+from pitchprior.experiment.config.listing import BEATS_LISTING, listed_files
 from pitchprior.experiment.config.schema import RemoteFile
+from pitchprior.experiment.data.beats import annotated_beats
 from pitchprior.experiment.data.dataset import Dataset, Recording, Take, Truth
 from pitchprior.experiment.data.isolation import whole
 from pitchprior.experiment.data.originals import label_names, original_notes
@@ -86,11 +87,14 @@ def load(name: str, files: Files, options: LabelOptions = LabelOptions()) -> tup
     if not recordings or len({Path(each.name).stem for each in recordings}) < len(recordings):
         raise PitchpriorError(f"{name}: put audio files in `test`, each with a stem of its own.")
     sha256 = digest([checksum(files[key]) for key in sounds])
-    return Dataset(name, sha256, recordings, takes), Truth(truth)
+    annotated = {each.name: annotated_beats(Path(each.name).stem, files) for each in recordings}
+    beats = {name: found for name, found in annotated.items() if found}
+    return Dataset(name, sha256, recordings, takes), Truth(truth, beats=beats)
 
 
 def _listed(name: str) -> dict[PurePosixPath, RemoteFile]:
-    rows = {PurePosixPath(path): file for path, file in listed_files().items()}
+    listed = listed_files() | listed_files(BEATS_LISTING)
+    rows = {PurePosixPath(path): file for path, file in listed.items()}
     return {path.relative_to(name): file for path, file in rows.items() if path.parts[0] == name}
 
 

@@ -12,12 +12,14 @@ from pitchprior.plots.curves import reliability_figure
 from pitchprior.plots.style import save
 from pitchprior.spectral.settings import SpectralSettings
 
+_HINTS = {"": "", "hinted_": ", with both hints"}
+
 
 def report_systems(done: Sequence[Outcome], folder: Path) -> str:
     """A table with a row for each system and a column for each data set.
 
-    Tables of delays and of velocities follow, where there are any. It also writes scores.json and
-    reliability.png to `folder`.
+    Tables of delays, velocities and beats follow, where there are any. It also writes scores.json
+    and reliability.png to `folder`.
     """
     scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
     confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
@@ -50,6 +52,8 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> str:
         text += "\n\n" + table([["Delay in ms: median / 95th percentile", *sets], *delays])
     if velocities := _velocity_rows(scores, labels, sets):
         text += "\n\n" + table(velocities)
+    if beats := _beat_rows(scores, labels, sets):
+        text += "\n\n" + table(beats)
     write_json(folder / "scores.json", scores)
     save(reliability_figure(confidences), folder / "reliability.png")
     return text
@@ -73,6 +77,27 @@ def _velocity_rows(
         for name in dict.fromkeys(name for name, _ in entries)
     ]
     return [["Note F with velocity / correlation", *columns], *rows] if rows else []
+
+
+def _beat_rows(
+    scores: Mapping[str, Mapping[str, dict[str, float]]],
+    labels: Mapping[str, object],
+    sets: Sequence[str],
+) -> list[list[object]]:
+    """With a header, for the sets that have beats. Empty if none has."""
+    entries: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, row in scores.items():
+        for data, found in row.items():
+            if "librosa_beat_f_measure" in found:
+                entries["librosa"][data] = f"{found['librosa_beat_f_measure']:.1f} / -"
+            for prefix, remark in _HINTS.items() if "beat_f_measure" in found else ():
+                pair = (found[f"{prefix}{kind}_f_measure"] for kind in ("beat", "downbeat"))
+                entries[f"{labels[name]}{remark}"][data] = " / ".join(f"{f:.1f}" for f in pair)
+    columns = [data for data in sets if any(data in row for row in entries.values())]
+    rows: list[list[object]] = [
+        [label, *(row.get(data, "-") for data in columns)] for label, row in entries.items()
+    ]
+    return [["Beat F / downbeat F", *columns], *rows] if rows else []
 
 
 def _velocity(found: dict[str, float]) -> str:

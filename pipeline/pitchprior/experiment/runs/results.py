@@ -15,6 +15,7 @@ from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Truth
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.steps.outputs import Output, decided
 from pitchprior.experiment.steps.score import Rolls, Score, score
+from pitchprior.experiment.steps.score_beats import beat_scores, librosa_scores
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.io.writers import write_notes
 from pitchprior.plots.rolls import cell_figure
@@ -43,6 +44,10 @@ def evaluate(
         score(recording, notes, decided(recording, output, model), model.test)
         for recording, notes, output in zip(dataset.recordings, truth.notes, outputs)
     ]
+    for recording, each in zip(dataset.recordings, scores):
+        if annotated := truth.beats.get(recording.name):
+            each.metrics.update(beat_scores(each.estimate.notes, annotated))
+            each.metrics.update(librosa_scores(recording.file, annotated) if recording.file else {})
     learner, first = instrument.about["learner"], scores[0]
     kernels, notes, picture = (folder / name for name in _FILES)
     name = f"{model.name}-{learner}"
