@@ -87,7 +87,11 @@ def test_the_pedal_makes_no_ties():
 
 def test_a_room_leaves_a_line_on_one_staff():
     notes = read_score(written([(i / 2, 2, 72 + i % 5) for i in range(16)]))
-    assert {(note.staff, note.length) for note in notes[:-1]} == {(1, F(1, 2))}
+    assert {(note.staff, note.length) for note in notes} == {(1, F(1, 2))}
+
+
+def test_a_long_note_of_a_line_keeps_its_ties():
+    assert symbols(written(line([0, 4], 16, held=1))) == "whole | whole~ | whole~ | whole"
 
 
 def test_a_note_that_a_finger_holds_has_its_own_voice():

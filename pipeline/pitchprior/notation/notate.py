@@ -1,6 +1,5 @@
 """The whole way from notes to a score, and its three files."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -84,9 +83,8 @@ class Notation:
         with staged(folder) as scratch:  # all three appear, or none
             score, midi, beats = files = [scratch / (stem + suffix) for suffix in SUFFIXES]
             write_text(score, self.musicxml(stem))
-            write_midi(
-                midi, self._notes, tempo_map=tempo_map_of(self._beats, self._metre, self._key)
-            )
+            tempo_map = tempo_map_of(self._beats, self._metre, self._key)
+            write_midi(midi, self._notes, tempo_map=tempo_map)
             write_text(beats, "".join(f"{time:.3f}\t{place}\n" for time, place in self.beats))
             for file in files:
                 file.replace(folder / file.name)
@@ -97,16 +95,13 @@ def _checked(notes: Iterable[Note], name: str) -> list[Note]:
     checked = []
     for note in notes:
         is_timed = 0 <= note.start <= note.end <= MAX_DURATION_S
-        if not (
-            is_timed and math.isfinite(note.pitch) and _LOWEST_PITCH <= round(note.pitch) < 128
-        ):
+        if not (is_timed and _LOWEST_PITCH <= note.pitch <= 127):
             raise PitchpriorError(
                 f"{name}: a note of pitch {note.pitch:g} from {note.start:g} to {note.end:g} s "
                 f"cannot be written. Give times from 0, and pitches from {_LOWEST_PITCH} to 127."
             )
-        checked.append(
-            note if isinstance(note.pitch, int) else replace(note, pitch=round(note.pitch))
-        )
+        is_whole = isinstance(note.pitch, int)
+        checked.append(note if is_whole else replace(note, pitch=round(note.pitch)))
     if not checked:
         raise PitchpriorError(f"{name}: it has no notes, so there is no score. Give some music.")
     return sorted(checked, key=lambda note: (note.start, note.pitch))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,8 @@ class StaffBar(NamedTuple):
     @property
     def is_held_above(self) -> bool:
         """Whether the first held note lies above the notes that move against it."""
-        for held in (value for value in self.held if value.heads):
-            for moving in (
-                value for value in self.main if value.heads and value.start > held.start
-            ):
+        for held, moving in product(self.held, self.main):
+            if held.heads and moving.heads and moving.start > held.start:
                 return held.heads[0] > moving.heads[0]
         return False
 

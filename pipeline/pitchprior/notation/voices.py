@@ -39,7 +39,7 @@ class Span(NamedTuple):
 def voices_of(
     notes: Sequence[Played], metre: Metre, is_line: bool
 ) -> tuple[list[Span], list[Span]]:
-    """The main voice and the held one. A line has no held notes, and its long ones are not cut."""
+    """The main voice and the held one. A line has no held notes, and may tie over many bars."""
     by_start = groupby(sorted(notes), lambda note: note.start)
     chords = [list({note.head.pitch: note for note in chord}.values()) for _, chord in by_start]
     starts = [chord[0].start for chord in chords]
@@ -53,9 +53,12 @@ def voices_of(
             chord = [note for note in chord if note.head not in span.heads]
         if chord:
             end = _written_end(start, max(note.release for note in chord), following, metre)
-            if not is_line:
-                ringing = min(note.release for note in chords[index - 1]) if index else 0
-                end = min(end, _keyboard_limit(start, end, following, ringing, metre))
+            # If the chord before rings through most of this one, the pedal or the room holds both.
+            ringing = min(note.release for note in chords[index - 1]) if index else 0
+            if ringing > start + max(end - start, metre.beat_ticks) / 2:
+                end = min(end, _untied_end(start, metre))
+            elif not is_line:
+                end = min(end, _keyboard_end(start, end, following, metre))
             main.append(Span(start, end, tuple(note.head for note in chord)))
     return main, held
 
@@ -73,17 +76,15 @@ def _written_end(start: int, release: float, following: int | None, metre: Metre
     return end
 
 
-def _keyboard_limit(
-    start: int, end: int, following: int | None, ringing: float, metre: Metre
-) -> int:
-    """A chord may be tied into the next bar as a syncope or a suspension, and no further.
+def _untied_end(start: int, metre: Metre) -> int:
+    """The end of the bar or, for a chord that is off the beat, of its beat."""
+    unit = metre.beat_ticks if start % metre.beat_ticks else metre.bar_ticks
+    return start - start % unit + unit
 
-    If the chord before it, which rings until `ringing`, lasts as long, then the pedal holds both.
-    """
+
+def _keyboard_end(start: int, end: int, following: int | None, metre: Metre) -> int:
+    """A chord may be tied into the next bar as a syncope or a suspension, and no further."""
     beat, bar = metre.beat_ticks, metre.bar_ticks
-    if ringing > max(end - beat / 2, start + beat / 2):
-        unit = beat if start % beat else bar
-        return start - start % unit + unit
     bar_end = (start + beat // 2) // bar * bar + bar
     return end if end == following and end < bar_end + bar else bar_end
 
