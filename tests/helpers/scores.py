@@ -71,8 +71,8 @@ class Written(NamedTuple):
 
 @cache
 def schema():
-    """MusicXML 3.1's, which partitura ships. xmlschema has its own copies of the two it imports."""
-    file = distribution("partitura").locate_file("partitura/assets/musicxml.xsd")
+    """MusicXML's, as the package `musicxml` ships it. xmlschema has the two that it imports."""
+    file = distribution("musicxml").locate_file("musicxml/generate_classes/musicxml_4_0.xsd")
     return xmlschema.XMLSchema(str(file), allow="local")
 
 

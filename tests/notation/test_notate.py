@@ -102,13 +102,13 @@ def test_a_title_stays_text():
     assert title == "</work-title>&amp; {x}  caf\\udce9 音"
 
 
-@pytest.mark.slow
-def test_another_library_reads_the_same_notes(tmp_path):
-    import partitura
-
+def test_an_exact_performance_comes_back_as_its_score():
     rows = random_score(3, "3/4", upbeat=True)
-    notate(performed(rows, 90), bpm=90, metre="3/4").save(tmp_path, "a")
-    found = partitura.load_musicxml(tmp_path / "a.musicxml").note_array()
-    expected = [(float(start), float(length), pitch) for start, length, pitch in rows]
-    fields = (found[name] for name in ("onset_quarter", "duration_quarter", "pitch"))
-    np.testing.assert_allclose(sorted(zip(*fields)), expected, atol=1e-4)
+    written = read_score(notate(performed(rows, 90), bpm=90, metre="3/4").musicxml())
+    assert [(3 * (n.bar - 1) + n.place, n.length, n.pitch) for n in written] == sorted(
+        rows, key=lambda row: (row[0], row[2])
+    )
+
+
+def test_the_schema_refuses_a_wrong_document():
+    assert not schema().is_valid(notate([Note(0, 1, 60)]).musicxml().replace("<type>", "<type>x"))
