@@ -111,6 +111,7 @@ def test_lite_works_on_the_lowest_versions_that_it_declares(tmp_path):
         "listen - -o take.mid",
         "calibrate learn -o own.json",
         "transcribe a.flac --instrument own.json -o out --plot --stems --sonify --pitch-bends",
+        "notate a.flac -o out",
         "score take.mid out/a.mid",
     ]
     with pcm.open("rb") as stdin:

@@ -78,6 +78,13 @@ def test_transcribing_page(study):
     assert study.run("python", "-c", blocks("transcribing.md", "python")[0]).endswith("100.0\n")
 
 
+def test_notating_page(study):
+    script, example = blocks("notating.md", "python")
+    (study.folder / script.split()[1]).write_text(script)
+    assert blocks("notating.md", "text")[0] in run_page(study, "notating.md")
+    assert study.run("python", "-c", example).startswith("E flat major (")
+
+
 def test_listening_page(study):
     ffmpeg("-version")
     play(study.folder / "piece.wav", DUET)

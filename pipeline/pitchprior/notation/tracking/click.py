@@ -28,8 +28,8 @@ _RATE_HZ, _PADDING = 100, 16  # of the train of onsets, whose spectrum must reso
 _HARMONICS = np.arange(1, 5)
 _BAND = 1.19  # the ratio within which a period is sought
 _TIMING_S = 0.035
-_COHERENT, _BEYOND_CHANCE = 0.2, 10  # the harmonics' power per chord squared, and per chord
-_RIGID, _PASSAGE_CHORDS = 0.85, 25
+_COHERENT, _BEYOND_CHANCE = 0.2, 14  # the harmonics' power per chord squared, and per chord
+_RIGID, _WEAKEST_THIRD, _PASSAGE_CHORDS = 0.85, 0.2, 25
 _FOLLOWING_S = 3.0  # over which the grid gives way to the player
 
 
@@ -113,9 +113,14 @@ def _coherence(turns: Array) -> float:
 
 
 def _is_rigid(turns: Array) -> bool:
-    """Whether the whole is as coherent as its passages are. A drifting tempo makes it less so."""
+    """Whether the whole is as coherent as its passages, and no third of it is left out.
+
+    A drifting tempo fails the first. One that matches the period for a while fails the second.
+    """
     passages = np.array_split(turns, max(len(turns) // _PASSAGE_CHORDS, 3))
-    return _coherence(turns) > _RIGID * float(np.mean([_coherence(each) for each in passages]))
+    whole, usual = _coherence(turns), float(np.mean([_coherence(each) for each in passages]))
+    weakest = min(map(_coherence, np.array_split(turns, 3)))
+    return whole > _RIGID * usual and weakest > _WEAKEST_THIRD * whole
 
 
 def _phases_of(times: Array, period: float) -> Iterator[Array]:
