@@ -21,7 +21,7 @@ def waltz(tmp_path_factory):
     folder, notes = tmp_path_factory.mktemp("set"), performed(random_score(0, "3/4", 8), 100)
     write_wav(folder / "a.wav", render(notes, notes[-1].end, RATE), RATE)
     write_notes(folder / "a.csv", notes)
-    labels = ["db,3/4,0", "b", "b", *["db", "b", "b"] * 8]
+    labels = ["db,3/4,0", "b", "b", *["db", "b", "b"] * 20]  # the recording stops early
     lines = (f"{notes[0].start + 0.6 * beat}\t{label}\n" for beat, label in enumerate(labels))
     (folder / "a.beats.txt").write_text("".join(lines))
     names = map(PurePosixPath, ("test/a.wav", "test/a.csv", "original/a.beats.txt"))
@@ -31,6 +31,7 @@ def waltz(tmp_path_factory):
 
 
 def test_beats_are_scored_against_the_annotation(waltz):
+    assert len(waltz[1].beats["a.wav"].beats.times) == 27
     (notes,), annotated = waltz[1].notes, waltz[1].beats["a.wav"]
     scores = beat_scores(notes, annotated)
     assert scores["hinted_beat_f_measure"] == scores["hinted_downbeat_f_measure"] == 100

@@ -25,6 +25,11 @@ class AnnotatedBeats:
     beats: Beats
     metre: Metre
 
+    def until(self, end_s: float) -> "AnnotatedBeats":
+        """Without the later beats: a recording may be only the start of what was annotated."""
+        kept = self.beats.times <= end_s
+        return AnnotatedBeats(Beats(self.beats.times[kept], self.beats.places[kept]), self.metre)
+
     def as_json(self) -> dict[str, Any]:
         """The form that `from_json` reads."""
         times, places = self.beats.times.tolist(), self.beats.places.tolist()

@@ -87,8 +87,11 @@ def load(name: str, files: Files, options: LabelOptions = LabelOptions()) -> tup
     if not recordings or len({Path(each.name).stem for each in recordings}) < len(recordings):
         raise PitchpriorError(f"{name}: put audio files in `test`, each with a stem of its own.")
     sha256 = digest([checksum(files[key]) for key in sounds])
-    annotated = {each.name: annotated_beats(Path(each.name).stem, files) for each in recordings}
-    beats = {name: found for name, found in annotated.items() if found}
+    beats = {
+        each.name: annotated.until(len(each.samples) / RATE)
+        for each in recordings
+        if (annotated := annotated_beats(Path(each.name).stem, files))
+    }
     return Dataset(name, sha256, recordings, takes), Truth(truth, beats=beats)
 
 

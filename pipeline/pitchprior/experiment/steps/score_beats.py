@@ -14,8 +14,6 @@ from pitchprior.experiment.data.beats import AnnotatedBeats, BeatExample
 from pitchprior.notation.tracking.track import track_beats
 from pitchprior.notation.tracking.weights import BeatWeights
 
-_UNANNOTATED_S = 10  # of beats after the last annotated one, from which they are not scored
-
 
 def beat_scores(
     notes: Sequence[Note], truth: AnnotatedBeats, weights: BeatWeights | None = None
@@ -54,7 +52,5 @@ def _librosa_beats(recording: Path) -> Array:
 def _f_measure(true: Array, found: Array) -> float:
     from mir_eval.beat import f_measure
 
-    if len(found) and found[-1] > true[-1] + _UNANNOTATED_S:
-        found = found[found < true[-1] + 0.07]
     with warnings.catch_warnings(action="ignore"):  # no beat scores zero
         return 100 * float(f_measure(true, found))
