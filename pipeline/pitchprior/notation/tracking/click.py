@@ -34,7 +34,7 @@ _FOLLOWING_S = 3.0  # over which the grid gives way to the player
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ClickGrid:
     """Beats of one `period` in seconds, in bars of `length`, with the values of GRID_CUES."""
 
     beats: Beats
@@ -49,7 +49,7 @@ def grids_of(
     periods: Sequence[float] | Array,
     bar_lengths: Sequence[int],
     downbeat_weights: Array,
-) -> list[Grid]:
+) -> list[ClickGrid]:
     """Each grid near one of `periods` that the chords keep to from start to end. Mostly none.
 
     `accents` say how much each chord sounds like a beat.
@@ -75,11 +75,11 @@ def grids_of(
                     strength = strengths[first::length].mean() - strengths.mean()
                     own = [repeats[length], length == 2, length == 3, strength]
                     cues = np.array([*shared, *own, near[0, 0] * (places[opening] == 1)])
-                    grids.append(Grid(Beats(beat_times, places), period, length, cues))
+                    grids.append(ClickGrid(Beats(beat_times, places), period, length, cues))
     return grids
 
 
-def following(grid: Grid, times: Array) -> Beats:
+def following(grid: ClickGrid, times: Array) -> Beats:
     """The grid's beats, each moved by how early or late the chords at `times` are around it."""
     counts = (times - grid.beats.times[0]) / grid.period
     parts = max(_HARMONICS, key=lambda n: np.cos(2 * np.pi * n * counts).sum())

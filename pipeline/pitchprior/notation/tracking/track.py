@@ -12,7 +12,7 @@ from pitchprior.core.notes import Note
 from pitchprior.notation.chords import ChordSequence, chords_of
 from pitchprior.notation.metre import Beats, Metre, tempo_of
 from pitchprior.notation.tracking.bars import counted_in_bars
-from pitchprior.notation.tracking.click import Grid, following, grids_of
+from pitchprior.notation.tracking.click import ClickGrid, following, grids_of
 from pitchprior.notation.tracking.doubts import NO_PULSE, TOO_FEW_NOTES, Rivals, doubts_of
 from pitchprior.notation.tracking.lattice import divides_in_three
 from pitchprior.notation.tracking.pulses import PERIODS_S, PulseModel, accents_of
@@ -81,7 +81,7 @@ class _Choice(NamedTuple):
     has_pulse: bool = True
 
 
-def _best_grid(chords: ChordSequence, grids: Sequence[Grid], weights: BeatWeights) -> _Choice:
+def _best_grid(chords: ChordSequence, grids: Sequence[ClickGrid], weights: BeatWeights) -> _Choice:
     """The beats first, since each has many ways to be counted in bars."""
     odds = softmax([grid.cues @ weights.grid for grid in grids])
     periods, firsts, lengths = map(
