@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import yaml
 
-from pitchprior import Note
+from pitchprior import Note, transcribe
 from pitchprior.notation.metre import Metre
 from pitchprior.notation.tracking.track import track_beats
 from pitchprior.notation.tracking.weights import WEIGHTS_FILE
 from scores import performed
-from support import ROOT
+from support import ROOT, mirrored
 
 HARMONIES = [(36, 64, 67), (41, 65, 69), (43, 62, 71), (45, 64, 72)] * 4
 
@@ -64,6 +64,11 @@ def test_beats_go_on_through_a_long_rest(drift):
     rows = [row for row in dance(4, [0, 0.5]) if not 24 <= row[0] < 40]
     track = track_beats(sorted(performed(rows, 100, drift=drift)), 100, Metre(4, 4))
     np.testing.assert_allclose(np.diff(track.beats.downbeats), 2.4, rtol=drift + 0.01)
+
+
+def test_the_notes_of_a_flutes_run_are_not_taken_for_a_click():
+    recording = mirrored("flute/validation/allemande_second_fragment_preston.wav")
+    assert track_beats(transcribe(recording, reference_pitch=398)).beats.bpm < 200
 
 
 def test_random_onsets_have_no_pulse():

@@ -22,6 +22,7 @@ from pitchprior.notation.tracking.weights import BeatWeights, packaged_beat_weig
 _FEWEST_CHORDS, _FEWEST_BEATS = 4, 2
 _DEFAULT_BPM, _DEFAULT_METRE = 100.0, Metre(4, 4)
 _HINT_PULL = 3.0  # toward a tempo that was given, against that toward a guess
+_QUICKEST_CLICK_S = 0.35  # a quicker grid that fits alone is a run of even notes, not a beat
 _LATE_S = 0.05  # by which a note may miss the beat that it is on
 _SHARPNESS = 1.5  # the odds were fitted to soft targets
 _CHANCE_FIT, _CHANCE_SPREAD = 0.35, 0.6  # a reading's cues, on random onsets
@@ -59,7 +60,8 @@ def track_beats(
     if len(chords.times) < _FEWEST_CHORDS or span_s < _FEWEST_BEATS * 60 / (bpm or _DEFAULT_BPM):
         return _assumed(notes, bpm, metre)
     accents, lengths = accents_of(chords, weights.path), [metre.beats] if metre else BAR_LENGTHS
-    grids = grids_of(chords, accents, [60 / bpm] if bpm else PERIODS_S, lengths, weights.downbeat)
+    clicks = [60 / bpm] if bpm else PERIODS_S[PERIODS_S > _QUICKEST_CLICK_S]
+    grids = grids_of(chords, accents, clicks, lengths, weights.downbeat)
     choice = (
         _best_grid(chords, grids, weights) if grids else _best_path(chords, bpm, metre, weights)
     )
