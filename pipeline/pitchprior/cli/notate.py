@@ -42,6 +42,5 @@ def _run(given: argparse.Namespace) -> int:
         reference_pitch=given.reference_pitch,
     )
     options = LabelOptions(**label_options(given))
-    return int(
-        not notate_all(given.inputs, transcriber, options, hints, given.output, given.overwrite)
-    )
+    done = notate_all(given.inputs, transcriber, options, hints, given.output, given.overwrite)
+    return 0 if done else 1

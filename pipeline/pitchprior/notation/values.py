@@ -84,10 +84,9 @@ def _bar(spans: Sequence[Span], metre: Metre, opening: int) -> list[Value]:
     filled.append(Span(now, metre.bar_ticks, ()))
     tuplets = _tuplets(filled, metre)
     values = [value for span in filled for value in _values(span, metre, tuplets)]
-    is_short_beat = metre.beat_ticks < QUARTER
-    group = (
-        metre.bar_ticks if is_short_beat and metre.beats <= 4 else max(metre.beat_ticks, QUARTER)
-    )
+    group = max(metre.beat_ticks, QUARTER)
+    if metre.beat_ticks < QUARTER and metre.beats <= 4:  # as in 3/8, which is beamed by the bar
+        group = metre.bar_ticks
     for _, run in groupby(values, lambda value: (value.start // group, value.flags > 0)):
         _beam(list(run))
     return values
@@ -133,9 +132,8 @@ def _is_legible(start: int, ticks: int, span: Span, metre: Metre, tuplets: Seque
     hides_middle = metre.beats == 4 and 0 < start < 2 * beat < end
     if is_rest or metre.is_compound or hides_middle or ticks > 3 * beat // 2:
         return False
-    return start % (beat // 2) == end % (beat // 2) == 0 and not (
-        end % beat and tuplets[end // beat]
-    )
+    ends_in_tuplet = end % beat and tuplets[end // beat]
+    return start % (beat // 2) == end % (beat // 2) == 0 and not ends_in_tuplet
 
 
 def _beam(run: Sequence[Value]) -> None:
