@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pitchprior import gp
+from pitchprior.core.draws import Draw
 from pitchprior.gp.likelihoods import LIKELIHOODS
 from pitchprior.gp.projection import InducingGrid
 from pitchprior.gp.window import ActivationPrior, WindowBound, WindowSettings, gpflow, tf
@@ -20,6 +21,18 @@ def test_lbfgs_raises_the_bound_and_finds_the_sounding_source(model):
     posterior = infer(samples, RATE, two_kernels(), model, settings)
     assert len(posterior.bound) == 30 and posterior.bound[-1] > posterior.bound[0]
     assert posterior.sources[0].std() > 5 * posterior.sources[1].std()
+
+
+def test_a_draw_starts_within_rounding_of_another_and_can_be_repeated():
+    samples = np.sin(2 * np.pi * 250 * np.arange(1600) / RATE)
+    lbfgs = LbfgsSettings(window_s=0.1, inducing_every=25, iterations=30)
+    settings = WaveformSettings(solver="lbfgs", lbfgs=lbfgs)
+    first, again, other = (
+        infer(samples, RATE, two_kernels(), "sig", settings, draw=Draw(0, number)).bound
+        for number in (0, 0, 1)
+    )
+    assert np.array_equal(first, again) and not np.array_equal(first, other)
+    assert first[0] == pytest.approx(other[0], rel=1e-9)
 
 
 @pytest.mark.parametrize(

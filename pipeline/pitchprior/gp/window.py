@@ -4,7 +4,7 @@ The bound is that of `ModulatedGP`, with evenly spaced inducing points. It is wr
 of one vector of parameters, so that windows can be fitted at once by one traced graph.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,10 +14,12 @@ from typing import NamedTuple
 import gpflow
 import numpy as np
 import tensorflow as tf
+from cachetools import LRUCache, cached
 from scipy.optimize import minimize
 from tensorflow_probability import math as tfp_math
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.kernel import Kernel
 from pitchprior.gp.kernels import MaternSpectralMixture
 from pitchprior.gp.latents import FixedPrior, MarkovPrior, Variational, fixed_marginals
@@ -144,16 +146,19 @@ class WindowBound:
     def priors(self, kernels: Sequence[Kernel]) -> list[FixedPrior]:
         """Of each w, and of each g unless it is Markov."""
         smooth = [self._window.activation] * self._gates * (self._window.activation.order != 0.5)
-        return [
-            _fixed_prior(each, self._window.grid, self._window.whiten)
-            for each in [*kernels, *smooth]
-        ]
+        fixed: list[Kernel | ActivationPrior] = [*kernels, *smooth]
+        return [_fixed_prior(each, self._window.grid, self._window.whiten) for each in fixed]
 
 
 _window_bound = lru_cache(maxsize=4)(WindowBound)
 
 
-@lru_cache(maxsize=8)  # LOO on three pitches takes turns with six; each is 21 MB in the paper
+def _by_value(kernel: Kernel | ActivationPrior, *others: Hashable) -> Hashable:
+    return np.hstack([*vars(kernel).values()]).tobytes(), *others
+
+
+# LOO on three pitches takes turns with six. Each is 21 MB in the paper.
+@cached(LRUCache(maxsize=8), key=_by_value)
 def _fixed_prior(kernel: Kernel | ActivationPrior, grid: InducingGrid, whiten: bool) -> FixedPrior:
     if isinstance(kernel, ActivationPrior):
         return FixedPrior(
@@ -169,6 +174,7 @@ def fit_window(
     iterations: int,
     *,
     start_at_samples: bool = False,
+    draw: Draw = NO_DRAW,
 ) -> WindowPosterior:
     """Maximise one window's bound by L-BFGS. Threads may call this at once.
 
@@ -178,6 +184,7 @@ def fit_window(
         window: the rest of the bound.
         iterations: of L-BFGS.
         start_at_samples: start each w's mean at the audio, and not at zero.
+        draw: changes that start in its last bits.
 
     Raises:
         ArithmeticError: or a ValueError, if the bound cannot be computed.
@@ -187,21 +194,29 @@ def fit_window(
         priors = bound.priors(kernels)
     start = bound.start(samples[window.grid.points] if start_at_samples else 0.0)
     bounds: list[float] = []
+    last: tuple[Array, list[list[tf.Tensor]]] = (
+        start,
+        [],
+    )  # the point last tried, and the marginals there
 
     def loss(vector: Array) -> tuple[float, Array]:
-        value, gradient, *_ = bound(vector, samples, priors)
+        nonlocal last
+        value, gradient, *marginals = bound(vector, samples, priors)
+        last = vector.copy(), marginals
         return -value, -gradient
 
     result = minimize(
         loss,
-        start,
+        draw.nudged(start),
         jac=True,
         method="L-BFGS-B",
         callback=lambda intermediate_result: bounds.append(-intermediate_result.fun),
         options={"maxiter": iterations},
     )
     bounds += [-result.fun] * (iterations - len(bounds))
-    *_, mean, variance = bound(result.x, samples, priors)
+    if not np.array_equal(last[0], result.x):  # a line search has failed
+        loss(result.x)
+    mean, variance = last[1]
     return WindowPosterior(
         np.transpose(mean), np.transpose(variance), np.array(bounds) / len(samples)
     )

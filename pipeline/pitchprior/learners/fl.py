@@ -7,6 +7,7 @@ from annotated_types import Interval
 from scipy.optimize import least_squares
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.kernel import Kernel, line_shape
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.learners.shared.fundamental import magnitude_spectrum
@@ -25,6 +26,7 @@ def learn(
     min_height: Annotated[float, Interval(ge=0, lt=1)] = 0.005,
     exponent: Annotated[float, Interval(ge=0.5, le=2)] = 2.0,
     normalise: bool = True,
+    draw: Draw = NO_DRAW,
 ) -> Kernel:
     """Fit Lorentzian lines to the note's spectrum, from the tallest peak down.
 
@@ -40,6 +42,7 @@ def learn(
         min_height: of a peak that is still fitted, against the tallest.
         exponent: of the magnitude spectrum. 2 fits the power, and the paper's 1 the magnitude.
         normalise: scale the kernel to k(0) = 1.
+        draw: changes the start of each line's fit in its last bits.
     """
     hz, magnitude = magnitude_spectrum(samples, rate)
     magnitude *= 2 * rate / len(samples)  # a steady partial's amplitude
@@ -52,7 +55,7 @@ def learn(
         distance = np.abs(hz - hz[peak])
         near = distance < max(0.1 * spacing, 4 * hz[1])
         shape = (magnitude[near] / magnitude[peak]) ** exponent
-        height, offset, decay = _fit_line(hz[near] - hz[peak], shape, order)
+        height, offset, decay = _fit_line(hz[near] - hz[peak], shape, order, draw)
         centre = min(hz[peak] + offset, hz[-2])
         lines.append((centre, height * magnitude[peak] ** exponent * decay, decay))
         remaining[distance < 0.4 * spacing] = 0
@@ -68,7 +71,7 @@ def learn_finely(
     return learn(samples, rate, pitch, partials=partials, order=order, min_height=0.001)
 
 
-def _fit_line(offsets: Array, shape: Array, order: float) -> tuple[float, float, float]:
+def _fit_line(offsets: Array, shape: Array, order: float, draw: Draw) -> tuple[float, float, float]:
     """Least-squares height, centre in Hz and decay in 1/s of a peak of about unit height."""
 
     def error(parameters: Array) -> Array:
@@ -79,5 +82,6 @@ def _fit_line(offsets: Array, shape: Array, order: float) -> tuple[float, float,
     half_width = np.clip(0.5 * step * np.count_nonzero(shape > 0.5), step, reach / 2)
     lower = (0.1, -reach / 2, np.log(np.pi * step))
     upper = (2.0, reach / 2, np.log(2 * np.pi * reach))
-    fit = least_squares(error, (1.0, 0.0, np.log(2 * np.pi * half_width)), bounds=(lower, upper))
+    start = np.array([1.0, 0.0, np.log(2 * np.pi * half_width)])
+    fit = least_squares(error, draw.nudged(start), bounds=(lower, upper))
     return fit.x[0], fit.x[1], np.exp(fit.x[2])

@@ -8,6 +8,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.threads import parallel_map
@@ -48,6 +49,7 @@ def infer(
     *,
     label: str | None = None,
     context: Array | None = None,
+    draw: Draw = NO_DRAW,
 ) -> Posterior:
     """The posterior of one source for each kernel.
 
@@ -59,6 +61,7 @@ def infer(
         settings: the section `waveform`.
         label: of a progress bar, if there is to be one.
         context: the recording that `samples` are part of, from which the level is read.
+        draw: changes the start of the solver lbfgs in its last bits.
 
     Raises:
         PitchpriorError: if a window's inference diverges.
@@ -76,7 +79,8 @@ def infer(
     if settings.solver == "lbfgs":
         from pitchprior.waveform import lbfgs
 
-        solve, mapper = lbfgs.solve, parallel_map  # which holds BLAS to one way of rounding
+        solve = partial(lbfgs.solve, draw=draw)
+        mapper = parallel_map  # which holds BLAS to one way of rounding
 
     def solve_window(window: _Window) -> Posterior:
         excerpt = np.zeros((window.stop - window.start) * block)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.draws import Draw
 from pitchprior.gp.projection import InducingGrid
 from pitchprior.gp.window import ActivationPrior, WindowSettings, fit_window
 from pitchprior.waveform.links import LINKS
@@ -11,7 +12,9 @@ from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
 from pitchprior.waveform.settings import WaveformSettings
 
 
-def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
+def solve(
+    samples: Array, rate: int, problem: Problem, settings: WaveformSettings, draw: Draw
+) -> Posterior:
     """As `solver.solve`, by L-BFGS on the bound of `gp.window`."""
     options, count = settings.lbfgs, len(problem.kernels)
     window = WindowSettings(
@@ -35,6 +38,7 @@ def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSetting
         window,
         options.iterations,
         start_at_samples=options.start_at_samples,
+        draw=draw,
     )
     link, block = LINKS[problem.link], round(settings.block_s * rate)
     moments, centres = link(mean[:, count:], variance[:, count:]), slice(block // 2, None, block)
