@@ -73,3 +73,11 @@ def test_threshold_reads_only_the_known_frames():
     fitted = fit_threshold(levels, [60], truth, known, DecisionSettings())
     assert fitted == pytest.approx(-35, abs=0.5)
     assert fit_threshold(levels, [60], truth | ~known, known, DecisionSettings()) == fitted
+
+
+@pytest.mark.parametrize(("criterion", "takes_the_tail"), [("f_measure", True), ("errors", False)])
+def test_the_criterion_decides_between_a_soft_tail_and_a_longer_leak(criterion, takes_the_tail):
+    levels = np.repeat([-10.0, -30.0, -30.0, -80.0], [50, 50, 60, 40])[None]
+    truth, known = piano_roll([Note(0, 1, 60)], [60], 200), np.ones(200, bool)
+    settings = DecisionSettings(reads="activation", criterion=criterion)
+    assert (fit_threshold(levels, [60], truth, known, settings) < -30) == takes_the_tail

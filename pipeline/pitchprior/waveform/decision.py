@@ -95,7 +95,7 @@ def fit_threshold(
     settings: DecisionSettings,
     peaks: Array | None = None,
 ) -> float:
-    """The threshold that errs on the fewest `known` frames; of equals, the middle one.
+    """The threshold that is best on the `known` frames; of equals, the middle one.
 
     `truth` is a piano roll, and only its `known` columns are read.
     """
@@ -105,10 +105,16 @@ def fit_threshold(
         return UNFITTED_DB[settings.reads]
     rule = rule_for(np.where(known, levels, -200.0), pitches, settings, peaks)
     thresholds = _THRESHOLDS_DB[settings.reads]
-    errors = [
-        (piano_roll(rule(t), pitches, len(known)) != truth)[:, known].sum() for t in thresholds
-    ]
-    best = thresholds[np.equal(errors, min(errors))]
+    true = truth[:, known]
+
+    def loss(threshold: float) -> float:
+        found = piano_roll(rule(threshold), pitches, len(known))[:, known]
+        errors = (found != true).sum()
+        one_less_f = errors / max(found.sum() + true.sum(), 1)
+        return errors if settings.criterion == "errors" else one_less_f
+
+    losses = [loss(threshold) for threshold in thresholds]
+    best = thresholds[np.equal(losses, min(losses))]
     return round(float(best[len(best) // 2]), 2)
 
 

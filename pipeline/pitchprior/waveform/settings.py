@@ -57,6 +57,7 @@ class DecisionSettings:
 
     reads: Literal["source", "activation"] = "source"
     threshold_db: float | None = bounded(None, lt=0)
+    criterion: Literal["f_measure", "errors"] = "f_measure"
     presence_db: float = bounded(-20.0, lt=0)
     min_duration_s: float = bounded(0.1, ge=0)
     restrike_db: float = bounded(10.0, gt=0)
