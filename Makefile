@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking test test-quick test-floors docs ui pieces generic validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-floors docs ui pieces generic validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -17,8 +17,8 @@ reproduce: $(READY)
 ours: $(READY)
 	$(DVC) repro evaluate@ours
 
-ranking: $(READY)
-	$(DVC) repro stages/ranking/dvc.yaml
+ranking readings: $(READY)
+	$(DVC) repro stages/$@/dvc.yaml
 	test ! -e reports/report.html || $(DVC) repro --single-item imports report
 
 test: $(READY)

@@ -16,23 +16,25 @@ stages:
     cmd: python stages/imports.py
     always_changed: true
     deps: [conf/learner, "${lib}/learners"]
-    outs: [artifacts/imports, artifacts/ranking.txt]
+    outs: [artifacts/imports, artifacts/draws, artifacts/ranking.txt]
 
   fit:
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/fit.py recipe=${item.recipe} learner=${item.learner}
-    deps: [artifacts/data/recording, "artifacts/imports/${item.learner}", stages/fit.py, stages/glue,
-           conf/config.yaml, "${lib}/core", "${exp}/config", "${exp}/data/dataset.py",
-           "${exp}/steps/fit.py"]
+    deps: [artifacts/data/recording, "artifacts/imports/${item.learner}",
+           "artifacts/draws/${item.recipe}", stages/fit.py, stages/glue, conf/config.yaml,
+           "${lib}/core", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/fit.py"]
     params:
       - learners.${item.learner}
       - conf/recipe/${item.recipe}.yaml:
-    outs: ["artifacts/instruments/${item.recipe}/${item.learner}.json"]
+    outs: ["artifacts/instruments/${item.recipe}/${item.learner}.json",
+           "artifacts/instruments/${item.recipe}/${item.learner}.draws"]
 
   train:  # every model of the recipe
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/train.py recipe=${item.recipe} learner=${item.learner}
     deps: [artifacts/data/recording, "artifacts/instruments/${item.recipe}/${item.learner}.json",
+           "artifacts/instruments/${item.recipe}/${item.learner}.draws", "artifacts/draws/${item.recipe}",
            stages/train.py, stages/glue, conf/config.yaml, conf/model, own/models, "${lib}/core",
            "${lib}/gp", "${lib}/waveform", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps"]
     params:
@@ -90,11 +92,17 @@ stages:
            reports/separation.json, reports/statistics.json, stages/report.py, stages/glue,
            conf/grid.yaml, "${lib}/core", "${lib}/io", "${lib}/learners/shared", "${lib}/plots",
            "${exp}"]
-    outs: [reports/figures, reports/sources, reports/grid.md, reports/report.html]
+    outs: [reports/figures, reports/tables, reports/sources, reports/grid.md, reports/grid.tex,
+           reports/report.html]
 
 plots:
   - F-measure:
       template: bar_horizontal
       x: f_measure
       y: {reports/plots/f_measure.csv: cell}
-  - reports/figures
+  - reports/figures/grid.png  # one by one, since DVC cannot show the PDFs beside them
+  - reports/figures/rolls.png
+  - reports/figures/note.png
+  - reports/figures/kernels.png
+  - reports/figures/posterior.png
+  - reports/figures/precision_recall.png

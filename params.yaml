@@ -40,9 +40,10 @@ learners:  # the options of each; `code` is a file of yours that defines learn()
     code: null
     partials: 15
     order: 0.5
-    decay: 10.0       # 1/s, at the start
-    segment_s: 0.032  # exact inference costs this length cubed
-    iterations: 60    # of L-BFGS
+    decay: 10.0        # 1/s, at the start
+    segment_s: 0.032   # each is scaled to unit power, since the envelope belongs to φ
+    iterations: 1500   # of L-BFGS, at most; it warns if it needs them all
+    tolerance: 1.0e-6  # on the gradient, in nats per sample
     fundamental: measured
   fl:
     code: null
@@ -91,9 +92,15 @@ waveform:
     start_at_samples: false      # true starts each w's mean at the audio, and not at zero
     link_of_mean: false          # true takes φ to be the link of g's mean, and not E[φ]
 
+draws:  # under the solver lbfgs, which magnifies rounding, a cell is the median of several runs
+  count: 5  # their optimisers' starts differ by about 1e-15 of their value
+  seed: 0
+  limits: {loo: 1}  # on the count, by model; LOO fits seven times as many windows as SIG
+
 decision:              # levels are in dB against the peak of a typical note
   reads: source        # the level of φ w; or activation: φ itself, under the threshold alone
   threshold_db: null   # where a note starts and ends; null fits it on the isolated notes
+  criterion: f_measure # of that fit; or errors: the fewest wrong frames, which is less steady
   presence_db: -20.0   # a note must pass this level ...
   min_duration_s: 0.1  # ... for this long; another pitch's attack leaks in for less
   restrike_db: 10.0    # a lasting rise of this size starts a new note
@@ -187,7 +194,7 @@ separation:  # the sources in the report; slower than detection needs
 
 bootstrap:
   block_s: 0.5  # frames are dependent, so blocks of them are drawn
-  draws: 2000
+  draws: 2000   # resamples; not those of the section `draws`
   seed: 0
 
 tracking:

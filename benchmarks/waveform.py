@@ -51,7 +51,10 @@ def recipe(options: Namespace) -> Iterator[Measurement]:
         yield Measurement(f"{key}_speedup", f"Speed against it, {rule}", slow / fast, "times")
     if options.score_recipe:
         yield Measurement(
-            "recipe_f", "F of the recipe", Trial.of("recipe=paper").metrics["f_measure"], "%"
+            "recipe_f",
+            "F of one run of the recipe",
+            Trial.of("recipe=paper").metrics["f_measure"],
+            "%",
         )
 
 

@@ -10,8 +10,8 @@ from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.dataset import Dataset, Truth
 from pitchprior.experiment.reporting.cells import read_cells, write_index
 from pitchprior.experiment.reporting.comparison import write_comparison
-from pitchprior.experiment.reporting.tables import as_text, recipe_table
-from pitchprior.experiment.runs.results import evaluate
+from pitchprior.experiment.reporting.grid import as_page, recipe_table
+from pitchprior.experiment.runs.results import Trained, evaluate
 from pitchprior.experiment.steps.outputs import load_outputs
 
 
@@ -27,19 +27,21 @@ def main(config: Config) -> None:
         raise PitchpriorError(f"{paths.posteriors(recipe, '')}: it is empty. Run train.py first.")
     left_out = []
     for model, learner in product(map(config.model, config.grid_models()), learners):
-        name, file = f"{model.name}-{learner}", paths.posterior(recipe, learner, model.name)
-        if not file.exists():
+        name = f"{model.name}-{learner}"
+        draws = [
+            Trained(Instrument.load(paths.instrument(recipe, learner, draw)), load_outputs(file))
+            for draw, file in enumerate(paths.stored_posteriors(recipe, learner, model.name))
+        ]
+        if not draws:
             left_out.append(name)
             continue
-        instrument = Instrument.load(paths.instrument(recipe, learner))
-        outputs = load_outputs(file)
-        record, _ = evaluate(dataset, truth, instrument, model, outputs, recipe, folder / name)
+        record, _ = evaluate(dataset, truth, model, draws, recipe, folder / name)
         record.save(folder / name)
         names.append(name)
     if left_out:
         warn(f"{', '.join(left_out)}: not trained under recipe {recipe}, and so not scored.")
     write_index(folder, names)
-    print(as_text([recipe_table(recipe, read_cells(folder))], dataset))
+    print(as_page([recipe_table(recipe, read_cells(folder))], dataset))
     if "recipe" not in config.overrides:
         write_comparison(config.params.grid.recipes, config.params.bootstrap)
 

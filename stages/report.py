@@ -7,8 +7,8 @@ from pitchprior.experiment.reporting.summary import read_summary
 
 
 def main(config: Config) -> None:
-    """Writes reports/report.html and reports/grid.md."""
-    write_report(config.params.grid.recipes)
+    """Writes reports/report.html, reports/grid.md, and the figures and tables apart."""
+    write_report(config.params.grid.recipes, config.root)
     print(read_summary(paths.SUMMARY))
 
 

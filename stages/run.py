@@ -9,6 +9,7 @@ from hydra.types import RunMode
 from glue import Config, launch
 from glue.sweeps import SweepCallback, job_of
 from pitchprior.core.console import plain_messages
+from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.runs.job import run_job
 from pitchprior.experiment.runs.sweep import Plan, run_sweep_job
 
@@ -21,7 +22,7 @@ def main(config: Config) -> float:
         return run_sweep_job(job_of(config, plan.swept), plan, int(hydra.job.num), config.root)
     folder = params.out_dir or Path(hydra.runtime.output_dir)
     record = run_job(config.checked().cell(), folder, params.tracking, params.study, config.root)
-    print(f"{record.name}: F {record.metrics['f_measure']:.2f}. Results are in {folder}")
+    print(f"{record.name}: F {ScoredCell(folder, record).figure}. Results are in {folder}")
     return record.metrics["f_measure"]
 
 

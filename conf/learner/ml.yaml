@@ -6,4 +6,5 @@ order: ${learners.ml.order}
 decay: ${learners.ml.decay}
 segment_s: ${learners.ml.segment_s}
 iterations: ${learners.ml.iterations}
+tolerance: ${learners.ml.tolerance}
 fundamental: ${learners.ml.fundamental}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,10 @@ class Config:
         """The chosen cell, or that of another `model`."""
         data, chosen = self.data(), self.model(model)
         learner = specs.Generic() if isinstance(chosen, specs.BasicPitch) else self.learner()
-        return specs.Cell(data, learner, chosen, self.recipe)
+        cell = specs.Cell(data, learner, chosen, self.recipe)
+        if isinstance(chosen, specs.WaveformModel):
+            return replace(cell, draws=self.params.draws_of(chosen.name))
+        return cell
 
     def data(self) -> specs.Data:
         """The chosen data set."""

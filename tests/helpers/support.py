@@ -116,3 +116,9 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.1)
+
+
+def table_row(text, name):
+    """The other cells of the last row of a Markdown table that starts with `name`."""
+    rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines())
+    return [row[1:] for row in rows if row[:1] == [name]][-1]

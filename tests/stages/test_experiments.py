@@ -1,8 +1,11 @@
 """The sweeps of conf/experiment, in miniature."""
 
-import pytest
+from statistics import median
 
-from studies import Study
+import pytest
+import yaml
+
+from studies import Study, load_config
 from support import ROOT
 
 ALL = {"learners": ["tm", "ml", "fl"], "models": ["sig", "sof", "loo"]}
@@ -11,8 +14,10 @@ SERIAL = ("hydra/launcher=basic", "out_dir=out")
 
 def test_experiment_readings(tmp_path):
     study = Study(tmp_path / "study", **ALL)
-    recipes = [f"readings/{file.stem}" for file in sorted(ROOT.glob("conf/recipe/readings/*"))]
-    assert all(name in (ROOT / "conf/experiment/readings.yaml").read_text() for name in recipes)
+    files = sorted(ROOT.glob("conf/recipe/readings/*"))
+    recipes = [f"readings/{file.stem}" for file in files if "older name" not in file.read_text()]
+    for listing in ("conf/experiment/readings.yaml", "stages/readings/dvc.yaml"):
+        assert all(name in (ROOT / listing).read_text() for name in recipes)
     small = ("waveform.solver=structured", "learner=tm", "model=sig", *SERIAL)
     study.job("experiment=readings", *small)
     (cell,) = study.json("out/readings.json").values()
@@ -20,10 +25,37 @@ def test_experiment_readings(tmp_path):
         job.parent.name: study.json(job)["f_measure"]
         for job in study.folder.glob("out/*/metrics.json")
     }
-    assert len(scores) == len(recipes) + 1 - 2  # the paper's own, and not the two for LOO
-    assert cell["default"] == scores["0"] and cell["published"] is None  # it is not their guitar
-    assert cell["range"][0] == min(scores.values()) <= cell["rounding"][0]
-    assert cell["range"][1] >= max(scores.values()) >= cell["rounding"][1]
+    assert len(scores) == len(recipes) + 1 - 3  # the paper's own, and not those for LOO or ML
+    assert (
+        cell["default"] == round(scores["0"], 4) and cell["published"] is None
+    )  # it is not their guitar
+    assert cell["range"][0] == round(min(scores.values()), 4) <= cell["rounding"][0]
+    assert cell["range"][1] >= round(max(scores.values()), 4) >= cell["rounding"][1]
+
+
+def test_make_readings_pools_the_draws_of_its_seeds(tmp_path):
+    study = Study(tmp_path / "study", **ALL)
+    stages = yaml.safe_load((ROOT / "stages/readings/dvc.yaml").read_text())
+    one_cell = "model=sig learner=fl draws.count=2 waveform.lbfgs.iterations=3"
+    sweeps = stages["vars"][-1]["sweeps"]
+    stages["vars"][-1]["sweeps"] = {
+        name: f"{sweeps[name]} {one_cell}" for name in ("seed_0", "seed_1")
+    }
+    sweep = stages["stages"]["sweep"]["do"]
+    sweep["cmd"] = sweep["cmd"].replace("data=guitar", "")
+    (study.folder / "stages/readings").mkdir()
+    (study.folder / "stages/readings/dvc.yaml").write_text(yaml.safe_dump(stages))
+    study.commit()
+    output = study.run("dvc", "repro", "stages/readings/dvc.yaml")
+    cell = study.json("reports/readings/readings.json")["sig-fl"]
+    assert len(cell["draws"]) == 4 and cell["default"] == median(cell["draws"])
+    by_seed = {"0": median(cell["draws"][:2]), "1": median(cell["draws"][2:])}
+    assert cell["by_seed"] == pytest.approx(by_seed, abs=1e-3) and "| Seed 0 | Seed 1 |" in output
+
+
+def test_the_old_name_of_the_noise_still_works():
+    params = load_config(ROOT, {"recipe": "readings/rounding_2"}).params
+    assert (params.noise.snr_db, params.noise.seed) == (140, 2) and "noise" in params.study.value
 
 
 def test_experiments_paper_and_ladder(tmp_path):

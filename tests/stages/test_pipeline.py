@@ -13,7 +13,7 @@ import yaml
 from pitchprior.core.files import checksum
 from pitchprior.core.synthesis import render
 from studies import Study, empty_store
-from support import DUET, RATE, end_process_tree, wait_until
+from support import DUET, RATE, end_process_tree, table_row, wait_until
 
 pytestmark = pytest.mark.xdist_group("pipeline")  # they share one first run
 ALWAYS = {"download", "imports", "track"}  # they look at what DVC cannot see
@@ -36,7 +36,7 @@ def first_run(tmp_path_factory):
     study = Study(folder, learners=("tm", "ml", "fl"), models=("sof",))
     study.own_library()
     with study.params() as params:
-        params["learners"]["ml"].update(partials=4, iterations=3, segment_s=0.01)
+        params["learners"]["ml"].update(partials=4, tolerance=0.01, segment_s=0.01)
         params["model"] = "sof"
     return study, study.run("pitchprior", "reproduce")
 
@@ -67,7 +67,13 @@ def test_grid_report_and_runs(first_run):
     grid = study.json("reports/grid.json")
     assert (grid["recording"], grid["stand_in"]) == ("duet.wav", False)
     assert min(grid["f_measure"]["sof"].values()) > 95 > grid["all_on"]["pair"]
-    assert f"97.15 / - / {grid['f_measure']['sof']['fl']:.2f}" in output
+    assert table_row(output, "SOF-FL") == [
+        "97.15",
+        "-",
+        "-",
+        "-",
+        f"{grid['f_measure']['sof']['fl']:.2f}",
+    ]
     assert not re.search("(?i)warning|tensorflow|cuda", output)
     page = (study.folder / "reports/report.html").read_text()
     assert page.count("<audio") == 3 and not re.search(r'(src|href)="(?!data:)', page)
@@ -85,7 +91,7 @@ def test_grid_report_and_runs(first_run):
 
 def test_a_second_run_does_nothing_but_print_the_grid(first_run):
     output = first_run[0].run("pitchprior", "reproduce")
-    assert not stages_run(output) and "97.15 / - /" in output
+    assert not stages_run(output) and table_row(output, "SOF-FL")[0] == "97.15"
 
 
 def test_changes_rerun_only_what_they_touch(done):
@@ -165,7 +171,8 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
     process = done.start("dvc", "repro", HALT="1")
     wait_until((done.folder / "halted").exists)
     end_process_tree(process)
-    assert not list(done.folder.glob("artifacts/instruments/ours/fl*"))
+    assert not list(done.folder.glob("artifacts/instruments/ours/fl.draws/*"))
+    assert not (done.folder / "artifacts/instruments/ours/fl.json").exists()
     assert not list(done.folder.rglob("*.partial"))
     assert len(done.runs()) == 3
     done.run("dvc", "repro", "compare")
@@ -262,7 +269,8 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
 
     assert "STAND-IN" in study.run("pitchprior", "reproduce")
     assert study.json("reports/grid.json")["stand_in"] is True
-    assert "STAND-IN" in (study.folder / "reports/report.html").read_text()
+    for name in ("report.html", "grid.md", "grid.tex", "tables/cells.tex"):
+        assert "STAND-IN" in (study.folder / "reports" / name).read_text()
     (run,) = study.runs()
     assert (
         run.info.run_name == "sig-fl (stand-in)" and "published_f_measure" not in run.data.metrics

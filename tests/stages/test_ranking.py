@@ -11,7 +11,7 @@ from studies import Study
 from support import ROOT, play
 
 ALL = {"learners": ["tm", "ml", "fl"], "models": ["sig", "sof", "loo"]}
-SMALL_ML = ("learners.ml.partials=3", "learners.ml.iterations=2", "learners.ml.segment_s=0.008")
+SMALL_ML = ("learners.ml.partials=3", "learners.ml.tolerance=0.05", "learners.ml.segment_s=0.008")
 SERIAL = ("hydra/launcher=basic", "out_dir=out")
 
 
@@ -47,6 +47,16 @@ def test_make_ranking_ranks_as_the_sweep_does_and_reruns_only_what_changed(tmp_p
         expected = study.json("out/metrics.json")[key]
         assert cells["spectral-fl"][measure]["f_measure"] == pytest.approx(expected)
 
+    as_learnt = study.json("reports/ranking/ranking.json")["as_learnt"]["cells"]["mean"]
+    unaltered = ("waveform.line_cents=0", "waveform.weight_power=1")
+    run("python", "stages/run.py", "data=chords-tiny", *unaltered, "out_dir=out")
+    expected = study.json("out/metrics.json")["f_measure"]
+    assert as_learnt["sig-fl"]["frame"]["f_measure"] == pytest.approx(expected)
+    record = study.json("artifacts/chords/chords-tiny/artifacts/cells/as_learnt/sig-fl/record.json")
+    assert record["series"] == study.json("out/record.json")["series"]  # the bound
+    logged = study.runs()[0].data.params
+    assert (logged["test"], logged["pitches"]) == ("whole", "5")
+
     with study.params() as params:
         params["decision"]["min_duration_s"] = 0.12
     rerun = re.findall(
@@ -54,7 +64,8 @@ def test_make_ranking_ranks_as_the_sweep_does_and_reruns_only_what_changed(tmp_p
     )
     assert set(rerun) == {"imports", "download", "evaluate", "rank"}
     run("dvc", "repro", "report")
-    assert "<td>spectral-fl</td>" in (study.folder / "reports/report.html").read_text()
+    page = (study.folder / "reports/report.html").read_text()
+    assert "<td>spectral-fl</td>" in page and "Not computed here" not in page
 
 
 def test_experiment_chords(tmp_path):
@@ -73,7 +84,7 @@ def test_experiment_chords(tmp_path):
         )
     totals = [each["note"]["f_measure"] + each["frame"]["f_measure"] for each in cells.values()]
     assert totals == sorted(totals, reverse=True)
-    assert len(ranking["claims"]["chords-tiny"]["note"]) == 2 and "SOF does not beat SIG" in output
+    assert len(ranking["claims"]["chords-tiny"]["note"]) == 3 and "SOF does not beat SIG" in output
     assert (study.folder / "out/sweep.png").exists() and not list(
         study.folder.glob("out/*/sources")
     )

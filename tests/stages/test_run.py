@@ -96,7 +96,7 @@ def test_a_sweep_refits_and_nests_its_runs(study, launcher):
     for number, partials in enumerate([2, 9]):
         kernels = study.json(f"out/{number}/kernels.json")["kernels"]
         assert len(kernels["60"]["variances"]) == partials
-    assert "| job | learners.fl.partials | status |" in output
+    assert "| job | learners.fl.partials | status | data | test " in output
     *children, parent = runs = study.runs()
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}
     assert list(statuses(runs).values()) == ["FINISHED"] * 3

@@ -1,5 +1,4 @@
 # @package _global_
-# Noise in the last bit of the samples.
-defaults: [/recipe/paper, _self_]
-study: {value: "Rounding 1"}
-noise: {snr_db: 140.0, seed: 1}
+# An older name for `recipe=readings/noise noise.seed=1`.
+defaults: [/recipe/readings/noise, _self_]
+noise: {seed: 1}

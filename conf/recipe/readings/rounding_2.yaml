@@ -1,5 +1,4 @@
 # @package _global_
-# Noise in the last bit of the samples.
-defaults: [/recipe/paper, _self_]
-study: {value: "Rounding 2"}
-noise: {snr_db: 140.0, seed: 2}
+# An older name for `recipe=readings/noise noise.seed=2`.
+defaults: [/recipe/readings/noise, _self_]
+noise: {seed: 2}

@@ -11,6 +11,7 @@ from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 from pitchprior.waveform.posterior import Posterior
 
 _ENVELOPE_POINTS, _SHOWN_S = 1000, 14
+_LEAST_SHOWN = 1e-5  # of the largest φ
 _CONFIDENCE_EDGES, _MIN_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
@@ -27,9 +28,13 @@ def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequen
             if note.pitch == pitches[row] and note.start < _SHOWN_S:
                 left.axvspan(note.start, note.end, color="#e4e4e4", linewidth=0)
         band = posterior.lower[row, shown], posterior.upper[row, shown]
-        left.fill_between(times[shown], *band, color=COLOURS[4], alpha=0.6, linewidth=0)
+        left.fill_between(times[shown], *band, color=COLOURS[4], linewidth=0)
         left.plot(times[shown], posterior.activation[row, shown], color="black", linewidth=0.5)
-        left.set(ylabel=pitch_name(pitches[row]), xlim=(0, length / RATE))
+        # Only on a log scale can the band be seen: it is wide where φ is small.
+        left.set(ylabel=pitch_name(pitches[row]), xlim=(0, length / RATE), yscale="log")
+        left.set_ylim(_LEAST_SHOWN * posterior.upper.max(), 1.5 * posterior.upper.max())
+        left.yaxis.set_major_formatter("{x:g}")
+        left.minorticks_off()
         source = posterior.sources[row, :length]
         envelope = (extreme.reduceat(source, starts) for extreme in (np.minimum, np.maximum))
         right.fill_between(starts / RATE, *envelope, color=COLOURS[0], linewidth=0.3)
@@ -56,13 +61,18 @@ def precision_recall_figure(curves: Mapping[str, Sequence[Mapping[str, float]]])
     return figure
 
 
-def sweep_figure(series: Mapping[str, Mapping[str, float]], label: str) -> Figure:
-    """F against the swept values, evenly spaced, with a line per entry of `series`."""
+def sweep_figure(series: Mapping[str, Mapping[str, Sequence[float]]], label: str) -> Figure:
+    """F against the swept values, evenly spaced, with a line per entry of `series`.
+
+    A point is the median of its draws, and a bar is their range.
+    """
     figure, axes = panels(1, 1, 3.4)
     values = list(dict.fromkeys(value for points in series.values() for value in points))
     for index, (name, points) in enumerate(series.items()):
         positions = [values.index(value) for value in points]
-        axes[0, 0].plot(positions, list(points.values()), label=name, **line_style(index))
+        draws, style = list(points.values()), line_style(index)
+        axes[0, 0].plot(positions, [np.median(each) for each in draws], label=name, **style)
+        axes[0, 0].vlines(positions, [*map(min, draws)], [*map(max, draws)], style["color"])
     axes[0, 0].set_xticks(range(len(values)), values)
     axes[0, 0].set(xlabel=label, ylabel="Frame F-measure (%)")
     axes[0, 0].ticklabel_format(axis="y", useOffset=False)

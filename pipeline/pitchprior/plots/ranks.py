@@ -1,59 +1,69 @@
 """Cells side by side: by recipe, by reading, and in their order of merit."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 
-_PUBLISHED: dict[str, Any] = {"marker": "D", "color": "black", "markerfacecolor": "none"}
+_MARKS: dict[str, dict[str, Any]] = {
+    "Every pitch always on": {"marker": "|", "color": GREY, "ms": 22, "mew": 1.5},
+    "Another reading's median": {"marker": "x", "color": "#777", "ms": 5},
+    "A draw of the authors' recipe": {
+        "marker": "o",
+        "color": COLOURS[1],
+        "ms": 4,
+        "mew": 0,
+        "alpha": 0.6,
+    },
+    "Their median": {"marker": "|", "color": COLOURS[1], "ms": 18, "mew": 1.5},
+    "Our recipe": {"marker": "s", "color": COLOURS[0], "ms": 5},
+    "Published": {"marker": "D", "color": "black", "markerfacecolor": "none"},
+}
 
 
-def recipes_figure(
-    series: Mapping[str, Mapping[str, float]], all_on: Mapping[str, float]
-) -> Figure:
-    """`series` holds F by cell: the published, the reproduced and ours. `all_on` has every cell."""
-    figure, axes, rows = _cell_rows(list(all_on))
-    published, reproduced, _ = series.values()
-    for name in published.keys() & reproduced.keys():
-        axes.hlines(rows[name], published[name], reproduced[name], GREY, zorder=1)
-    styles = _PUBLISHED, {"marker": "o", "color": COLOURS[1]}, {"marker": "s", "color": COLOURS[0]}
-    baseline: dict[str, Any] = {"marker": "|", "color": "#777", "markersize": 12}
-    marks = {**series, "Every pitch always on": all_on}
-    for (label, scores), style in zip(marks.items(), (*styles, baseline)):
-        if scores:
-            axes.plot([*scores.values()], [rows[n] for n in scores], ls="", label=label, **style)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
-    return figure
+@dataclass(frozen=True)
+class CellMarks:
+    """The frame F-measures on one cell's row."""
+
+    draws: Sequence[float]
+    published: float | None
+    all_on: float
+    ours: float | None = None
+    readings: Sequence[float] = ()
 
 
-def readings_figure(cells: Mapping[str, Mapping[str, Any]]) -> Figure:
-    """Each cell's spreads and its published figure, from what readings.json holds."""
-    figure, axes, rows = _cell_rows(list(cells))
-    spans = ("range", "Over the readings", GREY, 9), ("rounding", "Under rounding", COLOURS[1], 4)
-    for key, label, colour, width in spans:
-        if found := [(rows[name], *cell[key]) for name, cell in cells.items() if cell[key]]:
-            axes.hlines(*zip(*found), colors=colour, linewidth=width, label=label)
-    default = {"marker": "|", "color": COLOURS[1], "markersize": 14}
-    for key, label, style in (
-        ("default", "Default", default),
-        ("published", "Published", _PUBLISHED),
-    ):
-        if points := [(cell[key], rows[name]) for name, cell in cells.items() if cell[key]]:
-            axes.plot(*zip(*points), linestyle="", label=label, **style)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
-    return figure
-
-
-def _cell_rows(names: Sequence[str]) -> tuple[Figure, Any, dict[str, int]]:
-    """Axes of frame F with a row for each cell, and the rows by name."""
-    figure, ((axes,),) = panels(1, 1, 1 + 0.24 * len(names))
-    axes.set_yticks(range(len(names)), [name.upper() for name in names])
-    axes.set(xlabel="Frame F-measure (%)", ylim=(len(names) - 0.5, -0.5))
+def draws_figure(cells: Mapping[str, CellMarks]) -> Figure:
+    """A row for each cell. Its draws are fanned out across the row, so that none hides another."""
+    points: dict[str, list[tuple[float, float]]] = {label: [] for label in _MARKS}
+    all_on, readings, draws, medians, ours, published = points.values()
+    for row, cell in enumerate(cells.values()):
+        heights = row + np.linspace(-0.36, 0.36, len(cell.draws) + 2)[1:-1]
+        draws += zip(cell.draws, heights)
+        readings += [(score, row) for score in cell.readings]
+        middle = float(np.median(cell.draws)) if len(cell.draws) > 1 else None
+        singles = (
+            (all_on, cell.all_on),
+            (medians, middle),
+            (ours, cell.ours),
+            (published, cell.published),
+        )
+        for marks, score in singles:
+            if score is not None:
+                marks.append((score, row))
+    figure, ((axes,),) = panels(1, 1, 1.3 + 0.34 * len(cells))
+    for label, marks in points.items():
+        if marks:
+            axes.plot(*zip(*marks), linestyle="", label=label, **_MARKS[label])
+    axes.set_yticks(range(len(cells)), [name.upper() for name in cells])
+    axes.set(xlabel="Frame F-measure (%)", ylim=(len(cells) - 0.5, -0.5))
     axes.grid(axis="y", color="#f0f0f0")
     axes.set_axisbelow(True)
-    return figure, axes, {name: row for row, name in enumerate(names)}
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9, labelspacing=1.2)
+    return figure
 
 
 def ranking_figure(cells: Mapping[str, Mapping[str, Any]], mean: str) -> Figure:
@@ -80,17 +90,18 @@ def ranking_figure(cells: Mapping[str, Mapping[str, Any]], mean: str) -> Figure:
 
 
 def ladder_figure(
-    steps: Sequence[str], scores: Sequence[float], seconds: Sequence[float]
+    steps: Sequence[str], draws: Sequence[Sequence[float]], seconds: Sequence[float]
 ) -> Figure:
-    """Frame F and the time of inference at each step from the authors' recipe to ours."""
+    """Frame F, as its median and range, and the time of inference at each step of the ladder."""
     figure, ((left, right),) = panels(1, 2, 1 + 0.32 * len(steps), sharey=True)
     rows = range(len(steps))
-    left.plot(scores, rows, "o-", color=COLOURS[0])
+    left.plot([np.median(each) for each in draws], rows, "o-", color=COLOURS[0])
+    left.hlines(rows, [*map(min, draws)], [*map(max, draws)], COLOURS[0], linewidth=5, alpha=0.3)
     right.plot(seconds, rows, "s-", color=COLOURS[1])
     left.set_yticks(rows, steps)
     left.invert_yaxis()
-    left.set_xlabel("Frame F (%)")
-    right.set(xlabel="Inference (s)", xscale="log")
+    left.set_xlabel("Frame F (%), with the range of any draws")
+    right.set(xlabel="One inference (s)", xscale="log")
     right.xaxis.set_major_formatter("{x:g}")
     right.minorticks_off()
     for each in (left, right):

@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -15,6 +16,7 @@ GREY = "#b4b4b4"
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv"
 WIDTH_IN = 8.0
+_UNSTAMPED = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 
 
 def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[Figure, Any]:
@@ -36,9 +38,21 @@ def line_style(index: int) -> dict[str, Any]:
     }
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Write a PNG atomically. The same figure gives the same bytes."""
+def save(figure: Figure, *paths: Path, stand_in: bool = False) -> None:
+    """Write it atomically, as PNG or PDF by each suffix. The same figure gives the same bytes.
+
+    With `stand_in`, its title says that it shows no real recording.
+    """
+    if stand_in:
+        figure.suptitle("Synthetic stand-in, not the paper's recording")
     for text in figure.findobj(Text):
         text.set_parse_math(False)  # a $ in a user's file name is not a formula
-    with atomic(path) as scratch, warnings.catch_warnings(action="ignore"):  # missing glyphs
-        figure.savefig(scratch, format="png", dpi=150, metadata={"Software": None})
+    for path in paths:
+        kind = "pdf" if path.suffix == ".pdf" else "png"
+        with (
+            atomic(path) as scratch,
+            warnings.catch_warnings(action="ignore"),  # missing glyphs
+            rc_context({"pdf.fonttype": 42}),  # TrueType, since publishers refuse the default
+        ):
+            figure.savefig(scratch, format=kind, dpi=150, metadata=_UNSTAMPED[kind])
+        figure.set_layout_engine("none")  # the layout is slow, and serves the next file too

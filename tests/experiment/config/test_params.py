@@ -5,8 +5,10 @@ import pytest
 import yaml
 
 from pitchprior.calibration.settings import CalibrationSettings, GenericSettings
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.params import flattened
+from pitchprior.experiment.config.schema import Draws
 from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 from studies import load_config
@@ -37,7 +39,18 @@ def test_params_yaml_spells_out_the_defaults_of_each_learner(name):
     parameters = inspect.signature(load_config(ROOT).learner(name).learn).parameters
     file = yaml.safe_load((ROOT / f"conf/learner/{name}.yaml").read_text())
     assert file.keys() - {"_target_", "_partial_"} == options.keys()
-    assert options == {key: each.default for key, each in list(parameters.items())[3:]}
+    assert options == {k: each.default for k, each in list(parameters.items())[3:] if k != "draw"}
+
+
+def test_only_the_authors_solver_has_draws_and_loo_has_fewer():
+    def draws(**changes):
+        return load_config(ROOT, {"recipe": "paper"} | changes).cell().draws
+
+    assert load_config(ROOT).params.draws == Draws()
+    assert draws() == tuple(Draw(0, number) for number in range(5))
+    assert draws(model="loo", **{"draws.seed": 3}) == (Draw(3, 0),)
+    assert len(draws(model="loo", **{"draws.limits.loo": 9})) == 5
+    assert draws(recipe="ours") == draws(model="spectral") == (NO_DRAW,)
 
 
 @pytest.mark.parametrize(
@@ -51,6 +64,8 @@ def test_params_yaml_spells_out_the_defaults_of_each_learner(name):
         ("model.test", "half"),
         ("learners.ml.order", 2),
         ("learners.tm.partails", 3),
+        ("learners.ml.draw", 1),
+        ("draws.count", 0),
         ("waveform.sweeps", -1),
         ("waveform.activation_variance", float("nan")),
         ("separation.waveform.knot_blocks", 0),

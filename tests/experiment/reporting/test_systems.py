@@ -2,6 +2,11 @@ from types import SimpleNamespace
 
 from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.systems import report_systems
+from pitchprior.experiment.reporting.tables import as_markdown
+
+
+def text_of(outcomes, folder):
+    return as_markdown(report_systems(outcomes, folder).tables, stand_in=False)
 
 
 def test_the_table_of_velocities_has_only_the_systems_and_sets_with_some(tmp_path):
@@ -11,12 +16,12 @@ def test_the_table_of_velocities_has_only_the_systems_and_sets_with_some(tmp_pat
         return Outcome("", cell, {"system": system}, None, "ok", metrics | velocities, tmp_path)
 
     plain = [outcome("nmf", "piano"), outcome("generic", "flute")]
-    assert "velocity" not in report_systems(plain, tmp_path)
+    assert "velocity" not in text_of(plain, tmp_path)
     scored = [
         outcome("generic", "piano", note_velocity_f_measure=50, velocity_correlation=0.625),
         outcome("live", "piano", note_velocity_f_measure=0),
     ]
-    lines = report_systems(plain + scored, tmp_path).split("\n\n")[-1].splitlines()
+    lines = text_of(plain + scored, tmp_path).split("\n\n")[-1].splitlines()
     header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines)
     assert header[1:] == ["piano"] and rows == [["generic", "50.0 / 0.62"], ["live", "0.0 / -"]]
 
@@ -26,9 +31,7 @@ def test_the_table_of_beats_has_the_baseline_and_the_hints(tmp_path):
     metrics = dict.fromkeys(("precision", "recall", "f_measure", "note_f_measure"), 90.0)
     kinds = ("librosa_beat", "beat", "downbeat", "hinted_beat", "hinted_downbeat")
     metrics |= {f"{kind}_f_measure": value for value, kind in enumerate(kinds)}
-    text = report_systems(
-        [Outcome("", cell, {"system": "a"}, None, "ok", metrics, tmp_path)], tmp_path
-    )
+    text = text_of([Outcome("", cell, {"system": "a"}, None, "ok", metrics, tmp_path)], tmp_path)
     rows = [" ".join(line.split()) for line in text.splitlines()[-3:]]
     assert rows == [
         "| librosa | 0.0 / - |",

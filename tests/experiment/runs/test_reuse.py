@@ -1,3 +1,4 @@
+from pitchprior.core.draws import Draw
 from pitchprior.experiment.runs import reuse
 from studies import load_config
 
@@ -10,3 +11,12 @@ def test_jobs_share_a_fit_only_under_the_same_data_and_options(study):
     assert fitted() is fitted(model="loo")
     assert fitted() is not fitted(**{"learner.partials": 3})
     assert fitted() is not fitted(**{"noise.snr_db": 30})
+
+
+def test_draws_share_a_fit_only_if_the_learner_has_no_optimiser(study):
+    def kernels(learner):
+        cell = load_config(study.folder, {"learner": learner}).cell()
+        return [reuse.fitted(cell, None, Draw(0, n)).instrument.kernels[60] for n in (0, 1)]
+
+    (tm, tm_again), (fl, fl_again) = kernels("tm"), kernels("fl")
+    assert tm is tm_again and 0 < abs(fl.decays / fl_again.decays - 1).max() < 1e-5

@@ -1,7 +1,8 @@
 """Study folders of earlier layouts.
 
-data/study-v1.zip is what `pitchprior init` wrote. data/study-v2.zip is a study of the second
-layout after use, with learners, a model, an experiment, a stage and runs of the user's own.
+data/study-v1.zip is what `pitchprior init` wrote. study-v2.zip and study-v3.zip are studies of the
+second and third layouts after use, with learners, models, config files, a stage and runs of the
+user's own.
 """
 
 import zipfile
@@ -9,6 +10,7 @@ import zipfile
 import pytest
 import yaml
 
+from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.study.layout import link_library
 from pitchprior.experiment.study.migrate import migrate
 from studies import Study
@@ -110,6 +112,39 @@ def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_r
     assert study.json("again/metrics.json")["f_measure"] == pytest.approx(
         study.json("outputs/plain/metrics.json")["f_measure"]
     )
+    assert "Logged 0 of the" in study.run("pitchprior", "track")
+
+
+def test_a_used_study_of_the_third_layout_gets_draws_and_keeps_all_its_own(tmp_path):
+    study = Study.unzipped(ROOT / "tests/data/study-v3.zip", tmp_path / "study")
+    folder, before = study.folder, study.json("reports/grid.json")
+    params, earlier = (folder / "params.yaml").read_bytes(), {r.info.run_id for r in study.runs()}
+    assert "Run `pitchprior reproduce`" in study.run("python", "stages/evaluate.py", fails=True)
+    (folder / "kept.txt").unlink()
+    recipe = folder / "conf/recipe/paper.yaml"  # an edit of the user's, which spares the test time
+    recipe.write_text(recipe.read_text().replace("iterations: 25", "iterations: 1"))
+
+    output = study.run("pitchprior", "reproduce")
+    assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
+    grid = study.json("reports/grid.json")
+    assert study.json("backup/1/reports/grid.json") == before and grid.keys() > before.keys()
+    assert grid["all_on"] == before["all_on"]
+    for key, model in (("f_measure", "sig"), ("beyond_paper", "reversed")):
+        assert grid[key][model] == pytest.approx(before[key][model], abs=0.5)
+    assert {name: len(draws) for name, draws in grid["draws"]["sig"].items()} == dict.fromkeys(
+        before["reproduced"]["sig"], 5
+    )
+    assert '"partials": 7' in (folder / "kept.txt").read_text()  # the user's stage has run
+    assert len(earlier) == 16 and earlier < {run.info.run_id for run in study.runs()}
+
+    for name, overrides in {
+        "few": ("learner=few", "model=brief"),
+        "steady": ("learner=flat", "model=steady"),
+    }.items():
+        study.job(*overrides, "out_dir=again")
+        expected = study.json(f"outputs/{name}/metrics.json")["f_measure"]
+        assert study.json("again/metrics.json")["f_measure"] == pytest.approx(expected)
+    assert ScoredCell.load(folder / "outputs/hasty").tallies[0].shape[:3] == (1, 2, 3)
     assert "Logged 0 of the" in study.run("pitchprior", "track")
 
 

@@ -1,19 +1,22 @@
 """Where the stages keep their outputs, relative to the study's root. dvc.yaml names the same."""
 
 import os
+from itertools import count, takewhile
 from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parents[2]
 OWN_LEARNERS, OWN_MODELS = Path("own", "learners"), Path("own", "models")
 
-OURS, PAPER = "ours", "paper"  # the recipes that the reports compare
+OURS, PAPER, AS_LEARNT = "ours", "paper", "as_learnt"  # the recipes that the reports compare
 
 ARTIFACTS = Path("artifacts")
 DOWNLOADS = ARTIFACTS / "downloads"
 DATASET = ARTIFACTS / "data" / "recording"
 TRUTH = ARTIFACTS / "data" / "truth"
 IMPORTS = ARTIFACTS / "imports"
+DRAWS = ARTIFACTS / "draws"  # a note for each recipe
 KERNELS = ARTIFACTS / "kernels"
+INSTRUMENTS = ARTIFACTS / "instruments"
 POSTERIORS = ARTIFACTS / "posteriors"
 CELLS = ARTIFACTS / "cells"
 TIMES = ARTIFACTS / "times"
@@ -21,13 +24,16 @@ SEPARATED = ARTIFACTS / "separation.npz"
 PERFORMANCES = ARTIFACTS / "performances"
 GENERIC = ARTIFACTS / "generic.json"
 CHORDS = ARTIFACTS / "chords"  # an `out_dir` for each chord test
-RANKING_NOTE = ARTIFACTS / "ranking.txt"
+READING_SWEEPS = ARTIFACTS / "readings"
+RANKING_NOTE = ARTIFACTS / "ranking.txt"  # it covers the readings too
 REPORTS = Path("reports")
 GRID = REPORTS / "grid.json"
 SCORES = REPORTS / "scores.json"
 STATISTICS = REPORTS / "statistics.json"
 SEPARATION = REPORTS / "separation.json"
 SOURCES = REPORTS / "sources"
+GRID_TEX = REPORTS / "grid.tex"
+TABLES = REPORTS / "tables"
 FIGURES = REPORTS / "figures"
 PLOTS = REPORTS / "plots"
 SUMMARY = REPORTS / "grid.md"
@@ -39,6 +45,7 @@ BEATS = REPORTS / "beats.json"
 BEAT_WEIGHTS = ARTIFACTS / "beat_weights.json"
 STEMS = REPORTS / "stems.json"
 RANKING = REPORTS / "ranking"
+READINGS = REPORTS / "readings"
 
 
 def home_of(root: Path) -> Path:
@@ -47,9 +54,21 @@ def home_of(root: Path) -> Path:
     return original if root.is_relative_to(original / ".dvc") else root
 
 
-def instrument(recipe: str, learner: str) -> Path:
-    """What the fit stage writes."""
-    return ARTIFACTS / "instruments" / recipe / f"{learner}.json"
+def instrument(recipe: str, learner: str, draw: int = 0) -> Path:
+    """What the fit stage writes for the draw of this number."""
+    if draw:
+        return later_instruments(recipe, learner) / f"{draw}.json"
+    return INSTRUMENTS / recipe / f"{learner}.json"
+
+
+def later_instruments(recipe: str, learner: str) -> Path:
+    """The folder of those after the first."""
+    return INSTRUMENTS / recipe / f"{learner}.draws"
+
+
+def fitted_draws(recipe: str, learner: str) -> Path:
+    """The list of the draws that have an instrument."""
+    return later_instruments(recipe, learner) / "draws.json"
 
 
 def kernels(learner: str) -> Path:
@@ -62,9 +81,14 @@ def posteriors(recipe: str, learner: str) -> Path:
     return POSTERIORS / recipe / learner
 
 
-def posterior(recipe: str, learner: str, model: str) -> Path:
-    """One model's file in that folder."""
-    return posteriors(recipe, learner) / f"{model}.npz"
+def posterior(recipe: str, learner: str, model: str, draw: int = 0) -> Path:
+    """One model's file in that folder, for the draw of this number."""
+    return posteriors(recipe, learner) / (f"{model}.{draw}.npz" if draw else f"{model}.npz")
+
+
+def stored_posteriors(recipe: str, learner: str, model: str) -> list[Path]:
+    """The files of all the draws that have been trained, in their order."""
+    return list(takewhile(Path.exists, (posterior(recipe, learner, model, n) for n in count())))
 
 
 def cells(recipe: str) -> Path:

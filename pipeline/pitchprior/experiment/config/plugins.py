@@ -13,6 +13,7 @@ from typing import Any, get_type_hints
 
 from pydantic import ConfigDict, create_model
 
+from pitchprior.core.draws import NO_DRAW
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.paths import LIBRARY
 from pitchprior.experiment.config.schema import Section, validated
@@ -56,6 +57,12 @@ def takes(function: Callable[..., Any], keyword: str) -> bool:
     return keyword in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
 
 
+def takes_draw(learn: Callable[..., Any]) -> bool:
+    """Whether a learner has an optimiser whose start a draw changes. That keyword is no option."""
+    parameter = inspect.signature(learn).parameters.get("draw")
+    return parameter is not None and parameter.default is NO_DRAW
+
+
 def learner_options(
     learn: Callable[..., Any], given: Mapping[str, Any], prefix: str
 ) -> dict[str, Any]:
@@ -68,7 +75,7 @@ def learner_options(
     fields: dict[str, Any] = {
         p.name: (hints.get(p.name, Any), ... if p.default is p.empty else p.default)
         for p in parameters
-        if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.default is not NO_DRAW
     }
     base = _OpenSection if any(p.kind is p.VAR_KEYWORD for p in parameters) else Section
     return dict(validated(create_model("Options", __base__=base, **fields), given, prefix))

@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from pitchprior.calibration.settings import CalibrationSettings, GenericSettings
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.uris import redacted
 from pitchprior.spectral.settings import SpectralSettings
@@ -125,6 +126,14 @@ class ModelEntry(Section):
     test: Literal["pair", "whole"]
 
 
+class Draws(Section):
+    """The section `draws`."""
+
+    count: int = Field(default=5, ge=1, le=1000)
+    seed: NonNegativeInt = 0
+    limits: dict[str, PositiveInt] = Field(default={"loo": 1})
+
+
 class Separation(Section):
     """The section `separation`."""
 
@@ -201,6 +210,7 @@ class Params(Section):
     learners: dict[str, LearnerEntry]
     models: dict[str, ModelEntry]
     waveform: WaveformSettings
+    draws: Draws = Draws()
     decision: DecisionSettings
     spectral: SpectralSettings = SpectralSettings()
     calibration: CalibrationSettings = CalibrationSettings()
@@ -215,6 +225,16 @@ class Params(Section):
     download: Download
     protocol: SlotProtocol
     recordings: dict[str, SlotRecording]
+
+    def draws_of(self, model: str | None = None) -> tuple[Draw, ...]:
+        """Those of a waveform model's cells. Without its name, all that any of them needs.
+
+        Only the authors' solver magnifies rounding. Under the other, a cell is one plain run.
+        """
+        if self.waveform.solver != "lbfgs":
+            return (NO_DRAW,)
+        count = min(self.draws.count, self.draws.limits.get(model or "", self.draws.count))
+        return tuple(Draw(self.draws.seed, number) for number in range(count))
 
 
 def validated(schema: type[S], values: Any, prefix: str = "") -> S:

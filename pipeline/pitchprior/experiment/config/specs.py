@@ -13,6 +13,7 @@ from pydantic import ConfigDict
 from pydantic.dataclasses import dataclass as checked
 
 from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.kernel import Kernel
 from pitchprior.experiment.config.schema import (
@@ -185,6 +186,7 @@ class Cell:
     learner: Learner
     model: Model
     recipe: str
+    draws: tuple[Draw, ...] = (NO_DRAW,)  # it is fitted and trained once for each
 
     def __post_init__(self) -> None:
         if self.data.is_pieces and isinstance(self.model, WaveformModel):

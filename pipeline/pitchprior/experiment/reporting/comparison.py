@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from pitchprior.core.files import atomic, read_json, require_writable, write_json
@@ -11,7 +12,7 @@ from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.data.dataset import Dataset, Truth
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.cells import Cells, Grids, read_grids
-from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval, read_tallies
+from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
 from pitchprior.experiment.steps.outputs import load_outputs
 from pitchprior.experiment.steps.score import separation_scores
 from pitchprior.io.writers import write_csv
@@ -30,9 +31,17 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
         sources, stems = load_outputs(paths.SEPARATED)[0].sources, Truth.load(paths.TRUTH).stems
         write_json(paths.SEPARATION, {"si_sdr_db": separation_scores(sources, stems)})
     rows, cells = _rows(ours), [*ours.values(), *reproduced.values()]
+    tests = dataset.recordings[0].tests
     all_on = {
-        c.record.params["test"]: round(c.record.metrics["all_on_f_measure"], 4) for c in cells
+        name: round(cell.record.metrics["all_on_f_measure"], 4)
+        for cell in cells
+        for name, excerpt in tests.items()
+        if excerpt == tests[cell.record.params["test"]]
     }
+    draws: dict[str, dict[str, list[float]]] = {}
+    for cell in reproduced.values():
+        scores = [round(score, 4) for score in cell.draws or [cell.f_measure]]
+        draws.setdefault(cell.model, {})[cell.learner] = scores
     write_json(
         paths.GRID,
         {
@@ -40,7 +49,11 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
             "recording_sha256": dataset.sha256,
             "stand_in": dataset.stand_in,
             "published": paper.F_MEASURE,
-            "reproduced": _rows(reproduced),
+            "reproduced": {
+                model: {learner: median(scores) for learner, scores in row.items()}
+                for model, row in draws.items()
+            },
+            "draws": draws,
             "f_measure": {model: row for model, row in rows.items() if model in paper.MODELS},
             "beyond_paper": {
                 model: row for model, row in rows.items() if model not in paper.MODELS
@@ -58,10 +71,11 @@ def _rows(cells: Cells) -> dict[str, dict[str, float]]:
 
 
 def _statistics(cells: Cells, resampling: Bootstrap) -> dict[str, Any]:
-    tallies = {name: read_tallies(cell.folder) for name, cell in cells.items()}
+    tallies = {name: cell.tallies for name, cell in cells.items()}
     frames = {name: values[0] for name, values in bootstrap(tallies, resampling).items()}
     intervals = {name: interval(values) for name, values in frames.items()}
-    return {"intervals": intervals, "claims": claims(frames)}
+    draws = {name: len(cell.draws) for name, cell in cells.items()}
+    return {"intervals": intervals, "claims": claims(frames, draws)}
 
 
 def _write_plots(cells: Cells) -> None:

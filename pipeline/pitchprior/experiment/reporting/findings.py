@@ -1,61 +1,44 @@
-"""What was found, in three sentences that are worked out from the scores."""
-
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""What was found, in a few sentences that are worked out from the scores."""
 
 from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.reporting import paper
 from pitchprior.experiment.reporting.cells import Cells, Grids
-
-_NEAR = 2.0  # points of F
-_TOO_CLOSE = 0.5  # points of F between the best cell and the worst
-
-
-def findings(grids: Grids, statistics: Mapping[str, Any]) -> list[str]:
-    """On the reproduction, the paper's claims and our recipe. One with no cells is left out."""
-    sentences = (
-        _reproduction(grids[PAPER]),
-        _claims(statistics["reproduced"]["claims"]),
-        _ours(grids[OURS]),
-    )
-    return [sentence for sentence in sentences if sentence]
+from pitchprior.experiment.reporting.statistics import ENOUGH_DRAWS, MARGIN
+from pitchprior.experiment.reporting.verdicts import miss
 
 
-def _reproduction(cells: Cells) -> str:
-    gaps = {
-        name.upper(): cell.f_measure - published
-        for name, cell in cells.items()
-        if (published := cell.record.metrics.get("published_f_measure"))
+def findings(grids: Grids) -> list[str]:
+    """On the reproduction and on our recipe. One with no cells is left out."""
+    return [*_reproduction(grids[PAPER]), *_ours(grids[OURS])]
+
+
+def _reproduction(cells: Cells) -> list[str]:
+    """Only what these draws show: a few cannot show that a figure is out of reach."""
+    compared = {name.upper(): cell for name, cell in cells.items() if cell.published}
+    if not compared:
+        return ["No published figure is reproduced: this is not the paper's test."] if cells else []
+    near, far, scant = [], [], []
+    for name, cell in compared.items():
+        if len(cell.draws) < ENOUGH_DRAWS:
+            scant.append(name)
+        elif (gap := miss(cell.record.metrics["published_f_measure"], cell.draws)) <= MARGIN:
+            near.append(name)
+        else:
+            far.append(f"{name} by {gap:.1f}")
+    groups = {
+        f"The published figure is within {MARGIN:g} point of the range of these draws for": near,
+        "These draws miss the published figure for": far,
+        "There are too few draws to compare": scant,
     }
-    if not gaps:
-        other = "this is not the paper's test, so that reproduces none of its figures"
-        return (
-            f"With the authors' recipe the cells score {_range(cells)}; {other}." if cells else ""
-        )
-    near = [name for name, gap in gaps.items() if abs(gap) <= _NEAR]
-    far = sorted(abs(gap) for gap in gaps.values() if abs(gap) > _NEAR)
-    named = f" ({', '.join(near)})" if near else ""
-    rest = f", and the others miss by {far[0]:.0f} to {far[-1]:.0f}" if far else ""
-    return (
-        f"With the authors' recipe, {len(near)} of {len(gaps)} cells{named} come within "
-        f"{_NEAR:.0f} points of the published F-measure{rest}."
-    )
+    lead = "The authors' recipe magnifies rounding, so each of its cells is a set of draws."
+    return [lead, *(f"{words} {', '.join(names)}." for words, names in groups.items() if names)]
 
 
-def _claims(claims: Sequence[Mapping[str, Any]]) -> str:
-    verdicts = [f"“{each['claim']}” is {each['verdict']}" for each in claims]
-    return f"Under that recipe, the paper's claim {', and '.join(verdicts)}." if claims else ""
-
-
-def _ours(cells: Cells) -> str:
+def _ours(cells: Cells) -> list[str]:
     cells = {name: cell for name, cell in cells.items() if cell.model in paper.MODELS} or cells
     if not cells:
-        return ""
+        return []
     scores = [cell.f_measure for cell in cells.values()]
-    tied = len(scores) > 1 and max(scores) - min(scores) < _TOO_CLOSE
-    return f"With our recipe the cells score {_range(cells)}{', too close to rank them' * tied}."
-
-
-def _range(cells: Cells) -> str:
-    scores = [cell.f_measure for cell in cells.values()]
-    return " to ".join(dict.fromkeys(f"{score:.2f}" for score in (min(scores), max(scores))))
+    tied = len(scores) > 1 and max(scores) - min(scores) < MARGIN
+    span = " to ".join(dict.fromkeys(f"{score:.2f}" for score in (min(scores), max(scores))))
+    return [f"With our recipe the cells score {span}{', too close to rank them' * tied}."]

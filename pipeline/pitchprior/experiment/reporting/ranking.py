@@ -1,96 +1,139 @@
 """Cells ranked over several tests, with paired intervals and the verdicts on the claims."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.console import table
-from pitchprior.core.files import write_json
+from pitchprior.experiment.config.paths import AS_LEARNT
 from pitchprior.experiment.config.schema import Bootstrap
+from pitchprior.experiment.reporting import paper, verdicts
+from pitchprior.experiment.reporting.cells import ScoredCell, spread
+from pitchprior.experiment.reporting.exhibit import Exhibit
+from pitchprior.experiment.reporting.grid import by_model_and_learner
 from pitchprior.experiment.reporting.statistics import (
     MEASURES,
     bootstrap,
     claims,
     interval,
-    read_tallies,
+    over_tests,
 )
 from pitchprior.experiment.reporting.tables import Table
 from pitchprior.plots.ranks import ranking_figure
-from pitchprior.plots.style import save
 
+FILE = "ranking.json"
 _MEAN = "mean"
 
+Ranking = Mapping[str, Any]  # what FILE holds
 
-def report_ranking(
-    folders: Mapping[tuple[str, str], Path], settings: Bootstrap, folder: Path
-) -> str:
-    """`folders` holds the results by cell and data set. Only sets that every cell has are used.
 
-    Writes ranking.json and sweep.png to `folder`, and returns the tables.
+def rank(entrants: Mapping[tuple[str, str], ScoredCell], settings: Bootstrap) -> dict[str, Any]:
+    """`entrants` is by cell and data set. Only the sets that every cell has are used.
+
+    The result has `cells` by test, cell and measure, best cell first, and `claims` by test and
+    measure. The test "mean" is that over the sets.
     """
-    tallies: dict[str, dict[str, list[Array]]] = defaultdict(dict)
-    for (cell, data), place in folders.items():
-        tallies[cell][data] = read_tallies(place)
-    names = dict.fromkeys(data for _, data in folders)
-    sets = [name for name in names if all(name in row for row in tallies.values())]
+    rows: dict[str, dict[str, ScoredCell]] = defaultdict(dict)
+    for (cell, data), scored in entrants.items():
+        rows[cell][data] = scored
+    names = dict.fromkeys(data for _, data in entrants)
+    sets = [name for name in names if all(name in row for row in rows.values())]
     if not sets:
-        write_json(folder / "ranking.json", {"cells": {}, "claims": {}})
-        return "No data set has results for every cell, so there is no ranking."
-    results = {
-        test: bootstrap(
-            {c: [t for s in chosen for t in row[s]] for c, row in tallies.items()}, settings
-        )
-        for test, chosen in ({name: [name] for name in sets} | {_MEAN: sets}).items()
-    }
-    mean = results[_MEAN]
-    order = sorted(mean, key=lambda cell: -mean[cell][:, 0].sum())
-    verdicts = {
-        test: {name: claims({c: f[i] for c, f in cells.items()}) for i, name in enumerate(MEASURES)}
-        for test, cells in results.items()
-    }
+        return {"cells": {}, "claims": {}}
+
+    def resampled(chosen: list[str]) -> dict[str, Array]:
+        tallies = {cell: [t for s in chosen for t in row[s].tallies] for cell, row in rows.items()}
+        return bootstrap(tallies, settings)
+
+    results = {name: resampled([name]) for name in sets} | {_MEAN: resampled(sets)}
+    order = sorted(rows, key=lambda cell: -results[_MEAN][cell][:, 0].sum())
     cells = {
-        test: {cell: _figures(each, cell, order[0]) for cell in order}
+        test: {cell: _figures(each[cell], each[order[0]]) for cell in order}
         for test, each in results.items()
     }
-    write_json(folder / "ranking.json", ranking := {"cells": cells, "claims": verdicts})
-    save(ranking_figure(cells, _MEAN), folder / "sweep.png")
-    return "\n\n".join(table(each.rows) for each in ranking_tables(ranking) if len(each.rows) > 1)
+    for (cell, data), scored in entrants.items():
+        if data in sets and scored.draws:
+            cells[data][cell]["frame"]["draws"] = scored.draws
 
-
-def ranking_tables(ranking: Mapping[str, Any]) -> list[Table]:
-    """From what ranking.json holds: the cells in their order, and the verdicts."""
-    tests, measures = ranking["cells"], MEASURES[::-1]
-    best = next(iter(tests[_MEAN].values()))
-    rows = [["Note F / frame F", *tests, "Note F less the best's", "Frame F less the best's"]]
-    for cell, mean in tests[_MEAN].items():
-        pairs = (
-            " / ".join(f"{t[cell][m]['f_measure']:.1f}" for m in measures) for t in tests.values()
-        )
-        gaps = (
-            _span(mean[m]["f_measure"] - best[m]["f_measure"], mean[m]["against_best"])
-            for m in measures
-        )
-        rows.append([cell, *pairs, *(("", "") if mean is best else gaps)])
-    judged = [["Test", "Claim", "By note F", "By frame F"]] + [
-        [
-            test,
-            pair[0]["claim"],
-            *(f"{c['verdict']}: {_span(c['estimate'], c['interval'])}" for c in pair),
-        ]
-        for test, each in ranking["claims"].items()
-        for pair in zip(each["note"], each["frame"])
-    ]
-    return [Table("The cells, best first", rows), Table("The paper's claims on it", judged)]
-
-
-def _figures(results: Mapping[str, Array], cell: str, best: str) -> dict[str, Any]:
-    return {
-        name: {"f_measure": own[0], "interval": interval(own), "against_best": interval(own - top)}
-        for name, own, top in zip(MEASURES, results[cell], results[best])
+    draws = {cell: len(row[sets[0]].draws) for cell, row in rows.items()}
+    judged = {
+        test: {
+            measure: claims({cell: values[index] for cell, values in each.items()}, draws)
+            for index, measure in enumerate(MEASURES)
+        }
+        for test, each in results.items()
     }
+    for measure, on_mean in judged[_MEAN].items():
+        on_each = zip(*(judged[name][measure] for name in sets))
+        on_mean[:] = map(over_tests, on_mean, on_each)
+    return {"cells": cells, "claims": judged}
 
 
-def _span(value: float, bounds: Sequence[float]) -> str:
-    return f"{value:+.1f} ({bounds[0]:+.1f} to {bounds[1]:+.1f})"
+def ranking_exhibit(ranking: Ranking) -> Exhibit:
+    """Its tables and figures, with those of the kernels as learnt if it has them."""
+    if not ranking["cells"]:
+        excuse = [["No ranking"], ["No data set has results for every cell."]]
+        return Exhibit([Table("The cells, best first", excuse)])
+    figures = {"sweep": ranking_figure(ranking["cells"], _MEAN)}
+    if not ranking.get(AS_LEARNT, {}).get("cells"):
+        return Exhibit(_tables(ranking, "The cells"), figures)
+    parts = {"Kernels as learnt": ranking[AS_LEARNT], "Our recipe": ranking}
+    tables = [table for title, part in parts.items() for table in _tables(part, title)]
+    figures[AS_LEARNT] = ranking_figure(ranking[AS_LEARNT]["cells"], _MEAN)
+    return Exhibit([_summary(parts), *tables], figures)
+
+
+def _summary(parts: Mapping[str, Ranking]) -> Table:
+    """The paper's models by learner, once for each part."""
+    rows = []
+    for title, part in parts.items():
+        means = part["cells"][_MEAN]
+        header, *body = by_model_and_learner(
+            {
+                (model, learner): f"{means[name]['frame']['f_measure']:.1f}"
+                for model in paper.MODELS
+                for learner in paper.LEARNERS
+                if (name := f"{model}-{learner}") in means
+            }
+        )
+        rows += [[title, *row] for row in body]
+    return Table("Frame F in percent, as the mean over the tests", [["Recipe", *header], *rows])
+
+
+def _tables(ranking: Ranking, title: str) -> list[Table]:
+    scores = [_scores(ranking["cells"], measure, title) for measure in MEASURES]
+    return [*scores, _claims(ranking["claims"], title)]
+
+
+def _scores(tests: Mapping[str, Any], measure: str, title: str) -> Table:
+    def shown(figures: Mapping[str, Any]) -> str:
+        draws = f" ({spread(figures['draws'])})" if "draws" in figures else ""
+        return f"{figures['f_measure']:.1f}{draws}"
+
+    best = next(iter(tests[_MEAN].values()))[measure]
+    rows = [["Cell", *tests, "Mean less the first's"]]
+    for cell, by_measure in tests[_MEAN].items():
+        mean = by_measure[measure]
+        gap = verdicts.signed(mean["f_measure"] - best["f_measure"], mean["against_best"])
+        figures = (shown(test[cell][measure]) for test in tests.values())
+        rows.append([cell, *figures, "" if mean is best else gap])
+    note = "The order is by frame F and note F together. Differences have paired 95 % intervals."
+    return Table(f"{title}: {measure} F in percent", rows, note)
+
+
+def _claims(tests: Mapping[str, Any], title: str) -> Table:
+    rows = [["Claim", "Test", *verdicts.HEADER, "By note F"]]
+    for number, claim in enumerate(tests[_MEAN]["frame"]):
+        for place, (test, by_measure) in enumerate(tests.items()):
+            frame, note = (by_measure[measure][number] for measure in MEASURES)
+            names = ["" if place else claim["claim"], "all" if test == _MEAN else test]
+            rows.append([*names, *verdicts.cells_of(frame), note["verdict"]])
+    overall = "Over all tests, a verdict stands if most give it and none gives another."
+    return Table(f"{title}: the paper's claims, by frame F", rows, f"{verdicts.NOTE}\n{overall}")
+
+
+def _figures(own: Array, best: Array) -> dict[str, Any]:
+    return {
+        name: {"f_measure": row[0], "interval": interval(row), "against_best": interval(row - top)}
+        for name, row, top in zip(MEASURES, own, best)
+    }

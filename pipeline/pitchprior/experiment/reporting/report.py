@@ -2,62 +2,68 @@
 
 import base64
 import io
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
 
 import jinja2
 import numpy as np
 import soundfile
-from matplotlib.figure import Figure
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
-from pitchprior.core.files import read_json, write_text
+from pitchprior.core.files import read_json, require_writable, write_text
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Truth
-from pitchprior.experiment.reporting import paper, tables
+from pitchprior.experiment.reporting import grid, ranking, readings
 from pitchprior.experiment.reporting.cells import Grids, read_grids
+from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.findings import findings
-from pitchprior.experiment.reporting.ranking import ranking_tables
 from pitchprior.experiment.reporting.summary import DETAILS
+from pitchprior.experiment.reporting.tables import Table, as_latex, as_markdown
+from pitchprior.experiment.reporting.verdicts import claims_table
 from pitchprior.experiment.steps.infer import Inference
 from pitchprior.experiment.steps.outputs import load_outputs
 from pitchprior.experiment.steps.score import rolls_of
+from pitchprior.experiment.tracking.provenance import COMMIT, describe_code
 from pitchprior.io.labels import read_notes
 from pitchprior.io.writers import write_wav
-from pitchprior.plots import curves, ranks, rolls, spectra
+from pitchprior.plots import curves, rolls, spectra
 from pitchprior.plots.style import save
 
 _CAPTIONS = {
-    "grid": "Each cell's F-measure: published, reproduced with the authors' recipe, and ours. "
-    "That recipe magnifies rounding, so a cell may meet its published figure by chance: "
-    "experiment=readings gives each one's spread.",
-    "rolls_paper": "The truth and every cell's piano roll under the authors' recipe, with misses "
-    "and false alarms marked.",
+    "grid": "Each cell's F-measure: published, in every draw of the authors' recipe, and ours. "
+    "The draws differ only by rounding, which that recipe magnifies.",
+    "rolls_paper": "The truth, and the piano roll of each cell's median draw under the authors' "
+    "recipe, with misses and false alarms marked.",
     "rolls": "The same under our recipe.",
     "note": "An isolated note: its waveform and its spectrum.",
     "kernels": "Each learner's spectral density over the note's spectrum.",
-    "posterior": "Each pitch's activation with its 95 % credible band, and its separated source.",
+    "posterior": "Each pitch's activation with its 95 % credible band, and its separated source. "
+    "Where a note sounds, the band is hardly wider than the line: the posterior treats φ and w as "
+    "independent, so it leaves out that a larger φ with a smaller w fits as well.",
     "precision_recall": "Precision against recall, as a plain threshold on the level moves.",
+    "readings": "Every draw of the authors' recipe on the paper's guitar, and the other readings.",
+    "ranking": "Kernels from one take of nine pitches, and chords from another, under our recipe.",
+    "ranking_as_learnt": "The same with the kernels as they were learnt.",
 }
 
 
-def write_report(recipes: Sequence[str]) -> None:
-    """From the files of the compare stage: the figures, the sources, grid.md and report.html."""
+def write_report(recipes: Sequence[str], root: Path) -> None:
+    """From the files of the compare stage: the figures, tables and sources, and the two pages."""
     dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
-    (separated,), statistics = load_outputs(paths.SEPARATED), read_json(paths.STATISTICS)
+    (separated,) = load_outputs(paths.SEPARATED)
     assert isinstance(separated, Inference)
-    drawn = _draw_figures(dataset, separated, grids)
-    lead = findings(grids, statistics)
-    headline = [tables.claims_table(statistics), tables.grid_table(grids)]
-    details = [
-        tables.beyond_table(grids[paths.OURS]),
-        tables.separation_table(read_json(paths.SEPARATION)["si_sdr_db"]),
-        tables.details_table(grids, statistics),
-    ]
+    drawn, lead, tables = _draw_figures(dataset, separated, grids), findings(grids), _tables(grids)
+    require_writable(paths.TABLES)
+    for name, table in tables.items():
+        if table:
+            write_text(paths.TABLES / f"{name}.tex", as_latex([table], stand_in=dataset.stand_in))
+    write_text(paths.GRID_TEX, as_latex([tables["grid"]], stand_in=dataset.stand_in))
+    headline = [tables.pop("grid"), tables.pop("claims_paper" if grids[paths.PAPER] else "claims")]
     sounds = {"Mixture": dataset.recordings[0].samples} | {
         f"{pitch_name(pitch)} ({pitch})": samples for pitch, samples in separated.sources.items()
     }
@@ -69,30 +75,79 @@ def write_report(recipes: Sequence[str]) -> None:
         recording=dataset,
         notice=STAND_IN_NOTICE if dataset.stand_in else None,
         findings=lead,
-        headline=headline[::-1],
-        details=details,
-        ranking=_ranking(),
+        origin=_origin(root),
+        headline=headline,
+        details=tables.values(),
+        slow_results=[*_slow_results()],
         figures=[(_CAPTIONS[name], _base64(_figure(name).read_bytes())) for name in drawn],
         sounds={name: _base64(_wav(gain * samples)) for name, samples in sounds.items()},
     )
     write_text(paths.PAGE, page)
-    text = tables.as_text(headline, dataset, lead), DETAILS, tables.as_text(details, dataset)
+    details = as_markdown(tables.values(), stand_in=False)
+    text = grid.as_page(headline, dataset, lead), DETAILS, f"{_origin(root)}\n", details
     write_text(paths.SUMMARY, "\n".join(text))
 
 
-def _ranking() -> dict[str, object] | None:
-    """The chord test's picture and tables, if `make ranking` has made them here."""
-    if not (picture := paths.RANKING / "sweep.png").exists():
-        return None
-    results = read_json(paths.RANKING / "ranking.json")
-    return {"png": _base64(picture.read_bytes()), "tables": ranking_tables(results)}
+def _tables(grids: Grids) -> dict[str, Table]:
+    """By the stems of their files."""
+    ours = read_json(paths.STATISTICS)
+    theirs = ours["reproduced"]
+    return {
+        "grid": grid.grid_table(grids),
+        "claims_paper": claims_table("The paper's claims, under its recipe", theirs["claims"]),
+        "claims": claims_table("The paper's claims, under our recipe", ours["claims"]),
+        "beyond_paper": grid.beyond_table(grids[paths.OURS]),
+        "separation": grid.separation_table(read_json(paths.SEPARATION)["si_sdr_db"]),
+        "cells_paper": grid.details_table(
+            "Every cell, under the authors' recipe", grids[paths.PAPER], theirs["intervals"]
+        ),
+        "cells": grid.details_table(
+            "Every cell, under our recipe", grids[paths.OURS], ours["intervals"]
+        ),
+    }
+
+
+def _origin(root: Path) -> str:
+    """A sentence that names the code."""
+    with tempfile.TemporaryDirectory() as scratch:
+        tags, changes = describe_code(root, Path(scratch))
+    if commit := tags.get(COMMIT):
+        return f"Computed at commit {commit}{', with uncommitted changes' if changes else ''}."
+    library = tags["library_sha256"][:12]
+    return f"Computed outside git, by pitchprior {tags['version']} with the checksum {library}."
+
+
+def _slow_results() -> Iterator[dict[str, object]]:
+    """Those of `make readings` and `make ranking`, from their metrics, which git holds."""
+    if (paths.READINGS / readings.FILE).exists():
+        exhibit = readings.readings_exhibit(paths.READINGS)
+        yield _section("Many draws, and other readings of the paper", exhibit, paths.READINGS)
+    if (file := paths.RANKING / ranking.FILE).exists():
+        exhibit = ranking.ranking_exhibit(read_json(file))
+        yield _section("The chord test, which can rank the methods", exhibit, paths.RANKING)
+
+
+def _section(title: str, exhibit: Exhibit, folder: Path) -> dict[str, object]:
+    pictures = []
+    for stem, figure in exhibit.figures.items():
+        target = _figure(folder.name if stem == "sweep" else f"{folder.name}_{stem}")
+        save(figure, target, target.with_suffix(".pdf"))
+        pictures.append((_CAPTIONS[target.stem], _base64(target.read_bytes())))
+    write_text(paths.TABLES / f"{folder.name}.tex", as_latex(exhibit.tables, stand_in=False))
+    return {
+        "title": title,
+        "command": f"make {folder.name}",
+        "is_computed_here": exhibit.is_written_in(folder),
+        "pictures": pictures,
+        "tables": exhibit.tables,
+    }
 
 
 def _draw_figures(dataset: Dataset, separated: Inference, grids: Grids) -> list[str]:
     """Returns their names, in the order of the page."""
     (recording,), (truth,) = dataset.recordings, Truth.load(paths.TRUTH).notes
     ours, (pitch, samples) = grids[paths.OURS], next(iter(dataset.isolated.items()))
-    figures = {"grid": _grid_figure(grids)}
+    figures = {"grid": grid.grid_figure(grids)}
     for name, cells in (("rolls_paper", grids[paths.PAPER]), ("rolls", ours)):
         found = {
             key: rolls_of(
@@ -115,24 +170,8 @@ def _draw_figures(dataset: Dataset, separated: Inference, grids: Grids) -> list[
         points = {name: read_json(c.folder / "precision_recall.json") for name, c in ours.items()}
         figures["precision_recall"] = curves.precision_recall_figure(points)
     for name, figure in figures.items():
-        if dataset.stand_in:
-            figure.suptitle("Synthetic stand-in, not the paper's recording")
-        save(figure, _figure(name))
+        save(figure, _figure(name), _figure(name).with_suffix(".pdf"), stand_in=dataset.stand_in)
     return list(figures)
-
-
-def _grid_figure(grids: Grids) -> Figure:
-    every = {**grids[paths.OURS], **grids[paths.PAPER]}
-    cells = {name: cell for name, cell in every.items() if cell.model in paper.MODELS} or every
-    metrics = {name: cell.record.metrics for name, cell in cells.items()}
-    series = {
-        "Published": {
-            n: m["published_f_measure"] for n, m in metrics.items() if "published_f_measure" in m
-        },
-        "The authors' recipe": {name: cell.f_measure for name, cell in grids[paths.PAPER].items()},
-        "Our recipe": {n: cell.f_measure for n, cell in grids[paths.OURS].items() if n in cells},
-    }
-    return ranks.recipes_figure(series, {n: m["all_on_f_measure"] for n, m in metrics.items()})
 
 
 def _figure(name: str) -> Path:

@@ -1,42 +1,52 @@
-"""Bootstrap intervals of the cells, and a verdict on the paper's two claims."""
+"""Bootstrap intervals of the cells, and a verdict on each of the paper's claims."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pitchprior.core.arrays import Array, read_arrays
+from pitchprior.core.arrays import Array
 from pitchprior.core.notes import FRAME_S
 from pitchprior.experiment.config.schema import Bootstrap
 from pitchprior.experiment.reporting import paper
 
-MEASURES = ("frame", "note")  # the first axis of tallies, and of what `bootstrap` returns
-_MIN_EFFECT = 0.1  # points of F; less is a frame here and there at the ends of notes
+MEASURES = ("frame", "note")  # an axis of tallies, and the first of what `bootstrap` returns
+# Points of F that count as no difference. The paper's least gap between SIG and SOF is 1.53.
+MARGIN = 1.0
+# With fewer, a verdict is luck: five draws all fall on one side of their median once in 16 times.
+ENOUGH_DRAWS = 5
+SUPPORTED, CONTRADICTED, TIED, UNDECIDED = "supported", "contradicted", "tied", "not decided"
 
-
-def read_tallies(folder: Path) -> list[Array]:
-    """Those of each recording, from a cell's folder of results."""
-    return list(read_arrays(folder / "tallies.npz").values())
+Claim = dict[str, Any]
 
 
 def bootstrap(tallies: Mapping[str, Sequence[Array]], settings: Bootstrap) -> dict[str, Array]:
-    """Each cell's F-measures, [MEASURES, 1 + draws]: as measured, then over resampled time blocks.
+    """Each cell's F-measures, [MEASURES, 1 + resamples]: as measured, and then resampled.
 
-    A cell has tallies for each test, and its F is their mean. All cells share the draws, so
-    differences between them are paired.
+    A cell has tallies for each recording, [draws, MEASURES, 3, frames], and a draw's F is their
+    mean. As measured, F is the median of the draws. A resample takes blocks of time and one draw,
+    so an interval covers both. All cells share the resamples, so their differences are paired.
     """
     random, step = np.random.default_rng(settings.seed), round(settings.block_s / FRAME_S)
-    results: dict[str, list[Array]] = {cell: [] for cell in tallies}
-    for test in zip(*tallies.values()):
-        starts = np.arange(0, test[0].shape[-1], step)
+    by_recording: dict[str, list[Array]] = {cell: [] for cell in tallies}
+    for recording in zip(*tallies.values()):
+        starts = np.arange(0, recording[0].shape[-1], step)
         even = np.full(len(starts), 1 / len(starts))
         weights = np.vstack([len(even) * even, random.multinomial(len(even), even, settings.draws)])
-        for cell, counts in zip(tallies, test):
+        for cell, counts in zip(tallies, recording):
             blocks = np.add.reduceat(counts.astype(int), starts, axis=-1)
-            hits, true, found = (blocks @ weights.T).swapaxes(0, 1)
-            results[cell].append(200 * hits / np.maximum(true + found, 1))
-    return {cell: np.mean(each, axis=0) for cell, each in results.items()}
+            hits, true, found = np.moveaxis(blocks @ weights.T, -2, 0)
+            by_recording[cell].append(200 * hits / np.maximum(true + found, 1))
+    places = random.random(settings.draws)  # of each resample's draw, between the first and last
+
+    def over_draws(recordings: list[Array]) -> Array:
+        scores = np.mean(recordings, axis=0).reshape(-1, len(MEASURES), 1 + settings.draws)
+        chosen = (places * len(scores)).astype(int)
+        resampled = scores[chosen, :, 1 + np.arange(settings.draws)].T
+        return np.column_stack([np.median(scores[..., 0], axis=0), resampled])
+
+    return {cell: over_draws(each) for cell, each in by_recording.items()}
 
 
 def interval(values: Array) -> list[float]:
@@ -44,30 +54,93 @@ def interval(values: Array) -> list[float]:
     return np.percentile(values[1:], [2.5, 97.5]).tolist()
 
 
-def claims(f_measures: Mapping[str, Array]) -> list[dict[str, Any]]:
-    """From one row of `bootstrap` for each cell. Empty unless the paper's nine are all there."""
-    cells = [[f"{model}-{learner}" for learner in paper.LEARNERS] for model in paper.MODELS]
-    if not all(cell in f_measures for row in cells for cell in row):
-        return []
-    grid = np.array([[f_measures[cell] for cell in row] for row in cells])
-    lead = np.ptp(grid, axis=1).mean(axis=0) - np.ptp(grid, axis=0).mean(axis=0)
-    gain = (grid[paper.MODELS.index("sof")] - grid[paper.MODELS.index("sig")]).mean(axis=0)
-    return [
-        _judged(
-            "The learner matters more than the model",
-            "range of F over learners, less its range over models",
-            lead,
-            sign=1,
-        ),
-        _judged("SOF does not beat SIG", "F of SOF less F of SIG", gain, sign=-1),
-    ]
+def claims(f_measures: Mapping[str, Array], draws: Mapping[str, int] | None = None) -> list[Claim]:
+    """The verdicts on the claims for which all the cells are there.
+
+    Args:
+        f_measures: one row of `bootstrap` for each cell.
+        draws: how many each cell has. One that does not magnify rounding has none, and needs none.
+    """
+    judged = []
+    for judge, models in _CLAIMS:
+        names = [[f"{model}-{learner}" for learner in paper.LEARNERS] for model in models]
+        if not all(name in f_measures for row in names for name in row):
+            continue
+        claim = judge(np.array([[f_measures[name] for name in row] for row in names]))
+        scant = [
+            model.upper()
+            for model, row in zip(models, names)
+            if any(0 < (draws or {}).get(name, 0) < ENOUGH_DRAWS for name in row)
+        ]
+        if scant:
+            claim |= {"verdict": UNDECIDED, "reason": f"too few draws of {', '.join(scant)}"}
+        judged.append(claim)
+    return judged
 
 
-def _judged(claim: str, statistic: str, values: Array, sign: int) -> dict[str, Any]:
-    """The claim says that the statistic has `sign`. The whole interval must be on one side."""
-    low, high = interval(sign * values)
-    verdict = "not decided"
-    if low > _MIN_EFFECT or high < -_MIN_EFFECT:
-        verdict = "supported" if low > 0 else "contradicted"
-    figures = {"estimate": float(values[0]), "interval": interval(values)}
-    return {"claim": claim, "statistic": statistic, **figures, "verdict": verdict}
+def over_tests(on_mean: Claim, on_each: Sequence[Claim]) -> Claim:
+    """`on_mean` with the verdict that the tests bear out, since one test can carry a mean.
+
+    A verdict stands if most tests give it, and none gives another.
+    """
+    counts = Counter(claim["verdict"] for claim in on_each)
+    decided = [verdict for verdict in counts if verdict != UNDECIDED]
+    if len(decided) > 1:
+        verdict = "depends on the test"
+    elif decided and counts[decided[0]] > len(on_each) / 2:
+        verdict = decided[0]
+    else:
+        verdict = UNDECIDED
+    reason = ", ".join(f"{count} {each}" for each, count in counts.most_common())
+    return on_mean | {"verdict": verdict, "reason": reason}
+
+
+def _learner_against_model(grid: Array, rival: str = "model") -> Claim:
+    """`grid` is [models, learners, 1 + resamples]."""
+    learners, models = np.ptp(grid, axis=1).mean(axis=0), np.ptp(grid, axis=0).mean(axis=0)
+    low, high = interval(learners - models)
+    if low > MARGIN:
+        verdict = SUPPORTED
+    elif high < -MARGIN:
+        verdict = CONTRADICTED
+    else:
+        verdict = TIED if low >= -MARGIN and high <= MARGIN else UNDECIDED
+    return {
+        "claim": f"The learner matters more than the {rival}",
+        "statistic": f"range of F over learners, less its range over {rival}s",
+        **_difference({"learners": learners, f"{rival}s": models}),
+        "verdict": verdict,
+    }
+
+
+def _learner_against_link(grid: Array) -> Claim:
+    return _learner_against_model(grid, rival="link")
+
+
+def _sof_against_sig(grid: Array) -> Claim:
+    """A tie bears this claim out, and so does any gain below the margin."""
+    sig, sof = grid.mean(axis=1)
+    low, high = interval(sof - sig)
+    return {
+        "claim": "SOF does not beat SIG",
+        "statistic": "F of SOF less F of SIG",
+        **_difference({"SOF": sof, "SIG": sig}),
+        "verdict": SUPPORTED if high <= MARGIN else CONTRADICTED if low > MARGIN else UNDECIDED,
+    }
+
+
+def _difference(sides: Mapping[str, Array]) -> dict[str, Any]:
+    first, second = sides.values()
+    return {
+        "sides": {name: float(values[0]) for name, values in sides.items()},
+        "estimate": float(first[0] - second[0]),
+        "interval": interval(first - second),
+    }
+
+
+# The last is the first without LOO, as the paper's abstract words it.
+_CLAIMS = (
+    (_learner_against_model, ("sig", "sof", "loo")),
+    (_sof_against_sig, ("sig", "sof")),
+    (_learner_against_link, ("sig", "sof")),
+)

@@ -1,4 +1,4 @@
-"""A sweep's table and picture. `study.plot` chooses their kind."""
+"""A sweep's tables and pictures. `study.plot` chooses their kind."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,95 +6,113 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from pitchprior.core.console import table
-from pitchprior.core.files import read_json, write_text
+from pitchprior.core.files import read_json, write_json
+from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.config.schema import Bootstrap, SweepOptions
-from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.reporting import exhibit, paper, ranking, readings
+from pitchprior.experiment.reporting.cells import ScoredCell
+from pitchprior.experiment.reporting.exhibit import Exhibit
+from pitchprior.experiment.reporting.grid import grid_figure, range_and_count
+from pitchprior.experiment.reporting.jobs import jobs_csv, jobs_table, placings
 from pitchprior.experiment.reporting.outcome import Outcome
-from pitchprior.experiment.reporting.ranking import report_ranking
-from pitchprior.experiment.reporting.readings import report_readings
 from pitchprior.experiment.reporting.systems import report_systems
+from pitchprior.experiment.reporting.tables import Table
 from pitchprior.io.writers import write_csv
 from pitchprior.plots.curves import precision_recall_figure, sweep_figure
 from pitchprior.plots.ranks import ladder_figure
-from pitchprior.plots.style import save
 
 FILES = (
-    "sweep.csv",
-    "sweep.png",
-    "table.md",
-    "scores.json",
-    "reliability.png",
-    "ranking.json",
-    "readings.json",
+    *("sweep.csv", "sweep.png", "sweep.pdf", exhibit.TEXT, exhibit.LATEX),
+    *("scores.json", "reliability.png", "reliability.pdf"),
+    *(ranking.FILE, readings.FILE, readings.CLAIMS_FILE),
 )
-_COLUMNS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_measure", "train_s")
 
 
 def report_sweep(
     outcomes: Sequence[Outcome], options: SweepOptions, resampling: Bootstrap, folder: Path
 ) -> str:
-    """Writes some of FILES to `folder`, and returns the table."""
+    """Writes some of FILES to `folder`, and returns the tables."""
     for name in FILES:
         (folder / name).unlink(missing_ok=True)
-    rows: list[list[object]] = [["job", *outcomes[0].swept, "status", *_COLUMNS]]
-    for each in outcomes:
-        values = (f"{each.metrics[key]:.2f}" if key in each.metrics else "" for key in _COLUMNS)
-        rows.append([each.folder.name, *each.swept.values(), each.status, *values])
-    write_csv(folder / "sweep.csv", rows)
-    text, done = table(rows), [each for each in outcomes if each.metrics]
+    done = [each for each in outcomes if each.metrics]
+    placed, stand_in = placings(done, resampling), any(each.scored.stand_in for each in done)
+    write_csv(folder / "sweep.csv", jobs_csv(outcomes, placed))
+    jobs = jobs_table(outcomes, placed)
     match options.plot if done else None:
         case "systems":
-            text = report_systems(done, folder)
+            shown = report_systems(done, folder)
         case "ranking":
-            text = report_ranking(dict(map(_entrant, done)), resampling, folder)
+            ranked = ranking.rank(dict(map(_entrant, done)), resampling)
+            write_json(folder / ranking.FILE, ranked | {"stand_in": stand_in})
+            shown = ranking.ranking_exhibit(ranked)
         case "readings":
-            text = report_readings(done, folder)
+            readings.write_readings([each.scored for each in done], resampling, folder)
+            shown = readings.readings_exhibit(folder)
         case "ladder":
-            text = _ladder(done, folder)
+            shown = _ladder(done)
+        case "paper":
+            shown = _beside_paper(done)
         case "precision_recall":
             curves = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
-            save(precision_recall_figure(curves), folder / "sweep.png")
-        case "f_measure" | "paper":
-            save(_lines(done, options.label), folder / "sweep.png")
-            text = _beside_paper(done) if options.plot == "paper" else text
-    write_text(folder / "table.md", text + "\n")
-    return text
+            shown = Exhibit([jobs], {"sweep": precision_recall_figure(curves)})
+        case "f_measure":
+            shown = Exhibit([jobs], {"sweep": _lines(done, options.label)})
+        case _:
+            shown = Exhibit([jobs])
+    if len(done) < len(outcomes) and jobs not in shown.tables:  # no other table shows those
+        missing = [each for each in outcomes if not each.metrics]
+        rows = [["job", "name", "status"], *([e.number, e.name, e.status] for e in missing)]
+        shown = Exhibit([*shown.tables, Table("Jobs with no results", rows)], shown.figures)
+    return shown.write(folder, stand_in=stand_in)
 
 
-def _entrant(job: Outcome) -> tuple[tuple[str, str], Path]:
+def _entrant(job: Outcome) -> tuple[tuple[str, str], ScoredCell]:
     """A cell is ranked apart for each value of what else was swept."""
     others = (f"{k}={v}" for k, v in job.swept.items() if k not in ("data", "learner", "model"))
-    return (" ".join([job.cell.name, *others]), job.cell.data.name), job.folder
+    return (" ".join([job.cell.name, *others]), job.cell.data.name), job.scored
 
 
-def _beside_paper(done: Sequence[Outcome]) -> str:
-    rows = [["Cell", "Published", "Reproduced", "Difference", "All-on"]]
-    for each in done:
-        found, all_on = each.metrics["f_measure"], each.metrics["all_on_f_measure"]
-        given = paper.F_MEASURE.get(each.cell.model.name, {}).get(each.cell.learner.name)
-        before, after = (f"{given:.2f}", f"{found - given:+.2f}") if given else ("-", "-")
-        rows.append([each.name, before, f"{found:.2f}", after, f"{all_on:.2f}"])
-    return table(rows)
+def _beside_paper(done: Sequence[Outcome]) -> Exhibit:
+    rows = [["Cell", "Published", "Data", "Test", "Frame F", "Range", "Draws", "All-on"]]
+    for job in done:
+        cell = job.scored
+        published = paper.F_MEASURE.get(cell.model, {}).get(cell.learner)
+        row = [job.name, f"{published:.2f}" if published else "-", job.cell.data.name, cell.test]
+        figures = f"{cell.f_measure:.2f}", *range_and_count(cell.draws)
+        rows.append([*row, *figures, f"{job.metrics['all_on_f_measure']:.2f}"])
+    note = "Published figures are of the paper's guitar. Frame F is the median of the draws."
+    figure = grid_figure({OURS: {}, PAPER: {job.name: job.scored for job in done}})
+    return Exhibit([Table("The paper's cells, in percent", rows, note)], {"sweep": figure})
 
 
-def _ladder(done: Sequence[Outcome], folder: Path) -> str:
+def _ladder(done: Sequence[Outcome]) -> Exhibit:
     steps = [str(each.label or " ".join(each.swept.values()) or each.name) for each in done]
-    scores, seconds = ([each.metrics[key] for each in done] for key in ("f_measure", "train_s"))
-    save(ladder_figure(steps, scores, seconds), folder / "sweep.png")
-    rows = [
-        [step, f"{score:.2f}", f"{score - before:+.2f}", f"{time:.1f}"]
-        for step, score, before, time in zip(steps, scores, [scores[0], *scores], seconds)
-    ]
-    return table([["Step", "Frame F", "Effect", "Inference (s)"], *rows])
+    cells, seconds = [each.scored for each in done], [each.metrics["train_s"] for each in done]
+    rows = [["Step", "Frame F", "Range", "Draws", "Change", "One inference (s)"]]
+    for step, cell, before, time in zip(steps, cells, [cells[0], *cells], seconds):
+        change = f"{cell.f_measure - before.f_measure:+z.2f}"
+        figures = f"{cell.f_measure:.2f}", *range_and_count(cell.draws)
+        rows.append([step, *figures, change, f"{time:.1f}"])
+    tested = (f"{job.cell.name} on {job.cell.data.name} ({job.scored.test})" for job in done)
+    scores = [cell.draws or [cell.f_measure] for cell in cells]
+    table = Table(f"Step by step: {', '.join(dict.fromkeys(tested))}", rows)
+    return Exhibit([table], {"sweep": ladder_figure(steps, scores, seconds)})
 
 
 def _lines(done: Sequence[Outcome], label: str | None) -> Figure:
+    """The first swept key runs along the axis, and the others name the lines."""
     keys = sorted(
         done[0].swept, key=lambda key: (key != "study.value", key in ("learner", "model"))
     )
-    series: dict[str, dict[str, float]] = defaultdict(dict)
-    for each in done:
-        line = " ".join(each.swept[key] for key in keys[1:])
-        series[line][each.swept[keys[0]] if keys else each.name] = each.metrics["f_measure"]
+    tests_differ = len({job.scored.test for job in done}) > 1
+    series: dict[str, dict[str, list[float]]] = defaultdict(dict)
+    for job in done:
+        values = dict(job.swept)
+        if tests_differ and "model" in values:
+            values["model"] += f" ({job.scored.record.params['pitches']} pitches)"
+        line, place = (
+            " ".join(values[key] for key in keys[1:]),
+            values[keys[0]] if keys else job.name,
+        )
+        series[line][place] = job.scored.draws or [job.scored.f_measure]
     return sweep_figure(series, label or (keys[0] if keys else "cell"))

@@ -4,22 +4,22 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pitchprior.core.console import table
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.specs import Generic, SpectralModel
+from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.outcome import Outcome
+from pitchprior.experiment.reporting.tables import Table
 from pitchprior.plots.curves import reliability_figure
-from pitchprior.plots.style import save
 from pitchprior.spectral.settings import SpectralSettings
 
 _HINTS = {"": "", "hinted_": ", with both hints"}
 
 
-def report_systems(done: Sequence[Outcome], folder: Path) -> str:
+def report_systems(done: Sequence[Outcome], folder: Path) -> Exhibit:
     """A table with a row for each system and a column for each data set.
 
-    Tables of delays, velocities and beats follow, where there are any. It also writes scores.json
-    and reliability.png to `folder`.
+    Tables of delays, velocities and beats follow, where there are any. It writes scores.json to
+    `folder`.
     """
     scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
     confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
@@ -27,7 +27,7 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> str:
     for each in done:
         others = (f"{key}={value}" for key, value in each.swept.items() if key != "data")
         system = " ".join(others).replace("system=", "") or each.cell.name
-        labels[system], data = each.label or system, each.cell.data.name
+        labels[system], data = str(each.label or system), each.cell.data.name
         frames = {f"frame_{key}": each.metrics[key] for key in ("precision", "recall", "f_measure")}
         scores[system][data] = each.metrics | frames
         if each.cell.model == SpectralModel(name="spectral", spectral=SpectralSettings()):
@@ -42,28 +42,28 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> str:
     rows = [
         [labels[name], *(entry(row.get(data)) for data in sets)] for name, row in scores.items()
     ]
-    text = table([["Note F / frame F", *sets], *rows])
+    tables = [Table("Whole pieces, in percent", [["Note F / frame F", *sets], *rows])]
     delays = [
         [labels[name], *(_delay(row.get(data, {})) for data in sets)]
         for name, row in scores.items()
         if any("delay_median_ms" in found for found in row.values())
     ]
-    if delays:
-        text += "\n\n" + table([["Delay in ms: median / 95th percentile", *sets], *delays])
-    if velocities := _velocity_rows(scores, labels, sets):
-        text += "\n\n" + table(velocities)
-    if beats := _beat_rows(scores, labels, sets):
-        text += "\n\n" + table(beats)
+    tables += [
+        Table(
+            "Delay of the live mode", [["Delay in ms: median / 95th percentile", *sets], *delays]
+        ),
+        Table("Velocity", _velocity_rows(scores, labels, sets)),
+        Table("Beats", _beat_rows(scores, labels, sets)),
+    ]
     write_json(folder / "scores.json", scores)
-    save(reliability_figure(confidences), folder / "reliability.png")
-    return text
+    return Exhibit(tables, {"reliability": reliability_figure(confidences)})
 
 
 def _velocity_rows(
     scores: Mapping[str, Mapping[str, dict[str, float]]],
-    labels: Mapping[str, object],
+    labels: Mapping[str, str],
     sets: Sequence[str],
-) -> list[list[object]]:
+) -> list[list[str]]:
     """With a header, for the systems and the sets that have velocities. Empty if none has."""
     entries = {
         (name, data): _velocity(found)
@@ -81,9 +81,9 @@ def _velocity_rows(
 
 def _beat_rows(
     scores: Mapping[str, Mapping[str, dict[str, float]]],
-    labels: Mapping[str, object],
+    labels: Mapping[str, str],
     sets: Sequence[str],
-) -> list[list[object]]:
+) -> list[list[str]]:
     """With a header, for the sets that have beats. Empty if none has."""
     entries: dict[str, dict[str, str]] = defaultdict(dict)
     for name, row in scores.items():
@@ -94,7 +94,7 @@ def _beat_rows(
                 pair = (found[f"{prefix}{kind}_f_measure"] for kind in ("beat", "downbeat"))
                 entries[f"{labels[name]}{remark}"][data] = " / ".join(f"{f:.1f}" for f in pair)
     columns = [data for data in sets if any(data in row for row in entries.values())]
-    rows: list[list[object]] = [
+    rows: list[list[str]] = [
         [label, *(row.get(data, "-") for data in columns)] for label, row in entries.items()
     ]
     return [["Beat F / downbeat F", *columns], *rows] if rows else []

@@ -1,23 +1,26 @@
-"""The report's tables, shared by the terminal, the Markdown file, the HTML page and MLflow."""
+"""A table of text, as Markdown and as LaTeX."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from pitchprior.core.console import table
-from pitchprior.experiment.config.paths import OURS, PAPER
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset
-from pitchprior.experiment.reporting import paper
-from pitchprior.experiment.reporting.cells import Cells, Grids, ScoredCell
+from pitchprior.experiment import OLD_LAYOUT
+from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
 
-_DETAILS = {
-    "precision": "Precision",
-    "recall": "Recall",
-    "chords_f_measure": "Chords F",
-    "note_f_measure": "Note F",
-    "all_on_f_measure": "All-on F",
+_IN_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\, these would be its options
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "φ": r"$\phi$",
+    "\n": " ",
 }
-_RECIPES = {PAPER: "the authors'", OURS: "ours"}
+_NUMBERS = re.compile(r"([-+]?\d[\d.]*)?|-")  # or a gap in a column of them
 
 
 @dataclass(frozen=True)
@@ -26,92 +29,56 @@ class Table:
 
     title: str
     rows: list[list[str]]  # the first is the header
+    note: str = ""  # what a reader needs, to follow it alone
+
+    def __bool__(self) -> bool:
+        return len(self.rows) > 1
 
 
-def grid_table(grids: Grids) -> Table:
-    """The paper's models: published, reproduced and ours."""
-
-    def entry(model: str, learner: str) -> str:
-        published = paper.F_MEASURE[model].get(learner)
-        found = (_f_measure(grids[recipe], model, learner) for recipe in (PAPER, OURS))
-        return " / ".join([f"{published:.2f}" if published else "-", *found])
-
-    cells = [*grids[OURS].values(), *grids[PAPER].values()]
-    return Table(
-        "Frame F-measure in percent: published, on the paper's guitar / "
-        "reproduced with the authors' recipe / ours",
-        _grid([cell for cell in cells if cell.model in paper.MODELS], entry),
-    )
+def as_markdown(tables: Iterable[Table], *, stand_in: bool) -> str:
+    """It also lines up as plain text. A table with no rows is left out."""
+    parts = [STAND_IN_NOTICE] if stand_in else []
+    for each in filter(None, tables):
+        parts += [each.title, table(each.rows), each.note]
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def recipe_table(recipe: str, cells: Cells) -> Table:
-    """One recipe's frame F, by model and learner."""
-    rows = _grid(cells.values(), lambda model, learner: _f_measure(cells, model, learner))
-    return Table(f"Frame F-measure in percent, recipe {recipe}", rows)
+def as_latex(tables: Iterable[Table], *, stand_in: bool) -> str:
+    """A float for each table that has rows. They need no package."""
+    return "\n".join(_latex_float(each, stand_in) for each in tables if each)
 
 
-def beyond_table(ours: Cells) -> Table:
-    """Our cells of the models that the paper does not have."""
-    cells = {name: cell for name, cell in ours.items() if cell.model not in paper.MODELS}
-    return Table("Beyond the paper: all pitches at once", recipe_table(OURS, cells).rows)
+def _latex_float(each: Table, stand_in: bool) -> str:
+    header, *body = each.rows
+    is_numeric = (all(map(_NUMBERS.fullmatch, column)) for column in zip(*body))
+    alignment = "".join("r" if numeric else "l" for numeric in is_numeric)
+    caption = filter(None, [f"{each.title}.", each.note, STAND_IN_NOTICE if stand_in else ""])
+    lines = [
+        r"\begin{table}",
+        r"\centering\small",
+        rf"\caption{{{_escaped(' '.join(caption))}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\hline",
+        _latex_row(header),
+        r"\hline",
+        *map(_latex_row, body),
+        r"\hline",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
 
 
-def claims_table(statistics: Mapping[str, Any]) -> Table:
-    """The verdicts on the paper's claims, from what statistics.json holds."""
-    rows = [["Claim", "Statistic", "Recipe", "Verdict", "Value", "95 % interval"]]
-    for recipe, judged in _by_recipe(statistics).items():
-        for each in judged["claims"]:
-            figures = f"{each['estimate']:.2f}", _interval(each["interval"])
-            rows.append(
-                [each["claim"], each["statistic"], _RECIPES[recipe], each["verdict"], *figures]
-            )
-    return Table("The paper's claims", rows)
+def _latex_row(row: Iterable[str]) -> str:
+    return " & ".join(map(_escaped, row)) + r" \\"
 
 
-def separation_table(si_sdr_db: Mapping[str, float]) -> Table:
-    """SI-SDR by pitch."""
-    rows = [[pitch, f"{value:.1f}"] for pitch, value in si_sdr_db.items()]
-    unscored = [["all", "not scored: the recording has no stems, or they could not be had"]]
-    return Table("Separation", [["Pitch", "SI-SDR (dB)"], *(rows or unscored)])
+def _escaped(text: str) -> str:
+    plain = text.translate(str.maketrans(_IN_LATEX))
+    return re.sub(r"(?<![^ (])-(?=\d)", "$-$", plain)  # a minus, and no hyphen
 
 
-def details_table(grids: Grids, statistics: Mapping[str, Any]) -> Table:
-    """Every cell's interval and its other scores."""
-    rows = [["Cell", "Recipe", "F", "95 % interval", *_DETAILS.values()]]
-    for recipe, judged in _by_recipe(statistics).items():
-        for name, cell in grids[recipe].items():
-            metrics, interval = cell.record.metrics, _interval(judged["intervals"][name])
-            others = (f"{metrics[key]:.2f}" if key in metrics else "-" for key in _DETAILS)
-            rows.append([name, _RECIPES[recipe], f"{cell.f_measure:.2f}", interval, *others])
-    return Table("Every cell", rows)
-
-
-def as_text(tables: Sequence[Table], dataset: Dataset, lead: Sequence[str] = ()) -> str:
-    """Markdown, with the sentences of `lead` first. A table with no rows is left out."""
-    parts = [f"Recording: {dataset.name}", *[STAND_IN_NOTICE] * dataset.stand_in]
-    parts += ["\n".join(lead)] * bool(lead)
-    parts += [f"{each.title}\n\n{table(each.rows)}" for each in tables if len(each.rows) > 1]
-    return "\n\n".join(parts) + "\n"
-
-
-def _grid(cells: Iterable[ScoredCell], entry: Callable[[str, str], str]) -> list[list[str]]:
-    cells = list(cells)
-    models, learners = (
-        dict.fromkeys(c.model for c in cells),
-        dict.fromkeys(c.learner for c in cells),
-    )
-    rows = [[model.upper(), *(entry(model, learner) for learner in learners)] for model in models]
-    return [["Model", *map(str.upper, learners)], *rows]
-
-
-def _f_measure(cells: Cells, model: str, learner: str) -> str:
-    cell = cells.get(f"{model}-{learner}")
-    return f"{cell.f_measure:.2f}" if cell else "-"
-
-
-def _by_recipe(statistics: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    return {PAPER: statistics["reproduced"], OURS: statistics}
-
-
-def _interval(bounds: list[float]) -> str:
-    return f"{bounds[0]:.2f} to {bounds[1]:.2f}"
+def __getattr__(name: str) -> object:
+    if name == "as_text":  # the first thing that the scripts of a third-layout study folder miss
+        raise SystemExit(OLD_LAYOUT)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -11,7 +11,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.reporting.cells import read_grids
-from pitchprior.experiment.reporting.tables import as_text, grid_table
+from pitchprior.experiment.reporting.grid import as_page, grid_table
 from pitchprior.experiment.runs.timing import seconds_for
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import RECORD, Record
@@ -43,7 +43,7 @@ def track_grid(tracker: Tracker, recipes: Sequence[str], root: Path) -> dict[str
                 record = replace(record, metrics=metrics, tags={**record.tags, **tags})
                 run = tracker.log(replace(record, files=[*record.files, *patch]), folder)
             runs[name if recipe == paths.OURS else f"{recipe}/{name}"] = run
-    tracker.describe(as_text([grid_table(grids)], Dataset.load(paths.DATASET)))
+    tracker.describe(as_page([grid_table(grids)], Dataset.load(paths.DATASET)))
     return runs
 
 

@@ -16,13 +16,13 @@ from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.schema import SweepOptions, Tracking
 from pitchprior.experiment.config.specs import BasicPitch, Cell
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.runs.results import SHOWN_S, evaluate
+from pitchprior.experiment.runs.results import SHOWN_S, Trained, evaluate
 from pitchprior.experiment.runs.reuse import fitted, prepared
 from pitchprior.experiment.steps import basic_pitch
 from pitchprior.experiment.steps.models import train
 from pitchprior.experiment.steps.score import Score, separation_scores
 from pitchprior.experiment.tracking.provenance import describe_code
-from pitchprior.experiment.tracking.record import RECORD, Record
+from pitchprior.experiment.tracking.record import LABEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 from pitchprior.io.writers import write_notes, write_wav
 from pitchprior.plots.curves import posterior_figure
@@ -59,6 +59,8 @@ def run_job(
     if isinstance(cell.model, BasicPitch):
         basic_pitch.require_program()
     tags, patch = describe_code(root, folder)
+    if options.value is not None:
+        tags[LABEL] = str(options.value)
     names = {"learner": cell.learner.name, "model": cell.model.name, "data": cell.data.name}
     run = Record(name or cell.name, uuid.uuid4().hex, names, tags=tags, parent=parent)
     try:
@@ -92,11 +94,15 @@ def run_job(
 def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
     """The steps of DVC's stages download, fit, train and evaluate, with no file between them."""
     dataset, truth = prepared(cell.data)
-    instrument, fit_s = fitted(cell, options.fits)
+    fits = [fitted(cell, options.fits, draw) for draw in cell.draws]
     started = time.perf_counter()
-    outputs = train(dataset, instrument, cell.model)
-    times = ({"fit_s": fit_s} if fit_s else {}) | {"train_s": time.perf_counter() - started}
-    record, scores = evaluate(dataset, truth, instrument, cell.model, outputs, cell.recipe, folder)
+    draws = [
+        Trained(fit.instrument, train(dataset, fit.instrument, cell.model, draw))
+        for fit, draw in zip(fits, cell.draws)
+    ]
+    times = {"fit_s": fits[0].seconds} if fits[0].seconds else {}  # both are of one draw
+    times["train_s"] = (time.perf_counter() - started) / len(draws)
+    record, scores = evaluate(dataset, truth, cell.model, draws, cell.recipe, folder)
     _write_details(folder, dataset, scores)
     write_json(folder / "params.json", record.params)
     metrics, sources = {**record.metrics, **times}, scores[0].estimate.sources
@@ -118,7 +124,7 @@ def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> N
     else:
         start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
-    save(figure, folder / "posterior.png")
+    save(figure, folder / "posterior.png", stand_in=dataset.stand_in)
     details = {
         each.name: {"metrics": result.metrics, "outcomes": result.outcomes()}
         for each, result in zip(dataset.recordings, scores)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import fmean
-from typing import Any
+from statistics import fmean, median, median_low
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pitchprior.core.arrays import write_arrays
 from pitchprior.core.files import checksum, digest, write_json
@@ -26,45 +28,51 @@ SHOWN_S = 40  # of a recording, in pictures
 _FILES = ("kernels.json", "notes.csv", "piano_roll.png")
 
 
+class Trained(NamedTuple):
+    """One draw of a cell."""
+
+    instrument: Instrument
+    outputs: Sequence[Output]  # one for each recording
+
+
 def evaluate(
     dataset: Dataset,
     truth: Truth,
-    instrument: Instrument,
     model: Model,
-    outputs: Sequence[Output],
+    draws: Sequence[Trained],
     recipe: str,
     folder: Path,
 ) -> tuple[Record, list[Score]]:
-    """Decide and score the notes of each recording, and write the results to `folder`.
+    """Decide and score the notes of each draw and recording, and write the results to `folder`.
 
-    The notes and the picture are those of the first recording; the metrics are means over all.
-    The record's settings are those that the outputs were computed with, not today's params.yaml.
+    Frame F is the median over the draws. All else is the median draw's, or of an even number the
+    lower middle one's. The notes and the picture are those of the first recording; the metrics are
+    means over all. The record's settings are those that the outputs were computed with, not
+    today's params.yaml.
     """
-    scores = [
-        score(recording, notes, decided(recording, output, model), model.test)
-        for recording, notes, output in zip(dataset.recordings, truth.notes, outputs)
-    ]
-    for recording, each in zip(dataset.recordings, scores):
-        if annotated := truth.beats.get(recording.name):
-            each.metrics.update(beat_scores(each.estimate.notes, annotated))
-            each.metrics.update(librosa_scores(recording.file, annotated) if recording.file else {})
+    scored = [_scores(dataset, truth, model, each.outputs) for each in draws]
+    f_measures = [fmean(each.metrics["f_measure"] for each in scores) for scores in scored]
+    middle = f_measures.index(median_low(f_measures))
+    instrument, scores = draws[middle].instrument, scored[middle]
     learner, first = instrument.about["learner"], scores[0]
     kernels, notes, picture = (folder / name for name in _FILES)
     name = f"{model.name}-{learner}"
     instrument.save(kernels)
     write_notes(notes, first.estimate.notes)
-    save(cell_figure(name, _shown(first.rolls)), picture)
+    save(cell_figure(name, _shown(first.rolls)), picture, stand_in=dataset.stand_in)
     write_json(folder / "precision_recall.json", first.precision_recall())
-    write_arrays(folder / "tallies.npz", {str(i): each.tallies() for i, each in enumerate(scores)})
+    tallies = (np.array([each.tallies() for each in recording]) for recording in zip(*scored))
+    write_arrays(folder / "tallies.npz", {str(i): each for i, each in enumerate(tallies)})
 
     tests = dataset.recordings[0].tests
     excerpt = tests[model.test]
+    test = "whole" if excerpt == tests["whole"] else model.test  # only the paper's has a pair
     params: dict[str, Any] = {
         "learner": learner,
         "model": model.name,
         "recipe": recipe,
         "engine": model.engine,
-        "test": model.test,
+        "test": test,
         "pitches": len(excerpt.pitches),
         **dataset.settings,
         # The learners' options share one prefix, so that the compare page lines them up.
@@ -82,13 +90,29 @@ def evaluate(
         name, tags["mlflow.note.content"] = f"{name} (stand-in)", STAND_IN_NOTICE
     inference = first.estimate.inference
     series = {"bound": inference.posterior.bound.tolist()} if inference else {}
-    test = "whole" if excerpt == tests["whole"] else model.test  # only the paper's has a pair
+    if "draws" in params:
+        params["draws"] = params["draws"] | {"count": len(draws)}
+        series["draw_f_measure"] = f_measures
+        metrics["f_measure"] = median(f_measures)
+        metrics |= {"f_measure_min": min(f_measures), "f_measure_max": max(f_measures)}
     tested_on = {
         "name": f"{dataset.name}{' stand-in' * dataset.stand_in}, {test}",
         "digest": digest([dataset.sha256, dataset.settings, excerpt, truth.notes])[:16],
     }
     key = digest([params, metrics, series, tags, checksum(kernels), checksum(notes)])
     return Record(name, key, params, metrics, series, tags, _FILES, dataset=tested_on), scores
+
+
+def _scores(dataset: Dataset, truth: Truth, model: Model, outputs: Sequence[Output]) -> list[Score]:
+    scores = [
+        score(recording, notes, decided(recording, output, model), model.test)
+        for recording, notes, output in zip(dataset.recordings, truth.notes, outputs)
+    ]
+    for recording, each in zip(dataset.recordings, scores):
+        if annotated := truth.beats.get(recording.name):
+            each.metrics.update(beat_scores(each.estimate.notes, annotated))
+            each.metrics.update(librosa_scores(recording.file, annotated) if recording.file else {})
+    return scores
 
 
 def _means(pieces: Sequence[dict[str, float]]) -> dict[str, float]:

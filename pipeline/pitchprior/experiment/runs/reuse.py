@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from cachetools import LRUCache, cached
 
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
@@ -20,7 +21,7 @@ from pitchprior.experiment.data.own import label_path
 from pitchprior.experiment.data.prepare import prepare
 from pitchprior.experiment.runs.timing import seconds_for
 from pitchprior.experiment.steps.check import warn_if_mismatched
-from pitchprior.experiment.steps.fit import fit
+from pitchprior.experiment.steps.fit import draw_to_fit, fit
 
 
 class Fit(NamedTuple):
@@ -43,8 +44,8 @@ def prepared(data: Data) -> tuple[Dataset, Truth]:
     return found
 
 
-def fitted(cell: Cell, stored: Path | None) -> Fit:
-    """The cell's instrument, fitted once per process.
+def fitted(cell: Cell, stored: Path | None, draw: Draw = NO_DRAW) -> Fit:
+    """The cell's instrument for one draw, fitted once per process.
 
     `stored` holds an `out_dir` of the fit stage for each data set, whose calibration is used
     instead.
@@ -53,7 +54,7 @@ def fitted(cell: Cell, stored: Path | None) -> Fit:
         file = stored / cell.data.name / paths.instrument(cell.recipe, cell.learner.name)
         if file.is_file():
             return Fit(Instrument.load(file), seconds_for(file))
-    return _fitted(cell.data, cell.learner)
+    return _fitted(cell.data, cell.learner, draw_to_fit(cell.learner, draw))
 
 
 @cached(LRUCache(maxsize=1), key=repr)  # a set of pieces is large
@@ -68,9 +69,9 @@ def _prepared(data: Data) -> tuple[Dataset, Truth] | UnavailableError:
 
 
 @cached(LRUCache(maxsize=64), key=lambda *settings: repr(settings))
-def _fitted(data: Data, learner: Learner) -> Fit:
+def _fitted(data: Data, learner: Learner, draw: Draw) -> Fit:
     dataset, started = prepared(data)[0], time.perf_counter()
-    instrument = fit(dataset, learner)
+    instrument = fit(dataset, learner, draw)
     seconds = time.perf_counter() - started
     if not instrument.spectral:
         return Fit(instrument, seconds)

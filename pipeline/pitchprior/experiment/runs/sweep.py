@@ -14,7 +14,7 @@ from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.schema import Params
 from pitchprior.experiment.config.specs import Cell, NoteLearner
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
+from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome
 from pitchprior.experiment.reporting.sweeps import FILES, report_sweep
 from pitchprior.experiment.runs.job import require_own_folder, run_job
@@ -107,9 +107,7 @@ class Sweep:
         outcomes = [self._outcome(number, job) for number, job in enumerate(jobs) if job.is_wanted]
         text = report_sweep(outcomes, self._params.study, self._params.bootstrap, self._results)
         files = [name for name in FILES if (self._results / name).exists()]
-        print(f"\n{text}\n\nResults are in {self._results}")
-        if any(each.metrics.get("stand_in") for each in outcomes):
-            warn(STAND_IN_NOTICE)
+        print(f"\n{text}\nResults are in {self._results}")
         failed = sum(each.status == FAILED for each in outcomes)
         succeeded = not failed and any(each.metrics for each in outcomes)
         status = "FINISHED" if succeeded else "FAILED"
@@ -155,7 +153,7 @@ def run_sweep_job(job: Job, plan: Plan, number: int, root: Path) -> float:
         place = (
             f"{plan.wanted.index(number) + 1} of {len(plan.wanted)}" if plan.wanted else number + 1
         )
-        print(f"job {place}: {job.name}: F {record.metrics['f_measure']:.2f}", flush=True)
+        print(f"job {place}: {job.name}: F {ScoredCell(folder, record).figure}", flush=True)
         return record.metrics["f_measure"]
     return math.nan
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from pitchprior.core.audio import RATE
 from pitchprior.core.console import progress
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import DivergedError, PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
@@ -13,7 +14,7 @@ from pitchprior.experiment.config.specs import Learner, NoteLearner
 from pitchprior.experiment.data.dataset import Dataset
 
 
-def fit(dataset: Dataset, learner: Learner) -> Instrument:
+def fit(dataset: Dataset, learner: Learner, draw: Draw = NO_DRAW) -> Instrument:
     """The second step of a cell: learn an instrument.
 
     Its `about` names the learner and its options.
@@ -23,13 +24,21 @@ def fit(dataset: Dataset, learner: Learner) -> Instrument:
 
         return calibrate(dataset, learner)
     require_isolated_notes(dataset, learner)
-    kernels = {p: _kernel(dataset, p, learner) for p in progress(dataset.isolated, learner.name)}
+    pitches = progress(dataset.isolated, learner.name)
+    kernels = {pitch: _kernel(dataset, pitch, learner, draw) for pitch in pitches}
     about = {
         "learner": learner.name,
         "options": learner.options,
         "recording_sha256": dataset.sha256,
     }
     return Instrument(kernels, about)
+
+
+def draw_to_fit(learner: Learner, draw: Draw) -> Draw:
+    """`draw`, or NO_DRAW for a learner that it cannot change, so that one fit serves every draw."""
+    return (
+        draw if isinstance(learner, NoteLearner) and plugins.takes_draw(learner.learn) else NO_DRAW
+    )
 
 
 def require_isolated_notes(dataset: Dataset, learner: NoteLearner) -> None:
@@ -41,12 +50,13 @@ def require_isolated_notes(dataset: Dataset, learner: NoteLearner) -> None:
         )
 
 
-def _kernel(dataset: Dataset, pitch: int, learner: NoteLearner) -> Kernel:
+def _kernel(dataset: Dataset, pitch: int, learner: NoteLearner, draw: Draw) -> Kernel:
     where, samples = f"{dataset.name}: pitch {pitch} ({pitch_name(pitch)})", dataset.isolated[pitch]
     if np.ptp(samples) <= 1e-6 * max(map(np.ptp, dataset.isolated.values())):
         raise PitchpriorError(f"{where} is silent. Check that the labels fit this recording.")
+    options = learner.options | ({"draw": draw} if plugins.takes_draw(learner.learn) else {})
     try:
-        kernel = learner.learn(samples.astype(float), RATE, pitch, **learner.options)
+        kernel = learner.learn(samples.astype(float), RATE, pitch, **options)
     except PitchpriorError:
         raise
     except Exception as error:

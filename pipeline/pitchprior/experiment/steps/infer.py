@@ -8,6 +8,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import FRAME_S
@@ -38,7 +39,9 @@ class Inference:
         return dict(zip(self.pitches, self.posterior.sources))
 
 
-def infer(recording: Recording, instrument: Instrument, model: WaveformModel) -> Inference:
+def infer(
+    recording: Recording, instrument: Instrument, model: WaveformModel, draw: Draw = NO_DRAW
+) -> Inference:
     """Run the waveform engine on the pitches and the spans of the model's test."""
     from pitchprior.waveform import engine  # readers of `Inference` need no compiler
 
@@ -60,7 +63,14 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
         span = slice(first * block, round(stop_s * RATE))
         samples = recording.samples[span]
         part = engine.infer(
-            samples, RATE, kernels, problems, settings, label=model.name, context=recording.samples
+            samples,
+            RATE,
+            kernels,
+            problems,
+            settings,
+            label=model.name,
+            context=recording.samples,
+            draw=draw,
         )
         curves[..., first : first + part.upper.shape[1]] = part.activation, part.lower, part.upper
         sources[:, span] = part.sources
@@ -69,7 +79,10 @@ def infer(recording: Recording, instrument: Instrument, model: WaveformModel) ->
     activation, lower, upper = curves
     posterior = Posterior(activation, lower, upper, sources, bound)
     levels = levels_of(sources, recording.frames)
-    return Inference(test.pitches, posterior, levels, {"waveform": model.settings()["waveform"]})
+    used = {"waveform": model.settings()["waveform"]}
+    if draw != NO_DRAW:
+        used["draws"] = {"seed": draw.seed}
+    return Inference(test.pitches, posterior, levels, used)
 
 
 def levels_of(samples: Array, frames: int) -> Array:

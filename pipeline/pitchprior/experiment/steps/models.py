@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pitchprior.core.audio import RATE
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Note, NoteRecorder
@@ -24,7 +25,12 @@ from pitchprior.transcription.transcriber import on_keyboard
 
 
 def train(
-    dataset: Dataset, instrument: Instrument, model: specs.Model, *, sources: bool = True
+    dataset: Dataset,
+    instrument: Instrument,
+    model: specs.Model,
+    draw: Draw = NO_DRAW,
+    *,
+    sources: bool = True,
 ) -> list[Output]:
     """The third step of a cell: run `model` on each recording, and give an output for each.
 
@@ -34,7 +40,7 @@ def train(
     recordings = dataset.recordings
     match model:
         case specs.WaveformModel():
-            inferences = (infer(each, instrument, model) for each in recordings)
+            inferences = (infer(each, instrument, model, draw) for each in recordings)
             return [each if sources else _without_sources(each) for each in inferences]
         case specs.SpectralModel():
             return [_spectral(each, instrument, model, sources) for each in recordings]

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ruamel.yaml import YAML, YAMLError
+
 from pitchprior.core.console import warn
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
@@ -29,11 +31,28 @@ def reproduce(root: Path) -> int:
     _match_dvc_to_git(root)
     summary = root / paths.SUMMARY
     before = summary.stat().st_mtime_ns if summary.exists() else None
-    status = _dvc(root, "repro").returncode
-    if status and (_remove_a_torn_rwlock(root) | _set_aside_a_torn_lock(root)):
-        status = _dvc(root, "repro").returncode
+    status = _repro(root, f"evaluate@{paths.OURS}") if _is_first_run_of_both(root) else 0
+    status = status or _repro(root)
     if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
         print(read_summary(summary))
+    return status
+
+
+def _is_first_run_of_both(root: Path) -> bool:
+    """Then our recipe, which takes seconds, goes first. DVC's own order is arbitrary."""
+    try:
+        recipes = YAML(typ="safe").load((root / "conf" / "grid.yaml").read_bytes())["grid"][
+            "recipes"
+        ]
+    except (OSError, YAMLError, KeyError, TypeError):
+        return False  # DVC will say what is wrong
+    return paths.OURS in recipes and len(recipes) > 1 and not (root / paths.PAGE).exists()
+
+
+def _repro(root: Path, *targets: str) -> int:
+    status = _dvc(root, "repro", *targets).returncode
+    if status and (_remove_a_torn_rwlock(root) | _set_aside_a_torn_lock(root)):
+        status = _dvc(root, "repro", *targets).returncode
     return status
 
 

@@ -12,6 +12,7 @@ from pitchprior.experiment.config.code import code_digest
 from pitchprior.experiment.config.paths import LIBRARY
 
 PATCH = "uncommitted.patch"
+COMMIT = "mlflow.source.git.commit"  # the tag
 _DIFF = ("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--")
 
 
@@ -37,7 +38,7 @@ def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
             return tags, []
     patch = code + redacted(config.decode("latin-1")).encode("latin-1")  # which keeps every byte
     tags |= {
-        "mlflow.source.git.commit": commit,
+        COMMIT: commit,
         "mlflow.source.git.dirty": str(bool(patch)).lower(),
     }
     if patch:

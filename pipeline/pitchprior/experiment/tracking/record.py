@@ -9,6 +9,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import read_json, write_json
 
 RECORD = "record.json"
+LABEL = "label"  # the tag that holds a job's `study.value`
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ _LEAN = {
 _COLUMNS = [
     "params.`recipe`",
     "metrics.`f_measure`",
+    "metrics.`f_measure_min`",
+    "metrics.`f_measure_max`",
     "metrics.`published_f_measure`",
     f"tags.`{TAG}`",
     "metrics.`note_f_measure`",

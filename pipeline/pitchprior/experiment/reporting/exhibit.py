@@ -1,0 +1,37 @@
+"""What a sweep, the ranking or the readings have to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from pitchprior.core.files import write_text
+from pitchprior.experiment.reporting.tables import Table, as_latex, as_markdown
+from pitchprior.plots.style import save
+
+TEXT, LATEX = "table.md", "table.tex"
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """Tables, and figures by the stems of their files."""
+
+    tables: Sequence[Table]
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+
+    def write(self, folder: Path, *, stand_in: bool = False) -> str:
+        """Write the tables as Markdown and LaTeX, and the figures as PNG and PDF.
+
+        With `stand_in`, each file says that it shows no real recording. Returns the Markdown.
+        """
+        for stem, figure in self.figures.items():
+            save(figure, folder / f"{stem}.png", folder / f"{stem}.pdf", stand_in=stand_in)
+        write_text(folder / LATEX, as_latex(self.tables, stand_in=stand_in))
+        write_text(folder / TEXT, text := as_markdown(self.tables, stand_in=stand_in))
+        return text
+
+    def is_written_in(self, folder: Path) -> bool:
+        """Whether `folder` holds these very tables."""
+        file = folder / TEXT
+        return file.exists() and file.read_text("utf-8") == as_markdown(self.tables, stand_in=False)

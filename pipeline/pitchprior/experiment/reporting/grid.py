@@ -1,0 +1,114 @@
+"""The grid's tables and its picture, for the terminal, the report and MLflow alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from pitchprior.experiment.config.paths import OURS, PAPER
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.reporting.cells import Cells, Grids, ScoredCell
+from pitchprior.experiment.reporting.tables import Table, as_markdown
+from pitchprior.plots.ranks import CellMarks, draws_figure
+
+_DETAILS = {
+    "precision": "Precision",
+    "recall": "Recall",
+    "chords_f_measure": "Chords F",
+    "note_f_measure": "Note F",
+    "all_on_f_measure": "All-on F",
+}
+
+
+def grid_table(grids: Grids) -> Table:
+    """A row for each cell of the paper's models: published, reproduced and ours."""
+    rows = [["Cell", "Published", "Authors' recipe", "Range of its draws", "Draws", "Our recipe"]]
+    for name, cell in _of_papers_models(grids).items():
+        published = paper.F_MEASURE[cell.model].get(cell.learner)
+        theirs, ours = grids[PAPER].get(name), grids[OURS].get(name)
+        rows.append(
+            [
+                name.upper(),
+                f"{published:.2f}" if published else "-",
+                f"{theirs.f_measure:.2f}" if theirs else "-",
+                *range_and_count(theirs.draws if theirs else []),
+                ours.figure if ours else "-",
+            ]
+        )
+    note = "Published figures are of the paper's guitar. Under the authors' recipe, F is a median."
+    return Table("Frame F-measure in percent", rows, note)
+
+
+def range_and_count(draws: Sequence[float]) -> list[str]:
+    """Two cells of a table. A single draw has no range."""
+    span = f"{min(draws):.2f} to {max(draws):.2f}" if len(draws) > 1 else "-"
+    return [span, str(len(draws) or "-")]
+
+
+def recipe_table(recipe: str, cells: Cells) -> Table:
+    """One recipe's frame F, by model and learner."""
+    figures = {(cell.model, cell.learner): cell.figure for cell in cells.values()}
+    return Table(f"Frame F-measure in percent, recipe {recipe}", by_model_and_learner(figures))
+
+
+def by_model_and_learner(entries: Mapping[tuple[str, str], str]) -> list[list[str]]:
+    """A header, and a row for each model."""
+    models = dict.fromkeys(model for model, _ in entries)
+    learners = dict.fromkeys(learner for _, learner in entries)
+    rows = [[m.upper(), *(entries.get((m, learner), "-") for learner in learners)] for m in models]
+    return [["Model", *map(str.upper, learners)], *rows]
+
+
+def beyond_table(ours: Cells) -> Table:
+    """Our cells of the models that the paper does not have."""
+    cells = {name: cell for name, cell in ours.items() if cell.model not in paper.MODELS}
+    return Table("Beyond the paper: all pitches at once", recipe_table(OURS, cells).rows)
+
+
+def separation_table(si_sdr_db: Mapping[str, float]) -> Table:
+    """SI-SDR by pitch."""
+    rows = [[pitch, f"{value:.1f}"] for pitch, value in si_sdr_db.items()]
+    unscored = [["all", "not scored: the recording has no stems, or they could not be had"]]
+    return Table("Separation", [["Pitch", "SI-SDR (dB)"], *(rows or unscored)])
+
+
+def details_table(title: str, cells: Cells, intervals: Mapping[str, Any]) -> Table:
+    """Each cell's interval and its other scores."""
+    rows = [["Cell", "F", "95 % interval", *_DETAILS.values()]]
+    for name, cell in cells.items():
+        metrics, (low, high) = cell.record.metrics, intervals[name]
+        others = (f"{metrics[key]:.2f}" if key in metrics else "-" for key in _DETAILS)
+        rows.append([name.upper(), cell.figure, f"{low:.2f} to {high:.2f}", *others])
+    is_drawn = any(cell.draws for cell in cells.values())
+    note = "An interval covers time and the draws. The other scores are the median draw's."
+    return Table(title, rows, note if is_drawn else "")
+
+
+def grid_figure(grids: Grids) -> Figure:
+    """Every draw of each cell, with its published figure and ours."""
+    marks = {}
+    for name, cell in (_of_papers_models(grids) or {**grids[OURS], **grids[PAPER]}).items():
+        theirs, ours = grids[PAPER].get(name), grids[OURS].get(name)
+        marks[name] = CellMarks(
+            draws=theirs.draws or [theirs.f_measure] if theirs else [],
+            published=cell.published,
+            ours=ours.f_measure if ours else None,
+            all_on=cell.record.metrics["all_on_f_measure"],
+        )
+    return draws_figure(marks)
+
+
+def as_page(tables: Sequence[Table], dataset: Dataset, lead: Sequence[str] = ()) -> str:
+    """Markdown: the recording's name, the sentences of `lead`, and the tables."""
+    parts = (
+        f"Recording: {dataset.name}",
+        "\n".join(lead),
+        as_markdown(tables, stand_in=dataset.stand_in),
+    )
+    return "\n\n".join(filter(None, parts))
+
+
+def _of_papers_models(grids: Grids) -> dict[str, ScoredCell]:
+    every = {**grids[OURS], **grids[PAPER]}
+    return {name: cell for name, cell in every.items() if cell.model in paper.MODELS}

@@ -1,0 +1,67 @@
+import csv
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from pitchprior.experiment.config.schema import Bootstrap, SweepOptions
+from pitchprior.experiment.reporting.outcome import Outcome
+from pitchprior.experiment.reporting.sweeps import report_sweep
+from pitchprior.experiment.runs.job import run_job
+from studies import load_config
+
+RESAMPLING = Bootstrap(block_s=0.1, draws=50, seed=0)
+
+
+@pytest.fixture
+def jobs(study):
+    """SIG twice on two pitches and LOO on three, all on a stand-in for the paper's recording."""
+    with study.params() as params:
+        params["data"] = "guitar"
+        params["protocol"]["slot_s"] = 0.4
+        for note in params["recordings"]["guitar"]["notes"]:
+            note["end_s"] = 0.38
+    outcomes = []
+    for number, (model, shortest) in enumerate([("sig", 0.1), ("sig", 5.0), ("loo", 0.1)]):
+        config = load_config(study.folder, {"model": model, "decision.min_duration_s": shortest})
+        cell, params, folder = config.cell(), config.params, study.folder / f"out/{number}"
+        record = run_job(cell, folder, params.tracking, params.study, study.folder)
+        swept = {"model": model, "decision.min_duration_s": str(shortest)}
+        metrics = {**record.metrics, "stand_in": True}
+        outcomes.append(Outcome(f"{model} {shortest}", cell, swept, None, "ok", metrics, folder))
+    return outcomes
+
+
+@pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
+def test_a_sweeps_files_name_each_test_pair_like_with_like_and_mark_the_stand_in(jobs, monkeypatch):
+    titles, folder = [], jobs[0].folder.parent
+
+    def note_title(figure, path, **_):
+        titles.append(figure.get_suptitle())
+        path.touch()
+
+    monkeypatch.setattr(Figure, "savefig", note_title)
+    for plot in (
+        "systems",
+        "paper",
+        "ladder",
+        "precision_recall",
+        "ranking",
+        "readings",
+        "f_measure",
+    ):
+        options = SweepOptions(value=None, label=None, plot=plot)
+        text = report_sweep(jobs, options, RESAMPLING, folder)
+        assert "STAND-IN" in text and "STAND-IN" in (folder / "table.tex").read_text(), plot
+        assert all('"stand_in": true' in file.read_text() for file in folder.glob("*.json")), plot
+    assert len(titles) == 14 and all("stand-in" in title for title in titles)
+
+    assert text.count("| guitar | pair, 2 pitches ") == 2 and "| guitar | whole, 3 pitches " in text
+    rows = list(csv.DictReader((folder / "sweep.csv").read_text().splitlines()))
+    assert [(row["stand_in"], row["test"], row["best_job"]) for row in rows] == [
+        ("true", "pair", "0"),
+        ("true", "pair", "0"),
+        ("true", "whole", "2"),
+    ]
+    low, gap, high = (float(rows[1][f"less_best{end}"]) for end in ("_low", "", "_high"))
+    assert low <= gap <= high < 0 and np.isclose(-gap, float(rows[0]["f_measure"]), atol=0.01)
