@@ -13,7 +13,7 @@ import soundfile
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
-from pitchprior.core.files import read_json, require_writable, write_text
+from pitchprior.core.files import read_json, write_text
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config import paths
@@ -58,12 +58,12 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     (separated,) = load_outputs(paths.SEPARATED)
     assert isinstance(separated, Inference)
     drawn, lead, tables = _draw_figures(dataset, separated, grids), findings(grids), _tables(grids)
-    require_writable(paths.TABLES)
+    scores, origin = grid.grid_table(grids), _origin(root)
+    write_text(paths.GRID_TEX, as_latex([scores], stand_in=dataset.stand_in))
     for name, table in tables.items():
         if table:
             write_text(paths.TABLES / f"{name}.tex", as_latex([table], stand_in=dataset.stand_in))
-    write_text(paths.GRID_TEX, as_latex([tables["grid"]], stand_in=dataset.stand_in))
-    headline = [tables.pop("grid"), tables.pop("claims_paper" if grids[paths.PAPER] else "claims")]
+    headline = [scores, tables.pop("claims_paper" if grids[paths.PAPER] else "claims")]
     sounds = {"Mixture": dataset.recordings[0].samples} | {
         f"{pitch_name(pitch)} ({pitch})": samples for pitch, samples in separated.sources.items()
     }
@@ -75,7 +75,7 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
         recording=dataset,
         notice=STAND_IN_NOTICE if dataset.stand_in else None,
         findings=lead,
-        origin=_origin(root),
+        origin=origin,
         headline=headline,
         details=tables.values(),
         slow_results=[*_slow_results()],
@@ -84,16 +84,15 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     )
     write_text(paths.PAGE, page)
     details = as_markdown(tables.values(), stand_in=False)
-    text = grid.as_page(headline, dataset, lead), DETAILS, f"{_origin(root)}\n", details
+    text = grid.as_page(headline, dataset, lead), DETAILS, f"{origin}\n", details
     write_text(paths.SUMMARY, "\n".join(text))
 
 
 def _tables(grids: Grids) -> dict[str, Table]:
-    """By the stems of their files."""
+    """All but the grid, by the stems of their files."""
     ours = read_json(paths.STATISTICS)
     theirs = ours["reproduced"]
     return {
-        "grid": grid.grid_table(grids),
         "claims_paper": claims_table("The paper's claims, under its recipe", theirs["claims"]),
         "claims": claims_table("The paper's claims, under our recipe", ours["claims"]),
         "beyond_paper": grid.beyond_table(grids[paths.OURS]),
