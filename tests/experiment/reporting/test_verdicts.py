@@ -37,4 +37,4 @@ def test_one_draw_that_meets_the_paper_reproduces_nothing():
     _, near, far, scant = findings({"paper": cells, "ours": {}})
     assert near.endswith("for SIG-FL.") and far.endswith("for SIG-ML by 6.0.")
     assert scant == "There are too few draws to compare LOO-ML."
-    assert reach(59.2, [59.2]) == "too few draws"
+    assert reach(59.2, [59.2]) == reach(59.2, TWO_GROUPS[-5:]) == "too few draws"

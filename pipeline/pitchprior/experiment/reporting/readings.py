@@ -129,7 +129,8 @@ def _draws_table(cells: Readings) -> Table:
             rows.append([name.upper(), published, *figures, cell["verdict"] or "-"])
     note = (
         f"A published figure is typical within {MARGIN:g} point of the middle half of the draws, "
-        f"and possible within {MARGIN:g} point of their range."
+        f"and possible within {MARGIN:g} point of their range.\nIt is out of reach if it is "
+        f"further from all of {verdicts.MANY_DRAWS} or more."
     )
     return Table("Frame F in percent, under the authors' recipe", rows, note)
 
@@ -145,24 +146,15 @@ def _seeds_table(cells: Readings) -> Table:
 
 
 def _readings_table(cells: Readings) -> Table:
-    rows = [
-        [
-            "Cell",
-            "Published",
-            "Reading",
-            "Median",
-            "Range",
-            "Draws",
-            "At the best threshold",
-            "Published is",
-        ]
-    ]
+    header = ["Cell", "Published", "Reading", "Median", "Range", "Draws"]
+    rows = [[*header, "Range misses it by", "At the best threshold"]]
     for name, cell in cells.items():
-        start = [name.upper(), f"{cell['published']:.2f}" if cell["published"] else "-"]
+        published = cell["published"]
+        start = [name.upper(), f"{published:.2f}" if published else "-"]
         for label, each in cell["readings"].items():
-            reach = verdicts.reach(cell["published"], each["draws"]) if cell["published"] else "-"
             figures = f"{each['f_measure']:.2f}", *range_and_count(each["draws"])
-            rows.append([*start, label, *figures, f"{each['at_best_threshold']:.2f}", reach])
+            gap = f"{verdicts.miss(published, each['draws']):.1f}" if published else "-"
+            rows.append([*start, label, *figures, gap, f"{each['at_best_threshold']:.2f}"])
             start = ["", ""]
-    note = "The best threshold is that for the test's own labels, on the median draw."
+    note = "The best threshold is that for the test's own labels, on each seed's median draw."
     return Table("Frame F in percent, under each reading of the paper", rows, note)

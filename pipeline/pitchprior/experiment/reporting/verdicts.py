@@ -8,6 +8,7 @@ from pitchprior.experiment.reporting.statistics import ENOUGH_DRAWS, MARGIN, Cla
 from pitchprior.experiment.reporting.tables import Table
 
 TYPICAL, POSSIBLE, OUT_OF_REACH, TOO_FEW = "typical", "possible", "out of reach", "too few draws"
+MANY_DRAWS = 9  # one more then falls within their range four times in five
 HEADER = ["Compared", "Difference", "Verdict"]
 NOTE = (
     "“Learners” is the range of F over TM, ML and FL, “models” that over SIG, SOF and LOO,\n"
@@ -45,7 +46,9 @@ def reach(published: float, draws: Sequence[float]) -> str:
         return TOO_FEW
     if miss(published, np.percentile(draws, [25, 75]).tolist()) <= MARGIN:
         return TYPICAL
-    return POSSIBLE if miss(published, draws) <= MARGIN else OUT_OF_REACH
+    if miss(published, draws) <= MARGIN:
+        return POSSIBLE
+    return OUT_OF_REACH if len(draws) >= MANY_DRAWS else TOO_FEW
 
 
 def miss(published: float, scores: Sequence[float]) -> float:
