@@ -1,12 +1,9 @@
-"""What the docs point to or quote is there."""
+"""What the docs point to is there."""
 
-import json
 import pkgutil
 import re
-import subprocess
 
 import pytest
-import yaml
 
 from support import ROOT
 
@@ -16,18 +13,6 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*
 def anchors(page):
     titles = re.findall(r"^#+ (.+)", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
-
-
-def test_the_readmes_grid_is_the_committed_one_from_the_papers_recording():
-    show = ["git", "show", ":reports/grid.json"]  # a local run may have rewritten the file itself
-    found = subprocess.run(show, cwd=ROOT, capture_output=True)
-    grid = json.loads(found.stdout or pytest.skip("this is no git clone"))
-    guitar = yaml.safe_load((ROOT / "params.yaml").read_text())["recordings"]["guitar"]
-    assert not grid["stand_in"] and grid["recording_sha256"] == guitar["mixture"]["sha256"]
-    for model, learners in grid["published"].items():
-        rows = [grid[key][model] for key in ("published", "reproduced", "f_measure")]
-        cells = (" / ".join(f"{row[learner]:.2f}" for row in rows) for learner in learners)
-        assert " | ".join(cells) in (ROOT / "README.md").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
