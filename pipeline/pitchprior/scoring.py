@@ -1,25 +1,23 @@
 """Frame, note, velocity and separation scores. Those in percent follow mir_eval's rules."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Mapping, Sequence
+from statistics import fmean
 
 import numpy as np
 
 from pitchprior.core.arrays import Array, decibels
-from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.labels import Frames, Labels, frame_times
-from pitchprior.core.notes import Note, pitch_to_hz
+from pitchprior.core.matching import PITCH_TOLERANCE, match_notes
+from pitchprior.core.notes import Note
 
-ONSET_TOLERANCE_S = 0.05
 VELOCITY_KEYS = (
     "note_velocity_precision",
     "note_velocity_recall",
     "note_velocity_f_measure",
     "velocity_correlation",
 )
-_PITCH_TOLERANCE = 0.5  # semitones
 _VELOCITY_TOLERANCE = 0.1  # of the range of the reference's velocities
-_GROUP, _MAX_PAIRS = 400, 25_000_000  # notes that are matched in one call, and its limit
 
 
 def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
@@ -43,7 +41,7 @@ def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[st
     """Each pair stands for `counts` equal frames, and is matched once, which saves minutes."""
     from mir_eval import multipitch
 
-    hits = multipitch.compute_num_true_positives(true, found, window=_PITCH_TOLERANCE)
+    hits = multipitch.compute_num_true_positives(true, found, window=PITCH_TOLERANCE)
     totals = (counts * multipitch.compute_num_freqs(frames) for frames in (true, found))
     with warnings.catch_warnings(action="ignore"):  # an empty side scores zero
         precision, recall, _ = multipitch.compute_accuracy(counts * hits, *totals)
@@ -60,58 +58,6 @@ def note_scores(
     """
     hits = len(match_notes(reference, estimate, offsets=offsets))
     return _in_percent(hits / max(len(estimate), 1), hits / max(len(reference), 1))
-
-
-def match_notes(
-    reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
-) -> list[tuple[int, int]]:
-    """The (reference, estimate) index pairs of mir_eval's best matching, as `note_scores` counts.
-
-    It matches group by group, since mir_eval's memory is quadratic.
-    """
-    from mir_eval import transcription
-
-    both = np.array([(n.start, n.end, n.pitch) for n in (*reference, *estimate)]).reshape(-1, 3)
-    pairs, origin = [], both[:, 0].min(initial=0)  # mir_eval refuses negative times
-    for group in _groups(both[:, 0], both[:, 2]):
-        true, found = group[group < len(reference)], group[group >= len(reference)]
-        if len(true) * len(found) > _MAX_PAIRS:
-            raise PitchpriorError(
-                f"{len(group)} notes from {both[group, 0].min():g} s on are too dense to match. "
-                "Check the unit of their times."
-            )
-        if len(true) and len(found):
-            if offsets:
-                _require_lengths(reference[i] for i in true)
-            sides = (
-                x for i in (true, found) for x in (both[i, :2] - origin, pitch_to_hz(both[i, 2]))
-            )
-            matches = transcription.match_notes(
-                *sides, onset_tolerance=ONSET_TOLERANCE_S, offset_ratio=0.2 if offsets else None
-            )
-            pairs += [(int(true[i]), int(found[j]) - len(reference)) for i, j in matches]
-    return pairs
-
-
-def _require_lengths(reference: Iterable[Note]) -> None:
-    """The tolerance of an end is a share of the reference note's length."""
-    for note in reference:
-        if not note.start < note.end:
-            raise PitchpriorError(
-                f"a reference note runs from {note.start:g} to {note.end:g} s. "
-                "Give each note an end after its start."
-            )
-
-
-def _groups(starts: Array, pitches: Array) -> Iterator[Array]:
-    """Indices, parted only by gaps in pitch or in time that no match can cross."""
-    by_pitch = np.argsort(pitches, kind="stable")
-    gaps = np.flatnonzero(np.diff(pitches[by_pitch]) > _PITCH_TOLERANCE + 1e-3) + 1
-    for band in np.split(by_pitch, gaps):
-        band = band[np.argsort(starts[band], kind="stable")]
-        pauses = np.flatnonzero(np.diff(starts[band]) > ONSET_TOLERANCE_S + 1e-3) + 1
-        _, spaced = np.unique(pauses // _GROUP, return_index=True)
-        yield from map(np.sort, np.split(band, pauses[spaced][1:]))
 
 
 def velocity_scores(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str, float]:
@@ -175,6 +121,18 @@ def unrounded_frame_scores(reference: Labels, estimate: Labels) -> dict[str, flo
         for side, indices in zip((first, second), np.divmod(pairs, len(second.chords)))
     )
     return _multipitch(true_chords, found_chords, counts)
+
+
+def means_over(
+    pieces: Sequence[Mapping[str, float]], optional: Container[str] = ()
+) -> dict[str, float]:
+    """The mean of each score that every piece has, so that all are over the same pieces.
+
+    An `optional` one is the mean over the pieces that have it.
+    """
+    keys = dict.fromkeys(key for each in pieces for key in each)
+    values = {key: [each[key] for each in pieces if key in each] for key in keys}
+    return {k: fmean(v) for k, v in values.items() if k in optional or len(v) == len(pieces)}
 
 
 def si_sdr(reference: Array, estimate: Array) -> float:

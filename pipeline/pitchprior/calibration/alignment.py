@@ -28,6 +28,7 @@ _LIKELY_INTERVALS, _LIKELY_OVERLAP = 3, 0.8  # at most so many, within this part
 _TEMPO_RANGE, _SAME_TEMPO = (0.25, 4), 0.03
 _CLEARLY_BETTER = 1.3  # music repeats itself, so another alignment may match by chance
 _TOLERANCE_S = 0.065
+_FAR_S = 4 * _TOLERANCE_S  # a move that no error of timing explains
 # Parts of the labels that must match. Those of another piece reach 0.4 when freely warped.
 _MIN_MATCHED, _MIN_MATCHED_LOCALLY, _MIN_COVERED = 0.35, 0.5, 0.6
 _MIN_LABELLED = 0.7  # of the heard notes; true labels explain over 0.95 on pianos and strings
@@ -114,7 +115,7 @@ def _best_match(labels: Array, heard: Array, duration: float) -> tuple[int, Time
             best_score, best = score, (interval, simplest_warp(reachable, heard, path))
     interval, warp = best
     times, pitches = labels[:, 0], labels[:, 1] + interval
-    is_far = np.abs(warp(times) - times).min() > 4 * _TOLERANCE_S
+    is_far = np.abs(warp(times) - times).min() > _FAR_S
     unmoved, moved = (_matches(each, pitches, heard) for each in (times, warp(times)))
     return (interval, TimeWarp()) if is_far and moved < _CLEARLY_BETTER * unmoved else best
 
@@ -136,7 +137,7 @@ def _warped(labels: list[Note], warp: TimeWarp) -> list[Note]:
     if warp.kind == "none":
         return labels
     starts, ends = warp(np.array([(note.start, note.end) for note in labels])).T
-    in_order = starts > np.maximum.accumulate(starts) - 4 * _TOLERANCE_S
+    in_order = starts > np.maximum.accumulate(starts) - _FAR_S
     return [
         replace(note, start=float(start), end=float(max(end, start + _TOLERANCE_S)))
         for note, start, end, is_kept in zip(labels, starts, ends, in_order)

@@ -108,11 +108,12 @@ def collect(
         if (audio := _open(item, rate)) is None:
             continue
         samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
-        if isinstance(item.labels, str | PathLike):
-            notes = notes_in(Path(item.labels), options, audio.duration)
-            labelled += _aligned(material, str(item.labels), audio, Clip(samples, notes))
-        elif isinstance(item.labels, list):
-            labelled += _aligned(material, item.name, audio, Clip(samples, item.labels))
+        if isinstance(item.labels, str | PathLike | list):
+            name, notes = item.name, item.labels
+            if not isinstance(notes, list):
+                name, notes = str(notes), notes_in(Path(notes), options, audio.duration)
+            if aligned := _aligned(material, name, audio, Clip(samples, notes)):
+                labelled.append(aligned)
         elif not (found := single_notes(samples)):
             _doubt(material, f"{item.name}: no note can be heard in it, so it is left out.")
         elif takes := named_notes(item.name, item.labels, found, expected):
@@ -174,7 +175,7 @@ def _doubt(material: Material, message: str) -> None:
     warn(message)
 
 
-def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> list[_Labelled]:
+def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labelled | None:
     """The parts of a recording that its labels can be made to fit, if there are any."""
     cents = reference_cents(material.reference_pitch)
     alignment = align(audio, clip.notes, cents) if clip.notes else None
@@ -201,9 +202,9 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> list[_L
         parts = [moved.cut(*span) for span in edges.reshape(-1, 2).tolist()]
         if alignment.misfits:
             parts = [part for part in parts if part.duration > _SHORTEST_PART_S]
-        return [_Labelled(f"{name}: the labels", alignment.semitones, parts)]
+        return _Labelled(f"{name}: the labels", alignment.semitones, parts)
     _doubt(material, f"{name}: {fault}")
-    return []
+    return None
 
 
 def _as_named(material: Material, named: Sequence[NamedNote]) -> _Labelled:

@@ -15,9 +15,8 @@ from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import warn
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.labels import Labels
-from pitchprior.core.notes import Note
-from pitchprior.scoring import score_labels
+from pitchprior.core.matching import match_notes
+from pitchprior.core.notes import Note, first_frame, piano_roll
 from pitchprior.spectral.adapt import adapt
 from pitchprior.spectral.clip import Clip, shifted
 from pitchprior.spectral.engine import find_notes
@@ -71,9 +70,7 @@ def validate(
         found = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
         if each is None:  # it names the notes at A440, which is no fault of its hearing
             found = shifted(found, semitones=round((recording.cents - tuning_cents) / 100))
-        sides = (Labels(_inside(notes, starts)) for notes in (truth, found))
-        scored = score_labels(*sides)
-        scores[name] = {k: round(scored[k], 1) for k in ("note_f_measure", "frame_f_measure")}
+        scores[name] = f_measures(_inside(truth, starts), _inside(found, starts))
     count = len(_inside(truth, starts))
     if is_worse(scores["calibrated"], scores["generic"], count):
         warn(
@@ -81,6 +78,20 @@ def validate(
             "Check the labels, give more material, or transcribe without the result."
         )
     return {"notes": count, **scores}
+
+
+def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]:
+    """Note F and frame F in percent, to a tenth, for notes on keys.
+
+    They equal those of `pitchprior.scoring`, whose changes must not outdate a calibration.
+    """
+    frames = first_frame(max((note.end for note in (*truth, *found)), default=0)) + 1
+    true_roll, found_roll = (piano_roll(notes, range(128), frames) for notes in (truth, found))
+    counts = {
+        "note_f_measure": (len(match_notes(truth, found)), len(truth) + len(found)),
+        "frame_f_measure": ((true_roll & found_roll).sum(), true_roll.sum() + found_roll.sum()),
+    }
+    return {key: round(float(200 * hits / max(both, 1)), 1) for key, (hits, both) in counts.items()}
 
 
 def is_worse(scores: dict[str, float], others: dict[str, float], notes: int) -> bool:

@@ -3,7 +3,6 @@
 import argparse
 import json
 from pathlib import Path
-from statistics import fmean
 
 from pitchprior.cli.options import (
     add_estimate_options,
@@ -47,6 +46,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from pitchprior.io.labelling.options import LabelOptions
+    from pitchprior.scoring import means_over
     from pitchprior.transcription.comparison import compare, paired
 
     options, for_estimate = LabelOptions(**label_options(arguments)), estimate_options(arguments)
@@ -63,16 +63,10 @@ def _run(arguments: argparse.Namespace) -> int:
         except PitchpriorError as error:
             print_error(error)
     if scores:
-        mean = _mean(list(scores.values()))
+        mean = means_over(list(scores.values()))
         rows = [*scores.items(), *([("mean", mean)] if len(scores) > 1 else [])]
         print(json.dumps(mean | {"pieces": scores}, indent=2) if arguments.json else _table(rows))
     return 0 if len(scores) == len(pairs) else 1
-
-
-def _mean(pieces: list[dict[str, float]]) -> dict[str, float]:
-    """Of the scores that every piece has, so that all means are over the same pieces."""
-    shared = [key for key in pieces[0] if all(key in each for each in pieces)]
-    return {key: fmean(each[key] for each in pieces) for key in shared}
 
 
 def _table(rows: list[tuple[str, dict[str, float]]]) -> str:

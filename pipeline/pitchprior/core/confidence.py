@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pitchprior.core.files import read_json
 
-CONFIDENCE_FILE = Path(__file__).parents[1] / "instruments" / "confidence.json"
+CONFIDENCE_FILE = Path(__file__).parents[1] / "instruments/confidence.json"
 
 
 class PlattScaling(NamedTuple):

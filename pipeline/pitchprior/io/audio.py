@@ -1,4 +1,11 @@
-"""The one audio reader: any file or array becomes mono at RATE, with no DC offset."""
+"""The one audio reader: any file or array becomes mono at RATE, with no DC offset.
+
+- An Ogg that was cut from a stream is read from its first whole page, with a warning. Opus and FLAC
+  need no headers for that. Vorbis and surround Opus do: without them, that link of a chain is left
+  out, and a file with no other is refused.
+- An MP3 with no gapless header loses the usual delay of 1105 samples, and an AAC 1024. Apple's
+  encoder adds 1088 more, which nothing in such a file shows.
+"""
 
 import tempfile
 from collections.abc import Callable, Iterable

@@ -52,16 +52,13 @@ def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: 
     logits = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
     logits[:] = _SILENT_LOGITS
 
-    def steps_of(places: Places) -> Array:
-        return (places.frames - frames.start) // STRIDE
-
-    def judge(places: Places) -> None:
-        logits[places.rows, steps_of(places)] = network(sounding_features(maps, onsets, places))
+    def judge(places: Places, steps: Array) -> None:
+        logits[places.rows, steps] = network(sounding_features(maps, onsets, places))
 
     places, last = sounding_places(maps, onsets, frames), logits.shape[1] - 1
-    steps = steps_of(places)
+    steps = (places.frames - frames.start) // STRIDE
     is_first = (steps % _LEAP == 0) | (steps == last)
-    judge(places.where(is_first))
+    judge(places.where(is_first), steps[is_first])
     between, steps = places.where(~is_first), steps[~is_first]
     earlier = steps - steps % _LEAP
     around = logits[between.rows, [earlier, np.minimum(earlier + _LEAP, last)]].astype(np.float32)
@@ -69,7 +66,8 @@ def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: 
     is_silent = (sounds < _SURELY_SILENT).all(axis=0)
     is_held = ((sounds > 0) & (stops < _SURELY_HELD)).all(axis=0)
     logits[between.rows, steps] = around.mean(axis=0)
-    judge(between.where(~(is_silent | is_held) | (between.ages < _LEAP * STRIDE)))
+    is_open = ~(is_silent | is_held) | (between.ages < _LEAP * STRIDE)
+    judge(between.where(is_open), steps[is_open])
     return logits
 
 

@@ -1,6 +1,10 @@
 """The colour that a room and a microphone give to every note, and the gain that takes it off.
 
 The networks read levels, and know an instrument best in the colour of its templates.
+
+The colour is the smooth gain by which all the notes of the first pass differ from their templates.
+It is taken off the spectrogram, by up to 20 dB, so the networks hear the instrument as they know
+it. What remains goes into the templates of every key, also of those that the first pass missed.
 """
 
 import numpy as np

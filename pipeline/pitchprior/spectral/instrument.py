@@ -17,7 +17,7 @@ from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
 
-GENERIC_FILE = Path(__file__).parents[1] / "instruments" / "generic.json"
+GENERIC_FILE = Path(__file__).parents[1] / "instruments/generic.json"
 _SEARCH_CENTS = 150
 
 

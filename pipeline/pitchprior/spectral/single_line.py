@@ -19,7 +19,9 @@ from pitchprior.spectral.onsets import ROW_SPAN, sort_keys
 _LINE, _ALONE = 0.7, 0.8  # the least mean of `Onset.line`, and share of onsets outside chords
 _TOGETHER_S, _TWIN_FRAMES = 0.06, 3
 _DOUBLE_STOP = 0.8  # the confidence at which the lesser of two notes that start together stays
-_BRIDGED = (2.3, 3.0), (0.1, 0.0)  # the steepest decays, and the gaps in seconds that they hide
+# A room hides short gaps between notes. These are the steepest decays of a live and of a dry room,
+# and the longest gap that is taken for legato in each.
+_ROOM_DECAYS, _HIDDEN_GAPS_S = (2.3, 3.0), (0.1, 0.0)
 _NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
 _SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
 _FEWEST_FRAMES = 3
@@ -66,7 +68,7 @@ def as_single_line(notes: list[Note], melody: Melody, decays: Array) -> list[Not
     `decays` are the recording's `steepest_decays`.
     """
     notes = sorted([*notes, *_unstruck(notes, melody)])
-    notes = _one_at_a_time(notes, float(np.interp(decays[-1], *_BRIDGED)))
+    notes = _one_at_a_time(notes, float(np.interp(decays[-1], _ROOM_DECAYS, _HIDDEN_GAPS_S)))
     settled = np.array([_settled_pitch(note, melody) for note in notes])
     # A singer may have drifted from the tuning that the steady peaks gave.
     prior = _PRIOR_NOTES * np.exp(2j * np.pi * _PRIOR_SEMITONES)
@@ -76,7 +78,11 @@ def as_single_line(notes: list[Note], melody: Melody, decays: Array) -> list[Not
 
 
 def _one_at_a_time(notes: list[Note], bridged_s: float) -> list[Note]:
-    """But for double stops that are beyond doubt. A gap under `bridged_s` is played legato."""
+    """End each note where the next one starts, and close any gap under `bridged_s`.
+
+    Of notes that start together, the most confident stays. Another stays only as a double stop: if
+    it is confident, and more than a tone away.
+    """
     groups: list[list[Note]] = []
     for note in notes:
         if not groups or note.start - groups[-1][0].start > _TOGETHER_S:
@@ -105,12 +111,14 @@ def _settled_pitch(note: Note, melody: Melody) -> float:
 
 def _unstruck(notes: list[Note], melody: Melody) -> list[Note]:
     """A note for each loud and steady stretch between `notes`, unless it is the last one's echo."""
+    if not notes:
+        return []
     times, free = melody.times, melody.levels > _LOUD * np.percentile(melody.levels, 90)
     for note in notes:
         free[slice(*np.searchsorted(times, (note.start, note.end)))] = False
     found, starts = [], [note.start for note in notes]
     for first, stop in runs(free):
-        if not notes or stop - first < _UNSTRUCK_FRAMES:
+        if stop - first < _UNSTRUCK_FRAMES:
             continue
         low, pitch, high = np.percentile(melody.pitches[first:stop], (25, 50, 75))
         before = notes[max(bisect(starts, times[first]) - 1, 0)]

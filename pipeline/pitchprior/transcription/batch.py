@@ -50,9 +50,10 @@ def process_all(
                 write_oldest()
         while waiting:
             write_oldest()
-    if written < len(paths) > 1:
+    some_failed = written < len(paths)
+    if some_failed and len(paths) > 1:
         print_error(f"{len(paths) - written} of {len(paths)} files failed.")
-    return written == len(paths)
+    return not some_failed
 
 
 def require_new(targets: Iterable[Path]) -> None:

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pitchprior.core.arrays import Array, block_power, decibels, runs
+from pitchprior.core.arrays import Array, runs
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
 from pitchprior.waveform import changes, edges
 from pitchprior.waveform.settings import DecisionSettings
@@ -24,13 +24,6 @@ _EDGE = 2  # frames at each end of a stretch that belong to its neighbours too
 _PEAK_PERCENTILE = 80
 _RISING_DB = 6
 _LONGEST_DIP = 10  # frames
-
-
-def frame_levels(samples: Array, rate: int) -> Array:
-    """Level in dB of [..., samples], in frames centred on multiples of FRAME_S."""
-    frame = round(FRAME_S * rate)
-    padding = [(0, 0)] * (samples.ndim - 1) + [(frame // 2, frame // 2 - 1)]
-    return decibels(block_power(np.pad(samples, padding), frame).astype(float))
 
 
 def typical_peak(levels: Array) -> float:

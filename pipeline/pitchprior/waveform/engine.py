@@ -13,12 +13,14 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.threads import parallel_map
 from pitchprior.waveform import models, solver
+from pitchprior.waveform.models import loo, sig, sof
 from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.priors import as_prior, loud_amplitude
 from pitchprior.waveform.residual import share_residual
 from pitchprior.waveform.settings import WaveformSettings
 
 Solve = Callable[[Array, int, models.Problem, WaveformSettings], Posterior]
+_MODELS = {"sig": sig.problems, "sof": sof.problems, "loo": loo.problems}
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def infer(
     context = samples if context is None else context
     peak = float(max(context.max(), -context.min())) or 1.0
     amplitude = loud_amplitude(context, rate) / peak or 1.0
-    problems = models.problems(model, [as_prior(each, amplitude, settings) for each in kernels])
+    split = _MODELS[model] if isinstance(model, str) else model
+    problems = split([as_prior(each, amplitude, settings) for each in kernels])
     windows = _windows(blocks, settings)
     solve: Solve = solver.solve
     mapper: Callable = parallel_map if len(windows) > 1 else map

@@ -11,8 +11,9 @@ from pitchprior.core.console import progress
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import FRAME_S, Note, first_frame, velocity_of
 from pitchprior.learners import fl
-from pitchprior.waveform.decision import frame_levels, rule_for
+from pitchprior.waveform.decision import rule_for
 from pitchprior.waveform.engine import infer
+from pitchprior.waveform.posterior import frame_levels
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _CHUNK, _MARGIN = 30 * RATE, RATE // 2

@@ -17,8 +17,8 @@ from pitchprior.core.console import progress
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import Note, first_frame
 from pitchprior.core.threads import parallel_map
-from pitchprior.waveform.decision import frame_levels
 from pitchprior.waveform.engine import infer
+from pitchprior.waveform.posterior import frame_levels
 from pitchprior.waveform.settings import WaveformSettings
 
 _WINDOW, _MARGIN, _FADE = 2 * RATE, RATE // 5, RATE // 50  # samples

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from pitchprior.core.arrays import Array
+import numpy as np
+
+from pitchprior.core.arrays import Array, block_power, decibels
+from pitchprior.core.notes import FRAME_S
 
 BAND_DEVIATIONS = 1.96  # a 95 % credible band
 
@@ -16,3 +19,14 @@ class Posterior:
     upper: Array
     sources: Array  # E[φ w], [M, N]
     bound: Array  # the evidence lower bound after each iteration, in nats per sample
+
+
+def frame_levels(samples: Array, rate: int, frames: int | None = None) -> Array:
+    """Level in dB of [..., samples], in frames centred on multiples of FRAME_S.
+
+    With `frames`, there are that many, the last of which may reach beyond the samples.
+    """
+    frame = round(FRAME_S * rate)
+    after = frame // 2 - 1 + (frame if frames else 0)
+    padding = [(0, 0)] * (samples.ndim - 1) + [(frame // 2, after)]
+    return decibels(block_power(np.pad(samples, padding), frame).astype(float))[..., :frames]

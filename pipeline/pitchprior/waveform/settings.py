@@ -50,6 +50,14 @@ class WaveformSettings:
     share_residual: bool = False
     lbfgs: LbfgsSettings = LbfgsSettings()
 
+    def unread(self) -> list[str]:
+        """The names of the settings that do nothing under this solver."""
+        noise = ["noise_smoothing_s", "noise_floor_db"]
+        if self.solver == "lbfgs":
+            steps = ["sweeps", "component_steps", "activation_steps"]
+            return ["window_s", "margin_s", "noise_variance", *noise, *steps]
+        return ["lbfgs", *(noise if self.noise_variance else [])]
+
 
 @dataclass(frozen=True)
 class DecisionSettings:
@@ -64,3 +72,9 @@ class DecisionSettings:
     masked_db: float = bounded(-20.0, lt=0)
     overtone_db: float = bounded(-6.0, lt=0)
     change: float = bounded(0.25, gt=0, le=1)
+
+    def unread(self) -> list[str]:
+        """The names of the settings that do nothing under this rule."""
+        of_fit = [] if self.threshold_db is None else ["criterion"]
+        of_sources = ["presence_db", "min_duration_s", "restrike_db", "masked_db", "overtone_db"]
+        return [*of_fit, *([*of_sources, "change"] if self.reads == "activation" else [])]

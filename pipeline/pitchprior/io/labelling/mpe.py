@@ -1,6 +1,14 @@
 """MIDI Polyphonic Expression: which messages reach the notes of each channel.
 
 Sections are those of the MPE specification, version 1.0.
+
+- The master channel's pedals, bend and tuning hold for its zone. A member's own bend is added, and
+  stops changing at the key's release. Pedals and tuning on a member are ignored.
+- Each configuration message sets the bend range to 2 semitones on the master and 48 on the members.
+  A range sent to one member holds for all of them.
+- A newer zone takes channels from the other, and a size of 0 turns a zone off. A channel that
+  enters or leaves a zone ends its notes and is reset.
+- Channel 10 in a zone is not drums.
 """
 
 from collections import defaultdict

@@ -90,7 +90,9 @@ def _best_grid(chords: ChordSequence, grids: Sequence[ClickGrid], weights: BeatW
         np.array, zip(*((g.period, g.beats.times[0], g.length) for g in grids))
     )
     same_beats = (periods == periods[:, None]) & (firsts == firsts[:, None])
-    best = grids[(odds * same_beats[(same_beats @ odds).argmax()]).argmax()]
+    odds_of_beats = same_beats @ odds
+    has_best_beats = same_beats[odds_of_beats.argmax()]
+    best = grids[(odds * has_best_beats).argmax()]
     return _Choice(following(best, chords.times), best.length, Rivals(60 / periods, lengths, odds))
 
 

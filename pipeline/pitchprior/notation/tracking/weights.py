@@ -13,7 +13,7 @@ from pitchprior.notation.tracking.downbeats import DOWNBEAT_CUES
 from pitchprior.notation.tracking.pulses import MANNERS, PATH_CUES
 from pitchprior.notation.tracking.readings import READING_CUES
 
-WEIGHTS_FILE = Path(__file__).parents[1] / "beat_weights.json"
+WEIGHTS_FILE = Path(__file__).parents[2] / "notation/beat_weights.json"
 _CREDIT = "Fitted on ASAP (Foscarin and others, CC BY-NC-SA 4.0) and on composed music"
 
 

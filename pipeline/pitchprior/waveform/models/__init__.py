@@ -5,7 +5,6 @@ A model is a module here with `problems(kernels) -> list[Problem]`.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 
 from pitchprior.core.kernel import Kernel
 
@@ -26,9 +25,3 @@ class Problem:
 
 
 ProblemBuilder = Callable[[Sequence[Kernel]], list[Problem]]
-
-
-def problems(model: str | ProblemBuilder, kernels: Sequence[Kernel]) -> list[Problem]:
-    """The inferences whose kept sources are `kernels`, in order."""
-    split = import_module(f"{__name__}.{model}").problems if isinstance(model, str) else model
-    return split(kernels)
