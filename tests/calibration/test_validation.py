@@ -5,9 +5,11 @@ import pytest
 
 from pitchprior import PitchpriorWarning
 from pitchprior.calibration.material import Material, collect
-from pitchprior.calibration.validation import is_worse, split, validate
+from pitchprior.calibration.validation import f_measures, is_worse, split, validate
+from pitchprior.core.labels import Labels
 from pitchprior.core.synthesis import render
 from pitchprior.io.pairing import gather
+from pitchprior.scoring import score_labels
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import generic_instrument
 from support import RATE, melody, named_notes
@@ -42,3 +44,11 @@ def test_a_harmful_instrument_is_reported():
 @pytest.mark.parametrize(("notes", "expected"), [(20, False), (400, True)])
 def test_a_small_loss_counts_only_on_many_notes(notes, expected):
     assert is_worse({"note": 84, "frame": 70}, {"note": 87, "frame": 73}, notes) == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_checks_figures_are_those_of_the_scoring(seed):
+    truth = melody(seed, range(60, 66))
+    found = [*melody(seed + 9, range(60, 66))[::2], *truth[::3]]
+    expected = score_labels(Labels(truth), Labels(found))
+    assert all(value == round(expected[key], 1) for key, value in f_measures(truth, found).items())

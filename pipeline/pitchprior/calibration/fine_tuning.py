@@ -10,18 +10,14 @@ import numpy as np
 from pitchprior.calibration.music.augment import mixed, transposed
 from pitchprior.calibration.music.from_single_notes import music_from_single_notes
 from pitchprior.calibration.music.room import in_a_room
-from pitchprior.calibration.settings import CalibrationSettings
-from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
-from pitchprior.calibration.template_fit import TemplateFit
-from pitchprior.calibration.timbre import FittedTimbre, data_weight
-from pitchprior.calibration.training.examples import (
+from pitchprior.calibration.networks.examples import (
     Examples,
     TrainingClip,
     TrainingSet,
     UpdateFractions,
 )
-from pitchprior.calibration.training.live import train_live
-from pitchprior.calibration.training.offline import (
+from pitchprior.calibration.networks.live import train_live
+from pitchprior.calibration.networks.offline import (
     REVIEW,
     VELOCITY,
     LabelledMaps,
@@ -29,7 +25,11 @@ from pitchprior.calibration.training.offline import (
     screen_examples,
     sounding_examples,
 )
-from pitchprior.calibration.training.perceptron import AdamSettings, train_network
+from pitchprior.calibration.networks.perceptron import AdamSettings, train_network
+from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
+from pitchprior.calibration.template_fit import TemplateFit
+from pitchprior.calibration.timbre import FittedTimbre, data_weight
 from pitchprior.core.console import progress
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip

@@ -1,7 +1,6 @@
 """Settings of calibration. params.yaml gives each one's unit and reason."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 from pitchprior.core.settings import bounded
@@ -40,19 +39,3 @@ class CalibrationSettings:
     sampled_clips_per_key: float = bounded(0.3, ge=0)
     timbre: TimbreSettings = TimbreSettings()
     teaching: FineTuningSettings = FineTuningSettings()
-
-
-@dataclass(frozen=True)
-class GenericSettings:
-    """Of the generic instrument's training: the section `generic`."""
-
-    soundfonts: tuple[Path, ...] = (
-        Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"),
-        Path("/usr/share/sounds/sf2/TimGM6mb.sf2"),
-        Path("/usr/share/sounds/sf3/MuseScore_General_Lite.sf3"),
-    )
-    performances: int = bounded(869, ge=0)
-    duration_s: float = bounded(40.0, gt=0)
-    steps: int = bounded(24000, gt=0)
-    rehearings: int = bounded(2, ge=0)
-    seed: int = bounded(0, ge=0)

@@ -8,9 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from pitchprior.calibration.generic import devices, soundfonts, synthesiser, textures, tones
-from pitchprior.calibration.generic.percussion import with_percussion
-from pitchprior.calibration.generic.syllables import sung_on_syllables
 from pitchprior.calibration.music.augment import transposed
 from pitchprior.calibration.music.compose import (
     ensemble_music,
@@ -20,7 +17,6 @@ from pitchprior.calibration.music.compose import (
     tremolos,
 )
 from pitchprior.calibration.music.expression import Style
-from pitchprior.calibration.music.guitar import guitar_music
 from pitchprior.calibration.music.harmony import playable, released
 from pitchprior.calibration.music.line import Sounds, Tone, play_line, recorded_tone, together
 from pitchprior.calibration.music.room import in_a_hall, in_a_room, with_echoes
@@ -28,6 +24,10 @@ from pitchprior.calibration.music.sampler import Composer, sampled_music
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip
+from pitchprior.training.generic import devices, soundfonts, synthesiser, textures, tones
+from pitchprior.training.generic.guitar import guitar_music
+from pitchprior.training.generic.percussion import with_percussion
+from pitchprior.training.generic.syllables import sung_on_syllables
 
 # General MIDI programs, counted from 0, with their lowest and highest pitch.
 _PIANOS = [(program, 22, 106) for program in (0, 0, 0, 1, 1, 2, 3)]

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pitchprior.calibration.training.examples import (
+from pitchprior.calibration.networks.examples import (
     EDGE_FRAMES,
     Examples,
     TrainingClip,
@@ -14,7 +14,7 @@ from pitchprior.calibration.training.examples import (
     nearest,
     onset_distances,
 )
-from pitchprior.calibration.training.perceptron import AdamSettings, train_network
+from pitchprior.calibration.networks.perceptron import AdamSettings, train_network
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.spectral_terms import KEYS

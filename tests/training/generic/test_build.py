@@ -8,17 +8,17 @@ import pytest
 import yaml
 
 from pitchprior import Listener, Note, PitchpriorError, transcribe
-from pitchprior.calibration.generic import repertoire, soundfonts
-from pitchprior.calibration.generic.build import build
-from pitchprior.calibration.generic.performances import (
-    FittedPerformance,
-    render_performances,
-    stored_performances,
-)
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import GENERIC_FILE
+from pitchprior.training.generic import repertoire, soundfonts
+from pitchprior.training.generic.build import build
+from pitchprior.training.generic.performances import (
+    FittedPerformance,
+    render_performances,
+    stored_performances,
+)
 from support import RATE, ROOT, melody, note_f
 
 pytestmark = pytest.mark.slow

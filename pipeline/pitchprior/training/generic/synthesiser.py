@@ -5,13 +5,13 @@ from numpy.random import Generator
 from scipy.signal import lfilter, oaconvolve
 
 from pitchprior.calibration.music.augment import at_speed
-from pitchprior.calibration.music.guitar import OPEN_STRINGS
 from pitchprior.calibration.music.line import Sounds
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.series import stretched
+from pitchprior.training.generic.guitar import OPEN_STRINGS
 
 _STRIDE = 3  # semitones between takes; a sampler plays the keys between
 

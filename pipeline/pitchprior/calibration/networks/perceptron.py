@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pitchprior.calibration.training.examples import FEATURE_STEP, TrainingSet
+from pitchprior.calibration.networks.examples import FEATURE_STEP, TrainingSet
 from pitchprior.core.arrays import Array
 from pitchprior.spectral.network import Network, sigmoid
 

@@ -7,16 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from pitchprior.calibration.generic.devices import through_a_phone
-from pitchprior.calibration.generic.percussion import with_percussion
-from pitchprior.calibration.generic.performances import FittedPerformance
 from pitchprior.calibration.music.augment import filtered, transposed
 from pitchprior.calibration.music.room import in_a_hall, in_a_room
+from pitchprior.calibration.networks.examples import TrainingClip
+from pitchprior.calibration.networks.live import train_live, train_live_screen
+from pitchprior.calibration.networks.offline import train_offline
+from pitchprior.calibration.networks.perceptron import AdamSettings
 from pitchprior.calibration.template_fit import kernels_of
-from pitchprior.calibration.training.examples import TrainingClip
-from pitchprior.calibration.training.live import train_live, train_live_screen
-from pitchprior.calibration.training.offline import train_offline
-from pitchprior.calibration.training.perceptron import AdamSettings
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import side_by_side
@@ -27,6 +24,9 @@ from pitchprior.spectral.instrument import spectral_terms
 from pitchprior.spectral.refit import LabelledFit
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.templates import PartialBasis, Templates, unit_sum
+from pitchprior.training.generic.devices import through_a_phone
+from pitchprior.training.generic.percussion import with_percussion
+from pitchprior.training.generic.performances import FittedPerformance
 
 # By pitch. About a third of a piano's, between it and the instruments that have none.
 _INHARMONICITY = {21: 1e-4, 45: 6e-5, 60: 1.5e-4, 84: 1e-3, 108: 4e-3}

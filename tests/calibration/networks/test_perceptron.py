@@ -1,7 +1,7 @@
 import numpy as np
 
-from pitchprior.calibration.training.examples import FEATURE_STEP, Examples, TrainingSet
-from pitchprior.calibration.training.perceptron import (
+from pitchprior.calibration.networks.examples import FEATURE_STEP, Examples, TrainingSet
+from pitchprior.calibration.networks.perceptron import (
     AdamSettings,
     Batch,
     backpropagate,

@@ -1,0 +1,1 @@
+"""Building the weights that ship with pitchprior. Only stages/ imports it."""

@@ -1,0 +1,51 @@
+"""Piano performances with annotated beats, to fit the tracker on and to score it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from pitchprior.core.notes import Note
+from pitchprior.experiment.data.beats import LISTING, read_beat_table
+from pitchprior.experiment.data.listing import RemoteFile, listed_files
+from pitchprior.experiment.data.truth import AnnotatedBeats
+from pitchprior.experiment.evaluation.score_beats import beat_scores
+from pitchprior.io.labels import read_notes
+from pitchprior.notation.metre import Beats, Metre
+from pitchprior.notation.tracking.weights import BeatWeights
+
+_PERFORMANCES = "beats/performances/"
+
+
+@dataclass(frozen=True, eq=False)
+class BeatExample:
+    """A performance whose beats are known. `metre` is the one that most of it is in."""
+
+    beats: Beats
+    metre: Metre
+    notes: list[Note]
+
+    def truth(self) -> AnnotatedBeats:
+        """In the form that scoring takes."""
+        times, places = self.beats.times.tolist(), self.beats.places.tolist()
+        return AnnotatedBeats(times, places, list(astuple(self.metre)))
+
+
+def performances(
+    fetch: Callable[[RemoteFile], Path],
+) -> tuple[list[BeatExample], list[BeatExample]]:
+    """ASAP's performances in order of name: every second one to fit on, and the rest to score."""
+    listed, examples = listed_files(LISTING), []
+    for name in sorted(n for n in listed if n.startswith(_PERFORMANCES) and n.endswith(".mid")):
+        times, places, metre = read_beat_table(fetch(listed[name.removesuffix("mid") + "txt"]))
+        beats = Beats(np.array(times), np.array(places))
+        examples.append(BeatExample(beats, Metre(*metre), read_notes(fetch(listed[name]))))
+    return examples[::2], examples[1::2]
+
+
+def mean_beat_scores(examples: Sequence[BeatExample], weights: BeatWeights) -> dict[str, float]:
+    """The means of `beat_scores`."""
+    scores = [beat_scores(each.notes, each.truth(), weights) for each in examples]
+    return {key: round(fmean(each[key] for each in scores), 2) for key in scores[0]}
