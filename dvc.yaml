@@ -1,97 +1,86 @@
-# The paper's grid, under the authors' recipe and under ours. Each stage names the code that it
-# runs, which a test checks, and the values that it reads.
+# The paper's grid, under the authors' recipe and under ours.
+#
+# `imports` writes a note for each later stage: the values that it reads, and a digest of each file
+# that it imports. A stage depends on its note, so no list of code is kept here. The `params` only
+# let `dvc status` see the commonest changes before `imports` has run.
 vars:
   - conf/grid.yaml
-  - lib: pipeline/pitchprior
-  - exp: pipeline/pitchprior/experiment
+  - notes: artifacts/imports/grid
 
 stages:
-  download:
-    cmd: python stages/download.py
-    always_changed: true  # a mirror may have appeared; if nothing has, the next stages are skipped
-    params: [data, own, noise, download, protocol, recordings]
-    outs: [artifacts/data/recording, artifacts/data/truth]
-
   imports:
     cmd: python stages/imports.py
     always_changed: true
-    deps: [conf/learner, "${lib}/learners"]
-    outs: [artifacts/imports, artifacts/draws, artifacts/ranking.txt]
+    params: [waveform, models]
+    outs: ["${notes}"]
+
+  download:
+    cmd: python stages/download.py
+    always_changed: true  # a mirror may have appeared; if nothing has, the next stages are skipped
+    params: [data, noise]
+    outs: [artifacts/data/recording, artifacts/data/truth]
 
   fit:
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/fit.py recipe=${item.recipe} learner=${item.learner}
-    deps: [artifacts/data/recording, "artifacts/imports/${item.learner}",
-           "artifacts/draws/${item.recipe}", stages/fit.py, stages/glue, conf/config.yaml,
-           "${lib}/core", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps/fit.py"]
-    params:
-      - learners.${item.learner}
-      - conf/recipe/${item.recipe}.yaml:
+    deps: ["${notes}/fit-${key}.json", artifacts/data/recording]
+    params: ["learners.${item.learner}"]
     outs: ["artifacts/instruments/${item.recipe}/${item.learner}.json",
            "artifacts/instruments/${item.recipe}/${item.learner}.draws"]
 
   train:  # every model of the recipe
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/train.py recipe=${item.recipe} learner=${item.learner}
-    deps: [artifacts/data/recording, "artifacts/instruments/${item.recipe}/${item.learner}.json",
-           "artifacts/instruments/${item.recipe}/${item.learner}.draws", "artifacts/draws/${item.recipe}",
-           stages/train.py, stages/glue, conf/config.yaml, conf/model, own/models, "${lib}/core",
-           "${lib}/gp", "${lib}/waveform", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps"]
-    params:
-      - models
-      - waveform
-      - conf/recipe/${item.recipe}.yaml:
+    deps: ["${notes}/train-${key}.json", artifacts/data/recording,
+           "artifacts/instruments/${item.recipe}/${item.learner}.json",
+           "artifacts/instruments/${item.recipe}/${item.learner}.draws"]
     outs: ["artifacts/posteriors/${item.recipe}/${item.learner}"]
 
   evaluate:  # the first stage that can read the labels of the chords
     foreach: ${grid.recipes}
     do:
       cmd: python stages/evaluate.py recipe=${item}
-      deps: [artifacts/data, "artifacts/instruments/${item}", "artifacts/posteriors/${item}",
-             stages/evaluate.py, stages/glue, conf/config.yaml, conf/model, "${lib}/core",
-             "${lib}/io/writers.py", "${lib}/plots", "${lib}/scoring.py", "${lib}/waveform", "${exp}"]
+      deps: ["${notes}/evaluate-${item}.json", artifacts/data, "artifacts/instruments/${item}",
+             "artifacts/posteriors/${item}"]
       params:
         - decision
-        - learners
-        - models
         - conf/recipe/${item}.yaml:
       outs: ["artifacts/cells/${item}"]
 
   separate:
     cmd: python stages/separate.py
-    deps: [artifacts/data/recording, "artifacts/imports/${separation.learner}", stages/separate.py,
-           stages/glue, conf/config.yaml, conf/recipe/ours.yaml, own/models, "${lib}/core",
-           "${lib}/gp", "${lib}/waveform", "${exp}/config", "${exp}/data/dataset.py", "${exp}/steps"]
-    params: [separation, "learners.${separation.learner}", waveform]
+    deps: ["${notes}/separate.json", artifacts/data/recording]
     outs: [artifacts/separation.npz]
 
   compare:
     cmd: python stages/compare.py
-    deps: [artifacts/data, artifacts/cells, artifacts/separation.npz, stages/compare.py, stages/glue,
-           conf/grid.yaml, "${lib}/core", "${lib}/io/writers.py", "${lib}/scoring.py", "${exp}"]
-    params: [bootstrap]
-    outs: [artifacts/kernels, reports/notes, reports/plots, reports/scores.json,
-           reports/statistics.json]
-    metrics:  # git holds these, so that a fresh clone has something to compare with
+    deps: ["${notes}/compare.json", artifacts/data, artifacts/cells, artifacts/separation.npz]
+    outs:
+      - artifacts/kernels
+      - reports/notes
+      - reports/plots
+      - reports/scores.json
+      - reports/statistics.json
+      # Git holds these and the metrics, so that a fresh clone has something to compare with.
       - reports/grid.json: {cache: false}
       - reports/separation.json: {cache: false}
+    metrics:
+      - reports/metrics/ours.json: {cache: false}
+      - reports/metrics/paper.json: {cache: false}
 
   track:  # its reports/runs.json is no output: the ids differ from store to store
     cmd: python stages/track.py
     always_changed: true  # only the store knows which cells it lacks
     deps: [artifacts/cells, reports/scores.json]
-    params: [tracking.experiment]  # the lock must not hold the password of `tracking.uri`
 
   check:  # do the user's labels fit the recording?
     cmd: python stages/check.py
-    deps: [artifacts/data, reports/scores.json, stages/check.py]
+    deps: ["${notes}/check.json", artifacts/data, reports/scores.json]
 
   report:
     cmd: python stages/report.py
-    deps: [artifacts/data, artifacts/cells, artifacts/separation.npz, artifacts/ranking.txt,
-           reports/separation.json, reports/statistics.json, stages/report.py, stages/glue,
-           conf/grid.yaml, "${lib}/core", "${lib}/io", "${lib}/learners/shared", "${lib}/plots",
-           "${exp}"]
+    deps: ["${notes}/report.json", artifacts/data, artifacts/cells, artifacts/separation.npz,
+           reports/separation.json, reports/statistics.json]
     outs: [reports/figures, reports/tables, reports/sources, reports/grid.md, reports/grid.tex,
            reports/report.html]
 
@@ -100,9 +89,16 @@ plots:
       template: bar_horizontal
       x: f_measure
       y: {reports/plots/f_measure.csv: cell}
+  - Lower bound:
+      template: conf/lines_by_cell.json
+      x: iteration
+      y: {reports/plots/bound.csv: bound}
+  - Precision and recall:
+      template: conf/lines_by_cell.json
+      x: recall
+      y: {reports/plots/precision_recall.csv: precision}
   - reports/figures/grid.png  # one by one, since DVC cannot show the PDFs beside them
   - reports/figures/rolls.png
   - reports/figures/note.png
   - reports/figures/kernels.png
   - reports/figures/posterior.png
-  - reports/figures/precision_recall.png

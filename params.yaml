@@ -21,15 +21,15 @@ chords:             # read when data is chords-piano, -guitar, -cello or -saxoph
   seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
   duration_s: 30.0  # of one score
 
-# Your own sets of pieces, as NAME: {folder: PATH}. Each may add the keys of `own` from `pitch_unit`
-# to `pedal`, for its labels; see docs/extending.md.
+# Your own sets of pieces, as NAME: {folder: PATH} or NAME: {_target_: CLASS}. Each may add the keys
+# of `own` from `pitch_unit` to `pedal`, for its labels; see docs/extending.md.
 datasets: {}
 
 noise:          # white noise, added to the whole recording, isolated notes included
   snr_db: null  # null adds none
   seed: 0
 
-learners:  # the options of each; `code` is a file of yours that defines learn(), in place of ours
+learners:  # the options of each; one of yours adds a `_target_`, or a file as its `code`
   tm:
     code: null
     partials: 15           # as in the authors' code
@@ -53,7 +53,7 @@ learners:  # the options of each; `code` is a file of yours that defines learn()
     exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
     normalise: true    # to k(0) = 1; false keeps the heights of the lines, as the authors do
 
-models:  # `engine` names a file in waveform/models or own/models; `test` is the pair, or all pitches
+models:  # `engine` is sig, sof or loo; one of yours has a `_target_`. `test` is the pair, or all pitches
   sig: {engine: sig, test: pair}
   sof: {engine: sof, test: pair}
   loo: {engine: loo, test: whole}
@@ -208,6 +208,7 @@ study:  # a sweep's options, set by the files in conf/experiment
   sources: true    # false spares the disk a job's separated audio
   cells: ["*"]     # a sweep skips the jobs whose MODEL-LEARNER matches none of these
   fits: null       # where `make pieces` has calibrated on each data set; null calibrates anew
+  transcriptions: null  # where stages/transcribe.py has trained the cells; null trains anew
 
 download:
   mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR

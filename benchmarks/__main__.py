@@ -1,4 +1,4 @@
-"""Run the benchmarks, log them to MLflow and write reports/benchmark.md."""
+"""Run the benchmarks, log them to MLflow and write reports/benchmark.md and .json."""
 
 import argparse
 import platform
@@ -8,7 +8,7 @@ from benchmarks import listening, polyphony, release, transcription, waveform
 from benchmarks.measure import ROOT, Measurement
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
-from pitchprior.core.files import write_text
+from pitchprior.core.files import read_json, write_json, write_text
 from pitchprior.core.threads import thread_count
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.params import read_tracking
@@ -51,6 +51,9 @@ def main() -> None:
     target = ROOT / paths.REPORTS / "benchmark.md"
     write_text(target, f"{table(rows)}\n\nOn {machine['cores']} cores ({machine['machine']}).\n")
     values = {measurement.key: measurement.value for measurement in measurements}
+    kept = target.with_suffix(".json")  # git holds it, and `make tables` reads it
+    earlier = read_json(kept) if kept.exists() else {}
+    write_json(kept, earlier | {key: float(f"{value:.4g}") for key, value in values.items()})
     run = Record("benchmark", uuid.uuid4().hex, machine, values, files=[target.name])
     tracker.log(run, target.parent)
     print(f"\nThe table is in {target}")

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import fmean
 from typing import Any
 
 from benchmarks.measure import ROOT
 from glue import load
+from pitchprior.core.draws import NO_DRAW
 from pitchprior.core.instrument import Instrument
-from pitchprior.experiment.config.specs import Learner, Model
-from pitchprior.experiment.data.dataset import Dataset, Excerpt, Truth
-from pitchprior.experiment.data.prepare import prepare
-from pitchprior.experiment.steps.decide import Estimate
-from pitchprior.experiment.steps.fit import fit
-from pitchprior.experiment.steps.models import train
-from pitchprior.experiment.steps.outputs import decided
-from pitchprior.experiment.steps.score import score, separation_scores
+from pitchprior.experiment.data.dataset import Dataset, Excerpt
+from pitchprior.experiment.data.truth import Truth
+from pitchprior.experiment.evaluation.decide import decided
+from pitchprior.experiment.evaluation.score import score, separation_scores
+from pitchprior.experiment.learners import Learner
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Estimate
+from pitchprior.scoring import means_over
 
 
 @dataclass(frozen=True)
@@ -33,28 +33,27 @@ class Trial:
         config = load(ROOT, ["download.strict=true", *overrides])  # a stand-in proves nothing
         cell = config.cell()
         chosen = config.separation() if separating else (cell.learner, cell.model)
-        return cls(*prepare(cell.data), *chosen)
+        return cls(*cell.data.prepare(), *chosen)
 
     @cached_property
     def instrument(self) -> Instrument:
         """Fitted once."""
-        return fit(self.dataset, self.learner)
+        return self.learner.instrument(self.dataset)
 
     def estimates(self) -> list[Estimate]:
         """Computed anew at each call, so that it can be timed."""
-        outputs = train(self.dataset, self.instrument, self.model)
+        outputs = self.model.train(self.dataset, self.instrument, NO_DRAW)
         return [decided(*each, self.model) for each in zip(self.dataset.recordings, outputs)]
 
     @cached_property
     def metrics(self) -> dict[str, float]:
         """Means over the recordings."""
         parts = zip(self.dataset.recordings, self.truth.notes, self.estimates())
-        each = [score(*part, self.model.test).metrics for part in parts]
-        return {key: fmean(metrics[key] for metrics in each) for key in each[0]}
+        return means_over([score(*part, self.model.test).metrics for part in parts])
 
     def si_sdr_db(self) -> float:
         """The mean over the first recording's pitches."""
-        return separation_scores(self.estimates()[0].sources, self.truth.stems)["mean"]
+        return separation_scores(self.estimates()[0].sources(), self.truth.stems)["mean"]
 
     def on(self, start_s: float, stop_s: float, **changes: Any) -> "Trial":
         """Tested on one span of its first recording, which takes `changes`."""

@@ -11,8 +11,9 @@ from benchmarks.measure import Measurement, median_seconds
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
-from pitchprior.experiment.data.dataset import Dataset, Sound, Truth
+from pitchprior.experiment.data.dataset import Dataset, Sound
 from pitchprior.experiment.data.isolation import isolated_sounds, self_contained
+from pitchprior.experiment.data.truth import Truth
 
 _PITCH_SETS = ([60, 64], [60, 64, 67], [60, 62, 64, 65, 67, 69], list(range(60, 72)))
 _NOTE_S, _CHORDS = 0.9, 16  # a slot lasts a second

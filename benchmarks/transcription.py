@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.material import copy_part, looped_notes, onset_errors, write_loop
 from benchmarks.measure import COMMAND, Measurement, ProcessCost, process_cost
 from pitchprior.core.console import warn
-from pitchprior.experiment.steps.basic_pitch import find_program
+from pitchprior.experiment.models.basic_pitch import find_program
 from pitchprior.io.labels import read_notes
 from pitchprior.io.midi_writer import write_midi
 

@@ -13,7 +13,6 @@ from benchmarks.cells import Trial
 from benchmarks.material import with_mirrors
 from benchmarks.measure import COMMAND, Measurement, median_seconds, process_cost
 from pitchprior.core.audio import RATE
-from pitchprior.experiment.steps.fit import fit
 from pitchprior.experiment.study.layout import lay_out
 
 
@@ -30,7 +29,7 @@ def accuracy(_: Namespace) -> Iterator[Measurement]:
         seconds = median_seconds(trial.estimates, 1)
         yield Measurement(f"{data}_separation_s", f"Separating 14 s, {data}", seconds, "s")
     trial = Trial.of()
-    seconds = median_seconds(lambda: fit(trial.dataset, trial.learner)) / len(
+    seconds = median_seconds(lambda: trial.learner.instrument(trial.dataset)) / len(
         trial.dataset.isolated
     )
     yield Measurement("fl_s_per_note", "FL, per note", seconds, "s")

@@ -2,20 +2,21 @@
 
 from glue import Config, stage
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import Dataset, Truth
-from pitchprior.experiment.data.own import label_path
-from pitchprior.experiment.steps.check import warn_if_mismatched
+from pitchprior.experiment.config.values import Values
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.truth import Truth
+from pitchprior.experiment.datasets import DataSource
 
 
-def main(config: Config) -> None:
-    """Only for `data=own`: the public sets have been checked."""
-    if config.params.data == "own":
-        (recording,), (notes,) = (
-            Dataset.load(paths.DATASET).recordings,
-            Truth.load(paths.TRUTH).notes,
-        )
-        warn_if_mismatched(recording, notes, label_path(config.params.own))
+def reads(config: Config) -> Values:
+    """The data set."""
+    return {"data": config.data()}
+
+
+def main(data: DataSource) -> None:
+    """Reads artifacts/data."""
+    data.check(Dataset.load(paths.DATASET), Truth.load(paths.TRUTH))
 
 
 if __name__ == "__main__":
-    stage(main)
+    stage(main, reads)

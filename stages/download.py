@@ -1,27 +1,34 @@
 """Prepare the data set, and store its test's labels apart from it."""
 
-from glue import Config, stage
+from glue import ROOT, Config, stage
 from pitchprior.core.console import warn
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.prepare import prepare
+from pitchprior.experiment.config.sections import Tracking
+from pitchprior.experiment.config.values import Values
+from pitchprior.experiment.datasets import DataSource
 from pitchprior.experiment.tracking import store
 from pitchprior.experiment.tracking.tracker import Tracker
 
 
-def main(config: Config) -> None:
-    """Writes artifacts/data, whose folders stay empty for a data set that cannot be had."""
-    tracking = config.checked().params.tracking
-    if not store.sqlite_file(store.tracking_uri(tracking.uri, config.root)):
-        Tracker(tracking, config.root)  # a server that does not answer stops the work here
-    if not config.params.out_dir:  # can the grid run on it?
+def reads(config: Config) -> Values:
+    """It refuses a data set that the grid's models cannot run on."""
+    data = config.data()
+    if data.has_any_key and not config["out_dir"]:
         for model in config.grid_models():
-            config.cell(model)
+            config.cell(model.name)
+    return {"data": data, "tracking": config["tracking"]}
+
+
+def main(data: DataSource, tracking: Tracking) -> None:
+    """Writes artifacts/data, whose folders stay empty for a data set that cannot be had."""
+    if not store.sqlite_file(store.tracking_uri(tracking.uri, ROOT)):
+        Tracker(tracking, ROOT)  # a server that does not answer stops the work here
     try:
-        dataset, truth = prepare(config.data())
+        dataset, truth = data.prepare()
     except UnavailableError as error:
-        warn(f"{config.params.data} is left out: {error}.")
+        warn(f"{data.name} is left out: {error}.")
         require_writable(paths.DATASET)
         require_writable(paths.TRUTH)
     else:
@@ -30,4 +37,4 @@ def main(config: Config) -> None:
 
 
 if __name__ == "__main__":
-    stage(main)
+    stage(main, reads)

@@ -1,11 +1,22 @@
 # The slow stages, which plain `dvc repro` leaves alone: `make pieces`, `generic` and the like.
 # Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
 vars:
-  - lib: pipeline/pitchprior
+  - notes: artifacts/imports
   - sets: [piano-close, piano-ambient, piano-notes, quartet, solo, guitarset, voice,
            singers, flute, violin]
+  - sweep: experiment=pieces study.fits=artifacts/sets
+  - stored: study.transcriptions=artifacts/transcriptions
 
 stages:
+  imports:  # see ../dvc.yaml
+    foreach: [pieces, experiments, weights]
+    do:
+      wdir: ..
+      cmd: python stages/imports.py stages/dvc.yaml ${notes}/${item}
+      always_changed: true
+      outs: ["${notes}/${item}": {cache: false}]
+
+  # Whole pieces. Each set is calibrated on and transcribed, and `pieces` only scores.
   download:
     foreach: ${sets}
     do:
@@ -19,12 +30,7 @@ stages:
     do:
       wdir: ..
       cmd: python stages/fit.py learner=calibration out_dir=artifacts/sets/${item}
-      deps: ["artifacts/sets/${item}/artifacts/data/recording", stages/fit.py, "${lib}/calibration",
-             "${lib}/core", "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/scoring.py",
-             "${lib}/spectral", stages/glue,
-             conf/learner/calibration.yaml, "${lib}/experiment/config",
-             "${lib}/experiment/data/dataset.py", "${lib}/experiment/steps/calibrate.py"]
-      params: [calibration]
+      deps: ["${notes}/pieces/fit.json", "artifacts/sets/${item}/artifacts/data/recording"]
       outs: ["artifacts/sets/${item}/artifacts/instruments": {cache: false}]
 
   find_basic_pitch:
@@ -33,78 +39,87 @@ stages:
     always_changed: true
     outs: [artifacts/basic_pitch.txt: {cache: false}]
 
-  pieces:  # its jobs take up the calibrations above
+  baselines:
+    foreach: ${sets}
+    do:
+      wdir: ..
+      cmd: python stages/transcribe.py ${sweep} data=${item} system=basic_pitch,nmf
+        ${stored}/baselines/${item}
+      deps: ["${notes}/pieces/baselines-${item}.json", artifacts/basic_pitch.txt,
+             "artifacts/sets/${item}/artifacts/data/recording",
+             "artifacts/sets/${item}/artifacts/instruments"]
+      outs: ["artifacts/transcriptions/baselines/${item}": {cache: false}]
+
+  transcribe:
+    foreach: ${sets}
+    do:
+      wdir: ..
+      cmd: python stages/transcribe.py ${sweep} data=${item}
+        system=generic,kernels,decays,residual,decision,duration,calibrated ${stored}/spectral/${item}
+      deps: ["${notes}/pieces/transcribe-${item}.json",
+             "artifacts/sets/${item}/artifacts/data/recording",
+             "artifacts/sets/${item}/artifacts/instruments"]
+      outs: ["artifacts/transcriptions/spectral/${item}": {cache: false}]
+
+  listen:
+    foreach: ${sets}
+    do:
+      wdir: ..
+      cmd: python stages/transcribe.py ${sweep} data=${item} system=live_generic,live
+        ${stored}/live/${item} hydra/launcher=joblib
+      deps: ["${notes}/pieces/listen-${item}.json",
+             "artifacts/sets/${item}/artifacts/data/recording",
+             "artifacts/sets/${item}/artifacts/instruments"]
+      outs: ["artifacts/transcriptions/live/${item}": {cache: false}]
+
+  pieces:
     wdir: ..
-    cmd: python stages/run.py experiment=pieces study.fits=artifacts/sets out_dir=reports/pieces
-    deps: [artifacts/sets, artifacts/basic_pitch.txt, conf, stages/glue, "${lib}"]
-    params: [spectral, calibration]
+    cmd: python stages/run.py ${sweep} ${stored} out_dir=reports/pieces
+    deps: ["${notes}/pieces/pieces.json", artifacts/sets, artifacts/transcriptions]
     outs: [reports/pieces: {cache: false}]
 
-  # These two list their files one by one, so that no other change renders or trains again.
+  experiment:  # the other sweeps that the docs have a table of
+    foreach: [kernels, ladder]
+    do:
+      wdir: ..
+      cmd: python stages/run.py experiment=${item} hydra/launcher=joblib download.strict=true
+        out_dir=reports/${item}
+      deps: ["${notes}/experiments/${item}.json"]
+      outs: ["reports/${item}": {cache: false}]
+
+  # The weights that ship, and their scores.
   performances:
     wdir: ..
     cmd: python stages/performances.py
-    deps: [stages/performances.py, "${lib}/experiment/data/files.csv",
-           "${lib}/calibration/generic/devices.py", "${lib}/calibration/generic/percussion.py",
-           "${lib}/calibration/generic/performances.py", "${lib}/calibration/generic/recordings.py",
-           "${lib}/calibration/generic/repertoire.py", "${lib}/calibration/generic/soundfonts.py",
-           "${lib}/calibration/generic/syllables.py", "${lib}/calibration/generic/synthesiser.py",
-           "${lib}/calibration/generic/textures.py", "${lib}/calibration/generic/tones.py",
-           "${lib}/calibration/music", "${lib}/calibration/template_fit.py",
-           "${lib}/spectral/bands.py", "${lib}/spectral/refit.py", "${lib}/spectral/series.py",
-           "${lib}/spectral/templates.py"]
-    params: [generic.soundfonts, generic.performances, generic.duration_s]
+    deps: ["${notes}/weights/performances.json"]
     outs: [artifacts/performances: {cache: false}]
 
   generic:
     wdir: ..
     cmd: python stages/generic.py
-    deps: [artifacts/performances, stages/generic.py, "${lib}/calibration/generic/build.py",
-           "${lib}/calibration/training", "${lib}/core/spectral_terms.py",
-           "${lib}/spectral/equaliser.py", "${lib}/spectral/reverberation.py",
-           "${lib}/spectral/feature_maps.py",
-           "${lib}/spectral/features.py", "${lib}/spectral/network.py", "${lib}/spectral/nmf.py",
-           "${lib}/spectral/onsets.py", "${lib}/spectral/salience.py", "${lib}/spectral/sounding.py",
-           "${lib}/spectral/live/feature_maps.py", "${lib}/spectral/live/features.py",
-           "${lib}/spectral/live/onsets.py", "${lib}/spectral/live/sounding.py",
-           "${lib}/spectral/live/windows.py"]
-    params: [generic.steps, generic.rehearings, generic.seed]
+    deps: ["${notes}/weights/generic.json", artifacts/performances]
     outs: [artifacts/generic.json: {cache: false}]
 
   validation:
     wdir: ..
     cmd: python stages/validation.py
-    deps: [stages/validation.py, "${lib}/core", "${lib}/instruments", "${lib}/io",
-           "${lib}/scoring.py", "${lib}/spectral", "${lib}/transcription", "${lib}/experiment/data",
-           "${lib}/experiment/steps/score_generic.py"]
-    metrics: [reports/validation.json: {cache: false}]
+    deps: ["${notes}/weights/validation.json"]
+    outs: [reports/validation.json: {cache: false}]
 
   confidence:
     wdir: ..
     cmd: python stages/confidence.py
-    deps: [stages/confidence.py, "${lib}/core", "${lib}/instruments/generic.json", "${lib}/scoring.py",
-           "${lib}/spectral", "${lib}/transcription/transcriber.py", "${lib}/waveform",
-           "${lib}/experiment/data", "${lib}/experiment/steps/confidence.py"]
-    params: [confidence]
-    metrics: [reports/confidence.json: {cache: false}]
+    deps: ["${notes}/weights/confidence.json"]
+    outs: [reports/confidence.json: {cache: false}]
 
   beats:
     wdir: ..
     cmd: python stages/beats.py
-    deps: [stages/beats.py, "${lib}/calibration/music/harmony.py", "${lib}/io/labelling",
-           "${lib}/experiment/data/beats.py", "${lib}/experiment/data/composed.py",
-           "${lib}/experiment/data/beats.csv", "${lib}/experiment/steps/fit_beats.py",
-           "${lib}/experiment/steps/score_beats.py", "${lib}/notation/metre.py",
-           "${lib}/notation/chords.py", "${lib}/notation/tracking"]
-    params: [beats]
-    outs: [artifacts/beat_weights.json: {cache: false}]
-    metrics: [reports/beats.json: {cache: false}]
+    deps: ["${notes}/weights/beats.json"]
+    outs: [artifacts/beat_weights.json: {cache: false}, reports/beats.json: {cache: false}]
 
   stems:
     wdir: ..
     cmd: python stages/stems.py
-    deps: [stages/stems.py, "${lib}/calibration", "${lib}/core", "${lib}/instruments",
-           "${lib}/io", "${lib}/learners", "${lib}/scoring.py", "${lib}/spectral", "${lib}/waveform",
-           "${lib}/transcription/transcriber.py", "${lib}/experiment/data", "${lib}/experiment/steps"]
-    params: [calibration, protocol, recordings]
-    metrics: [reports/stems.json: {cache: false}]
+    deps: ["${notes}/weights/stems.json"]
+    outs: [reports/stems.json: {cache: false}]

@@ -3,7 +3,7 @@
 from glue import Config, stage
 from pitchprior.core.files import write_text
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.steps.basic_pitch import find_program
+from pitchprior.experiment.models.basic_pitch import find_program
 
 
 def main(config: Config) -> None:

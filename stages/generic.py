@@ -1,17 +1,26 @@
 """Train the generic instrument, on what stages/performances.py rendered."""
 
 from glue import Config, stage
-from pitchprior.calibration.generic.build import build
-from pitchprior.calibration.generic.performances import stored_performances
 from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.values import Values
+from pitchprior.training.generic.build import build
+from pitchprior.training.generic.performances import stored_performances
+
+BUILDS = ["generic.json", "confidence.json"]
 
 
-def main(config: Config) -> None:
+def reads(config: Config) -> Values:
+    """Its part of the section `generic`."""
+    return {
+        key: config[f"generic.{key}"] for key in ("performances", "steps", "rehearings", "seed")
+    }
+
+
+def main(performances: int, steps: int, rehearings: int, seed: int) -> None:
     """Writes artifacts/generic.json."""
-    settings = config.params.generic
-    performances = stored_performances(paths.PERFORMANCES, settings.performances)
-    build(performances, settings.steps, settings.rehearings, settings.seed).save(paths.GENERIC)
+    stored = stored_performances(paths.ARTIFACTS / "performances", performances)
+    build(stored, steps, rehearings, seed).save(paths.ARTIFACTS / "generic.json")
 
 
 if __name__ == "__main__":
-    stage(main)
+    stage(main, reads)

@@ -1,21 +1,28 @@
 """Score the stems that the command writes, on each of `recordings`."""
 
-from glue import Config, load, stage
+from collections.abc import Sequence
+
+from glue import Config, stage
 from pitchprior.core.files import write_json
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.specs import Calibration
-from pitchprior.experiment.data.prepare import prepare
-from pitchprior.experiment.steps.stems import stem_scores
+from pitchprior.experiment.config.values import Values
+from pitchprior.experiment.datasets import DataSource
+from pitchprior.experiment.evaluation.stems import stem_scores
+from pitchprior.experiment.learners import Learner
 
 
-def main(config: Config) -> None:
+def reads(config: Config) -> Values:
+    """Those recordings, and the calibration."""
+    sets = [config.data(name) for name in config.params.recordings]
+    return {"sets": sets, "learner": config.learner("calibration")}
+
+
+def main(sets: Sequence[DataSource], learner: Learner) -> None:
     """Writes reports/stems.json."""
-    learner = Calibration(config.params.calibration)
-    sets = {name: load(config.root, [f"data={name}"]).data() for name in config.params.recordings}
-    scores = {name: stem_scores(*prepare(data), learner) for name, data in sets.items()}
-    write_json(paths.STEMS, {"si_sdr_db": scores})
-    print(paths.STEMS.read_text(encoding="utf-8"))
+    scores = {data.name: stem_scores(data, learner) for data in sets}
+    write_json(file := paths.REPORTS / "stems.json", {"si_sdr_db": scores})
+    print(file.read_text(encoding="utf-8"))
 
 
 if __name__ == "__main__":
-    stage(main)
+    stage(main, reads)

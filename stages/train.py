@@ -1,60 +1,58 @@
 """Infer the posteriors from one learner's instrument: of the recipe's models, or of `model=`."""
 
+import math
 import time
+from collections.abc import Sequence
 from dataclasses import asdict
 
-from glue import Config, stage
+from glue import ROOT, Config, load, stage
 from pitchprior.core.console import warn
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import read_json, require_writable
 from pitchprior.core.instrument import Instrument
+from pitchprior.core.threads import thread_count
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.specs import Cell
+from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.runs.forecast import forecast
-from pitchprior.experiment.runs.timing import timed
-from pitchprior.experiment.steps.models import train
-from pitchprior.experiment.steps.outputs import save_outputs
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import save_outputs
+from pitchprior.experiment.timing import timed
 
 
-def main(config: Config) -> None:
+def reads(config: Config) -> Values:
+    """Each model with its draws. Of the learner, only the name."""
+    models = [(model.for_training(), config.draws(model)) for model in config.grid_models()]
+    return {"recipe": config.recipe, "learner": config["learner"], "models": models}
+
+
+def main(recipe: str, learner: str, models: Sequence[tuple[Model, Sequence[Draw]]]) -> None:
     """Reads an instrument, and writes to artifacts/posteriors."""
-    recipe, learner = config.recipe, config.learner().name
     require_writable(paths.posteriors(recipe, learner))
-    if Dataset.is_left_out(paths.DATASET):
+    if Dataset.is_left_out(paths.DATASET) or not models:
         return
-    dataset = Dataset.load(paths.DATASET)
-    cells = [config.cell(model) for model in config.grid_models()]
-    if config.params.waveform.solver == "lbfgs":
-        instrument = _instrument(recipe, learner, config.params.draws_of()[0])
-        print(forecast(dataset, instrument, cells, len(config.params.learners)), flush=True)
-    for cell in cells:  # in one process: TensorFlow is slow to load
-        for stale in paths.stored_posteriors(recipe, learner, cell.model.name):
+    dataset, first = Dataset.load(paths.DATASET), _instrument(recipe, learner, models[0][1][0])
+    if work_s := sum(model.forecast_s(dataset, first) * len(draws) for model, draws in models):
+        print(_forecast(work_s), flush=True)
+    for model, draws in models:  # in one process: TensorFlow is slow to load
+        for stale in paths.stored_posteriors(recipe, learner, model.name):
             stale.unlink()  # or a cell that is left out, or has fewer draws, would keep it
-        started = time.perf_counter()
+        cell, started = f"{model.name}-{learner}", time.perf_counter()
         try:
-            for draw in cell.draws:
-                _train(dataset, cell, draw)
+            for draw in draws:
+                instrument = _instrument(recipe, learner, draw)
+                with timed(file := paths.posterior(recipe, learner, model.name, draw.number)):
+                    save_outputs(file, model.train(dataset, instrument, draw))
         except UnavailableError as error:
-            warn(f"{cell.name} is left out: {error}.")
+            warn(f"{cell} is left out: {error}.")
             continue
         seconds = time.perf_counter() - started
-        print(f"{cell.name}, recipe {recipe}: trained in {seconds:.0f} s", flush=True)
-
-
-def _train(dataset: Dataset, cell: Cell, draw: Draw) -> None:
-    instrument = _instrument(cell.recipe, cell.learner.name, draw)
-    target = paths.posterior(cell.recipe, cell.learner.name, cell.model.name, draw.number)
-    with timed(target):
-        save_outputs(target, train(dataset, instrument, cell.model, draw, sources=False))
+        print(f"{cell}, recipe {recipe}: trained in {seconds:.0f} s", flush=True)
 
 
 def _instrument(recipe: str, learner: str, draw: Draw) -> Instrument:
-    file, listing = (
-        paths.instrument(recipe, learner, draw.number),
-        paths.fitted_draws(recipe, learner),
-    )
+    file = paths.instrument(recipe, learner, draw.number)
+    listing = paths.fitted_draws(recipe, learner)
     if draw != NO_DRAW and not (listing.exists() and asdict(draw) in read_json(listing)):
         raise PitchpriorError(
             f"{file}: it was not fitted for these draws. Run fit.py first, with the same overrides."
@@ -62,5 +60,19 @@ def _instrument(recipe: str, learner: str, draw: Draw) -> Instrument:
     return Instrument.load(file)
 
 
+def _forecast(work_s: float) -> str:
+    """From the seconds of one fast core. A slow one takes twice as long."""
+    cores, learners = thread_count(), len(load(ROOT).grid_learners())
+
+    def minutes(seconds: float) -> str:
+        least, most = (math.ceil(factor * seconds / cores / 60) for factor in (1, 2))
+        return f"{least} to {most} minutes" if least < most else "up to a minute"
+
+    return (
+        f"This recipe is slow. On {cores} core{'s' * (cores > 1)}, expect {minutes(work_s)} for "
+        f"each learner, and {minutes(work_s * learners)} for all {learners}."
+    )
+
+
 if __name__ == "__main__":
-    stage(main)
+    stage(main, reads)

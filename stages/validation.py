@@ -2,19 +2,26 @@
 
 from functools import partial
 
-from glue import Config, stage
+from glue import ROOT, Config, stage
 from pitchprior.core.files import write_json
 from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.sections import Download
+from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.fetch import fetch
-from pitchprior.experiment.steps.score_generic import validation_scores
+from pitchprior.training.validation import validation_scores
 
 
-def main(config: Config) -> None:
+def reads(config: Config) -> Values:
+    """Only where the recordings are."""
+    return {"download": config["download"]}
+
+
+def main(download: Download) -> None:
     """Writes reports/validation.json."""
-    get = partial(fetch, settings=config.params.download, home=paths.home_of(config.root))
-    write_json(paths.VALIDATION, validation_scores(get))
-    print(paths.VALIDATION.read_text(encoding="utf-8"))
+    get = partial(fetch, settings=download, home=paths.home_of(ROOT))
+    write_json(file := paths.REPORTS / "validation.json", validation_scores(get))
+    print(file.read_text(encoding="utf-8"))
 
 
 if __name__ == "__main__":
-    stage(main)
+    stage(main, reads)

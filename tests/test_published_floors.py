@@ -11,12 +11,9 @@ import pitchprior
 from pitchprior import Note
 from pitchprior.calibration import learn
 from pitchprior.calibration.alignment import align
-from pitchprior.calibration.settings import CalibrationSettings
-from pitchprior.experiment.config.specs import Calibration
-from pitchprior.experiment.data.prepare import prepare
-from pitchprior.experiment.reporting import paper
-from pitchprior.experiment.steps.score_beats import beat_scores
-from pitchprior.experiment.steps.stems import stem_scores
+from pitchprior.experiment.evaluation import paper
+from pitchprior.experiment.evaluation.score_beats import beat_scores
+from pitchprior.experiment.evaluation.stems import stem_scores
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import read_notes
 from pitchprior.io.pairing import named_pitch
@@ -50,8 +47,8 @@ def test_separation(data, floor_db):
 @pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18), ("piano", 20.5)])
 def test_the_stems_of_the_command(data, floor_db):
     mirrored("triads")
-    material = prepare(load_config(ROOT, {"data": data}).data())
-    assert stem_scores(*material, Calibration(CalibrationSettings()))["mean"] >= floor_db
+    config = load_config(ROOT, {"data": data})
+    assert stem_scores(config.data(), config.learner("calibration"))["mean"] >= floor_db
 
 
 @pytest.mark.parametrize("name", ["piano-close", "piano-ambient"])
@@ -75,7 +72,7 @@ def test_the_chord_test_on_a_seed_of_its_own():
 @pytest.mark.parametrize("name", ["quartet", "solo", "guitarset", "voice"])
 def test_the_authors_own_labels_equal_their_conversions(name):
     tables = sorted(mirrored(name.removesuffix("set")).glob("test/*.csv"))
-    _, truth = prepare(load_config(ROOT, {"data": name}).data())
+    _, truth = load_config(ROOT, {"data": name}).data().prepare()
     assert truth.notes == [sorted(read_notes(table)) for table in tables]
 
 
@@ -102,7 +99,7 @@ def test_the_generic_instrument(name, note_floor, frame_floor):
 )
 def test_beats_from_recordings(name, beat_floor, downbeat_floor):
     mirrored(name.removesuffix("set"))
-    dataset, truth = prepare(load_config(ROOT, {"data": name}).data())
+    dataset, truth = load_config(ROOT, {"data": name}).data().prepare()
     scores = [
         beat_scores(pitchprior.transcribe(each.file), truth.beats[each.name])
         for each in dataset.recordings

@@ -1,5 +1,5 @@
 # A recording of your own, with its labels.
-_target_: pitchprior.experiment.config.schema.Own
+_target_: pitchprior.experiment.datasets.own.OwnRecording
 audio: ${own.audio}
 labels: ${own.labels}
 notes: ${own.notes}

@@ -3,4 +3,4 @@
 defaults:
   - override /learner: calibration
 data:
-  _target_: pitchprior.experiment.config.specs.ListedSet
+  _target_: pitchprior.experiment.datasets.listed.ListedSet

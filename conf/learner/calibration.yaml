@@ -1,3 +1,3 @@
 # What `pitchprior calibrate` learns from the data set's material: all 88 keys.
-_target_: pitchprior.experiment.config.specs.Calibration
+_target_: pitchprior.experiment.learners.calibration.Calibration
 settings: ${calibration}

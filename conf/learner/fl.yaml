@@ -1,6 +1,6 @@
 # FL: Lorentzians fitted to the spectrum, one peak at a time.
-_target_: pitchprior.learners.fl.learn
-_partial_: true
+_target_: pitchprior.experiment.KernelLearner
+learn: pitchprior.learners.fl.learn
 partials: ${learners.fl.partials}
 order: ${learners.fl.order}
 min_height: ${learners.fl.min_height}

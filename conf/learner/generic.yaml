@@ -1,2 +1,2 @@
 # The instrument that ships with pitchprior. It learns nothing from the data set.
-_target_: pitchprior.experiment.config.specs.Generic
+_target_: pitchprior.experiment.learners.generic.Generic

@@ -1,6 +1,6 @@
 # ML: maximum marginal likelihood of the waveform, starting from TM.
-_target_: pitchprior.learners.ml.learn
-_partial_: true
+_target_: pitchprior.experiment.KernelLearner
+learn: pitchprior.learners.ml.learn
 partials: ${learners.ml.partials}
 order: ${learners.ml.order}
 decay: ${learners.ml.decay}

@@ -1,3 +1,3 @@
 # The spectral engine run causally: `pitchprior listen`.
-_target_: pitchprior.experiment.config.specs.LiveModel
+_target_: pitchprior.experiment.models.live.LiveModel
 spectral: ${spectral}

@@ -1,5 +1,5 @@
 # LOO: each pitch in turn, against the sum of the others.
-_target_: pitchprior.experiment.config.specs.WaveformModel
+_target_: pitchprior.experiment.WaveformModel
 problems: ${models.loo.engine}
 test: ${models.loo.test}
 waveform: ${waveform}

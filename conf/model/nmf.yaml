@@ -1,2 +1,2 @@
 # A baseline: plain supervised NMF.
-_target_: pitchprior.experiment.config.specs.Nmf
+_target_: pitchprior.experiment.models.nmf.Nmf

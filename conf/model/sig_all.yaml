@@ -1,5 +1,5 @@
 # SIG on all pitches, where the paper tests two.
-_target_: pitchprior.experiment.config.specs.WaveformModel
+_target_: pitchprior.experiment.WaveformModel
 problems: ${models.sig_all.engine}
 test: ${models.sig_all.test}
 waveform: ${waveform}

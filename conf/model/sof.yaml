@@ -1,5 +1,5 @@
 # SOF: one softmax over the pitches and silence.
-_target_: pitchprior.experiment.config.specs.WaveformModel
+_target_: pitchprior.experiment.WaveformModel
 problems: ${models.sof.engine}
 test: ${models.sof.test}
 waveform: ${waveform}

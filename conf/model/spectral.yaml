@@ -1,3 +1,3 @@
 # The spectral engine: `pitchprior transcribe`.
-_target_: pitchprior.experiment.config.specs.SpectralModel
+_target_: pitchprior.experiment.models.spectral.SpectralModel
 spectral: ${spectral}

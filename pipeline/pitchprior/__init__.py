@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
     from pitchprior.core.instrument import Instrument
-    from pitchprior.core.kernel import Kernel
+    from pitchprior.core.kernel import Kernel, add_kernels
     from pitchprior.core.notes import Contour, Event, Note
     from pitchprior.io.labels import read_notes
     from pitchprior.learners.shared.fundamental import measure_fundamental
@@ -30,6 +30,7 @@ __all__ = [
     "PitchpriorError",
     "PitchpriorWarning",
     "Problem",
+    "add_kernels",
     "calibrate",
     "measure_fundamental",
     "notate",

@@ -1,160 +1,189 @@
-"""From the config that Hydra composed to the data set, the learner and the model that it names."""
+"""The config that Hydra composed: its values, what they build, and which of them were read."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import replace
-from functools import partial
+from contextlib import contextmanager
+from functools import lru_cache
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import hydra
 from hydra.conf import HydraConf
-from hydra.errors import HydraException, InstantiationException
+from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from glue.building import build
+from glue.options import ENTRIES
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config import choices, paths, plugins, specs
-from pitchprior.experiment.config.params import Values, anchored, read_params
-from pitchprior.experiment.config.schema import Params, explained, validated
+from pitchprior.experiment import released
+from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.params import anchored, read_params
+from pitchprior.experiment.config.schema import Params
+from pitchprior.experiment.config.values import Values, validated
+from pitchprior.experiment.datasets import DataSource
+from pitchprior.experiment.learners import Learner
+from pitchprior.experiment.models import Model
+
+if TYPE_CHECKING:
+    from pitchprior.experiment.cell import Cell
+
+_ALWAYS_READ = frozenset({"recipe", "system", "experiment", "out_dir", "download"})
+_PAPERS_MODELS = {"sig", "sof", "loo"}
 
 
 class Config:
-    """`params` holds the checked values. The methods build the options of the config groups.
+    """`config[KEY]` gives a checked value, and the methods build the options of Hydra's groups.
 
-    Without a name they build the chosen option, with its overrides, such as `learner.partials=7`.
+    Both are noted, for `unread`. `params` holds all the values, and notes nothing.
     """
 
     def __init__(self, composed: DictConfig, runtime: HydraConf, root: Path) -> None:
         """`runtime` is the node `hydra` of the same composition."""
-        self.root, self._composed, self._cwd = root, composed, Path(runtime.runtime.cwd)
-        self._chosen = runtime.runtime.choices
+        self.root, self._cwd, self._read = root, Path(runtime.runtime.cwd), set(_ALWAYS_READ)
+        self._name, self._typed = str(runtime.job.config_name), as_typed(runtime.overrides.task)
+        self.overrides = {_key_of(each): each.partition("=")[2] for each in self._typed}
+        # A file in conf/ may also choose by a plain `model: NAME`. The command line prevails.
+        plain = (g for g in ENTRIES if isinstance(composed.get(g), str) and g not in self.overrides)
+        if choices := [f"{group}={composed[group]}" for group in plain]:
+            composed = compose(self._name, (*choices, *self._typed))
+            runtime = composed.hydra
+        self._composed, self._chosen = composed, runtime.runtime.choices
         self.recipe: str = self._chosen.get("recipe") or paths.OURS
-        pairs = (each.lstrip("+~").partition("=") for each in as_typed(runtime.overrides.task))
-        self.overrides = {key: value for key, _, value in pairs}  # of the command line
         with hydras_errors():
-            sections = (key for key in composed if key not in (*choices.GROUPS, "hydra"))
-            values = {str(key): _plain(composed[key]) for key in sections}
-        names = {group: self._name(group) for group in choices.GROUPS}
-        self.params = validated(Params, anchored(values, self._cwd) | names)
+            keys = (str(key) for key in composed if key not in (*ENTRIES, "hydra"))
+            self._sections = anchored({key: _plain(composed[key]) for key in keys}, self._cwd)
+        self.params = validated(Params, self._sections | {g: self._chosen.get(g) for g in ENTRIES})
 
     @classmethod
     def composed(cls, config_name: str, overrides: Sequence[str], root: Path) -> "Config":
         """Another config of the application that is running."""
-        with hydras_errors():
-            composed = hydra.compose(config_name, list(overrides), return_hydra_config=True)
+        composed = compose(config_name, tuple(overrides))
         return cls(composed, composed.hydra, root)
 
-    def cell(self, model: str | None = None) -> specs.Cell:
+    def __getitem__(self, key: str) -> Any:
+        """The value under a dotted key. That of a group is the name of its chosen option."""
+        self._read.add(f"{key}._target_" if key in ENTRIES else key)
+        if key == "learner" and not self.params.learner:
+            return "calibration" if self.data().has_any_key else "fl"
+        return attrgetter(key)(self.params)
+
+    def choosing(self, group: str, name: str) -> "Config":
+        """With another option of `group`, and every other override."""
+        if name == self._chosen.get(group):
+            return self
+        kept = [each for each in self._typed if _key_of(each).partition(".")[0] != group]
+        other = Config.composed(self._name, [*kept, f"{group}={name}"], self.root)
+        other._read = self._read
+        return other
+
+    def data(self, name: str | None = None) -> DataSource:
+        """The chosen data set, or that of this name."""
+        return self.choosing("data", name or self["data"])._plugin("data")
+
+    def learner(self, name: str | None = None) -> Learner:
+        """Likewise."""
+        return self.choosing("learner", name or self["learner"])._plugin("learner")
+
+    def model(self, name: str | None = None) -> Model:
+        """Likewise."""
+        return self.choosing("model", name or self["model"])._plugin("model")
+
+    def draws(self, model: Model | None = None) -> tuple[Draw, ...]:
+        """Those of a model's cells, or all that any model needs.
+
+        Only the authors' solver magnifies rounding. Under the other, a cell is one plain run.
+        """
+        if (model and not model.has_draws) or self["waveform.solver"] != "lbfgs":
+            return (NO_DRAW,)
+        draws = self["draws"]
+        count = min(draws.count, draws.limits.get(model.name if model else "", draws.count))
+        return tuple(Draw(draws.seed, number) for number in range(count))
+
+    def cell(self, model: str | None = None) -> "Cell":
         """The chosen cell, or that of another `model`."""
-        data, chosen = self.data(), self.model(model)
-        learner = specs.Generic() if isinstance(chosen, specs.BasicPitch) else self.learner()
-        cell = specs.Cell(data, learner, chosen, self.recipe)
-        if isinstance(chosen, specs.WaveformModel):
-            return replace(cell, draws=self.params.draws_of(chosen.name))
-        return cell
+        from pitchprior.experiment.cell import Cell  # the stages that only train need no scoring
 
-    def data(self) -> specs.Data:
-        """The chosen data set."""
-        params, home = self.params, paths.home_of(self.root)
-        node, own = self._option("data", params.data), choices.own_data(params)
-        if own and own["_target_"] != node.get("_target_"):  # the user's set hides ours of its name
-            node = own
-        values = anchored({"data": self._resolved(node)}, self._cwd)["data"]
-        with explained("data."):
-            return specs.Data(params.data, _target(values)(), params.noise, params.download, home)
+        chosen = self.model(model)
+        learner = self.learner(None if chosen.reads_instrument else "generic")
+        return Cell(self.data(), learner, chosen, self.recipe, self.draws(chosen))
 
-    def learner(self, name: str = "", changes: Mapping[str, Any] | None = None) -> specs.Learner:
-        """A learner, with its options under `learners`, then those of its file, then `changes`."""
-        name = name or self.params.learner or ("calibration" if self.data().is_pieces else "fl")
-        entry, node = self.params.learners.get(name), self._option("learner", name)
-        given = dict(entry.model_extra or {}) if entry else {}
-        absent = {k for k, v in node.items() if v == f"${{learners.{name}.{k}}}"} - set(given)
-        options = given | self._resolved({k: v for k, v in node.items() if k not in absent})
-        if code := choices.learner_file(name, self.params, self.root):
-            learn = plugins.function_at(code, "learn")
-            # It may replace one of ours, whose options it need not have.
-            stock = {key for key in node if "_target_" in node and not plugins.takes(learn, key)}
-            options = {
-                k: v for k, v in options.items() if k not in (*stock, "_target_", "_partial_")
-            }
-        else:
-            build = _target(options)
-            if isinstance(build.func, type):
-                with explained("learner."):
-                    return build()
-            learn, options = build.func, build.keywords
-        prefix = "separation." if changes else f"learners.{name}."
-        checked = plugins.learner_options(learn, options | dict(changes or {}), prefix)
-        return specs.NoteLearner(name, learn, checked, code)
-
-    def model(self, name: str | None = None) -> specs.Model:
-        """A model, with its settings."""
-        name = name or self.params.model
-        build = _target(self._resolved(self._option("model", name)))
-        with explained("model."):
-            return choices.located(build(name=name), self.root)
-
-    def grid_models(self) -> list[str]:
+    def grid_models(self) -> list[Model]:
         """The models that a stage runs: the one that the command line names, or the recipe's."""
         if "model" in self.overrides:
-            return [self.params.model]
-        wanted, entries = self.params.grid.models, self.params.models
-        # A recipe may list one of the paper's models that the user has taken out of `models`.
-        removed = set(choices.PAPER_MODELS) - set(entries)
-        return [name for name in (entries if wanted is None else wanted) if name not in removed]
+            return [self.model()]
+        wanted, entries = self["grid.models"], self.params.models
+        removed = _PAPERS_MODELS - set(entries)  # by the user, while a recipe still lists them
+        return [self.model(n) for n in (entries if wanted is None else wanted) if n not in removed]
 
     def grid_learners(self) -> list[str]:
-        """Likewise: the one that the command line names, or those that dvc.yaml goes through."""
+        """Likewise by name: the command line's, or those that dvc.yaml goes through."""
         if "learner" in self.overrides:
-            return [self.learner().name]
+            return [self["learner"]]
         return list(read_params(self.root)["learners"])
 
-    def separation(self) -> tuple[specs.Learner, specs.WaveformModel]:
+    def separation(self) -> tuple[Learner, Model]:
         """The learner and the model of the section `separation`."""
-        chosen = self.params.separation
-        model = choices.separation_model(self.params, self.root)
-        return self.learner(chosen.learner, chosen.learner_options), model
+        chosen = self["separation"]
+        config = self.choosing("learner", chosen.learner)
+        options, origins = config._options("learner")
+        origins |= {key: f"separation.learner_options.{key}" for key in chosen.learner_options}
+        learner = self._build("learner", chosen.learner, options | chosen.learner_options, origins)
+        options = {"engine": chosen.engine, "waveform": chosen.waveform}
+        origins = {"problems": "separation.engine", "waveform": "separation.waveform"}
+        return learner, self._build("model", "separation", options, origins)
 
-    def checked(self) -> "Config":
-        """Refuse any wrong value, used or not. A broken file stops only the runs that use it."""
-        for name in self.params.learners:
-            with suppress(plugins.PluginError):
-                self.learner(name)
-        for name, entry in self.params.models.items():
-            choices.problems_file(name, entry.engine, self.root)
-        with suppress(plugins.PluginError):
-            self.separation()
-        self.data()
-        return self
+    def unread(self) -> list[str]:
+        """The keys of the command line's overrides that nothing has read so far."""
 
-    def _name(self, group: str) -> str | None:
-        """A file in conf/ may also choose by a plain `model: NAME`. The command line prevails."""
-        value = self._composed.get(group)
-        if group not in self.overrides and not isinstance(value, DictConfig):
-            return value
-        if group == "learner" and isinstance(self._composed.get("data"), str):
-            named = group in self.overrides or read_params(self.root)[group]
-            if self._chosen.get(group) == "fl" and not named:
-                return None  # then the data set's file, which would choose it, was not read
-        return self._chosen.get(group)
+        def is_read(key: str) -> bool:
+            if key in ENTRIES:  # the choice itself, whatever was read of another option
+                return f"{key}._target_" in self._read
+            pairs = (sorted([f"{key}.", f"{read}."], key=len) for read in self._read)
+            return any(longer.startswith(shorter) for shorter, longer in pairs)
 
-    def _option(self, group: str, name: str) -> Values:
-        """As its file has it, with its references."""
-        node = self._composed.get(group)
-        if name != self._chosen.get(group) or not isinstance(node, DictConfig):
-            with hydras_errors():
-                file = self.root / "conf" / group / f"{name}.yaml"
-                node = OmegaConf.load(file) if file.is_file() else None
-                if node is None or "defaults" in node:  # only then is Hydra's slow way needed
-                    is_data = group == "data"  # whose file may choose a learner too
-                    source = ("config", [f"data={name}"]) if is_data else (f"{group}/{name}", [])
-                    node = hydra.compose(*source)[group]
-        return _plain(node, resolve=False)
+        return [key for key in self.overrides if not is_read(key)]
 
-    def _resolved(self, node: Values) -> Values:
+    def _plugin(self, group: str) -> Any:
+        return self._build(group, self._chosen[group], *self._options(group))
+
+    def _build(self, group: str, name: str, options: Values, origins: Mapping[str, str]) -> Any:
+        has_entry = name in self._sections[ENTRIES[group]]
+        options = released.as_target(group, name, options, self.root, has_entry=has_entry)
+        plugin, read = build(group, name, options, origins, self._sections, self.root)
+        self._read |= read | {f"{ENTRIES[group]}.{name}.{k}" for k in ("_target_", *released.KEYS)}
+        return plugin
+
+    def _options(self, group: str) -> tuple[Values, dict[str, str]]:
+        """The chosen option's entry under its file's values, and the key that each came from."""
+        name, section = self._chosen[group], ENTRIES[group]
+        if not isinstance(node := self._composed.get(group), DictConfig):  # a plain name hides it
+            node = compose("config", (f"{group}={name}",))[group]
+        entry, node = self._sections[section].get(name, {}), _plain(node, resolve=False)
+        if group == "data":
+            node = released.data_node(name, node, self._sections)
+        if "_target_" in entry and not _reference(node.get("_target_")):  # it replaces ours
+            node = {k: v for k, v in node.items() if f"{group}.{k}" in self.overrides}
+        origins = {key: f"{section}.{name}.{key}" for key in entry}
+        origins |= {key: _reference(value) or f"{group}.{key}" for key, value in node.items()}
+        # An entry may lack a key that a file refers to, as one of an earlier release does.
+        for key, origin in origins.items():
+            match origin.split("."):
+                case [first, each, option] if first == section:
+                    if option not in self._sections[section].get(each, ()):
+                        del node[key]
         with hydras_errors(" Add it to params.yaml."):
-            return _plain(OmegaConf.create(node, parent=self._composed))
+            options = entry | _plain(OmegaConf.create(node, parent=self._composed))
+        return anchored({group: options}, self._cwd)[group], origins
+
+
+@lru_cache(maxsize=256)
+def compose(config_name: str, overrides: tuple[str, ...]) -> DictConfig:
+    """Hydra's composition, with its node `hydra`. Clear its cache when the files have changed."""
+    with hydras_errors():
+        return hydra.compose(config_name, list(overrides), return_hydra_config=True)
 
 
 @contextmanager
@@ -172,16 +201,15 @@ def as_typed(overrides: Any) -> list[str]:
     return _plain(overrides, resolve=False)
 
 
+def _key_of(override: str) -> str:
+    return override.lstrip("+~").partition("=")[0]
+
+
+def _reference(value: object) -> str | None:
+    """The key that `value` refers to, if it is such as ${learners.fl.partials}."""
+    match = re.fullmatch(r"\$\{([\w.-]+)\}", str(value))
+    return match[1] if match else None
+
+
 def _plain(node: Any, resolve: bool = True) -> Any:
     return OmegaConf.to_container(node, resolve=resolve) if OmegaConf.is_config(node) else node
-
-
-def _target(values: Values) -> partial[Any]:
-    """The `_target_`, with the other values as its arguments."""
-    if "_target_" not in values:
-        raise PitchpriorError("a file in conf/ lacks its `_target_`. See docs/extending.md.")
-    try:
-        return hydra.utils.instantiate(values, _partial_=True, _convert_="all")
-    except InstantiationException as error:
-        cause = " ".join(str(error.__cause__ or error).split())
-        raise plugins.PluginError(f"_target_ {values['_target_']}: {cause}") from error

@@ -1,8 +1,9 @@
 # The authors' recipe on many draws and under other readings, which plain `dvc repro` leaves alone:
 # `make readings`. Each stage is a sweep of experiment=readings. Nothing here goes to the cache.
 vars:
-  - lib: pipeline/pitchprior
-  - exp: pipeline/pitchprior/experiment
+  - notes: artifacts/imports/readings
+  - common: experiment=readings data=guitar download.strict=true hydra/launcher=basic
+  - stored: study.transcriptions=artifacts/trained_readings
   - sweeps:
       # Each seed is what `make reproduce` computes with it. Nine give LOO nine draws.
       seed_0: recipe=paper draws.seed=0
@@ -24,32 +25,37 @@ vars:
       noise: recipe=readings/noise noise.seed=1,2,3,4,5,6,7,8,9 draws.count=1 model=sig,sof
 
 stages:
+  imports:  # see ../../dvc.yaml
+    wdir: ../..
+    cmd: python stages/imports.py stages/readings/dvc.yaml ${notes}
+    always_changed: true
+    outs: ["${notes}": {cache: false}]
+
+  train:  # apart, so that a change of scoring or reporting trains nothing again
+    foreach: ${sweeps}
+    do:
+      wdir: ../..
+      cmd: python stages/transcribe.py ${common} ${item} ${stored}/${key}
+      deps: ["${notes}/train-${key}.json"]
+      outs: ["artifacts/trained_readings/${key}": {cache: false}]
+
   sweep:
     foreach: ${sweeps}
     do:
       wdir: ../..
-      cmd: >-
-        python stages/run.py experiment=readings ${item} data=guitar download.strict=true
-        hydra/launcher=basic tracking.experiment=pitchprior-readings out_dir=artifacts/readings/${key}
-      deps: [stages/run.py, stages/glue, conf/config.yaml, conf/experiment/readings.yaml,
-             conf/learner, conf/model, conf/recipe/paper.yaml, conf/recipe/readings, "${lib}/core",
-             "${lib}/gp", "${lib}/io/audio.py", "${lib}/learners", "${lib}/scoring.py",
-             "${lib}/waveform", "${exp}/config", "${exp}/data", "${exp}/reporting/paper.py",
-             "${exp}/runs", "${exp}/steps"]
-      params: [decision, draws, learners.tm, learners.ml, learners.fl, models.sig, models.sof,
-               models.loo, noise, protocol, recordings.guitar, waveform]
+      cmd: python stages/run.py ${common} ${item} ${stored}/${key}
+        tracking.experiment=pitchprior-readings out_dir=artifacts/readings/${key}
+      deps: ["${notes}/sweep-${key}.json", "artifacts/trained_readings/${key}"]
       outs: ["artifacts/readings/${key}": {cache: false}]
 
   readings:
     wdir: ../..
     cmd: python stages/readings.py
-    deps: [artifacts/readings, stages/readings.py, "${lib}/plots", "${exp}/reporting"]
-    params: [bootstrap]
+    deps: ["${notes}/readings.json", artifacts/readings]
     outs:
+      - reports/readings/readings.json: {cache: false}
+      - reports/readings/claims.json: {cache: false}
       - reports/readings/table.md: {cache: false}
       - reports/readings/table.tex: {cache: false}
       - reports/readings/sweep.png: {cache: false}
       - reports/readings/sweep.pdf: {cache: false}
-    metrics:
-      - reports/readings/readings.json: {cache: false}
-      - reports/readings/claims.json: {cache: false}

@@ -24,7 +24,7 @@ from contextlib import chdir, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
-IMPORTS = """dvc.cli dvc.repo dvc.repo.reproduce hydra hydra._internal.hydra jinja2
+IMPORTS = """dvc.cli dvc.dvcfile dvc.repo dvc.repo.reproduce hydra hydra._internal.hydra jinja2
 matplotlib.backends.backend_agg
 matplotlib.figure mir_eval mlflow mlflow.store.tracking.sqlalchemy_store numba.np.arraymath
 pydantic.dataclasses pydantic.main ruamel.yaml scipy.io scipy.optimize scipy.signal"""

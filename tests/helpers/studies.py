@@ -17,7 +17,7 @@ import yaml
 import forks
 from glue import load
 from pitchprior.core.synthesis import render
-from pitchprior.experiment.runs import reuse
+from pitchprior.experiment import reuse
 from pitchprior.experiment.runs.job import run_job
 from pitchprior.experiment.study.layout import lay_out, link_library
 from pitchprior.io.writers import write_notes
@@ -142,10 +142,7 @@ class Study:
         """A job in this process, which spares the imports. `a__b` is the key `a.b`."""
         reuse.forget()
         config = load_config(self.folder, {k.replace("__", "."): v for k, v in changes.items()})
-        params = config.params
-        return run_job(
-            config.cell(), self.folder / "out", params.tracking, params.study, self.folder
-        )
+        return run_job(config.cell(), self.folder / "out", config["tracking"], config["study"])
 
     def json(self, relative):
         return json.loads((self.folder / relative).read_text())

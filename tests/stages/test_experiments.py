@@ -41,8 +41,7 @@ def test_make_readings_pools_the_draws_of_its_seeds(tmp_path):
     stages["vars"][-1]["sweeps"] = {
         name: f"{sweeps[name]} {one_cell}" for name in ("seed_0", "seed_1")
     }
-    sweep = stages["stages"]["sweep"]["do"]
-    sweep["cmd"] = sweep["cmd"].replace("data=guitar", "")
+    stages["vars"][1]["common"] = stages["vars"][1]["common"].replace("data=guitar", "")
     (study.folder / "stages/readings").mkdir()
     (study.folder / "stages/readings/dvc.yaml").write_text(yaml.safe_dump(stages))
     study.commit()

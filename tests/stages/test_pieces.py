@@ -1,3 +1,5 @@
+import json
+
 import yaml
 
 from studies import Study
@@ -10,8 +12,10 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     stages = yaml.safe_load((ROOT / "stages/dvc.yaml").read_text())
     stages["vars"][1]["sets"] = ["tiny", "absent"]
     stages["stages"]["pieces"]["cmd"] += " data=tiny,absent"
+    listen = stages["stages"]["listen"]["do"]
+    listen["cmd"] = listen["cmd"].replace("joblib", "basic")  # which spares new processes
     (study.folder / "stages/dvc.yaml").write_text(yaml.safe_dump(stages))
-    with (study.own_library() / "experiment/data/files.csv").open("a") as listing:
+    with ((library := study.own_library()) / "experiment/data/files.csv").open("a") as listing:
         listing.write(f"absent/test/a.wav,{'0' * 64},\n")
     study.commit()
 
@@ -30,6 +34,14 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     assert live["note_f_measure"] > 90 and 0 < live["delay_median_ms"] <= live["delay_p95_ms"]
     assert "Delay in ms" in output and "delay_median_ms" not in scores["calibrated"]["tiny"]
     assert [run.info.status for run in study.runs()] == ["FINISHED"] * 11
-    assert "Running stage 'stages/dvc.yaml:pieces'" not in study.run(
-        *command, BASIC_PITCH="not-installed"
+
+    for file in ("scoring.py", "experiment/evaluation/score.py"):
+        (library / file).write_text((library / file).read_text() + "CHANGED = True\n")
+    arguments = ("stages/dvc.yaml", "artifacts/imports/pieces")
+    study.run("python", "stages/imports.py", *arguments)
+    status = json.loads(study.run("dvc", "status", "--json", "--with-deps", command[-1]))
+    assert {name for name, why in status.items() if "always changed" not in why} == {command[-1]}
+    (stored,) = study.folder.glob(
+        "artifacts/transcriptions/live/tiny/live-calibration-*/times.json"
     )
+    assert live["train_s"] == study.json(stored)["train_s"]  # it was not transcribed again

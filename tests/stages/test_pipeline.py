@@ -104,54 +104,54 @@ def test_changes_rerun_only_what_they_touch(done):
     assert rerun == {"fit@ours-fl", "train@ours-fl", "evaluate@ours"}
 
 
-def test_code_and_conf_files_are_dependencies(done):
-    stale = set()
-
-    def newly_stale(file, *, noted=False):
-        (done.folder / file).write_text((done.folder / file).read_text() + "# changed\n")
-        if noted:
-            done.run("dvc", "repro", "imports")
-        stale.update(new := stale_stages(done) - stale)
-        return new
-
-    assert newly_stale("pipeline/pitchprior/io/labelling/midi.py") == {"report"}
-    assert newly_stale("conf/learner/tm.yaml", noted=True) == {"fit@ours-tm"}
-    assert newly_stale("pipeline/pitchprior/learners/fl.py", noted=True) == {
-        "fit@ours-fl",
-        "separate",
-    }
-    trains = {f"train@ours-{learner}" for learner in ("tm", "ml", "fl")}
-    assert newly_stale("conf/model/sof.yaml") == {*trains, "evaluate@ours"}
+def test_an_idle_change_reruns_no_fit_and_no_training(done):
+    library = done.folder / "pipeline/pitchprior"
+    for file in [*library.rglob("*.py"), *done.folder.glob("conf/**/*.yaml")]:
+        file.write_text(file.read_text() + "\n# a comment\n")
+    (done.folder / "own/models/unused.py").write_text("raise SystemExit")
+    done.run("dvc", "repro", "imports")
+    assert not stale_stages(done)
+    with (library / "notation/metre.py").open("a") as file:
+        file.write("CHANGED = True\n")
+    done.run("dvc", "repro", "imports")
+    assert stale_stages(done) == {"evaluate@ours"}  # which scores beats
 
 
-def test_every_module_that_a_stage_runs_is_among_its_dependencies(done):
+def test_every_module_that_a_stage_runs_is_in_its_note(done):
     tracer = """if True:
         import runpy, sys
         sys.path.insert(0, "stages")
-        files = set()
+        import glue
+        files, stage = set(), glue.stage
         def note(frame, *_):
             code = frame.f_code  # functions that run, not modules and classes being defined
             if code.co_flags & 1 and "<" not in code.co_name:
                 files.add(code.co_filename.partition("/pipeline/")[2])
-        sys.argv = sys.argv[1:]
-        stage = runpy.run_path(sys.argv[0])
-        def main(config):
-            sys.setprofile(note)
-            stage["main"](config)
-            sys.setprofile(None)
-        stage["stage"](main)
+        def traced(step, reads):
+            def main(**keywords):
+                sys.setprofile(note)
+                step(**keywords)
+                sys.setprofile(None)
+            stage(main, reads)
+        glue.stage, sys.argv = traced, sys.argv[1:]
+        runpy.run_path(sys.argv[0], run_name="__main__")
         print("\\nUSED", *files)
     """
-    stages = yaml.safe_load((done.folder / "dvc.lock").read_text())["stages"]
+    stages = lock_of(done)
     for name in ("fit@ours-ml", "train@ours-fl", "separate", "evaluate@ours", "compare", "report"):
         output = done.run("python", "-c", tracer, *stages[name]["cmd"].split()[1:])
-        used = {f"pipeline/{file}" for file in output.partition("\nUSED")[2].split()}
-        listed = tuple(dependency["path"] for dependency in stages[name]["deps"])
-        if any(path.startswith("artifacts/imports") for path in listed):
-            listed += ("pipeline/pitchprior/learners",)
-        unlisted = {file for file in used if not file.startswith(listed)}
-        harmless = {"__init__.py", "experiment/runs/timing.py"}  # they bear on no output
-        assert used and unlisted <= {f"pipeline/pitchprior/{file}" for file in harmless}, name
+        used = set(output.partition("\nUSED")[2].split()) - {"pitchprior/__init__.py"}
+        noted = done.json(f"artifacts/imports/grid/{name.replace('@', '-')}.json")["code"]
+        assert used and used <= noted.keys(), name
+
+
+def test_dvcs_views_fit_a_screen_and_plot_the_curves(done):
+    table = done.run("dvc", "metrics", "show")
+    assert "sof-fl" in table and max(map(len, table.splitlines())) < 100
+    plots = json.loads(done.run("dvc", "plots", "show", "--json"))["data"]
+    for name in ("Lower bound", "Precision and recall"):
+        points = plots[name][0]["content"]["data"]["values"]
+        assert {point["cell"] for point in points} == {"sof-tm", "sof-ml", "sof-fl"}
 
 
 def test_a_sweep_gives_the_same_figures_and_leaves_dvc_alone(done):
@@ -279,6 +279,5 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
     (study.folder / ".dvc/config.local").unlink()  # which said that there is no git
     output = study.run("dvc", "repro", "compare", PITCHPRIOR_DATA_MIRROR=str(real.parent))
     assert "STAND-IN" not in output and study.json("reports/grid.json")["stand_in"] is False
-    assert (
-        "stand_in" in json.loads(study.run("dvc", "metrics", "diff", "--json"))["reports/grid.json"]
-    )
+    changes = json.loads(study.run("dvc", "metrics", "diff", "--json"))
+    assert "stand_in" in changes["reports/metrics/ours.json"]

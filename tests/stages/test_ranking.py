@@ -1,6 +1,7 @@
 """The chord test in miniature, through DVC and as a sweep."""
 
 import re
+import shutil
 from functools import partial
 
 import pytest
@@ -63,9 +64,18 @@ def test_make_ranking_ranks_as_the_sweep_does_and_reruns_only_what_changed(tmp_p
         r"Running stage '.*?(\w+)(?:@.*)?'", run("dvc", "repro", "stages/ranking/dvc.yaml")
     )
     assert set(rerun) == {"imports", "download", "evaluate", "rank"}
-    run("dvc", "repro", "report")
+    (study.folder / "stages/all").mkdir()
+    shutil.copy(ROOT / "stages/all/dvc.yaml", study.folder / "stages/all")
+    shutil.copytree(
+        ROOT / "reports/readings",
+        study.folder / "reports/readings",
+        ignore=lambda _, names: [n for n in names if not n.endswith(".json")],
+    )
+    with study.params() as params:
+        params["bootstrap"]["seed"] = 1  # so that the ranking changes in the same run
+    run("dvc", "repro", "--all-pipelines")
     page = (study.folder / "reports/report.html").read_text()
-    assert "<td>spectral-fl</td>" in page and "Not computed here" not in page
+    assert "<td>spectral-fl</td>" in page and page.count("Not computed here") == 1
 
 
 def test_experiment_chords(tmp_path):

@@ -129,5 +129,6 @@ def test_a_change_to_a_recipe_reruns_its_stages_and_no_others(first_run, tmp_pat
 
     recipe = study.folder / "conf/recipe/paper.yaml"
     recipe.write_text(recipe.read_text().replace("min_height: 0.025", "min_height: 0.03"))
+    study.run("dvc", "repro", "imports")
     stale = set(json.loads(study.run("dvc", "status", "--json")))
     assert "fit@paper-fl" in stale and not any("ours" in name for name in stale)

@@ -1,15 +1,30 @@
-"""Running and comparing cells, each a data set, a learner and a model.
+"""Running and comparing cells, each a data set, a learner and a model. `cell.py` shows how.
 
-No Hydra or DVC is imported.
+The names in `__all__` are public, for plugging in your own. They load on first use.
 """
 
-OLD_LAYOUT = (
-    "error: this folder was laid out by an earlier release. "
-    "Run `pitchprior reproduce` in it once, which brings it up to date."
-)
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pitchprior.experiment.datasets.pieces import Piece, PieceSet
+    from pitchprior.experiment.learners.kernels import KernelLearner
+    from pitchprior.experiment.models.function import FunctionModel
+    from pitchprior.experiment.models.waveform import WaveformModel
+
+__all__ = ["FunctionModel", "KernelLearner", "Piece", "PieceSet", "WaveformModel"]
+_MODULES = {
+    "FunctionModel": "models.function",
+    "KernelLearner": "learners.kernels",
+    "Piece": "datasets.pieces",
+    "PieceSet": "datasets.pieces",
+    "WaveformModel": "models.waveform",
+}
 
 
-def __getattr__(name: str) -> object:
+def __getattr__(name: str) -> Any:
     if name == "store":  # the first thing that the scripts of a first-layout study folder import
-        raise SystemExit(OLD_LAYOUT)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        import_module(f"{__name__}.config.choices")
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -1,15 +1,17 @@
 import inspect
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from importlib import import_module
 
 import pytest
 import yaml
 
-from pitchprior.calibration.settings import CalibrationSettings, GenericSettings
+from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.params import flattened
-from pitchprior.experiment.config.schema import Draws
+from pitchprior.experiment.config.schema import Params
+from pitchprior.experiment.config.values import flattened
 from pitchprior.spectral.settings import SpectralSettings
+from pitchprior.waveform import few_pitches
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 from studies import load_config
 from support import ROOT
@@ -24,7 +26,6 @@ WRITTEN = yaml.safe_load((ROOT / "params.yaml").read_text())
         "decision": DecisionSettings(),
         "spectral": SpectralSettings(),
         "calibration": CalibrationSettings(),
-        "generic": GenericSettings(),
     }.items(),
 )
 def test_params_yaml_spells_out_the_defaults_of_the_library(section, defaults):
@@ -36,17 +37,27 @@ def test_params_yaml_spells_out_the_defaults_of_the_library(section, defaults):
 def test_params_yaml_spells_out_the_defaults_of_each_learner(name):
     options = dict(WRITTEN["learners"][name])
     del options["code"]
-    parameters = inspect.signature(load_config(ROOT).learner(name).learn).parameters
+    parameters = inspect.signature(import_module(f"pitchprior.learners.{name}").learn).parameters
     file = yaml.safe_load((ROOT / f"conf/learner/{name}.yaml").read_text())
-    assert file.keys() - {"_target_", "_partial_"} == options.keys()
+    assert file.keys() - {"_target_", "learn"} == options.keys()
     assert options == {k: each.default for k, each in list(parameters.items())[3:] if k != "draw"}
+
+
+def test_params_yaml_spells_out_the_defaults_of_its_other_sections():
+    params = load_config(ROOT).params
+    for section in ("chords", "draws", "generic", "confidence", "beats"):
+        assert getattr(params, section) == Params.model_fields[section].default
+
+
+def test_the_commands_stems_have_the_settings_of_the_section_separation():
+    _, model = load_config(ROOT).separation()
+    assert replace(model.waveform, noise_floor_db=-45) == few_pitches._SEPARATION
 
 
 def test_only_the_authors_solver_has_draws_and_loo_has_fewer():
     def draws(**changes):
         return load_config(ROOT, {"recipe": "paper"} | changes).cell().draws
 
-    assert load_config(ROOT).params.draws == Draws()
     assert draws() == tuple(Draw(0, number) for number in range(5))
     assert draws(model="loo", **{"draws.seed": 3}) == (Draw(3, 0),)
     assert len(draws(model="loo", **{"draws.limits.loo": 9})) == 5
@@ -62,6 +73,8 @@ def test_only_the_authors_solver_has_draws_and_loo_has_fewer():
         ("learners.fl.partials", 0),
         ("learner.partials", 0),
         ("model.test", "half"),
+        ("models.sig.engine", "gis"),
+        ("separation.learner_options.partials", 0),
         ("learners.ml.order", 2),
         ("learners.tm.partails", 3),
         ("learners.ml.draw", 1),
@@ -75,8 +88,10 @@ def test_only_the_authors_solver_has_draws_and_loo_has_fewer():
     ],
 )
 def test_a_wrong_key_or_value_is_refused_by_name(key, value):
-    with pytest.raises(PitchpriorError, match=key.replace("learner.", r"learners\.fl\.")):
-        load_config(ROOT, {key: value}).checked().cell()
+    learner = {"learner": key.split(".")[1]} if key.startswith("learners.") else {}
+    with pytest.raises(PitchpriorError, match=key):
+        config = load_config(ROOT, learner | {key: value})
+        config.cell(), config.separation()
 
 
 def test_every_entry_point_refuses_an_interpolation_by_name(study):

@@ -1,5 +1,7 @@
 """A user's learner is ordinary Python."""
 
+from functools import partial
+
 import pytest
 
 from pitchprior.core.errors import PitchpriorError
@@ -51,7 +53,7 @@ def test_a_bug_is_reported_with_its_line(study, line, message):
 @pytest.mark.parametrize("source", ["import absent", "def learn(:", "raise SystemExit", "1 / 0"])
 def test_one_that_cannot_be_imported_stops_only_its_own_runs(study, source):
     add_learner(study, source)
-    config = load_config(study.folder).checked()
+    config = load_config(study.folder)
     assert config.cell().name == "sig-fl" and read_tracking(study.folder)
     with pytest.raises(PitchpriorError, match=r"mine\.py: cannot be loaded: .*line 1"):
         config.learner("mine")
@@ -71,3 +73,44 @@ def test_a_file_alone_is_a_learner_or_a_model(study):
         25,
         100,
     )
+
+
+CLASSES = """
+from pathlib import Path
+from pitchprior import Note
+from pitchprior.experiment import Piece, PieceSet
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Estimate
+
+class Duets(PieceSet):
+    home: Path
+
+    def pieces(self):
+        yield Piece(self.home / "audio/duet.wav", self.home / "labels/duet.csv")
+
+class Silent(Model):
+    def train(self, dataset, instrument, draw):
+        return [Estimate([]) for _ in dataset.recordings]
+
+def first(samples, rate, instrument, *, length_s: float = 0.5):
+    return [Note(0.05, 0.05 + length_s, 60)]
+"""
+
+
+def test_a_data_set_and_a_model_are_one_file_and_one_entry_each_and_get_their_options(study):
+    (study.folder / "plugged.py").write_text(CLASSES)
+    with study.params() as params:
+        params["datasets"] = {"duets": {"_target_": "plugged.Duets", "home": "own"}}
+        params["models"]["first"] = {"_target_": "plugged.first"}
+    cell = partial(study.cell, data="duets", learner="generic", model="first")
+    assert cell().metrics["recall"] == 25 and cell(model__length_s=0.1).metrics["recall"] == 5
+    assert cell(models__first__length_s=0.2).params["model_options"] == {"length_s": 0.2}
+    assert cell(**{"model._target_": "plugged.Silent"}).metrics["recall"] == 0
+    with pytest.raises(PitchpriorError, match=r"model\.threshold_db is not a known key"):
+        cell(model__threshold_db=-5)
+
+
+@pytest.mark.parametrize("target", ["pathlib.Path", "pitchprior.experiment.KernelLearner"])
+def test_a_class_that_is_no_model_is_refused(study, target):
+    with pytest.raises(PitchpriorError, match="must name a function or a Model"):
+        load_config(study.folder, {"models.x._target_": target, "model": "x"}).model()

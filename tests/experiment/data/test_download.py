@@ -14,8 +14,9 @@ import certifi
 import pytest
 
 from pitchprior.core.errors import PitchpriorError, UnavailableError
-from pitchprior.experiment.config.schema import Download, RemoteFile
+from pitchprior.experiment.config.sections import Download
 from pitchprior.experiment.data.fetch import fetch
+from pitchprior.experiment.data.listing import RemoteFile
 from support import free_port, serving
 
 CONTENT = b"a recording"

@@ -5,8 +5,9 @@ from http.server import BaseHTTPRequestHandler
 import pytest
 
 from pitchprior.core.errors import PitchpriorError, UnavailableError
-from pitchprior.experiment.config.schema import Download, RemoteFile
+from pitchprior.experiment.config.sections import Download
 from pitchprior.experiment.data.fetch import fetch
+from pitchprior.experiment.data.listing import RemoteFile
 from support import serving
 
 CONTENT = b"a recording" * 100

@@ -8,9 +8,10 @@ import pytest
 
 from pitchprior import Note, PitchpriorError
 from pitchprior.core.audio import RATE
-from pitchprior.experiment.config.listing import TRAINING, listed_files
 from pitchprior.experiment.data import pieces
+from pitchprior.experiment.data.listing import TRAINING, listed_files
 from pitchprior.experiment.data.originals import original_notes
+from pitchprior.experiment.datasets.pieces import pieces_among
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.labels import read_labels
 from pitchprior.io.pairing import named_pitch
@@ -46,9 +47,8 @@ def test_validation_is_neither_learnt_from_nor_tested_on(tmp_path):
     write_wav(tmp_path / "sound.wav", np.sin(np.arange(RATE)), RATE)
     for name in ("test/a.wav", "validation/b.wav"):
         files[PurePosixPath(name)] = tmp_path / "sound.wav"
-    dataset, truth = pieces.load("mine", files)
-    assert [each.name for each in dataset.recordings] == ["a.wav"] and not dataset.takes
-    assert truth.notes == [[Note(0.1, 0.5, 60.37)]]
+    (piece,) = pieces_among(files)
+    assert (piece.name, piece.part, piece.labels) == ("a.wav", "test", [Note(0.1, 0.5, 60.37)])
 
 
 def from_mirror(asked, file):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval, over_tests
 
 SETTINGS = Bootstrap(block_s=0.5, draws=300, seed=0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from pitchprior.experiment.config.schema import Bootstrap, SweepOptions
+from pitchprior.experiment.config.sections import Bootstrap, SweepOptions
 from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.sweeps import report_sweep
 from pitchprior.experiment.runs.job import run_job
@@ -25,10 +25,10 @@ def jobs(study):
     for number, (model, shortest) in enumerate([("sig", 0.1), ("sig", 5.0), ("loo", 0.1)]):
         config = load_config(study.folder, {"model": model, "decision.min_duration_s": shortest})
         cell, params, folder = config.cell(), config.params, study.folder / f"out/{number}"
-        record = run_job(cell, folder, params.tracking, params.study, study.folder)
+        record = run_job(cell, folder, params.tracking, params.study)
         swept = {"model": model, "decision.min_duration_s": str(shortest)}
         metrics = {**record.metrics, "stand_in": True}
-        outcomes.append(Outcome(f"{model} {shortest}", cell, swept, None, "ok", metrics, folder))
+        outcomes.append(Outcome(cell, swept, None, "ok", metrics, folder))
     return outcomes
 
 

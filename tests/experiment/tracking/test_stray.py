@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from pitchprior.core.errors import PitchpriorWarning
-from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.tracking import sqlite, store, stray
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.tracker import Tracker

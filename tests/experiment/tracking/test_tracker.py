@@ -14,7 +14,7 @@ from http.server import BaseHTTPRequestHandler
 import pytest
 
 from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
-from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.tracking import sqlite
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError

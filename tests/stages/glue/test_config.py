@@ -2,7 +2,8 @@ import pytest
 
 from glue import load
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.listing import TRAINING, listed_files
+from pitchprior.experiment.config.inputs import inputs_of
+from pitchprior.experiment.data.listing import TRAINING, listed_files
 from studies import load_config
 from support import ROOT
 
@@ -18,8 +19,8 @@ def test_the_learner_follows_the_data_set_unless_it_is_named():
 @pytest.mark.parametrize("key", ["learner.partials", "learners.fl.partials"])
 def test_an_option_has_two_names(key):
     config = load(ROOT, [f"{key}=7"])
-    assert config.learner().options["partials"] == 7
-    assert config.learner("tm").options["partials"] == 15
+    assert config.learner().options()["partials"] == 7
+    assert config.learner("tm").options()["partials"] == 15
 
 
 def test_every_option_of_every_group_can_be_built():
@@ -29,7 +30,7 @@ def test_every_option_of_every_group_can_be_built():
         assert [getattr(config, group)(name).name for name in names] == names
     sets = {name.partition("/")[0] for name in listed_files()} - {TRAINING}
     assert sets < {file.stem for file in ROOT.glob("conf/data/*.yaml")}
-    assert load(ROOT, ["data=chords-cello", "data.seeds=[5]"]).data().source.seeds == [5]
+    assert load(ROOT, ["data=chords-cello", "data.seeds=[5]"]).data().seeds == [5]
 
 
 def test_a_learner_is_built_from_its_target(study):
@@ -38,7 +39,7 @@ def test_a_learner_is_built_from_its_target(study):
     )
     study.cell(learner="flat")
     assert study.json("out/kernels.json")["kernels"]["60"]["variances"] == [1 / 3] * 3
-    with pytest.raises(PitchpriorError, match=r"_target_ no\.such"):
+    with pytest.raises(PitchpriorError, match=r"no\.such cannot be loaded"):
         load(study.folder, ["learner._target_=no.such"]).learner()
 
 
@@ -55,10 +56,38 @@ def test_entries_may_be_added_on_the_command_line(study):
     added = ["+datasets.voice.folder=mine", "+models.x.engine=sof", "+models.x.test=whole"]
     added.append(f"+learners.y.code='{ROOT}/pipeline/pitchprior/learners/tm.py'")
     cell = load(study.folder, [*added, "model=x", "learner=y"]).cell()
-    assert (cell.name, cell.model.problems, cell.learner.options["decay"]) == ("x-y", "sof", 10)
-    assert load(study.folder, [*added, "data=voice"]).data().source.folder.name == "mine"
+    assert (cell.name, cell.model.problems, cell.learner.options()["decay"]) == ("x-y", "sof", 10)
+    assert load(study.folder, [*added, "data=voice"]).data().folder.name == "mine"
 
 
 def test_a_model_of_a_few_pitches_is_refused_on_whole_pieces():
     with pytest.raises(PitchpriorError, match="model=sig cannot run on data=quartet"):
         load_config(ROOT, {"data": "quartet"}).cell()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "reads", "ignores"),
+    [
+        ("waveform.lbfgs.activation_order", 1.5, "waveform.solver=lbfgs", "recipe=ours"),
+        ("waveform.sweeps", 2, "recipe=ours", "recipe=paper"),
+        ("own.audio", "absent.wav", "data=own", "data=guitar"),
+        ("learners.tm.partials", 3, "learner=tm", "learner=fl"),
+        ("learners.fl.partials", 3, "learner.order=1.5", "learner.partials=4"),
+        ("learner", "tm", "model=nmf", "model=basic_pitch"),
+        ("noise.seed", 3, "noise.snr_db=20", "noise.snr_db=null"),
+        ("draws.seed", 3, "recipe=paper", "recipe=ours"),
+        ("decision.presence_db", -9, "recipe=ours", "recipe=paper"),
+        ("spectral.onset_threshold", 0.5, "model=spectral", "model=live"),
+        ("calibration.clip_s", 9, "learner=calibration", "learner=generic"),
+        ("chords.duration_s", 9, "data=chords-cello", "data=piano"),
+        ("models.sof.engine", "sig", "model=sof", "model=sig"),
+    ],
+)
+def test_an_override_is_unread_unless_it_changes_what_the_cell_gets(key, value, reads, ignores):
+    def cell_of(*overrides):
+        config = load(ROOT, overrides)
+        return inputs_of(config.cell(), ROOT)["values"], config.unread()
+
+    for other, is_read in ((reads, True), (ignores, False)):
+        (before, _), (after, unread) = cell_of(other), cell_of(other, f"{key}={value}")
+        assert unread == ([] if is_read else [key]) and (before != after) == is_read

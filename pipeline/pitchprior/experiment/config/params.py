@@ -1,7 +1,7 @@
 """The one reader of params.yaml, for DVC's stages, Hydra's jobs and the commands alike."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import reduce
 from pathlib import Path
@@ -11,12 +11,13 @@ from ruamel.yaml import YAML, YAMLError
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.uris import redacted
-from pitchprior.experiment.config.paths import home_of
-from pitchprior.experiment.config.schema import Params, Tracking, validated
+from pitchprior.experiment.config.paths import in_study
+from pitchprior.experiment.config.schema import Params
+from pitchprior.experiment.config.sections import Tracking
+from pitchprior.experiment.config.values import Values, flattened, validated
 
-Values = dict[str, Any]
 _PATH_KEY = re.compile(
-    r"out_dir|study\.fits|(own|data)\.(audio|labels|notes)|data(sets\..+)?\.folder"
+    r"out_dir|study\.(fits|transcriptions)|(own|data)\.(audio|labels|notes)|data(sets\..+)?\.folder"
 )
 
 
@@ -54,9 +55,8 @@ def anchored(values: Values, folder: Path) -> Values:
     """With the relative paths of a user's files taken from `folder`, each as a `Path`."""
 
     def anchor(key: str, path: str) -> Path:
-        # A queued experiment's copy of the study lacks the recordings, which git ignores.
-        is_here = key in ("out_dir", "study.fits") or (folder / path).is_file()
-        return (folder if is_here else home_of(folder)) / path
+        is_output = key.startswith(("out_dir", "study."))
+        return folder / path if is_output else in_study(folder, path)
 
     paths = ((key, value) for key, value in flattened(values) if is_path_key(key))
     return changed(values, {key: anchor(key, str(path)) for key, path in paths if path is not None})
@@ -78,12 +78,3 @@ def with_texts(value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, list):
         return [with_texts(each, change) for each in value]
     return change(str(value)) if isinstance(value, str | Path) else value
-
-
-def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value at any depth, after its dotted key."""
-    for key, value in values.items():
-        if isinstance(value, Mapping):
-            yield from flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value

@@ -5,7 +5,6 @@ from itertools import count, takewhile
 from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parents[2]
-OWN_LEARNERS, OWN_MODELS = Path("own", "learners"), Path("own", "models")
 
 OURS, PAPER, AS_LEARNT = "ours", "paper", "as_learnt"  # the recipes that the reports compare
 
@@ -13,21 +12,18 @@ ARTIFACTS = Path("artifacts")
 DOWNLOADS = ARTIFACTS / "downloads"
 DATASET = ARTIFACTS / "data" / "recording"
 TRUTH = ARTIFACTS / "data" / "truth"
-IMPORTS = ARTIFACTS / "imports"
-DRAWS = ARTIFACTS / "draws"  # a note for each recipe
 KERNELS = ARTIFACTS / "kernels"
 INSTRUMENTS = ARTIFACTS / "instruments"
 POSTERIORS = ARTIFACTS / "posteriors"
 CELLS = ARTIFACTS / "cells"
 TIMES = ARTIFACTS / "times"
 SEPARATED = ARTIFACTS / "separation.npz"
-PERFORMANCES = ARTIFACTS / "performances"
-GENERIC = ARTIFACTS / "generic.json"
+TRANSCRIPTIONS = ARTIFACTS / "transcriptions"
 CHORDS = ARTIFACTS / "chords"  # an `out_dir` for each chord test
 READING_SWEEPS = ARTIFACTS / "readings"
-RANKING_NOTE = ARTIFACTS / "ranking.txt"  # it covers the readings too
 REPORTS = Path("reports")
 GRID = REPORTS / "grid.json"
+METRICS = REPORTS / "metrics"  # the few that DVC shows
 SCORES = REPORTS / "scores.json"
 STATISTICS = REPORTS / "statistics.json"
 SEPARATION = REPORTS / "separation.json"
@@ -39,11 +35,6 @@ PLOTS = REPORTS / "plots"
 SUMMARY = REPORTS / "grid.md"
 PAGE = REPORTS / "report.html"
 RUNS = REPORTS / "runs.json"
-VALIDATION = REPORTS / "validation.json"
-CONFIDENCE = REPORTS / "confidence.json"
-BEATS = REPORTS / "beats.json"
-BEAT_WEIGHTS = ARTIFACTS / "beat_weights.json"
-STEMS = REPORTS / "stems.json"
 RANKING = REPORTS / "ranking"
 READINGS = REPORTS / "readings"
 
@@ -52,6 +43,11 @@ def home_of(root: Path) -> Path:
     """The user's checkout. DVC runs a queued experiment in a copy, and names the original."""
     original = Path(os.environ.get("DVC_ROOT", root))
     return original if root.is_relative_to(original / ".dvc") else root
+
+
+def in_study(root: Path, path: Path | str) -> Path:
+    """A user's file. A queued experiment's copy of the study lacks what git ignores."""
+    return (root if (root / path).is_file() else home_of(root)) / path
 
 
 def instrument(recipe: str, learner: str, draw: int = 0) -> Path:

@@ -1,30 +1,141 @@
-"""Learners and models, loaded from the very files that DVC tracks."""
+"""What a `_target_` names: a data set, a learner or a model, whether ours or the user's."""
 
 import hashlib
 import importlib.util
 import inspect
+import pkgutil
 import sys
 import traceback
-from collections.abc import Callable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import lru_cache, reduce
 from pathlib import Path
 from types import ModuleType
-from typing import Any, get_type_hints
+from typing import Any, ClassVar, Self, get_type_hints
 
-from pydantic import ConfigDict, create_model
+from pydantic import ConfigDict, ValidationInfo, create_model, field_validator, model_validator
 
 from pitchprior.core.draws import NO_DRAW
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.paths import LIBRARY
-from pitchprior.experiment.config.schema import Section, validated
+from pitchprior.experiment.config.paths import in_study
+from pitchprior.experiment.config.values import Section, Values
 
 
 class PluginError(PitchpriorError):
-    """The file is at fault, not the values that it was given."""
+    """The code is at fault, not the values that it was given."""
+
+
+class Plugin(Section):
+    """Its fields are its options, and are checked against their types.
+
+    A field without a default that is named like a section of params.yaml is given that section.
+    A `Path` counts from the study's folder.
+    """
+
+    _name: str = ""
+    _root: Path = Path()
+
+    @field_validator("*")
+    @classmethod
+    def _anchor(cls, value: Any, info: ValidationInfo) -> Any:
+        return (
+            in_study(info.context[1], value) if isinstance(value, Path) and info.context else value
+        )
+
+    @model_validator(mode="after")
+    def _place(self, info: ValidationInfo) -> Self:
+        self._name, self._root = info.context or (self._name, self._root)
+        return self
+
+    @property
+    def name(self) -> str:
+        """That under which it was chosen, such as "fl"."""
+        return self._name
+
+    @property
+    def root(self) -> Path:
+        """The study's folder."""
+        return self._root
+
+    def options(self) -> Values:
+        """Those that it reads. DVC reruns it when one changes, and MLflow shows them."""
+        options = self.model_dump()
+        for key in self.unread():
+            *sections, last = key.split(".")
+            del reduce(dict.__getitem__, sections, options)[last]
+        return options
+
+    def unread(self) -> Iterable[str]:
+        """The dotted keys of the options that do nothing, given the values of the others."""
+        return ()
+
+    def files(self) -> list[Path]:
+        """Those that define it. With what they import, they are its code."""
+        return [Path(inspect.getfile(type(self)))]
 
 
 class _OpenSection(Section):
     model_config = ConfigDict(extra="allow")
+
+
+class FunctionPlugin(Plugin):
+    """A plugin around a function. Any option that is no field is a keyword of that function."""
+
+    model_config = ConfigDict(extra="allow")
+    function_field: ClassVar[str]  # which holds the function's name, as `located` reads it
+    function_inputs: ClassVar[int]  # how many arguments it takes before its keywords
+    _function: Callable[..., Any]
+    _file: Path
+    _keywords: Values
+
+    @model_validator(mode="after")
+    def _load(self) -> Self:
+        self._function, self._file = located(self.function_name(), self._root)
+        schema = _schema_of(self._function, self.function_inputs)
+        self._keywords = dict(schema.model_validate(self.model_extra))
+        return self
+
+    def function_name(self) -> str:
+        """Such as "pitchprior.learners.fl.learn"."""
+        return getattr(self, self.function_field)
+
+    def options(self) -> Values:
+        """With the function's own defaults filled in."""
+        return super().options() | self._keywords
+
+    def files(self) -> list[Path]:
+        """The function's too."""
+        return [*super().files(), self._file]
+
+    def call(self, *inputs: Any, **more: Any) -> Any:
+        """Call the function with its options. A bug is a `PluginError` that names the line."""
+        try:
+            return self._function(*inputs, **self._keywords, **more)
+        except PitchpriorError:
+            raise
+        except Exception as error:
+            cause = _blame(error, self._file)
+            raise PluginError(f"{self._file} failed: {cause}. Correct it.") from error
+
+
+def located(name: str, root: Path) -> tuple[Any, Path]:
+    """The function or class `package.module.name` or `folder/file.py:name`, and its file.
+
+    `root` is the study's folder, from which both count.
+    """
+    file, _, attribute = name.rpartition(":")
+    if file:
+        if not callable(found := getattr(module_at(root / file), attribute, None)):
+            raise PluginError(f"{root / file}: it must define {attribute}. See docs/extending.md.")
+        return found, root / file
+    if str(root) not in sys.path:
+        sys.path.append(str(root))
+    try:
+        found, owner = pkgutil.resolve_name(name), pkgutil.resolve_name(name.rpartition(".")[0])
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"{name} cannot be loaded: {_blame(error, root / 'params.yaml')}. Correct it."
+        ) from error
+    return found, Path(inspect.getfile(owner))
 
 
 @lru_cache
@@ -34,54 +145,36 @@ def module_at(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None or not path.is_file():
         raise PluginError(f"{path}: there is no such Python file. Check the path in params.yaml.")
-    if not path.resolve().is_relative_to(LIBRARY):
+    if not (path.parent / "__init__.py").exists():
         sys.path.append(str(path.parent))  # for the modules beside it
     module = sys.modules[name] = importlib.util.module_from_spec(spec)  # dataclasses look it up
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:
-        raise PluginError(f"{path}: cannot be loaded: {blame(error, path)}. Correct it.") from error
+        raise PluginError(
+            f"{path}: cannot be loaded: {_blame(error, path)}. Correct it."
+        ) from error
     return module
 
 
-def function_at(path: Path, name: str) -> Callable[..., Any]:
-    """The function `name` of a Python file."""
-    if not callable(function := getattr(module_at(path), name, None)):
-        raise PluginError(f"{path}: it must define {name}(). See docs/extending.md.")
-    return function
-
-
-def takes(function: Callable[..., Any], keyword: str) -> bool:
-    """Whether `function` accepts this keyword."""
-    parameters = inspect.signature(function).parameters
-    return keyword in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
-
-
-def takes_draw(learn: Callable[..., Any]) -> bool:
-    """Whether a learner has an optimiser whose start a draw changes. That keyword is no option."""
-    parameter = inspect.signature(learn).parameters.get("draw")
-    return parameter is not None and parameter.default is NO_DRAW
-
-
-def learner_options(
-    learn: Callable[..., Any], given: Mapping[str, Any], prefix: str
-) -> dict[str, Any]:
-    """`given`, checked against the signature of `learn`, with its defaults filled in."""
+@lru_cache
+def _schema_of(function: Callable[..., Any], inputs: int) -> type[Section]:
+    """Of its keywords. One whose default is NO_DRAW is for the draw, and is no option."""
     try:
-        hints = get_type_hints(learn, include_extras=True)
+        hints = get_type_hints(function, include_extras=True)
     except NameError:  # a name that is imported only for type checkers
         hints = {}
-    parameters = list(inspect.signature(learn).parameters.values())[3:]
-    fields: dict[str, Any] = {
+    parameters = list(inspect.signature(function).parameters.values())[inputs:]
+    fields: Values = {
         p.name: (hints.get(p.name, Any), ... if p.default is p.empty else p.default)
         for p in parameters
         if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) and p.default is not NO_DRAW
     }
     base = _OpenSection if any(p.kind is p.VAR_KEYWORD for p in parameters) else Section
-    return dict(validated(create_model("Options", __base__=base, **fields), given, prefix))
+    return create_model("Keywords", __base__=base, **fields)
 
 
-def blame(error: BaseException, path: Path) -> str:
+def _blame(error: BaseException, path: Path) -> str:
     """The error, with the last line that it passed in the folder of `path`."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if Path(frame.filename).parent == path.parent]

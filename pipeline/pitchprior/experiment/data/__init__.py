@@ -1,1 +1,1 @@
-"""Data sets: material to learn from, and labelled recordings to score."""
+"""What data sets are made of: sounds, labels, and the public files that hold them."""

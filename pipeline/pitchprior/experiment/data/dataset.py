@@ -1,4 +1,4 @@
-"""A data set in two parts: what fitting and inference may see, and what only scoring may."""
+"""What fitting and inference may see of a data set. `truth.py` has what only scoring may."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -8,7 +8,6 @@ from pitchprior.core.arrays import Array, read_arrays, write_arrays
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.files import read_json, write_json
 from pitchprior.core.notes import Note, first_frame, piano_roll
-from pitchprior.experiment.data.beats import AnnotatedBeats
 
 STAND_IN_NOTICE = (
     "STAND-IN: the real recording could not be reached, so these figures come from a synthetic "
@@ -111,30 +110,6 @@ class Dataset:
         for key, kind in (("recordings", Recording), ("takes", Take)):
             facts[key] = [kind(samples=next(arrays), **each) for each in facts[key]]
         return cls(**facts | {"isolated": dict(zip(facts["isolated"], arrays))})
-
-
-@dataclass(frozen=True, eq=False)
-class Truth:
-    """The labels, stems and beats that only scoring may see."""
-
-    notes: list[list[Note]]  # of each recording
-    stems: dict[int, Array] = field(default_factory=dict)  # of the only recording, by pitch
-    beats: dict[str, AnnotatedBeats] = field(default_factory=dict)  # by the recording's name
-
-    def save(self, folder: Path) -> None:
-        """Write it to `folder`."""
-        write_arrays(folder / "stems.npz", {str(pitch): stem for pitch, stem in self.stems.items()})
-        write_json(folder / "notes.json", [[asdict(n) for n in notes] for notes in self.notes])
-        if self.beats:
-            write_json(folder / "beats.json", {k: v.as_json() for k, v in self.beats.items()})
-
-    @classmethod
-    def load(cls, folder: Path) -> "Truth":
-        """Read what `save` wrote."""
-        stems = {int(pitch): stem for pitch, stem in read_arrays(folder / "stems.npz").items()}
-        stored = read_json(file) if (file := folder / "beats.json").exists() else {}
-        beats = {name: AnnotatedBeats.from_json(each) for name, each in stored.items()}
-        return cls([_notes(notes) for notes in read_json(folder / "notes.json")], stems, beats)
 
 
 def _notes(stored: list[dict[str, Any]]) -> list[Note]:

@@ -16,7 +16,7 @@ from requests.utils import get_environ_proxies, select_proxy
 
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.uris import redacted, redacted_cause
-from pitchprior.experiment.config.schema import Download
+from pitchprior.experiment.config.sections import Download
 
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 _LONGEST_WAIT_S = 120  # of those that a server asks for with Retry-After

@@ -8,8 +8,9 @@ from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import atomic, checksum
 from pitchprior.core.uris import redacted
 from pitchprior.experiment.config.paths import DOWNLOADS
-from pitchprior.experiment.config.schema import Download, RemoteFile
+from pitchprior.experiment.config.sections import Download
 from pitchprior.experiment.data.download import download
+from pitchprior.experiment.data.listing import RemoteFile
 
 
 def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:

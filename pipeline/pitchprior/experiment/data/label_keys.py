@@ -1,7 +1,7 @@
 """From a section of params.yaml to the label reader's options."""
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.schema import LabelKeys
+from pitchprior.experiment.config.sections import LabelKeys
 from pitchprior.io.labelling.options import LabelOptions
 
 

@@ -87,6 +87,12 @@ def spread(draws: Sequence[float]) -> str:
     return f"{min(draws):.1f} to {max(draws):.1f} in {len(draws)} draws"
 
 
+def as_metrics(scores: Mapping[str, float]) -> dict[str, float]:
+    """Frame F by cell, as DVC shows it. SIG and SOF on all pitches would not fit the screen."""
+    wide = ("sig_all-", "sof_all-")
+    return {name: round(score, 2) for name, score in scores.items() if not name.startswith(wide)}
+
+
 def write_index(folder: Path, names: Sequence[str]) -> None:
     """Record which cells `folder` holds, and their order."""
     write_json(folder / _INDEX, list(names))

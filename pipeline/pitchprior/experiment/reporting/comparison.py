@@ -8,13 +8,14 @@ from typing import Any
 
 from pitchprior.core.files import atomic, read_json, require_writable, write_json
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.data.dataset import Dataset, Truth
-from pitchprior.experiment.reporting import paper
-from pitchprior.experiment.reporting.cells import Cells, Grids, read_grids
+from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.truth import Truth
+from pitchprior.experiment.evaluation import paper
+from pitchprior.experiment.evaluation.score import separation_scores
+from pitchprior.experiment.models.outputs import load_outputs
+from pitchprior.experiment.reporting.cells import Cells, Grids, as_metrics, read_grids
 from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
-from pitchprior.experiment.steps.outputs import load_outputs
-from pitchprior.experiment.steps.score import separation_scores
 from pitchprior.io.writers import write_csv
 
 
@@ -27,9 +28,10 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
     write_json(paths.SCORES, {name: cell.record.metrics for name, cell in ours.items()})
     judged = {"reproduced": _statistics(reproduced, resampling)}
     write_json(paths.STATISTICS, _statistics(ours, resampling) | judged)
-    if paths.SEPARATED.exists():
-        sources, stems = load_outputs(paths.SEPARATED)[0].sources, Truth.load(paths.TRUTH).stems
-        write_json(paths.SEPARATION, {"si_sdr_db": separation_scores(sources, stems)})
+    separation = _write_separation()
+    for recipe, more in ((paths.OURS, separation), (paths.PAPER, {})):
+        scores = as_metrics({name: cell.f_measure for name, cell in grids[recipe].items()})
+        write_json(paths.METRICS / f"{recipe}.json", {"stand_in": dataset.stand_in} | scores | more)
     rows, cells = _rows(ours), [*ours.values(), *reproduced.values()]
     tests = dataset.recordings[0].tests
     all_on = {
@@ -40,8 +42,8 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
     }
     draws: dict[str, dict[str, list[float]]] = {}
     for cell in reproduced.values():
-        scores = [round(score, 4) for score in cell.draws or [cell.f_measure]]
-        draws.setdefault(cell.model, {})[cell.learner] = scores
+        rounded = [round(score, 4) for score in cell.draws or [cell.f_measure]]
+        draws.setdefault(cell.model, {})[cell.learner] = rounded
     write_json(
         paths.GRID,
         {
@@ -61,6 +63,16 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
             "all_on": all_on,
         },
     )
+
+
+def _write_separation() -> dict[str, float]:
+    """Returns the mean as a metric, if there is one."""
+    if not paths.SEPARATED.exists():
+        return {}
+    sources, stems = load_outputs(paths.SEPARATED)[0].sources(), Truth.load(paths.TRUTH).stems
+    scores = separation_scores(sources, stems)
+    write_json(paths.SEPARATION, {"si_sdr_db": scores})
+    return {"si_sdr_db": round(scores["mean"], 2)} if scores else {}
 
 
 def _rows(cells: Cells) -> dict[str, dict[str, float]]:

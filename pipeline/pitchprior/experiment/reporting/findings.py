@@ -1,7 +1,7 @@
 """What was found, in a few sentences that are worked out from the scores."""
 
 from pitchprior.experiment.config.paths import OURS, PAPER
-from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.reporting.cells import Cells, Grids
 from pitchprior.experiment.reporting.statistics import ENOUGH_DRAWS, MARGIN
 from pitchprior.experiment.reporting.verdicts import miss

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.reporting.cells import Cells, Grids, ScoredCell
 from pitchprior.experiment.reporting.tables import Table, as_markdown
 from pitchprior.plots.ranks import CellMarks, draws_figure

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pitchprior.core.files import digest
-from pitchprior.experiment.config.schema import Bootstrap
+from pitchprior.experiment.config.sections import Bootstrap
 from pitchprior.experiment.reporting import verdicts
 from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.statistics import bootstrap, interval

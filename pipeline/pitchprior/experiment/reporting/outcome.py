@@ -4,23 +4,33 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pitchprior.experiment.config.specs import Cell
+from pitchprior.experiment.cell import Cell
 from pitchprior.experiment.reporting.cells import ScoredCell
 
 FAILED, LEFT_OUT = "FAILED", "left out"
+
+
+def job_name(cell: Cell, swept: dict[str, str], *, without: str = "") -> str:
+    """Such as "sig-fl noise.seed=2". The swept key `without` is left out."""
+    others = (f"{k}={v}" for k, v in swept.items() if k not in ("learner", "model", without))
+    return " ".join([cell.name, *others])
 
 
 @dataclass(frozen=True)
 class Outcome:
     """One job of a sweep, after it has ended."""
 
-    name: str
     cell: Cell
     swept: dict[str, str]
     label: object  # its `study.value`
     status: str
     metrics: dict[str, float]  # empty unless it succeeded
     folder: Path
+
+    @property
+    def name(self) -> str:
+        """The cell's name, and whatever else was swept."""
+        return job_name(self.cell, self.swept)
 
     @property
     def number(self) -> str:

@@ -6,8 +6,9 @@ from typing import Any
 
 from pitchprior.core.arrays import Array
 from pitchprior.experiment.config.paths import AS_LEARNT
-from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting import paper, verdicts
+from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.evaluation import paper
+from pitchprior.experiment.reporting import verdicts
 from pitchprior.experiment.reporting.cells import ScoredCell, spread
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import by_model_and_learner

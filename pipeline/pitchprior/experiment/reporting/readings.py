@@ -10,8 +10,9 @@ import numpy as np
 
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.paths import PAPER
-from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting import paper, verdicts
+from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.evaluation import paper
+from pitchprior.experiment.reporting import verdicts
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import range_and_count

@@ -17,7 +17,10 @@ from pitchprior.core.files import read_json, write_text
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Truth
+from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset
+from pitchprior.experiment.data.truth import Truth
+from pitchprior.experiment.evaluation.score import rolls_of
+from pitchprior.experiment.models.outputs import Inference, load_outputs
 from pitchprior.experiment.reporting import grid, ranking, readings
 from pitchprior.experiment.reporting.cells import Grids, read_grids
 from pitchprior.experiment.reporting.exhibit import Exhibit
@@ -25,9 +28,6 @@ from pitchprior.experiment.reporting.findings import findings
 from pitchprior.experiment.reporting.summary import DETAILS
 from pitchprior.experiment.reporting.tables import Table, as_latex, as_markdown
 from pitchprior.experiment.reporting.verdicts import claims_table
-from pitchprior.experiment.steps.infer import Inference
-from pitchprior.experiment.steps.outputs import load_outputs
-from pitchprior.experiment.steps.score import rolls_of
 from pitchprior.experiment.tracking.provenance import COMMIT, describe_code
 from pitchprior.io.labels import read_notes
 from pitchprior.io.writers import write_wav
@@ -65,9 +65,9 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
             write_text(paths.TABLES / f"{name}.tex", as_latex([table], stand_in=dataset.stand_in))
     headline = [scores, tables.pop("claims_paper" if grids[paths.PAPER] else "claims")]
     sounds = {"Mixture": dataset.recordings[0].samples} | {
-        f"{pitch_name(pitch)} ({pitch})": samples for pitch, samples in separated.sources.items()
+        f"{pitch_name(pitch)} ({pitch})": samples for pitch, samples in separated.sources().items()
     }
-    for pitch, samples in separated.sources.items():
+    for pitch, samples in separated.sources().items():
         write_wav(paths.SOURCES / f"{pitch}.wav", samples, RATE)
     gain = 0.9 / max(np.abs(samples).max() for samples in sounds.values())
     source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")

@@ -8,8 +8,8 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import FRAME_S
-from pitchprior.experiment.config.schema import Bootstrap
-from pitchprior.experiment.reporting import paper
+from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.evaluation import paper
 
 MEASURES = ("frame", "note")  # an axis of tallies, and the first of what `bootstrap` returns
 # Points of F that count as no difference. The paper's least gap between SIG and SOF is 1.53.

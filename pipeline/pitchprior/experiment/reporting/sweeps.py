@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.paths import OURS, PAPER
-from pitchprior.experiment.config.schema import Bootstrap, SweepOptions
-from pitchprior.experiment.reporting import exhibit, paper, ranking, readings
-from pitchprior.experiment.reporting.cells import ScoredCell
+from pitchprior.experiment.config.sections import Bootstrap, SweepOptions
+from pitchprior.experiment.evaluation import paper
+from pitchprior.experiment.reporting import exhibit, ranking, readings
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import grid_figure, range_and_count
 from pitchprior.experiment.reporting.jobs import jobs_csv, jobs_table, placings
-from pitchprior.experiment.reporting.outcome import Outcome
+from pitchprior.experiment.reporting.outcome import Outcome, job_name
 from pitchprior.experiment.reporting.systems import report_systems
 from pitchprior.experiment.reporting.tables import Table
 from pitchprior.io.writers import write_csv
@@ -42,7 +42,11 @@ def report_sweep(
         case "systems":
             shown = report_systems(done, folder)
         case "ranking":
-            ranked = ranking.rank(dict(map(_entrant, done)), resampling)
+            entrants = {
+                (job_name(job.cell, job.swept, without="data"), job.cell.data.name): job.scored
+                for job in done
+            }
+            ranked = ranking.rank(entrants, resampling)
             write_json(folder / ranking.FILE, ranked | {"stand_in": stand_in})
             shown = ranking.ranking_exhibit(ranked)
         case "readings":
@@ -64,12 +68,6 @@ def report_sweep(
         rows = [["job", "name", "status"], *([e.number, e.name, e.status] for e in missing)]
         shown = Exhibit([*shown.tables, Table("Jobs with no results", rows)], shown.figures)
     return shown.write(folder, stand_in=stand_in)
-
-
-def _entrant(job: Outcome) -> tuple[tuple[str, str], ScoredCell]:
-    """A cell is ranked apart for each value of what else was swept."""
-    others = (f"{k}={v}" for k, v in job.swept.items() if k not in ("data", "learner", "model"))
-    return (" ".join([job.cell.name, *others]), job.cell.data.name), job.scored
 
 
 def _beside_paper(done: Sequence[Outcome]) -> Exhibit:

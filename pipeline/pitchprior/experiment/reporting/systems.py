@@ -1,109 +1,97 @@
 """The tables of whole pieces, and the reliability of the confidence."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from pitchprior.core.files import read_json, write_json
-from pitchprior.experiment.config.specs import Generic, SpectralModel
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.tables import Table
 from pitchprior.plots.curves import reliability_figure
 from pitchprior.spectral.settings import SpectralSettings
 
-_HINTS = {"": "", "hinted_": ", with both hints"}
+Metrics = Mapping[str, float]
+Rows = Mapping[str, Mapping[str, Metrics]]  # by a system's label, and by data set
 
 
 def report_systems(done: Sequence[Outcome], folder: Path) -> Exhibit:
     """A table with a row for each system and a column for each data set.
 
     Tables of delays, velocities and beats follow, where there are any. It writes scores.json to
-    `folder`.
+    `folder`, with the metrics by system and data set.
     """
-    scores: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)
+    scores: dict[str, dict[str, Metrics]] = defaultdict(dict)
     confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
     labels = {}
-    for each in done:
-        others = (f"{key}={value}" for key, value in each.swept.items() if key != "data")
-        system = " ".join(others).replace("system=", "") or each.cell.name
-        labels[system], data = str(each.label or system), each.cell.data.name
-        frames = {f"frame_{key}": each.metrics[key] for key in ("precision", "recall", "f_measure")}
-        scores[system][data] = each.metrics | frames
-        if each.cell.model == SpectralModel(name="spectral", spectral=SpectralSettings()):
-            curve = "generic, all sets" if isinstance(each.cell.learner, Generic) else data
-            for recording in read_json(each.folder / "recordings.json").values():
+    for job in done:
+        others = (f"{key}={value}" for key, value in job.swept.items() if key != "data")
+        system = " ".join(others).replace("system=", "") or job.cell.name
+        labels[system], data, model = str(job.label or system), job.cell.data.name, job.cell.model
+        frames = {f"frame_{key}": job.metrics[key] for key in ("precision", "recall", "f_measure")}
+        scores[system][data] = job.metrics | frames
+        if model.name == "spectral" and vars(model).get("spectral") == SpectralSettings():
+            curve = "generic, all sets" if job.cell.learner.name == "generic" else data
+            for recording in read_json(job.folder / "recordings.json").values():
                 confidences[curve] += recording["outcomes"]
-
-    def entry(found: dict[str, float] | None) -> str:
-        return f"{found['note_f_measure']:.1f} / {found['f_measure']:.1f}" if found else "-"
-
-    sets = list(dict.fromkeys(each.cell.data.name for each in done))
-    rows = [
-        [labels[name], *(entry(row.get(data)) for data in sets)] for name, row in scores.items()
-    ]
-    tables = [Table("Whole pieces, in percent", [["Note F / frame F", *sets], *rows])]
-    delays = [
-        [labels[name], *(_delay(row.get(data, {})) for data in sets)]
-        for name, row in scores.items()
-        if any("delay_median_ms" in found for found in row.values())
-    ]
-    tables += [
-        Table(
-            "Delay of the live mode", [["Delay in ms: median / 95th percentile", *sets], *delays]
-        ),
-        Table("Velocity", _velocity_rows(scores, labels, sets)),
-        Table("Beats", _beat_rows(scores, labels, sets)),
-    ]
     write_json(folder / "scores.json", scores)
+    labels = labels if len(set(labels.values())) == len(labels) else {name: name for name in labels}
+    rows = {labels[system]: row for system, row in scores.items()}
+    tables = [each(rows) for each in (accuracy_table, delay_table, velocity_table, beat_table)]
     return Exhibit(tables, {"reliability": reliability_figure(confidences)})
 
 
-def _velocity_rows(
-    scores: Mapping[str, Mapping[str, dict[str, float]]],
-    labels: Mapping[str, str],
-    sets: Sequence[str],
-) -> list[list[str]]:
-    """With a header, for the systems and the sets that have velocities. Empty if none has."""
-    entries = {
-        (name, data): _velocity(found)
-        for name, row in scores.items()
-        for data, found in row.items()
-        if "note_velocity_f_measure" in found
+def accuracy_table(rows: Rows) -> Table:
+    """Note F and frame F."""
+    entry = _pair("note_f_measure", "f_measure")
+    return _table("Whole pieces, in percent", "Note F / frame F", _entries(rows, entry))
+
+
+def delay_table(rows: Rows) -> Table:
+    """Of the systems that run live."""
+    entries = _entries(rows, _pair("delay_median_ms", "delay_p95_ms", decimals=(0, 0)))
+    return _table("Delay of the live mode", "Delay in ms: median / 95th percentile", entries)
+
+
+def velocity_table(rows: Rows) -> Table:
+    """Of the systems and the sets that have velocities."""
+    entry = _pair("note_velocity_f_measure", "velocity_correlation", decimals=(1, 2))
+    return _table("Velocity", "Note F with velocity / correlation", _entries(rows, entry))
+
+
+def beat_table(rows: Rows) -> Table:
+    """Of the sets that have beats: librosa, and each system without and with the hints."""
+    baseline = _entries(rows, _pair("librosa_beat_f_measure", "it finds no bars"))
+    entries = {"librosa": {data: text for row in baseline.values() for data, text in row.items()}}
+    for label, row in rows.items():
+        for prefix, remark in (("", ""), ("hinted_", ", with both hints")):
+            entry = _pair(f"{prefix}beat_f_measure", f"{prefix}downbeat_f_measure")
+            entries |= _entries({label + remark: row}, entry)
+    return _table("Beats", "Beat F / downbeat F", entries)
+
+
+def _pair(*keys: str, decimals: tuple[int, int] = (1, 1)) -> Callable[[Metrics], str]:
+    """Shows two metrics, or nothing without the first."""
+
+    def entry(found: Metrics) -> str:
+        figures = (f"{found[k]:.{n}f}" if k in found else "-" for k, n in zip(keys, decimals))
+        return " / ".join(figures) if keys[0] in found else ""
+
+    return entry
+
+
+def _entries(rows: Rows, entry: Callable[[Metrics], str]) -> dict[str, dict[str, str]]:
+    return {
+        label: {data: text for data, found in row.items() if (text := entry(found))}
+        for label, row in rows.items()
     }
-    columns = [data for data in sets if any((name, data) in entries for name in scores)]
+
+
+def _table(title: str, corner: str, entries: Mapping[str, Mapping[str, str]]) -> Table:
+    """Without the rows and the columns that have no entry."""
+    widest_first = sorted(entries.values(), key=len, reverse=True)
+    sets = list(dict.fromkeys(data for row in widest_first for data in row))
     rows = [
-        [labels[name], *(entries.get((name, data), "-") for data in columns)]
-        for name in dict.fromkeys(name for name, _ in entries)
+        [label, *(row.get(data, "-") for data in sets)] for label, row in entries.items() if row
     ]
-    return [["Note F with velocity / correlation", *columns], *rows] if rows else []
-
-
-def _beat_rows(
-    scores: Mapping[str, Mapping[str, dict[str, float]]],
-    labels: Mapping[str, str],
-    sets: Sequence[str],
-) -> list[list[str]]:
-    """With a header, for the sets that have beats. Empty if none has."""
-    entries: dict[str, dict[str, str]] = defaultdict(dict)
-    for name, row in scores.items():
-        for data, found in row.items():
-            if "librosa_beat_f_measure" in found:
-                entries["librosa"][data] = f"{found['librosa_beat_f_measure']:.1f} / -"
-            for prefix, remark in _HINTS.items() if "beat_f_measure" in found else ():
-                pair = (found[f"{prefix}{kind}_f_measure"] for kind in ("beat", "downbeat"))
-                entries[f"{labels[name]}{remark}"][data] = " / ".join(f"{f:.1f}" for f in pair)
-    columns = [data for data in sets if any(data in row for row in entries.values())]
-    rows: list[list[str]] = [
-        [label, *(row.get(data, "-") for data in columns)] for label, row in entries.items()
-    ]
-    return [["Beat F / downbeat F", *columns], *rows] if rows else []
-
-
-def _velocity(found: dict[str, float]) -> str:
-    correlation = f"{found['velocity_correlation']:.2f}" if "velocity_correlation" in found else "-"
-    return f"{found['note_velocity_f_measure']:.1f} / {correlation}"
-
-
-def _delay(found: dict[str, float]) -> str:
-    return " / ".join(f"{v:.0f}" for key, v in found.items() if key.startswith("delay_")) or "-"
+    return Table(title, [[corner, *sets], *rows])

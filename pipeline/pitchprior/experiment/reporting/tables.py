@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pitchprior.core.console import table
-from pitchprior.experiment import OLD_LAYOUT
 from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
 
 _IN_LATEX = {
@@ -76,9 +75,3 @@ def _latex_row(row: Iterable[str]) -> str:
 def _escaped(text: str) -> str:
     plain = text.translate(str.maketrans(_IN_LATEX))
     return re.sub(r"(?<![^ (])-(?=\d)", "$-$", plain)  # a minus, and no hyphen
-
-
-def __getattr__(name: str) -> object:
-    if name == "as_text":  # the first thing that the scripts of a third-layout study folder miss
-        raise SystemExit(OLD_LAYOUT)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

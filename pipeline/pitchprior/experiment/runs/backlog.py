@@ -12,7 +12,7 @@ from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.reporting.cells import read_grids
 from pitchprior.experiment.reporting.grid import as_page, grid_table
-from pitchprior.experiment.runs.timing import seconds_for
+from pitchprior.experiment.timing import seconds_for
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker

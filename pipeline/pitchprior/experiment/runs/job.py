@@ -1,7 +1,6 @@
 """One cell from audio to scores, outside DVC: alone, or as a job of a sweep."""
 
 import os
-import time
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,15 +11,13 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import require_writable, write_json
+from pitchprior.experiment.cell import Cell
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.schema import SweepOptions, Tracking
-from pitchprior.experiment.config.specs import BasicPitch, Cell
+from pitchprior.experiment.config.sections import SweepOptions, Tracking
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.runs.results import SHOWN_S, Trained, evaluate
-from pitchprior.experiment.runs.reuse import fitted, prepared
-from pitchprior.experiment.steps import basic_pitch
-from pitchprior.experiment.steps.models import train
-from pitchprior.experiment.steps.score import Score, separation_scores
+from pitchprior.experiment.evaluation.results import SHOWN_S
+from pitchprior.experiment.evaluation.score import Score, separation_scores
+from pitchprior.experiment.reuse import prepared
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import LABEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
@@ -45,7 +42,6 @@ def run_job(
     folder: Path,
     tracking: Tracking,
     options: SweepOptions,
-    root: Path,
     name: str = "",
     parent: str | None = None,
 ) -> Record:
@@ -53,11 +49,9 @@ def run_job(
 
     A job with a `parent` goes on without MLflow: the server was there when the sweep began.
     """
-    require_own_folder(folder, root)
+    require_own_folder(folder, root := cell.data.root)
     for stale in ("metrics.json", RECORD):  # they vouch for the files beside them
         (folder / stale).unlink(missing_ok=True)
-    if isinstance(cell.model, BasicPitch):
-        basic_pitch.require_program()
     tags, patch = describe_code(root, folder)
     if options.value is not None:
         tags[LABEL] = str(options.value)
@@ -92,32 +86,25 @@ def run_job(
 
 
 def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
-    """The steps of DVC's stages download, fit, train and evaluate, with no file between them."""
+    """Run the cell, and add what only a job writes."""
+    record, scores = cell.run(folder, options)
     dataset, truth = prepared(cell.data)
-    fits = [fitted(cell, options.fits, draw) for draw in cell.draws]
-    started = time.perf_counter()
-    draws = [
-        Trained(fit.instrument, train(dataset, fit.instrument, cell.model, draw))
-        for fit, draw in zip(fits, cell.draws)
-    ]
-    times = {"fit_s": fits[0].seconds} if fits[0].seconds else {}  # both are of one draw
-    times["train_s"] = (time.perf_counter() - started) / len(draws)
-    record, scores = evaluate(dataset, truth, cell.model, draws, cell.recipe, folder)
     _write_details(folder, dataset, scores)
     write_json(folder / "params.json", record.params)
-    metrics, sources = {**record.metrics, **times}, scores[0].estimate.sources
     for stale in folder.glob("sources/[0-9]*.wav"):
         stale.unlink()
+    sources = scores[0].estimate.sources() if options.sources or truth.stems else {}
     for pitch, samples in sources.items() if options.sources else ():
         write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
-    if sources and truth.stems.keys() == sources.keys():
-        metrics["si_sdr_db"] = separation_scores(sources, truth.stems)["mean"]
-    return replace(record, metrics=metrics)
+    if not sources or truth.stems.keys() != sources.keys():
+        return record
+    si_sdr_db = separation_scores(sources, truth.stems)["mean"]
+    return replace(record, metrics={**record.metrics, "si_sdr_db": si_sdr_db})
 
 
 def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> None:
     recording, found = dataset.recordings[0], scores[0].estimate
-    if found.inference:
+    if found.inference and found.sources():
         figure = posterior_figure(
             found.inference.posterior, found.inference.pitches, scores[0].truth
         )

@@ -5,21 +5,19 @@ import traceback
 import uuid
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from pitchprior.core.console import print_error, warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import read_json, write_json
-from pitchprior.experiment.config.schema import Params
-from pitchprior.experiment.config.specs import Cell, NoteLearner
+from pitchprior.experiment.cell import Cell
+from pitchprior.experiment.config.sections import Bootstrap, SweepOptions, Tracking
 from pitchprior.experiment.reporting.cells import ScoredCell
-from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome
+from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome, job_name
 from pitchprior.experiment.reporting.sweeps import FILES, report_sweep
+from pitchprior.experiment.reuse import prepared
 from pitchprior.experiment.runs.job import require_own_folder, run_job
-from pitchprior.experiment.runs.reuse import prepared
-from pitchprior.experiment.steps.fit import require_isolated_notes
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
@@ -32,19 +30,19 @@ class Job:
     """One cell of a sweep."""
 
     cell: Cell
-    params: Params
+    options: SweepOptions
+    tracking: Tracking
     swept: dict[str, str]  # the keys in which the sweep's jobs differ
 
     @property
     def name(self) -> str:
         """The cell's name, and whatever else was swept."""
-        others = (f"{k}={v}" for k, v in self.swept.items() if k not in ("learner", "model"))
-        return " ".join([self.cell.name, *others])
+        return job_name(self.cell, self.swept)
 
     @property
     def is_wanted(self) -> bool:
         """Whether `study.cells` lets it run."""
-        return any(fnmatchcase(self.cell.name, pattern) for pattern in self.params.study.cells)
+        return self.options.wants(self.cell.name)
 
 
 @dataclass(frozen=True)
@@ -72,20 +70,19 @@ class Sweep:
         self,
         jobs: Sequence[Job],
         swept: Sequence[str],
-        folder: Path,
-        root: Path,
+        folders: tuple[Path, Path],
         name: str,
         *,
         is_grid: bool,
     ) -> None:
-        self._params = jobs[0].params
+        """`folders` are Hydra's folder of the sweep, and that of its results."""
+        (folder, self._results), root = folders, jobs[0].cell.data.root
         for job in jobs:
             _require_material(job.cell)
         wanted = [number for number, job in enumerate(jobs) if job.is_wanted]
         if not wanted:
             raise PitchpriorError("study.cells matches no job of this sweep. Choose other cells.")
-        self._results = self._params.out_dir or folder
-        for each in (folder, self._results):
+        for each in folders:
             require_own_folder(each, root)
         values = {
             key: ",".join(dict.fromkeys(job.swept.get(key, "searched") for job in jobs))[:500]
@@ -93,7 +90,7 @@ class Sweep:
         }
         tags, patch = describe_code(root, self._results)
         self._run = Record(name, uuid.uuid4().hex, {"swept": values}, tags=tags, files=patch)
-        self._tracker = Tracker(self._params.tracking, root)
+        self._tracker = Tracker(jobs[0].tracking, root)
         self._tracker.start(self._run)
         for file in ("metrics.json", RECORD, _ERROR):  # a folder used again must lend no results
             for stale in self._results.glob(f"[0-9]*/{file}"):
@@ -102,10 +99,10 @@ class Sweep:
         plan = Plan(self._run.key, str(self._results), list(swept), wanted if is_grid else None)
         write_json(folder / _PLAN, asdict(plan))
 
-    def finish(self, jobs: Sequence[Job]) -> bool:
+    def finish(self, jobs: Sequence[Job], resampling: Bootstrap) -> bool:
         """Print, store and log the table. Returns whether there are results, and no job failed."""
         outcomes = [self._outcome(number, job) for number, job in enumerate(jobs) if job.is_wanted]
-        text = report_sweep(outcomes, self._params.study, self._params.bootstrap, self._results)
+        text = report_sweep(outcomes, jobs[0].options, resampling, self._results)
         files = [name for name in FILES if (self._results / name).exists()]
         print(f"\n{text}\nResults are in {self._results}")
         failed = sum(each.status == FAILED for each in outcomes)
@@ -128,20 +125,20 @@ class Sweep:
         folder = self._results / str(number)
         metrics, error = _read(folder / "metrics.json"), _read(folder / _ERROR)
         status = "ok" if metrics else error.get("status", FAILED)
-        label = job.params.study.value
-        return Outcome(job.name, job.cell, job.swept, label, status, metrics, folder)
+        label = job.options.value
+        return Outcome(job.cell, job.swept, label, status, metrics, folder)
 
 
-def run_sweep_job(job: Job, plan: Plan, number: int, root: Path) -> float:
+def run_sweep_job(job: Job, plan: Plan, number: int) -> float:
     """Run job `number`, and return its frame F-measure.
 
     A failure is recorded and gives NaN, since an exception would make Hydra drop the later jobs.
     """
     if not job.is_wanted:
         return math.nan
-    folder, params = Path(plan.results, str(number)), job.params
+    folder = Path(plan.results, str(number))
     try:
-        record = run_job(job.cell, folder, params.tracking, params.study, root, job.name, plan.run)
+        record = run_job(job.cell, folder, job.tracking, job.options, job.name, plan.run)
     except UnavailableError as error:
         warn(f"{job.name} is left out: {error}.")
         write_json(folder / _ERROR, {"status": LEFT_OUT, "error": str(error)})
@@ -159,12 +156,12 @@ def run_sweep_job(job: Job, plan: Plan, number: int, root: Path) -> float:
 
 
 def _require_material(cell: Cell) -> None:
-    if cell.data.is_pieces and isinstance(cell.learner, NoteLearner):
+    if cell.data.has_any_key and cell.learner.needs_isolated_notes:
         try:
             dataset, _ = prepared(cell.data)
         except PitchpriorError:
             return  # that job will say why, and the others can go on
-        require_isolated_notes(dataset, cell.learner)
+        cell.learner.require_material(dataset)
 
 
 def _read(file: Path) -> dict[str, Any]:

@@ -9,14 +9,22 @@ from ruamel.yaml import YAML
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import atomic, require_writable, staged, write_json
-from pitchprior.experiment.config.code import code_digest
+from pitchprior.experiment.config.code import library_digest
 from pitchprior.experiment.config.paths import LIBRARY
 
 LAYOUT = Path("stages", "layout.json")  # what was laid out, to tell the user's changes from ours
 # pyproject.toml copies the same files into the wheel.
 _TEMPLATE = (
-    *(".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", "dvc.yaml", "params.yaml"),
-    *("conf/**/*.yaml", "stages/*.py", "stages/glue/*.py", "own/*/.gitignore"),
+    *(
+        ".dvc/config",
+        ".dvc/.gitignore",
+        ".dvcignore",
+        ".gitattributes",
+        ".gitignore",
+        "dvc.yaml",
+        "params.yaml",
+    ),
+    *("conf/**/*.yaml", "conf/*.json", "stages/*.py", "stages/glue/*.py", "own/*/.gitignore"),
 )
 _COPY_MARK = ".copy"
 
@@ -79,7 +87,7 @@ def link_library(root: Path) -> None:
     if link.is_symlink():
         link.unlink()
     elif (link / _COPY_MARK).exists():
-        if (link / _COPY_MARK).read_text() == code_digest(LIBRARY):
+        if (link / _COPY_MARK).read_text() == library_digest():
             return
         shutil.rmtree(link)
     elif link.exists():
@@ -90,5 +98,5 @@ def link_library(root: Path) -> None:
     except OSError:
         with staged(link.parent) as scratch:
             copy = shutil.copytree(LIBRARY, scratch / link.name)
-            (copy / _COPY_MARK).write_text(code_digest(LIBRARY))
+            (copy / _COPY_MARK).write_text(library_digest())
             copy.replace(link)

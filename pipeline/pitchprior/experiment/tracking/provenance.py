@@ -8,8 +8,7 @@ from pathlib import Path
 from pitchprior import __version__
 from pitchprior.core.files import atomic
 from pitchprior.core.uris import redacted
-from pitchprior.experiment.config.code import code_digest
-from pitchprior.experiment.config.paths import LIBRARY
+from pitchprior.experiment.config.code import library_digest
 
 PATCH = "uncommitted.patch"
 COMMIT = "mlflow.source.git.commit"  # the tag
@@ -18,7 +17,7 @@ _DIFF = ("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--")
 
 def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
     """A run's tags, and the files that this put in `folder`: the changes since git's HEAD."""
-    tags = {"version": __version__, "library_sha256": code_digest(LIBRARY)}
+    tags = {"version": __version__, "library_sha256": library_digest()}
     (folder / PATCH).unlink(missing_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         # An index of our own lets the patch hold new files, and leaves the user's alone.

@@ -18,8 +18,8 @@ from pitchprior.core.console import printable, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import require_writable
 from pitchprior.core.uris import escaping_advice, redacted, redacted_cause
-from pitchprior.experiment.config.params import flattened
-from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.config.sections import Tracking
+from pitchprior.experiment.config.values import flattened
 from pitchprior.experiment.tracking import sqlite, store
 from pitchprior.experiment.tracking.record import Record
 from pitchprior.experiment.tracking.standings import Scored

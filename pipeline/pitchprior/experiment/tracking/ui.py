@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import psutil
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.schema import Tracking
+from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.tracking.standings import TAG, Scored, standings
 from pitchprior.experiment.tracking.tracker import Tracker
 

@@ -1,0 +1,62 @@
+"""A cell from audio to scores: prepare, fit, train and evaluate.
+
+DVC's stages download, fit, train and evaluate take one of these steps each.
+"""
+
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import median
+
+from pitchprior.core.draws import NO_DRAW, Draw
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.experiment import reuse
+from pitchprior.experiment.config.sections import SweepOptions
+from pitchprior.experiment.datasets import DataSource
+from pitchprior.experiment.evaluation.results import evaluate
+from pitchprior.experiment.evaluation.score import Score
+from pitchprior.experiment.learners import Learner
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Trained
+from pitchprior.experiment.tracking.record import Record
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One learner and one model on one data set, under a recipe."""
+
+    data: DataSource
+    learner: Learner
+    model: Model
+    recipe: str
+    draws: tuple[Draw, ...] = (NO_DRAW,)  # it is fitted and trained once for each
+
+    def __post_init__(self) -> None:
+        if self.data.has_any_key and not self.model.takes_any_key:
+            raise PitchpriorError(
+                f"model={self.model.name} cannot run on data={self.data.name}: it solves for a few "
+                "known pitches at once, and any key may sound in these pieces. "
+                "Choose model=waveform or model=spectral."
+            )
+
+    @property
+    def name(self) -> str:
+        """Such as "sig-fl"."""
+        return f"{self.model.name}-{self.learner.name}"
+
+    def run(self, folder: Path, options: SweepOptions) -> tuple[Record, list[Score]]:
+        """Write its results to `folder`. Returns their record, and the score of each recording."""
+        dataset, truth = reuse.prepared(self.data)
+        draws, times = zip(*(self._trained(draw, options) for draw in self.draws))
+        record, scores = evaluate(dataset, truth, self.model, draws, self.recipe, folder)
+        of_one_draw = {key: median(each[key] for each in times) for key in times[0]}
+        return replace(record, metrics={**record.metrics, **of_one_draw}), scores
+
+    def _trained(self, draw: Draw, options: SweepOptions) -> tuple[Trained, reuse.Times]:
+        data, learner, model = self.data, self.learner, self.model
+        if stored := reuse.stored(options.transcriptions, data, learner, model, draw):
+            return stored
+        instrument, times = reuse.fitted(data, learner, draw, options.fits)
+        started = time.perf_counter()
+        outputs = model.train(reuse.prepared(data)[0], instrument, draw)
+        return Trained(instrument, outputs), times | {"train_s": time.perf_counter() - started}

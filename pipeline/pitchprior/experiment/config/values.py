@@ -1,0 +1,55 @@
+"""Nested values under dotted keys, and how they are checked."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.uris import redacted
+
+Values = dict[str, Any]
+
+
+class Section(BaseModel):
+    """A group of values that refuses unknown keys, NaN and infinity."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+S = TypeVar("S", bound=Section)
+
+
+def validated(
+    schema: type[S], values: Any, key_of: Callable[[str], str] = str, context: Any = None
+) -> S:
+    """`values` as a `schema`, or else an error that names each wrong key.
+
+    `key_of` gives the key under which the user knows a field. `context` is for its validators.
+    """
+    try:
+        return schema.model_validate(values, context=context)
+    except ValidationError as error:
+        problems = (_explained(problem, key_of) for problem in error.errors()[:5])
+        raise PitchpriorError(f"{'; '.join(problems)}. See params.yaml.") from None
+
+
+def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every value at any depth, after its dotted key."""
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _explained(problem: Mapping[str, Any], key_of: Callable[[str], str]) -> str:
+    field, *within = map(str, problem["loc"] or [""])
+    key, reason = ".".join([key_of(field), *within]), problem["msg"].removeprefix("Value error, ")
+    if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        return f"{key} is not a known key"
+    if problem["type"] == "missing":
+        return f"{key} is missing"
+    if isinstance(problem["input"], dict):
+        return f"{key}: {reason}"
+    return f"{key}={redacted(str(problem['input']))[:40]}: {reason}"

@@ -1,0 +1,63 @@
+"""The options of `data=`. Each is a file here, and a `DataSource` with one method, `load`."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.experiment.config.paths import home_of
+from pitchprior.experiment.config.plugins import Plugin
+from pitchprior.experiment.config.sections import Download, Noise
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.fetch import fetch
+from pitchprior.experiment.data.isolation import isolated_sounds
+from pitchprior.experiment.data.listing import RemoteFile
+from pitchprior.experiment.data.truth import Truth
+
+
+class DataSource(Plugin):
+    """Where a data set comes from."""
+
+    has_any_key: ClassVar[bool] = False  # as whole pieces do; the others name their few pitches
+    noise: Noise
+    download: Download
+
+    @abstractmethod
+    def load(self) -> tuple[Dataset, Truth]:
+        """Read its sounds and its labels."""
+
+    def prepare(self) -> tuple[Dataset, Truth]:
+        """The first step of a cell: load it, add any noise, and find its isolated notes."""
+        dataset, truth = self.load()
+        if self.noise.snr_db is not None:
+            dataset = _noisy(dataset, self.noise.snr_db, self.noise.seed)
+        isolated = isolated_sounds(dataset.recordings, dataset.takes)
+        settings = {"data": self.name, "noise": self.noise.model_dump()} | dataset.settings
+        return replace(dataset, isolated=isolated, settings=settings), truth
+
+    def check(self, dataset: Dataset, truth: Truth) -> None:
+        """Warn of labels that do not fit their recording. Those of the public sets do."""
+
+    def fetch(self, file: RemoteFile) -> Path:
+        """A path with the file's content, from a mirror or its URL."""
+        return fetch(file, self.download, home_of(self.root))
+
+    def unread(self) -> Iterable[str]:
+        """Without noise, its seed. `download` only says where the files are."""
+        return ["download", *(["noise.seed"] if self.noise.snr_db is None else [])]
+
+
+def _noisy(dataset: Dataset, snr_db: float, seed: int) -> Dataset:
+    random = np.random.default_rng(seed)
+
+    def noisy(clean: Array) -> Array:
+        noise = random.standard_normal(len(clean)) * clean.std() * 10 ** (-snr_db / 20)
+        return (clean + noise).astype(np.float32)
+
+    recordings = [replace(r, samples=noisy(r.samples), file=None) for r in dataset.recordings]
+    takes = [replace(take, samples=noisy(take.samples)) for take in dataset.takes]
+    return replace(dataset, recordings=recordings, takes=takes)

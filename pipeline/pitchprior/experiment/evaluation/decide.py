@@ -1,0 +1,46 @@
+"""From a waveform model's posterior to its notes."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from pitchprior.core.arrays import decibels
+from pitchprior.core.audio import RATE
+from pitchprior.core.notes import FRAME_S, piano_roll
+from pitchprior.experiment.data.dataset import Recording
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Estimate, Output
+from pitchprior.waveform.decision import fit_threshold, rule_for, typical_peak
+from pitchprior.waveform.posterior import frame_levels
+from pitchprior.waveform.settings import DecisionSettings
+
+
+def decided(recording: Recording, output: Output, model: Model) -> Estimate:
+    """The output as an estimate.
+
+    A posterior's notes follow from the model's option `decision`, with a threshold that is fitted
+    on the recording's isolated notes alone.
+    """
+    if isinstance(output, Estimate):
+        return output
+    pitches, frames = output.pitches, recording.frames
+    settings = getattr(model, "decision", DecisionSettings())
+    tested = recording.mask(recording.tests[model.test].spans)
+    alone = piano_roll(recording.isolated, pitches, frames)
+    levels, peaks = output.levels, None
+    if settings.reads == "activation":
+        blocks = np.arange(frames) * FRAME_S / output.settings["waveform"]["block_s"]
+        activation = output.posterior.activation.take(blocks.astype(int), 1, mode="clip")
+        levels = decibels(activation**2.0)
+    elif recording.isolated:
+        mixture = frame_levels(recording.samples, RATE, frames)
+        peaks = np.array([mixture[row].max() for row in alone])
+        levels, peaks = levels - np.median(peaks), peaks - np.median(peaks)
+    else:
+        levels = levels - typical_peak(levels)
+    levels = np.where(tested, levels, -200.0)
+    known = tested & recording.mask(recording.known)
+    threshold = fit_threshold(levels, pitches, alone, known, settings, peaks)
+    notes = rule_for(levels, pitches, settings, peaks)(threshold)
+    used = output.settings | {"decision": asdict(settings)}
+    return Estimate(notes, used, output.sources, output, levels, {"threshold_db": threshold})

@@ -1,0 +1,125 @@
+"""An estimate against the truth."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.labels import Labels
+from pitchprior.core.notes import FRAME_S, Note, piano_roll
+from pitchprior.experiment.data.dataset import Recording
+from pitchprior.experiment.models.outputs import Estimate
+from pitchprior.scoring import (
+    counted_frame_scores,
+    frame_scores,
+    match_notes,
+    note_scores,
+    si_sdr,
+    unrounded_frame_scores,
+    velocity_scores,
+)
+
+_CURVE_THRESHOLDS_DB = np.arange(-80.0, 0.0).tolist()
+_CURVE_CONFIDENCES = np.round(np.arange(0, 1, 0.05), 2).tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class Rolls:
+    """Piano rolls, [pitches, frames], and the frames that the cell is tested on."""
+
+    pitches: list[int]
+    reference: Array
+    estimate: Array
+    tested: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """One recording's estimate against its truth. `metrics` are in percent, but a correlation."""
+
+    estimate: Estimate
+    truth: list[Note]  # those of the test
+    rolls: Rolls
+    metrics: dict[str, float]
+
+    def precision_recall(self) -> list[dict[str, float]]:
+        """The trade-off of a plain threshold: on the level, or else on the notes' confidence."""
+        rolls, estimate = self.rolls, self.estimate
+        if estimate.inference and estimate.levels is not None:
+            values = np.full(rolls.reference.shape, -np.inf)
+            values[np.isin(rolls.pitches, estimate.inference.pitches)] = estimate.levels
+            key, thresholds = "threshold_db", _CURVE_THRESHOLDS_DB
+        else:
+            values = np.zeros(rolls.reference.shape)
+            for note in estimate.notes:
+                span = slice(round(note.start / FRAME_S), round(note.end / FRAME_S))
+                values[rolls.pitches.index(note.pitch), span] = note.confidence or 1
+            key, thresholds = "confidence", _CURVE_CONFIDENCES
+        reference, values = rolls.reference[:, rolls.tested], values[:, rolls.tested]
+        return [
+            {key: threshold, **counted_frame_scores(reference, values > threshold)}
+            for threshold in thresholds
+            if (values > threshold).any()
+        ]
+
+    def tallies(self) -> Array:
+        """[frames or notes, (hits, true, found), time]. A note counts where it starts."""
+        rolls, notes = self.rolls, self.estimate.notes
+        hits = [self.truth[index] for index, _ in match_notes(self.truth, notes)]
+        frames = len(rolls.tested)
+        starts = (
+            [min(int(n.start / FRAME_S), frames - 1) for n in each]
+            for each in (hits, self.truth, notes)
+        )
+        layers = rolls.reference & rolls.estimate, rolls.reference, rolls.estimate
+        counts = [np.bincount(np.array(each, int), minlength=frames) for each in starts]
+        return np.array([[layer.sum(axis=0) for layer in layers], counts], np.int16)
+
+    def outcomes(self) -> list[tuple[float, bool]]:
+        """The confidence of each note that has one, and whether the note is right."""
+        notes = self.estimate.notes
+        hits = {index for _, index in match_notes(self.truth, notes)}
+        return [(n.confidence, i in hits) for i, n in enumerate(notes) if n.confidence is not None]
+
+
+def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test: str) -> Score:
+    """Score `estimate` on the excerpt that `test` names: "pair" or "whole"."""
+    rolls = rolls_of(recording, truth, estimate.notes, test)
+    tested, true_notes = rolls.tested, _within(truth, rolls.tested)
+    reference, found = rolls.reference[:, tested], rolls.estimate[:, tested]
+    groups = {"": frame_scores(reference, found)}
+    if any(note.pitch % 1 for note in true_notes):  # a roll would favour one of two nearest keys
+        groups[""] = unrounded_frame_scores(Labels(true_notes), Labels(estimate.notes))
+    chords = ~recording.mask(recording.known)[tested]
+    if recording.isolated and reference[:, chords].any():
+        groups["chords_"] = frame_scores(reference[:, chords], found[:, chords])
+    groups["note_"] = note_scores(true_notes, estimate.notes)
+    groups["note_offset_"] = note_scores(true_notes, estimate.notes, offsets=True)
+    metrics = {prefix + key: v for prefix, scores in groups.items() for key, v in scores.items()}
+    metrics |= velocity_scores(true_notes, estimate.notes)
+    all_on = np.ones_like(reference) & reference.any(axis=1, keepdims=True)
+    metrics["all_on_f_measure"] = frame_scores(reference, all_on)["f_measure"]
+    return Score(estimate, true_notes, rolls, metrics | estimate.figures)
+
+
+def rolls_of(
+    recording: Recording, truth: Sequence[Note], notes: Sequence[Note], test: str
+) -> Rolls:
+    """The rolls of `truth` and `notes`. A labelled pitch that is not looked for is all misses."""
+    excerpt = recording.tests[test]
+    truth = [replace(note, pitch=round(note.pitch)) for note in truth]
+    tested = recording.mask(excerpt.spans)
+    pitches = sorted({*excerpt.pitches, *(note.pitch for note in _within(truth, tested))})
+    reference, estimate = (piano_roll(n, pitches, len(tested)) & tested for n in (truth, notes))
+    return Rolls(pitches, reference, estimate, tested)
+
+
+def separation_scores(sources: Mapping[int, Array], stems: Mapping[int, Array]) -> dict[str, float]:
+    """SI-SDR in dB by pitch, and their "mean". Empty where there are no stems."""
+    scores = {str(pitch): si_sdr(stem, sources[pitch]) for pitch, stem in stems.items()}
+    return scores | {"mean": float(np.mean(list(scores.values())))} if scores else {}
+
+
+def _within(notes: Sequence[Note], tested: Array) -> list[Note]:
+    return [note for note in notes if tested[min(int(note.start / FRAME_S), len(tested) - 1)]]

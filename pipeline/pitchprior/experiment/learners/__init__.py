@@ -1,0 +1,44 @@
+"""The options of `learner=`. Each is a file here, and a `Learner` with one method, `fit`."""
+
+from abc import abstractmethod
+from dataclasses import replace
+from typing import ClassVar
+
+from pitchprior.core.draws import NO_DRAW, Draw
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.instrument import Instrument
+from pitchprior.experiment.config.plugins import Plugin
+from pitchprior.experiment.config.values import Values
+from pitchprior.experiment.data.dataset import Dataset
+
+
+class Learner(Plugin):
+    """A way from a data set's material to an instrument."""
+
+    needs_isolated_notes: ClassVar[bool] = False
+
+    @abstractmethod
+    def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
+        """Learn from `dataset.takes` or `dataset.isolated`."""
+
+    def instrument(self, dataset: Dataset, draw: Draw = NO_DRAW) -> Instrument:
+        """The second step of a cell: `fit`, with `about` added to the instrument's."""
+        self.require_material(dataset)
+        found = self.fit(dataset, draw)
+        return replace(found, about=found.about | self.about())
+
+    def about(self) -> Values:
+        """What its instruments say of it, and MLflow with them."""
+        return {"learner": self.name, "options": self.options()}
+
+    def draw_to_fit(self, draw: Draw) -> Draw:
+        """`draw` if it has an optimiser to nudge. Otherwise NO_DRAW: one fit serves every draw."""
+        return NO_DRAW
+
+    def require_material(self, dataset: Dataset) -> None:
+        """Refuse a data set that it cannot learn from."""
+        if self.needs_isolated_notes and not dataset.isolated:
+            raise PitchpriorError(
+                f"learner={self.name} cannot run on {dataset.name}: it learns from single notes, "
+                "and no pitch sounds alone in the material. Choose learner=calibration or generic."
+            )

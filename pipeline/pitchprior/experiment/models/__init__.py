@@ -1,0 +1,41 @@
+"""The options of `model=`. Each is a file here, and a `Model` with one method, `train`."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import ClassVar, Literal
+
+from pitchprior.core.draws import Draw
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import Note
+from pitchprior.experiment.config.plugins import Plugin
+from pitchprior.experiment.data.dataset import Dataset, Recording
+from pitchprior.experiment.models.outputs import Output
+
+
+class Model(Plugin):
+    """A way from an instrument and recordings to notes."""
+
+    engine: ClassVar[str] = "own"  # which MLflow shows
+    reads_instrument: ClassVar[bool] = True  # if not, nothing is fitted for it
+    takes_any_key: ClassVar[bool] = True  # if not, it needs a few known pitches
+    has_draws: ClassVar[bool] = False  # under the solver lbfgs
+    test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
+
+    @abstractmethod
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Sequence[Output]:
+        """The third step of a cell: an output for each of the data set's recordings.
+
+        It is named for the paper, where this step trains the posterior.
+        """
+
+    def for_training(self) -> "Model":
+        """Without the options that only the decision reads, whose change trains nothing again."""
+        return self
+
+    def forecast_s(self, dataset: Dataset, instrument: Instrument) -> float:
+        """About how long `train` takes on one fast core, if that is worth a warning."""
+        return 0.0
+
+    def looked_for(self, recording: Recording, notes: Iterable[Note]) -> list[Note]:
+        """Those of `notes` whose pitches its test has, in order."""
+        return sorted(note for note in notes if note.pitch in recording.tests[self.test].pitches)

@@ -1,0 +1,33 @@
+"""Any other method of the user's."""
+
+from pitchprior.core.audio import RATE
+from pitchprior.core.draws import Draw
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import Note
+from pitchprior.experiment.config.plugins import FunctionPlugin, PluginError
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Estimate
+
+
+class FunctionModel(Model, FunctionPlugin):
+    """A model around a function `transcribe(samples, rate, instrument, **options) -> list[Note]`.
+
+    Attributes:
+        transcribe: its name, as `module.function` or `folder/file.py:function`. Every other key
+            of the entry is one of its options.
+        test: "whole", or the paper's "pair" of pitches.
+    """
+
+    function_field, function_inputs = "transcribe", 3
+    transcribe: str
+
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
+        """Call the function on each recording."""
+        used, estimates = {"model_options": self._keywords} if self._keywords else {}, []
+        for recording in dataset.recordings:
+            notes = list(self.call(recording.samples.copy(), RATE, instrument) or ())
+            if not all(isinstance(note, Note) and 0 <= note.start < note.end for note in notes):
+                raise PluginError(f"{self._file}: return Notes that start before they end.")
+            estimates.append(Estimate(self.looked_for(recording, notes), used))
+        return estimates

@@ -1,0 +1,84 @@
+"""Plain supervised NMF: one template per key, and a threshold tuned on the calibration material."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from pitchprior.calibration.material import Material
+from pitchprior.calibration.music.sampler import sampled_music
+from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.calibration.single_notes import sampler_sounds
+from pitchprior.core.arrays import Array, runs
+from pitchprior.core.draws import Draw
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.matching import match_notes
+from pitchprior.core.notes import Note
+from pitchprior.core.spectral_terms import KEYS
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.material import material_of
+from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Estimate
+from pitchprior.spectral.bands import HOP_S, spectrogram_of
+from pitchprior.spectral.clip import Clip
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.nmf import NOISE, GainFit, local_level
+from pitchprior.spectral.settings import NmfSettings
+from pitchprior.spectral.templates import RISE, unit_sum
+
+_FIT = NmfSettings(updates=19)
+_SAMPLED_S = 120  # of music to tune on, where the material is single notes
+_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 10), (3, 5, 8), (0, 0.02, 0.04)
+
+
+class _Rule(NamedTuple):
+    threshold: float
+    min_frames: int
+    delay_s: float  # of the onsets
+
+
+class Nmf(Model):
+    """A baseline with the instrument's templates, and none of its networks."""
+
+    engine = "baseline"
+
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
+        """The rule is tuned for note F on the data set's material."""
+        templates, material = spectral_instrument(instrument).templates, material_of(dataset)
+        spectra = np.vstack([unit_sum(templates.spectra[:RISE].sum(axis=0)), NOISE])
+        rule = _best_rule(material.pieces or [_sampled(material)], spectra)
+        return [
+            Estimate(self.looked_for(each, _notes(_gains(Clip(each.samples, []), spectra), rule)))
+            for each in dataset.recordings
+        ]
+
+
+def _best_rule(clips: Sequence[Clip], spectra: Array) -> _Rule:
+    gains = [_gains(clip, spectra) for clip in clips]
+
+    def quality(rule: _Rule) -> float:
+        """Half the sum of the clips' note F."""
+        pairs = ((clip.notes, _notes(each, rule)) for clip, each in zip(clips, gains))
+        return sum(len(match_notes(a, b)) / max(len(a) + len(b), 1) for a, b in pairs)
+
+    return max(map(_Rule._make, product(_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S)), key=quality)
+
+
+def _gains(clip: Clip, spectra: Array) -> Array:
+    long = spectrogram_of(clip.normalised().samples).long
+    return GainFit(spectra, _FIT)(long / local_level(long))
+
+
+def _sampled(material: Material) -> Clip:
+    sounds = sampler_sounds(material.takes(CalibrationSettings().most_takes))
+    return sampled_music(np.random.default_rng(0), sounds, _SAMPLED_S)
+
+
+def _notes(gains: Array, rule: _Rule) -> list[Note]:
+    return [
+        Note(start * HOP_S + rule.delay_s, stop * HOP_S, int(pitch))
+        for pitch, column in zip(KEYS, gains.T)
+        for start, stop in runs(column > rule.threshold).tolist()
+        if stop - start >= rule.min_frames
+    ]

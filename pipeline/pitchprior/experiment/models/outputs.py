@@ -1,0 +1,81 @@
+"""What training gives for each recording: a posterior still to be decided, or else the notes."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pitchprior.core.arrays import Array, read_arrays, write_arrays
+from pitchprior.core.instrument import Instrument
+from pitchprior.core.notes import Note
+from pitchprior.waveform.posterior import Posterior
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """A waveform model's posterior over one recording, before any note is decided."""
+
+    pitches: list[int]
+    posterior: Posterior  # over the whole recording; zero outside the test's spans
+    levels: Array  # of the sources, in dB, [pitches, frames]
+    settings: dict[str, Any]  # that it was computed with
+
+    def sources(self) -> dict[int, Array]:
+        """The separated audio, by pitch. Empty if it was stored without."""
+        sources = self.posterior.sources
+        return dict(zip(self.pitches, sources)) if sources.size else {}
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What a model found in one recording."""
+
+    notes: list[Note]
+    settings: dict[str, Any] = field(default_factory=dict)  # that it was computed with
+    sources: Callable[[], dict[int, Array]] = dict  # separates the audio, by pitch
+    inference: Inference | None = None
+    levels: Array | None = None  # what the threshold cuts, in dB, [pitches, frames]
+    figures: dict[str, float] = field(default_factory=dict)  # its own, such as a threshold or delay
+
+
+Output = Inference | Estimate
+
+
+class Trained(NamedTuple):
+    """One draw of a cell, ready to be scored."""
+
+    instrument: Instrument
+    outputs: Sequence[Output]  # one for each recording
+
+
+def save_outputs(path: Path, outputs: Sequence[Output], *, sources: bool = False) -> None:
+    """Write one .npz file. With `sources`, it holds a posterior's separated audio too."""
+    facts: list[dict[str, Any]] = []
+    arrays: dict[str, Array] = {}
+    for number, output in enumerate(outputs):
+        if isinstance(output, Inference):
+            facts.append({"pitches": output.pitches, "settings": output.settings})
+            own = {"levels": output.levels, **vars(output.posterior)}
+            if not sources:
+                own["sources"] = own["sources"][:, :0]
+            arrays |= {f"{number}/{name}": array for name, array in own.items()}
+        else:
+            notes = [asdict(note) for note in output.notes]
+            facts.append({"notes": notes, "settings": output.settings, "figures": output.figures})
+    write_arrays(path, {"facts": json.dumps(facts, default=lambda value: value.tolist()), **arrays})
+
+
+def load_outputs(path: Path) -> list[Output]:
+    """Read what `save_outputs` wrote."""
+    stored = read_arrays(path)
+    outputs: list[Output] = []
+    for number, facts in enumerate(json.loads(str(stored["facts"]))):
+        if "notes" in facts:
+            outputs.append(Estimate(**facts | {"notes": [Note(**note) for note in facts["notes"]]}))
+        else:
+            posterior = Posterior(*(stored[f"{number}/{each.name}"] for each in fields(Posterior)))
+            outputs.append(
+                Inference(posterior=posterior, levels=stored[f"{number}/levels"], **facts)
+            )
+    return outputs
