@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-floors docs ui pieces generic validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-floors docs tables ui pieces kernels ladder generic validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -33,11 +33,17 @@ test-floors: $(READY)
 docs: $(READY)
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/docs
 
+tables: $(READY)
+	$(BIN)/python docs/tables.py
+
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)
 
 pieces: $(READY)
 	$(DVC) repro stages/dvc.yaml:pieces
+
+kernels ladder: $(READY)
+	$(DVC) repro stages/dvc.yaml:experiment@$@
 
 generic: $(READY)
 	$(DVC) repro stages/dvc.yaml:generic

@@ -39,10 +39,13 @@ def test_experiments_and_extending_pages(tmp_path):
 
     scores = dict(re.findall(r"(\S+): F (\S+)\. Results", run_page(study, "extending.md")))
     assert study.json("reports/grid.json")["f_measure"]["sig"]["sawtooth"] > 90
-    assert float(scores["registers-fl"]) > 90 and float(scores["spectral-calibration"]) > 80
+    assert float(scores["groups-fl"]) > 90 and float(scores["spectral-calibration"]) > 80
+    assert float(scores["spectral-generic"]) > 70
+    assert study.json("reports/grid.json")["beyond_paper"]["groups"]["fl"] > 90
+    assert "job 2 of 2" in run_page(study, "sweeps.md")
 
     output = run_page(study, "experiments.md")
-    assert re.search(r"reports/grid\.json +f_measure\.sig\.fl +\d", output)  # metrics diff
+    assert re.search(r"reports/metrics/ours\.json +sig-fl +\d", output)  # metrics diff
     assert (study.folder / "dvc_plots/index.html").exists()
     assert any((tmp_path / "store").rglob("*"))
     assert all(len(run.data.tags["mlflow.source.git.commit"]) == 40 for run in study.runs())

@@ -1,64 +1,64 @@
-"""The docs' tables of the paper's experiment are those of the committed metrics."""
+"""The docs' tables are those of the committed metrics."""
 
 import json
+import re
+import runpy
 import subprocess
 from statistics import median
+from types import SimpleNamespace
 
 import pytest
 import yaml
 
-from pitchprior.core.console import table
-from pitchprior.experiment.reporting.ranking import ranking_exhibit
-from pitchprior.experiment.reporting.readings import readings_exhibit
-from support import ROOT, table_row
-
-README, FINDINGS = ((ROOT / name).read_text() for name in ("README.md", "docs/findings.md"))
+from support import ROOT
 
 
-def committed(name):
-    """A local run may have rewritten the file itself."""
-    found = subprocess.run(["git", "show", f":reports/{name}"], cwd=ROOT, capture_output=True)
-    return json.loads(found.stdout or pytest.skip("this is no git clone"))
+@pytest.fixture(scope="module")
+def reports(tmp_path_factory):
+    """As git's index has them: a local run may have rewritten the files themselves."""
+    folder = tmp_path_factory.mktemp("committed")
+    listing = subprocess.run(
+        ["git", "ls-files", "reports"], cwd=ROOT, capture_output=True, text=True
+    )
+    names = listing.stdout.split() or pytest.skip("this is no git clone")
+    subprocess.run(["git", "checkout-index", f"--prefix={folder}/", *names], cwd=ROOT, check=True)
+    return folder / "reports"
 
 
 def cells(grid):
     return [(model, learner) for model, row in grid["published"].items() for learner in row]
 
 
-def test_the_readmes_grid_is_the_committed_one_from_the_papers_recording():
-    grid = committed("grid.json")
+@pytest.mark.slow
+def test_every_table_is_what_make_tables_writes_and_no_other_holds_figures(reports):
+    script = SimpleNamespace(**runpy.run_path(str(ROOT / "docs/tables.py")))
+    tables, shown = script.all_tables(reports), set()
+    for page in script.PAGES:
+        text = page.read_text()
+        assert script.with_tables(text, tables) == text, page
+        shown |= set(re.findall(r"<!-- table: (\S+)", text))
+        unmarked = re.sub(r"<!-- table: .*\n+(\|.*\n)*", "", text)
+        assert not re.findall(r"\| +\d+\.\d+[ /\d.]*\|", unmarked), page
+    assert shown == tables.keys()
+
+
+def test_the_committed_grid_is_from_the_papers_recording(reports):
+    grid = json.loads((reports / "grid.json").read_text())
     guitar = yaml.safe_load((ROOT / "params.yaml").read_text())["recordings"]["guitar"]
     assert not grid["stand_in"] and grid["recording_sha256"] == guitar["mixture"]["sha256"]
     for model, learner in cells(grid):
-        published, reproduced, ours, draws = (
-            grid[key][model][learner] for key in ("published", "reproduced", "f_measure", "draws")
-        )
-        span = f"{min(draws):.2f} to {max(draws):.2f}" if len(draws) > 1 else "-"
-        row = [f"{published:.2f}", f"{reproduced:.2f}", span, str(len(draws)), f"{ours:.2f}"]
-        assert table_row(README, f"{model}-{learner}".upper()) == row
-        assert reproduced == median(draws) and ours >= 99.8
+        assert grid["reproduced"][model][learner] == median(grid["draws"][model][learner])
+        assert grid["f_measure"][model][learner] >= 99.8
 
 
-def test_the_readings_have_nine_draws_of_each_cell_and_reproduce_the_grid():
+def test_the_readings_have_nine_draws_of_each_cell_and_reproduce_the_grid(reports):
     """Within the tolerances of "Did I reproduce it?"."""
-    grid, readings = committed("grid.json"), committed("readings/readings.json")
+    grid, readings = (
+        json.loads((reports / n).read_text()) for n in ("grid.json", "readings/readings.json")
+    )
     for model, learner in cells(grid):
         cell = readings[name := f"{model}-{learner}"]
         tolerance = 0.5 if name in ("sig-tm", "sig-fl", "loo-tm") else 7
         assert len(cell["draws"]) >= 9
         for figure in cell["by_seed"].values():
             assert figure == pytest.approx(grid["reproduced"][model][learner], abs=tolerance)
-
-
-def test_the_findings_show_the_committed_readings(tmp_path):
-    for name in ("readings.json", "claims.json"):
-        (tmp_path / name).write_text(json.dumps(committed(f"readings/{name}")))
-    for each in readings_exhibit(tmp_path).tables:
-        assert table(each.rows) in FINDINGS, each.title
-
-
-def test_the_readme_and_the_findings_show_the_committed_ranking():
-    summary, *others = ranking_exhibit(committed("ranking/ranking.json")).tables
-    assert table(summary.rows) in README
-    for each in others:
-        assert table(each.rows) in FINDINGS or "note F" in each.title, each.title

@@ -1,0 +1,195 @@
+"""`make tables`: write the docs' tables of figures from the metrics in reports/, which git holds.
+
+A table follows a line `<!-- table: NAME -->`, where NAME is a key of `all_tables`.
+"""
+
+import csv
+import re
+from pathlib import Path
+from statistics import fmean
+
+from ruamel.yaml import YAML
+
+from pitchprior.core.console import table
+from pitchprior.core.files import read_json, write_text
+from pitchprior.experiment.reporting import systems
+from pitchprior.experiment.reporting.grid import range_and_count
+from pitchprior.experiment.reporting.ranking import ranking_exhibit
+from pitchprior.experiment.reporting.readings import readings_exhibit
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+_MARKED = re.compile(r"(<!-- table: ([\w-]+) -->\n\n?)(?:\|.*\n)*")
+
+Rows = list[list[str]]
+
+
+def with_tables(text: str, tables: dict[str, Rows]) -> str:
+    """A page's text, with each marked table written anew."""
+    return _MARKED.sub(lambda match: f"{match[1]}{table(tables[match[2]])}\n", text)
+
+
+def all_tables(reports: Path) -> dict[str, Rows]:
+    """By name, from the metrics in this folder."""
+    ranking = ranking_exhibit(read_json(reports / "ranking/ranking.json")).tables
+    summary, learnt, _, learnt_claims, ours, _, our_claims = (each.rows for each in ranking)
+    draws, claims, seeds, _ = (each.rows for each in readings_exhibit(reports / "readings").tables)
+    return {
+        "grid": _grid(read_json(reports / "grid.json")),
+        "ranking": summary,
+        "as-learnt": learnt,
+        "as-learnt-claims": _verdicts(learnt_claims),
+        "chords": ours,
+        "chords-claims": _verdicts(our_claims),
+        "draws": [[*row[:3], *row[4:], gaps[-1]] for row, gaps in zip(draws, seeds)],
+        "draws-claims": claims,
+        "readings": _readings(read_json(reports / "readings/readings.json")),
+        "ladder": _ladder(reports / "ladder/sweep.csv"),
+        **_whole_pieces(reports),
+        **_benchmarks(read_json(reports / "benchmark.json")),
+    }
+
+
+def _grid(grid: dict) -> Rows:
+    rows = [["Cell", "Published", "Authors' recipe", "Range of its draws", "Draws", "Our recipe"]]
+    for model, learners in grid["published"].items():
+        for learner in learners:
+            published, theirs, ours = (
+                f"{grid[key][model][learner]:.2f}"
+                for key in ("published", "reproduced", "f_measure")
+            )
+            draws = range_and_count(grid["draws"][model][learner])
+            rows.append([f"{model}-{learner}".upper(), published, theirs, *draws, ours])
+    return rows
+
+
+def _verdicts(claims: Rows) -> Rows:
+    """A row for each claim and a column for each test, from the rows of both."""
+    rows: Rows = []
+    for claim, _, _, _, verdict, _ in claims[1:]:
+        rows += [[claim]] if claim else []
+        rows[-1].append(verdict.partition(" (")[0])
+    return [["Claim", *dict.fromkeys(row[1] for row in claims[1:])], *rows]
+
+
+def _readings(cells: dict) -> Rows:
+    rows = [["", *map(str.upper, cells)]]
+    rows.append(["Published", *(f"{cell['published']:.1f}" for cell in cells.values())])
+    for label in dict.fromkeys(label for cell in cells.values() for label in cell["readings"]):
+        found = (cell["readings"].get(label) for cell in cells.values())
+        rows.append([label, *(f"{each['f_measure']:.1f}" if each else "" for each in found)])
+    return rows
+
+
+def _ladder(file: Path) -> Rows:
+    rows = [["Step", "Frame F", "Range of five draws", "One inference (s)"]]
+    for job in csv.DictReader(file.read_text(encoding="utf-8").splitlines()):
+        span = f"{job['f_measure_min']} to {job['f_measure_max']}" if job["draws"] else "-"
+        seconds = f"{float(job['train_s']):.1f}"
+        rows.append([_label("recipe", job["recipe"]), job["f_measure"], span, seconds])
+    return rows
+
+
+def _whole_pieces(reports: Path) -> dict[str, Rows]:
+    scores = read_json(reports / "pieces/scores.json") | read_json(reports / "kernels/scores.json")
+
+    def of(*names: str) -> systems.Rows:
+        return {_label("system", name): scores[name] for name in names}
+
+    main, live = of("basic_pitch", "nmf", "generic", "calibrated"), of("live_generic", "live")
+    kernels = {
+        label: {
+            **row,
+            "Mean": {k: fmean(m[k] for m in row.values()) for k in ("note_f_measure", "f_measure")},
+        }
+        for label, row in of("without_kernels", "kernels_alone", "kernels_as_prior").items()
+    }
+    parts = of("kernels", "decays", "residual", "decision", "duration", "calibrated")
+    asap = {"ASAP, from MIDI": read_json(reports / "beats.json")}
+    beats = {"`notate`": asap | scores["generic"], "`notate`, calibrated": scores["calibrated"]}
+    note_f = [
+        [data, *(f"{row[data]['note_f_measure']:.1f}" if data in row else "-" for row in rows)]
+        for rows in [[scores[name] for name in ("basic_pitch", "generic", "calibrated")]]
+        for data in scores["generic"]
+    ]
+    return {
+        "note-f": [["Test", "Basic Pitch", "pitchprior", "pitchprior, calibrated"], *note_f],
+        "pieces": _transposed(systems.accuracy_table(main).rows),
+        "kernels": systems.accuracy_table(kernels).rows,
+        "parts": systems.accuracy_table(parts).rows,
+        "live": _transposed(systems.accuracy_table(live).rows),
+        "delays": _transposed(systems.delay_table(live).rows),
+        "velocity": systems.velocity_table({**main, **live}).rows,
+        "beats": systems.beat_table(beats).rows,
+    }
+
+
+def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
+    def rows(header: list[str], labels: dict[str, str], *columns: tuple[str, str]) -> Rows:
+        """A column is the pattern of its keys, and a format."""
+        body = (
+            [
+                label,
+                *(
+                    form.format(values[k]) if (k := key.format(name)) in values else ""
+                    for key, form in columns
+                ),
+            ]
+            for name, label in labels.items()
+        )
+        return [header, *body]
+
+    return {
+        "speed": rows(
+            ["", "Time", "Against Basic Pitch", "Peak memory"],
+            {
+                "calibrated": "pitchprior, calibrated",
+                "generic": "pitchprior, generic",
+                "Basic Pitch": "Basic Pitch",
+            },
+            ("{}_s", "{:.1f} s"),
+            ("{}_speedup", "{:.1f} times as fast"),
+            ("{}_mb", "{:.0f} MB"),
+        ),
+        "listening": rows(
+            ["Rate", "Share of one core", "95th percentile of the work on a 20 ms block"],
+            {"16000": "16 kHz", "44100": "44.1 kHz", "48000": "48 kHz"},
+            ("listen_{}_share", "{:.2f}"),
+            ("listen_{}_p95_ms", "{:.1f} ms"),
+        ),
+        "polyphony": rows(
+            ["Pitches", "Times real time", "Frame F"],
+            {count: count for count in ("2", "3", "6", "12")},
+            ("pitches_{}_real_time", "{:.0f}"),
+            ("pitches_{}_f", "{:.1f}"),
+        ),
+        "solvers": rows(
+            ["Solver", "Seconds for a second of audio"],
+            {
+                "structured": "Ours",
+                "factored": "The authors' recipe, as `recipe=paper` runs it",
+                "recipe": "The same with their own 4-D quadrature, which gives an equal bound",
+            },
+            ("{}_s_per_s", "{:.3g}"),
+        ),
+        "separation": rows(
+            ["The paper's sequence, 14 s", "Mean SI-SDR", "Time"],
+            {"guitar": "Guitar", "piano": "Piano"},
+            ("{}_si_sdr_db", "{:.1f} dB"),
+            ("{}_separation_s", "{:.1f} s"),
+        ),
+    }
+
+
+def _label(group: str, name: str) -> str:
+    return YAML(typ="safe").load(ROOT / "conf" / group / f"{name}.yaml")["study"]["value"]
+
+
+def _transposed(rows: Rows) -> Rows:
+    return [list(column) for column in zip(*rows)]
+
+
+if __name__ == "__main__":
+    tables = all_tables(ROOT / "reports")
+    for page in PAGES:
+        write_text(page, with_tables(page.read_text(encoding="utf-8"), tables))
