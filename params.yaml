@@ -71,6 +71,7 @@ waveform:
   activation_steps: 2            # Gauss-Newton steps per sweep
   activation_variance: 10.0      # prior of g; wide enough to reach silence
   activation_lengthscale_s: 1.0  # as in the authors' code
+  activation_order: 0.5          # of g's Matérn kernel: 0.5, 1.5 or 2.5; lbfgs has its own
   noise_variance: null           # at unit peak; null follows the level, and absorbs attacks
   noise_smoothing_s: 0.025       # it is then the residual's power over this time
   noise_floor_db: -60.0          # below the recording's peak; keeps digital silence finite

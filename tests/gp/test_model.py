@@ -1,14 +1,16 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.linalg import block_diag, solve_triangular
 
 from pitchprior import gp
-from pitchprior.gp.likelihoods import LIKELIHOODS
+from pitchprior.gp.likelihoods import likelihood_of
 from pitchprior.gp.window import gpflow, tf
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.settings import WaveformSettings
 from pitchprior.waveform.solver import Solver
-from support import ORDERS, RATE, band_to_dense, two_kernels
+from support import ODD_LINKS, ORDERS, RATE, band_to_dense, two_kernels
 
 
 class NoisePerBlock(gpflow.functions.Function):
@@ -29,8 +31,9 @@ def assign_whitened(latent, mean, band_factors):
     latent.q_sqrt.assign(np.linalg.cholesky(half @ half.T)[None])
 
 
-@pytest.mark.parametrize("order", ORDERS)
-@pytest.mark.parametrize("link", LIKELIHOODS)
+@pytest.mark.parametrize(
+    ("link", "order"), [*product(["sigmoid", "softmax"], ORDERS), *product(ODD_LINKS, [0.5])]
+)
 def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
     settings, kernels = WaveformSettings(), two_kernels(order)
     times = np.arange(1280)[:, None] / RATE
@@ -49,7 +52,7 @@ def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
         model = gp.ModulatedGP(
             [(kernel, gp.PartialStates(kernel, knots)) for kernel in converted],
             [(slow, centres)] * g.mean.shape[1],
-            LIKELIHOODS[link](2, NoisePerBlock(solver.noise, settings.block_s)),
+            likelihood_of(link)(2, NoisePerBlock(solver.noise, settings.block_s)),
             block_s=settings.block_s,
         )
         for latent, own in zip(model.components, (slice(0, 2), slice(2, 4))):
@@ -61,3 +64,51 @@ def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
         assert float(model.fixed_prior_elbo((times, samples))()) == pytest.approx(bounds[-1], 1e-5)
         sources = (g.expectations.first.T[..., None] * w.waveforms).reshape(2, -1)
         np.testing.assert_allclose(model.predict_sources(times), sources.T, atol=1e-6)
+
+
+def small_model(link, **options):
+    random, points = np.random.default_rng(0), np.linspace(0, 0.01, 6)[:, None]
+    likelihood = likelihood_of(link)(2, 0.02)
+    model = gp.ModulatedGP(
+        [(gp.MaternSpectralMixture.from_kernel(kernel), points) for kernel in two_kernels()],
+        [(gpflow.kernels.Matern32(1.0, 0.01), points)] * (likelihood.latent_dim - 2),
+        likelihood,
+        **options,
+    )
+    for latent in [*model.components, *model.activations]:
+        latent.q_mu.assign(random.normal(size=(6, 1)))
+        latent.q_sqrt.assign(0.5 * np.eye(6)[None])
+    return model, (np.linspace(0, 0.01, 8)[:, None], random.normal(0, 0.5, (8, 1)))
+
+
+@pytest.mark.parametrize("link", ["sigmoid", "softmax", ODD_LINKS[0]])
+def test_predictions_agree_with_monte_carlo(link):
+    tf.random.set_seed(0)
+    model, (times, samples) = small_model(link)
+    draws = model.predict_f_samples(times, 100_000)
+    assert (
+        draws.shape[1:] == model.predict_f_samples(times).shape == model.predict_f(times)[0].shape
+    )
+    signals = model.likelihood.conditional_mean(times, draws).numpy()
+    mean, variance = model.predict_y(times)
+    np.testing.assert_allclose(mean, signals.mean(axis=0), atol=0.02)
+    np.testing.assert_allclose(variance, signals.var(axis=0) + 0.02, rtol=0.05)
+    densities = np.exp(-((samples - signals) ** 2) / 0.04) / np.sqrt(0.04 * np.pi)
+    expected = np.log(densities.mean(axis=0)[:, 0])
+    np.testing.assert_allclose(model.predict_log_density((times, samples)), expected, atol=0.06)
+
+
+def test_the_bound_is_the_mean_of_its_minibatches():
+    (whole, (times, samples)), (batched, _) = (
+        small_model("sigmoid"),
+        small_model("sigmoid", num_data=8),
+    )
+    halves = [batched.elbo((times[start::2], samples[start::2])) for start in (0, 1)]
+    assert np.mean(halves) == pytest.approx(float(whole.elbo((times, samples))))
+
+
+def test_a_full_covariance_is_refused():
+    model, (times, _) = small_model("sigmoid")
+    for method in (model.predict_f, model.predict_y):
+        with pytest.raises(NotImplementedError, match="gives no such covariance"):
+            method(times, full_cov=True)

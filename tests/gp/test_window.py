@@ -5,7 +5,7 @@ import pytest
 
 from pitchprior import gp
 from pitchprior.core.draws import Draw
-from pitchprior.gp.likelihoods import LIKELIHOODS
+from pitchprior.gp.likelihoods import likelihood_of
 from pitchprior.gp.projection import InducingGrid
 from pitchprior.gp.window import ActivationPrior, WindowBound, WindowSettings, gpflow, tf
 from pitchprior.waveform.engine import infer
@@ -53,7 +53,7 @@ def test_the_fast_bound_and_its_gradient_equal_those_of_gpflows_dense_model(
     fast = WindowBound(WindowSettings(grid, link, 2, activation, 0.1, False, 5, whiten))
     vector = tf.Variable(fast.start() + 0.1 * random.normal(size=fast.start().shape))
     matern = gpflow.kernels.Matern12 if activation.order == 0.5 else gpflow.kernels.Matern32
-    likelihood = LIKELIHOODS[link](2, 0.1, joint_points=5)  # the authors' quadrature
+    likelihood = likelihood_of(link)(2, 0.1, joint_points=5)  # the authors' quadrature
     with gpflow.config.as_context(gpflow.config.Config(jitter=1e-12)):
         found, gradient, *_ = fast(vector.numpy(), samples, fast.priors(two_kernels()))
         points = times[grid.points]

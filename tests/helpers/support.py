@@ -23,6 +23,11 @@ from pitchprior.scoring import note_scores
 ROOT = Path(__file__).resolve().parents[2]
 RATE = 16_000
 ORDERS = (0.5, 1.5, 2.5)
+ODD_LINKS = [  # unbounded; falling; and neither rising nor falling throughout
+    lambda g, xp: (g + xp.sqrt(g**2 + 0.1)) / 2,
+    lambda g, xp: 0.5 - xp.arctan(3 * g) / np.pi,
+    lambda g, xp: 0.001 + g**2,
+]
 NAMED_PITCHES = [48, 55, 60, 64, 71]
 DUET = [Note(0.05, 0.55, 60), Note(0.65, 1.15, 64), Note(1.25, 1.75, 60), Note(1.25, 1.75, 64)]
 

@@ -21,6 +21,7 @@ with muted_stderr(), warnings.catch_warnings(action="ignore"):
     from pitchprior.gp.inducing import PartialStates
     from pitchprior.gp.kernels import MaternSpectralMixture
     from pitchprior.gp.likelihoods import (
+        ElementwiseLikelihood,
         ModulatedLikelihood,
         SigmoidLikelihood,
         SoftmaxLikelihood,
@@ -28,6 +29,7 @@ with muted_stderr(), warnings.catch_warnings(action="ignore"):
     from pitchprior.gp.model import ModulatedGP
 
 __all__ = [
+    "ElementwiseLikelihood",
     "MaternSpectralMixture",
     "ModulatedGP",
     "ModulatedLikelihood",

@@ -4,6 +4,7 @@ import abc
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import combinations, combinations_with_replacement
+from typing import Any
 
 import gpflow
 import numpy as np
@@ -19,6 +20,7 @@ from gpflow.utilities.parameter_or_function import (
 from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
 from pitchprior.gp import softmax
 
+_DENSITY_POINTS = 1024  # a density is far less smooth in g than a moment is
 Columns = list[tf.Tensor]  # one for each latent or source
 Pairs = dict[tuple[int, int], tf.Tensor]  # by sources m ≤ n
 
@@ -112,7 +114,7 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
     ) -> tf.Tensor:
         """Given g the density is normal, so only g is summed over."""
         count = self.sources
-        g = _at_joint_nodes(Fmu[..., count:], Fvar[..., count:], JOINT_POINTS)
+        g = _at_joint_nodes(Fmu[..., count:], Fvar[..., count:], _DENSITY_POINTS)
         activations = self.link(g)
         mean = tf.reduce_sum(activations * Fmu[..., None, :count], axis=-1)
         variance = tf.reduce_sum(activations**2 * Fvar[..., None, :count], axis=-1)
@@ -134,11 +136,15 @@ def _weighted(weights: Iterable[float], values: Iterable[tf.Tensor]) -> tf.Tenso
     return tf.add_n([weight * value for weight, value in zip(weights, values)])
 
 
-class SigmoidLikelihood(ModulatedLikelihood):
-    """SIG: φ_m = sigmoid(g_m). E[φ] and E[φ²] are the 1-D quadratures of the paper's appendix."""
+class ElementwiseLikelihood(ModulatedLikelihood):
+    """φ_m = f(g_m). E[φ] and E[φ²] are the 1-D quadratures of the paper's appendix.
+
+    `function` is f(g, xp), as in `pitchprior.Problem`. It gets TensorFlow's NumPy interface as xp.
+    """
 
     def __init__(
         self,
+        function: Callable[[tf.Tensor, Any], tf.Tensor],
         sources: int,
         variance: ConstantOrFunction = 1e-3,
         *,
@@ -147,11 +153,11 @@ class SigmoidLikelihood(ModulatedLikelihood):
         product_points: int | None = None,
     ) -> None:
         super().__init__(sources, sources, variance, joint_points)
-        self._points = product_points or points
+        self._function, self._points = function, product_points or points
 
     def link(self, g: TensorType) -> tf.Tensor:
-        """A sigmoid of each g, [..., M]."""
-        return tf.sigmoid(g)
+        """f of each g, [..., M]."""
+        return self._function(tf.convert_to_tensor(g), tf.experimental.numpy)
 
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
         """E[φ] and E[φ φᵀ], by Gauss-Hermite quadrature in each g alone."""
@@ -161,15 +167,22 @@ class SigmoidLikelihood(ModulatedLikelihood):
         return first, tf.linalg.set_diag(first[..., :, None] * first[..., None, :], square)
 
     def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
-        if type(self) is not SigmoidLikelihood:  # it may have moments of its own
+        if type(self).moments is not ElementwiseLikelihood.moments:  # a subclass has its own
             return super()._moments_by_source(means, variances)
         weights = hermite_rule(self._points)[1]
-        values = [[*map(tf.sigmoid, _at_nodes(*g, self._points))] for g in zip(means, variances)]
+        values = [[*map(self.link, _at_nodes(*g, self._points))] for g in zip(means, variances)]
         first = [_weighted(weights, each) for each in values]
         squares = [_weighted(weights, map(tf.square, each)) for each in values]
         return first, {
             (m, n): squares[m] if m == n else first[m] * first[n] for m, n in self._pairs()
         }
+
+
+class SigmoidLikelihood(ElementwiseLikelihood):
+    """SIG: φ_m = sigmoid(g_m). The keywords are those of `ElementwiseLikelihood`."""
+
+    def __init__(self, sources: int, variance: ConstantOrFunction = 1e-3, **rule: Any) -> None:
+        super().__init__(lambda g, _: tf.sigmoid(g), sources, variance, **rule)
 
 
 class SoftmaxLikelihood(ModulatedLikelihood):
@@ -233,4 +246,8 @@ def _softmax_moments(powers: tf.Tensor) -> tuple[list[tf.Tensor], Callable[..., 
     return [tf.ensure_shape(*each) for each in zip((first, second), shapes)], gradient
 
 
-LIKELIHOODS = {"sigmoid": SigmoidLikelihood, "softmax": SoftmaxLikelihood}
+def likelihood_of(link: str | Callable[..., Any]) -> Callable[..., ModulatedLikelihood]:
+    """The class for a `Problem`'s link, which takes the arguments of `SigmoidLikelihood`."""
+    if callable(link):
+        return partial(ElementwiseLikelihood, link)
+    return {"sigmoid": SigmoidLikelihood, "softmax": SoftmaxLikelihood}[link]

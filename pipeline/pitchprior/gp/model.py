@@ -22,6 +22,7 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
 
     `components` and `activations` pair a kernel with its inducing variables. With `block_s`, g is
     read at the centre of each block of that length. Data is (times, samples), both [N, 1].
+    With `num_data`, the bound takes its data for a minibatch of so many samples in all.
     """
 
     def __init__(
@@ -32,6 +33,7 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
         *,
         block_s: float | None = None,
         whiten: bool = True,
+        num_data: int | None = None,
     ) -> None:
         super().__init__()
         wanted = (likelihood.sources, likelihood.latent_dim - likelihood.sources)
@@ -44,12 +46,50 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
             gpflow.models.SVGP(k, None, points, whiten=whiten) for k, points in activations
         ]
         self.likelihood = likelihood
-        self.block_s = block_s
+        self.block_s, self.num_data = block_s, num_data
 
-    def predict_f(self, X: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
-        """Means and variances [N, latents], in the likelihood's order."""
+    def predict_f(
+        self, X: TensorType, full_cov: bool = False, full_output_cov: bool = False
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        """The means and the variances of the latent processes, each [N, latents].
+
+        Columns 0 to M - 1 are the components w. The rest are the g, before the link: one for each
+        source or, under the softmax, that of silence and then one for each source.
+        """
+        _refuse_covariances("predict_f", full_cov or full_output_cov)
         means, variances = zip(*(latent.predict_f(times) for latent, times in self._latents(X)))
         return tf.concat(means, axis=-1), tf.concat(variances, axis=-1)
+
+    def predict_f_samples(
+        self,
+        X: TensorType,
+        num_samples: int | None = None,
+        full_cov: bool = True,
+        full_output_cov: bool = False,
+    ) -> tf.Tensor:
+        """Draws of the columns of `predict_f`: [N, latents], or [num_samples, N, latents].
+
+        With `full_cov` each is a path in time, and without it the times are independent.
+        `likelihood.conditional_mean(X, draws)` turns them into waveforms.
+        """
+        _refuse_covariances("predict_f_samples", full_output_cov)
+        draws = [f.predict_f_samples(times, num_samples, full_cov) for f, times in self._latents(X)]
+        return tf.concat(draws, axis=-1)
+
+    def predict_y(
+        self, X: TensorType, full_cov: bool = False, full_output_cov: bool = False
+    ) -> tuple[tf.Tensor, tf.Tensor]:
+        """The mean and the variance of the audio, with its noise, each [N, 1]."""
+        _refuse_covariances("predict_y", full_cov or full_output_cov)
+        return self.likelihood.predict_mean_and_var(X, *self.predict_f(X))
+
+    def predict_log_density(
+        self, data: RegressionData, full_cov: bool = False, full_output_cov: bool = False
+    ) -> tf.Tensor:
+        """The log of each sample's predictive density, [N]."""
+        _refuse_covariances("predict_log_density", full_cov or full_output_cov)
+        X, Y = (tf.convert_to_tensor(each, tf.float64) for each in data)
+        return self.likelihood.predict_log_density(X, *self.predict_f(X), Y)
 
     def predict_sources(self, X: TensorType) -> tf.Tensor:
         """E[φ w], [N, sources]."""
@@ -104,4 +144,13 @@ class ModulatedGP(gpflow.models.BayesianModel, gpflow.models.ExternalDataTrainin
         """`elbo`, given what `predict_f` returns for these times."""
         fit = self.likelihood.variational_expectations(data[0], mean, variance, data[1])
         divergence = sum(latent.prior_kl() for latent in [*self.components, *self.activations])
-        return tf.reduce_sum(fit) - divergence
+        scale = self.num_data / tf.cast(tf.shape(fit)[0], fit.dtype) if self.num_data else 1
+        return scale * tf.reduce_sum(fit) - divergence
+
+
+def _refuse_covariances(method: str, is_asked: bool) -> None:
+    if is_asked:
+        raise NotImplementedError(
+            f"ModulatedGP.{method} gives no such covariance: for one latent process over time, "
+            "call predict_f(X, full_cov=True) on an entry of `components` or `activations`."
+        )

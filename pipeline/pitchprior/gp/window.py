@@ -4,7 +4,7 @@ The bound is that of `ModulatedGP`, with evenly spaced inducing points. It is wr
 of one vector of parameters, so that windows can be fitted at once by one traced graph.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -23,7 +23,7 @@ from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.kernel import Kernel
 from pitchprior.gp.kernels import MaternSpectralMixture
 from pitchprior.gp.latents import FixedPrior, MarkovPrior, Variational, fixed_marginals
-from pitchprior.gp.likelihoods import LIKELIHOODS
+from pitchprior.gp.likelihoods import likelihood_of
 from pitchprior.gp.projection import InducingGrid
 
 # L-BFGS turns rounding into different notes. On one thread, the order of a sum does not depend on
@@ -50,7 +50,7 @@ class WindowSettings:
     """All that defines a window's bound, but its samples and its components' kernels."""
 
     grid: InducingGrid
-    link: str  # a key of LIKELIHOODS
+    link: str | Callable  # as in a `Problem`
     sources: int
     activation: ActivationPrior
     noise_variance: float
@@ -81,7 +81,7 @@ class WindowBound:
             if window.joint
             else {"product_points": points}
         )
-        self.likelihood = LIKELIHOODS[window.link](window.sources, window.noise_variance, **rule)
+        self.likelihood = likelihood_of(window.link)(window.sources, window.noise_variance, **rule)
         gpflow.set_trainable(self.likelihood, False)
         self._gates = self.likelihood.latent_dim - window.sources
         self._identity = tfp_math.fill_triangular_inverse(np.eye(len(window.grid.points))).numpy()

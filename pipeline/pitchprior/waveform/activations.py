@@ -12,43 +12,76 @@ _START_PRECISION = 100.0
 
 
 class ActivationPosterior:
-    """Matérn-1/2 latents, independent under q. `mean` is [blocks, latents]."""
+    """Matérn latents, independent under q. Each is a chain with a state of d numbers per block."""
 
-    def __init__(self, link: type[Link], start: Array, variance: float, step: float) -> None:
+    def __init__(
+        self, link: Link, start: Array, variance: float, step: float, order: float = 0.5
+    ) -> None:
         """Begin at activations `start` [blocks, sources]. `step` is a block in length-scales."""
-        self._link = link
-        self.mean = link.invert(start)
-        blocks, latents = self.mean.shape
-        prior = markov.chain_precision(0.5, np.full(latents, step), blocks - 1) / variance
+        self._link, self._size = link, markov.state_size(order)
+        values = link.invert(start).T
+        latents, blocks = values.shape
+        decays = np.full(latents, step * np.sqrt(2 * order))
+        prior = markov.chain_precision(order, decays, blocks - 1) / variance
         self.states = banded.BandedGaussians(prior)
-        self._set_covariance(np.full((latents, blocks), _START_PRECISION))
+        self._set_precision(np.full((latents, blocks), _START_PRECISION))
+        self._start_factor = self.states.factor
+        self._set_mean(self._through(values))
+
+    @property
+    def mean(self) -> Array:
+        """Of g, [blocks, latents]."""
+        return self._state[:, :: self._size].T
 
     def update(self, linear: Array, quadratic: Array) -> None:
-        """One Gauss-Newton step on all latents together. The arguments are those of `Link`."""
+        """One Gauss-Newton step on all latents together. The arguments are those of `links`."""
         gradient, curvature = self.expectations.newton_terms(linear, quadratic)
         # Under an exponential link the exact curvature is Gauss-Newton's less the gradient. Adding
         # the positive part keeps the variance of a silent pitch from overshooting.
         np.einsum("bmm->bm", curvature)[:] += np.maximum(-gradient, 0)
-        prior = self.states.prior_precision
-        gradient -= banded.multiply(prior, np.ascontiguousarray(self.mean.T)).T
-
-        # Ordered by block, the joint Hessian has a band one wider than the number of latents.
-        blocks, latents = gradient.shape
-        hessian = np.zeros((latents + 1, blocks, latents))
-        for offset in range(latents):
-            hessian[offset, :, : latents - offset] = curvature.diagonal(offset, 1, 2)
-        hessian[0] += prior[..., 0].T
-        hessian[-1, :-1] = prior[:, 1:, 1].T
-        step = solveh_banded(hessian.reshape(latents + 1, -1), gradient.ravel(), lower=True)
-        self.mean = self.mean + np.clip(step.reshape(blocks, latents), -_MAX_STEP, _MAX_STEP)
-        self._set_covariance(np.einsum("bmm->mb", curvature))
+        (blocks, latents), size = gradient.shape, self._size
+        pull = -banded.multiply(self.states.prior_precision, self._state)
+        pull[:, ::size] += gradient.T
+        by_block = pull.reshape(latents, blocks, size).swapaxes(0, 1)
+        step = solveh_banded(self._hessian(curvature), by_block.ravel(), lower=True)
+        step = step.reshape(blocks, latents, size).swapaxes(0, 1).reshape(latents, -1)
+        trusted = np.clip(step[:, ::size], -_MAX_STEP, _MAX_STEP)
+        step = trusted if size == 1 else step - self._through(step[:, ::size] - trusted)
+        self._set_precision(np.einsum("bmm->mb", curvature))
+        self._set_mean(self._state + step)
 
     def divergence(self) -> float:
         """KL(q(g) ‖ p(g)), in nats."""
-        return self.states.divergence(self.mean.T)
+        return self.states.divergence(self._state)
 
-    def _set_covariance(self, curvature: Array) -> None:
+    def _hessian(self, curvature: Array) -> Array:
+        """Of all the states, by block, latent and derivative, as the lower band of LAPACK."""
+        (blocks, latents, _), size, prior = curvature.shape, self._size, self.states.prior_precision
+        hessian = np.zeros(((latents + 1) * size, blocks, latents, size))
+        for offset in range(latents):
+            hessian[offset * size, :, : latents - offset, 0] = curvature.diagonal(offset, 1, 2)
+        for row, column in np.ndindex(size, size):
+            lag = row - column
+            if lag >= 0:
+                hessian[lag, :, :, column] += prior[:, row::size, lag].T
+            with_next_block = prior[:, size + row :: size, size + lag].T
+            hessian[latents * size + lag, :-1, :, column] += with_next_block
+        return hessian.reshape(len(hessian), -1)
+
+    def _through(self, values: Array) -> Array:
+        """States that follow `values` [latents, blocks], as smoothly as the prior asks."""
+        if self._size == 1:
+            return np.ascontiguousarray(values)
+        pull = np.zeros(self._start_factor.shape[:2])
+        pull[:, :: self._size] = _START_PRECISION * values
+        return banded.solve(self._start_factor, pull)
+
+    def _set_precision(self, curvature: Array) -> None:
         precision = self.states.prior_precision.copy()
-        precision[..., 0] += curvature
+        precision[:, :: self._size, 0] += curvature
         self.states.set_precision(precision)
-        self.expectations = self._link(self.mean, self.states.covariance[..., 0].T)
+
+    def _set_mean(self, state: Array) -> None:
+        self._state = state  # [latents, blocks d]
+        variance = self.states.covariance[:, :: self._size, 0].T
+        self.expectations = self._link(np.ascontiguousarray(self.mean), variance)

@@ -4,15 +4,14 @@ A batch is [matrices, size, width], where band[m, i, k] is entry (i, i - k) of m
 LAPACK has no batched form of these, and no inverse within the band.
 """
 
-import numba
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.waveform import uncompiled
+from pitchprior.waveform.uncompiled import compiled
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_compiled
+@compiled(or_else=uncompiled.cholesky, error_model="numpy")
 def cholesky(band: Array) -> Array:
     """The lower factor, in the same layout. A matrix that is not definite gives NaN."""
     factor = np.zeros_like(band)
@@ -28,7 +27,7 @@ def cholesky(band: Array) -> Array:
     return factor
 
 
-@_compiled
+@compiled(or_else=uncompiled.solve, error_model="numpy")
 def solve(factor: Array, right: Array) -> Array:
     """Solve with each factored matrix. `right` is [matrices, size], real or complex."""
     x = right.copy()
@@ -48,7 +47,7 @@ def solve(factor: Array, right: Array) -> Array:
     return x
 
 
-@_compiled
+@compiled(or_else=uncompiled.multiply, error_model="numpy")
 def multiply(band: Array, x: Array) -> Array:
     """Each matrix times its row of `x`."""
     product = np.zeros_like(x)
@@ -62,7 +61,7 @@ def multiply(band: Array, x: Array) -> Array:
     return product
 
 
-@_compiled
+@compiled(or_else=uncompiled.inverse_band, error_model="numpy")
 def inverse_band(factor: Array) -> Array:
     """The entries of the inverse that lie within the band, by Takahashi's recursion."""
     inverse = np.zeros_like(factor)

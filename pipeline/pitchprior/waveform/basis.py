@@ -6,15 +6,12 @@ Shapes: M sources, P partials with d numbers in each state, K intervals of R blo
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numba
 import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel, add_kernels
-from pitchprior.waveform import markov
-
-_compiled = numba.njit(cache=True, nogil=True)
-_OFFSET = 1e-20  # keeps long silences from subnormal numbers, which are slow
+from pitchprior.waveform import markov, uncompiled
+from pitchprior.waveform.uncompiled import OFFSET, compiled
 
 
 class InterpolationBasis:
@@ -76,10 +73,10 @@ class InterpolationBasis:
 
 def single(values: Array | list[Array]) -> Array:
     """In single precision, which halves the cost of the products that take most of the time."""
-    return np.add(values, _OFFSET, dtype=np.float32, order="C")
+    return np.add(values, OFFSET, dtype=np.float32, order="C")
 
 
-@_compiled
+@compiled(or_else=uncompiled.turned)
 def _turned(states: Array, phase: Array) -> Array:
     """The real and imaginary parts of their product, [2, P d, K + 1], in single precision."""
     partials, knots, size = phase.shape
@@ -88,12 +85,12 @@ def _turned(states: Array, phase: Array) -> Array:
         for j in range(size):
             for k in range(knots):
                 value = states[p, k, j] * phase[p, k, j]
-                parts[0, p * size + j, k] = value.real + _OFFSET
-                parts[1, p * size + j, k] = value.imag + _OFFSET
+                parts[0, p * size + j, k] = value.real + OFFSET
+                parts[1, p * size + j, k] = value.imag + OFFSET
     return parts
 
 
-@_compiled
+@compiled(or_else=uncompiled.turned_back)
 def _turned_back(parts: Array, phase: Array) -> Array:
     """The adjoint of `_turned`."""
     partials, knots, size = phase.shape
@@ -106,7 +103,7 @@ def _turned_back(parts: Array, phase: Array) -> Array:
     return states
 
 
-@_compiled
+@compiled(or_else=uncompiled.unfold)
 def _unfold(halves: Array, waveform: Array) -> None:
     """Fill [K, R L] from the even and the odd part after each knot, [2, K + 1, R L]."""
     even, odd, span = halves[0], halves[1], waveform.shape[1]
@@ -116,7 +113,7 @@ def _unfold(halves: Array, waveform: Array) -> None:
             waveform[k, i] = even[k, i] + odd[k, i] + even[k + 1, span - i] - odd[k + 1, span - i]
 
 
-@_compiled
+@compiled(or_else=uncompiled.fold)
 def _fold(waveform: Array) -> Array:
     """The adjoint of `_unfold`."""
     intervals, span = waveform.shape

@@ -9,13 +9,13 @@ makes the cost linear in their number, and their means are still solved jointly.
 from collections.abc import Sequence
 from functools import lru_cache
 
-import numba
 import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
-from pitchprior.waveform import banded
+from pitchprior.waveform import banded, uncompiled
 from pitchprior.waveform.basis import InterpolationBasis, single
+from pitchprior.waveform.uncompiled import compiled
 
 # LOO has a problem for each pitch, and windows have two lengths.
 _basis = lru_cache(maxsize=24)(InterpolationBasis)
@@ -81,7 +81,7 @@ def _mix(coupling: Array, waveforms: Array) -> Array:
     return mixed
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc"})
+@compiled(or_else=uncompiled.inner, fastmath={"reassoc"})
 def _inner(first: Array, second: Array) -> float:
     """Of two arrays in single precision, summed in double."""
     first, second, total = first.ravel(), second.ravel(), 0.0
@@ -90,7 +90,7 @@ def _inner(first: Array, second: Array) -> float:
     return total
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(or_else=uncompiled.add_scaled)
 def _add_scaled(target: Array, scale: float, values: Array) -> None:
     """target += scale · values, in one pass."""
     target, values = target.ravel(), values.ravel()

@@ -13,6 +13,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.threads import parallel_map
 from pitchprior.waveform import models, solver
+from pitchprior.waveform.links import link_of
 from pitchprior.waveform.models import loo, sig, sof
 from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.priors import as_prior, loud_amplitude
@@ -74,8 +75,13 @@ def infer(
     context = samples if context is None else context
     peak = float(max(context.max(), -context.min())) or 1.0
     amplitude = loud_amplitude(context, rate) / peak or 1.0
+    if not callable(model) and model not in _MODELS:
+        raise PitchpriorError(
+            f"the model is {model!r}. Choose sig, sof or loo, or give a function."
+        )
     split = _MODELS[model] if isinstance(model, str) else model
     problems = split([as_prior(each, amplitude, settings) for each in kernels])
+    _require_usable(problems, len(kernels))
     windows = _windows(blocks, settings)
     solve: Solve = solver.solve
     mapper: Callable = parallel_map if len(windows) > 1 else map
@@ -114,6 +120,15 @@ def infer(
     activation, lower, upper = curves[..., :blocks]
     bound = np.average(bounds, axis=0, weights=[each.stop - each.start for each in windows])
     return Posterior(activation, lower, upper, sources[:, : len(samples)], bound)
+
+
+def _require_usable(problems: Sequence[models.Problem], pitches: int) -> None:
+    for problem in problems:
+        link_of(problem.link)
+    if (kept := sum(problem.kept for problem in problems)) != pitches:
+        raise PitchpriorError(
+            f"the model's problems keep {kept} sources, for {pitches} pitches. Keep each once."
+        )
 
 
 def _windows(blocks: int, settings: WaveformSettings) -> list[_Window]:

@@ -6,7 +6,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.draws import Draw
 from pitchprior.gp.projection import InducingGrid
 from pitchprior.gp.window import ActivationPrior, WindowSettings, fit_window
-from pitchprior.waveform.links import LINKS
+from pitchprior.waveform.links import link_of
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
 from pitchprior.waveform.settings import WaveformSettings
@@ -40,7 +40,7 @@ def solve(
         start_at_samples=options.start_at_samples,
         draw=draw,
     )
-    link, block = LINKS[problem.link], round(settings.block_s * rate)
+    link, block = link_of(problem.link), round(settings.block_s * rate)
     moments, centres = link(mean[:, count:], variance[:, count:]), slice(block // 2, None, block)
     g_mean, g_variance = mean[centres, count:], variance[centres, count:]
     lower, upper = link(g_mean, g_variance).band(BAND_DEVIATIONS)

@@ -4,25 +4,27 @@ Given q(w), a block's expected log likelihood is linearᵀ E[φ] - ½ tr(quadrat
 Shapes: B blocks, M sources, G latents; `mean` and `variance` of g are [B, G].
 """
 
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
+from pitchprior.waveform.models import LinkFunction
+
+_GRID = np.linspace(-20, 20, 4001)  # of g, on which a link is checked and inverted
+_POSITIVE_WITHIN = 4  # further out, a link may round to zero
+_DIFFERENCE = 1e-5  # of g, for a derivative
 
 
-class Link(Protocol):
-    """The expectations at one q(g)."""
+class Expectations(Protocol):
+    """Those of a link at one q(g)."""
 
     first: Array  # E[φ], [B, M]
     second: Array  # E[φ φᵀ], [B, M, M]
-
-    def __init__(self, mean: Array, variance: Array) -> None: ...
-
-    @staticmethod
-    def invert(activations: Array) -> Array:
-        """Latents [B, G] that give these small activations."""
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
         """The gradient in the mean [B, G], and a Gauss-Newton curvature [B, G, G]."""
@@ -31,8 +33,49 @@ class Link(Protocol):
         """Quantiles of φ, [2, B, M], at this many standard deviations of a normal."""
 
 
-def _sigmoid(x: Array) -> Array:
-    return 1 / (1 + np.exp(-np.maximum(x, -200)))
+class Link(Protocol):
+    """A map from the latents to the activations."""
+
+    def __call__(self, mean: Array, variance: Array) -> Expectations:
+        """Its expectations under independent normal g."""
+
+    def invert(self, activations: Array) -> Array:
+        """Latents [B, G] that give these small activations."""
+
+
+@lru_cache(maxsize=16)
+def link_of(link: str | LinkFunction) -> Link:
+    """That of a `Problem`. A function that is no link raises a `PitchpriorError`."""
+    if callable(link):
+        _require_usable(link)
+        return Elementwise(link)
+    if link not in _NAMED:
+        raise PitchpriorError(
+            f"the link {link!r} is not known. Give a function f(g, xp), 'sigmoid' or 'softmax'."
+        )
+    return _NAMED[link]
+
+
+def _require_usable(function: LinkFunction) -> None:
+    code = getattr(function, "__code__", None)
+    name = f"{code.co_filename}, line {code.co_firstlineno}: the link" if code else "the link"
+    try:
+        with np.errstate(all="ignore"):
+            values = np.asarray(function(_GRID.copy(), np), float).reshape(_GRID.shape)
+    except Exception as error:
+        raise PitchpriorError(
+            f"{name} fails on an array ({type(error).__name__}: {error}). Write it as f(g, xp), "
+            "with the functions of xp, and return a value for each g."
+        ) from error
+    is_near = np.abs(_GRID) <= _POSITIVE_WITHIN
+    faults = {"finite": ~np.isfinite(values), "positive": (values < 0) | (is_near & (values == 0))}
+    for quality, is_wrong in faults.items():
+        if is_wrong.any():
+            at = np.where(is_wrong, np.abs(_GRID), np.inf).argmin()
+            raise PitchpriorError(
+                f"{name} is not {quality}: at g = {_GRID[at]:.3g} it gives {values[at]:.3g}. An "
+                "activation is an amplitude, so choose a link such as xp.logaddexp(0, g)."
+            )
 
 
 def _outer(values: Array, diagonal: Array) -> Array:
@@ -42,24 +85,56 @@ def _outer(values: Array, diagonal: Array) -> Array:
     return products
 
 
-class Sigmoid:
-    """SIG. The activations are independent, so 1-D quadratures are enough."""
+@dataclass(frozen=True)
+class Elementwise:
+    """φ = f(g), with a latent for each source. Only the values of `function` are needed."""
 
-    def __init__(self, mean: Array, variance: Array) -> None:
+    function: LinkFunction
+
+    def __call__(self, mean: Array, variance: Array) -> "IndependentExpectations":
+        """See `Link`."""
+        return IndependentExpectations(self, mean, variance)
+
+    def slope(self, g: Array, values: Array) -> Array:
+        """The derivative at g, where the link has these `values`."""
+        above, below = (self.function(g + step, np) for step in (_DIFFERENCE, -_DIFFERENCE))
+        return (above - below) / (2 * _DIFFERENCE)
+
+    def invert(self, activations: Array) -> Array:
+        """By interpolation, between the link's least value and its greatest."""
+        logs = np.log(np.maximum(self.function(_GRID.copy(), np), np.finfo(float).tiny))
+        least, greatest = logs.argmin(), logs.argmax()
+        way = np.linspace(least, greatest, abs(greatest - least) + 1).round().astype(int)
+        return np.interp(np.log(activations), np.maximum.accumulate(logs[way]), _GRID[way])
+
+
+class _Sigmoid(Elementwise):
+    """SIG's link, whose slope and inverse have closed forms."""
+
+    def slope(self, g: Array, values: Array) -> Array:
+        return values * (1 - values)
+
+    def invert(self, activations: Array) -> Array:
+        return np.log(activations / (1 - activations))
+
+
+_SIGMOID = _Sigmoid(lambda g, xp: 1 / (1 + xp.exp(-xp.maximum(g, -200))))
+
+
+class IndependentExpectations:
+    """Of an elementwise link. The activations are independent, so 1-D quadratures are enough."""
+
+    def __init__(self, link: Elementwise, mean: Array, variance: Array) -> None:
         nodes, self._weights = hermite_rule(HERMITE_POINTS)
-        self._mean, self._deviation = mean, np.sqrt(variance)
-        self._values = _sigmoid(mean + self._deviation * nodes[:, None, None])
+        self._link, self._mean, self._deviation = link, mean, np.sqrt(variance)
+        self._nodes = mean + self._deviation * nodes[:, None, None]
+        self._values = link.function(self._nodes, np)
         self.first = self._expect(self._values)
         self.second = _outer(self.first, self._expect(self._values**2))
 
-    @staticmethod
-    def invert(activations: Array) -> Array:
-        """See `Link`."""
-        return np.log(activations / (1 - activations))
-
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
-        """See `Link`."""
-        derivatives = self._values * (1 - self._values)
+        """See `Expectations`."""
+        derivatives = self._link.slope(self._nodes, self._values)
         derivative = self._expect(derivatives)
         own = np.einsum("bmm->bm", quadratic)
         others = np.einsum("bmn,bn->bm", quadratic, self.first) - own * self.first
@@ -67,8 +142,9 @@ class Sigmoid:
         return gradient, quadratic * _outer(derivative, self._expect(derivatives**2))
 
     def band(self, deviations: float) -> Array:
-        """See `Link`."""
-        return _sigmoid(self._mean + np.multiply.outer([-deviations, deviations], self._deviation))
+        """The link of g's quantiles, which are φ's if the link is monotonic."""
+        ends = self._mean + np.multiply.outer([-deviations, deviations], self._deviation)
+        return np.sort(self._link.function(ends, np), axis=0)
 
     def _expect(self, values: Array) -> Array:
         return np.tensordot(self._weights, values, axes=1)
@@ -93,7 +169,7 @@ class Softmax:
         return np.log(np.pad(activations, ((0, 0), (1, 0)), constant_values=1.0))
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
-        """See `Link`."""
+        """See `Expectations`."""
         values, nodes = self._values[:, 1:], self._values.shape[-1]
         # The Jacobian is diag(φ) - φ φᵀ, so the gradient of latent g is pull_g - φ_g Σ pull.
         pulls = values * (linear[..., None] - quadratic @ values)
@@ -111,7 +187,7 @@ class Softmax:
         """From a normal fitted to logit φ: too few nodes lie in the tails to count them."""
         values = np.clip(self._values[:, 1:], 1e-100, 1 - 1e-12)
         logits = np.log(values / (1 - values))
-        return Sigmoid(logits.mean(axis=-1), logits.var(axis=-1)).band(deviations)
+        return _SIGMOID(logits.mean(axis=-1), logits.var(axis=-1)).band(deviations)
 
 
-LINKS: dict[str, type[Link]] = {"sigmoid": Sigmoid, "softmax": Softmax}
+_NAMED: dict[str, Link] = {"sigmoid": _SIGMOID, "softmax": Softmax}

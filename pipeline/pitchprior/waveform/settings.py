@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pitchprior.core.kernel import MATERN_POLYNOMIALS
 from pitchprior.core.settings import bounded
 
 
@@ -41,6 +42,7 @@ class WaveformSettings:
     activation_steps: int = bounded(2, gt=0)
     activation_variance: float = bounded(10.0, gt=0)
     activation_lengthscale_s: float = bounded(1.0, gt=0)
+    activation_order: float = 0.5
     noise_variance: float | None = bounded(None, gt=0)
     noise_smoothing_s: float = bounded(0.025, gt=0)
     noise_floor_db: float = bounded(-60.0, ge=-150, le=0)
@@ -50,12 +52,16 @@ class WaveformSettings:
     share_residual: bool = False
     lbfgs: LbfgsSettings = LbfgsSettings()
 
+    def __post_init__(self) -> None:
+        if self.activation_order not in MATERN_POLYNOMIALS:
+            raise ValueError("activation_order must be 0.5, 1.5 or 2.5")
+
     def unread(self) -> list[str]:
         """The names of the settings that do nothing under this solver."""
         noise = ["noise_smoothing_s", "noise_floor_db"]
         if self.solver == "lbfgs":
             steps = ["sweeps", "component_steps", "activation_steps"]
-            return ["window_s", "margin_s", "noise_variance", *noise, *steps]
+            return ["window_s", "margin_s", "activation_order", "noise_variance", *noise, *steps]
         return ["lbfgs", *(noise if self.noise_variance else [])]
 
 

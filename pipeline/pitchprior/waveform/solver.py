@@ -8,7 +8,7 @@ import numpy as np
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.waveform.activations import ActivationPosterior
 from pitchprior.waveform.components import ComponentPosterior
-from pitchprior.waveform.links import LINKS
+from pitchprior.waveform.links import link_of
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
 from pitchprior.waveform.settings import WaveformSettings
@@ -43,10 +43,11 @@ class Solver:
             problem.kernels, rate, block, settings.knot_blocks, count // settings.knot_blocks
         )
         self.activations = ActivationPosterior(
-            LINKS[problem.link],
+            link_of(problem.link),
             np.minimum(start, _MAX_START),
             settings.activation_variance,
             block / rate / settings.activation_lengthscale_s,
+            settings.activation_order,
         )
         self._set_noise(_START_NOISE * power)
 

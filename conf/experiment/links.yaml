@@ -1,0 +1,17 @@
+# @package _global_
+# Does any link beat the sigmoid, and does the link matter as much as the learner?
+defaults:
+  - override /model: elementwise
+  - override /hydra/launcher: joblib
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      data: chords-piano,chords-guitar,chords-cello,chords-saxophone
+      learner: tm,ml,fl
+      model.link: sigmoid,softplus,probit,exponential
+bootstrap:
+  block_s: 3.0  # several chords
+study:
+  plot: ranking
+  sources: false
