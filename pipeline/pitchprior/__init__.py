@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from pitchprior.io.labels import read_notes
     from pitchprior.learners.shared.fundamental import measure_fundamental
     from pitchprior.notation.notate import Notation
-    from pitchprior.python_api import calibrate, notate, pitch_contours, score, transcribe
+    from pitchprior.python_api import calibrate, infer, notate, pitch_contours, score, transcribe
+    from pitchprior.transcription.inference import RecordingPosterior
     from pitchprior.transcription.listener import Listener
     from pitchprior.waveform.models import Problem
 
@@ -30,8 +31,10 @@ __all__ = [
     "PitchpriorError",
     "PitchpriorWarning",
     "Problem",
+    "RecordingPosterior",
     "add_kernels",
     "calibrate",
+    "infer",
     "measure_fundamental",
     "notate",
     "pitch_contours",

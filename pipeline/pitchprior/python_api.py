@@ -1,4 +1,4 @@
-"""The public functions: calibrate, transcribe, notate, follow pitch contours and score."""
+"""The public functions: calibrate, transcribe, infer, notate, follow pitch contours and score."""
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
@@ -16,9 +16,12 @@ from pitchprior.io.labels import read_notes
 from pitchprior.io.pairing import Input, gather
 from pitchprior.notation.notate import Hints, Notation
 from pitchprior.spectral.contour import contours
+from pitchprior.spectral.instrument import generic_instrument
 from pitchprior.transcription.comparison import Notes, compare
+from pitchprior.transcription.inference import RecordingPosterior, infer_recording
 from pitchprior.transcription.to_scores import holds_notes
 from pitchprior.transcription.transcriber import Transcriber
+from pitchprior.waveform.models import ProblemBuilder
 
 
 def calibrate(
@@ -95,6 +98,31 @@ def transcribe(
         instrument, engine, pitch_range, sensitivity, monophonic, min_duration, reference_pitch
     )
     return transcriber(open_audio(audio, rate)).notes
+
+
+def infer(
+    audio: AudioSource,
+    instrument: Instrument | str | PathLike[str] | None,
+    *,
+    rate: float | None = None,
+    pitches: Iterable[int] | None = None,
+    model: str | ProblemBuilder = "sig",
+) -> RecordingPosterior:
+    """The posterior of the paper's model: each pitch's activation, its uncertainty and its source.
+
+    Args:
+        audio: a file, or an array of [frames] or [frames, channels].
+        instrument: one with a kernel for each pitch, or its file. None is the generic one.
+        rate: of an array, in Hz.
+        pitches: the MIDI pitches to solve for. By default the instrument's or, if it was heard on
+            more than 16, those that `transcribe` finds. Time and memory grow with their number.
+        model: "sig", "sof", "loo", or a function from the kernels to a list of `Problem`.
+    """
+    if isinstance(instrument, str | PathLike):
+        instrument = Instrument.load(instrument)
+    return infer_recording(
+        open_audio(audio, rate), instrument or generic_instrument(), pitches, model
+    )
 
 
 def notate(

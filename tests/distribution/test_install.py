@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
+import pitchprior
 from pitchprior import Listener, Note, read_notes
 from pitchprior.core import edition
 from pitchprior.io.writers import write_notes
@@ -93,6 +94,13 @@ def test_lite_finds_the_same_notes_on_numpy_2(lite, cli, tmp_path):
     assert note_f(melody(1), read_notes(tmp_path / "lite/piece.csv")) > 95
 
 
+def test_lite_infers_the_same_posterior_without_numba(lite, tmp_path):
+    piece = play(tmp_path / "piece.wav", DUET)
+    lite("-c", "import pitchprior; pitchprior.infer('piece.wav', None).save('a.npz')")
+    expected = pitchprior.infer(piece, None).activation
+    np.testing.assert_allclose(np.load(tmp_path / "a.npz")["activation"], expected, atol=0.02)
+
+
 def test_lite_listens_as_the_full_package_does(lite, tmp_path):
     pcm = play(tmp_path / "piece.raw", melody(1), subtype="PCM_16", endian="LITTLE")
     with pcm.open("rb") as stdin:
@@ -129,9 +137,7 @@ def test_every_dependency_has_a_lower_bound():
     assert {each.name for each in declared} == bounded
 
 
-@pytest.mark.parametrize(
-    "command", ["init study", "reproduce", "ui", "track", "transcribe a.wav -o . --engine waveform"]
-)
+@pytest.mark.parametrize("command", ["init study", "reproduce", "ui", "track"])
 def test_lite_says_how_to_get_the_rest(lite, command):
     assert "`pip install .`" in lite("-m", "pitchprior", *command.split(), status=1)
 

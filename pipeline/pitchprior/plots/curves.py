@@ -38,7 +38,7 @@ def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequen
         source = posterior.sources[row, :length]
         envelope = (extreme.reduceat(source, starts) for extreme in (np.minimum, np.maximum))
         right.fill_between(starts / RATE, *envelope, color=COLOURS[0], linewidth=0.3)
-    axes[0, 0].set_title("φ and its 95 % band, over the true notes")
+    axes[0, 0].set_title("φ and its 95 % band" + (", over the true notes" if truth else ""))
     axes[0, 1].set_title("Source φ w")
     for each in axes[-1]:
         each.set_xlabel("Time (s)")

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from pitchprior.core.audio import Audio
-from pitchprior.core.edition import require_full
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
@@ -26,7 +25,7 @@ from pitchprior.spectral.tuning import cents_from, instrument_cents, warn_of_tun
 from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within
 from pitchprior.transcription.selection import selected
 
-_FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
+FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
 _CANDIDATE_ODDS = 8  # among more, it picks from the spectral engine's notes, at higher odds
 
 
@@ -48,8 +47,6 @@ class Transcriber:
     ) -> None:
         if engine not in ("spectral", "waveform"):
             raise PitchpriorError(f"the engine is {engine!r}. Choose spectral or waveform.")
-        if engine == "waveform":
-            require_full("the waveform engine", "numba")
         check_sensitivity(sensitivity)
         if not 0 <= min_duration < math.inf:
             raise PitchpriorError(f"the least duration is {min_duration}. Give seconds, from 0.")
@@ -62,7 +59,7 @@ class Transcriber:
         self.reference_cents = reference_cents(self._reference_pitch)
         heard = self._spectral.heard
         # The range has no say in this, so that it cannot change the notes within it.
-        self._few_pitches = heard if engine == "waveform" and len(heard) <= _FEW_PITCHES else []
+        self._few_pitches = heard if engine == "waveform" and len(heard) <= FEW_PITCHES else []
         self._pitches = pitches_within(pitch_range, self._few_pitches or self._spectral.reported)
 
     def __call__(self, audio: Audio, label: str | None = None) -> Transcription:

@@ -3,6 +3,7 @@
 import shutil
 import sys
 
+import numpy as np
 import pytest
 
 # Like the real one, it writes a table for each file. It hears one note.
@@ -24,7 +25,9 @@ def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(study
         {path.relative_to(job) for path in job.rglob("*")}
         for job in (study.folder / "out/0", study.folder / "out/1")
     )
-    assert sig == spectral
+    assert {path.name for path in sig ^ spectral} == {"activations.npz"}
+    saved = np.load(study.folder / "out/0/activations.npz")
+    assert saved["activation"].shape == (len(saved["pitches"]), len(saved["times"]))
     scores = [study.json(f"out/{job}/metrics.json") for job in range(4)]
     assert scores[1]["note_f_measure"] == 100 and scores[1]["f_measure"] > 90
     assert scores[2]["f_measure"] > 70
@@ -53,3 +56,20 @@ def test_a_learner_without_its_material_is_refused_before_any_work(study):
     output = study.job("-m", "data=tiny", "model=spectral", "learner=generic,fl", fails=True)
     assert "learner=fl cannot run on tiny" in output
     assert not list(study.folder.rglob("kernels.json"))
+
+
+def test_a_users_link_runs_in_both_solvers(study):
+    (study.folder / "own/models/softplus.py").write_text(
+        "from pitchprior import Problem\n"
+        "def problems(kernels):\n"
+        "    return [Problem(lambda g, xp: xp.logaddexp(0, g), kernels, kept=len(kernels))]"
+    )
+    assert study.cell(model="softplus").metrics["f_measure"] > 95
+    slow = study.cell(
+        model="softplus",
+        waveform__solver="lbfgs",
+        draws__count=1,
+        waveform__lbfgs__iterations=6,
+        waveform__lbfgs__window_s=0.3,
+    )
+    assert slow.series["bound"][-1] > slow.series["bound"][0]

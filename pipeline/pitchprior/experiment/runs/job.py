@@ -22,9 +22,9 @@ from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import LABEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 from pitchprior.io.writers import write_notes, write_wav
-from pitchprior.plots.curves import posterior_figure
 from pitchprior.plots.style import save
 from pitchprior.plots.transcription import transcription_figure
+from pitchprior.transcription.inference import RecordingPosterior
 
 
 def require_own_folder(folder: Path, root: Path) -> None:
@@ -104,10 +104,13 @@ def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
 
 def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> None:
     recording, found = dataset.recordings[0], scores[0].estimate
-    if found.inference and found.sources():
-        figure = posterior_figure(
-            found.inference.posterior, found.inference.pitches, scores[0].truth
-        )
+    (folder / "activations.npz").unlink(missing_ok=True)
+    if inference := found.inference:
+        block_s = inference.settings["waveform"]["block_s"]
+        posterior = RecordingPosterior.of(inference.posterior, inference.pitches, block_s)
+        posterior.save(folder / "activations.npz")
+    if inference and inference.sources():
+        figure = posterior.plot(scores[0].truth)
     else:
         start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
