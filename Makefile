@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-floors docs tables ui pieces kernels ladder generic validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-floors docs tables ui pieces kernels ladder links generic validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -42,7 +42,7 @@ ui: $(READY)
 pieces: $(READY)
 	$(DVC) repro stages/dvc.yaml:pieces
 
-kernels ladder: $(READY)
+kernels ladder links: $(READY)
 	$(DVC) repro stages/dvc.yaml:experiment@$@
 
 generic: $(READY)

@@ -12,10 +12,12 @@ from ruamel.yaml import YAML
 
 from pitchprior.core.console import table
 from pitchprior.core.files import read_json, write_text
+from pitchprior.experiment.evaluation.paper import LEARNERS
 from pitchprior.experiment.reporting import systems
 from pitchprior.experiment.reporting.grid import range_and_count
 from pitchprior.experiment.reporting.ranking import ranking_exhibit
 from pitchprior.experiment.reporting.readings import readings_exhibit
+from pitchprior.experiment.reporting.verdicts import signed
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -44,6 +46,7 @@ def all_tables(reports: Path) -> dict[str, Rows]:
         "draws": [[*row[:3], *row[4:], gaps[-1]] for row, gaps in zip(draws, seeds)],
         "draws-claims": claims,
         "readings": _readings(read_json(reports / "readings/readings.json")),
+        "links": _links(read_json(reports / "links/ranking.json")["cells"]["mean"]),
         "ladder": _ladder(reports / "ladder/sweep.csv"),
         **_whole_pieces(reports),
         **_benchmarks(read_json(reports / "benchmark.json")),
@@ -78,6 +81,19 @@ def _readings(cells: dict) -> Rows:
     for label in dict.fromkeys(label for cell in cells.values() for label in cell["readings"]):
         found = (cell["readings"].get(label) for cell in cells.values())
         rows.append([label, *(f"{each['f_measure']:.1f}" if each else "" for each in found)])
+    return rows
+
+
+def _links(cells: dict) -> Rows:
+    """`cells` are best first, and named like "elementwise-fl model.link=probit"."""
+    best = next(iter(cells.values()))["frame"]["f_measure"]
+    rows = [["Link", "TM", "ML", "FL", "FL less the best cell"]]
+    for link in ("sigmoid", "softplus", "probit", "exponential"):
+        *_, fl = found = [
+            cells[f"elementwise-{learner} model.link={link}"]["frame"] for learner in LEARNERS
+        ]
+        gap = signed(fl["f_measure"] - best, fl["against_best"]) if any(fl["against_best"]) else ""
+        rows.append([link, *(f"{each['f_measure']:.1f}" for each in found), gap])
     return rows
 
 

@@ -79,7 +79,7 @@ stages:
     outs: [reports/pieces: {cache: false}]
 
   experiment:  # the other sweeps that the docs have a table of
-    foreach: [kernels, ladder]
+    foreach: [kernels, ladder, links]
     do:
       wdir: ..
       cmd: python stages/run.py experiment=${item} hydra/launcher=joblib download.strict=true

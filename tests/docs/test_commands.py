@@ -42,6 +42,7 @@ def test_experiments_and_extending_pages(tmp_path):
     assert float(scores["groups-fl"]) > 90 and float(scores["spectral-calibration"]) > 80
     assert float(scores["spectral-generic"]) > 70
     assert study.json("reports/grid.json")["beyond_paper"]["groups"]["fl"] > 90
+    assert study.json("reports/grid.json")["beyond_paper"]["softplus"]["fl"] > 90
     assert "job 2 of 2" in run_page(study, "sweeps.md")
 
     output = run_page(study, "experiments.md")
@@ -58,6 +59,16 @@ def test_the_tutorial_that_compares_two_learners(study):
     assert runs["sig-tm"].params["kernel.fundamental"] == "nominal"
     assert runs["sig-fl"].metrics["f_measure"] > 95
     assert (study.folder / "outputs/tutorial/1/piano_roll.png").exists()
+
+
+def test_the_tutorial_on_the_model(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    exec("\n".join(blocks("tutorial-model.md", "python")), {})
+    figures = dict(re.findall(r"(\w+) at (\d+) dB", capsys.readouterr().out))
+    assert int(figures["separated"]) > 15 and int(figures["bridged"]) > 20
+    shown = re.findall(r"images/(\S+png)", (ROOT / "docs/tutorial-model.md").read_text())
+    assert sorted(file.name for file in tmp_path.iterdir()) == sorted(shown)
 
 
 def test_the_tutorial_from_a_recording_to_midi(study):

@@ -78,6 +78,16 @@ def test_make_ranking_ranks_as_the_sweep_does_and_reruns_only_what_changed(tmp_p
     assert "<td>spectral-fl</td>" in page and page.count("Not computed here") == 1
 
 
+def test_experiment_links(tmp_path):
+    study = with_tiny_chords(tmp_path)
+    small = ("data=chords-tiny", "chords.seeds=[7]", "chords.duration_s=3", "learner=fl")
+    study.job("experiment=links", *small, *SERIAL, PITCHPRIOR_DATA_MIRROR=str(tmp_path / "mirror"))
+    cells = study.json("out/ranking.json")["cells"]["mean"]
+    assert min(each["frame"]["f_measure"] for each in cells.values()) > 80
+    bounds = {study.json(f"out/{job}/record.json")["series"]["bound"][-1] for job in range(4)}
+    assert len(cells) == len(bounds) == 4
+
+
 def test_experiment_chords(tmp_path):
     study = with_tiny_chords(tmp_path, **ALL)
     small = ("data=chords-tiny", "chords.seeds=[7]", "chords.duration_s=4", "bootstrap.block_s=1")
