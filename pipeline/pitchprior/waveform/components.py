@@ -50,7 +50,7 @@ class ComponentPosterior:
         direction, previous, coupling = np.zeros_like(residual), 1.0, single(coupling)
         for remaining in reversed(range(iterations)):
             preconditioned = banded.solve(self.states.factor, residual)
-            size = np.vdot(residual, preconditioned).real
+            size = float(np.vdot(residual, preconditioned).real)
             if size < 1e-12:
                 break
             direction = preconditioned + size / previous * direction
