@@ -84,9 +84,12 @@ def serve(folder):
 
 def warm_up(folder):
     """One job fills the caches of the libraries that it uses."""
+    from pitchprior.experiment.config.code import code_digests
+    from pitchprior.experiment.config.paths import LIBRARY
     from pitchprior.experiment.study.layout import lay_out
 
     lay_out(folder)
+    code_digests(LIBRARY.rglob("*.py"), folder)  # or each `dvc repro` would parse them again
     search = sys.path.copy()
     sys.path.insert(0, str(folder / "stages"))
     shutil.copy(folder.parent / "mlflow.db", folder)

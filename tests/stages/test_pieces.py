@@ -12,6 +12,8 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     stages = yaml.safe_load((ROOT / "stages/dvc.yaml").read_text())
     stages["vars"][1]["sets"] = ["tiny", "absent"]
     stages["stages"]["pieces"]["cmd"] += " data=tiny,absent"
+    for name in ("experiment", "performances", "generic", "validation", "confidence", "beats"):
+        del stages["stages"][name]  # which DVC would load at every step
     listen = stages["stages"]["listen"]["do"]
     listen["cmd"] = listen["cmd"].replace("joblib", "basic")  # which spares new processes
     (study.folder / "stages/dvc.yaml").write_text(yaml.safe_dump(stages))

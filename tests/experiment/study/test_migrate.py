@@ -122,7 +122,8 @@ def test_a_used_study_of_the_third_layout_gets_draws_and_keeps_all_its_own(tmp_p
     assert "Run `pitchprior reproduce`" in study.run("python", "stages/evaluate.py", fails=True)
     (folder / "kept.txt").unlink()
     recipe = folder / "conf/recipe/paper.yaml"  # an edit of the user's, which spares the test time
-    recipe.write_text(recipe.read_text().replace("iterations: 25", "iterations: 1"))
+    text = recipe.read_text().replace("inducing_every: 100", "inducing_every: 800")
+    recipe.write_text(text.replace("iterations: 25", "iterations: 1"))
 
     output = study.run("pitchprior", "reproduce")
     assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
