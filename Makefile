@@ -6,7 +6,7 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.11 python; do \
 	&& echo $$p && break; done)
 BIN := $(VENV)/bin
 DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
 .PHONY: reproduce ours ranking readings test test-quick test-floors docs tables ui pieces kernels ladder links generic validation confidence beats stems benchmark check lint install lite lite-lowest

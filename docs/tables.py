@@ -14,7 +14,7 @@ from pitchprior.core.console import table
 from pitchprior.core.files import read_json, write_text
 from pitchprior.experiment.evaluation.paper import LEARNERS
 from pitchprior.experiment.reporting import systems
-from pitchprior.experiment.reporting.grid import range_and_count
+from pitchprior.experiment.reporting.grid import GRID_HEADER, grid_row
 from pitchprior.experiment.reporting.ranking import ranking_exhibit
 from pitchprior.experiment.reporting.readings import readings_exhibit
 from pitchprior.experiment.reporting.verdicts import signed
@@ -54,15 +54,11 @@ def all_tables(reports: Path) -> dict[str, Rows]:
 
 
 def _grid(grid: dict) -> Rows:
-    rows = [["Cell", "Published", "Authors' recipe", "Range of its draws", "Draws", "Our recipe"]]
+    rows = [GRID_HEADER]
     for model, learners in grid["published"].items():
-        for learner in learners:
-            published, theirs, ours = (
-                f"{grid[key][model][learner]:.2f}"
-                for key in ("published", "reproduced", "f_measure")
-            )
-            draws = range_and_count(grid["draws"][model][learner])
-            rows.append([f"{model}-{learner}".upper(), published, theirs, *draws, ours])
+        for learner, published in learners.items():
+            draws, ours = grid["draws"][model][learner], grid["f_measure"][model][learner]
+            rows.append(grid_row(f"{model}-{learner}", published, draws, f"{ours:.2f}"))
     return rows
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from glue import ROOT, Config, load, stage
+from glue import ROOT, Config, stage
 from pitchprior.core.console import warn
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError, UnavailableError
@@ -13,6 +13,7 @@ from pitchprior.core.files import read_json, require_writable
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.threads import thread_count
 from pitchprior.experiment.config import paths
+from pitchprior.experiment.config.params import read_params
 from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.models import Model
@@ -62,7 +63,7 @@ def _instrument(recipe: str, learner: str, draw: Draw) -> Instrument:
 
 def _forecast(work_s: float) -> str:
     """From the seconds of one fast core. A slow one takes twice as long."""
-    cores, learners = thread_count(), len(load(ROOT).grid_learners())
+    cores, learners = thread_count(), len(read_params(ROOT)["learners"])
 
     def minutes(seconds: float) -> str:
         least, most = (math.ceil(factor * seconds / cores / 60) for factor in (1, 2))

@@ -1,6 +1,5 @@
 """Fit and train the cells of a sweep, for run.py to score later with the same overrides."""
 
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.datasets import DataSource
 from pitchprior.experiment.learners import Learner
 from pitchprior.experiment.models import Model
-from pitchprior.experiment.models.outputs import Trained
 
 
 def reads(config: Config) -> Values:
@@ -43,11 +41,8 @@ def main(
     require_writable(folder)
     try:
         for draw in draws:
-            instrument, times = reuse.fitted(data, learner, draw, fits)
-            started = time.perf_counter()
-            trained = Trained(instrument, model.train(reuse.prepared(data)[0], instrument, draw))
-            times = times | {"train_s": time.perf_counter() - started}
-            reuse.store(folder / reuse.key_of(data, learner, model, draw), trained, times)
+            own = folder / reuse.key_of(data, learner, model, draw)
+            reuse.trained(data, learner, model, draw, fits, own)
     except UnavailableError as error:
         warn(f"{model.name}-{learner.name} on {data.name} is left out: {error}.")
 

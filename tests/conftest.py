@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-import forks
 from pitchprior.cli import main
 from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
+from shortcuts import as_draft, hasten_hydra
 
 os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")
 os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a dead server stays dead
@@ -21,6 +21,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+hasten_hydra()
 
 # They run scripts or load TensorFlow. So does any test that takes a study.
 SLOW = ("stages", "docs/test_commands.py", "distribution", "experiment/study", "gp")
@@ -42,7 +43,7 @@ def study(tmp_path, monkeypatch):
 
     from studies import Study
 
-    monkeypatch.setattr(Figure, "savefig", forks.as_draft(Figure.savefig))
+    monkeypatch.setattr(Figure, "savefig", as_draft(Figure.savefig))
     return Study(tmp_path / "my study, take=2 $HOME 音")
 
 

@@ -12,14 +12,13 @@ from pitchprior.core.notes import Contour, Note
 from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.io.audio import AudioSource, open_audio
 from pitchprior.io.labelling.options import LabelOptions, PitchUnit
-from pitchprior.io.labels import read_notes
+from pitchprior.io.labels import holds_notes, read_notes
 from pitchprior.io.pairing import Input, gather
 from pitchprior.notation.notate import Hints, Notation
 from pitchprior.spectral.contour import contours
 from pitchprior.spectral.instrument import generic_instrument
 from pitchprior.transcription.comparison import Notes, compare
 from pitchprior.transcription.inference import RecordingPosterior, infer_recording
-from pitchprior.transcription.to_scores import holds_notes
 from pitchprior.transcription.transcriber import Transcriber
 from pitchprior.waveform.models import ProblemBuilder
 

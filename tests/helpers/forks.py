@@ -5,12 +5,12 @@ with a library of its own gets that one, and each script loads its own `glue`.
 """
 
 import atexit
-import copy
 import gc
 import importlib
 import itertools
 import json
 import os
+import re
 import runpy
 import shutil
 import signal
@@ -24,10 +24,13 @@ from contextlib import chdir, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
-IMPORTS = """dvc.cli dvc.dvcfile dvc.repo dvc.repo.reproduce hydra hydra._internal.hydra jinja2
-matplotlib.backends.backend_agg
-matplotlib.figure mir_eval mlflow mlflow.store.tracking.sqlalchemy_store numba.np.arraymath
-pydantic.dataclasses pydantic.main ruamel.yaml scipy.io scipy.optimize scipy.signal"""
+from shortcuts import as_draft, hasten_dvc, hasten_hydra, share_compositions
+
+IMPORTS = """dulwich.porcelain dvc.cli dvc.commands.experiments dvc.commands.repro dvc.dvcfile
+dvc.repo dvc.repo.experiments.run dvc.repo.reproduce hydra hydra._internal.hydra jinja2
+matplotlib.backends.backend_agg matplotlib.backends.backend_pdf matplotlib.figure mir_eval mlflow
+mlflow.store.tracking.sqlalchemy_store networkx numba.np.arraymath pydantic.dataclasses
+pydantic.main pygit2 ruamel.yaml scipy.io scipy.optimize scipy.signal scmrepo.git.backend.pygit2"""
 CLIENT = """#!{python} -SE
 import json, os, socket, sys
 arguments = {prefix} + sys.argv[1:]
@@ -66,7 +69,9 @@ def programs(store):
 def serve(folder):
     for name in IMPORTS.split():
         importlib.import_module(name)
-    parse_each_yaml_once()
+    hasten_hydra()
+    hasten_dvc()
+    share_compositions(folder)
     figure = sys.modules["matplotlib.figure"].Figure
     figure.savefig = as_draft(figure.savefig)
     warm_up(folder / "warm-up")
@@ -77,9 +82,27 @@ def serve(folder):
         print("ready", flush=True)
         while True:
             with listener.accept()[0] as client:
-                if not os.fork():
-                    client.send(bytes([run(client, folder) % 256]))
+                descriptors = socket.recv_fds(client, 1, 3)[1]
+                request = json.loads(client.makefile().readline() or "null")
+                if request and re.search("train.py recipe=paper|lbfgs", " ".join(request[0])):
+                    import_gpflow()
+                if request and not os.fork():
+                    client.send(bytes([run(client, folder, descriptors, *request) % 256]))
                     os._exit(0)
+                for descriptor in descriptors:
+                    os.close(descriptor)
+
+
+@cache
+def import_gpflow():
+    """It takes ten seconds, and starts nothing of TensorFlow that a fork would lose."""
+    from pitchprior.core.console import muted_stderr
+
+    os.environ["TF_CPP_MIN_LOG_LEVEL"] = "3"
+    with muted_stderr():
+        importlib.import_module("check_shapes").set_rewrite_docstrings(None)
+        importlib.import_module("gpflow")
+    gc.freeze()
 
 
 def warm_up(folder):
@@ -107,38 +130,11 @@ def forget(package):
         del sys.modules[name]
 
 
-def as_draft(savefig):
-    """Small, and without the passes of its layout. The tests of the commands draw in full."""
-
-    def draft(figure, *arguments, **options):
-        figure.set_layout_engine(None)
-        savefig(figure, *arguments, **options | {"dpi": 30})
-
-    return draft
-
-
-def parse_each_yaml_once():
-    """DVC parses params.yaml six times for each stage, which is a quarter of a miniature run."""
-    from ruamel.yaml import YAML
-
-    load, parsed = YAML.load, {}
-
-    def remembered(reader, text):
-        if reader.typ != ["safe"] or not isinstance(text, str | bytes):
-            return load(reader, text)
-        if text not in parsed:
-            parsed[text] = load(reader, text)
-        return copy.deepcopy(parsed[text])
-
-    YAML.load = remembered
-
-
-def run(client, folder):
+def run(client, folder, descriptors, arguments, directory, environment):
     os.setsid()
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    for number, descriptor in enumerate(socket.recv_fds(client, 1, 3)[1]):
+    for number, descriptor in enumerate(descriptors):
         os.dup2(descriptor, number)
-    arguments, directory, environment = json.loads(client.makefile().readline())
 
     def die_with_client():
         with suppress(OSError):
@@ -149,7 +145,10 @@ def run(client, folder):
     os.chdir(directory)
     library = Path(directory, "pipeline/pitchprior")
     if library.is_dir() and not library.is_symlink():
+        parsed = sys.modules["pitchprior.experiment.config.code"]._MODULES
         forget("pitchprior")
+        sys.path.insert(1, str(library.parent))
+        importlib.import_module("pitchprior.experiment.config.code")._MODULES.update(parsed)
         # Numba's symbols are a name and a count. The copy's must differ from the warm-up's.
         sys.modules["numba.core.bytecode"].FunctionIdentity._unique_ids = itertools.count(10**6)
     os.environ.clear()

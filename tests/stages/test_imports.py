@@ -1,6 +1,5 @@
 """What each stage depends on, as stages/imports.py notes it."""
 
-import re
 import runpy
 import shutil
 from pathlib import Path
@@ -114,11 +113,29 @@ def test_the_shipped_weights_depend_on_their_noise_and_code_but_not_on_themselve
     assert not {"generic", "performances"} & readers("notation/metre.py")
 
 
-def test_the_check_of_the_labels_depends_on_its_code(study):
-    before = noted(study)
-    file = study.folder / "pipeline/pitchprior/experiment/datasets/own.py"
-    file.write_text(re.sub(r"_LEARNERS_REACH = [\d.]+", "_LEARNERS_REACH = 9", file.read_text()))
-    assert changed(before, noted(study)) == {"check"}
+def test_an_edit_outdates_the_stages_that_read_it_and_no_others(tmp_path):
+    study = Study(tmp_path / "study", learners=["tm", "fl"], models=["sig", "sof"])
+    library = study.own_library()
+    study.commit()
+    notes = [noted(study)]
+
+    def stale_after(name, old, new):
+        file = study.folder / name
+        file.write_text(file.read_text().replace(old, new, 1))
+        notes.append(noted(study))
+        return changed(*notes[-2:])
+
+    assert stale_after("conf/learner/tm.yaml", "${learners.tm.partials}", "3") == {"fit-ours-tm"}
+    trained = {"train-ours-tm", "train-ours-fl", "evaluate-ours"}
+    assert stale_after("conf/model/sof.yaml", "${models.sof.test}", "whole") == trained
+    new_code = ("\ndef ", "\nCHANGED = True\ndef ")
+    assert stale_after(library / "learners/fl.py", *new_code) == {
+        "fit-ours-fl",
+        "separate",
+        "check",
+    }
+    assert stale_after(library / "io/labelling/midi.py", *new_code) == {"check"}
+    assert stale_after(library / "experiment/datasets/own.py", *new_code) == {"check"}
 
 
 def test_stems_and_confidence_take_the_command_lines_overrides():

@@ -15,7 +15,7 @@ from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.console import warn
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.matching import match_notes
+from pitchprior.core.matching import note_f
 from pitchprior.core.notes import Note, first_frame, piano_roll
 from pitchprior.spectral.adapt import adapt
 from pitchprior.spectral.clip import Clip, shifted
@@ -87,11 +87,9 @@ def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]
     """
     frames = first_frame(max((note.end for note in (*truth, *found)), default=0)) + 1
     true_roll, found_roll = (piano_roll(notes, range(128), frames) for notes in (truth, found))
-    counts = {
-        "note_f_measure": (len(match_notes(truth, found)), len(truth) + len(found)),
-        "frame_f_measure": ((true_roll & found_roll).sum(), true_roll.sum() + found_roll.sum()),
-    }
-    return {key: round(float(200 * hits / max(both, 1)), 1) for key, (hits, both) in counts.items()}
+    frame_f = 2 * (true_roll & found_roll).sum() / max(true_roll.sum() + found_roll.sum(), 1)
+    scores = {"note_f_measure": note_f(truth, found), "frame_f_measure": frame_f}
+    return {key: round(100 * float(value), 1) for key, value in scores.items()}
 
 
 def is_worse(scores: dict[str, float], others: dict[str, float], notes: int) -> bool:

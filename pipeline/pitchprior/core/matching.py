@@ -44,6 +44,11 @@ def match_notes(
     return pairs
 
 
+def note_f(reference: Sequence[Note], estimate: Sequence[Note]) -> float:
+    """The F-measure of `match_notes`, from 0 to 1."""
+    return 2 * len(match_notes(reference, estimate)) / max(len(reference) + len(estimate), 1)
+
+
 def _require_lengths(reference: Iterable[Note]) -> None:
     """The tolerance of an end is a share of the reference note's length."""
     for note in reference:

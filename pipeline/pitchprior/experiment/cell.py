@@ -3,7 +3,6 @@
 DVC's stages download, fit, train and evaluate take one of these steps each.
 """
 
-import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
@@ -53,10 +52,7 @@ class Cell:
         return replace(record, metrics={**record.metrics, **of_one_draw}), scores
 
     def _trained(self, draw: Draw, options: SweepOptions) -> tuple[Trained, reuse.Times]:
-        data, learner, model = self.data, self.learner, self.model
-        if stored := reuse.stored(options.transcriptions, data, learner, model, draw):
-            return stored
-        instrument, times = reuse.fitted(data, learner, draw, options.fits)
-        started = time.perf_counter()
-        outputs = model.train(reuse.prepared(data)[0], instrument, draw)
-        return Trained(instrument, outputs), times | {"train_s": time.perf_counter() - started}
+        parts, stored = (self.data, self.learner, self.model, draw), None
+        if options.transcriptions:
+            stored = next(options.transcriptions.rglob(reuse.key_of(*parts)), None)
+        return reuse.trained(*parts, options.fits, stored)

@@ -3,6 +3,7 @@
 import json
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from cachetools import LRUCache, cached
@@ -14,6 +15,7 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.inputs import inputs_of
 from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.on_demand import OnDemand
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.datasets import DataSource
 from pitchprior.experiment.learners import Learner
@@ -22,7 +24,7 @@ from pitchprior.experiment.models.outputs import Trained, load_outputs, save_out
 from pitchprior.experiment.timing import seconds_for
 
 Times = dict[str, float]  # "fit_s" and "train_s", where they are known
-_KERNELS, _OUTPUTS, _TIMES = "kernels.json", "outputs.npz", "times.json"
+_KERNELS, _TIMES = "kernels.json", "times.json"
 
 
 def forget() -> None:
@@ -55,27 +57,49 @@ def fitted(
     return _fitted(data, learner, learner.draw_to_fit(draw))
 
 
+def trained(
+    data: DataSource,
+    learner: Learner,
+    model: Model,
+    draw: Draw,
+    fits: Path | None = None,
+    folder: Path | None = None,
+) -> tuple[Trained, Times]:
+    """Fit and train one draw. `fits` is as for `fitted`.
+
+    With a `folder`, which is named by `key_of`, each recording's output goes there as soon as it is
+    done, without its sources. What is there already is not computed again.
+    """
+    dataset = prepared(data)[0]
+    if folder and (folder / _TIMES).exists():
+        instrument, times = Instrument.load(folder / _KERNELS), read_json(folder / _TIMES)
+    else:
+        instrument, times = fitted(data, learner, draw, fits)
+    earlier_s, started = times.get("train_s", 0), time.perf_counter()
+
+    def times_now() -> Times:
+        return times | {"train_s": earlier_s + time.perf_counter() - started}
+
+    if folder is None:
+        return Trained(instrument, list(model.train(dataset, instrument, draw))), times_now()
+    files = [folder / f"{number}.npz" for number in range(len(dataset.recordings))]
+    if (done := sum(map(Path.exists, files))) < len(files):
+        instrument.save(folder / _KERNELS)
+        write_json(folder / _TIMES, times)
+        rest = replace(dataset, recordings=dataset.recordings[done:])
+        for number, output in enumerate(model.train(rest, instrument, draw), done):
+            save_outputs(files[number], [output])
+            write_json(folder / _TIMES, times_now())
+            name = dataset.recordings[number].name
+            print(f"recording {number + 1} of {len(files)} is done: {name}", flush=True)
+    outputs = OnDemand(files, lambda file: load_outputs(file)[0])
+    return Trained(instrument, outputs), read_json(folder / _TIMES)
+
+
 def key_of(data: DataSource, learner: Learner, model: Model, draw: Draw) -> str:
     """A name for one draw's training, which changes with its audio, its options and its code."""
     values = [prepared(data)[0].sha256, data, learner, model.for_training(), draw]
     return f"{model.name}-{learner.name}-{digest(inputs_of(values, data.root))[:16]}"
-
-
-def store(folder: Path, trained: Trained, times: Times) -> None:
-    """Keep a draw's training in `folder`, whose name is its `key_of`. The sources are not kept."""
-    trained.instrument.save(folder / _KERNELS)
-    save_outputs(folder / _OUTPUTS, trained.outputs)
-    write_json(folder / _TIMES, times)
-
-
-def stored(
-    under: Path | None, data: DataSource, learner: Learner, model: Model, draw: Draw
-) -> tuple[Trained, Times] | None:
-    """What `store` has kept of this very training, anywhere `under` a folder."""
-    for file in under.rglob(f"{key_of(data, learner, model, draw)}/{_TIMES}") if under else ():
-        instrument = Instrument.load(file.with_name(_KERNELS))
-        return Trained(instrument, load_outputs(file.with_name(_OUTPUTS))), read_json(file)
-    return None
 
 
 def _settings(*parts: object) -> str:

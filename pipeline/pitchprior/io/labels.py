@@ -74,13 +74,22 @@ def read_labels(path: Path, options: LabelOptions) -> Labels:
 
 def label_format(path: Path) -> Literal["midi", "jams", "table"]:
     """From a file's content or its suffix. One that is missing, empty or too large is refused."""
-    require_file(path, limits.MAX_LABEL_BYTES)
-    with path.open("rb") as file:
-        start = file.read(64)
+    start = _start_of(path, limits.MAX_LABEL_BYTES)
     if is_midi(start) or path.suffix.lower() in MIDI_SUFFIXES:
         return "midi"
     is_jams = decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams"
     return "jams" if is_jams else "table"
+
+
+def holds_notes(path: Path) -> bool:
+    """Whether a file is MIDI, or is named like one of notes. Any other is taken for audio."""
+    return is_midi(_start_of(path)) or path.suffix.lower() in SUFFIXES
+
+
+def _start_of(path: Path, max_bytes: int | None = None) -> bytes:
+    require_file(path, max_bytes)
+    with path.open("rb") as file:
+        return file.read(64)
 
 
 def require_sane(labels: Labels, options: LabelOptions) -> None:

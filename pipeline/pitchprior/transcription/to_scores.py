@@ -8,7 +8,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import require_writable
 from pitchprior.core.notes import Note
 from pitchprior.io import audio, labels
-from pitchprior.io.inputs import require_file, visible_files
+from pitchprior.io.inputs import visible_files
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.notation.notate import SUFFIXES, Hints, Notation
 from pitchprior.transcription.batch import process_all, require_new
@@ -30,7 +30,7 @@ def notate_all(
     require_writable(folder)
 
     def notes_of(path: Path) -> list[Note]:
-        if holds_notes(path):
+        if labels.holds_notes(path):
             return labels.notes_in(path, options)
         return transcriber(audio.open_audio(path), path.name).notes
 
@@ -50,13 +50,6 @@ def notate_all(
         return f"{notation}, in {folder / stem}.musicxml"
 
     return process_all((path for each in inputs for path in _pieces(each)), prepare, write)
-
-
-def holds_notes(path: Path) -> bool:
-    """Whether a file is named like one of notes, or is MIDI. Any other is taken for audio."""
-    require_file(path)
-    with path.open("rb") as file:
-        return path.suffix.lower() in labels.SUFFIXES or labels.is_midi(file.read(64))
 
 
 def _pieces(path: Path) -> list[Path]:

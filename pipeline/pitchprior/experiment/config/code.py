@@ -27,6 +27,9 @@ class _Module(NamedTuple):
     file_names: list[str]  # the texts in it that might be
 
 
+_MODULES: dict[str, _Module] = {}  # by the checksum of their text
+
+
 def library_digest() -> str:
     """SHA-256 of the library's files as they stand."""
     files = (file for file in sorted(LIBRARY.rglob("*")) if file.suffix in (".py", ".json"))
@@ -93,10 +96,15 @@ def _behind(facade: Path, rest: list[str], root: Path) -> Iterator[Path]:
             yield from _imported_files(each, facade, root)
 
 
-@lru_cache(maxsize=1024)
 def _parsed(file: Path, version: str) -> _Module:
+    if version not in _MODULES:
+        _MODULES[version] = _module_of(file.read_bytes(), version)
+    return _MODULES[version]
+
+
+def _module_of(source: bytes, version: str) -> _Module:
     try:
-        tree = ast.parse(file.read_bytes())
+        tree = ast.parse(source)
     except (SyntaxError, ValueError):  # the run that uses it will say so
         return _Module(version, [], [])
     imports, texts = [], []

@@ -13,7 +13,7 @@ from pitchprior.calibration.single_notes import sampler_sounds
 from pitchprior.core.arrays import Array, runs
 from pitchprior.core.draws import Draw
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.matching import match_notes
+from pitchprior.core.matching import note_f
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Dataset
@@ -58,9 +58,7 @@ def _best_rule(clips: Sequence[Clip], spectra: Array) -> _Rule:
     gains = [_gains(clip, spectra) for clip in clips]
 
     def quality(rule: _Rule) -> float:
-        """Half the sum of the clips' note F."""
-        pairs = ((clip.notes, _notes(each, rule)) for clip, each in zip(clips, gains))
-        return sum(len(match_notes(a, b)) / max(len(a) + len(b), 1) for a, b in pairs)
+        return sum(note_f(clip.notes, _notes(each, rule)) for clip, each in zip(clips, gains))
 
     return max(map(_Rule._make, product(_THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S)), key=quality)
 

@@ -1,6 +1,7 @@
 """The grid's tables and its picture, for the terminal, the report and MLflow alike."""
 
 from collections.abc import Mapping, Sequence
+from statistics import median
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -12,6 +13,7 @@ from pitchprior.experiment.reporting.cells import Cells, Grids, ScoredCell
 from pitchprior.experiment.reporting.tables import Table, as_markdown
 from pitchprior.plots.ranks import CellMarks, draws_figure
 
+GRID_HEADER = ["Cell", "Published", "Authors' recipe", "Range of its draws", "Draws", "Our recipe"]
 _DETAILS = {
     "precision": "Precision",
     "recall": "Recall",
@@ -23,21 +25,21 @@ _DETAILS = {
 
 def grid_table(grids: Grids) -> Table:
     """A row for each cell of the paper's models: published, reproduced and ours."""
-    rows = [["Cell", "Published", "Authors' recipe", "Range of its draws", "Draws", "Our recipe"]]
+    rows = [GRID_HEADER]
     for name, cell in _of_papers_models(grids).items():
         published = paper.F_MEASURE[cell.model].get(cell.learner)
         theirs, ours = grids[PAPER].get(name), grids[OURS].get(name)
-        rows.append(
-            [
-                name.upper(),
-                f"{published:.2f}" if published else "-",
-                f"{theirs.f_measure:.2f}" if theirs else "-",
-                *range_and_count(theirs.draws if theirs else []),
-                ours.figure if ours else "-",
-            ]
-        )
+        draws = (theirs.draws or [theirs.f_measure]) if theirs else []
+        rows.append(grid_row(name, published, draws, ours.figure if ours else "-"))
     note = "Published figures are of the paper's guitar. Under the authors' recipe, F is a median."
     return Table("Frame F-measure in percent", rows, note)
+
+
+def grid_row(cell: str, published: float | None, draws: Sequence[float], ours: str) -> list[str]:
+    """Under GRID_HEADER. `draws` are those of the authors' recipe."""
+    theirs = f"{median(draws):.2f}" if draws else "-"
+    published_text = f"{published:.2f}" if published else "-"
+    return [cell.upper(), published_text, theirs, *range_and_count(draws), ours]
 
 
 def range_and_count(draws: Sequence[float]) -> list[str]:
