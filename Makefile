@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-floors docs tables ui pieces kernels ladder links generic validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links generic validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -22,10 +22,13 @@ ranking readings: $(READY)
 	test ! -e reports/report.html || $(DVC) repro --single-item imports report
 
 test: $(READY)
-	$(PYTEST) -m 'not floors'
+	$(PYTEST) -m 'not floors' --ignore tests/distribution
 
 test-quick: $(READY)  # merely collecting tests/gp would load TensorFlow
 	$(PYTEST) -m 'not slow' --ignore tests/gp
+
+test-install: $(READY) lite lite-lowest
+	$(PYTEST) tests/distribution
 
 test-floors: $(READY)
 	$(PYTEST) -m floors

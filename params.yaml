@@ -21,8 +21,8 @@ chords:             # read when data is chords-piano, -guitar, -cello or -saxoph
   seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
   duration_s: 30.0  # of one score
 
-# Your own sets of pieces, as NAME: {folder: PATH} or NAME: {_target_: CLASS}. Each may add the keys
-# of `own` from `pitch_unit` to `pedal`, for its labels; see docs/extending.md.
+# Other sets of pieces, as NAME: {folder: PATH, layout: maestro} and the like; see docs/datasets.md.
+# Each may add the keys of `own` from `pitch_unit` to `pedal`, for its labels.
 datasets: {}
 
 noise:          # white noise, added to the whole recording, isolated notes included
@@ -200,7 +200,7 @@ bootstrap:
 
 tracking:
   uri: null  # null is MLFLOW_TRACKING_URI, or else the SQLite store mlflow.db
-  experiment: pitchprior
+  experiment: pitchprior  # this name gives way to MLFLOW_EXPERIMENT_NAME
 
 study:  # a sweep's options, set by the files in conf/experiment
   value: null

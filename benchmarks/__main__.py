@@ -4,7 +4,7 @@ import argparse
 import platform
 import uuid
 
-from benchmarks import listening, polyphony, release, transcription, waveform
+from benchmarks import large_set, listening, polyphony, release, transcription, waveform
 from benchmarks.measure import ROOT, Measurement
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
@@ -22,6 +22,7 @@ PARTS = {
         *(waveform.pipeline, waveform.recipe, release.against_release, waveform.keyboard),
         *(transcription.pieces, transcription.notating, transcription.streaming),
         *(release.calibration, listening.listening, listening.live_hour),
+        *(release.sigmoid, large_set.large_set),
     )
 }
 

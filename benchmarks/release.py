@@ -1,7 +1,9 @@
-"""Times against those of an earlier release: the pipeline, and calibration."""
+"""Times against those of an earlier release: the pipeline, calibration and SIG."""
 
 import io
+import statistics
 import subprocess
+import sys
 import tarfile
 import tempfile
 from argparse import Namespace
@@ -15,6 +17,20 @@ from benchmarks.measure import COMMAND, ROOT, Measurement, process_cost
 from pitchprior.core.errors import UnavailableError
 
 _RELEASE = "ca6affe"
+_TIME_SIG = """
+import timeit
+from pitchprior import Note
+from pitchprior.core.synthesis import render
+from pitchprior.learners import fl
+from pitchprior.waveform.engine import infer
+from pitchprior.waveform.settings import WaveformSettings
+
+notes = [Note(0.1, 1.9, pitch) for pitch in (60, 64, 67)]
+kernels = [fl.learn(render([note], 2, 16000), 16000, note.pitch) for note in notes]
+music = [Note(n.start + t, n.end + t, n.pitch) for n in notes for t in range(0, 14, 2)]
+arguments = render(music, 14, 16000), 16000, kernels, "sig", WaveformSettings()
+print(min(timeit.repeat(lambda: infer(*arguments), number=1)))
+"""
 
 
 def against_release(_: Namespace) -> Iterator[Measurement]:
@@ -45,6 +61,20 @@ def calibration(_: Namespace) -> Iterator[Measurement]:
             yield Measurement(f"calibrate_{name}_s", f"Calibrating on {size}", seconds, "s")
             label = f"That over the time of release {_RELEASE}"
             yield Measurement(f"calibrate_{name}_ratio", label, seconds / earlier)
+
+
+def sigmoid(_: Namespace) -> Iterator[Measurement]:
+    """SIG as one link among many, against that release's, which had its derivative built in."""
+    with tempfile.TemporaryDirectory() as scratch:
+        _check_out(_RELEASE, before := Path(scratch, "before"))
+
+        def seconds(root: Path) -> float:
+            library = f"PYTHONPATH={root / 'pipeline'}"
+            command = ["env", library, sys.executable, "-c", _TIME_SIG]
+            return float(subprocess.run(command, capture_output=True, check=True).stdout)
+
+        ratio = statistics.median(seconds(ROOT) / seconds(before) for _ in range(3))
+    yield Measurement("sig_ratio", f"SIG's time over that of release {_RELEASE}", ratio)
 
 
 def _reproduce(copy: Path) -> float:

@@ -71,7 +71,7 @@ def keyboard(_: Namespace) -> Iterator[Measurement]:
 
 def _looped(times: int) -> Trial:
     trial = Trial.of("model=sig_all")
-    return trial.on(0, 14 * times, samples=np.tile(trial.dataset.recordings[0].samples, times))
+    return trial.on(0, 14 * times, source=np.tile(trial.dataset.recordings[0].samples, times))
 
 
 def length(_: Namespace) -> Iterator[Measurement]:

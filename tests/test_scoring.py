@@ -12,7 +12,9 @@ from pitchprior import score
 from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.scoring import (
     VELOCITY_KEYS,
+    average_precision,
     counted_frame_scores,
+    frame_errors,
     frame_scores,
     note_scores,
     si_sdr,
@@ -168,3 +170,22 @@ def test_a_note_may_start_before_zero_and_only_a_reference_needs_a_length():
 def test_si_sdr_ignores_scale():
     phase = np.arange(1000) * np.pi / 50
     assert si_sdr(np.sin(phase), 7 * (np.sin(phase) + 0.1 * np.cos(phase))) == pytest.approx(20)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_scores_of_musicnets_paper_equal_those_of_mir_eval_and_scikit_learn(seed):
+    from mir_eval import multipitch
+    from sklearn.metrics import average_precision_score
+
+    random = np.random.default_rng(seed)
+    reference = random.random((6, 40)) < 0.3
+    confidences = (random.random((6, 40)) + 0.4 * reference).round(1) * (
+        random.random((6, 40)) < 0.5
+    )
+    expected = 100 * average_precision_score(reference.ravel(), confidences.ravel())
+    assert average_precision(reference, confidences) == pytest.approx(expected)
+    times, hz = np.arange(40) / 100, 220 * 2 ** (np.arange(6) / 12)
+    true, found = ([hz[frame] for frame in roll.T] for roll in (reference, confidences > 0))
+    theirs = multipitch.evaluate(times, true, times, found)
+    ours = list(frame_errors(reference, confidences > 0).values())
+    assert ours == pytest.approx([100 * theirs["Accuracy"], 100 * theirs["Total Error"]])

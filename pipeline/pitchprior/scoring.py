@@ -37,6 +37,24 @@ def counted_frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
     return _in_percent(*(hits / max(np.count_nonzero(roll), 1) for roll in (estimate, reference)))
 
 
+def frame_errors(reference: Array, estimate: Array) -> dict[str, float]:
+    """mir_eval's multipitch accuracy and total_error in percent, of two boolean rolls."""
+    hits, true, found = (roll.sum(axis=0) for roll in (reference & estimate, reference, estimate))
+    return {
+        "accuracy": float(100 * hits.sum() / max((true + found - hits).sum(), 1)),
+        "total_error": float(100 * (np.maximum(true, found) - hits).sum() / max(true.sum(), 1)),
+    }
+
+
+def average_precision(reference: Array, confidences: Array) -> float:
+    """In percent, over all the cells of a boolean roll: the precision at each step of recall."""
+    levels, counts = np.unique(-confidences[confidences > 0], return_counts=True)
+    true = np.sort(-confidences[reference])
+    hits = np.r_[np.searchsorted(true, levels, side="right"), len(true)]
+    found = np.r_[counts.cumsum(), reference.size]
+    return float(100 * np.diff(hits, prepend=0) @ (hits / found) / max(len(true), 1))
+
+
 def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[str, float]:
     """Each pair stands for `counts` equal frames, and is matched once, which saves minutes."""
     from mir_eval import multipitch
@@ -60,25 +78,29 @@ def note_scores(
     return _in_percent(hits / max(len(estimate), 1), hits / max(len(reference), 1))
 
 
-def velocity_scores(reference: Sequence[Note], estimate: Sequence[Note]) -> dict[str, float]:
+def velocity_scores(
+    reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
+) -> dict[str, float]:
     """Those of VELOCITY_KEYS that are defined. Empty unless both sides have velocities.
 
     The note scores are those of mir_eval.transcription_velocity without offsets, in percent. The
-    correlation is Pearson's, from -1 to 1, over the notes that match in pitch and onset.
+    correlation is Pearson's, from -1 to 1, over the notes that match in pitch and onset. With
+    `offsets`, it gives the note scores alone, as note_offset_velocity_recall and so on.
     """
     # An estimate of one note or none cannot vary, and a mean must not lose a piece for being bad.
     if len(reference) < 2 or not (_has_velocities(reference) and _has_velocities(estimate)):
         return {}
     true, found = (np.array([n.velocity for n in side], float) for side in (reference, estimate))
-    pairs = np.array(match_notes(reference, estimate), int).reshape(-1, 2)
+    pairs = np.array(match_notes(reference, estimate, offsets=offsets), int).reshape(-1, 2)
     # mir_eval's steps after its dense matching. Its line is fitted to the whole piece, so it cannot
     # be called group by group.
     true, found = ((true - true.min()) / max(np.ptp(true), 1))[pairs[:, 0]], found[pairs[:, 1]]
     slope, intercept = np.linalg.lstsq(np.c_[found, np.ones(len(found))], true, rcond=None)[0]
     hits = np.count_nonzero(np.abs(slope * found + intercept - true) < _VELOCITY_TOLERANCE)
     percents = _in_percent(hits / max(len(estimate), 1), hits / len(reference))
-    scores = {f"note_velocity_{key}": value for key, value in percents.items()}
-    if len(pairs) and np.ptp(true) and np.ptp(found):
+    prefix = "note_offset_velocity" if offsets else "note_velocity"
+    scores = {f"{prefix}_{key}": value for key, value in percents.items()}
+    if not offsets and len(pairs) and np.ptp(true) and np.ptp(found):
         scores["velocity_correlation"] = float(np.corrcoef(true, found)[0, 1])
     return scores
 

@@ -147,11 +147,11 @@ class Study:
     def json(self, relative):
         return json.loads((self.folder / relative).read_text())
 
-    def runs(self, uri=None):
+    def runs(self, uri=None, experiment="pitchprior"):
         from mlflow import MlflowClient
 
         client = MlflowClient(uri or f"sqlite:///{self.folder}/mlflow.db")
-        return client.search_runs([client.get_experiment_by_name("pitchprior").experiment_id])
+        return client.search_runs([client.get_experiment_by_name(experiment).experiment_id])
 
     def commit(self):
         for command in ("init -q", "config user.name test", "config user.email test@localhost"):

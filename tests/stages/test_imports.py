@@ -134,7 +134,7 @@ def test_an_edit_outdates_the_stages_that_read_it_and_no_others(tmp_path):
         "separate",
         "check",
     }
-    assert stale_after(library / "io/labelling/midi.py", *new_code) == {"check"}
+    assert stale_after(library / "io/labelling/midi.py", *new_code) == {"check", "report"}
     assert stale_after(library / "experiment/datasets/own.py", *new_code) == {"check"}
 
 

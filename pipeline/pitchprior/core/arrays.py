@@ -1,8 +1,10 @@
 """The array type of annotations, and small array helpers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,10 +46,29 @@ def runs(mask: Array) -> Array:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+@contextmanager
+def array_writer(path: Path) -> Iterator[Callable[[str, Any], None]]:
+    """Yields a function that adds a named array to an uncompressed .npz file, which is atomic."""
+    with atomic(path) as scratch, ZipFile(scratch, "w") as archive:
+
+        def add(name: str, array: Any) -> None:
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                np.lib.format.write_array(file, np.asarray(array), allow_pickle=False)
+
+        yield add
+
+
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    """Write an uncompressed .npz file, atomically."""
-    with atomic(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, **arrays)
+    """Write them all with `array_writer`."""
+    with array_writer(path) as add:
+        for name, array in arrays.items():
+            add(name, array)
+
+
+def read_array(path: Path, name: str) -> Array:
+    """One of those that `read_arrays` reads."""
+    with np.load(path, allow_pickle=False) as stored:
+        return stored[name]
 
 
 def read_arrays(path: Path) -> dict[str, Array]:

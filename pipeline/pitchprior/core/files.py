@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -59,9 +59,17 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
-def write_json(path: Path, value: Any) -> None:
-    """Write indented JSON. NaN and infinity raise, so they reach no table."""
-    write_text(path, json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n")
+def write_json(path: Path, value: Any, default: Callable[[Any], Any] | None = None) -> None:
+    """Write indented JSON. NaN and infinity raise, so they reach no table.
+
+    `default` turns any other object into plain values, as it is written.
+    """
+    with (
+        atomic(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        json.dump(value, file, indent=2, allow_nan=False, ensure_ascii=False, default=default)
+        file.write("\n")
 
 
 def read_json(path: Path) -> Any:

@@ -3,6 +3,7 @@
 DVC's stages download, fit, train and evaluate take one of these steps each.
 """
 
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
@@ -16,7 +17,6 @@ from pitchprior.experiment.evaluation.results import evaluate
 from pitchprior.experiment.evaluation.score import Score
 from pitchprior.experiment.learners import Learner
 from pitchprior.experiment.models import Model
-from pitchprior.experiment.models.outputs import Trained
 from pitchprior.experiment.tracking.record import Record
 
 
@@ -43,16 +43,17 @@ class Cell:
         """Such as "sig-fl"."""
         return f"{self.model.name}-{self.learner.name}"
 
-    def run(self, folder: Path, options: SweepOptions) -> tuple[Record, list[Score]]:
-        """Write its results to `folder`. Returns their record, and the score of each recording."""
+    def run(self, folder: Path, options: SweepOptions) -> tuple[Record, Score]:
+        """Write its results to `folder`. Returns their record, and the first recording's score."""
         dataset, truth = reuse.prepared(self.data)
-        draws, times = zip(*(self._trained(draw, options) for draw in self.draws))
-        record, scores = evaluate(dataset, truth, self.model, draws, self.recipe, folder)
+        draws, times = [], []
+        with ExitStack() as stack:
+            for draw in self.draws:
+                parts = self.data, self.learner, self.model, draw
+                kept = stack.enter_context(reuse.job_folder(*parts, options.transcriptions))
+                trained, seconds = reuse.trained(*parts, options.fits, kept)
+                draws.append(trained)
+                times.append(seconds)
+            record, first = evaluate(dataset, truth, self.model, draws, self.recipe, folder)
         of_one_draw = {key: median(each[key] for each in times) for key in times[0]}
-        return replace(record, metrics={**record.metrics, **of_one_draw}), scores
-
-    def _trained(self, draw: Draw, options: SweepOptions) -> tuple[Trained, reuse.Times]:
-        parts, stored = (self.data, self.learner, self.model, draw), None
-        if options.transcriptions:
-            stored = next(options.transcriptions.rglob(reuse.key_of(*parts)), None)
-        return reuse.trained(*parts, options.fits, stored)
+        return replace(record, metrics={**record.metrics, **of_one_draw}), first

@@ -1,4 +1,4 @@
-"""The spellings that earlier releases knew, each turned into a `_target_` and its options.
+"""The short spellings and those of earlier releases, each turned into a `_target_`.
 
 They are `code:`, the files in own/, `models.NAME.engine`, a set of files.csv or an entry of
 `datasets` or `recordings` that names no class, and a function or an old class as a `_target_`.
@@ -8,12 +8,13 @@ import inspect
 from collections.abc import Iterable
 from pathlib import Path
 
+from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.plugins import located, module_at
 from pitchprior.experiment.config.sections import LabelKeys
 from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.listing import TRAINING, listed_files
 
-KEYS = ("code", "engine", "_partial_")  # that no plugin gets to see
+KEYS = ("code", "engine", "layout", "_partial_")  # that no plugin gets to see
 _OURS = "pitchprior.experiment."
 _TRIADS = f"{_OURS}datasets.triads.Triads"
 _RENAMED = {
@@ -32,6 +33,7 @@ _RENAMED = {
     "config.specs.BasicPitch": "models.basic_pitch.BasicPitch",
     "config.specs.OwnModel": "FunctionModel",
 }
+_LAYOUTS = {name.lower(): name for name in ("Maestro", "Maps", "MusicNet", "GuitarSet", "Urmp")}
 _AROUND = {"learn": "KernelLearner", "problems": "WaveformModel", "transcribe": "FunctionModel"}
 # Files that predate these keys would otherwise separate worse.
 _SEPARATION = {"component_level": 3.0, "line_cents": 1.0, "weight_power": 1.0}
@@ -73,16 +75,17 @@ def data_node(name: str, node: Values, params: Values) -> Values:
     """`node`, unless a user's folder or recording hides our data set of that name."""
     if name in params["recordings"] and "recording" not in node:
         return _recording(name)
-    return {} if "folder" in params["datasets"].get(name, ()) and "folder" not in node else node
+    places = {"folder", "manifest"}
+    return {} if places & set(params["datasets"].get(name, ())) and not places & set(node) else node
 
 
 def as_target(group: str, name: str, options: Values, root: Path, *, has_entry: bool) -> Values:
     """The `options` of `group=name`, with a `_target_` that is a class of today."""
     options = dict(options)
-    code, engine, _ = (options.pop(key, None) for key in KEYS)
+    code, engine, _ = (options.pop(key, None) for key in ("code", "engine", "_partial_"))
     target = _renamed(options.pop("_target_", ""))
     if group == "data":
-        return {"_target_": target or f"{_OURS}datasets.folder.FolderSet", **options}
+        return {"_target_": target or _set_of_pieces(name, options), **options}
 
     own = _own_files(root, group)
     if engine and not target:
@@ -99,6 +102,19 @@ def as_target(group: str, name: str, options: Values, root: Path, *, has_entry: 
         role = "learn" if group == "learner" else role
         return {"_target_": _OURS + _AROUND[role], **options, role: target}
     return {"_target_": target, **options}
+
+
+def _set_of_pieces(name: str, options: Values) -> str:
+    """The class of an entry of `datasets` that names none. It takes `layout` out of `options`."""
+    if (layout := options.pop("layout", None)) is None:
+        kind = "standard.manifest.Manifest" if "manifest" in options else "folder.FolderSet"
+    elif known := _LAYOUTS.get(str(layout).lower()):
+        kind = f"standard.{known.lower()}.{known}"
+    else:
+        raise PitchpriorError(
+            f"datasets.{name}.layout={layout} is not known. Choose from {', '.join(_LAYOUTS)}."
+        )
+    return f"{_OURS}datasets.{kind}"
 
 
 def _around_file(file: Path, group: str, options: Values, root: Path, *, replaces: bool) -> Values:

@@ -1,16 +1,20 @@
-"""Work that is done once: by the jobs of one process, or by a stage before them."""
+"""Work that is done once: by the jobs of one process, by a stage, or by a job that was killed."""
 
 import json
+import shutil
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from cachetools import LRUCache, cached
+from filelock import FileLock
 
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import UnavailableError
-from pitchprior.core.files import digest, read_json, write_json
+from pitchprior.core.files import digest, read_json, require_writable, write_json
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.inputs import inputs_of
@@ -83,17 +87,41 @@ def trained(
     if folder is None:
         return Trained(instrument, list(model.train(dataset, instrument, draw))), times_now()
     files = [folder / f"{number}.npz" for number in range(len(dataset.recordings))]
-    if (done := sum(map(Path.exists, files))) < len(files):
-        instrument.save(folder / _KERNELS)
-        write_json(folder / _TIMES, times)
-        rest = replace(dataset, recordings=dataset.recordings[done:])
-        for number, output in enumerate(model.train(rest, instrument, draw), done):
-            save_outputs(files[number], [output])
-            write_json(folder / _TIMES, times_now())
-            name = dataset.recordings[number].name
-            print(f"recording {number + 1} of {len(files)} is done: {name}", flush=True)
+    done = sum(map(Path.exists, files))
+    rest = replace(dataset, recordings=dataset.recordings[done:])
+    for number, output in enumerate(model.train(rest, instrument, draw) if rest.recordings else ()):
+        if not number:
+            instrument.save(folder / _KERNELS)
+        write_json(folder / _TIMES, times_now())
+        save_outputs(files[done + number], [output])
+        name = rest.recordings[number].name
+        print(f"recording {done + number + 1} of {len(files)} is done: {name}", flush=True)
     outputs = OnDemand(files, lambda file: load_outputs(file)[0])
     return Trained(instrument, outputs), read_json(folder / _TIMES)
+
+
+@contextmanager
+def job_folder(
+    data: DataSource, learner: Learner, model: Model, draw: Draw, transcriptions: Path | None
+) -> Iterator[Path | None]:
+    """The `folder` in which a job trains: that of this very training among the `transcriptions`.
+
+    Failing that, a set of several recordings gets one in outputs/unfinished, which is removed if
+    the block succeeds. So a job that was killed goes on where it was.
+    """
+    is_set = len(prepared(data)[0].recordings) > 1
+    key = key_of(data, learner, model, draw) if transcriptions or is_set else ""
+    stored = next(transcriptions.rglob(key), None) if transcriptions else None
+    if stored or not is_set:
+        yield stored
+        return
+    folder = paths.home_of(data.root) / paths.UNFINISHED / key
+    require_writable(folder.parent)
+    with FileLock(f"{folder}.lock"):  # two jobs may differ only in how they score
+        if done := len(list(folder.glob("*.npz"))):
+            print(f"Going on from an earlier job, which did {done} of the recordings.", flush=True)
+        yield folder
+        shutil.rmtree(folder)
 
 
 def key_of(data: DataSource, learner: Learner, model: Model, draw: Draw) -> str:

@@ -26,7 +26,7 @@ def prepared(tmp_path):
 
 def test_the_keys_hold_for_both_parts_and_a_sweep_sees_them_change(prepared):
     dataset, truth = prepared(time_unit="ms", pitch_unit="hz")
-    assert truth.notes == [NOTES] == [take.labels for take in dataset.takes]
+    assert list(truth.notes) == [NOTES] == [take.labels for take in dataset.takes]
     assert dataset.settings["labels"] == {"time_unit": "ms", "pitch_unit": "hz"}
     assert prepared(time_unit="ms", pitch_unit="midi")[1].notes[0][0].pitch == 110
 

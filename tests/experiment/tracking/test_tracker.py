@@ -100,7 +100,7 @@ def test_artifacts_follow_their_folder(study, tmp_path, moved):
         shutil.rmtree(study.folder)
     other.cell(model="loo")
     assert [("notes.csv" in artifacts(other, run)) for run in other.runs()] == [True, True]
-    assert len(list(other.folder.glob("mlartifacts/*"))) == 2
+    assert len(list(other.folder.glob("mlartifacts/*/artifacts"))) == 2
     assert len(list(study.folder.glob("mlartifacts/*"))) == (0 if moved else 1)
 
 

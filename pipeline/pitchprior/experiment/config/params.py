@@ -17,7 +17,8 @@ from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.config.values import Values, flattened, validated
 
 _PATH_KEY = re.compile(
-    r"out_dir|study\.(fits|transcriptions)|(own|data)\.(audio|labels|notes)|data(sets\..+)?\.folder"
+    r"out_dir|study\.(fits|transcriptions)|(own|data)\.(audio|labels|notes)"
+    r"|data(sets\..+)?\.(folder|manifest)"
 )
 
 

@@ -21,6 +21,7 @@ SEPARATED = ARTIFACTS / "separation.npz"
 TRANSCRIPTIONS = ARTIFACTS / "transcriptions"
 CHORDS = ARTIFACTS / "chords"  # an `out_dir` for each chord test
 READING_SWEEPS = ARTIFACTS / "readings"
+UNFINISHED = Path("outputs", "unfinished")  # what killed jobs had done
 REPORTS = Path("reports")
 GRID = REPORTS / "grid.json"
 METRICS = REPORTS / "metrics"  # the few that DVC shows

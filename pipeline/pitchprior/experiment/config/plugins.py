@@ -91,7 +91,7 @@ class FunctionPlugin(Plugin):
     def _load(self) -> Self:
         self._function, self._file = located(self.function_name(), self._root)
         schema = _schema_of(self._function, self.function_inputs)
-        self._keywords = dict(schema.model_validate(self.model_extra))
+        self._keywords = dict(iter(schema.model_validate(self.model_extra)))  # one may be `keys`
         return self
 
     def function_name(self) -> str:

@@ -1,5 +1,6 @@
 """The sections of params.yaml that several steps read."""
 
+import os
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal
@@ -49,9 +50,15 @@ class Tracking(Section):
     uri: str | None
     experiment: str = Field(min_length=1)
 
+    @property
+    def name(self) -> str:
+        """Of the experiment. The default gives way to $MLFLOW_EXPERIMENT_NAME."""
+        is_default = self.experiment == "pitchprior"
+        return (is_default and os.environ.get("MLFLOW_EXPERIMENT_NAME")) or self.experiment
+
     def branch(self, name: str) -> "Tracking":
         """An experiment of its own in the same store, for runs that are not cells."""
-        return self.model_copy(update={"experiment": f"{self.experiment}-{name}"})
+        return self.model_copy(update={"experiment": f"{self.name}-{name}"})
 
 
 class SweepOptions(Section):

@@ -1,10 +1,13 @@
 """What fitting and inference may see of a data set. `truth.py` has what only scoring may."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from pitchprior.core.arrays import Array, read_arrays, write_arrays
+from pitchprior.core.arrays import Array, array_writer, read_array
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.files import read_json, write_json
 from pitchprior.core.notes import Note, first_frame, piano_roll
@@ -13,6 +16,7 @@ STAND_IN_NOTICE = (
     "STAND-IN: the real recording could not be reached, so these figures come from a synthetic "
     "plucked string. They do not reproduce the paper."
 )
+_AUDIO = "audio.npz"
 Spans = list[list[float]]  # start and stop, in seconds
 
 
@@ -25,17 +29,43 @@ class Excerpt:
 
 
 @dataclass(frozen=True, eq=False)
+class Unread:
+    """Samples that stay in their file until they are asked for. Only the last read are held."""
+
+    length: int
+    read: Callable[[], Array]
+
+    def __len__(self) -> int:
+        return self.length
+
+
+@lru_cache(maxsize=1)
+def _samples_of(source: Unread) -> Array:
+    return source.read()
+
+
+@dataclass(frozen=True, eq=False)
 class Sound:
-    """Named mono audio, in memory."""
+    """Named mono audio."""
 
     name: str
-    samples: Array  # at RATE
+    source: Array | Unread
     bandwidth_hz: float = field(default=RATE / 2, kw_only=True)
+
+    @property
+    def samples(self) -> Array:
+        """At RATE."""
+        return _samples_of(self.source) if isinstance(self.source, Unread) else self.source
+
+    @property
+    def duration(self) -> float:
+        """In seconds."""
+        return len(self.source) / RATE
 
     @property
     def frames(self) -> int:
         """How many frames of 10 ms it covers."""
-        return first_frame(len(self.samples) / RATE)
+        return first_frame(self.duration)
 
     def cut(self, note: Note) -> Array:
         """The samples within a note's span."""
@@ -78,16 +108,23 @@ class Dataset:
     isolated: dict[int, Array] = field(default_factory=dict)  # by pitch: one note, from its onset
     stand_in: bool = False
     settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
+    damaged: dict[str, str] = field(default_factory=dict)  # why each such piece is left out
 
     def save(self, folder: Path) -> None:
         """Write it to `folder`."""
-        facts: dict[str, Any] = asdict(self) | {"isolated": list(self.isolated)}
-        sounds = [each.pop("samples") for each in (*facts["recordings"], *facts["takes"])]
-        for recording in facts["recordings"]:
-            del recording["file"]
-        arrays = [*sounds, *self.isolated.values()]
-        write_arrays(folder / "audio.npz", {str(i): array for i, array in enumerate(arrays)})
-        write_json(folder / "facts.json", facts)
+        sounds = [*self.recordings, *self.takes]
+        with array_writer(folder / _AUDIO) as add:
+            arrays = chain((each.samples for each in sounds), self.isolated.values())
+            for number, samples in enumerate(arrays):
+                add(str(number), samples)
+        facts = vars(self) | {
+            "recordings": [
+                vars(r) | {"source": len(r.source), "file": None} for r in self.recordings
+            ],
+            "takes": [vars(take) | {"source": len(take.source)} for take in self.takes],
+            "isolated": list(self.isolated),
+        }
+        write_json(folder / "facts.json", facts, default=vars)
 
     @staticmethod
     def is_left_out(folder: Path) -> bool:
@@ -97,10 +134,8 @@ class Dataset:
     @classmethod
     def load(cls, folder: Path) -> "Dataset":
         """Read what `save` wrote."""
-        facts, arrays = (
-            read_json(folder / "facts.json"),
-            iter(read_arrays(folder / "audio.npz").values()),
-        )
+        facts, file = read_json(folder / "facts.json"), folder.resolve() / _AUDIO
+        readers = (partial(read_array, file, str(number)) for number in count())
         for each in facts["recordings"]:
             each["isolated"] = _notes(each["isolated"])
             each["tests"] = {name: Excerpt(**test) for name, test in each["tests"].items()}
@@ -108,8 +143,11 @@ class Dataset:
             if isinstance(each["labels"], list):
                 each["labels"] = _notes(each["labels"])
         for key, kind in (("recordings", Recording), ("takes", Take)):
-            facts[key] = [kind(samples=next(arrays), **each) for each in facts[key]]
-        return cls(**facts | {"isolated": dict(zip(facts["isolated"], arrays))})
+            facts[key] = [
+                kind(**each | {"source": Unread(each["source"], next(readers))})
+                for each in facts[key]
+            ]
+        return cls(**facts | {"isolated": {pitch: next(readers)() for pitch in facts["isolated"]}})
 
 
 def _notes(stored: list[dict[str, Any]]) -> list[Note]:

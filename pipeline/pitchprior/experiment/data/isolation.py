@@ -56,7 +56,7 @@ def _fading(level: Array) -> int:
 
 def whole(sound: Sound, pitches: Sequence[int]) -> dict[str, Excerpt]:
     """Tests that leave nothing out."""
-    excerpt = Excerpt(list(pitches), [[0.0, len(sound.samples) / RATE]])
+    excerpt = Excerpt(list(pitches), [[0.0, sound.duration]])
     return {"pair": excerpt, "whole": excerpt}
 
 
@@ -71,8 +71,10 @@ def isolated_sounds(recordings: Sequence[Recording], takes: Sequence[Take]) -> d
     found = []
     sounds: list[Recording | Take] = [*recordings, *takes]
     for sound in sounds:
-        peak = np.abs(sound.samples).max() or 1
         labels = sound.isolated if isinstance(sound, Recording) else sound.labels
+        if labels in (None, []):
+            continue
+        peak = np.abs(sound.samples).max() or 1
         if isinstance(labels, int):
             found.append((labels, from_onset(sound.samples)[: round(_TAKE_S * RATE)] / peak))
         elif labels:

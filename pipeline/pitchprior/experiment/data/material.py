@@ -17,8 +17,8 @@ def material_of(dataset: Dataset) -> Material:
     ]
     if not takes:
         raise UnavailableError(
-            f"{dataset.name}: it has no material to calibrate on. Add some to its folder "
-            "`calibration`, or choose learner=generic model=spectral"
+            f"{dataset.name}: it has no material to calibrate on. Add some, as docs/datasets.md "
+            "shows, or choose learner=generic model=spectral"
         )
     items = [Item(take.name, take.audio(), take.labels, from_folder=True) for take in takes]
     return collect(items, None)

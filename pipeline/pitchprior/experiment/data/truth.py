@@ -1,5 +1,6 @@
 """What only scoring may see of a data set."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +27,7 @@ class AnnotatedBeats(NamedTuple):
 class Truth:
     """The labels, stems and beats that only scoring may see."""
 
-    notes: list[list[Note]]  # of each recording
+    notes: Sequence[list[Note]]  # of each recording
     stems: dict[int, Array] = field(default_factory=dict)  # of the only recording, by pitch
     beats: dict[str, AnnotatedBeats] = field(default_factory=dict)  # by the recording's name
 

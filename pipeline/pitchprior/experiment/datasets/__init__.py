@@ -12,7 +12,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.experiment.config.paths import home_of
 from pitchprior.experiment.config.plugins import Plugin
 from pitchprior.experiment.config.sections import Download, Noise
-from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.dataset import Dataset, Sound, Unread
 from pitchprior.experiment.data.fetch import fetch
 from pitchprior.experiment.data.isolation import isolated_sounds
 from pitchprior.experiment.data.listing import RemoteFile
@@ -54,10 +54,21 @@ class DataSource(Plugin):
 def _noisy(dataset: Dataset, snr_db: float, seed: int) -> Dataset:
     random = np.random.default_rng(seed)
 
-    def noisy(clean: Array) -> Array:
+    def with_noise(sound: Sound, random: np.random.Generator) -> Array:
+        clean = sound.samples
         noise = random.standard_normal(len(clean)) * clean.std() * 10 ** (-snr_db / 20)
         return (clean + noise).astype(np.float32)
 
-    recordings = [replace(r, samples=noisy(r.samples), file=None) for r in dataset.recordings]
-    takes = [replace(take, samples=noisy(take.samples)) for take in dataset.takes]
+    def source_of(sound: Sound, number: int) -> Array | Unread:
+        if not isinstance(sound.source, Unread):
+            return with_noise(sound, random)
+        return Unread(
+            len(sound.source), lambda: with_noise(sound, np.random.default_rng([seed, number]))
+        )
+
+    recordings = [
+        replace(each, source=source_of(each, number), file=None)
+        for number, each in enumerate(dataset.recordings)
+    ]
+    takes = [replace(take, source=with_noise(take, random)) for take in dataset.takes]
     return replace(dataset, recordings=recordings, takes=takes)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from pitchprior.calibration.alignment import align, describe_spans, describe_timing
-from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import checksum, digest
@@ -36,7 +35,7 @@ class OwnRecording(DataSource, LabelKeys):
         """With `notes`, the labels only score."""
         path, labels = _only_file(self.audio, "own.audio", audio_io.SUFFIXES), self._label_file()
         sound, sha256 = read_sound(path), checksum(path)
-        notes = label_io.notes_in(labels, label_options(self, "own"), len(sound.samples) / RATE)
+        notes = label_io.notes_in(labels, label_options(self, "own"), sound.duration)
         if not notes:
             raise PitchpriorError(f"{labels}: it holds no notes. Label the recording first.")
         if self.notes is None:

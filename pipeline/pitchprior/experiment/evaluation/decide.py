@@ -9,17 +9,19 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.notes import FRAME_S, piano_roll
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.models import Model
-from pitchprior.experiment.models.outputs import Estimate, Output
+from pitchprior.experiment.models.outputs import Estimate, LevelScale, Output
 from pitchprior.waveform.decision import fit_threshold, rule_for, typical_peak
 from pitchprior.waveform.posterior import frame_levels
 from pitchprior.waveform.settings import DecisionSettings
 
 
-def decided(recording: Recording, output: Output, model: Model) -> Estimate:
+def decided(
+    recording: Recording, output: Output, model: Model, scale: LevelScale | None = None
+) -> Estimate:
     """The output as an estimate.
 
     A posterior's notes follow from the model's option `decision`, with a threshold that is fitted
-    on the recording's isolated notes alone.
+    on the recording's isolated notes alone. For a recording without any, `scale` is another's.
     """
     if isinstance(output, Estimate):
         return output
@@ -36,6 +38,9 @@ def decided(recording: Recording, output: Output, model: Model) -> Estimate:
         mixture = frame_levels(recording.samples, RATE, frames)
         peaks = np.array([mixture[row].max() for row in alone])
         levels, peaks = levels - np.median(peaks), peaks - np.median(peaks)
+        scale = LevelScale(-typical_peak(levels), peaks.tolist())
+    elif scale:
+        levels, peaks = levels - typical_peak(levels) - scale.offset_db, np.array(scale.peaks_db)
     else:
         levels = levels - typical_peak(levels)
     levels = np.where(tested, levels, -200.0)
@@ -43,4 +48,4 @@ def decided(recording: Recording, output: Output, model: Model) -> Estimate:
     threshold = fit_threshold(levels, pitches, alone, known, settings, peaks)
     notes = rule_for(levels, pitches, settings, peaks)(threshold)
     used = output.settings | {"decision": asdict(settings)}
-    return Estimate(notes, used, output.sources, output, levels, {"threshold_db": threshold})
+    return Estimate(notes, used, output.sources, output, levels, {"threshold_db": threshold}, scale)

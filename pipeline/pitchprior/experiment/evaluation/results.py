@@ -5,25 +5,25 @@ from pathlib import Path
 from statistics import fmean, median, median_low
 from typing import Any
 
-import numpy as np
-
-from pitchprior.core.arrays import write_arrays
+from pitchprior.core.arrays import array_writer
+from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.files import checksum, digest, write_json
-from pitchprior.core.notes import first_frame
+from pitchprior.core.notes import Note, first_frame
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset
+from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Recording
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.decide import decided
+from pitchprior.experiment.evaluation.package import write_model
+from pitchprior.experiment.evaluation.recordings import TABLE, Brief, write_recordings
 from pitchprior.experiment.evaluation.score import Rolls, Score, score
 from pitchprior.experiment.evaluation.score_beats import beat_scores, librosa_scores
 from pitchprior.experiment.models import Model
-from pitchprior.experiment.models.outputs import Output, Trained
-from pitchprior.experiment.tracking.record import Record
+from pitchprior.experiment.models.outputs import Trained
+from pitchprior.experiment.tracking.record import MODEL, Record
 from pitchprior.io.writers import write_notes
 from pitchprior.plots.rolls import cell_figure
 from pitchprior.plots.style import save
-from pitchprior.scoring import VELOCITY_KEYS, means_over
 
 SHOWN_S = 40  # of a recording, in pictures
 _FILES = ("kernels.json", "notes.csv", "piano_roll.png")
@@ -36,27 +36,30 @@ def evaluate(
     draws: Sequence[Trained],
     recipe: str,
     folder: Path,
-) -> tuple[Record, list[Score]]:
+) -> tuple[Record, Score]:
     """Decide and score the notes of each draw and recording, and write the results to `folder`.
 
     Frame F is the median over the draws. All else is the median draw's, or of an even number the
     lower middle one's. The notes and the picture are those of the first recording; the metrics are
     means over all. The record's settings are those that the outputs were computed with, not
-    today's params.yaml.
+    today's params.yaml. It is returned with the first recording's score.
     """
-    scored = [_scores(dataset, truth, model, each.outputs) for each in draws]
-    f_measures = [fmean(each.metrics["f_measure"] for each in scores) for scores in scored]
+    firsts, scored = _scored(dataset, truth, model, draws, folder / "tallies.npz")
+    f_measures = [fmean(each.metrics["f_measure"] for each in briefs) for briefs in scored]
     middle = f_measures.index(median_low(f_measures))
-    instrument, scores = draws[middle].instrument, scored[middle]
-    learner, first = instrument.about["learner"], scores[0]
+    (instrument, outputs), first, briefs = draws[middle], firsts[middle], scored[middle]
+    learner = instrument.about["learner"]
     kernels, notes, picture = (folder / name for name in _FILES)
     name = f"{model.name}-{learner}"
     instrument.save(kernels)
     write_notes(notes, first.estimate.notes)
     save(cell_figure(name, _shown(first.rolls)), picture, stand_in=dataset.stand_in)
     write_json(folder / "precision_recall.json", first.precision_recall())
-    tallies = (np.array([each.tallies() for each in recording]) for recording in zip(*scored))
-    write_arrays(folder / "tallies.npz", {str(i): each for i, each in enumerate(tallies)})
+    metrics = write_recordings(folder, dataset, briefs)
+    if is_set := len(outputs) > 1:
+        for recording, output in zip(dataset.recordings, outputs):
+            path = folder / "notes" / f"{Path(recording.name).stem}.csv"
+            write_notes(path, decided(recording, output, model).notes, transcribed=True)
 
     tests = dataset.recordings[0].tests
     excerpt = tests[model.test]
@@ -75,9 +78,8 @@ def evaluate(
         "recording": dataset.name,
         "stand_in": dataset.stand_in,
     }
-    # Silence has no delay, and not every piece has beats. Velocities need every piece, to compare.
-    optional = {key for each in scores for key in each.metrics} - set(VELOCITY_KEYS)
-    metrics = means_over([each.metrics for each in scores], optional)
+    if dataset.damaged:
+        metrics["damaged_pieces"] = len(dataset.damaged)
     if published := paper.figure_for(dataset, model.name, learner, model.test):
         metrics["published_f_measure"] = published
     tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
@@ -91,24 +93,41 @@ def evaluate(
         series["draw_f_measure"] = f_measures
         metrics["f_measure"] = median(f_measures)
         metrics |= {"f_measure_min": min(f_measures), "f_measure_max": max(f_measures)}
+    labels = [digest(each) for each in truth.notes] if is_set else list(truth.notes)
     tested_on = {
         "name": f"{dataset.name}{' stand-in' * dataset.stand_in}, {test}",
-        "digest": digest([dataset.sha256, dataset.settings, excerpt, truth.notes])[:16],
+        "digest": digest([dataset.sha256, dataset.settings, excerpt, labels])[:16],
     }
-    key = digest([params, metrics, series, tags, checksum(kernels), checksum(notes)])
-    return Record(name, key, params, metrics, series, tags, _FILES, dataset=tested_on), scores
+    draw = Draw(params["draws"]["seed"], middle) if "draws" in params else NO_DRAW
+    packaged = write_model(folder / MODEL, model, instrument, excerpt.pitches, first.estimate, draw)
+    key = digest([params, metrics, series, tags, checksum(notes), packaged])
+    files = [*_FILES, MODEL, *[TABLE] * is_set]
+    return Record(name, key, params, metrics, series, tags, files, dataset=tested_on), first
 
 
-def _scores(dataset: Dataset, truth: Truth, model: Model, outputs: Sequence[Output]) -> list[Score]:
-    scores = [
-        score(recording, notes, decided(recording, output, model), model.test)
-        for recording, notes, output in zip(dataset.recordings, truth.notes, outputs)
-    ]
-    for recording, each in zip(dataset.recordings, scores):
-        if annotated := truth.beats.get(recording.name):
-            each.metrics.update(beat_scores(each.estimate.notes, annotated))
-            each.metrics.update(librosa_scores(recording.file, annotated) if recording.file else {})
-    return scores
+def _scored(
+    dataset: Dataset, truth: Truth, model: Model, draws: Sequence[Trained], tallies: Path
+) -> tuple[list[Score], list[list[Brief]]]:
+    """For each draw, the first recording's score and a brief of every one's. Writes `tallies`."""
+    firsts: list[Score] = []
+    briefs: list[list[Brief]] = [[] for _ in draws]
+    with array_writer(tallies) as add:
+        for number, (recording, notes) in enumerate(zip(dataset.recordings, truth.notes)):
+            estimates = (decided(recording, each.outputs[number], model) for each in draws)
+            scores = [score(recording, notes, each, model.test) for each in estimates]
+            add(str(number), [each.tallies() for each in scores])
+            firsts = firsts or scores
+            for own, each in zip(briefs, scores):
+                beats = _beat_metrics(recording, each.estimate.notes, truth)
+                own.append(Brief(each.metrics | beats, each.outcomes()))
+    return firsts, briefs
+
+
+def _beat_metrics(recording: Recording, notes: Sequence[Note], truth: Truth) -> dict[str, float]:
+    if not (annotated := truth.beats.get(recording.name)):
+        return {}
+    baseline = librosa_scores(recording.file, annotated) if recording.file else {}
+    return beat_scores(notes, annotated) | baseline
 
 
 def _shown(rolls: Rolls) -> Rolls:

@@ -7,11 +7,14 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.labels import Labels
-from pitchprior.core.notes import FRAME_S, Note, piano_roll
+from pitchprior.core.notes import FRAME_S, Note, first_frame, piano_roll
+from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.models.outputs import Estimate
 from pitchprior.scoring import (
+    average_precision,
     counted_frame_scores,
+    frame_errors,
     frame_scores,
     match_notes,
     note_scores,
@@ -51,10 +54,7 @@ class Score:
             values[np.isin(rolls.pitches, estimate.inference.pitches)] = estimate.levels
             key, thresholds = "threshold_db", _CURVE_THRESHOLDS_DB
         else:
-            values = np.zeros(rolls.reference.shape)
-            for note in estimate.notes:
-                span = slice(round(note.start / FRAME_S), round(note.end / FRAME_S))
-                values[rolls.pitches.index(note.pitch), span] = note.confidence or 1
+            values = _confidences(rolls, estimate.notes)
             key, thresholds = "confidence", _CURVE_CONFIDENCES
         reference, values = rolls.reference[:, rolls.tested], values[:, rolls.tested]
         return [
@@ -76,11 +76,12 @@ class Score:
         counts = [np.bincount(np.array(each, int), minlength=frames) for each in starts]
         return np.array([[layer.sum(axis=0) for layer in layers], counts], np.int16)
 
-    def outcomes(self) -> list[tuple[float, bool]]:
-        """The confidence of each note that has one, and whether the note is right."""
+    def outcomes(self) -> Array:
+        """A record of each note that has a confidence: that, and whether the note is right."""
         notes = self.estimate.notes
         hits = {index for _, index in match_notes(self.truth, notes)}
-        return [(n.confidence, i in hits) for i, n in enumerate(notes) if n.confidence is not None]
+        known = [(n.confidence, i in hits) for i, n in enumerate(notes) if n.confidence is not None]
+        return np.array(known, "float64,bool")
 
 
 def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test: str) -> Score:
@@ -100,6 +101,11 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
     metrics |= velocity_scores(true_notes, estimate.notes)
     all_on = np.ones_like(reference) & reference.any(axis=1, keepdims=True)
     metrics["all_on_f_measure"] = frame_scores(reference, all_on)["f_measure"]
+    if len(recording.tests[test].pitches) == len(KEYS):  # what papers on whole pieces add
+        metrics |= velocity_scores(true_notes, estimate.notes, offsets=True)
+        metrics |= frame_errors(reference, found)
+        confidences = _confidences(rolls, estimate.notes)[:, tested]
+        metrics["average_precision"] = average_precision(reference, confidences)
     return Score(estimate, true_notes, rolls, metrics | estimate.figures)
 
 
@@ -119,6 +125,15 @@ def separation_scores(sources: Mapping[int, Array], stems: Mapping[int, Array]) 
     """SI-SDR in dB by pitch, and their "mean". Empty where there are no stems."""
     scores = {str(pitch): si_sdr(stem, sources[pitch]) for pitch, stem in stems.items()}
     return scores | {"mean": float(np.mean(list(scores.values())))} if scores else {}
+
+
+def _confidences(rolls: Rolls, notes: Sequence[Note]) -> Array:
+    """A roll of the notes' confidences. One that has none counts as 1."""
+    values = np.zeros(rolls.reference.shape)
+    for note in notes:
+        span = slice(first_frame(note.start), first_frame(note.end))
+        values[rolls.pitches.index(note.pitch), span] = note.confidence or 1
+    return values
 
 
 def _within(notes: Sequence[Note], tested: Array) -> list[Note]:

@@ -1,7 +1,7 @@
 """The options of `model=`. Each is a file here, and a `Model` with one method, `train`."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import ClassVar, Literal
 
 from pitchprior.core.draws import Draw
@@ -22,10 +22,11 @@ class Model(Plugin):
     test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
 
     @abstractmethod
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Sequence[Output]:
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterable[Output]:
         """The third step of a cell: an output for each of the data set's recordings.
 
-        It is named for the paper, where this step trains the posterior.
+        Yield each as it is done, so that a killed job can go on from there. The step is named for
+        the paper, where it trains the posterior.
         """
 
     def for_training(self) -> "Model":

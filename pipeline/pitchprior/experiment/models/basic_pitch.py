@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pitchprior.core.audio import RATE
@@ -18,21 +18,25 @@ from pitchprior.experiment.models.outputs import Estimate
 from pitchprior.io.labels import read_notes
 from pitchprior.io.writers import write_wav
 
+_AT_ONCE = 8  # recordings; it takes seconds to start
+
 
 class BasicPitch(Model):
     """Spotify's transcriber, with its default thresholds."""
 
     engine, reads_instrument = "baseline", False
 
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
         """It is unavailable where it is not installed."""
         if not (program := find_program()):
             raise UnavailableError(
                 "Basic Pitch is not installed. Set BASIC_PITCH to its program, as "
                 "docs/performance.md shows"
             )
-        found = zip(dataset.recordings, _transcribe(program, dataset.recordings))
-        return [Estimate(self.looked_for(recording, notes)) for recording, notes in found]
+        for first in range(0, len(dataset.recordings), _AT_ONCE):
+            recordings = dataset.recordings[first : first + _AT_ONCE]
+            for recording, notes in zip(recordings, _transcribe(program, recordings)):
+                yield Estimate(self.looked_for(recording, notes))
 
 
 def find_program() -> str | None:

@@ -1,5 +1,7 @@
 """Any other method of the user's."""
 
+from collections.abc import Iterator
+
 from pitchprior.core.audio import RATE
 from pitchprior.core.draws import Draw
 from pitchprior.core.instrument import Instrument
@@ -22,12 +24,11 @@ class FunctionModel(Model, FunctionPlugin):
     function_field, function_inputs = "transcribe", 3
     transcribe: str
 
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
         """Call the function on each recording."""
-        used, estimates = {"model_options": self._keywords} if self._keywords else {}, []
+        used = {"model_options": self._keywords} if self._keywords else {}
         for recording in dataset.recordings:
             notes = list(self.call(recording.samples.copy(), RATE, instrument) or ())
             if not all(isinstance(note, Note) and 0 <= note.start < note.end for note in notes):
                 raise PluginError(f"{self._file}: return Notes that start before they end.")
-            estimates.append(Estimate(self.looked_for(recording, notes), used))
-        return estimates
+            yield Estimate(self.looked_for(recording, notes), used)

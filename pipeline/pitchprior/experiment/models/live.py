@@ -24,9 +24,9 @@ class LiveModel(Model):
     engine = "spectral"
     spectral: SpectralSettings
 
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterable[Estimate]:
         """The notes of each recording, and how late they were named."""
-        return [self._listen(recording, instrument) for recording in dataset.recordings]
+        return (self._listen(recording, instrument) for recording in dataset.recordings)
 
     def unread(self) -> Iterable[str]:
         """What only a whole recording reads."""

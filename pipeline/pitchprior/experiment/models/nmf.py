@@ -1,6 +1,6 @@
 """Plain supervised NMF: one template per key, and a threshold tuned on the calibration material."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -39,19 +39,27 @@ class _Rule(NamedTuple):
 
 
 class Nmf(Model):
-    """A baseline with the instrument's templates, and none of its networks."""
+    """A baseline with the instrument's templates, and none of its networks.
+
+    Attributes:
+        rule: by default, the one with the best note F on the data set's material.
+    """
 
     engine = "baseline"
+    rule: _Rule | None = None
 
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
-        """The rule is tuned for note F on the data set's material."""
-        templates, material = spectral_instrument(instrument).templates, material_of(dataset)
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
+        """The notes of each recording."""
+        templates = spectral_instrument(instrument).templates
         spectra = np.vstack([unit_sum(templates.spectra[:RISE].sum(axis=0)), NOISE])
-        rule = _best_rule(material.pieces or [_sampled(material)], spectra)
-        return [
-            Estimate(self.looked_for(each, _notes(_gains(Clip(each.samples, []), spectra), rule)))
-            for each in dataset.recordings
-        ]
+        if (rule := self.rule) is None:
+            material = material_of(dataset)
+            rule = _best_rule(material.pieces or [_sampled(material)], spectra)
+        for each in dataset.recordings:
+            notes = _notes(_gains(Clip(each.samples, []), spectra), rule)
+            yield Estimate(
+                self.looked_for(each, notes), {"model_options": {"rule": rule._asdict()}}
+            )
 
 
 def _best_rule(clips: Sequence[Clip], spectra: Array) -> _Rule:

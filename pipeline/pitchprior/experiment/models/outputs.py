@@ -1,7 +1,7 @@
 """What training gives for each recording: a posterior still to be decided, or else the notes."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +27,13 @@ class Inference:
         return dict(zip(self.pitches, sources)) if sources.size else {}
 
 
+class LevelScale(NamedTuple):
+    """How loud the isolated notes were, which lets a decision be made without them."""
+
+    offset_db: float  # of their median peak, above `decision.typical_peak`
+    peaks_db: list[float]  # of each pitch's, above that median
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """What a model found in one recording."""
@@ -37,6 +44,7 @@ class Estimate:
     inference: Inference | None = None
     levels: Array | None = None  # what the threshold cuts, in dB, [pitches, frames]
     figures: dict[str, float] = field(default_factory=dict)  # its own, such as a threshold or delay
+    scale: LevelScale | None = None
 
 
 Output = Inference | Estimate
@@ -49,7 +57,7 @@ class Trained(NamedTuple):
     outputs: Sequence[Output]  # one for each recording
 
 
-def save_outputs(path: Path, outputs: Sequence[Output], *, sources: bool = False) -> None:
+def save_outputs(path: Path, outputs: Iterable[Output], *, sources: bool = False) -> None:
     """Write one .npz file. With `sources`, it holds a posterior's separated audio too."""
     facts: list[dict[str, Any]] = []
     arrays: dict[str, Array] = {}

@@ -25,15 +25,14 @@ class SpectralModel(Model):
     engine = "spectral"
     spectral: SpectralSettings
 
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Estimate]:
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterable[Estimate]:
         """The notes of each recording."""
         spectral = replace(spectral_instrument(instrument, self.spectral), reported=KEYS.tolist())
-        used, estimates = {"spectral": self.options()["spectral"]}, []
+        used = {"spectral": self.options()["spectral"]}
         for recording in dataset.recordings:
             found = self._transcribe(recording, instrument, spectral)
             sources = partial(_sources, found, recording, recording.tests[self.test].pitches)
-            estimates.append(Estimate(found.notes, used, sources))
-        return estimates
+            yield Estimate(found.notes, used, sources)
 
     def unread(self) -> Iterable[str]:
         """The live mode's."""

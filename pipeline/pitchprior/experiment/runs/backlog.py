@@ -14,7 +14,7 @@ from pitchprior.experiment.reporting.cells import read_grids
 from pitchprior.experiment.reporting.grid import as_page, grid_table
 from pitchprior.experiment.timing import seconds_for
 from pitchprior.experiment.tracking.provenance import describe_code
-from pitchprior.experiment.tracking.record import RECORD, Record
+from pitchprior.experiment.tracking.record import MODEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker
 
 
@@ -31,6 +31,7 @@ def track_grid(tracker: Tracker, recipes: Sequence[str], root: Path) -> dict[str
         for recipe, name, cell in progress(cells, "track"):
             record = cell.record
             if not (run := tracker.logged(record)):
+                shutil.rmtree(folder / MODEL, ignore_errors=True)  # that of the cell before
                 shutil.copytree(cell.folder, folder, dirs_exist_ok=True)
                 times = {
                     "fit_s": seconds_for(paths.instrument(recipe, cell.learner)),

@@ -2,7 +2,6 @@
 
 import os
 import uuid
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +20,7 @@ from pitchprior.experiment.reuse import prepared
 from pitchprior.experiment.tracking.provenance import describe_code
 from pitchprior.experiment.tracking.record import LABEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
-from pitchprior.io.writers import write_notes, write_wav
+from pitchprior.io.writers import write_wav
 from pitchprior.plots.style import save
 from pitchprior.plots.transcription import transcription_figure
 from pitchprior.transcription.inference import RecordingPosterior
@@ -87,13 +86,13 @@ def run_job(
 
 def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
     """Run the cell, and add what only a job writes."""
-    record, scores = cell.run(folder, options)
+    record, first = cell.run(folder, options)
     dataset, truth = prepared(cell.data)
-    _write_details(folder, dataset, scores)
+    _write_posterior(folder, dataset, first)
     write_json(folder / "params.json", record.params)
     for stale in folder.glob("sources/[0-9]*.wav"):
         stale.unlink()
-    sources = scores[0].estimate.sources() if options.sources or truth.stems else {}
+    sources = first.estimate.sources() if options.sources or truth.stems else {}
     for pitch, samples in sources.items() if options.sources else ():
         write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
     if not sources or truth.stems.keys() != sources.keys():
@@ -102,24 +101,16 @@ def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
     return replace(record, metrics={**record.metrics, "si_sdr_db": si_sdr_db})
 
 
-def _write_details(folder: Path, dataset: Dataset, scores: Sequence[Score]) -> None:
-    recording, found = dataset.recordings[0], scores[0].estimate
+def _write_posterior(folder: Path, dataset: Dataset, score: Score) -> None:
+    recording, found = dataset.recordings[0], score.estimate
     (folder / "activations.npz").unlink(missing_ok=True)
     if inference := found.inference:
         block_s = inference.settings["waveform"]["block_s"]
         posterior = RecordingPosterior.of(inference.posterior, inference.pitches, block_s)
         posterior.save(folder / "activations.npz")
     if inference and inference.sources():
-        figure = posterior.plot(scores[0].truth)
+        figure = posterior.plot(score.truth)
     else:
-        start = replace(recording, samples=recording.samples[: SHOWN_S * RATE])
+        start = replace(recording, source=recording.samples[: SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
     save(figure, folder / "posterior.png", stand_in=dataset.stand_in)
-    details = {
-        each.name: {"metrics": result.metrics, "outcomes": result.outcomes()}
-        for each, result in zip(dataset.recordings, scores)
-    }
-    write_json(folder / "recordings.json", details)
-    for each, result in zip(dataset.recordings, scores) if len(scores) > 1 else ():
-        path = folder / "notes" / f"{Path(each.name).stem}.csv"
-        write_notes(path, result.estimate.notes, transcribed=True)

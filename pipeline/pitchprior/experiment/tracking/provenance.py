@@ -1,7 +1,9 @@
-"""Which code a run was computed by."""
+"""Which code a run was computed by, and who started it."""
 
+import getpass
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -15,9 +17,30 @@ COMMIT = "mlflow.source.git.commit"  # the tag
 _DIFF = ("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--")
 
 
+def user_name() -> str:
+    """As MLflow's own runs give it."""
+    try:
+        return os.environ.get("MLFLOW_TRACKING_USERNAME") or getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"
+
+
+def _source(root: Path) -> dict[str, str]:
+    """The script, or the pipeline that runs it, and the DVC experiment if it is one."""
+    script = Path(sys.argv[0]).absolute()
+    name = script.relative_to(root).as_posix() if script.is_relative_to(root) else script.name
+    tags = {
+        "mlflow.source.name": "dvc.yaml" if os.environ.get("DVC_STAGE") == "track" else name,
+        "mlflow.source.type": "LOCAL",
+        "dvc.experiment": os.environ.get("DVC_EXP_NAME"),
+        "dvc.baseline": os.environ.get("DVC_EXP_BASELINE_REV"),
+    }
+    return {key: value for key, value in tags.items() if value}
+
+
 def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
     """A run's tags, and the files that this put in `folder`: the changes since git's HEAD."""
-    tags = {"version": __version__, "library_sha256": library_digest()}
+    tags = {"version": __version__, "library_sha256": library_digest(), **_source(root)}
     (folder / PATCH).unlink(missing_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         # An index of our own lets the patch hold new files, and leaves the user's alone.

@@ -9,6 +9,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import read_json, write_json
 
 RECORD = "record.json"
+MODEL = "model"  # among the files: a folder that is logged as a model
 LABEL = "label"  # the tag that holds a job's `study.value`
 
 

@@ -13,6 +13,7 @@ from pitchprior.core.console import warn
 from pitchprior.core.files import staged
 
 ARTIFACTS = "mlartifacts"  # beside the database
+_MODEL_ADDRESSES = ("logged_models", "artifact_location"), ("model_versions", "storage_location")
 
 
 def create(database: Path, initialise: Callable[[Path], object]) -> None:
@@ -56,12 +57,18 @@ def former_folder(database: Path, artifact_location: str) -> Path | None:
 def follow_folder(database: Path, old: Path, experiment: str, runs: Iterable[str]) -> None:
     """Point an experiment at the artifacts beside the store. MLflow cannot change an address."""
     folder = database.parent / ARTIFACTS
-    for run in runs:
-        if (old / run).is_dir() and not (folder / run).exists():  # logged after a move
-            with staged(database.parent) as scratch:
-                folder.mkdir(exist_ok=True)
-                shutil.copytree(old / run, scratch / run).replace(folder / run)
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        query = "SELECT model_id FROM logged_models WHERE experiment_id = ?"
+        models = [f"models/{model}" for (model,) in connection.execute(query, [experiment])]
+        for name in [*runs, *models]:
+            if (old / name).is_dir() and not (folder / name).exists():  # logged after a move
+                with staged(database.parent) as scratch:
+                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copytree(old / name, scratch / "copy").replace(folder / name)
+        for name in models:
+            places = [f"{(each / name).as_uri()}/artifacts" for each in (folder, old)]
+            for table, column in _MODEL_ADDRESSES:
+                connection.execute(f"UPDATE {table} SET {column} = ? WHERE {column} = ?", places)
         connection.execute(
             "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
             "WHERE experiment_id = ? AND artifact_uri LIKE 'file:%'",

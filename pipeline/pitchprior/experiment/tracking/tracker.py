@@ -2,7 +2,10 @@
 
 import json
 import os
+import platform
+import shutil
 import socket
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -21,7 +24,9 @@ from pitchprior.core.uris import escaping_advice, redacted, redacted_cause
 from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.config.values import flattened
 from pitchprior.experiment.tracking import sqlite, store
-from pitchprior.experiment.tracking.record import Record
+from pitchprior.experiment.tracking.keys import accepted
+from pitchprior.experiment.tracking.provenance import user_name
+from pitchprior.experiment.tracking.record import MODEL, Record
 from pitchprior.experiment.tracking.standings import Scored
 from pitchprior.experiment.tracking.stray import recover_runs
 
@@ -50,10 +55,10 @@ class Tracker:
                 with FileLock(f"{database}.lock"):  # two creators of one database crash
                     self._client = _local_client(self.uri, database)
                     location = (database.parent / sqlite.ARTIFACTS).as_uri()
-                    self.experiment_id = self._experiment(settings.experiment, location)
+                    self.experiment_id = self._experiment(settings.name, location)
             else:
                 self._client = _client(self.uri)
-                self.experiment_id = self._experiment(settings.experiment, None)
+                self.experiment_id = self._experiment(settings.name, None)
             self._close_abandoned_runs()
 
     def start(self, record: Record) -> str:
@@ -62,6 +67,7 @@ class Tracker:
             if run := self._find(record.key):
                 return run.info.run_id
             tags = {_HOST: socket.gethostname(), _PROCESS: _process_key(os.getpid())}
+            tags["mlflow.user"] = printable(user_name())
             if parent := record.parent and self._find(record.parent):
                 tags["mlflow.parentRunId"] = parent.info.run_id
             tags[_KEY] = record.key
@@ -80,12 +86,15 @@ class Tracker:
         from mlflow.exceptions import MlflowException
 
         run, now = self.start(record), round(1000 * time.time())
-        metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
-        for key, values in record.series.items():
-            metrics += [Metric(key, value, now, step) for step, value in enumerate(values, 1)]
-        params = [Param(key, printable(str(value))) for key, value in flattened(record.params)]
-        tags = [RunTag(key, printable(value)[:4000]) for key, value in record.tags.items()]
+        params = [Param(k, printable(str(v))) for k, v in accepted(flattened(record.params))]
+        tags = [RunTag(k, printable(text)[:4000]) for k, text in accepted(record.tags.items())]
         with self._explained(_AFTER):
+            has_model = MODEL in record.files
+            model = self._log_model(run, folder / MODEL, record.params) if has_model else None
+            scores = accepted(record.metrics.items())
+            metrics = [Metric(key, value, now, 0, model_id=model) for key, value in scores]
+            for key, values in record.series.items():
+                metrics += [Metric(key, value, now, step) for step, value in enumerate(values, 1)]
             self._client.log_batch(run, metrics, params, tags)
             if record.dataset:
                 source = json.dumps({"tags": {"sha256": record.tags.get("data_sha256")}})
@@ -96,7 +105,7 @@ class Tracker:
                     self._client.log_inputs(run, inputs)
                 except MlflowException:  # another job added the same data set meanwhile
                     self._client.log_inputs(run, inputs)
-            for name in record.files:
+            for name in sorted(set(record.files) - {MODEL}):
                 self._client.log_artifact(run, str(folder / name))
             self._client.set_terminated(run, record.status)
         return run
@@ -144,6 +153,34 @@ class Tracker:
             self._client.set_experiment_tag(self.experiment_id, tag, json.dumps(view))
         query = f"workflowType=machine_learning&viewStateShareKey={name}"
         return f"/#/experiments/{self.experiment_id}/runs?{query}"
+
+    def _log_model(self, run: str, folder: Path, params: Mapping[str, Any]) -> str | None:
+        """The id of the run's model. An earlier try that was cut off may have begun it."""
+        from mlflow.entities import LoggedModelOutput, LoggedModelStatus
+        from mlflow.exceptions import MlflowException
+        from mlflow.models import Model
+
+        if begun := self._client.get_run(run).outputs.model_outputs:
+            model = begun[0].model_id
+        else:
+            names = {key: printable(str(params[key])) for key in ("learner", "model", "recipe")}
+            create = partial(self._client.create_logged_model, self.experiment_id, MODEL)
+            try:
+                model = create(source_run_id=run, params=names).model_id
+            except MlflowException as error:
+                if error.error_code != "ENDPOINT_NOT_FOUND":
+                    raise
+                self._client.log_artifacts(run, str(folder), MODEL)  # as MLflow 2 keeps a model
+                return None
+            self._client.log_outputs(run, [LoggedModelOutput(model, step=0)])
+        with tempfile.TemporaryDirectory() as scratch:
+            manifest = Model.load(copy := shutil.copytree(folder, Path(scratch, MODEL)))
+            manifest.run_id, manifest.model_id = run, model
+            manifest.flavors["python_function"]["python_version"] = platform.python_version()
+            manifest.save(copy / "MLmodel")
+            self._client.log_model_artifacts(model, str(copy))
+        self._client.finalize_logged_model(model, LoggedModelStatus.READY)
+        return model
 
     def _find(self, key: str) -> Any:
         runs = self._client.search_runs([self.experiment_id], f"tags.`{_KEY}` = '{key}'")

@@ -1,0 +1,27 @@
+"""GuitarSet (Xi, Bittner, Pauwels, Ye and Bello, 2018)."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from pitchprior.experiment.datasets.pieces import Piece
+from pitchprior.experiment.datasets.standard import Unsplit
+
+
+class GuitarSet(Unsplit):
+    """00_BN1-129-Eb_comp_mic.wav has 00_BN1-129-Eb_comp.jams. The first number is the player's.
+
+    Attributes:
+        take: the microphone's, or the pickups' mix. By default the first of these that is there.
+    """
+
+    take: Literal["mic", "mix"] | None = None
+
+    def pieces(self) -> Iterator[Piece]:
+        """Its archives may be unpacked into one folder, or each into its own."""
+        labels = {file.stem: file for file in self.named("*.jams")}
+        take = self.take or ("mic" if self.named("*_mic.wav", required=False) else "mix")
+        stems = {f: f.stem.removesuffix(f"_{take}") for f in self.named(f"*_{take}.wav")}
+        return self.split(
+            Piece(audio, labels.get(stem, self.folder / "annotation" / f"{stem}.jams"))
+            for audio, stem in stems.items()
+        )

@@ -1,0 +1,17 @@
+"""MAESTRO (Hawthorne and others, 2019), of any version."""
+
+from collections.abc import Iterator
+
+from pitchprior.experiment.datasets.pieces import Piece
+from pitchprior.experiment.datasets.standard import Layout
+from pitchprior.experiment.datasets.standard.manifest import listed_pieces
+
+
+class Maestro(Layout):
+    """A folder for each year, and a table such as maestro-v3.0.0.csv with the official split."""
+
+    def pieces(self) -> Iterator[Piece]:
+        """Of several tables, the latest version's."""
+        table = self.named("maestro*.csv")[-1]
+        for piece in listed_pieces(table, ("audio_filename", "midi_filename", "split")):
+            yield piece._replace(name=piece.audio.name)

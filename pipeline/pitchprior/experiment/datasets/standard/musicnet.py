@@ -1,0 +1,35 @@
+"""MusicNet (Thickstun, Harchaoui and Kakade, 2017)."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.notes import Note
+from pitchprior.experiment.datasets.pieces import Piece
+from pitchprior.experiment.datasets.standard import Layout
+from pitchprior.io.named_columns import named_columns
+
+_LABEL_RATE = 44_100  # Hz
+
+
+class MusicNet(Layout):
+    """The official split is in its folders: test_data/ID.wav has test_labels/ID.csv."""
+
+    def pieces(self) -> Iterator[Piece]:
+        """It may have been unpacked without its training part."""
+        for audio in self.named("train_data/*.wav", required=False):
+            yield Piece(audio, partial(_notes, audio, "train_labels"), "calibration")
+        for audio in self.named("test_data/*.wav"):
+            yield Piece(audio, partial(_notes, audio, "test_labels"))
+
+
+def _notes(audio: Path, folder: str) -> list[Note]:
+    """The labels were aligned by a machine, so a note may have no length. It is left out."""
+    file = audio.parents[1] / folder / f"{audio.stem}.csv"
+    try:
+        rows = named_columns(file, ("start_time", "end_time", "note")).values()
+        notes = [Note(int(a) / _LABEL_RATE, int(b) / _LABEL_RATE, int(p)) for a, b, p in rows]
+    except ValueError as error:
+        raise PitchpriorError(f"{file}: it is damaged ({error}). Copy it again.") from error
+    return sorted(note for note in notes if 0 <= note.start < note.end and 0 <= note.pitch < 128)

@@ -1,0 +1,88 @@
+"""The model that a run logs."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+import soundfile
+
+from pitchprior import Note, read_notes
+from studies import load_config
+from support import note_f
+
+OWN = """
+from pitchprior import Note
+import lengths
+
+def transcribe(samples, rate, instrument, *, pitch: int = 60, keys: dict = {}):
+    return [Note(0.05, lengths.END, pitch)]
+"""
+REGISTER = """
+import mlflow
+mlflow.set_tracking_uri("sqlite:///mlflow.db")
+mlflow.register_model("runs:/{run}/model", "duet")
+"""
+LOAD = """
+import json, mlflow, pandas
+mlflow.set_tracking_uri("sqlite:///mlflow.db")
+for uri in {uris}:
+    notes = mlflow.pyfunc.load_model(uri).predict(pandas.DataFrame({{"audio": ["duet.wav"]}}))
+    print("NOTES", json.dumps(notes.iloc[:, :3].values.tolist()))
+"""
+
+
+@pytest.mark.parametrize("model", ["sig", "loo", "spectral", "nmf"])
+def test_a_jobs_model_finds_the_jobs_notes_at_any_level(study, model):
+    from mlflow.pyfunc import load_model
+
+    study.cell(model=model)
+    samples, rate = soundfile.read(audio := study.folder / "own/audio/duet.wav")
+    soundfile.write(quiet := study.folder / "quiet.wav", samples / 16, rate, "FLOAT")
+    soundfile.write(silence := study.folder / "silence.wav", 0 * samples, rate)
+    loaded = load_model(str(study.folder / "out/model"))
+    found = loaded.predict(pd.DataFrame({"audio": list(map(str, [audio, quiet, silence]))}))
+    assert list(found) == loaded.metadata.get_output_schema().input_names()
+    expected = [(n.start, n.end, n.pitch) for n in read_notes(study.folder / "out/notes.csv")]
+    assert set(found.audio) == {str(audio), str(quiet)}
+    for _, notes in found.groupby("audio"):
+        assert list(notes.iloc[:, :3].round(4).itertuples(index=False, name=None)) == expected
+
+
+def test_models_load_from_a_copy_of_the_study_and_from_its_registry(study, tmp_path):
+    (study.folder / "own/models/mine.py").write_text(OWN)
+    (study.folder / "own/models/lengths.py").write_text("END = 0.5")
+    with study.params() as params:
+        params["models"]["mine"] = {"pitch": 64, "keys": {"C#4": 1, "C?4": 2}}
+    study.job("-m", "model=sig,mine", "out_dir=out", DVC_EXP_NAME="brisk-lark", LOGNAME="pat")
+    runs = {run.info.run_name: run for run in study.runs()}
+    tags, params = runs["mine-fl"].data.tags, runs["mine-fl"].data.params
+    assert (params["model_options.keys.C_4"], params["model_options.keys.C_4 2"]) == ("1", "2")
+    assert (tags["mlflow.source.name"], tags["dvc.experiment"]) == ("stages/run.py", "brisk-lark")
+    assert runs["mine-fl"].info.user_id == "pat"
+    study.run("python", "-c", REGISTER.format(run=runs["sig-fl"].info.run_id))
+
+    copy = study.copied_to(tmp_path / "copy")
+    expected = read_notes(study.folder / "out/0/notes.csv")
+    (copy.folder / "own/audio/duet.wav").rename(copy.folder / "duet.wav")
+    for folder in (study.folder, copy.folder / "own"):
+        shutil.rmtree(folder)
+    copy.run("pitchprior", "track", "--results", "out")
+    uris = [
+        *(f"runs:/{runs[n].info.run_id}/model" for n in ("sig-fl", "mine-fl")),
+        "models:/duet/1",
+    ]
+    output = copy.run("python", "-c", LOAD.format(uris=uris))
+    sig, mine, registered = (json.loads(each.splitlines()[0]) for each in output.split("NOTES")[1:])
+    assert note_f(expected, [Note(*row) for row in sig]) == 100 and registered == sig
+    assert mine == [[0.05, 0.5, 64]]
+    assert not [f for f in copy.folder.glob("mlartifacts/**/*") if f.suffix in (".pkl", ".pyc")]
+
+
+def test_mlflows_variable_names_the_experiment_unless_params_does(study, monkeypatch):
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "thesis")
+    assert load_config(study.folder)["tracking"].branch("beats").name == "thesis-beats"
+    assert load_config(study.folder, {"tracking.experiment": "mine"})["tracking"].name == "mine"
+    study.cell()
+    (run,) = study.runs(experiment="thesis")
+    assert run.info.status == "FINISHED"
