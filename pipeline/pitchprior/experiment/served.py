@@ -20,7 +20,10 @@ from pitchprior.experiment.evaluation.package import CODE, COLUMNS, INSTRUMENT, 
 from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import LevelScale
 
-_TYPES = {"double": "float64", "long": "int64", "string": "object"}
+_TYPES = {
+    **{"start_time_s": "float64", "end_time_s": "float64", "pitch_midi": "int64"},
+    **{"velocity": "Float64", "confidence": "Float64"},  # a server sends their gaps as null
+}
 
 
 class ServedModel:
@@ -45,8 +48,7 @@ class ServedModel:
             for path in model_input["audio"]
             for note in self._notes(Path(path))
         ]
-        types = {name: _TYPES[kind] for name, kind in COLUMNS.items()}
-        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types)
+        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(_TYPES)
 
     def _notes(self, path: Path) -> list[Note]:
         sound = read_sound(path)

@@ -21,7 +21,7 @@ COLUMNS = {
     "start_time_s": "double",
     "end_time_s": "double",
     "pitch_midi": "long",
-    "velocity": "double",  # NaN where the model gives none
+    "velocity": "double",  # missing where the model gives none
     "confidence": "double",
     "audio": "string",
 }
