@@ -6,6 +6,7 @@ import pytest
 from pitchprior import Note
 from pitchprior.calibration.alignment import align_to_notes, describe_timing
 from pitchprior.calibration.music.compose import keyboard_music
+from pitchprior.scoring import note_scores
 from pitchprior.spectral.clip import shifted
 from support import note_f
 
@@ -44,7 +45,7 @@ CLOCKS = {
 def test_labels_come_back_to_their_times_and_key(name, seed, semitones):
     (kind, clock), (truth, heard) = CLOCKS[name], performance(seed)
     found = align_to_notes(heard, shifted(timed(truth, clock), semitones=semitones), SECONDS)
-    assert found.belongs and found.is_complete and not found.misfits
+    assert found.belongs and not found.faults and not found.misfits
     assert (found.warp.kind, found.semitones) == (kind, -semitones)
     assert bool(describe_timing(found.warp)) == (kind != "none")
     assert note_f(truth, shifted(found.notes, semitones=-semitones)) > 97
@@ -68,7 +69,33 @@ def test_a_wrong_passage_is_found():
     assert span == pytest.approx((20, 32), abs=2)
 
 
-def test_labels_of_one_hand_are_incomplete():
+def lowest(notes, share):
+    return np.quantile([note.pitch for note in notes], share)
+
+
+FAULTS = {
+    "no label": lambda notes: [n for n in notes if n.pitch > lowest(notes, 0.5)],
+    "but have no label": lambda notes: [n for n in notes if n.pitch > lowest(notes, 0.15)],
+    "an octave higher": lambda notes: [
+        replace(n, pitch=n.pitch - 12 * (n.pitch < 55)) for n in notes
+    ],
+    "are not heard": lambda notes: [*notes, *(replace(n, pitch=100) for n in notes[::6])],
+    "lengths are wrong": lambda notes: [replace(n, end=n.start + 0.05) for n in notes],
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("message", FAULTS)
+def test_what_is_heard_stands_in_for_labels_that_are_wrong_in_part(message, seed):
+    truth, heard = performance(seed)
+    found = align_to_notes(heard, FAULTS[message](truth), SECONDS)
+    assert any(message in fault for fault in found.faults)
+    judged = [n for n in truth if not any(a <= n.start < b for a, b in found.misfits)]
+    scores = note_scores(judged, found.notes, offsets=True)
+    assert scores["recall"] > 75 and note_scores(truth, found.notes)["precision"] > 90
+
+
+def test_labels_that_drift_from_the_start_do_not_take_on_the_transcriptions_lateness():
     truth, heard = performance(0)
-    right_hand = [note for note in truth if note.pitch > np.median([n.pitch for n in truth])]
-    assert not align_to_notes(heard, right_hand, SECONDS).is_complete
+    found = align_to_notes(shifted(heard, 0.02), timed(truth, lambda t: 1.003 * t), SECONDS)
+    assert abs(np.median([a.start - b.start for a, b in zip(found.notes, truth)])) < 0.004

@@ -6,9 +6,12 @@ import soundfile
 
 from pitchprior import Note, PitchpriorWarning
 from pitchprior.calibration import material
+from pitchprior.calibration.clipping import piled_up_share
 from pitchprior.calibration.material import collect
 from pitchprior.core.notes import pitch_name
+from pitchprior.core.synthesis import render
 from pitchprior.experiment.data.sounds import named_takes
+from pitchprior.io.audio import open_audio
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.pairing import gather
@@ -112,6 +115,27 @@ def test_drifting_labels_are_moved_and_those_of_another_piece_left_out(tmp_path)
     assert note_f(truths[0], piece.notes) == 100
     assert re.search(r"0.csv: the labels drift: .* (1\.9|2\.0)\d % faster", str(caught[0].message))
     assert re.search(r"1.csv: the labels do not match .*1.wav", str(caught[1].message))
+
+
+def test_one_hands_labels_are_completed_and_count_for_less(tmp_path):
+    (truth,) = pieces_with(tmp_path, lambda notes: [note for note in notes if note.pitch >= 64])
+    with pytest.warns(PitchpriorWarning, match=r"0.csv: 1\d notes from C#?3 to .* have no label"):
+        found = material_of(tmp_path)
+    assert note_f(truth, found.pieces[0].notes) > 95 and found.mended_share == 1
+
+
+@pytest.mark.parametrize("rate", [RATE, 44_100])
+def test_a_heavily_clipped_recording_is_refused(cli, tmp_path, rate):
+    samples = render(melody(0), 8, rate)
+    soundfile.write(tmp_path / "a.wav", np.clip(5 * samples / samples.max(), -0.9, 0.9), rate)
+    write_notes(tmp_path / "a.csv", melody(0))
+    assert "heavily clipped" in cli("calibrate", tmp_path, "-o", tmp_path / "a.json", status=1)
+
+
+@pytest.mark.parametrize("hz", [41, 440, 2000, 3520])
+def test_a_steady_sine_is_not_clipped(hz):
+    sine = np.round(32767 * np.sin(2 * np.pi * hz * np.arange(RATE) / RATE + 0.3)) / 32768
+    assert max(piled_up_share(sine), open_audio(sine, RATE).clipped_share) < 0.01
 
 
 def test_audio_beyond_the_last_label_is_not_learnt_as_silence(tmp_path):

@@ -30,15 +30,18 @@ def test_the_held_out_music_is_on_keys_that_are_not_fitted_to(tmp_path):
     assert not split(replace(material, singles=material.singles[:5])).held_out
 
 
-def test_a_harmful_instrument_is_reported():
+@pytest.mark.parametrize(("labelled", "message"), [(None, "worse than the generic"), (0, "loses")])
+def test_a_harmful_instrument_is_reported_whatever_the_labels(labelled, message):
     generic, notes = generic_instrument(), melody(0)
     *hidden, last = generic.spectral.layers["review"]
-    doubting = np.vstack([last[:-1], last[-1] - (9, 0, 0)])  # as wrong labels teach it to be
+    doubting = np.vstack([last[:-1], last[-1] - (12, 0, 0)])  # as wrong labels teach it to be
     layers = generic.spectral.layers | {"review": (*hidden, doubting)}
     deaf = replace(generic, spectral=replace(generic.spectral, layers=layers))
-    with pytest.warns(PitchpriorWarning, match="worse than the generic"):
-        scores = validate(deaf, [Clip(render(notes, 8, RATE), notes)], 0)
-    assert scores["generic"]["note_f_measure"] > 95 > scores["calibrated"]["note_f_measure"]
+    with pytest.warns(PitchpriorWarning, match=message):
+        scores = validate(deaf, [Clip(render(notes, 8, RATE), notes[:labelled])], 0)
+    assert scores["clear_notes_kept"] < 85
+    if labelled is None:
+        assert scores["generic"]["note_f_measure"] > 95 > scores["calibrated"]["note_f_measure"]
 
 
 @pytest.mark.parametrize(("notes", "expected"), [(20, False), (400, True)])

@@ -16,19 +16,18 @@ _SURE = 0.7  # the confidence of a heard note that ought to have a label
 _WINDOW_NOTES = (11, 31)  # over which the agreement is averaged, in a short piece and a long one
 _MIN_AGREEMENT = 0.45  # of the piece's best
 _MIN_GAP_S = 2.0  # a shorter span between two misfits is lost with them
-_MIN_SURE_NOTES = 50  # to judge a whole piece by
-# Semitones above a label at which its note may be heard: by most instruments, and by any.
-_HARMONICS, _OVERTONES = (-12, 0, 12, 19, 24), (-12, 0, *range(12, 37))
+OVERTONES = (12, 19, 24, 28, 31, 36)  # semitones above a note
+_HARMONICS = (-12, 0, 12, 19, 24)  # semitones above a label, at which its note may be heard
 
 
 def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> list[Span]:
     """Where far fewer labels are heard, and heard notes labelled, than elsewhere in the piece."""
-    inside, sure = [note for note in labels if 0 <= note.start < duration], _sure(heard)
+    inside, sure = [note for note in labels if 0 <= note.start < duration], clearly_heard(heard)
     times = np.array([note.start for note in (*inside, *sure)])
     window = min(len(times) // 4, _WINDOW_NOTES[1])
     if window < _WINDOW_NOTES[0]:
         return []
-    agrees = np.r_[_explained(inside, heard, (0,)), _explained(sure, labels, _HARMONICS)]
+    agrees = np.r_[explained(inside, heard, (0,)), explained(sure, labels, _HARMONICS)]
     order = np.argsort(times, kind="stable")
     agreement = uniform_filter1d(agrees[order].astype(float), window)
     poor = agreement < _MIN_AGREEMENT * np.percentile(agreement, 90)
@@ -42,20 +41,12 @@ def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> l
     return spans
 
 
-def labelled_share(labels: Sequence[Note], heard: Sequence[Note], ignored: Sequence[Span]) -> float:
-    """The part of the surely heard notes that a label explains, or 1 if they are too few to say.
-
-    It is low where a hand or a voice has no labels. Notes in the `ignored` spans do not count.
-    """
-    sure = [n for n in _sure(heard) if not any(start <= n.start < stop for start, stop in ignored)]
-    return float(_explained(sure, labels, _OVERTONES).mean()) if len(sure) >= _MIN_SURE_NOTES else 1
-
-
-def _sure(heard: Sequence[Note]) -> list[Note]:
+def clearly_heard(heard: Sequence[Note]) -> list[Note]:
+    """Those that ought to have a label."""
     return [note for note in heard if (note.confidence or 0) > _SURE]
 
 
-def _explained(notes: Sequence[Note], others: Sequence[Note], intervals: Sequence[int]) -> Array:
+def explained(notes: Sequence[Note], others: Sequence[Note], intervals: Sequence[int]) -> Array:
     """Whether one of `others`, raised by one of `intervals`, sounds as each note starts."""
     frames = np.array([max(note.start, 0) // _STEP_S for note in notes], int)
     lengthened = [replace(note, end=note.end + _STEP_S) for note in others]

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import filterfalse, product
 
 import numpy as np
 
-from pitchprior.calibration.agreement import Span, labelled_share, misfits
+from pitchprior.calibration.agreement import Span, misfits
+from pitchprior.calibration.mending import mended
 from pitchprior.calibration.time_warp import (
     MAX_SHIFT_S,
     TimeWarp,
@@ -18,6 +19,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.audio import Audio
 from pitchprior.core.notes import Note, first_frame, piano_roll
 from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.adapt import adapt
 from pitchprior.spectral.clip import shifted
 from pitchprior.spectral.engine import find_notes
 from pitchprior.spectral.instrument import spectral_instrument
@@ -31,7 +33,6 @@ _TOLERANCE_S = 0.065
 _FAR_S = 4 * _TOLERANCE_S  # a move that no error of timing explains
 # Parts of the labels that must match. Those of another piece reach 0.4 when freely warped.
 _MIN_MATCHED, _MIN_MATCHED_LOCALLY, _MIN_COVERED = 0.35, 0.5, 0.6
-_MIN_LABELLED = 0.7  # of the heard notes; true labels explain over 0.95 on pianos and strings
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +41,13 @@ class Alignment:
 
     Attributes:
         belongs: they are of this music. If not, the rest says nothing.
-        notes: the labels, at the times at which they sound and with their own pitches.
+        notes: the labels, at the times at which they sound and with their own pitches. Where they
+            have `faults`, heard notes stand in.
         semitones: how much higher they sound than at A440, the tuning included.
         warp: what moved them in time.
         misfits: the spans, in seconds, in which they are missing or wrong all the same.
-        is_complete: outside those, no hand or voice seems to lack labels.
+        faults: a sentence on each register, or the lengths, where they are wrong outside those.
+        labelled_share: of `notes`, the part that are labels and do not stand in for any.
     """
 
     belongs: bool
@@ -52,7 +55,8 @@ class Alignment:
     semitones: float = 0.0
     warp: TimeWarp = field(default_factory=TimeWarp)
     misfits: list[Span] = field(default_factory=list)
-    is_complete: bool = True
+    faults: list[str] = field(default_factory=list)
+    labelled_share: float = 1.0
 
 
 def align(audio: Audio, labels: Sequence[Note], reference_cents: float = 0.0) -> Alignment:
@@ -64,7 +68,8 @@ def align(audio: Audio, labels: Sequence[Note], reference_cents: float = 0.0) ->
         return Alignment(belongs=False)
     generic = spectral_instrument(None)
     recording = NormalisedRecording(audio, generic, reference_cents)
-    found = align_to_notes(find_notes(recording, generic, 0.4), labels, audio.duration)
+    heard = find_notes(*adapt(recording, generic), generic.settings.onset_threshold)
+    found = align_to_notes(heard, labels, audio.duration)
     return replace(found, semitones=found.semitones + recording.cents / 100)
 
 
@@ -89,8 +94,16 @@ def align_to_notes(heard: Sequence[Note], labels: Sequence[Note], duration: floa
     notes = _warped(labels, warp)
     sounding = shifted(notes, semitones=interval)
     spans = misfits(sounding, heard, duration)
-    is_complete = labelled_share(sounding, heard, spans) >= _MIN_LABELLED
-    return Alignment(True, notes, interval, warp, spans, is_complete)
+
+    def is_judged(note: Note) -> bool:
+        is_inside = 0 <= note.start < duration and 0 <= note.pitch < 128
+        return is_inside and not any(start <= note.start < stop for start, stop in spans)
+
+    mend = mended(list(filter(is_judged, sounding)), list(filter(is_judged, heard)))
+    if not mend.faults:
+        return Alignment(True, notes, interval, warp, spans)
+    notes = shifted([*mend.notes, *filterfalse(is_judged, sounding)], semitones=-interval)
+    return Alignment(True, notes, interval, warp, spans, mend.faults, mend.kept / len(mend.notes))
 
 
 def _onsets(notes: Sequence[Note]) -> Array:
@@ -166,7 +179,7 @@ def describe_timing(warp: TimeWarp) -> str:
 
 
 def _later(delay_s: float) -> str:
-    return f"{abs(delay_s):.2f} s {'later' if delay_s > 0 else 'earlier'}"
+    return f"{abs(delay_s):.2f} s {'later' if delay_s > 0 else 'earlier'}" if delay_s else "on time"
 
 
 def describe_spans(spans: Sequence[Span]) -> str:

@@ -29,7 +29,7 @@ from pitchprior.calibration.networks.perceptron import AdamSettings, train_netwo
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.calibration.template_fit import TemplateFit
-from pitchprior.calibration.timbre import FittedTimbre, data_weight
+from pitchprior.calibration.timbre import FittedTimbre
 from pitchprior.core.console import progress
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
@@ -62,7 +62,7 @@ def plan_fine_tuning(
     timbre: FittedTimbre, settings: CalibrationSettings, every: int = 1
 ) -> FineTuningPlan | None:
     """With one in `every` of the clips and of the steps. It is None if the notes are too few."""
-    weight, teaching = data_weight(timbre.counts), settings.teaching
+    weight, teaching = timbre.weight, settings.teaching
     if not weight:
         return None
     clips = _augmented(timbre.clips, timbre.fit, settings.least_remixes, every)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pitchprior.calibration.alignment import align, describe_spans, describe_timing
+from pitchprior.calibration.clipping import piled_up_share
 from pitchprior.calibration.naming import (
     NamedNote,
     named_notes,
@@ -39,6 +40,9 @@ from pitchprior.spectral.hum_removal import without_hum
 
 _LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
 _SHORTEST_PART_S = 1.0  # of a recording, between spans whose labels are wrong
+_MAX_CLIPPED = 0.03  # of a recording's samples; beyond it, the distortion would be learnt
+_MIN_LABELLED = 0.25  # of a recording's notes, once heard ones stand in for wrong labels
+_SET_ASIDE = "That is set aside, and what the generic instrument hears stands in. Check the labels."
 _OTHER_KEY_CENTS = 70  # from here on, a tuning is near a neighbouring key and not between two
 
 
@@ -61,6 +65,7 @@ class Material:
         tuning_cents: how far the instrument lies above A440.
         doubtful: the warning for each input that looked wrong.
         reference_pitch: the frequency of A4 in Hz, if one was given.
+        mended_notes: how many there are in the pieces whose labels were partly set aside.
     """
 
     pieces: list[Clip] = field(default_factory=list)
@@ -68,6 +73,13 @@ class Material:
     tuning_cents: float = 0.0
     doubtful: list[str] = field(default_factory=list)
     reference_pitch: float | None = None
+    mended_notes: int = 0
+
+    @property
+    def mended_share(self) -> float:
+        """The part of the notes that lie in pieces whose labels were mended."""
+        total = sum(len(piece.notes) for piece in self.pieces) + len(self.singles)
+        return min(self.mended_notes / max(total, 1), 1)
 
     @property
     def reference_semitones(self) -> float:
@@ -177,6 +189,13 @@ def _doubt(material: Material, message: str) -> None:
 
 def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labelled | None:
     """The parts of a recording that its labels can be made to fit, if there are any."""
+    if (clipped := max(audio.clipped_share, piled_up_share(clip.samples))) > _MAX_CLIPPED:
+        _doubt(
+            material,
+            f"{audio.name}: it is heavily clipped, in {100 * clipped:.0f} % of its samples, so it "
+            "is left out. Record it again at a lower level.",
+        )
+        return None
     cents = reference_cents(material.reference_pitch)
     alignment = align(audio, clip.notes, cents) if clip.notes else None
     if alignment is None:
@@ -186,10 +205,10 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labell
             f"the labels do not match the sound of {audio.name}, so both are left out. "
             "They may belong to another recording."
         )
-    elif not alignment.is_complete:
+    elif alignment.labelled_share < _MIN_LABELLED:
         fault = (
-            f"many notes of {audio.name} have no label, so both are left out. "
-            "Label every hand and voice that sounds."
+            f"{'; '.join(alignment.faults)}. Too few labels are left, so {audio.name} is left "
+            "out. Label every hand and voice, at the pitch that sounds."
         )
     else:
         if timing := describe_timing(alignment.warp):
@@ -197,6 +216,9 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labell
         if alignment.misfits:
             spans = describe_spans(alignment.misfits)
             _doubt(material, f"{name}: the labels do not fit {spans}. That is left out.")
+        for each in alignment.faults:
+            _doubt(material, f"{name}: {each}. {_SET_ASIDE}")
+        material.mended_notes += len(alignment.notes) if alignment.faults else 0
         moved = Clip(clip.samples, alignment.notes)
         edges = np.r_[0, np.ravel(alignment.misfits), clip.duration].clip(0, clip.duration)
         parts = [moved.cut(*span) for span in edges.reshape(-1, 2).tolist()]

@@ -17,6 +17,7 @@ from pitchprior.spectral.templates import Templates, unit_sum
 
 _SINGLE_S = 2.5  # of a single note, that its templates are fitted to
 _FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the data's weight rises from 0 to 1
+_MENDED_DOUBT = 0.6  # what it loses where labels were mended, since stand-ins err
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class FittedTimbre:
     series: PartialSeries
     fit: TemplateFit
     templates: Templates
+    weight: float  # how far the material may replace the generic instrument, from 0 to 1
 
 
 def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbre:
@@ -43,7 +45,8 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
     ]
     series = fit_series([*material.pieces, *singles], material.tuning_cents)
     counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
-    generic_share = 1 - data_weight(counts)
+    weight = _data_weight(counts) * (1 - _MENDED_DOUBT * material.mended_share)
+    generic_share = 1 - weight
     if generic_share:
         series = _generic_far_from(list(counts), series, generic_share)
     generic_weights = spectral_instrument(None).templates.weights
@@ -53,7 +56,7 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
     if generic_share:
         spectra = templates.spectra + generic_share * fit.basis.compose(generic_weights)
         templates = replace(templates, spectra=unit_sum(spectra))
-    return FittedTimbre(clips, takes, counts, series, fit, templates)
+    return FittedTimbre(clips, takes, counts, series, fit, templates, weight)
 
 
 def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> PartialSeries:
@@ -65,6 +68,6 @@ def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> 
     return replace(series, inharmonicity=stiffness)
 
 
-def data_weight(counts: Counter[int]) -> float:
+def _data_weight(counts: Counter[int]) -> float:
     """How far so many notes, by pitch, may replace the generic instrument: from 0 to 1."""
     return float(np.interp(counts.total(), (_FEW_NOTES, _ENOUGH_NOTES), (0, 1)))

@@ -4,7 +4,7 @@ Dynamic time warping pairs the notes. The simplest map that fits the pairs is th
 shift, a shift with a drift, or one that follows the local timing.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -20,6 +20,7 @@ _SEGMENT_S, _MAX_SEGMENTS = 0.25, 2000  # the labels of a segment share a delay
 _BEND_COST, _JUMP_COST = 4.0, 12.0  # in matched notes: per second of change, and at most
 _NOTICED_S = 0.045  # labels and a transcription differ by less than this out of mere convention
 _ON_TIME_S = 0.05
+_LATENESS_S = 0.01  # of a transcription: from 0 to 24 ms on the calibration recordings
 _LOCAL_GAIN = 0.15  # of the labels, that local timing must bring on time beyond a straight line
 _LOCAL_PAIRS = 5  # whose median is the local delay
 
@@ -93,7 +94,7 @@ def simplest_warp(labels: Array, heard: Array, path: WarpingPath) -> TimeWarp:
     smooth = median_filter(delays, _LOCAL_PAIRS, mode="nearest")
     local = TimeWarp("local", moments, np.bincount(chords, smooth) / np.bincount(chords))
     is_local = on_time(local) > on_time(straight) + _LOCAL_GAIN * len(labels) + 2
-    return local if is_local else straight
+    return replace(local, delays=local.delays - _LATENESS_S) if is_local else straight
 
 
 def onset_errors(times: Array, pitches: Array, heard: Array) -> Array:
@@ -120,6 +121,9 @@ def _straight_warp(times: Array, delays: Array) -> TimeWarp:
     is_shifted = abs(np.median(delays)) > _NOTICED_S
     least_drift = 2 * uncertainty + (_STEP_S if is_shifted else _NOTICED_S)
     if len(times) > 2 * _LOCAL_PAIRS and abs(slope) * np.ptp(times) > least_drift:
+        # A clock that runs fast still starts at 0. So small a shift is the transcription's own.
+        shift = shift - _LATENESS_S if abs(shift) > _NOTICED_S else 0.0
         ends = np.array([0, 2 * times[-1] + MAX_SHIFT_S])
         return TimeWarp("drift", ends, shift + slope * ends)
-    return TimeWarp("shift", delays=np.median(delays, keepdims=True)) if is_shifted else TimeWarp()
+    delay = np.median(delays, keepdims=True) - _LATENESS_S
+    return TimeWarp("shift", delays=delay) if is_shifted else TimeWarp()

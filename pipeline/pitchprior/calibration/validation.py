@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pitchprior.calibration.agreement import OVERTONES, clearly_heard, explained
 from pitchprior.calibration.material import Material
 from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.calibration.music.harmony import playable
@@ -28,6 +30,8 @@ _MAX_SHARE = 0.15  # of their notes
 _MAX_EXCERPTS = 4
 _EVERY_KEY = 6  # of the single notes' keys, one in so many is held out
 _SAMPLED_S = 15.0
+_MIN_KEPT, _FEWEST_CLEAR = 0.85, 20  # of the clearly heard notes, and how many it takes to judge
+_REMEDY = "Check the labels, give more material, or transcribe without the result."
 _EDGE_S = 0.15  # a cut through a note sounds like an onset, so an excerpt's first moment is ignored
 
 
@@ -58,26 +62,34 @@ def validate(
 ) -> dict[str, Any]:
     """Score `instrument` and the generic one on `held_out`, and warn if the first is worse.
 
+    Labels that are wrong throughout would pass that test. So it also warns if `instrument` loses
+    notes that the generic one hears clearly.
+
     Returns:
         "notes", the count of those held out, and for each of "calibrated" and "generic" its
-        "note_f_measure" and "frame_f_measure" in percent.
+        "note_f_measure" and "frame_f_measure" in percent. "clear_notes_kept" is in percent too.
     """
     audio, truth, starts = _joined(held_out)
-    scores = {}
+    truth, found = _inside(truth, starts), {}
     for name, each in (("calibrated", instrument), ("generic", None)):
         spectral = spectral_instrument(each)
         recording = NormalisedRecording(audio, spectral)
-        found = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
+        notes = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
         if each is None:  # it names the notes at A440, which is no fault of its hearing
-            found = shifted(found, semitones=round((recording.cents - tuning_cents) / 100))
-        scores[name] = f_measures(_inside(truth, starts), _inside(found, starts))
-    count = len(_inside(truth, starts))
-    if is_worse(scores["calibrated"], scores["generic"], count):
+            notes = shifted(notes, semitones=round((recording.cents - tuning_cents) / 100))
+        found[name] = _inside(notes, starts)
+    scores = {name: f_measures(truth, notes) for name, notes in found.items()}
+    clear = clearly_heard(found["generic"])
+    clear = list(compress(clear, ~explained(clear, clear, OVERTONES)))  # those may be false
+    kept = float(explained(clear, found["calibrated"], (0,)).mean()) if clear else 1.0
+    if is_worse(scores["calibrated"], scores["generic"], len(truth)):
+        warn(f"calibration does worse than the generic instrument on held-out material. {_REMEDY}")
+    elif len(clear) >= _FEWEST_CLEAR and kept < _MIN_KEPT:
         warn(
-            "calibration does worse than the generic instrument on material that was held out. "
-            "Check the labels, give more material, or transcribe without the result."
+            f"calibration loses {100 * (1 - kept):.0f} % of the notes that the generic instrument "
+            f"hears clearly. {_REMEDY}"
         )
-    return {"notes": count, **scores}
+    return {"notes": len(truth), **scores, "clear_notes_kept": round(100 * kept, 1)}
 
 
 def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]:

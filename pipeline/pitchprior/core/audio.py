@@ -31,6 +31,7 @@ class Audio:
         self.name = name
         self.bandwidth_hz = min(source_rate, RATE) / 2
         self.peak = 0.0
+        self.clipped_share = 0.0  # of the source's samples, those held at its very peak
         self._length = 0
         self._lock = threading.Lock()
         self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115
@@ -52,6 +53,7 @@ class Audio:
     def derived(self, blocks: Iterable[Array]) -> "Audio":
         """New audio from `blocks`, with the same name and bandwidth."""
         audio = Audio(self.name, 2 * self.bandwidth_hz)
+        audio.clipped_share = self.clipped_share
         for block in blocks:
             audio.append(block)
         return audio

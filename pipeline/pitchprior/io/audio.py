@@ -8,6 +8,7 @@
 """
 
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from os import PathLike
@@ -153,6 +154,7 @@ def _add_mono(
     """The first pass measures the channels; the second mixes and resamples them."""
     count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
     kept: list[Array] = []
+    held: Counter[float] = Counter()  # by a block's peak, the samples that stay at it
     for block in blocks():
         wide = block.astype(float)
         if not np.isfinite(wide).all():
@@ -161,10 +163,15 @@ def _add_mono(
                 f"{audio.name}: a sample at {time:.2f} s is NaN or infinite. Export it again."
             )
         count, sums, products = count + len(block), sums + wide.sum(0), products + wide.T @ wide
+        level = np.abs(block)
+        is_peak = level == (peak := float(level.max(initial=0)))
+        held[peak] += np.count_nonzero(is_peak[1:] & is_peak[:-1])
         kept = [*kept, block] if count * channels * block.itemsize <= MEMORY_BYTES else []
     if not count:
         raise UnreadableError(f"{audio.name}: it holds no samples. Export it again.")
 
+    if peak := max(held):
+        audio.clipped_share = max(audio.clipped_share, held[peak] / (count * channels))
     mean = sums / count
     weights = _channel_weights(products / count - np.outer(mean, mean)).astype(np.float32)
     resampler = soxr.ResampleStream(rate, RATE, 1) if rate != RATE else None

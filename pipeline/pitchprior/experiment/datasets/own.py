@@ -67,8 +67,8 @@ class OwnRecording(DataSource, LabelKeys):
             warn(f"{labels}: {timing}. Move them, or the scores will suffer.")
         if misfits := alignment.misfits:
             warn(f"{labels}: the labels do not fit {describe_spans(misfits)}. Check them.")
-        if not alignment.is_complete:
-            warn(f"{labels}: many notes of {sound.name} have no label. They count as false notes.")
+        for fault in alignment.faults:
+            warn(f"{labels}: {fault}. Correct the labels, or the scores will suffer.")
         if abs(alignment.semitones) > _LEARNERS_REACH:
             warn(
                 f"{labels}: the notes sound {alignment.semitones:+.0f} semitones from their "
