@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 import soundfile
 
+from pitchprior import Note
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from scores import performed, random_score, read_score, share_in_place
-from support import RATE, play
+from support import DUET, RATE, play
 
 ROWS = random_score(1, "3/4", 6)
 NOTES = performed(ROWS, 80)
@@ -49,6 +50,19 @@ def test_bad_inputs_cost_no_other_result(cli, tmp_path):
     assert {path.name.split(".")[0] for path in (tmp_path / "out").iterdir()} == {"good"}
 
 
-def test_a_bad_hint_is_refused_before_any_work(cli, tmp_path):
-    output = cli("notate", "a.wav", "-o", tmp_path / "out", "--metre", "waltz", status=1)
-    assert "the metre is 'waltz'" in output and not (tmp_path / "out").exists()
+@pytest.mark.parametrize(
+    "option", ["--metre=waltz", "--bpm=7", "--key=H", "--time-unit=bars", "--min-pitch=C9"]
+)
+def test_a_wrong_option_is_refused_before_any_work(cli, tmp_path, option):
+    output = cli("notate", "a.wav", "-o", tmp_path / "out", option, "--max-pitch=C8", status=2)
+    assert output.startswith("error: ") and not (tmp_path / "out").exists()
+
+
+def test_a_folders_midi_files_are_notated_beside_its_recordings_or_named(cli, tmp_path):
+    write_midi(play(tmp_path / "a.wav", DUET).with_suffix(".mid"), DUET)
+    write_midi(tmp_path / "b.mid", [Note(0, 0.1, 0), Note(0, 0.1, 12), *NOTES])
+    write_notes(tmp_path / "c.csv", NOTES)
+    output = cli("notate", tmp_path, "-o", tmp_path / "out", *HINTS)
+    assert sorted(path.stem for path in tmp_path.glob("out/*.musicxml")) == ["a", "b"]
+    assert "left out: a.mid" in output and "left out: c.csv" in output
+    assert "2 note(s) below C#0" in output and "about 80 BPM" in output

@@ -84,7 +84,7 @@ def test_one_note_is_a_bar_and_a_warning():
         ([], {}, "it has no notes"),
         ([Note(-1, 1, 60)], {}, "Give times from 0"),
         ([Note(0, float("nan"), 60)], {}, "cannot be written"),
-        ([Note(0, 1, 3)], {}, "pitches from 13 to 127"),
+        ([Note(0, 1, 128)], {}, "pitches from 0 to 127"),
         ([Note(0, 1, 60)], {"bpm": float("nan")}, "the tempo is nan"),
         ([Note(0, 1, 60)], {"metre": "3/5"}, "the metre is '3/5'"),
         ([Note(0, 1, 60)], {"key": "H"}, "the key is 'H'"),

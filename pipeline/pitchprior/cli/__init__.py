@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from pitchprior import __version__
 from pitchprior.cli import calibrate, listen, notate, score, study, transcribe
+from pitchprior.cli.options import check_shared
 from pitchprior.core.console import plain_messages
 from pitchprior.core.edition import require_full, require_one
 
@@ -23,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
     with plain_messages():
         arguments = parser.parse_args(argv)
+        check_shared(arguments)
         require_one()
         require_full(f"`pitchprior {arguments.command}`", *getattr(arguments, "needs", ()))
         return arguments.run(arguments) or 0

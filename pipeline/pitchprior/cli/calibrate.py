@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from pitchprior.cli.options import add_label_options, add_reference_pitch, label_options
 from pitchprior.core.console import table
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import require_writable
 from pitchprior.core.reference_pitch import reference_cents
 
 if TYPE_CHECKING:
@@ -33,25 +32,27 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    from pitchprior.io.destination import Destination
+    from pitchprior.io.pairing import files_among
+
     output = arguments.output
     if output.is_dir():
         raise PitchpriorError(f"{output}: this is a folder. Give a file name, such as piano.json.")
-    picture = output.with_suffix(".png")
-    for target in [output, picture] if arguments.plot else [output]:
-        if target.exists() and not arguments.overwrite:
-            raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
-    require_writable(output.parent)
+    picture = output.with_suffix(".png").name
+    destination = Destination(output.parent, files_among(arguments.inputs), arguments.overwrite)
+    claim = destination.claim([output.name, *[picture] * arguments.plot])
     from pitchprior.python_api import calibrate
 
     instrument = calibrate(
         arguments.inputs, reference_pitch=arguments.reference_pitch, **label_options(arguments)
     )
-    instrument.save(output)
-    if arguments.plot:
-        from pitchprior.plots.fits import fits_figure
-        from pitchprior.plots.style import save
+    with claim.writing() as scratch:
+        instrument.save(scratch / output.name)
+        if arguments.plot:
+            from pitchprior.plots.fits import fits_figure
+            from pitchprior.plots.style import save
 
-        save(fits_figure(instrument), picture)
+            save(fits_figure(instrument), scratch / picture)
     print(f"{_summary(instrument)}\nThe instrument is in {output}")
 
 
@@ -92,4 +93,7 @@ def _validation(scores: dict[str, Any] | None) -> str:
     rows: list[list[object]] = [[f"On {scores['notes']} held-out notes", "Note F", "Frame F"]]
     for name, label in (("calibrated", "Calibrated without them"), ("generic", "Generic")):
         rows.append([label, *(f"{x:.1f}" for x in scores[name].values())])
-    return table(rows) + "\n"
+    return (
+        f"{table(rows)}\n\nWhatever the labels say, it finds {scores['clear_notes_kept']:.0f} % of "
+        "the notes that the generic instrument hears clearly there.\n"
+    )

@@ -5,7 +5,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from pitchprior.cli.options import add_finding_options, between
+from pitchprior.cli.options import add_finding_options, between, wrong_options
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.stopping import Stop
 from pitchprior.io.limits import MAX_RATE_HZ, MIN_RATE_HZ
@@ -63,11 +63,15 @@ def _run(given: argparse.Namespace) -> int:
 
     if given.midi_out == "-":  # argparse gives it to the option before it
         given.piped, given.midi_out = "-", ""
-    if given.piped and given.device:
-        raise PitchpriorError("both - and --device are given. Choose one input.")
+    with wrong_options():
+        if given.piped and given.device:
+            raise PitchpriorError("both - and --device are given. Choose one input.")
+    inputs = [given.instrument, Path("/dev/stdin")]
     instrument = Instrument.load(given.instrument) if given.instrument else None
     with Stop() as stop, ExitStack() as stack:
-        sinks = [stack.enter_context(saved(given.output, given.overwrite))] if given.output else []
+        sinks = []
+        if given.output:
+            sinks.append(stack.enter_context(saved(given.output, inputs, given.overwrite)))
         if given.midi_out is not None:
             sinks.append(stack.enter_context(midi_port(given.midi_out)))
         stream = stack.enter_context(

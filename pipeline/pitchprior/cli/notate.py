@@ -3,7 +3,12 @@
 import argparse
 from pathlib import Path
 
-from pitchprior.cli.options import add_finding_options, add_label_options, label_options
+from pitchprior.cli.options import (
+    add_finding_options,
+    add_label_options,
+    label_options,
+    wrong_options,
+)
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
@@ -34,7 +39,8 @@ def _run(given: argparse.Namespace) -> int:
     from pitchprior.transcription.transcriber import Transcriber
 
     keep_freed_memory()
-    hints = Hints.parse(given.bpm, given.metre, given.key)
+    with wrong_options():
+        hints = Hints.parse(given.bpm, given.metre, given.key)
     transcriber = Transcriber(
         Instrument.load(given.instrument) if given.instrument else None,
         pitch_range=(given.min_pitch, given.max_pitch),
@@ -42,5 +48,5 @@ def _run(given: argparse.Namespace) -> int:
         reference_pitch=given.reference_pitch,
     )
     options = LabelOptions(**label_options(given))
-    done = notate_all(given.inputs, transcriber, options, hints, given.output, given.overwrite)
-    return 0 if done else 1
+    outputs = given.output, given.overwrite, given.instrument
+    return 0 if notate_all(given.inputs, transcriber, options, hints, *outputs) else 1

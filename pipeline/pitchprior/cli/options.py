@@ -1,10 +1,13 @@
 """Argument types and options that several commands share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pitchprior.core.console import print_error
+from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.reference_pitch import HIGHEST_HZ, LOWEST_HZ
 from pitchprior.io.names import pitch_from_name
 
@@ -42,6 +45,28 @@ def pitch(text: str) -> int:
     """An argparse type for a MIDI number or a name such as C4."""
     named = pitch_from_name(text)
     return between(int, 0, 127)(text) if named is None else named
+
+
+@contextmanager
+def wrong_options() -> Iterator[None]:
+    """An error in the block is one of usage, and exits with 2 as argparse's do."""
+    try:
+        yield
+    except PitchpriorError as error:
+        print_error(error)
+        raise SystemExit(2) from None
+
+
+def check_shared(given: argparse.Namespace) -> None:
+    """Refuse wrong values of the options that are added here, before any work."""
+    with wrong_options():
+        if "min_pitch" in given and given.min_pitch > given.max_pitch:
+            raise PitchpriorError("--min-pitch lies above --max-pitch. Swap them.")
+        if "pedal" in given:
+            from pitchprior.io.labelling.options import LabelOptions
+
+            LabelOptions(**label_options(given))
+            LabelOptions(**estimate_options(given) if "estimate_columns" in given else {})
 
 
 def add_reference_pitch(parser: argparse._ActionsContainer, remark: str) -> None:

@@ -50,7 +50,6 @@ def _run(arguments: argparse.Namespace) -> int:
     from pitchprior.transcription.comparison import compare, paired
 
     options, for_estimate = LabelOptions(**label_options(arguments)), estimate_options(arguments)
-    LabelOptions(**for_estimate)  # a wrong value is reported once, and not for each pair
     pairs, scores = paired(arguments.reference, arguments.estimate), {}
     for name, (reference, estimate) in pairs.items():
         try:

@@ -27,8 +27,10 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 def _init(arguments: argparse.Namespace) -> None:
     from pitchprior.experiment.study.layout import lay_out
+    from pitchprior.experiment.study.reproduce import prepare_for_dvc
 
     lay_out(arguments.folder)
+    prepare_for_dvc(arguments.folder.resolve())
     print(f"Now run: pitchprior reproduce {shlex.quote(str(arguments.folder))}")
 
 

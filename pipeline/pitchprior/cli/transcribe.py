@@ -96,4 +96,4 @@ def _run(given: argparse.Namespace) -> int:
         given.pitch_bends,
         list(dict.fromkeys(given.format)),
     )
-    return 0 if transcribe_all(given.audio, transcriber, outputs) else 1
+    return 0 if transcribe_all(given.audio, transcriber, outputs, given.instrument) else 1

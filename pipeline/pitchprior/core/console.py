@@ -1,5 +1,6 @@
 """What the terminal shows: progress, warnings, errors, and no library noise."""
 
+import errno
 import os
 import sys
 import threading
@@ -85,6 +86,11 @@ def plain_messages() -> Iterator[None]:
             yield
         except PitchpriorError as error:
             print_error(error)
+            raise SystemExit(1) from None
+        except OSError as error:
+            if error.errno != errno.ENAMETOOLONG:  # which any look at a path may raise
+                raise
+            print_error(f"{error.filename}: this name is too long. Choose a shorter one.")
             raise SystemExit(1) from None
         except KeyboardInterrupt:
             print_error("interrupted")

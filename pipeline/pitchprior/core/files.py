@@ -3,14 +3,17 @@
 import hashlib
 import json
 import os
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from pitchprior.core.errors import PitchpriorError
+
+_SCRATCH = ".pitchprior-"
 
 
 def _unwritable(path: Path, error: OSError) -> PitchpriorError:
@@ -45,12 +48,45 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
-    """A hidden scratch folder inside `folder`, from which finished files are moved."""
+    """A hidden scratch folder inside `folder`, from which finished files are moved.
+
+    It is locked while it is in use. So those that killed processes left are known, and removed.
+    """
     try:
-        with tempfile.TemporaryDirectory(".partial", ".", folder) as scratch:
-            yield Path(scratch)
+        with ExitStack() as stack:
+            with locked(folder):
+                _remove_abandoned(folder)
+                scratch = Path(tempfile.mkdtemp(".partial", _SCRATCH, folder))
+                stack.enter_context(locked(scratch))
+            stack.callback(shutil.rmtree, scratch, ignore_errors=True)
+            yield scratch
     except OSError as error:
         raise _unwritable(folder, error) from error
+
+
+@contextmanager
+def locked(folder: Path, *, wait: bool = True) -> Iterator[bool]:
+    """Hold a lock on the folder itself, which leaves no file. Yields whether it was had.
+
+    Windows and some network drives have no such lock.
+    """
+    with ExitStack() as stack:
+        try:
+            import fcntl
+
+            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            is_held = True
+        except (ImportError, OSError):
+            is_held = False
+        yield is_held
+
+
+def _remove_abandoned(folder: Path) -> None:
+    for scratch in folder.glob(f"{_SCRATCH}*.partial"):
+        with locked(scratch, wait=False) as is_abandoned:
+            if is_abandoned:
+                shutil.rmtree(scratch, ignore_errors=True)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -21,8 +21,11 @@ from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import LevelScale
 
 _TYPES = {
-    **{"start_time_s": "float64", "end_time_s": "float64", "pitch_midi": "int64"},
-    **{"velocity": "Float64", "confidence": "Float64"},  # a server sends their gaps as null
+    "start_time_s": "float64",
+    "end_time_s": "float64",
+    "pitch_midi": "int64",
+    "velocity": "Float64",
+    "confidence": "Float64",  # a server sends their gaps as null
 }
 
 

@@ -1,6 +1,6 @@
 """Files, folders and arrays, sorted into audio and its labels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from os import PathLike
@@ -12,7 +12,7 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note, pitch_name
 from pitchprior.io import audio, labels
 from pitchprior.io.audio import AudioSource
-from pitchprior.io.inputs import require_file
+from pitchprior.io.inputs import require_file, visible_files
 from pitchprior.io.names import pitches_in_stem
 
 GivenLabels = int | list[Note] | str | PathLike[str] | None
@@ -58,6 +58,16 @@ def gather(inputs: Iterable[Input]) -> list[Item]:
         if path not in listed
     ]
     return items + found_items
+
+
+def files_among(inputs: Iterable[Path]) -> Iterator[Path]:
+    """Every file that `gather` may read of these files and folders."""
+    for path in inputs:
+        if path.is_dir():
+            known = {*audio.SUFFIXES, *labels.SUFFIXES}
+            yield from (file for file in visible_files(path) if file.suffix.lower() in known)
+        else:
+            yield from filter(None, [path, label_file(path)])
 
 
 def label_file(recording: Path, listed: Sequence[Path] = ()) -> Path | None:

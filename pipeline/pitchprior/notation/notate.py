@@ -9,8 +9,9 @@ import numpy as np
 
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import require_writable, staged, write_text
+from pitchprior.core.files import write_text
 from pitchprior.core.notes import Note
+from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.limits import MAX_DURATION_S
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.notation.keys import Key, estimate_key
@@ -79,29 +80,38 @@ class Notation:
 
     def save(self, folder: str | PathLike[str], stem: str) -> None:
         """Write or replace `<stem>.musicxml`, `<stem>.score.mid` and `<stem>.beats.txt`."""
-        require_writable(folder := Path(folder))
-        with staged(folder) as scratch:  # all three appear, or none
-            score, midi, beats = files = [scratch / (stem + suffix) for suffix in SUFFIXES]
+        destination = Destination(Path(folder), [], overwrite=True)
+        self.write(destination.claim([stem + suffix for suffix in SUFFIXES]), stem)
+
+    def write(self, claim: Claim, stem: str) -> None:
+        """As `save`, to the names that a command has claimed."""
+        with claim.writing() as scratch:
+            score, midi, beats = (scratch / (stem + suffix) for suffix in SUFFIXES)
             write_text(score, self.musicxml(stem))
             tempo_map = tempo_map_of(self._beats, self._metre, self._key)
             write_midi(midi, self._notes, tempo_map=tempo_map)
             write_text(beats, "".join(f"{time:.3f}\t{place}\n" for time, place in self.beats))
-            for file in files:
-                file.replace(folder / file.name)
 
 
 def _checked(notes: Iterable[Note], name: str) -> list[Note]:
-    """In order of their start, with whole pitches."""
-    checked = []
+    """In order of their start, with whole pitches, and without those that are too low to write."""
+    checked, switches = [], 0
     for note in notes:
-        is_timed = 0 <= note.start <= note.end <= MAX_DURATION_S
-        if not (is_timed and _LOWEST_PITCH <= note.pitch <= 127):
+        if not (0 <= note.start <= note.end <= MAX_DURATION_S and 0 <= note.pitch <= 127):
             raise PitchpriorError(
                 f"{name}: a note of pitch {note.pitch:g} from {note.start:g} to {note.end:g} s "
-                f"cannot be written. Give times from 0, and pitches from {_LOWEST_PITCH} to 127."
+                "cannot be written. Give times from 0, and pitches from 0 to 127."
             )
-        is_whole = isinstance(note.pitch, int)
-        checked.append(note if is_whole else replace(note, pitch=round(note.pitch)))
+        if note.pitch < _LOWEST_PITCH:
+            switches += 1
+        else:
+            is_whole = isinstance(note.pitch, int)
+            checked.append(note if is_whole else replace(note, pitch=round(note.pitch)))
+    if switches:
+        warn(
+            f"{name}: {switches} note(s) below C#0 cannot be written, and are left out. They may "
+            "be a sampler's key switches."
+        )
     if not checked:
         raise PitchpriorError(f"{name}: it has no notes, so there is no score. Give some music.")
     return sorted(checked, key=lambda note: (note.start, note.pitch))

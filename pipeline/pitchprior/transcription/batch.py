@@ -1,12 +1,10 @@
 """Many inputs to files in one folder, so that one failure costs no other result."""
 
-import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
 
 import soundfile
 from threadpoolctl import threadpool_limits
@@ -15,37 +13,34 @@ from pitchprior.core.console import print_error, warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.threads import started, thread_count
 
-T = TypeVar("T")
+Writing = Callable[[], str]  # writes one input's results, and returns what to print
+Work = Callable[[], Writing]  # runs in a thread
 _AT_ONCE = 2  # inputs; one keeps the cores busy during the other's serial steps
 
 
-def process_all(
-    paths: Iterable[Path],
-    prepare: Callable[[Path, str], Callable[[], T]],
-    write: Callable[[Path, str, T], str],
-) -> bool:
+def process_all(paths: Iterable[Path], prepare: Callable[[Path, str], Work]) -> bool:
     """Work through `paths`, and print each outcome. Returns whether none failed.
 
     Args:
         paths: one that is given twice is taken once.
-        prepare: from a path and the stem of its results to the work, which runs in a thread.
-        write: takes those and the work's result, and returns what to print.
+        prepare: from a path and the stem of its results to its work.
     """
     paths = list(dict.fromkeys(paths))
-    waiting: deque[tuple[Path, str, Future[T]]] = deque()
+    waiting: deque[tuple[Path, Future[Writing]]] = deque()
     written = 0
 
     def write_oldest() -> None:
         nonlocal written
-        path, stem, result = waiting.popleft()
+        path, work = waiting.popleft()
         with _reported(path):
-            print(f"{path}: {write(path, stem, result.result())}", flush=True)
+            write = work.result()
+            print(f"{path}: {write()}", flush=True)
             written += 1
 
     with threadpool_limits(1, "blas"):
         for path, stem in zip(paths, _output_stems(paths)):
             with _reported(path):
-                waiting.append((path, stem, started(prepare(path, stem))))
+                waiting.append((path, started(prepare(path, stem))))
             if len(waiting) >= min(_AT_ONCE, thread_count()):
                 write_oldest()
         while waiting:
@@ -56,12 +51,6 @@ def process_all(
     return not some_failed
 
 
-def require_new(targets: Iterable[Path]) -> None:
-    """Raise a `PitchpriorError` that names `--overwrite`, if one of `targets` exists."""
-    for target in filter(os.path.lexists, targets):
-        raise PitchpriorError(f"{target}: it exists. Pass --overwrite, or choose another -o.")
-
-
 @contextmanager
 def _reported(path: Path) -> Iterator[None]:
     try:
@@ -70,6 +59,8 @@ def _reported(path: Path) -> Iterator[None]:
         print_error(error)
     except soundfile.LibsndfileError as error:
         print_error(f"{path}: its audio cannot be written ({error}). Check the free space.")
+    except OSError as error:
+        print_error(f"{error.filename or path}: {error.strerror}. Check its name and its folder.")
 
 
 def _output_stems(paths: Sequence[Path]) -> list[str]:

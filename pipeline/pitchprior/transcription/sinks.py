@@ -5,14 +5,14 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import require_writable
 from pitchprior.core.notes import Event, Note, NoteRecorder, pitch_name
+from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from pitchprior.transcription.session import Sink
@@ -48,23 +48,21 @@ def _print(text: str) -> None:
 
 
 @contextmanager
-def saved(path: Path, overwrite: bool) -> Iterator[Sink]:
+def saved(path: Path, inputs: Iterable[Path | None], overwrite: bool) -> Iterator[Sink]:
     """A sink that saves its notes to `path` at the end, unless the session fails before any."""
     if path.is_dir():
         raise PitchpriorError(f"{path}: it is a folder. Give a file's name, such as take.mid.")
-    if os.path.lexists(path) and not overwrite:
-        raise PitchpriorError(f"{path}: it exists. Pass --overwrite, or choose another -o.")
-    require_writable(path.parent)
+    claim = Destination(path.parent, inputs, overwrite).claim([path.name])
     take, complete = NoteRecorder(), False
     try:
         yield take.add
         complete = True
     finally:
         if (notes := take.notes()) or complete:
-            _save(path, notes)
+            _save(path, claim, notes)
 
 
-def _save(path: Path, notes: list[Note]) -> None:
+def _save(path: Path, claim: Claim, notes: list[Note]) -> None:
     def write(target: Path) -> None:
         if target.suffix.lower() == ".csv":
             write_notes(target, notes, transcribed=True)
@@ -72,7 +70,8 @@ def _save(path: Path, notes: list[Note]) -> None:
             write_midi(target, notes)
 
     try:
-        write(path)
+        with claim.writing() as scratch:
+            write(scratch / path.name)
     except PitchpriorError as error:  # a take cannot be played again
         try:
             write(spare := Path(tempfile.mkdtemp(prefix="pitchprior-"), path.name))

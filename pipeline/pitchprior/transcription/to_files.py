@@ -1,11 +1,11 @@
 """The files of `pitchprior transcribe`."""
 
 import os
-import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +13,22 @@ import soundfile
 
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.files import atomic, require_writable, staged
 from pitchprior.core.synthesis import render
 from pitchprior.core.transcription import Transcription
-from pitchprior.io.audio import audio_files, open_audio
+from pitchprior.io import labels
+from pitchprior.io.audio import open_audio
+from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.exports import EXPORTS
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
-from pitchprior.transcription.batch import process_all, require_new
+from pitchprior.transcription.batch import Work, process_all
+from pitchprior.transcription.own_results import (
+    SOFTWARE,
+    SONIFIED,
+    is_stem,
+    is_transcription,
+    recordings_in,
+)
 from pitchprior.transcription.transcriber import Transcriber
 
 
@@ -38,74 +46,73 @@ class Outputs:
     pitch_bends: bool = False
     formats: Sequence[str] = ()
 
-    def targets(self, stem: str) -> list[Path]:
-        """The files and folders of the recording with this stem."""
-        optional = {stem: self.stems, f"{stem}.png": self.plot, f"{stem}.sonified.wav": self.sonify}
-        names = [f"{stem}.mid", f"{stem}.csv", *(name for name, on in optional.items() if on)]
-        names += [stem + EXPORTS[name].suffix for name in self.formats]
-        return [self.folder / name for name in names]
+    def files(self, stem: str) -> list[str]:
+        """The names of those of the recording with this stem."""
+        optional = {".png": self.plot, SONIFIED: self.sonify}
+        endings = [".mid", ".csv", *(ending for ending, is_wanted in optional.items() if is_wanted)]
+        return [stem + each for each in (*endings, *(EXPORTS[f].suffix for f in self.formats))]
 
 
-def transcribe_all(inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs) -> bool:
-    """Transcribe files and folders, and print each failure. Returns whether there was none."""
-    require_writable(outputs.folder)
+def transcribe_all(
+    inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs, instrument: Path | None
+) -> bool:
+    """Transcribe files and folders, and print each failure. Returns whether there was none.
 
-    def prepare(path: Path, stem: str) -> Callable[[], tuple[Audio, Transcription]]:
-        _require_free(stem, outputs)
+    `instrument` is the transcriber's file, which no result may replace.
+    """
+    paths = [path for each in inputs for path in (each.is_dir() and recordings_in(each)) or [each]]
+    destination = Destination(outputs.folder, [*paths, instrument], outputs.overwrite)
+
+    def prepare(path: Path, stem: str) -> Work:
+        claim = destination.claim(outputs.files(stem), stem if outputs.stems else None, is_stem)
+        _require_no_labels(path, claim)
         audio = open_audio(path)
-        return lambda: (audio, transcriber(audio, path.name))
 
-    def write(path: Path, stem: str, found: tuple[Audio, Transcription]) -> str:
-        _write(path, stem, *found, transcriber, outputs)
-        return f"{len(found[1].notes)} notes in {outputs.folder / stem}.mid"
+        def write(result: Transcription) -> str:
+            with claim.writing() as scratch:
+                _write(scratch, stem, path.name, audio, result, transcriber, outputs)
+            return f"{len(result.notes)} notes in {outputs.folder / stem}.mid"
 
-    return process_all((path for each in inputs for path in _recordings(each)), prepare, write)
+        return lambda: partial(write, transcriber(audio, path.name))
 
-
-def _recordings(path: Path) -> list[Path]:
-    return (audio_files(path) if path.is_dir() else []) or [path]
+    return process_all(paths, prepare)
 
 
-def _require_free(stem: str, outputs: Outputs) -> None:
-    if not outputs.overwrite:
-        require_new(outputs.targets(stem))
-    for target in outputs.targets(stem):
-        if target.is_dir() and not all(map(_is_stem, target.iterdir())):
-            raise PitchpriorError(f"{target}: this folder holds other files. Choose another -o.")
+def _require_no_labels(recording: Path, claim: Claim) -> None:
+    """Notes beside a recording, under its stem, are its labels unless `transcribe` wrote them."""
+    table = claim.folder / f"{recording.stem}.csv"
+    existing = [target for target, version in claim.versions.items() if version]
+    for target in (t for t in existing if t.stem == recording.stem and t.suffix in labels.SUFFIXES):
+        if recording.parent.samefile(claim.folder) and not is_transcription(table):
+            raise PitchpriorError(
+                f"{target}: it is no result of transcribe, and may hold the labels of {recording}. "
+                "Move it, or choose another -o."
+            )
 
 
 def _write(
-    path: Path,
+    folder: Path,
     stem: str,
+    title: str,
     audio: Audio,
     result: Transcription,
     transcriber: Transcriber,
     outputs: Outputs,
 ) -> None:
-    with staged(outputs.folder) as scratch:  # all of a recording's results appear, or none
-        bends = transcriber.contours(audio, result) if outputs.pitch_bends else None
-        write_midi(scratch / f"{stem}.mid", result.notes, outputs.program, outputs.tempo, bends)
-        write_notes(scratch / f"{stem}.csv", result.notes, transcribed=True)
-        for ending, write in map(EXPORTS.__getitem__, outputs.formats):
-            write(scratch / (stem + ending), result.notes, audio.duration)
-        if outputs.stems:
-            _write_stems(scratch / stem, result)
-        if outputs.sonify:
-            sonified = scratch / f"{stem}.sonified.wav"
-            _write_sonification(sonified, audio, result, transcriber.reference_cents)
-        if outputs.plot:
-            from pitchprior.plots.style import save
-            from pitchprior.plots.transcription import transcription_figure
+    bends = transcriber.contours(audio, result) if outputs.pitch_bends else None
+    write_midi(folder / f"{stem}.mid", result.notes, outputs.program, outputs.tempo, bends)
+    write_notes(folder / f"{stem}.csv", result.notes, transcribed=True)
+    for ending, write in map(EXPORTS.__getitem__, outputs.formats):
+        write(folder / (stem + ending), result.notes, audio.duration)
+    if outputs.stems:
+        _write_stems(folder / stem, result)
+    if outputs.sonify:
+        _write_sonification(folder / (stem + SONIFIED), audio, result, transcriber.reference_cents)
+    if outputs.plot:
+        from pitchprior.plots.style import save
+        from pitchprior.plots.transcription import transcription_figure
 
-            save(transcription_figure(audio, result.notes, path.name), scratch / f"{stem}.png")
-        for target in outputs.targets(stem):
-            if target.is_dir():
-                shutil.rmtree(target)
-            (scratch / target.name).replace(target)
-
-
-def _is_stem(path: Path) -> bool:
-    return path.stem.isdigit() and path.suffix == ".wav"
+        save(transcription_figure(audio, result.notes, title), folder / f"{stem}.png")
 
 
 def _write_stems(folder: Path, result: Transcription) -> None:
@@ -122,7 +129,7 @@ def _write_stems(folder: Path, result: Transcription) -> None:
 
 def _write_sonification(path: Path, audio: Audio, result: Transcription, cents: float) -> None:
     """The recording on the left, and the notes, plucked `cents` above A440, on the right."""
-    with atomic(path) as scratch, _wav(scratch, 2, "PCM_16") as file:
+    with _wav(path, 2, "PCM_16") as file:
         for block in audio.blocks():
             plucked = render(result.notes, len(block) / RATE, RATE, cents, file.frames / RATE)
             file.write(np.stack([0.9 * block / (audio.peak or 1), np.tanh(2 * plucked)], axis=1))
@@ -131,4 +138,6 @@ def _write_sonification(path: Path, audio: Audio, result: Transcription, cents: 
 def _wav(path: Path, channels: int, subtype: str) -> soundfile.SoundFile:
     # Windows reads bytes in its legacy code page. Elsewhere only bytes can spell every name.
     name = str(path) if sys.platform == "win32" else os.fsencode(path)
-    return soundfile.SoundFile(name, "w", RATE, channels, subtype, format="WAV")
+    file = soundfile.SoundFile(name, "w", RATE, channels, subtype, format="WAV")
+    file.software = SOFTWARE
+    return file

@@ -28,3 +28,8 @@ def test_the_library_is_copied_where_links_are_refused(tmp_path, monkeypatch):
     (copy / "scoring.py").unlink()
     link_library(study.folder)
     assert (copy / "scoring.py").read_bytes() == (LIBRARY / "scoring.py").read_bytes()
+
+
+def test_plain_dvc_runs_after_init(study, tmp_path):
+    study.run("pitchprior", "init", tmp_path / "new")
+    assert "Running stage 'imports'" in study.run("dvc", "repro", "imports", cwd=tmp_path / "new")

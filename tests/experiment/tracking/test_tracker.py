@@ -101,7 +101,7 @@ def test_artifacts_follow_their_folder(study, tmp_path, moved):
     other.cell(model="loo")
     assert [("notes.csv" in artifacts(other, run)) for run in other.runs()] == [True, True]
     assert len(list(other.folder.glob("mlartifacts/*/artifacts"))) == 2
-    assert len(list(study.folder.glob("mlartifacts/*"))) == (0 if moved else 1)
+    assert len(list(study.folder.glob("mlartifacts/*/artifacts"))) == (0 if moved else 1)
 
 
 def test_artifacts_that_an_earlier_release_left_in_the_old_place_are_fetched(study, tmp_path):
@@ -198,3 +198,14 @@ def test_jobs_that_log_a_new_data_set_at_once_all_finish(study):
             list(pool.map(log, trackers, digest * 3))
     runs = [(run.info.status, len(run.inputs.dataset_inputs)) for run in study.runs()]
     assert runs == [("FINISHED", 1)] * 18
+
+
+@pytest.mark.parametrize("kept", [0, 4096])
+def test_a_damaged_store_is_called_so_without_sql(study, kept):
+    content = (database := study.folder / "mlflow.db").read_bytes()
+    database.write_bytes(damaged := content[:kept] + b"?" * (len(content) - kept))
+    with pytest.raises(
+        PitchpriorError, match=r"mlflow\.db: it is damaged .* move it away"
+    ) as caught:
+        study.cell()
+    assert "SQL" not in str(caught.value) and database.read_bytes() == damaged

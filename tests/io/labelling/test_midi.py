@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pitchprior import Note, PitchpriorError, PitchpriorWarning, read_notes, score
+from pitchprior.io.midi_writer import write_midi
 
 pytestmark = pytest.mark.filterwarnings("error")
 # With 50 ticks to the beat, a tick is 10 ms.
@@ -112,3 +113,10 @@ def test_damage_gives_notes_or_an_error(read, content, at, damage):
             assert all(0 <= start <= end and 0 <= p <= 127 for start, end, p in read(broken))
         except PitchpriorError as error:
             assert "a.mid" in str(error)
+
+
+def test_a_file_that_is_too_long_is_refused_before_its_events_are_built(tmp_path, monkeypatch):
+    write_midi(tmp_path / "a.mid", [Note(0, 1, 60), Note(54_000, 54_001, 60)])
+    monkeypatch.delattr("pitchprior.io.labelling.smf._events")
+    with pytest.raises(PitchpriorError, match="ends at 54001 s, over the limit of 12 hours"):
+        read_notes(tmp_path / "a.mid")

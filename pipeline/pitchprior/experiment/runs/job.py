@@ -9,16 +9,17 @@ from pathlib import Path
 from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
-from pitchprior.core.files import require_writable, write_json
+from pitchprior.core.files import read_json, require_writable, write_json
 from pitchprior.experiment.cell import Cell
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import SweepOptions, Tracking
 from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.evaluation.package import DATA, TRANSCRIBER
 from pitchprior.experiment.evaluation.results import SHOWN_S
 from pitchprior.experiment.evaluation.score import Score, separation_scores
 from pitchprior.experiment.reuse import prepared
 from pitchprior.experiment.tracking.provenance import describe_code
-from pitchprior.experiment.tracking.record import LABEL, RECORD, Record
+from pitchprior.experiment.tracking.record import LABEL, MODEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 from pitchprior.io.writers import write_wav
 from pitchprior.plots.style import save
@@ -86,12 +87,13 @@ def run_job(
 
 def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
     """Run the cell, and add what only a job writes."""
+    earlier = folder / MODEL / DATA / TRANSCRIBER  # it names the sources of an earlier job here
+    for pitch in read_json(earlier)["pitches"] if earlier.exists() else ():
+        (folder / "sources" / f"{pitch}.wav").unlink(missing_ok=True)
     record, first = cell.run(folder, options)
     dataset, truth = prepared(cell.data)
     _write_posterior(folder, dataset, first)
     write_json(folder / "params.json", record.params)
-    for stale in folder.glob("sources/[0-9]*.wav"):
-        stale.unlink()
     sources = first.estimate.sources() if options.sources or truth.stems else {}
     for pitch, samples in sources.items() if options.sources else ():
         write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -36,6 +37,15 @@ def reproduce(root: Path) -> int:
     if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
         print(read_summary(summary))
     return status
+
+
+def prepare_for_dvc(root: Path) -> None:
+    """Let plain `dvc repro` run in a new study: it gets a git repository, unless it lies in one."""
+    if any((folder / ".git").exists() for folder in (root, *root.parents)):
+        return
+    if shutil.which("git"):
+        subprocess.run(["git", "init", "--quiet"], cwd=root, capture_output=True)
+    _match_dvc_to_git(root)
 
 
 def _is_first_run_of_both(root: Path) -> bool:

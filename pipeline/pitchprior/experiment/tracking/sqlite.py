@@ -39,6 +39,18 @@ def is_unfinished(database: Path) -> bool:
         return False
 
 
+def damage_of(database: Path) -> str | None:
+    """What SQLite finds wrong with the file, if anything. Being locked or absent is no damage."""
+    try:
+        with closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as connection:
+            (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
+    except sqlite3.OperationalError:
+        return None
+    except sqlite3.DatabaseError as error:
+        return str(error)
+    return None if verdict == "ok" else "some of its pages cannot be read"
+
+
 def set_aside(database: Path) -> None:
     """Rename an unfinished store, with a warning."""
     kept = database.with_name(f"{database.name}.unfinished")

@@ -34,6 +34,10 @@ _HOST, _PROCESS, _KEY = "pitchprior.host", "pitchprior.process", "pitchprior.fin
 _NOTE, _OUR_NOTE = "mlflow.note.content", "pitchprior.note"
 _BEFORE = "Check it, or unset tracking.uri and MLFLOW_TRACKING_URI to use the local store."
 _AFTER = "Results on disk are kept, and need not be computed again."
+_DAMAGED = (
+    "Restore it from a backup, or move it away. `dvc repro` and `pitchprior track` then log the "
+    "results on disk to a new one."
+)
 
 
 class TrackingError(PitchpriorError):
@@ -90,7 +94,7 @@ class Tracker:
         tags = [RunTag(k, printable(text)[:4000]) for k, text in accepted(record.tags.items())]
         with self._explained(_AFTER):
             has_model = MODEL in record.files
-            model = self._log_model(run, folder / MODEL, record.params) if has_model else None
+            model = self._log_model(run, folder / MODEL, record) if has_model else None
             scores = accepted(record.metrics.items())
             metrics = [Metric(key, value, now, 0, model_id=model) for key, value in scores]
             for key, values in record.series.items():
@@ -154,7 +158,7 @@ class Tracker:
         query = f"workflowType=machine_learning&viewStateShareKey={name}"
         return f"/#/experiments/{self.experiment_id}/runs?{query}"
 
-    def _log_model(self, run: str, folder: Path, params: Mapping[str, Any]) -> str | None:
+    def _log_model(self, run: str, folder: Path, record: Record) -> str | None:
         """The id of the run's model. An earlier try that was cut off may have begun it."""
         from mlflow.entities import LoggedModelOutput, LoggedModelStatus
         from mlflow.exceptions import MlflowException
@@ -163,10 +167,14 @@ class Tracker:
         if begun := self._client.get_run(run).outputs.model_outputs:
             model = begun[0].model_id
         else:
-            names = {key: printable(str(params[key])) for key in ("learner", "model", "recipe")}
+            names = {key: printable(record.params[key]) for key in ("learner", "model", "recipe")}
+            tags = {
+                k: printable(v) for k, v in record.tags.items() if k.startswith("mlflow.source")
+            }
+            tags["mlflow.user"] = printable(user_name())
             create = partial(self._client.create_logged_model, self.experiment_id, MODEL)
             try:
-                model = create(source_run_id=run, params=names).model_id
+                model = create(source_run_id=run, params=names, tags=tags).model_id
             except MlflowException as error:
                 if error.error_code != "ENDPOINT_NOT_FOUND":
                     raise
@@ -217,7 +225,12 @@ class Tracker:
         except PitchpriorError:
             raise
         except Exception as error:  # MLflow lets through those of SQLAlchemy, requests and the OS
-            address = store.sqlite_file(self.uri) or redacted(self.uri)
+            database = store.sqlite_file(self.uri)
+            if database and (damage := sqlite.damage_of(database)):
+                raise TrackingError(f"{database}: it is damaged ({damage}). {_DAMAGED}") from error
+            if database and remedy == _BEFORE:
+                remedy = "Check the file and its folder."
+            address = database or redacted(self.uri)
             cause, advice = _cause(error, self.uri), escaping_advice(self.uri)
             raise TrackingError(f"{address}: {cause}. {advice}{remedy}") from error
 
@@ -264,7 +277,7 @@ def _cause(error: BaseException, uri: str) -> str:
     if isinstance(chain[-1], ConnectionError | TimeoutError | socket.gaierror):
         return f"the MLflow tracking server is unreachable ({chain[-1]})"
     text = str(chain[-1] if isinstance(chain[-1], OSError) else first)
-    text = redacted_cause(text.replace(uri, ""), [uri, *getproxies().values()])
+    text = redacted_cause(text.replace(uri, "").partition("[SQL")[0], [uri, *getproxies().values()])
     return f"MLflow failed ({' '.join(text.split())[:300]})"
 
 

@@ -2,7 +2,9 @@
 
 from bisect import bisect
 from collections import Counter
+from collections.abc import Iterable
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 from pitchprior.core.console import warn
@@ -17,14 +19,20 @@ from pitchprior.io.labelling.controllers import (
     with_parameters,
 )
 from pitchprior.io.labelling.mpe import ChannelPart, split_into_parts
-from pitchprior.io.labelling.smf import CONTROL, NOTE_OFF, NOTE_ON, MidiEvent, read_events
+from pitchprior.io.labelling.smf import CONTROL, NOTE_OFF, NOTE_ON, MidiEvent, read_file
 
 _UNENDED_S = 1.0
 
 
 def read_midi(path: Path, pedal: bool) -> list[Note]:
     """docs/formats.md gives the rules. With `pedal`, sustain and sostenuto lengthen notes."""
-    parts = split_into_parts(with_parameters(read_events(path)))
+    return notes_of(path, read_file(path).events, pedal)
+
+
+def notes_of(path: Path, tracks: Iterable[list[MidiEvent]], pedal: bool) -> list[Note]:
+    """As `read_midi`, of some of the file's tracks."""
+    events = sorted(chain(*tracks), key=lambda event: event.time)
+    parts = split_into_parts(with_parameters(events))
     played = [part for part in parts if any(event.kind == NOTE_ON for event in part.events)]
     pitched = [part for part in played if not part.is_drums]
     if played and not pitched:

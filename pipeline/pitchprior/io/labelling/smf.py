@@ -1,18 +1,25 @@
 """The events of a standard MIDI file, in seconds. mido drops or refuses too many legal ones."""
 
 import struct
+from array import array
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from pitchprior.core.arrays import Array
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.io.limits import MAX_DURATION_S
 
-NOTE_OFF, NOTE_ON, CONTROL, BEND = 0x80, 0x90, 0xB0, 0xE0
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 _TEMPO, _PORT, _END_OF_TRACK = 0x51, 0x21, 0x2F  # kinds of meta events
 _DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1}  # else 2 on a channel, and 0 beyond
+_KEPT = frozenset((NOTE_OFF, NOTE_ON, CONTROL, BEND))
 _FRAME_RATES = {24: 24, 25: 25, 29: 30_000 / 1001, 30: 30}
-_DEFAULT_TEMPO = 500_000  # µs per beat
+_DEFAULT_TEMPO = 500_000  # µs per quarter note
 
 
 class MidiEvent(NamedTuple):
@@ -25,40 +32,84 @@ class MidiEvent(NamedTuple):
     second: int
 
 
+class Meta(NamedTuple):
+    """A meta event. A change of program is one of the kind PROGRAM, with its channel and number."""
+
+    tick: int
+    kind: int
+    data: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class TickClock:
+    """From `ticks[i]` on, which is at `seconds[i]`, a tick lasts `tick_s[i]`."""
+
+    ticks: Array
+    seconds: Array
+    tick_s: Array
+    per_quarter: int | None  # a file in SMPTE time has no quarter notes
+
+    def seconds_at(self, ticks: Array) -> Array:
+        """When these ticks are."""
+        index = np.searchsorted(self.ticks, ticks, "right") - 1
+        return self.seconds[index] + (ticks - self.ticks[index]) * self.tick_s[index]
+
+    def ticks_at(self, seconds: Array) -> Array:
+        """The inverse, in fractional ticks."""
+        index = np.searchsorted(self.seconds, seconds, "right") - 1
+        return self.ticks[index] + (seconds - self.seconds[index]) / self.tick_s[index]
+
+
+class MidiFile(NamedTuple):
+    """For each track its notes, controllers and bends in order, and its meta events."""
+
+    events: list[list[MidiEvent]]
+    metas: list[list[Meta]]
+    clock: TickClock
+
+
 def is_midi(start: bytes) -> bool:
     """Whether a file that begins with `start` is MIDI or RMID."""
     return start[:4] == b"MThd" or (start[:4], start[8:12]) == (b"RIFF", b"RMID")
 
 
-def read_events(path: Path) -> list[MidiEvent]:
-    """Notes, controllers and bends of all tracks, in order."""
+def read_file(path: Path) -> MidiFile:
+    """One that is too long is refused before any event is built, which is most of the work."""
     content = path.read_bytes()
     start = content.find(b"MThd", 0, 4096)  # after RIFF's chunks, or a MacBinary header
     if start < 0 or len(content) < start + 14:
         raise PitchpriorError(f"{path}: it has no MIDI header. Export it again.")
     size, form, promised, division = struct.unpack_from(">IHHH", content, start + 4)
-    tracks: list[list[MidiEvent]] = []
+    tracks: list[Array] = []  # [events, 2], as `_scan` packs them
+    metas: list[list[Meta]] = []
     whole = True
     for body, stated in _track_chunks(content, start + 8 + size):
-        tracks.append([])
+        packed = array("q")
+        metas.append([])
         try:
-            tracks[-1].extend(_track_events(body))
+            _scan(body, packed, metas[-1])
             whole &= len(body) == stated
         except IndexError:
             whole = False
+        tracks.append(np.frombuffer(packed, np.int64).reshape(-1, 2))
     if not tracks:
         raise PitchpriorError(f"{path}: the MIDI file has no track. Export it again.")
-    if form == 2 and sum(any(e.kind == NOTE_ON for e in track) for track in tracks) > 1:
+    last_ticks = [int(t[t[:, 1] >> 16 & 255 <= NOTE_ON, 0].max(initial=-1)) for t in tracks]
+    if form == 2 and sum(tick >= 0 for tick in last_ticks) > 1:
         raise PitchpriorError(
             f"{path}: it is MIDI of type 2, whose tracks are separate pieces. Export one of them."
+        )
+    clock = _clock(path, metas, division)
+    if (end_s := clock.seconds_at(np.array(max(*last_ticks, 0)))) > MAX_DURATION_S:
+        raise PitchpriorError(
+            f"{path}: it ends at {end_s:g} s, over the limit of {MAX_DURATION_S // 3600} hours. "
+            "Split it."
         )
     if not whole:
         warn(f"{path}: a track is cut short or damaged, so its later notes are missing.")
     elif len(tracks) < promised:
         warn(f"{path}: it promises {promised} tracks and holds {len(tracks)}, which are used.")
-    return _timed(
-        path, sorted((e for track in tracks for e in track), key=lambda e: e.time), division
-    )
+    return MidiFile([_events(track, clock) for track in tracks], metas, clock)
 
 
 def _track_chunks(content: bytes, at: int) -> Iterator[tuple[bytes, int]]:
@@ -71,8 +122,11 @@ def _track_chunks(content: bytes, at: int) -> Iterator[tuple[bytes, int]]:
         at = at + 8 + size if sound else content.find(b"MTrk", at + 1)
 
 
-def _track_events(body: bytes) -> Iterator[MidiEvent]:
-    """In ticks. A tempo is an event whose `first` is µs per beat. Damage raises IndexError."""
+def _scan(body: bytes, packed: array, metas: list[Meta]) -> None:
+    """Add each message's tick to `packed`, and then its channel, kind and data as one number.
+
+    Damage raises IndexError.
+    """
     at = tick = running = port = 0
 
     def quantity() -> int:
@@ -85,11 +139,22 @@ def _track_events(body: bytes) -> Iterator[MidiEvent]:
         raise IndexError
 
     while at < len(body):
-        tick += quantity()
+        if body[at] < 128:  # as most are
+            tick, at = tick + body[at], at + 1
+        else:
+            tick += quantity()
         status, at = (body[at], at + 1) if body[at] > 127 else (running, at)
         if not status:
             raise IndexError
-        if status in (0xFF, 0xF0, 0xF7):  # these leave the running status alone, as players do
+        if status < 0xF0:
+            running, kind, channel = status, status & 0xF0, 16 * port + (status & 15)
+            if kind in _KEPT:
+                message = channel << 24 | kind << 16 | body[at] << 8 | body[at + 1]
+                packed.extend((tick, message))
+            elif kind == PROGRAM:
+                metas.append(Meta(tick, PROGRAM, bytes([status & 15, body[at] & 127])))
+            at += _DATA_BYTES.get(kind, 2)
+        elif status in (0xFF, 0xF0, 0xF7):  # these leave the running status alone, as players do
             meta, at = (body[at], at + 1) if status == 0xFF else (None, at)
             size = quantity()
             data, at = body[at : at + size], at + size
@@ -97,31 +162,32 @@ def _track_events(body: bytes) -> Iterator[MidiEvent]:
                 raise IndexError
             if meta == _END_OF_TRACK:
                 return
-            if meta == _TEMPO and size == 3 and any(data):
-                yield MidiEvent(tick, _TEMPO, 0, int.from_bytes(data), 0)
+            if meta is not None and meta < 128:
+                metas.append(Meta(tick, meta, data))
             port = data[0] if meta == _PORT and data else port
-        elif status > 0xF0:
-            at += _DATA_BYTES.get(status, 0)
         else:
-            running, kind = status, status & 0xF0
-            if kind in (NOTE_OFF, NOTE_ON, CONTROL, BEND):
-                first, second = min(body[at], 127), min(body[at + 1], 127)
-                kind = NOTE_OFF if kind == NOTE_ON and not second else kind
-                yield MidiEvent(tick, kind, 16 * port + (status & 15), first, second)
-            at += _DATA_BYTES.get(status & 0xF0, 2)
+            at += _DATA_BYTES.get(status, 0)
 
 
-def _timed(path: Path, events: list[MidiEvent], division: int) -> list[MidiEvent]:
+def _events(packed: Array, clock: TickClock) -> list[MidiEvent]:
+    ticks, messages = packed.T
+    first, second = (np.minimum(messages >> shift & 255, 127) for shift in (8, 0))
+    kinds = messages >> 16 & 255
+    kinds[(kinds == NOTE_ON) & (second == 0)] = NOTE_OFF
+    columns = clock.seconds_at(ticks), kinds, messages >> 24, first, second
+    return list(map(MidiEvent, *(column.tolist() for column in columns)))
+
+
+def _clock(path: Path, metas: list[list[Meta]], division: int) -> TickClock:
     smpte = division >= 0x8000  # frames a second and ticks a frame, whatever the tempo
-    ticks = _FRAME_RATES.get(256 - (division >> 8), 0) * (division & 255) if smpte else division
-    if not ticks:
+    count = _FRAME_RATES.get(256 - (division >> 8), 0) * (division & 255) if smpte else division
+    if not count:
         raise PitchpriorError(f"{path}: its header gives no valid unit of time. Export it again.")
-    tick_s = 1 / ticks if smpte else _DEFAULT_TEMPO / 1e6 / ticks
-    timed, since_tick, since_s = [], 0.0, 0.0
-    for event in events:
-        seconds = since_s + (event.time - since_tick) * tick_s
-        if event.kind != _TEMPO:
-            timed.append(event._replace(time=seconds))
-        elif not smpte:
-            since_tick, since_s, tick_s = event.time, seconds, event.first / 1e6 / ticks
-    return timed
+    tempos = {0: 1_000_000 if smpte else _DEFAULT_TEMPO}
+    for tick, kind, data in (meta for track in metas for meta in track):
+        if kind == _TEMPO and len(data) == 3 and any(data) and not smpte:
+            tempos[tick] = int.from_bytes(data)
+    ticks, microseconds = np.array(sorted(tempos.items())).T
+    tick_s = microseconds / 1e6 / count
+    seconds = np.r_[0, np.cumsum(np.diff(ticks) * tick_s[:-1])]
+    return TickClock(ticks, seconds, tick_s, None if smpte else division)
