@@ -1,6 +1,8 @@
 """The public functions: calibrate, transcribe, infer, notate, follow pitch contours and score."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -11,14 +13,17 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Contour, Note
 from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.io.audio import AudioSource, open_audio
+from pitchprior.io.beats import read_beats
 from pitchprior.io.labelling.options import LabelOptions, PitchUnit
-from pitchprior.io.labels import holds_notes, read_notes
 from pitchprior.io.pairing import Input, gather
-from pitchprior.notation.notate import Hints, Notation
+from pitchprior.notation.hints import Hints
+from pitchprior.notation.notate import Notation
+from pitchprior.notation.rhythm import Divisions
 from pitchprior.spectral.contour import contours
 from pitchprior.spectral.instrument import generic_instrument
 from pitchprior.transcription.comparison import Notes, compare
 from pitchprior.transcription.inference import RecordingPosterior, infer_recording
+from pitchprior.transcription.to_scores import MusicReader
 from pitchprior.transcription.transcriber import Transcriber
 from pitchprior.waveform.models import ProblemBuilder
 
@@ -131,11 +136,19 @@ def notate(
     bpm: float | None = None,
     metre: str | None = None,
     key: str | None = None,
+    pickup: float | None = None,
+    beats: str | PathLike[str] | None = None,
+    written_for: str | None = None,
+    shortest: int = 64,
+    triplets: bool = True,
+    monophonic: bool = False,
+    min_duration: float = 0.0,
     rate: float | None = None,
     reference_pitch: float | None = None,
 ) -> Notation:
     """Find the beats, metre and key of a performance, to write it as a score.
 
+    A MIDI file whose notes fit its grid keeps its own, unless an argument says otherwise.
     What is doubtful gets a `PitchpriorWarning` that names the hint that would settle it.
 
     Args:
@@ -144,17 +157,32 @@ def notate(
         bpm: about how many beats there are in a minute. In 6/8, a beat is a dotted quarter.
         metre: such as "3/4".
         key: such as "Eb" or "F#m".
+        pickup: how many beats lie between the first note and the first bar line.
+        beats: a corrected or tapped beats file.
+        written_for: the instrument that will read it, such as "guitar" or "clarinet".
+        shortest: the shortest value that is written: 16 for a sixteenth note.
+        triplets: whether any may be written.
+        monophonic: as for `transcribe`.
+        min_duration: as for `transcribe`.
         rate: of an array, in Hz.
         reference_pitch: as for `transcribe`.
     """
-    hints = Hints.parse(bpm, metre, key)
-    if not isinstance(music, str | PathLike | np.ndarray):
-        return Notation(music, hints, "the notes")
-    name = "the array" if isinstance(music, np.ndarray) else str(music)
-    if not isinstance(music, np.ndarray) and holds_notes(Path(music)):
-        return Notation(read_notes(music), hints, name)
-    notes = transcribe(music, instrument, rate=rate, reference_pitch=reference_pitch)
-    return Notation(notes, hints, name)
+    hints = Hints.parse(bpm, metre, key, pickup, written_for, Divisions(shortest, triplets))
+    hints = hints if beats is None else replace(hints, beats=read_beats(Path(beats)))
+    is_line = bool(hints.player and hints.player.is_line)
+    notes_of = partial(
+        transcribe,
+        instrument=instrument,
+        rate=rate,
+        monophonic=is_line,
+        reference_pitch=reference_pitch,
+    )
+    read = MusicReader(notes_of, LabelOptions(), monophonic, min_duration)
+    if isinstance(music, np.ndarray):
+        return Notation(read(notes_of(music)), hints, "the array")
+    if isinstance(music, str | PathLike):
+        return Notation(read(Path(music)), hints, str(music))
+    return Notation(read(music), hints, "the notes")
 
 
 def pitch_contours(

@@ -66,3 +66,15 @@ def test_a_folders_midi_files_are_notated_beside_its_recordings_or_named(cli, tm
     assert sorted(path.stem for path in tmp_path.glob("out/*.musicxml")) == ["a", "b"]
     assert "left out: a.mid" in output and "left out: c.csv" in output
     assert "2 note(s) below C#0" in output and "about 80 BPM" in output
+
+
+def test_its_own_beats_file_and_the_options_of_a_part(cli, tmp_path):
+    write_midi(tmp_path / "a.mid", NOTES)
+    cli("notate", tmp_path / "a.mid", "-o", tmp_path / "first", *HINTS)
+    part = ("--for", "flute", "--monophonic", "--shortest", 8, "--no-triplets")
+    beats = ("--beats", tmp_path / "first/a.beats.txt")
+    assert "beats" in cli("notate", tmp_path / "a.mid", "-o", tmp_path / "out", *beats, *part)
+    written = read_score((tmp_path / "out/a.musicxml").read_text(encoding="utf-8"))
+    assert {(note.part, note.staff) for note in written} == {("Flute", 1)}
+    assert {note.place.denominator for note in written} == {1, 2}
+    assert len({note[:2] for note in written}) == len(written)

@@ -67,6 +67,8 @@ class Written(NamedTuple):
     length: Fraction
     name: str
     staff: int
+    part: str = ""
+    marks: tuple[str, ...] = ()
 
 
 @cache
@@ -77,41 +79,85 @@ def schema():
 
 
 def read_score(text):
-    """The notes. It asserts that every voice fills every bar, and that symbols match durations."""
+    """The notes, at sounding pitch. Grace notes are among the marks of the note that follows.
+
+    It asserts that every voice fills every bar, that symbols match durations, that brackets hold
+    what their tuplets say, and that a tie stays in its voice.
+    """
     root = ElementTree.fromstring(text)
-    quarter = int(root.findtext(".//divisions"))
-    full = Fraction(4 * int(root.findtext(".//beats")), int(root.findtext(".//beat-type")))
-    notes, tied = [], {}
-    for measure in root.iter("measure"):
-        filled, own = defaultdict(Fraction), []
+    names = {each.get("id"): each.findtext("part-name") for each in root.iter("score-part")}
+    assert len({len(part.findall("measure")) for part in root.iter("part")}) == 1
+    return sorted(
+        note for part in root.iter("part") for note in read_part(part, names[part.get("id")])
+    )
+
+
+def read_part(part, title):
+    quarter, notes, tied, graces = int(part.findtext(".//divisions")), [], {}, []
+    sounds = int(part.findtext(".//chromatic", "0")) + 12 * int(
+        part.findtext(".//octave-change", "0")
+    )
+    for measure in part.iter("measure"):
+        if (time := measure.find("attributes/time")) is not None:
+            full = Fraction(4 * int(time.findtext("beats")), int(time.findtext("beat-type")))
+        filled, own, bracket = defaultdict(Fraction), [], None
         for note in measure.iter("note"):
+            if note.find("grace") is not None:
+                graces.append(f"grace {spelling(note)}")
+                continue
             voice, length = (
                 note.findtext("voice"),
                 Fraction(int(note.findtext("duration")), quarter),
             )
             assert length == symbol_length(note, full)
-            filled[voice] += length * (note.find("chord") is None)
-            own.append((note, voice, filled[voice] - length, length))
+            if note.find("chord") is None:
+                bracket = checked_bracket(note, filled[voice], length, bracket)
+                filled[voice] += length
+            marks = [e.tag for e in note.iter() if e.tag in ("fermata", "trill-mark", "arpeggiate")]
+            own.append((note, voice, filled[voice] - length, length, (*graces, *marks)))
+            graces = []
         (total,) = set(filled.values())
-        assert total == full or (measure.get("implicit") and total < full)
+        assert bracket is None and (total == full or (measure.get("implicit") and total < full))
         backups = {Fraction(int(e.text), quarter) for e in measure.findall("backup/duration")}
         assert backups <= {total} and len(measure.findall("backup")) == len(filled) - 1
-        brackets = [each.get("type") for each in measure.iter("tuplet")]
-        assert brackets == ["start", "stop"] * (len(brackets) // 2)
-        for note, _, start, length in (row for row in own if row[0].find("pitch") is not None):
+        for note, voice, start, length, marks in (r for r in own if r[0].find("pitch") is not None):
             step, alter = note.findtext("pitch/step"), int(note.findtext("pitch/alter"))
-            pitch = 12 * (int(note.findtext("pitch/octave")) + 1) + STEPS[step] + alter
+            pitch = 12 * (int(note.findtext("pitch/octave")) + 1) + STEPS[step] + alter + sounds
             staff, ties = int(note.findtext("staff")), {tie.get("type") for tie in note.iter("tie")}
-            index = tied.pop((staff, pitch)) if "stop" in ties else len(notes)
+            index = tied.pop((voice, pitch)) if "stop" in ties else len(notes)
             if "stop" in ties:
-                notes[index] = notes[index]._replace(length=notes[index].length + length)
+                first = notes[index]
+                notes[index] = first._replace(
+                    length=first.length + length, marks=first.marks + marks
+                )
             else:
-                name, bar = step + "#" * alter + "b" * -alter, int(measure.get("number"))
-                notes.append(Written(bar, start + full - total, pitch, length, name, staff))
+                bar, place = int(measure.get("number")), start + full - total
+                notes.append(
+                    Written(bar, place, pitch, length, spelling(note), staff, title, marks)
+                )
             if "start" in ties:
-                tied[staff, pitch] = index
+                tied[voice, pitch] = index
     assert not tied
-    return sorted(notes)
+    return notes
+
+
+def spelling(note):
+    alter = int(note.findtext("pitch/alter"))
+    return note.findtext("pitch/step") + "#" * alter + "b" * -alter
+
+
+def checked_bracket(note, start, length, end):
+    """Where the bracket that is open after `note` must end, given that of the one before it."""
+    marks = [each.get("type") for each in note.iter("tuplet")]
+    if "start" in marks:
+        assert end is None
+        end = (
+            start
+            + int(note.findtext(".//normal-notes")) * QUARTERS[note.findtext(".//normal-type")]
+        )
+    assert (end is not None) == (note.find("time-modification") is not None)
+    assert ("stop" in marks) == (start + length == end)
+    return None if "stop" in marks else end
 
 
 def symbol_length(note, full_bar):

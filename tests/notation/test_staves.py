@@ -1,5 +1,6 @@
 """What is written, once the beats are known."""
 
+from dataclasses import replace
 from fractions import Fraction as F
 from xml.etree import ElementTree
 
@@ -8,20 +9,24 @@ import pytest
 
 from pitchprior import Note
 from pitchprior.notation.keys import Key
-from pitchprior.notation.metre import Beats, Metre
+from pitchprior.notation.metre import Metre
 from pitchprior.notation.musicxml import musicxml_of
+from pitchprior.notation.parts import Part, Player
+from pitchprior.notation.rhythm import Divisions
 from pitchprior.notation.staves import sheet_of
+from pitchprior.notation.timeline import Timeline
 from scores import read_score
 
 
-def written(rows, metre="4/4", key="C"):
+def written(rows, metre="4/4", key="C", **divisions):
     """`rows` are (start, length, pitch), in beats of 0.6 s."""
     metre, counts = Metre.parse(metre), np.arange(40)
     notes = sorted(
         Note(0.6 * start, 0.6 * (start + length), pitch) for start, length, pitch in rows
     )
-    beats = Beats(0.6 * counts, counts % metre.beats + 1)
-    return musicxml_of(sheet_of(notes, beats, metre, Key.parse(key)), "")
+    notes = [replace(n, start=n.start + 0.004, end=n.end + 0.004) for n in notes]  # as if played
+    timeline = Timeline(0.6 * counts, 1, [metre], {0: Key.parse(key)})
+    return musicxml_of(sheet_of([Part(Player(), [notes])], timeline, Divisions(**divisions)), "")
 
 
 def symbols(text):

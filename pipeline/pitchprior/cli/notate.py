@@ -6,6 +6,7 @@ from pathlib import Path
 from pitchprior.cli.options import (
     add_finding_options,
     add_label_options,
+    add_selection_options,
     label_options,
     wrong_options,
 )
@@ -24,6 +25,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     add("--bpm", metavar="N", type=float, help="the rough tempo; in 6/8, of the dotted quarter")
     add("--metre", metavar="3/4", help="the time signature")
     add("--key", metavar="Eb", help="such as Eb, or F#m for a minor key")
+    add("--pickup", metavar="BEATS", type=float, help="from the first note to the first bar line")
+    add("--beats", metavar="FILE", type=Path, help="a corrected or tapped beats file")
+    add("--for", metavar="NAME", dest="player", help="the instrument, such as guitar or clarinet")
+    add("--shortest", metavar="N", type=int, default=64, help="the shortest value: 16 for a 16th")
+    add("--no-triplets", dest="triplets", action="store_false", help="write only duple divisions")
+    add_selection_options(parser)
     add("--overwrite", action="store_true", help="replace existing results")
     add_finding_options(parser.add_argument_group("for recordings"))
     add_label_options(parser.add_argument_group("for files of notes"))
@@ -33,20 +40,36 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 def _run(given: argparse.Namespace) -> int:
     from pitchprior.core.instrument import Instrument
     from pitchprior.core.memory import keep_freed_memory
+    from pitchprior.io.audio import open_audio
+    from pitchprior.io.destination import Destination
     from pitchprior.io.labelling.options import LabelOptions
-    from pitchprior.notation.notate import Hints
-    from pitchprior.transcription.to_scores import notate_all
+    from pitchprior.notation.hints import Hints
+    from pitchprior.notation.rhythm import Divisions
+    from pitchprior.transcription.to_scores import MusicReader, notate_all
     from pitchprior.transcription.transcriber import Transcriber
 
     keep_freed_memory()
     with wrong_options():
-        hints = Hints.parse(given.bpm, given.metre, given.key)
+        known = given.bpm, given.metre, given.key, given.pickup
+        hints = Hints.parse(*known, given.player, Divisions(given.shortest, given.triplets))
     transcriber = Transcriber(
         Instrument.load(given.instrument) if given.instrument else None,
         pitch_range=(given.min_pitch, given.max_pitch),
         sensitivity=given.sensitivity,
+        monophonic=bool(hints.player and hints.player.is_line),
         reference_pitch=given.reference_pitch,
     )
-    options = LabelOptions(**label_options(given))
-    outputs = given.output, given.overwrite, given.instrument
-    return 0 if notate_all(given.inputs, transcriber, options, hints, *outputs) else 1
+    read = MusicReader(
+        lambda path: transcriber(open_audio(path), path.name).notes,
+        LabelOptions(**label_options(given)),
+        given.monophonic,
+        given.min_duration,
+    )
+    done = notate_all(
+        given.inputs,
+        read,
+        hints,
+        given.beats,
+        lambda files: Destination(given.output, [*files, given.instrument], given.overwrite),
+    )
+    return 0 if done else 1

@@ -94,6 +94,19 @@ def add_finding_options(parser: argparse._ActionsContainer) -> None:
     )
 
 
+def add_selection_options(parser: argparse.ArgumentParser) -> None:
+    """The options by which `transcribe` and `notate` leave notes out."""
+    add = parser.add_argument
+    add("--monophonic", action="store_true", help="one line: no two notes sound together")
+    add(
+        "--min-duration",
+        metavar="SECONDS",
+        type=between(float, 0.0, 10.0),
+        default=0.0,
+        help="leave out shorter notes",
+    )
+
+
 def add_label_options(parser: argparse._ActionsContainer) -> None:
     """The options of every command that reads label files."""
     parser.add_argument(

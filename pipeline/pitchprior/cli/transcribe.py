@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from pitchprior.cli.options import add_finding_options, between
+from pitchprior.cli.options import add_finding_options, add_selection_options, between
 
 _FORMATS = ("jams", "notes", "frames")  # as in io.exports, which would make help slow
 
@@ -25,14 +25,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         default="spectral",
         help="waveform is the paper's model, which is slower",
     )
-    add("--monophonic", action="store_true", help="one line: no two notes sound together")
-    add(
-        "--min-duration",
-        metavar="SECONDS",
-        type=between(float, 0.0, 10.0),
-        default=0.0,
-        help="leave out shorter notes",
-    )
+    add_selection_options(parser)
     add("--pitch-bends", action="store_true", help="write vibrato and slides into the MIDI file")
     add(
         "--format",

@@ -3,7 +3,7 @@
 import heapq
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import mido
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.console import printable
 from pitchprior.core.files import atomic
 from pitchprior.core.notes import Contour, Note
 
@@ -22,6 +23,7 @@ _BEND_SEMITONES = 2  # General MIDI's default, so it holds on players that ignor
 _BEND_RANGE = ((101, 0), (100, 0), (6, _BEND_SEMITONES), (38, 0), (101, 127), (100, 127))
 _STEPS_PER_CENT = 8192 / (100 * _BEND_SEMITONES)
 _END, _BEND, _START = range(3)  # their order within a tick
+_Timed = tuple[int, mido.MetaMessage]  # after its tick
 
 
 class _TrackEvent(NamedTuple):
@@ -39,7 +41,7 @@ class TempoMap:
     Attributes:
         ticks: at which each tempo starts, rising from 0.
         tempos: in microseconds to a quarter note.
-        signatures: messages of key and time, each after its tick, in order.
+        signatures: meta messages, such as of key and time, each after its tick, in order.
     """
 
     ticks: Array
@@ -60,6 +62,32 @@ class TempoMap:
         exact = self.ticks[index] + (seconds - self._seconds[index]) * self._rates[index]
         return np.round(exact).astype(int)
 
+    def seconds_at(self, ticks: Array) -> Array:
+        """When these ticks are."""
+        index = np.maximum(np.searchsorted(self.ticks, ticks, "right") - 1, 0)
+        return self._seconds[index] + (ticks - self.ticks[index]) / self._rates[index]
+
+
+class Track(NamedTuple):
+    """Notes in any order, with General MIDI's program from 0, and their names."""
+
+    notes: Sequence[Note]
+    program: int = 0
+    name: str = ""
+    instrument: str = ""
+
+
+def channel_of(track: int) -> int:
+    """That of the track with this index. Both count from 0."""
+    return (*_BENT_CHANNELS, _UNBENT_CHANNEL)[track % 15]
+
+
+def as_stored(notes: Sequence[Note], tempo_map: TempoMap) -> list[Note]:
+    """The notes that a reader of their track would find."""
+    spans = _spans(notes, tempo_map)
+    times = tempo_map.seconds_at(np.array(spans)[:, :2]).round(7).tolist()
+    return [replace(notes[span[2]], start=a, end=b) for span, (a, b) in zip(spans, times)]
+
 
 def write_midi(
     path: Path,
@@ -67,7 +95,6 @@ def write_midi(
     program: int = 0,
     bpm: float = 120.0,
     contours: Sequence[Contour] | None = None,
-    tempo_map: TempoMap | None = None,
 ) -> None:
     """Write `notes` as one track, atomically.
 
@@ -77,21 +104,42 @@ def write_midi(
         program: General MIDI's, from 0.
         bpm: sets the bar lines only. Times in seconds do not depend on it.
         contours: one for each note, to be written as pitch bends.
-        tempo_map: takes the place of `bpm`.
     """
-    tempo_map = tempo_map or TempoMap(np.zeros(1, int), np.array([mido.bpm2tempo(bpm)]))
-    events = sorted(_events(notes, contours, tempo_map))
-    track = _messages(events, tempo_map, program, bool(contours))  # an hour's list takes 20 MB
+    tempo_map = TempoMap(np.zeros(1, int), np.array([mido.bpm2tempo(bpm)]))
+    events = sorted(_events(notes, contours, tempo_map, 0))
+    _save(path, [_messages(events, _changes(tempo_map), program, bool(contours), 0)])
+
+
+def write_tracks(path: Path, tracks: Sequence[Track], tempo_map: TempoMap) -> None:
+    """Write each on a channel of its own, atomically. The first also holds `tempo_map`."""
+
+    def messages(index: int, track: Track) -> Iterator[mido.Message]:
+        names = {"track_name": track.name, "instrument_name": track.instrument}
+        metas = [(0, mido.MetaMessage(kind, name=printable(n))) for kind, n in names.items() if n]
+        events = sorted(_events(track.notes, None, tempo_map, channel_of(index)))
+        metas += [] if index else _changes(tempo_map)
+        return _messages(events, metas, track.program, False, channel_of(index))
+
+    _save(path, [messages(*each) for each in enumerate(tracks)])
+
+
+def _save(path: Path, tracks: list[Iterator[mido.Message]]) -> None:
+    """The messages are made as they are written, since an hour's take 20 MB."""
+    form = int(len(tracks) > 1)
     with atomic(path) as scratch:
-        mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_QUARTER, tracks=[track]).save(scratch)
+        mido.MidiFile(None, None, form, TICKS_PER_QUARTER, "utf-8", tracks=tracks).save(scratch)
+
+
+def _changes(tempo_map: TempoMap) -> list[_Timed]:
+    changes = zip(tempo_map.ticks.tolist(), tempo_map.tempos.tolist())
+    tempos = ((tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in changes)
+    return list(heapq.merge(tempos, tempo_map.signatures, key=lambda timed: timed[0]))
 
 
 def _messages(
-    events: list[_TrackEvent], tempo_map: TempoMap, program: int, bent: bool
+    events: list[_TrackEvent], timed: list[_Timed], program: int, bent: bool, first_channel: int
 ) -> Iterator[mido.Message]:
-    changes = zip(tempo_map.ticks.tolist(), tempo_map.tempos.tolist())
-    tempos = ((tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in changes)
-    metas = deque(heapq.merge(tempos, tempo_map.signatures, key=lambda timed: timed[0]))
+    metas = deque(timed)
     previous = 0
 
     def metas_until(tick: float) -> Iterator[mido.MetaMessage]:
@@ -102,7 +150,7 @@ def _messages(
             yield message
 
     yield from metas_until(0)
-    for channel in sorted({0, *(event.channel for event in events)}):
+    for channel in sorted({first_channel, *(event.channel for event in events)}):
         yield mido.Message("program_change", channel=channel, program=program)
         for control, value in _BEND_RANGE if bent else ():
             yield mido.Message("control_change", channel=channel, control=control, value=value)
@@ -116,12 +164,15 @@ def _messages(
 
 
 def _events(
-    notes: Sequence[Note], contours: Sequence[Contour] | None, tempo_map: TempoMap
+    notes: Sequence[Note], contours: Sequence[Contour] | None, tempo_map: TempoMap, plain: int
 ) -> Iterator[_TrackEvent]:
-    """A bend moves a whole channel, so each bent note has one to itself while it sounds."""
+    """A bend moves a whole channel, so each bent note has one to itself while it sounds.
+
+    Without contours, all are on the channel `plain`.
+    """
     free_from = dict.fromkeys(_BENT_CHANNELS, 0)
     for start, end, index in _spans(notes, tempo_map):
-        note, channel = notes[index], 0
+        note, channel = notes[index], plain
         if contours:
             channel = next((c for c, tick in free_from.items() if tick <= start), _UNBENT_CHANNEL)
         if contours and channel != _UNBENT_CHANNEL:

@@ -39,6 +39,7 @@ class ChordSequence:
         highest: likewise.
         chroma: the weight of each pitch class, [chords, 12].
         cues: those of ACCENT_CUES, each less its mean over the chords around, [chords, cues].
+        length_s: the median of the notes.
     """
 
     times: Array
@@ -47,6 +48,7 @@ class ChordSequence:
     highest: Array
     chroma: Array
     cues: Array
+    length_s: float
 
 
 def chords_of(notes: Sequence[Note]) -> ChordSequence:
@@ -54,7 +56,7 @@ def chords_of(notes: Sequence[Note]) -> ChordSequence:
     starts, ends, pitches, velocities = np.array(
         [(n.start, n.end, n.pitch, n.velocity or 64) for n in notes], float
     ).T
-    of_note = _grouped(starts)
+    of_note = grouped(starts)
     firsts = np.flatnonzero(np.diff(of_note, prepend=-1))
     counts = np.bincount(of_note)
     times = np.add.reduceat(starts, firsts) / counts
@@ -81,7 +83,9 @@ def chords_of(notes: Sequence[Note]) -> ChordSequence:
     }
     stacked = np.stack([cues[name] for name in ACCENT_CUES], axis=1)
     stacked -= local_mean(stacked, _NEIGHBOURS)
-    return ChordSequence(times, of_note, lowest, highest, chroma, stacked)
+    return ChordSequence(
+        times, of_note, lowest, highest, chroma, stacked, float(np.median(lengths))
+    )
 
 
 def harmonic_change(times: Array, chroma: Array, span_s: float) -> Array:
@@ -107,7 +111,8 @@ def _unit(chroma: Array) -> Array:
     return roots / np.linalg.norm(roots, axis=1, keepdims=True)
 
 
-def _grouped(starts: Array) -> Array:
+def grouped(starts: Array) -> Array:
+    """The index of each note's chord, from their rising `starts` in seconds."""
     indices, index, first, last = [], -1, -np.inf, -np.inf
     for start in starts.tolist():
         if start - last > _GAP_S or start - first > _SPREAD_S:

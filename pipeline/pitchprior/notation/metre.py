@@ -1,5 +1,6 @@
 """Time signatures, and the beats of a performance."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,13 +35,22 @@ class Metre:
         """The usual signature of so many beats: quarter notes, or dotted ones."""
         return cls(3 * beats, 8) if is_compound else cls(beats, 4)
 
+    def lasting(self, ticks: int) -> "Metre":
+        """The signature of a bar of so many ticks, in this one's unit if that fits."""
+        unit = math.gcd(ticks, 4 * QUARTER // self.denominator)
+        return Metre(ticks // unit, 4 * QUARTER // unit)
+
+    def duple_beat_s(self, bpm: float) -> float:
+        """The seconds of a beat at this tempo or, in compound time, of two of its thirds."""
+        return 60 / bpm * 2 * self.division_ticks / self.beat_ticks
+
     def __str__(self) -> str:
         return f"{self.numerator}/{self.denominator}"
 
     @cached_property
     def is_compound(self) -> bool:
         """Whether a beat divides into three."""
-        return self.numerator in (6, 9, 12)
+        return self.numerator % 3 == 0 and self.numerator > 3
 
     @cached_property
     def beats(self) -> int:

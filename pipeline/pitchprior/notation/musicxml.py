@@ -2,19 +2,23 @@
 
 It is written as text, since building a tree, here or in a library, takes longer than finding the
 beats does. music21 takes 0.5 s to import and 0.5 ms a note. partitura takes 2 s, writes no beams,
-and overwrites the `lark` package that GPflow needs. The title is the only text from outside.
+and overwrites the `lark` package that GPflow needs. Only the title and the parts' names come from
+outside.
 """
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from html import escape
+from typing import NamedTuple
 
 from pitchprior.core.console import printable
+from pitchprior.io.midi_writer import channel_of
 from pitchprior.notation.keys import Key, letter_and_alter
-from pitchprior.notation.metre import QUARTER
-from pitchprior.notation.staves import Clef, Sheet, StaffBar
-from pitchprior.notation.values import Value
+from pitchprior.notation.metre import QUARTER, Metre
+from pitchprior.notation.parts import Clef, Player
+from pitchprior.notation.staves import Sheet, StaffBar
+from pitchprior.notation.values import Tuplet, Value
 from pitchprior.notation.voices import Head
 
 _DOCUMENT = """\
@@ -24,54 +28,101 @@ _DOCUMENT = """\
 <score-partwise version="3.1">
 <work><work-title>{title}</work-title></work>
 <identification><encoding><software>pitchprior</software></encoding></identification>
-<part-list><score-part id="P1">
-<part-name/><score-instrument id="I1"><instrument-name/></score-instrument>
-</score-part></part-list>
-<part id="P1">
-{measures}
-</part>
+<part-list>
+{players}
+</part-list>
+{parts}
 </score-partwise>
 """
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _NOT_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
-Accidentals = dict[tuple[int, Head], str]  # by a head's start in the bar
+_ORNAMENTS = {"": "", "trill": "<ornaments><trill-mark/></ornaments>", "arpeggio": "<arpeggiate/>"}
+_MAIN = -1  # in place of a grace note's order
+Accidentals = dict[tuple[int, int, Head], str]  # by a head's start in the bar, and that order
+
+
+class _Place(NamedTuple):
+    voice: int
+    staff: int
+    stem: str  # an element, where two voices share the staff
 
 
 def musicxml_of(sheet: Sheet, title: str) -> str:
-    """The document. A character of `title` that XML cannot hold becomes a space."""
-    title = escape(_NOT_XML.sub(" ", printable(title)))
-    return _DOCUMENT.format(title=title, measures="\n".join(_measures(sheet)))
+    """The document. A character of `title` or of a name that XML cannot hold becomes a space."""
+    players = (_player(player, number) for number, (player, _) in enumerate(sheet.parts, 1))
+    parts = (line for index in range(len(sheet.parts)) for line in _part(sheet, index))
+    return _DOCUMENT.format(title=_text(title), players="\n".join(players), parts="\n".join(parts))
 
 
-def _measures(sheet: Sheet) -> Iterator[str]:
-    bars = list(zip(*sheet.staves))
-    for index, staves in enumerate(bars):
-        number = index if sheet.opening else index + 1
+def _text(text: str) -> str:
+    return escape(_NOT_XML.sub(" ", printable(text)))
+
+
+def _player(player: Player, number: int) -> str:
+    name = _text(player.name)
+    return (
+        f'<score-part id="P{number}"><part-name>{name}</part-name>'
+        f'<score-instrument id="I{number}"><instrument-name>{name}</instrument-name>'
+        f'</score-instrument><midi-instrument id="I{number}">'
+        f"<midi-channel>{channel_of(number - 1) + 1}</midi-channel>"
+        f"<midi-program>{player.program + 1}</midi-program></midi-instrument></score-part>"
+    )
+
+
+def _part(sheet: Sheet, index: int) -> Iterator[str]:
+    player, staves = sheet.parts[index]
+    before: list[str] = []
+    yield f'<part id="P{index + 1}">'
+    for count, (measure, bars) in enumerate(zip(sheet.measures, zip(*staves))):
+        number = count if sheet.opening else count + 1
         yield f'<measure number="{number}">' if number else '<measure number="0" implicit="yes">'
-        if not index:
-            yield from _signatures(sheet)
-        for staff, (bar, before) in enumerate(zip(staves, bars[max(index - 1, 0)]), 1):
-            if bar.clef != before.clef:
-                yield f"<attributes>{_clef(bar.clef, staff)}</attributes>"
-        ticks = sheet.metre.bar_ticks - (0 if index else sheet.opening)
-        voices = (v for staff, bar in enumerate(staves, 1) for v in _voices(bar, staff, sheet))
+        key = player.written_key(measure.key)
+        attributes = _attributes(measure.metre, key, [bar.clef for bar in bars], player)
+        if changed := "".join(each for each in attributes if each not in before):
+            yield f"<attributes>{changed}</attributes>"
+        before = attributes
+        if measure.bpm and not index:
+            yield _tempo(measure.bpm, measure.metre)
+        if sheet.swings and not index and not count:
+            yield _direction("<words>Swing</words>")
+        ticks = measure.metre.bar_ticks - (0 if count else sheet.opening)
+        voices = (v for staff, bar in enumerate(bars, 1) for v in _voices(bar, staff, ticks, key))
         yield f"\n<backup><duration>{ticks}</duration></backup>\n".join(voices)
-        if index == len(bars) - 1:
+        if count == len(sheet.measures) - 1:
             yield '<barline location="right"><bar-style>light-heavy</bar-style></barline>'
         yield "</measure>"
+    yield "</part>"
 
 
-def _signatures(sheet: Sheet) -> Iterator[str]:
-    metre, key, beat = sheet.metre, sheet.key, Value(0, sheet.metre.beat_ticks, ())
-    yield f"<attributes><divisions>{QUARTER}</divisions>"
-    yield f"<key><fifths>{key.sharps}</fifths><mode>{key.mode}</mode></key>"
-    yield f"<time><beats>{metre.numerator}</beats><beat-type>{metre.denominator}</beat-type></time>"
-    yield f"<staves>{len(sheet.staves)}</staves>"
-    yield from (_clef(bars[0].clef, staff) for staff, bars in enumerate(sheet.staves, 1))
-    yield '</attributes><direction placement="above"><direction-type><metronome>'
-    yield f"<beat-unit>{beat.type}</beat-unit>" + "<beat-unit-dot/>" * beat.is_dotted
-    yield f"<per-minute>{sheet.bpm:.0f}</per-minute></metronome></direction-type>"
-    yield f'<sound tempo="{sheet.bpm * metre.beat_ticks / QUARTER:.1f}"/></direction>'
+def _attributes(metre: Metre, key: Key, clefs: Sequence[Clef], player: Player) -> list[str]:
+    """All that hold in a bar, in the schema's order."""
+    attributes = [
+        f"<divisions>{QUARTER}</divisions>",
+        f"<key><fifths>{key.sharps}</fifths><mode>{key.mode}</mode></key>",
+        f"<time><beats>{metre.numerator}</beats><beat-type>{metre.denominator}</beat-type></time>",
+        f"<staves>{len(clefs)}</staves>",
+        *(_clef(clef, staff) for staff, clef in enumerate(clefs, 1)),
+    ]
+    if not player.semitones:
+        return attributes
+    octaves, semitones = divmod(player.semitones, 12)
+    interval = (
+        f"<diatonic>{-round(7 * semitones / 12)}</diatonic><chromatic>{-semitones}</chromatic>"
+    )
+    octave = f"<octave-change>{-octaves}</octave-change>" * bool(octaves)
+    return [*attributes, f"<transpose>{interval}{octave}</transpose>"]
+
+
+def _tempo(bpm: float, metre: Metre) -> str:
+    beat = Value(0, metre.beat_ticks, ())
+    unit = f"<beat-unit>{beat.type}</beat-unit>" + "<beat-unit-dot/>" * beat.is_dotted
+    sound = f'<sound tempo="{round(bpm) * metre.beat_ticks / QUARTER:g}"/>'
+    return _direction(f"<metronome>{unit}<per-minute>{bpm:.0f}</per-minute></metronome>", sound)
+
+
+def _direction(content: str, sound: str = "") -> str:
+    content = f"<direction-type>{content}</direction-type>{sound}"
+    return f'<direction placement="above">{content}</direction>'
 
 
 def _clef(clef: Clef, staff: int) -> str:
@@ -79,52 +130,76 @@ def _clef(clef: Clef, staff: int) -> str:
     return f'<clef number="{staff}"><sign>{clef.sign}</sign><line>{clef.line}</line>{octave}</clef>'
 
 
-def _voices(bar: StaffBar, staff: int, sheet: Sheet) -> Iterator[str]:
-    """The upper first: notation programs turn its stems up, and those of the second down."""
+def _voices(bar: StaffBar, staff: int, ticks: int, key: Key) -> Iterator[str]:
+    """The main voice is always the staff's first, so that a tie stays in one."""
     first = 4 * staff - 3
     if not bar.main:
-        rest = f'<rest measure="yes"/><duration>{sheet.metre.bar_ticks}</duration>'
+        rest = f'<rest measure="yes"/><duration>{ticks}</duration>'
         yield f"<note>{rest}<voice>{first}</voice><staff>{staff}</staff></note>"
-    accidentals = _accidentals([*bar.main, *bar.held], sheet.key)
-    voices = (bar.held, bar.main) if bar.is_held_above else (bar.main, bar.held)
-    for voice, values in enumerate(filter(None, voices), first):
+    accidentals = _accidentals([*bar.main, *bar.held], key)
+    stems = ("down", "up") if bar.is_held_above else ("up", "down")
+    for voice, (values, stem) in enumerate(zip((bar.main, bar.held), stems), first):
         rest_tag = '<note print-object="no">' if values is bar.held else "<note>"
-        yield "\n".join(
-            f"{'<note>' if value.heads else rest_tag}{content}</note>"
-            for value in values
-            for content in _notes(value, voice, staff, accidentals, sheet.metre.beat_ticks)
-        )
+        place = _Place(voice, staff, f"<stem>{stem}</stem>" * bool(bar.held))
+        if values:
+            yield "\n".join(
+                f"{'<note>' if value.heads else rest_tag}{content}</note>"
+                for value in values
+                for content in (
+                    *_graces(value, place, accidentals),
+                    *_notes(value, place, accidentals),
+                )
+            )
 
 
-def _notes(
-    value: Value, voice: int, staff: int, accidentals: Accidentals, beat_ticks: int
-) -> Iterator[str]:
+def _graces(value: Value, place: _Place, accidentals: Accidentals) -> Iterator[str]:
+    graces = _graces_of(value)
+    symbol = f"<voice>{place.voice}</voice><type>{'eighth' if len(graces) == 1 else '16th'}</type>"
+    for order, head in enumerate(graces):
+        accidental = accidentals.get((value.start, order, head), "")
+        yield f'<grace slash="yes"/>{_pitch(head)}{symbol}{accidental}<staff>{place.staff}</staff>'
+
+
+def _graces_of(value: Value) -> list[Head]:
+    return [] if value.tied_from else [grace for head in value.heads for grace in head.graces]
+
+
+def _notes(value: Value, place: _Place, accidentals: Accidentals) -> Iterator[str]:
     """The content of an element for each head, or for the rest, in the schema's order."""
     ties = ["stop"] * value.tied_from + ["start"] * value.tied_to
     symbol = f"<duration>{value.ticks}</duration>" + "".join(f'<tie type="{t}"/>' for t in ties)
-    symbol += f"<voice>{voice}</voice><type>{value.type}</type>" + "<dot/>" * value.is_dotted
-    place = f"{_ratio(value.tuplet)}<staff>{staff}</staff>"
+    symbol += f"<voice>{place.voice}</voice><type>{value.type}</type>" + "<dot/>" * value.is_dotted
+    setting = f"{_ratio(value.tuplet)}{place.stem * bool(value.heads)}<staff>{place.staff}</staff>"
     tied = "".join(f'<tied type="{kind}"/>' for kind in ties)
     beams = "".join(f'<beam number="{n}">{beam}</beam>' for n, beam in enumerate(value.beams, 1))
-    ends = (("start", value.start), ("stop", value.start + value.ticks)) if value.tuplet else ()
-    bracket = "".join(f'<tuplet type="{kind}"/>' for kind, tick in ends if not tick % beat_ticks)
-    first_marks = beams + _notations(tied + bracket)
+    once = _bracket(value) + "<fermata/>" * value.has_fermata
     if not value.heads:
-        yield f"<rest/>{symbol}{place}{first_marks}"
+        yield f"<rest/>{symbol}{setting}{beams}{_notations(once)}"
     for index, head in enumerate(value.heads):
-        body = _pitch(head) + symbol + accidentals.get((value.start, head), "") + place
-        yield f"<chord/>{body}{_notations(tied)}" if index else body + first_marks
+        body = _pitch(head) + symbol + accidentals.get((value.start, _MAIN, head), "") + setting
+        own = tied + ("" if value.tied_from else _ORNAMENTS[head.ornament])
+        yield f"<chord/>{body}{_notations(own)}" if index else body + beams + _notations(own + once)
 
 
 def _notations(marks: str) -> str:
     return marks and f"<notations>{marks}</notations>"
 
 
-def _ratio(tuplet: int) -> str:
+def _bracket(value: Value) -> str:
+    if not (tuplet := value.tuplet):
+        return ""
+    opens, closes = value.start == tuplet.start, value.start + value.ticks == tuplet.end
+    return '<tuplet type="start"/>' * opens + '<tuplet type="stop"/>' * closes
+
+
+def _ratio(tuplet: Tuplet | None) -> str:
     if not tuplet:
         return ""
-    counts = f"<actual-notes>{tuplet}</actual-notes><normal-notes>{2 * tuplet // 3}</normal-notes>"
-    return f"<time-modification>{counts}</time-modification>"
+    return (
+        f"<time-modification><actual-notes>{tuplet.parts}</actual-notes>"
+        f"<normal-notes>{2 * tuplet.parts // 3}</normal-notes>"
+        f"<normal-type>{tuplet.unit}</normal-type></time-modification>"
+    )
 
 
 @cache
@@ -139,12 +214,12 @@ def _accidentals(values: Sequence[Value], key: Key) -> Accidentals:
     shown: Accidentals = {}
     in_force: dict[int, int | None] = {}
     for value in sorted(values, key=lambda value: value.start):
-        for head in value.heads:
+        for order, head in (*enumerate(_graces_of(value)), *((_MAIN, h) for h in value.heads)):
             letter, alter = letter_and_alter(head.spelling)
             natural = head.pitch - alter
             if in_force.get(natural, key.alter_of(letter)) == alter:
                 continue
             in_force[natural] = None if value.tied_from else alter
             if not value.tied_from:
-                shown[value.start, head] = f"<accidental>{_ACCIDENTALS[alter]}</accidental>"
+                shown[value.start, order, head] = f"<accidental>{_ACCIDENTALS[alter]}</accidental>"
     return shown

@@ -1,11 +1,10 @@
 """The whole way from notes to a score, and its three files."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-
-import numpy as np
 
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
@@ -13,39 +12,17 @@ from pitchprior.core.files import write_text
 from pitchprior.core.notes import Note
 from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.limits import MAX_DURATION_S
-from pitchprior.io.midi_writer import write_midi
-from pitchprior.notation.keys import Key, estimate_key
-from pitchprior.notation.metre import Metre
+from pitchprior.io.midi_writer import Track, as_stored, write_tracks
+from pitchprior.notation.barring import barring_of
+from pitchprior.notation.heads import LOWEST_PITCH
+from pitchprior.notation.hints import Hints
 from pitchprior.notation.musicxml import musicxml_of
-from pitchprior.notation.staves import sheet_of
+from pitchprior.notation.parts import PLAYERS, Part, Player, in_order
+from pitchprior.notation.sequence import Music
+from pitchprior.notation.staves import Sheet, sheet_of
 from pitchprior.notation.tempo_map import tempo_map_of
-from pitchprior.notation.tracking.track import track_beats
 
-SUFFIXES = (".musicxml", ".score.mid", ".beats.txt")
-SLOWEST_BPM, FASTEST_BPM = 25, 380
-_LOWEST_PITCH = 13  # MusicXML's octaves start at C0
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the user knows of a piece. None is to be found."""
-
-    bpm: float | None = None
-    metre: Metre | None = None
-    key: Key | None = None
-
-    @classmethod
-    def parse(cls, bpm: float | None, metre: str | None, key: str | None) -> "Hints":
-        """From the arguments of `pitchprior.notate`. A bad one raises a `PitchpriorError`."""
-        if bpm is not None and not SLOWEST_BPM <= bpm <= FASTEST_BPM:
-            raise PitchpriorError(
-                f"the tempo is {bpm:g}. Give {SLOWEST_BPM} to {FASTEST_BPM} beats a minute."
-            )
-        return cls(
-            bpm,
-            None if metre is None else Metre.parse(metre),
-            None if key is None else Key.parse(key),
-        )
+SUFFIXES = SCORE, MIDI, BEATS = ".musicxml", ".score.mid", ".beats.txt"
 
 
 class Notation:
@@ -55,28 +32,32 @@ class Notation:
 
     Attributes:
         bpm: the typical count of beats in a minute. In 6/8, a beat is a dotted quarter.
-        metre: such as "3/4".
-        key: such as "E flat major".
+        metre: the first, such as "3/4".
+        key: the first, such as "E flat major".
         beats: each beat's time in seconds, and its place in the bar from 1.
+        source: of the beats: "tracked", a MIDI "file", or the "beats" that were given.
     """
 
-    def __init__(self, notes: Iterable[Note], hints: Hints, name: str) -> None:
-        self._notes = _checked(notes, name)
-        track = track_beats(self._notes, hints.bpm, hints.metre)
-        for doubt in track.doubts:
+    def __init__(self, music: Music, hints: Hints, name: str) -> None:
+        self._parts, self._divisions = _parts_of(music, hints.player, name), hints.divisions
+        notes = in_order([note for part in self._parts for note in part.notes])
+        try:
+            self._timeline, self.source, doubts = barring_of(notes, music.stated, hints)
+        except PitchpriorError as error:
+            raise PitchpriorError(f"{name}: {error}") from error
+        for doubt in doubts:
             warn(f"{name}: {doubt}")
-        self._beats, self._metre = track.beats, track.metre
-        pitches, lengths = map(np.array, zip(*((n.pitch, n.end - n.start) for n in self._notes)))
-        self._key = hints.key or estimate_key(pitches, lengths)
-        self.bpm, self.metre, self.key = track.beats.bpm, str(track.metre), str(self._key)
-        self.beats = list(zip(track.beats.times.tolist(), track.beats.places.tolist()))
+        beats, self._stored = self._timeline.beats, tempo_map_of(self._timeline)
+        self.bpm, self.metre = beats.bpm, str(self._timeline.metres[0])
+        self.key = str(self._timeline.key_of(0))
+        self.beats = list(zip(beats.times.tolist(), beats.places.tolist()))
 
     def __str__(self) -> str:
         return f"about {self.bpm:.0f} BPM, {self.metre}, {self.key}"
 
     def musicxml(self, title: str = "") -> str:
         """The score, as a MusicXML document."""
-        return musicxml_of(sheet_of(self._notes, self._beats, self._metre, self._key), title)
+        return musicxml_of(self._sheet, title)
 
     def save(self, folder: str | PathLike[str], stem: str) -> None:
         """Write or replace `<stem>.musicxml`, `<stem>.score.mid` and `<stem>.beats.txt`."""
@@ -84,13 +65,46 @@ class Notation:
         self.write(destination.claim([stem + suffix for suffix in SUFFIXES]), stem)
 
     def write(self, claim: Claim, stem: str) -> None:
-        """As `save`, to the names that a command has claimed."""
+        """As `save`, to those of the names that a command has claimed."""
+        tracks = [
+            Track(hand, part.player.program, part.player.name, _key_in_table(part.player))
+            for part in self._parts
+            for hand in part.hands
+        ]
+        beats = "".join(f"{time:.3f}\t{place}\n" for time, place in self.beats)
         with claim.writing() as scratch:
-            score, midi, beats = (scratch / (stem + suffix) for suffix in SUFFIXES)
-            write_text(score, self.musicxml(stem))
-            tempo_map = tempo_map_of(self._beats, self._metre, self._key)
-            write_midi(midi, self._notes, tempo_map=tempo_map)
-            write_text(beats, "".join(f"{time:.3f}\t{place}\n" for time, place in self.beats))
+            write_text(scratch / (stem + SCORE), self.musicxml(stem.removesuffix(".score")))
+            write_tracks(scratch / (stem + MIDI), tracks, self._stored[0])
+            write_text(scratch / (stem + BEATS), beats)
+
+    @cached_property
+    def _sheet(self) -> Sheet:
+        """Of the times that the MIDI file holds, so that notating that gives the same score."""
+        tempo_map, ticks = self._stored
+        timeline = replace(self._timeline, times=tempo_map.seconds_at(ticks).round(7))
+        parts = [Part(p.player, [as_stored(h, tempo_map) for h in p.hands]) for p in self._parts]
+        return sheet_of(parts, timeline, self._divisions)
+
+
+def _key_in_table(player: Player) -> str:
+    """That under which it is written so, or nothing."""
+    alike = (key for key, each in PLAYERS.items() if each._replace(name=player.name) == player)
+    return next(alike, "")
+
+
+def _parts_of(music: Music, player: Player | None, name: str) -> list[Part]:
+    """Those that have notes. For a `player`, they become one."""
+    parts = []
+    for part in music.parts:
+        if hands := list(filter(None, (_checked(hand, name) for hand in part.hands))):
+            parts.append(Part(part.player, hands))
+    if not parts:
+        raise PitchpriorError(f"{name}: it has no notes, so there is no score. Give some music.")
+    if not player:
+        return parts
+    together = Part(player, [hand for part in parts for hand in part.hands])
+    keeps_hands = len(together.hands) == len(player.clefs) == 2
+    return [together if keeps_hands else Part(player, [together.notes])]
 
 
 def _checked(notes: Iterable[Note], name: str) -> list[Note]:
@@ -102,7 +116,7 @@ def _checked(notes: Iterable[Note], name: str) -> list[Note]:
                 f"{name}: a note of pitch {note.pitch:g} from {note.start:g} to {note.end:g} s "
                 "cannot be written. Give times from 0, and pitches from 0 to 127."
             )
-        if note.pitch < _LOWEST_PITCH:
+        if note.pitch < LOWEST_PITCH:
             switches += 1
         else:
             is_whole = isinstance(note.pitch, int)
@@ -112,6 +126,4 @@ def _checked(notes: Iterable[Note], name: str) -> list[Note]:
             f"{name}: {switches} note(s) below C#0 cannot be written, and are left out. They may "
             "be a sampler's key switches."
         )
-    if not checked:
-        raise PitchpriorError(f"{name}: it has no notes, so there is no score. Give some music.")
-    return sorted(checked, key=lambda note: (note.start, note.pitch))
+    return in_order(checked)

@@ -1,81 +1,102 @@
 """Onsets as written times: in each beat, the simplest division that fits."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import comb
 
 from pitchprior.core.arrays import Array
-from pitchprior.notation.metre import Beats, Metre
+from pitchprior.notation.clock import Clock
+from pitchprior.notation.metre import QUARTER
 
 # By the parts of a beat: what it costs to divide it so, in nats.
-_SIMPLE = {1: 0.0, 2: 0.3, 4: 1.0, 3: 1.8, 8: 3.5, 6: 4.5, 12: 7.5, 16: 7.5}
-_COMPOUND = {1: 0.0, 3: 0.3, 6: 1.3, 2: 3.0, 12: 4.0, 24: 7.5}
+_SIMPLE = {1: 0.0, 2: 0.3, 4: 1.0, 3: 1.8, 8: 3.5, 6: 4.5, 12: 7.5, 16: 7.5, 24: 12.0, 32: 12.0}
+_COMPOUND = {1: 0.0, 3: 0.3, 6: 1.3, 2: 3.0, 12: 4.0, 24: 7.5, 9: 9.0, 18: 12.0}
+_PARTS = np.array(sorted({*_SIMPLE, *_COMPOUND}))
+_PRIORS = np.array([[costs.get(n, np.inf) for n in _PARTS] for costs in (_SIMPLE, _COMPOUND)])
+_THIRDS = _PARTS.tolist().index(3)
 _BROKEN_TRIPLET = 1.5  # for one with a note missing, which is rare
 _TRIPLET_CREDIT = 1.5  # where the beats around have triplets too
+_LONG_TRIPLET_CREDIT = 2.5  # for each of the two beats of a triplet of quarters
+_RARE, _RARITY = (0.08, 0.2), (4.0, 0.0)  # shares of beats with quick notes, and their added costs
 _TIMING_S, _TIMING_SHARE = 0.022, 0.025  # an onset's deviation, and its growth with the beat
+_EXACT_TICKS = 0.05  # the deviation of a quantised one
 _QUICKEST_S, _EARLY_S = 0.05, 0.04  # a written value; an onset before the beat that it is on
-_MERGED = (
-    (0.06, 0.12),
-    (0.0, 8.0),
-)  # the gaps between two onsets, and the cost of one chord for both
-_STEADYING_S = 0.02
+_MERGED_GAPS_S, _MERGED_COSTS = (0.06, 0.12), (0.0, 8.0)  # of one chord for two onsets
 
 
-class BeatClock:
-    """Turns seconds into beats, counted from the bar line at or before the first beat."""
+class Divisions(NamedTuple):
+    """What may be written: nothing shorter than a whole note over `shortest`, and triplets."""
 
-    def __init__(self, beats: Beats) -> None:
-        # A beat lies on a chord, and so has its jitter. Its neighbours take some of that away.
-        times = beats.times.copy()
-        times[1:-1] += np.clip(np.diff(times, 2) / 4, -_STEADYING_S, _STEADYING_S)
-        far = 1e6  # beats, over which the tempo of either end goes on
-        opening, closing = np.diff(times)[[0, -1]]
-        self._times = np.r_[times[0] - far * opening, times, times[-1] + far * closing]
-        self._counts = (
-            beats.places[0] - 1 + np.r_[-far, np.arange(len(times)), len(times) - 1 + far]
-        )
+    shortest: int = 64
+    triplets: bool = True
 
-    def beats_at(self, seconds: Array) -> Array:
-        """Fractional counts of beats."""
-        return np.interp(seconds, self._times, self._counts)
-
-    def seconds_at(self, beats: Array) -> Array:
-        """The inverse of `beats_at`."""
-        return np.interp(beats, self._counts, self._times)
+    @property
+    def least_ticks(self) -> int:
+        """The length of the shortest value."""
+        return 4 * QUARTER // self.shortest
 
 
-def quantise(onsets: Array, clock: BeatClock, metre: Metre) -> Array:
+def quantise(onsets: Array, clock: Clock, divisions: Divisions) -> Array:
     """The ticks of one staff's `onsets`, which are in seconds and rise. Two may get the same."""
-    beats, of_onset = np.unique(np.floor(clock.beats_at(onsets + _EARLY_S)), return_inverse=True)
-    phases = clock.beats_at(onsets) - beats[of_onset]
-    periods = clock.seconds_at(beats + 1) - clock.seconds_at(beats)
-    priors = _COMPOUND if metre.is_compound else _SIMPLE
-    parts = np.array([n for n in priors if metre.beat_ticks % n == 0 and metre.beat_ticks >= 3 * n])
-    slots = _slots(phases, of_onset, parts)  # [onsets, divisions]
+    timeline, ticks = clock.timeline, clock.ticks_at(onsets)
+    early = 1 if clock.is_exact else _EARLY_S / clock.pace_at(ticks)
+    own_beats = [timeline.beat_at(tick).start for tick in np.maximum.accumulate(ticks + early)]
+    starts, of_onset = np.unique(own_beats, return_inverse=True)
+    bars = [timeline.bar_at(start) for start in starts.tolist()]
+    lengths = np.array([bar.metre.beat_ticks for bar in bars])
+    phases = (ticks - starts[of_onset]) / lengths[of_onset]
+    periods, slots = lengths * clock.pace_at(starts), _slots(phases, of_onset)
 
     def by_beat(values: Array) -> Array:
         return np.add.reduceat(values, np.flatnonzero(np.diff(of_onset, prepend=-1)), dtype=float)
 
-    widths = np.hypot(_TIMING_S / periods, _TIMING_SHARE)[of_onset, None]
-    misfits = 3 * np.log1p(((phases[:, None] - slots) / widths) ** 2 / 5)  # Student's t, for rubato
-    is_merged = np.diff(beats[of_onset, None] + slots, axis=0) == 0
-    misfits[:-1] += np.interp(np.diff(onsets), *_MERGED)[:, None] * is_merged
+    widths = (
+        _EXACT_TICKS / lengths if clock.is_exact else np.hypot(_TIMING_S / periods, _TIMING_SHARE)
+    )
+    errors = (phases[:, None] - slots) / widths[of_onset, None]
+    misfits = 3 * np.log1p(errors**2 / 5)  # Student's t, for rubato
+    written = starts[of_onset, None] + slots * lengths[of_onset, None]
+    merging = np.interp(np.diff(onsets), _MERGED_GAPS_S, _MERGED_COSTS)
+    misfits[:-1] += merging[:, None] * (np.abs(np.diff(written, axis=0)) < 0.5)
     filled = by_beat(slots % 1 > 0)
-    patterns = comb(parts - 1, np.minimum(filled, parts - 1))  # of so many notes
-    costs = by_beat(misfits) + np.log(patterns) + [priors[n] for n in parts]
-    costs[(periods[:, None] < _QUICKEST_S * parts) & (parts > 1)] = np.inf
-    if not metre.is_compound:
-        is_triplet = parts % 3 == 0
-        costs += _BROKEN_TRIPLET * (is_triplet & (filled < 2))
-        has_triplets = np.pad(is_triplet[costs.argmin(axis=1)], 2).astype(float)
-        around = np.convolve(has_triplets, [1, 1, 0, 1, 1], "valid")
-        costs -= _TRIPLET_CREDIT * np.outer(np.minimum(around / 2, 1), is_triplet)
-    chosen = slots[np.arange(len(onsets)), costs.argmin(axis=1)[of_onset]]
-    return np.round((beats[of_onset] + chosen) * metre.beat_ticks).astype(int)
+    patterns = comb(_PARTS - 1, np.minimum(filled, _PARTS - 1))  # of so many notes
+    is_compound = np.array([bar.metre.is_compound for bar in bars], int)
+    costs = by_beat(misfits) + np.log(patterns) + _PRIORS[is_compound]
+
+    steps = lengths[:, None] / _PARTS  # [beats, parts], in ticks
+    is_triplet = steps % 3 > 0
+    is_allowed = (steps % 1 == 0) & (steps >= divisions.least_ticks)
+    is_allowed &= np.where(is_triplet, divisions.triplets, steps % divisions.least_ticks == 0)
+    is_allowed &= clock.is_exact | (periods[:, None] >= _QUICKEST_S * _PARTS)
+    costs[~is_allowed & (_PARTS > 1)] = np.inf
+    costs += _BROKEN_TRIPLET * (is_triplet & (filled < 2))
+    costs[:, _THIRDS] -= _LONG_TRIPLET_CREDIT * _in_long_triplet(slots, of_onset, starts, lengths)
+    costs += _customs(costs.argmin(axis=1), is_triplet, steps < QUARTER / 4)
+    chosen = written[np.arange(len(onsets)), costs.argmin(axis=1)[of_onset]]
+    return np.round(chosen).astype(int)
 
 
-def _slots(phases: Array, of_onset: Array, parts: Array) -> Array:
+def _slots(phases: Array, of_onset: Array) -> Array:
     """The nearest point of each division. As many notes as a division has parts take one each."""
-    nearest = np.round(phases[:, None] * parts).clip(0)
+    nearest = np.round(phases[:, None] * _PARTS).clip(0)
     firsts = np.searchsorted(of_onset, of_onset)
-    is_full = (np.bincount(of_onset)[of_onset, None] == parts) & (nearest[firsts] == 0)
-    return np.where(is_full, (np.arange(len(phases)) - firsts)[:, None], nearest) / parts
+    is_full = (np.bincount(of_onset)[of_onset, None] == _PARTS) & (nearest[firsts] == 0)
+    return np.where(is_full, (np.arange(len(phases)) - firsts)[:, None], nearest) / _PARTS
+
+
+def _in_long_triplet(slots: Array, of_onset: Array, starts: Array, lengths: Array) -> Array:
+    """Whether each beat is one of two whose onsets lie nearest to three equal notes over both."""
+    thirds = np.round(3 * slots[:, _THIRDS]).astype(int)
+    patterns = np.bincount(of_onset, 2.0**thirds)
+    opens = (patterns[:-1] == 0b101) & (patterns[1:] == 0b010) & (np.diff(starts) == lengths[1:])
+    return np.r_[opens, False] | np.r_[False, opens]
+
+
+def _customs(chosen: Array, is_triplet: Array, is_quick: Array) -> Array:
+    """Costs [beats, parts] that follow from a first choice: music repeats its kinds of values."""
+    beats = np.arange(len(chosen))
+    has_triplets = np.pad(is_triplet[beats, chosen], 2).astype(float)
+    around = np.convolve(has_triplets, [1, 1, 0, 1, 1], "valid")
+    credit = _TRIPLET_CREDIT * np.minimum(around / 2, 1)[:, None] * is_triplet
+    return is_quick * np.interp(is_quick[beats, chosen].mean(), _RARE, _RARITY) - credit

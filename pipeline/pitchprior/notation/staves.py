@@ -1,29 +1,31 @@
-"""From notes and their beats to staves of bars."""
+"""From parts and their timeline to staves of bars."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.notes import Note
 from pitchprior.notation.chords import chords_of
+from pitchprior.notation.clock import Clock, is_quantised
+from pitchprior.notation.gestures import Meant, as_meant
 from pitchprior.notation.hands import in_left_hand, is_one_line
-from pitchprior.notation.keys import Key, spell
-from pitchprior.notation.metre import Beats, Metre
-from pitchprior.notation.rhythm import BeatClock, quantise
+from pitchprior.notation.heads import played_heads
+from pitchprior.notation.keys import Key
+from pitchprior.notation.metre import Metre, tempo_of
+from pitchprior.notation.parts import BASS, TENOR, TREBLE, Clef, Part, Player, in_order
+from pitchprior.notation.rhythm import Divisions
+from pitchprior.notation.timeline import Bar, Timeline
 from pitchprior.notation.values import Value, bars_of, rests_of
-from pitchprior.notation.voices import Head, Played, voices_of
+from pitchprior.notation.voices import Span, Touch, voices_of
 
-
-class Clef(NamedTuple):
-    """Its sign, the line from the bottom that it lies on, and whether it sounds an octave lower."""
-
-    sign: str
-    line: int
-    sounds_lower: bool = False
+_STAFF_PITCHES = {TREBLE: (57, 84), TENOR: (45, 72), BASS: (36, 64)}  # to two ledger lines
+_CLEF_CHANGE = 25  # semitones beyond those, over a bar's notes, that another clef must save
+_KEYBOARDS, _ONE_STAFF = range(24), 36  # General MIDI's programs; semitones that any other may span
+_NEW_TEMPO = 0.04  # the log ratio from which a sequencer's change gets a mark
 
 
 class StaffBar(NamedTuple):
@@ -42,70 +44,141 @@ class StaffBar(NamedTuple):
         return False
 
 
+class Measure(NamedTuple):
+    """What all parts share in one bar. `bpm` is that of a tempo mark, if it has one."""
+
+    metre: Metre
+    key: Key
+    bpm: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """All that is written down.
 
     Attributes:
-        staves: from the top, each with the same count of bars.
+        measures: one for each bar.
+        parts: from the top, each player with their staves, which have a `StaffBar` for each bar.
         opening: the ticks that an upbeat leaves out of the first bar.
+        swings: whether even eighths are to be swung.
     """
 
-    staves: list[list[StaffBar]]
+    measures: list[Measure]
+    parts: list[tuple[Player, list[list[StaffBar]]]]
     opening: int
-    metre: Metre
-    key: Key
-    bpm: float
+    swings: bool
 
 
-_TREBLE, _TENOR, _BASS = Clef("G", 2), Clef("G", 2, True), Clef("F", 4)
-_STAFF_PITCHES = {_TREBLE: (57, 84), _TENOR: (45, 72), _BASS: (36, 64)}  # to two ledger lines
-_CLEF_CHANGE = 25  # semitones beyond those, over a bar's notes, that another clef must save
+class _Staff(NamedTuple):
+    meant: list[Meant]
+    clef: Clef
+    is_line: bool
 
 
-def sheet_of(notes: Sequence[Note], beats: Beats, metre: Metre, key: Key) -> Sheet:
-    """`notes` must be in order of their start, and not empty."""
-    chords, clock = chords_of(notes), BeatClock(beats)
-    starts, ends = np.array([(note.start, note.end) for note in notes]).T
-    pitches = np.array([note.pitch for note in notes])
-    is_line = is_one_line(chords, ends)
-    staff_of = np.zeros(len(notes), bool) if is_line else in_left_hand(chords, pitches)
-    ticks = np.zeros(len(notes), int)
-    for staff in np.unique(staff_of):
-        _, of_note = np.unique(chords.of_note[staff_of == staff], return_inverse=True)
-        onsets = np.bincount(of_note, starts[staff_of == staff]) / np.bincount(of_note)
-        ticks[staff_of == staff] = quantise(onsets, clock, metre)[of_note]
-    origin = ticks.min() - ticks.min() % metre.bar_ticks
-    ticks, releases = ticks - origin, clock.beats_at(ends) * metre.beat_ticks - origin
-    order = np.argsort(ticks, kind="stable")
-    heads = map(Head, pitches[order].tolist(), spell(pitches[order], ticks[order], key).tolist())
-    played = list(map(Played, ticks[order].tolist(), heads, releases[order].tolist()))
-    voices = [
-        voices_of([n for n, own in zip(played, staff_of[order] == staff) if own], metre, is_line)
-        for staff in range(1 if is_line else 2)
+def sheet_of(parts: Sequence[Part], timeline: Timeline, divisions: Divisions) -> Sheet:
+    """Each part must have a note, and the timeline its keys."""
+    starts = np.array([note.start for part in parts for note in part.notes])
+    is_exact = is_quantised(timeline.ticks_at(starts))
+    beat_s = None if is_exact else timeline.metres[0].duple_beat_s(timeline.beats.bpm)
+    staves = [_staves_of(part, beat_s) for part in parts]
+    notes = in_order([each.note for own in staves for staff in own for each in staff.meant])
+    clock = Clock(timeline, chords_of(notes).times, is_exact)
+
+    def voiced(staff: _Staff, player: Player) -> tuple[list[Span], list[Span]]:
+        touch = Touch(staff.is_line, divisions.least_ticks if is_exact else None)
+        return voices_of(played_heads(staff.meant, clock, divisions, player), timeline, touch)
+
+    voices = [[voiced(staff, part.player) for staff in own] for part, own in zip(parts, staves)]
+    spans = [span for own in voices for pair in own for voice in pair for span in voice]
+    bars, last = [timeline.bar_at(min(spans).start)], max(span.end for span in spans)
+    while bars[-1].end < last:
+        bars.append(timeline.bar_at(bars[-1].end))
+    opening = _opening(spans, timeline) if len(bars) > 1 else 0
+
+    def written(staff: _Staff, pair: Sequence[list[Span]], player: Player) -> list[StaffBar]:
+        main, held = (bars_of(voice, bars, opening) for voice in pair)
+        main[0] = main[0] or (rests_of(bars[0].metre, opening) if opening else [])
+        _add_fermatas(main, bars, clock.fermatas)
+        is_fixed = len(player.clefs) == 1
+        clefs = [staff.clef] * len(bars) if is_fixed else _clefs(main, staff.clef)
+        return list(map(StaffBar, clefs, main, held))
+
+    rows = [
+        (part.player, [written(*each, part.player) for each in zip(own, pairs)])
+        for part, own, pairs in zip(parts, staves, voices)
     ]
-    last = max(voice[-1].end for pair in voices for voice in pair if voice)
-    opening, count = _opening(ticks, metre, last), (last - 1) // metre.bar_ticks + 1
-    staves = []
-    for pair, usual in zip(voices, [_clef_of_line(pitches)] if is_line else (_TREBLE, _BASS)):
-        main, held = (bars_of(voice, metre, opening, count) for voice in pair)
-        main[0] = main[0] or (rests_of(metre, opening) if opening else [])
-        staves.append(list(map(StaffBar, _clefs(main, usual), main, held)))
-    return Sheet(staves, opening, metre, key, beats.bpm)
+    marks = _tempo_marks(bars, timeline, is_exact)
+    measures = [Measure(bar.metre, timeline.key_of(bar.number), marks.get(bar)) for bar in bars]
+    return Sheet(measures, rows, opening, clock.swings)
 
 
-def _opening(ticks: Array, metre: Metre, last: int) -> int:
+def _staves_of(part: Part, beat_s: float | None) -> list[_Staff]:
+    """`beat_s` is None for quantised notes, which are meant as they stand."""
+    hands = [in_order(hand) for hand in part.hands]
+    meant = [as_meant(hand, beat_s) if beat_s else list(map(Meant, hand)) for hand in hands]
+    if len(meant) == 2:
+        return [_Staff(own, clef, False) for own, clef in zip(meant, (TREBLE, BASS))]
+    player, notes = part.player, [each.note for each in meant[0]]
+    chords, pitches = chords_of(notes), np.array([note.pitch for note in notes])
+    is_line = player.is_line or is_one_line(chords, np.array([note.end for note in notes]))
+    is_narrow = player.program not in _KEYBOARDS and np.ptp(pitches) <= _ONE_STAFF
+    if len(player.clefs) == 1 or (not player.clefs and (is_line or is_narrow)):
+        return [_Staff(meant[0], (*player.clefs, _clef_of_line(pitches))[0], is_line)]
+    is_left = (
+        np.full(len(notes), np.median(pitches) < 57) if is_line else in_left_hand(chords, pitches)
+    )
+    return [
+        _Staff(
+            [each for each, left in zip(meant[0], is_left) if left == (clef == BASS)], clef, is_line
+        )
+        for clef in (TREBLE, BASS)
+    ]
+
+
+def _opening(spans: Sequence[Span], timeline: Timeline) -> int:
     """An upbeat starts in the bar's second half, on a division of a beat. Else rests lead."""
-    first, beat = int(ticks.min()), metre.beat_ticks
-    if 2 * first < metre.bar_ticks or last <= metre.bar_ticks:
+    first = min(spans).start
+    bar, beat = timeline.bar_at(first), timeline.beat_at(first)
+    if 2 * (first - bar.start) < bar.metre.bar_ticks:
         return 0
-    has_triplets = (ticks[ticks < first - first % beat + beat] % 3).any()
-    return first - first % (beat if has_triplets else metre.division_ticks)
+    has_triplets = any(span.start % 3 for span in spans if span.start < beat.stop)
+    step = len(beat) if has_triplets or bar.metre.division_ticks % 3 else bar.metre.division_ticks
+    return (first - bar.start) // step * step
+
+
+def _add_fermatas(voice: list[list[Value]], bars: Sequence[Bar], ticks: Sequence[float]) -> None:
+    lines = [bar.start for bar in bars]
+    for tick in ticks:
+        index = max(bisect(lines, tick) - 1, 0)
+        for value in voice[index]:
+            value.has_fermata |= 0 <= tick - lines[index] - value.start < value.ticks
+
+
+def _tempo_marks(bars: Sequence[Bar], timeline: Timeline, is_exact: bool) -> dict[Bar, float]:
+    """A performance has one, its median. A sequence has one wherever a new tempo lasts two bars."""
+    if not is_exact:
+        whole_beats = np.arange(0, timeline.ticks[-1] + 1, step := bars[0].metre.beat_ticks)
+        played = whole_beats[whole_beats >= timeline.ticks[0]]
+        times = timeline.seconds_at(played if len(played) > 1 else np.array([0, step]))
+        return {bars[0]: tempo_of(times)}
+
+    def pace(bar: Bar) -> float:
+        start, end = timeline.seconds_at(np.array([bar.start, bar.end]))
+        return round(float(np.log((end - start) / bar.metre.bar_ticks)), 2)
+
+    marks: dict[Bar, float] = {}
+    current = np.inf
+    for own, same in groupby(bars, pace):
+        first, *others = same
+        if not marks or (others and abs(own - current) > _NEW_TEMPO):
+            beat = np.array([first.end - first.metre.beat_ticks, first.end])
+            marks[first], current = 60 / float(np.ptp(timeline.seconds_at(beat))), own
+    return marks
 
 
 def _clef_of_line(pitches: Array) -> Clef:
     low, high = np.percentile(pitches, (5, 95))
-    return _TREBLE if low >= 55 else _TENOR if high > 62 and low >= 45 else _BASS
+    return TREBLE if low >= 55 else TENOR if high > 62 and low >= 45 else BASS
 
 
 def _clefs(bars: Sequence[Sequence[Value]], usual: Clef) -> list[Clef]:
@@ -115,7 +188,7 @@ def _clefs(bars: Sequence[Sequence[Value]], usual: Clef) -> list[Clef]:
         low, high = _STAFF_PITCHES[clef]
         return sum(max(low - h.pitch, h.pitch - high, 0) for value in bar for h in value.heads)
 
-    other, clefs = _BASS if usual == _TREBLE else _TREBLE, [usual]
+    other, clefs = BASS if usual == TREBLE else TREBLE, [usual]
     for bar in bars:
         saved = overhang(bar, usual) - overhang(bar, other)
         stays = clefs[-1] == other and (saved > 0 or not bar)

@@ -1,44 +1,99 @@
-"""Beats as the tempo map of a MIDI file."""
+"""A timeline as the tempo map of a MIDI file."""
 
 import math
+from collections.abc import Iterator
 
 import mido
 import numpy as np
 
+from pitchprior.core.arrays import Array
 from pitchprior.io.midi_writer import TICKS_PER_QUARTER, TempoMap
 from pitchprior.notation.keys import Key, letter_and_alter
-from pitchprior.notation.metre import QUARTER, Beats, Metre
+from pitchprior.notation.metre import QUARTER, Metre
+from pitchprior.notation.timeline import Timeline
 
-_QUICKEST_BEAT_S = 0.06  # sequencers stop at about 1000 BPM
+MARK, UPBEAT_MARK = "Bars by pitchprior", "Bars by pitchprior, from an upbeat"  # a text event
+_SCALE = TICKS_PER_QUARTER // QUARTER
+_LEEWAY = 1.5  # by which the count-in may be faster or slower than the music
+_SLOWEST_S = 12.0  # of a quarter note: 5 BPM. The format ends at 16.7 s
+_STEPS = (QUARTER // 4, QUARTER // 16)  # ticks, of a count-in of less than a beat
 
 
-def tempo_map_of(beats: Beats, metre: Metre, key: Key) -> TempoMap:
-    """A file starts at 0 s on a bar line, so a count-in fills the time before the first beat.
+def tempo_map_of(timeline: Timeline) -> tuple[TempoMap, Array]:
+    """The map, and the tick of each beat in it. `timeline` must have its keys.
 
-    Where there is too little time for it, the first bar is short, with a signature of its own.
+    A file starts at 0 s on a bar line, so a count-in fills the time before the first beat. Where
+    whole bars do not fit at about the music's tempo, the first bar is short.
     """
-    first_s, before_first = beats.times[0], int(beats.places[0]) - 1
-    bars = math.ceil((0.75 * first_s * beats.bpm / 60 - before_first) / metre.beats)
-    count_in = before_first + max(bars, 0) * metre.beats
-    if first_s < _QUICKEST_BEAT_S * max(count_in, 1):
-        count_in = int(first_s >= _QUICKEST_BEAT_S)
-    times = np.r_[np.linspace(0, first_s, count_in + 1), beats.times[1:]]
-    beat_ticks = TICKS_PER_QUARTER * metre.beat_ticks // QUARTER
-    short_bar = (count_in - before_first) % metre.beats
+    metre, first = timeline.metres[0], int(timeline.ticks[0])
+    count_in = _count_in(timeline)
+    ticks = timeline.ticks - first + count_in + _fillers(timeline)
+    edges = np.r_[[0] * bool(count_in), ticks, ticks[-1] + QUARTER]
+    closing = timeline.seconds_at(timeline.ticks[-1] + QUARTER)
+    times = np.r_[0, timeline.times[0 if count_in else 1 :], closing]
+    # A tempo is a whole number of microseconds, so each makes up for the rounding of those before.
+    tempos: list[int] = []
+    now = 0.0
+    for quarters, end in zip((np.diff(edges) / QUARTER).tolist(), times[1:].tolist()):
+        exact = 1e6 * (end - now) / quarters
+        is_same = tempos and abs(exact - tempos[-1]) * quarters < 20
+        tempos.append(tempos[-1] if is_same else min(max(round(exact), 1), 0xFFFFFF))
+        now += tempos[-1] * quarters / 1e6
+    is_new = np.diff(tempos, prepend=0) != 0
+
+    short = (count_in - first) % metre.bar_ticks
+    metas = [(0, mido.MetaMessage("text", text=UPBEAT_MARK if short else MARK))]
+    metas += [(0, _time_signature(metre.lasting(short), metre))] if short else []
+    metas += [(0, _key_signature(timeline.key_of(0))), (short, _time_signature(metre))]
+    metas += _changes(timeline, ticks)
+    metas = sorted(((_SCALE * tick, message) for tick, message in metas), key=lambda each: each[0])
+    tempo_map = TempoMap(_SCALE * edges[:-1][is_new].astype(int), np.array(tempos)[is_new], metas)
+    return tempo_map, _SCALE * ticks
+
+
+def _count_in(timeline: Timeline) -> int:
+    """Its ticks: to a bar line if that fits, or else whole beats, or else a part of one."""
+    metre, first = timeline.metres[0], int(timeline.ticks[0])
+    wanted = first - float(timeline.ticks_at(0.0))
+    to_bar_line = first + metre.bar_ticks * max(round((wanted - first) / metre.bar_ticks), 0)
+    others = (step * round(wanted / step) for step in (metre.beat_ticks, *_STEPS))
+    fitting = (n for n in (to_bar_line, *others) if wanted / _LEEWAY <= n <= wanted * _LEEWAY)
+    return next(fitting, _STEPS[-1] * round(wanted / _STEPS[-1]))
+
+
+def _fillers(timeline: Timeline) -> Array:
+    """For each beat, the ticks of empty bars before it, in pauses that no tempo can span."""
+    lacking = np.diff(timeline.times) / _SLOWEST_S * QUARTER - np.diff(timeline.ticks)
+    added = np.zeros(len(timeline.ticks), int)
+    for beat in np.flatnonzero(lacking > 0):
+        bar_ticks = timeline.bar_at(timeline.ticks[beat]).metre.bar_ticks
+        added[beat + 1] = bar_ticks * math.ceil(lacking[beat] / bar_ticks)
+    return added.cumsum()
+
+
+def _changes(timeline: Timeline, ticks: Array) -> Iterator[tuple[int, mido.MetaMessage]]:
+    """The signatures of the bars after the first, whose beats lie at `ticks`."""
+    for own, tick in zip(timeline.ticks.tolist(), ticks.tolist()):
+        bar = timeline.bar_at(own)
+        if bar.number and bar.start == own:
+            if bar.metre != timeline.bar_at(own - 1).metre:
+                yield tick, _time_signature(bar.metre)
+            if bar.number in timeline.keys:
+                yield tick, _key_signature(timeline.keys[bar.number])
+
+
+def _key_signature(key: Key) -> mido.MetaMessage:
     letter, alter = letter_and_alter(key.sharps + 3 * key.is_minor)
-    name = letter + ("", "#", "b")[alter] + "m" * key.is_minor
-    signatures = [(0, mido.MetaMessage("key_signature", key=name))]
-    if short_bar:
-        signatures.append((0, _time_signature(metre, short_bar)))
-    signatures.append((short_bar * beat_ticks, _time_signature(metre, metre.beats)))
-    tempos = np.round(1e6 * np.diff(times) * QUARTER / metre.beat_ticks).astype(int)
-    return TempoMap(beat_ticks * np.arange(len(tempos)), tempos, signatures)
+    return mido.MetaMessage(
+        "key_signature", key=letter + ("", "#", "b")[alter] + "m" * key.is_minor
+    )
 
 
-def _time_signature(metre: Metre, beats: int) -> mido.MetaMessage:
+def _time_signature(metre: Metre, clicked: Metre | None = None) -> mido.MetaMessage:
+    clocks = 24 * (clicked or metre).beat_ticks // QUARTER
     return mido.MetaMessage(
         "time_signature",
-        numerator=metre.numerator * beats // metre.beats,
+        numerator=metre.numerator,
         denominator=metre.denominator,
-        clocks_per_click=24 * metre.beat_ticks // QUARTER,
+        clocks_per_click=min(clocks, 255),
     )

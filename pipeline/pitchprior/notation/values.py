@@ -1,17 +1,33 @@
 """A voice's bars as note values that show the beats: with rests, ties, tuplets and beams."""
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from math import gcd
+from typing import NamedTuple
 
 from pitchprior.notation.metre import QUARTER, Metre
+from pitchprior.notation.timeline import Bar
 from pitchprior.notation.voices import Head, Span
 
 _TYPES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th")
 _PLAIN = {8 * QUARTER >> index: name for index, name in enumerate(_TYPES)}
 _SYMBOLS = _PLAIN | {3 * ticks // 2: name for ticks, name in _PLAIN.items() if ticks > 3}
 _LENGTHS = sorted(_SYMBOLS, reverse=True)
+
+
+class Tuplet(NamedTuple):
+    """A bracket from the tick `start` of its bar to `end`, over so many `parts`, such as 3."""
+
+    start: int
+    end: int
+    parts: int
+
+    @property
+    def unit(self) -> str:
+        """MusicXML's name of the symbol of one part."""
+        return _SYMBOLS[3 * (self.end - self.start) // (2 * self.parts)]
 
 
 @dataclass
@@ -22,19 +38,21 @@ class Value:
         start: in ticks, from the bar line.
         ticks: that it lasts.
         heads: from the lowest.
-        tuplet: the count on its beat's bracket, such as 3, or else 0.
+        tuplet: the bracket that it lies under, if any.
         tied_from: whether it goes on from the value before.
         tied_to: whether the next value goes on from it.
         beams: MusicXML's word for each of its beams, from the outermost.
+        has_fermata: whether it is held.
     """
 
     start: int
     ticks: int
     heads: tuple[Head, ...]
-    tuplet: int = 0
+    tuplet: Tuplet | None = None
     tied_from: bool = False
     tied_to: bool = False
     beams: list[str] = field(default_factory=list)
+    has_fermata: bool = False
 
     @property
     def written(self) -> int:
@@ -57,20 +75,19 @@ class Value:
         return max(_TYPES.index(self.type) - 3, 0) if self.heads else 0
 
 
-def bars_of(voice: Sequence[Span], metre: Metre, opening: int, count: int) -> list[list[Value]]:
-    """So many bars, of which the first starts at the tick `opening`. One with no note is empty."""
-    length = metre.bar_ticks
-    parts: list[list[Span]] = [[] for _ in range(count)]
+def bars_of(voice: Sequence[Span], bars: Sequence[Bar], opening: int) -> list[list[Value]]:
+    """The first of `bars` lacks its first `opening` ticks. One with no note is empty."""
+    lines = [bar.start for bar in bars]
+    parts: list[list[Span]] = [[] for _ in bars]
     for start, end, heads in voice:
-        for bar in range(start // length, (end - 1) // length + 1):
-            parts[bar].append(Span(start - bar * length, end - bar * length, heads))
-    return [_bar(spans, metre, 0 if bar else opening) for bar, spans in enumerate(parts)]
+        for index in range(bisect(lines, start) - 1, bisect(lines, end - 1)):
+            parts[index].append(Span(start - lines[index], end - lines[index], heads))
+    return [_bar(spans, bar.metre, opening * (bar is bars[0])) for bar, spans in zip(bars, parts)]
 
 
 def rests_of(metre: Metre, opening: int) -> list[Value]:
     """Rests from the tick `opening` to the bar's end."""
-    span = Span(opening, metre.bar_ticks, ())
-    return list(_values(span, metre, _tuplets([span], metre)))
+    return list(_values(Span(opening, metre.bar_ticks, ()), metre, []))
 
 
 def _bar(spans: Sequence[Span], metre: Metre, opening: int) -> list[Value]:
@@ -82,7 +99,7 @@ def _bar(spans: Sequence[Span], metre: Metre, opening: int) -> list[Value]:
         filled += [Span(now, span.start, ()), span]
         now = span.end
     filled.append(Span(now, metre.bar_ticks, ()))
-    tuplets = _tuplets(filled, metre)
+    tuplets = list(_tuplets([span.start for span in filled], metre, opening))
     values = [value for span in filled for value in _values(span, metre, tuplets)]
     group = max(metre.beat_ticks, QUARTER)
     if metre.beat_ticks < QUARTER and metre.beats <= 4:  # as in 3/8, which is beamed by the bar
@@ -92,34 +109,57 @@ def _bar(spans: Sequence[Span], metre: Metre, opening: int) -> list[Value]:
     return values
 
 
-def _tuplets(spans: Sequence[Span], metre: Metre) -> list[int]:
-    """For each beat, the count of its parts if they are triplets, or else 0."""
-    beat = metre.beat_ticks
-    parts = [beat] * metre.beats
-    for start in (span.start for span in spans if 0 < span.start < metre.bar_ticks):
-        parts[start // beat] = gcd(parts[start // beat], start)
-    return [beat // part if part % 3 else 0 for part in parts]
+def _tuplets(edges: Sequence[int], metre: Metre, opening: int) -> Iterator[Tuplet]:
+    """Brackets over the `edges` between values that no plain value reaches.
+
+    Three equal parts may span four beats, two, one or half of one. Any others span one.
+    """
+    unit = metre.division_ticks if metre.is_compound else metre.beat_ticks
+    now = 0
+    while now < metre.bar_ticks and any(edge % 3 for edge in edges if now < edge < metre.bar_ticks):
+        sizes = [4 * unit, 2 * unit] * (not metre.is_compound and now >= opening)
+        aligned = (n for n in sizes if now % n == 0 or metre.beats % 2)
+        fitting = [n for n in aligned if now + n <= metre.bar_ticks and n <= 4 * QUARTER]
+        size = next((n for n in fitting if _parts(edges, now, n) == 3), unit)
+        halves = [
+            Tuplet(at, at + size // 2, _parts(edges, at, size // 2))
+            for at in (now, now + size // 2)
+        ]
+        whole = Tuplet(now, now + size, _parts(edges, now, size))
+        is_parted = halves[1].start in edges and {half.parts for half in halves} == {0, 3}
+        yield from (each for each in (halves if is_parted else [whole]) if each.parts)
+        now += size
 
 
-def _values(span: Span, metre: Metre, tuplets: Sequence[int]) -> Iterator[Value]:
+def _parts(edges: Sequence[int], start: int, ticks: int) -> int:
+    """Into how many equal parts the `edges` cut this span, or 0 if they are no triplets."""
+    step = gcd(ticks, *(edge - start for edge in edges if start < edge < start + ticks))
+    return ticks // step if step % 3 else 0
+
+
+def _tuplet_at(tick: int, tuplets: Sequence[Tuplet]) -> Tuplet | None:
+    return next((each for each in tuplets if each.start <= tick < each.end), None)
+
+
+def _values(span: Span, metre: Metre, tuplets: Sequence[Tuplet]) -> Iterator[Value]:
     """Each time, the longest value that hides no beat that a reader needs."""
-    beat, now, end = metre.beat_ticks, max(span.start, 0), min(span.end, metre.bar_ticks)
+    now, end = max(span.start, 0), min(span.end, metre.bar_ticks)
     while now < end:
-        tuplet = tuplets[now // beat] if now % beat or end - now < beat else 0
-        if tuplet:
-            room = min(end - now, beat - now % beat)
+        if tuplet := _tuplet_at(now, tuplets):
+            room = min(end, tuplet.end) - now
             ticks = next(2 * n // 3 for n in _LENGTHS if 2 * n <= 3 * room and n % 6 == 0)
         else:
-            fitting = (n for n in _LENGTHS if n <= end - now)
-            ticks = next(n for n in fitting if _is_legible(now, n, span, metre, tuplets))
+            room = min([end, *(each.start for each in tuplets if each.start > now)]) - now
+            fitting = (n for n in _LENGTHS if n <= room and not 0 < room - n < 3)
+            ticks = next(n for n in fitting if _is_legible(now, n, span, metre))
         ties = (now > span.start, now + ticks < span.end) if span.heads else (False, False)
         yield Value(now, ticks, span.heads, tuplet, *ties)
         now += ticks
 
 
-def _is_legible(start: int, ticks: int, span: Span, metre: Metre, tuplets: Sequence[int]) -> bool:
+def _is_legible(start: int, ticks: int, span: Span, metre: Metre) -> bool:
     beat, end, is_rest = metre.beat_ticks, start + ticks, not span.heads
-    if 0 < min(span.end, metre.bar_ticks) - end < 3 or ticks % 3:
+    if ticks % 3:
         return False
     if start // beat == (end - 1) // beat:
         unit = beat // 3 if metre.is_compound else beat
@@ -132,8 +172,7 @@ def _is_legible(start: int, ticks: int, span: Span, metre: Metre, tuplets: Seque
     hides_middle = metre.beats == 4 and 0 < start < 2 * beat < end
     if is_rest or metre.is_compound or hides_middle or ticks > 3 * beat // 2:
         return False
-    ends_in_tuplet = end % beat and tuplets[end // beat]
-    return start % (beat // 2) == end % (beat // 2) == 0 and not ends_in_tuplet
+    return start % (beat // 2) == end % (beat // 2) == 0
 
 
 def _beam(run: Sequence[Value]) -> None:

@@ -1,23 +1,27 @@
 """A staff's notes as one voice of chords, and a second for notes held against it.
 
-A chord is written until the next one starts, however long the pedal or the room holds it.
+A played chord is written until the next one starts, however long the pedal or the room holds it.
 """
 
+import math
 from bisect import bisect
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from pitchprior.notation.metre import Metre
+from pitchprior.notation.gestures import Ornament
+from pitchprior.notation.timeline import Timeline
 
 _LEGATO = 0.72  # the share of the time to the next chord, from which there is no rest before it
 
 
 class Head(NamedTuple):
-    """A note head: its MIDI pitch, and its spelling as in `keys`."""
+    """A note head: its MIDI pitch, its spelling as in `keys`, and what is written with it."""
 
     pitch: int
     spelling: int
+    ornament: Ornament = ""
+    graces: tuple["Head", ...] = ()
 
 
 class Played(NamedTuple):
@@ -36,10 +40,22 @@ class Span(NamedTuple):
     heads: tuple[Head, ...]
 
 
+class Touch(NamedTuple):
+    """How far the notes' ends can be believed.
+
+    Attributes:
+        is_line: no notes are held against others, and one may be tied over many bars.
+        exact_ticks: for quantised notes, the least step at which one may end before a rest.
+    """
+
+    is_line: bool
+    exact_ticks: int | None = None
+
+
 def voices_of(
-    notes: Sequence[Played], metre: Metre, is_line: bool
+    notes: Sequence[Played], timeline: Timeline, touch: Touch
 ) -> tuple[list[Span], list[Span]]:
-    """The main voice and the held one. A line has no held notes, and may tie over many bars."""
+    """The main voice and the held one."""
     by_start = groupby(sorted(notes), lambda note: note.start)
     chords = [list({note.head.pitch: note for note in chord}.values()) for _, chord in by_start]
     starts = [chord[0].start for chord in chords]
@@ -47,59 +63,88 @@ def voices_of(
     held: list[Span] = []
     for index, chord in enumerate(chords):
         start, following = starts[index], starts[index + 1] if index + 1 < len(starts) else None
-        is_free = not is_line and (not held or held[-1].end <= start)
-        if is_free and (span := _held_note(chords, starts, index, metre)):
+        is_free = not touch.is_line and (not held or held[-1].end <= start)
+        if is_free and (span := _held_note(chords, starts, index, timeline, touch)):
             held.append(span)
             chord = [note for note in chord if note.head not in span.heads]
-        if chord:
-            end = _written_end(start, max(note.release for note in chord), following, metre)
+        if not chord:
+            continue
+        release = max(note.release for note in chord)
+        if touch.exact_ticks:
+            end = _exact_end(start, release, following, starts, timeline, touch.exact_ticks)
+        else:
+            end = _played_end(start, release, following, timeline)
             # If the chord before rings through most of this one, the pedal or the room holds both.
             ringing = min(note.release for note in chords[index - 1]) if index else 0
-            if ringing > start + max(end - start, metre.beat_ticks) / 2:
-                end = min(end, _untied_end(start, metre))
-            elif not is_line:
-                end = min(end, _keyboard_end(start, end, following, metre))
-            main.append(Span(start, end, tuple(note.head for note in chord)))
+            if ringing > start + max(end - start, len(timeline.beat_at(start))) / 2:
+                end = min(end, _untied_end(start, timeline))
+            elif not touch.is_line:
+                end = min(end, _keyboard_end(start, end, following, timeline))
+        main.append(Span(start, end, tuple(note.head for note in chord)))
     return main, held
 
 
-def _written_end(start: int, release: float, following: int | None, metre: Metre) -> int:
+def _nearest_beat(tick: float, timeline: Timeline, leaning: float = 0.5) -> int:
+    """The start of the beat that holds `tick` or, from `leaning` of the way through it, its end."""
+    beat = timeline.beat_at(tick)
+    return beat.stop if tick - beat.start >= leaning * len(beat) else beat.start
+
+
+def _played_end(start: int, release: float, following: int | None, timeline: Timeline) -> int:
     """At the next chord or on a beat, so that a staccato is not written as a rest."""
-    beat = metre.beat_ticks
-    # Players let go a little early.
-    end = beat * round((release + min(0.1 * (release - start), beat / 4)) / beat + 0.1)
-    end = max(end, start - start % beat + beat)
-    if following is not None:
-        is_close = following - start <= beat and following - end <= beat // 2
-        if is_close or following <= end or release - start >= _LEGATO * (following - start):
-            end = following
-    return end
+    beat = timeline.beat_at(start)
+    meant = release + min(0.1 * (release - start), len(beat) / 4)  # players let go a little early
+    end = max(_nearest_beat(meant, timeline, 0.4), beat.stop)
+    if following is None:
+        return end
+    return (
+        following if following <= end or release - start >= _LEGATO * (following - start) else end
+    )
 
 
-def _untied_end(start: int, metre: Metre) -> int:
+def _exact_end(
+    start: int,
+    release: float,
+    following: int | None,
+    starts: list[int],
+    timeline: Timeline,
+    least: int,
+) -> int:
+    """As `_played_end`, but also within a beat that holds no triplets."""
+    end, beat = _played_end(start, release, following, timeline), timeline.beat_at(release - 0.5)
+    near = starts[bisect(starts, beat.start) : bisect(starts, beat.stop - 1)]
+    step = timeline.bar_at(beat.start).metre.division_ticks
+    if step < least or step % 3 or any(tick % 3 for tick in near):
+        return end
+    own = beat.start + step * math.ceil((release - 1 - beat.start) / step)
+    is_legato = following is not None and release - start >= 0.85 * (following - start)
+    return end if own <= start or is_legato else min(own, own if following is None else following)
+
+
+def _untied_end(start: int, timeline: Timeline) -> int:
     """The end of the bar or, for a chord that is off the beat, of its beat."""
-    unit = metre.beat_ticks if start % metre.beat_ticks else metre.bar_ticks
-    return start - start % unit + unit
+    beat = timeline.beat_at(start)
+    return timeline.bar_at(start).end if start == beat.start else beat.stop
 
 
-def _keyboard_end(start: int, end: int, following: int | None, metre: Metre) -> int:
+def _keyboard_end(start: int, end: int, following: int | None, timeline: Timeline) -> int:
     """A chord may be tied into the next bar as a syncope or a suspension, and no further."""
-    beat, bar = metre.beat_ticks, metre.bar_ticks
-    bar_end = (start + beat // 2) // bar * bar + bar
-    return end if end == following and end < bar_end + bar else bar_end
+    bar_end = timeline.bar_at(start + len(timeline.beat_at(start)) // 2).end
+    return end if end == following and end < timeline.bar_at(bar_end).end else bar_end
 
 
 def _held_note(
-    chords: Sequence[list[Played]], starts: list[int], index: int, metre: Metre
+    chords: Sequence[list[Played]], starts: list[int], index: int, timeline: Timeline, touch: Touch
 ) -> Span | None:
     """An outer note that a finger holds, within its bar. Under the pedal, the others ring too."""
-    start, beat = starts[index], metre.beat_ticks
-    bar_end = start - start % metre.bar_ticks + metre.bar_ticks
+    start = starts[index]
+    bar = timeline.bar_at(start)
+    beat = bar.metre.beat_ticks
     for note, side in ((chords[index][0], -1), (chords[index][-1], 1)):
-        end = min(beat * round(note.release / beat), bar_end)
+        end = min(_nearest_beat(note.release, timeline), bar.end)
         under = range(index + 1, bisect(starts, end - 1, index))
-        is_worth_a_voice = len(under) >= (1 if end - start >= 2 * beat else 3)
-        if not is_worth_a_voice or start % metre.division_ticks:
+        is_worth_a_voice = len(under) >= (1 if end - start >= 2 * beat or touch.exact_ticks else 3)
+        if not is_worth_a_voice or (start - bar.start) % bar.metre.division_ticks or start % 3:
             continue
         others = [other for later in under for other in chords[later]]
         early = [other for other in [*chords[index], *others] if other.start < starts[under[-1]]]

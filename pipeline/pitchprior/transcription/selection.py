@@ -32,7 +32,7 @@ def _strength(note: Note) -> float:
     return (note.velocity or 1) * (note.confidence or 1)
 
 
-def selected(notes: list[Note], monophonic: bool, min_duration: float) -> list[Note]:
+def selected(notes: Sequence[Note], monophonic: bool, min_duration: float) -> list[Note]:
     """The notes of at least `min_duration` seconds, and with `monophonic` one line of them.
 
     Short notes go first, so that they cut no other, and again if the line has shortened any.

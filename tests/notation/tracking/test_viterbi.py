@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pitchprior.notation.tracking.lattice import lattice_of
-from pitchprior.notation.tracking.viterbi import _skipping_cost, best_paths
+from pitchprior.notation.tracking.viterbi import _skipped, best_paths
 
 
 def every_path(lattice, path=()):
@@ -31,7 +31,7 @@ def test_it_finds_the_best_of_all_paths(seed, in_bars):
         return (
             scores[0, (row - in_bars * beats_to_come) % 3, path].sum()
             + moves[0, path[1:], path[:-1]].sum()
-            + _skipping_cost(np.array(skipped), lattice.periods[path[[0, -1]]]).sum()
+            - 10 * _skipped(np.array(skipped), lattice.periods[path[[0, -1]]]).sum()
         )
 
     found = best_paths(lattice, scores.copy(), lambda out, into: moves[:, out, into], in_bars)

@@ -82,13 +82,20 @@ def grids_of(
 def following(grid: ClickGrid, times: Array) -> Beats:
     """The grid's beats, each moved by how early or late the chords at `times` are around it."""
     counts = (times - grid.beats.times[0]) / grid.period
-    parts = max(_HARMONICS, key=lambda n: np.cos(2 * np.pi * n * counts).sum())
     beats = np.clip(np.round(counts).astype(int), 0, len(grid.beats.times) - 1)
-    turns = np.zeros(len(grid.beats.times), complex)
-    np.add.at(turns, beats, np.exp(2j * np.pi * parts * counts))
-    around = gaussian_filter1d(turns + 0.1, _FOLLOWING_S / grid.period)
-    moved = grid.beats.times + grid.period * np.angle(around) / (2 * np.pi * parts)
-    return Beats(moved.clip(0), grid.beats.places)
+
+    def moved(parts: int) -> Array:
+        turns = np.zeros(len(grid.beats.times), complex)
+        np.add.at(turns, beats, np.exp(2j * np.pi * parts * counts))
+        around = gaussian_filter1d(turns + 0.1, _FOLLOWING_S / grid.period)
+        lateness = np.unwrap(np.angle(around)) / (2 * np.pi)  # in parts of a beat
+        return grid.beats.times + grid.period * (lateness - np.round(np.median(lateness))) / parts
+
+    def fit(beat_times: Array) -> float:
+        phases = np.interp(times, beat_times, np.arange(len(beat_times)))
+        return float(np.cos(2 * np.pi * np.outer(phases, _HARMONICS)).sum())
+
+    return Beats(max(map(moved, _HARMONICS), key=fit).clip(0), grid.beats.places)
 
 
 def _coherent_periods(times: Array, near: Sequence[float] | Array) -> Iterator[tuple[float, float]]:

@@ -1,11 +1,13 @@
 """Every way to step from one chord on a beat to the next such chord, and the best path of steps.
 
-A step spans one beat, or several equal ones if those between have no chord.
+A step spans one beat, or several equal ones if those between have no chord. A hold, which is a
+fermata or a breath, is a step that lasts longer than its beats.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -15,6 +17,8 @@ SHORTEST_BEAT_S, LONGEST_BEAT_S = 0.15, 2.6
 MOST_BEATS, _MOST_CHORDS = 4, 10  # in a step of several beats
 _PAUSE_S, _PAUSE_CHORDS = 1.2, 4  # a step over a pause may have any count of beats
 _PAUSE_PERIODS_S = np.geomspace(0.17, 2.3, 200)
+_LEAST_HOLD, _LEAST_STRETCH = 0.9, 0.2  # beats: the gap of a hold, and what it adds
+_HOLD_CHORDS, _MOST_HELD_BEATS = 2, 8  # the first counts those to either side of the gap
 _ON_BEAT_S = 0.035
 _DIVISIONS = ((2, 4, 8), (3, 6))  # of a duple beat, and of a triple one
 _TIMING_S, _TIMING_SHARE = 0.018, 0.02  # a note's deviation, and its growth with the beat
@@ -48,7 +52,14 @@ class Lattice:
         """In seconds, of a path of steps."""
         counts = np.r_[0, np.cumsum(self.beats[path])]
         anchors = self.times[np.r_[self.first[path[0]], self.last[path]]]
-        return np.interp(np.arange(counts[-1] + 1), counts, anchors)
+        steps = np.repeat(np.arange(len(path)), self.beats[path])
+        within = (np.arange(counts[-1]) - counts[steps]) * self.periods[path][steps]
+        return np.r_[anchors[steps] + within, anchors[-1]]
+
+    @property
+    def stretches(self) -> Array:
+        """How many times as long as its beats each step lasts. It is 1, but for a hold."""
+        return (self.times[self.last] - self.times[self.first]) / (self.beats * self.periods)
 
 
 def lattice_of(times: Array, accents: Array) -> Lattice:
@@ -67,6 +78,35 @@ def lattice_of(times: Array, accents: Array) -> Lattice:
             cues[:, :, column] = cue[:, None]
         cues[:, :, 3:] = _division_cues(phases[kept], periods, accents[inner])
         parts.append((first, first + lag, beats, periods, cues))
+    return _in_order(times, parts)
+
+
+def with_holds(lattice: Lattice, usual: Array) -> Lattice:
+    """With a hold over each long gap, of any fewer beats. `usual` is the period at each chord.
+
+    A hold has the cues of the beats that it lasts, so that it does not gain by having fewer.
+    """
+    times, parts = lattice.times, [tuple(vars(lattice).values())[1:]]
+    gaps = np.flatnonzero(np.diff(times) > _LEAST_HOLD * usual[:-1])
+    for before, after in product(range(_HOLD_CHORDS), repeat=2):
+        own = gaps[(gaps >= before) & (gaps + 1 + after < len(times))]
+        first, last = own - before, own + 1 + after
+        around = times[own] - times[first] + times[last] - times[own + 1]
+        lasting = (times[last] - times[first]) / usual[first]
+        counts = np.arange(1, _MOST_HELD_BEATS + 1)
+        is_possible = (counts < lasting[:, None] - _LEAST_STRETCH) & (around < 0.8 * usual[first])[
+            :, None
+        ]
+        steps, columns = np.nonzero(is_possible)
+        cues = np.zeros((len(steps), 2, len(STEP_CUES)), np.float32)
+        counted = np.minimum(np.round(lasting[steps]), MOST_BEATS)
+        for column, cue in enumerate((counted, counted - 1, first[steps] == 0)):
+            cues[:, :, column] = cue[:, None]
+        parts.append((first[steps], last[steps], counts[columns], usual[first[steps]], cues))
+    return _in_order(times, parts)
+
+
+def _in_order(times: Array, parts: Sequence[tuple[Array, ...]]) -> Lattice:
     columns = [np.concatenate(column) for column in zip(*parts)]
     order = np.argsort(columns[0], kind="stable")
     return Lattice(times, *(column[order] for column in columns))

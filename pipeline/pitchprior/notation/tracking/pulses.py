@@ -63,10 +63,12 @@ class PulseModel:
         lattice: the steps from beat to beat. There are none if the chords span too little time.
     """
 
-    def __init__(self, chords: ChordSequence, weights: Array) -> None:
+    def __init__(
+        self, chords: ChordSequence, weights: Array, lattice: Lattice | None = None
+    ) -> None:
         self.chords, self._weights = chords, weights.astype(np.float32)
         self.accents = accents_of(chords, weights)
-        self.lattice: Lattice = lattice_of(chords.times, self.accents)
+        self.lattice: Lattice = lattice or lattice_of(chords.times, self.accents)
         self._periods = self.lattice.periods.astype(np.float32)
         self._bins = np.searchsorted(_BINS_S, self.lattice.periods).clip(max=len(_BINS_S) - 1)
         self._transitions = np.tensordot(self._weights[:, _CHANGE], _change_cues(), 1)
@@ -87,9 +89,13 @@ class PulseModel:
         kinds = product(range(len(MANNERS)), (False, True), off_tempo)
         return [self._pulse(path, *kind) for path, kind in zip(paths, kinds)]
 
-    def off_tempo(self, periods: Array) -> Array:
-        """How far each step strays from `periods`, which broadcast against [steps]."""
-        distances = np.minimum(np.abs(np.log(self._periods / periods)), _FAR)
+    def on(self, lattice: Lattice) -> "PulseModel":
+        """The same score, over other steps."""
+        return PulseModel(self.chords, self._weights, lattice)
+
+    def off_tempo(self, periods: Array, far: float = _FAR) -> Array:
+        """How far each step strays from `periods`, which broadcast against [steps], up to `far`."""
+        distances = np.minimum(np.abs(np.log(self._periods / periods)), far)
         # It counts time and not beats, lest a slower path pay less often.
         return 4 * distances**2 * self.lattice.beats * self._periods / periods
 

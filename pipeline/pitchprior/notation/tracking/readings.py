@@ -12,12 +12,13 @@ from pitchprior.notation.tracking.pulses import PATH_CUES, Pulse, PulseModel
 BAR_LENGTHS = (2, 3, 4)  # in beats
 READING_CUES = (
     *("slowness", "slowness_squared", "density", "density_squared", "even_slowness", "quick_notes"),
-    *("surprise", "tempo_spread", "division_fit", "division_accent", "agreement"),
+    *("note_length", "surprise", "tempo_spread", "division_fit", "division_accent", "agreement"),
     *("accents_met", "outweighed"),
     *("steady", "steady_evenness", "steady_slowness", "steady_slowness_squared", "steady_surprise"),
     *("bar_contrast", "bar_likeness", "two_beats", "three_beats"),
 )
 _USUAL_PERIOD_S, _USUAL_CHORDS = 0.6, 2.5  # of a beat
+_NOTE_S = (0.15, 0.8)  # beyond these, a note's length is a staccato's or the pedal's
 _TOLERANCE_S = 0.07
 _PASSAGE = 24  # beats, over which the bar lines are taken to hold
 
@@ -50,15 +51,20 @@ def readings_of(
         downbeat_cues = DownbeatCues(model.chords, pulse.times).at(pulse.times)
         strengths = downbeat_cues @ downbeat_weights
         for beats in bar_lengths:
-            cues = shared | {
-                "bar_contrast": _bar_contrast(strengths, beats),
-                "bar_likeness": _bar_likeness(downbeat_cues[:, :-3], beats),
-                "two_beats": beats == 2,
-                "three_beats": beats == 3,
-            }
+            cues = shared | bar_cues(downbeat_cues, strengths, beats)
             values = np.array([cues[name] for name in READING_CUES])
             readings.append(Reading(pulse, beats, on_beat, values))
     return readings
+
+
+def bar_cues(downbeat_cues: Array, strengths: Array, beats: int) -> dict[str, float]:
+    """Those of READING_CUES that weigh a bar of so many `beats`."""
+    return {
+        "bar_contrast": _bar_contrast(strengths, beats),
+        "bar_likeness": _bar_likeness(downbeat_cues[:, :-3], beats),
+        "two_beats": beats == 2,
+        "three_beats": beats == 3,
+    }
 
 
 def coincide(times: Array, others: Array) -> Array:
@@ -74,6 +80,7 @@ def _pulse_cues(
     times, gaps = model.chords.times, np.diff(model.chords.times)
     # Music that runs in even notes is written with more of them to a beat than a song is.
     evenness = 3 * (np.mean(np.abs(np.diff(np.log(gaps))) < 0.25) - 0.5)
+    length = np.log(np.clip(model.chords.length_s, *_NOTE_S) / _USUAL_PERIOD_S)
     is_strong = model.accents >= np.percentile(model.accents, 90)
     for pulse, on_beat, shared in zip(pulses, on_beats, on_beats @ on_beats.mean(axis=0)):
         totals, beats = dict(zip(PATH_CUES, pulse.totals)), len(pulse.times) - 1
@@ -87,6 +94,7 @@ def _pulse_cues(
             "evenness": evenness,
             "even_slowness": evenness * slowness,
             "quick_notes": 3 * np.mean(gaps < 0.2 * _USUAL_PERIOD_S * np.exp(slowness)),
+            "note_length": (length - slowness) ** 2,
             "surprise": 3 * totals["surprise"] / (beats - totals["silent_beats"]),
             "tempo_spread": 10 * np.abs(log_periods - slowness).mean(),
             "division_fit": 3 * totals["division_fit"] / len(times),

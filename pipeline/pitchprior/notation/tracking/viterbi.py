@@ -8,10 +8,16 @@ from pitchprior.core.arrays import Array
 from pitchprior.notation.tracking.lattice import LONGEST_BEAT_S, Lattice
 
 Transitions = Callable[[slice, Array], Array]
+_MISPLACED = 200.0
 
 
 def best_paths(
-    lattice: Lattice, scores: Array, transitions: Transitions, in_bars: bool = False
+    lattice: Lattice,
+    scores: Array,
+    transitions: Transitions,
+    in_bars: bool = False,
+    opening: int | None = None,
+    skipping: float = 10.0,
 ) -> list[Array]:
     """The best path under each scoring, by Viterbi.
 
@@ -22,6 +28,8 @@ def best_paths(
             score of each such pair, [groups, out, in].
         in_bars: a row is then the place in the bar on which a step ends, and a path moves through
             the rows as it counts beats. Otherwise each row is a scoring of its own.
+        opening: the row, from 0, of the beat that the first chord is on, if that is known.
+        skipping: the cost of each beat of music before a path or after it. The first is free.
 
     Returns:
         For each group and row, the steps of the best path that ends there.
@@ -35,11 +43,20 @@ def best_paths(
     source_rows = np.broadcast_to(np.arange(rows)[:, None], (rows, steps))
     source_rows = (source_rows - lattice.beats) % rows if in_bars else source_rows
     sources = np.full(scores.shape, -1, np.int32)
+
+    def misplaced(chord: int, out: slice) -> Array | float:
+        """What a path pays for starting here. It is finite, so that there always is one."""
+        return (
+            0.0
+            if opening is None
+            else _MISPLACED * ((source_rows[:, out] != opening) | (chord > 0))
+        )
+
     for chord in range(len(times)):
         out, into = slice(outs[chord], outs[chord + 1]), by_last[ins[chord] : ins[chord + 1]]
         may_start = chord < openers
         if out.start == out.stop or not len(into):
-            scores[..., out] += 0 if may_start else -np.inf
+            scores[..., out] += -misplaced(chord, out) if may_start else -np.inf
             continue
         earlier = scores.take(into, axis=2)
         earlier = earlier[:, source_rows[:, out]] if in_bars else earlier[:, :, None]
@@ -48,11 +65,12 @@ def best_paths(
         best = totals.take(np.arange(0, totals.size, len(into)).reshape(choices.shape) + choices)
         chosen = into.take(choices)
         if may_start:
-            fresh = _skipping_cost(times[chord] - times[0], lattice.periods[out])
+            fresh = -skipping * _skipped(times[chord] - times[0], lattice.periods[out])
+            fresh = fresh - misplaced(chord, out)
             best, chosen = np.maximum(best, fresh), np.where(best > fresh, chosen, -1)
         scores[..., out] += best
         sources[..., out] = chosen
-    scores += _skipping_cost(times[-1] - times[lattice.last], lattice.periods)
+    scores -= skipping * _skipped(times[-1] - times[lattice.last], lattice.periods)
     group, row = np.divmod(np.arange(groups * rows), rows)
     step, trail = scores.argmax(axis=2).ravel(), []
     while (step >= 0).any():
@@ -61,6 +79,5 @@ def best_paths(
     return [path[path >= 0] for path in np.array(trail[::-1]).T]
 
 
-def _skipping_cost(seconds: Array, periods: Array) -> Array:
-    """For the music before a path's first beat, or after its last. Under a beat of it is free."""
-    return -10 * np.maximum(seconds / periods - 0.9, 0)
+def _skipped(seconds: Array, periods: Array) -> Array:
+    return np.maximum(seconds / periods - 0.9, 0)

@@ -12,18 +12,21 @@ from pitchprior.notation.metre import Beats, Metre
 from pitchprior.training.beats.examples import BeatExample
 
 _METRES = {"4/4": 0.55, "3/4": 0.2, "2/4": 0.08, "6/8": 0.14, "12/8": 0.03}
-_STYLES = ("tune", "accompanied", "groove")
+_STYLES = {"tune": 0.3, "accompanied": 0.3, "groove": 0.25, "hymn": 0.15}
 Stroke = tuple[float, float, list[int], float]  # start and length in beats, pitches, velocity
 
 
 def composed_example(random: Generator, to_a_click: bool = False) -> BeatExample:
-    """About 40 s of a tune, a tune with accompaniment, or a syncopated accompaniment alone.
+    """About 40 s of a tune, a tune with accompaniment, a syncopated accompaniment alone, or a hymn.
 
     Its tempo drifts by up to a tenth, unless it is played `to_a_click`, and then more loosely.
     """
     metre = Metre.parse(random.choice(list(_METRES), p=list(_METRES.values())))
     period = 60 / np.exp(random.normal(np.log(70 if metre.is_compound else 105), 0.25))
-    bars, style = round(40 / period / metre.beats), random.choice(_STYLES)
+    bars, style = (
+        round(40 / period / metre.beats),
+        random.choice(list(_STYLES), p=list(_STYLES.values())),
+    )
     syncopation = random.choice([0, random.uniform(0.1, 0.7 if to_a_click else 0.5)], p=[0.3, 0.7])
     syncopation *= 1 if metre.numerator == 4 else 0.2
     rhythms = _Rhythms(random, metre, period, syncopation)
@@ -31,10 +34,13 @@ def composed_example(random: Generator, to_a_click: bool = False) -> BeatExample
     harmonies: list[list[int]] = []
     while len(harmonies) <= bars:
         harmonies += [random_chord(random, key)] * random.choice([1, 1, 2])
-    strokes = [
-        *(_tune(random, rhythms, key, harmonies[:bars]) if style != "groove" else ()),
-        *(_accompaniment(random, rhythms, harmonies, style != "groove") if style != "tune" else ()),
-    ]
+    strokes: list[Stroke] = []
+    if style == "hymn":
+        strokes += _hymn(random, metre, key, bars)
+    if style in ("tune", "accompanied"):
+        strokes += _tune(random, rhythms, key, harmonies[:bars])
+    if style in ("accompanied", "groove"):
+        strokes += _accompaniment(random, rhythms, harmonies, style != "groove")
     counts = np.arange(bars * metre.beats + 1)
     drift = random.uniform(0, 0.1) * np.sin(counts / random.uniform(8, 40) + random.uniform(0, 7))
     times = np.cumsum(period * (1 + drift * (not to_a_click)))
@@ -99,6 +105,25 @@ def _tune(
         aim = pitch + random.normal((68 - pitch) / 10, 3)
         pitch = nearest(aim, harmony if is_stable else key, range(50, 90))
         yield start, min(length, 3), [pitch], 80 + stress * _weight(start, rhythms.beats)
+
+
+def _hymn(random: Generator, metre: Metre, key: list[int], bars: int) -> Iterator[Stroke]:
+    """Four voices that move on most beats, now and then by way of a passing note."""
+    passing, phrase = random.uniform(0, 0.25), metre.beats * random.choice([2, 4])
+    homes, part = (48, 57, 64, 70), 1 / (3 if metre.is_compound else 2)
+    beat, pitches = random.choice([0, metre.beats - 1]), list(homes)
+    while beat < bars * metre.beats:
+        closes_phrase = (beat + 2) % phrase == 0
+        is_long = closes_phrase or (beat % metre.beats == 0 and random.random() < 0.2)
+        length, harmony = 1 + is_long, random_chord(random, key)
+        for voice, home in enumerate(homes):
+            aim = (pitches[voice] + home) / 2 + random.normal(0, 2)
+            pitch = pitches[voice] = nearest(aim, harmony if voice else harmony[:1], range(36, 82))
+            passes = not is_long and random.random() < passing
+            yield beat, length - part * passes, [pitch], 75
+            if passes:
+                yield beat + 1 - part, part, [nearest(pitch + 2, key, range(36, 84))], 72
+        beat += length
 
 
 def _accompaniment(

@@ -9,7 +9,6 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 
 from pitchprior.core.arrays import Array
-from pitchprior.notation.chords import chords_of
 from pitchprior.notation.metre import Beats
 from pitchprior.notation.tracking.click import grids_of
 from pitchprior.notation.tracking.downbeats import DownbeatCues
@@ -23,6 +22,7 @@ from pitchprior.notation.tracking.pulses import (
     accents_of,
 )
 from pitchprior.notation.tracking.readings import BAR_LENGTHS, Reading, coincide, readings_of
+from pitchprior.notation.tracking.track import meant_chords
 from pitchprior.notation.tracking.weights import BeatWeights
 from pitchprior.training.beats.composed import composed_example
 from pitchprior.training.beats.examples import BeatExample
@@ -35,7 +35,7 @@ _HOPE, _FEAR = 0.6, -0.3  # the reward of a right beat, on the two paths of an u
 _EXCERPT_S, _READING_S = 30, 100
 _COMPOSED_SHARE = 0.55  # the weight of all composed examples, against all performances
 _CLICKED = 4  # pieces to a click for each that drifts; they are quick to fit
-_DOWNBEAT_SHARE, _TEMPERATURE = 0.6, 0.1  # in a reading's merit, and its softmax
+_DOWNBEAT_SHARE, _TEMPERATURE = 0.6, 0.05  # in a reading's merit, and its softmax
 
 
 def fit_beat_weights(
@@ -80,7 +80,7 @@ def _fit_path(
         example = _excerpt(whole, first_s * (MANNERS[manner] == "free"), span_s)
         if len(example.notes) < 10 or len(example.beats.times) < 6:
             continue
-        model, true = PulseModel(chords_of(example.notes), weights), example.beats.times
+        model, true = PulseModel(meant_chords(example.notes), weights), example.beats.times
         rewards = np.outer((_HOPE, _FEAR), _net_hits(model.lattice, true))
         periods = 2 * [period * np.exp(random.uniform(-0.17, 0.17))]
         own = [each for each in model.pulses(periods, rewards=rewards) if each.manner == manner]
@@ -111,7 +111,7 @@ def _fit_downbeat(sets: Sequence[tuple[Sequence[BeatExample], float]]) -> Array:
     for examples, share in sets:
         for example in examples:
             times, places, length = example.beats.times, example.beats.places, example.metre.beats
-            cues = DownbeatCues(chords_of(example.notes), times).at(times)
+            cues = DownbeatCues(meant_chords(example.notes), times).at(times)
             is_at = places == np.arange(1, length + 1)[:, None]
             firsts = np.linspace(0, max(len(times) - 3 * length, 0), 12).astype(int)
             weight = share / len(examples) / len(firsts)
@@ -126,7 +126,7 @@ def _fit_reading(
     choices = []
     for examples, share in sets:
         for example in examples:
-            model = PulseModel(chords_of(example.notes), path)
+            model = PulseModel(meant_chords(example.notes), path)
             readings = readings_of(model, model.pulses(PERIODS_S), downbeat)
             cues = [reading.cues for reading in readings]
             merits = np.array([_merit(each, example) for each in readings])
@@ -137,7 +137,7 @@ def _fit_reading(
 def _fit_grid(examples: Sequence[BeatExample], path: Array, downbeat: Array) -> Array:
     choices = []
     for example in examples:
-        chords, true = chords_of(example.notes), example.beats
+        chords, true = meant_chords(example.notes), example.beats
         grids = grids_of(chords, accents_of(chords, path), PERIODS_S, BAR_LENGTHS, downbeat)
         merits = np.array(
             [
@@ -147,7 +147,7 @@ def _fit_grid(examples: Sequence[BeatExample], path: Array, downbeat: Array) -> 
             ]
         )
         if merits.max(initial=0) > 1:  # the true grid is among them
-            targets = softmax(2 * merits / _TEMPERATURE) / len(examples)
+            targets = softmax(merits / _TEMPERATURE) / len(examples)
             choices.append((np.array([grid.cues for grid in grids]), targets))
     return _fit_choices(choices, penalty=0.005)
 

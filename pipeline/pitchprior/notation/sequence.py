@@ -1,0 +1,120 @@
+"""What a MIDI file states beside its notes: its parts and, if the notes keep to them, its bars."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from pitchprior.core.notes import Note
+from pitchprior.io import limits
+from pitchprior.io.inputs import require_file
+from pitchprior.io.labelling.cells import decode
+from pitchprior.io.labelling.midi import notes_of
+from pitchprior.io.labelling.smf import NOTE_ON, PROGRAM, Meta, MidiEvent, MidiFile, read_file
+from pitchprior.notation.parts import PLAYERS, Part, Player, in_order
+from pitchprior.notation.stated import Stated, stated_in
+
+_TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04  # kinds of meta events
+_DRUMS, _KEYBOARDS = 9, range(24)
+_HAND = re.compile(r"[\W_]*(?<![a-z])((left|right)( hand)?|[lr]\.? ?h|upper|lower)\b\W*", re.I)
+
+
+@dataclass(frozen=True)
+class Music:
+    """What is to be notated: notes in parts, and any bars that came with them."""
+
+    parts: Sequence[Part]
+    stated: Stated | None = None
+
+    @classmethod
+    def of(cls, notes: Iterable[Note]) -> "Music":
+        """One nameless part."""
+        return cls([Part(Player(), [list(notes)])])
+
+
+class _Source(NamedTuple):
+    """The notes of one track under one program."""
+
+    name: str
+    instrument: str
+    program: int
+    events: list[MidiEvent]
+
+
+def read_sequence(path: Path, pedal: bool) -> Music:
+    """With `pedal`, the pedals lengthen the notes, unless the file's bars are believed."""
+    require_file(path, limits.MAX_MIDI_BYTES)
+    file = read_file(path)
+    sources = list(_sources(file))
+    onsets = [event.time for each in sources for event in each.events if event.kind == NOTE_ON]
+    stated = stated_in(file, np.array(onsets)) if onsets else None
+
+    def notes_in(own: Sequence[_Source]) -> list[Note]:
+        # A pedal or a bend may lie in another track than the notes that it holds for.
+        kept = {id(event) for each in own for event in each.events}
+        tracks = ([e for e in t if e.kind > NOTE_ON or id(e) in kept] for t in file.events)
+        notes = notes_of(path, tracks, pedal and not stated)
+        return in_order([replace(note, pitch=round(note.pitch)) for note in notes])
+
+    parts = []
+    for group in _grouped(sources):
+        hands = list(
+            filter(
+                None, [notes_in([each]) for each in group] if len(group) == 2 else [notes_in(group)]
+            )
+        )
+        hands.sort(key=lambda hand: -np.mean([note.pitch for note in hand]))
+        is_ours = bool(stated and stated.is_ours)
+        parts.append(
+            Part(_player(group, is_ours), [stated.on_beats(h) for h in hands] if stated else hands)
+        )
+    return Music(parts, stated)
+
+
+def _sources(file: MidiFile) -> Iterator[_Source]:
+    """Without the drums, unless there is nothing else."""
+    channels = {e.channel % 16 for track in file.events for e in track if e.kind == NOTE_ON}
+    is_mpe = any(
+        e.first == 100 and e.second == 6 for t in file.events for e in t if e.kind > NOTE_ON
+    )
+    shared = _programs(meta for track in file.metas for meta in track)
+    for events, metas in zip(file.events, file.metas):
+        programs, by_program = shared | _programs(metas), defaultdict(list)
+        for event in (event for event in events if event.kind <= NOTE_ON):
+            if (channel := event.channel % 16) != _DRUMS or is_mpe or channels == {_DRUMS}:
+                by_program[0 if is_mpe else programs.get(channel, 0)].append(event)
+        name, instrument = (_first_text(metas, kind) for kind in (_TRACK_NAME, _INSTRUMENT_NAME))
+        for program, own in by_program.items():
+            yield _Source(name * (len(by_program) == 1), instrument, program, own)
+
+
+def _programs(metas: Iterable[Meta]) -> dict[int, int]:
+    """The first of each channel."""
+    return dict(reversed([(m.data[0], m.data[1]) for m in metas if m.kind == PROGRAM]))
+
+
+def _first_text(metas: Iterable[Meta], kind: int) -> str:
+    return " ".join(next((decode(m.data) for m in metas if m.kind == kind), "").split())
+
+
+def _grouped(sources: Iterable[_Source]) -> Iterable[list[_Source]]:
+    """A keyboard's tracks are one part if only the words for the hands tell their names apart."""
+    groups = defaultdict(list)
+    for number, each in enumerate(sources):
+        is_keyboard = each.program in _KEYBOARDS or each.instrument == "harp"
+        groups[(_HAND.sub("", each.name), each.program) if is_keyboard else number].append(each)
+    return groups.values()
+
+
+def _player(group: Sequence[_Source], is_ours: bool) -> Player:
+    """A track's name may give its clefs. Only our own mark gives a transposition."""
+    name, instrument, program, _ = group[0]
+    name = _HAND.sub("", name) if len(group) > 1 else name
+    if is_ours and instrument in PLAYERS:
+        return PLAYERS[instrument]._replace(name=name, program=program)
+    named = PLAYERS.get(re.sub(r"\W+([iv]+|\d+)$", "", name.lower()), Player())
+    return Player(name, program, () if named.semitones else named.clefs)
