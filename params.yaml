@@ -164,7 +164,7 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 869  # each on a random instrument, in a random room; 79 make one mixture
+  performances: 1000 # each on a random instrument, in a random room; 100 make one mixture
   duration_s: 40.0   # of a performance: two clips, so that each has held-out templates
   steps: 24000       # of Adam, for each onset network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room

@@ -11,7 +11,7 @@ from pitchprior.experiment.data.fetch import fetch
 from pitchprior.experiment.data.listing import TRAINING
 from pitchprior.experiment.data.pieces import fetched, labelled_recordings
 from pitchprior.training.generic.performances import render_performances
-from pitchprior.training.generic.recordings import recorded_piece, recorded_sounds
+from pitchprior.training.generic.recordings import recorded_piece, recorded_song, recorded_sounds
 from pitchprior.training.generic.repertoire import SoundSources, performance
 
 BUILDS = ["generic.json", "confidence.json"]
@@ -30,6 +30,7 @@ def main(soundfonts: list[Path], performances: int, duration_s: float, download:
         soundfonts,
         recorded_sounds(fetched(TRAINING, get)),
         recorded_piece(*labelled_recordings(TRAINING, "violin-pieces", get)[0]),
+        [recorded_song(*each) for each in labelled_recordings(TRAINING, "songs", get)],
     )
     perform = partial(performance, sources=sources, duration=duration_s)
     render_performances(perform, performances, paths.ARTIFACTS / "performances")

@@ -12,11 +12,16 @@ from pitchprior.core.audio import RATE
 from pitchprior.spectral.clip import Clip
 
 
-def transposed(clip: Clip, semitones: int) -> Clip:
-    """`clip` resampled to sound `semitones` higher, which changes its tempo too."""
+def transposed(clip: Clip, semitones: float) -> Clip:
+    """`clip` resampled to sound `semitones` higher, which changes its tempo too.
+
+    A part of a semitone changes no label's pitch.
+    """
     speed = 2 ** (semitones / 12)
     notes = [
-        replace(note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + semitones)
+        replace(
+            note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + int(semitones)
+        )
         for note in clip.notes
     ]
     return Clip(at_speed(clip.samples, speed), notes)

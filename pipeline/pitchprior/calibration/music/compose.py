@@ -33,8 +33,10 @@ def keyboard_music(random: Generator, low: int, high: int, duration: float) -> l
     return playable(notes, duration)
 
 
-def ensemble_music(random: Generator, ranges: list[range], duration: float) -> list[list[Note]]:
-    """A chorale: one legato voice in each of `ranges`."""
+def ensemble_music(
+    random: Generator, ranges: list[range], duration: float, ragged_s: float = 0.04
+) -> list[list[Note]]:
+    """A chorale: one legato voice in each of `ranges`. Each is about `ragged_s` late."""
     voices: list[list[Note]] = [[] for _ in ranges]
     pitches = [int(random.choice(span)) for span in ranges]
     time = 0.2
@@ -50,7 +52,7 @@ def ensemble_music(random: Generator, ranges: list[range], duration: float) -> l
                 for step in range(count):
                     aim = pitches[index] + random.normal(0, 2.5)
                     pitches[index] = nearest(aim, key if step else chord, span)
-                    start = time + step * beat / count + abs(random.normal(0, 0.04))
+                    start = time + step * beat / count + abs(random.normal(0, ragged_s))
                     end = max(time + (step + 1) * beat / count - gap, start + 0.05)
                     voice.append(Note(start, end, pitches[index], int(random.integers(65, 105))))
             time += beat

@@ -40,7 +40,8 @@ _SCREENED = 0.36  # of the clips, since a screen has an example for every candid
 _PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.08  # of the augmented copies
 _SOUNDING_HALLS = 0.5  # a hall hides a note's end far more than its start
 _SOURCE = (
-    "soundfonts, synthesis, single notes by MTG (CC BY 4.0), FreePats and Karoryfer (CC0), "
+    "soundfonts, synthesis, single notes by MTG (CC BY 4.0), FreePats, Karoryfer, Versilian "
+    "Studios and sfzinstruments (CC0), songs from SingReal (Schwabe, Murgul and Heizmann), "
     "and a violin piece by MinJi Kim (CC BY 3.0) with labels from the Bach Violin Dataset"
 )
 _GENERIC, _HALF_ADAPTED, _CALIBRATED = range(3)  # the templates that a clip may be given

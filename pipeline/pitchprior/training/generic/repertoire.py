@@ -23,8 +23,8 @@ from pitchprior.calibration.music.room import in_a_hall, in_a_room, with_echoes
 from pitchprior.calibration.music.sampler import Composer, sampled_music
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
-from pitchprior.spectral.clip import Clip
-from pitchprior.training.generic import devices, soundfonts, synthesiser, textures, tones
+from pitchprior.spectral.clip import Clip, shifted
+from pitchprior.training.generic import devices, soundfonts, sustained, synthesiser, textures, tones
 from pitchprior.training.generic.guitar import guitar_music
 from pitchprior.training.generic.percussion import with_percussion
 from pitchprior.training.generic.syllables import sung_on_syllables
@@ -47,6 +47,17 @@ _REGISTERS = [
 _SINGERS = (range(38, 60), range(45, 68), range(54, 76), range(59, 84))
 _SAXOPHONES = ("baritone-saxophone", "baritone-saxophone", "soprano-saxophone", "soprano-saxophone")
 _VIOLIN = range(55, 92)
+_ORGANS, _CHOIRS, _PADS = (
+    (19, 19, 19, 19, 16, 17, 18, 20),
+    (52, 52, 53),
+    (48, 48, 49, 50, 54, 89, 91),
+)
+# Recordings, with the pitches that they are played at. The low violins stand in for cellos.
+_HELD = [
+    *(("violins", _VIOLIN), ("violins", _VIOLIN), ("violins", range(38, 64))),
+    *(("erhu", range(55, 88)), ("erhu", range(40, 66)), ("accordion", range(45, 84))),
+]
+_DOUBLE_BASS = (43, range(28, 62))
 _HALLS, _SOLO_HALLS = 0.13, 0.45  # of the performances; a line alone is the likeliest to fill one
 _PHONES, _PERCUSSION = 0.14, 0.13
 
@@ -58,12 +69,13 @@ class SoundSources:
     soundfonts: Sequence[Path]  # General MIDI, which take turns
     single_notes: Mapping[str, Sounds]  # from `recordings.recorded_sounds`
     violin: Clip  # a real player in a real room
+    songs: Sequence[Clip]  # amateurs who sing words into phones
 
 
 def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
     """One labelled performance of `duration` seconds, at unit loudness.
 
-    `seed` chooses everything. Any 79 consecutive ones give the same mixture of kinds of music.
+    `seed` chooses everything. Any 100 consecutive ones give the same mixture of kinds of music.
     """
     performer = _Performer(seed, sources, duration)
     kinds: list[Callable[[], Clip]] = [
@@ -89,6 +101,10 @@ def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
         *1 * [performer.violinist],
         *5 * [performer.song],
         *5 * [performer.amateur],
+        *5 * [performer.real_songs],
+        *7 * [performer.held_notes],
+        *4 * [performer.organ],
+        *5 * [performer.choir],
         *4 * [performer.oscillator],
         *2 * [performer.synthetic_bass],
         *2 * [performer.no_music],
@@ -104,6 +120,7 @@ class _Performer:
         self._random, self._duration = np.random.default_rng(seed), duration
         self._font = sources.soundfonts[seed % len(sources.soundfonts)]
         self._recorded, self._violin = sources.single_notes, sources.violin
+        self._songs = sources.songs
 
     def soundfont(self, programs: Sequence[tuple[int, int, int]], compose: Composer) -> Clip:
         random = self._random
@@ -221,6 +238,50 @@ class _Performer:
         line = sung_on_syllables(random, notes, tone, style, self._duration)
         return self._recording_of(line, 0.6, halls=0, phones=0.5)
 
+    def real_songs(self) -> Clip:
+        """One after another, all in about one register."""
+        random, medley = self._random, Clip(np.zeros(0, np.float32), [])
+        aim = random.uniform(50, 68)
+        while medley.duration < self._duration:
+            song = self._songs[random.integers(len(self._songs))]
+            step = np.clip(aim - np.mean([note.pitch for note in song.notes]), -4, 5)
+            song = transposed(song, round(step) + random.uniform(0, 0.15) * np.sign(step))
+            notes = medley.notes + shifted(song.notes, medley.duration)
+            medley = Clip(np.r_[medley.samples, song.samples], notes)
+        return self._recording_of(medley, 0.4, halls=0, phones=0)
+
+    def held_notes(self) -> Clip:
+        random, (span, tone, family) = self._random, self._holder()
+        notes, style = sustained.long_notes(random, span, self._duration), self._slow(family)
+        play = sustained.with_bow_changes if family == "bowed" else play_line
+        return self._recording_of(play(random, notes, tone, style, self._duration), 0.7, 0.25)
+
+    def organ(self) -> Clip:
+        """Only the keys are notes, whatever stops are drawn."""
+        random = self._random
+        if random.random() < 0.5:
+            return self._hymn_on(_ORGANS)
+        tone = sustained.registration(random)
+        style = Style(0, 0.01, 0, 0, 0, 0, 0.01, random.uniform(0.01, 0.05), 1)
+        parts = [play_line(random, notes, tone, style, self._duration) for notes in self._hymn()]
+        return self._recording_of(together(random, parts), halls=_SOLO_HALLS)
+
+    def choir(self) -> Clip:
+        """Or a string orchestra, or a synthesiser's pad: many on each part."""
+        random = self._random
+        if random.random() < 0.5:
+            return self._hymn_on(_CHOIRS if random.random() < 0.55 else _PADS)
+        family, tone = [
+            lambda: ("sung", tones.vocal_tone(random)),
+            lambda: ("sung", tones.vocal_tone(random)),
+            lambda: ("bowed", tones.resonant_tone(random, "bowed")),
+            lambda: ("wind", tones.plain_tone(random, (4, 10, 30))),
+        ][random.integers(4)]()
+        style = replace(self._slow(family), vibrato=0, intonation=0.06, drift=0.03, scoops=0.1)
+        section = sustained.section_of(random, tone)
+        parts = [play_line(random, notes, section, style, self._duration) for notes in self._hymn()]
+        return self._recording_of(together(random, parts), halls=_SOLO_HALLS)
+
     def oscillator(self) -> Clip:
         random = self._random
         low = int(random.integers(21, 80))
@@ -264,6 +325,42 @@ class _Performer:
         line = self._line(syllables, tones.vocal_tone(random), "spoken")
         return self._recording_of(Clip(tones.with_consonants(random, line).samples, []))
 
+    def _hymn(self) -> list[list[Note]]:
+        """Three or four voices, which keep together better than an ensemble of soloists."""
+        random = self._random
+        spans = _SINGERS if random.random() < 0.8 else _SINGERS[random.integers(2) :][:3]
+        return ensemble_music(random, list(spans), self._duration, random.uniform(0.005, 0.03))
+
+    def _hymn_on(self, programs: Sequence[int]) -> Clip:
+        random, gap_s = self._random, self._random.choice([0, 0.03, 0.08])
+        notes = [note for voice in self._hymn() for note in voice]
+        notes = [replace(n, end=max(n.end - gap_s, n.start + 0.08)) for n in notes]
+        notes, program = playable(notes, self._duration), int(random.choice(programs))
+        clip = soundfonts.sustained(notes, program, self._font, self._duration)
+        return self._recording_of(Clip(clip.samples, released(notes, self._duration)), halls=0.25)
+
+    def _holder(self) -> tuple[range, Tone, str]:
+        """Anyone who can hold a note."""
+        random, kind = self._random, self._random.random()
+        if kind < 0.45:
+            name, span = _HELD[random.integers(len(_HELD))]
+            return span, recorded_tone(random, self._recorded[name], True), "bowed"
+        if kind < 0.6:
+            program, span = _DOUBLE_BASS
+            sounds = soundfonts.sounds_of(program, self._font, span)
+            return span, recorded_tone(random, sounds, True), "bowed"
+        if kind < 0.7:
+            return *self._singer(), "sung"
+        tone, family = self._player(register := int(random.integers(len(_REGISTERS))))
+        tone = sustained.section_of(random, tone) if random.random() < 0.4 else tone
+        return _REGISTERS[register][0], tone, family
+
+    def _slow(self, family: str) -> Style:
+        """With an attack of up to 0.4 s, which is labelled near its start."""
+        style = Style.random(self._random, family)
+        attack_s = 0.03 * 13 ** self._random.random()
+        return replace(style, attack_s=attack_s, heard_at=0.15, vibrato=0.6 * style.vibrato)
+
     def _guitar(self) -> Sounds:
         random = self._random
         sounds = [
@@ -278,12 +375,14 @@ class _Performer:
         return synthesiser.with_aftersound(random, sounds) if random.random() < 0.5 else sounds
 
     def _player(self, register: int) -> tuple[Tone, str]:
-        """A real saxophone, a soundfont's instrument, or a synthetic one."""
+        """A real saxophone, erhu or violins, a soundfont's instrument, or a synthetic one."""
         random, (span, programs) = self._random, _REGISTERS[register]
         program, source = int(random.choice(programs)), random.random()
         family = "bowed" if program in _BOWED else "wind"
         if source < 0.2:
-            return recorded_tone(random, self._recorded[_SAXOPHONES[register]], True), family
+            is_fiddle = family == "bowed" and register >= 2
+            name = random.choice(["erhu", "violins"]) if is_fiddle else _SAXOPHONES[register]
+            return recorded_tone(random, self._recorded[name], True), family
         if source < 0.7:
             sounds = soundfonts.sounds_of(program, self._font, span)
             return recorded_tone(random, sounds, True), family

@@ -23,6 +23,11 @@ _PACKAGES = "fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-
 _GAP_S = 1.5  # between two takes
 
 
+def sustained(notes: list[Note], program: int, soundfont: Path, duration: float) -> Clip:
+    """As `played`, on a program that has no hammers."""
+    return Clip(_render(notes, program, soundfont, round(duration * RATE)), notes)
+
+
 def played(
     random: np.random.Generator, notes: list[Note], program: int, soundfont: Path, duration: float
 ) -> Clip:
