@@ -27,7 +27,6 @@ _KNEE = 1 / 0.01  # magnitudes this far below the local level count as nothing
 _FALL_UNIT = 1600  # of the summed fall, which networks since version 1 expect
 _STRONG = 3.0  # compressed activation at which a key may sound without an onset
 _CANDIDATE = 1.6  # and at which it may have one
-_RESTRUCK = 0.2  # mean rise of a key's partials in the short window, in nepers
 _SPLASH = 2.5  # compressed flux, low and high together
 _FLUX_COLUMNS = slice(5, 7)  # of the map "overall"
 _LEADING, _SALIENT = 0.25, 0.3  # log salience: below the frame's highest, and gained
@@ -72,9 +71,8 @@ class FeatureMaps:
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
         found = factorise(long, templates, bands, settings)
-        long[:, bands:] = found.reconstruction[
-            :, bands:
-        ]  # what the recording lacks is taken as expected
+        # What the recording lacks is taken as expected.
+        long[:, bands:] = found.reconstruction[:, bands:]
         self.long = long * level
         total = found.pitched[ATTACK] + found.pitched[SUSTAIN]
         self.amplitude = total * level  # [frames, P], against the recording's loudness
@@ -131,15 +129,13 @@ class FeatureMaps:
         after = channel("total", 3)
         strength = channel("rise") + 0.5 * np.maximum(channel("total", 2) - channel("total", -2), 0)
         grows = _peaks(strength) & (strength > _CANDIDATE) & (after > _CANDIDATE)
-        flux = channel("key_flux")
         held = np.minimum(after, channel("total", -2)) > _STRONG + 1
-        found = grows | _peaks(flux) & (flux > _RESTRUCK) & held & ~running_max(grows, 1)
         salience = channel("key_salience", 3)
         leading = salience > channel("overall", 3)[:, -1:] - _LEADING
-        splash = channel("overall")[:, _FLUX_COLUMNS].sum(
-            axis=1, keepdims=True
-        )  # flux between partials too
-        found |= _peaks(splash) & (splash > _SPLASH) & held & leading & ~running_max(found, 1)
+        splash = channel("overall")[:, _FLUX_COLUMNS].sum(axis=1, keepdims=True)
+        found = grows | _peaks(splash) & (splash > _SPLASH) & held & leading & ~running_max(
+            grows, 1
+        )
         gained = channel("key_salience", 2) - channel("key_salience", -2)
         found |= _peaks(gained) & (gained > _SALIENT) & leading & ~running_max(found, 2)
         return np.nonzero(found), found & ~grows

@@ -133,9 +133,12 @@ def sort_keys(onsets: Array) -> Array:
 
 
 def _non_maximum_suppression(keys: Array, probabilities: Array, spacing: float) -> Array:
+    """The indices of those that stay, in order. From the likeliest down, each removes the near."""
     order = np.argsort(keys, kind="stable")
-    close, later_wins = np.diff(keys[order]) < spacing, np.diff(probabilities[order]) > 0
-    beaten = np.zeros(len(keys), bool)
-    beaten[:-1] |= close & later_wins
-    beaten[1:] |= close & ~later_wins
-    return order[~beaten]
+    keys, stays = keys[order], np.ones(len(keys), bool)
+    first, stop = keys.searchsorted(keys - spacing, "right"), keys.searchsorted(keys + spacing)
+    crowded = np.flatnonzero(stop - first > 1)
+    for index in crowded[np.argsort(-probabilities[order][crowded], kind="stable")].tolist():
+        if stays[index]:
+            stays[first[index] : index] = stays[index + 1 : stop[index]] = False
+    return order[stays]
