@@ -75,9 +75,9 @@ def build(
                 if random.random() > share:
                     continue
                 for copy in range(1 + int(copies + random.random())):
-                    heard = _augmented(random, clip, halls) if copy else clip
+                    heard = augmented(random, clip, halls) if copy else clip
                     own = performance.held_out[index] if performance.held_out else None
-                    yield _with_templates(random, heard, own, generic, equalise=not live)
+                    yield with_templates(random, heard, own, generic, equalise=not live)
 
     adam = AdamSettings(steps, learning_rate=2e-3, weight_decay=0.1, seed=seed)
     fewer = _FEWER_COPIES * augmented_copies
@@ -99,7 +99,7 @@ def build(
     return replace(instrument, spectral=terms)
 
 
-def _augmented(random: Generator, clip: Clip, halls: float) -> Clip:
+def augmented(random: Generator, clip: Clip, halls: float = _HALLS) -> Clip:
     """Transposed and in another room, which is a hall with the chance `halls`."""
     clip = transposed(clip, int(random.choice([-3, -2, -1, 1, 2, 3])))
     samples = (with_percussion(random, clip) if random.random() < _PERCUSSION else clip).samples
@@ -111,7 +111,7 @@ def _augmented(random: Generator, clip: Clip, halls: float) -> Clip:
     return Clip(samples, clip.notes).normalised()
 
 
-def _with_templates(
+def with_templates(
     random: Generator, clip: Clip, own: Templates | None, generic: Templates, equalise: bool
 ) -> TrainingClip:
     """With generic, half-adapted or calibrated templates: the networks serve all.
