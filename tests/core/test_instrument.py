@@ -47,6 +47,16 @@ def test_the_stored_version_2_file_loses_nothing_and_serves_both_engines(tmp_pat
         assert note_f(DUET, found) == 100
 
 
+def test_the_stored_version_3_file_is_saved_as_it_was_and_serves_every_mode(tmp_path):
+    """Release ca6affe wrote it. Never make it again."""
+    stored, samples = ROOT / "tests/data/instrument-v3.json", render(melody(4), 8, RATE)
+    Instrument.load(stored).save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(stored.read_text())
+    assert note_f(melody(4), pitchprior.transcribe(samples, stored, rate=RATE)) > 95
+    starts = (e for e in pitchprior.Listener(RATE, stored).push(samples) if e.event == "on")
+    assert note_f(melody(4), [pitchprior.Note(e.time_s, e.heard_s, e.pitch) for e in starts]) > 90
+
+
 def stored_network(path, name):
     entries = json.loads(path.read_text())["spectral"][name]
     arrays = (np.frombuffer(b64decode(e["base64"]), "<f2").reshape(e["shape"]) for e in entries)
