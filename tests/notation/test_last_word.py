@@ -167,6 +167,7 @@ def test_taps_without_bars_are_counted_from_the_pickup(tmp_path, line):
         ("1.5\n", "under two beats"),
         ("1\n2\n1.5\n", "line 3: the beat at 1.5 s does not follow"),
         ("1\nsoon\n", "line 2: 'soon' is no time"),
+        ("n/a\t1\n1\t2\n2\t3\n", "line 1: 'n/a' is no time"),
         ("1000\n1500\n2000\n", "where there is no note"),
     ],
 )

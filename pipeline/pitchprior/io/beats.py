@@ -27,8 +27,9 @@ def read_beats(path: Path) -> tuple[list[float], list[int] | None]:
     for line, text in lines.items():
         cells = [cell for cell in split(text, separator) if cell]
         time = number(cells[0]) if cells else None
-        if time is None and (not times or not cells or cells[0].startswith(("#", "\\"))):
-            continue  # a heading, a comment, or Audacity's row of frequencies
+        is_heading = not times and all(number(cell) is None for cell in cells)
+        if time is None and (is_heading or not cells or cells[0].startswith(("#", "\\"))):
+            continue  # the last two are a comment, and Audacity's row of frequencies
         if time is None or not 0 <= time <= limits.MAX_DURATION_S:
             raise PitchpriorError(
                 f"{path}, line {line}: {cells[0][:20]!r} is no time in seconds. Correct it."
