@@ -11,7 +11,7 @@ from pitchprior import Note
 from pitchprior.notation.keys import Key
 from pitchprior.notation.metre import Metre
 from pitchprior.notation.musicxml import musicxml_of
-from pitchprior.notation.parts import Part, Player
+from pitchprior.notation.parts import Player, ScorePart
 from pitchprior.notation.rhythm import Divisions
 from pitchprior.notation.staves import sheet_of
 from pitchprior.notation.timeline import Timeline
@@ -26,7 +26,9 @@ def written(rows, metre="4/4", key="C", **divisions):
     )
     notes = [replace(n, start=n.start + 0.004, end=n.end + 0.004) for n in notes]  # as if played
     timeline = Timeline(0.6 * counts, 1, [metre], {0: Key.parse(key)})
-    return musicxml_of(sheet_of([Part(Player(), [notes])], timeline, Divisions(**divisions)), "")
+    return musicxml_of(
+        sheet_of([ScorePart(Player(), [notes])], timeline, Divisions(**divisions)), ""
+    )
 
 
 def symbols(text):

@@ -68,7 +68,7 @@ class TempoMap:
         return self._seconds[index] + (ticks - self.ticks[index]) / self._rates[index]
 
 
-class Track(NamedTuple):
+class NoteTrack(NamedTuple):
     """Notes in any order, with General MIDI's program from 0, and their names."""
 
     notes: Sequence[Note]
@@ -110,10 +110,10 @@ def write_midi(
     _save(path, [_messages(events, _changes(tempo_map), program, bool(contours), 0)])
 
 
-def write_tracks(path: Path, tracks: Sequence[Track], tempo_map: TempoMap) -> None:
+def write_tracks(path: Path, tracks: Sequence[NoteTrack], tempo_map: TempoMap) -> None:
     """Write each on a channel of its own, atomically. The first also holds `tempo_map`."""
 
-    def messages(index: int, track: Track) -> Iterator[mido.Message]:
+    def messages(index: int, track: NoteTrack) -> Iterator[mido.Message]:
         names = {"track_name": track.name, "instrument_name": track.instrument}
         metas = [(0, mido.MetaMessage(kind, name=printable(n))) for kind, n in names.items() if n]
         events = sorted(_events(track.notes, None, tempo_map, channel_of(index)))

@@ -42,7 +42,7 @@ def swing_of(phases: Array, most_triplets: float) -> float | None:
     return late if is_swung and is_steady else None
 
 
-class Clock:
+class PerformanceClock:
     """The clock of a performance whose chords start at the rising `onsets`, in seconds.
 
     Attributes:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.notation.chords import grouped
-from pitchprior.notation.clock import Clock
+from pitchprior.notation.clock import PerformanceClock
 from pitchprior.notation.gestures import Meant
 from pitchprior.notation.keys import spell
 from pitchprior.notation.parts import Player
@@ -19,7 +19,7 @@ LOWEST_PITCH, _HIGHEST_PITCH = 13, 127  # MusicXML's octaves start at C0
 
 
 def played_heads(
-    meant: Sequence[Meant], clock: Clock, divisions: Divisions, player: Player
+    meant: Sequence[Meant], clock: PerformanceClock, divisions: Divisions, player: Player
 ) -> list[Played]:
     """`meant` are in order of their start. There may be none."""
     if not meant:

@@ -12,12 +12,12 @@ from pitchprior.core.files import write_text
 from pitchprior.core.notes import Note
 from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.limits import MAX_DURATION_S
-from pitchprior.io.midi_writer import Track, as_stored, write_tracks
+from pitchprior.io.midi_writer import NoteTrack, as_stored, write_tracks
 from pitchprior.notation.barring import barring_of
 from pitchprior.notation.heads import LOWEST_PITCH
 from pitchprior.notation.hints import Hints
 from pitchprior.notation.musicxml import musicxml_of
-from pitchprior.notation.parts import PLAYERS, Part, Player, in_order
+from pitchprior.notation.parts import PLAYERS, Player, ScorePart, in_order
 from pitchprior.notation.sequence import Music
 from pitchprior.notation.staves import Sheet, sheet_of
 from pitchprior.notation.tempo_map import tempo_map_of
@@ -67,7 +67,7 @@ class Notation:
     def write(self, claim: Claim, stem: str) -> None:
         """As `save`, to those of the names that a command has claimed."""
         tracks = [
-            Track(hand, part.player.program, part.player.name, _key_in_table(part.player))
+            NoteTrack(hand, part.player.program, part.player.name, _key_in_table(part.player))
             for part in self._parts
             for hand in part.hands
         ]
@@ -82,7 +82,9 @@ class Notation:
         """Of the times that the MIDI file holds, so that notating that gives the same score."""
         tempo_map, ticks = self._stored
         timeline = replace(self._timeline, times=tempo_map.seconds_at(ticks).round(7))
-        parts = [Part(p.player, [as_stored(h, tempo_map) for h in p.hands]) for p in self._parts]
+        parts = [
+            ScorePart(p.player, [as_stored(h, tempo_map) for h in p.hands]) for p in self._parts
+        ]
         return sheet_of(parts, timeline, self._divisions)
 
 
@@ -92,19 +94,19 @@ def _key_in_table(player: Player) -> str:
     return next(alike, "")
 
 
-def _parts_of(music: Music, player: Player | None, name: str) -> list[Part]:
+def _parts_of(music: Music, player: Player | None, name: str) -> list[ScorePart]:
     """Those that have notes. For a `player`, they become one."""
     parts = []
     for part in music.parts:
         if hands := list(filter(None, (_checked(hand, name) for hand in part.hands))):
-            parts.append(Part(part.player, hands))
+            parts.append(ScorePart(part.player, hands))
     if not parts:
         raise PitchpriorError(f"{name}: it has no notes, so there is no score. Give some music.")
     if not player:
         return parts
-    together = Part(player, [hand for part in parts for hand in part.hands])
+    together = ScorePart(player, [hand for part in parts for hand in part.hands])
     keeps_hands = len(together.hands) == len(player.clefs) == 2
-    return [together if keeps_hands else Part(player, [together.notes])]
+    return [together if keeps_hands else ScorePart(player, [together.notes])]
 
 
 def _checked(notes: Iterable[Note], name: str) -> list[Note]:

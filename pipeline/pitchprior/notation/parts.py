@@ -88,7 +88,7 @@ def player_named(name: str) -> Player:
 
 
 @dataclass(frozen=True)
-class Part:
+class ScorePart:
     """One player's notes: in one list or, if the hands are known, the right's and the left's."""
 
     player: Player

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import comb
 
 from pitchprior.core.arrays import Array
-from pitchprior.notation.clock import Clock
+from pitchprior.notation.clock import PerformanceClock
 from pitchprior.notation.metre import QUARTER
 
 # By the parts of a beat: what it costs to divide it so, in nats.
@@ -37,7 +37,7 @@ class Divisions(NamedTuple):
         return 4 * QUARTER // self.shortest
 
 
-def quantise(onsets: Array, clock: Clock, divisions: Divisions) -> Array:
+def quantise(onsets: Array, clock: PerformanceClock, divisions: Divisions) -> Array:
     """The ticks of one staff's `onsets`, which are in seconds and rise. Two may get the same."""
     timeline, ticks = clock.timeline, clock.ticks_at(onsets)
     early = 1 if clock.is_exact else _EARLY_S / clock.pace_at(ticks)

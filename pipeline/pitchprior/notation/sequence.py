@@ -15,7 +15,7 @@ from pitchprior.io.inputs import require_file
 from pitchprior.io.labelling.cells import decode
 from pitchprior.io.labelling.midi import notes_of
 from pitchprior.io.labelling.smf import NOTE_ON, PROGRAM, Meta, MidiEvent, MidiFile, read_file
-from pitchprior.notation.parts import PLAYERS, Part, Player, in_order
+from pitchprior.notation.parts import PLAYERS, Player, ScorePart, in_order
 from pitchprior.notation.stated import Stated, stated_in
 
 _TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04  # kinds of meta events
@@ -27,13 +27,13 @@ _HAND = re.compile(r"[\W_]*(?<![a-z])((left|right)( hand)?|[lr]\.? ?h|upper|lowe
 class Music:
     """What is to be notated: notes in parts, and any bars that came with them."""
 
-    parts: Sequence[Part]
+    parts: Sequence[ScorePart]
     stated: Stated | None = None
 
     @classmethod
     def of(cls, notes: Iterable[Note]) -> "Music":
         """One nameless part."""
-        return cls([Part(Player(), [list(notes)])])
+        return cls([ScorePart(Player(), [list(notes)])])
 
 
 class _Source(NamedTuple):
@@ -70,7 +70,9 @@ def read_sequence(path: Path, pedal: bool) -> Music:
         hands.sort(key=lambda hand: -np.mean([note.pitch for note in hand]))
         is_ours = bool(stated and stated.is_ours)
         parts.append(
-            Part(_player(group, is_ours), [stated.on_beats(h) for h in hands] if stated else hands)
+            ScorePart(
+                _player(group, is_ours), [stated.on_beats(h) for h in hands] if stated else hands
+            )
         )
     return Music(parts, stated)
 

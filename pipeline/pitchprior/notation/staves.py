@@ -10,13 +10,13 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.notation.chords import chords_of
-from pitchprior.notation.clock import Clock, is_quantised
+from pitchprior.notation.clock import PerformanceClock, is_quantised
 from pitchprior.notation.gestures import Meant, as_meant
 from pitchprior.notation.hands import in_left_hand, is_one_line
 from pitchprior.notation.heads import played_heads
 from pitchprior.notation.keys import Key
 from pitchprior.notation.metre import Metre, tempo_of
-from pitchprior.notation.parts import BASS, TENOR, TREBLE, Clef, Part, Player, in_order
+from pitchprior.notation.parts import BASS, TENOR, TREBLE, Clef, Player, ScorePart, in_order
 from pitchprior.notation.rhythm import Divisions
 from pitchprior.notation.timeline import Bar, Timeline
 from pitchprior.notation.values import Value, bars_of, rests_of
@@ -75,14 +75,14 @@ class _Staff(NamedTuple):
     is_line: bool
 
 
-def sheet_of(parts: Sequence[Part], timeline: Timeline, divisions: Divisions) -> Sheet:
+def sheet_of(parts: Sequence[ScorePart], timeline: Timeline, divisions: Divisions) -> Sheet:
     """Each part must have a note, and the timeline its keys."""
     starts = np.array([note.start for part in parts for note in part.notes])
     is_exact = is_quantised(timeline.ticks_at(starts))
     beat_s = None if is_exact else timeline.metres[0].duple_beat_s(timeline.beats.bpm)
     staves = [_staves_of(part, beat_s) for part in parts]
     notes = in_order([each.note for own in staves for staff in own for each in staff.meant])
-    clock = Clock(timeline, chords_of(notes).times, is_exact)
+    clock = PerformanceClock(timeline, chords_of(notes).times, is_exact)
 
     def voiced(staff: _Staff, player: Player) -> tuple[list[Span], list[Span]]:
         touch = Touch(staff.is_line, divisions.least_ticks if is_exact else None)
@@ -112,7 +112,7 @@ def sheet_of(parts: Sequence[Part], timeline: Timeline, divisions: Divisions) ->
     return Sheet(measures, rows, opening, clock.swings)
 
 
-def _staves_of(part: Part, beat_s: float | None) -> list[_Staff]:
+def _staves_of(part: ScorePart, beat_s: float | None) -> list[_Staff]:
     """`beat_s` is None for quantised notes, which are meant as they stand."""
     hands = [in_order(hand) for hand in part.hands]
     meant = [as_meant(hand, beat_s) if beat_s else list(map(Meant, hand)) for hand in hands]
@@ -151,7 +151,7 @@ def _add_fermatas(voice: list[list[Value]], bars: Sequence[Bar], ticks: Sequence
     for tick in ticks:
         index = max(bisect(lines, tick) - 1, 0)
         for value in voice[index]:
-            value.has_fermata |= 0 <= tick - lines[index] - value.start < value.ticks
+            value.has_fermata |= bool(0 <= tick - lines[index] - value.start < value.ticks)
 
 
 def _tempo_marks(bars: Sequence[Bar], timeline: Timeline, is_exact: bool) -> dict[Bar, float]:

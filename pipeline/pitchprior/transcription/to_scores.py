@@ -15,7 +15,7 @@ from pitchprior.io.inputs import visible_files
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.notation.hints import Hints
 from pitchprior.notation.notate import BEATS, SUFFIXES, Notation
-from pitchprior.notation.parts import Part
+from pitchprior.notation.parts import ScorePart
 from pitchprior.notation.sequence import Music, read_sequence
 from pitchprior.transcription.batch import Work, process_all
 from pitchprior.transcription.own_results import is_result, recordings_in
@@ -56,7 +56,7 @@ class MusicReader:
             music = Music.of(labels.notes_in(source, self.options))
         return replace(music, parts=[self._selected(part) for part in music.parts])
 
-    def _selected(self, part: Part) -> Part:
+    def _selected(self, part: ScorePart) -> ScorePart:
         if not (self.monophonic or self.min_duration):
             return part
         hands = [part.notes] if self.monophonic else part.hands
