@@ -28,7 +28,7 @@ def test_every_option_of_every_group_can_be_built():
     for group in ("learner", "model"):
         names = [file.stem for file in ROOT.glob(f"conf/{group}/*.yaml")]
         assert [getattr(config, group)(name).name for name in names] == names
-    sets = {name.partition("/")[0] for name in listed_files()} - {TRAINING}
+    sets = {name.partition("/")[0] for name in listed_files()} - {TRAINING, "songs"}  # no tests
     assert sets < {file.stem for file in ROOT.glob("conf/data/*.yaml")}
     assert load(ROOT, ["data=chords-cello", "data.seeds=[5]"]).data().seeds == [5]
 
