@@ -1,14 +1,16 @@
-"""Note where Basic Pitch is, so that DVC sees it come and go."""
+"""Note where Basic Pitch and Harmonica are, so that DVC sees them come and go."""
 
 from glue import Config, stage
 from pitchprior.core.files import write_text
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.models.basic_pitch import find_program
+from pitchprior.experiment.models.harmonica import find_python
 
 
 def main(config: Config) -> None:
-    """Writes artifacts/basic_pitch.txt."""
+    """Writes artifacts/basic_pitch.txt and artifacts/harmonica.txt."""
     write_text(config.root / paths.ARTIFACTS / "basic_pitch.txt", f"{find_program()}\n")
+    write_text(config.root / paths.ARTIFACTS / "harmonica.txt", f"{find_python()}\n")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,6 @@ hydra:
   sweeper:
     params:
       data: piano-close,piano-ambient,piano-notes,quartet,solo,guitarset,voice,singers,flute,violin
-      system: basic_pitch,nmf,generic,kernels,decays,residual,decision,duration,calibrated,live_generic,live
+      system: basic_pitch,harmonica,nmf,generic,kernels,decays,residual,decision,duration,calibrated,live_generic,live
 study:
   plot: systems

@@ -22,7 +22,7 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     study.commit()
 
     command = ("dvc", "repro", "stages/dvc.yaml:pieces")
-    output = study.run(*command, BASIC_PITCH="not-installed")
+    output = study.run(*command, BASIC_PITCH="not-installed", HARMONICA_PYTHON="not-installed")
     assert "absent is left out" in output and "Basic Pitch is not installed" in output
     scores = study.json("reports/pieces/scores.json")
     assert scores["calibrated"]["tiny"]["note_f_measure"] > 90

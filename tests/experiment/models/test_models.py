@@ -13,6 +13,25 @@ for file in sys.argv[3:]:
     table = pathlib.Path(sys.argv[2], pathlib.Path(file).stem + "_basic_pitch.csv")
     table.write_text("start_time_s,end_time_s,pitch_midi,velocity,pitch_bend\\n0.05,0.55,60,90,1,1\\n")
 """
+# Its library, which also hears one note.
+HARMONICA = """import os, pathlib, types, pitchprior, pitchprior.io.midi_writer as midi
+assert os.environ["TORCH_FORCE_WEIGHTS_ONLY_LOAD"]
+def Harmonica(size, device):
+    def save_midi(path):
+        midi.write_midi(pathlib.Path(path), [pitchprior.Note(0.05, 0.55, 60)])
+    return types.SimpleNamespace(transcribe=lambda _: types.SimpleNamespace(save_midi=save_midi))
+"""
+
+
+def test_harmonica_runs_in_a_python_of_its_own(study, tmp_path):
+    (tmp_path / "harmonica.py").write_text(HARMONICA)
+    (tmp_path / "torch.py").touch()
+    python = tmp_path / "python"
+    python.write_text(f'#!/bin/sh\nshift\nPYTHONPATH="{tmp_path}" exec "{sys.executable}" "$@"\n')
+    python.chmod(0o755)
+    study.job("model=harmonica", "out_dir=out", HARMONICA_PYTHON=str(python))
+    scores = study.json("out/metrics.json")
+    assert (scores["note_precision"], scores["recall"]) == (100, 25)
 
 
 def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(study, tmp_path):
