@@ -2,8 +2,9 @@
 
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import median
 
 from benchmarks.material import copy_part, looped_notes, onset_errors, write_loop
 from benchmarks.measure import COMMAND, Measurement, ProcessCost, process_cost
@@ -13,6 +14,7 @@ from pitchprior.io.labels import read_notes
 from pitchprior.io.midi_writer import write_midi
 
 _RATE = 44_100
+_ROUNDS = 3
 
 
 def pieces(_: Namespace) -> Iterator[Measurement]:
@@ -24,25 +26,23 @@ def pieces(_: Namespace) -> Iterator[Measurement]:
         copy_part("piano-close", "test", folder / "test")
         audio = sorted(folder.glob("test/*.flac"))
 
-        def best_cost(*before: str | Path, after: tuple[str | Path, ...] = ()) -> ProcessCost:
-            """The faster of two runs, as the first may compile or fill caches."""
-            outputs = [tempfile.mkdtemp(dir=folder) for _ in range(2)]
-            return min(process_cost([*before, output, *audio, *after]) for output in outputs)
+        def cost(before: Sequence[str | Path], after: Sequence[str | Path] = ()) -> ProcessCost:
+            return process_cost([*before, tempfile.mkdtemp(dir=folder), *audio, *after])
 
         ours = (*COMMAND, "transcribe", "-o")
-        costs = {
-            "calibrated": best_cost(*ours, after=("--instrument", instrument)),
-            "generic": best_cost(*ours),
-        }
+        commands = {"calibrated": (ours, ("--instrument", instrument)), "generic": (ours, ())}
         if rival := find_program():
-            costs["Basic Pitch"] = best_cost(rival)
+            commands["Basic Pitch"] = ((rival,), ())
         else:
             warn("Basic Pitch is not installed, so it is left out. See docs/performance.md.")
-    for name, (seconds, megabytes) in costs.items():
+        # They take turns, since the machine's pace drifts.
+        rounds = [{name: cost(*each) for name, each in commands.items()} for _ in range(_ROUNDS)]
+    for name in commands:
+        seconds, megabytes = map(median, zip(*(costs[name] for costs in rounds)))
         yield Measurement(f"{name}_s", f"Transcribing piano-close/test, {name}", seconds, "s")
         yield Measurement(f"{name}_mb", f"Its peak memory, {name}", megabytes, "MB")
     for name in ("calibrated", "generic") if rival else ():
-        ratio = costs["Basic Pitch"].seconds / costs[name].seconds
+        ratio = median(costs["Basic Pitch"].seconds / costs[name].seconds for costs in rounds)
         yield Measurement(f"{name}_speedup", f"Speed against Basic Pitch, {name}", ratio, "times")
 
 
