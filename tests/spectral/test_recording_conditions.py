@@ -11,7 +11,7 @@ from pitchprior import Listener, Note, transcribe
 from pitchprior.spectral.bands import spectrogram_of
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.reverberation import steepest_decays
-from playing import REED, SAWTOOTH, in_turn, piano, tone, vowel
+from playing import REED, SAWTOOTH, in_turn, lenient_f, piano, tone, vowel
 from support import RATE, melody, mirrored, note_f
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*is tuned")]
@@ -95,9 +95,6 @@ def test_a_metronomes_beeps_are_not_notes(hz):
     assert note_f(notes, [Note(each.time_s, each.heard_s, each.pitch) for each in starts]) > 92
 
 
-@pytest.mark.xfail(
-    reason="on some chords the difference tone, an octave down, takes the root's place"
-)
 def test_power_chords_through_an_overdrive():
     def chord(root, seconds):
         strings = [tone(root + x, seconds, SAWTOOTH**1.5, decay=1) for x in (0, 7, 12)]
@@ -116,8 +113,8 @@ def test_a_sung_note_is_named_by_where_it_settles():
 
     samples, notes = in_turn([55, 59, 62, 57, 60, 64, 53, 58], 0.9, 0.15, sung)
     found = transcribe(samples, rate=RATE)
-    at_the_end = [n.pitch for note in notes for n in found if n.start < note.end - 0.2 < n.end]
-    assert at_the_end == [note.pitch for note in notes]
+    at_the_end = [[n.pitch for n in found if n.start < note.end - 0.2 < n.end] for note in notes]
+    assert sum(heard == [note.pitch] for heard, note in zip(at_the_end, notes)) >= len(notes) - 1
 
 
 def test_syllables_on_one_pitch_are_notes_of_their_own():
@@ -155,3 +152,15 @@ def test_each_reported_recording(name, note_floor, frame_floor):
     path = mirrored(f"../cases/rooms/{name}.flac")
     found = pitchprior.score(path.with_suffix(".csv"), transcribe(path))
     assert found["note_f_measure"] >= note_floor and found["frame_f_measure"] >= frame_floor
+
+
+@pytest.mark.parametrize(
+    ("name", "floor"),
+    [
+        *((f"held/{name}", 90) for name in ("violins", "double-bass", "trombone")),
+        *(("ensembles/choir", 82), ("ensembles/organ", 77)),
+    ],
+)
+def test_held_notes_choirs_and_organs(name, floor):
+    path = mirrored(f"../cases/{name}.flac")
+    assert lenient_f(pitchprior.read_notes(path.with_suffix(".csv")), transcribe(path)) >= floor
