@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links generic validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links generic second_look rules validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -51,10 +51,14 @@ kernels ladder links: $(READY)
 generic: $(READY)
 	$(DVC) repro stages/dvc.yaml:generic
 	cp artifacts/generic.json pipeline/pitchprior/instruments/generic.json
-	$(MAKE) confidence validation
+	$(MAKE) second_look confidence validation rules
 
-validation: $(READY)
-	$(DVC) repro stages/dvc.yaml:validation
+second_look: $(READY)
+	$(DVC) repro stages/dvc.yaml:second_look
+	cp artifacts/second_look.json pipeline/pitchprior/instruments/second_look.json
+
+validation rules: $(READY)
+	$(DVC) repro stages/dvc.yaml:$@
 
 confidence: $(READY)
 	$(DVC) repro stages/dvc.yaml:confidence

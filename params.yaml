@@ -4,7 +4,7 @@
 # `dvc repro` crosses `learners` with `models`, under each recipe of conf/grid.yaml.
 data: guitar   # guitar, piano, own, a chord test, a set of whole pieces, or one of `datasets`
 learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
-model: sig     # one of `models`, spectral, live, waveform, nmf or basic_pitch
+model: sig     # one of `models`, spectral, live, waveform, nmf, basic_pitch or harmonica
 out_dir: null  # of stages/run.py; null is Hydra's job folder
 
 own:                # read when data is own
@@ -169,6 +169,11 @@ generic:  # `make generic`
   steps: 24000       # of Adam, for each onset network
   rehearings: 2      # augmented copies of each clip: transposed, and in another room
   seed: 0            # of the first weights, the batches and those copies
+
+second_look:  # `make second_look`
+  performances: 1000  # the first so many of the generic instrument's
+  steps: 20000        # of Adam
+  seed: 0             # of the first weights, the batches, and each performance's new room
 
 confidence:  # `make confidence`
   data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on

@@ -48,6 +48,7 @@ def all_tables(reports: Path) -> dict[str, Rows]:
         "readings": _readings(read_json(reports / "readings/readings.json")),
         "links": _links(read_json(reports / "links/ranking.json")["cells"]["mean"]),
         "ladder": _ladder(reports / "ladder/sweep.csv"),
+        "rules": _rules(read_json(reports / "rules.json")),
         **_whole_pieces(reports),
         **_benchmarks(read_json(reports / "benchmark.json")),
     }
@@ -102,13 +103,34 @@ def _ladder(file: Path) -> Rows:
     return rows
 
 
+def _rules(scores: dict) -> Rows:
+    """What each buys as a mean over the sets, and the most of either score on one set."""
+    rows = [["Rule", "Note F", "Frame F", "Its largest gain", "Its largest loss"]]
+    for rule in (name for name in scores if name != "all"):
+        gains = sorted(
+            (own[f"{kind}_f_measure"] - scores[rule][name][f"{kind}_f_measure"], kind, name)
+            for name, own in scores["all"].items()
+            for kind in ("note", "frame")
+        )
+        means = [fmean(gain for gain, own, _ in gains if own == kind) for kind in ("note", "frame")]
+        extremes = [
+            f"{gain:+.1f} {kind} F, {name}" if abs(gain) >= 0.05 else "-"
+            for gain, kind, name in (gains[-1], gains[0])
+        ]
+        rows.append([rule.capitalize(), *(f"{mean:z.1f}" for mean in means), *extremes])
+    return rows
+
+
 def _whole_pieces(reports: Path) -> dict[str, Rows]:
     scores = read_json(reports / "pieces/scores.json") | read_json(reports / "kernels/scores.json")
 
     def of(*names: str) -> systems.Rows:
         return {_label("system", name): scores[name] for name in names}
 
-    main, live = of("basic_pitch", "nmf", "generic", "calibrated"), of("live_generic", "live")
+    main, live = (
+        of("basic_pitch", "harmonica", "nmf", "generic", "calibrated"),
+        of("live_generic", "live"),
+    )
     kernels = {
         label: {
             **row,
@@ -121,11 +143,16 @@ def _whole_pieces(reports: Path) -> dict[str, Rows]:
     beats = {"`notate`": asap | scores["generic"], "`notate`, calibrated": scores["calibrated"]}
     note_f = [
         [data, *(f"{row[data]['note_f_measure']:.1f}" if data in row else "-" for row in rows)]
-        for rows in [[scores[name] for name in ("basic_pitch", "generic", "calibrated")]]
+        for rows in [
+            [scores[name] for name in ("basic_pitch", "harmonica", "generic", "calibrated")]
+        ]
         for data in scores["generic"]
     ]
     return {
-        "note-f": [["Test", "Basic Pitch", "pitchprior", "pitchprior, calibrated"], *note_f],
+        "note-f": [
+            ["Test", "Basic Pitch", "Harmonica", "pitchprior", "pitchprior, calibrated"],
+            *note_f,
+        ],
         "pieces": _transposed(systems.accuracy_table(main).rows),
         "kernels": systems.accuracy_table(kernels).rows,
         "parts": systems.accuracy_table(parts).rows,

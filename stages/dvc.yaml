@@ -37,7 +37,7 @@ stages:
     wdir: ..
     cmd: python stages/find_basic_pitch.py
     always_changed: true
-    outs: [artifacts/basic_pitch.txt: {cache: false}]
+    outs: [artifacts/basic_pitch.txt: {cache: false}, artifacts/harmonica.txt: {cache: false}]
 
   baselines:
     foreach: ${sets}
@@ -49,6 +49,16 @@ stages:
              "artifacts/sets/${item}/artifacts/data/recording",
              "artifacts/sets/${item}/artifacts/instruments"]
       outs: ["artifacts/transcriptions/baselines/${item}": {cache: false}]
+
+  harmonica:  # apart, since it is slow and no calibration outdates it
+    foreach: ${sets}
+    do:
+      wdir: ..
+      cmd: python stages/transcribe.py ${sweep} data=${item} system=harmonica
+        ${stored}/harmonica/${item}
+      deps: ["${notes}/pieces/harmonica-${item}.json", artifacts/harmonica.txt,
+             "artifacts/sets/${item}/artifacts/data/recording"]
+      outs: ["artifacts/transcriptions/harmonica/${item}": {cache: false}]
 
   transcribe:
     foreach: ${sets}
@@ -99,6 +109,18 @@ stages:
     cmd: python stages/generic.py
     deps: ["${notes}/weights/generic.json", artifacts/performances]
     outs: [artifacts/generic.json: {cache: false}]
+
+  second_look:
+    wdir: ..
+    cmd: python stages/second_look.py
+    deps: ["${notes}/weights/second_look.json", artifacts/performances]
+    outs: [artifacts/second_look.json: {cache: false}]
+
+  rules:
+    wdir: ..
+    cmd: python stages/rules.py
+    deps: ["${notes}/weights/rules.json"]
+    outs: [reports/rules.json: {cache: false}]
 
   validation:
     wdir: ..

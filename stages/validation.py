@@ -8,7 +8,7 @@ from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import Download
 from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.fetch import fetch
-from pitchprior.training.validation import validation_scores
+from pitchprior.training.validation import validation_scores, validation_sets
 
 
 def reads(config: Config) -> Values:
@@ -19,7 +19,7 @@ def reads(config: Config) -> Values:
 def main(download: Download) -> None:
     """Writes reports/validation.json."""
     get = partial(fetch, settings=download, home=paths.home_of(ROOT))
-    write_json(file := paths.REPORTS / "validation.json", validation_scores(get))
+    write_json(file := paths.REPORTS / "validation.json", validation_scores(validation_sets(get)))
     print(file.read_text(encoding="utf-8"))
 
 

@@ -174,7 +174,7 @@ def notate(
         transcribe,
         instrument=instrument,
         rate=rate,
-        monophonic=is_line,
+        monophonic=monophonic or is_line,
         reference_pitch=reference_pitch,
     )
     read = MusicReader(notes_of, LabelOptions(), monophonic, min_duration)

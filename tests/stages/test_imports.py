@@ -107,7 +107,9 @@ def test_the_shipped_weights_depend_on_their_noise_and_code_but_not_on_themselve
     for file in ("calibration/music/augment.py", "spectral/map_layout.py", "core/stft.py"):
         assert "generic" in readers(file)
     assert "beats" in readers("io/labels.py")
-    assert readers("instruments/generic.json") == {"validation", "confidence", "stems"}
+    users = {"validation", "rules", "confidence", "stems"}
+    assert readers("instruments/generic.json") == {"second_look", *users}
+    assert readers("instruments/second_look.json") == users
     assert "confidence" not in readers("instruments/confidence.json")
     assert "beats" not in readers("notation/beat_weights.json")
     assert not {"generic", "performances"} & readers("notation/metre.py")

@@ -56,7 +56,7 @@ def _run(given: argparse.Namespace) -> int:
         Instrument.load(given.instrument) if given.instrument else None,
         pitch_range=(given.min_pitch, given.max_pitch),
         sensitivity=given.sensitivity,
-        monophonic=bool(hints.player and hints.player.is_line),
+        monophonic=given.monophonic or bool(hints.player and hints.player.is_line),
         reference_pitch=given.reference_pitch,
     )
     read = MusicReader(

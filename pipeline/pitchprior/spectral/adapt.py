@@ -22,7 +22,7 @@ from pitchprior.spectral.templates import unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
 _WELL_HEARD = 0.25  # of the keys
-_OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
+_DEEPEST_CUT = 1 / 3  # a band that is louder still holds a timbre such as a sine's, not a room
 
 
 class _FirstPass(NamedTuple):
@@ -47,7 +47,7 @@ def adapt(
     colour = colouring(statistics, spectra)  # the room's, so the keys not found share it
     prior = trust * unit_sum(spectra * colour)
     statistics = refit(fits, unit_sum(statistics + prior), prior, settings.updates).sum(axis=0)
-    gain = equalising_gain(colour, settings.equalisation)
+    gain = equalising_gain(colour, settings.equalisation).clip(min=_DEEPEST_CUT)
     fitted = replace(instrument.templates, spectra=unit_sum((statistics + prior) * gain))
     return recording.through_equaliser(gain), replace(instrument, templates=fitted)
 
@@ -65,17 +65,6 @@ def prior_weights(instrument: SpectralInstrument) -> Array:
     return np.where(is_calibrated, settings.heard_trust, settings.guessed_trust)[:, None]
 
 
-def without_overtones(notes: list[Note], calibrated: list[int]) -> list[Note]:
-    """Leave out notes that may be partials of a louder, uncalibrated key, which needs them."""
-    start, pitch, velocity = (
-        np.array([(n.start, n.pitch, n.velocity) for n in notes]).reshape(-1, 3).T
-    )
-    together = np.abs(start[:, None] - start) < 0.05  # [note, lower note]
-    above = np.isin(pitch[:, None] - pitch, _OVERTONES) & ~np.isin(pitch, calibrated)
-    overtone = (together & above & (velocity[:, None] < _SOFTER * velocity)).any(axis=1)
-    return [note for note, doubtful in zip(notes, overtone) if not doubtful]
-
-
 def _first_pass(recording: NormalisedRecording, instrument: SpectralInstrument) -> list[_FirstPass]:
     """The excerpts in which it finds any notes."""
     settings, calibrated = instrument.settings.adaptation, calibrated_pitches(instrument)
@@ -84,7 +73,7 @@ def _first_pass(recording: NormalisedRecording, instrument: SpectralInstrument) 
     def transcribed(excerpt: tuple[int, int]) -> _FirstPass:
         maps = recording.feature_maps(*excerpt, instrument)
         notes = decode_excerpt(maps, instrument, settings.onset_threshold)
-        return _FirstPass(without_overtones(notes, calibrated), maps.long)
+        return _FirstPass(notes, maps.long)
 
     excerpts = parallel_map(transcribed, recording.excerpts(count, _EXCERPT_FRAMES))
     return [each for each in excerpts if each.notes]

@@ -4,10 +4,11 @@
    start a note.
 2. `sounding_logits` gives, at every second frame, the log odds that each key sounds, and that it
    stops there.
-3. `offsets.note_spans` makes of those a posterior over each note's end, and takes its median.
-4. `decode` adds the velocity and the confidence.
+3. `second_look` judges each onset again, knowing that and the rest of the piece.
+4. `offsets.note_spans` makes a posterior over each note's end, and takes its median.
+5. `decode` adds the velocity and the confidence.
 
-`decode_excerpt` is all four in a row. `engine.find_notes` does the same in chunks.
+`decode_excerpt` is all five in a row. `engine.find_notes` does the same in chunks.
 """
 
 import math
@@ -25,6 +26,8 @@ from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.offsets import note_spans
 from pitchprior.spectral.onsets import MIN_PROBABILITY, VELOCITY_UNIT, find_onsets
+from pitchprior.spectral.second_look import looked_at_again
+from pitchprior.spectral.single_line import with_twins_joined
 from pitchprior.spectral.sounding import STRIDE, Places, sounding_features, sounding_places
 
 _SILENT_LOGITS = (-8.0, 0.0)  # where the sounding network is not asked
@@ -36,11 +39,23 @@ def decode_excerpt(
     maps: FeatureMaps, instrument: SpectralInstrument, threshold: float
 ) -> list[Note]:
     """The notes whose onset is more probable than `threshold`, timed from the maps' first frame."""
-    networks = instrument.networks
-    onsets = find_onsets(maps, networks, MIN_PROBABILITY, instrument.settings.candidate_spacing)
-    accepted = onsets[onsets["probability"] > threshold]
-    logits = sounding_logits(maps, networks.sounding, accepted, range(maps.frames))
+    onsets, logits = onsets_and_logits(maps, instrument, threshold)
     return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S, KEYS)
+
+
+def onsets_and_logits(
+    maps: FeatureMaps, instrument: SpectralInstrument, threshold: float
+) -> tuple[Array, Array]:
+    """What `decode` reads: the ONSET records with the weak ones, and the `sounding_logits`."""
+    onsets = possible_onsets(maps, instrument, threshold)
+    accepted = onsets[onsets["probability"] > threshold]
+    return onsets, sounding_logits(maps, instrument.networks.sounding, accepted, range(maps.frames))
+
+
+def possible_onsets(maps: FeatureMaps, instrument: SpectralInstrument, threshold: float) -> Array:
+    """The ONSET records above `threshold`, and the weak ones."""
+    weakest, spacing = min(MIN_PROBABILITY, threshold), instrument.settings.candidate_spacing
+    return with_twins_joined(find_onsets(maps, instrument.networks, weakest, spacing))
 
 
 def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: range) -> Array:
@@ -89,7 +104,7 @@ def decode(
         seconds: turns a fractional frame into a time.
         pitches: those to decode.
     """
-    notes = []
+    notes, onsets = [], looked_at_again(onsets, logits)
     for pitch in pitches:
         row = pitch - KEYS[0]
         own = onsets[onsets["row"] == row]

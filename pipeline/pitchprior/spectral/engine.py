@@ -1,5 +1,6 @@
 """`decode` over a whole recording, in chunks that are analysed in parallel and decoded in order."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,17 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.notes import Note
 from pitchprior.core.threads import parallel_map
-from pitchprior.spectral.decode import decode, sounding_logits
+from pitchprior.spectral.decode import decode, possible_onsets, sounding_logits
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.features import CONTEXT
 from pitchprior.spectral.instrument import SpectralInstrument
-from pitchprior.spectral.onsets import MIN_PROBABILITY, ONSET, find_onsets, suppress_duplicates
+from pitchprior.spectral.onsets import ONSET, suppress_duplicates
 from pitchprior.spectral.recording import NormalisedRecording
-from pitchprior.spectral.single_line import Melody, as_single_line, is_single_line, without_twins
+from pitchprior.spectral.single_line import (
+    Melody,
+    as_single_line,
+    is_single_line,
+)
 from pitchprior.spectral.sounding import recent
 from pitchprior.spectral.tuning import instrument_cents
 
@@ -27,6 +32,7 @@ def find_notes(
     instrument: SpectralInstrument,
     threshold: float,
     label: str | None = None,
+    line_of: Container[int] | None = None,
 ) -> list[Note]:
     """The notes of `recording`, in order and in its own seconds.
 
@@ -35,17 +41,16 @@ def find_notes(
         instrument: whose templates are used as they are.
         threshold: the probability above which an onset starts a note.
         label: of a progress bar, if there is to be one.
+        line_of: pitches that are known to hold one line, which is all that is wanted.
     """
 
     def analyse(first: int) -> tuple[FeatureMaps, Array]:
         stop = min(first + CHUNK_FRAMES, recording.frames)
         maps = recording.feature_maps(first - CONTEXT, stop + CONTEXT, instrument)
-        weakest, spacing = min(MIN_PROBABILITY, threshold), instrument.settings.candidate_spacing
-        onsets = find_onsets(maps, instrument.networks, weakest, spacing)
-        return maps, without_twins(onsets)
+        return maps, possible_onsets(maps, instrument, threshold)
 
     firsts = range(0, recording.frames, CHUNK_FRAMES)
-    found, logits, melody, levels = [], [], [], []
+    found, logits, melody = [], [], []
     earlier: Array = np.zeros(0, ONSET)
     for (maps, onsets), first in zip(
         progress(parallel_map(analyse, firsts), label, len(firsts)), firsts
@@ -58,22 +63,18 @@ def find_notes(
         )
         logits.append(sounding_logits(maps, instrument.networks.sounding, accepted, own))
         melody.append(maps.melody[own.start : own.stop])
-        levels.append(np.linalg.norm(maps.long[own.start : own.stop], axis=1))
         earlier = recent(accepted[accepted["frame"] < own.stop], own.stop)
         earlier["frame"] -= len(own)
         found.append(onsets[onsets["frame"] < own.stop])
         found[-1]["frame"] += first - CONTEXT
 
     onsets = suppress_duplicates(np.concatenate(found))
-    notes = decode(
-        onsets, np.hstack(logits), threshold, instrument, recording.seconds, instrument.reported
-    )
-    if is_single_line(onsets[onsets["probability"] > threshold]):
+    pitches = [pitch for pitch in instrument.reported if line_of is None or pitch in line_of]
+    notes = decode(onsets, np.hstack(logits), threshold, instrument, recording.seconds, pitches)
+    if line_of is not None or is_single_line(onsets[onsets["probability"] > threshold]):
         times = recording.seconds(np.arange(recording.frames))
         curve = np.concatenate(melody) - instrument_cents(instrument) / 100
-        notes = as_single_line(
-            sorted(notes), Melody(times, curve, np.concatenate(levels)), recording.decays
-        )
+        notes = as_single_line(notes, Melody(times, curve), recording.decays)
     inside = (
         replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes
     )

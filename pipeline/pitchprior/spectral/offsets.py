@@ -60,21 +60,13 @@ def note_spans(
         unexplained[max(first - 1, 0) : stop] = False
         end = min(max((stop - 0.5) * STRIDE, onset.frame + STRIDE), limit)
         spans.append(NoteSpan(onset.frame, end, onset.on_time, onset.velocity))
-    for first, stop in runs(unexplained):
-        if sounding[first:stop].sum() > _CLEAR:
-            _explain(spans, onsets, (first - 0.5) * STRIDE, (stop - 0.5) * STRIDE)
-    return spans
-
-
-def _explain(spans: list[NoteSpan], onsets: Array, start: float, end: float) -> None:
-    """A clear stretch lengthens the note before it, or else starts at a weak onset near it."""
-    index = bisect(spans, start, key=lambda span: span.start)
-    end = min(end, spans[index].start) if index < len(spans) else end
-    if index and start - spans[index - 1].end < _NEAR_FRAMES + 1:
-        spans[index - 1].end = max(spans[index - 1].end, end)
-        return
+    # A key that clearly sounds with no note was struck at the likeliest weak onset near by.
     frames = onsets["frame"]
-    near = onsets[(np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE)]
-    if len(near):
-        onset = Onset._make(near[near["probability"].argmax()].tolist())
-        spans.insert(index, NoteSpan(onset.frame, end, onset.on_time, onset.velocity))
+    for first, stop in (run for run in runs(unexplained) if sounding[slice(*run)].sum() > _CLEAR):
+        start, index = (first - 0.5) * STRIDE, bisect(spans, first * STRIDE, key=lambda s: s.start)
+        end = min([(stop - 0.5) * STRIDE, *(later.start for later in spans[index : index + 1])])
+        near = onsets[(np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE)]
+        if len(near) and not (index and spans[index - 1].end > start - _NEAR_FRAMES):
+            onset = Onset._make(near[near["probability"].argmax()].tolist())
+            spans.insert(index, NoteSpan(onset.frame, end, onset.on_time, onset.velocity))
+    return spans

@@ -17,13 +17,14 @@ _HARMONICS = np.arange(1, 13)
 
 def _comb() -> Array:
     """[GRID, GRID]: lines at a pitch's harmonics count for it, and those between them against."""
-    distance = STEPS * (GRID[:, None] - GRID)
+    columns, distance = np.arange(len(GRID)), np.arange(1 - len(GRID), len(GRID))
 
     def at(ratios: Array) -> Array:
-        near = 1 - np.abs(distance[..., None] - 12 * STEPS * np.log2(ratios)) / 1.5
+        near = 1 - np.abs(distance[:, None] - 12 * STEPS * np.log2(ratios)) / 1.5
         return np.maximum(near, 0) @ _HARMONICS**-0.6
 
-    return (at(_HARMONICS) - 0.5 * at(_HARMONICS - 0.5)).astype(np.float32)
+    weights = at(_HARMONICS) - 0.5 * at(_HARMONICS - 0.5)
+    return weights[columns[:, None] - columns - distance[0]].astype(np.float32)
 
 
 _COMB = _comb()

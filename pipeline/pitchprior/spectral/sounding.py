@@ -10,7 +10,7 @@ from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.onsets import ONSET, ROW_SPAN, sort_keys
 
 STRIDE = 2  # frames between judgements of whether a note still sounds
-_YOUNG, _OLD = 100, 750  # frames; between these ages, a note may sound only if it is audible
+_YOUNG, OLD = 100, 750  # frames; between these ages, a note may sound only if it is audible
 _AUDIBLE = 0.01  # of the note's first amplitude
 _CHORD = 2.5  # frames between its notes, at most
 _STEPS = (-2, -1, 1, 2)  # semitones
@@ -32,7 +32,7 @@ class Places(NamedTuple):
 
 def recent(onsets: Array, frame: float) -> Array:
     """Those of `onsets` that `sounding_features` can still use at `frame`."""
-    return onsets[onsets["frame"] > frame - _OLD]
+    return onsets[onsets["frame"] > frame - OLD]
 
 
 def sounding_places(maps: FeatureMaps, onsets: Array, frames: range) -> Places:
@@ -44,9 +44,9 @@ def sounding_places(maps: FeatureMaps, onsets: Array, frames: range) -> Places:
     padded = np.concatenate([_BEFORE_ALL, onsets])
     keys, known = rows * ROW_SPAN + times, sort_keys(padded)
     last = np.searchsorted(known, keys) - 1
-    age = np.minimum(keys - known[last], _OLD)
+    age = np.minimum(keys - known[last], OLD)
     audible = maps.amplitude[times, rows] > _AUDIBLE * padded["amplitude"][last]
-    struck = (age < _YOUNG) | ((age < _OLD) & audible)
+    struck = (age < _YOUNG) | ((age < OLD) & audible)
     return Places(times, rows, age, last).where(struck | maps.strong(times, rows))
 
 
@@ -56,23 +56,23 @@ def sounding_features(maps: FeatureMaps, onsets: Array, places: Places) -> Array
     padded = np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
     keys, known = rows * ROW_SPAN + times, sort_keys(padded)
     amplitude = maps.amplitude[times, rows]
-    first = np.where(age < _OLD, padded["amplitude"][last], np.float32(10))
+    first = np.where(age < OLD, padded["amplitude"][last], np.float32(10))
     # How many notes of any key start before each frame: the pedal changes with the harmony.
-    before = np.searchsorted(np.sort(onsets["frame"]), np.arange(-_OLD, maps.frames + 8))
-    counts = [before[times + _OLD + offset] for offset in (-8, -3, 1, 6)]
+    before = np.searchsorted(np.sort(onsets["frame"]), np.arange(-OLD, maps.frames + 8))
+    counts = [before[times + OLD + offset] for offset in (-8, -3, 1, 6)]
     history = [  # of the key's last onset, and of the onsets of all keys
         np.log(age + 2),
         np.log(np.minimum(known[last + 1] - keys, 40) + 1),
         np.log(amplitude / (first + 1e-6) + 1e-3),
         np.log(first + 1e-3),
-        padded["probability"][last] * (age < _OLD),
-        np.log(counts[2] - before[times + _OLD - age.astype(int)] + 1),
+        padded["probability"][last] * (age < OLD),
+        np.log(counts[2] - before[times + OLD - age.astype(int)] + 1),
         *np.minimum(np.diff(counts, axis=0), 3),
     ]
     # A line leaves a note when it starts the next, which is most often a near one.
     beside = [known[np.searchsorted(known, keys + step * ROW_SPAN + 1) - 1] for step in _STEPS]
     since = np.min([keys + step * ROW_SPAN - x for step, x in zip(_STEPS, beside)], axis=0)
-    starts = np.r_[-_OLD, np.sort(onsets["frame"]), maps.frames + _OLD]
+    starts = np.r_[-OLD, np.sort(onsets["frame"]), maps.frames + OLD]
     latest = np.searchsorted(starts[1:], times)
     lately = [
         np.log(np.minimum(since, _YOUNG) + 2),
@@ -86,7 +86,7 @@ def sounding_features(maps: FeatureMaps, onsets: Array, places: Places) -> Array
         np.array(history + lately, np.float32).T,
         maps.gather(maps.taps.moving, times, rows),
         np.tile(maps.decays, (len(rows), 1)),
-        3 * (padded["line"][last] * (age < _OLD))[:, None],
+        3 * (padded["line"][last] * (age < OLD))[:, None],
         _texture(onsets, maps.frames)[times],
     ]
     return np.hstack(features)
@@ -100,6 +100,6 @@ def _texture(onsets: Array, frames: int) -> Array:
     onsets = onsets[np.argsort(onsets["frame"], kind="stable")]
     alone = np.diff(onsets["frame"], prepend=-np.inf) > _CHORD
     sums = np.cumsum(np.r_[[[0, 0]], np.c_[onsets["line"], alone]], axis=0)
-    first, stop = np.searchsorted(onsets["frame"], np.arange(frames) + np.array([[8 - _OLD], [8]]))
+    first, stop = np.searchsorted(onsets["frame"], np.arange(frames) + np.array([[8 - OLD], [8]]))
     means = (sums[stop] - sums[first] + 0.5) / (stop - first + 1)[:, None]
     return (4 * means).astype(np.float32)

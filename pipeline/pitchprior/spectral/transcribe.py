@@ -27,6 +27,7 @@ def transcribe(
     sensitivity: float = 0.5,
     label: str | None = None,
     expected_cents: float = 0.0,
+    monophonic: bool = False,
 ) -> Transcription:
     """Transcribe a whole recording. It warns of another tuning, and of what is not music.
 
@@ -37,6 +38,7 @@ def transcribe(
         sensitivity: between 0 and 1. Above 0.5, it finds more notes.
         label: of a progress bar, if there is to be one.
         expected_cents: how far above the instrument the recording is said to be tuned.
+        monophonic: whether `pitches` hold one line. Otherwise it finds out.
     """
     if not audio.peak:
         return Transcription.of_silence()
@@ -44,8 +46,10 @@ def transcribe(
     warn_of_tuning(audio.name, instrument, recording.cents, expected_cents)
     recording, instrument = adapt(recording, instrument)
     threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
-    notes = recording.hum_removal.audible(find_notes(recording, instrument, threshold, label))
-    if sensitivity >= 0.5 and _explained(recording, notes) < _MUSICAL:
+    notes = find_notes(recording, instrument, threshold, label, pitches if monophonic else None)
+    notes = recording.hum_removal.audible(notes)
+    # Fewer notes than there are would explain too little of any music.
+    if sensitivity >= 0.5 and not monophonic and _explained(recording, notes) < _MUSICAL:
         warn(
             f"{audio.name}: little of it sounds like notes. It may be speech, percussion or noise, "
             "so do not trust the result."

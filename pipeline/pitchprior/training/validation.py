@@ -1,12 +1,14 @@
 """The generic instrument's scores on the material that settings are chosen on. No test is read."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pitchprior.core.audio import Audio
 from pitchprior.core.errors import PitchpriorWarning
 from pitchprior.core.labels import Labels
+from pitchprior.core.matching import ONSET_TOLERANCE_S
 from pitchprior.core.notes import Note
 from pitchprior.experiment.data.listing import RemoteFile
 from pitchprior.experiment.data.pieces import labelled_recordings
@@ -15,30 +17,50 @@ from pitchprior.scoring import means_over, score_labels
 from pitchprior.transcription.transcriber import Transcriber
 
 _PARTS = {
-    "singers": "validation",
-    "flute": "validation",
+    **dict.fromkeys(("singers", "songs", "flute"), "validation"),
     **dict.fromkeys(("violin", "quartet", "piano-close", "piano-ambient"), "calibration"),
 }
 _REFERENCE_PITCH_HZ = {"flute": 398.0}  # a baroque flute, nearly a tone below its labels
+_TOLERANCE_S = {"songs": 0.1}  # their labels start later than those of the other sets
 _SCORES = ("note_f_measure", "frame_f_measure", "velocity_correlation")
 
+Recordings = Sequence[tuple[Path | Audio, list[Note]]]
 
-def validation_scores(fetch: Callable[[RemoteFile], Path]) -> dict[str, dict[str, float]]:
-    """By set, the means over its recordings. `fetch` gives a listed file's path."""
+
+def validation_sets(fetch: Callable[[RemoteFile], Path]) -> dict[str, Recordings]:
+    """By name. `fetch` gives a listed file's path."""
+    return {name: labelled_recordings(name, part, fetch) for name, part in _PARTS.items()}
+
+
+def validation_scores(sets: Mapping[str, Recordings]) -> dict[str, dict[str, float]]:
+    """By set, the means over its recordings."""
     return {
-        name: mean_scores(labelled_recordings(name, part, fetch), _REFERENCE_PITCH_HZ.get(name))
-        for name, part in _PARTS.items()
+        name: mean_scores(
+            each, _REFERENCE_PITCH_HZ.get(name), _TOLERANCE_S.get(name, ONSET_TOLERANCE_S)
+        )
+        for name, each in sets.items()
     }
 
 
 def mean_scores(
-    recordings: list[tuple[Path, list[Note]]], reference_pitch: float | None = None
+    recordings: Recordings,
+    reference_pitch: float | None = None,
+    tolerance_s: float = ONSET_TOLERANCE_S,
 ) -> dict[str, float]:
     """Note F, frame F and, if every recording's labels have velocities, their correlation."""
     transcriber, scores = Transcriber(None, reference_pitch=reference_pitch), []
-    for path, notes in recordings:
+    pace = ONSET_TOLERANCE_S / tolerance_s  # the scorer's tolerance is fixed, so the times shrink
+
+    def labels(notes: list[Note]) -> Labels:
+        return Labels(
+            [
+                replace(n, start=pace * n.start, end=pace * n.end, pitch=round(n.pitch))
+                for n in notes
+            ]
+        )
+
+    for source, notes in recordings:
         with warnings.catch_warnings(action="ignore", category=PitchpriorWarning):
-            found = transcriber(open_audio(path)).notes
-        keys = [replace(note, pitch=round(note.pitch)) for note in notes]
-        scores.append(score_labels(Labels(keys), Labels(found)))
+            found = transcriber(open_audio(source)).notes
+        scores.append(score_labels(labels(notes), labels(found)))
     return {name: round(mean, 2) for name, mean in means_over(scores).items() if name in _SCORES}

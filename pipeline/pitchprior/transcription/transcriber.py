@@ -75,11 +75,11 @@ class Transcriber:
 
     def _all_notes(self, audio: Audio, label: str | None) -> Transcription:
         spectral, sensitivity = self._spectral, self._sensitivity
-        options = spectral.reported, sensitivity, label, self._expected_cents
+        options = sensitivity, label, self._expected_cents
         if self._engine == "spectral" or not audio.peak:
-            return transcribe(audio, spectral, *options)
+            return transcribe(audio, spectral, self._pitches, *options, self._monophonic)
         if not self._few_pitches:
-            return on_keyboard(audio, self._instrument, spectral, *options)
+            return on_keyboard(audio, self._instrument, spectral, spectral.reported, *options)
         return self._on_few_pitches(audio, label)
 
     def _on_few_pitches(self, audio: Audio, label: str | None) -> Transcription:

@@ -12,6 +12,7 @@ from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import GENERIC_FILE
+from pitchprior.spectral.second_look import SECOND_LOOK_FILE, packaged_network
 from pitchprior.training.generic import repertoire, soundfonts
 from pitchprior.training.generic.build import build
 from pitchprior.training.generic.performances import (
@@ -19,6 +20,7 @@ from pitchprior.training.generic.performances import (
     render_performances,
     stored_performances,
 )
+from pitchprior.training.second_look import train_second_look
 from support import RATE, ROOT, melody, note_f
 
 pytestmark = pytest.mark.slow
@@ -39,6 +41,13 @@ def test_the_networks_learn_from_scratch_to_find_notes(tmp_path):
     assert note_f(notes, live) > 80
 
 
+def test_the_second_look_is_learnt_from_stored_performances(tmp_path):
+    render_performances(plucked_melody, 2, tmp_path)
+    trained = train_second_look(stored_performances(tmp_path, 2), 100, 0).layers
+    assert [layer.shape for layer in trained] == [x.shape for x in packaged_network().layers]
+    assert all(np.isfinite(layer).all() for layer in trained)
+
+
 def test_a_performance_is_stored_whole(tmp_path):
     fitted = FittedPerformance.of(plucked_melody(0))
     fitted.save(tmp_path / "a.npz")
@@ -50,9 +59,12 @@ def test_a_performance_is_stored_whole(tmp_path):
         stored_performances(tmp_path, 1)
 
 
-def test_the_packaged_instrument_is_the_one_that_the_stage_built():
-    (built,) = yaml.safe_load((ROOT / "stages/dvc.lock").read_text())["stages"]["generic"]["outs"]
-    assert hashlib.md5(GENERIC_FILE.read_bytes()).hexdigest() == built["md5"]
+@pytest.mark.parametrize(
+    ("stage", "file"), [("generic", GENERIC_FILE), ("second_look", SECOND_LOOK_FILE)]
+)
+def test_the_packaged_weights_are_those_that_the_stage_built(stage, file):
+    (built,) = yaml.safe_load((ROOT / "stages/dvc.lock").read_text())["stages"][stage]["outs"]
+    assert hashlib.md5(file.read_bytes()).hexdigest() == built["md5"]
 
 
 def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
@@ -62,13 +74,15 @@ def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
     monkeypatch.setattr(soundfonts, "sounds_of", lambda _, __, span, *___: plucked(span))
     monkeypatch.setattr(soundfonts, "_render", lambda n, _, __, size: render(n, size / RATE, RATE))
     names = ("upright-piano", "nylon-guitar", "voice", "baritone-saxophone", "soprano-saxophone")
-    recorded = dict.fromkeys(names, plucked(range(36, 90)))
-    sources = repertoire.SoundSources([Path("font")], recorded, plucked_melody(0))
-    one_of_each = (
-        *(6, 13, 14, 15, 16, 18, 21, 22, 23, 25, 28, 30, 34),
-        *(41, 43, 45, 52, 57, 58, 59, 64, 69, 73, 75, 77, 78),
+    recorded = dict.fromkeys((*names, "erhu", "violins", "accordion"), plucked(range(36, 90)))
+    sources = repertoire.SoundSources(
+        [Path("font")], recorded, plucked_melody(0), [plucked_melody(1)]
     )
-    seeds = [seed for seed in range(79) if 7 * seed % 79 in one_of_each]
+    one_of_each = (
+        *(6, 13, 14, 15, 16, 18, 21, 22, 23, 25, 28, 30, 34, 41, 43, 45, 52, 57, 58, 59, 64, 69),
+        *(74, 76, 78, 80, 83, 85, 87, 90, 94, 96, 98, 99),
+    )
+    seeds = [seed for seed in range(100) if 7 * seed % 100 in one_of_each]
     clips = [repertoire.performance(seed, sources, 3) for seed in seeds]
     assert all(clip.duration == 3 and np.isfinite(clip.samples).all() for clip in clips)
     assert sum(not clip.notes for clip in clips) in (1, 2)  # speech or noise, and perhaps a creak

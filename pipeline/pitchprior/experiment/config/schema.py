@@ -63,10 +63,18 @@ class GenericFit(Section):
     """The section `generic`."""
 
     soundfonts: list[Path] = Field(default=[Path("/usr/share/sounds", n) for n in _SOUNDFONTS])
-    performances: NonNegativeInt = 869
+    performances: NonNegativeInt = 1000
     duration_s: PositiveFloat = 40.0
     steps: PositiveInt = 24000
     rehearings: NonNegativeInt = 2
+    seed: NonNegativeInt = 0
+
+
+class SecondLookFit(Section):
+    """The section `second_look`."""
+
+    performances: PositiveInt = 1000
+    steps: PositiveInt = 20000
     seed: NonNegativeInt = 0
 
 
@@ -103,6 +111,7 @@ class Params(Section):
     spectral: SpectralSettings = SpectralSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     generic: GenericFit = GenericFit()
+    second_look: SecondLookFit = SecondLookFit()
     confidence: ConfidenceFit = ConfidenceFit()
     beats: BeatFit = BeatFit()
     separation: Separation

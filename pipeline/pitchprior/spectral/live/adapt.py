@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.notes import Event, NoteRecorder
-from pitchprior.spectral.adapt import calibrated_pitches, prior_weights, without_overtones
+from pitchprior.core.notes import Event, Note, NoteRecorder
+from pitchprior.spectral.adapt import calibrated_pitches, prior_weights
 from pitchprior.spectral.bands import HOP, HOP_S, LONG
 from pitchprior.spectral.clip import shifted
 from pitchprior.spectral.instrument import SpectralInstrument
@@ -16,6 +16,7 @@ from pitchprior.spectral.templates import Templates, unit_sum
 
 REFIT_FRAMES = 75  # that are fitted at once
 _SETTLED_FRAMES = 12  # the newest are left for later, since their notes are still being decided
+_OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 
 
 class OnlineTemplates:
@@ -41,7 +42,7 @@ class OnlineTemplates:
         start_s = now_s - (len(self._long) - 1 + LONG / 2 / HOP) * HOP_S  # a window's centre
         self._recorder.ended = [note for note in self._recorder.ended if note.end > start_s]
         found = shifted(self._recorder.notes(now_s), -start_s)
-        if notes := without_overtones(found, self._calibrated):
+        if notes := _without_overtones(found, self._calibrated):
             fit, before = LabelledFit(long, notes), self._statistics + self._prior
             self._statistics += refit(
                 [fit], self.templates.spectra, before, settings.timbre_updates
@@ -52,3 +53,12 @@ class OnlineTemplates:
                 self.templates, spectra=unit_sum(self._statistics + self._prior)
             )
         return self.templates
+
+
+def _without_overtones(notes: list[Note], calibrated: list[int]) -> list[Note]:
+    """Leave out notes that may be partials of a louder, uncalibrated key, which needs them."""
+    start, pitch, velocity = np.reshape([(n.start, n.pitch, n.velocity) for n in notes], (-1, 3)).T
+    together = np.abs(start[:, None] - start) < 0.05  # [note, lower note]
+    above = np.isin(pitch[:, None] - pitch, _OVERTONES) & ~np.isin(pitch, calibrated)
+    overtone = (together & above & (velocity[:, None] < _SOFTER * velocity)).any(axis=1)
+    return [note for note, doubtful in zip(notes, overtone) if not doubtful]

@@ -24,8 +24,6 @@ _REVIEWED = -1.0  # the screen's log odds; below, the review seldom agrees, and 
 _SHORTEST, _JUDGED_FROM = 0.5, 3  # frames of a note
 _GONE = 1e-4  # of its peak; a note ends there, whatever the network says
 _MAX_FOUND = 1000  # notes whose moment is remembered
-_HUM = (31, 34, 35, 43, 46, 47)  # pitches at 50, 60, 100 and 120 Hz
-_OPENING = 4  # frames; mains hum seems to start with the stream, before it can be measured
 _WITH_BUZZ = 2  # frames from the start of a buzz, within which an onset is its own
 _NOW = np.zeros(1, np.intp)
 
@@ -78,8 +76,7 @@ class NoteTracker:
         events = []
         for index in sure[np.argsort(-ages[sure], kind="stable")]:
             row, start = int(found.rows[new[index]]), now - float(ages[index])
-            hums = start < _OPENING and KEYS[row] in _HUM
-            hums |= abs(start - buzz_start) < _WITH_BUZZ
+            hums = abs(start - buzz_start) < _WITH_BUZZ
             if start - self._starts[row] > SHORTEST_REPEAT and not hums:
                 events += [self._off(row, start, now)] if row in self._held else []
                 events.append(self._on(maps, row, start, now, loudness[index]))

@@ -1,0 +1,82 @@
+"""Every onset is judged again, once the rest of the piece has been heard.
+
+The review hears under a second to either side. Within that, a swell or a change of bow looks like
+a repeated note, and a singer's next syllable looks like none. This network also knows whether the
+key sounds already and since when, and how the rest of the piece is played. It serves every
+instrument.
+"""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.files import read_json
+from pitchprior.spectral.network import Network, sigmoid
+from pitchprior.spectral.onsets import REACH, ROW_SPAN, sort_keys
+from pitchprior.spectral.sounding import OLD, STRIDE
+
+SECOND_LOOK_FILE = Path(__file__).parents[1] / "instruments/second_look.json"
+_SOUNDING_STEPS = np.array([-8, -4, -2, -1, 0, 1, 3, 8])  # from the onset
+_RIVALS = (-24, -19, -12, -7, -2, -1, 0, 1, 2, 7, 12, 19, 24)  # semitones
+
+
+@cache
+def packaged_network() -> Network:
+    """From `second_look_features` to log odds."""
+    return Network(tuple(np.array(layer, np.float32) for layer in read_json(SECOND_LOOK_FILE)))
+
+
+def looked_at_again(onsets: Array, logits: Array) -> Array:
+    """`onsets` with new odds. The arguments are those of `second_look_features`."""
+    features = second_look_features(onsets, logits)
+    odds, onsets = packaged_network()(features)[:, 0], onsets.copy()
+    onsets["probability"] = sigmoid(odds)
+    onsets["on_time"] += odds - features[:, 0]
+    return onsets
+
+
+def second_look_features(onsets: Array, logits: Array) -> Array:
+    """The network's input, [onsets, inputs]. The first is the review's log odds.
+
+    Args:
+        onsets: ONSET records by row and time, with the weak ones.
+        logits: from `sounding_logits`, from frame 0 on.
+    """
+    frames, rows, chances = onsets["frame"], onsets["row"], onsets["probability"]
+    odds, struck = np.log(chances / (1.001 - chances)), chances > 0.5
+    keys, loudness = sort_keys(onsets), np.log(onsets["amplitude"] + 1e-3)
+    own = [odds, onsets["on_time"], 3 * onsets["line"], rows / 22, loudness]
+
+    strikes = np.r_[-np.inf, keys[struck], np.inf]
+    last = strikes.searchsorted(keys) - 1
+    age, wait = keys - strikes[last], strikes[strikes.searchsorted(keys, "right")] - keys
+    history = [np.log(np.minimum(each, OLD) + 1) for each in (age, wait)]
+    history += [np.r_[0, odds[struck]][last], loudness - np.r_[0, loudness[struck]][last]]
+    steps = np.clip(frames[:, None] // STRIDE + _SOUNDING_STEPS, 0, logits.shape[1] - 1)
+    around = logits[rows[:, None], steps.astype(int)]  # [onsets, steps, 2]
+    is_repeat = (age < OLD) & (around[:, 1:3, 0].max(axis=1) > 0)
+
+    def total(values: Array, reach: float = OLD) -> Array:
+        """For each onset, over those of all keys within `reach` frames."""
+        return _sums_near(frames, values, frames, reach)
+
+    count, chord = total(struck) + 2, total(chances, 3)
+    now = [np.minimum(total(struck, 3) - struck, 4), chord - chances, total(chances, 10) - chances]
+    now += [3 * _sums_near(keys, chances, keys + step * ROW_SPAN, REACH) for step in _RIVALS]
+    habits = [4 * (is_repeat & (chances > 0.9)), 2 * is_repeat * chances]
+    habits += [struck * each for each in (odds, 4 * onsets["line"], chord, loudness)]
+    piece = [np.log(total(struck & ~is_repeat) + 1), *(total(each) / count for each in habits)]
+    height = rows - (total(struck * rows) + 2 * rows) / count  # semitones above the piece's mean
+    piece += [height / 6, np.sqrt(total(struck * height**2) / count) / 4]
+    features = np.column_stack([*own, *history, *np.vstack(around.T) / 2, *now, *piece])
+    return features.clip(-10, 10).astype(np.float32)
+
+
+def _sums_near(places: Array, values: Array, centres: Array, reach: float) -> Array:
+    """For each of `centres`, the sum of the `values` whose `places` lie within `reach`."""
+    order = np.argsort(places)
+    first, stop = places[order].searchsorted([centres - reach, centres + reach])
+    sums = np.r_[0, np.cumsum(values[order])]
+    return sums[stop] - sums[first]

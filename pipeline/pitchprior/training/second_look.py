@@ -1,0 +1,57 @@
+"""Training the network of `spectral.second_look`, on what the generic instrument hears."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from pitchprior.calibration.networks.examples import Examples, TrainingSet, onset_distances
+from pitchprior.calibration.networks.perceptron import AdamSettings, train_network
+from pitchprior.core.console import progress
+from pitchprior.core.threads import parallel_map
+from pitchprior.spectral.bands import spectrogram_of
+from pitchprior.spectral.decode import onsets_and_logits
+from pitchprior.spectral.feature_maps import FeatureMaps
+from pitchprior.spectral.instrument import spectral_instrument
+from pitchprior.spectral.network import Network
+from pitchprior.spectral.onsets import REACH
+from pitchprior.spectral.second_look import second_look_features
+from pitchprior.spectral.single_line import LINE
+from pitchprior.training.generic.build import augmented, with_templates
+from pitchprior.training.generic.performances import FittedPerformance
+
+_WIDTHS = (96, 48, 1)
+_MISNAMED_FRAMES = 2  # the handicap of an onset on the next key
+
+
+def train_second_look(performances: Sequence[Path], steps: int, seed: int) -> Network:
+    """Each file from `render_performances` is heard whole, in a key and a room that are new to the
+    review. So the network learns how far the review is right on music that it has not heard.
+    """
+    examples = parallel_map(partial(_examples, seed), enumerate(performances))
+    drawn = TrainingSet.of(progress(examples, "features", len(performances)))
+    adam = AdamSettings(steps, learning_rate=3e-3, input_noise=0.25, seed=seed)
+    return train_network(_WIDTHS, drawn, adam, n_logits=1)
+
+
+def _examples(seed: int, numbered: tuple[int, Path]) -> Examples:
+    """The onset that is nearest to a note's start is a strike, and any other is none.
+
+    In a line it may lie on the next key, since the pitch curve will name the note.
+    """
+    random, generic = np.random.default_rng([seed, numbered[0]]), spectral_instrument(None)
+    performance = FittedPerformance.load(numbered[1])
+    own = performance.held_out[0] if performance.held_out else None
+    clip = augmented(random, performance.whole)
+    heard = with_templates(random, clip, own, generic.templates, equalise=True)
+    maps = FeatureMaps(spectrogram_of(heard.clip.samples), heard.templates)
+    onsets, logits = onsets_and_logits(maps, generic, generic.settings.onset_threshold)
+    below, own_key, above = (
+        np.abs(onset_distances(heard.framed_notes(), onsets["frame"], onsets["row"] + step))
+        for step in (-1, 0, 1)
+    )
+    handicap = np.where(onsets["line"] > LINE, _MISNAMED_FRAMES, np.inf)[:, None]
+    errors = np.minimum(own_key, np.minimum(below, above) + handicap)
+    is_nearest = (errors < REACH) & (errors == errors.min(axis=0, initial=np.inf))
+    return Examples.of(second_look_features(onsets, logits), is_nearest.any(axis=1)[:, None])
