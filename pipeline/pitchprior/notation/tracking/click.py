@@ -95,7 +95,12 @@ def following(grid: ClickGrid, times: Array) -> Beats:
         phases = np.interp(times, beat_times, np.arange(len(beat_times)))
         return float(np.cos(2 * np.pi * np.outer(phases, _HARMONICS)).sum())
 
-    return Beats(max(map(moved, _HARMONICS), key=fit).clip(0), grid.beats.places)
+    def keeps_phase(beat_times: Array) -> bool:
+        """Syncopation draws the low harmonics to the offbeats. The highest always passes."""
+        return abs(np.median(beat_times - grid.beats.times)) < grid.period / 4
+
+    best = max(filter(keeps_phase, map(moved, _HARMONICS)), key=fit)
+    return Beats(best.clip(0), grid.beats.places)
 
 
 def _coherent_periods(times: Array, near: Sequence[float] | Array) -> Iterator[tuple[float, float]]:
