@@ -11,6 +11,7 @@ import pitchprior
 from pitchprior import Note
 from pitchprior.calibration import learn
 from pitchprior.calibration.alignment import align
+from pitchprior.core.files import read_json
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.score_beats import beat_scores
 from pitchprior.experiment.evaluation.stems import stem_scores
@@ -18,10 +19,12 @@ from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import read_notes
 from pitchprior.io.pairing import named_pitch
 from pitchprior.spectral.clip import shifted
+from pitchprior.training.validation import validation_scores, validation_sets
 from studies import load_config
 from support import ROOT, mirrored, note_f
 
 pytestmark = [pytest.mark.slow, pytest.mark.floors]
+PIECES = read_json(ROOT / "reports/pieces/scores.json")
 
 
 @pytest.mark.parametrize(
@@ -76,36 +79,33 @@ def test_the_authors_own_labels_equal_their_conversions(name):
     assert truth.notes == [sorted(read_notes(table)) for table in tables]
 
 
-@pytest.mark.parametrize(
-    ("name", "note_floor", "frame_floor"),
-    [
-        ("guitarset", 84, 82),
-        ("solo", 93, 93),
-        ("voice", 65, 78),
-        ("quartet", 84, 88),
-        ("singers", 66, 70),
-        ("flute", 86, 81),
-        ("violin", 80, 75),
-    ],
-)
-def test_the_generic_instrument(name, note_floor, frame_floor):
+def test_the_generic_instrument_on_the_validation_material():
+    published = read_json(ROOT / "reports/validation.json")
+    scores = validation_scores(validation_sets(lambda file: mirrored(file.name)))
+    assert scores.keys() == published.keys()
+    for name, figures in published.items():
+        assert scores[name] == pytest.approx(figures, abs=1), name
+
+
+@pytest.mark.parametrize("name", ["guitarset", "solo", "voice", "quartet"])
+def test_the_generic_instrument(name):
+    """Not on the singers, the flute or the violin, whose tests must have no say in any choice."""
     mirrored(name.removesuffix("set"))
     metrics = Trial.of(f"data={name}", "model=spectral", "learner=generic").metrics
-    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
+    for score in ("note_f_measure", "f_measure"):
+        assert metrics[score] > PIECES["generic"][name][score] - 1
 
 
-@pytest.mark.parametrize(
-    ("name", "beat_floor", "downbeat_floor"), [("guitarset", 55, 35), ("piano-close", 70, 50)]
-)
-def test_beats_from_recordings(name, beat_floor, downbeat_floor):
+@pytest.mark.parametrize("name", ["guitarset", "piano-close"])
+def test_beats_from_recordings(name):
     mirrored(name.removesuffix("set"))
     dataset, truth = load_config(ROOT, {"data": name}).data().prepare()
     scores = [
         beat_scores(pitchprior.transcribe(each.file), truth.beats[each.name])
         for each in dataset.recordings
     ]
-    assert np.mean([each["beat_f_measure"] for each in scores]) >= beat_floor
-    assert np.mean([each["downbeat_f_measure"] for each in scores]) >= downbeat_floor
+    for score in ("beat_f_measure", "downbeat_f_measure"):
+        assert np.mean([each[score] for each in scores]) > PIECES["generic"][name][score] - 3
 
 
 def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
@@ -120,17 +120,14 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
     assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
 
 
-# Each floor of a calibrated instrument lies above what the generic one scores.
-@pytest.mark.parametrize(
-    ("name", "note_floor", "frame_floor"),
-    [("piano-close", 86, 71), ("piano-notes", 96.8, 88), ("quartet", 88.5, 89.7)],
-)
-def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
+@pytest.mark.parametrize("name", ["piano-close", "piano-notes", "quartet"])
+def test_whole_pieces(name, monkeypatch):
     mirrored(name)
     monkeypatch.setattr(learn, "tuned_live", lambda *_: None)  # a third of the time, and not used
     with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
         metrics = Trial.of(f"data={name}", "model=spectral").metrics
-    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
+    for score in ("note_f_measure", "f_measure"):  # another processor trains another network
+        assert metrics[score] > PIECES["calibrated"][name][score] - 1.5
 
 
 def test_odd_mp3_tags_are_read_in_silence(cli, tmp_path):
