@@ -23,6 +23,12 @@ def test_a_line_that_is_evenly_out_of_tune_keeps_its_names(count, cents):
     assert [note.pitch for note in line_of(keys, sung)] == keys.tolist()
 
 
+def test_a_ragged_line_between_the_keys_is_taken_as_flat():
+    keys = 60 + np.arange(28) % 5
+    sung = keys - 0.55 + np.tile([-0.25, 0, 0.25, 0], 7)
+    assert [note.pitch for note in line_of(np.round(sung).astype(int), sung)] == keys.tolist()
+
+
 def test_a_note_takes_the_name_of_its_curve_in_any_octave():
     assert [note.pitch for note in line_of([60, 61, 64], [60, 74.1, 64])] == [60, 62, 64]
 

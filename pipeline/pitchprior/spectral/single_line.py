@@ -87,10 +87,10 @@ def _renamed(line: list[Note], melody: Melody) -> list[Note]:
     settled = np.array([_settled_pitch(note, melody) for note in line])
     phasors = np.exp(2j * np.pi * settled[np.isfinite(settled)])
     agreement = abs(phasors.sum()) / max(len(phasors), 1)
-    prior = np.interp(agreement, _AGREEMENT, (_PRIOR_NOTES, 0)) * np.exp(
-        2j * np.pi * _PRIOR_SEMITONES
-    )
-    tuning = np.angle(phasors.sum() + prior) / (2 * np.pi)
+    doubt = np.interp(agreement, _AGREEMENT, (1, 0))
+    expected = doubt * _PRIOR_SEMITONES  # the tuning lies within half a semitone of it
+    resultant = phasors.sum() * np.exp(-2j * np.pi * expected) + doubt * _PRIOR_NOTES
+    tuning = expected + np.angle(resultant) / (2 * np.pi)
     names = np.clip(np.round(settled - tuning), KEYS[0], KEYS[-1])
     return [n if np.isnan(name) else replace(n, pitch=int(name)) for n, name in zip(line, names)]
 
