@@ -30,7 +30,10 @@ def pieces(_: Namespace) -> Iterator[Measurement]:
             return process_cost([*before, tempfile.mkdtemp(dir=folder), *audio, *after])
 
         ours = (*COMMAND, "transcribe", "-o")
-        commands = {"calibrated": (ours, ("--instrument", instrument)), "generic": (ours, ())}
+        commands: dict[str, tuple[Sequence[str], Sequence[str | Path]]] = {
+            "calibrated": (ours, ("--instrument", instrument)),
+            "generic": (ours, ()),
+        }
         if rival := find_program():
             commands["Basic Pitch"] = ((rival,), ())
         else:
