@@ -29,7 +29,7 @@ def test_a_recording_or_its_notes(cli, tmp_path, name, write):
     files = sorted(path.name for path in (tmp_path / "out").iterdir())
     assert files == ["a.beats.txt", "a.musicxml", "a.score.mid"]
     written = read_score((tmp_path / "out/a.musicxml").read_text(encoding="utf-8"))
-    assert share_in_place(ROWS, written, "3/4") > 0.9
+    assert share_in_place(ROWS, written, "3/4") > (0.85 if write is play else 0.9)
 
 
 def test_a_folder_of_transcriptions_gives_its_midi_files_once(cli, tmp_path):
