@@ -24,7 +24,7 @@ _SAME_ONSET_S = 0.1
 _UNLABELLED, _IN_OTHER_OCTAVE, _UNHEARD = 0.1, 0.25, 0.6
 _EXCESS, _UNHEARD_EXCESS = 6.0, 0.015  # the second is of all labels: soft bass notes go unheard
 # Of a label's length to the heard one: the median where the labels vary, and where they do not.
-_LENGTH_RATIO, _FIXED_LENGTH_RATIO = (1 / 8, 4), (2 / 3, 3 / 2)
+_LENGTH_RATIO, _FIXED_LENGTH_RATIO = (1 / 16, 4), (2 / 3, 3 / 2)
 _FIXED_SPREAD, _TRIGGER_S, _FEWEST_LENGTHS = 1.05, 0.06, 20
 
 
@@ -66,7 +66,7 @@ def mended(labels: Sequence[Note], heard: Sequence[Note]) -> Mended:
 
 
 def _wrong_lengths(pairs: Sequence[tuple[Note, Note]]) -> str | None:
-    """A pedal makes true labels up to five times shorter than what is heard, but not all alike."""
+    """A pedal makes true labels up to ten times shorter than what is heard, but not all alike."""
     labelled, heard = np.array([[n.end - n.start for n in pair] for pair in pairs]).T
     short, long = np.percentile(labelled, (10, 90))
     is_fixed = long < max(_FIXED_SPREAD * short, _TRIGGER_S)
