@@ -76,7 +76,7 @@ def test_the_chord_test_on_a_seed_of_its_own():
 def test_the_authors_own_labels_equal_their_conversions(name):
     tables = sorted(mirrored(name.removesuffix("set")).glob("test/*.csv"))
     _, truth = load_config(ROOT, {"data": name}).data().prepare()
-    assert truth.notes == [sorted(read_notes(table)) for table in tables]
+    assert list(truth.notes) == [sorted(read_notes(table)) for table in tables]
 
 
 def test_the_generic_instrument_on_the_validation_material():
