@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import soundfile
 from packaging.requirements import Requirement
@@ -35,9 +36,9 @@ def test_windows_is_given_a_stems_path_as_text_and_unix_as_bytes(tmp_path, monke
     """soundfile uses Windows' Unicode call only for text, and elsewhere encodes text strictly."""
     with to_files._wav(undecodable := tmp_path / "caf\udce9.wav", 1, "FLOAT"):
         assert undecodable.exists()
-    monkeypatch.setattr(soundfile, "SoundFile", lambda name, *_, **__: name)
+    monkeypatch.setattr(soundfile, "SoundFile", lambda name, *_, **__: SimpleNamespace(name=name))
     monkeypatch.setattr(sys, "platform", "win32")
-    assert to_files._wav(tmp_path / "音 é.wav", 1, "FLOAT") == str(tmp_path / "音 é.wav")
+    assert to_files._wav(tmp_path / "音 é.wav", 1, "FLOAT").name == str(tmp_path / "音 é.wav")
 
 
 def test_each_system_gets_one_pin_of_each_package_and_windows_its_own():
