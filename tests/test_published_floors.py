@@ -87,25 +87,32 @@ def test_the_generic_instrument_on_the_validation_material():
         assert scores[name] == pytest.approx(figures, abs=1), name
 
 
-@pytest.mark.parametrize("name", ["guitarset", "solo", "voice", "quartet"])
-def test_the_generic_instrument(name):
+@pytest.mark.parametrize(
+    ("name", "note_floor", "frame_floor"),
+    [("guitarset", 84, 82), ("solo", 93, 93), ("voice", 65, 78), ("quartet", 84, 88)],
+)
+def test_the_generic_instrument(name, note_floor, frame_floor):
     """Not on the singers, the flute or the violin, whose tests must have no say in any choice."""
     mirrored(name.removesuffix("set"))
     metrics = Trial.of(f"data={name}", "model=spectral", "learner=generic").metrics
+    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
     for score in ("note_f_measure", "f_measure"):
         assert metrics[score] > PIECES["generic"][name][score] - 1
 
 
-@pytest.mark.parametrize("name", ["guitarset", "piano-close"])
-def test_beats_from_recordings(name):
+@pytest.mark.parametrize(
+    ("name", "beat_floor", "downbeat_floor"), [("guitarset", 55, 35), ("piano-close", 70, 50)]
+)
+def test_beats_from_recordings(name, beat_floor, downbeat_floor):
     mirrored(name.removesuffix("set"))
     dataset, truth = load_config(ROOT, {"data": name}).data().prepare()
     scores = [
         beat_scores(pitchprior.transcribe(each.file), truth.beats[each.name])
         for each in dataset.recordings
     ]
-    for score in ("beat_f_measure", "downbeat_f_measure"):
-        assert np.mean([each[score] for each in scores]) > PIECES["generic"][name][score] - 3
+    for score, floor in (("beat_f_measure", beat_floor), ("downbeat_f_measure", downbeat_floor)):
+        mean = np.mean([each[score] for each in scores])
+        assert mean >= floor and mean > PIECES["generic"][name][score] - 3
 
 
 def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
@@ -120,12 +127,16 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
     assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
 
 
-@pytest.mark.parametrize("name", ["piano-close", "piano-notes", "quartet"])
-def test_whole_pieces(name, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "note_floor", "frame_floor"),
+    [("piano-close", 86, 71), ("piano-notes", 96.8, 88), ("quartet", 88.5, 89.7)],
+)
+def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
     mirrored(name)
     monkeypatch.setattr(learn, "tuned_live", lambda *_: None)  # a third of the time, and not used
     with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
         metrics = Trial.of(f"data={name}", "model=spectral").metrics
+    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
     for score in ("note_f_measure", "f_measure"):  # another processor trains another network
         assert metrics[score] > PIECES["calibrated"][name][score] - 1.5
 
