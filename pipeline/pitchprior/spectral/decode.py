@@ -106,14 +106,19 @@ def decode(
     """
     notes, onsets = [], looked_at_again(onsets, logits)
     for pitch in pitches:
-        row = pitch - KEYS[0]
-        own = onsets[onsets["row"] == row]
+        own = onsets[onsets["row"] == pitch - KEYS[0]]
         if not len(own):
             continue
-        for span in note_spans(own, threshold, logits[row], instrument.settings.ends):
-            velocity = velocity_of(math.exp(2 * VELOCITY_UNIT * min(span.velocity, 10)))
-            times = seconds(span.start), seconds(span.end)
-            notes.append(Note(*times, int(pitch), velocity, _confidence(span.on_time)))
+        spans = note_spans(own, threshold, logits[pitch - KEYS[0]], instrument.settings.ends)
+        described = own[["frame", "velocity", "on_time"]].tolist()
+        for index, end in spans:
+            start, loudness, on_time = described[index]
+            velocity = velocity_of(math.exp(2 * VELOCITY_UNIT * min(loudness, 10)))
+            notes.append(
+                Note(
+                    seconds(start), seconds(float(end)), int(pitch), velocity, _confidence(on_time)
+                )
+            )
     return notes
 
 

@@ -15,11 +15,7 @@ from pitchprior.spectral.features import CONTEXT
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.onsets import ONSET, suppress_duplicates
 from pitchprior.spectral.recording import NormalisedRecording
-from pitchprior.spectral.single_line import (
-    Melody,
-    as_single_line,
-    is_single_line,
-)
+from pitchprior.spectral.single_line import Melody, as_single_line, is_single_line
 from pitchprior.spectral.sounding import recent
 from pitchprior.spectral.tuning import instrument_cents
 

@@ -1,15 +1,10 @@
-"""From one key's onsets and sounding logits to its notes' ends.
-
-A note stops once, and stays off.
-"""
+"""From one key's onsets and sounding logits to its notes. A note stops once, and stays off."""
 
 from bisect import bisect
-from dataclasses import dataclass
 
 import numpy as np
 
 from pitchprior.core.arrays import Array, runs
-from pitchprior.spectral.onsets import Onset
 from pitchprior.spectral.settings import OffsetSettings
 from pitchprior.spectral.sounding import STRIDE
 
@@ -17,20 +12,10 @@ _CLEAR = 4.0  # summed log odds of a stretch that sounds beyond doubt
 _NEAR_FRAMES = 7
 
 
-@dataclass
-class NoteSpan:
-    """A note in frames, with what its `Onset` says of it."""
-
-    start: float  # frames
-    end: float
-    on_time: float  # log odds
-    velocity: float
-
-
 def note_spans(
     onsets: Array, threshold: float, logits: Array, settings: OffsetSettings
-) -> list[NoteSpan]:
-    """One key's notes, each ending at the median of the posterior over its end.
+) -> list[tuple[int, float]]:
+    """For each of one key's notes in order, the index of its onset and the frame at which it ends.
 
     Args:
         onsets: that key's ONSET records in order, with the weak ones.
@@ -41,32 +26,49 @@ def note_spans(
     if not settings.duration_prior:  # a note stops wherever it is first judged silent
         logits = logits[:, :1] * np.array([1, -20])
     sounding, stopping = logits.T.astype(np.float32, order="C")
-    bias = settings.leaning  # toward longer notes
-    sounding, stopping = sounding + bias, stopping - bias
-    # The log posterior of an end sums `goes_on` over the steps before it, and `stops` at it.
+    sounding, stopping = sounding + settings.leaning, stopping - settings.leaning
+    struck = np.flatnonzero(onsets["probability"] > threshold)
+    starts = np.append(onsets["frame"][struck], len(logits) * STRIDE)
+    edges = np.clip(np.ceil(starts / STRIDE), 0, len(logits)).astype(int)
+    stops = _median_stops(settings.frame_weight * sounding, stopping, edges)
+    ends = np.minimum(np.maximum((stops - 0.5) * STRIDE, starts[:-1] + STRIDE), starts[1:])
+    unexplained = sounding.clip(min=0)
+    for first, stop in zip(edges.tolist(), stops.tolist()):
+        unexplained[max(first - 1, 0) : stop] = 0
+    spans = list(zip(struck.tolist(), ends.tolist()))
+    return _with_rescued(spans, onsets, unexplained)
+
+
+def _median_stops(sounding: Array, stopping: Array, edges: Array) -> Array:
+    """The median of the posterior over each note's end, from its own step to the next of `edges`.
+
+    The log posterior of an end sums the evidence for going on before it, and for stopping at it.
+    """
     softplus = np.maximum(stopping, 0) + np.log(1 + np.exp(-np.abs(stopping)))
-    goes_on, stops = settings.frame_weight * sounding - softplus, stopping - softplus
-    struck = onsets[onsets["probability"] > threshold]
-    limits = np.append(struck["frame"], len(logits) * STRIDE)
-    steps = np.clip(np.ceil(limits / STRIDE), 0, len(logits)).astype(int).tolist()
-    spans, unexplained = [], sounding > 0
-    starting = map(Onset._make, struck.tolist())
-    for onset, first, last, limit in zip(starting, steps, steps[1:], limits[1:].tolist()):
-        scores = np.zeros(last - first + 1)  # the log posterior of each possible end
-        goes_on[first:last].cumsum(out=scores[1:])
-        scores[:-1] += stops[first:last]
-        mass = np.exp(scores - scores.max()).cumsum()
-        stop = first + int(mass.searchsorted(mass[-1] / 2))
-        unexplained[max(first - 1, 0) : stop] = False
-        end = min(max((stop - 0.5) * STRIDE, onset.frame + STRIDE), limit)
-        spans.append(NoteSpan(onset.frame, end, onset.on_time, onset.velocity))
-    # A key that clearly sounds with no note was struck at the likeliest weak onset near by.
-    frames = onsets["frame"]
-    for first, stop in (run for run in runs(unexplained) if sounding[slice(*run)].sum() > _CLEAR):
-        start, index = (first - 0.5) * STRIDE, bisect(spans, first * STRIDE, key=lambda s: s.start)
-        end = min([(stop - 0.5) * STRIDE, *(later.start for later in spans[index : index + 1])])
-        near = onsets[(np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE)]
-        if len(near) and not (index and spans[index - 1].end > start - _NEAR_FRAMES):
-            onset = Onset._make(near[near["probability"].argmax()].tolist())
-            spans.insert(index, NoteSpan(onset.frame, end, onset.on_time, onset.velocity))
+    before = np.append(0, np.cumsum(sounding - softplus, dtype=float))
+    # A note that lasts until the next needs no stop.
+    scores = np.insert(before[:-1] + stopping - softplus, edges[1:], before[edges[1:]])[edges[0] :]
+    sizes = np.diff(edges) + 1
+    firsts = sizes.cumsum() - sizes
+    scores -= np.maximum.reduceat(scores, firsts).repeat(sizes)
+    mass = np.append(0, np.exp(scores.clip(min=-50)).cumsum())
+    medians = mass.searchsorted((mass[firsts] + mass[firsts + sizes]) / 2) - 1
+    return edges[:-1] + medians - firsts
+
+
+def _with_rescued(
+    spans: list[tuple[int, float]], onsets: Array, unexplained: Array
+) -> list[tuple[int, float]]:
+    """A key that clearly sounds with no note was struck at the likeliest weak onset near by.
+
+    `unexplained` holds the log odds of sounding at the steps that sound with no note, and else 0.
+    """
+    frames, stretches = onsets["frame"], runs(unexplained > 0)
+    for first, stop in stretches[np.add.reduceat(unexplained, stretches[:, 0]) > _CLEAR]:
+        start = (first - 0.5) * STRIDE
+        place = bisect(spans, first * STRIDE, key=lambda span: frames[span[0]])
+        end = min([(stop - 0.5) * STRIDE, *(frames[i] for i, _ in spans[place : place + 1])])
+        near = np.flatnonzero((np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE))
+        if len(near) and not (place and spans[place - 1][1] > start - _NEAR_FRAMES):
+            spans.insert(place, (near[onsets["probability"][near].argmax()], end))
     return spans
