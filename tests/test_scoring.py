@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import pitchprior
 from pitchprior import score
+from pitchprior.core.matching import note_f
 from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.scoring import (
     VELOCITY_KEYS,
@@ -127,6 +128,13 @@ def test_velocity_scores_equal_dense_mir_eval(seed, count, seconds):
         [*(100 * part for part in parts), correlation]
     )
     assert 0 < scores["note_velocity_f_measure"] < scores["note_f_measure"]
+
+
+def test_a_wider_tolerance_matches_the_later_notes_in_every_group():
+    true = [Note(0.3 * i, 0.3 * i + 0.2, 60) for i in range(600)]
+    delays = np.random.default_rng(0).uniform(0, 0.14, len(true))
+    found = [replace(note, start=note.start + delay) for note, delay in zip(true, delays)]
+    assert note_f(true, found, tolerance_s=0.1) == np.mean(delays.round(4) <= 0.1)
 
 
 @pytest.mark.slow

@@ -14,17 +14,22 @@ _GROUP, _MAX_PAIRS = 400, 25_000_000  # notes that are matched in one call, and 
 
 
 def match_notes(
-    reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
+    reference: Sequence[Note],
+    estimate: Sequence[Note],
+    *,
+    offsets: bool = False,
+    tolerance_s: float = ONSET_TOLERANCE_S,
 ) -> list[tuple[int, int]]:
     """The (reference, estimate) index pairs of mir_eval's best matching.
 
-    It matches group by group, since mir_eval's memory is quadratic.
+    Starts may differ by `tolerance_s`. It matches group by group, since mir_eval's memory is
+    quadratic.
     """
     from mir_eval import transcription
 
     both = np.array([(n.start, n.end, n.pitch) for n in (*reference, *estimate)]).reshape(-1, 3)
     pairs, origin = [], both[:, 0].min(initial=0)  # mir_eval refuses negative times
-    for group in _groups(both[:, 0], both[:, 2]):
+    for group in _groups(both[:, 0], both[:, 2], tolerance_s):
         true, found = group[group < len(reference)], group[group >= len(reference)]
         if len(true) * len(found) > _MAX_PAIRS:
             raise PitchpriorError(
@@ -38,15 +43,18 @@ def match_notes(
                 x for i in (true, found) for x in (both[i, :2] - origin, pitch_to_hz(both[i, 2]))
             )
             matches = transcription.match_notes(
-                *sides, onset_tolerance=ONSET_TOLERANCE_S, offset_ratio=0.2 if offsets else None
+                *sides, onset_tolerance=tolerance_s, offset_ratio=0.2 if offsets else None
             )
             pairs += [(int(true[i]), int(found[j]) - len(reference)) for i, j in matches]
     return pairs
 
 
-def note_f(reference: Sequence[Note], estimate: Sequence[Note]) -> float:
+def note_f(
+    reference: Sequence[Note], estimate: Sequence[Note], tolerance_s: float = ONSET_TOLERANCE_S
+) -> float:
     """The F-measure of `match_notes`, from 0 to 1."""
-    return 2 * len(match_notes(reference, estimate)) / max(len(reference) + len(estimate), 1)
+    hits = len(match_notes(reference, estimate, tolerance_s=tolerance_s))
+    return 2 * hits / max(len(reference) + len(estimate), 1)
 
 
 def _require_lengths(reference: Iterable[Note]) -> None:
@@ -59,12 +67,12 @@ def _require_lengths(reference: Iterable[Note]) -> None:
             )
 
 
-def _groups(starts: Array, pitches: Array) -> Iterator[Array]:
+def _groups(starts: Array, pitches: Array, tolerance_s: float) -> Iterator[Array]:
     """Indices, parted only by gaps in pitch or in time that no match can cross."""
     by_pitch = np.argsort(pitches, kind="stable")
     gaps = np.flatnonzero(np.diff(pitches[by_pitch]) > PITCH_TOLERANCE + 1e-3) + 1
     for band in np.split(by_pitch, gaps):
         band = band[np.argsort(starts[band], kind="stable")]
-        pauses = np.flatnonzero(np.diff(starts[band]) > ONSET_TOLERANCE_S + 1e-3) + 1
+        pauses = np.flatnonzero(np.diff(starts[band]) > tolerance_s + 1e-3) + 1
         _, spaced = np.unique(pauses // _GROUP, return_index=True)
         yield from map(np.sort, np.split(band, pauses[spaced][1:]))

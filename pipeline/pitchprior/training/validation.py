@@ -8,7 +8,7 @@ from pathlib import Path
 from pitchprior.core.audio import Audio
 from pitchprior.core.errors import PitchpriorWarning
 from pitchprior.core.labels import Labels
-from pitchprior.core.matching import ONSET_TOLERANCE_S
+from pitchprior.core.matching import ONSET_TOLERANCE_S, note_f
 from pitchprior.core.notes import Note
 from pitchprior.experiment.data.listing import RemoteFile
 from pitchprior.experiment.data.pieces import labelled_recordings
@@ -49,18 +49,10 @@ def mean_scores(
 ) -> dict[str, float]:
     """Note F, frame F and, if every recording's labels have velocities, their correlation."""
     transcriber, scores = Transcriber(None, reference_pitch=reference_pitch), []
-    pace = ONSET_TOLERANCE_S / tolerance_s  # the scorer's tolerance is fixed, so the times shrink
-
-    def labels(notes: list[Note]) -> Labels:
-        return Labels(
-            [
-                replace(n, start=pace * n.start, end=pace * n.end, pitch=round(n.pitch))
-                for n in notes
-            ]
-        )
-
     for source, notes in recordings:
         with warnings.catch_warnings(action="ignore", category=PitchpriorWarning):
             found = transcriber(open_audio(source)).notes
-        scores.append(score_labels(labels(notes), labels(found)))
+        true = [replace(note, pitch=round(note.pitch)) for note in notes]
+        scores.append(score_labels(Labels(true), Labels(found)))
+        scores[-1]["note_f_measure"] = 100 * note_f(true, found, tolerance_s)
     return {name: round(mean, 2) for name, mean in means_over(scores).items() if name in _SCORES}
