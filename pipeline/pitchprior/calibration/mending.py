@@ -66,7 +66,7 @@ def mended(labels: Sequence[Note], heard: Sequence[Note]) -> Mended:
 
 
 def _wrong_lengths(pairs: Sequence[tuple[Note, Note]]) -> str | None:
-    """A pedal makes true labels up to ten times shorter than what is heard, but not all alike."""
+    """A pedal makes true labels far shorter than what is heard, but not all alike."""
     labelled, heard = np.array([[n.end - n.start for n in pair] for pair in pairs]).T
     short, long = np.percentile(labelled, (10, 90))
     is_fixed = long < max(_FIXED_SPREAD * short, _TRIGGER_S)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from pitchprior.calibration.series_fit import HZ, note_spectrum
 from pitchprior.core.arrays import Array, block_power, decibels, runs
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.kernel import Kernel
@@ -13,7 +14,7 @@ from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.learners import fl
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.contour import contour_of
-from pitchprior.spectral.series import HZ, note_spectrum, stretched
+from pitchprior.spectral.series import stretched
 
 LEAD_S = 0.1  # of audio before a note's onset
 _BLOCK_S = 0.005

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pitchprior.calibration.partial_basis import BROAD, PartialBasis, partial_weights
 from pitchprior.calibration.settings import TimbreSettings
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
@@ -19,11 +20,9 @@ from pitchprior.spectral.refit import LabelledFit, refit
 from pitchprior.spectral.series import PARTIALS
 from pitchprior.spectral.templates import (
     ATTACK,
-    BROAD,
     NOISE_SHARES,
     SUSTAIN,
     SUSTAIN_AGE_S,
-    PartialBasis,
     Templates,
     kernel_spectra,
     unit_sum,
@@ -41,9 +40,7 @@ class TemplateFit:
     """A finished fit, from which templates can be made with any of the clips held out."""
 
     basis: PartialBasis
-    statistics: (
-        Array  # the magnitude that each clip gave each template, [clips, states, keys, BANDS]
-    )
+    statistics: Array  # the magnitude that fell to each template, [clips, states, keys, BANDS]
     default_weights: Array  # of partials and noise, for keys far from any that was heard
     settings: TimbreSettings
 
@@ -79,7 +76,7 @@ def fit_templates(
         clips: labelled audio, at unit loudness.
         partial_hz: where each key's partials lie, [keys, PARTIALS].
         settings: the section `calibration.timbre`.
-        default_weights: as `Templates.weights`. By default, those of a plain decaying spectrum.
+        default_weights: as `partial_weights`. By default, those of a plain decaying spectrum.
     """
     fits = [LabelledFit(spectrogram_of(clip.samples).long, clip.notes) for clip in clips]
     basis, nothing = PartialBasis(partial_hz), np.zeros((1, STATES, len(KEYS), BANDS), np.float32)
@@ -98,7 +95,7 @@ def kernels_of(templates: Templates) -> dict[int, Kernel]:
     A partial's variance is its power in the attack. Its decay grows with how much more of it than
     of the slowest partial the sustain has lost.
     """
-    amplitudes = templates.weights[..., :PARTIALS]
+    amplitudes = partial_weights(templates)[..., :PARTIALS]
     kernels = {}
     for pitch, hz, attack, sustain in zip(
         KEYS, templates.partial_hz, amplitudes[ATTACK], amplitudes[SUSTAIN]

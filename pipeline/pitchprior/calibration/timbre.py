@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pitchprior.calibration.material import Material
+from pitchprior.calibration.partial_basis import partial_weights
+from pitchprior.calibration.series_fit import fit_series
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote
 from pitchprior.calibration.template_fit import TemplateFit, fit_templates
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import generic_instrument, spectral_instrument
-from pitchprior.spectral.series import PartialSeries, fit_series
+from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.templates import Templates, unit_sum
 
 _SINGLE_S = 2.5  # of a single note, that its templates are fitted to
@@ -49,7 +51,7 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
     generic_share = 1 - weight
     if generic_share:
         series = _generic_far_from(list(counts), series, generic_share)
-    generic_weights = spectral_instrument(None).templates.weights
+    generic_weights = partial_weights(spectral_instrument(None).templates)
     fit = fit_templates([*clips, *singles], series.frequencies(), settings.timbre, generic_weights)
     templates = fit.templates()
     # A few notes show one touch and one loudness, so some generic timbre stays.

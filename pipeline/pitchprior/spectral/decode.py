@@ -114,11 +114,8 @@ def decode(
         for index, end in spans:
             start, loudness, on_time = described[index]
             velocity = velocity_of(math.exp(2 * VELOCITY_UNIT * min(loudness, 10)))
-            notes.append(
-                Note(
-                    seconds(start), seconds(float(end)), int(pitch), velocity, _confidence(on_time)
-                )
-            )
+            times = seconds(start), seconds(float(end))
+            notes.append(Note(*times, int(pitch), velocity, _confidence(on_time)))
     return notes
 
 

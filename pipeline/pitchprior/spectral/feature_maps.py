@@ -16,14 +16,13 @@ from scipy.ndimage import uniform_filter1d
 from pitchprior.core.arrays import Array, running_max
 from pitchprior.core.spectral_terms import BANDS
 from pitchprior.spectral.bands import Spectrogram
-from pitchprior.spectral.features import CONTEXT, ENVELOPE_EDGES, LAYOUT, taps_for
+from pitchprior.spectral.features import CONTEXT, ENVELOPE_EDGES, KNEE, LAYOUT, taps_for
 from pitchprior.spectral.nmf import factorise, local_level
 from pitchprior.spectral.reverberation import steepest_decays
 from pitchprior.spectral.salience import lines_of, predominant_pitch, salience_of
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
-_KNEE = 1 / 0.01  # magnitudes this far below the local level count as nothing
 _FALL_UNIT = 1600  # of the summed fall, which networks since version 1 expect
 _STRONG = 3.0  # compressed activation at which a key may sound without an onset
 _CANDIDATE = 1.6  # and at which it may have one
@@ -82,10 +81,10 @@ class FeatureMaps:
         self._compress("rise", found.pitched[RISE])
         self._compress("reconstruction", found.reconstruction, 3)
         lines = lines_of(self._compress("long", long, 3))
-        self._compress("lines", lines, 1 / _KNEE)
+        self._compress("lines", lines, 1 / KNEE)
         sums = salience_of(lines)
         self.melody = predominant_pitch(sums)  # [frames]
-        salience = self._compress("salience", sums, 0.3 / _KNEE)
+        salience = self._compress("salience", sums, 0.3 / KNEE)
         flat, tuned, sharp = (salience[:, self.taps.key_columns + step] for step in (-1, 0, 1))
         self._channel("key_salience")[:] = np.maximum(np.maximum(flat, tuned), sharp)
         short = self._compress("short", spectrogram.short, 3 / level)
@@ -102,7 +101,7 @@ class FeatureMaps:
             found.pitched[RISE].sum(axis=1) / 30,
             flux[:, :40].mean(axis=1) / 5,
             flux[:, 40:].mean(axis=1),
-            np.expm1(salience.max(axis=1)) / _KNEE,
+            np.expm1(salience.max(axis=1)) / KNEE,
         ]
         self._compress("overall", np.stack(overall, axis=1))
         tonal = np.maximum(spectrogram.long - uniform_filter1d(spectrogram.long, 9, axis=1), 0)
@@ -115,7 +114,7 @@ class FeatureMaps:
         return self._matrix[CONTEXT + later : later - CONTEXT, LAYOUT.columns[name]]
 
     def _compress(self, name: str, values: Array, gain: Array | float = 1) -> Array:
-        scaled = values * (gain * _KNEE)
+        scaled = values * (gain * KNEE)
         scaled += 1
         return np.log(scaled, out=self._channel(name))
 

@@ -16,6 +16,7 @@ from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
+KNEE = 1 / 0.01  # magnitudes this far below the level count as nothing
 ENVELOPE_EDGES = (1, 14, 28, 48, 80, 120, 170, 230)  # bins of the short window, 25 Hz apart
 LAYOUT = MapLayout(
     total=(len(KEYS), MARGIN),

@@ -19,7 +19,7 @@ NOISE = unit_sum(BUMPS)  # the room, and whatever else has no pitch
 _BLOCK = 192  # frames; keeps an update in the cache
 _RISE_FRAMES = 2  # on each side
 _LEVEL_FRAMES = 51
-_QUIETEST = 0.03  # of the recording's loudness; softer passages are not turned up further
+QUIETEST = 0.03  # of the recording's loudness; softer passages are not turned up further
 _PRUNE_AFTER = (2, 4)  # updates
 
 
@@ -35,7 +35,7 @@ class NmfActivations:
 def local_level(long: Array) -> Array:
     """[frames, 1]: the loudness around each frame, for audio whose overall loudness is 1."""
     peaks = maximum_filter1d(np.sqrt(np.einsum("tf,tf->t", long, long)), _LEVEL_FRAMES)
-    return uniform_filter1d(peaks, _LEVEL_FRAMES)[:, None] / 2 + np.float32(_QUIETEST)
+    return uniform_filter1d(peaks, _LEVEL_FRAMES)[:, None] / 2 + np.float32(QUIETEST)
 
 
 def increase(long: Array) -> Array:

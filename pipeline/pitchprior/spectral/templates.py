@@ -1,4 +1,4 @@
-"""Each key's NMF templates, the spectra of kernels, and the basis of partials between the two."""
+"""Each key's NMF templates, and those that a kernel implies."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,13 +8,11 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
-from pitchprior.spectral.bands import BUMPS, line_spectra
+from pitchprior.spectral.bands import line_spectra
 
 ATTACK, SUSTAIN, RISE = range(3)  # the first two add up to the spectrogram; RISE, to its increase
 SUSTAIN_AGE_S = 0.4  # how long after the attack a note looks like its SUSTAIN template
 NOISE_SHARES = np.array([0.3, 0.03, 0.2])  # of each state, beside the partials
-BROAD = 0.02 * BUMPS  # about as heavy as a partial
-_TINY = np.float32(1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +21,6 @@ class Templates:
 
     partial_hz: Array  # [keys, partials]; where the networks' taps lie
     spectra: Array  # [states, keys, BANDS], each with a sum of 1
-
-    @cached_property
-    def weights(self) -> Array:
-        """The `PartialBasis` weights of the templates, [states, keys, parts]."""
-        return PartialBasis(self.partial_hz).decompose(self.spectra)
 
     @cached_property
     def loudness(self) -> Array:
@@ -53,27 +46,3 @@ def kernel_spectra(kernels: Sequence[Kernel]) -> Array:
         lines = np.array([first, later, first]) @ line_spectra(kernel.frequencies, kernel.decays)
         spectra.append(lines + NOISE_SHARES[:, None] * 0.02 * lines.max(axis=1, keepdims=True))
     return unit_sum(np.stack(spectra, axis=1))
-
-
-class PartialBasis:
-    """For each key, the spectra of its partials at `partial_hz`, and then of broad noise."""
-
-    def __init__(self, partial_hz: Array) -> None:
-        self.partial_hz = partial_hz
-        lines = line_spectra(partial_hz.ravel()).reshape(*partial_hz.shape, -1)
-        self._parts = np.hstack([lines, np.broadcast_to(BROAD, (len(lines), *BROAD.shape))])
-        self.sums = self._parts.sum(axis=-1)  # [keys, parts]
-
-    def compose(self, weights: Array) -> Array:
-        """Templates [states, keys, BANDS] from non-negative weights [states, keys, parts]."""
-        return unit_sum((weights.swapaxes(0, 1).astype(np.float32) @ self._parts).swapaxes(0, 1))
-
-    def decompose(self, spectra: Array) -> Array:
-        """The weights whose `compose` is nearest to `spectra`, by a few NMF updates."""
-        data = np.ascontiguousarray(spectra.swapaxes(0, 1))
-        weights = np.ones((*data.shape[:2], self._parts.shape[1]), np.float32)
-        for _ in range(12):
-            ratio = data / (weights @ self._parts + _TINY)
-            weights *= ratio @ self._parts.swapaxes(1, 2) / (self.sums[:, None] + _TINY)
-            weights += _TINY
-        return weights.swapaxes(0, 1)

@@ -65,7 +65,7 @@ def _explained(recording: NormalisedRecording, notes: list[Note]) -> float:
     """The mean, over the loud moments, of the highest confidence among the notes that sound."""
     times = recording.seconds(recording.loud)
     confidence = np.zeros(len(times))
-    for note in notes:
-        span = slice(*np.searchsorted(times, (note.start - _BLUR_S, note.end + _BLUR_S)))
-        confidence[span] = np.maximum(confidence[span], note.confidence or 0)
+    spans = times.searchsorted([(note.start - _BLUR_S, note.end + _BLUR_S) for note in notes])
+    for note, (first, stop) in zip(notes, spans.tolist()):
+        confidence[first:stop] = np.maximum(confidence[first:stop], note.confidence or 0)
     return float(confidence.mean()) if len(times) >= _FEWEST_MOMENTS else 1.0

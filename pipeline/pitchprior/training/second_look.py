@@ -47,9 +47,9 @@ def _examples(seed: int, numbered: tuple[int, Path]) -> Examples:
     heard = with_templates(random, clip, own, generic.templates, equalise=True)
     maps = FeatureMaps(spectrogram_of(heard.clip.samples), heard.templates)
     onsets, logits = onsets_and_logits(maps, generic, generic.settings.onset_threshold)
+    notes = heard.framed_notes()
     below, own_key, above = (
-        np.abs(onset_distances(heard.framed_notes(), onsets["frame"], onsets["row"] + step))
-        for step in (-1, 0, 1)
+        np.abs(onset_distances(notes, onsets["frame"], onsets["row"] + step)) for step in (-1, 0, 1)
     )
     handicap = np.where(onsets["line"] > LINE, _MISNAMED_FRAMES, np.inf)[:, None]
     errors = np.minimum(own_key, np.minimum(below, above) + handicap)

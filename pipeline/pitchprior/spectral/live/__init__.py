@@ -6,7 +6,7 @@ What looks ahead in a transcription is replaced:
   partials, with their phases run on from 40 ms ago, would not have given. That shows a new note
   under old ones.
 - Rate and tuning: Nothing is resampled, which would cost delay. A window's length in samples is
-  scaled by both, so its bins keep their frequencies.
+  scaled by both, so its bins keep their frequencies. The tuning is measured five times a second.
 - Loudness: The peak of the last 0.8 s, with a floor from the last 30 s.
 - Onsets: A network screens every key for an onset in the last 0.3 s, at each frame. A second
   reviews each candidate on what has come since, and gives a probability, a time and the coming
@@ -17,7 +17,5 @@ What looks ahead in a transcription is replaced:
   tuning.
 - Colour, reverberation, line and velocity: None of these is measured. Velocity follows the loudness
   that the review expects.
-- Tuning: Peaks are measured five times a second. The fewer have been heard, the better they must
-  agree.
 - Adaptation: Every 1.5 s, the templates are fitted to the notes that were just found.
 """

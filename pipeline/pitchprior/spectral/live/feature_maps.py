@@ -13,18 +13,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pitchprior.core.arrays import Array
 from pitchprior.core.spectral_terms import BANDS, KEYS
 from pitchprior.spectral.bands import HOP, LONG
-from pitchprior.spectral.features import CONTEXT
+from pitchprior.spectral.features import CONTEXT, KNEE
 from pitchprior.spectral.live.features import LAYOUT, LiveFeatureTaps
 from pitchprior.spectral.live.windows import Spectra, Windows
-from pitchprior.spectral.nmf import Dictionary, GainFit
+from pitchprior.spectral.nmf import QUIETEST, Dictionary, GainFit
 from pitchprior.spectral.salience import lines_of, salience_of
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import Templates
 
-_KNEE = 1 / 0.01  # magnitudes this far below the level count as nothing
 _SPECTRUM_GAIN = 3  # a band holds only a part of a key's activation
 _PEAK_FRAMES = 40
-_QUIETEST = 0.03  # of the loudness so far; softer passages are not turned up further
 _SILENT = 1e-6  # of full scale
 _FORGETTING = 1 - 1 / 1500  # per frame, so the loudness is that of about the last 30 s
 
@@ -42,7 +40,7 @@ class Loudness:
         self._powers = _FORGETTING * self._powers + amplitude**2
         self._amplitudes = _FORGETTING * self._amplitudes + amplitude
         typical = self._powers / (self._amplitudes + _SILENT) / 2 + _SILENT
-        return max(self._last) / 2 + _QUIETEST * typical, typical
+        return max(self._last) / 2 + QUIETEST * typical, typical
 
 
 class LiveFeatureMaps:
@@ -86,9 +84,9 @@ class LiveFeatureMaps:
             self.channel(name)[:] = _SPECTRUM_GAIN * getattr(spectra, name)
         noise = self._factorise(level)
 
-        compressed = np.log1p(self.channel("long") * (_KNEE / level))
+        compressed = np.log1p(self.channel("long") * (KNEE / level))
         salience = self.channel("salience")
-        salience[:] = np.square(salience_of(lines_of(compressed))) * (level / (30 * _KNEE))
+        salience[:] = np.square(salience_of(lines_of(compressed))) * (level / (30 * KNEE))
         near = self.taps.key_columns + np.array([[-1], [0], [1]])
         self.channel("key_salience")[:] = salience[:, near].max(axis=1)
         flux = np.maximum(self.channel("short") - self.channel("short", 1), 0)
@@ -134,6 +132,6 @@ class LiveFeatureMaps:
             places += (np.minimum(times - ages[:, None], 0) - times) * LAYOUT.width
         places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         values = self._matrix.ravel().take(places, mode="wrap")
-        values *= (_KNEE / self.level[frames])[:, None]
+        values *= (KNEE / self.level[frames])[:, None]
         values += 1
         return np.log(values, out=values)

@@ -4,8 +4,8 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
+from pitchprior.spectral.sounding import OLD
 
-_OLD = 750  # frames
 _TOGETHER = 6  # frames after its start by which the rest of a chord is found
 END_UNIT = 4  # frames, of the time since a note ended
 _LATELY = np.array([0, 4, 8, 14, 24])  # frames
@@ -29,7 +29,7 @@ def sounding_features(
     now = maps.channel("total")[frames, rows]
     before = np.searchsorted(others, frames[:, None] - _LATELY)
     history = [
-        np.log(np.minimum(frames - starts, _OLD) + 2),
+        np.log(np.minimum(frames - starts, OLD) + 2),
         np.log(peaks / level + 1e-3),
         np.log(now / (peaks + 1e-9 * level) + 1e-3),
         np.log(np.clip(before[:, 0] - np.searchsorted(others, starts + _TOGETHER), 0, 20) + 1),

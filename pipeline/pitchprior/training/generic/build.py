@@ -13,6 +13,7 @@ from pitchprior.calibration.networks.examples import TrainingClip
 from pitchprior.calibration.networks.live import train_live, train_live_screen
 from pitchprior.calibration.networks.offline import train_offline
 from pitchprior.calibration.networks.perceptron import AdamSettings
+from pitchprior.calibration.partial_basis import PartialBasis
 from pitchprior.calibration.template_fit import kernels_of
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.spectral_terms import KEYS
@@ -23,7 +24,7 @@ from pitchprior.spectral.equaliser import colouring, equalising_gain
 from pitchprior.spectral.instrument import spectral_terms
 from pitchprior.spectral.refit import LabelledFit
 from pitchprior.spectral.series import PartialSeries
-from pitchprior.spectral.templates import PartialBasis, Templates, unit_sum
+from pitchprior.spectral.templates import Templates, unit_sum
 from pitchprior.training.generic.devices import through_a_phone
 from pitchprior.training.generic.percussion import with_percussion
 from pitchprior.training.generic.performances import FittedPerformance

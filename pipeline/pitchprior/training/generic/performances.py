@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from pitchprior.calibration.series_fit import fit_series
 from pitchprior.calibration.template_fit import fit_templates
 from pitchprior.core.arrays import Array, read_arrays, write_arrays
 from pitchprior.core.console import progress
@@ -19,7 +20,6 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
 from pitchprior.core.threads import thread_count
 from pitchprior.spectral.clip import Clip
-from pitchprior.spectral.series import fit_series
 from pitchprior.spectral.templates import Templates
 
 _CLIP_S = 20
