@@ -14,7 +14,9 @@ from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
 from pitchprior.experiment.data.fetch import fetch
+from pitchprior.experiment.data.originals import original_notes
 from pitchprior.experiment.data.pieces import fetched
+from pitchprior.io.writers import write_notes
 from pitchprior.scoring import match_notes
 from pitchprior.spectral.clip import shifted
 
@@ -26,9 +28,12 @@ def copy_part(name: str, part: str, folder: Path) -> None:
     """Under their listed names, which a mirror need not keep."""
     download = load(ROOT).params.download
     folder.mkdir()
-    for key, path in fetched(name, lambda file: fetch(file, download, ROOT)).items():
+    files = fetched(name, lambda file: fetch(file, download, ROOT))
+    for key, path in files.items():
         if key.parts[0] == part:
             shutil.copy(path, folder / key.name)
+            if notes := original_notes(key.stem, files):
+                write_notes(folder / f"{key.stem}.csv", notes)
 
 
 def write_loop(path: Path, minutes: int, rate: int, channels: int) -> None:

@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -7,11 +8,17 @@ from hypothesis import HealthCheck, settings
 from pitchprior.cli import main
 from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
 from shortcuts import as_draft, hasten_hydra
+from support import MIRRORS
 
+# Whatever the user has set for their own work must neither steer a test nor be reached by one.
+USERS_VARIABLES = re.compile(
+    r"(PITCHPRIOR|MLFLOW|DATABRICKS|DVC|HYDRA|GIT)_.*|BASIC_PITCH|HARMONICA_PYTHON|OMP_NUM_THREADS"
+)
+for name in list(filter(USERS_VARIABLES.fullmatch, os.environ)):
+    del os.environ[name]
+os.environ.update(GIT_CONFIG_GLOBAL=os.devnull, GIT_CONFIG_NOSYSTEM="1")
 os.environ.update(MLFLOW_ENVIRONMENT, DVC_NO_ANALYTICS="1", no_proxy="127.0.0.1,localhost")
 os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # a dead server stays dead
-for name in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME"):
-    os.environ.pop(name, None)
 
 settings.register_profile(
     "seeded",
@@ -36,6 +43,12 @@ def pytest_collection_modifyitems(items):
         if "study" in item.fixturenames or any(map(item.path.is_relative_to, folders)):
             item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    """Lets the product find the real recordings."""
+    monkeypatch.setenv("PITCHPRIOR_DATA_MIRROR", os.pathsep.join(map(str, MIRRORS)))
 
 
 @pytest.fixture

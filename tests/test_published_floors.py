@@ -12,6 +12,7 @@ from pitchprior import Note
 from pitchprior.calibration import learn
 from pitchprior.calibration.alignment import align
 from pitchprior.core.files import read_json
+from pitchprior.experiment.data.pieces import labelled_recordings
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.score_beats import beat_scores
 from pitchprior.experiment.evaluation.stems import stem_scores
@@ -23,8 +24,12 @@ from pitchprior.training.validation import validation_scores, validation_sets
 from studies import load_config
 from support import ROOT, mirrored, note_f
 
-pytestmark = [pytest.mark.slow, pytest.mark.floors]
+pytestmark = [pytest.mark.slow, pytest.mark.floors, pytest.mark.usefixtures("mirror")]
 PIECES = read_json(ROOT / "reports/pieces/scores.json")
+
+
+def calibration_pieces(name):
+    return labelled_recordings(name, "calibration", lambda file: mirrored(file.name))
 
 
 @pytest.mark.parametrize(
@@ -56,13 +61,13 @@ def test_the_stems_of_the_command(data, floor_db):
 
 @pytest.mark.parametrize("name", ["piano-close", "piano-ambient"])
 def test_faulty_labels_of_a_real_piano_are_mended(name):
-    recording, other, *_ = sorted(mirrored(f"{name}/calibration").glob("*.flac"))
-    audio, truth = open_audio(recording), read_notes(recording.with_suffix(".tsv"))
+    (recording, truth), (_, other), *_ = calibration_pieces(name)
+    audio = open_audio(recording)
     faulty = [Note(0.8 + 1.003 * n.start, 0.8 + 1.003 * n.end, n.pitch + 2) for n in truth]
     mended = align(audio, faulty)
     assert round(mended.semitones) == -2 and note_f(truth, shifted(mended.notes, 0, -2)) > 99
     assert align(audio, truth).notes == sorted(truth)
-    assert not align(audio, read_notes(other.with_suffix(".tsv"))).belongs
+    assert not align(audio, other).belongs
 
 
 def test_the_chord_test_on_a_seed_of_its_own():
@@ -116,11 +121,9 @@ def test_beats_from_recordings(name, beat_floor, downbeat_floor):
 
 
 def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
-    path = min(mirrored("piano-close/calibration").glob("*.flac"))
+    path, notes = calibration_pieces("piano-close")[0]
     samples, rate = soundfile.read(path, 30 * 16_000)
-    truth = [
-        note for note in read_notes(path.with_suffix(".tsv")) if note.start < len(samples) / rate
-    ]
+    truth = [note for note in notes if note.start < len(samples) / rate]
     starts = [event for event in pitchprior.Listener(rate).push(samples) if event.event == "on"]
     live = [Note(each.time_s, each.heard_s, each.pitch) for each in starts]
     assert np.median([note.end - note.start for note in live]) < 0.1

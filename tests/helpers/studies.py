@@ -117,7 +117,7 @@ class Study:
 
     def start(self, *command, cwd=None, **variables):
         environment = os.environ | {"PATH": f"{self.bin}{os.pathsep}{os.environ['PATH']}"}
-        environment |= {"PITCHPRIOR_DATA_MIRROR": "", **variables}
+        environment |= variables
         return subprocess.Popen(
             command,
             cwd=cwd or self.folder,

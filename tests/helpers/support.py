@@ -21,6 +21,12 @@ from pitchprior.core.synthesis import render
 from pitchprior.scoring import note_scores
 
 ROOT = Path(__file__).resolve().parents[2]
+# conftest.py takes the variable away once it is read here, so only tests that ask get a mirror.
+MIRRORS = [
+    ROOT / folder
+    for folder in [*os.getenv("PITCHPRIOR_DATA_MIRROR", "").split(os.pathsep), "../shared/data"]
+    if folder
+]
 RATE = 16_000
 ORDERS = (0.5, 1.5, 2.5)
 ODD_LINKS = [  # unbounded; falling; and neither rising nor falling throughout
@@ -81,12 +87,11 @@ def ffmpeg(*arguments):
 
 def mirrored(relative):
     """A real recording, or a skip."""
-    for mirror in [
-        *os.environ.get("PITCHPRIOR_DATA_MIRROR", "").split(os.pathsep),
-        "../shared/data",
-    ]:
-        if mirror and (ROOT / mirror / relative).exists():
-            return ROOT / mirror / relative
+    if "MAPS_MUS" in relative and not relative.endswith(".flac"):
+        relative = f"maps-labels/{Path(relative).name}"
+    for mirror in MIRRORS:
+        if (mirror / relative).exists():
+            return mirror / relative
     pytest.skip(f"no mirror holds {relative}")
 
 

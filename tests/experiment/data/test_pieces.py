@@ -6,8 +6,9 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pytest
 
-from pitchprior import Note, PitchpriorError
+from pitchprior import Note, PitchpriorError, read_notes
 from pitchprior.core.audio import RATE
+from pitchprior.core.matching import match_notes
 from pitchprior.experiment.data import pieces
 from pitchprior.experiment.data.listing import TRAINING, listed_files
 from pitchprior.experiment.data.originals import original_notes
@@ -79,9 +80,18 @@ def test_a_part_has_the_notes_of_its_conversions(name, part, count):
     assert all(any(each.name.startswith(path.stem) for path, _ in found) for each in asked)
 
 
-def test_labels_beside_their_recordings_are_found_too():
-    found = pieces.labelled_recordings("piano-close", "calibration", partial(from_mirror, []))
-    assert len(found) == 3 and all(notes[0].velocity for _, notes in found)
+@pytest.mark.parametrize("name", ["piano-close", "piano-ambient"])
+@pytest.mark.parametrize("part", ["calibration", "test"])
+def test_the_notes_of_maps_last_until_the_pedal_is_lifted(name, part):
+    """The tables beside the mirror's recordings end each note at its key's release."""
+    held = []
+    for path, notes in pieces.labelled_recordings(name, part, partial(from_mirror, [])):
+        released = read_notes(path.with_suffix(".tsv"))
+        pairs = match_notes(released, notes)
+        assert len(pairs) == len(released) == len(notes)
+        held += [notes[j].end - released[i].end for i, j in pairs]
+        assert bool(notes[0].velocity) == ("chpn-e01" not in path.name)
+    assert min(held) > -0.05 and np.mean(np.array(held) > 0.05) > 0.2
 
 
 def test_a_part_that_is_not_listed_is_refused():

@@ -57,6 +57,7 @@ def _bach10(stem: str, path: Path) -> list[Note]:
 
 
 def _published(_: str, path: Path) -> list[Note]:
+    """Without velocities. Only one MAPS table has any, and they are not reliable."""
     return [_note(note.start, note.end, note.pitch) for note in read_notes(path)]
 
 
@@ -86,6 +87,7 @@ def _bach_violin(stem: str, times: Path, score: Path) -> list[Note]:
 _READERS: dict[tuple[str, ...], Callable[..., list[Note]]] = {
     ("-GTNotes.mat",): _bach10,
     (".jams",): _published,
+    (".tsv",): _published,
     ("_notesA1.csv",): _published,
     (".txt",): _ssvd,
     (".gt",): _traditional_flute,
