@@ -1,11 +1,11 @@
 """The public functions: calibrate, transcribe, infer, notate, follow pitch contours and score."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -218,6 +218,7 @@ def score(
     time_unit: str | int | None = None,
     columns: str | None = None,
     annotation: int | None = None,
+    estimate_options: Mapping[str, Any] | None = None,
 ) -> dict[str, float]:
     """Score an estimate against a reference with mir_eval. No pitch is rounded.
 
@@ -229,6 +230,7 @@ def score(
         time_unit: as for `read_notes`.
         columns: as for `read_notes`.
         annotation: as for `read_notes`. Of two JAMS files, it is the reference's.
+        estimate_options: any of those four for the estimate alone, as in {"time_unit": "s"}.
 
     Returns:
         Percentages, under keys such as "note_f_measure": each of frame, note and note_offset, with
@@ -237,4 +239,4 @@ def score(
         is defined "velocity_correlation", from -1 to 1.
     """
     options = LabelOptions(pedal, pitch_unit, time_unit, columns, annotation)
-    return compare(reference, estimate, options)
+    return compare(reference, estimate, options, estimate_options)

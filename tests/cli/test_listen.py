@@ -89,8 +89,12 @@ def sounddevice(monkeypatch):
         frames[:, -1] = SAMPLES / 32768
 
         def start():
-            for block in np.split(frames, len(frames) // blocksize):
-                callback(block, blocksize, None, SimpleNamespace(input_overflow=library.overflows))
+            for number, block in enumerate(np.split(frames, len(frames) // blocksize)):
+                library.now_s = 500 + number * blocksize / RATE
+                times = SimpleNamespace(inputBufferAdcTime=library.has_clock * (library.now_s - 9))
+                status = SimpleNamespace(input_overflow=number - 1 in library.lost)
+                if number not in library.lost:
+                    callback(block, blocksize, times, status)
 
         return SimpleNamespace(start=start, close=lambda: setattr(library, "closed", True))
 
@@ -100,7 +104,8 @@ def sounddevice(monkeypatch):
         default=SimpleNamespace(device=(1, 0)),
         InputStream=stream,
         PortAudioError=ConnectionError,
-        overflows=False,
+        lost=(),
+        has_clock=True,
     )
     monkeypatch.setitem(sys.modules, "sounddevice", library)
     monkeypatch.setattr(devices, "_LONGEST_WAIT_S", 0.01)
@@ -217,11 +222,22 @@ def test_falling_behind_is_said_once_and_loses_nothing(piped, monkeypatch):
 
 @pytest.mark.parametrize(("options", "number"), [((), 1), (("--device", "usb"), 2)])
 def test_a_device_that_goes_away_keeps_the_take(cli, sounddevice, tmp_path, options, number):
-    sounddevice.overflows = True
+    sounddevice.lost = (57, 119)
     output = cli("listen", *options, "-o", tmp_path / "take.mid", status=1)
     assert "has given no audio" in output and output.count("lost some audio") == 1
     assert sounddevice.opened == number and sounddevice.closed
     assert note_f(DUET, read_notes(tmp_path / "take.mid")) == 100
+
+
+@pytest.mark.parametrize("has_clock", [True, False])
+def test_notes_after_an_overflow_keep_their_times(cli, sounddevice, monkeypatch, has_clock):
+    sounddevice.lost, sounddevice.has_clock = range(60, 120), has_clock  # all of the second note
+    if not has_clock:
+        monkeypatch.setattr(devices, "time", SimpleNamespace(monotonic=lambda: sounddevice.now_s))
+    starts = [
+        each["time_s"] for each in events_in(cli("listen", status=1)) if each["event"] == "on"
+    ]
+    assert starts == pytest.approx([0.05, 1.25, 1.25], abs=0.03)
 
 
 def test_a_device_that_cannot_be_had_is_named(cli, sounddevice, monkeypatch):

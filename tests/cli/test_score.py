@@ -5,8 +5,9 @@ import mido
 import pytest
 
 from pitchprior import Note, score
+from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
-from support import melody
+from support import DUET, melody, play
 
 
 def test_score_tells_the_reference_from_the_estimate_and_minds_the_ends(cli, tmp_path):
@@ -50,7 +51,19 @@ def test_scores_of_folders(cli, tmp_path):
     scores = json.loads(cli(*command, "--json"))
     assert (scores["note_f_measure"], scores["pieces"]["right"]["frame_f_measure"]) == (50, 100)
     (tmp_path / "found/wrong.csv").unlink()
-    assert "wrong.csv" in cli(*command, status=1)
+    output = cli(*command, status=1)
+    assert "wrong.csv" in output and "| right " in output and "| mean" not in output
+    printed = cli(*command, "--json", status=1)
+    assert list(json.JSONDecoder().raw_decode(printed)[0]) == ["pieces"]
+
+
+def test_a_corrected_result_is_scored_and_not_its_stale_twin(cli, tmp_path):
+    cli("transcribe", play(tmp_path / "a.wav", DUET), "-o", tmp_path / "found")
+    write_notes(tmp_path / "truth/a.csv", truth := [*DUET, Note(0.1, 0.3, 80)])
+    command = ("score", tmp_path / "truth", tmp_path / "found", "--json")
+    assert '"note_recall": 80.0' in cli(*command)
+    write_midi(tmp_path / "found/a.mid", truth)
+    assert '"note_recall": 100.0' in cli(*command)
 
 
 def test_velocities_have_a_mean_only_if_every_piece_has_them(cli, tmp_path):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pitchprior
-from pitchprior import Instrument, PitchpriorError, Problem
+from pitchprior import Instrument, Kernel, PitchpriorError, Problem
 from pitchprior.core.synthesis import render
 from pitchprior.learners import fl
 from pitchprior.scoring import si_sdr
@@ -47,3 +47,34 @@ def test_a_whole_keyboard_is_solved_for_the_pitches_that_sound():
 def test_a_wrong_argument_is_named(duet, options, message):
     with pytest.raises(PitchpriorError, match=message):
         pitchprior.infer(SAMPLES, duet, rate=RATE, **options)
+
+
+class Smooth(Kernel):
+    def covariance(self, lags):
+        return np.exp(-np.square(lags))
+
+
+class Named(Kernel):
+    name = "mine"
+
+
+def test_a_kernel_is_refused_only_if_its_covariance_is_another(duet):
+    smooth = Smooth([440], [1], [10])
+    for use in (
+        lambda: Instrument({60: smooth}),
+        lambda: Instrument({60: smooth.strongest(1).normalised()}),
+        lambda: pitchprior.add_kernels([smooth, duet.kernels[60]]),
+        lambda: pitchprior.infer(
+            SAMPLES, duet, rate=RATE, model=lambda own: [Problem("sigmoid", [*own, smooth], 2)]
+        ),
+    ):
+        with pytest.raises(PitchpriorError, match="Smooth: its covariance is not"):
+            use()
+    assert Instrument({60: Named([440], [1], [10])}).pitches == [60]
+
+
+@pytest.mark.slow
+def test_a_posterior_that_is_too_large_is_refused_with_what_would_fit():
+    instrument = Instrument({pitch: Kernel([440], [1], [10]) for pitch in range(21, 109)})
+    with pytest.raises(PitchpriorError, match=r"88 pitches over 1800 s .* at most 660 s"):
+        pitchprior.infer(np.tile(SAMPLES, 1000), instrument, rate=RATE)

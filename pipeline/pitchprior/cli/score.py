@@ -55,17 +55,20 @@ def _run(arguments: argparse.Namespace) -> int:
         try:
             if estimate is None:
                 raise PitchpriorError(
-                    f"{reference}: {arguments.estimate} holds no estimate with this stem, so the "
-                    "mean leaves it out. Transcribe its recording."
+                    f"{reference}: {arguments.estimate} holds no estimate with this stem. "
+                    "Transcribe its recording."
                 )
             scores[name] = compare(reference, estimate, options, for_estimate)
         except PitchpriorError as error:
             print_error(error)
+    is_whole = len(scores) == len(pairs)
     if scores:
-        mean = means_over(list(scores.values()))
-        rows = [*scores.items(), *([("mean", mean)] if len(scores) > 1 else [])]
+        mean = means_over(list(scores.values())) if is_whole else {}
+        rows = [*scores.items(), *([("mean", mean)] if mean and len(scores) > 1 else [])]
         print(json.dumps(mean | {"pieces": scores}, indent=2) if arguments.json else _table(rows))
-    return 0 if len(scores) == len(pairs) else 1
+    if scores and not is_whole:
+        print_error(f"only {len(scores)} of {len(pairs)} pieces are scored, so there is no mean.")
+    return 0 if is_whole else 1
 
 
 def _table(rows: list[tuple[str, dict[str, float]]]) -> str:

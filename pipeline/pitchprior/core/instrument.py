@@ -8,7 +8,7 @@ from typing import Any
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import write_text
-from pitchprior.core.kernel import Kernel
+from pitchprior.core.kernel import Kernel, require_matern
 from pitchprior.core.reference_pitch import is_reference_pitch
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 
@@ -36,6 +36,9 @@ class Instrument:
     spectral: SpectralTerms | None = None  # from calibration; the experiment's learners give none
     isolated_kernels: dict[int, Kernel] = field(default_factory=dict)
     reference_pitch: float | None = None
+
+    def __post_init__(self) -> None:
+        require_matern([*self.kernels.values(), *self.isolated_kernels.values()])
 
     @property
     def pitches(self) -> list[int]:

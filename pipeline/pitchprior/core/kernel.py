@@ -1,17 +1,18 @@
 """The Matérn spectral mixture (MSM) kernel, as plain numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.errors import DivergedError
+from pitchprior.core.errors import DivergedError, PitchpriorError
 
 # A Matérn correlation of half-integer order is p(x) exp(-x), with x = decay * |lag|.
 MATERN_POLYNOMIALS = {0.5: (1.0,), 1.5: (1.0, 1.0), 2.5: (1.0, 1.0, 1 / 3)}
 # The integral of that correlation over x, which is its spectral density at zero.
 MATERN_AREAS = {0.5: 2.0, 1.5: 4.0, 2.5: 16 / 3}
+_PARTIALS = ("frequencies", "variances", "decays")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Kernel:
     def __post_init__(self) -> None:
         if self.order not in MATERN_POLYNOMIALS:
             raise ValueError(f"the Matérn order is {self.order}, not 0.5, 1.5 or 2.5")
-        for name in ("frequencies", "variances", "decays"):
+        for name in _PARTIALS:
             values = np.asarray(getattr(self, name), dtype=np.float64)
             if values.ndim != 1 or not values.size or values.size != np.size(self.frequencies):
                 raise ValueError(f"{name} must hold one number for each partial")
@@ -59,7 +60,8 @@ class Kernel:
     def strongest(self, count: int) -> "Kernel":
         """Only the `count` partials with the most variance."""
         kept = np.sort(np.argsort(-self.variances)[:count])
-        return Kernel(self.frequencies[kept], self.variances[kept], self.decays[kept], self.order)
+        partials = {name: getattr(self, name)[kept] for name in _PARTIALS}
+        return replace(self, **partials)
 
     def normalised(self) -> "Kernel":
         """The same kernel with k(0) = 1, which leaves loudness to the activation."""
@@ -71,8 +73,23 @@ def line_shape(offset_hz: Array, decay: Array | float, order: float) -> Array:
     return (1 + (2 * np.pi * offset_hz / decay) ** 2) ** -(order + 0.5)
 
 
+def require_matern(kernels: Iterable[Kernel]) -> None:
+    """Refuse a subclass with another covariance: solvers and files take only a kernel's numbers."""
+    for kernel in (each for each in kernels if type(each) is not Kernel):
+        lags = np.r_[0, np.geomspace(1e-5, 10, 200)]  # seconds
+        for method, points in (("covariance", lags), ("density", kernel.frequencies + 1)):
+            own, plain = getattr(kernel, method)(points), getattr(Kernel, method)(kernel, points)
+            if not np.allclose(own, plain, rtol=1e-6, atol=1e-9 * np.abs(plain).max()):
+                raise PitchpriorError(
+                    f"{type(kernel).__name__}: its {method} is not that of a Matérn spectral "
+                    "mixture, the only kernel that the solvers can honour. Express it through "
+                    "the frequencies, variances, decays and order of a plain Kernel."
+                )
+
+
 def add_kernels(kernels: Sequence[Kernel]) -> Kernel:
     """The kernel of a sum of independent processes."""
+    require_matern(kernels)
     if len({kernel.order for kernel in kernels}) != 1:
         raise ValueError("only kernels of one Matérn order can be added")
     return Kernel(

@@ -76,3 +76,12 @@ class Labels:
         if isinstance(self.content, Frames):
             return float(np.median(np.diff(self.content.times)))
         return float(np.median([note.end - note.start for note in self.content] or [0]))
+
+    @property
+    def median_pitch(self) -> float | None:
+        """As a MIDI number, unless it is silent."""
+        if isinstance(self.content, Frames):
+            pitches = [pitch for chord in self.content.chords for pitch in chord]
+        else:
+            pitches = [note.pitch for note in self.content]
+        return float(np.median(pitches)) if pitches else None

@@ -5,7 +5,7 @@ import numpy as np
 import tensorflow as tf
 from gpflow.base import TensorType
 
-from pitchprior.core.kernel import MATERN_POLYNOMIALS, Kernel
+from pitchprior.core.kernel import MATERN_POLYNOMIALS, Kernel, require_matern
 
 
 class MaternSpectralMixture(gpflow.kernels.Kernel):
@@ -30,6 +30,7 @@ class MaternSpectralMixture(gpflow.kernels.Kernel):
     @classmethod
     def from_kernel(cls, kernel: Kernel) -> "MaternSpectralMixture":
         """A trainable copy of `kernel`."""
+        require_matern([kernel])
         return cls(kernel.frequencies, kernel.variances, kernel.decays, kernel.order)
 
     def to_kernel(self) -> Kernel:

@@ -20,6 +20,7 @@ import soxr
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio, no_room
 from pitchprior.core.console import warn
+from pitchprior.core.damage import report_damage
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io import labels, limits
 from pitchprior.io.inputs import require_file, visible_files
@@ -81,14 +82,15 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
                 break
             limits.check_shape(path, RATE, 1, len(audio))
     if joins:
-        warn(
-            f"{path}: at {', '.join(joins)} it begins in the middle of a stream. What came before "
-            "that is lost, and the times leave it out."
+        report_damage(
+            f"{path}: at {', '.join(joins)} it begins in the middle of a stream",
+            "What came before that is lost, and the times leave it out",
         )
     if not whole:
-        warn(
-            f"{path}: the file is cut short or damaged. The {audio.duration:.2f} s that can be "
-            "read are used, with silence for what is lost within them."
+        report_damage(
+            f"{path}: the file is cut short or damaged",
+            f"The {audio.duration:.2f} s that can be read are used, with silence for what is lost "
+            "within them",
         )
     return audio
 

@@ -1,5 +1,6 @@
 """The one label reader."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,9 +15,11 @@ from pitchprior.io.labelling.cells import decode
 from pitchprior.io.labelling.jams import read_jams
 from pitchprior.io.labelling.midi import read_midi
 from pitchprior.io.labelling.options import LabelOptions, PitchUnit
+from pitchprior.io.labelling.rows import read_rows
 from pitchprior.io.labelling.smf import is_midi
 from pitchprior.io.labelling.tables import read_table
 from pitchprior.io.labelling.times import require_fit, require_seconds
+from pitchprior.io.ledger import is_own_result
 
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar")
 SUFFIXES = (".csv", ".tsv", *MIDI_SUFFIXES, ".jams", ".txt", ".lab", ".f0")  # by preference
@@ -79,6 +82,26 @@ def label_format(path: Path) -> Literal["midi", "jams", "table"]:
         return "midi"
     is_jams = decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams"
     return "jams" if is_jams else "table"
+
+
+def preferred(files: Iterable[Path]) -> Path | None:
+    """The label file to read, of those that share a stem.
+
+    The user's own files, which may be corrections, come before pitchprior's unchanged results.
+    """
+    usable = [file for file in files if file.suffix.lower() in SUFFIXES]
+    usable.sort(key=lambda file: (SUFFIXES.index(file.suffix.lower()), ".frames." in file.name))
+    return min(usable, key=is_own_result, default=None)
+
+
+def is_label_file(path: Path) -> bool:
+    """Whether it is named like one. Text that has no row of numbers is a README."""
+    if path.suffix.lower() != ".txt":
+        return path.suffix.lower() in SUFFIXES
+    try:
+        return bool(read_rows(path)[1])
+    except PitchpriorError:
+        return False
 
 
 def holds_notes(path: Path) -> bool:

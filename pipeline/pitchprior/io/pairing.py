@@ -74,10 +74,8 @@ def label_file(recording: Path, listed: Sequence[Path] = ()) -> Path | None:
     """The label file with the stem of `recording`: one of `listed`, or else one beside it."""
     siblings = sorted(recording.parent.iterdir()) if recording.parent.is_dir() else []
     for group in ([path for path in listed if path.parent == recording.parent], listed, siblings):
-        for suffix in labels.SUFFIXES:
-            for path in group:
-                if path.stem == recording.stem and path.suffix.lower() == suffix:
-                    return path
+        if found := labels.preferred(path for path in group if path.stem == recording.stem):
+            return found
     return None
 
 

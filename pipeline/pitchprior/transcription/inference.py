@@ -63,7 +63,7 @@ def infer_recording(
     audio: Audio, instrument: Instrument, pitches: Iterable[int] | None, model: str | ProblemBuilder
 ) -> RecordingPosterior:
     """As `pitchprior.infer`."""
-    from pitchprior.waveform.engine import infer  # loads a compiler
+    from pitchprior.waveform.engine import infer, require_room  # loads a compiler
 
     known = sorted(instrument.kernels)
     if instrument.spectral:
@@ -82,5 +82,14 @@ def infer_recording(
         )
     kernels = retuned_kernels(dict(zip(chosen, kernels_of(instrument, chosen))), cents)
     settings = WaveformSettings()
-    posterior = infer(audio.read(), RATE, [kernels[pitch] for pitch in chosen], model, settings)
+    try:
+        require_room(len(audio), RATE, len(chosen), settings)  # before the audio is read
+        posterior = infer(audio.read(), RATE, [kernels[pitch] for pitch in chosen], model, settings)
+    except PitchpriorError as error:
+        raise PitchpriorError(f"{audio.name}: {error}") from error
+    except MemoryError as error:
+        raise PitchpriorError(
+            f"{audio.name}: this machine has too little memory for {len(chosen)} pitches over "
+            f"{audio.duration:.0f} s. Give fewer pitches, or a shorter passage."
+        ) from error
     return RecordingPosterior.of(posterior, chosen, settings.block_s)

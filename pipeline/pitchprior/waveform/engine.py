@@ -10,7 +10,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.core.kernel import Kernel
+from pitchprior.core.kernel import Kernel, require_matern
 from pitchprior.core.threads import parallel_map
 from pitchprior.waveform import models, solver
 from pitchprior.waveform.links import link_of
@@ -21,6 +21,7 @@ from pitchprior.waveform.residual import share_residual
 from pitchprior.waveform.settings import WaveformSettings
 
 Solve = Callable[[Array, int, models.Problem, WaveformSettings], Posterior]
+MAX_POSTERIOR_BYTES = 4e9
 _MODELS = {"sig": sig.problems, "sof": sof.problems, "loo": loo.problems}
 
 
@@ -67,7 +68,7 @@ def infer(
         draw: changes the start of the solver lbfgs in its last bits.
 
     Raises:
-        PitchpriorError: if a window's inference diverges.
+        PitchpriorError: if the result would be too large, or a window's inference diverges.
     """
     settings = settings or WaveformSettings()
     block = round(settings.block_s * rate)
@@ -80,6 +81,7 @@ def infer(
             f"the model is {model!r}. Choose sig, sof or loo, or give a function."
         )
     split = _MODELS[model] if isinstance(model, str) else model
+    require_room(len(samples), rate, len(kernels), settings)
     problems = split([as_prior(each, amplitude, settings) for each in kernels])
     _require_usable(problems, len(kernels))
     windows = _windows(blocks, settings)
@@ -122,9 +124,22 @@ def infer(
     return Posterior(activation, lower, upper, sources[:, : len(samples)], bound)
 
 
+def require_room(length: int, rate: int, pitches: int, settings: WaveformSettings) -> None:
+    """Refuse `length` samples if the sources and activations of `pitches` would be too large."""
+    sample_bytes = pitches * (4 + 3 * 8 / round(settings.block_s * rate))
+    if length * sample_bytes > MAX_POSTERIOR_BYTES:
+        raise PitchpriorError(
+            f"the posterior of {pitches} pitches over {length / rate:.0f} s would take "
+            f"{length * sample_bytes / 1e9:.1f} GB, over the limit of "
+            f"{MAX_POSTERIOR_BYTES / 1e9:g} GB. Give fewer pitches, or at most "
+            f"{MAX_POSTERIOR_BYTES / sample_bytes // rate:.0f} s at a time."
+        )
+
+
 def _require_usable(problems: Sequence[models.Problem], pitches: int) -> None:
     for problem in problems:
         link_of(problem.link)
+        require_matern(problem.kernels)
     if (kept := sum(problem.kept for problem in problems)) != pitches:
         raise PitchpriorError(
             f"the model's problems keep {kept} sources, for {pitches} pitches. Keep each once."

@@ -109,7 +109,10 @@ def test_another_unit_is_named_and_the_option_settles_it(cli, file, text, named,
     pair = file(text), file("0.5,1.25,60\n1.5,2,61", "seconds.csv")
     message = cli("score", *pair, status=1)
     assert named in message and "--time-unit" in message
-    scores = json.loads(cli("score", *pair, "--time-unit", unit, "--json"))
+    assert "--estimate-time-unit s" in cli("score", *pair, "--time-unit", unit, status=1)
+    scores = json.loads(
+        cli("score", *pair, "--time-unit", unit, "--estimate-time-unit=s", "--json")
+    )
     assert scores["note_offset_f_measure"] == 100
     with pytest.raises(PitchpriorError, match=named):
         read_notes(pair[0])

@@ -18,10 +18,6 @@ from pitchprior.io.labelling.options import LabelOptions
 _NOTES, _CONTOURS = ("note_midi", "note_hz"), ("pitch_contour", "pitch_hz", "pitch_midi")
 
 
-class _SeveralAnnotatorsError(PitchpriorError):
-    pass
-
-
 class _Observation(NamedTuple):
     time: float
     duration: float
@@ -43,13 +39,10 @@ def read_jams(path: Path, options: LabelOptions) -> list[Note] | Frames:
         return _frames(list(tracks.values()))
 
 
-def count_annotations(path: Path) -> int | None:
-    """How many `read_jams` joins when none is chosen. None if it would ask for a choice."""
+def count_annotations(path: Path, options: LabelOptions) -> int:
+    """How many `read_jams` joins."""
     with _explained(path):
-        try:
-            return len(_usable(path, LabelOptions())[1])
-        except _SeveralAnnotatorsError:
-            return None
+        return len(_usable(path, options)[1])
 
 
 @contextmanager
@@ -89,7 +82,7 @@ def _usable(path: Path, options: LabelOptions) -> tuple[str, list[Any]]:
         json.dumps(each.get("annotation_metadata", {}).get("annotator") or {}) for each in used
     }
     if len(annotators) > 1:
-        raise _SeveralAnnotatorsError(
+        raise PitchpriorError(
             f"{path}: its annotations are by several annotators ({listing}). "
             f"Choose one with {options.spell('annotation')}."
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.console import warn
+from pitchprior.core.damage import report_damage
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io.limits import MAX_DURATION_S
 
@@ -106,9 +106,11 @@ def read_file(path: Path) -> MidiFile:
             "Split it."
         )
     if not whole:
-        warn(f"{path}: a track is cut short or damaged, so its later notes are missing.")
+        report_damage(f"{path}: a track is cut short or damaged", "Its later notes are missing")
     elif len(tracks) < promised:
-        warn(f"{path}: it promises {promised} tracks and holds {len(tracks)}, which are used.")
+        report_damage(
+            f"{path}: it promises {promised} tracks and holds {len(tracks)}", "They are used"
+        )
     return MidiFile([_events(track, clock) for track in tracks], metas, clock)
 
 

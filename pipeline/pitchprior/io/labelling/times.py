@@ -20,7 +20,7 @@ _RATES = (8000, 16_000, 22_050, 44_100, 48_000, 96_000)
 class Clock:
     """Reads a table's times in seconds.
 
-    `time_unit` holds where the header names none, unless the notes would then have no length.
+    `time_unit` holds where the header names none. One that leaves the notes no length is refused.
     """
 
     def __init__(
@@ -46,8 +46,14 @@ class Clock:
         thousands = grouped and plain + grouped == len(marked) and self._seconds["start"] < 1
         if thousands and (plain or self._pace(sample) < _SHORTEST_S):
             self._read = cells.ungrouped
-        if not stated and self._pace(sample) < (_SHORTEST_S if layout.has_notes else 1e-4):
-            self._seconds, self._read = dict.fromkeys(roles, 1.0), cells.number
+        pace, shortest = self._pace(sample), _SHORTEST_S if layout.has_notes else 1e-4
+        if not stated and given not in (None, 1) and 0 < pace < shortest:
+            raise PitchpriorError(
+                f"{name}: with times in {unit}, a typical note or frame would last "
+                f"{1000 * pace:.2g} ms. If they are seconds, give "
+                f"{options.spell('time_unit', 's')}, or head the columns with their unit, as in "
+                "`start_time_s,end_time_s,pitch_midi`."
+            )
 
     def seconds(self, row: RowCells, role: str) -> float:
         """The row's "start", "end" or "duration". What is no time raises a ValueError."""

@@ -1,10 +1,13 @@
 """Sound devices, through sounddevice and PortAudio."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import muted_stderr, warn
@@ -16,6 +19,15 @@ _OR_PIPE = "or pipe raw PCM to `pitchprior listen -`"
 _BLOCKS_PER_S = 100
 _LONGEST_WAIT_S = 5
 _LONGEST_BACKLOG_S = 20
+
+
+class _Capture(NamedTuple):
+    """One block of a device's audio."""
+
+    samples: Array  # [frames, channels]
+    overflowed: bool  # audio was lost before it
+    device_s: float  # when it began, by the device's clock; 0 where the host API has none
+    arrived_s: float  # by this machine's clock
 
 
 def _library() -> ModuleType:
@@ -65,10 +77,11 @@ def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
     if number not in names:
         raise PitchpriorError("no input is the default. Choose a --device from `listen --list`.")
     facts, name = library.query_devices(number), f"the sound device {names[number]}"
-    queue: SimpleQueue[tuple[Array, bool]] = SimpleQueue()
+    queue: SimpleQueue[_Capture] = SimpleQueue()
 
-    def receive(block: Array, _frames: int, _time: object, status: Any) -> None:
-        queue.put((block.copy(), status.input_overflow))
+    def receive(block: Array, _frames: int, times: Any, status: Any) -> None:
+        device_s = getattr(times, "inputBufferAdcTime", 0.0)
+        queue.put(_Capture(block.copy(), status.input_overflow, device_s, time.monotonic()))
 
     hz = rate or round(facts["default_samplerate"])
     try:
@@ -88,29 +101,40 @@ def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
             "Close what else uses it, or choose another --rate or --device."
         ) from error
     try:
-        yield Stream(name, hz, _blocks(queue, name), clocked=True)
+        yield Stream(name, hz, _blocks(queue, name, hz), clocked=True)
     finally:
         with muted_stderr():
             stream.close()
 
 
-def _blocks(queue: SimpleQueue[tuple[Array, bool]], name: str) -> Iterator[Array]:
-    warned = False
+def _blocks(queue: SimpleQueue[_Capture], name: str, rate: int) -> Iterator[Array]:
+    """The audio, with silence in place of what an overflow lost, so that later times stay right."""
+    warned, last = False, None
     while queue.qsize() < _LONGEST_BACKLOG_S * _BLOCKS_PER_S:
         try:
-            block, overflowed = queue.get(timeout=_LONGEST_WAIT_S)
+            capture = queue.get(timeout=_LONGEST_WAIT_S)
         except Empty:
             raise PitchpriorError(
                 f"{name}: it has given no audio for {_LONGEST_WAIT_S} s. Check its connection."
             ) from None
-        if overflowed and not warned:
-            warned = True
-            warn(
-                f"{name}: this machine fell behind and lost some audio, so notes may be missing "
-                "and later times are early. Close other programs."
-            )
-        yield block
+        if capture.overflowed and last:
+            if not warned:
+                warned = True
+                warn(
+                    f"{name}: this machine fell behind and lost some audio, so notes may be "
+                    "missing there. Close other programs."
+                )
+            lost = round(_seconds_between(last, capture) * rate) - len(last.samples)
+            for start in range(0, lost, rate):
+                yield np.zeros((min(rate, lost - start), *last.samples.shape[1:]), np.float32)
+        yield (last := capture).samples
     raise PitchpriorError(
         f"{name}: this machine has fallen {_LONGEST_BACKLOG_S} s behind it. "
         "Close other programs, or record first and use `pitchprior transcribe`."
     )
+
+
+def _seconds_between(earlier: _Capture, later: _Capture) -> float:
+    if later.device_s > earlier.device_s > 0:
+        return later.device_s - earlier.device_s
+    return later.arrived_s - earlier.arrived_s
