@@ -6,7 +6,7 @@ from pitchprior import Note
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from scores import performed, random_score, read_score, share_in_place
-from support import DUET, RATE, play
+from support import DUET, RATE, play, visible_names
 
 ROWS = random_score(1, "3/4", 6)
 NOTES = performed(ROWS, 80)
@@ -26,7 +26,7 @@ def test_a_recording_or_its_notes(cli, tmp_path, name, write):
     write(tmp_path / name, NOTES)
     output = cli("notate", tmp_path / name, "-o", tmp_path / "out", *HINTS, "--key", "C")
     assert "about 80 BPM, 3/4, C major" in output
-    files = sorted(path.name for path in (tmp_path / "out").iterdir())
+    files = visible_names(tmp_path / "out")
     assert files == ["a.beats.txt", "a.musicxml", "a.score.mid"]
     written = read_score((tmp_path / "out/a.musicxml").read_text(encoding="utf-8"))
     assert share_in_place(ROWS, written, "3/4") > (0.85 if write is play else 0.9)
@@ -47,7 +47,7 @@ def test_bad_inputs_cost_no_other_result(cli, tmp_path):
     names = ("silent.wav", "broken.mid", "missing.mid", "good.mid")
     output = cli("notate", *(tmp_path / n for n in names), "-o", tmp_path / "out", status=1)
     assert "silent.wav: it has no notes" in output and "3 of 4 files failed" in output
-    assert {path.name.split(".")[0] for path in (tmp_path / "out").iterdir()} == {"good"}
+    assert {name.split(".")[0] for name in visible_names(tmp_path / "out")} == {"good"}
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from pitchprior import Note, read_notes, transcribe
 from pitchprior.core.synthesis import render
 from pitchprior.scoring import si_sdr
 from pitchprior.transcription import to_files
-from support import DUET, RATE, melody, note_f, play
+from support import DUET, RATE, melody, note_f, play, visible_names
 
 NAME = "a b,c=$d^{$ 音 é"
 
@@ -34,7 +34,7 @@ def test_every_output(cli, tmp_path):
         75,
     )
     names = {f"{NAME}.v2{end}" for end in ("", ".mid", ".csv", ".png", ".sonified.wav")}
-    assert {path.name for path in out.iterdir()} == names
+    assert set(visible_names(out)) == names
     header = (out / f"{NAME}.v2.csv").read_text().splitlines()[0]
     assert header == "start_time_s,end_time_s,pitch_midi,velocity,confidence"
     for suffix in ("csv", "mid"):
@@ -94,7 +94,7 @@ def test_a_batch_goes_on_and_overwrites_nothing(cli, tmp_path):
 
 def test_stems_never_replace_a_folder_of_other_files(cli, tmp_path):
     audio = play(tmp_path / "song/song.wav", DUET)
-    assert "other files" in cli(
+    assert "would be lost" in cli(
         "transcribe", audio, "-o", tmp_path, "--stems", "--overwrite", status=1
     )
     assert audio.exists()

@@ -18,6 +18,7 @@ import soundfile
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import Note, pitch_name
 from pitchprior.core.synthesis import render
+from pitchprior.io.ledger import LEDGER
 from pitchprior.scoring import note_scores
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -93,6 +94,10 @@ def mirrored(relative):
         if (mirror / relative).exists():
             return mirror / relative
     pytest.skip(f"no mirror holds {relative}")
+
+
+def visible_names(folder):
+    return sorted(path.name for path in folder.iterdir() if path.name != LEDGER)
 
 
 def free_port():

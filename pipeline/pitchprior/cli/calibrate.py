@@ -40,7 +40,7 @@ def _run(arguments: argparse.Namespace) -> None:
         raise PitchpriorError(f"{output}: this is a folder. Give a file name, such as piano.json.")
     picture = output.with_suffix(".png").name
     destination = Destination(output.parent, files_among(arguments.inputs), arguments.overwrite)
-    claim = destination.claim([output.name, *[picture] * arguments.plot])
+    claim = destination.claim([output.name, *[picture] * arguments.plot], named=output.name)
     from pitchprior.python_api import calibrate
 
     instrument = calibrate(

@@ -60,8 +60,11 @@ class Notation:
         return musicxml_of(self._sheet, title)
 
     def save(self, folder: str | PathLike[str], stem: str) -> None:
-        """Write or replace `<stem>.musicxml`, `<stem>.score.mid` and `<stem>.beats.txt`."""
-        destination = Destination(Path(folder), [], overwrite=True)
+        """Write `<stem>.musicxml`, `<stem>.score.mid` and `<stem>.beats.txt`.
+
+        It replaces earlier results, but refuses to replace an edited one or any other file.
+        """
+        destination = Destination(Path(folder), [], overwrite=True, option="folder")
         self.write(destination.claim([stem + suffix for suffix in SUFFIXES]), stem)
 
     def write(self, claim: Claim, stem: str) -> None:

@@ -52,7 +52,7 @@ def saved(path: Path, inputs: Iterable[Path | None], overwrite: bool) -> Iterato
     """A sink that saves its notes to `path` at the end, unless the session fails before any."""
     if path.is_dir():
         raise PitchpriorError(f"{path}: it is a folder. Give a file's name, such as take.mid.")
-    claim = Destination(path.parent, inputs, overwrite).claim([path.name])
+    claim = Destination(path.parent, inputs, overwrite).claim([path.name], named=path.name)
     take, complete = NoteRecorder(), False
     try:
         yield take.add

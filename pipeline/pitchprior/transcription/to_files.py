@@ -12,23 +12,15 @@ import numpy as np
 import soundfile
 
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.synthesis import render
 from pitchprior.core.transcription import Transcription
-from pitchprior.io import labels
 from pitchprior.io.audio import open_audio
-from pitchprior.io.destination import Claim, Destination
+from pitchprior.io.destination import Destination
 from pitchprior.io.exports import EXPORTS
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from pitchprior.transcription.batch import Work, process_all
-from pitchprior.transcription.own_results import (
-    SOFTWARE,
-    SONIFIED,
-    is_stem,
-    is_transcription,
-    recordings_in,
-)
+from pitchprior.transcription.own_results import SOFTWARE, SONIFIED, recordings_in
 from pitchprior.transcription.transcriber import Transcriber
 
 
@@ -64,8 +56,7 @@ def transcribe_all(
     destination = Destination(outputs.folder, [*paths, instrument], outputs.overwrite)
 
     def prepare(path: Path, stem: str) -> Work:
-        claim = destination.claim(outputs.files(stem), stem if outputs.stems else None, is_stem)
-        _require_no_labels(path, claim)
+        claim = destination.claim(outputs.files(stem), [(stem, "**/[!.]*")] * outputs.stems)
         audio = open_audio(path)
 
         def write(result: Transcription) -> str:
@@ -76,18 +67,6 @@ def transcribe_all(
         return lambda: partial(write, transcriber(audio, path.name))
 
     return process_all(paths, prepare)
-
-
-def _require_no_labels(recording: Path, claim: Claim) -> None:
-    """Notes beside a recording, under its stem, are its labels unless `transcribe` wrote them."""
-    table = claim.folder / f"{recording.stem}.csv"
-    existing = [target for target, version in claim.versions.items() if version]
-    for target in (t for t in existing if t.stem == recording.stem and t.suffix in labels.SUFFIXES):
-        if recording.parent.samefile(claim.folder) and not is_transcription(table):
-            raise PitchpriorError(
-                f"{target}: it is no result of transcribe, and may hold the labels of {recording}. "
-                "Move it, or choose another -o."
-            )
 
 
 def _write(
