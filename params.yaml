@@ -16,13 +16,14 @@ own:                # read when data is own
   columns: null       # of a table with no header, as in start,duration,pitch
   annotation: null    # the only one to read of a JAMS file, from 0
   pedal: true         # MIDI's sustain pedal lengthens notes
+  check_labels: true  # refuses labels that are another recording's, shifted or transposed
 
 chords:             # read when data is chords-piano, -guitar, -cello or -saxophone
   seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
   duration_s: 30.0  # of one score
 
 # Other sets of pieces, as NAME: {folder: PATH, layout: maestro} and the like; see docs/datasets.md.
-# Each may add the keys of `own` from `pitch_unit` to `pedal`, for its labels.
+# Each may add the keys of `own` from `pitch_unit` on, and a list of pieces to `leave_out`.
 datasets: {}
 
 noise:          # white noise, added to the whole recording, isolated notes included

@@ -37,7 +37,8 @@ def main(recipe: str, learner: Learner, draws: Sequence[Draw], needs_material: b
         stale.unlink()
     fit_once = cache(partial(learner.instrument, dataset))
     for draw in draws:
-        with timed(file := paths.instrument(recipe, learner.name, draw.number)):
+        file = paths.instrument(recipe, learner.name, draw.number)
+        with timed(file, learner.fit_key(dataset, draw)):
             (instrument := fit_once(learner.draw_to_fit(draw))).save(file)
     write_json(paths.fitted_draws(recipe, learner.name), [asdict(draw) for draw in draws])
     if recipe == paths.OURS and "DVC_STAGE" not in os.environ:  # else `compare` copies it

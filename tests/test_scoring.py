@@ -14,6 +14,7 @@ from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.scoring import (
     VELOCITY_KEYS,
     average_precision,
+    confidence_counts,
     counted_frame_scores,
     frame_errors,
     frame_scores,
@@ -191,7 +192,9 @@ def test_the_scores_of_musicnets_paper_equal_those_of_mir_eval_and_scikit_learn(
         random.random((6, 40)) < 0.5
     )
     expected = 100 * average_precision_score(reference.ravel(), confidences.ravel())
-    assert average_precision(reference, confidences) == pytest.approx(expected)
+    assert average_precision([confidence_counts(reference, confidences)]) == pytest.approx(expected)
+    pieces = zip(*(np.array_split(roll, 3, axis=1) for roll in (reference, confidences)))
+    assert average_precision(confidence_counts(*each) for each in pieces) == pytest.approx(expected)
     times, hz = np.arange(40) / 100, 220 * 2 ** (np.arange(6) / 12)
     true, found = ([hz[frame] for frame in roll.T] for roll in (reference, confidences > 0))
     theirs = multipitch.evaluate(times, true, times, found)

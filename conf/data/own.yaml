@@ -8,3 +8,4 @@ time_unit: ${own.time_unit}
 columns: ${own.columns}
 annotation: ${own.annotation}
 pedal: ${own.pedal}
+check_labels: ${own.check_labels}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pitchprior.transcription.listener import Listener
     from pitchprior.waveform.models import Problem
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Contour",
     "Event",

@@ -1,7 +1,7 @@
 """Frame, note, velocity and separation scores. Those in percent follow mir_eval's rules."""
 
 import warnings
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from statistics import fmean
 
 import numpy as np
@@ -46,13 +46,21 @@ def frame_errors(reference: Array, estimate: Array) -> dict[str, float]:
     }
 
 
-def average_precision(reference: Array, confidences: Array) -> float:
-    """In percent, over all the cells of a boolean roll: the precision at each step of recall."""
-    levels, counts = np.unique(-confidences[confidences > 0], return_counts=True)
-    true = np.sort(-confidences[reference])
-    hits = np.r_[np.searchsorted(true, levels, side="right"), len(true)]
-    found = np.r_[counts.cumsum(), reference.size]
-    return float(100 * np.diff(hits, prepend=0) @ (hits / found) / max(len(true), 1))
+def confidence_counts(reference: Array, confidences: Array) -> Array:
+    """A row for each confidence in a roll: its value, its count of cells, and of true cells."""
+    is_found = confidences > 0
+    levels, ranks = np.unique(confidences[is_found], return_inverse=True)
+    counts = (np.bincount(ranks, weights, len(levels)) for weights in (None, reference[is_found]))
+    silent = 0, np.count_nonzero(~is_found), np.count_nonzero(reference & ~is_found)
+    return np.vstack([silent, np.column_stack([levels, *counts])])
+
+
+def average_precision(pieces: Iterable[Array]) -> float:
+    """In percent, of the `confidence_counts` of some pieces, whose cells are ranked together."""
+    confidences, *counts = np.vstack(list(pieces)).T
+    ranks = np.unique(-confidences, return_inverse=True)[1]
+    cells, true = (np.bincount(ranks, each) for each in counts)
+    return float(100 * true @ (true.cumsum() / cells.cumsum().clip(1)) / max(true.sum(), 1))
 
 
 def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[str, float]:

@@ -3,20 +3,22 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir
 from functools import partial, wraps
 from pathlib import Path
 
 import hydra
+from hydra.conf import HydraConf
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from glue import ROOT
 from glue.config import Config, compose
 from glue.options import register
-from glue.passwords import concealed_override
+from glue.passwords import concealed_override, redact_saved_configs
 from glue.quoting import in_hydras_grammar
 from pitchprior.core.console import plain_messages, warn
 from pitchprior.core.files import require_writable
@@ -62,12 +64,20 @@ def launch(task: Callable[[Config], object], config_name: str, **values: object)
     def application(composed: DictConfig) -> object:
         keep_freed_memory()
         with plain_messages():
+            redact_saved_configs(_saved_configs(HydraConfig.get()))
             return task(Config(composed, HydraConfig.get(), ROOT))
 
     with plain_messages():
         header = {"help": {"header": sys.modules["__main__"].__doc__ or ""}}
         register(ROOT, read_params(ROOT) | values | {"hydra": header}, arguments)
         hydra.main(str(ROOT / "conf"), config_name, version_base="1.3")(application)()
+
+
+def _saved_configs(runtime: HydraConf) -> Iterator[Path]:
+    if runtime.output_subdir:
+        yield from Path(runtime.runtime.output_dir, runtime.output_subdir).glob("*.yaml")
+    if runtime.mode == RunMode.MULTIRUN:
+        yield Path(runtime.runtime.cwd, runtime.sweep.dir, "multirun.yaml")
 
 
 def load(root: Path, overrides: Sequence[str] = ()) -> Config:

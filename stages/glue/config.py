@@ -16,11 +16,13 @@ from omegaconf.errors import OmegaConfBaseException
 
 from glue.building import build
 from glue.options import ENTRIES
+from glue.passwords import variables_of
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment import released
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.params import anchored, read_params
+from pitchprior.experiment.config.plugins import Placement
 from pitchprior.experiment.config.schema import Params
 from pitchprior.experiment.config.values import Values, validated
 from pitchprior.experiment.datasets import DataSource
@@ -128,7 +130,7 @@ class Config:
         """The learner and the model of the section `separation`."""
         chosen = self["separation"]
         config = self.choosing("learner", chosen.learner)
-        options, origins = config._options("learner")
+        options, origins, _ = config._options("learner")
         origins |= {key: f"separation.learner_options.{key}" for key in chosen.learner_options}
         learner = self._build("learner", chosen.learner, options | chosen.learner_options, origins)
         options = {"engine": chosen.engine, "waveform": chosen.waveform}
@@ -149,15 +151,26 @@ class Config:
     def _plugin(self, group: str) -> Any:
         return self._build(group, self._chosen[group], *self._options(group))
 
-    def _build(self, group: str, name: str, options: Values, origins: Mapping[str, str]) -> Any:
+    def _build(
+        self,
+        group: str,
+        name: str,
+        options: Values,
+        origins: Mapping[str, str],
+        variables: dict[str, list[str]] | None = None,
+    ) -> Any:
         has_entry = name in self._sections[ENTRIES[group]]
         options = released.as_target(group, name, options, self.root, has_entry=has_entry)
-        plugin, read = build(group, name, options, origins, self._sections, self.root)
+        place = Placement(name, self.root, variables or {})
+        plugin, read = build(group, place, options, origins, self._sections)
         self._read |= read | {f"{ENTRIES[group]}.{name}.{k}" for k in ("_target_", *released.KEYS)}
         return plugin
 
-    def _options(self, group: str) -> tuple[Values, dict[str, str]]:
-        """The chosen option's entry under its file's values, and the key that each came from."""
+    def _options(self, group: str) -> tuple[Values, dict[str, str], dict[str, list[str]]]:
+        """Merge the chosen plugin's entry in params.yaml with its Hydra file.
+
+        Returns its options, each one's config key, and any environment variables that gave it.
+        """
         name, section = self._chosen[group], ENTRIES[group]
         if not isinstance(node := self._composed.get(group), DictConfig):  # a plain name hides it
             node = compose("config", (f"{group}={name}",))[group]
@@ -175,8 +188,14 @@ class Config:
                     if option not in self._sections[section].get(each, ()):
                         del node[key]
         with hydras_errors(" Add it to params.yaml."):
-            options = entry | _plain(OmegaConf.create(node, parent=self._composed))
-        return anchored({group: options}, self._cwd)[group], origins
+            own = OmegaConf.create(node, parent=self._composed)
+            options = entry | _plain(own)
+        variables = {
+            key: names
+            for key in options
+            if (names := variables_of(own if key in node else self._composed[section][name], key))
+        }
+        return anchored({group: options}, self._cwd)[group], origins, variables
 
 
 @lru_cache(maxsize=256)

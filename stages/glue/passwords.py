@@ -1,26 +1,63 @@
-"""Hydra prints its config and saves it with the results, so it never gets a password."""
+"""Hydra prints its config and saves it with the results, so passwords are kept from it."""
 
 import os
 import re
+from collections.abc import Iterable
 from itertools import count
+from pathlib import Path
+from typing import Any
 
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.resolvers import oc
+
+from pitchprior.core.files import write_text
 from pitchprior.core.uris import redacted
+
+_OUR_VARIABLES = "PITCHPRIOR_URI_"
+_NESTED_URI = re.compile(r"""(['"])([^'"]*://[^'"]*)\1|[\w+.-]+://[^\s,\]}]+""")
+_read_variables: list[str] = []
+
+
+def _noted_variable(name: str, *default: Any) -> Any:
+    if name in os.environ and not name.startswith(_OUR_VARIABLES):
+        _read_variables.append(name)
+    return oc.env(name, *default)
+
+
+OmegaConf.register_new_resolver("oc.env", _noted_variable, replace=True)
+
+
+def variables_of(node: DictConfig, key: str) -> list[str]:
+    """The environment variables that the value under `key` comes from, however indirectly."""
+    _read_variables.clear()
+    if OmegaConf.is_config(value := node.get(key)):
+        OmegaConf.to_container(value, resolve=True)
+    return list(dict.fromkeys(_read_variables))
 
 
 def concealed(text: str) -> str | None:
     """For a URI with a password, a reference to an environment variable that now holds it."""
     if redacted(text) == text:
         return None
-    names = (f"PITCHPRIOR_URI_{number}" for number in count(1))
+    names = (f"{_OUR_VARIABLES}{number}" for number in count(1))
     name = next(name for name in names if os.environ.setdefault(name, text) == text)
     return f"${{oc.env:{name}}}"
 
 
 def concealed_override(argument: str) -> str:
-    """`KEY.uri=URI` or `KEY.url=URI`, with each of its URIs concealed that has a password."""
+    """`KEY=VALUE`, with each of its URIs concealed that has a password."""
     key, _, value = argument.partition("=")
-    if not key.endswith((".uri", ".url")) or not value or "${oc.env:" in value:
+    if not (value and ("://" in value or key.endswith((".uri", ".url")))) or "${" in value:
         return argument
+    if value.startswith(("[", "{")):
+        return f"{key}=" + _NESTED_URI.sub(lambda m: concealed(m[2] or m[0]) or m[0], value)
     uris = re.split(r""",(?=['"]?[\w+.-]+://)""", value)  # a sweep's
     unquoted = (re.sub(r"""^(['"])(.*)\1$""", r"\2", uri) for uri in uris)
     return f"{key}=" + ",".join(concealed(bare) or uri for bare, uri in zip(unquoted, uris))
+
+
+def redact_saved_configs(files: Iterable[Path]) -> None:
+    """Take from Hydra's copies of the config any password that a file in conf/ spells out."""
+    for file in filter(Path.is_file, files):
+        if (shown := redacted(text := file.read_text(encoding="utf-8"))) != text:
+            write_text(file, shown)

@@ -13,12 +13,13 @@ from glue.application import warn_of_unread
 from glue.config import as_typed
 from glue.expansion import overrides_by_key
 from pitchprior.core.console import plain_messages, printable
+from pitchprior.core.uris import redacted
 from pitchprior.experiment.runs.sweep import Job, Sweep
 
 
 def job_of(config: Config, swept: Sequence[str]) -> Job:
     """The job that `config` describes. `swept` are the keys in which the sweep's jobs differ."""
-    values = {key: printable(config.overrides[key]) for key in swept}  # figures show them
+    values = {key: printable(redacted(config.overrides[key])) for key in swept}  # for figures
     return Job(config.cell(), config["study"], config["tracking"], values)
 
 

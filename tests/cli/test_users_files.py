@@ -1,80 +1,133 @@
-"""No command changes or removes a file that it did not write."""
+"""No command or job changes or removes a file that it did not write."""
 
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
 from contextlib import suppress
 
 import pytest
-import soundfile
 
 from pitchprior import Note, PitchpriorError
 from pitchprior.cli import main
 from pitchprior.core.files import staged
 from pitchprior.io.destination import Destination
+from pitchprior.io.ledger import LEDGER
 from pitchprior.io.midi_writer import write_midi
+from pitchprior.io.pairing import label_file
 from pitchprior.io.writers import write_notes
-from support import DUET, RATE, play
+from support import DUET, play
 
 SHORT = [Note(0.05, 0.4, 60)]
 USERS = ["A.wav", "A.mid", "A/1.wav", "A/60.wav", "B.flac", "B.csv", "out/B/notes.txt", "out/C"]
-USERS += ["C.wav", "C.mid.wav", "C4.wav", "out/.mine.partial/kept.wav", "x.png.wav"]
+USERS += ["C.wav", "C.mid.wav", "C4.wav", "out/.mine.partial/kept.wav", "x.png.wav", "A.jams"]
+USERS += ["A.musicxml", "B.beats.txt", "out/A.csv", "out/C.score.mid", "x.png", "B.notes.txt"]
+JOBS_NAMES = ["notes.csv", "metrics.json", "sources/60.wav", "model/MLmodel", "model/mine.txt"]
+JOBS_NAMES += ["model/data/code/a.py", "notes/b.csv", "sweep.csv", "0/error.json", "0/notes.csv"]
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != LEDGER)
+    return {path: path.read_bytes() for path in files}
+
+
+def plant(folder, names):
+    for path in map(folder.joinpath, names):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write = {".wav": play, ".flac": play, ".mid": write_midi}.get(path.suffix, write_notes)
+        write(path, SHORT)
+    return contents(folder)
+
+
+def edit_a_result(chance, folder, users):
+    """It then belongs to the user too. x.json is the one that a command line names outright."""
+    if results := sorted(contents(folder).keys() - users.keys() - {folder / "x.json"}):
+        (file := chance.choice(results)).write_bytes(file.read_bytes() + b"\n")
+        users[file] = file.read_bytes()
 
 
 def a_command(chance, files):
     def some(*flags):
-        return [flag for flag in flags if chance.random() < 0.6]
+        return [flag for flag in flags if chance.random() < 0.7]
 
     inputs = chance.sample([".", "A", *files], chance.randint(1, 2))
-    command = chance.choice(["transcribe", "transcribe", "notate", "calibrate"])
+    command = chance.choice(["transcribe", "transcribe", "notate", "notate", "calibrate"])
     if command == "calibrate":
-        output = chance.choice([*(name for name in inputs if name in files), "x.png"])
+        output = chance.choice([*(name for name in inputs if name in files), "x.json"])
         return [command, *inputs, "-o", output, "--plot", *some("--overwrite")]
-    flags = some("--stems", "--sonify", "--format=notes") if command == "transcribe" else []
+    flags = some("--stems", "--sonify", "--format=notes", "--format=jams")
+    flags = flags if command == "transcribe" else []
     return [command, *inputs, "-o", chance.choice([".", "out", "A"]), *flags, *some("--overwrite")]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
-def test_whatever_the_inputs_flags_and_folder(tmp_path, monkeypatch, seed):
+def test_whatever_the_commands_their_inputs_flags_and_folders(tmp_path, monkeypatch, seed):
     chance = random.Random(seed)
-    files = chance.sample(USERS, 8)
-    for path in map(tmp_path.joinpath, files):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write = {".wav": play, ".flac": play, ".mid": write_midi}.get(path.suffix, write_notes)
-        write(path, SHORT)
-    before = contents(tmp_path)
+    users = plant(tmp_path, files := chance.sample(USERS, 12))
     monkeypatch.chdir(tmp_path)
-    for _ in range(4):
+    for _ in range(5):
         with suppress(SystemExit):  # many of these commands are refused
-            main(command := a_command(chance, files))
-        assert before.items() <= contents(tmp_path).items(), command
+            main(command := a_command(chance, [each for each in files if ".wav" in each]))
+        assert users.items() <= contents(tmp_path).items(), command
         assert not list(tmp_path.rglob(".pitchprior-*"))
+        edit_a_result(chance, tmp_path, users)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_whatever_the_jobs_and_commands_in_one_folder(study, seed):
+    chance, folder = random.Random(seed), study.folder / "out"
+    shutil.copy(study.folder / "own/audio/duet.wav", study.folder / "notes.wav")
+    steps = [
+        ["python", "stages/run.py", "out_dir=out"],
+        ["python", "stages/run.py", "out_dir=out", "model=nmf", "study.sources=false"],
+        ["python", "stages/run.py", "out_dir=out", "-m", "model=loo"],
+        ["pitchprior", "transcribe", "notes.wav", "-o", "out", "--overwrite"],
+    ]
+    folder.mkdir()
+    users = {}
+    for number, step in enumerate([steps[0], *chance.sample(steps, 4)]):
+        process = study.start(*step)
+        assert "Traceback" not in process.communicate()[0] and (number or not process.returncode)
+        assert users.items() <= contents(folder).items(), step
+        if chance.random() < 0.5:
+            edit_a_result(chance, folder, users)
+        else:
+            name = chance.choice(JOBS_NAMES)
+            users[folder / name] = plant(folder, [name])[folder / name]
+
+
+def test_a_job_keeps_the_labels_that_it_is_scored_on(study):
+    study.cell()
+    results = contents(study.folder / "out")
+    with pytest.raises(PitchpriorError, match=r"notes\.csv: it is an input.*another out_dir"):
+        study.cell(own__labels=str(study.folder / "out/notes.csv"))
+    assert contents(study.folder / "out") == results
+    write_notes(study.folder / "out/notes.csv", DUET)
+    with pytest.raises(PitchpriorError, match=r"notes\.csv: .*never replaced"):
+        study.cell()
+
+
+def test_one_result_of_a_recording_gives_no_right_to_the_users_other_files(cli, tmp_path):
+    audio = play(tmp_path / "a.wav", DUET)
+    users = plant(tmp_path, ["a.jams", "a.musicxml", "a.beats.txt"])
+    cli("transcribe", audio, "-o", tmp_path)
+    for command in (["transcribe", "--format=jams"], ["notate"]):
+        assert "never replaced" in cli(*command, audio, "-o", tmp_path, "--overwrite", status=1)
+    assert users.items() <= contents(tmp_path).items()
+    assert label_file(audio).name == "a.jams"
 
 
 def test_only_its_own_stems_are_replaced(cli, tmp_path):
-    command = (
-        "transcribe",
-        play(tmp_path / "A.wav", DUET),
-        "-o",
-        tmp_path,
-        "--stems",
-        "--overwrite",
-    )
+    audio = play(tmp_path / "A.wav", DUET)
+    command = ("transcribe", audio, "-o", tmp_path, "--stems", "--overwrite")
     cli(*command)
-    soundfile.write(
-        tmp_path / "A/64.wav", [0.0], RATE, "FLOAT"
-    )  # as an earlier release's, unmarked
     cli(*command, "--max-pitch", 60)
     assert [path.name for path in (tmp_path / "A").iterdir()] == ["60.wav"]
     mine = play(tmp_path / "A/1.wav", SHORT, subtype="FLOAT")
-    assert "other files" in cli(*command, status=1) and mine.exists()
+    assert "never replaced" in cli(*command, status=1) and mine.exists()
 
 
 def test_a_second_run_does_not_transcribe_the_results_of_the_first(cli, tmp_path):

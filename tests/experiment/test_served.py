@@ -2,12 +2,16 @@
 
 import json
 import shutil
+import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 import soundfile
+import yaml
 
-from pitchprior import Note, read_notes
+import pitchprior
+from pitchprior import Note, PitchpriorError, read_notes
 from studies import load_config
 from support import note_f
 
@@ -86,3 +90,49 @@ def test_mlflows_variable_names_the_experiment_unless_params_does(study, monkeyp
     study.cell()
     (run,) = study.runs(experiment="thesis")
     assert run.info.status == "FINISHED"
+
+
+VERSIONED = """
+from pathlib import Path
+import yaml
+from pitchprior import Note
+
+def transcribe(samples, rate, instrument, *, start: Path):
+    from versioned_ends import END
+    return [Note(yaml.safe_load(start.read_text()), END, {pitch})]
+"""
+
+
+def test_each_version_of_a_model_runs_its_own_code_and_inputs(study, monkeypatch):
+    from mlflow.pyfunc import load_model
+
+    with study.params() as params:
+        params["models"]["mine"] = {"_target_": "versioned.transcribe", "start": "start.txt"}
+    versions, loaded = [[0.1, 0.5, 60], [0.25, 0.75, 64]], []
+    monkeypatch.syspath_prepend(study.folder)
+    for start, end, pitch in versions:
+        (study.folder / "versioned.py").write_text(VERSIONED.format(pitch=pitch) + "#" * pitch)
+        (study.folder / "versioned_ends.py").write_text(f"END = {end}")
+        (study.folder / "start.txt").write_text(str(start))
+        study.job("model=mine", "out_dir=out")
+        loaded.append(load_model(str(study.folder / "out/model")))
+    audio = pd.DataFrame({"audio": [str(study.folder / "own/audio/duet.wav")]})
+    assert [model.predict(audio).iloc[0, :3].tolist() for model in 2 * loaded] == 2 * versions
+    assert "versioned" not in sys.modules
+
+    lines = (study.folder / "out/model/requirements.txt").read_text().splitlines()
+    assert {f"numpy=={np.__version__}", f"PyYAML=={yaml.__version__}"} <= set(lines)
+    assert all(line.startswith("#") for line in lines if "pitchprior" in line.lower())
+    assert loaded[0].metadata.metadata == {"pitchprior_version": pitchprior.__version__}
+
+
+@pytest.mark.parametrize("name", ["confidence.json", "second_look.json", "generic.json"])
+def test_a_model_reads_its_own_copy_of_the_shipped_weights(study, name):
+    from mlflow.pyfunc import load_model
+
+    study.cell(model="spectral")
+    (study.folder / "out/model/data/weights" / name).write_text("damaged")
+    model = load_model(str(study.folder / "out/model"))
+    with pytest.raises(PitchpriorError, match=f"weights/{name}"):
+        model.predict(pd.DataFrame({"audio": [str(study.folder / "own/audio/duet.wav")]}))
+    assert pitchprior.transcribe(study.folder / "own/audio/duet.wav")

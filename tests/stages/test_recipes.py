@@ -7,7 +7,10 @@ from statistics import median
 
 import pytest
 
-from studies import Study
+from pitchprior import read_notes
+from pitchprior.experiment.evaluation.score import score
+from pitchprior.experiment.models.outputs import Estimate
+from studies import Study, load_config
 from support import ROOT, table_row
 
 pytestmark = pytest.mark.xdist_group("recipes")  # they share one first run
@@ -80,11 +83,11 @@ def test_each_draw_has_its_own_fit_and_the_notes_are_the_median_draws(first_run)
     assert len({file.read_bytes() for file in kernels}) == 3
     assert len({file.read_bytes() for file in posteriors.glob("paper/fl/sig*.npz")}) == 3
     assert len(list(posteriors.glob("ours/fl/*"))) == 2  # one run of each model
-    scored = study.run(
-        "pitchprior", "score", "own/labels/duet.csv", "reports/notes/paper/sig-fl.csv", "--json"
-    )
+    dataset, truth = load_config(study.folder).data().prepare()
+    notes = read_notes(study.folder / "reports/notes/paper/sig-fl.csv")
+    scored = score(dataset.recordings[0], truth.notes[0], Estimate(notes), "pair")
     expected = study.json("reports/grid.json")["reproduced"]["sig"]["fl"]
-    assert json.loads(scored)["frame_f_measure"] == pytest.approx(expected, abs=0.01)
+    assert scored.metrics["f_measure"] == pytest.approx(expected, abs=0.01)
 
 
 def test_the_report_names_its_commit_and_what_it_did_not_compute(first_run):

@@ -86,7 +86,7 @@ def test_a_password_reaches_no_output_and_no_result(study):
     assert "http://***@127.0.0.1" in output
     assert not re.search("Zq9|xK7", output)
     results = {file.name: file for file in study.folder.glob("outputs/**/*.*") if file.is_file()}
-    assert {"config.yaml", "uncommitted.patch"} <= results.keys()
+    assert "config.yaml" in results
     assert not [file for file in results.values() if re.search(b"Zq9|xK7", file.read_bytes())]
 
 

@@ -1,10 +1,11 @@
 """The two logistic regressions that give a note its confidence. `make confidence` fits them."""
 
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from pitchprior.core.files import read_json
+from pitchprior.core.weights import in_use
 
 CONFIDENCE_FILE = Path(__file__).parents[1] / "instruments/confidence.json"
 
@@ -36,8 +37,12 @@ class ConfidenceWeights(NamedTuple):
         return {"platt": self.platt._asdict(), "keyboard": self.keyboard._asdict()}
 
 
-@cache
 def packaged_weights() -> ConfidenceWeights:
     """The weights that the engines use."""
-    stored = read_json(CONFIDENCE_FILE)
+    return _read(in_use(CONFIDENCE_FILE))
+
+
+@lru_cache(maxsize=4)
+def _read(file: Path) -> ConfidenceWeights:
+    stored = read_json(file)
     return ConfidenceWeights(PlattScaling(**stored["platt"]), KeyboardWeights(**stored["keyboard"]))

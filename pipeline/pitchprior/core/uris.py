@@ -9,7 +9,8 @@ from urllib.parse import unquote
 
 _START = r"(?:(?<=://)|^(?=[\w.@%+-]+:[^/\\]))"  # the scheme may have been left out
 _LOGIN = re.compile(rf"{_START}(?:[^\s/:]*:(?P<secret>.*)|[^\s/]+)(?=@)")
-_OPTION = re.compile(r"(://.*?[?&;]\w*(?:passw(?:or)?d|pwd|token|odbc_connect)=)(?P<secret>.+)")
+_SECRET_KEYS = "(?:passw(?:or)?d|pwd|token|secret|key|sig(?:nature)?|credentials?|odbc_connect)"
+_OPTION = re.compile(rf"(://.*?[?&;][\w-]*{_SECRET_KEYS}=)(?P<secret>.+)", re.IGNORECASE)
 _DELIMITERS = re.compile(r"""[:/?#\[\]@&;=\\\s'"]""")
 
 

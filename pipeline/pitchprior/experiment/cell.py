@@ -43,6 +43,12 @@ class Cell:
         """Such as "sig-fl"."""
         return f"{self.model.name}-{self.learner.name}"
 
+    def without_secrets(self, message: str) -> str:
+        """An error's message as results may hold it."""
+        for plugin in (self.data, self.learner, self.model):
+            message = plugin.without_secrets(message)
+        return message
+
     def run(self, folder: Path, options: SweepOptions) -> tuple[Record, Score]:
         """Write its results to `folder`. Returns their record, and the first recording's score."""
         dataset, truth = reuse.prepared(self.data)

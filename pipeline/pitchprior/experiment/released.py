@@ -45,7 +45,7 @@ def with_implied_keys(params: Values) -> Values:
         entry.setdefault("code", None)
     for name, entry in params["datasets"].items():
         if "_target_" not in entry:
-            params["datasets"][name] = dict(LabelKeys()) | entry
+            params["datasets"][name] = {"leave_out": [], **dict(LabelKeys()), **entry}
     params["separation"]["waveform"] = _SEPARATION | params["separation"]["waveform"]
     return params
 

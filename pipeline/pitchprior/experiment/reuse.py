@@ -1,6 +1,5 @@
 """Work that is done once: by the jobs of one process, by a stage, or by a job that was killed."""
 
-import json
 import shutil
 import tempfile
 import time
@@ -12,7 +11,7 @@ from pathlib import Path
 from cachetools import LRUCache, cached
 from filelock import FileLock
 
-from pitchprior.core.draws import NO_DRAW, Draw
+from pitchprior.core.draws import Draw
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import digest, read_json, require_writable, write_json
 from pitchprior.core.instrument import Instrument
@@ -50,14 +49,13 @@ def fitted(
     """The learner's instrument for one draw, fitted once per process.
 
     `fits` holds an `out_dir` of the fit stage for each data set. An instrument there is used if it
-    was learnt with these options, and no noise is added.
+    was learnt from this very data, with these options and this code.
     """
     file = fits and fits / data.name / paths.instrument(paths.OURS, learner.name)
-    is_plain = learner.draw_to_fit(draw) == NO_DRAW and data.noise.snr_db is None
-    if file and file.is_file() and is_plain:
-        instrument, seconds = Instrument.load(file), seconds_for(file)
-        if instrument.about["options"] == json.loads(json.dumps(learner.about()["options"])):
-            return instrument, {"fit_s": seconds} if seconds else {}
+    if file and file.is_file():
+        seconds = seconds_for(file, learner.fit_key(prepared(data)[0], draw))
+        if seconds is not None:
+            return Instrument.load(file), {"fit_s": seconds}
     return _fitted(data, learner, learner.draw_to_fit(draw))
 
 
@@ -125,8 +123,8 @@ def job_folder(
 
 
 def key_of(data: DataSource, learner: Learner, model: Model, draw: Draw) -> str:
-    """A name for one draw's training, which changes with its audio, its options and its code."""
-    values = [prepared(data)[0].sha256, data, learner, model.for_training(), draw]
+    """A name for one draw's training, which changes with its data, its options and its code."""
+    values = [prepared(data)[0].fingerprint, data, learner, model.for_training(), draw]
     return f"{model.name}-{learner.name}-{digest(inputs_of(values, data.root))[:16]}"
 
 
@@ -138,11 +136,9 @@ def _settings(*parts: object) -> str:
 @cached(LRUCache(maxsize=1), key=_settings)  # a set of pieces is large
 def _prepared(data: DataSource) -> tuple[Dataset, Truth] | UnavailableError:
     try:
-        dataset, truth = data.prepare()
+        return data.prepare()
     except UnavailableError as error:  # kept too, or each job would wait for the network
         return error
-    data.check(dataset, truth)
-    return dataset, truth
 
 
 @cached(LRUCache(maxsize=64), key=_settings)

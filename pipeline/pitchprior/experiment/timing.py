@@ -10,18 +10,22 @@ from pitchprior.experiment.config import paths
 
 
 @contextmanager
-def timed(output: Path) -> Iterator[None]:
-    """Record how long the block takes to write `output`, which lies under artifacts/."""
+def timed(output: Path, inputs: str = "") -> Iterator[None]:
+    """Record how long the block takes to write `output`, which lies under artifacts/.
+
+    `inputs` is a digest of all that it is computed from, if a job may use it again.
+    """
     started = time.perf_counter()
     yield
     seconds = time.perf_counter() - started
-    write_json(_note_of(output), {"sha256": checksum(output), "seconds": seconds})
+    write_json(_note_of(output), {"sha256": checksum(output), "seconds": seconds, "inputs": inputs})
 
 
-def seconds_for(output: Path) -> float | None:
-    """What `timed` recorded, or None for an output from elsewhere or from DVC's cache."""
+def seconds_for(output: Path, inputs: str | None = None) -> float | None:
+    """What `timed` recorded. None for an output from elsewhere, or of other `inputs` than these."""
     note = read_json(_note_of(output)) if _note_of(output).exists() else {}
-    return note["seconds"] if note.get("sha256") == checksum(output) else None
+    is_current = note.get("sha256") == checksum(output) and inputs in (None, note.get("inputs"))
+    return note["seconds"] if is_current else None
 
 
 def _note_of(output: Path) -> Path:

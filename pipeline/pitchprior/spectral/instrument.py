@@ -1,7 +1,7 @@
 """An `Instrument` in the form that the spectral engine computes with, and back."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
+from pitchprior.core.weights import in_use
 from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.settings import SpectralSettings
@@ -19,6 +20,7 @@ from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
 
 GENERIC_FILE = Path(__file__).parents[1] / "instruments/generic.json"
 _SEARCH_CENTS = 150
+_read = lru_cache(maxsize=4)(Instrument.load)
 
 
 class NoteNetworks(NamedTuple):
@@ -51,10 +53,9 @@ class SpectralInstrument:
     live: LiveNetworks | None = None  # the generic one serves where there is none
 
 
-@cache
 def generic_instrument() -> Instrument:
     """The packaged instrument, which `make generic` trains."""
-    return Instrument.load(GENERIC_FILE)
+    return _read(in_use(GENERIC_FILE))
 
 
 def spectral_instrument(

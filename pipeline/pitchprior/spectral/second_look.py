@@ -6,13 +6,14 @@ key sounds already and since when, and how the rest of the piece is played. It s
 instrument.
 """
 
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.files import read_json
+from pitchprior.core.weights import in_use
 from pitchprior.spectral.network import Network, sigmoid
 from pitchprior.spectral.onsets import REACH, ROW_SPAN, sort_keys
 from pitchprior.spectral.sounding import OLD, STRIDE
@@ -22,10 +23,14 @@ _SOUNDING_STEPS = np.array([-8, -4, -2, -1, 0, 1, 3, 8])  # from the onset
 _RIVALS = (-24, -19, -12, -7, -2, -1, 0, 1, 2, 7, 12, 19, 24)  # semitones
 
 
-@cache
 def packaged_network() -> Network:
     """From `second_look_features` to log odds."""
-    return Network(tuple(np.array(layer, np.float32) for layer in read_json(SECOND_LOOK_FILE)))
+    return _read(in_use(SECOND_LOOK_FILE))
+
+
+@lru_cache(maxsize=4)
+def _read(file: Path) -> Network:
+    return Network(tuple(np.array(layer, np.float32) for layer in read_json(file)))
 
 
 def looked_at_again(onsets: Array, logits: Array) -> Array:

@@ -65,12 +65,12 @@ def test_a_file_alone_is_a_learner_or_a_model(study):
     (study.folder / "own/models/first.py").write_text(
         "from pitchprior import Note\n"
         "def transcribe(samples, rate, instrument):\n"
-        "    return [Note(0.05, 0.55, instrument.pitches[0])]"
+        "    return [Note(1.25, 1.75, instrument.pitches[0])]"
     )
     metrics = study.cell(learner="mine", model="first").metrics
     assert (metrics["note_precision"], metrics["note_recall"], metrics["precision"]) == (
         100,
-        25,
+        50,
         100,
     )
 
@@ -114,3 +114,37 @@ def test_a_data_set_and_a_model_are_one_file_and_one_entry_each_and_get_their_op
 def test_a_class_that_is_no_model_is_refused(study, target):
     with pytest.raises(PitchpriorError, match="must name a function or a Model"):
         load_config(study.folder, {"models.x._target_": target, "model": "x"}).model()
+
+
+FROM_A_FILE = """
+from pathlib import Path
+from pitchprior.learners import tm
+
+def learn(samples, rate, pitch, *, count: Path, others: list[Path] = []):
+    return tm.learn(samples, rate, pitch, partials=int(count.read_text()))
+"""
+ANOTHER_COVARIANCE = """
+import numpy as np
+from pitchprior import Kernel
+
+class Smooth(Kernel):
+    def covariance(self, lags):
+        return np.exp(-(lags**2))
+
+def learn(samples, rate, pitch):
+    return Smooth([440], [1], [10])
+"""
+
+
+def test_an_option_of_type_path_counts_from_the_study(study):
+    (study.folder / "count.txt").write_text("4")
+    add_learner(study, FROM_A_FILE, count="count.txt", others=["count.txt"])
+    recorded = study.cell(learner="mine").params["kernel"]
+    assert recorded == {"count": "count.txt", "others": ["count.txt"]}
+    assert len(study.json("out/kernels.json")["kernels"]["60"]["variances"]) == 4
+
+
+def test_a_kernel_with_another_covariance_is_refused(study):
+    add_learner(study, ANOTHER_COVARIANCE)
+    with pytest.raises(PitchpriorError, match="Smooth: its covariance is not"):
+        study.cell(learner="mine")

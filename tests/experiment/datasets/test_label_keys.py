@@ -17,8 +17,8 @@ def folder_set(**keys):
 
 @pytest.fixture
 def prepared(tmp_path):
-    for piece in ("calibration/a", "test/b"):
-        play(tmp_path / f"{piece}.wav", NOTES)
+    for piece, cents in (("calibration/a", 30), ("test/b", -30)):
+        play(tmp_path / f"{piece}.wav", NOTES, cents=cents)
         (tmp_path / f"{piece}.txt").write_text("100 500 110\n")
     yield lambda **keys: reuse.prepared(folder_set(folder=str(tmp_path), **keys))
     reuse.forget()
@@ -28,7 +28,9 @@ def test_the_keys_hold_for_both_parts_and_a_sweep_sees_them_change(prepared):
     dataset, truth = prepared(time_unit="ms", pitch_unit="hz")
     assert list(truth.notes) == [NOTES] == [take.labels for take in dataset.takes]
     assert dataset.settings["labels"] == {"time_unit": "ms", "pitch_unit": "hz"}
-    assert prepared(time_unit="ms", pitch_unit="midi")[1].notes[0][0].pitch == 110
+    assert (
+        prepared(time_unit="ms", pitch_unit="midi", check_labels=False)[1].notes[0][0].pitch == 110
+    )
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,8 @@ def single_notes(study, pitches=(60, 64)):
 def test_the_labels_of_the_chords_change_nothing_but_the_score(study, model, apart):
     def outputs(labels):
         write_notes(study.folder / "own/labels/duet.csv", labels)
-        metrics = study.cell(model=model, own__notes=single_notes(study) if apart else None).metrics
+        notes = single_notes(study) if apart else None
+        metrics = study.cell(model=model, own__notes=notes, own__check_labels=False).metrics
         files = [*study.folder.glob("out/sources/*"), *study.folder.glob("out/[kn]*.*")]
         return metrics["f_measure"], (metrics.get("threshold_db"), sorted(map(checksum, files)))
 
@@ -49,6 +50,7 @@ def test_the_pipeline_takes_the_time_unit(study):
     assert study.cell(model="spectral", own__time_unit="ms").metrics["f_measure"] > 80
 
 
+@pytest.mark.filterwarnings("ignore:.*has no note for")
 def test_the_experiment_heeds_the_pedal_and_the_unit(study, tmp_path):
     notes = [mido.Message("note_on", note=60), mido.Message("note_off", note=60, time=480)]
     pedal = [
@@ -59,9 +61,17 @@ def test_the_experiment_heeds_the_pedal_and_the_unit(study, tmp_path):
     (tmp_path / "a.txt").write_text("0 0.5 110\n")
 
     def labels(name, **own):
-        changes = {f"own.{k}": v for k, v in {"labels": str(tmp_path / name), **own}.items()}
+        own |= {"labels": str(tmp_path / name), "notes": single_notes(study), "check_labels": False}
+        changes = {f"own.{key}": value for key, value in own.items()}
         ((note,),) = load_config(study.folder, changes).data().prepare()[1].notes
         return note.end, note.pitch
 
     assert (labels("a.mid"), labels("a.mid", pedal=False)) == ((1, 60), (0.5, 60))
     assert labels("a.txt", pitch_unit="hz") == (0.5, 45)
+
+
+def test_a_misnamed_note_is_not_learnt_from(study):
+    folder = single_notes(study, (55, 60, 64, 70))
+    (study.folder / "takes/70.wav").rename(study.folder / "takes/67.wav")
+    with pytest.raises(PitchpriorError, match=r"67\.wav: it is named G4 but sounds like A#4"):
+        study.cell(own__notes=folder)

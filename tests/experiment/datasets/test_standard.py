@@ -2,13 +2,16 @@
 
 import csv
 import json
+import re
+import shutil
 import tracemalloc
+import zlib
 
 import mido
 import numpy as np
 import pytest
 
-from pitchprior import PitchpriorError, PitchpriorWarning
+from pitchprior import Note, PitchpriorError
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.io.writers import write_notes
@@ -16,6 +19,11 @@ from studies import load_config
 from support import end_process_tree, melody, note_f, play, wait_until
 
 NOTES = melody(0, seconds=2)
+
+
+def take(path, notes=NOTES):
+    """A performance of its own for each name: in another tuning, its waveform is another."""
+    return play(path, notes, cents=zlib.crc32(path.name.encode()) % 9973 / 200 - 25)
 
 
 def midi(path):
@@ -36,7 +44,7 @@ def text(path, lines):
 def maestro(folder):
     rows = ["canonical_composer,canonical_title,split,year,midi_filename,audio_filename,duration"]
     for split in ("train", "validation", "test"):
-        midi(play(folder / f"maestro-v3.0.0/2004/{split}.wav", NOTES).with_suffix(".midi"))
+        midi(take(folder / f"maestro-v3.0.0/2004/{split}.wav", NOTES).with_suffix(".midi"))
         rows.append(f'Bach,"Suite, No. 1",{split},2004,2004/{split}.midi,2004/{split}.wav,2.1')
     text(folder / "maestro-v3.0.0/maestro-v3.0.0.csv", rows)
     return ["test.wav"], ["train.wav"]
@@ -49,7 +57,7 @@ def maps(folder):
         ("AkPnBcht", "alb_se2"),
         ("AkPnBcht", "bk_xmas1"),
     ):
-        audio = play(folder / f"{piano}/MUS/MAPS_MUS-{title}_{piano}.wav", NOTES)
+        audio = take(folder / f"{piano}/MUS/MAPS_MUS-{title}_{piano}.wav", NOTES)
         text(audio.with_suffix(".txt"), rows)
     play(folder / "ENSTDkCl/ISOL/NO/MAPS_ISOL_NO_F_S0_M60_ENSTDkCl.wav", NOTES)
     return ["MAPS_MUS-alb_se2_ENSTDkCl.wav"], ["MAPS_MUS-bk_xmas1_AkPnBcht.wav"]
@@ -59,7 +67,7 @@ def musicnet(folder):
     rows = ["start_time,end_time,instrument,note,start_beat,end_beat,note_value"]
     rows += [f"{n.start * 44100:.0f},{n.end * 44100:.0f},1,{n.pitch},0,1,Quarter" for n in NOTES]
     for split, number in (("train", 1727), ("test", 1759)):
-        play(folder / f"musicnet/{split}_data/{number}.wav", NOTES)
+        take(folder / f"musicnet/{split}_data/{number}.wav", NOTES)
         text(folder / f"musicnet/{split}_labels/{number}.csv", [*rows, "9,9,1,60,0,0,Unknown"])
     return ["1759.wav"], ["1727.wav"]
 
@@ -78,22 +86,22 @@ def guitarset(folder):
     return ["00_BN1-129-Eb_comp_mic.wav"], []
 
 
-def urmp(folder):
-    piece = folder / "Dataset/01_Jupiter_vn_vc"
-    play(piece / "AuMix_01_Jupiter_vn_vc.wav", NOTES)
+def urmp(folder, title="01_Jupiter"):
+    piece = folder / f"Dataset/{title}_vn_vc"
+    take(piece / f"AuMix_{title}_vn_vc.wav")
     (piece / "._AuMix_01_Jupiter_vn_vc.wav").write_bytes(b"Mac OS X")
     for number, player in enumerate(["vn", "vc"]):
         own = NOTES[number::2]
-        play(piece / f"AuSep_{number + 1}_{player}_01_Jupiter.wav", own)
+        play(piece / f"AuSep_{number + 1}_{player}_{title}.wav", own)
         rows = [f"{n.start}\t\t{pitch_to_hz(n.pitch):.3f}\t\t{n.end - n.start:.3f}" for n in own]
-        text(piece / f"Notes_{number + 1}_{player}_01_Jupiter.txt", rows)
+        text(piece / f"Notes_{number + 1}_{player}_{title}.txt", rows)
     return ["AuMix_01_Jupiter_vn_vc.wav"], []
 
 
 def manifest(study, count, train=0, notes=NOTES):
     rows = ["audio,labels,split"]
     for number, split in enumerate(["test"] * count + ["train"] * train):
-        write_notes(play(study.folder / f"set/{number}.wav", notes).with_suffix(".csv"), notes)
+        write_notes(take(study.folder / f"set/{number}.wav", notes).with_suffix(".csv"), notes)
         rows.append(f"{number}.wav,{number}.csv,{split}")
     text(study.folder / "set/list.csv", rows)
     with study.params() as params:
@@ -111,7 +119,7 @@ def loaded(study, **entry):
 def test_each_layout_gives_its_tests_and_its_material(study, layout):
     tests, material = layout(study.folder / "set")
     dataset, truth = loaded(study, folder="set", layout=layout.__name__)
-    assert [each.name for each in dataset.recordings] == tests and not dataset.damaged
+    assert [each.name for each in dataset.recordings] == tests
     assert [each.name for each in dataset.takes] == material
     assert note_f(NOTES, truth.notes[0]) == 100
     assert truth.notes[0][-1].end == pytest.approx(NOTES[-1].end, abs=0.005)
@@ -160,24 +168,95 @@ def test_a_stored_set_keeps_its_noise(study, tmp_path):
     assert np.array_equal(first, dataset.recordings[0].samples) and (first != second).any()
 
 
-def test_damaged_pieces_are_named_and_the_rest_get_the_papers_scores(study):
-    manifest(study, 5)
+@pytest.mark.parametrize("layout", [maestro, maps, musicnet, guitarset, urmp])
+def test_a_piece_without_its_audio_is_named(study, layout):
+    ((test,), _), folder = layout(study.folder / "set"), study.folder / "set"
+    if layout is urmp:
+        urmp(folder, "02_Sonata")
+    elif layout is guitarset:
+        take(folder / "audio_mono-mic/01_Other_mic.wav")
+    next(folder.rglob(test)).unlink()
+    with pytest.raises(PitchpriorError, match=rf'{test}: cannot be opened(.|\n)*"test/{test}"'):
+        loaded(study, folder="set", layout=layout.__name__)
+
+
+def test_a_folders_labels_without_their_recording_are_named(study):
+    study.add_set("big")
+    for name, content in (("README.txt", "Two pieces."), ("b.beats.txt", "0.5\t1\n1.0\t2\n")):
+        (study.folder / "own/big/test" / name).write_text(content)
+    (study.folder / "own/big/test/c.wav").unlink()
+    with pytest.raises(PitchpriorError, match=r'leave_out: \["test/c.wav"\]'):
+        loaded(study)
+    assert [each.name for each in loaded(study, leave_out=["c"])[0].recordings] == ["b.wav"]
+    with pytest.raises(PitchpriorError, match="no piece is named d"):
+        loaded(study, leave_out=["c", "d"])
+
+
+def test_audio_that_is_tested_is_never_learnt_from(study):
+    manifest(study, 1, train=2)
+    shutil.copy(study.folder / "set/0.wav", study.folder / "set/2.wav")
+    with pytest.raises(PitchpriorError, match=r'shares its audio(.|\n)*\["calibration/2.wav"\]'):
+        loaded(study)
+
+
+def test_urmp_learns_from_no_arrangement_of_a_tested_title(study):
+    for title in ("01_Jupiter", "24_Pirates", "25_Pirates"):
+        urmp(study.folder / "set", title)
+    dataset, _ = loaded(study, folder="set", layout="urmp", test=["*_24_*"])
+    assert [each.name for each in dataset.takes] == ["AuMix_01_Jupiter_vn_vc.wav"]
+
+
+SURE_OF_ONE = """
+from pitchprior import Note
+
+def transcribe(samples, rate, instrument):
+    is_long = len(samples) > 2.5 * rate
+    return [Note(0, 1, 60 if is_long else 61, confidence=0.5 if is_long else 0.9)]
+"""
+
+
+def test_musicnets_average_precision_is_pooled_over_three_pieces_and_over_all(study):
+    for number, end in ((1759, 3), (1819, 3), (2303, 3), (2382, 2)):
+        play(study.folder / f"set/test_data/{number}.wav", [Note(0, end, 60)])
+        text(
+            study.folder / f"set/test_labels/{number}.csv",
+            ["start_time,end_time,note", "0,44100,60"],
+        )
+    (study.folder / "own/models/sure.py").write_text(SURE_OF_ONE)
+    loaded(study, folder="set", layout="musicnet")
+    metrics = study.cell(data="big", model="sure", learner="generic").metrics
+    # The one wrong note ranks first, so of n pieces both precision and recall are (n - 1) / n.
+    assert metrics["average_precision"] == pytest.approx(100 * (3 / 4) ** 2, abs=0.2)
+    assert metrics["average_precision_three_pieces"] == pytest.approx(100 * (2 / 3) ** 2, abs=0.2)
+
+
+def test_unusable_pieces_are_all_named_and_the_rest_are_another_set(study):
+    manifest(study, 6)
     midi(study.folder / "set/0.csv")
     midi(study.folder / "set/1.csv")
+    whole = study.cell().dataset["digest"]
     (study.folder / "set/2.wav").write_text("no audio")
     (study.folder / "set/3.csv").unlink()
     write_notes(study.folder / "set/4.csv", melody(0))  # its recording was cut off
-    with pytest.warns(PitchpriorWarning, match=r"[234]\.wav is left out"):
-        metrics = study.cell().metrics
-    assert metrics["damaged_pieces"] == 3 and metrics["note_f_measure"] > 90
-    frame_f = metrics["f_measure"]
-    assert metrics["accuracy"] == pytest.approx(100 * frame_f / (200 - frame_f))
+    (cut := study.folder / "set/5.wav").write_bytes(cut.read_bytes()[:-4000])
+    with pytest.raises(PitchpriorError) as refusal:
+        study.cell()
+    names = json.loads(re.search("leave_out: (.*)", str(refusal.value))[1])
+    assert names == [f"test/{number}.wav" for number in range(2, 6)]
+    assert [run.info.status for run in study.runs()] == ["FAILED", "FINISHED"]
+
+    record = study.cell(datasets__big__leave_out=names)
+    assert record.dataset["digest"] != whole and record.params["leave_out"] == names
+    metrics = record.metrics
+    assert metrics["note_f_measure"] > 90
+    first = study.json("out/recordings.json")["0.wav"]["metrics"]
+    assert first["accuracy"] == pytest.approx(100 * first["f_measure"] / (200 - first["f_measure"]))
     assert metrics["average_precision"] > 50
     assert 0 < metrics["note_offset_velocity_f_measure"] <= metrics["note_offset_f_measure"]
     with (study.folder / "out/recordings.csv").open() as file:
         rows = {row["recording"]: row for row in csv.DictReader(file)}
-    assert rows["mean"]["f_measure"] == rows["0.wav"]["f_measure"] == f"{metrics['f_measure']:.2f}"
-    assert [name for name in rows if rows[name]["left_out"]] == ["2.wav", "3.wav", "4.wav"]
+    assert list(rows) == ["0.wav", "1.wav", "mean"]
+    assert rows["mean"]["f_measure"] == f"{metrics['f_measure']:.2f}"
 
 
 HALTING = """
@@ -209,7 +288,8 @@ def test_a_killed_job_goes_on_where_it_was(study):
 
 def test_no_piece_is_held_once_it_is_checked(study):
     manifest(study, 10)
-    data = load_config(study.folder).data()
+    # The check of the labels would fill a cache of the engine, which is bounded.
+    data = load_config(study.folder, {"datasets.big.check_labels": False}).data()
     data.prepare()  # for its imports
     tracemalloc.start()
     dataset, _ = data.prepare()

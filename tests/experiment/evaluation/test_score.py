@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pitchprior
-from pitchprior import Note, read_notes
+from pitchprior import Note, PitchpriorError, read_notes
 from pitchprior.core.audio import RATE
 from pitchprior.experiment.data.dataset import Excerpt, Recording
 from pitchprior.experiment.evaluation.score import score
@@ -16,16 +16,29 @@ from support import DUET
 
 
 @pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
-def test_the_score_of_the_chords_leaves_out_the_isolated_notes(study):
+def test_a_users_recording_is_scored_without_what_was_learnt_from(study):
     write_notes(study.folder / "own/labels/duet.csv", DUET[:3])  # half of the chord
     metrics = study.cell().metrics
-    assert metrics["chords_precision"] == pytest.approx(50, abs=3) and metrics["precision"] > 70
+    assert metrics["precision"] == pytest.approx(50, abs=3) and metrics["note_precision"] == 50
+    write_notes(study.folder / "own/labels/duet.csv", DUET[:2])
+    with pytest.raises(PitchpriorError, match="none is left to score"):
+        study.cell()
+
+
+def test_a_right_note_counts_though_it_starts_in_what_was_learnt_from():
+    tests, truth = {"whole": Excerpt([60], [[0, 3]])}, [Note(0, 0.9, 60), Note(1.01, 2, 60)]
+    recording = Recording("a.wav", np.zeros(3 * RATE), tests, unscored=[[0, 1]])
+    found = [Note(0, 0.4, 60), Note(0.5, 0.9, 60), Note(0.98, 2, 60), Note(2.5, 2.6, 60)]
+    result = score(recording, truth, Estimate(found), "whole")
+    assert (result.metrics["note_recall"], result.metrics["note_precision"]) == (100, 50)
+    assert result.tallies()[1].sum(axis=1).tolist() == [1, 1, 2]
 
 
 def test_a_set_scores_the_mean_of_its_recordings(study):
     study.add_set("tiny")
     write_notes(study.folder / "own/tiny/test/c.csv", [Note(0, 1, 21)])
-    metrics = study.cell(data="tiny", model="spectral", learner="generic").metrics
+    unchecked = {"model": "spectral", "learner": "generic", "datasets__tiny__check_labels": False}
+    metrics = study.cell(data="tiny", **unchecked).metrics
     first = study.json("out/recordings.json")["b.wav"]["metrics"]["f_measure"]
     assert first > 80 and metrics["f_measure"] == pytest.approx(first / 2)
 
@@ -56,7 +69,6 @@ def test_velocities_are_scored_if_every_piece_has_them(study):
         assert study.json("out/metrics.json")[key] == study.runs()[0].data.metrics[key]
 
     study.add_set("mixed")
-    write_notes(study.folder / "own/mixed/test/b.csv", notes, transcribed=True)
-    write_notes(study.folder / "own/mixed/test/c.csv", notes)
+    write_notes(study.folder / "own/mixed/test/c.csv", notes, transcribed=True)
     metrics = study.cell(data="mixed", model="spectral", learner="generic").metrics
     assert not any("velocity" in key for key in metrics)

@@ -11,14 +11,14 @@ BASIC_PITCH = f"""#!{sys.executable}
 import pathlib, sys
 for file in sys.argv[3:]:
     table = pathlib.Path(sys.argv[2], pathlib.Path(file).stem + "_basic_pitch.csv")
-    table.write_text("start_time_s,end_time_s,pitch_midi,velocity,pitch_bend\\n0.05,0.55,60,90,1,1\\n")
+    table.write_text("start_time_s,end_time_s,pitch_midi,velocity,pitch_bend\\n1.25,1.75,60,90,1,1\\n")
 """
 # Its library, which also hears one note.
 HARMONICA = """import os, pathlib, types, pitchprior, pitchprior.io.midi_writer as midi
 assert os.environ["TORCH_FORCE_WEIGHTS_ONLY_LOAD"]
 def Harmonica(size, device):
     def save_midi(path):
-        midi.write_midi(pathlib.Path(path), [pitchprior.Note(0.05, 0.55, 60)])
+        midi.write_midi(pathlib.Path(path), [pitchprior.Note(1.25, 1.75, 60)])
     return types.SimpleNamespace(transcribe=lambda _: types.SimpleNamespace(save_midi=save_midi))
 """
 
@@ -31,7 +31,7 @@ def test_harmonica_runs_in_a_python_of_its_own(study, tmp_path):
     python.chmod(0o755)
     study.job("model=harmonica", "out_dir=out", HARMONICA_PYTHON=str(python))
     scores = study.json("out/metrics.json")
-    assert (scores["note_precision"], scores["recall"]) == (100, 25)
+    assert (scores["note_precision"], scores["recall"]) == (100, 50)
 
 
 def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(study, tmp_path):
@@ -41,7 +41,7 @@ def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(study
     models = "model=sig,spectral,nmf,basic_pitch"
     study.job("-m", "learner=fl", models, "out_dir=out", BASIC_PITCH=str(program))
     sig, spectral = (
-        {path.relative_to(job) for path in job.rglob("*")}
+        {path.relative_to(job) for path in job.rglob("*") if "weights" not in path.parts}
         for job in (study.folder / "out/0", study.folder / "out/1")
     )
     assert {path.name for path in sig ^ spectral} == {"activations.npz"}
@@ -50,7 +50,7 @@ def test_every_model_runs_on_the_users_recording_and_writes_the_same_files(study
     scores = [study.json(f"out/{job}/metrics.json") for job in range(4)]
     assert scores[1]["note_f_measure"] == 100 and scores[1]["f_measure"] > 90
     assert scores[2]["f_measure"] > 70
-    assert (scores[3]["note_precision"], scores[3]["recall"]) == (100, 25)
+    assert (scores[3]["note_precision"], scores[3]["recall"]) == (100, 50)
 
 
 @pytest.mark.parametrize("learner", ["calibration", "generic"])

@@ -1,8 +1,8 @@
 """Study folders of earlier layouts.
 
-data/study-v1.zip is what `pitchprior init` wrote. study-v2.zip and study-v3.zip are studies of the
-second and third layouts after use, with learners, models, config files, a stage and runs of the
-user's own.
+data/study-v1.zip is what `pitchprior init` wrote. The other archives are studies of the later
+layouts after use, with learners, models, config files, a stage and runs of the user's own. The
+fourth also has a data set and two registered models.
 """
 
 import zipfile
@@ -10,6 +10,7 @@ import zipfile
 import pytest
 import yaml
 
+from pitchprior import score
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.study.layout import link_library
 from pitchprior.experiment.study.migrate import migrate
@@ -36,6 +37,11 @@ def reproduce_ours(study):
     output = "\n".join(migrate(study.folder))
     (study.folder / "conf/grid.yaml").write_text("grid: {recipes: [ours]}\n")
     return output + study.run("pitchprior", "reproduce")
+
+
+def assert_same_notes(stored, new):
+    """Stored scores are no guide: they include the notes that were learnt from."""
+    assert score(stored, new)["frame_f_measure"] > 99.5
 
 
 def old_study(tmp_path):
@@ -101,7 +107,8 @@ def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_r
     output = reproduce_ours(study)
     assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
     grid = study.json("reports/grid.json")
-    assert {key: grid[key] for key in before} == before == study.json("backup/1/reports/grid.json")
+    assert study.json("backup/1/reports/grid.json") == before
+    assert grid["f_measure"] == before["f_measure"]
     assert '"partials": 7' in (folder / "kept.txt").read_text()  # the user's stage has run
     client = MlflowClient(f"sqlite:///{folder}/mlflow.db")
     assert len(earlier) == 5 and earlier < {run.info.run_id for run in study.runs()}
@@ -109,9 +116,7 @@ def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_r
 
     assert "job 2 of 2: reversed-sawtooth" in study.job("experiment=mine")
     study.job("learner=plain", "out_dir=again")
-    assert study.json("again/metrics.json")["f_measure"] == pytest.approx(
-        study.json("outputs/plain/metrics.json")["f_measure"]
-    )
+    assert_same_notes(folder / "outputs/plain/notes.csv", folder / "again/notes.csv")
     assert "Logged 0 of the" in study.run("pitchprior", "track")
 
 
@@ -129,9 +134,8 @@ def test_a_used_study_of_the_third_layout_gets_draws_and_keeps_all_its_own(tmp_p
     assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
     grid = study.json("reports/grid.json")
     assert study.json("backup/1/reports/grid.json") == before and grid.keys() > before.keys()
-    assert grid["all_on"] == before["all_on"]
-    for key, model in (("f_measure", "sig"), ("beyond_paper", "reversed")):
-        assert grid[key][model] == pytest.approx(before[key][model], abs=0.5)
+    for file in folder.glob("backup/1/reports/notes/*.csv"):
+        assert_same_notes(file, folder / "reports/notes" / file.name)
     assert {name: len(draws) for name, draws in grid["draws"]["sig"].items()} == dict.fromkeys(
         before["reproduced"]["sig"], 5
     )
@@ -143,10 +147,41 @@ def test_a_used_study_of_the_third_layout_gets_draws_and_keeps_all_its_own(tmp_p
         "steady": ("learner=flat", "model=steady"),
     }.items():
         study.job(*overrides, "out_dir=again")
-        expected = study.json(f"outputs/{name}/metrics.json")["f_measure"]
-        assert study.json("again/metrics.json")["f_measure"] == pytest.approx(expected)
+        assert_same_notes(folder / f"outputs/{name}/notes.csv", folder / "again/notes.csv")
     assert ScoredCell.load(folder / "outputs/hasty").tallies[0].shape[:3] == (1, 2, 3)
     assert "Logged 0 of the" in study.run("pitchprior", "track")
+
+
+PREDICT = """
+import mlflow, pandas
+mlflow.set_tracking_uri("sqlite:///mlflow.db")
+audio = pandas.DataFrame({"audio": ["own/audio/duet.flac"]})
+for name, uri in {"groups": "models:/groups/1", "steady": "models:/steady/1",
+                  "spectral": "outputs/spectral/model"}.items():
+    notes = mlflow.pyfunc.load_model(uri).predict(audio)
+    notes.iloc[:, :3].to_csv(f"{name}.csv", index=False)
+"""
+
+
+def test_a_used_study_of_the_fourth_layout_keeps_its_plugins_runs_and_models(tmp_path):
+    study = Study.unzipped(ROOT / "tests/data/study-v4.tar.xz", tmp_path / "study")
+    folder, earlier = study.folder, {run.info.run_id for run in study.runs()}
+    assert "has been migrated" in study.run("pitchprior", "reproduce")
+    stored = list(folder.glob("backup/1/reports/notes/*.csv"))
+    assert len(stored) == 9 and len(earlier) == 16
+    for file in stored:
+        assert_same_notes(file, folder / "reports/notes" / file.name)
+    assert earlier < {run.info.run_id for run in study.runs()}
+    assert "Logged 0 of the 7" in study.run("pitchprior", "track")
+
+    study.job("data=concerts", "learner=generic", "model=spectral", "out_dir=again")
+    assert study.json("again/metrics.json")["f_measure"] == pytest.approx(
+        study.json("outputs/concerts/metrics.json")["f_measure"], abs=5
+    )
+    (folder / "own/models/lengths.py").write_text("END = 1.3")
+    study.run("python", "-c", PREDICT)
+    for name in ("groups", "steady", "spectral"):
+        assert_same_notes(folder / f"outputs/{name}/notes.csv", folder / f"{name}.csv")
 
 
 def test_an_interrupted_migration_can_be_run_again(tmp_path):

@@ -52,6 +52,23 @@ def code_digests(files: Iterable[Path], root: Path) -> dict[Path, str]:
     return digests
 
 
+def imported_modules(files: Iterable[Path], root: Path) -> tuple[list[Path], set[str]]:
+    """The user's Python files that `files` are or import, and the installed top-level modules."""
+    own: list[Path] = []
+    names, waiting = set(), [file.resolve() for file in files]
+    while waiting:
+        if (file := waiting.pop()) in own or file.is_relative_to(LIBRARY):
+            continue
+        if any(part.endswith("-packages") for part in file.parts):
+            names.add(file.relative_to(_home(file)).parts[0].removesuffix(".py"))
+            continue
+        own.append(file)
+        for each in _parsed(file, checksum(file)).imports:
+            waiting += (found := [path.resolve() for path in _imported_files(each, file, root)])
+            names |= set() if found or each.level else {each.parts[0]}
+    return own, names
+
+
 @lru_cache(maxsize=1024)
 def _digest_and_needs(file: Path, version: str, root: Path) -> tuple[str, list[Path]]:
     if file.suffix != ".py":

@@ -14,7 +14,7 @@ from pitchprior.core.uris import redacted
 from pitchprior.experiment.config.paths import in_study
 from pitchprior.experiment.config.schema import Params
 from pitchprior.experiment.config.sections import Tracking
-from pitchprior.experiment.config.values import Values, flattened, validated
+from pitchprior.experiment.config.values import Values, flattened, validated, with_each
 
 _PATH_KEY = re.compile(
     r"out_dir|study\.(fits|transcriptions)|(own|data)\.(audio|labels|notes)"
@@ -74,8 +74,4 @@ def changed(values: Values, changes: Mapping[str, Any]) -> Values:
 
 def with_texts(value: Any, change: Callable[[str], str]) -> Any:
     """A copy in which every text or path, at any depth, has gone through `change`."""
-    if isinstance(value, Mapping):
-        return {key: with_texts(each, change) for key, each in value.items()}
-    if isinstance(value, list):
-        return [with_texts(each, change) for each in value]
-    return change(str(value)) if isinstance(value, str | Path) else value
+    return with_each(str | Path, value, lambda each: change(str(each)))

@@ -51,6 +51,14 @@ def in_study(root: Path, path: Path | str) -> Path:
     return (root if (root / path).is_file() else home_of(root)) / path
 
 
+def portable(path: Path, root: Path) -> str:
+    """The same in every copy of the study in `root`, for a file of the study or of the library."""
+    if path.is_relative_to(LIBRARY):
+        return path.relative_to(LIBRARY.parent).as_posix()
+    folders = (root, root.resolve(), home_of(root))
+    return next((path.relative_to(f) for f in folders if path.is_relative_to(f)), path).as_posix()
+
+
 def instrument(recipe: str, learner: str, draw: int = 0) -> Path:
     """What the fit stage writes for the draw of this number."""
     if draw:

@@ -3,48 +3,59 @@
 import hashlib
 import importlib.util
 import inspect
+import os
 import pkgutil
 import sys
 import traceback
 from collections.abc import Callable, Iterable
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
+from itertools import chain
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ClassVar, Self, get_type_hints
+from typing import Any, ClassVar, NamedTuple, Self, get_type_hints
 
-from pydantic import ConfigDict, ValidationInfo, create_model, field_validator, model_validator
+from pydantic import ConfigDict, PrivateAttr, ValidationInfo, create_model, model_validator
+from pydantic_core import to_jsonable_python
 
 from pitchprior.core.draws import NO_DRAW
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.paths import in_study
-from pitchprior.experiment.config.values import Section, Values
+from pitchprior.core.uris import redacted, redacted_cause
+from pitchprior.experiment.config.paths import in_study, portable
+from pitchprior.experiment.config.values import Section, Values, all_of, with_each
 
 
 class PluginError(PitchpriorError):
     """The code is at fault, not the values that it was given."""
 
 
+class Placement(NamedTuple):
+    """What a plugin knows beside its options."""
+
+    name: str
+    root: Path
+    variables: dict[str, list[str]]  # by option, those of the environment that gave its value
+
+
 class Plugin(Section):
     """Its fields are its options, and are checked against their types.
 
     A field without a default that is named like a section of params.yaml is given that section.
-    A `Path` counts from the study's folder.
+    A `Path` counts from the study's folder. The context of its validation is a `Placement`.
     """
 
     _name: str = ""
     _root: Path = Path()
-
-    @field_validator("*")
-    @classmethod
-    def _anchor(cls, value: Any, info: ValidationInfo) -> Any:
-        return (
-            in_study(info.context[1], value) if isinstance(value, Path) and info.context else value
-        )
+    _variables: dict[str, list[str]] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _place(self, info: ValidationInfo) -> Self:
-        self._name, self._root = info.context or (self._name, self._root)
+        if info.context:
+            self._name, self._root, self._variables = info.context
+            vars(self).update(self._anchored(vars(self)))
         return self
+
+    def _anchored(self, options: Values) -> Values:
+        return with_each(Path, options, partial(in_study, self._root))
 
     @property
     def name(self) -> str:
@@ -63,6 +74,33 @@ class Plugin(Section):
             *sections, last = key.split(".")
             del reduce(dict.__getitem__, sections, options)[last]
         return options
+
+    def recorded(self, options: Values) -> Values:
+        """Some of its `options` as results may hold them: plain values, without secrets.
+
+        A value from the environment gives way to the variable's name, and a URL loses its login.
+        """
+        shown = with_each(Path, options, partial(portable, root=self._root))
+        shown = with_each(str, to_jsonable_python(shown, fallback=repr), redacted)
+        names = {key: self._variables[key] for key in shown.keys() & self._variables.keys()}
+        return shown | {key: " ".join(map(_reference, each)) for key, each in names.items()}
+
+    def secrets(self) -> dict[str, list[str]]:
+        """The options that `recorded` withholds, each with any variables that gave it."""
+        texts = {key: all_of(str, value) for key, value in self.model_dump(mode="json").items()}
+        with_login = [key for key, own in texts.items() if any(redacted(x) != x for x in own)]
+        return {key: [] for key in with_login} | self._variables
+
+    def without_secrets(self, message: str) -> str:
+        """An error's message, which may quote an option, as results may hold it."""
+        for name in chain(*self._variables.values()):
+            if value := os.environ.get(name):
+                message = message.replace(value, _reference(name))
+        return redacted(redacted_cause(message, all_of(str, self.model_dump(mode="json"))))
+
+    def inputs(self) -> list[Path]:
+        """The files and folders that its options declare, by their type `Path`."""
+        return all_of(Path, self.options())
 
     def unread(self) -> Iterable[str]:
         """The dotted keys of the options that do nothing, given the values of the others."""
@@ -91,7 +129,8 @@ class FunctionPlugin(Plugin):
     def _load(self) -> Self:
         self._function, self._file = located(self.function_name(), self._root)
         schema = _schema_of(self._function, self.function_inputs)
-        self._keywords = dict(iter(schema.model_validate(self.model_extra)))  # one may be `keys`
+        keywords = dict(iter(schema.model_validate(self.model_extra)))  # one may be `keys`
+        self._keywords = self._anchored(keywords)
         return self
 
     def function_name(self) -> str:
@@ -172,6 +211,10 @@ def _schema_of(function: Callable[..., Any], inputs: int) -> type[Section]:
     }
     base = _OpenSection if any(p.kind is p.VAR_KEYWORD for p in parameters) else Section
     return create_model("Keywords", __base__=base, **fields)
+
+
+def _reference(variable: str) -> str:
+    return f"${{oc.env:{variable}}}"
 
 
 def _blame(error: BaseException, path: Path) -> str:

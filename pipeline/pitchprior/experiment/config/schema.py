@@ -7,8 +7,8 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.experiment.config.sections import (
     Bootstrap,
+    CheckedLabelKeys,
     Download,
-    LabelKeys,
     Noise,
     SweepOptions,
     Tracking,
@@ -20,7 +20,7 @@ from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 _SOUNDFONTS = ("sf2/FluidR3_GM.sf2", "sf2/TimGM6mb.sf2", "sf3/MuseScore_General_Lite.sf3")
 
 
-class Own(LabelKeys):
+class Own(CheckedLabelKeys):
     """The section `own`."""
 
     audio: Path

@@ -20,6 +20,12 @@ class LabelKeys(Section):
     pedal: bool = True
 
 
+class CheckedLabelKeys(LabelKeys):
+    """With the choice to score labels that seem not to fit their recording."""
+
+    check_labels: bool = True
+
+
 class Download(Section):
     """The section `download`. It says where files are found, and bears on no result."""
 

@@ -43,6 +43,22 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield f"{prefix}{key}", value
 
 
+def with_each(kind: Any, value: Any, change: Callable[[Any], Any]) -> Any:
+    """A copy in which everything of this `kind`, at any depth, has gone through `change`."""
+    if isinstance(value, Mapping):
+        return {key: with_each(kind, each, change) for key, each in value.items()}
+    if type(value) in (list, tuple, set):
+        return type(value)(with_each(kind, each, change) for each in value)
+    return change(value) if isinstance(value, kind) else value
+
+
+def all_of(kind: Any, value: Any) -> list[Any]:
+    """Everything of this `kind` in `value`, at any depth."""
+    found: list[Any] = []
+    with_each(kind, value, found.append)
+    return found
+
+
 def _explained(problem: Mapping[str, Any], key_of: Callable[[str], str]) -> str:
     field, *within = map(str, problem["loc"] or [""])
     key, reason = ".".join([key_of(field), *within]), problem["msg"].removeprefix("Value error, ")

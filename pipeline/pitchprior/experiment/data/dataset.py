@@ -1,15 +1,16 @@
 """What fitting and inference may see of a data set. `truth.py` has what only scoring may."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property, lru_cache, partial
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from pitchprior.core.arrays import Array, array_writer, read_array
 from pitchprior.core.audio import RATE, Audio
-from pitchprior.core.files import read_json, write_json
+from pitchprior.core.files import digest, read_json, write_json
 from pitchprior.core.notes import Note, first_frame, piano_roll
 
 STAND_IN_NOTICE = (
@@ -94,6 +95,7 @@ class Recording(Sound):
     tests: dict[str, Excerpt]  # "whole", and the paper's "pair"
     isolated: list[Note] = field(default_factory=list)  # in order of pitch
     known: Spans = field(default_factory=list)  # those notes, with the silence around them
+    unscored: Spans = field(default_factory=list)  # learnt from; only the paper scores those
     file: Path | None = None  # the same sound at its own rate; it is not stored
 
 
@@ -108,7 +110,13 @@ class Dataset:
     isolated: dict[int, Array] = field(default_factory=dict)  # by pitch: one note, from its onset
     stand_in: bool = False
     settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
-    damaged: dict[str, str] = field(default_factory=dict)  # why each such piece is left out
+    subsets: dict[str, list[str]] = field(default_factory=dict)  # of tests that papers report on
+    files: Sequence[Path] = ()  # the user's, that it was read from; they are not stored
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of all that fitting and inference can see: its audio, parts and labels."""
+        return digest(json.loads(json.dumps(self._facts(), default=vars)))
 
     def save(self, folder: Path) -> None:
         """Write it to `folder`."""
@@ -117,14 +125,17 @@ class Dataset:
             arrays = chain((each.samples for each in sounds), self.isolated.values())
             for number, samples in enumerate(arrays):
                 add(str(number), samples)
-        facts = vars(self) | {
+        write_json(folder / "facts.json", self._facts(), default=vars)
+
+    def _facts(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {
             "recordings": [
                 vars(r) | {"source": len(r.source), "file": None} for r in self.recordings
             ],
             "takes": [vars(take) | {"source": len(take.source)} for take in self.takes],
             "isolated": list(self.isolated),
+            "files": [],
         }
-        write_json(folder / "facts.json", facts, default=vars)
 
     @staticmethod
     def is_left_out(folder: Path) -> bool:
@@ -134,7 +145,8 @@ class Dataset:
     @classmethod
     def load(cls, folder: Path) -> "Dataset":
         """Read what `save` wrote."""
-        facts, file = read_json(folder / "facts.json"), folder.resolve() / _AUDIO
+        stored, file = read_json(folder / "facts.json"), folder.resolve() / _AUDIO
+        facts: dict[str, Any] = {f.name: stored[f.name] for f in fields(cls) if f.name in stored}
         readers = (partial(read_array, file, str(number)) for number in count())
         for each in facts["recordings"]:
             each["isolated"] = _notes(each["isolated"])
@@ -147,7 +159,8 @@ class Dataset:
                 kind(**each | {"source": Unread(each["source"], next(readers))})
                 for each in facts[key]
             ]
-        return cls(**facts | {"isolated": {pitch: next(readers)() for pitch in facts["isolated"]}})
+        facts["isolated"] = {pitch: next(readers)() for pitch in facts["isolated"]}
+        return cls(**facts)
 
 
 def _notes(stored: list[dict[str, Any]]) -> list[Note]:

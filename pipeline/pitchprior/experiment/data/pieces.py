@@ -65,6 +65,5 @@ def audio_files(names: Iterable[PurePosixPath], parts: Container[str]) -> list[P
 def labels_of(recording: PurePosixPath, files: Files) -> list[Note] | Path | None:
     """The notes in its authors' own files, or else the label file that lies beside it."""
     stem = recording.with_suffix("")
-    beside = {n.suffix.lower(): path for n, path in files.items() if n.with_suffix("") == stem}
-    label_files = (beside[suffix] for suffix in labels.SUFFIXES if suffix in beside)
-    return original_notes(recording.stem, files) or next(label_files, None)
+    beside = (path for name, path in files.items() if name.with_suffix("") == stem)
+    return original_notes(recording.stem, files) or labels.preferred(beside)

@@ -6,6 +6,7 @@ from pathlib import Path
 from pitchprior.calibration.naming import named_notes, steady_offset, whole_octaves
 from pitchprior.calibration.single_notes import single_notes
 from pitchprior.core.console import warn
+from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.data.dataset import Sound, Take
 from pitchprior.io.audio import open_audio
@@ -18,8 +19,11 @@ def read_sound(path: Path, name: str | None = None) -> Sound:
     return Sound(name or path.name, audio.read(), bandwidth_hz=audio.bandwidth_hz)
 
 
-def named_takes(files: Mapping[str, Path]) -> list[Take]:
-    """Single notes, by the names that give their pitches, in the octave that sounds."""
+def named_takes(files: Mapping[str, Path], check_key: str | None = None) -> list[Take]:
+    """Single notes, by the names that give their pitches, in the octave that sounds.
+
+    A note that sounds like another is refused if `check_key` names the key that would allow it.
+    """
     sounds = {name: read_sound(path, name) for name, path in sorted(files.items())}
     given = {name: named_pitch(Path(name)) for name in sounds}
     heard = {n: named_notes(n, given[n], single_notes(each.samples)) for n, each in sounds.items()}
@@ -33,6 +37,9 @@ def named_takes(files: Mapping[str, Path]) -> list[Take]:
             continue
         if heard[name] and not borne_out:
             sounding = pitch_name(round(heard[name][0].note.sounding - offset))
-            warn(f"{files[name]}: it is named {pitch_name(pitch)} but sounds like {sounding}.")
+            doubt = f"{files[name]}: it is named {pitch_name(pitch)} but sounds like {sounding}."
+            if check_key:
+                raise PitchpriorError(f"{doubt} Rename it, or set {check_key} to false.")
+            warn(doubt)
         takes.append(Take(**vars(sound), labels=pitch + octaves))
     return takes

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.damage import refusing_damage
 from pitchprior.experiment.config.paths import home_of
 from pitchprior.experiment.config.plugins import Plugin
 from pitchprior.experiment.config.sections import Download, Noise
@@ -32,7 +33,8 @@ class DataSource(Plugin):
 
     def prepare(self) -> tuple[Dataset, Truth]:
         """The first step of a cell: load it, add any noise, and find its isolated notes."""
-        dataset, truth = self.load()
+        with refusing_damage():
+            dataset, truth = self.load()
         if self.noise.snr_db is not None:
             dataset = _noisy(dataset, self.noise.snr_db, self.noise.seed)
         isolated = isolated_sounds(dataset.recordings, dataset.takes)
@@ -40,7 +42,11 @@ class DataSource(Plugin):
         return replace(dataset, isolated=isolated, settings=settings), truth
 
     def check(self, dataset: Dataset, truth: Truth) -> None:
-        """Warn of labels that do not fit their recording. Those of the public sets do."""
+        """Say again what `load` found doubtful in the labels, now that the scores are known."""
+
+    def inputs(self) -> list[Path]:
+        """None, since a set may be huge. `Dataset.files` and its fingerprint stand for them."""
+        return []
 
     def fetch(self, file: RemoteFile) -> Path:
         """A path with the file's content, from a mirror or its URL."""

@@ -1,11 +1,13 @@
 """A user's set of whole pieces."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from pathlib import Path, PurePosixPath
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.datasets.pieces import PARTS, Piece, PieceSet, pieces_among
 from pitchprior.io.inputs import visible_files
+from pitchprior.io.labels import is_label_file
 
 
 class FolderSet(PieceSet):
@@ -21,5 +23,18 @@ class FolderSet(PieceSet):
                 "the material to learn from in `calibration`."
             )
         parts = [part for part in map(self.folder.joinpath, PARTS) if part.is_dir()]
-        paths = (path for part in parts for path in visible_files(part))
-        return pieces_among({PurePosixPath(*p.relative_to(self.folder).parts): p for p in paths})
+        files = [path for part in parts for path in visible_files(part)]
+        names = {PurePosixPath(*file.relative_to(self.folder).parts): file for file in files}
+        pieces = list(pieces_among(names))
+        return [*pieces, *self._without_audio(files, pieces)]
+
+    def _without_audio(self, files: list[Path], pieces: list[Piece]) -> Iterator[Piece]:
+        """A test whose labels are there and whose recording is not."""
+        recorded = {piece.audio.with_suffix("") for piece in pieces}
+        for file in files:
+            stems = accumulate(file.name.split(".")[:-1], "{}.{}".format)  # a.notes.txt is of a.wav
+            is_test = file.is_relative_to(self.folder / "test")
+            is_alone = recorded.isdisjoint(map(file.parent.joinpath, stems))
+            if is_test and is_alone and is_label_file(file):
+                recorded.add(file.with_suffix(""))
+                yield Piece(file.with_suffix(".wav"), file)

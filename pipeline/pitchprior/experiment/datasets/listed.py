@@ -10,6 +10,8 @@ from pitchprior.experiment.datasets.pieces import Piece, PieceSet, pieces_among
 class ListedSet(PieceSet):
     """The files that data/files.csv and data/beats.csv list under this name."""
 
+    check_labels: bool = False  # their checksums vouch for them
+
     def pieces(self) -> Iterable[Piece]:
         """Each file is fetched first."""
         annotations = listed_set(self.name, beats.LISTING)

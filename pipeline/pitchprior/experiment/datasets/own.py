@@ -5,14 +5,14 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from pitchprior.calibration.alignment import align, describe_spans, describe_timing
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import checksum, digest
-from pitchprior.core.notes import pitch_name
-from pitchprior.experiment.config.sections import LabelKeys
-from pitchprior.experiment.data.dataset import Dataset, Recording, Take
+from pitchprior.core.notes import Note, pitch_name
+from pitchprior.experiment.config.sections import CheckedLabelKeys
+from pitchprior.experiment.data.dataset import Dataset, Recording, Sound
 from pitchprior.experiment.data.isolation import self_contained, whole
+from pitchprior.experiment.data.label_check import require_fitting
 from pitchprior.experiment.data.label_keys import label_options
 from pitchprior.experiment.data.sounds import named_takes, read_sound
 from pitchprior.experiment.data.truth import Truth
@@ -21,10 +21,8 @@ from pitchprior.io import audio as audio_io
 from pitchprior.io import labels as label_io
 from pitchprior.io.inputs import visible_files
 
-_LEARNERS_REACH = 1.5  # semitones; they look for the fundamental this far from its label
 
-
-class OwnRecording(DataSource, LabelKeys):
+class OwnRecording(DataSource, CheckedLabelKeys):
     """A recording that holds its own isolated notes, unless `notes` is a folder of them."""
 
     audio: Path  # a file, or a folder that holds one
@@ -34,58 +32,63 @@ class OwnRecording(DataSource, LabelKeys):
     def load(self) -> tuple[Dataset, Truth]:
         """With `notes`, the labels only score."""
         path, labels = _only_file(self.audio, "own.audio", audio_io.SUFFIXES), self._label_file()
-        sound, sha256 = read_sound(path), checksum(path)
+        sound = read_sound(path)
         notes = label_io.notes_in(labels, label_options(self, "own"), sound.duration)
         if not notes:
             raise PitchpriorError(f"{labels}: it holds no notes. Label the recording first.")
-        if self.notes is None:
-            recording = replace(self_contained(sound, notes, labels), file=path)
-            return Dataset(sound.name, sha256, [recording]), Truth([notes])
-
-        takes = _single_notes(self.notes)
-        pitches = sorted({take.labels for take in takes if isinstance(take.labels, int)})
-        if unknown := sorted({note.pitch for note in notes} - set(pitches)):
-            warn(
-                f"{labels}: {self.notes} has no note for {', '.join(map(pitch_name, unknown))}. "
-                "These pitches are not looked for, and count as misses."
-            )
-        recording = Recording(**vars(sound), tests=whole(sound, pitches), file=path)
-        checksums = [(take.labels, hashlib.sha256(take.samples.data).hexdigest()) for take in takes]
-        made_with = {"notes_sha256": digest(checksums)}
-        return Dataset(sound.name, sha256, [recording], takes, settings=made_with), Truth([notes])
+        dataset = (
+            _with_single_notes(sound, notes, labels, self.notes, self.check_labels)
+            if self.notes
+            else _self_taught(sound, notes, labels)
+        )
+        (recording,), truth = dataset.recordings, Truth([notes])
+        self.check(dataset, truth)
+        recordings, files = [replace(recording, file=path)], [path, labels, *dataset.files]
+        return replace(dataset, sha256=checksum(path), recordings=recordings, files=files), truth
 
     def check(self, dataset: Dataset, truth: Truth) -> None:
-        """Labels are the truth of an experiment, so they are never corrected."""
-        (sound,), (notes,), labels = dataset.recordings, truth.notes, self._label_file()
-        alignment = align(sound.audio(), notes)
-        if not alignment.belongs:
-            warn(
-                f"{labels}: the labels do not match {sound.name}. They may be another recording's."
-            )
-            return
-        if timing := describe_timing(alignment.warp):
-            warn(f"{labels}: {timing}. Move them, or the scores will suffer.")
-        if misfits := alignment.misfits:
-            warn(f"{labels}: the labels do not fit {describe_spans(misfits)}. Check them.")
-        for fault in alignment.faults:
-            warn(f"{labels}: {fault}. Correct the labels, or the scores will suffer.")
-        if abs(alignment.semitones) > _LEARNERS_REACH:
-            warn(
-                f"{labels}: the notes sound {alignment.semitones:+.0f} semitones from their "
-                "labels. Give the sounding pitches, with C4 = 60."
-            )
+        """Against what the generic instrument hears."""
+        if self.check_labels:
+            require_fitting(dataset.recordings[0], truth.notes[0], self._label_file(), "own")
 
     def _label_file(self) -> Path:
         return _only_file(self.labels, "own.labels", label_io.SUFFIXES)
 
 
-def _single_notes(folder: Path) -> list[Take]:
+def _self_taught(sound: Sound, notes: list[Note], labels: Path) -> Dataset:
+    """The kernels and the threshold are learnt from its isolated notes, so those are not scored."""
+    recording = self_contained(sound, notes, labels)
+    sounding = sound.mask([[note.start, note.end] for note in notes])
+    if not (sounding & ~sound.mask(recording.known)).any():
+        raise PitchpriorError(
+            f"{labels}: every note is learnt from, so none is left to score. Add more music to the "
+            "recording, or set own.notes to a folder of single notes."
+        )
+    unscored_s = round(sum(stop - start for start, stop in recording.known), 2)
+    recordings = [replace(recording, unscored=recording.known)]
+    return Dataset(sound.name, "", recordings, settings={"unscored_s": unscored_s})
+
+
+def _with_single_notes(
+    sound: Sound, notes: list[Note], labels: Path, folder: Path, is_checked: bool
+) -> Dataset:
     files = audio_io.audio_files(folder)
-    if takes := named_takes({path.relative_to(folder).as_posix(): path for path in files}):
-        return takes
-    raise PitchpriorError(
-        f"{folder}: own.notes must be a folder of single notes, named like C4.wav or 60.wav."
-    )
+    names = {path.relative_to(folder).as_posix(): path for path in files}
+    takes = named_takes(names, "own.check_labels" if is_checked else None)
+    if not takes:
+        raise PitchpriorError(
+            f"{folder}: own.notes must be a folder of single notes, named like C4.wav or 60.wav."
+        )
+    pitches = sorted({take.labels for take in takes if isinstance(take.labels, int)})
+    if unknown := sorted({note.pitch for note in notes} - set(pitches)):
+        warn(
+            f"{labels}: {folder} has no note for {', '.join(map(pitch_name, unknown))}. "
+            "These pitches are not looked for, and count as misses."
+        )
+    recording = Recording(**vars(sound), tests=whole(sound, pitches))
+    checksums = [(take.labels, hashlib.sha256(take.samples.data).hexdigest()) for take in takes]
+    made_with = {"notes_sha256": digest(checksums)}
+    return Dataset(sound.name, "", [recording], takes, settings=made_with, files=files)
 
 
 def _only_file(path: Path, key: str, suffixes: Collection[str]) -> Path:

@@ -2,21 +2,40 @@
 
 import inspect
 import json
+import os
+import re
 import shutil
+import subprocess
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from pitchprior import __version__
+from pitchprior.core.console import warn
 from pitchprior.core.draws import Draw
-from pitchprior.core.files import checksum, digest, require_writable, write_json
+from pitchprior.core.files import checksum, digest, require_writable, write_json, write_text
 from pitchprior.core.instrument import Instrument
-from pitchprior.experiment.config.code import code_digests
-from pitchprior.experiment.config.paths import LIBRARY
+from pitchprior.core.weights import SHIPPED
+from pitchprior.experiment.config.code import imported_modules
+from pitchprior.experiment.config.paths import home_of
+from pitchprior.experiment.config.values import Values, all_of, with_each
+from pitchprior.experiment.evaluation.requirements import requirements
 from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import Estimate
+from pitchprior.experiment.tracking.model_folder import (
+    CODE,
+    DATA,
+    INSTRUMENT,
+    MANIFEST,
+    REQUIREMENTS,
+    TRANSCRIBER,
+    WEIGHTS,
+    model_files,
+)
 
-# Within the folder. Stored models depend on these names, and on the loader's.
-DATA, CODE, INSTRUMENT, TRANSCRIBER = "data", "code", "instrument.json", "transcriber.json"
-_LOADER = "pitchprior.experiment.served"
+VERSION = 2
+_LOADER = "pitchprior.experiment.served"  # stored models depend on this name
 COLUMNS = {
     "start_time_s": "double",
     "end_time_s": "double",
@@ -35,54 +54,97 @@ def write_model(
     estimate: Estimate,
     draw: Draw,
 ) -> str:
-    """Write the model, with all that it fitted for `estimate`. Returns a digest of the folder."""
-    if (folder / DATA / TRANSCRIBER).exists():  # an earlier job's
-        shutil.rmtree(folder / DATA / CODE, ignore_errors=True)
-    options, used = model.model_dump(mode="json"), estimate.settings.get("model_options", {})
-    options |= {key: used[key] for key in used.keys() & type(model).model_fields.keys()}
-    if "decision" in options and estimate.inference:
-        options["decision"]["threshold_db"] = estimate.figures["threshold_db"]
+    """Write the model, with all that it fitted for `estimate`. Returns a digest of its files."""
+    code, modules = imported_modules(model.files(), model.root)
+    inputs = all_of(Path, {k: v for k, v in model.options().items() if k not in model.secrets()})
+    needed = {_place(file, model): file for file in [*code, *inputs] if file.is_file()}
+    left_out = _private(needed, model)
+    copies = {Path(DATA, CODE, place): needed[place] for place in needed.keys() - left_out}
+    for file in SHIPPED.glob("*.json") if model.reads_weights else ():
+        copies[Path(DATA, WEIGHTS, file.name)] = file
+    for name, file in copies.items():
+        require_writable((folder / name).parent)
+        shutil.copyfile(file, folder / name)
+
+    options, environment = _options(model, estimate)
     transcriber = {
-        "version": 1,
+        "version": VERSION,
+        "pitchprior": __version__,
         "name": model.name,
-        "model": {"_target_": _target(model), **options},
+        "model": {"_target_": _target(model, code), **options},
+        "environment": environment,
+        "packed": [REQUIREMENTS, *sorted(name.as_posix() for name in copies)],
+        "left_out": {
+            place: {"path": str(needed[place]), "sha256": checksum(needed[place])}
+            for place in sorted(left_out)
+        },
         "pitches": pitches,
         "draw": asdict(draw),
         "scale": estimate.scale,
     }
     write_json(folder / DATA / TRANSCRIBER, transcriber)
     instrument.save(folder / DATA / INSTRUMENT)
-    for file in _own_code(model):
-        require_writable((copy := folder / DATA / CODE / file).parent)
-        shutil.copyfile(model.root / file, copy)
+    write_text(folder / REQUIREMENTS, requirements(modules))
     manifest = {  # JSON is YAML too
         "flavors": {"python_function": {"loader_module": _LOADER, "data": DATA}},
         "signature": {"inputs": _schema({"audio": "string"}), "outputs": _schema(COLUMNS)},
+        "metadata": {"pitchprior_version": __version__},
     }
-    write_json(folder / "MLmodel", manifest)
-    return digest([checksum(file) for file in sorted(folder.rglob("*")) if file.is_file()])
+    write_json(folder / MANIFEST, manifest)
+    return digest([checksum(folder / file) for file in model_files(folder)])
+
+
+def _options(model: Model, estimate: Estimate) -> tuple[Values, Values]:
+    """The options to store, and for each secret one the variable that is to give it instead."""
+    given, used = model.model_dump(mode="json"), estimate.settings.get("model_options", {})
+    options = given | {key: used[key] for key in used.keys() & type(model).model_fields.keys()}
+    if "decision" in options and estimate.inference:
+        options["decision"]["threshold_db"] = estimate.figures["threshold_db"]
+    with_paths = {key: value for key, value in model.options().items() if all_of(Path, value)}
+    options |= with_each(Path, with_paths, lambda path: _place(path, model))
+    environment = {}
+    for key in sorted(model.secrets().keys() & options.keys()):
+        value, names = given[key], model.secrets()[key]
+        del options[key]
+        own = [name for name in names if os.environ.get(name) == str(value)]
+        variable = own[0] if own else "PITCHPRIOR_" + re.sub(r"\W", "_", key).upper()
+        environment[key] = {"variable": variable, "is_json": isinstance(value, list | dict)}
+    return options, environment
+
+
+def _place(path: Path, model: Model) -> str:
+    """A file of the study by its name there, which it keeps in the model. Any other in full."""
+    for root in (model.root, home_of(model.root)):
+        if path.is_file() and path.resolve().is_relative_to(root.resolve()):
+            return path.resolve().relative_to(root.resolve()).as_posix()
+    return str(path.absolute())
+
+
+def _private(files: dict[str, Path], model: Model) -> set[str]:
+    """The places of those `files` that stay where they are.
+
+    They lie outside the study, or git ignores them, or they are hidden, as `.env` is.
+    """
+    private = {place for place in files if Path(place).is_absolute() or "/." in f"/{place}"}
+    if others := b"\0".join(map(os.fsencode, files.keys() - private)):
+        with suppress(OSError):  # there is no git
+            command = ["git", "check-ignore", "-z", "--stdin"]
+            answer = subprocess.run(command, cwd=model.root, input=others, capture_output=True)
+            private |= set(os.fsdecode(answer.stdout).split("\0")) & files.keys()
+    if private:
+        warn(
+            f"{', '.join(sorted(private))}: the logged model holds no file that is ignored by git, "
+            "hidden or outside the study. It will read it from where it lies now."
+        )
+    return private
 
 
 def _schema(columns: dict[str, str]) -> str:
     return json.dumps([{"name": name, "type": kind} for name, kind in columns.items()])
 
 
-def _target(model: Model) -> str:
+def _target(model: Model, code: Collection[Path]) -> str:
     kind = type(model)
-    own = _in_study(Path(inspect.getfile(kind)), model.root)
-    is_loose_file = own and not (model.root / own).with_name("__init__.py").exists()
-    where = f"{own.as_posix()}:" if own and is_loose_file else f"{kind.__module__}."
-    return where + kind.__name__
-
-
-def _own_code(model: Model) -> list[Path]:
-    """The user's files that it runs, from the study's folder."""
-    entries = [file for file in model.files() if _in_study(file, model.root)]
-    found = (_in_study(file, model.root) for file in code_digests(entries, model.root))
-    return [file for file in found if file]
-
-
-def _in_study(file: Path, root: Path) -> Path | None:
-    file, root = file.resolve(), root.resolve()
-    is_installed = file.is_relative_to(LIBRARY) or "site-packages" in file.parts
-    return file.relative_to(root) if file.is_relative_to(root) and not is_installed else None
+    file = Path(inspect.getfile(kind)).resolve()
+    is_loose_file = file in code and not file.with_name("__init__.py").exists()
+    return (f"{_place(file, model)}:" if is_loose_file else f"{kind.__module__}.") + kind.__name__

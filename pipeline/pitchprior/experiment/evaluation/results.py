@@ -15,7 +15,7 @@ from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.decide import decided
 from pitchprior.experiment.evaluation.package import write_model
-from pitchprior.experiment.evaluation.recordings import TABLE, Brief, write_recordings
+from pitchprior.experiment.evaluation.recordings import DETAILS, TABLE, Brief, write_recordings
 from pitchprior.experiment.evaluation.score import Rolls, Score, score
 from pitchprior.experiment.evaluation.score_beats import beat_scores, librosa_scores
 from pitchprior.experiment.models import Model
@@ -26,7 +26,10 @@ from pitchprior.plots.rolls import cell_figure
 from pitchprior.plots.style import save
 
 SHOWN_S = 40  # of a recording, in pictures
-_FILES = ("kernels.json", "notes.csv", "piano_roll.png")
+_LOGGED = ("kernels.json", "notes.csv", "piano_roll.png")
+_CURVE, _TALLIES = "precision_recall.json", "tallies.npz"
+# What `evaluate` writes beside its model: these files, and for a set this folder of notes.
+FILES, NOTES = (*_LOGGED, _CURVE, _TALLIES, TABLE, DETAILS), "notes"
 
 
 def evaluate(
@@ -44,21 +47,21 @@ def evaluate(
     means over all. The record's settings are those that the outputs were computed with, not
     today's params.yaml. It is returned with the first recording's score.
     """
-    firsts, scored = _scored(dataset, truth, model, draws, folder / "tallies.npz")
+    firsts, scored = _scored(dataset, truth, model, draws, folder / _TALLIES)
     f_measures = [fmean(each.metrics["f_measure"] for each in briefs) for briefs in scored]
     middle = f_measures.index(median_low(f_measures))
     (instrument, outputs), first, briefs = draws[middle], firsts[middle], scored[middle]
     learner = instrument.about["learner"]
-    kernels, notes, picture = (folder / name for name in _FILES)
+    kernels, notes, picture = (folder / name for name in _LOGGED)
     name = f"{model.name}-{learner}"
     instrument.save(kernels)
     write_notes(notes, first.estimate.notes)
     save(cell_figure(name, _shown(first.rolls)), picture, stand_in=dataset.stand_in)
-    write_json(folder / "precision_recall.json", first.precision_recall())
+    write_json(folder / _CURVE, first.precision_recall())
     metrics = write_recordings(folder, dataset, briefs)
     if is_set := len(outputs) > 1:
         for recording, output in zip(dataset.recordings, outputs):
-            path = folder / "notes" / f"{Path(recording.name).stem}.csv"
+            path = folder / NOTES / f"{Path(recording.name).stem}.csv"
             write_notes(path, decided(recording, output, model).notes, transcribed=True)
 
     tests = dataset.recordings[0].tests
@@ -78,8 +81,6 @@ def evaluate(
         "recording": dataset.name,
         "stand_in": dataset.stand_in,
     }
-    if dataset.damaged:
-        metrics["damaged_pieces"] = len(dataset.damaged)
     if published := paper.figure_for(dataset, model.name, learner, model.test):
         metrics["published_f_measure"] = published
     tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
@@ -101,7 +102,7 @@ def evaluate(
     draw = Draw(params["draws"]["seed"], middle) if "draws" in params else NO_DRAW
     packaged = write_model(folder / MODEL, model, instrument, excerpt.pitches, first.estimate, draw)
     key = digest([params, metrics, series, tags, checksum(notes), packaged])
-    files = [*_FILES, MODEL, *[TABLE] * is_set]
+    files = [*_LOGGED, MODEL, *[TABLE] * is_set]
     return Record(name, key, params, metrics, series, tags, files, dataset=tested_on), first
 
 
@@ -119,7 +120,7 @@ def _scored(
             firsts = firsts or scores
             for own, each in zip(briefs, scores):
                 beats = _beat_metrics(recording, each.estimate.notes, truth)
-                own.append(Brief(each.metrics | beats, each.outcomes()))
+                own.append(Brief(each.metrics | beats, each.outcomes(), each.confidence_counts))
     return firsts, briefs
 
 

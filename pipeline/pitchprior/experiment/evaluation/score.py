@@ -13,6 +13,7 @@ from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.models.outputs import Estimate
 from pitchprior.scoring import (
     average_precision,
+    confidence_counts,
     counted_frame_scores,
     frame_errors,
     frame_scores,
@@ -43,8 +44,10 @@ class Score:
 
     estimate: Estimate
     truth: list[Note]  # those of the test
+    found: list[Note]  # likewise
     rolls: Rolls
     metrics: dict[str, float]
+    confidence_counts: Array | None  # on whole pieces, for their average precision
 
     def precision_recall(self) -> list[dict[str, float]]:
         """The trade-off of a plain threshold: on the level, or else on the notes' confidence."""
@@ -65,7 +68,7 @@ class Score:
 
     def tallies(self) -> Array:
         """[frames or notes, (hits, true, found), time]. A note counts where it starts."""
-        rolls, notes = self.rolls, self.estimate.notes
+        rolls, notes = self.rolls, self.found
         hits = [self.truth[index] for index, _ in match_notes(self.truth, notes)]
         frames = len(rolls.tested)
         starts = (
@@ -78,7 +81,7 @@ class Score:
 
     def outcomes(self) -> Array:
         """A record of each note that has a confidence: that, and whether the note is right."""
-        notes = self.estimate.notes
+        notes = self.found
         hits = {index for _, index in match_notes(self.truth, notes)}
         known = [(n.confidence, i in hits) for i, n in enumerate(notes) if n.confidence is not None]
         return np.array(known, "float64,bool")
@@ -89,24 +92,26 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
     rolls = rolls_of(recording, truth, estimate.notes, test)
     tested, true_notes = rolls.tested, _within(truth, rolls.tested)
     reference, found = rolls.reference[:, tested], rolls.estimate[:, tested]
+    notes = _scored(estimate.notes, truth, tested) if recording.unscored else estimate.notes
     groups = {"": frame_scores(reference, found)}
     if any(note.pitch % 1 for note in true_notes):  # a roll would favour one of two nearest keys
-        groups[""] = unrounded_frame_scores(Labels(true_notes), Labels(estimate.notes))
+        groups[""] = unrounded_frame_scores(Labels(true_notes), Labels(notes))
     chords = ~recording.mask(recording.known)[tested]
     if recording.isolated and reference[:, chords].any():
         groups["chords_"] = frame_scores(reference[:, chords], found[:, chords])
-    groups["note_"] = note_scores(true_notes, estimate.notes)
-    groups["note_offset_"] = note_scores(true_notes, estimate.notes, offsets=True)
+    groups["note_"] = note_scores(true_notes, notes)
+    groups["note_offset_"] = note_scores(true_notes, notes, offsets=True)
     metrics = {prefix + key: v for prefix, scores in groups.items() for key, v in scores.items()}
-    metrics |= velocity_scores(true_notes, estimate.notes)
+    metrics |= velocity_scores(true_notes, notes)
     all_on = np.ones_like(reference) & reference.any(axis=1, keepdims=True)
     metrics["all_on_f_measure"] = frame_scores(reference, all_on)["f_measure"]
+    counts = None
     if len(recording.tests[test].pitches) == len(KEYS):  # what papers on whole pieces add
-        metrics |= velocity_scores(true_notes, estimate.notes, offsets=True)
+        metrics |= velocity_scores(true_notes, notes, offsets=True)
         metrics |= frame_errors(reference, found)
-        confidences = _confidences(rolls, estimate.notes)[:, tested]
-        metrics["average_precision"] = average_precision(reference, confidences)
-    return Score(estimate, true_notes, rolls, metrics | estimate.figures)
+        counts = confidence_counts(reference, _confidences(rolls, estimate.notes)[:, tested])
+        metrics["average_precision"] = average_precision([counts])
+    return Score(estimate, true_notes, notes, rolls, metrics | estimate.figures, counts)
 
 
 def rolls_of(
@@ -115,8 +120,9 @@ def rolls_of(
     """The rolls of `truth` and `notes`. A labelled pitch that is not looked for is all misses."""
     excerpt = recording.tests[test]
     truth = [replace(note, pitch=round(note.pitch)) for note in truth]
-    tested = recording.mask(excerpt.spans)
-    pitches = sorted({*excerpt.pitches, *(note.pitch for note in _within(truth, tested))})
+    excerpt_frames = recording.mask(excerpt.spans)
+    tested = excerpt_frames & ~recording.mask(recording.unscored)
+    pitches = sorted({*excerpt.pitches, *(note.pitch for note in _within(truth, excerpt_frames))})
     reference, estimate = (piano_roll(n, pitches, len(tested)) & tested for n in (truth, notes))
     return Rolls(pitches, reference, estimate, tested)
 
@@ -134,6 +140,12 @@ def _confidences(rolls: Rolls, notes: Sequence[Note]) -> Array:
         span = slice(first_frame(note.start), first_frame(note.end))
         values[rolls.pitches.index(note.pitch), span] = note.confidence or 1
     return values
+
+
+def _scored(notes: Sequence[Note], truth: Sequence[Note], tested: Array) -> list[Note]:
+    """The notes of the test. One that matches a label goes with it, wherever it starts itself."""
+    labels = {found: truth[true] for true, found in match_notes(truth, notes)}
+    return [note for i, note in enumerate(notes) if _within([labels.get(i, note)], tested)]
 
 
 def _within(notes: Sequence[Note], tested: Array) -> list[Note]:

@@ -6,7 +6,9 @@ from typing import ClassVar
 
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import digest
 from pitchprior.core.instrument import Instrument
+from pitchprior.experiment.config.inputs import inputs_of
 from pitchprior.experiment.config.plugins import Plugin
 from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset
@@ -29,11 +31,15 @@ class Learner(Plugin):
 
     def about(self) -> Values:
         """What its instruments say of it, and MLflow with them."""
-        return {"learner": self.name, "options": self.options()}
+        return {"learner": self.name, "options": self.recorded(self.options())}
 
     def draw_to_fit(self, draw: Draw) -> Draw:
         """`draw` if it has an optimiser to nudge. Otherwise NO_DRAW: one fit serves every draw."""
         return NO_DRAW
+
+    def fit_key(self, dataset: Dataset, draw: Draw) -> str:
+        """A digest of all that decides its instrument."""
+        return digest(inputs_of([dataset.fingerprint, self, self.draw_to_fit(draw)], self.root))
 
     def require_material(self, dataset: Dataset) -> None:
         """Refuse a data set that it cannot learn from."""

@@ -9,7 +9,7 @@ from pitchprior.core.console import progress
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import DivergedError, PitchpriorError
 from pitchprior.core.instrument import Instrument
-from pitchprior.core.kernel import Kernel
+from pitchprior.core.kernel import Kernel, require_matern
 from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config.plugins import FunctionPlugin, PluginError
 from pitchprior.experiment.config.values import Values
@@ -39,7 +39,7 @@ class KernelLearner(Learner, FunctionPlugin):
 
     def about(self) -> Values:
         """The function's options alone."""
-        return {"learner": self.name, "options": self._keywords}
+        return {"learner": self.name, "options": self.recorded(self._keywords)}
 
     def draw_to_fit(self, draw: Draw) -> Draw:
         """The function has an optimiser if it has a keyword `draw=NO_DRAW`."""
@@ -64,4 +64,5 @@ class KernelLearner(Learner, FunctionPlugin):
             raise PluginError(
                 f"{self._file}: it returned {type(kernel).__name__}. Return a Kernel."
             )
+        require_matern([kernel])
         return kernel

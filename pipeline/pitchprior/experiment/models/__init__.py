@@ -17,6 +17,7 @@ class Model(Plugin):
 
     engine: ClassVar[str] = "own"  # which MLflow shows
     reads_instrument: ClassVar[bool] = True  # if not, nothing is fitted for it
+    reads_weights: ClassVar[bool] = True  # those that ship, which its logged model then holds
     takes_any_key: ClassVar[bool] = True  # if not, it needs a few known pitches
     has_draws: ClassVar[bool] = False  # under the solver lbfgs
     test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording

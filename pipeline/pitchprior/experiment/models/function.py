@@ -26,7 +26,7 @@ class FunctionModel(Model, FunctionPlugin):
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
         """Call the function on each recording."""
-        used = {"model_options": self._keywords} if self._keywords else {}
+        used = {"model_options": self.recorded(self._keywords)} if self._keywords else {}
         for recording in dataset.recordings:
             notes = list(self.call(recording.samples.copy(), RATE, instrument) or ())
             if not all(isinstance(note, Note) and 0 <= note.start < note.end for note in notes):

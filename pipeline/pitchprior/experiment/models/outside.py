@@ -25,7 +25,7 @@ _AT_ONCE = 8  # recordings; it takes seconds to start
 class OutsideProgram(Model):
     """It is given audio files, and writes a table of notes beside each."""
 
-    engine, reads_instrument = "baseline", False
+    engine, reads_instrument, reads_weights = "baseline", False, False
     if_missing: ClassVar[str]  # the cause and the remedy
     table_ending: ClassVar[str]  # after an audio file's stem
 

@@ -40,6 +40,7 @@ class WaveformModel(Model, FunctionPlugin):
     """
 
     engine, takes_any_key, has_draws = "waveform", False, True
+    reads_weights = False
     function_field, function_inputs = "problems", 1
     problems: str
     waveform: WaveformSettings
@@ -93,12 +94,13 @@ class WaveformModel(Model, FunctionPlugin):
 
     def _infer(self, recording: Recording, instrument: Instrument, draw: Draw) -> Inference:
         """Each span of the test is solved apart."""
-        from pitchprior.waveform.engine import infer  # those who only score need no compiler
+        from pitchprior.waveform.engine import infer, require_room  # scoring needs no compiler
 
         test, settings = recording.tests[self.test], self.waveform
         kernels = self._kernels(recording, instrument)
         _require_small_grid(self.call(kernels), settings)
         block, length = round(settings.block_s * RATE), len(recording.samples)
+        require_room(length, RATE, len(kernels), settings)
         curves = np.zeros((3, len(kernels), -(-length // block)), np.float32)
         sources = np.zeros((len(kernels), length), np.float32)
         bounds = []
@@ -123,7 +125,7 @@ class WaveformModel(Model, FunctionPlugin):
         activation, lower, upper = curves
         used = {"waveform": self.options()["waveform"]}
         if self._keywords:
-            used["model_options"] = self._keywords
+            used["model_options"] = self.recorded(self._keywords)
         if draw != NO_DRAW:
             used["draws"] = {"seed": draw.seed}
         posterior = Posterior(activation, lower, upper, sources, bound)

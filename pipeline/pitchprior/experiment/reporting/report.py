@@ -2,7 +2,6 @@
 
 import base64
 import io
-import tempfile
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -108,8 +107,7 @@ def _tables(grids: Grids) -> dict[str, Table]:
 
 def _origin(root: Path) -> str:
     """A sentence that names the code."""
-    with tempfile.TemporaryDirectory() as scratch:
-        tags, changes = describe_code(root, Path(scratch))
+    tags, changes = describe_code(root)
     if commit := tags.get(COMMIT):
         return f"Computed at commit {commit}{', with uncommitted changes' if changes else ''}."
     library = tags["library_sha256"][:12]

@@ -32,8 +32,6 @@ def report_sweep(
     outcomes: Sequence[Outcome], options: SweepOptions, resampling: Bootstrap, folder: Path
 ) -> str:
     """Writes some of FILES to `folder`, and returns the tables."""
-    for name in FILES:
-        (folder / name).unlink(missing_ok=True)
     done = [each for each in outcomes if each.metrics]
     placed, stand_in = placings(done, resampling), any(each.scored.stand_in for each in done)
     write_csv(folder / "sweep.csv", jobs_csv(outcomes, placed))

@@ -13,7 +13,7 @@ from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.reporting.cells import read_grids
 from pitchprior.experiment.reporting.grid import as_page, grid_table
 from pitchprior.experiment.timing import seconds_for
-from pitchprior.experiment.tracking.provenance import describe_code
+from pitchprior.experiment.tracking.provenance import describe_code, write_patch
 from pitchprior.experiment.tracking.record import MODEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker
 
@@ -27,7 +27,8 @@ def track_grid(tracker: Tracker, recipes: Sequence[str], root: Path) -> dict[str
     cells = [(recipe, name, cell) for recipe in grids for name, cell in grids[recipe].items()]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        tags, patch = describe_code(root, folder)
+        tags, changes = describe_code(root)
+        patch = write_patch(folder, changes)
         for recipe, name, cell in progress(cells, "track"):
             record = cell.record
             if not (run := tracker.logged(record)):

@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,32 +10,38 @@ from pathlib import Path
 from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
-from pitchprior.core.files import read_json, require_writable, write_json
+from pitchprior.core.files import write_json
 from pitchprior.experiment.cell import Cell
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import SweepOptions, Tracking
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.evaluation.package import DATA, TRANSCRIBER
-from pitchprior.experiment.evaluation.results import SHOWN_S
+from pitchprior.experiment.evaluation import results
 from pitchprior.experiment.evaluation.score import Score, separation_scores
 from pitchprior.experiment.reuse import prepared
-from pitchprior.experiment.tracking.provenance import describe_code
+from pitchprior.experiment.tracking.model_folder import DATA, MANIFEST, REQUIREMENTS
+from pitchprior.experiment.tracking.provenance import PATCH, describe_code, write_patch
 from pitchprior.experiment.tracking.record import LABEL, MODEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
+from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.writers import write_wav
 from pitchprior.plots.style import save
 from pitchprior.plots.transcription import transcription_figure
 from pitchprior.transcription.inference import RecordingPosterior
 
+ERROR, METRICS = "error.json", "metrics.json"
+VOUCHERS = (RECORD, METRICS)  # they vouch for the files beside them, and so appear last
+_FILES = (*results.FILES, "params.json", "activations.npz", "posterior.png", PATCH, ERROR)
+_MODEL_FILES = [(MODEL, each) for each in (MANIFEST, REQUIREMENTS, f"{DATA}/**/[!.]*")]
 
-def require_own_folder(folder: Path, root: Path) -> None:
-    """Make `folder`, and refuse one that DVC would overwrite or that cannot be written."""
+
+def destination_of(folder: Path, root: Path, inputs: Iterable[Path] = ()) -> Destination:
+    """The folder of a job or a sweep. It refuses one that DVC would overwrite."""
     owned = (
         folder.resolve().is_relative_to(root / own) for own in (paths.ARTIFACTS, paths.REPORTS)
     )
     if any(owned) and "DVC_STAGE" not in os.environ:
         raise PitchpriorError(f"{folder}: this folder belongs to DVC. Choose another out_dir.")
-    require_writable(folder)
+    return Destination(folder, inputs, overwrite=True, option="out_dir")
 
 
 def run_job(
@@ -49,10 +56,8 @@ def run_job(
 
     A job with a `parent` goes on without MLflow: the server was there when the sweep began.
     """
-    require_own_folder(folder, root := cell.data.root)
-    for stale in ("metrics.json", RECORD):  # they vouch for the files beside them
-        (folder / stale).unlink(missing_ok=True)
-    tags, patch = describe_code(root, folder)
+    destination_of(folder, root := cell.data.root)
+    tags, patch = describe_code(root)
     if options.value is not None:
         tags[LABEL] = str(options.value)
     names = {"learner": cell.learner.name, "model": cell.model.name, "data": cell.data.name}
@@ -65,19 +70,22 @@ def run_job(
             raise
         tracker = None
     try:
-        result = _compute(cell, folder, options)
+        with _claim(cell, folder).writing() as scratch:
+            record = _compute(cell, scratch, options)
+            files = [*record.files, *write_patch(scratch, patch)]
+            record = replace(record, name=name or record.name, key=run.key, parent=parent)
+            record = replace(record, tags={**record.tags, **tags}, files=files)
+            record.save(scratch)
+            write_json(scratch / METRICS, {**record.metrics, "stand_in": record.params["stand_in"]})
     except BaseException as error:
         with suppress(TrackingError):
             if tracker and isinstance(error, UnavailableError):
                 tracker.discard(run)
             elif tracker:
                 status = "FAILED" if isinstance(error, Exception) else "KILLED"
-                tracker.log(replace(run, tags=tags | {"error": str(error)}, status=status), folder)
+                tags["error"] = cell.without_secrets(str(error))
+                tracker.log(replace(run, tags=tags, status=status), folder)
         raise
-    record = replace(result, name=name or result.name, key=run.key, parent=parent)
-    record = replace(record, tags={**record.tags, **tags}, files=[*record.files, *patch])
-    record.save(folder)
-    write_json(folder / "metrics.json", {**record.metrics, "stand_in": record.params["stand_in"]})
     try:
         (tracker or Tracker(tracking, root)).log(record, folder)
     except TrackingError as error:
@@ -85,11 +93,19 @@ def run_job(
     return record
 
 
+def _claim(cell: Cell, folder: Path) -> Claim:
+    """All that a job may write. From here on, an earlier job's results no longer look finished."""
+    dataset = prepared(cell.data)[0]
+    inputs = [*dataset.files, *cell.learner.inputs(), *cell.model.inputs()]
+    destination = destination_of(folder, cell.data.root, inputs)
+    subfolders = [*_MODEL_FILES, ("sources", "[0-9]*.wav"), (results.NOTES, "*.csv")]
+    claim = destination.claim([*_FILES, *VOUCHERS], subfolders)
+    claim.withdraw(VOUCHERS)
+    return claim
+
+
 def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
     """Run the cell, and add what only a job writes."""
-    earlier = folder / MODEL / DATA / TRANSCRIBER  # it names the sources of an earlier job here
-    for pitch in read_json(earlier)["pitches"] if earlier.exists() else ():
-        (folder / "sources" / f"{pitch}.wav").unlink(missing_ok=True)
     record, first = cell.run(folder, options)
     dataset, truth = prepared(cell.data)
     _write_posterior(folder, dataset, first)
@@ -105,7 +121,6 @@ def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
 
 def _write_posterior(folder: Path, dataset: Dataset, score: Score) -> None:
     recording, found = dataset.recordings[0], score.estimate
-    (folder / "activations.npz").unlink(missing_ok=True)
     if inference := found.inference:
         block_s = inference.settings["waveform"]["block_s"]
         posterior = RecordingPosterior.of(inference.posterior, inference.pitches, block_s)
@@ -113,6 +128,6 @@ def _write_posterior(folder: Path, dataset: Dataset, score: Score) -> None:
     if inference and inference.sources():
         figure = posterior.plot(score.truth)
     else:
-        start = replace(recording, source=recording.samples[: SHOWN_S * RATE])
+        start = replace(recording, source=recording.samples[: results.SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
     save(figure, folder / "posterior.png", stand_in=dataset.stand_in)

@@ -4,6 +4,7 @@ import math
 import traceback
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,13 @@ from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome, job_name
 from pitchprior.experiment.reporting.sweeps import FILES, report_sweep
 from pitchprior.experiment.reuse import prepared
-from pitchprior.experiment.runs.job import require_own_folder, run_job
-from pitchprior.experiment.tracking.provenance import describe_code
+from pitchprior.experiment.runs.job import ERROR, METRICS, VOUCHERS, destination_of, run_job
+from pitchprior.experiment.tracking.provenance import PATCH, describe_code, write_patch
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
+from pitchprior.io.ledger import is_own_result
 
-_PLAN, _ERROR = "sweep.json", "error.json"
+_PLAN = "sweep.json"
 
 
 @dataclass(frozen=True)
@@ -82,39 +84,36 @@ class Sweep:
         wanted = [number for number, job in enumerate(jobs) if job.is_wanted]
         if not wanted:
             raise PitchpriorError("study.cells matches no job of this sweep. Choose other cells.")
-        for each in folders:
-            require_own_folder(each, root)
+        self._claim = destination_of(self._results, root).claim([*FILES, PATCH, RECORD])
+        plan_claim = destination_of(folder, root).claim([_PLAN])
         values = {
             key: ",".join(dict.fromkeys(job.swept.get(key, "searched") for job in jobs))[:500]
             for key in swept
         }
-        tags, patch = describe_code(root, self._results)
-        self._run = Record(name, uuid.uuid4().hex, {"swept": values}, tags=tags, files=patch)
+        tags, self._patch = describe_code(root)
+        self._run = Record(name, uuid.uuid4().hex, {"swept": values}, tags=tags)
         self._tracker = Tracker(jobs[0].tracking, root)
         self._tracker.start(self._run)
-        for file in ("metrics.json", RECORD, _ERROR):  # a folder used again must lend no results
-            for stale in self._results.glob(f"[0-9]*/{file}"):
-                if not is_grid or stale.parent.name in map(str, range(len(jobs))):
-                    stale.unlink()
         plan = Plan(self._run.key, str(self._results), list(swept), wanted if is_grid else None)
-        write_json(folder / _PLAN, asdict(plan))
+        with plan_claim.writing() as scratch:
+            write_json(scratch / _PLAN, asdict(plan))
 
     def finish(self, jobs: Sequence[Job], resampling: Bootstrap) -> bool:
         """Print, store and log the table. Returns whether there are results, and no job failed."""
         outcomes = [self._outcome(number, job) for number, job in enumerate(jobs) if job.is_wanted]
-        text = report_sweep(outcomes, jobs[0].options, resampling, self._results)
-        files = [name for name in FILES if (self._results / name).exists()]
-        print(f"\n{text}\nResults are in {self._results}")
         failed = sum(each.status == FAILED for each in outcomes)
         succeeded = not failed and any(each.metrics for each in outcomes)
-        status = "FINISHED" if succeeded else "FAILED"
-        record = replace(
-            self._run,
-            metrics={"failed_jobs": failed},
-            files=[*self._run.files, *files],
-            status=status,
-        )
-        record.save(self._results)
+        with self._claim.writing() as scratch:
+            text = report_sweep(outcomes, jobs[0].options, resampling, scratch)
+            files = [name for name in FILES if (scratch / name).exists()]
+            record = replace(
+                self._run,
+                metrics={"failed_jobs": failed},
+                files=[*write_patch(scratch, self._patch), *files],
+                status="FINISHED" if succeeded else "FAILED",
+            )
+            record.save(scratch)
+        print(f"\n{text}\nResults are in {self._results}")
         try:
             self._tracker.log(record, self._results)
         except TrackingError as error:
@@ -122,11 +121,12 @@ class Sweep:
         return succeeded
 
     def _outcome(self, number: int, job: Job) -> Outcome:
+        """A folder that is used again lends no results: each file names its sweep."""
         folder = self._results / str(number)
-        metrics, error = _read(folder / "metrics.json"), _read(folder / _ERROR)
+        record, error = (_read(folder / name, self._run.key) for name in (RECORD, ERROR))
+        metrics = read_json(folder / METRICS) if record and (folder / METRICS).exists() else {}
         status = "ok" if metrics else error.get("status", FAILED)
-        label = job.options.value
-        return Outcome(job.cell, job.swept, label, status, metrics, folder)
+        return Outcome(job.cell, job.swept, job.options.value, status, metrics, folder)
 
 
 def run_sweep_job(job: Job, plan: Plan, number: int) -> float:
@@ -141,11 +141,11 @@ def run_sweep_job(job: Job, plan: Plan, number: int) -> float:
         record = run_job(job.cell, folder, job.tracking, job.options, job.name, plan.run)
     except UnavailableError as error:
         warn(f"{job.name} is left out: {error}.")
-        write_json(folder / _ERROR, {"status": LEFT_OUT, "error": str(error)})
+        _note_failure(job, plan, folder, LEFT_OUT, str(error))
     except Exception as error:
         message = str(error) if isinstance(error, PitchpriorError) else traceback.format_exc()
         print_error(f"job {number} ({job.name}): {message}")
-        write_json(folder / _ERROR, {"status": FAILED, "error": message})
+        _note_failure(job, plan, folder, FAILED, message)
     else:
         place = (
             f"{plan.wanted.index(number) + 1} of {len(plan.wanted)}" if plan.wanted else number + 1
@@ -164,5 +164,15 @@ def _require_material(cell: Cell) -> None:
         cell.learner.require_material(dataset)
 
 
-def _read(file: Path) -> dict[str, Any]:
-    return dict(read_json(file)) if file.exists() else {}
+def _note_failure(job: Job, plan: Plan, folder: Path, status: str, message: str) -> None:
+    failure = {"status": status, "error": job.cell.without_secrets(message), "parent": plan.run}
+    with suppress(PitchpriorError):  # the folder may be the very thing that the job refused
+        claim = destination_of(folder, job.cell.data.root).claim([ERROR, *VOUCHERS])
+        with claim.writing() as scratch:
+            write_json(scratch / ERROR, failure)
+
+
+def _read(file: Path, sweep: str) -> dict[str, Any]:
+    """The file's content, if a job of this sweep wrote it."""
+    stored = read_json(file) if is_own_result(file) else {}
+    return stored if stored.get("parent") == sweep else {}

@@ -4,7 +4,6 @@ import getpass
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from pitchprior import __version__
@@ -14,7 +13,8 @@ from pitchprior.experiment.config.code import library_digest
 
 PATCH = "uncommitted.patch"
 COMMIT = "mlflow.source.git.commit"  # the tag
-_DIFF = ("diff", "--no-ext-diff", "--no-color", "--binary", "HEAD", "--")
+# Unlike `git diff`, this neither reads the user's settings nor writes their index.
+_DIFF = ("diff-index", "--patch", "--binary", "HEAD", "--", "*.py", "*.yaml", "pipeline")
 
 
 def user_name() -> str:
@@ -38,32 +38,28 @@ def _source(root: Path) -> dict[str, str]:
     return {key: value for key, value in tags.items() if value}
 
 
-def describe_code(root: Path, folder: Path) -> tuple[dict[str, str], list[str]]:
-    """A run's tags, and the files that this put in `folder`: the changes since git's HEAD."""
+def describe_code(root: Path) -> tuple[dict[str, str], bytes]:
+    """A run's tags, and the changes to git's tracked code and config since HEAD.
+
+    An untracked file may be private, so the patch holds none. Nor does it hold a URL's password.
+    """
     tags = {"version": __version__, "library_sha256": library_digest(), **_source(root)}
-    (folder / PATCH).unlink(missing_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        # An index of our own lets the patch hold new files, and leaves the user's alone.
-        environment = os.environ | {"GIT_INDEX_FILE": str(Path(scratch, "index"))}
 
-        def git(*arguments: str) -> bytes:
-            return subprocess.run(
-                ["git", *arguments], cwd=root, env=environment, capture_output=True, check=True
-            ).stdout
+    def git(*arguments: str) -> bytes:
+        return subprocess.run(["git", *arguments], cwd=root, capture_output=True, check=True).stdout
 
-        try:
-            commit = git("rev-parse", "HEAD").decode().strip()
-            git("read-tree", "HEAD")
-            git("add", "--intent-to-add", "--", ".")
-            code, config = git(*_DIFF, "*.py", "pipeline", ":!*.yaml"), git(*_DIFF, "*.yaml")
-        except (OSError, subprocess.CalledProcessError):
-            return tags, []
-    patch = code + redacted(config.decode("latin-1")).encode("latin-1")  # which keeps every byte
-    tags |= {
-        COMMIT: commit,
-        "mlflow.source.git.dirty": str(bool(patch)).lower(),
-    }
-    if patch:
-        with atomic(folder / PATCH) as file:
-            file.write_bytes(patch)
-    return tags, [PATCH] if patch else []
+    try:
+        commit, changes = git("rev-parse", "HEAD").decode().strip(), git(*_DIFF)
+    except (OSError, subprocess.CalledProcessError):
+        return tags, b""
+    patch = redacted(changes.decode("latin-1")).encode("latin-1")  # which keeps every byte
+    return tags | {COMMIT: commit, "mlflow.source.git.dirty": str(bool(patch)).lower()}, patch
+
+
+def write_patch(folder: Path, patch: bytes) -> list[str]:
+    """Returns the names of the files that it wrote: none for an empty patch."""
+    if not patch:
+        return []
+    with atomic(folder / PATCH) as file:
+        file.write_bytes(patch)
+    return [PATCH]

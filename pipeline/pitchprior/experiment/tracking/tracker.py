@@ -8,7 +8,7 @@ import socket
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.config.values import flattened
 from pitchprior.experiment.tracking import sqlite, store
 from pitchprior.experiment.tracking.keys import accepted
+from pitchprior.experiment.tracking.model_folder import MANIFEST, model_files
 from pitchprior.experiment.tracking.provenance import user_name
 from pitchprior.experiment.tracking.record import MODEL, Record
 from pitchprior.experiment.tracking.standings import Scored
@@ -94,7 +95,8 @@ class Tracker:
         tags = [RunTag(k, printable(text)[:4000]) for k, text in accepted(record.tags.items())]
         with self._explained(_AFTER):
             has_model = MODEL in record.files
-            model = self._log_model(run, folder / MODEL, record) if has_model else None
+            with _copy_of_model(folder / MODEL) if has_model else nullcontext() as copy:
+                model = self._log_model(run, copy, record) if copy else None
             scores = accepted(record.metrics.items())
             metrics = [Metric(key, value, now, 0, model_id=model) for key, value in scores]
             for key, values in record.series.items():
@@ -181,12 +183,11 @@ class Tracker:
                 self._client.log_artifacts(run, str(folder), MODEL)  # as MLflow 2 keeps a model
                 return None
             self._client.log_outputs(run, [LoggedModelOutput(model, step=0)])
-        with tempfile.TemporaryDirectory() as scratch:
-            manifest = Model.load(copy := shutil.copytree(folder, Path(scratch, MODEL)))
-            manifest.run_id, manifest.model_id = run, model
-            manifest.flavors["python_function"]["python_version"] = platform.python_version()
-            manifest.save(copy / "MLmodel")
-            self._client.log_model_artifacts(model, str(copy))
+        manifest = Model.load(folder)
+        manifest.run_id, manifest.model_id = run, model
+        manifest.flavors["python_function"]["python_version"] = platform.python_version()
+        manifest.save(folder / MANIFEST)
+        self._client.log_model_artifacts(model, str(folder))
         self._client.finalize_logged_model(model, LoggedModelStatus.READY)
         return model
 
@@ -233,6 +234,15 @@ class Tracker:
             address = database or redacted(self.uri)
             cause, advice = _cause(error, self.uri), escaping_advice(self.uri)
             raise TrackingError(f"{address}: {cause}. {advice}{remedy}") from error
+
+
+@contextmanager
+def _copy_of_model(folder: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as scratch:
+        for file in model_files(folder):
+            (copy := Path(scratch, file)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(folder / file, copy)
+        yield Path(scratch)
 
 
 def _client(uri: str) -> Any:

@@ -4,38 +4,34 @@ from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import NonNegativeInt, PositiveFloat
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
 from pitchprior.experiment.data.dataset import Sound
+from pitchprior.experiment.data.label_check import require_within
 from pitchprior.experiment.datasets.pieces import Piece, PieceSet
 from pitchprior.io.inputs import visible_files
-
-_OVERHANG_S = 2.0  # by which a label may start after the end of a whole recording
 
 
 class LargeSet(PieceSet):
     """A set with far more material than calibration can use, which is 15 minutes."""
 
-    material_pieces: PositiveInt | None = 12
+    material_pieces: NonNegativeInt | None = 12
     material_s: PositiveFloat | None = 900.0
 
     def read(self, piece: Piece) -> tuple[Sound, list[Note]]:
-        """A download that was cut off is damaged too."""
+        """A download of the material may have been cut off too."""
         sound, notes = super().read(piece)
-        if (last := max((note.start for note in notes), default=0)) > sound.duration + _OVERHANG_S:
-            raise PitchpriorError(
-                f"{piece.audio}: it ends at {sound.duration:.0f} s, and its labels go on to "
-                f"{last:.0f} s. Copy it again."
-            )
+        require_within(sound, notes, piece.audio)
         return sound, notes
 
 
 class Layout(LargeSet):
-    """A published set in a folder, at any depth."""
+    """A published set in a folder, at any depth. Its labels are scored as they were published."""
 
     folder: Path
+    check_labels: bool = False
 
     def named(self, pattern: str, required: bool = True) -> list[Path]:
         """The files whose paths end like `pattern`, in order."""
@@ -57,14 +53,19 @@ class Unsplit(Layout):
 
     test: Sequence[str] = ("*",)
 
+    def composition(self, piece: Piece) -> str:
+        """A name that it shares with the pieces that must not be learnt from while it is tested."""
+        return piece.audio.name
+
     def split(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        """Each in its part."""
-        has_test = False
+        """Each in its part. The material holds no composition that is tested."""
+        pieces = list(pieces)
+        tests = [p for p in pieces if any(fnmatchcase(p.audio.name, each) for each in self.test)]
+        tested = set(map(self.composition, tests))
         for piece in pieces:
-            is_test = any(fnmatchcase(piece.audio.name, pattern) for pattern in self.test)
-            has_test |= is_test
-            yield piece._replace(part="test" if is_test else "calibration")
-        if not has_test:
+            if piece in tests or self.composition(piece) not in tested:
+                yield piece._replace(part="test" if piece in tests else "calibration")
+        if not tests:
             raise PitchpriorError(
                 f"{self.folder}: no recording is named like {' or '.join(self.test)}. "
                 f"Set datasets.{self.name}.test to a list of patterns."

@@ -20,8 +20,12 @@ class GuitarSet(Unsplit):
         """Its archives may be unpacked into one folder, or each into its own."""
         labels = {file.stem: file for file in self.named("*.jams")}
         take = self.take or ("mic" if self.named("*_mic.wav", required=False) else "mix")
-        stems = {f: f.stem.removesuffix(f"_{take}") for f in self.named(f"*_{take}.wav")}
+        files = {f.stem.removesuffix(f"_{take}"): f for f in self.named(f"*_{take}.wav")}
+        beside = next(iter(files.values())).parent
         return self.split(
-            Piece(audio, labels.get(stem, self.folder / "annotation" / f"{stem}.jams"))
-            for audio, stem in stems.items()
+            Piece(
+                files.get(stem, beside / f"{stem}_{take}.wav"),
+                labels.get(stem, self.folder / "annotation" / f"{stem}.jams"),
+            )
+            for stem in sorted(files.keys() | labels.keys())
         )

@@ -1,16 +1,20 @@
 """MusicNet (Thickstun, Harchaoui and Kakade, 2017)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
+from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.datasets.pieces import Piece
 from pitchprior.experiment.datasets.standard import Layout
 from pitchprior.io.named_columns import named_columns
 
 _LABEL_RATE = 44_100  # Hz
+_FIRST_TEST_SET = ["1819.wav", "2303.wav", "2382.wav"]
 
 
 class MusicNet(Layout):
@@ -18,10 +22,23 @@ class MusicNet(Layout):
 
     def pieces(self) -> Iterator[Piece]:
         """It may have been unpacked without its training part."""
-        for audio in self.named("train_data/*.wav", required=False):
-            yield Piece(audio, partial(_notes, audio, "train_labels"), "calibration")
-        for audio in self.named("test_data/*.wav"):
+        self.named("test_*/*")
+        if self.named("train_data/*.wav", required=False):
+            for audio in self._recordings("train"):
+                yield Piece(audio, partial(_notes, audio, "train_labels"), "calibration")
+        for audio in self._recordings("test"):
             yield Piece(audio, partial(_notes, audio, "test_labels"))
+
+    def load(self) -> tuple[Dataset, Truth]:
+        """With the three pieces of its authors' first test set as a subset."""
+        dataset, truth = super().load()
+        return replace(dataset, subsets={"three_pieces": _FIRST_TEST_SET}), truth
+
+    def _recordings(self, split: str) -> list[Path]:
+        """Those that are there, and those whose labels are."""
+        tables = self.named(f"{split}_labels/*.csv", required=False)
+        labelled = (each.parents[1] / f"{split}_data/{each.stem}.wav" for each in tables)
+        return sorted({*self.named(f"{split}_data/*.wav", required=False), *labelled})
 
 
 def _notes(audio: Path, folder: str) -> list[Note]:

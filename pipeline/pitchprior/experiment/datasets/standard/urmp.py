@@ -16,7 +16,15 @@ class Urmp(Unsplit):
 
     def pieces(self) -> Iterator[Piece]:
         """Sco_*.mid is the score, which is not aligned, and so is not read."""
-        return self.split(Piece(f, partial(_notes, f)) for f in self.named("AuMix_*.wav"))
+        mixtures = self.named("AuMix_*.wav")
+        labelled = {file.parent for file in self.named("Notes_*.txt", required=False)}
+        lacking = labelled - {file.parent for file in mixtures}
+        mixtures += [folder / f"AuMix_{folder.name}.wav" for folder in lacking]
+        return self.split(Piece(file, partial(_notes, file)) for file in sorted(mixtures))
+
+    def composition(self, piece: Piece) -> str:
+        """Its title. The arrangements of one title, such as 24 and 25, share players' takes."""
+        return "".join(piece.audio.stem.split("_")[2:3])
 
 
 def _notes(audio: Path) -> list[Note]:
