@@ -5,7 +5,7 @@ from pitchprior import __version__
 project, release = "pitchprior", __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs", "docs/*.md", "docs/*.rst"]
+include_patterns = ["*.md", "docs", "docs/*.md", "docs/*.rst"]
 exclude_patterns = [".*", "artifacts", "build", "outputs", "mlartifacts"]
 html_theme = "furo"
 default_role = "code"
