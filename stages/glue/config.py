@@ -137,6 +137,10 @@ class Config:
         origins = {"problems": "separation.engine", "waveform": "separation.waveform"}
         return learner, self._build("model", "separation", options, origins)
 
+    def variables(self, section: str, key: str) -> list[str]:
+        """The environment variables that this value comes from."""
+        return variables_of(self._composed[section], key)
+
     def unread(self) -> list[str]:
         """The keys of the command line's overrides that nothing has read so far."""
 

@@ -20,7 +20,10 @@ from pitchprior.experiment.runs.sweep import Job, Sweep
 def job_of(config: Config, swept: Sequence[str]) -> Job:
     """The job that `config` describes. `swept` are the keys in which the sweep's jobs differ."""
     values = {key: printable(redacted(config.overrides[key])) for key in swept}  # for figures
-    return Job(config.cell(), config["study"], config["tracking"], values)
+    options = config["study"]
+    if config.variables("study", "value"):  # the label of a value that may be secret
+        options = options.model_copy(update={"value": config.overrides.get("study.value")})
+    return Job(config.cell(), options, config["tracking"], values)
 
 
 class SweepCallback(Callback):
@@ -28,6 +31,10 @@ class SweepCallback(Callback):
 
     # run.py finishes these: Hydra skips its own last callback when a worker dies.
     opened: ClassVar[list["SweepCallback"]] = []
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Launchers send it to their workers, which cannot unpickle the jobs' plugins."""
+        return {}
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
         """Check the jobs, and start the sweep's parent run."""

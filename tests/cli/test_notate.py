@@ -78,3 +78,13 @@ def test_its_own_beats_file_and_the_options_of_a_part(cli, tmp_path):
     assert {(note.part, note.staff) for note in written} == {("Flute", 1)}
     assert {note.place.denominator for note in written} == {1, 2}
     assert len({note[:2] for note in written}) == len(written)
+
+
+def test_a_corrected_beats_file_is_used_and_kept(cli, tmp_path):
+    write_notes(tmp_path / "a.csv", NOTES)
+    command = ("notate", tmp_path / "a.csv", "-o", tmp_path / "out", "--overwrite")
+    cli(*command, *HINTS)
+    corrected = "\n".join((beats := tmp_path / "out/a.beats.txt").read_text().splitlines()[:-1])
+    beats.write_text(corrected)
+    assert "on the given beats" in cli(*command, "--beats", beats)
+    assert "never replaced" in cli(*command, status=1) and beats.read_text() == corrected

@@ -61,6 +61,7 @@ def test_a_corrected_result_is_scored_and_not_its_stale_twin(cli, tmp_path):
     cli("transcribe", play(tmp_path / "a.wav", DUET), "-o", tmp_path / "found")
     write_notes(tmp_path / "truth/a.csv", truth := [*DUET, Note(0.1, 0.3, 80)])
     command = ("score", tmp_path / "truth", tmp_path / "found", "--json")
+    write_notes(tmp_path / "found/a.txt", truth)  # the user's labels are no estimate
     assert '"note_recall": 80.0' in cli(*command)
     write_midi(tmp_path / "found/a.mid", truth)
     assert '"note_recall": 100.0' in cli(*command)

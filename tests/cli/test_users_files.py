@@ -102,8 +102,10 @@ def test_whatever_the_jobs_and_commands_in_one_folder(study, seed):
 def test_a_job_keeps_the_labels_that_it_is_scored_on(study):
     study.cell()
     results = contents(study.folder / "out")
+    with pytest.raises(PitchpriorError, match="pitchprior's own estimate"):
+        study.cell(own__labels=(estimate := str(study.folder / "out/notes.csv")))
     with pytest.raises(PitchpriorError, match=r"notes\.csv: it is an input.*another out_dir"):
-        study.cell(own__labels=str(study.folder / "out/notes.csv"))
+        study.cell(own__labels=estimate, own__check_labels=False)
     assert contents(study.folder / "out") == results
     write_notes(study.folder / "out/notes.csv", DUET)
     with pytest.raises(PitchpriorError, match=r"notes\.csv: .*never replaced"):

@@ -136,3 +136,27 @@ def test_a_model_reads_its_own_copy_of_the_shipped_weights(study, name):
     with pytest.raises(PitchpriorError, match=f"weights/{name}"):
         model.predict(pd.DataFrame({"audio": [str(study.folder / "own/audio/duet.wav")]}))
     assert pitchprior.transcribe(study.folder / "own/audio/duet.wav")
+
+
+def test_a_model_holds_its_packages_and_its_workers_can_load_it(study):
+    from mlflow.pyfunc import load_model
+
+    (package := study.folder / "lab").mkdir()
+    (package / "__init__.py").write_text("from . import keys\nkeys.PITCH = 64")
+    (package / "keys.py").write_text("PITCH = 60")
+    (package / "method.py").write_text(
+        "from pitchprior import Note\nfrom . import keys\n"
+        "def transcribe(samples, rate, instrument): return [Note(0, 1, keys.PITCH)]"
+    )
+    (study.folder / "own/models/loose.py").write_text(
+        "from lab.method import transcribe as base\n"
+        "def transcribe(samples, rate, instrument): return base(samples, rate, instrument)"
+    )
+    with study.params() as params:
+        params["models"]["packaged"] = {"_target_": "lab.method.transcribe"}
+    workers = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+    study.job("-m", "model=packaged,loose", *workers, "out_dir=out")
+    audio = pd.DataFrame({"audio": [str(study.folder / "own/audio/duet.wav")]})
+    for job in "01":
+        model = load_model(str(study.folder / "out" / job / "model"))
+        assert model.predict(audio).pitch_midi.tolist() == [64]

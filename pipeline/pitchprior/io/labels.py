@@ -19,7 +19,7 @@ from pitchprior.io.labelling.rows import read_rows
 from pitchprior.io.labelling.smf import is_midi
 from pitchprior.io.labelling.tables import read_table
 from pitchprior.io.labelling.times import require_fit, require_seconds
-from pitchprior.io.ledger import is_own_result
+from pitchprior.io.ledger import began_as_result, is_own_result
 
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar")
 SUFFIXES = (".csv", ".tsv", *MIDI_SUFFIXES, ".jams", ".txt", ".lab", ".f0")  # by preference
@@ -84,14 +84,16 @@ def label_format(path: Path) -> Literal["midi", "jams", "table"]:
     return "jams" if is_jams else "table"
 
 
-def preferred(files: Iterable[Path]) -> Path | None:
+def preferred(files: Iterable[Path], *, is_estimate: bool = False) -> Path | None:
     """The label file to read, of those that share a stem.
 
-    The user's own files, which may be corrections, come before pitchprior's unchanged results.
+    The user's own files come before pitchprior's unchanged results. But where some are results,
+    the estimate is one of those, and a corrected one if there is any.
     """
     usable = [file for file in files if file.suffix.lower() in SUFFIXES]
     usable.sort(key=lambda file: (SUFFIXES.index(file.suffix.lower()), ".frames." in file.name))
-    return min(usable, key=is_own_result, default=None)
+    results = list(filter(began_as_result, usable)) if is_estimate else []
+    return min(results or usable, key=is_own_result, default=None)
 
 
 def is_label_file(path: Path) -> bool:

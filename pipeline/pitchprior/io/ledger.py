@@ -1,6 +1,6 @@
 """Which files of a folder pitchprior wrote, and nobody has changed since.
 
-Each output folder has a hidden ledger, with a digest of every result's name and content. A file
+Each output folder has a hidden ledger, with digests of every result's name and content. A file
 that is edited no longer matches, and so becomes the user's.
 """
 
@@ -14,10 +14,9 @@ LEDGER = ".pitchprior"
 
 def users_files(folder: Path, files: Iterable[Path]) -> list[Path]:
     """Those of `files`, which lie in or under `folder`, that are no unchanged result."""
-    ledger, files = folder / LEDGER, list(files)
-    if not (files and ledger.is_file()):
+    files = list(files)
+    if not (entries := files and _entries(folder)):
         return files
-    entries = set(ledger.read_bytes().split())
     return [
         file
         for file in files
@@ -30,13 +29,24 @@ def is_own_result(file: Path) -> bool:
     return not users_files(file.parent, [file])
 
 
+def began_as_result(file: Path) -> bool:
+    """Likewise, but it may have been edited since."""
+    return digest(file.name).encode() in _entries(file.parent)
+
+
 def enter(folder: Path, scratch: Path, files: Iterable[Path]) -> None:
     """Record `files` of `scratch` before they move to `folder`.
 
     Earlier entries stay, so whichever version a killed process leaves is known as a result.
     """
     with (folder / LEDGER).open("ab") as ledger:
-        ledger.write(b"".join(b"\n" + _entry(scratch, file) for file in files))
+        for file in files:
+            name = digest(file.relative_to(scratch).as_posix()).encode()
+            ledger.write(b"\n" + name + b" " + _entry(scratch, file))
+
+
+def _entries(folder: Path) -> set[bytes]:
+    return set((folder / LEDGER).read_bytes().split()) if (folder / LEDGER).is_file() else set()
 
 
 def _entry(folder: Path, file: Path) -> bytes:

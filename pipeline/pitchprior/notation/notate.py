@@ -78,7 +78,8 @@ class Notation:
         with claim.writing() as scratch:
             write_text(scratch / (stem + SCORE), self.musicxml(stem.removesuffix(".score")))
             write_tracks(scratch / (stem + MIDI), tracks, self._stored[0])
-            write_text(scratch / (stem + BEATS), beats)
+            if claim.destination.folder / (stem + BEATS) in claim.versions:
+                write_text(scratch / (stem + BEATS), beats)
 
     @cached_property
     def _sheet(self) -> Sheet:

@@ -104,7 +104,7 @@ def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None
     for path in (reference, estimate):
         if not path.is_dir():
             raise PitchpriorError(f"{path}: this is not a folder. Give two files or two folders.")
-    references, estimates = _label_files(reference), _label_files(estimate)
+    references, estimates = _label_files(reference), _label_files(estimate, is_estimate=True)
     for stem, path in list(references.items()):
         if stem not in estimates and not labels.is_label_file(path):
             warn(f"{references.pop(stem)}: it holds no labels, and is left out.")
@@ -115,13 +115,14 @@ def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None
     return {stem: (path, estimates.get(stem)) for stem, path in references.items()}
 
 
-def _label_files(folder: Path) -> dict[str, Path]:
+def _label_files(folder: Path, *, is_estimate: bool = False) -> dict[str, Path]:
     """The preferred file of each stem."""
     files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
     by_stem = defaultdict(list)
     for path in files:
         by_stem[reduce(str.removesuffix, _ENDINGS, path.stem)].append(path)
-    chosen = {stem: file for stem, own in by_stem.items() if (file := labels.preferred(own))}
+    best = {stem: labels.preferred(own, is_estimate=is_estimate) for stem, own in by_stem.items()}
+    chosen = {stem: file for stem, file in best.items() if file}
     used, ignored = set(chosen.values()), audio.SUFFIXES | {".png"}
     if left := [p.name for p in files if p not in used and p.suffix.lower() not in ignored]:
         warn(

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import mido
 import pytest
+import soundfile
 
 from pitchprior import Note, PitchpriorError, PitchpriorWarning
 from pitchprior.core.files import checksum
@@ -75,3 +76,13 @@ def test_a_misnamed_note_is_not_learnt_from(study):
     (study.folder / "takes/70.wav").rename(study.folder / "takes/67.wav")
     with pytest.raises(PitchpriorError, match=r"67\.wav: it is named G4 but sounds like A#4"):
         study.cell(own__notes=folder)
+
+
+def test_notes_that_were_cut_from_the_recording_are_not_scored(study):
+    samples, rate = soundfile.read(study.folder / "own/audio/duet.wav")
+    (folder := study.folder / "cut").mkdir()
+    for pitch, start in ((60, 0.0), (64, 0.6)):
+        cut = samples[round(start * rate) : round((start + 0.6) * rate)]
+        soundfile.write(folder / f"{pitch}.flac", cut / 2, rate)
+    assert study.cell(own__notes=str(folder)).params["unscored_s"] == 1.2
+    assert "unscored_s" not in study.cell(own__notes=single_notes(study)).params

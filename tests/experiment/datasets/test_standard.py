@@ -182,7 +182,12 @@ def test_a_piece_without_its_audio_is_named(study, layout):
 
 def test_a_folders_labels_without_their_recording_are_named(study):
     study.add_set("big")
-    for name, content in (("README.txt", "Two pieces."), ("b.beats.txt", "0.5\t1\n1.0\t2\n")):
+    others = {
+        "README.txt": "Two.",
+        "b.beats.txt": "0.5\t1\n1.0\t2\n",
+        "about.csv": "name,year\nb,1850",
+    }
+    for name, content in others.items():
         (study.folder / "own/big/test" / name).write_text(content)
     (study.folder / "own/big/test/c.wav").unlink()
     with pytest.raises(PitchpriorError, match=r'leave_out: \["test/c.wav"\]'):

@@ -66,7 +66,12 @@ def test_no_planted_secret_is_found(private, monkeypatch):
     from mlflow.pyfunc import load_model
 
     variables = {"TOKEN": "secret-3", "PIN": PIN}
-    cell = ("learner=remote", "model=mine", "learner.pin=${oc.env:PIN}")
+    cell = (
+        "learner=remote",
+        "model=mine",
+        "learner.pin=${oc.env:PIN}",
+        "study.value=${oc.env:PIN}",
+    )
     private.job(*cell, "+model.more=[https://bo:secret-4@127.0.0.1]", "out_dir=out", **variables)
     urls = "model.url=https://cy:secret-5@127.0.0.1/a,https://cy:secret-6@127.0.0.1/fail"
     private.job("-m", *cell, urls, "out_dir=sweep", fails=True, **variables)

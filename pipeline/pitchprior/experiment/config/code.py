@@ -4,6 +4,7 @@ import ast
 import hashlib
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,6 +64,7 @@ def imported_modules(files: Iterable[Path], root: Path) -> tuple[list[Path], set
             names.add(file.relative_to(_home(file)).parts[0].removesuffix(".py"))
             continue
         own.append(file)
+        waiting += _packages_of(file)
         for each in _parsed(file, checksum(file)).imports:
             waiting += (found := [path.resolve() for path in _imported_files(each, file, root)])
             names |= set() if found or each.level else {each.parts[0]}
@@ -77,7 +79,13 @@ def _digest_and_needs(file: Path, version: str, root: Path) -> tuple[str, list[P
     imported = [found for each in module.imports for found in _imported_files(each, file, root)]
     folders = (file.parent, LIBRARY if file.is_relative_to(LIBRARY) else _home(file))
     named = (folder / name for folder in folders for name in module.file_names)
+    imported += _packages_of(file)
     return module.syntax, [*imported, *(each.resolve() for each in named if each.is_file())]
+
+
+def _packages_of(file: Path) -> list[Path]:
+    """The `__init__.py` files that run before it."""
+    return list(takewhile(Path.is_file, (folder / "__init__.py" for folder in file.parents)))
 
 
 def _home(file: Path) -> Path:

@@ -1,6 +1,7 @@
 """Whether a test's labels fit its recording. They are the truth, so they are never corrected."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
 from pitchprior.experiment.data.dataset import Sound
+from pitchprior.io.ledger import is_own_result
 
 _LEARNERS_REACH = 1.5  # semitones; they look for the fundamental this far from its label
 _OVERHANG_S = 2.0  # by which a label may start after the end of a whole recording
@@ -24,7 +26,7 @@ def require_within(sound: Sound, notes: Sequence[Note], file: object) -> None:
         )
 
 
-def require_fitting(sound: Sound, notes: Sequence[Note], labels: object, section: str) -> None:
+def require_fitting(sound: Sound, notes: Sequence[Note], labels: Path, section: str) -> None:
     """Refuse labels that are wrong throughout, and warn of those that may be wrong in part.
 
     Only the generic instrument judges them, and it doubts a part of some true labels too.
@@ -32,12 +34,14 @@ def require_fitting(sound: Sound, notes: Sequence[Note], labels: object, section
     Args:
         sound: the recording.
         notes: its labels.
-        labels: their name, for messages.
+        labels: their file.
         section: the one of params.yaml that holds `check_labels`.
     """
     alignment = align(sound.audio(), notes)
     timing, fault = describe_timing(alignment.warp), None
-    if not alignment.belongs:
+    if is_own_result(labels):
+        fault = "these labels are pitchprior's own estimate"
+    elif not alignment.belongs:
         fault = f"the labels do not match {sound.name}, and may be another recording's"
     elif np.abs(alignment.warp.delays).mean() > _FAR_S:
         fault = timing

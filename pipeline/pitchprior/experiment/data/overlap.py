@@ -7,7 +7,7 @@ and the waveforms must then agree.
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.signal import correlate
+from scipy.signal import correlate, oaconvolve
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE
@@ -17,6 +17,7 @@ _HOP = RATE // 200  # samples
 _SLACK = 4 * _HOP  # by which the proposed lag may be wrong
 _SHORTEST_S = 5.0  # of shared audio, or half of a shorter test; a single note is no shared piece
 _LONGEST_S = 20.0  # that are compared
+_SAME_NOTE = 0.99  # correlation; two strokes of one key can be much alike
 _SAME = 0.9  # correlation; a lossy copy has over 0.98, and another performance under 0.5
 
 
@@ -36,6 +37,18 @@ class OverlapFinder:
                 lag = _HOP * (int(correlate(onsets, own).argmax()) - len(own) + 1)
                 if _similarity(test.samples, sound.samples, lag, shortest) > _SAME:
                     yield sound.name
+
+
+def span_of(note: Sound, test: Sound) -> list[float] | None:
+    """Where in `test` a short `note` was cut from, in seconds, if it was."""
+    probe, samples = note.samples.astype(float), test.samples.astype(float)
+    if len(probe) > len(samples) or not probe.any():
+        return None
+    energies = np.r_[0, np.cumsum(samples**2)]
+    energies = (energies[len(probe) :] - energies[: -len(probe)]).clip(1e-9 * energies[-1] + 1e-30)
+    fits = np.abs(oaconvolve(samples, probe[::-1], "valid")) / np.sqrt(energies * (probe @ probe))
+    start_s = int(fits.argmax()) / RATE
+    return [start_s, start_s + note.duration] if fits.max() > _SAME_NOTE else None
 
 
 def _onsets(samples: Array) -> Array:

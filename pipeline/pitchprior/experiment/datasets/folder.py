@@ -5,9 +5,10 @@ from itertools import accumulate
 from pathlib import Path, PurePosixPath
 
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.experiment.data.label_keys import label_options
 from pitchprior.experiment.datasets.pieces import PARTS, Piece, PieceSet, pieces_among
 from pitchprior.io.inputs import visible_files
-from pitchprior.io.labels import is_label_file
+from pitchprior.io.labels import SUFFIXES, notes_in
 
 
 class FolderSet(PieceSet):
@@ -35,6 +36,14 @@ class FolderSet(PieceSet):
             stems = accumulate(file.name.split(".")[:-1], "{}.{}".format)  # a.notes.txt is of a.wav
             is_test = file.is_relative_to(self.folder / "test")
             is_alone = recorded.isdisjoint(map(file.parent.joinpath, stems))
-            if is_test and is_alone and is_label_file(file):
+            if is_test and is_alone and self._holds_notes(file):
                 recorded.add(file.with_suffix(""))
                 yield Piece(file.with_suffix(".wav"), file)
+
+    def _holds_notes(self, file: Path) -> bool:
+        """A README or a table of titles does not."""
+        options = label_options(self, f"datasets.{self.name}")
+        try:
+            return file.suffix.lower() in SUFFIXES and bool(notes_in(file, options))
+        except PitchpriorError:
+            return False

@@ -8,12 +8,13 @@ from pathlib import Path
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import checksum, digest
-from pitchprior.core.notes import Note, pitch_name
+from pitchprior.core.notes import FRAME_S, Note, pitch_name
 from pitchprior.experiment.config.sections import CheckedLabelKeys
 from pitchprior.experiment.data.dataset import Dataset, Recording, Sound
 from pitchprior.experiment.data.isolation import self_contained, whole
 from pitchprior.experiment.data.label_check import require_fitting
 from pitchprior.experiment.data.label_keys import label_options
+from pitchprior.experiment.data.overlap import span_of
 from pitchprior.experiment.data.sounds import named_takes, read_sound
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.datasets import DataSource
@@ -39,8 +40,9 @@ class OwnRecording(DataSource, CheckedLabelKeys):
         dataset = (
             _with_single_notes(sound, notes, labels, self.notes, self.check_labels)
             if self.notes
-            else _self_taught(sound, notes, labels)
+            else Dataset(sound.name, "", [self_contained(sound, notes, labels)])
         )
+        dataset = _held_out(dataset, notes, labels)
         (recording,), truth = dataset.recordings, Truth([notes])
         self.check(dataset, truth)
         recordings, files = [replace(recording, file=path)], [path, labels, *dataset.files]
@@ -55,18 +57,20 @@ class OwnRecording(DataSource, CheckedLabelKeys):
         return _only_file(self.labels, "own.labels", label_io.SUFFIXES)
 
 
-def _self_taught(sound: Sound, notes: list[Note], labels: Path) -> Dataset:
-    """The kernels and the threshold are learnt from its isolated notes, so those are not scored."""
-    recording = self_contained(sound, notes, labels)
-    sounding = sound.mask([[note.start, note.end] for note in notes])
-    if not (sounding & ~sound.mask(recording.known)).any():
+def _held_out(dataset: Dataset, notes: list[Note], labels: Path) -> Dataset:
+    """The spans of its recording that kernels are learnt from are marked as not to be scored."""
+    (recording,) = dataset.recordings
+    spans = [*recording.known, *filter(None, (span_of(each, recording) for each in dataset.takes))]
+    if not spans:
+        return dataset
+    learnt_from = recording.mask(spans)
+    if not (recording.mask([[note.start, note.end] for note in notes]) & ~learnt_from).any():
         raise PitchpriorError(
             f"{labels}: every note is learnt from, so none is left to score. Add more music to the "
-            "recording, or set own.notes to a folder of single notes."
+            "recording, or set own.notes to a folder of single notes from another recording."
         )
-    unscored_s = round(sum(stop - start for start, stop in recording.known), 2)
-    recordings = [replace(recording, unscored=recording.known)]
-    return Dataset(sound.name, "", recordings, settings={"unscored_s": unscored_s})
+    settings = dataset.settings | {"unscored_s": round(float(learnt_from.sum() * FRAME_S), 2)}
+    return replace(dataset, recordings=[replace(recording, unscored=spans)], settings=settings)
 
 
 def _with_single_notes(

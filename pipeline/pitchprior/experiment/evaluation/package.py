@@ -58,7 +58,7 @@ def write_model(
     code, modules = imported_modules(model.files(), model.root)
     inputs = all_of(Path, {k: v for k, v in model.options().items() if k not in model.secrets()})
     needed = {_place(file, model): file for file in [*code, *inputs] if file.is_file()}
-    left_out = _private(needed, model)
+    left_out = _private(needed)
     copies = {Path(DATA, CODE, place): needed[place] for place in needed.keys() - left_out}
     for file in SHIPPED.glob("*.json") if model.reads_weights else ():
         copies[Path(DATA, WEIGHTS, file.name)] = file
@@ -120,23 +120,32 @@ def _place(path: Path, model: Model) -> str:
     return str(path.absolute())
 
 
-def _private(files: dict[str, Path], model: Model) -> set[str]:
+def _private(files: dict[str, Path]) -> set[str]:
     """The places of those `files` that stay where they are.
 
     They lie outside the study, or git ignores them, or they are hidden, as `.env` is.
     """
-    private = {place for place in files if Path(place).is_absolute() or "/." in f"/{place}"}
-    if others := b"\0".join(map(os.fsencode, files.keys() - private)):
-        with suppress(OSError):  # there is no git
-            command = ["git", "check-ignore", "-z", "--stdin"]
-            answer = subprocess.run(command, cwd=model.root, input=others, capture_output=True)
-            private |= set(os.fsdecode(answer.stdout).split("\0")) & files.keys()
+    private = {
+        place
+        for place, file in files.items()
+        if Path(place).is_absolute() or "/." in f"/{place}" or _is_ignored(file.resolve())
+    }
     if private:
         warn(
             f"{', '.join(sorted(private))}: the logged model holds no file that is ignored by git, "
             "hidden or outside the study. It will read it from where it lies now."
         )
     return private
+
+
+def _is_ignored(file: Path) -> bool:
+    """By the repository that holds it, which may be a submodule. If git cannot say, it is."""
+    if not any((folder / ".git").exists() for folder in file.parents):
+        return False
+    with suppress(OSError):
+        command = ["git", "check-ignore", "--quiet", "--", f"./{file.name}"]
+        return subprocess.run(command, cwd=file.parent, capture_output=True).returncode != 1
+    return True
 
 
 def _schema(columns: dict[str, str]) -> str:
