@@ -132,7 +132,7 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
 
 @pytest.mark.parametrize(
     ("name", "note_floor", "frame_floor"),
-    [("piano-close", 86, 71), ("piano-notes", 96.8, 88), ("quartet", 88.5, 89.7)],
+    [("piano-close", 86, 81), ("piano-notes", 96.8, 88), ("quartet", 88.5, 89.7)],
 )
 def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
     mirrored(name)
