@@ -18,7 +18,7 @@ from pitchprior import Listener, Note, read_notes
 from pitchprior.core import edition
 from pitchprior.io.writers import write_notes
 from studies import Study
-from support import DUET, RATE, ROOT, melody, named_notes, note_f, play
+from support import DUET, RATE, ROOT, ffmpeg, melody, named_notes, note_f, play
 
 EVERY_COMMAND = """
 import sys
@@ -125,6 +125,16 @@ def test_lite_works_on_the_lowest_versions_that_it_declares(tmp_path):
     with pcm.open("rb") as stdin:
         lowest("-c", EVERY_COMMAND, *commands, stdin=stdin)
     assert [note_f(DUET, read_notes(tmp_path / f)) for f in ("take.mid", "out/a.mid")] == [100, 100]
+
+
+@pytest.mark.parametrize("target", ["lite", "lite-lowest"])
+def test_lite_reads_m4a_and_mp3_with_no_other_program(target, tmp_path, monkeypatch):
+    run = runner(target, tmp_path)
+    ffmpeg("-i", play(tmp_path / "a.wav", DUET, 44_100), tmp_path / "a.m4a", tmp_path / "b.mp3")
+    ffmpeg("-i", tmp_path / "a.wav", "-write_xing", 0, tmp_path / "c.mp3")
+    monkeypatch.setenv("PATH", "")
+    run("-m", "pitchprior", "transcribe", "a.m4a", "b.mp3", "c.mp3", "-o", "out")
+    assert [note_f(DUET, read_notes(tmp_path / f"out/{stem}.csv")) for stem in "abc"] == [100] * 3
 
 
 def test_every_dependency_has_a_lower_bound():

@@ -95,7 +95,7 @@ def test_phone_memos_video_and_variable_bit_rates(clean, wav, options):
 
 
 @pytest.mark.skipif(not find_library("sndfile"), reason="the system has no libsndfile")
-def test_the_systems_libsndfile_leaves_an_m4a_to_ffmpeg(wav):
+def test_the_systems_libsndfile_leaves_an_m4a_to_pyav(wav):
     """Debian 12 has 1.2.0, which closes the descriptor of a file that it cannot read."""
     ffmpeg("-i", wav, "-t", 1, memo := wav.with_suffix(".m4a"))
     script = "import sys; sys.modules['_soundfile_data'] = None; import pitchprior.io.audio as a; "
@@ -103,11 +103,17 @@ def test_the_systems_libsndfile_leaves_an_m4a_to_ffmpeg(wav):
     subprocess.run([sys.executable, "-c", script, memo], check=True)
 
 
-def test_without_ffmpeg_the_remedy_is_given(tmp_path, monkeypatch):
-    (tmp_path / "memo.m4a").write_bytes(b"\0\0\0\x20ftypM4A " + bytes(100))
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(PitchpriorError, match=r"memo\.m4a: .*apt install ffmpeg"):
-        open_audio(tmp_path / "memo.m4a")
+def test_a_phones_m4a_needs_no_other_program(wav, monkeypatch):
+    ffmpeg("-i", wav, memo := wav.with_suffix(".m4a"))
+    monkeypatch.setenv("PATH", "")
+    found, expected = (open_audio(path).read(0, 8 * RATE) for path in (memo, wav))
+    assert np.corrcoef(found, expected)[0, 1] > 0.99
+
+
+def test_a_wav_is_read_without_importing_what_other_files_need(wav):
+    script = "import sys; from pitchprior import transcribe; import pitchprior.cli; "
+    script += "transcribe(sys.argv[1]); print({'av', 'charset_normalizer'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script, wav]).strip() == b"set()"
 
 
 @pytest.mark.filterwarnings("error")

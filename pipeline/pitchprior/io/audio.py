@@ -1,16 +1,17 @@
 """The one audio reader: any file or array becomes mono at RATE, with no DC offset.
 
-- An Ogg that was cut from a stream is read from its first whole page, with a warning. Opus and FLAC
-  need no headers for that. Vorbis and surround Opus do: without them, that link of a chain is left
-  out, and a file with no other is refused.
+- libsndfile decodes what it reads correctly. PyAV decodes the rest: other formats, a damaged MP3 or
+  Ogg, and an MP3 with no gapless header.
+- An Ogg that was cut from a stream is read from its first whole page, with a warning, if it has its
+  headers. Without them, that link of a chain is left out, and a file with no other is refused.
 - An MP3 with no gapless header loses the usual delay of 1105 samples, and an AAC 1024. Apple's
   encoder adds 1088 more, which nothing in such a file shows.
 """
 
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -18,17 +19,14 @@ import numpy as np
 import soxr
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio, no_room
+from pitchprior.core.audio import MEMORY_BYTES, RATE, Audio
 from pitchprior.core.console import warn
 from pitchprior.core.damage import report_damage
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io import labels, limits
 from pitchprior.io.inputs import require_file, visible_files
-from pitchprior.io.sound import ffmpeg
-from pitchprior.io.sound.decoder import Decoder, UnknownFormatError
-from pitchprior.io.sound.mpeg import mpeg_parts
-from pitchprior.io.sound.ogg import ogg_parts
-from pitchprior.io.sound.parts import Part, UnreadableError, mapped, written
+from pitchprior.io.sound.decoder import Decoder
+from pitchprior.io.sound.parts import MAX_PARTS, Part, UnreadableError, mp3_parts, ogg_parts
 from pitchprior.io.sound.samples import ARRAY_NAME, as_floats, as_frames, bit_depth
 
 SUFFIXES = {
@@ -41,7 +39,8 @@ SUFFIXES = {
 }
 _COMPANIONS = {".jpeg", ".jpg", ".json", ".md", ".pdf", ".png", ".sfz", *labels.SUFFIXES}
 _SILENT = 1e-4  # the peak of a sound track that holds nothing
-_MAX_PARTS = 10_000
+_MP3_PADDING = 3 * 1152  # the most samples that a gapless header trims
+_TAG_BYTES = 1 << 13  # a shorter stretch of an MP3 that cannot be decoded is a tag or padding
 _ARRAY_BLOCK = 1 << 18
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
 _DEAD = 1e-4  # of the loudest channel's power
@@ -61,31 +60,11 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
         return _from_array(as_frames(source), rate)
     path = Path(source)
     require_file(path)
-    with mapped(path) as content:
-        parts = mpeg_parts(content) or ogg_parts(content, path) or [Part([range(len(content))])]
-    audio, whole = Audio(str(path), limits.MIN_RATE_HZ), len(parts) <= _MAX_PARTS
-    try:
-        scratch = tempfile.TemporaryDirectory()
-    except OSError as error:
-        raise no_room(path, error.strerror) from error
-    joins = []
-    with scratch as folder:
-        for part in parts[:_MAX_PARTS]:
-            if part.start_lost:
-                joins.append(f"{audio.duration:.2f} s")
-            try:
-                whole &= _add_part(audio, path, part, Path(folder))
-            except UnreadableError:
-                if not len(audio):
-                    raise
-                whole = False
-                break
-            limits.check_shape(path, RATE, 1, len(audio))
-    if joins:
-        report_damage(
-            f"{path}: at {', '.join(joins)} it begins in the middle of a stream",
-            "What came before that is lost, and the times leave it out",
-        )
+    audio, decoder = Audio(str(path), limits.MIN_RATE_HZ), _decoder(path)
+    if decoder and decoder.format not in ("MP3", "OGG"):
+        whole = _add_decoded(audio, decoder)
+    else:
+        whole = _add_parts(audio, path, decoder)
     if not whole:
         report_damage(
             f"{path}: the file is cut short or damaged",
@@ -104,32 +83,80 @@ def audio_files(folder: Path) -> list[Path]:
     return [path for path in files if path.suffix.lower() in SUFFIXES]
 
 
-def _add_part(audio: Audio, path: Path, part: Part, scratch: Path) -> bool:
-    """By libsndfile where it keeps the times, and else by ffmpeg. Returns whether it is whole."""
-    drops_damage = part.intact is not None and not ffmpeg.installed()
-    source = written(
-        path, part.intact if part.intact and drops_damage else part.pieces, scratch / "part"
-    )
-    if part.intact is None or drops_damage:
-        with suppress(UnknownFormatError):
-            return _add_file(audio, Decoder(source, path), part.delay) and not part.damaged
-    tracks, target = ffmpeg.tracks_of(source, path), scratch / "track.wav"
+def _decoder(path: Path, part: Part | None = None) -> Decoder | None:
+    with suppress(UnreadableError):
+        return Decoder(path, part)
+    return None
+
+
+def _add_parts(audio: Audio, path: Path, decoder: Decoder | None) -> bool:
+    """Add each stream of a file that may be several joined. Returns whether all are whole."""
+    from pitchprior.io.sound.tracks import format_of
+
+    kind = format_of(path)
+    if not kind and decoder and decoder.format == "MP3":  # FFmpeg reads none of a free bit rate
+        return _add_decoded(audio, decoder)
+    if kind == "mp3":
+        parts = mp3_parts(path)
+    elif kind in ("ogg", None) and (parts := ogg_parts(path)):
+        kind = "ogg"
+    else:
+        return _add_part(audio, path, None, None, None)
+    whole, joins = len(parts) <= MAX_PARTS, []
+    whole_file = decoder if len(parts) == 1 else None
+    for part in parts[:MAX_PARTS]:
+        if part.start_lost:
+            joins.append(f"{audio.duration:.2f} s")
+        try:
+            whole &= _add_part(audio, path, part, kind, whole_file) and not part.damaged
+        except UnreadableError:
+            is_tag = kind == "mp3" and part.stop - part.start < _TAG_BYTES
+            whole &= is_tag or (part.start_lost and part is not parts[-1])
+        limits.check_shape(path, RATE, 1, len(audio))
+    if not len(audio):
+        if joins:
+            raise UnreadableError(
+                f"{path}: this Ogg was cut from a stream and lacks its headers. Record it from the "
+                "start of the stream, or cut the original with "
+                "`ffmpeg -ss START -i FILE -c copy CUT.ogg`."
+            )
+        raise UnreadableError(f"{path}: it holds no samples that can be decoded. Export it again.")
+    if joins:
+        report_damage(
+            f"{path}: at {', '.join(dict.fromkeys(joins))} it begins in the middle of a stream",
+            "What came before that is lost, and the times leave it out",
+        )
+    return whole
+
+
+def _add_part(
+    audio: Audio, path: Path, part: Part | None, kind: str | None, whole_file: Decoder | None
+) -> bool:
+    """By libsndfile where it keeps the times, and else by PyAV. Returns whether it is whole.
+
+    `whole_file` serves a file of one part. It reads faster than a view, and never misses Ctrl-C.
+    """
+    from pitchprior.io.sound.tracks import tracks_of
+
+    tracks = tracks_of(path, part, kind)
+    is_plain = part and not part.damaged and not part.start_lost and len(tracks) == 1
+    is_usual = is_plain and (kind == "ogg" or tracks[0].is_gapless_mp3)
+    if is_usual and (own := whole_file or _decoder(path, part)):
+        # libsndfile closes up damage, and stops at the length that the header states.
+        unread = tracks[0].packets_s() * own.rate - own.promised
+        if unread < _MP3_PADDING and not tracks[0].cut_short:
+            return _add_decoded(audio, own)
     for track in tracks:
-        whole = ffmpeg.convert(source, path, track, target, RATE)
-        decoder = Decoder(target, path)
-        if track is tracks[-1] or any(np.abs(block).max() > _SILENT for block in decoder.blocks()):
+        if track is tracks[-1] or any(np.abs(block).max() > _SILENT for block in track.blocks()):
             break
     if track is not tracks[0]:
         warn(f"{path}: its main sound track is silent, so track {track.number + 1} is used.")
-    bandwidth_hz = max(audio.bandwidth_hz, min(track.rate or RATE, RATE) / 2)
-    _add_file(audio, decoder)
-    audio.bandwidth_hz = bandwidth_hz
-    return whole and not part.damaged
+    _add_mono(audio, partial(track.blocks, is_first=not len(audio)), track.rate, track.channels)
+    return not track.cut_short
 
 
-def _add_file(audio: Audio, decoder: Decoder, delay: int = 0) -> bool:
-    _add_mono(audio, lambda: decoder.blocks(delay), decoder.rate, decoder.channels)
-    audio.bandwidth_hz = max(audio.bandwidth_hz, min(decoder.rate, RATE) / 2)
+def _add_decoded(audio: Audio, decoder: Decoder) -> bool:
+    _add_mono(audio, decoder.blocks, decoder.rate, decoder.channels)
     return not decoder.cut_short
 
 
@@ -154,6 +181,7 @@ def _add_mono(
     audio: Audio, blocks: Callable[[], Iterable[Array]], rate: float, channels: int
 ) -> None:
     """The first pass measures the channels; the second mixes and resamples them."""
+    limits.check_shape(audio.name, rate, channels, 0)
     count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
     kept: list[Array] = []
     held: Counter[float] = Counter()  # by a block's peak, the samples that stay at it
@@ -172,6 +200,7 @@ def _add_mono(
     if not count:
         raise UnreadableError(f"{audio.name}: it holds no samples. Export it again.")
 
+    audio.bandwidth_hz = max(audio.bandwidth_hz, min(rate, RATE) / 2)
     if peak := max(held):
         audio.clipped_share = max(audio.clipped_share, held[peak] / (count * channels))
     mean = sums / count

@@ -52,9 +52,8 @@ def assert_ends_alike(found, whole):
 
 @pytest.mark.parametrize("codec", ["vorbis", "opus", "flac"])
 @pytest.mark.parametrize("within", [0, 99])
-def test_a_radio_capture_needs_no_ffmpeg(streams, read, monkeypatch, codec, within):
+def test_a_radio_capture_is_read_from_its_first_whole_page(streams, read, codec, within):
     headers, pages, whole = streams[codec]
-    monkeypatch.setenv("PATH", "")
     with pytest.warns(PitchpriorWarning, match="cut.ogg: at 0.00 s it begins in the middle"):
         found = read(headers, b"".join(pages[2:])[within:])
     assert len(found) / RATE == pytest.approx(2 if within else 3, abs=0.2)
@@ -62,42 +61,46 @@ def test_a_radio_capture_needs_no_ffmpeg(streams, read, monkeypatch, codec, with
 
 
 @pytest.mark.parametrize("junk", [b"ICY 200 OK\r\n\r\n", b"ID3\3\0\0\0\0\0\4OggS"])
-def test_leading_junk_loses_nothing(streams, read, monkeypatch, junk):
+def test_leading_junk_loses_nothing(streams, read, junk):
     headers, pages, whole = streams["vorbis"]
-    monkeypatch.setenv("PATH", "")
     np.testing.assert_array_equal(read(junk, headers, *pages), whole)
 
 
 @pytest.mark.parametrize("codec", ["opus", "flac"])
-def test_opus_and_flac_need_no_headers(streams, read, monkeypatch, codec):
-    _, pages, whole = streams[codec]
-    monkeypatch.setenv("PATH", "")
-    with pytest.warns(PitchpriorWarning, match="begins in the middle"):
-        found = read(pages[1][99:], *pages[2:])
-    assert len(found) / RATE == pytest.approx(3, abs=0.2)
-    assert_ends_alike(found, whole)
+def test_opus_and_flac_without_headers_are_refused(streams, read, codec):
+    _, pages, _ = streams[codec]
+    with pytest.raises(PitchpriorError, match=r"cut\.ogg: .*lacks its headers"):
+        read(pages[1][99:], *pages[2:])
 
 
 @pytest.mark.parametrize("codec", ["opus", "flac"])
-def test_damage_after_the_cut_shifts_nothing(streams, read, codec):
-    _, pages, whole = streams[codec]
+def test_damage_after_the_cut_shifts_nothing(read, codec):
+    encoder = "libopus" if codec == "opus" else codec
+    content = ffmpeg("-f", "lavfi", "-i", "sine=d=7:r=48000", "-c:a", encoder, "-f", "ogg", "-")
+    first, second, *pages = re.split(b"(?=OggS)", content)[1:]
+    whole = read(content)
     with pytest.warns(PitchpriorWarning) as caught:
-        found = read(*pages[1:3], *pages[4:])
-    assert len(found) / RATE == pytest.approx(4, abs=0.1) and "damaged" in str(caught[1].message)
-    assert np.abs(found[round(2.2 * RATE) : round(2.9 * RATE)]).max() < 0.1 * whole.max()
+        found = read(first, second, *pages[1:3], *pages[4:])
+    assert len(found) / RATE == pytest.approx(6, abs=0.1) and "damaged" in str(caught[1].message)
+    hole_s = 3.3 if codec == "flac" else 2.2  # FFmpeg puts one page of FLAC before the silence
+    assert (
+        np.abs(found[round(hole_s * RATE) : round((hole_s + 0.7) * RATE)]).max() < 0.1 * whole.max()
+    )
 
 
-def test_a_later_link_without_headers_is_read_and_its_place_named(streams, read):
-    headers, pages, _ = streams["vorbis"]
-    with pytest.warns(PitchpriorWarning, match="at 5.00 s it begins in the middle"):
-        found = read(headers, *pages, *streams["opus"][1][2:])
-    assert len(found) / RATE == pytest.approx(8, abs=0.02)
+def test_a_later_link_without_headers_is_left_out_and_its_place_named(streams, read):
+    headers, pages, whole = streams["vorbis"]
+    with pytest.warns(PitchpriorWarning) as caught:
+        np.testing.assert_array_equal(read(headers, *pages, *streams["opus"][1][2:]), whole)
+    assert "at 5.00 s it begins" in str(caught[0].message) and "damaged" in str(caught[1].message)
 
 
-def test_surround_opus_without_headers_is_not_taken_for_stereo(read):
-    content = ffmpeg("-f", "lavfi", "-i", "anoisesrc=d=2:seed=1", "-ac", 6, "-f", "opus", "-")
-    with pytest.raises(PitchpriorError, match="surround"):
-        read(*re.split(b"(?=OggS)", content)[3:])
+@pytest.mark.parametrize("codec", ["vorbis", "opus", "flac"])
+def test_a_missing_page_is_reported_wherever_it_was(streams, read, codec):
+    headers, pages, _ = streams[codec]
+    for lost in range(1, len(pages)):
+        with pytest.warns(PitchpriorWarning, match="cut short or damaged"):
+            read(headers, *pages[:lost], *pages[lost + 1 :])
 
 
 def test_vorbis_without_headers_is_explained_or_passed_over_in_a_chain(streams, read):
@@ -110,12 +113,11 @@ def test_vorbis_without_headers_is_explained_or_passed_over_in_a_chain(streams, 
 
 @pytest.mark.slow
 @given(st.sampled_from(["vorbis", "opus", "flac"]), st.floats(0.01, 0.99), st.floats(0.01, 1))
-def test_any_cut_gives_sound_or_an_error(streams, read, monkeypatch, codec, start, share):
+def test_any_cut_gives_sound_or_an_error(streams, read, codec, start, share):
     warnings.simplefilter("ignore", PitchpriorWarning)
-    content = b"".join(streams[codec][1])
+    headers, content = streams[codec][0], b"".join(streams[codec][1])
     rest = content[int(start * len(content)) :]
-    monkeypatch.setenv("PATH", "")
     try:
-        assert 0 < len(read(rest[: 1 + int(share * len(rest))])) < 5 * RATE
+        assert 0 < len(read(headers, rest[: 1 + int(share * len(rest))])) <= 5 * RATE
     except PitchpriorError as error:
         assert "cut.ogg" in str(error)

@@ -65,12 +65,38 @@ def test_a_damaged_spot_shifts_nothing(made, suffix):
     assert found[[0, -2, -1]] == pytest.approx(STARTS[[0, -2, -1]], abs=0.01)
 
 
-def test_without_ffmpeg_a_damaged_ogg_ends_at_the_damage(made, monkeypatch):
+def test_an_ogg_page_with_a_wrong_checksum_shifts_nothing(made):
     path = changed(made("a.ogg"), lambda content: content[:14_000] + b"???" + content[14_003:])
-    monkeypatch.setenv("PATH", "")
     with pytest.warns(PitchpriorWarning, match="damaged"):
-        found = starts_in(path)
-    assert 0 < len(found) < 6 and found == pytest.approx(STARTS[: len(found)], abs=0.005)
+        assert starts_in(path)[[0, -1]] == pytest.approx(STARTS[[0, -1]], abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("xing", [0, 1])
+def test_noise_in_place_of_an_mp3s_frames_shifts_nothing(made, xing, seed):
+    noise = np.random.default_rng(seed).bytes(4000)
+    path = made("a.mp3", f"-write_xing {xing}")
+    changed(path, lambda content: content[:18_000] + noise + content[22_000:])
+    with pytest.warns(PitchpriorWarning, match="damaged"):
+        assert starts_in(path)[-2:] == pytest.approx(STARTS[-2:], abs=0.005)
+
+
+@pytest.mark.parametrize("xing", [0, 1])
+@pytest.mark.parametrize("tag", [b"", b"TAG" + bytes(125), b"ID3\3\0\0\0\0\x7f\0"])
+def test_a_joined_mp3_with_no_header_is_read_to_the_end(made, xing, tag):
+    if tag.startswith(b"ID3"):  # with a picture
+        tag += np.random.default_rng(0).bytes(127 * 128)
+    second = made("b.mp3", "-write_xing 0 -id3v2_version 0 -ar 22050 -ac 2").read_bytes()
+    path = changed(made("a.mp3", f"-write_xing {xing}"), lambda content: content + tag + second)
+    assert starts_in(path) == pytest.approx(0.5 + np.arange(12), abs=0.1)
+
+
+@pytest.mark.parametrize("suffix", ["ts", "aac"])
+def test_joined_broadcasts_are_read_to_the_end(made, suffix):
+    warnings.simplefilter("ignore", PitchpriorWarning)  # the packets' counter starts again
+    second = made(f"b.{suffix}", "-ar 32000 -ac 2").read_bytes()
+    path = changed(made(f"a.{suffix}", ""), lambda content: content + second)
+    assert starts_in(path) == pytest.approx(0.5 + np.arange(12), abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -168,3 +194,24 @@ def test_damage_gives_sound_or_an_error(tmp_path, suffix, place, damage, cut):
         assert open_audio(path).duration < 1
     except PitchpriorError as error:
         assert path.name in str(error)
+
+
+def test_an_mp3_of_a_free_bit_rate_is_read(made):
+    def freed(content):
+        frames = np.frombuffer(content, np.uint8).reshape(-1, 192).copy()
+        frames[:, 2] &= 0x0F  # the code of the bit rate
+        return frames.tobytes()
+
+    path = changed(made("a.mp3", "-ar 48000 -b:a 64k -write_xing 0 -id3v2_version 0"), freed)
+    assert starts_in(path) == pytest.approx(STARTS, abs=0.03)
+
+
+def test_a_picture_in_a_closing_ape_tag_is_not_sound(made):
+    picture = np.random.default_rng(0).bytes(30_000)
+    header, footer = (
+        struct.pack("<8s4I8x", b"APETAGEX", 2000, len(picture) + 32, 1, flags << 24)
+        for flags in (0xA0, 0x80)
+    )
+    expected = open_audio(made("a.mp3")).read()
+    path = changed(made("a.mp3"), lambda content: content + header + picture + footer)
+    np.testing.assert_array_equal(open_audio(path).read(), expected)

@@ -7,11 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from pitchprior.io.sound.parts import Part, id3_bytes
+
 _UNKNOWN_SIZE = b"\xff\xff\xff\xff"
 _MAX_CHUNKS = 1000
-_MP3_BITRATE_SPREAD = 40  # 320 over 8 kbit/s
 _ID3V1_BYTES = 128
 _PADDING_BYTES = 4096
+_MPEG1_KILOBITS = {  # by layer
+    2: (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
+    3: (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
+}
+_MPEG2_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,11 @@ class Claims:
 
     frames: int | None = None  # of a WAV or AIFF, where it is stated
     unset_size_at: int | None = None  # offset of a WAV's data size that is zero or too small
-    uncounted_mp3: bool = False  # an MP3 without a frame count
     trailer: int = 0  # bytes of a tag after a FLAC, which its decoder takes for damage
 
 
 def read_claims(path: Path) -> Claims:
-    """Of a WAV, AIFF, FLAC or MP3 file. Any other has none."""
+    """Of a WAV, AIFF or FLAC file. Any other has none."""
     with path.open("rb") as file:
         start = file.read(12)
         try:
@@ -36,19 +41,23 @@ def read_claims(path: Path) -> Claims:
         except struct.error:
             return Claims()
         file.seek(id3_bytes(start))
-        first = file.read(2048)
+        first = file.read(4)
         file.seek(max(0, file.seek(0, io.SEEK_END) - _ID3V1_BYTES))
         if first.startswith(b"fLaC") and file.read(3) == b"TAG":
             return Claims(trailer=_ID3V1_BYTES)
-    is_mp3 = first[:1] == b"\xff" or (start[:3] == b"ID3" and not first.startswith(b"fLaC"))
-    return Claims(uncounted_mp3=is_mp3 and b"Xing" not in first and b"Info" not in first)
+    return Claims()
 
 
-def id3_bytes(start: bytes) -> int:
-    """The size of the ID3 tag that begins with `start`, or 0 if none does."""
-    if start[:3] != b"ID3":
+def mpeg_frame_size(header: bytes) -> int:
+    """In bytes, of the MP3 or MP2 frame that begins with `header`, or 0 if none does."""
+    bits = int.from_bytes(header[:4])
+    version, layer = bits >> 19 & 3, 4 - (bits >> 17 & 3)
+    speed, rate, padding = bits >> 12 & 15, bits >> 10 & 3, bits >> 9 & 1
+    if bits >> 21 != 0x7FF or version == 1 or layer not in (2, 3) or rate == 3 or speed in (0, 15):
         return 0
-    return 10 + sum((byte & 127) << 7 * i for i, byte in enumerate(start[6:10][::-1]))
+    hz = (44_100, 48_000, 32_000)[rate] >> {3: 0, 2: 1, 0: 2}[version]
+    kilobits = (_MPEG1_KILOBITS[layer] if version == 3 else _MPEG2_KILOBITS)[speed - 1]
+    return (144 if version == 3 or layer == 2 else 72) * 1000 * kilobits // hz + padding
 
 
 def _wav_claims(file: BinaryIO) -> Claims:
@@ -101,35 +110,30 @@ def _aiff_claims(file: BinaryIO) -> Claims:
 
 
 class CorrectedFile(io.FileIO):
-    """A view of a file under which libsndfile reads to its true end.
+    """A view of a file, or of one `part` of it, in which a WAV's wrong size reads as "unknown"."""
 
-    A WAV's wrong size reads as "unknown". An MP3 without a frame count looks longer than it is,
-    because libsndfile stops at a length that it guesses from the first frame's bit rate.
-    """
-
-    def __init__(self, path: Path, claims: Claims) -> None:
+    def __init__(self, path: Path, part: Part | None, claims: Claims) -> None:
         super().__init__(path)
         self._unset_at = claims.unset_size_at
-        size = path.stat().st_size - claims.trailer
-        self._padded = claims.uncounted_mp3
-        self._end = size * _MP3_BITRATE_SPREAD + _ID3V1_BYTES if self._padded else size
+        self._part = part or Part(0, path.stat().st_size - claims.trailer)
+        self.seek(0)
+
+    def tell(self) -> int:
+        """As for a file, but from the start of the part."""
+        return super().tell() - self._part.start
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        """As for a file, but from the corrected end."""
-        if whence == io.SEEK_END:
-            offset, whence = self._end + offset, io.SEEK_SET
+        """As for a file, but within the part."""
+        origin = (self._part.start, super().tell(), self._part.stop)[whence]
         try:
-            return super().seek(offset, whence)
+            return super().seek(origin + offset) - self._part.start
         except (OSError, OverflowError):  # a damaged header; a C callback cannot raise
             return -1
 
     def readinto(self, buffer: Any) -> int:
         """As for a file, with the corrections in place."""
-        start, view = self.tell(), memoryview(buffer)
-        if self._padded and start == self._end - _ID3V1_BYTES:  # the decoder looks for a tag
-            view[:] = bytes(len(view))
-            return len(view)
-        count = super().readinto(view[: max(0, self._end - start)]) or 0
+        start, view = super().tell(), memoryview(buffer)
+        count = super().readinto(view[: max(0, self._part.stop - start)]) or 0
         if self._unset_at is not None:
             for at in range(max(start, self._unset_at), min(start + count, self._unset_at + 4)):
                 view[at - start] = _UNKNOWN_SIZE[0]

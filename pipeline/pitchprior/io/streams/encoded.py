@@ -1,13 +1,44 @@
-"""Tells encoded audio from raw samples, which have no signature and may hold any bytes."""
+"""Tells encoded audio from raw samples, which have no signature and may hold any bytes.
+
+PyAV cannot do this: its probe takes some samples for MP3, and waits for more input.
+"""
 
 import re
 from collections.abc import Callable
 from itertools import pairwise
 from operator import eq
 
-from pitchprior.io.sound.mpeg import frame_size
-from pitchprior.io.sound.signatures import container
+from pitchprior.io.sound.headers import mpeg_frame_size
 
+# Each has four bytes or more, so that samples do not begin with one by chance.
+_SIGNATURES = {
+    "WAV or AVI": rb"RIF[FX]|RF64|BW64|riff",
+    "AIFF": rb"FORM",
+    "AU": rb"\.snd|dns\.",
+    "CAF": rb"caff",
+    "FLAC": rb"fLaC",
+    "Ogg": rb"OggS",
+    "M4A or MP4": rb"....(ftyp|styp|moov|moof|mdat|wide|free)",
+    "WebM or Matroska": rb"\x1aE\xdf\xa3",
+    "WMA or WMV": rb"0&\xb2u",
+    "FLV": rb"FLV\x01",
+    "MPEG video": rb"\0\0\x01\xba",
+    "MXF": rb"\x06\x0e\x2b\x34",
+    "RealMedia": rb"\.RMF|\.ra\xfd",
+    "AMR": rb"#!AMR",
+    "DSD": rb"DSD |FRM8",
+    "DTS": rb"\x7f\xfe\x80\x01[\xfc-\xff]",
+    "TrueHD": rb"....\xf8\x72\x6f[\xba\xbb]",
+    "Monkey's Audio": rb"MAC ",
+    "Musepack": rb"MPCK|MP\+[\x07\x17]",
+    "TTA": rb"TTA1",
+    "WavPack": rb"wvpk",
+    "NUT": rb"nut/multimedia",
+    "SoX": rb"\.SoX|XoS\.",
+    "SPHERE": rb"NIST_1A",
+    "VOC": rb"Creative Voice",
+    "MIDI": rb"MThd",
+}
 _MARKS = {  # they recur, so a stream that was joined late has them too
     "Ogg": rb"OggS\0[\0-\x07]",
     "MPEG-TS": rb"G\x40\0[\x10-\x1f]\0\0\xb0",  # the packet that lists the programmes
@@ -40,7 +71,7 @@ def _ac3_size(header: bytes) -> int:
 
 # Codecs that need no container: a name, the sync word, and a frame's bytes from its header.
 _FRAMED: list[tuple[str, re.Pattern[bytes], Callable[[bytes], int]]] = [
-    ("MP3 or MP2", re.compile(rb"\xff[\xe2-\xfd][\x10-\xef]"), frame_size),
+    ("MP3 or MP2", re.compile(rb"\xff[\xe2-\xfd][\x10-\xef]"), mpeg_frame_size),
     ("AAC", re.compile(rb"\xff[\xf0\xf1\xf8\xf9][\0-\xb3]"), _adts_size),
     ("AAC", re.compile(rb"\x56[\xe0-\xe7]"), _loas_size),
     ("AC-3", re.compile(rb"\x0b\x77"), _ac3_size),
@@ -51,8 +82,9 @@ def encoding(start: bytes) -> str | None:
     """The name of the format that a stream's first bytes show, or None if they may be samples."""
     if re.match(rb"ID3[\x02-\x04]", start):
         return "MP3 or other tagged"
-    if name := container(start):
-        return name
+    for name, signature in _SIGNATURES.items():
+        if re.match(signature, start, re.DOTALL):
+            return name
     for name, mark in _MARKS.items():
         if re.search(mark, start):
             return name

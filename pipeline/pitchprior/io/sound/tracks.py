@@ -1,0 +1,218 @@
+"""Video, and whatever else libsndfile does not read correctly, decoded by PyAV.
+
+Importing PyAV takes time, so this module is imported only for a file that needs it.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain, groupby, pairwise
+from pathlib import Path
+
+import av
+import av.logging
+import numpy as np
+from av.container import InputContainer
+
+from pitchprior.core.arrays import Array
+from pitchprior.io.limits import MAX_DURATION_S, check_shape
+from pitchprior.io.sound.headers import mpeg_frame_size
+from pitchprior.io.sound.parts import Part, UnreadableError
+
+_OPTIONS = {  # no playlists and no network, by which FFmpeg would open other files or addresses
+    "protocol_whitelist": "file,subfile",
+    "format_whitelist": "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,loas,matroska,"
+    "mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,ogg,rm,tta,w64,wav,wv",
+}
+_REMEDY = "Give a WAV, FLAC, AIFF, Ogg, MP3 or M4A file, or export it again."
+_DELAYS = {"aac": 1024, "mp2": 481, "mp3": 1105}  # samples that the usual encoders add
+_MAX_TRACKS = 8
+_JITTER_S = 0.015  # timestamps are rounded by less than this
+_OVERLAP_S = 0.1  # a longer step back is a new clock, as where two recordings were joined
+_BROADCAST_GAP_S = 10.0  # so is a longer step forward, in an MPEG stream
+_BLOCK_FRAMES = 1 << 15
+
+# FFmpeg reports most damage only in its log, where PyAV would drop a message that repeats.
+av.logging.set_level(av.logging.get_level() or av.logging.ERROR)
+av.logging.set_skip_repeated(False)
+
+
+@contextmanager
+def _opened(path: Path, part: Part | None, kind: str | None) -> Iterator[InputContainer]:
+    # By name, since PyAV would swallow a Ctrl-C that comes while it reads from a file object.
+    source = f"file:{path.resolve()}"
+    if part:
+        source = f"subfile,,start,{part.start},end,{part.stop},,:{source}"
+    try:
+        with av.logging.Capture():
+            container = av.open(source, "r", kind, _OPTIONS, metadata_errors="replace")
+    except av.FFmpegError as error:
+        raise UnreadableError(
+            f"{path}: this is not audio, or its header is damaged. {_REMEDY}"
+        ) from error
+    with container:
+        yield container
+
+
+def format_of(path: Path) -> str | None:
+    """FFmpeg's name for the file's format, or None if it cannot open the file."""
+    with suppress(UnreadableError), _opened(path, None, None) as container:
+        return container.format.name
+    return None
+
+
+def tracks_of(path: Path, part: Part | None, kind: str | None) -> list["Track"]:
+    """The sound tracks of a file or its `part`, the default ones first. `kind` is its format."""
+    with _opened(path, part, kind) as container:
+        sounds = [each for each in container.streams.audio if each.codec_context and each.rate]
+        sounds.sort(key=lambda each: not each.disposition & av.stream.Disposition.default)
+        tracks = [Track(path, part, kind, each) for each in sounds[:_MAX_TRACKS]]
+    if not tracks:
+        raise UnreadableError(f"{path}: it has no sound track that can be decoded. {_REMEDY}")
+    return tracks
+
+
+class Track:
+    """One sound track, timed as a player shows it. After a pass, `cut_short` tells of damage."""
+
+    def __init__(
+        self, path: Path, part: Part | None, kind: str | None, stream: av.AudioStream
+    ) -> None:
+        self._path, self._part, self._kind = path, part, kind
+        container = stream.container
+        assert isinstance(container, InputContainer)
+        self.number = container.streams.audio.index(stream)
+        self.rate, self.channels, self._layout = stream.rate, stream.channels, stream.layout
+        self._codec = stream.codec_context.codec.canonical_name
+        self._origin_s = (container.start_time or 0) / av.time_base
+        self._claimed_s = (container.duration or 0) / av.time_base
+        self._format = container.format.name
+        self._has_picture = any(
+            not each.disposition & av.stream.Disposition.attached_pic
+            for each in container.streams.video
+        )
+        self.is_gapless_mp3 = kind == "mp3" and self._origin_s > 0
+        self.cut_short = False
+
+    def packets_s(self) -> float:
+        """The time from the start to the end of the last packet, found without decoding."""
+        ends = (
+            float((packet.pts + (packet.duration or 0)) * packet.time_base)
+            for packet in self._packets()
+            if packet.pts is not None
+        )
+        return max(ends, default=0) - self._origin_s
+
+    def blocks(self, *, is_first: bool = True) -> Iterator[Array]:
+        """[frames, channels] float32, with silence for a late start and in the gaps.
+
+        Only the first part of a file loses the codec's usual delay, if it states none.
+        """
+        # A claim may be a guess from the bit rate, or the age of a live stream.
+        seconds = self.packets_s() if self._claimed_s > MAX_DURATION_S else self._claimed_s
+        check_shape(self._path, self.rate, self.channels, seconds * self.rate)
+        held, count = [], 0
+        for samples in self._timed(is_first):  # a codec's frames are too short to handle singly
+            held.append(samples)
+            if (count := count + len(samples)) >= _BLOCK_FRAMES:
+                yield np.concatenate(held)
+                held, count = [], 0
+        if count:
+            yield np.concatenate(held)
+
+    def _timed(self, is_first: bool) -> Iterator[Array]:
+        """Each frame's samples in the place that its timestamp gives."""
+        written, origin_s = 0, self._origin_s
+        # FFmpeg stamps the first page of such a FLAC from zero, and the next by the stream's age.
+        false_gap = self._codec == "flac" and bool(self._part and self._part.start_lost)
+        for time_s, samples in self._converted(is_first):
+            gap_s = 0.0 if time_s is None else time_s - origin_s - written / self.rate
+            is_leap = gap_s > _BROADCAST_GAP_S and self._format in ("mpeg", "mpegts")
+            if written and (gap_s < -_OVERLAP_S or is_leap or (false_gap and gap_s > _JITTER_S)):
+                origin_s, gap_s, false_gap = origin_s + gap_s, 0.0, False
+            gap = round(gap_s * self.rate) if abs(gap_s) > _JITTER_S or not written else 0
+            kept = samples[max(0, -gap) :]
+            written += max(0, gap) + len(kept)
+            check_shape(self._path, self.rate, self.channels, written)
+            for left in range(gap, 0, -_BLOCK_FRAMES):
+                yield np.zeros((min(left, _BLOCK_FRAMES), self.channels), np.float32)
+            yield kept
+
+    def _converted(self, is_first: bool) -> Iterator[tuple[float | None, Array]]:
+        """Times in seconds, and samples at the track's rate and layout, even if those change."""
+        is_stamped = True
+        for (rate, _, _), run in groupby(
+            self._frames(is_first), lambda pair: (pair[1].rate, pair[1].layout, pair[1].format.name)
+        ):
+            # Bare AAC has no timestamps, and FFmpeg counts all its frames at the first rate.
+            is_stamped &= rate == self.rate or self._format not in ("aac", "loas")
+            resampler = av.AudioResampler("flt", self._layout, self.rate)
+            for time_s, frame in chain(run, [(None, None)]):
+                for converted in resampler.resample(frame):
+                    samples = converted.to_ndarray().reshape(-1, self.channels)
+                    yield time_s if is_stamped else None, samples
+                    time_s = None
+
+    def _frames(self, is_first: bool) -> Iterator[tuple[float | None, av.AudioFrame]]:
+        """Decoded frames and their times in seconds, less a delay that no header accounts for."""
+        delay_s = None
+        for packet in self._packets():
+            if delay_s is None:
+                # A gapless header stamps the first packet before zero. A video's stamps rule.
+                is_stated = self.is_gapless_mp3 or self._has_picture or (packet.pts or 0) < 0
+                is_usual = is_first and (self._kind == "mp3" or self._codec == "aac")
+                delay_s = _DELAYS.get(self._codec, 0) / self.rate * (is_usual and not is_stated)
+            try:
+                frames = packet.decode()
+            except av.FFmpegError:
+                frames, self.cut_short = [], True
+            for frame in frames:
+                assert isinstance(frame, av.AudioFrame)
+                time_s = (
+                    None if frame.pts is None else float(frame.pts * packet.time_base) - delay_s
+                )
+                frame.pts = None
+                yield time_s, frame
+
+    def _packets(self) -> Iterator[av.Packet]:
+        """Up to the end, or to damage that FFmpeg cannot pass."""
+        with _opened(self._path, self._part, self._kind) as container, av.logging.Capture() as log:
+            packets = container.demux(container.streams.audio[self.number])
+            try:
+                yield from self._mended(packets) if self._kind == "mp3" else packets
+            except av.FFmpegError:
+                self.cut_short = True
+            self.cut_short |= any(level <= av.logging.ERROR for level, _, _ in log)
+
+    def _mended(self, packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
+        """MP3 has no timestamps, and FFmpeg's close up a damaged spot. These count its bytes.
+
+        FFmpeg puts what it cannot parse before the next frame, in the same packet.
+        """
+        clock = frames = frame_bytes = lost_bytes = 0
+        settings = None
+        for packet, following in pairwise(packets):  # the last is empty
+            content = bytes(packet)
+            starts = (at for at, byte in enumerate(content) if byte == 0xFF)
+            sizes = ((at, mpeg_frame_size(content[at : at + 4])) for at in starts)
+            at = next((at for at, size in sizes if at + size == len(content)), len(content))
+            own = _mpeg_settings(content[at:])
+            if not own or (own != settings and own != _mpeg_settings(bytes(following))):
+                lost_bytes += len(content)  # junk, which may look like a frame by chance
+                continue
+            lost_bytes += 0 if content.startswith(b"TAG") else at
+            duration = packet.duration or 0
+            if lost_bytes and frames:
+                clock += round(lost_bytes * frames / frame_bytes) * duration
+                self.cut_short = True
+            if at:
+                stream, packet = packet.stream, av.Packet(content[at:])
+                packet.stream, packet.time_base = stream, following.time_base
+            packet.pts = packet.dts = clock
+            clock, settings, lost_bytes = clock + duration, own, 0
+            frames, frame_bytes = frames + 1, frame_bytes + packet.size
+            yield packet
+
+
+def _mpeg_settings(frame: bytes) -> tuple[int, int] | None:
+    """The bits of an MP3 frame's version, layer and sample rate, or None if it is no frame."""
+    return (frame[1] & 0x1E, frame[2] & 0x0C) if mpeg_frame_size(frame[:4]) else None
