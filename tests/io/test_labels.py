@@ -132,3 +132,10 @@ def test_midi_with_tempo_changes_drums_and_pedal(tmp_path, merged):
     mido.MidiFile(type=int(not merged), ticks_per_beat=100, tracks=tracks).save(tmp_path / "a.mid")
     assert triples(read_notes(tmp_path / "a.mid")) == [(0, 1, 60), (1.5, 2.5, 62)]
     assert triples(read_notes(tmp_path / "a.mid", pedal=False)) == [(0, 0.5, 60), (1.5, 2.5, 62)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("rows", [2, 60])
+def test_a_sharp_sign_in_every_row_does_not_hide_the_encoding(read, encoding, rows):
+    text = "".join(f"{row}.5\t{row + 1}\tC♯4\n" for row in range(rows))
+    assert read(text, encoding) == [(row + 0.5, row + 1, 61) for row in range(rows)]

@@ -11,7 +11,6 @@ from pitchprior.core.labels import Frames, Labels
 from pitchprior.core.notes import Note
 from pitchprior.io import limits
 from pitchprior.io.inputs import require_file
-from pitchprior.io.labelling.cells import decode
 from pitchprior.io.labelling.jams import read_jams
 from pitchprior.io.labelling.midi import read_midi
 from pitchprior.io.labelling.options import LabelOptions, PitchUnit
@@ -23,6 +22,7 @@ from pitchprior.io.ledger import began_as_result, is_own_result
 
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar")
 SUFFIXES = (".csv", ".tsv", *MIDI_SUFFIXES, ".jams", ".txt", ".lab", ".f0")  # by preference
+_BEFORE_TEXT = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # byte order marks and blanks, in any encoding
 
 
 def read_notes(
@@ -80,7 +80,7 @@ def label_format(path: Path) -> Literal["midi", "jams", "table"]:
     start = _start_of(path, limits.MAX_LABEL_BYTES)
     if is_midi(start) or path.suffix.lower() in MIDI_SUFFIXES:
         return "midi"
-    is_jams = decode(start).lstrip().startswith("{") or path.suffix.lower() == ".jams"
+    is_jams = start.lstrip(_BEFORE_TEXT).startswith(b"{") or path.suffix.lower() == ".jams"
     return "jams" if is_jams else "table"
 
 

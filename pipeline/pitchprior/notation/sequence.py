@@ -19,6 +19,8 @@ from pitchprior.notation.parts import PLAYERS, Player, ScorePart, in_order
 from pitchprior.notation.stated import Stated, stated_in
 
 _TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04  # kinds of meta events
+# Not Windows-1251: the library would read "Flûte" in it.
+_NAME_ENCODINGS = ("ascii", "utf_8", "cp1252", "cp932", "latin_1")
 _DRUMS, _KEYBOARDS = 9, range(24)
 _HAND = re.compile(r"[\W_]*(?<![a-z])((left|right)( hand)?|[lr]\.? ?h|upper|lower)\b\W*", re.I)
 
@@ -84,12 +86,12 @@ def _sources(file: MidiFile) -> Iterator[_Source]:
         e.first == 100 and e.second == 6 for t in file.events for e in t if e.kind > NOTE_ON
     )
     shared = _programs(meta for track in file.metas for meta in track)
-    for events, metas in zip(file.events, file.metas):
+    names, instruments = _names(file)
+    for events, metas, name, instrument in zip(file.events, file.metas, names, instruments):
         programs, by_program = shared | _programs(metas), defaultdict(list)
         for event in (event for event in events if event.kind <= NOTE_ON):
             if (channel := event.channel % 16) != _DRUMS or is_mpe or channels == {_DRUMS}:
                 by_program[0 if is_mpe else programs.get(channel, 0)].append(event)
-        name, instrument = (_first_text(metas, kind) for kind in (_TRACK_NAME, _INSTRUMENT_NAME))
         for program, own in by_program.items():
             yield _Source(name * (len(by_program) == 1), instrument, program, own)
 
@@ -99,8 +101,18 @@ def _programs(metas: Iterable[Meta]) -> dict[int, int]:
     return dict(reversed([(m.data[0], m.data[1]) for m in metas if m.kind == PROGRAM]))
 
 
-def _first_text(metas: Iterable[Meta], kind: int) -> str:
-    return " ".join(next((decode(m.data) for m in metas if m.kind == kind), "").split())
+def _names(file: MidiFile) -> tuple[list[str], list[str]]:
+    """Each track's name, and its instrument's. One word is too short to show its encoding."""
+    encoded = [
+        next((meta.data for meta in metas if meta.kind == kind), b"")
+        for kind in (_TRACK_NAME, _INSTRUMENT_NAME)
+        for metas in file.metas
+    ]
+    lines = b"\n".join(b" ".join(name.replace(b"\0", b" ").split()) for name in encoded)
+    # The library takes "B♭" in UTF-8 for Shift-JIS, so a tab holds the sign's place.
+    text = decode(lines.replace("♭".encode(), b"\t"), _NAME_ENCODINGS).replace("\t", "♭")
+    names = [" ".join(name.split()) for name in text.split("\n")]
+    return names[: len(file.metas)], names[len(file.metas) :]
 
 
 def _grouped(sources: Iterable[_Source]) -> Iterable[list[_Source]]:

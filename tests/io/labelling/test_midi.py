@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from pitchprior import Note, PitchpriorError, PitchpriorWarning, read_notes, score
 from pitchprior.io.midi_writer import write_midi
+from pitchprior.notation.sequence import read_sequence
 
 pytestmark = pytest.mark.filterwarnings("error")
 # With 50 ticks to the beat, a tick is 10 ms.
@@ -120,3 +121,20 @@ def test_a_file_that_is_too_long_is_refused_before_its_events_are_built(tmp_path
     monkeypatch.delattr("pitchprior.io.labelling.smf._events")
     with pytest.raises(PitchpriorError, match="ends at 54001 s, over the limit of 12 hours"):
         read_notes(tmp_path / "a.mid")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp932", ["メロディ", "ベース", "ピアノ伴奏"]),
+        ("cp1252", ["Flûte", "Violín I"]),
+        ("utf-8", ["Clarinet in B♭", "Flöte"]),
+        ("ascii", ["Violin\0", "Viola\0\0\0\0\0"]),
+    ],
+)
+def test_track_names_are_read_in_their_encoding(tmp_path, encoding, names):
+    encoded = [name.encode(encoding) for name in names]
+    tracks = [f"00 ff 03 {len(name):02x} {name.hex()} {PLAIN}" for name in encoded]
+    (tmp_path / "a.mid").write_bytes(smf(*tracks))
+    parts = read_sequence(tmp_path / "a.mid", pedal=True).parts
+    assert [part.player.name for part in parts] == [name.rstrip("\0") for name in names]

@@ -1,16 +1,12 @@
 """A text file as rows of cells, whatever its encoding, separator and decimal mark."""
 
-import codecs
 import csv
+import math
 import re
 from collections.abc import Sequence
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Latin-1 reads any bytes, so there is always an answer.
+_ENCODINGS = ("ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1")
 SEPARATORS = ("\t", ";", "|", ",", " ")  # a comma comes late, as it may be the decimal mark
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)")
@@ -18,19 +14,15 @@ GROUPED = re.compile(r"[1-9]\d{0,2}([,.'’ \xa0\u202f])\d{3}(\1\d{3})*(?:(?!\1)
 _SAMPLED_LINES = 200
 
 
-def decode(content: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    start = content[:400]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if zeros.count(0) > len(start) / 3:
-            return content.decode(encoding, errors="replace")
-    try:
-        return content.decode("utf-8").replace("\ufeff", "")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+def decode(content: bytes, encodings: Sequence[str] = _ENCODINGS) -> str:
+    """The text in the likeliest of `encodings`, without byte order marks."""
+    from charset_normalizer import from_bytes
+
+    # No threshold: by the library's measure, which is for prose, a table of numbers is a mess.
+    readings = from_bytes(
+        content, threshold=math.inf, cp_isolation=list(encodings), preemptive_behaviour=False
+    )
+    return str(readings.best() or "").replace("\ufeff", "")
 
 
 def split(line: str, separator: str) -> list[str]:

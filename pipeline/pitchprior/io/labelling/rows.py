@@ -66,7 +66,9 @@ def _closed_up(rows: list[Row]) -> list[Row]:
 
 
 def _lines(path: Path) -> list[tuple[int, str]]:
-    text = cells.decode(path.read_bytes()).rstrip("\0\x1a")
+    # A sharp or flat sign in every row would make UTF-8 look less like text than UTF-16 does.
+    content = path.read_bytes().replace("♯".encode(), b"#").replace("♭".encode(), b"b")
+    text = cells.decode(content).rstrip("\0\x1a")
     if "\0" in text:
         raise PitchpriorError(f"{path}: this is not a label file. Give MIDI, JAMS or a table.")
     numbered = enumerate(io.StringIO(text, newline=None), start=1)
