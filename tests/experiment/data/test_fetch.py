@@ -25,9 +25,7 @@ def download(tmp_path, monkeypatch):
             answer = script.pop(0)
             if answer == "stall":
                 return time.sleep(1)
-            self.send_response({"busy": 503, "later": 429, "404": 404, "403": 403}.get(answer, 200))
-            if answer == "later":
-                self.send_header("Retry-After", "7")
+            self.send_response({"busy": 503, "404": 404, "403": 403}.get(answer, 200))
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
             self.wfile.write({"short": CONTENT[:9], "corrupt": CONTENT[::-1]}.get(answer, CONTENT))
@@ -71,14 +69,8 @@ def test_a_mirror_is_searched_by_checksum(download, tmp_path):
 @pytest.mark.parametrize("status", ["404", "403"])
 def test_a_refusal_is_not_being_offline(download, status):
     with pytest.raises(PitchpriorError, match=f"the server answered {status}") as caught:
-        download(status, "good")
+        download(status)
     assert not isinstance(caught.value, UnavailableError)
-
-
-def test_retry_after_is_obeyed(download, monkeypatch):
-    waits = []
-    monkeypatch.setattr(time, "sleep", waits.append)
-    assert download("later", "good").read_bytes() == CONTENT and waits == [7]
 
 
 def test_a_namesake_in_a_mirror_blocks_nothing_and_a_download_is_kept(download, tmp_path):

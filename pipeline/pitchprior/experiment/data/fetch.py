@@ -1,12 +1,10 @@
 """Files by checksum: from a mirror folder, or else from their pinned URL."""
 
-import hashlib
 import os
 from pathlib import Path
 
 from pitchprior.core.errors import PitchpriorError, UnavailableError
-from pitchprior.core.files import atomic, checksum
-from pitchprior.core.uris import redacted
+from pitchprior.core.files import checksum
 from pitchprior.experiment.config.paths import DOWNLOADS
 from pitchprior.experiment.config.sections import Download
 from pitchprior.experiment.data.download import download
@@ -38,23 +36,12 @@ def fetch(file: RemoteFile, settings: Download, home: Path) -> Path:
     try:
         if file.url is None:
             raise UnavailableError(f"{name}: it has no URL, and no mirror has it")
-        content = download(file.url, settings)
+        download(file.url, file.sha256, kept, settings)
     except UnavailableError as error:
         if not namesakes:
             raise
         raise PitchpriorError(
-            f"{_mismatch(namesakes[0], checksum(namesakes[0]), file)}, so it is damaged or "
-            f"another recording. {error}. Connect to the network, or add a good copy to a mirror."
+            f"{namesakes[0]}: wrong checksum, so it is damaged or another recording. {error}. "
+            "Connect to the network, or add a good copy to a mirror."
         ) from error
-    if (found := hashlib.sha256(content).hexdigest()) != file.sha256:
-        raise PitchpriorError(
-            f"{_mismatch(redacted(file.url), found, file)}. "
-            "Try again, or put a good copy in a mirror."
-        )
-    with atomic(kept) as scratch:
-        scratch.write_bytes(content)
     return kept
-
-
-def _mismatch(source: object, found: str, file: RemoteFile) -> str:
-    return f"{source}: wrong checksum (SHA-256 {found[:12]}…, not {file.sha256[:12]}…)"
