@@ -19,7 +19,7 @@ ours: $(READY)
 
 ranking readings: $(READY)
 	$(DVC) repro stages/$@/dvc.yaml
-	test ! -e reports/report.html || $(DVC) repro --single-item imports report
+	test ! -e reports/report.html || $(DVC) repro --single-item --force report
 
 test: $(READY)
 	$(PYTEST) -m 'not floors' --ignore tests/distribution

@@ -1,60 +1,73 @@
 # The paper's grid, under the authors' recipe and under ours.
 #
-# `imports` writes a note for each later stage: the values that it reads, and a digest of each file
-# that it imports. A stage depends on its note, so no list of code is kept here. The `params` only
-# let `dvc status` see the commonest changes before `imports` has run.
+# The quick stages depend on the whole library. `train` is slow, and lists only the parts that it runs.
 vars:
   - conf/grid.yaml
-  - notes: artifacts/imports/grid
+  - lib: pipeline/pitchprior
 
 stages:
   imports:
     cmd: python stages/imports.py
-    always_changed: true
-    params: [waveform, models]
-    outs: ["${notes}"]
+    always_changed: true  # a user's plugin may import or name a file anywhere in the study
+    outs: [artifacts/imports/learners.json, artifacts/imports/models.json]
 
   download:
     cmd: python stages/download.py
     always_changed: true  # a mirror may have appeared; if nothing has, the next stages are skipped
-    params: [data, noise]
+    deps: [own]
+    params: [data, own, chords, datasets, noise, protocol, recordings]
     outs: [artifacts/data/recording, artifacts/data/truth]
 
   fit:
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/fit.py recipe=${item.recipe} learner=${item.learner}
-    deps: ["${notes}/fit-${key}.json", artifacts/data/recording]
-    params: ["learners.${item.learner}"]
+    deps: [stages/fit.py, stages/glue, "${lib}", conf, own, artifacts/imports/learners.json,
+           artifacts/data/recording]
+    params: [learners, calibration, draws, waveform.solver]
     outs: ["artifacts/instruments/${item.recipe}/${item.learner}.json",
            "artifacts/instruments/${item.recipe}/${item.learner}.draws"]
 
   train:  # every model of the recipe
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/train.py recipe=${item.recipe} learner=${item.learner}
-    deps: ["${notes}/train-${key}.json", artifacts/data/recording,
+    deps: [stages/train.py, stages/glue, conf/config.yaml, conf/model, conf/recipe, own/models,
+           artifacts/imports/models.json, artifacts/data/recording,
            "artifacts/instruments/${item.recipe}/${item.learner}.json",
-           "artifacts/instruments/${item.recipe}/${item.learner}.draws"]
+           "artifacts/instruments/${item.recipe}/${item.learner}.draws",
+           "${lib}/__init__.py", "${lib}/calibration", "${lib}/core", "${lib}/gp",
+           "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/python_api.py",
+           "${lib}/spectral", "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/config",
+           "${lib}/experiment/data", "${lib}/experiment/learners", "${lib}/experiment/models",
+           "${lib}/experiment/building.py"]
+    params: [models, waveform, spectral, draws]
     outs: ["artifacts/posteriors/${item.recipe}/${item.learner}"]
 
-  evaluate:  # the first stage that can read the labels of the chords
+  evaluate:  # the first stage that reads the labels of the chords
     foreach: ${grid.recipes}
     do:
       cmd: python stages/evaluate.py recipe=${item}
-      deps: ["${notes}/evaluate-${item}.json", artifacts/data, "artifacts/instruments/${item}",
-             "artifacts/posteriors/${item}"]
+      deps: [stages/evaluate.py, stages/glue, "${lib}", conf, own, artifacts/imports/models.json,
+             artifacts/data, "artifacts/instruments/${item}", "artifacts/posteriors/${item}"]
       params:
+        - learners
+        - models
+        - waveform
+        - spectral
         - decision
         - conf/recipe/${item}.yaml:
       outs: ["artifacts/cells/${item}"]
 
   separate:
     cmd: python stages/separate.py
-    deps: ["${notes}/separate.json", artifacts/data/recording]
+    deps: [stages/separate.py, stages/glue, "${lib}", conf, own, artifacts/imports/learners.json,
+           artifacts/imports/models.json, artifacts/data/recording]
+    params: [separation, learners, calibration, models, waveform]
     outs: [artifacts/separation.npz]
 
   compare:
     cmd: python stages/compare.py
-    deps: ["${notes}/compare.json", artifacts/data, artifacts/cells, artifacts/separation.npz]
+    deps: [stages/compare.py, "${lib}", conf, artifacts/data, artifacts/cells, artifacts/separation.npz]
+    params: [bootstrap]
     outs:
       - artifacts/kernels
       - reports/notes
@@ -75,11 +88,12 @@ stages:
 
   check:  # do the user's labels fit the recording?
     cmd: python stages/check.py
-    deps: ["${notes}/check.json", artifacts/data, reports/scores.json]
+    deps: [stages/check.py, "${lib}", artifacts/data, reports/scores.json]
+    params: [own]
 
-  report:
+  report:  # it also shows the ranking and the readings, which as `deps` would be computed first
     cmd: python stages/report.py
-    deps: ["${notes}/report.json", artifacts/data, artifacts/cells, artifacts/separation.npz,
+    deps: [stages/report.py, "${lib}", conf, artifacts/data, artifacts/cells, artifacts/separation.npz,
            reports/separation.json, reports/statistics.json]
     outs: [reports/figures, reports/tables, reports/sources, reports/grid.md, reports/grid.tex,
            reports/report.html]

@@ -1,8 +1,8 @@
-# Every value of the experiment. DVC tracks this file, and the files in conf/ refer to it.
+# Every value of the experiment. DVC tracks this file, and Hydra builds its entries.
 
 # A run is a data set, a learner and a model. These choose from the groups in conf/.
 # `dvc repro` crosses `learners` with `models`, under each recipe of conf/grid.yaml.
-data: guitar   # guitar, piano, own, a chord test, a set of whole pieces, or one of `datasets`
+data: guitar   # guitar, piano, synthetic, own, a chord test, a set of whole pieces, or one of `datasets`
 learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
 model: sig     # one of `models`, spectral, live, waveform, nmf, basic_pitch or harmonica
 out_dir: null  # of stages/run.py; null is Hydra's job folder
@@ -30,15 +30,15 @@ noise:          # white noise, added to the whole recording, isolated notes incl
   snr_db: null  # null adds none
   seed: 0
 
-learners:  # the options of each; one of yours adds a `_target_`, or a file as its `code`
+learners:  # each names its function in `_target_`; the other keys are its options
   tm:
-    code: null
+    _target_: pitchprior.learners.tm.learn
     partials: 15           # as in the authors' code
     order: 0.5             # of the Matérn envelope: 0.5, 1.5 or 2.5
     decay: 10.0            # 1/s; a line 3 Hz wide
     fundamental: measured  # or nominal; the paper's notes are 90 cents flat
   ml:
-    code: null
+    _target_: pitchprior.learners.ml.learn
     partials: 15
     order: 0.5
     decay: 10.0        # 1/s, at the start
@@ -47,19 +47,19 @@ learners:  # the options of each; one of yours adds a `_target_`, or a file as i
     tolerance: 1.0e-6  # on the gradient, in nats per sample
     fundamental: measured
   fl:
-    code: null
+    _target_: pitchprior.learners.fl.learn
     partials: 15
     order: 0.5
     min_height: 0.005  # of the tallest peak; weaker ones are left out
     exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
     normalise: true    # to k(0) = 1; false keeps the heights of the lines, as the authors do
 
-models:  # `engine` is sig, sof or loo; one of yours has a `_target_`. `test` is the pair, or all pitches
-  sig: {engine: sig, test: pair}
-  sof: {engine: sof, test: pair}
-  loo: {engine: loo, test: whole}
-  sig_all: {engine: sig, test: whole}
-  sof_all: {engine: sof, test: whole}
+models:  # likewise; `test` is the paper's pair of pitches, or the whole recording with all of them
+  sig: {_target_: pitchprior.waveform.models.sig.problems, test: pair}
+  sof: {_target_: pitchprior.waveform.models.sof.problems, test: pair}
+  loo: {_target_: pitchprior.waveform.models.loo.problems, test: whole}
+  sig_all: {_target_: pitchprior.waveform.models.sig.problems, test: whole}
+  sof_all: {_target_: pitchprior.waveform.models.sof.problems, test: whole}
 
 waveform:
   solver: structured             # or lbfgs
@@ -219,7 +219,7 @@ study:  # a sweep's options, set by the files in conf/experiment
 
 download:
   mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR
-  strict: false              # true refuses the synthetic stand-in
+  strict: false              # true fails without the recording; false goes on with data=synthetic
   timeout_s: 10.0
   retries: 2
 

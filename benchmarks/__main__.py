@@ -4,7 +4,7 @@ import argparse
 import platform
 import uuid
 
-from benchmarks import large_set, listening, polyphony, release, transcription, waveform
+from benchmarks import calibration, large_set, listening, polyphony, transcription, waveform
 from benchmarks.measure import ROOT, Measurement
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
@@ -19,10 +19,10 @@ PARTS = {
     part.__name__: part
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
-        *(waveform.pipeline, waveform.recipe, release.against_release, waveform.keyboard),
+        *(waveform.pipeline, waveform.recipe, waveform.keyboard),
         *(transcription.pieces, transcription.notating, transcription.streaming),
-        *(release.calibration, listening.listening, listening.live_hour),
-        *(release.sigmoid, large_set.large_set),
+        *(calibration.calibration, listening.listening, listening.live_hour),
+        large_set.large_set,
     )
 }
 

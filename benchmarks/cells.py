@@ -30,7 +30,7 @@ class Trial:
     @classmethod
     def of(cls, *overrides: str, separating: bool = False) -> "Trial":
         """From Hydra's overrides. With `separating`, it has the settings of `separation`."""
-        config = load(ROOT, ["download.strict=true", *overrides])  # a stand-in proves nothing
+        config = load(ROOT, ["download.strict=true", *overrides])  # never data=synthetic
         cell = config.cell()
         chosen = config.separation() if separating else (cell.learner, cell.model)
         return cls(*cell.data.prepare(), *chosen)

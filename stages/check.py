@@ -2,21 +2,14 @@
 
 from glue import Config, stage
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.data.truth import Truth
-from pitchprior.experiment.datasets import DataSource
 
 
-def reads(config: Config) -> Values:
-    """The data set."""
-    return {"data": config.data()}
-
-
-def main(data: DataSource) -> None:
+def main(config: Config) -> None:
     """Reads artifacts/data."""
-    data.check(Dataset.load(paths.DATASET), Truth.load(paths.TRUTH))
+    config.data().check(Dataset.load(paths.DATASET), Truth.load(paths.TRUTH))
 
 
 if __name__ == "__main__":
-    stage(main, reads)
+    stage(main)

@@ -1,14 +1,13 @@
 """Set the published grid, its reproduction and ours side by side, and judge the paper's claims."""
 
 from glue import Config, stage
-from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.reporting.comparison import write_comparison
 
 
-def reads(config: Config) -> Values:
-    """The grid's recipes, and how to resample."""
-    return {"recipes": config["grid.recipes"], "resampling": config["bootstrap"]}
+def main(config: Config) -> None:
+    """Reads artifacts/cells, and writes reports/grid.json and its companions."""
+    write_comparison(config.params.grid.recipes, config.params.bootstrap)
 
 
 if __name__ == "__main__":
-    stage(write_comparison, reads)
+    stage(main)

@@ -5,24 +5,16 @@ from pitchprior.core.console import warn
 from pitchprior.core.errors import UnavailableError
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.sections import Tracking
-from pitchprior.experiment.config.values import Values
-from pitchprior.experiment.datasets import DataSource
 from pitchprior.experiment.tracking import store
 from pitchprior.experiment.tracking.tracker import Tracker
 
 
-def reads(config: Config) -> Values:
-    """It refuses a data set that the grid's models cannot run on."""
-    data = config.data()
-    if data.has_any_key and not config["out_dir"]:
-        for model in config.grid_models():
-            config.cell(model.name)
-    return {"data": data, "tracking": config["tracking"]}
-
-
-def main(data: DataSource, tracking: Tracking) -> None:
+def main(config: Config) -> None:
     """Writes artifacts/data, whose folders stay empty for a data set that cannot be had."""
+    data, tracking = config.data(), config.params.tracking
+    if data.has_any_key and not config.params.out_dir:
+        for model in config.grid_models():
+            config.cell(model.name)  # which refuses a model that cannot run on whole pieces
     if not store.sqlite_file(store.tracking_uri(tracking.uri, ROOT)):
         Tracker(tracking, ROOT)  # a server that does not answer stops the work here
     try:
@@ -37,4 +29,4 @@ def main(data: DataSource, tracking: Tracking) -> None:
 
 
 if __name__ == "__main__":
-    stage(main, reads)
+    stage(main)

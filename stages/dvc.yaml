@@ -1,21 +1,18 @@
 # The slow stages, which plain `dvc repro` leaves alone: `make pieces`, `generic` and the like.
 # Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
 vars:
-  - notes: artifacts/imports
+  - lib: pipeline/pitchprior
   - sets: [piano-close, piano-ambient, piano-notes, quartet, solo, guitarset, voice,
            singers, flute, violin]
   - sweep: experiment=pieces study.fits=artifacts/sets
   - stored: study.transcriptions=artifacts/transcriptions
+  - systems:
+      - {name: baselines, chosen: "system=basic_pitch,nmf"}
+      - {name: harmonica, chosen: system=harmonica}
+      - {name: spectral, chosen: "system=generic,kernels,decays,residual,decision,duration,calibrated"}
+      - {name: live, chosen: "system=live_generic,live hydra/launcher=joblib"}
 
 stages:
-  imports:  # see ../dvc.yaml
-    foreach: [pieces, experiments, weights]
-    do:
-      wdir: ..
-      cmd: python stages/imports.py stages/dvc.yaml ${notes}/${item}
-      always_changed: true
-      outs: ["${notes}/${item}": {cache: false}]
-
   # Whole pieces. Each set is calibrated on and transcribed, and `pieces` only scores.
   download:
     foreach: ${sets}
@@ -30,7 +27,13 @@ stages:
     do:
       wdir: ..
       cmd: python stages/fit.py learner=calibration out_dir=artifacts/sets/${item}
-      deps: ["${notes}/pieces/fit.json", "artifacts/sets/${item}/artifacts/data/recording"]
+      deps: [stages/fit.py, stages/glue, conf, "artifacts/sets/${item}/artifacts/data/recording",
+             "${lib}/__init__.py", "${lib}/calibration", "${lib}/core", "${lib}/gp",
+             "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/python_api.py",
+             "${lib}/spectral", "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/config",
+             "${lib}/experiment/data", "${lib}/experiment/learners", "${lib}/experiment/models",
+             "${lib}/experiment/building.py"]
+      params: [calibration]
       outs: ["artifacts/sets/${item}/artifacts/instruments": {cache: false}]
 
   find_basic_pitch:
@@ -39,53 +42,28 @@ stages:
     always_changed: true
     outs: [artifacts/basic_pitch.txt: {cache: false}, artifacts/harmonica.txt: {cache: false}]
 
-  baselines:
-    foreach: ${sets}
-    do:
-      wdir: ..
-      cmd: python stages/transcribe.py ${sweep} data=${item} system=basic_pitch,nmf
-        ${stored}/baselines/${item}
-      deps: ["${notes}/pieces/baselines-${item}.json", artifacts/basic_pitch.txt,
-             "artifacts/sets/${item}/artifacts/data/recording",
-             "artifacts/sets/${item}/artifacts/instruments"]
-      outs: ["artifacts/transcriptions/baselines/${item}": {cache: false}]
-
-  harmonica:  # apart, since it is slow and no calibration outdates it
-    foreach: ${sets}
-    do:
-      wdir: ..
-      cmd: python stages/transcribe.py ${sweep} data=${item} system=harmonica
-        ${stored}/harmonica/${item}
-      deps: ["${notes}/pieces/harmonica-${item}.json", artifacts/harmonica.txt,
-             "artifacts/sets/${item}/artifacts/data/recording"]
-      outs: ["artifacts/transcriptions/harmonica/${item}": {cache: false}]
-
   transcribe:
-    foreach: ${sets}
-    do:
-      wdir: ..
-      cmd: python stages/transcribe.py ${sweep} data=${item}
-        system=generic,kernels,decays,residual,decision,duration,calibrated ${stored}/spectral/${item}
-      deps: ["${notes}/pieces/transcribe-${item}.json",
-             "artifacts/sets/${item}/artifacts/data/recording",
-             "artifacts/sets/${item}/artifacts/instruments"]
-      outs: ["artifacts/transcriptions/spectral/${item}": {cache: false}]
-
-  listen:
-    foreach: ${sets}
-    do:
-      wdir: ..
-      cmd: python stages/transcribe.py ${sweep} data=${item} system=live_generic,live
-        ${stored}/live/${item} hydra/launcher=joblib
-      deps: ["${notes}/pieces/listen-${item}.json",
-             "artifacts/sets/${item}/artifacts/data/recording",
-             "artifacts/sets/${item}/artifacts/instruments"]
-      outs: ["artifacts/transcriptions/live/${item}": {cache: false}]
+    matrix: {systems: "${systems}", data: "${sets}"}
+    wdir: ..
+    cmd: python stages/transcribe.py ${sweep} data=${item.data} ${item.systems.chosen}
+      ${stored}/${item.systems.name}/${item.data}
+    deps: [stages/transcribe.py, stages/glue, conf, artifacts/basic_pitch.txt, artifacts/harmonica.txt,
+           "artifacts/sets/${item.data}/artifacts/data/recording",
+           "artifacts/sets/${item.data}/artifacts/instruments",
+           "${lib}/experiment/datasets", "${lib}/experiment/cell.py", "${lib}/experiment/reuse.py",
+           "${lib}/__init__.py", "${lib}/calibration", "${lib}/core", "${lib}/gp",
+           "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/python_api.py",
+           "${lib}/spectral", "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/config",
+           "${lib}/experiment/data", "${lib}/experiment/learners", "${lib}/experiment/models",
+           "${lib}/experiment/building.py"]
+    params: [spectral, calibration]
+    outs: ["artifacts/transcriptions/${item.systems.name}/${item.data}": {cache: false}]
 
   pieces:
     wdir: ..
     cmd: python stages/run.py ${sweep} ${stored} out_dir=reports/pieces
-    deps: ["${notes}/pieces/pieces.json", artifacts/sets, artifacts/transcriptions]
+    deps: [stages/run.py, stages/glue, "${lib}", conf, artifacts/sets, artifacts/transcriptions]
+    params: [bootstrap, study]
     outs: [reports/pieces: {cache: false}]
 
   experiment:  # the other sweeps that the docs have a table of
@@ -94,54 +72,71 @@ stages:
       wdir: ..
       cmd: python stages/run.py experiment=${item} hydra/launcher=joblib download.strict=true
         out_dir=reports/${item}
-      deps: ["${notes}/experiments/${item}.json"]
+      deps: [stages/run.py, stages/glue, "${lib}", conf]
+      params: [params.yaml: null]
       outs: ["reports/${item}": {cache: false}]
 
-  # The weights that ship, and their scores.
+  # The weights that ship. No network depends on its own packaged copy, or on those made from it.
   performances:
     wdir: ..
-    cmd: python stages/performances.py
-    deps: ["${notes}/weights/performances.json"]
+    cmd: python stages/weights.py performances
+    deps: [stages/weights.py, "${lib}/calibration", "${lib}/core", "${lib}/io",
+           "${lib}/spectral", "${lib}/training/generic", "${lib}/experiment/data"]
+    params: [generic.soundfonts, generic.performances, generic.duration_s]
     outs: [artifacts/performances: {cache: false}]
 
   generic:
     wdir: ..
-    cmd: python stages/generic.py
-    deps: ["${notes}/weights/generic.json", artifacts/performances]
+    cmd: python stages/weights.py generic
+    deps: [stages/weights.py, artifacts/performances, "${lib}/calibration", "${lib}/core",
+           "${lib}/learners", "${lib}/spectral", "${lib}/training/generic"]
+    params: [generic]
     outs: [artifacts/generic.json: {cache: false}]
 
   second_look:
     wdir: ..
-    cmd: python stages/second_look.py
-    deps: ["${notes}/weights/second_look.json", artifacts/performances]
+    cmd: python stages/weights.py second_look
+    deps: [stages/weights.py, artifacts/performances, "${lib}/calibration", "${lib}/core",
+           "${lib}/spectral", "${lib}/training/generic", "${lib}/training/second_look.py",
+           "${lib}/instruments/generic.json"]
+    params: [second_look]
     outs: [artifacts/second_look.json: {cache: false}]
-
-  rules:
-    wdir: ..
-    cmd: python stages/rules.py
-    deps: ["${notes}/weights/rules.json"]
-    outs: [reports/rules.json: {cache: false}]
-
-  validation:
-    wdir: ..
-    cmd: python stages/validation.py
-    deps: ["${notes}/weights/validation.json"]
-    outs: [reports/validation.json: {cache: false}]
 
   confidence:
     wdir: ..
-    cmd: python stages/confidence.py
-    deps: ["${notes}/weights/confidence.json"]
+    cmd: python stages/weights.py confidence
+    deps: [stages/weights.py, "${lib}/core", "${lib}/io", "${lib}/scoring.py", "${lib}/spectral",
+           "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/data",
+           "${lib}/experiment/datasets", "${lib}/training/confidence.py",
+           "${lib}/instruments/generic.json", "${lib}/instruments/second_look.json"]
+    params: [confidence, datasets, noise]
     outs: [reports/confidence.json: {cache: false}]
 
   beats:
     wdir: ..
-    cmd: python stages/beats.py
-    deps: ["${notes}/weights/beats.json"]
+    cmd: python stages/weights.py beats
+    deps: [stages/weights.py, "${lib}/calibration/music", "${lib}/core", "${lib}/io",
+           "${lib}/notation", "${lib}/training/beats", "${lib}/experiment/data",
+           "${lib}/experiment/evaluation/score_beats.py"]
+    params: [beats]
     outs: [artifacts/beat_weights.json: {cache: false}, reports/beats.json: {cache: false}]
+
+  # Their scores.
+  validation:
+    wdir: ..
+    cmd: python stages/weights.py validation
+    deps: [stages/weights.py, "${lib}"]
+    outs: [reports/validation.json: {cache: false}]
+
+  rules:
+    wdir: ..
+    cmd: python stages/weights.py rules
+    deps: [stages/weights.py, "${lib}"]
+    outs: [reports/rules.json: {cache: false}]
 
   stems:
     wdir: ..
-    cmd: python stages/stems.py
-    deps: ["${notes}/weights/stems.json"]
+    cmd: python stages/weights.py stems
+    deps: [stages/weights.py, "${lib}"]
+    params: [calibration, noise, protocol, recordings]
     outs: [reports/stems.json: {cache: false}]

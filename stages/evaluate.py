@@ -1,6 +1,5 @@
 """Decide and score the notes of a recipe's cells. Without `recipe=`, go on as compare.py does."""
 
-from collections.abc import Sequence
 from itertools import product
 
 from glue import Config, stage
@@ -8,34 +7,18 @@ from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.sections import Bootstrap
-from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation.results import evaluate
-from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import Trained, load_outputs
 from pitchprior.experiment.reporting.cells import read_cells, write_index
 from pitchprior.experiment.reporting.comparison import write_comparison
 from pitchprior.experiment.reporting.grid import as_page, recipe_table
 
 
-def reads(config: Config) -> Values:
-    """`compare` holds the arguments of that stage, if it is to follow."""
-    compare = (
-        None if "recipe" in config.overrides else (config["grid.recipes"], config["bootstrap"])
-    )
-    models, learners = config.grid_models(), config.grid_learners()
-    return {"recipe": config.recipe, "models": models, "learners": learners, "compare": compare}
-
-
-def main(
-    recipe: str,
-    models: Sequence[Model],
-    learners: Sequence[str],
-    compare: tuple[list[str], Bootstrap] | None,
-) -> None:
+def main(config: Config) -> None:
     """Reads artifacts/posteriors and the truth, and writes artifacts/cells."""
+    recipe, models, learners = config.recipe, config.grid_models(), config.grid_learners()
     folder = paths.cells(recipe)
     names: list[str] = []
     if Dataset.is_left_out(paths.DATASET):
@@ -61,9 +44,9 @@ def main(
         warn(f"{', '.join(left_out)}: not trained under recipe {recipe}, and so not scored.")
     write_index(folder, names)
     print(as_page([recipe_table(recipe, read_cells(folder))], dataset))
-    if compare:
-        write_comparison(*compare)
+    if "recipe" not in config.overrides:
+        write_comparison(config.params.grid.recipes, config.params.bootstrap)
 
 
 if __name__ == "__main__":
-    stage(main, reads)
+    stage(main)

@@ -5,18 +5,11 @@ from typing import Any
 from glue import Config, stage
 from pitchprior.core.files import write_json
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.sections import Bootstrap
-from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.reporting import ranking
 from pitchprior.experiment.reporting.cells import as_metrics, read_cells
 
 
-def reads(config: Config) -> Values:
-    """The recipe that is ranked beside the kernels as learnt, and how to resample."""
-    return {"recipe": config.recipe, "resampling": config["bootstrap"]}
-
-
-def main(recipe: str, resampling: Bootstrap) -> None:
+def main(config: Config) -> None:
     """Reads artifacts/chords, and writes reports/ranking."""
 
     def ranked(recipe: str) -> dict[str, Any]:
@@ -25,9 +18,9 @@ def main(recipe: str, resampling: Bootstrap) -> None:
             for test in sorted(paths.CHORDS.iterdir())
             for name, cell in read_cells(test / paths.cells(recipe)).items()
         }
-        return ranking.rank(entrants, resampling)
+        return ranking.rank(entrants, config.params.bootstrap)
 
-    results = ranked(recipe) | {paths.AS_LEARNT: ranked(paths.AS_LEARNT)}
+    results = ranked(config.recipe) | {paths.AS_LEARNT: ranked(paths.AS_LEARNT)}
     write_json(paths.RANKING / ranking.FILE, results)
     means = results["cells"].get("mean", {}).items()
     scores = {name: each["frame"]["f_measure"] for name, each in means if "spectral" not in name}
@@ -36,4 +29,4 @@ def main(recipe: str, resampling: Bootstrap) -> None:
 
 
 if __name__ == "__main__":
-    stage(main, reads)
+    stage(main)

@@ -2,24 +2,17 @@
 
 from glue import Config, stage
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.sections import Bootstrap
-from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.readings import readings_exhibit, write_readings
 from pitchprior.experiment.tracking.record import RECORD
 
 
-def reads(config: Config) -> Values:
-    """How to resample."""
-    return {"resampling": config["bootstrap"]}
-
-
-def main(resampling: Bootstrap) -> None:
+def main(config: Config) -> None:
     """Reads artifacts/readings, and writes reports/readings."""
     jobs = [ScoredCell.load(f.parent) for f in sorted(paths.READING_SWEEPS.glob(f"*/*/{RECORD}"))]
-    write_readings(jobs, resampling, paths.READINGS)
+    write_readings(jobs, config.params.bootstrap, paths.READINGS)
     print(readings_exhibit(paths.READINGS).write(paths.READINGS))
 
 
 if __name__ == "__main__":
-    stage(main, reads)
+    stage(main)

@@ -10,15 +10,9 @@ from glue import Config, launch
 from glue.application import warn_of_unread
 from glue.sweeps import SweepCallback, job_of
 from pitchprior.core.console import plain_messages
-from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.runs.job import run_job
 from pitchprior.experiment.runs.sweep import Plan, run_sweep_job
-
-
-def reads(config: Config) -> Values:
-    """All that decides a job's results, for a stage that runs this script."""
-    return {"cell": config.cell(), "options": config["study"], "resampling": config["bootstrap"]}
 
 
 def main(config: Config) -> float:
@@ -27,8 +21,8 @@ def main(config: Config) -> float:
     if hydra.mode == RunMode.MULTIRUN:
         plan = Plan.load(Path(hydra.runtime.cwd, hydra.sweep.dir))
         return run_sweep_job(job_of(config, plan.swept), plan, int(hydra.job.num))
-    job, folder = job_of(config, []), config["out_dir"] or Path(hydra.runtime.output_dir)
-    warn_of_unread(config.unread(), f"the cell {job.cell.name}")
+    job, folder = job_of(config, []), config.params.out_dir or Path(hydra.runtime.output_dir)
+    warn_of_unread(config.unread(job.cell), f"the cell {job.cell.name}")
     record = run_job(job.cell, folder, job.tracking, job.options)
     print(f"{record.name}: F {ScoredCell(folder, record).figure}. Results are in {folder}")
     return record.metrics["f_measure"]

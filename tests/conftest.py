@@ -1,5 +1,6 @@
 import os
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,8 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from pitchprior.cli import main
 from pitchprior.experiment.tracking.store import MLFLOW_ENVIRONMENT
-from shortcuts import as_draft, hasten_hydra
-from support import MIRRORS
+from support import MIRRORS, as_draft
 
 # Whatever the user has set for their own work must neither steer a test nor be reached by one.
 USERS_VARIABLES = re.compile(
@@ -29,7 +29,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-hasten_hydra()
 
 # They run scripts or load TensorFlow. So does any test that takes a study.
 SLOW = ("stages", "docs/test_commands.py", "distribution", "experiment/study", "gp")
@@ -58,7 +57,11 @@ def study(tmp_path, monkeypatch):
     from studies import Study
 
     monkeypatch.setattr(Figure, "savefig", as_draft(Figure.savefig))
-    return Study(tmp_path / "my study, take=2 $HOME 音")
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    yield Study(tmp_path / "my study, take=2 $HOME 音")
+    for name, module in list(sys.modules.items()):  # the next study may use the same names
+        if name.partition(".")[0] == "own" or str(tmp_path) in str(vars(module).get("__file__")):
+            del sys.modules[name]
 
 
 @pytest.fixture

@@ -1,4 +1,3 @@
 # SIG on all pitches, under another link: sigmoid, softplus, probit or exponential.
-_target_: pitchprior.experiment.WaveformModel
-problems: elementwise
+_target_: pitchprior.waveform.models.elementwise.problems
 link: softplus

@@ -1,3 +1,2 @@
 # The spectral engine: `pitchprior transcribe`.
 _target_: pitchprior.experiment.models.spectral.SpectralModel
-spectral: ${spectral}

@@ -3,5 +3,5 @@
 stages:
   report:
     wdir: ../..
-    cmd: python -m dvc repro --single-item imports report
+    cmd: python -m dvc repro --single-item --force report
     deps: [reports/statistics.json, reports/ranking/ranking.json, reports/readings/readings.json]

@@ -1,11 +1,10 @@
 """Starting Hydra on conf/ and params.yaml."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir
-from functools import partial, wraps
+from functools import wraps
 from pathlib import Path
 
 import hydra
@@ -24,38 +23,29 @@ from pitchprior.core.console import plain_messages, warn
 from pitchprior.core.files import require_writable
 from pitchprior.core.memory import keep_freed_memory
 from pitchprior.experiment.config.params import read_params
-from pitchprior.experiment.config.values import Values
 
 
-def stage(step: Callable[..., None], reads: Callable[[Config], Values] | None = None) -> None:
-    """Run `step` in the study's root, or in the `out_dir` that its arguments give.
-
-    `reads` picks its keywords from the config. They are all that it can read, so stages/imports.py
-    knows what it depends on. Without `reads`, it gets the config itself.
-    """
+def stage(step: Callable[[Config], None]) -> None:
+    """Run `step` in the study's root, or in the `out_dir` that its arguments give."""
 
     @wraps(step)
     def in_folder(config: Config) -> None:
-        run = partial(step, **reads(config)) if reads else partial(step, config)
-        warn_of_unread(config.unread() if reads else [], "this stage")
         require_writable(folder := config.params.out_dir or config.root)
         with chdir(folder):
-            run()
+            step(config)
 
     launch(in_folder, "config", out_dir=None)
 
 
 def warn_of_unread(keys: Sequence[str], reader: str) -> None:
-    """Name each override that `reader`, such as "this stage", never reads."""
+    """Name each override that `reader`, such as "the cell sig-fl", never reads."""
     for key in keys:
         warn(f"{key} has no effect: {reader} does not read it. Check the name, or leave it out.")
 
 
 def launch(task: Callable[[Config], object], config_name: str, **values: object) -> None:
     """Run `task` on conf/`config_name`.yaml and the command line. `values` amend params.yaml."""
-    arguments = in_hydras_grammar([concealed_override(each) for each in sys.argv[1:]])
-    if arguments != sys.argv[1:]:
-        sys.exit(subprocess.call([sys.executable, sys.argv[0], *arguments]))
+    sys.argv[1:] = in_hydras_grammar([concealed_override(each) for each in sys.argv[1:]])
     # Workers of other launchers import this package, and the library that it names.
     search = [str(ROOT / "stages"), str(ROOT / "pipeline"), os.environ.get("PYTHONPATH")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, search))
@@ -64,12 +54,12 @@ def launch(task: Callable[[Config], object], config_name: str, **values: object)
     def application(composed: DictConfig) -> object:
         keep_freed_memory()
         with plain_messages():
-            redact_saved_configs(_saved_configs(HydraConfig.get()))
-            return task(Config(composed, HydraConfig.get(), ROOT))
+            redact_saved_configs(_saved_configs(runtime := HydraConfig.get()))
+            return task(Config(composed, runtime, ROOT, Path(runtime.runtime.cwd)))
 
     with plain_messages():
         header = {"help": {"header": sys.modules["__main__"].__doc__ or ""}}
-        register(ROOT, read_params(ROOT) | values | {"hydra": header}, arguments)
+        register(ROOT, read_params(ROOT) | values | {"hydra": header}, sys.argv[1:])
         hydra.main(str(ROOT / "conf"), config_name, version_base="1.3")(application)()
 
 
@@ -86,4 +76,4 @@ def load(root: Path, overrides: Sequence[str] = ()) -> Config:
     compose.cache_clear()
     register(root, read_params(root), overrides)
     hydra.initialize_config_dir(str(root / "conf"), version_base="1.3")
-    return Config.composed("config", overrides, root)
+    return Config.composed("config", overrides, root, Path.cwd())

@@ -1,30 +1,31 @@
-"""The config that Hydra composed: its values, what they build, and which of them were read."""
+"""The config that Hydra composed: its checked values, and the objects that it builds."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import UserString
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
-from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import hydra
 from hydra.conf import HydraConf
 from hydra.errors import HydraException
+from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from glue.building import build
-from glue.options import ENTRIES
+from glue.options import ENTRIES, OWN_SET_KEYS
 from glue.passwords import variables_of
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment import released
+from pitchprior.experiment.building import build, class_around, with_layout
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.config.params import anchored, read_params
-from pitchprior.experiment.config.plugins import Placement
+from pitchprior.experiment.config.params import PAPERS_ENTRIES, anchored, read_params
+from pitchprior.experiment.config.plugins import Placement, located
+from pitchprior.experiment.config.retired import require_target
 from pitchprior.experiment.config.schema import Params
-from pitchprior.experiment.config.values import Values, validated
+from pitchprior.experiment.config.values import Values, flattened, validated, with_each
 from pitchprior.experiment.datasets import DataSource
 from pitchprior.experiment.learners import Learner
 from pitchprior.experiment.models import Model
@@ -32,19 +33,18 @@ from pitchprior.experiment.models import Model
 if TYPE_CHECKING:
     from pitchprior.experiment.cell import Cell
 
-_ALWAYS_READ = frozenset({"recipe", "system", "experiment", "out_dir", "download"})
-_PAPERS_MODELS = {"sig", "sof", "loo"}
+_READ_BY_EVERY_JOB = (
+    *("recipe", "system", "experiment", "out_dir"),
+    *("download", "study", "tracking", "bootstrap"),
+)
 
 
 class Config:
-    """`config[KEY]` gives a checked value, and the methods build the options of Hydra's groups.
+    """`params` holds the values, and the methods build the options of Hydra's groups."""
 
-    Both are noted, for `unread`. `params` holds all the values, and notes nothing.
-    """
-
-    def __init__(self, composed: DictConfig, runtime: HydraConf, root: Path) -> None:
-        """`runtime` is the node `hydra` of the same composition."""
-        self.root, self._cwd, self._read = root, Path(runtime.runtime.cwd), set(_ALWAYS_READ)
+    def __init__(self, composed: DictConfig, runtime: HydraConf, root: Path, cwd: Path) -> None:
+        """`runtime` is its node `hydra`. The command line's paths count from `cwd`."""
+        self.root, self._cwd = root, cwd
         self._name, self._typed = str(runtime.job.config_name), as_typed(runtime.overrides.task)
         self.overrides = {_key_of(each): each.partition("=")[2] for each in self._typed}
         # A file in conf/ may also choose by a plain `model: NAME`. The command line prevails.
@@ -56,51 +56,36 @@ class Config:
         self.recipe: str = self._chosen.get("recipe") or paths.OURS
         with hydras_errors():
             keys = (str(key) for key in composed if key not in (*ENTRIES, "hydra"))
-            self._sections = anchored({key: _plain(composed[key]) for key in keys}, self._cwd)
+            self._sections = anchored({key: _plain(composed[key]) for key in keys}, cwd)
         self.params = validated(Params, self._sections | {g: self._chosen.get(g) for g in ENTRIES})
 
     @classmethod
-    def composed(cls, config_name: str, overrides: Sequence[str], root: Path) -> "Config":
+    def composed(cls, name: str, overrides: Sequence[str], root: Path, cwd: Path) -> "Config":
         """Another config of the application that is running."""
-        composed = compose(config_name, tuple(overrides))
-        return cls(composed, composed.hydra, root)
-
-    def __getitem__(self, key: str) -> Any:
-        """The value under a dotted key. That of a group is the name of its chosen option."""
-        self._read.add(f"{key}._target_" if key in ENTRIES else key)
-        if key == "learner" and not self.params.learner:
-            return "calibration" if self.data().has_any_key else "fl"
-        return attrgetter(key)(self.params)
-
-    def choosing(self, group: str, name: str) -> "Config":
-        """With another option of `group`, and every other override."""
-        if name == self._chosen.get(group):
-            return self
-        kept = [each for each in self._typed if _key_of(each).partition(".")[0] != group]
-        other = Config.composed(self._name, [*kept, f"{group}={name}"], self.root)
-        other._read = self._read
-        return other
+        composed = compose(name, tuple(overrides))
+        return cls(composed, composed.hydra, root, cwd)
 
     def data(self, name: str | None = None) -> DataSource:
         """The chosen data set, or that of this name."""
-        return self.choosing("data", name or self["data"])._plugin("data")
+        return self._instantiate("data", name or self.params.data)
 
     def learner(self, name: str | None = None) -> Learner:
-        """Likewise."""
-        return self.choosing("learner", name or self["learner"])._plugin("learner")
+        """Likewise. Without a choice, it is FL, or on whole pieces calibration."""
+        name = name or self.params.learner or ("calibration" if self.data().has_any_key else "fl")
+        return self._instantiate("learner", name)
 
     def model(self, name: str | None = None) -> Model:
         """Likewise."""
-        return self.choosing("model", name or self["model"])._plugin("model")
+        return self._instantiate("model", name or self.params.model)
 
     def draws(self, model: Model | None = None) -> tuple[Draw, ...]:
         """Those of a model's cells, or all that any model needs.
 
         Only the authors' solver magnifies rounding. Under the other, a cell is one plain run.
         """
-        if (model and not model.has_draws) or self["waveform.solver"] != "lbfgs":
+        if (model and not model.has_draws) or self.params.waveform.solver != "lbfgs":
             return (NO_DRAW,)
-        draws = self["draws"]
+        draws = self.params.draws
         count = min(draws.count, draws.limits.get(model.name if model else "", draws.count))
         return tuple(Draw(draws.seed, number) for number in range(count))
 
@@ -116,90 +101,98 @@ class Config:
         """The models that a stage runs: the one that the command line names, or the recipe's."""
         if "model" in self.overrides:
             return [self.model()]
-        wanted, entries = self["grid.models"], self.params.models
-        removed = _PAPERS_MODELS - set(entries)  # by the user, while a recipe still lists them
+        wanted, entries = self.params.grid.models, self.params.models
+        removed = PAPERS_ENTRIES["model"].keys() - entries  # while a recipe still lists them
         return [self.model(n) for n in (entries if wanted is None else wanted) if n not in removed]
 
     def grid_learners(self) -> list[str]:
         """Likewise by name: the command line's, or those that dvc.yaml goes through."""
         if "learner" in self.overrides:
-            return [self["learner"]]
+            return [self.learner().name]
         return list(read_params(self.root)["learners"])
 
     def separation(self) -> tuple[Learner, Model]:
         """The learner and the model of the section `separation`."""
-        chosen = self["separation"]
-        config = self.choosing("learner", chosen.learner)
-        options, origins, _ = config._options("learner")
-        origins |= {key: f"separation.learner_options.{key}" for key in chosen.learner_options}
-        learner = self._build("learner", chosen.learner, options | chosen.learner_options, origins)
-        options = {"engine": chosen.engine, "waveform": chosen.waveform}
-        origins = {"problems": "separation.engine", "waveform": "separation.waveform"}
-        return learner, self._build("model", "separation", options, origins)
+        chosen = self.params.separation
+        learner = self._instantiate("learner", chosen.learner, chosen.learner_options)
+        model = self._instantiate(
+            "model", chosen.engine, {"waveform": chosen.waveform, "test": "whole"}
+        )
+        return learner, model
 
     def variables(self, section: str, key: str) -> list[str]:
         """The environment variables that this value comes from."""
         return variables_of(self._composed[section], key)
 
-    def unread(self) -> list[str]:
-        """The keys of the command line's overrides that nothing has read so far."""
+    def unread(self, cell: "Cell") -> list[str]:
+        """The keys of the command line's overrides that a job on `cell` does not read."""
+        read = {*_READ_BY_EVERY_JOB, *(["draws"] if cell.draws != (NO_DRAW,) else [])}
+        plugins = {"data": cell.data, "learner": cell.learner, "model": cell.model}
+        for group, plugin in plugins.items():
+            node = self._node(group, plugin.name)
+            origins = {key: _reference(node.get(key)) for key in node}
+            read |= {f"{group}.{key}" for key in node} | set(filter(None, origins.values()))
+            entry = f"{ENTRIES[group]}.{plugin.name}"
+            read |= {
+                f"{entry}.{k}" for k in plugin.options() if f"{group}.{k}" not in self.overrides
+            }
+            read |= {key for key, _ in flattened(plugin.options())}  # of the sections it inherits
 
         def is_read(key: str) -> bool:
-            if key in ENTRIES:  # the choice itself, whatever was read of another option
-                return f"{key}._target_" in self._read
-            pairs = (sorted([f"{key}.", f"{read}."], key=len) for read in self._read)
+            if key in plugins:
+                return plugins[key].name == self._chosen[key]
+            pairs = (sorted([f"{key}.", f"{each}."], key=len) for each in read)
             return any(longer.startswith(shorter) for shorter, longer in pairs)
 
         return [key for key in self.overrides if not is_read(key)]
 
-    def _plugin(self, group: str) -> Any:
-        return self._build(group, self._chosen[group], *self._options(group))
-
-    def _build(
-        self,
-        group: str,
-        name: str,
-        options: Values,
-        origins: Mapping[str, str],
-        variables: dict[str, list[str]] | None = None,
-    ) -> Any:
-        has_entry = name in self._sections[ENTRIES[group]]
-        options = released.as_target(group, name, options, self.root, has_entry=has_entry)
-        place = Placement(name, self.root, variables or {})
-        plugin, read = build(group, place, options, origins, self._sections)
-        self._read |= read | {f"{ENTRIES[group]}.{name}.{k}" for k in ("_target_", *released.KEYS)}
-        return plugin
-
-    def _options(self, group: str) -> tuple[Values, dict[str, str], dict[str, list[str]]]:
-        """Merge the chosen plugin's entry in params.yaml with its Hydra file.
-
-        Returns its options, each one's config key, and any environment variables that gave it.
-        """
-        name, section = self._chosen[group], ENTRIES[group]
-        if not isinstance(node := self._composed.get(group), DictConfig):  # a plain name hides it
-            node = compose("config", (f"{group}={name}",))[group]
-        entry, node = self._sections[section].get(name, {}), _plain(node, resolve=False)
-        if group == "data":
-            node = released.data_node(name, node, self._sections)
-        if "_target_" in entry and not _reference(node.get("_target_")):  # it replaces ours
-            node = {k: v for k, v in node.items() if f"{group}.{k}" in self.overrides}
-        origins = {key: f"{section}.{name}.{key}" for key in entry}
-        origins |= {key: _reference(value) or f"{group}.{key}" for key, value in node.items()}
-        # An entry may lack a key that a file refers to, as one of an earlier release does.
-        for key, origin in origins.items():
-            match origin.split("."):
-                case [first, each, option] if first == section:
-                    if option not in self._sections[section].get(each, ()):
-                        del node[key]
-        with hydras_errors(" Add it to params.yaml."):
-            own = OmegaConf.create(node, parent=self._composed)
-            options = entry | _plain(own)
-        variables = {
-            key: names
-            for key in options
-            if (names := variables_of(own if key in node else self._composed[section][name], key))
+    def _node(self, group: str, name: str) -> Values:
+        """An option's entry in params.yaml under its Hydra file, with nothing resolved."""
+        section = ENTRIES[group]
+        entry = {
+            key: f"${{{section}.{name}.{key}}}" for key in self._sections[section].get(name, ())
         }
-        return anchored({group: options}, self._cwd)[group], origins, variables
+        node = self._composed.get(group) if name == self._chosen.get(group) else None
+        if not isinstance(node, DictConfig):
+            if entry and group != "data" and not (self.root / f"conf/{group}/{name}.yaml").exists():
+                return PAPERS_ENTRIES[group].get(name, {}) | entry  # which spares a composition
+            kept = (
+                each for each in self._typed if _key_of(each).partition(".")[0] in ENTRIES.values()
+            )
+            node = compose("config", (*kept, f"{group}={name}"))[group]
+        node = _plain(node, resolve=False)
+        # A user's set may have the name of a public one.
+        is_public = str(node.get("_target_")).endswith(".ListedSet")
+        return entry if is_public and OWN_SET_KEYS & entry.keys() else entry | node
+
+    def _instantiate(self, group: str, name: str, separating: Values | None = None) -> Any:
+        """`separating` holds the options that the section `separation` replaces."""
+        unresolved = self._node(group, name)
+        with hydras_errors(" Add it to params.yaml."):
+            node = OmegaConf.create(unresolved, parent=self._composed)
+            options = anchored({group: _plain(node)}, self._cwd)[group] | (separating or {})
+        variables = {key: names for key in unresolved if (names := variables_of(node, key))}
+        options = with_layout(name, options) if group == "data" else options
+        require_target(group, name, options)
+        located(target := options["_target_"], self.root)  # Hydra's error would not name the line
+        # Hydra resolves what it is given once more, so a literal ${ goes as an object.
+        given = with_each(str, options, lambda text: UserString(text) if "${" in text else text)
+        with hydras_errors():
+            made = instantiate(given, _partial_=True, _convert_="all")
+        kind, options = class_around(
+            group, target, made.func, with_each(UserString, made.keywords, str)
+        )
+
+        def key_of(option: str) -> str:
+            if option in (separating or ()):
+                return f"separation.{'learner_options.' * (group == 'learner')}{option}"
+            inherited = option in self._sections and option not in unresolved
+            return _reference(unresolved.get(option)) or (
+                option if inherited else f"{group}.{option}"
+            )
+
+        place = Placement(name, self.root, variables)
+        return build(group, kind, options, place, self._sections, key_of)
 
 
 @lru_cache(maxsize=256)

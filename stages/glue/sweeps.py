@@ -5,13 +5,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar
 
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
 from glue import ROOT, Config, load
 from glue.application import warn_of_unread
-from glue.config import as_typed
-from glue.expansion import overrides_by_key
+from glue.config import as_typed, hydras_errors
 from pitchprior.core.console import plain_messages, printable
 from pitchprior.core.uris import redacted
 from pitchprior.experiment.runs.sweep import Job, Sweep
@@ -20,10 +21,10 @@ from pitchprior.experiment.runs.sweep import Job, Sweep
 def job_of(config: Config, swept: Sequence[str]) -> Job:
     """The job that `config` describes. `swept` are the keys in which the sweep's jobs differ."""
     values = {key: printable(redacted(config.overrides[key])) for key in swept}  # for figures
-    options = config["study"]
+    options = config.params.study
     if config.variables("study", "value"):  # the label of a value that may be secret
         options = options.model_copy(update={"value": config.overrides.get("study.value")})
-    return Job(config.cell(), options, config["tracking"], values)
+    return Job(config.cell(), options, config.params.tracking, values)
 
 
 class SweepCallback(Callback):
@@ -42,18 +43,17 @@ class SweepCallback(Callback):
         # Any other sweeper is a search, which chooses its jobs as it goes.
         self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"
         with plain_messages():  # exits, where Hydra would turn an exception into a warning
-            values = overrides_by_key(config.hydra, as_typed(config.hydra.overrides.task))
+            values = _overrides_by_key(config.hydra, as_typed(config.hydra.overrides.task))
             self._swept = [key.lstrip("+") for key, each in values.items() if len(set(each)) != 1]
             listed = [each if self._is_grid else each[:1] for each in values.values() if each]
             swept = self._swept if self._is_grid else []
             name = config.hydra.job.config_name
-            configs = [Config.composed(name, job, ROOT) for job in product(*listed)]
+            configs = [Config.composed(name, job, ROOT, Path.cwd()) for job in product(*listed)]
             self._jobs = [job_of(each, swept) for each in configs]
-            for each in configs:  # which notes, for each job, that it is read
-                self._resampling = each["bootstrap"]
+            self._resampling = configs[-1].params.bootstrap
             _warn_of_unread(configs, self._jobs)
             title = config.hydra.runtime.choices.get("experiment") or " × ".join(self._swept)
-            results = configs[0]["out_dir"] or self._folder
+            results = configs[0].params.out_dir or self._folder
             folders = self._folder, results
             self._sweep = Sweep(
                 self._jobs, self._swept, folders, f"sweep {title}", is_grid=self._is_grid
@@ -70,9 +70,25 @@ class SweepCallback(Callback):
         return bool(self._jobs) and self._sweep.finish(self._jobs, self._resampling)
 
 
+def _overrides_by_key(runtime: DictConfig, overrides: Sequence[str]) -> dict[str, list[str]]:
+    """Those of the experiment's file and then the command line's. An interval has none to list."""
+    listed = [f"{key}={values}" for key, values in (runtime.sweeper.get("params") or {}).items()]
+    with hydras_errors():
+        parser = OverridesParser.create(GlobalHydra.instance().config_loader())
+        parsed = parser.parse_overrides([*listed, *overrides])
+    values: dict[str, list[str]] = {}
+    for override in parsed:
+        key = override.get_key_element()
+        if override.is_discrete_sweep():
+            values[key] = [f"{key}={value}" for value in override.sweep_string_iterator()]
+        else:
+            values[key] = [] if override.is_sweep_override() else [override.input_line or key]
+    return values
+
+
 def _warn_of_unread(configs: Sequence[Config], jobs: Sequence[Job]) -> None:
     """Of a key that no job reads, and of a swept one for the cells that do not read it."""
-    unread = [(job, config.unread()) for config, job in zip(configs, jobs) if job.is_wanted]
+    unread = [(job, config.unread(job.cell)) for config, job in zip(configs, jobs) if job.is_wanted]
     for key in configs[0].overrides:
         cells = [job.cell.name for job, keys in unread if key in keys]
         if cells and (len(cells) == len(unread) or key in jobs[0].swept):

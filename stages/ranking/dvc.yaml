@@ -3,17 +3,11 @@
 # leaves the kernels as they were learnt. Nothing here goes to the cache.
 vars:
   - ../../params.yaml
-  - notes: artifacts/imports/ranking
+  - lib: pipeline/pitchprior
   - tests: [chords-piano, chords-guitar, chords-cello, chords-saxophone]
   - ranked: recipe=ours "grid.models=[sig,sof,loo,spectral]"
 
 stages:
-  imports:  # see ../../dvc.yaml
-    wdir: ../..
-    cmd: python stages/imports.py stages/ranking/dvc.yaml ${notes}
-    always_changed: true
-    outs: ["${notes}": {cache: false}]
-
   download:
     foreach: ${tests}
     do:
@@ -28,7 +22,9 @@ stages:
     cmd:
       - python stages/fit.py learner=${item.learner} out_dir=artifacts/chords/${item.test}
       - python stages/fit.py learner=${item.learner} recipe=as_learnt out_dir=artifacts/chords/${item.test}
-    deps: ["${notes}/fit-${item.learner}.json", "artifacts/chords/${item.test}/artifacts/data/recording"]
+    params: [learners, calibration, draws, waveform.solver]
+    deps: [stages/fit.py, stages/glue, "${lib}", conf, own, artifacts/imports/learners.json,
+           "artifacts/chords/${item.test}/artifacts/data/recording"]
     outs:
       - artifacts/chords/${item.test}/artifacts/instruments/ours/${item.learner}.json: {cache: false}
       - artifacts/chords/${item.test}/artifacts/instruments/as_learnt/${item.learner}.json: {cache: false}
@@ -39,7 +35,14 @@ stages:
     cmd:
       - python stages/train.py learner=${item.learner} ${ranked} out_dir=artifacts/chords/${item.test}
       - python stages/train.py learner=${item.learner} recipe=as_learnt out_dir=artifacts/chords/${item.test}
-    deps: ["${notes}/train-${item.learner}.json", "artifacts/chords/${item.test}/artifacts/data/recording",
+    params: [models, waveform, spectral, draws]
+    deps: [stages/train.py, stages/glue, conf/config.yaml, conf/model, conf/recipe, own/models,
+           "${lib}/__init__.py", "${lib}/calibration", "${lib}/core", "${lib}/gp",
+           "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/python_api.py",
+           "${lib}/spectral", "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/config",
+           "${lib}/experiment/data", "${lib}/experiment/learners", "${lib}/experiment/models",
+           "${lib}/experiment/building.py",
+           artifacts/imports/models.json, "artifacts/chords/${item.test}/artifacts/data/recording",
            "artifacts/chords/${item.test}/artifacts/instruments/ours/${item.learner}.json",
            "artifacts/chords/${item.test}/artifacts/instruments/as_learnt/${item.learner}.json"]
     outs:
@@ -53,7 +56,8 @@ stages:
       cmd:
         - python stages/evaluate.py ${ranked} out_dir=artifacts/chords/${item}
         - python stages/evaluate.py recipe=as_learnt out_dir=artifacts/chords/${item}
-      deps: ["${notes}/evaluate.json", "artifacts/chords/${item}/artifacts/data",
+      params: [learners, models, waveform, spectral, decision]
+      deps: [stages/evaluate.py, stages/glue, "${lib}", conf, own, "artifacts/chords/${item}/artifacts/data",
              "artifacts/chords/${item}/artifacts/instruments",
              "artifacts/chords/${item}/artifacts/posteriors"]
       outs: ["artifacts/chords/${item}/artifacts/cells": {cache: false}]
@@ -61,7 +65,8 @@ stages:
   rank:
     wdir: ../..
     cmd: python stages/rank.py bootstrap.block_s=3  # several chords
-    deps: ["${notes}/rank.json", artifacts/chords/chords-piano/artifacts/cells,
+    params: [bootstrap]
+    deps: [stages/rank.py, "${lib}", artifacts/chords/chords-piano/artifacts/cells,
            artifacts/chords/chords-guitar/artifacts/cells, artifacts/chords/chords-cello/artifacts/cells,
            artifacts/chords/chords-saxophone/artifacts/cells]
     outs:

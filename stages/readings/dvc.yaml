@@ -1,7 +1,7 @@
 # The authors' recipe on many draws and under other readings, which plain `dvc repro` leaves alone:
 # `make readings`. Each stage is a sweep of experiment=readings. Nothing here goes to the cache.
 vars:
-  - notes: artifacts/imports/readings
+  - lib: pipeline/pitchprior
   - common: experiment=readings data=guitar download.strict=true hydra/launcher=basic
   - stored: study.transcriptions=artifacts/trained_readings
   - sweeps:
@@ -25,18 +25,19 @@ vars:
       noise: recipe=readings/noise noise.seed=1,2,3,4,5,6,7,8,9 draws.count=1 model=sig,sof
 
 stages:
-  imports:  # see ../../dvc.yaml
-    wdir: ../..
-    cmd: python stages/imports.py stages/readings/dvc.yaml ${notes}
-    always_changed: true
-    outs: ["${notes}": {cache: false}]
-
   train:  # apart, so that a change of scoring or reporting trains nothing again
     foreach: ${sweeps}
     do:
       wdir: ../..
       cmd: python stages/transcribe.py ${common} ${item} ${stored}/${key}
-      deps: ["${notes}/train-${key}.json"]
+      deps: [stages/transcribe.py, stages/glue, conf, "${lib}/experiment/datasets",
+             "${lib}/experiment/cell.py", "${lib}/experiment/reuse.py",
+             "${lib}/__init__.py", "${lib}/calibration", "${lib}/core", "${lib}/gp",
+             "${lib}/instruments", "${lib}/io", "${lib}/learners", "${lib}/python_api.py",
+             "${lib}/spectral", "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/config",
+             "${lib}/experiment/data", "${lib}/experiment/learners", "${lib}/experiment/models",
+             "${lib}/experiment/building.py"]
+      params: [learners, models, waveform, draws, noise, protocol, recordings]
       outs: ["artifacts/trained_readings/${key}": {cache: false}]
 
   sweep:
@@ -45,13 +46,15 @@ stages:
       wdir: ../..
       cmd: python stages/run.py ${common} ${item} ${stored}/${key}
         tracking.experiment=pitchprior-readings out_dir=artifacts/readings/${key}
-      deps: ["${notes}/sweep-${key}.json", "artifacts/trained_readings/${key}"]
+      deps: [stages/run.py, stages/glue, "${lib}", conf, "artifacts/trained_readings/${key}"]
+      params: [decision, bootstrap, study]
       outs: ["artifacts/readings/${key}": {cache: false}]
 
   readings:
     wdir: ../..
     cmd: python stages/readings.py
-    deps: ["${notes}/readings.json", artifacts/readings]
+    deps: [stages/readings.py, "${lib}", artifacts/readings]
+    params: [bootstrap]
     outs:
       - reports/readings/readings.json: {cache: false}
       - reports/readings/claims.json: {cache: false}

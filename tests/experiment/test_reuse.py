@@ -7,21 +7,27 @@ from studies import load_config
 from support import melody
 
 
-def test_jobs_share_a_fit_only_under_the_same_data_and_options(study):
-    def fitted(**changes):
-        config = load_config(study.folder, changes)
-        return reuse.fitted(config.data(), config.learner(), NO_DRAW)[0]
+def fitted(folder, changes, draw=NO_DRAW):
+    """The cell's instrument, and the checkpoint that it came from."""
+    config = load_config(folder, changes)
+    cell = config.cell()
+    dataset = reuse.prepared(cell.data)[0]
+    checkpoint = cell.checkpoint(dataset, draw, config.params.study)
+    return checkpoint.instrument(lambda: cell.learner.instrument(dataset, draw)), checkpoint
 
+
+def test_jobs_share_a_fit_only_under_the_same_data_and_options(study):
     reuse.forget()
-    assert fitted() is fitted(model="loo")
-    assert fitted() is not fitted(**{"learner.partials": 3})
-    assert fitted() is not fitted(**{"noise.snr_db": 30})
+    plain = fitted(study.folder, {})[0]
+    assert plain is fitted(study.folder, {"model": "loo"})[0]
+    assert plain is not fitted(study.folder, {"learner.partials": 3})[0]
+    assert plain is not fitted(study.folder, {"noise.snr_db": 30})[0]
 
 
 def test_draws_share_a_fit_only_if_the_learner_has_no_optimiser(study):
     def kernels(learner):
-        cell = load_config(study.folder, {"learner": learner}).cell()
-        return [reuse.fitted(cell.data, cell.learner, Draw(0, n))[0].kernels[60] for n in (0, 1)]
+        draws = (Draw(0, 0), Draw(0, 1))
+        return [fitted(study.folder, {"learner": learner}, each)[0].kernels[60] for each in draws]
 
     (tm, tm_again), (fl, fl_again) = kernels("tm"), kernels("fl")
     assert tm is tm_again and 0 < abs(fl.decays / fl_again.decays - 1).max() < 1e-5
@@ -40,12 +46,9 @@ def move_a_piece(folder):
 def test_stored_work_is_not_used_after_an_edit_of_the_set(study, edit):
     def key_and_fit_s():
         reuse.forget()
-        cell = load_config(
-            study.folder, {"data": "tiny", "learner": "generic", "model": "spectral"}
-        ).cell()
-        parts = cell.data, cell.learner
-        times = reuse.fitted(*parts, NO_DRAW, study.folder / "fits")[1]
-        return reuse.key_of(*parts, cell.model, NO_DRAW), times["fit_s"]
+        cell = {"data": "tiny", "learner": "generic", "model": "spectral"}
+        checkpoint = fitted(study.folder, cell | {"study.fits": str(study.folder / "fits")})[1]
+        return checkpoint.name, checkpoint.times["fit_s"]
 
     study.add_set("tiny")
     for stage in ("download", "fit"):

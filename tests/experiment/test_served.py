@@ -54,10 +54,8 @@ def test_a_jobs_model_finds_the_jobs_notes_at_any_level(study, model):
 
 
 def test_models_load_from_a_copy_of_the_study_and_from_its_registry(study, tmp_path):
-    (study.folder / "own/models/mine.py").write_text(OWN)
     (study.folder / "own/models/lengths.py").write_text("END = 0.5")
-    with study.params() as params:
-        params["models"]["mine"] = {"pitch": 64, "keys": {"C#4": 1, "C?4": 2}}
+    study.add_plugin("model", "mine", OWN, "transcribe", pitch=64, keys={"C#4": 1, "C?4": 2})
     study.job("-m", "model=sig,mine", "out_dir=out", DVC_EXP_NAME="brisk-lark", LOGNAME="pat")
     runs = {run.info.run_name: run for run in study.runs()}
     tags, params = runs["mine-fl"].data.tags, runs["mine-fl"].data.params
@@ -85,8 +83,8 @@ def test_models_load_from_a_copy_of_the_study_and_from_its_registry(study, tmp_p
 
 def test_mlflows_variable_names_the_experiment_unless_params_does(study, monkeypatch):
     monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "thesis")
-    assert load_config(study.folder)["tracking"].branch("beats").name == "thesis-beats"
-    assert load_config(study.folder, {"tracking.experiment": "mine"})["tracking"].name == "mine"
+    assert load_config(study.folder).params.tracking.branch("beats").name == "thesis-beats"
+    assert load_config(study.folder, {"tracking.experiment": "mine"}).params.tracking.name == "mine"
     study.cell()
     (run,) = study.runs(experiment="thesis")
     assert run.info.status == "FINISHED"
@@ -153,6 +151,8 @@ def test_a_model_holds_its_packages_and_its_workers_can_load_it(study):
         "def transcribe(samples, rate, instrument): return base(samples, rate, instrument)"
     )
     with study.params() as params:
+        loose = {"_target_": "pitchprior.experiment.FunctionModel"}
+        params["models"]["loose"] = loose | {"transcribe": "own/models/loose.py:transcribe"}
         params["models"]["packaged"] = {"_target_": "lab.method.transcribe"}
     workers = ("hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
     study.job("-m", "model=packaged,loose", *workers, "out_dir=out")

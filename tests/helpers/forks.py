@@ -24,8 +24,6 @@ from contextlib import chdir, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
-from shortcuts import as_draft, hasten_dvc, hasten_hydra, share_compositions
-
 IMPORTS = """dulwich.porcelain dvc.cli dvc.commands.experiments dvc.commands.repro dvc.dvcfile
 dvc.repo dvc.repo.experiments.run dvc.repo.reproduce hydra hydra._internal.hydra jinja2
 matplotlib.backends.backend_agg matplotlib.backends.backend_pdf matplotlib.figure mir_eval mlflow
@@ -67,11 +65,10 @@ def programs(store):
 
 
 def serve(folder):
+    from support import as_draft
+
     for name in IMPORTS.split():
         importlib.import_module(name)
-    hasten_hydra()
-    hasten_dvc()
-    share_compositions(folder)
     figure = sys.modules["matplotlib.figure"].Figure
     figure.savefig = as_draft(figure.savefig)
     warm_up(folder / "warm-up")
@@ -107,12 +104,9 @@ def import_gpflow():
 
 def warm_up(folder):
     """One job fills the caches of the libraries that it uses."""
-    from pitchprior.experiment.config.code import code_digests
-    from pitchprior.experiment.config.paths import LIBRARY
     from pitchprior.experiment.study.layout import lay_out
 
     lay_out(folder)
-    code_digests(LIBRARY.rglob("*.py"), folder)  # or each `dvc repro` would parse them again
     search = sys.path.copy()
     sys.path.insert(0, str(folder / "stages"))
     shutil.copy(folder.parent / "mlflow.db", folder)
@@ -145,10 +139,8 @@ def run(client, folder, descriptors, arguments, directory, environment):
     os.chdir(directory)
     library = Path(directory, "pipeline/pitchprior")
     if library.is_dir() and not library.is_symlink():
-        parsed = sys.modules["pitchprior.experiment.config.code"]._MODULES
         forget("pitchprior")
         sys.path.insert(1, str(library.parent))
-        importlib.import_module("pitchprior.experiment.config.code")._MODULES.update(parsed)
         # Numba's symbols are a name and a count. The copy's must differ from the warm-up's.
         sys.modules["numba.core.bytecode"].FunctionIdentity._unique_ids = itertools.count(10**6)
     os.environ.clear()

@@ -97,6 +97,13 @@ class Study:
             params["calibration"]["least_remixes"] = 3
             params["calibration"]["teaching"]["most_steps"] = 60
 
+    def add_plugin(self, group, name, source, function, **options):
+        """A file in own/, and its entry."""
+        (file := self.folder / f"own/{group}s/{name}.py").parent.mkdir(exist_ok=True)
+        file.write_text(source)
+        with self.params() as params:
+            params[f"{group}s"][name] = {"_target_": f"own.{group}s.{name}.{function}", **options}
+
     def own_library(self):
         """Replace the link by a copy that can be edited, as a clone has."""
         link = self.folder / "pipeline/pitchprior"
@@ -142,7 +149,9 @@ class Study:
         """A job in this process, which spares the imports. `a__b` is the key `a.b`."""
         reuse.forget()
         config = load_config(self.folder, {k.replace("__", "."): v for k, v in changes.items()})
-        return run_job(config.cell(), self.folder / "out", config["tracking"], config["study"])
+        return run_job(
+            config.cell(), self.folder / "out", config.params.tracking, config.params.study
+        )
 
     def json(self, relative):
         return json.loads((self.folder / relative).read_text())

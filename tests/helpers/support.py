@@ -137,3 +137,15 @@ def table_row(text, name):
     """The other cells of the last row of a Markdown table that starts with `name`."""
     rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines())
     return [row[1:] for row in rows if row[:1] == [name]][-1]
+
+
+def as_draft(savefig):
+    """Small, and without its axes or its layout. The tests of the commands draw in full."""
+
+    def draft(figure, *arguments, **options):
+        figure.set_layout_engine(None)
+        for axes in figure.axes:
+            axes.set_axis_off()
+        savefig(figure, *arguments, **options | {"dpi": 30})
+
+    return draft

@@ -5,7 +5,7 @@ from statistics import median
 import pytest
 import yaml
 
-from studies import Study, load_config
+from studies import Study
 from support import ROOT
 
 ALL = {"learners": ["tm", "ml", "fl"], "models": ["sig", "sof", "loo"]}
@@ -15,7 +15,7 @@ SERIAL = ("hydra/launcher=basic", "out_dir=out")
 def test_experiment_readings(tmp_path):
     study = Study(tmp_path / "study", **ALL)
     files = sorted(ROOT.glob("conf/recipe/readings/*"))
-    recipes = [f"readings/{file.stem}" for file in files if "older name" not in file.read_text()]
+    recipes = [f"readings/{file.stem}" for file in files]
     for listing in ("conf/experiment/readings.yaml", "stages/readings/dvc.yaml"):
         assert all(name in (ROOT / listing).read_text() for name in recipes)
     small = ("waveform.solver=structured", "learner=tm", "model=sig", *SERIAL)
@@ -52,16 +52,11 @@ def test_make_readings_pools_the_draws_of_its_seeds(tmp_path):
     assert cell["by_seed"] == pytest.approx(by_seed, abs=1e-3) and "| Seed 0 | Seed 1 |" in output
 
 
-def test_the_old_name_of_the_noise_still_works():
-    params = load_config(ROOT, {"recipe": "readings/rounding_2"}).params
-    assert (params.noise.snr_db, params.noise.seed) == (140, 2) and "noise" in params.study.value
-
-
 def test_experiments_paper_and_ladder(tmp_path):
     study = Study(tmp_path / "study", **ALL)
     small = ("waveform.solver=structured", *SERIAL)  # test_recipes.py runs the slow solver
     output = study.job("experiment=paper", "model=sig", "learner=fl", *small)
-    assert "| sig-fl | 98.68 " in output
+    assert "| sig-fl | - " in output
     used = study.json("out/0/params.json")
     assert (used["waveform"]["activation_variance"], used["decision"]["reads"]) == (
         0.3767,

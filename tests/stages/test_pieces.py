@@ -12,10 +12,10 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
     stages = yaml.safe_load((ROOT / "stages/dvc.yaml").read_text())
     stages["vars"][1]["sets"] = ["tiny", "absent"]
     stages["stages"]["pieces"]["cmd"] += " data=tiny,absent"
-    for name in ("experiment", "performances", "generic", "validation", "confidence", "beats"):
-        del stages["stages"][name]  # which DVC would load at every step
-    listen = stages["stages"]["listen"]["do"]
-    listen["cmd"] = listen["cmd"].replace("joblib", "basic")  # which spares new processes
+    kept = ("download", "fit", "find_basic_pitch", "transcribe", "pieces")
+    stages["stages"] = {name: stages["stages"][name] for name in kept}  # DVC loads all at each step
+    live = stages["vars"][-1]["systems"][-1]
+    live["chosen"] = live["chosen"].replace("joblib", "basic")  # which spares new processes
     (study.folder / "stages/dvc.yaml").write_text(yaml.safe_dump(stages))
     with ((library := study.own_library()) / "experiment/data/files.csv").open("a") as listing:
         listing.write(f"absent/test/a.wav,{'0' * 64},\n")
@@ -39,8 +39,6 @@ def test_make_pieces_scores_a_set_and_leaves_out_what_is_missing(tmp_path):
 
     for file in ("scoring.py", "experiment/evaluation/score.py"):
         (library / file).write_text((library / file).read_text() + "CHANGED = True\n")
-    arguments = ("stages/dvc.yaml", "artifacts/imports/pieces")
-    study.run("python", "stages/imports.py", *arguments)
     status = json.loads(study.run("dvc", "status", "--json", "--with-deps", command[-1]))
     assert {name for name, why in status.items() if "always changed" not in why} == {command[-1]}
     (stored,) = study.folder.glob(

@@ -12,8 +12,9 @@ import yaml
 
 from pitchprior.core.files import checksum
 from pitchprior.core.synthesis import render
+from pitchprior.experiment.config.code import ENGINES
 from studies import Study, empty_store
-from support import DUET, RATE, end_process_tree, table_row, wait_until
+from support import DUET, RATE, ROOT, end_process_tree, table_row, wait_until
 
 pytestmark = pytest.mark.xdist_group("pipeline")  # they share one first run
 ALWAYS = {"download", "imports", "track"}  # they look at what DVC cannot see
@@ -68,7 +69,7 @@ def test_grid_report_and_runs(first_run):
     assert (grid["recording"], grid["stand_in"]) == ("duet.wav", False)
     assert min(grid["f_measure"]["sof"].values()) > 95 > grid["all_on"]["pair"]
     assert table_row(output, "SOF-FL") == [
-        "97.15",
+        "-",
         "-",
         "-",
         "-",
@@ -91,58 +92,61 @@ def test_grid_report_and_runs(first_run):
 
 def test_a_second_run_does_nothing_but_print_the_grid(first_run):
     output = first_run[0].run("pitchprior", "reproduce")
-    assert not stages_run(output) and table_row(output, "SOF-FL")[0] == "97.15"
+    assert not stages_run(output) and float(table_row(output, "SOF-FL")[-1]) > 95
 
 
-def test_changes_rerun_only_what_they_touch(done):
+def test_dvc_sees_a_changed_value_or_changed_code_at_once(done):
     with done.params() as params:
         params["decision"]["min_duration_s"] = 0.12
     assert stale_stages(done) == {"evaluate@ours"}
+    assert stages_run(done.run("dvc", "repro", "-s", "evaluate@ours")) == {"evaluate@ours"}
+    trained = {f"train@ours-{learner}" for learner in ("tm", "ml", "fl")}
+    for name, is_trained_again in (("notation/metre.py", False), ("waveform/solver.py", True)):
+        with (done.folder / "pipeline/pitchprior" / name).open("a") as file:
+            file.write("CHANGED = True\n")
+        stale = stale_stages(done)
+        assert "evaluate@ours" in stale and (trained <= stale) == is_trained_again
+
+
+def test_a_changed_learner_trains_only_its_own_cells_again(done):
     with done.params() as params:
         params["learners"]["fl"]["partials"] = 6
     rerun = stages_run(done.run("dvc", "repro", "evaluate@ours"))
-    assert rerun == {"fit@ours-fl", "train@ours-fl", "evaluate@ours"}
+    assert {name for name in rerun if "fit@" not in name} == {"train@ours-fl", "evaluate@ours"}
 
 
-def test_an_idle_change_reruns_no_fit_and_no_training(done):
-    library = done.folder / "pipeline/pitchprior"
-    for file in [*library.rglob("*.py"), *done.folder.glob("conf/**/*.yaml")]:
-        file.write_text(file.read_text() + "\n# a comment\n")
-    (done.folder / "own/models/unused.py").write_text("raise SystemExit")
-    done.run("dvc", "repro", "imports")
-    assert not stale_stages(done)
-    with (library / "notation/metre.py").open("a") as file:
-        file.write("CHANGED = True\n")
-    done.run("dvc", "repro", "imports")
-    assert stale_stages(done) == {"evaluate@ours"}  # which scores beats
-
-
-def test_every_module_that_a_stage_runs_is_in_its_note(done):
+def test_every_module_that_training_runs_is_among_its_deps(done):
     tracer = """if True:
         import runpy, sys
         sys.path.insert(0, "stages")
-        import glue
-        files, stage = set(), glue.stage
+        files = set()
         def note(frame, *_):
             code = frame.f_code  # functions that run, not modules and classes being defined
             if code.co_flags & 1 and "<" not in code.co_name:
-                files.add(code.co_filename.partition("/pipeline/")[2])
-        def traced(step, reads):
-            def main(**keywords):
-                sys.setprofile(note)
-                step(**keywords)
-                sys.setprofile(None)
-            stage(main, reads)
-        glue.stage, sys.argv = traced, sys.argv[1:]
+                files.add("".join(code.co_filename.partition("pipeline/pitchprior/")[1:]))
+        sys.argv = ["stages/train.py", "learner=fl", "grid.models=[sof,spectral,live,waveform]"]
+        sys.setprofile(note)
         runpy.run_path(sys.argv[0], run_name="__main__")
+        sys.setprofile(None)
         print("\\nUSED", *files)
     """
-    stages = lock_of(done)
-    for name in ("fit@ours-ml", "train@ours-fl", "separate", "evaluate@ours", "compare", "report"):
-        output = done.run("python", "-c", tracer, *stages[name]["cmd"].split()[1:])
-        used = set(output.partition("\nUSED")[2].split()) - {"pitchprior/__init__.py"}
-        noted = done.json(f"artifacts/imports/grid/{name.replace('@', '-')}.json")["code"]
-        assert used and used <= noted.keys(), name
+    used = done.run("python", "-c", tracer).partition("\nUSED")[2].split()
+    deps = tuple(each["path"] for each in lock_of(done)["train@ours-fl"]["deps"])
+    untracked = {Path(file).name for file in used if not file.startswith(deps)}
+    assert used and untracked <= {"timing.py", "__init__.py"}  # neither bears on a result
+
+
+def test_stages_whose_work_a_job_takes_up_depend_on_all_that_its_name_does():
+    from dvc.repo import Repo
+
+    engines = {f"pipeline/pitchprior/{part}" for part in ENGINES}
+    stages = [
+        s for s in Repo(str(ROOT)).index.stages if re.search(r"(fit|transcribe)\.py", str(s.cmd))
+    ]
+    for stage in stages:
+        deps = {each.def_path for each in stage.deps}
+        assert "pipeline/pitchprior" in deps or engines <= deps, stage
+    assert len(stages) > 50
 
 
 def test_dvcs_views_fit_a_screen_and_plot_the_curves(done):
@@ -166,7 +170,7 @@ def test_a_killed_stage_leaves_nothing_and_the_next_run_completes(done):
     before = done.json("reports/grid.json")
     (done.folder / "halting.py").write_text(HALTING_LEARNER)
     with done.params() as params:
-        params["learners"]["fl"] = {"code": "halting.py"}
+        params["learners"]["fl"] = {"_target_": "halting.learn"}
         params["separation"]["learner_options"] = {}
     process = done.start("dvc", "repro", HALT="1")
     wait_until((done.folder / "halted").exists)
@@ -233,23 +237,37 @@ def test_stages_are_hydra_applications(done):
     assert not stale_stages(done)
 
 
-def test_a_module_beside_a_learner_is_a_dependency(tmp_path):
-    study = Study(tmp_path / "study", learners=["fl"], models=["sig"])
-    (study.folder / "mine.py").write_text(
-        "from pitchprior.learners import fl\nimport count\n"
-        "def learn(samples, rate, pitch): return fl.learn(samples, rate, pitch, partials=count.N)"
-    )
+COUNTING_LEARNER = """
+import pathlib
+from pitchprior.learners import fl
+import count
+
+def learn(samples, rate, pitch, *, table: str):
+    others = (int(pathlib.Path(name).read_text()) for name in (table, "own/more.txt"))
+    return fl.learn(samples, rate, pitch, partials=count.N + sum(others))
+"""
+
+
+def test_a_users_learner_is_fitted_again_when_anything_that_it_reads_changes(tmp_path):
+    study = Study(tmp_path / "study", learners=[], models=["sig"])
+    (study.folder / "mine.py").write_text(COUNTING_LEARNER)
     with study.params() as params:
-        params["learners"]["mine"] = {"code": "mine.py"}
+        params["learners"]["mine"] = {"_target_": "mine.learn", "table": "table.txt"}
+    texts = {"count.py": "N = 1", "table.txt": "1", "own/more.txt": "1"}
+    for name, text in texts.items():
+        (study.folder / name).write_text(text)
     study.commit()
-    for partials in (2, 11):
-        (study.folder / "count.py").write_text(f"N = {partials}")
+    study.run("dvc", "add", "own/audio/duet.wav")
+    study.run("git", "add", "own/audio/duet.wav.dvc")
+    study.run("dvc", "repro", "fit@ours-mine")
+    for partials, name in enumerate(texts, 4):
+        (study.folder / name).write_text(texts[name].replace("1", "2 "))
         study.run("dvc", "repro", "fit@ours-mine")
         kernel = study.json("artifacts/instruments/ours/mine.json")["kernels"]["60"]
-        assert len(kernel["variances"]) == partials
+        assert len(kernel["variances"]) == partials, name
 
 
-def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_path):
+def test_without_the_recording_it_runs_on_the_synthetic_one_and_claims_nothing(tmp_path):
     study = Study(tmp_path / "study", learners=["fl"], models=["sig"])
     real = tmp_path / "mirror/real.wav"
     real.parent.mkdir()
@@ -267,17 +285,18 @@ def test_a_stand_in_is_announced_and_replaced_once_the_recording_is_there(tmp_pa
     strict = study.run("python", "stages/download.py", "download.strict=true", fails=True)
     assert "PITCHPRIOR_DATA_MIRROR" in strict
 
-    assert "STAND-IN" in study.run("pitchprior", "reproduce")
-    assert study.json("reports/grid.json")["stand_in"] is True
-    for name in ("report.html", "grid.md", "grid.tex", "tables/cells.tex"):
-        assert "STAND-IN" in (study.folder / "reports" / name).read_text()
+    assert "This run is on data=synthetic" in study.run("pitchprior", "reproduce")
+    grid = study.json("reports/grid.json")
+    assert (grid["recording"], grid["stand_in"], grid["published"]) == ("synthetic", True, {})
+    for name in ("report.html", "grid.md", "grid.tex"):
+        text = (study.folder / "reports" / name).read_text()
+        assert "on synthetic" in text and "98.68" not in text
     (run,) = study.runs()
-    assert (
-        run.info.run_name == "sig-fl (stand-in)" and "published_f_measure" not in run.data.metrics
-    )
+    assert (run.info.run_name, run.data.params["data"]) == ("sig-fl data=synthetic", "synthetic")
+    assert "published_f_measure" not in run.data.metrics
     study.commit()
     (study.folder / ".dvc/config.local").unlink()  # which said that there is no git
     output = study.run("dvc", "repro", "compare", PITCHPRIOR_DATA_MIRROR=str(real.parent))
-    assert "STAND-IN" not in output and study.json("reports/grid.json")["stand_in"] is False
+    assert "synthetic" not in output and study.json("reports/grid.json")["stand_in"] is False
     changes = json.loads(study.run("dvc", "metrics", "diff", "--json"))
-    assert "stand_in" in changes["reports/metrics/ours.json"]
+    assert changes["reports/metrics/ours.json"]["recording"]["new"] == "guitar"

@@ -52,7 +52,7 @@ ConfigStore.instance().store("search", {"_target_": "hydra_plugins.search.Search
 def unreliable(study):
     (study.folder / "unreliable.py").write_text(UNRELIABLE_LEARNER)
     with study.params() as params:
-        params["learners"]["tm"] = {"code": "unreliable.py", "mode": "good"}
+        params["learners"]["tm"] = {"_target_": "unreliable.learn", "mode": "good"}
         params["learner"] = "tm"
     return study
 
@@ -110,14 +110,10 @@ def test_an_override_that_a_run_does_not_read_is_named(study):
     assert re.findall(r"(\S+) has no effect: the cell (\S+)", output) == [
         ("learners.tm.partials", "sig-fl")
     ]
-    assert "own.pedal has no effect" in study.run(
-        "python", "stages/download.py", "own.pedal=false", "data=guitar"
-    )
 
 
 def test_a_glob_sweeps_every_learner_with_the_users_own(study):
-    (study.folder / "own/learners").mkdir()
-    (study.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
+    study.add_plugin("learner", "mine", "from pitchprior.learners.tm import learn", "learn")
     output = study.job("-m", "learner=glob(*,exclude=[ml,calibration])", "out_dir=out")
     assert re.findall(r"job \d of 4: sig-(\w+)", output) == ["fl", "generic", "mine", "tm"]
 

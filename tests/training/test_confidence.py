@@ -17,7 +17,7 @@ def test_logistic_regression_recovers_known_weights():
 def test_the_stage_learns_how_often_the_calibration_pieces_notes_are_right(study):
     study.add_set("tiny")
     write_notes(study.folder / "own/tiny/calibration/a.csv", melody(0)[::4])  # a quarter match
-    study.run("python", "stages/confidence.py", "confidence.data=[tiny]")
+    study.run("python", "stages/weights.py", "confidence", "confidence.data=[tiny]")
     fitted = study.json("reports/confidence.json")
     for name, packaged in packaged_weights().to_json().items():
         assert fitted[name].keys() == packaged.keys()

@@ -23,7 +23,7 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "store":  # the first thing that the scripts of a first-layout study folder import
+    if name in ("store", "released"):  # the scripts of a study that is still to be migrated
         import_module(f"{__name__}.config.choices")
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,4 +1,4 @@
-"""A cell from audio to scores: prepare, fit, train and evaluate.
+"""A cell from audio to scores: load, fit, train and score.
 
 DVC's stages download, fit, train and evaluate take one of these steps each.
 """
@@ -10,13 +10,17 @@ from statistics import median
 
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment import reuse
+from pitchprior.core.files import digest
+from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import SweepOptions
+from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.datasets import DataSource
 from pitchprior.experiment.evaluation.results import evaluate
 from pitchprior.experiment.evaluation.score import Score
 from pitchprior.experiment.learners import Learner
 from pitchprior.experiment.models import Model
+from pitchprior.experiment.models.outputs import Trained
+from pitchprior.experiment.reuse import Checkpoint, prepared
 from pitchprior.experiment.tracking.record import Record
 
 
@@ -51,15 +55,28 @@ class Cell:
 
     def run(self, folder: Path, options: SweepOptions) -> tuple[Record, Score]:
         """Write its results to `folder`. Returns their record, and the first recording's score."""
-        dataset, truth = reuse.prepared(self.data)
-        draws, times = [], []
+        dataset, truth = prepared(self.data)
+        checkpoints = [self.checkpoint(dataset, draw, options) for draw in self.draws]
         with ExitStack() as stack:
-            for draw in self.draws:
-                parts = self.data, self.learner, self.model, draw
-                kept = stack.enter_context(reuse.job_folder(*parts, options.transcriptions))
-                trained, seconds = reuse.trained(*parts, options.fits, kept)
-                draws.append(trained)
-                times.append(seconds)
+            for checkpoint in checkpoints:
+                kept = checkpoint.for_a_job(dataset, options.transcriptions, self.data.root)
+                stack.enter_context(kept)
+            draws = [self.train(dataset, *each) for each in zip(self.draws, checkpoints)]
             record, first = evaluate(dataset, truth, self.model, draws, self.recipe, folder)
-        of_one_draw = {key: median(each[key] for each in times) for key in times[0]}
-        return replace(record, metrics={**record.metrics, **of_one_draw}), first
+        times = {key: median(c.times[key] for c in checkpoints) for key in checkpoints[0].times}
+        return replace(record, metrics={**record.metrics, **times}), first
+
+    def train(self, dataset: Dataset, draw: Draw, checkpoint: Checkpoint) -> Trained:
+        """Fit and train one draw. What the `checkpoint` holds already is not computed again."""
+        fit_draw = self.learner.draw_to_fit(draw)
+        instrument = checkpoint.instrument(lambda: self.learner.instrument(dataset, fit_draw))
+        outputs = checkpoint.outputs(dataset, lambda rest: self.model.train(rest, instrument, draw))
+        return Trained(instrument, outputs)
+
+    def checkpoint(self, dataset: Dataset, draw: Draw, options: SweepOptions) -> Checkpoint:
+        """Where this draw's earlier work is found, if the data, options and code are the same."""
+        fit_key = self.learner.fit_key(dataset, draw)
+        plugins = self.data.fingerprint(), self.model.for_training().fingerprint()
+        name = f"{self.name}-{digest([fit_key, *plugins, draw])[:16]}"
+        fitted = Path(self.data.name, paths.instrument(paths.OURS, self.learner.name))
+        return Checkpoint(name, fit_key, options.fits and options.fits / fitted)

@@ -38,13 +38,8 @@ def line_style(index: int) -> dict[str, Any]:
     }
 
 
-def save(figure: Figure, *paths: Path, stand_in: bool = False) -> None:
-    """Write it atomically, as PNG or PDF by each suffix. The same figure gives the same bytes.
-
-    With `stand_in`, its title says that it shows no real recording.
-    """
-    if stand_in:
-        figure.suptitle("Synthetic stand-in, not the paper's recording")
+def save(figure: Figure, *paths: Path) -> None:
+    """Write it atomically, as PNG or PDF by each suffix. The same figure gives the same bytes."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)  # a $ in a user's file name is not a formula
     for path in paths:

@@ -1,35 +1,20 @@
-from pitchprior.experiment.config.code import code_digests
-from pitchprior.experiment.config.paths import LIBRARY
+from pitchprior.experiment.config.code import imported_modules
 
 FILES = {
-    "main.py": 'import os\ndef f():\n    from tools import deep\n    return "table.csv"\n',
+    "main.py": 'import yaml, pitchprior\ndef f():\n from tools import deep\n return "table.py"\n',
     "tools/__init__.py": "",
     "tools/deep.py": "from .deeper import N\n",
-    "tools/deeper.py": "N = 1\n",
+    "tools/deeper.py": "N = (\n",
     "tools/unused.py": "",
-    "table.csv": "1\n",
+    "table.py": "",
 }
 
 
-def digests(folder, **changes):
-    for name, text in (FILES | changes).items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(text)
-    return code_digests([folder / "main.py"], folder)
-
-
-def test_imports_are_followed_into_functions_and_packages_with_the_files_that_they_name(tmp_path):
-    found = {file.relative_to(tmp_path).as_posix() for file in digests(tmp_path)}
-    assert found == FILES.keys() - {"tools/unused.py"}
-
-
-def test_code_and_data_count_but_not_comments_docstrings_or_layout(tmp_path):
-    before = digests(tmp_path)
-    assert digests(tmp_path, **{"tools/deeper.py": '"""Doc."""\n\nN = (1)  # one\n'}) == before
-    assert digests(tmp_path, **{"tools/deeper.py": "N = 22\n"}) != before
-    assert digests(tmp_path, **{"table.csv": "22\n"}) != before
-
-
-def test_a_public_name_brings_its_own_module_and_not_the_whole_library(tmp_path):
-    found = digests(tmp_path, **{"main.py": "from pitchprior import Kernel"})
-    assert LIBRARY / "core/kernel.py" in found and LIBRARY / "python_api.py" not in found
+def test_imports_are_followed_into_functions_and_packages_and_nothing_else_is(tmp_path):
+    for name, text in FILES.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    own, installed = imported_modules([tmp_path / "main.py"], tmp_path)
+    found = {file.relative_to(tmp_path).as_posix() for file in own}
+    assert found == FILES.keys() - {"tools/unused.py", "table.py"}
+    assert installed == {"yaml", "pitchprior"}

@@ -36,10 +36,8 @@ def test_params_yaml_spells_out_the_defaults_of_the_library(section, defaults):
 @pytest.mark.parametrize("name", WRITTEN["learners"])
 def test_params_yaml_spells_out_the_defaults_of_each_learner(name):
     options = dict(WRITTEN["learners"][name])
-    del options["code"]
+    assert options.pop("_target_") == f"pitchprior.learners.{name}.learn"
     parameters = inspect.signature(import_module(f"pitchprior.learners.{name}").learn).parameters
-    file = yaml.safe_load((ROOT / f"conf/learner/{name}.yaml").read_text())
-    assert file.keys() - {"_target_", "learn"} == options.keys()
     assert options == {k: each.default for k, each in list(parameters.items())[3:] if k != "draw"}
 
 
@@ -73,7 +71,7 @@ def test_only_the_authors_solver_has_draws_and_loo_has_fewer():
         ("learners.fl.partials", 0),
         ("learner.partials", 0),
         ("model.test", "half"),
-        ("models.sig.engine", "gis"),
+        ("models.sig.test", "half"),
         ("separation.learner_options.partials", 0),
         ("learners.ml.order", 2),
         ("learners.tm.partails", 3),

@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from glue import load
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.params import read_tracking
 from studies import load_config
@@ -25,7 +26,7 @@ def learn(samples, rate, pitch, **options):
 def add_learner(study, source, **options):
     (study.folder / "mine.py").write_text(source)
     with study.params() as params:
-        params["learners"]["mine"] = {"code": "mine.py", **options}
+        params["learners"]["mine"] = {"_target_": "mine.learn", **options}
 
 
 def test_it_may_import_a_neighbour_take_any_keyword_and_hold_a_dataclass(study):
@@ -55,24 +56,27 @@ def test_one_that_cannot_be_imported_stops_only_its_own_runs(study, source):
     add_learner(study, source)
     config = load_config(study.folder)
     assert config.cell().name == "sig-fl" and read_tracking(study.folder)
-    with pytest.raises(PitchpriorError, match=r"mine\.py: cannot be loaded: .*line 1"):
+    with pytest.raises(PitchpriorError, match=r"mine\.learn cannot be loaded: .*line 1"):
         config.learner("mine")
 
 
-def test_a_file_alone_is_a_learner_or_a_model(study):
-    (study.folder / "own/learners").mkdir()
-    (study.folder / "own/learners/mine.py").write_text("from pitchprior.learners.tm import learn")
-    (study.folder / "own/models/first.py").write_text(
-        "from pitchprior import Note\n"
-        "def transcribe(samples, rate, instrument):\n"
-        "    return [Note(1.25, 1.75, instrument.pitches[0])]"
-    )
-    metrics = study.cell(learner="mine", model="first").metrics
-    assert (metrics["note_precision"], metrics["note_recall"], metrics["precision"]) == (
-        100,
-        50,
-        100,
-    )
+@pytest.mark.parametrize(
+    ("entry", "override", "named"),
+    [
+        ({"code": "mine.py"}, "learner=x", "`_target_: own.learners.mine.learn`"),
+        ({"engine": "sig"}, "model=x", "`_target_: pitchprior.waveform.models.sig.problems`"),
+        ({"_target_": "pitchprior.experiment.config.specs.Nmf"}, "model=x", "has moved"),
+        ({}, "learners.fl.code=mine.py", "by `_target_`"),
+        ({}, "model=alone", "by `_target_`"),
+        ({}, "recipe=readings/rounding_2", "recipe=readings/noise noise.seed=2"),
+    ],
+)
+def test_an_old_spelling_gets_an_error_that_names_the_new_one(study, entry, override, named):
+    (study.folder / "own/models/alone.py").touch()
+    with study.params() as params:
+        params["learners"]["x"], params["models"]["x"] = dict(entry), dict(entry)
+    with pytest.raises(PitchpriorError, match=named):
+        load(study.folder, [override]).cell()
 
 
 CLASSES = """

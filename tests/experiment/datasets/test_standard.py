@@ -227,7 +227,7 @@ def test_musicnets_average_precision_is_pooled_over_three_pieces_and_over_all(st
             study.folder / f"set/test_labels/{number}.csv",
             ["start_time,end_time,note", "0,44100,60"],
         )
-    (study.folder / "own/models/sure.py").write_text(SURE_OF_ONE)
+    study.add_plugin("model", "sure", SURE_OF_ONE, "transcribe")
     loaded(study, folder="set", layout="musicnet")
     metrics = study.cell(data="big", model="sure", learner="generic").metrics
     # The one wrong note ranks first, so of n pieces both precision and recall are (n - 1) / n.
@@ -280,7 +280,7 @@ def transcribe(samples, rate, instrument):
 
 def test_a_killed_job_goes_on_where_it_was(study):
     manifest(study, 4)
-    (study.folder / "own/models/halting.py").write_text(HALTING)
+    study.add_plugin("model", "halting", HALTING, "transcribe")
     job = study.start("python", "stages/run.py", "model=halting", HALT="1")
     wait_until((study.folder / "halted").exists)
     end_process_tree(job)

@@ -24,6 +24,6 @@ def test_missing_stems_are_an_error_when_strict():
 def test_the_papers_pair_is_c_and_e_in_their_slots_and_needs_no_stems():
     with pytest.warns(PitchpriorWarning, match="Separation is not scored"):
         dataset, truth = load_config(ROOT).data().load()
-    assert not dataset.stand_in and not truth.stems
+    assert dataset.name == "guitar" and not truth.stems
     pair = dataset.recordings[0].tests["pair"]
     assert (pair.pitches, pair.spans) == ([60, 64], [[0, 4], [6, 8]])

@@ -78,10 +78,13 @@ def test_a_learner_without_its_material_is_refused_before_any_work(study):
 
 
 def test_a_users_link_runs_in_both_solvers(study):
-    (study.folder / "own/models/softplus.py").write_text(
+    study.add_plugin(
+        "model",
+        "softplus",
         "from pitchprior import Problem\n"
         "def problems(kernels):\n"
-        "    return [Problem(lambda g, xp: xp.logaddexp(0, g), kernels, kept=len(kernels))]"
+        "    return [Problem(lambda g, xp: xp.logaddexp(0, g), kernels, kept=len(kernels))]",
+        "problems",
     )
     assert study.cell(model="softplus").metrics["f_measure"] > 95
     slow = study.cell(

@@ -15,7 +15,7 @@ RESAMPLING = Bootstrap(block_s=0.1, draws=50, seed=0)
 
 @pytest.fixture
 def jobs(study):
-    """SIG twice on two pitches and LOO on three, all on a stand-in for the paper's recording."""
+    """SIG twice on two pitches and LOO on three, all on the synthetic recording."""
     with study.params() as params:
         params["data"] = "guitar"
         params["protocol"]["slot_s"] = 0.4
@@ -27,13 +27,14 @@ def jobs(study):
         cell, params, folder = config.cell(), config.params, study.folder / f"out/{number}"
         record = run_job(cell, folder, params.tracking, params.study)
         swept = {"model": model, "decision.min_duration_s": str(shortest)}
-        metrics = {**record.metrics, "stand_in": True}
-        outcomes.append(Outcome(cell, swept, None, "ok", metrics, folder))
+        outcomes.append(Outcome(cell, swept, None, "ok", record.metrics, folder))
     return outcomes
 
 
 @pytest.mark.filterwarnings("ignore::pitchprior.PitchpriorWarning")
-def test_a_sweeps_files_name_each_test_pair_like_with_like_and_mark_the_stand_in(jobs, monkeypatch):
+def test_a_sweeps_files_name_each_test_pair_like_with_like_and_name_the_synthetic_set(
+    jobs, monkeypatch
+):
     titles, folder = [], jobs[0].folder.parent
 
     def note_title(figure, path, **_):
@@ -52,16 +53,18 @@ def test_a_sweeps_files_name_each_test_pair_like_with_like_and_mark_the_stand_in
     ):
         options = SweepOptions(value=None, label=None, plot=plot)
         text = report_sweep(jobs, options, RESAMPLING, folder)
-        assert "STAND-IN" in text and "STAND-IN" in (folder / "table.tex").read_text(), plot
-        assert all('"stand_in": true' in file.read_text() for file in folder.glob("*.json")), plot
-    assert len(titles) == 14 and all("stand-in" in title for title in titles)
+        assert "guitar" not in text and "98.68" not in text and "supported" not in text, plot
+    assert len(titles) == 14
 
-    assert text.count("| guitar | pair, 2 pitches ") == 2 and "| guitar | whole, 3 pitches " in text
+    assert (
+        text.count("| synthetic | pair, 2 pitches ") == 2
+        and "| synthetic | whole, 3 pitches " in text
+    )
     rows = list(csv.DictReader((folder / "sweep.csv").read_text().splitlines()))
-    assert [(row["stand_in"], row["test"], row["best_job"]) for row in rows] == [
-        ("true", "pair", "0"),
-        ("true", "pair", "0"),
-        ("true", "whole", "2"),
+    assert [(row["data"], row["test"], row["best_job"]) for row in rows] == [
+        ("synthetic", "pair", "0"),
+        ("synthetic", "pair", "0"),
+        ("synthetic", "whole", "2"),
     ]
     low, gap, high = (float(rows[1][f"less_best{end}"]) for end in ("_low", "", "_high"))
     assert low <= gap <= high < 0 and np.isclose(-gap, float(rows[0]["f_measure"]), atol=0.01)

@@ -1,19 +1,25 @@
 from types import SimpleNamespace
 
-from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.systems import report_systems
 from pitchprior.experiment.reporting.tables import as_markdown
 
 
+def done(system, data, metrics):
+    """A finished job, as far as the tables read it."""
+    cell = SimpleNamespace(model=SimpleNamespace(name=None))
+    scores = dict.fromkeys(("precision", "recall", "f_measure", "note_f_measure"), 90.0) | metrics
+    return SimpleNamespace(
+        cell=cell, swept={"system": system}, label=None, data=data, metrics=scores
+    )
+
+
 def text_of(outcomes, folder):
-    return as_markdown(report_systems(outcomes, folder).tables, stand_in=False)
+    return as_markdown(report_systems(outcomes, folder).tables)
 
 
 def test_the_table_of_velocities_has_only_the_systems_and_sets_with_some(tmp_path):
     def outcome(system, data, **velocities):
-        cell = SimpleNamespace(data=SimpleNamespace(name=data), model=SimpleNamespace(name=None))
-        metrics = dict.fromkeys(("precision", "recall", "f_measure", "note_f_measure"), 90.0)
-        return Outcome(cell, {"system": system}, None, "ok", metrics | velocities, tmp_path)
+        return done(system, data, velocities)
 
     plain = [outcome("nmf", "piano"), outcome("generic", "flute")]
     assert "velocity" not in text_of(plain, tmp_path)
@@ -27,11 +33,9 @@ def test_the_table_of_velocities_has_only_the_systems_and_sets_with_some(tmp_pat
 
 
 def test_the_table_of_beats_has_the_baseline_and_the_hints(tmp_path):
-    cell = SimpleNamespace(data=SimpleNamespace(name="piano"), model=SimpleNamespace(name=None))
-    metrics = dict.fromkeys(("precision", "recall", "f_measure", "note_f_measure"), 90.0)
     kinds = ("librosa_beat", "beat", "downbeat", "hinted_beat", "hinted_downbeat")
-    metrics |= {f"{kind}_f_measure": value for value, kind in enumerate(kinds)}
-    text = text_of([Outcome(cell, {"system": "a"}, None, "ok", metrics, tmp_path)], tmp_path)
+    metrics = {f"{kind}_f_measure": value for value, kind in enumerate(kinds)}
+    text = text_of([done("a", "piano", metrics)], tmp_path)
     rows = [" ".join(line.split()) for line in text.splitlines()[-3:]]
     assert rows == [
         "| librosa | 0.0 / - |",

@@ -76,7 +76,9 @@ def test_values_learners_stages_results_and_runs_survive(tmp_path):
 
     output = reproduce_ours(study)
     assert "has been migrated" in output and "compare them with their copies: dvc.yaml" in output
-    assert (folder / "params.yaml").read_bytes() == before["params.yaml"]
+    assert (folder / "backup/1/params.yaml").read_bytes() == before["params.yaml"]
+    learners = yaml.safe_load((folder / "params.yaml").read_text())["learners"]
+    assert learners["mine"] == {"_target_": "mine.learn", "partials": 7}
     assert (folder / "backup/1/stages/fit.py").read_bytes() == before["stages/fit.py"]
     assert yaml.safe_load((folder / "backup/1/dvc.yaml.old").read_text()) == pipeline
     assert study.json("backup/1/reports/grid.json") == "earlier"
@@ -105,7 +107,9 @@ def test_a_used_study_of_the_second_layout_keeps_its_learners_models_stage_and_r
     (folder / "kept.txt").unlink()
 
     output = reproduce_ours(study)
-    assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
+    assert (
+        "has been migrated" in output and (folder / "backup/1/params.yaml").read_bytes() == params
+    )
     grid = study.json("reports/grid.json")
     assert study.json("backup/1/reports/grid.json") == before
     assert grid["f_measure"] == before["f_measure"]
@@ -131,7 +135,11 @@ def test_a_used_study_of_the_third_layout_gets_draws_and_keeps_all_its_own(tmp_p
     recipe.write_text(text.replace("iterations: 25", "iterations: 1"))
 
     output = study.run("pitchprior", "reproduce")
-    assert "has been migrated" in output and (folder / "params.yaml").read_bytes() == params
+    assert (
+        "has been migrated" in output and (folder / "backup/1/params.yaml").read_bytes() == params
+    )
+    text = (folder / "params.yaml").read_text()
+    assert yaml.safe_load(text)["learners"]["ml"]["iterations"] == 1500 and "# of L-BFGS" in text
     grid = study.json("reports/grid.json")
     assert study.json("backup/1/reports/grid.json") == before and grid.keys() > before.keys()
     for file in folder.glob("backup/1/reports/notes/*.csv"):
@@ -166,6 +174,7 @@ for name, uri in {"groups": "models:/groups/1", "steady": "models:/steady/1",
 def test_a_used_study_of_the_fourth_layout_keeps_its_plugins_runs_and_models(tmp_path):
     study = Study.unzipped(ROOT / "tests/data/study-v4.tar.xz", tmp_path / "study")
     folder, earlier = study.folder, {run.info.run_id for run in study.runs()}
+    assert "Run `pitchprior reproduce`" in study.job(fails=True)
     assert "has been migrated" in study.run("pitchprior", "reproduce")
     stored = list(folder.glob("backup/1/reports/notes/*.csv"))
     assert len(stored) == 9 and len(earlier) == 16
@@ -178,6 +187,8 @@ def test_a_used_study_of_the_fourth_layout_keeps_its_plugins_runs_and_models(tmp
     assert study.json("again/metrics.json")["f_measure"] == pytest.approx(
         study.json("outputs/concerts/metrics.json")["f_measure"], abs=5
     )
+    study.job("learner=plain", "model=steady", "out_dir=again")
+    assert_same_notes(folder / "outputs/steady/notes.csv", folder / "again/notes.csv")
     (folder / "own/models/lengths.py").write_text("END = 1.3")
     study.run("python", "-c", PREDICT)
     for name in ("groups", "steady", "spectral"):

@@ -100,5 +100,5 @@ def test_no_planted_secret_is_found(private, monkeypatch):
 
 def test_dvc_caches_no_password(private):
     private.run("python", "stages/imports.py")
-    notes = list(private.folder.glob("artifacts/imports/**/*remote*.json"))
-    assert notes and not any(SECRET.search(file.read_bytes()) for file in notes)
+    note = (private.folder / "artifacts/imports/learners.json").read_bytes()
+    assert b"remote.py" in note and not SECRET.search(note)

@@ -2,7 +2,6 @@ import pytest
 
 from glue import load
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.inputs import inputs_of
 from pitchprior.experiment.data.listing import TRAINING, listed_files
 from studies import load_config
 from support import ROOT
@@ -27,9 +26,10 @@ def test_every_option_of_every_group_can_be_built():
     config = load(ROOT)
     for group in ("learner", "model"):
         names = [file.stem for file in ROOT.glob(f"conf/{group}/*.yaml")]
+        names += getattr(config.params, f"{group}s")
         assert [getattr(config, group)(name).name for name in names] == names
     sets = {name.partition("/")[0] for name in listed_files()} - {TRAINING, "songs"}  # no tests
-    assert sets < {file.stem for file in ROOT.glob("conf/data/*.yaml")}
+    assert {config.data(name).name for name in sets} == sets
     assert load(ROOT, ["data=chords-cello", "data.seeds=[5]"]).data().seeds == [5]
 
 
@@ -53,10 +53,14 @@ def test_a_file_of_an_earlier_release_chooses_by_plain_names(study):
 
 
 def test_entries_may_be_added_on_the_command_line(study):
-    added = ["+datasets.voice.folder=mine", "+models.x.engine=sof", "+models.x.test=whole"]
-    added.append(f"+learners.y.code='{ROOT}/pipeline/pitchprior/learners/tm.py'")
+    added = [
+        "+datasets.voice.folder=mine",
+        "+models.x._target_=pitchprior.waveform.models.sof.problems",
+        "+models.x.test=whole",
+    ]
+    added.append("+learners.y._target_=pitchprior.learners.tm.learn")
     cell = load(study.folder, [*added, "model=x", "learner=y"]).cell()
-    assert (cell.name, cell.model.problems, cell.learner.options()["decay"]) == ("x-y", "sof", 10)
+    assert (cell.name, cell.model.test, cell.learner.options()["decay"]) == ("x-y", "whole", 10)
     assert load(study.folder, [*added, "data=voice"]).data().folder.name == "mine"
 
 
@@ -80,13 +84,15 @@ def test_a_model_of_a_few_pitches_is_refused_on_whole_pieces():
         ("spectral.onset_threshold", 0.5, "model=spectral", "model=live"),
         ("calibration.clip_s", 9, "learner=calibration", "learner=generic"),
         ("chords.duration_s", 9, "data=chords-cello", "data=piano"),
-        ("models.sof.engine", "sig", "model=sof", "model=sig"),
+        ("models.sof.test", "whole", "model=sof", "model=sig"),
     ],
 )
 def test_an_override_is_unread_unless_it_changes_what_the_cell_gets(key, value, reads, ignores):
     def cell_of(*overrides):
         config = load(ROOT, overrides)
-        return inputs_of(config.cell(), ROOT)["values"], config.unread()
+        cell = config.cell()
+        plugins = cell.data, cell.learner, cell.model
+        return ([each.fingerprint() for each in plugins], cell.draws), config.unread(cell)
 
     for other, is_read in ((reads, True), (ignores, False)):
         (before, _), (after, unread) = cell_of(other), cell_of(other, f"{key}={value}")

@@ -16,6 +16,13 @@ from pitchprior.experiment.config.schema import Params
 from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.config.values import Values, flattened, validated, with_each
 
+PAPERS_ENTRIES: dict[str, dict[str, Values]] = {
+    "learner": {n: {"_target_": f"pitchprior.learners.{n}.learn"} for n in ("tm", "ml", "fl")},
+    "model": {
+        name: {"_target_": f"pitchprior.waveform.models.{name.removesuffix('_all')}.problems"}
+        for name in ("sig", "sof", "loo", "sig_all", "sof_all")
+    },
+}
 _PATH_KEY = re.compile(
     r"out_dir|study\.(fits|transcriptions)|(own|data)\.(audio|labels|notes)"
     r"|data(sets\..+)?\.(folder|manifest)"

@@ -21,6 +21,7 @@ SEPARATED = ARTIFACTS / "separation.npz"
 TRANSCRIPTIONS = ARTIFACTS / "transcriptions"
 CHORDS = ARTIFACTS / "chords"  # an `out_dir` for each chord test
 READING_SWEEPS = ARTIFACTS / "readings"
+IMPORTS = ARTIFACTS / "imports"
 UNFINISHED = Path("outputs", "unfinished")  # what killed jobs had done
 REPORTS = Path("reports")
 GRID = REPORTS / "grid.json"
@@ -48,7 +49,7 @@ def home_of(root: Path) -> Path:
 
 def in_study(root: Path, path: Path | str) -> Path:
     """A user's file. A queued experiment's copy of the study lacks what git ignores."""
-    return (root if (root / path).is_file() else home_of(root)) / path
+    return (root if os.path.isfile(root / path) else home_of(root)) / path  # noqa: PTH113
 
 
 def portable(path: Path, root: Path) -> str:

@@ -19,9 +19,12 @@ from pydantic_core import to_jsonable_python
 
 from pitchprior.core.draws import NO_DRAW
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.files import checksum, digest
 from pitchprior.core.uris import redacted, redacted_cause
-from pitchprior.experiment.config.paths import in_study, portable
+from pitchprior.experiment.config.code import ENGINES, imported_modules, library_digest
+from pitchprior.experiment.config.paths import LIBRARY, in_study, portable
 from pitchprior.experiment.config.values import Section, Values, all_of, with_each
+from pitchprior.io.inputs import visible_files
 
 
 class PluginError(PitchpriorError):
@@ -68,7 +71,7 @@ class Plugin(Section):
         return self._root
 
     def options(self) -> Values:
-        """Those that it reads. DVC reruns it when one changes, and MLflow shows them."""
+        """Those that it reads, which MLflow shows."""
         options = self.model_dump()
         for key in self.unread():
             *sections, last = key.split(".")
@@ -101,6 +104,21 @@ class Plugin(Section):
     def inputs(self) -> list[Path]:
         """The files and folders that its options declare, by their type `Path`."""
         return all_of(Path, self.options())
+
+    def sources(self) -> dict[str, str]:
+        """The checksums of its code outside the library, and of the files that its options name."""
+        own = [file for file in self.files() if not file.is_relative_to(LIBRARY)]
+        named = [in_study(self._root, text) for text in all_of(str, self.options())]
+        declared = [file for each in self.inputs() for file in [each, *visible_files(each)]]
+        files = [*own, *imported_modules(own, self._root)[0], *named, *declared]
+        # Unlike Path.is_file, this takes a text that is too long to be a name.
+        return {portable(f, self._root): checksum(f) for f in filter(os.path.isfile, files)}
+
+    def fingerprint(self) -> str:
+        """A digest of its options and its code, which is the same in every copy of the study."""
+        options = with_each(Path, self.options(), partial(portable, root=self._root))
+        kind = type(self).__name__
+        return digest([self.name, kind, options, self.sources(), library_digest(ENGINES)])
 
     def unread(self) -> Iterable[str]:
         """The dotted keys of the options that do nothing, given the values of the others."""
@@ -166,14 +184,14 @@ def located(name: str, root: Path) -> tuple[Any, Path]:
         if not callable(found := getattr(module_at(root / file), attribute, None)):
             raise PluginError(f"{root / file}: it must define {attribute}. See docs/extending.md.")
         return found, root / file
-    if str(root) not in sys.path:
-        sys.path.append(str(root))
+    home = root.joinpath(*name.split(".")[:-2])  # outside a package, its neighbours count too
+    folders = [root, *([home] if home.is_dir() and not (home / "__init__.py").exists() else [])]
+    sys.path += [each for each in map(str, dict.fromkeys(folders)) if each not in sys.path]
     try:
         found, owner = pkgutil.resolve_name(name), pkgutil.resolve_name(name.rpartition(".")[0])
     except (Exception, SystemExit) as error:
-        raise PluginError(
-            f"{name} cannot be loaded: {_blame(error, root / 'params.yaml')}. Correct it."
-        ) from error
+        cause = _blame(error, home / "__init__.py")
+        raise PluginError(f"{name} cannot be loaded: {cause}. Correct it.") from error
     return found, Path(inspect.getfile(owner))
 
 

@@ -13,10 +13,7 @@ from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.files import digest, read_json, write_json
 from pitchprior.core.notes import Note, first_frame, piano_roll
 
-STAND_IN_NOTICE = (
-    "STAND-IN: the real recording could not be reached, so these figures come from a synthetic "
-    "plucked string. They do not reproduce the paper."
-)
+SYNTHETIC = "synthetic"  # the name of the data set that needs no download
 _AUDIO = "audio.npz"
 Spans = list[list[float]]  # start and stop, in seconds
 
@@ -104,11 +101,10 @@ class Dataset:
     """All that fitting and inference may see. The only labels in it are those of its material."""
 
     name: str
-    sha256: str  # of its audio files, or of a stand-in's samples
+    sha256: str  # of its audio files, or of its samples if it has none
     recordings: list[Recording]
     takes: list[Take] = field(default_factory=list)
     isolated: dict[int, Array] = field(default_factory=dict)  # by pitch: one note, from its onset
-    stand_in: bool = False
     settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
     subsets: dict[str, list[str]] = field(default_factory=dict)  # of tests that papers report on
     files: Sequence[Path] = ()  # the user's, that it was read from; they are not stored

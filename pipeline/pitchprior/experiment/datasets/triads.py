@@ -14,7 +14,7 @@ from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
 from pitchprior.experiment.config.values import Section
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Excerpt, Sound, Spans
+from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset, Excerpt, Sound, Spans
 from pitchprior.experiment.data.isolation import self_contained
 from pitchprior.experiment.data.listing import RemoteFile
 from pitchprior.experiment.data.truth import Truth
@@ -55,43 +55,64 @@ class Triads(DataSource):
     recording: SlotRecording
 
     def load(self) -> tuple[Dataset, Truth]:
-        """Unless `download.strict`, a synthetic recording stands in for one that is missing."""
-        source, protocol = self.recording, self.protocol
-        slot, duration = protocol.slot_s, protocol.slot_s * len(protocol.slots)
-        notes = sorted(
-            Note(round(i * slot + note.start_s, 4), round(i * slot + note.end_s, 4), note.pitch)
-            for i, pitches in enumerate(protocol.slots)
-            for note in source.notes
-            if note.pitch in pitches
-        )
-
-        def read(file: RemoteFile) -> Array:
-            return open_audio(self.fetch(file)).read(0, round(duration * RATE))
-
-        samples, stems, sha256 = None, {}, source.mixture.sha256
+        """Unless `download.strict`, the data set `synthetic` takes the place of a missing one."""
+        samples, stems = None, {}
         try:
-            samples = read(source.mixture)
-            stems = {note.pitch: read(note.stem) for note in source.notes if note.stem}
+            samples = self._read(self.recording.mixture)
+            stems = {n.pitch: self._read(n.stem) for n in self.recording.notes if n.stem}
         except UnavailableError as error:
             if self.download.strict:
                 raise PitchpriorError(
                     f"{error}. {_REMEDY}, or set download.strict to false to go on without it."
                 ) from error
-            no_stems = "Separation is not scored without the stems."
-            loss = STAND_IN_NOTICE if samples is None else no_stems
-            warn(f"{error}.\n{loss} {_REMEDY}.")
-        stand_in = samples is None
-        if samples is None:
-            pitches = sorted(note.pitch for note in source.notes)
-            stems = {p: render([n for n in notes if n.pitch == p], duration, RATE) for p in pitches}
-            samples = np.sum(list(stems.values()), axis=0).astype(np.float32)
-            sha256 = hashlib.sha256(samples.tobytes()).hexdigest()
+            if samples is None:
+                warn(
+                    f"{error}.\nThis run is on data={SYNTHETIC}, and reproduces nothing. {_REMEDY}."
+                )
+                return self._synthesised()
+            warn(f"{error}.\nSeparation is not scored without the stems. {_REMEDY}.")
+        return self._with_audio(self.name, self.recording.mixture.sha256, samples, stems)
 
-        recording = self_contained(Sound(self.name, samples), notes, f"recordings.{self.name}")
-        pair = sorted({pitch for i in protocol.pair_slots for pitch in protocol.slots[i]})
-        tests = recording.tests | {"pair": Excerpt(pair, _spans(protocol.pair_slots, slot))}
-        dataset = Dataset(self.name, sha256, [replace(recording, tests=tests)], stand_in=stand_in)
+    def _duration(self) -> float:
+        return self.protocol.slot_s * len(self.protocol.slots)
+
+    def _read(self, file: RemoteFile) -> Array:
+        return open_audio(self.fetch(file)).read(0, round(self._duration() * RATE))
+
+    def _notes(self) -> list[Note]:
+        slot = self.protocol.slot_s
+        return sorted(
+            Note(round(i * slot + note.start_s, 4), round(i * slot + note.end_s, 4), note.pitch)
+            for i, pitches in enumerate(self.protocol.slots)
+            for note in self.recording.notes
+            if note.pitch in pitches
+        )
+
+    def _synthesised(self) -> tuple[Dataset, Truth]:
+        stems = {
+            pitch: render([n for n in self._notes() if n.pitch == pitch], self._duration(), RATE)
+            for pitch in sorted(note.pitch for note in self.recording.notes)
+        }
+        samples = np.sum(list(stems.values()), axis=0).astype(np.float32)
+        return self._with_audio(SYNTHETIC, hashlib.sha256(samples.data).hexdigest(), samples, stems)
+
+    def _with_audio(
+        self, name: str, sha256: str, samples: Array, stems: dict[int, Array]
+    ) -> tuple[Dataset, Truth]:
+        notes, slots = self._notes(), self.protocol.pair_slots
+        recording = self_contained(Sound(name, samples), notes, f"recordings.{self.name}")
+        pair = sorted({pitch for i in slots for pitch in self.protocol.slots[i]})
+        tests = recording.tests | {"pair": Excerpt(pair, _spans(slots, self.protocol.slot_s))}
+        dataset = Dataset(name, sha256, [replace(recording, tests=tests)], settings={"data": name})
         return dataset, Truth([notes], stems)
+
+
+class SyntheticTriads(Triads):
+    """The notes of one of those recordings, on a synthetic plucked string. It needs no download."""
+
+    def load(self) -> tuple[Dataset, Truth]:
+        """It is rendered anew each time."""
+        return self._synthesised()
 
 
 def _spans(slots: Sequence[int], slot_s: float) -> Spans:

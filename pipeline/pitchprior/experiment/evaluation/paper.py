@@ -14,7 +14,7 @@ _RECORDING_SHA256 = "c68e7b4ebd04c160a181f317632d316f44273e5df55539bac4be5c80506
 
 
 def is_its_recording(dataset: Dataset) -> bool:
-    """The paper's own guitar, with no noise added. A stand-in has another checksum."""
+    """The paper's own guitar, with no noise added."""
     return dataset.sha256 == _RECORDING_SHA256 and dataset.settings["noise"]["snr_db"] is None
 
 

@@ -10,7 +10,7 @@ from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.files import checksum, digest, write_json
 from pitchprior.core.notes import Note, first_frame
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset, Recording
+from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset, Recording
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.decide import decided
@@ -56,7 +56,7 @@ def evaluate(
     name = f"{model.name}-{learner}"
     instrument.save(kernels)
     write_notes(notes, first.estimate.notes)
-    save(cell_figure(name, _shown(first.rolls)), picture, stand_in=dataset.stand_in)
+    save(cell_figure(name, _shown(first.rolls)), picture)
     write_json(folder / _CURVE, first.precision_recall())
     metrics = write_recordings(folder, dataset, briefs)
     if is_set := len(outputs) > 1:
@@ -79,14 +79,12 @@ def evaluate(
         "calibration" if instrument.spectral else "kernel": instrument.about["options"],
         **first.estimate.settings,
         "recording": dataset.name,
-        "stand_in": dataset.stand_in,
     }
     if published := paper.figure_for(dataset, model.name, learner, model.test):
         metrics["published_f_measure"] = published
-    tags = {"data_sha256": dataset.sha256, "stand_in": str(dataset.stand_in).lower()}
+    tags = {"data_sha256": dataset.sha256}
     name += f" recipe={recipe}" * (recipe != paths.OURS)
-    if dataset.stand_in:
-        name, tags["mlflow.note.content"] = f"{name} (stand-in)", STAND_IN_NOTICE
+    name += f" data={SYNTHETIC}" * (dataset.name == SYNTHETIC)
     inference = first.estimate.inference
     series = {"bound": inference.posterior.bound.tolist()} if inference else {}
     if "draws" in params:
@@ -96,7 +94,7 @@ def evaluate(
         metrics |= {"f_measure_min": min(f_measures), "f_measure_max": max(f_measures)}
     labels = [digest(each) for each in truth.notes] if is_set else list(truth.notes)
     tested_on = {
-        "name": f"{dataset.name}{' stand-in' * dataset.stand_in}, {test}",
+        "name": f"{dataset.name}, {test}",
         "digest": digest([dataset.sha256, dataset.settings, excerpt, labels])[:16],
     }
     draw = Draw(params["draws"]["seed"], middle) if "draws" in params else NO_DRAW

@@ -12,7 +12,7 @@ from pitchprior.transcription.transcriber import Transcriber
 def stem_scores(data: DataSource, learner: Learner) -> dict[str, float]:
     """SI-SDR in dB by pitch, and their "mean", on a recording whose true stems are known."""
     dataset, truth = data.prepare()
-    if not truth.stems or dataset.stand_in:
+    if not truth.stems or dataset.name != data.name:
         raise UnavailableError(f"{dataset.name}: its stems are missing. Add them to a mirror")
     found = Transcriber(learner.instrument(dataset), "waveform")(dataset.recordings[0].audio())
     stems = dict(zip(found.stem_pitches, np.hstack(list(found.stems()))))

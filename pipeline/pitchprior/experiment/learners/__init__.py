@@ -8,7 +8,6 @@ from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import digest
 from pitchprior.core.instrument import Instrument
-from pitchprior.experiment.config.inputs import inputs_of
 from pitchprior.experiment.config.plugins import Plugin
 from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset
@@ -39,7 +38,7 @@ class Learner(Plugin):
 
     def fit_key(self, dataset: Dataset, draw: Draw) -> str:
         """A digest of all that decides its instrument."""
-        return digest(inputs_of([dataset.fingerprint, self, self.draw_to_fit(draw)], self.root))
+        return digest([dataset.fingerprint, self.fingerprint(), self.draw_to_fit(draw)])
 
     def require_material(self, dataset: Dataset) -> None:
         """Refuse a data set that it cannot learn from."""

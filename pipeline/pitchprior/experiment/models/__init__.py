@@ -34,10 +34,6 @@ class Model(Plugin):
         """Without the options that only the decision reads, whose change trains nothing again."""
         return self
 
-    def forecast_s(self, dataset: Dataset, instrument: Instrument) -> float:
-        """About how long `train` takes on one fast core, if that is worth a warning."""
-        return 0.0
-
     def looked_for(self, recording: Recording, notes: Iterable[Note]) -> list[Note]:
         """Those of `notes` whose pitches its test has, in order."""
         return sorted(note for note in notes if note.pitch in recording.tests[self.test].pitches)

@@ -22,7 +22,6 @@ from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _OURS = "pitchprior.waveform.models"
 _MAX_NODES = 5**5  # four pitches under the authors' recipe, at 30 times the cost of two
-_LBFGS_S = 0.04  # of a fast core, for one iteration on a second of audio
 
 
 class WaveformModel(Model, FunctionPlugin):
@@ -71,17 +70,6 @@ class WaveformModel(Model, FunctionPlugin):
     def for_training(self) -> "WaveformModel":
         """With the default decision."""
         return self.model_copy(update={"decision": DecisionSettings()})
-
-    def forecast_s(self, dataset: Dataset, instrument: Instrument) -> float:
-        """Under the authors' solver, which is hundreds of times as slow as ours."""
-        if self.waveform.solver != "lbfgs":
-            return 0.0
-        solved_s = sum(
-            len(self.call(self._kernels(recording, instrument))) * (stop - start)
-            for recording in dataset.recordings
-            for start, stop in recording.tests[self.test].spans
-        )
-        return solved_s * self.waveform.lbfgs.iterations * _LBFGS_S
 
     def _kernels(self, recording: Recording, instrument: Instrument) -> list[Kernel]:
         pitches = recording.tests[self.test].pitches

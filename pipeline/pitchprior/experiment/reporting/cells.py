@@ -60,9 +60,9 @@ class ScoredCell:
         return self.record.metrics.get("published_f_measure")
 
     @property
-    def stand_in(self) -> bool:
-        """Whether a synthetic recording took the place of the real one."""
-        return self.record.params["stand_in"]
+    def data(self) -> str:
+        """The name of the data set that it ran on."""
+        return self.record.params["data"]
 
     @property
     def test(self) -> str:

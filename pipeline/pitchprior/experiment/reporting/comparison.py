@@ -9,7 +9,7 @@ from typing import Any
 from pitchprior.core.files import atomic, read_json, require_writable, write_json
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import Bootstrap
-from pitchprior.experiment.data.dataset import Dataset
+from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.score import separation_scores
@@ -31,7 +31,7 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
     separation = _write_separation()
     for recipe, more in ((paths.OURS, separation), (paths.PAPER, {})):
         scores = as_metrics({name: cell.f_measure for name, cell in grids[recipe].items()})
-        write_json(paths.METRICS / f"{recipe}.json", {"stand_in": dataset.stand_in} | scores | more)
+        write_json(paths.METRICS / f"{recipe}.json", {"recording": dataset.name} | scores | more)
     rows, cells = _rows(ours), [*ours.values(), *reproduced.values()]
     tests = dataset.recordings[0].tests
     all_on = {
@@ -40,6 +40,7 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
         for name, excerpt in tests.items()
         if excerpt == tests[cell.record.params["test"]]
     }
+    is_synthetic = dataset.name == SYNTHETIC
     draws: dict[str, dict[str, list[float]]] = {}
     for cell in reproduced.values():
         rounded = [round(score, 4) for score in cell.draws or [cell.f_measure]]
@@ -49,8 +50,8 @@ def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
         {
             "recording": dataset.name,
             "recording_sha256": dataset.sha256,
-            "stand_in": dataset.stand_in,
-            "published": paper.F_MEASURE,
+            "stand_in": is_synthetic,
+            "published": {} if is_synthetic else paper.F_MEASURE,
             "reproduced": {
                 model: {learner: median(scores) for learner, scores in row.items()}
                 for model, row in draws.items()
@@ -87,7 +88,8 @@ def _statistics(cells: Cells, resampling: Bootstrap) -> dict[str, Any]:
     frames = {name: values[0] for name, values in bootstrap(tallies, resampling).items()}
     intervals = {name: interval(values) for name, values in frames.items()}
     draws = {name: len(cell.draws) for name, cell in cells.items()}
-    return {"intervals": intervals, "claims": claims(frames, draws)}
+    evidence = {name: frames[name] for name, cell in cells.items() if cell.data != SYNTHETIC}
+    return {"intervals": intervals, "claims": claims(evidence, draws)}
 
 
 def _write_plots(cells: Cells) -> None:

@@ -20,18 +20,18 @@ class Exhibit:
     tables: Sequence[Table]
     figures: Mapping[str, Figure] = field(default_factory=dict)
 
-    def write(self, folder: Path, *, stand_in: bool = False) -> str:
+    def write(self, folder: Path) -> str:
         """Write the tables as Markdown and LaTeX, and the figures as PNG and PDF.
 
-        With `stand_in`, each file says that it shows no real recording. Returns the Markdown.
+        Returns the Markdown.
         """
         for stem, figure in self.figures.items():
-            save(figure, folder / f"{stem}.png", folder / f"{stem}.pdf", stand_in=stand_in)
-        write_text(folder / LATEX, as_latex(self.tables, stand_in=stand_in))
-        write_text(folder / TEXT, text := as_markdown(self.tables, stand_in=stand_in))
+            save(figure, folder / f"{stem}.png", folder / f"{stem}.pdf")
+        write_text(folder / LATEX, as_latex(self.tables))
+        write_text(folder / TEXT, text := as_markdown(self.tables))
         return text
 
     def is_written_in(self, folder: Path) -> bool:
         """Whether `folder` holds these very tables."""
         file = folder / TEXT
-        return file.exists() and file.read_text("utf-8") == as_markdown(self.tables, stand_in=False)
+        return file.exists() and file.read_text("utf-8") == as_markdown(self.tables)

@@ -27,12 +27,11 @@ def grid_table(grids: Grids) -> Table:
     """A row for each cell of the paper's models: published, reproduced and ours."""
     rows = [GRID_HEADER]
     for name, cell in _of_papers_models(grids).items():
-        published = paper.F_MEASURE[cell.model].get(cell.learner)
         theirs, ours = grids[PAPER].get(name), grids[OURS].get(name)
         draws = (theirs.draws or [theirs.f_measure]) if theirs else []
-        rows.append(grid_row(name, published, draws, ours.figure if ours else "-"))
-    note = "Published figures are of the paper's guitar. Under the authors' recipe, F is a median."
-    return Table("Frame F-measure in percent", rows, note)
+        rows.append(grid_row(name, cell.published, draws, ours.figure if ours else "-"))
+    note = "Only the paper's own test has published figures. Under its recipe, F is a median."
+    return Table(f"Frame F-measure in percent, on {_recordings(grids)}", rows, note)
 
 
 def grid_row(cell: str, published: float | None, draws: Sequence[float], ours: str) -> list[str]:
@@ -98,7 +97,10 @@ def grid_figure(grids: Grids) -> Figure:
             ours=ours.f_measure if ours else None,
             all_on=cell.record.metrics["all_on_f_measure"],
         )
-    return draws_figure(marks)
+    figure = draws_figure(marks)
+    if not any(each.published for each in marks.values()):
+        figure.suptitle(f"On {_recordings(grids)}, which is not the paper's test")
+    return figure
 
 
 def as_page(tables: Sequence[Table], dataset: Dataset, lead: Sequence[str] = ()) -> str:
@@ -106,9 +108,14 @@ def as_page(tables: Sequence[Table], dataset: Dataset, lead: Sequence[str] = ())
     parts = (
         f"Recording: {dataset.name}",
         "\n".join(lead),
-        as_markdown(tables, stand_in=dataset.stand_in),
+        as_markdown(tables),
     )
     return "\n\n".join(filter(None, parts))
+
+
+def _recordings(grids: Grids) -> str:
+    cells = (cell for each in grids.values() for cell in each.values())
+    return " and ".join(dict.fromkeys(cell.record.params["recording"] for cell in cells))
 
 
 def _of_papers_models(grids: Grids) -> dict[str, ScoredCell]:

@@ -13,7 +13,7 @@ from pitchprior.experiment.reporting.tables import Table
 
 _METRICS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_measure", "train_s")
 _CSV_ONLY = (
-    *("data", "test", "pitches", "stand_in", "draws", "f_measure_min", "f_measure_max"),
+    *("data", "test", "pitches", "draws", "f_measure_min", "f_measure_max"),
     *(
         "f_measure_low",
         "f_measure_high",
@@ -41,7 +41,7 @@ def placings(done: Sequence[Outcome], settings: Bootstrap) -> dict[str, Placing]
     for job in done:
         tallies = job.scored.tallies
         true_frames = [each[0, 0, 1].tolist() for each in tallies]
-        groups[digest([job.cell.data.name, true_frames])][job.number] = tallies
+        groups[digest([job.data, true_frames])][job.number] = tallies
     found = {}
     for group in groups.values():
         frames = {number: values[0] for number, values in bootstrap(group, settings).items()}
@@ -58,7 +58,7 @@ def jobs_table(outcomes: Sequence[Outcome], placed: dict[str, Placing]) -> Table
     header = ["job", *swept, "status", "data", "test", "frame F", "less the best's", "note F"]
     rows = [header]
     for job in outcomes:
-        row = [job.number, *(job.swept[key] for key in swept), job.status, job.cell.data.name]
+        row = [job.number, *(job.swept[key] for key in swept), job.status, job.data]
         if placing := placed.get(job.number):
             gap = verdicts.signed(placing.less_best, placing.less_best_interval)
             gap = "best" if placing.best_job == job.number else f"{gap}, job {placing.best_job}"
@@ -78,8 +78,8 @@ def jobs_csv(outcomes: Sequence[Outcome], placed: dict[str, Placing]) -> list[li
         numbers = dict(job.metrics)
         if placing := placed.get(job.number):
             params = job.scored.record.params
-            texts |= {key: str(params[key]) for key in ("test", "pitches")}
-            texts |= {"stand_in": str(job.scored.stand_in).lower(), "best_job": placing.best_job}
+            texts |= {key: str(params[key]) for key in ("data", "test", "pitches")}
+            texts["best_job"] = placing.best_job
             texts["draws"] = str(len(job.scored.draws) or "")
             numbers["less_best"] = placing.less_best
             numbers["f_measure_low"], numbers["f_measure_high"] = placing.interval

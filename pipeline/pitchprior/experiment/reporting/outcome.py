@@ -37,6 +37,11 @@ class Outcome:
         """Its place in the sweep, from 0, which names its folder."""
         return self.folder.name
 
+    @property
+    def data(self) -> str:
+        """The data set that it ran on, which is `synthetic` in place of a missing recording."""
+        return self.scored.data if self.metrics else self.cell.data.name
+
     @cached_property
     def scored(self) -> ScoredCell:
         """Its results, if it succeeded."""

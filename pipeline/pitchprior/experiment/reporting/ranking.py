@@ -7,6 +7,7 @@ from typing import Any
 from pitchprior.core.arrays import Array
 from pitchprior.experiment.config.paths import AS_LEARNT
 from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.data.dataset import SYNTHETIC
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.reporting import verdicts
 from pitchprior.experiment.reporting.cells import ScoredCell, spread
@@ -57,9 +58,10 @@ def rank(entrants: Mapping[tuple[str, str], ScoredCell], settings: Bootstrap) ->
             cells[data][cell]["frame"]["draws"] = scored.draws
 
     draws = {cell: len(row[sets[0]].draws) for cell, row in rows.items()}
+    evidence = [] if SYNTHETIC in sets else list(rows)  # a synthetic sound bears on no claim
     judged = {
         test: {
-            measure: claims({cell: values[index] for cell, values in each.items()}, draws)
+            measure: claims({cell: each[cell][index] for cell in evidence}, draws)
             for index, measure in enumerate(MEASURES)
         }
         for test, each in results.items()

@@ -11,6 +11,7 @@ import numpy as np
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.paths import PAPER
 from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.data.dataset import SYNTHETIC
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.reporting import verdicts
 from pitchprior.experiment.reporting.cells import ScoredCell
@@ -29,10 +30,10 @@ Readings = Mapping[str, Mapping[str, Any]]  # what FILE holds, by cell
 
 def write_readings(jobs: Sequence[ScoredCell], settings: Bootstrap, folder: Path) -> None:
     """Write FILE and CLAIMS_FILE. Jobs of one cell and one recipe pool their draws."""
-    sets = {job.record.params["data"] for job in jobs}
+    sets = {job.data for job in jobs}
     by_cell: dict[str, list[ScoredCell]] = {name: [] for name in _PAPERS_ORDER}
     for job in jobs:
-        name = job.name if len(sets) == 1 else f"{job.name} {job.record.params['data']}"
+        name = job.name if len(sets) == 1 else f"{job.name} {job.data}"
         by_cell.setdefault(name, []).append(job)
     cells = {name: _figures(own) for name, own in by_cell.items() if own}
     write_json(folder / FILE, cells)
@@ -44,7 +45,7 @@ def write_readings(jobs: Sequence[ScoredCell], settings: Bootstrap, folder: Path
     }
     frames = {name: values[0] for name, values in bootstrap(tallies, settings).items()}
     judged = claims(frames, {name: len(cell["draws"]) for name, cell in cells.items()})
-    write_json(folder / CLAIMS_FILE, {"stand_in": any(j.stand_in for j in jobs), "claims": judged})
+    write_json(folder / CLAIMS_FILE, {"claims": [] if SYNTHETIC in sets else judged})
 
 
 def readings_exhibit(folder: Path) -> Exhibit:
@@ -87,7 +88,6 @@ def _figures(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
     scores = [*_draws(jobs), *(each["at_best_threshold"] for each in readings.values())]
     draws, published = _draws(defaults), defaults[0].published if defaults else None
     return {
-        "stand_in": any(job.stand_in for job in jobs),
         "published": published,
         "all_on": round(jobs[0].record.metrics["all_on_f_measure"], 4),
         "default": median(draws) if draws else None,

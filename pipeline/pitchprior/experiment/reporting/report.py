@@ -16,7 +16,7 @@ from pitchprior.core.files import read_json, write_text
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import pitch_name
 from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE, Dataset
+from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation.score import rolls_of
 from pitchprior.experiment.models.outputs import Inference, load_outputs
@@ -58,10 +58,10 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     assert isinstance(separated, Inference)
     drawn, lead, tables = _draw_figures(dataset, separated, grids), findings(grids), _tables(grids)
     scores, origin = grid.grid_table(grids), _origin(root)
-    write_text(paths.GRID_TEX, as_latex([scores], stand_in=dataset.stand_in))
+    write_text(paths.GRID_TEX, as_latex([scores]))
     for name, table in tables.items():
         if table:
-            write_text(paths.TABLES / f"{name}.tex", as_latex([table], stand_in=dataset.stand_in))
+            write_text(paths.TABLES / f"{name}.tex", as_latex([table]))
     headline = [scores, tables.pop("claims_paper" if grids[paths.PAPER] else "claims")]
     sounds = {"Mixture": dataset.recordings[0].samples} | {
         f"{pitch_name(pitch)} ({pitch})": samples for pitch, samples in separated.sources().items()
@@ -72,7 +72,6 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         recording=dataset,
-        notice=STAND_IN_NOTICE if dataset.stand_in else None,
         findings=lead,
         origin=origin,
         headline=headline,
@@ -82,7 +81,7 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
         sounds={name: _base64(_wav(gain * samples)) for name, samples in sounds.items()},
     )
     write_text(paths.PAGE, page)
-    details = as_markdown(tables.values(), stand_in=False)
+    details = as_markdown(tables.values())
     text = grid.as_page(headline, dataset, lead), DETAILS, f"{origin}\n", details
     write_text(paths.SUMMARY, "\n".join(text))
 
@@ -130,7 +129,7 @@ def _section(title: str, exhibit: Exhibit, folder: Path) -> dict[str, object]:
         target = _figure(folder.name if stem == "sweep" else f"{folder.name}_{stem}")
         save(figure, target, target.with_suffix(".pdf"))
         pictures.append((_CAPTIONS[target.stem], _base64(target.read_bytes())))
-    write_text(paths.TABLES / f"{folder.name}.tex", as_latex(exhibit.tables, stand_in=False))
+    write_text(paths.TABLES / f"{folder.name}.tex", as_latex(exhibit.tables))
     return {
         "title": title,
         "command": f"make {folder.name}",
@@ -167,7 +166,7 @@ def _draw_figures(dataset: Dataset, separated: Inference, grids: Grids) -> list[
         points = {name: read_json(c.folder / "precision_recall.json") for name, c in ours.items()}
         figures["precision_recall"] = curves.precision_recall_figure(points)
     for name, figure in figures.items():
-        save(figure, _figure(name), _figure(name).with_suffix(".pdf"), stand_in=dataset.stand_in)
+        save(figure, _figure(name), _figure(name).with_suffix(".pdf"))
     return list(figures)
 
 

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.config.sections import Bootstrap, SweepOptions
-from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.reporting import exhibit, ranking, readings
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import grid_figure, range_and_count
@@ -33,7 +32,7 @@ def report_sweep(
 ) -> str:
     """Writes some of FILES to `folder`, and returns the tables."""
     done = [each for each in outcomes if each.metrics]
-    placed, stand_in = placings(done, resampling), any(each.scored.stand_in for each in done)
+    placed = placings(done, resampling)
     write_csv(folder / "sweep.csv", jobs_csv(outcomes, placed))
     jobs = jobs_table(outcomes, placed)
     match options.plot if done else None:
@@ -41,11 +40,11 @@ def report_sweep(
             shown = report_systems(done, folder)
         case "ranking":
             entrants = {
-                (job_name(job.cell, job.swept, without="data"), job.cell.data.name): job.scored
+                (job_name(job.cell, job.swept, without="data"), job.data): job.scored
                 for job in done
             }
             ranked = ranking.rank(entrants, resampling)
-            write_json(folder / ranking.FILE, ranked | {"stand_in": stand_in})
+            write_json(folder / ranking.FILE, ranked)
             shown = ranking.ranking_exhibit(ranked)
         case "readings":
             readings.write_readings([each.scored for each in done], resampling, folder)
@@ -65,18 +64,18 @@ def report_sweep(
         missing = [each for each in outcomes if not each.metrics]
         rows = [["job", "name", "status"], *([e.number, e.name, e.status] for e in missing)]
         shown = Exhibit([*shown.tables, Table("Jobs with no results", rows)], shown.figures)
-    return shown.write(folder, stand_in=stand_in)
+    return shown.write(folder)
 
 
 def _beside_paper(done: Sequence[Outcome]) -> Exhibit:
     rows = [["Cell", "Published", "Data", "Test", "Frame F", "Range", "Draws", "All-on"]]
     for job in done:
         cell = job.scored
-        published = paper.F_MEASURE.get(cell.model, {}).get(cell.learner)
-        row = [job.name, f"{published:.2f}" if published else "-", job.cell.data.name, cell.test]
+        published = cell.published
+        row = [job.name, f"{published:.2f}" if published else "-", job.data, cell.test]
         figures = f"{cell.f_measure:.2f}", *range_and_count(cell.draws)
         rows.append([*row, *figures, f"{job.metrics['all_on_f_measure']:.2f}"])
-    note = "Published figures are of the paper's guitar. Frame F is the median of the draws."
+    note = "Only the paper's own test has published figures. Frame F is the median of the draws."
     figure = grid_figure({OURS: {}, PAPER: {job.name: job.scored for job in done}})
     return Exhibit([Table("The paper's cells, in percent", rows, note)], {"sweep": figure})
 
@@ -89,7 +88,7 @@ def _ladder(done: Sequence[Outcome]) -> Exhibit:
         change = f"{cell.f_measure - before.f_measure:+z.2f}"
         figures = f"{cell.f_measure:.2f}", *range_and_count(cell.draws)
         rows.append([step, *figures, change, f"{time:.1f}"])
-    tested = (f"{job.cell.name} on {job.cell.data.name} ({job.scored.test})" for job in done)
+    tested = (f"{job.cell.name} on {job.data} ({job.scored.test})" for job in done)
     scores = [cell.draws or [cell.f_measure] for cell in cells]
     table = Table(f"Step by step: {', '.join(dict.fromkeys(tested))}", rows)
     return Exhibit([table], {"sweep": ladder_figure(steps, scores, seconds)})

@@ -27,7 +27,7 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> Exhibit:
     for job in done:
         others = (f"{key}={value}" for key, value in job.swept.items() if key != "data")
         system = " ".join(others).replace("system=", "") or job.cell.name
-        labels[system], data, model = str(job.label or system), job.cell.data.name, job.cell.model
+        labels[system], data, model = str(job.label or system), job.data, job.cell.model
         frames = {f"frame_{key}": job.metrics[key] for key in ("precision", "recall", "f_measure")}
         scores[system][data] = job.metrics | frames
         if model.name == "spectral" and vars(model).get("spectral") == SpectralSettings():

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pitchprior.core.console import table
-from pitchprior.experiment.data.dataset import STAND_IN_NOTICE
 
 _IN_LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -34,24 +33,24 @@ class Table:
         return len(self.rows) > 1
 
 
-def as_markdown(tables: Iterable[Table], *, stand_in: bool) -> str:
+def as_markdown(tables: Iterable[Table]) -> str:
     """It also lines up as plain text. A table with no rows is left out."""
-    parts = [STAND_IN_NOTICE] if stand_in else []
+    parts = []
     for each in filter(None, tables):
         parts += [each.title, table(each.rows), each.note]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def as_latex(tables: Iterable[Table], *, stand_in: bool) -> str:
+def as_latex(tables: Iterable[Table]) -> str:
     """A float for each table that has rows. They need no package."""
-    return "\n".join(_latex_float(each, stand_in) for each in tables if each)
+    return "\n".join(_latex_float(each) for each in tables if each)
 
 
-def _latex_float(each: Table, stand_in: bool) -> str:
+def _latex_float(each: Table) -> str:
     header, *body = each.rows
     is_numeric = (all(map(_NUMBERS.fullmatch, column)) for column in zip(*body))
     alignment = "".join("r" if numeric else "l" for numeric in is_numeric)
-    caption = filter(None, [f"{each.title}.", each.note, STAND_IN_NOTICE if stand_in else ""])
+    caption = filter(None, [f"{each.title}.", each.note])
     lines = [
         r"\begin{table}",
         r"\centering\small",

@@ -76,7 +76,7 @@ def run_job(
             record = replace(record, name=name or record.name, key=run.key, parent=parent)
             record = replace(record, tags={**record.tags, **tags}, files=files)
             record.save(scratch)
-            write_json(scratch / METRICS, {**record.metrics, "stand_in": record.params["stand_in"]})
+            write_json(scratch / METRICS, record.metrics)
     except BaseException as error:
         with suppress(TrackingError):
             if tracker and isinstance(error, UnavailableError):
@@ -130,4 +130,4 @@ def _write_posterior(folder: Path, dataset: Dataset, score: Score) -> None:
     else:
         start = replace(recording, source=recording.samples[: results.SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
-    save(figure, folder / "posterior.png", stand_in=dataset.stand_in)
+    save(figure, folder / "posterior.png")

@@ -12,18 +12,19 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import read_json, require_writable, staged, write_json
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.study.layout import LAYOUT, layout_of, stamp, template, write
+from pitchprior.experiment.study.migrate_config import migrated_config
 
 _FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # its folders hold no record
 _BACKUPS = "backup"
 _LIBRARY = Path("pipeline", "pitchprior")
-_GENERATED = (f"{_LIBRARY.as_posix()}/", "${lib}", "${item.", "artifacts/", "reports/")
+_GENERATED = (f"{_LIBRARY.as_posix()}/", "${lib}", "${item.", "${notes}", "artifacts/", "reports/")
 
 
 def migrate(root: Path) -> list[str]:
     """Replace the scripts that this release has changed. Returns what was done, line by line.
 
-    params.yaml, the user's own files and the MLflow store are not touched. An interrupted
-    migration can be run again: the record of the layout is written last.
+    Old spellings in the config are rewritten. The user's other files and the MLflow store are not
+    touched. An interrupted migration can be run again: the record of the layout is written last.
     """
     before = _layout(root)
     files = template() if before else {}
@@ -40,9 +41,18 @@ def migrate(root: Path) -> list[str]:
     edited = [n for n in [*replaced, *dropped] if _stamp_of(root / n) != old.get(n)]
     if "dvc.yaml" in edited:
         new["dvc.yaml"] = _with_own_stages(new["dvc.yaml"], root / "dvc.yaml", before)
+    # What the user made of a plugin's file stays theirs, though we no longer lay that file out.
+    dropped = [name for name in dropped if not (name in edited and name.startswith("conf/"))]
+    in_conf = (file.relative_to(root).as_posix() for file in sorted(root.glob("conf/**/*.yaml")))
+    users = [
+        n
+        for n in in_conf
+        if n not in [*new, *dropped] and _stamp_of(root / n) != now["files"].get(n)
+    ]
+    rewritten = migrated_config(root, files["params.yaml"], users)
 
     backup = next(path for n in count(1) if not (path := root / _BACKUPS / str(n)).exists())
-    _copy(root, [*replaced, *dropped, "dvc.lock", paths.REPORTS, paths.KERNELS], backup)
+    _copy(root, [*replaced, *dropped, *rewritten, "dvc.lock", paths.REPORTS, paths.KERNELS], backup)
     # These now have a folder for each recipe. Left in place, they would pass for current results.
     moved = [
         f
@@ -55,23 +65,24 @@ def migrate(root: Path) -> list[str]:
     library = root / _LIBRARY  # copying a folder may have turned the link into the old code
     if not library.is_symlink() and (library / "experiment" / "store.py").exists():
         library.replace(backup / library.name)
-    for name, content in new.items():
-        write(root / name, content)
     for name in dropped:
         (root / name).unlink()
+    for name, content in (new | rewritten).items():
+        write(root / name, content)
     write_json(root / LAYOUT, now)
 
     changes = {
         "Replaced": replaced,
         "Added": [name for name in new if name not in replaced],
         "Removed": dropped,
+        "Rewritten in today's spelling": list(rewritten),
         "Moved to the copies, as each now holds a folder for each recipe": [*map(str, moved)],
         "You had edited these, so compare them with their copies": edited,
     }
     return [
         f"{root} was laid out by an earlier release, and has been migrated.",
         *(f"{title}: {', '.join(names)}" for title, names in changes.items() if names),
-        "Kept: params.yaml, your own files and stages, and the MLflow store.",
+        "Kept: your values, your own files and stages, and the MLflow store.",
         f"Copies of the old files and results are in {backup}",
     ]
 

@@ -27,6 +27,7 @@ def reproduce(root: Path) -> int:
     for line in migrate(root):
         print(line, flush=True)
     link_library(root)
+    require_writable(root / "own" / "models")  # DVC stops at a dependency that is missing
     for folder in (paths.ARTIFACTS, paths.REPORTS):
         require_writable(root / folder)
     _match_dvc_to_git(root)

@@ -1,6 +1,0 @@
-# @package _global_
-# Whole pieces: the rows `quartet/` of experiment/data/files.csv. See docs/accuracy.md.
-defaults:
-  - override /learner: calibration
-data:
-  _target_: pitchprior.experiment.datasets.listed.ListedSet

@@ -1,4 +1,0 @@
-# @package _global_
-# An older name for `recipe=readings/noise noise.seed=3`.
-defaults: [/recipe/readings/noise, _self_]
-noise: {seed: 3}
