@@ -1,6 +1,8 @@
-"""The floors of the published figures. These read the mirror, and skip without it."""
+"""Floors on validation and calibration recordings, and on seeds of their own.
 
-import warnings
+No test set is scored here, or it would have a say in every change. These read the mirror, and skip
+without it.
+"""
 
 import numpy as np
 import pytest
@@ -11,52 +13,39 @@ import pitchprior
 from pitchprior import Note
 from pitchprior.calibration import learn
 from pitchprior.calibration.alignment import align
+from pitchprior.calibration.material import collect
+from pitchprior.calibration.music.sampler import sampled_music
+from pitchprior.calibration.single_notes import sampler_sounds
 from pitchprior.core.files import read_json
+from pitchprior.experiment.data.beats import read_beat_table
 from pitchprior.experiment.data.pieces import labelled_recordings
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.score_beats import beat_scores
 from pitchprior.experiment.evaluation.stems import stem_scores
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import read_notes
-from pitchprior.io.pairing import named_pitch
+from pitchprior.io.pairing import Item, named_pitch
 from pitchprior.spectral.clip import shifted
 from pitchprior.training.validation import validation_scores, validation_sets
 from studies import load_config
-from support import ROOT, mirrored, note_f
+from support import RATE, ROOT, mirrored, note_f
 
 pytestmark = [pytest.mark.slow, pytest.mark.floors, pytest.mark.usefixtures("mirror")]
-PIECES = read_json(ROOT / "reports/pieces/scores.json")
 
 
 def calibration_pieces(name):
     return labelled_recordings(name, "calibration", lambda file: mirrored(file.name))
 
 
-@pytest.mark.parametrize(
-    ("data", "model", "floor"),
-    [
-        *(("guitar", model, 99.5) for model in paper.MODELS),
-        ("piano", "loo", 98),
-        ("guitar", "spectral", 98),
-    ],
-)
-def test_fl_on_the_triads(data, model, floor):
-    mirrored("triads")
-    assert Trial.of(f"data={data}", f"model={model}").metrics["f_measure"] >= floor
+@pytest.mark.parametrize(("model", "floor"), [*((m, 99.5) for m in paper.MODELS), ("spectral", 98)])
+def test_fl_on_synthetic_triads(model, floor):
+    assert Trial.of("data=synthetic", f"model={model}").metrics["f_measure"] >= floor
 
 
-@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18.3), ("piano", 20.6)])
-def test_separation(data, floor_db):
-    mirrored("triads")
-    assert Trial.of(f"data={data}", separating=True).si_sdr_db() >= floor_db
-
-
-@pytest.mark.filterwarnings("ignore:the notes sound")
-@pytest.mark.parametrize(("data", "floor_db"), [("guitar", 18), ("piano", 20.5)])
-def test_the_stems_of_the_command(data, floor_db):
-    mirrored("triads")
-    config = load_config(ROOT, {"data": data})
-    assert stem_scores(config.data(), config.learner("calibration"))["mean"] >= floor_db
+def test_separation_by_the_experiment_and_by_the_command():
+    assert Trial.of("data=synthetic", separating=True).si_sdr_db() >= 20.5
+    config = load_config(ROOT, {"data": "synthetic"})
+    assert stem_scores(config.data(), config.learner("calibration"))["mean"] >= 20.5
 
 
 @pytest.mark.parametrize("name", ["piano-close", "piano-ambient"])
@@ -92,32 +81,15 @@ def test_the_generic_instrument_on_the_validation_material():
         assert scores[name] == pytest.approx(figures, abs=1), name
 
 
-@pytest.mark.parametrize(
-    ("name", "note_floor", "frame_floor"),
-    [("guitarset", 84, 82), ("solo", 93, 93), ("voice", 65, 78), ("quartet", 84, 88)],
-)
-def test_the_generic_instrument(name, note_floor, frame_floor):
-    """Not on the singers, the flute or the violin, whose tests must have no say in any choice."""
-    mirrored(name.removesuffix("set"))
-    metrics = Trial.of(f"data={name}", "model=spectral", "learner=generic").metrics
-    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
-    for score in ("note_f_measure", "f_measure"):
-        assert metrics[score] > PIECES["generic"][name][score] - 1
-
-
-@pytest.mark.parametrize(
-    ("name", "beat_floor", "downbeat_floor"), [("guitarset", 55, 35), ("piano-close", 70, 50)]
-)
-def test_beats_from_recordings(name, beat_floor, downbeat_floor):
-    mirrored(name.removesuffix("set"))
-    dataset, truth = load_config(ROOT, {"data": name}).data().prepare()
+def test_beats_from_recordings():
     scores = [
-        beat_scores(pitchprior.transcribe(each.file), truth.beats[each.name])
-        for each in dataset.recordings
+        beat_scores(pitchprior.transcribe(mirrored_piece), read_beat_table(table))
+        for table in sorted(mirrored("beats/validation").iterdir())
+        for mirrored_piece in mirrored(".").glob(f"piano-*/calibration/{table.stem}.flac")
     ]
-    for score, floor in (("beat_f_measure", beat_floor), ("downbeat_f_measure", downbeat_floor)):
-        mean = np.mean([each[score] for each in scores])
-        assert mean >= floor and mean > PIECES["generic"][name][score] - 3
+    assert len(scores) == 6
+    for score, floor in (("beat_f_measure", 69), ("downbeat_f_measure", 56)):
+        assert np.mean([each[score] for each in scores]) >= floor
 
 
 def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
@@ -130,18 +102,14 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
     assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
 
 
-@pytest.mark.parametrize(
-    ("name", "note_floor", "frame_floor"),
-    [("piano-close", 86, 81), ("piano-notes", 96.8, 88), ("quartet", 88.5, 89.7)],
-)
-def test_whole_pieces(name, note_floor, frame_floor, monkeypatch):
-    mirrored(name)
+@pytest.mark.parametrize(("name", "note", "frame"), [("piano-close", 97, 86), ("quartet", 91, 91)])
+def test_calibration_on_all_pieces_but_one_which_is_scored(name, note, frame, monkeypatch):
     monkeypatch.setattr(learn, "tuned_live", lambda *_: None)  # a third of the time, and not used
-    with warnings.catch_warnings(action="ignore"):  # the top notes of piano-notes are misnamed
-        metrics = Trial.of(f"data={name}", "model=spectral").metrics
-    assert metrics["note_f_measure"] >= note_floor and metrics["f_measure"] >= frame_floor
-    for score in ("note_f_measure", "f_measure"):  # another processor trains another network
-        assert metrics[score] > PIECES["calibrated"][name][score] - 1.5
+    *material, (held_out, truth) = calibration_pieces(name)
+    scores = pitchprior.score(
+        truth, pitchprior.transcribe(held_out, pitchprior.calibrate(material))
+    )
+    assert scores["note_f_measure"] >= note and scores["frame_f_measure"] >= frame
 
 
 def test_odd_mp3_tags_are_read_in_silence(cli, tmp_path):
@@ -156,11 +124,12 @@ def test_a_dozen_keys_are_no_worse_than_none(keys):
         [p for p in folder.glob("calibration/*") if named_pitch(p) in keys]
     )
 
-    def mean_f(instrument):
-        pieces = sorted(folder.glob("test/*.flac"))
-        found = (pitchprior.transcribe(piece, instrument) for piece in pieces)
-        return np.mean(
-            [note_f(read_notes(p.with_suffix(".csv")), x) for p, x in zip(pieces, found)]
-        )
+    takes = sorted(folder.glob("calibration/*"))[10:-12]  # some of the top keys are misnamed
+    others = [Item(take.name, take, named_pitch(take)) for take in takes]
+    sounds = sampler_sounds(collect(others, None).takes(1))
+    music = sampled_music(np.random.default_rng(20_000), sounds, 60)
 
-    assert mean_f(dozen) > mean_f(None) - 0.5  # both are near 97, where a few notes decide
+    def f_measure(instrument):
+        return note_f(music.notes, pitchprior.transcribe(music.samples, instrument, rate=RATE))
+
+    assert f_measure(dozen) > f_measure(None) - 0.5
