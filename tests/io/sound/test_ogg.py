@@ -118,6 +118,6 @@ def test_any_cut_gives_sound_or_an_error(streams, read, codec, start, share):
     headers, content = streams[codec][0], b"".join(streams[codec][1])
     rest = content[int(start * len(content)) :]
     try:
-        assert 0 < len(read(headers, rest[: 1 + int(share * len(rest))])) <= 5 * RATE
+        assert 0 < len(read(headers, rest[: 1 + int(share * len(rest))])) < 5 * RATE
     except PitchpriorError as error:
         assert "cut.ogg" in str(error)

@@ -68,7 +68,9 @@ def test_a_damaged_spot_shifts_nothing(made, suffix):
 def test_an_ogg_page_with_a_wrong_checksum_shifts_nothing(made):
     path = changed(made("a.ogg"), lambda content: content[:14_000] + b"???" + content[14_003:])
     with pytest.warns(PitchpriorWarning, match="damaged"):
-        assert starts_in(path)[[0, -1]] == pytest.approx(STARTS[[0, -1]], abs=0.005)
+        found = starts_in(path)
+    assert found[[0, -1]] == pytest.approx(STARTS[[0, -1]], abs=0.005)
+    assert np.abs(found[:, None] - STARTS).min(axis=1).max() <= 0.005
 
 
 @pytest.mark.parametrize("seed", range(5))
