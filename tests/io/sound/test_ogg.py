@@ -82,10 +82,7 @@ def test_damage_after_the_cut_shifts_nothing(read, codec):
     with pytest.warns(PitchpriorWarning) as caught:
         found = read(first, second, *pages[1:3], *pages[4:])
     assert len(found) / RATE == pytest.approx(6, abs=0.1) and "damaged" in str(caught[1].message)
-    hole_s = 3.3 if codec == "flac" else 2.2  # FFmpeg puts one page of FLAC before the silence
-    assert (
-        np.abs(found[round(hole_s * RATE) : round((hole_s + 0.7) * RATE)]).max() < 0.1 * whole.max()
-    )
+    assert np.abs(found[round(2.2 * RATE) : round(2.9 * RATE)]).max() < 0.1 * whole.max()
 
 
 def test_a_later_link_without_headers_is_left_out_and_its_place_named(streams, read):

@@ -1,5 +1,6 @@
 """Joined, damaged, late and misnamed audio: all of it is read, at the times that a player shows."""
 
+import re
 import struct
 import warnings
 
@@ -63,6 +64,14 @@ def test_a_damaged_spot_shifts_nothing(made, suffix):
     with pytest.warns(PitchpriorWarning, match="damaged"):
         found = starts_in(changed(made(f"a.{suffix}", ""), damage))
     assert found[[0, -2, -1]] == pytest.approx(STARTS[[0, -2, -1]], abs=0.01)
+
+
+def test_the_flac_page_after_a_missing_one_is_on_time(made):
+    pages = re.split(b"(?=OggS)", (path := made("a.oga", "-c:a flac -frame_size 256")).read_bytes())
+    path.write_bytes(b"".join(pages[:6] + pages[8:]))
+    with pytest.warns(PitchpriorWarning, match="damaged"):
+        found = starts_in(path)
+    assert len(found) < 6 and np.abs(found[:, None] - STARTS).min(axis=1).max() <= 0.005
 
 
 def test_an_ogg_page_with_a_wrong_checksum_shifts_nothing(made):
@@ -142,6 +151,9 @@ def test_truncation_is_noticed(made, name, subtype):
         ("aac.mp3", "-f adts -c:a aac"),
         ("a.oga", "-c:a flac"),
         ("a.caf", "-c:a alac"),
+        ("a.mka", "-ar 8000 -c:a libvorbis"),
+        ("a.wma", ""),
+        ("a.wma", "-ar 16000"),
         ("a.weba", "-f webm"),
         *((f"a.{suffix}", "") for suffix in ("ac3", "wv", "mp2", "mka")),
     ],

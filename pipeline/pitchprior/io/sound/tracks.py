@@ -25,6 +25,7 @@ _OPTIONS = {  # no playlists and no network, by which FFmpeg would open other fi
 }
 _REMEDY = "Give a WAV, FLAC, AIFF, Ogg, MP3 or M4A file, or export it again."
 _DELAYS = {"aac": 1024, "mp2": 481, "mp3": 1105}  # samples that the usual encoders add
+_PRIMED_BY_A_PACKET = ("vorbis", "wmav1", "wmav2")  # their delay is as long as their first packet
 _MAX_TRACKS = 8
 _JITTER_S = 0.015  # timestamps are rounded by less than this
 _OVERLAP_S = 0.1  # a longer step back is a new clock, as where two recordings were joined
@@ -122,13 +123,11 @@ class Track:
     def _timed(self, is_first: bool) -> Iterator[Array]:
         """Each frame's samples in the place that its timestamp gives."""
         written, origin_s = 0, self._origin_s
-        # FFmpeg stamps the first page of such a FLAC from zero, and the next by the stream's age.
-        false_gap = self._codec == "flac" and bool(self._part and self._part.start_lost)
         for time_s, samples in self._converted(is_first):
             gap_s = 0.0 if time_s is None else time_s - origin_s - written / self.rate
             is_leap = gap_s > _BROADCAST_GAP_S and self._format in ("mpeg", "mpegts")
-            if written and (gap_s < -_OVERLAP_S or is_leap or (false_gap and gap_s > _JITTER_S)):
-                origin_s, gap_s, false_gap = origin_s + gap_s, 0.0, False
+            if written and (gap_s < -_OVERLAP_S or is_leap):
+                origin_s, gap_s = origin_s + gap_s, 0.0
             gap = round(gap_s * self.rate) if abs(gap_s) > _JITTER_S or not written else 0
             kept = samples[max(0, -gap) :]
             written += max(0, gap) + len(kept)
@@ -159,8 +158,7 @@ class Track:
             if delay_s is None:
                 # A gapless header stamps the first packet before zero. A video's stamps rule.
                 is_stated = self.is_gapless_mp3 or self._has_picture or (packet.pts or 0) < 0
-                is_usual = is_first and (self._kind == "mp3" or self._codec == "aac")
-                delay_s = _DELAYS.get(self._codec, 0) / self.rate * (is_usual and not is_stated)
+                delay_s = self._usual_delay_s(packet) if is_first and not is_stated else 0.0
             try:
                 frames = packet.decode()
             except av.FFmpegError:
@@ -173,10 +171,18 @@ class Track:
                 frame.pts = None
                 yield time_s, frame
 
+    def _usual_delay_s(self, first: av.Packet) -> float:
+        if self._codec in _PRIMED_BY_A_PACKET and self._format != "ogg":  # Ogg stamps a page's end
+            return float((first.duration or 0) * first.time_base)
+        is_usual = self._kind == "mp3" or self._codec == "aac"
+        return _DELAYS.get(self._codec, 0) / self.rate * is_usual
+
     def _packets(self) -> Iterator[av.Packet]:
         """Up to the end, or to damage that FFmpeg cannot pass."""
         with _opened(self._path, self._part, self._kind) as container, av.logging.Capture() as log:
             packets = container.demux(container.streams.audio[self.number])
+            if (self._format, self._codec) == ("ogg", "flac"):
+                packets = _stamped_by_number(packets)
             try:
                 yield from self._mended(packets) if self._kind == "mp3" else packets
             except av.FFmpegError:
@@ -211,6 +217,22 @@ class Track:
             clock, settings, lost_bytes = clock + duration, own, 0
             frames, frame_bytes = frames + 1, frame_bytes + packet.size
             yield packet
+
+
+def _stamped_by_number(packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
+    """FLAC frames at the times that their headers give. FFmpeg mistimes the page after a hole."""
+    first = block = None
+    for packet in packets:
+        if (header := bytes(packet)[:11])[:2] in (b"\xff\xf8", b"\xff\xf9") and packet.size > 4:
+            length = 8 - (header[4] ^ 0xFF).bit_length()  # the number is coded as UTF-8 is
+            number = header[4] & 0x7F >> length
+            for byte in header[5 : 4 + length]:
+                number = number << 6 | byte & 0x3F
+            block = block or packet.duration or 0
+            sample = number if header[1] & 1 else number * block  # it counts samples, or frames
+            first = sample if first is None else first
+            packet.pts = packet.dts = sample - first
+        yield packet
 
 
 def _mpeg_settings(frame: bytes) -> tuple[int, int] | None:
