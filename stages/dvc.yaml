@@ -106,8 +106,7 @@ stages:
     wdir: ..
     cmd: python stages/weights.py confidence
     deps: [stages/weights.py, "${lib}/core", "${lib}/io", "${lib}/scoring.py", "${lib}/spectral",
-           "${lib}/transcription", "${lib}/waveform", "${lib}/experiment/data",
-           "${lib}/experiment/datasets", "${lib}/training/confidence.py",
+           "${lib}/experiment/data", "${lib}/experiment/datasets", "${lib}/training/confidence.py",
            "${lib}/instruments/generic.json", "${lib}/instruments/second_look.json"]
     params: [confidence, datasets, noise]
     outs: [reports/confidence.json: {cache: false}]

@@ -1,2 +1,2 @@
-# SIG among the spectral engine's candidates: `pitchprior transcribe --engine waveform`.
+# The spectral engine's notes, separated by SIG: `pitchprior transcribe --engine waveform`.
 _target_: pitchprior.experiment.models.keyboard.KeyboardModel

@@ -86,7 +86,7 @@ def transcribe(
         audio: a file, or an array of [frames] or [frames, channels].
         instrument: from `calibrate`, or its file. By default, the generic one.
         rate: of an array, in Hz.
-        engine: "waveform" is the paper's model, which is slower.
+        engine: "waveform" is the paper's model, for an instrument heard on up to 16 pitches.
         pitch_range: the lowest and the highest MIDI pitch to report.
         sensitivity: between 0 and 1. Above 0.5, it finds more notes.
         monophonic: keep one line, in which no two notes overlap.

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.special import expit
 
-from pitchprior.core.confidence import CONFIDENCE_FILE, packaged_weights
+from pitchprior.core.confidence import CONFIDENCE_FILE, PlattScaling, packaged_scaling
 from pitchprior.io.writers import write_notes
 from pitchprior.training.confidence import logistic_regression
 from support import ROOT, melody
@@ -19,10 +19,8 @@ def test_the_stage_learns_how_often_the_calibration_pieces_notes_are_right(study
     write_notes(study.folder / "own/tiny/calibration/a.csv", melody(0)[::4])  # a quarter match
     study.run("python", "stages/weights.py", "confidence", "confidence.data=[tiny]")
     fitted = study.json("reports/confidence.json")
-    for name, packaged in packaged_weights().to_json().items():
-        assert fitted[name].keys() == packaged.keys()
-        assert 0.3 < fitted["log_loss"][name] < 0.6  # a quarter has 0.56 nats
-    assert fitted["platt"] != packaged_weights().to_json()["platt"]
+    assert 0.3 < fitted["log_loss"] < 0.6  # a quarter has 0.56 nats
+    assert PlattScaling(**fitted["platt"]) != packaged_scaling()
 
 
 def test_the_packaged_weights_are_those_that_the_stage_fitted():

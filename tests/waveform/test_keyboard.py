@@ -1,14 +1,10 @@
 import pytest
 import soundfile
 
-from pitchprior import Note, read_notes
-from pitchprior.core.notes import pitch_to_hz
-from pitchprior.core.synthesis import pluck, render
-from pitchprior.io.audio import open_audio
-from pitchprior.learners import fl
+from pitchprior import read_notes
+from pitchprior.core.synthesis import render
 from pitchprior.scoring import si_sdr
-from pitchprior.waveform import keyboard
-from support import DUET, RATE, melody, note_f, play
+from support import RATE, melody, note_f, play
 
 
 @pytest.mark.slow
@@ -31,12 +27,3 @@ def test_the_waveform_engine_takes_a_whole_keyboard(cli, tmp_path):
             si_sdr(render([n for n in notes if n.pitch == pitch], len(stem) / RATE, RATE, 30), stem)
             > 8
         )
-
-
-def test_the_waveform_engine_drops_a_candidate_that_does_not_sound():
-    kernels = {
-        pitch: fl.learn(pluck(pitch_to_hz(pitch), 1, RATE), RATE, pitch) for pitch in (60, 66)
-    }
-    candidates = [Note(0.05, 0.55, pitch, 80, 0.5) for pitch in kernels]
-    audio = open_audio(render(DUET[:1], 1, RATE), RATE)
-    assert [note.pitch for note in keyboard.decide(audio, kernels, candidates, 0.5, None)] == [60]

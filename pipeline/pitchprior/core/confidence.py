@@ -1,4 +1,4 @@
-"""The two logistic regressions that give a note its confidence. `make confidence` fits them."""
+"""The logistic regression that gives a note its confidence. `make confidence` fits it."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -17,32 +17,11 @@ class PlattScaling(NamedTuple):
     review: float
 
 
-class KeyboardWeights(NamedTuple):
-    """A candidate's log odds of being right under the waveform engine, feature by feature."""
-
-    bias: float
-    spectral: float  # the log odds of its confidence under the spectral engine
-    share: float  # its source's level in the attack against the loudest source's, per 30 dB
-    rise: float  # the same against its own level just before
-
-
-class ConfidenceWeights(NamedTuple):
-    """What instruments/confidence.json holds."""
-
-    platt: PlattScaling
-    keyboard: KeyboardWeights
-
-    def to_json(self) -> dict[str, dict[str, float]]:
-        """In the form of that file."""
-        return {"platt": self.platt._asdict(), "keyboard": self.keyboard._asdict()}
-
-
-def packaged_weights() -> ConfidenceWeights:
-    """The weights that the engines use."""
+def packaged_scaling() -> PlattScaling:
+    """The one that the spectral engine uses."""
     return _read(in_use(CONFIDENCE_FILE))
 
 
 @lru_cache(maxsize=4)
-def _read(file: Path) -> ConfidenceWeights:
-    stored = read_json(file)
-    return ConfidenceWeights(PlattScaling(**stored["platt"]), KeyboardWeights(**stored["keyboard"]))
+def _read(file: Path) -> PlattScaling:
+    return PlattScaling(**read_json(file)["platt"])

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.confidence import packaged_weights
+from pitchprior.core.confidence import packaged_scaling
 from pitchprior.core.notes import Note, velocity_of
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
@@ -121,5 +121,5 @@ def decode(
 
 def _confidence(on_time: float) -> float:
     """The probability that the note is right to within 50 ms, from the review's log odds."""
-    platt = packaged_weights().platt
+    platt = packaged_scaling()
     return 0.5 + 0.5 * math.tanh((platt.bias + platt.review * on_time) / 2)

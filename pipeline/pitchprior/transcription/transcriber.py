@@ -1,7 +1,6 @@
 """One recording through the chosen engine."""
 
 import math
-from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +15,6 @@ from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.contour import contours
 from pitchprior.spectral.hum_removal import without_hum
 from pitchprior.spectral.instrument import (
-    SpectralInstrument,
     generic_instrument,
     spectral_instrument,
 )
@@ -26,7 +24,6 @@ from pitchprior.transcription.options import check_sensitivity, expected_cents, 
 from pitchprior.transcription.selection import selected
 
 FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
-_CANDIDATE_ODDS = 8  # among more, it picks from the spectral engine's notes, at higher odds
 
 
 class Transcriber:
@@ -74,13 +71,13 @@ class Transcriber:
         return contours(audio, found.notes, cents, self.reference_cents)
 
     def _all_notes(self, audio: Audio, label: str | None) -> Transcription:
-        spectral, sensitivity = self._spectral, self._sensitivity
-        options = sensitivity, label, self._expected_cents
-        if self._engine == "spectral" or not audio.peak:
-            return transcribe(audio, spectral, self._pitches, *options, self._monophonic)
-        if not self._few_pitches:
-            return on_keyboard(audio, self._instrument, spectral, spectral.reported, *options)
-        return self._on_few_pitches(audio, label)
+        if self._few_pitches and audio.peak:
+            return self._on_few_pitches(audio, label)
+        options = self._sensitivity, label, self._expected_cents, self._monophonic
+        found = transcribe(audio, self._spectral, self._pitches, *options)
+        if self._engine == "spectral":
+            return found
+        return with_waveform_stems(found, audio, self._instrument)
 
     def _on_few_pitches(self, audio: Audio, label: str | None) -> Transcription:
         from pitchprior.waveform import few_pitches  # loads a compiler
@@ -102,44 +99,16 @@ class Transcriber:
         )
 
 
-def on_keyboard(
-    audio: Audio,
-    instrument: Instrument,
-    spectral: SpectralInstrument,
-    pitches: Container[int],
-    sensitivity: float = 0.5,
-    label: str | None = None,
-    expected_cents: float = 0.0,
+def with_waveform_stems(
+    found: Transcription, audio: Audio, instrument: Instrument
 ) -> Transcription:
-    """The spectral engine names the candidates, and the waveform engine decides among them.
-
-    `spectral` is `instrument` in the spectral engine's form. The rest is as for
-    `spectral.transcribe.transcribe`.
-    """
+    """The spectral engine's notes, with stems that the paper's model separates."""
     from pitchprior.waveform import keyboard  # loads a compiler
 
-    named = keyboard_candidates(audio, spectral, pitches, sensitivity, label, expected_cents)
-    if not named.notes:
-        return named
-    kernels = retuned_kernels(instrument.kernels, named.cents)  # the decision was fitted to these
-    notes = keyboard.decide(without_hum(audio), kernels, named.notes, sensitivity, label)
-    finer = retuned_kernels(instrument.waveform_kernels, named.cents)
+    kernels = retuned_kernels(instrument.waveform_kernels, found.cents)
     return Transcription(
-        notes, lambda kept: keyboard.separate(audio, finer, kept.notes), named.cents
+        found.notes, lambda kept: keyboard.separate(audio, kernels, kept.notes), found.cents
     )
-
-
-def keyboard_candidates(
-    audio: Audio,
-    spectral: SpectralInstrument,
-    pitches: Container[int],
-    sensitivity: float = 0.5,
-    label: str | None = None,
-    expected_cents: float = 0.0,
-) -> Transcription:
-    """The spectral engine's notes at a raised sensitivity, for `on_keyboard` to choose from."""
-    odds = _CANDIDATE_ODDS * sensitivity / (1 - sensitivity)
-    return transcribe(audio, spectral, pitches, odds / (1 + odds), label, expected_cents)
 
 
 def retuned_kernels(kernels: dict[int, Kernel], cents: float) -> dict[int, Kernel]:

@@ -1,20 +1,20 @@
-"""SIG among the spectral engine's candidates: `pitchprior transcribe --engine waveform`."""
+"""The spectral engine's notes, separated by SIG: `pitchprior transcribe --engine waveform`."""
 
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.transcription import Transcription
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.models.spectral import SpectralModel
 from pitchprior.spectral.instrument import SpectralInstrument
-from pitchprior.transcription.transcriber import on_keyboard
+from pitchprior.transcription.transcriber import with_waveform_stems
 
 
 class KeyboardModel(SpectralModel):
-    """The paper's model on a whole keyboard."""
+    """It differs from `SpectralModel` only in its sources."""
 
     engine = "waveform"
 
     def _transcribe(
         self, recording: Recording, instrument: Instrument, spectral: SpectralInstrument
     ) -> Transcription:
-        pitches = recording.tests[self.test].pitches
-        return on_keyboard(recording.audio(), instrument, spectral, pitches)
+        found = super()._transcribe(recording, instrument, spectral)
+        return with_waveform_stems(found, recording.audio(), instrument)
