@@ -69,12 +69,12 @@ def test_a_spectral_setting_is_swept_and_logged(study):
     assert {path.name for path in study.folder.glob("out/0/notes/*")} == {"b.csv", "c.csv"}
 
 
-def test_a_learner_without_its_material_is_refused_before_any_work(study):
+def test_a_learner_without_its_material_fails_its_own_job_alone(study):
     study.add_set("tiny")
     shutil.rmtree(study.folder / "own/tiny/calibration")
     output = study.job("-m", "data=tiny", "model=spectral", "learner=generic,fl", fails=True)
     assert "learner=fl cannot run on tiny" in output
-    assert not list(study.folder.rglob("kernels.json"))
+    assert [file.parent.name for file in study.folder.rglob("[01]/kernels.json")] == ["0"]
 
 
 def test_a_users_link_runs_in_both_solvers(study):

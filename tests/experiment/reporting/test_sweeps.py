@@ -54,7 +54,7 @@ def test_a_sweeps_files_name_each_test_pair_like_with_like_and_name_the_syntheti
         options = SweepOptions(value=None, label=None, plot=plot)
         text = report_sweep(jobs, options, RESAMPLING, folder)
         assert "guitar" not in text and "98.68" not in text and "supported" not in text, plot
-    assert len(titles) == 14
+    assert len(titles) == 12  # no confidence, so no picture of its reliability
 
     assert (
         text.count("| synthetic | pair, 2 pitches ") == 2

@@ -55,12 +55,15 @@ def names(folder):
     from mlflow import MlflowClient
 
     opened = tracker(folder)
-    for run in (runs := opened.scored_runs()):
-        address = MlflowClient(opened.uri).get_run(run.id).info.artifact_uri
-        artifacts = folder / "mlartifacts" / run.id / "artifacts"
-        assert address == artifacts.as_uri() and run.datasets == {"duet": "a"}
-        assert (artifacts / "notes.csv").read_text() == run.params["model"]
-    return sorted(run.params["model"] for run in runs)
+    runs = MlflowClient(opened.uri).search_runs([opened.experiment_id])
+    for run in runs:
+        artifacts = folder / "mlartifacts" / run.info.run_id / "artifacts"
+        assert run.info.status == "FINISHED" and run.info.artifact_uri == artifacts.as_uri()
+        assert [(d.dataset.name, d.dataset.digest) for d in run.inputs.dataset_inputs] == [
+            ("duet", "a")
+        ]
+        assert (artifacts / "notes.csv").read_text() == run.data.params["model"]
+    return sorted(run.data.params["model"] for run in runs)
 
 
 def recovered(folder):

@@ -75,13 +75,6 @@ def test_an_interrupt_while_the_store_is_made_leaves_none(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_half_made_store_is_set_aside(study):
-    rewind(study)
-    with pytest.warns(PitchpriorWarning, match="its making was cut off"):
-        study.cell()
-    assert len(study.runs()) == 1
-
-
 def test_a_broken_store_that_holds_runs_is_kept(study, tmp_path):
     study.cell()
     other = study.copied_to(tmp_path / "other")

@@ -2,10 +2,8 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import ClassVar
 
 from pitchprior.core.draws import NO_DRAW, Draw
-from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import digest
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config.plugins import Plugin
@@ -16,15 +14,12 @@ from pitchprior.experiment.data.dataset import Dataset
 class Learner(Plugin):
     """A way from a data set's material to an instrument."""
 
-    needs_isolated_notes: ClassVar[bool] = False
-
     @abstractmethod
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
         """Learn from `dataset.takes` or `dataset.isolated`."""
 
     def instrument(self, dataset: Dataset, draw: Draw = NO_DRAW) -> Instrument:
         """The second step of a cell: `fit`, with `about` added to the instrument's."""
-        self.require_material(dataset)
         found = self.fit(dataset, draw)
         return replace(found, about=found.about | self.about())
 
@@ -39,11 +34,3 @@ class Learner(Plugin):
     def fit_key(self, dataset: Dataset, draw: Draw) -> str:
         """A digest of all that decides its instrument."""
         return digest([dataset.fingerprint, self.fingerprint(), self.draw_to_fit(draw)])
-
-    def require_material(self, dataset: Dataset) -> None:
-        """Refuse a data set that it cannot learn from."""
-        if self.needs_isolated_notes and not dataset.isolated:
-            raise PitchpriorError(
-                f"learner={self.name} cannot run on {dataset.name}: it learns from single notes, "
-                "and no pitch sounds alone in the material. Choose learner=calibration or generic."
-            )

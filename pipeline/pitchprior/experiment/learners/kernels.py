@@ -27,12 +27,16 @@ class KernelLearner(Learner, FunctionPlugin):
             entry is one of its options.
     """
 
-    needs_isolated_notes = True
     function_field, function_inputs = "learn", 3
     learn: str
 
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
         """Call the function on each pitch that sounds alone."""
+        if not dataset.isolated:
+            raise PitchpriorError(
+                f"learner={self.name} cannot run on {dataset.name}: it learns from single notes, "
+                "and no pitch sounds alone in the material. Choose learner=calibration or generic."
+            )
         pitches = progress(dataset.isolated, self.name)
         kernels = {pitch: self._kernel(dataset, pitch, draw) for pitch in pitches}
         return Instrument(kernels, self.about() | {"recording_sha256": dataset.sha256})

@@ -103,14 +103,9 @@ def grid_figure(grids: Grids) -> Figure:
     return figure
 
 
-def as_page(tables: Sequence[Table], dataset: Dataset, lead: Sequence[str] = ()) -> str:
-    """Markdown: the recording's name, the sentences of `lead`, and the tables."""
-    parts = (
-        f"Recording: {dataset.name}",
-        "\n".join(lead),
-        as_markdown(tables),
-    )
-    return "\n\n".join(filter(None, parts))
+def as_page(tables: Sequence[Table], dataset: Dataset) -> str:
+    """Markdown: the recording's name, and the tables."""
+    return f"Recording: {dataset.name}\n\n{as_markdown(tables)}"
 
 
 def _recordings(grids: Grids) -> str:

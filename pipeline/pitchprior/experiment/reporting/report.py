@@ -23,7 +23,6 @@ from pitchprior.experiment.models.outputs import Inference, load_outputs
 from pitchprior.experiment.reporting import grid, ranking, readings
 from pitchprior.experiment.reporting.cells import Grids, read_grids
 from pitchprior.experiment.reporting.exhibit import Exhibit
-from pitchprior.experiment.reporting.findings import findings
 from pitchprior.experiment.reporting.summary import DETAILS
 from pitchprior.experiment.reporting.tables import Table, as_latex, as_markdown
 from pitchprior.experiment.reporting.verdicts import claims_table
@@ -56,7 +55,7 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
     (separated,) = load_outputs(paths.SEPARATED)
     assert isinstance(separated, Inference)
-    drawn, lead, tables = _draw_figures(dataset, separated, grids), findings(grids), _tables(grids)
+    drawn, tables = _draw_figures(dataset, separated, grids), _tables(grids)
     scores, origin = grid.grid_table(grids), _origin(root)
     write_text(paths.GRID_TEX, as_latex([scores]))
     for name, table in tables.items():
@@ -72,7 +71,6 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     source = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         recording=dataset,
-        findings=lead,
         origin=origin,
         headline=headline,
         details=tables.values(),
@@ -82,7 +80,7 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
     )
     write_text(paths.PAGE, page)
     details = as_markdown(tables.values())
-    text = grid.as_page(headline, dataset, lead), DETAILS, f"{origin}\n", details
+    text = grid.as_page(headline, dataset), DETAILS, f"{origin}\n", details
     write_text(paths.SUMMARY, "\n".join(text))
 
 

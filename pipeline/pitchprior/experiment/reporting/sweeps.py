@@ -11,7 +11,7 @@ from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.config.sections import Bootstrap, SweepOptions
 from pitchprior.experiment.reporting import exhibit, ranking, readings
 from pitchprior.experiment.reporting.exhibit import Exhibit
-from pitchprior.experiment.reporting.grid import grid_figure, range_and_count
+from pitchprior.experiment.reporting.grid import grid_figure, grid_table, range_and_count
 from pitchprior.experiment.reporting.jobs import jobs_csv, jobs_table, placings
 from pitchprior.experiment.reporting.outcome import Outcome, job_name
 from pitchprior.experiment.reporting.systems import report_systems
@@ -52,7 +52,8 @@ def report_sweep(
         case "ladder":
             shown = _ladder(done)
         case "paper":
-            shown = _beside_paper(done)
+            grids = {OURS: {}, PAPER: {job.name: job.scored for job in done}}
+            shown = Exhibit([grid_table(grids)], {"sweep": grid_figure(grids)})
         case "precision_recall":
             curves = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
             shown = Exhibit([jobs], {"sweep": precision_recall_figure(curves)})
@@ -65,19 +66,6 @@ def report_sweep(
         rows = [["job", "name", "status"], *([e.number, e.name, e.status] for e in missing)]
         shown = Exhibit([*shown.tables, Table("Jobs with no results", rows)], shown.figures)
     return shown.write(folder)
-
-
-def _beside_paper(done: Sequence[Outcome]) -> Exhibit:
-    rows = [["Cell", "Published", "Data", "Test", "Frame F", "Range", "Draws", "All-on"]]
-    for job in done:
-        cell = job.scored
-        published = cell.published
-        row = [job.name, f"{published:.2f}" if published else "-", job.data, cell.test]
-        figures = f"{cell.f_measure:.2f}", *range_and_count(cell.draws)
-        rows.append([*row, *figures, f"{job.metrics['all_on_f_measure']:.2f}"])
-    note = "Only the paper's own test has published figures. Frame F is the median of the draws."
-    figure = grid_figure({OURS: {}, PAPER: {job.name: job.scored for job in done}})
-    return Exhibit([Table("The paper's cells, in percent", rows, note)], {"sweep": figure})
 
 
 def _ladder(done: Sequence[Outcome]) -> Exhibit:

@@ -38,7 +38,7 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> Exhibit:
     labels = labels if len(set(labels.values())) == len(labels) else {name: name for name in labels}
     rows = {labels[system]: row for system, row in scores.items()}
     tables = [each(rows) for each in (accuracy_table, delay_table, velocity_table, beat_table)]
-    return Exhibit(tables, {"reliability": reliability_figure(confidences)})
+    return Exhibit(tables, {"reliability": reliability_figure(confidences)} if confidences else {})
 
 
 def accuracy_table(rows: Rows) -> Table:

@@ -17,7 +17,6 @@ from pitchprior.experiment.config.sections import Bootstrap, SweepOptions, Track
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome, job_name
 from pitchprior.experiment.reporting.sweeps import FILES, report_sweep
-from pitchprior.experiment.reuse import prepared
 from pitchprior.experiment.runs.job import ERROR, METRICS, VOUCHERS, destination_of, run_job
 from pitchprior.experiment.tracking.provenance import PATCH, describe_code, write_patch
 from pitchprior.experiment.tracking.record import RECORD, Record
@@ -63,7 +62,7 @@ class Plan:
 
 
 class Sweep:
-    """Making one checks every job, so that none starts if another cannot.
+    """Making one claims its folders, and starts its parent run.
 
     A search, which is no grid, knows only its starting point as `jobs`.
     """
@@ -79,8 +78,6 @@ class Sweep:
     ) -> None:
         """`folders` are Hydra's folder of the sweep, and that of its results."""
         (folder, self._results), root = folders, jobs[0].cell.data.root
-        for job in jobs:
-            _require_material(job.cell)
         wanted = [number for number, job in enumerate(jobs) if job.is_wanted]
         if not wanted:
             raise PitchpriorError("study.cells matches no job of this sweep. Choose other cells.")
@@ -153,15 +150,6 @@ def run_sweep_job(job: Job, plan: Plan, number: int) -> float:
         print(f"job {place}: {job.name}: F {ScoredCell(folder, record).figure}", flush=True)
         return record.metrics["f_measure"]
     return math.nan
-
-
-def _require_material(cell: Cell) -> None:
-    if cell.data.has_any_key and cell.learner.needs_isolated_notes:
-        try:
-            dataset, _ = prepared(cell.data)
-        except PitchpriorError:
-            return  # that job will say why, and the others can go on
-        cell.learner.require_material(dataset)
 
 
 def _note_failure(job: Job, plan: Plan, folder: Path, status: str, message: str) -> None:

@@ -1,18 +1,17 @@
 """A study folder of an earlier layout, brought up to date."""
 
-import io
 import shutil
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAMLError
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import read_json, require_writable, staged, write_json
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.study.layout import LAYOUT, layout_of, stamp, template, write
-from pitchprior.experiment.study.migrate_config import migrated_config
+from pitchprior.experiment.study.migrate_config import dumped, migrated_config, round_trip_yaml
 
 _FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # its folders hold no record
 _BACKUPS = "backup"
@@ -120,8 +119,7 @@ def _copy(root: Path, names: list[str | Path], backup: Path) -> None:
 
 def _with_own_stages(content: bytes, edited: Path, before: dict[str, Any]) -> bytes:
     """The new dvc.yaml, with the stages and dependencies that the user added to the old one."""
-    yaml = YAML()
-    yaml.indent(sequence=4, offset=2)
+    yaml = round_trip_yaml()
     document = yaml.load(content)
     try:
         own = yaml.load(edited.read_bytes())
@@ -142,5 +140,4 @@ def _with_own_stages(content: bytes, edited: Path, before: dict[str, Any]) -> by
                 document.setdefault(key, value)
     except (YAMLError, AttributeError, KeyError, TypeError) as error:
         raise PitchpriorError(f"{edited}: cannot be read ({error}). Correct it first.") from error
-    yaml.dump(document, merged := io.BytesIO())
-    return merged.getvalue()
+    return dumped(document)

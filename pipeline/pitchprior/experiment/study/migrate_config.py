@@ -48,10 +48,10 @@ def migrated_config(root: Path, template: bytes, users_files: list[str]) -> dict
     documents = {}
     for name in ["params.yaml", *users_files]:
         with suppress(YAMLError):  # Hydra says what is wrong, if the file is used
-            if isinstance(document := _yaml().load((root / name).read_bytes()), dict):
+            if isinstance(document := round_trip_yaml().load((root / name).read_bytes()), dict):
                 documents[name] = document
-    before = {name: _dumped(each) for name, each in documents.items()}
-    params, today = documents["params.yaml"], _yaml().load(template)
+    before = {name: dumped(each) for name, each in documents.items()}
+    params, today = documents["params.yaml"], round_trip_yaml().load(template)
     for key in today:
         params.setdefault(key, today[key])
     params["waveform"].setdefault("solver", today["waveform"]["solver"])
@@ -76,7 +76,7 @@ def migrated_config(root: Path, template: bytes, users_files: list[str]) -> dict
             is_alone = file.stem not in params[f"{group}s"] and name not in documents
             if is_alone and (target := _target_of(root, group, file.relative_to(root))):
                 documents[name] = CommentedMap(target)
-    after = {name: _dumped(each) for name, each in documents.items()}
+    after = {name: dumped(each) for name, each in documents.items()}
     return {name: content for name, content in after.items() if content != before.get(name)}
 
 
@@ -141,8 +141,9 @@ def _source(file: Path) -> str:
     return file.read_text("utf-8", "replace") if file.is_file() else ""
 
 
-def _yaml() -> YAML:
-    yaml = YAML()  # which keeps the comments
+def round_trip_yaml() -> YAML:
+    """A reader and writer that keeps the comments."""
+    yaml = YAML()
     yaml.indent(sequence=4, offset=2)
     yaml.width, yaml.preserve_quotes = 200, True
     yaml.representer.add_representer(
@@ -151,6 +152,7 @@ def _yaml() -> YAML:
     return yaml
 
 
-def _dumped(document: Any) -> bytes:
-    _yaml().dump(document, content := io.BytesIO())
+def dumped(document: Any) -> bytes:
+    """What `round_trip_yaml` read, as a file's content."""
+    round_trip_yaml().dump(document, content := io.BytesIO())
     return content.getvalue()

@@ -9,7 +9,6 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from pitchprior.core.console import warn
 from pitchprior.core.files import staged
 
 ARTIFACTS = "mlartifacts"  # beside the database
@@ -25,20 +24,6 @@ def create(database: Path, initialise: Callable[[Path], object]) -> None:
             Path(shutil.copy(built, beside)).replace(database)
 
 
-def is_unfinished(database: Path) -> bool:
-    """Whether MLflow was cut off while it built this store. Its last step adds an experiment."""
-    try:
-        with closing(sqlite3.connect(database, timeout=60)) as connection:
-            tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
-            rows = (
-                connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchone()
-                for table in tables & {"experiments", "runs", "registered_models"}
-            )
-            return (not tables or "experiments" in tables) and not any(rows)
-    except sqlite3.Error:
-        return False
-
-
 def damage_of(database: Path) -> str | None:
     """What SQLite finds wrong with the file, if anything. Being locked or absent is no damage."""
     try:
@@ -49,14 +34,6 @@ def damage_of(database: Path) -> str | None:
     except sqlite3.DatabaseError as error:
         return str(error)
     return None if verdict == "ok" else "some of its pages cannot be read"
-
-
-def set_aside(database: Path) -> None:
-    """Rename an unfinished store, with a warning."""
-    kept = database.with_name(f"{database.name}.unfinished")
-    database.replace(kept)
-    database.with_name(f"{database.name}-journal").unlink(missing_ok=True)
-    warn(f"{database}: its making was cut off, and it holds no run. It is now {kept.name}.")
 
 
 def former_folder(database: Path, artifact_location: str) -> Path | None:

@@ -28,7 +28,6 @@ from pitchprior.experiment.tracking.keys import accepted
 from pitchprior.experiment.tracking.model_folder import MANIFEST, model_files
 from pitchprior.experiment.tracking.provenance import user_name
 from pitchprior.experiment.tracking.record import MODEL, Record
-from pitchprior.experiment.tracking.standings import Scored
 from pitchprior.experiment.tracking.stray import recover_runs
 
 _HOST, _PROCESS, _KEY = "pitchprior.host", "pitchprior.process", "pitchprior.fingerprint"
@@ -122,21 +121,12 @@ class Tracker:
             if run := self._find(record.key):
                 self._client.delete_run(run.info.run_id)
 
-    def scored_runs(self) -> list[Scored]:
-        """Every finished run that has an F-measure."""
-        query = "attributes.status = 'FINISHED' and metrics.f_measure >= 0"
+    def datasets(self) -> set[tuple[str, str]]:
+        """The name and the digest of each data set that a run was tested on."""
         with self._explained(_BEFORE):
-            runs = _pages(partial(self._client.search_runs, [self.experiment_id], query))
-            return [
-                Scored(
-                    run.info.run_id,
-                    run.data.params,
-                    run.data.tags,
-                    run.data.metrics,
-                    {each.dataset.name: each.dataset.digest for each in run.inputs.dataset_inputs},
-                )
-                for run in runs
-            ]
+            runs = _pages(partial(self._client.search_runs, [self.experiment_id]))
+            inputs = (each.dataset for run in runs for each in run.inputs.dataset_inputs)
+            return {(dataset.name, dataset.digest) for dataset in inputs}
 
     def describe(self, text: str) -> None:
         """Set the experiment's description, in Markdown, unless the user has written their own."""
@@ -146,11 +136,6 @@ class Tracker:
             if tags.get(_NOTE) == tags.get(_OUR_NOTE) != text:
                 for key in (_NOTE, _OUR_NOTE):
                     self._client.set_experiment_tag(self.experiment_id, key, text)
-
-    def tag(self, run: str, key: str, value: str) -> None:
-        """Set a tag of the run with this id."""
-        with self._explained(_BEFORE):
-            self._client.set_tag(run, key, value)
 
     def save_view(self, name: str, view: Mapping[str, Any]) -> str:
         """Store a layout of the UI's table of runs. Returns the path of the page that shows it."""
@@ -259,8 +244,6 @@ def _local_client(uri: str, database: Path) -> Any:
             f"{folder}: MLflow reads a path as UTF-8, which this is not, and so keeps artifacts "
             "in another folder. Rename it, and they are fetched."
         )
-    if database.exists() and sqlite.is_unfinished(database):
-        sqlite.set_aside(database)
     if is_new := not database.exists():
         sqlite.create(database, lambda file: _client(store.sqlite_uri(file)))
     client = _client(uri)

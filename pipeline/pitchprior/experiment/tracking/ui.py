@@ -3,7 +3,7 @@
 import os
 import socket
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,6 @@ import psutil
 
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.sections import Tracking
-from pitchprior.experiment.tracking.standings import TAG, Scored, standings
 from pitchprior.experiment.tracking.tracker import Tracker
 
 _HOST = "127.0.0.1"
@@ -29,7 +28,6 @@ _COLUMNS = [
     "metrics.`f_measure_min`",
     "metrics.`f_measure_max`",
     "metrics.`published_f_measure`",
-    f"tags.`{TAG}`",
     "metrics.`note_f_measure`",
     "params.`engine`",
 ]
@@ -38,12 +36,7 @@ _COLUMNS = [
 def serve(settings: Tracking, root: Path, port: int) -> None:
     """Print the link, and serve. A remote store has its own, and gets only the link."""
     tracker = Tracker(settings, root)
-    runs = tracker.scored_runs()
-    words = standings(runs)
-    for run in runs:
-        if run.tags.get(TAG) != words[run.id]:
-            tracker.tag(run.id, TAG, words[run.id])
-    page = tracker.save_view("grid", _view(runs))
+    page = tracker.save_view("grid", _view(tracker.datasets()))
     if tracker.uri.startswith("http"):
         parts = urlsplit(tracker.uri)  # it has answered, so this is how its address reads
         print(f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}{page}")
@@ -70,9 +63,8 @@ def serve(settings: Tracking, root: Path, port: int) -> None:
                 process.terminate()
 
 
-def _view(runs: Sequence[Scored]) -> dict[str, Any]:
+def _view(datasets: Iterable[tuple[str, str]]) -> dict[str, Any]:
     """The runs by data set and test, best first. Only a saved view can set groups and columns."""
-    datasets = {each for run in runs for each in run.datasets.items()}
     return {
         "orderByKey": "metrics.`f_measure`",
         "orderByAsc": False,
