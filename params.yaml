@@ -3,7 +3,7 @@
 # A run is a data set, a learner and a model. These choose from the groups in conf/.
 # `dvc repro` crosses `learners` with `models`, under each recipe of conf/grid.yaml.
 data: guitar   # guitar, piano, synthetic, own, a chord test, a set of whole pieces, or one of `datasets`
-learner: null  # one of `learners`, calibration or generic; null is fl, and on pieces calibration
+learner: null  # one of `learners`, untrained, calibration or generic; null is fl, and on pieces calibration
 model: sig     # one of `models`, spectral, live, waveform, nmf, basic_pitch or harmonica
 out_dir: null  # of stages/run.py; null is Hydra's job folder
 
@@ -21,6 +21,8 @@ own:                # read when data is own
 chords:             # read when data is chords-piano, -guitar, -cello or -saxophone
   seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
   duration_s: 30.0  # of one score
+  detune_cents: 0.0 # each pitch is out of tune by up to this much, alike in both takes
+  bpm: null         # each chord lasts one beat at this tempo; null gives them random lengths
 
 # Other sets of pieces, as NAME: {folder: PATH, layout: maestro} and the like; see docs/datasets.md.
 # Each may add the keys of `own` from `pitch_unit` on, and a list of pieces to `leave_out`.
@@ -42,7 +44,7 @@ learners:  # each names its function in `_target_`; the other keys are its optio
     partials: 15
     order: 0.5
     decay: 10.0        # 1/s, at the start
-    segment_s: 0.032   # each is scaled to unit power, since the envelope belongs to φ
+    segment_s: 0.016   # each at unit power, since the envelope belongs to φ; best of 8, 16 and 32 ms
     iterations: 1500   # of L-BFGS, at most; it warns if it needs them all
     tolerance: 1.0e-6  # on the gradient, in nats per sample
     fundamental: measured
@@ -61,16 +63,19 @@ models:  # likewise; `test` is the paper's pair of pitches, or the whole recordi
   sig_all: {_target_: pitchprior.waveform.models.sig.problems, test: whole}
   sof_all: {_target_: pitchprior.waveform.models.sof.problems, test: whole}
 
-waveform:
+waveform:  # on a set of whole pieces, conf/whole_pieces.yaml replaces some of these
   solver: structured             # or lbfgs
   block_s: 0.005                 # activations and noise are constant within a block
   knot_blocks: 4                 # blocks between a partial's inducing states
   window_s: 4.0                  # solved at once; bounds the memory
   margin_s: 0.2                  # context on each side, cross-faded away
+  most_sources: null             # the most that a window solves for, its loudest; null drops none
+  start_frame_s: 0.064           # of the spectrum from which the activations are first guessed
   sweeps: 4                      # of coordinate ascent; more hardly change F
   component_steps: 8             # conjugate-gradient steps per sweep; octaves need this many
   activation_steps: 2            # Gauss-Newton steps per sweep
-  activation_variance: 10.0      # prior of g; wide enough to reach silence
+  activation_mean: 0.0           # prior of g; well below 0, silence is the rule
+  activation_variance: 10.0      # wide enough to reach silence
   activation_lengthscale_s: 1.0  # as in the authors' code
   activation_order: 0.5          # of g's Matérn kernel: 0.5, 1.5 or 2.5; lbfgs has its own
   noise_variance: null           # at unit peak; null follows the level, and absorbs attacks
@@ -81,6 +86,7 @@ waveform:
   line_cents: 5.0                # least half-width of a line, since another take is tuned otherwise
   weight_power: 0.6              # evens out the partials' variances, since it is voiced otherwise
   share_residual: false          # true gives the sources the attacks, and the noise with them
+  refine_rounds: 0               # in which the kernels are fitted to the recording itself
   lbfgs:                         # conf/recipe/paper.yaml has the authors' values
     window_s: 1.0
     inducing_every: 100          # samples
@@ -100,7 +106,8 @@ draws:  # under the solver lbfgs, which magnifies rounding, a cell is the median
   limits: {loo: 1}  # on the count, by model; LOO fits seven times as many windows as SIG
 
 decision:              # levels are in dB against the peak of a typical note
-  reads: source        # the level of φ w; or activation: φ itself, under the threshold alone
+  reads: source        # the level of φ w; or activation: φ itself, under the threshold alone;
+                       # or regression, which is fitted on labelled pieces and reads no key below
   threshold_db: null   # where a note starts and ends; null fits it on the isolated notes
   criterion: f_measure # of that fit; or errors: the fewest wrong frames, which is less steady
   presence_db: -20.0   # a note must pass this level ...
@@ -200,7 +207,7 @@ separation:  # the sources in the report; slower than detection needs
     share_residual: true
 
 bootstrap:
-  block_s: 0.5  # frames are dependent, so blocks of them are drawn
+  block_s: null # frames are dependent, so blocks are drawn; null is 0.5 to 3 s, by the length
   draws: 2000   # resamples; not those of the section `draws`
   seed: 0
 
@@ -212,6 +219,7 @@ study:  # a sweep's options, set by the files in conf/experiment
   value: null
   label: null
   plot: f_measure  # or precision_recall, systems, paper, ladder, ranking or readings
+  baseline: null   # the name of the system that the others are set against; null is the first
   sources: true    # false spares the disk a job's separated audio
   cells: ["*"]     # a sweep skips the jobs whose MODEL-LEARNER matches none of these
   fits: null       # where `make pieces` has calibrated on each data set; null calibrates anew

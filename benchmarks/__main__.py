@@ -4,7 +4,15 @@ import argparse
 import platform
 import uuid
 
-from benchmarks import calibration, large_set, listening, polyphony, transcription, waveform
+from benchmarks import (
+    calibration,
+    large_set,
+    listening,
+    polyphony,
+    transcription,
+    uncertainty,
+    waveform,
+)
 from benchmarks.measure import ROOT, Measurement
 from pitchprior.core.console import plain_messages, table, warn
 from pitchprior.core.errors import UnavailableError
@@ -22,7 +30,7 @@ PARTS = {
         *(waveform.pipeline, waveform.recipe, waveform.keyboard),
         *(transcription.pieces, transcription.notating, transcription.streaming),
         *(calibration.calibration, listening.listening, listening.live_hour),
-        large_set.large_set,
+        *(large_set.large_set, uncertainty.coverage),
     )
 }
 

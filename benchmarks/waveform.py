@@ -3,8 +3,10 @@
 import sys
 import tempfile
 import time
+import tracemalloc
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,8 @@ import numpy as np
 from benchmarks.cells import Trial
 from benchmarks.material import with_mirrors
 from benchmarks.measure import COMMAND, Measurement, median_seconds, process_cost
-from pitchprior.core.audio import RATE
+from pitchprior.core.draws import NO_DRAW
+from pitchprior.experiment.data.dataset import Dataset
 from pitchprior.experiment.study.layout import lay_out
 
 
@@ -58,15 +61,26 @@ def recipe(options: Namespace) -> Iterator[Measurement]:
 
 
 def keyboard(_: Namespace) -> Iterator[Measurement]:
-    """The speed of `--engine waveform` on whole pieces."""
-    trial = Trial.of("data=piano-notes", "model=waveform")
-    duration = sum(len(each.samples) for each in trial.dataset.recordings) / RATE
-    _instrument, started = trial.instrument, time.perf_counter()
-    trial.estimates()
-    speed = duration / (time.perf_counter() - started)
-    yield Measurement(
-        "keyboard_real_time", "The waveform engine on piano-notes", speed, "times real time"
-    )
+    """SIG alone over all 88 keys, on the quartet: its processor time, and how its memory grows."""
+    trial = Trial.of("data=quartet", "model=sig_all")
+    first = trial.dataset.recordings[0]
+
+    def transcribe(times: int) -> None:  # with no material, so that no decision is fitted
+        looped = replace(first, source=np.tile(first.samples, times))
+        list(trial.model.train(Dataset("", "", [looped]), trial.instrument, NO_DRAW))
+
+    transcribe(1)
+    started = time.process_time()
+    transcribe(4)
+    seconds = (time.process_time() - started) / (4 * first.duration)
+    yield Measurement("keyboard_s_per_s", "SIG on 88 keys, per second of audio", seconds, "s")
+    for times in (1, 10):
+        tracemalloc.start()
+        transcribe(times)
+        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        label = f"Its arrays' peak for {times * first.duration:.0f} s"
+        yield Measurement(f"keyboard_{times}_mb", label, megabytes, "MB")
 
 
 def _looped(times: int) -> Trial:

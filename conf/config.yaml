@@ -5,6 +5,7 @@ defaults:
   - data: guitar
   - params  # params.yaml, whose keys `data`, `learner` and `model` choose again from those three
   - grid
+  - optional for_data: ${data}  # conf/whole_pieces.yaml, for a set of whole pieces
   - _self_
   - recipe: ours
   - system: null

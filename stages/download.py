@@ -2,7 +2,7 @@
 
 from glue import ROOT, Config, stage
 from pitchprior.core.console import warn
-from pitchprior.core.errors import UnavailableError
+from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.files import require_writable
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.tracking import store
@@ -13,8 +13,10 @@ def main(config: Config) -> None:
     """Writes artifacts/data, whose folders stay empty for a data set that cannot be had."""
     data, tracking = config.data(), config.params.tracking
     if data.has_any_key and not config.params.out_dir:
-        for model in config.grid_models():
-            config.cell(model.name)  # which refuses a model that cannot run on whole pieces
+        raise PitchpriorError(
+            f"data={data.name}: the paper's grid needs a few known pitches, and any key may sound "
+            f"in these pieces. Run `python stages/run.py data={data.name}` instead."
+        )
     if not store.sqlite_file(store.tracking_uri(tracking.uri, ROOT)):
         Tracker(tracking, ROOT)  # a server that does not answer stops the work here
     try:

@@ -7,10 +7,8 @@ hydra:
   sweeper:
     params:
       data: chords-piano,chords-guitar,chords-cello,chords-saxophone
-      learner: tm,ml,fl
+      learner: untrained,tm,ml,fl
       model: sig,sof,loo,spectral
-bootstrap:
-  block_s: 3.0  # several chords
 study:
   plot: ranking
   sources: false

@@ -10,8 +10,7 @@ hydra:
       data: chords-piano,chords-guitar,chords-cello,chords-saxophone
       learner: tm,ml,fl
       model.link: sigmoid,softplus,probit,exponential
-bootstrap:
-  block_s: 3.0  # several chords
 study:
   plot: ranking
+  baseline: elementwise-fl model.link=sigmoid
   sources: false

@@ -3,6 +3,7 @@
 study: {value: "The authors' recipe"}
 grid: {models: [sig, sof, loo]}
 learners:
+  ml: {segment_s: 0.032}
   fl: {min_height: 0.025, exponent: 1.0, normalise: false}
 waveform:
   solver: lbfgs

@@ -111,8 +111,9 @@ def infer(
     rate: float | None = None,
     pitches: Iterable[int] | None = None,
     model: str | ProblemBuilder = "sig",
+    settings: Mapping[str, Any] | None = None,
 ) -> RecordingPosterior:
-    """The posterior of the paper's model: each pitch's activation, its uncertainty and its source.
+    """The posterior of the paper's model: each pitch's activation, and its source with a deviation.
 
     Args:
         audio: a file, or an array of [frames] or [frames, channels].
@@ -121,11 +122,14 @@ def infer(
         pitches: the MIDI pitches to solve for. By default the instrument's or, if it was heard on
             more than 16, those that `transcribe` finds. Time and memory grow with their number.
         model: "sig", "sof", "loo", or a function from the kernels to a list of `Problem`.
+        settings: any keys of the section `waveform` of params.yaml, such as {"line_cents": 0}. The
+            others keep their defaults or, within a model of a run, that run's values. By default
+            the kernels' lines are widened and their weights evened, as the result's `kernels` show.
     """
     if isinstance(instrument, str | PathLike):
         instrument = Instrument.load(instrument)
     return infer_recording(
-        open_audio(audio, rate), instrument or generic_instrument(), pitches, model
+        open_audio(audio, rate), instrument or generic_instrument(), pitches, model, settings
     )
 
 

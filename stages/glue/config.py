@@ -109,7 +109,7 @@ class Config:
         """Likewise by name: the command line's, or those that dvc.yaml goes through."""
         if "learner" in self.overrides:
             return [self.learner().name]
-        return list(read_params(self.root)["learners"])
+        return [*self.params.grid.controls, *read_params(self.root)["learners"]]
 
     def separation(self) -> tuple[Learner, Model]:
         """The learner and the model of the section `separation`."""

@@ -13,6 +13,7 @@ from glue.passwords import concealed
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.params import PAPERS_ENTRIES, with_texts
 from pitchprior.experiment.config.retired import refuse_retired
+from pitchprior.experiment.config.schema import Chords
 from pitchprior.experiment.config.sections import LabelKeys
 from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.listing import TRAINING, listed_files
@@ -33,6 +34,7 @@ def register(root: Path, values: Values, overrides: Sequence[str]) -> None:
     # The paper's learners and models can still be chosen once a user takes them out of the grid.
     options = {"data": _public_sets(entries["recordings"]), **PAPERS_ENTRIES}
     known: dict[str, set[str]] = {}
+    store.repo.pop("for_data", None)
     defaults: list[Any] = ["_self_"]
     for group, section in ENTRIES.items():
         nodes = dict(options[group])
@@ -47,6 +49,8 @@ def register(root: Path, values: Values, overrides: Sequence[str]) -> None:
         store.repo.pop(group, None)  # those of a study that was loaded earlier
         for name in nodes.keys() - files:
             store.store(name, nodes[name], group, "_global_" if "defaults" in nodes[name] else None)
+            if "defaults" in nodes[name]:  # conf/config.yaml takes this after params.yaml
+                store.store(name, {"defaults": ["/whole_pieces"]}, "for_data", "_global_")
         if name := values.pop(group):
             if name not in known[group]:
                 choices = ", ".join(sorted(known[group]))
@@ -58,7 +62,7 @@ def register(root: Path, values: Values, overrides: Sequence[str]) -> None:
 
 def _public_sets(recordings: Mapping[str, object]) -> dict[str, Values]:
     """By name, the config of each set of experiment/data/files.csv and each of `recordings`."""
-    chords = {"seeds": "${chords.seeds}", "duration_s": "${chords.duration_s}"}
+    chords = {key: f"${{chords.{key}}}" for key in Chords.model_fields}
     sets = {
         name: {"_target_": f"{_DATASETS}chords.ChordTest", **chords}
         if name.startswith("chords-")

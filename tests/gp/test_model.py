@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag, solve_triangular
 
-from pitchprior import gp
+from pitchprior import Kernel, gp
 from pitchprior.gp.likelihoods import likelihood_of
 from pitchprior.gp.window import gpflow, tf
 from pitchprior.waveform.models import Problem
@@ -22,30 +22,40 @@ class NoisePerBlock(gpflow.functions.Function):
         return tf.gather(self.noise, tf.cast(X / self.block_s + 1e-9, tf.int32))
 
 
-def assign_whitened(latent, mean, band_factors):
+def assign_whitened(latent, mean, band_factors, every=1):
+    """q is over states, of which `latent` has one number in `every`."""
     prior = gpflow.covariances.Kuu(latent.inducing_variable, latent.kernel, jitter=1e-12)
     root = np.linalg.cholesky(prior)
     factor = block_diag(*(np.tril(band_to_dense(band)) for band in band_factors))
-    half = solve_triangular(root, np.linalg.inv(factor).T, lower=True)
+    half = solve_triangular(root, np.linalg.inv(factor).T[::every], lower=True)
     latent.q_mu.assign(solve_triangular(root, mean.reshape(-1, 1), lower=True))
     latent.q_sqrt.assign(np.linalg.cholesky(half @ half.T)[None])
 
 
+PULSE = Kernel([0, 8, 16], [4, 3, 1], [1, 2, 5])
+
+
 @pytest.mark.parametrize(
-    ("link", "order"), [*product(["sigmoid", "softmax"], ORDERS), *product(ODD_LINKS, [0.5])]
+    ("link", "order", "activation"),
+    [
+        *product(["sigmoid", "softmax"], ORDERS, [None]),
+        *product(ODD_LINKS, [0.5], [None]),
+        *product(["sigmoid", "softmax"], [0.5], [PULSE]),
+    ],
 )
-def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
+def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order, activation):
     settings, kernels = WaveformSettings(), two_kernels(order)
     times = np.arange(1280)[:, None] / RATE
     noise = 0.02 * np.random.default_rng(0).normal(size=times.shape)
     samples = 5 * times * np.sin(2 * np.pi * 250 * times) + 0.2 * np.cos(2100 * times) + noise
-    solver = Solver(samples[:, 0], RATE, Problem(link, kernels, 2), settings)
+    solver = Solver(samples[:, 0], RATE, Problem(link, kernels, 2, activation), settings)
     bounds = [solver.sweep() for _ in range(4)]
     assert bounds[-1] > bounds[0]
 
     knots = np.arange(5) * settings.block_s * settings.knot_blocks
     centres = (np.arange(16)[:, None] + 0.5) * settings.block_s
     slow = gpflow.kernels.Matern12(settings.activation_variance, settings.activation_lengthscale_s)
+    slow = gp.MaternSpectralMixture.from_kernel(activation) if activation else slow
     converted = [gp.MaternSpectralMixture.from_kernel(kernel) for kernel in kernels]
     w, g = solver.components, solver.activations
     with gpflow.config.as_context(gpflow.config.Config(jitter=1e-12)):
@@ -59,7 +69,7 @@ def test_fast_solver_and_gpflow_agree_on_the_bound_and_the_sources(link, order):
             mean = np.concatenate([w.mean[own].real, w.mean[own].imag])
             assign_whitened(latent, mean, [*w.states.factor[own]] * 2)
         for latent, mean, factor in zip(model.activations, g.mean.T, g.states.factor):
-            assign_whitened(latent, mean, [factor])
+            assign_whitened(latent, mean, [factor], every=factor.shape[-1] // 2)
         assert float(model.elbo((times, samples))) == pytest.approx(bounds[-1], rel=1e-5)
         assert float(model.fixed_prior_elbo((times, samples))()) == pytest.approx(bounds[-1], 1e-5)
         sources = (g.expectations.first.T[..., None] * w.waveforms).reshape(2, -1)

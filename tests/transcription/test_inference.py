@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from benchmarks.uncertainty import covered, from_the_prior
 
 import pitchprior
 from pitchprior import Instrument, Kernel, PitchpriorError, Problem
 from pitchprior.core.synthesis import render
 from pitchprior.learners import fl
 from pitchprior.scoring import si_sdr
-from support import DUET, RATE
+from support import DUET, RATE, note_f
 
 SAMPLES = render(DUET, 1.8, RATE)
 
@@ -20,13 +21,13 @@ def duet():
 def test_the_posterior_has_a_row_for_each_pitch(duet, tmp_path):
     found = pitchprior.infer(SAMPLES, duet, rate=RATE)
     assert found.pitches == [60, 64] and found.times[-1] == pytest.approx(1.8, abs=0.005)
-    assert (found.lower <= found.upper).all() and found.bound[-1] > found.bound[0]
+    assert found.bound[-1] > found.bound[0]
     first, second = found.activation[:, (found.times > 0.1) & (found.times < 0.4)]
     assert first.min() > 10 * second.max()
     assert si_sdr(render([n for n in DUET if n.pitch == 64], 1.8, RATE), found.sources[1]) > 12
     assert len(found.plot(DUET).axes) == 4
     found.save(tmp_path / "a.npz")
-    np.testing.assert_array_equal(np.load(tmp_path / "a.npz")["upper"], found.upper)
+    np.testing.assert_array_equal(np.load(tmp_path / "a.npz")["variance"], found.variance)
 
 
 @pytest.mark.slow
@@ -42,6 +43,13 @@ def test_a_whole_keyboard_is_solved_for_the_pitches_that_sound():
         ({"pitches": []}, "no pitch to look for"),
         ({"model": "gis"}, "Choose sig, sof or loo"),
         ({"model": lambda kernels: [Problem("sigmoid", kernels, 1)]}, "keep 1 sources, for 2"),
+        ({"settings": {"line_cent": 0}}, "waveform.line_cent is not known"),
+        ({"settings": {"sweeps": 0}}, "waveform.sweeps=0"),
+        ({"settings": {"sweeps": 1.5}}, "waveform.sweeps=1.5"),
+        ({"settings": {"line_cents": None}}, "waveform.line_cents=None"),
+        ({"settings": {"solver": "adam"}}, "waveform.solver='adam'"),
+        ({"settings": {"activation_order": 1}}, "must be 0.5, 1.5 or 2.5"),
+        ({"settings": {"lbfgs.iterations": -1}}, "waveform.lbfgs.iterations=-1"),
     ],
 )
 def test_a_wrong_argument_is_named(duet, options, message):
@@ -76,5 +84,30 @@ def test_a_kernel_is_refused_only_if_its_covariance_is_another(duet):
 @pytest.mark.slow
 def test_a_posterior_that_is_too_large_is_refused_with_what_would_fit():
     instrument = Instrument({pitch: Kernel([440], [1], [10]) for pitch in range(21, 109)})
-    with pytest.raises(PitchpriorError, match=r"88 pitches over 1800 s .* at most 660 s"):
+    with pytest.raises(PitchpriorError, match=r"88 pitches over 1800 s .* at most 676 s"):
         pitchprior.infer(np.tile(SAMPLES, 1000), instrument, rate=RATE)
+
+
+def test_the_settings_decide_the_priors_and_the_priors_are_returned(duet):
+    as_learnt = {"line_cents": 0, "weight_power": 1, "component_level": None, "sweeps": 2}
+    plain, widened = (
+        pitchprior.infer(SAMPLES, duet, rate=RATE, settings=s) for s in (as_learnt, {})
+    )
+    assert len(plain.bound) == 2 and (widened.kernels[60].decays > duet.kernels[60].decays).any()
+    for name in ("frequencies", "variances", "decays"):
+        np.testing.assert_allclose(
+            getattr(plain.kernels[64], name), getattr(duet.kernels[64], name)
+        )
+
+
+@pytest.mark.parametrize("reads", ["source", "regression"])
+def test_a_posterior_gives_its_notes(duet, reads):
+    found = pitchprior.infer(SAMPLES, duet, rate=RATE)
+    assert note_f(DUET, found.notes({"reads": reads})) == 100
+    assert not found.notes({"min_duration_s": 5})
+    assert not pitchprior.infer(0 * SAMPLES, duet, rate=RATE).notes({"reads": reads})
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_the_band_of_a_source_covers_a_draw_from_the_prior(seed):
+    assert 80 < covered(*from_the_prior(seed, seconds=2)) < 99

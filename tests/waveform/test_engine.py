@@ -7,8 +7,10 @@ from pitchprior.core.notes import Note, pitch_to_hz
 from pitchprior.core.synthesis import pluck, render
 from pitchprior.learners import fl
 from pitchprior.scoring import si_sdr
-from pitchprior.waveform.engine import infer
+from pitchprior.waveform.engine import infer, levels_of
+from pitchprior.waveform.posterior import frame_levels
 from pitchprior.waveform.settings import WaveformSettings
+from pitchprior.waveform.windows import WindowedModel
 from support import RATE
 
 PITCHES = [57, 61, 66, 71, 74]
@@ -28,8 +30,6 @@ def test_five_pitches_are_separated(model, order):
     posterior = infer(MIXTURE, RATE, kernels(order), model)
     for stem, source in zip(STEMS, posterior.sources):
         assert si_sdr(stem, source) > 12 if stem.any() else source.std() < 0.05 * MIXTURE.std()
-    assert (posterior.lower < 0.999 * posterior.upper).mean() > 0.99
-    assert np.mean(posterior.activation <= posterior.upper) > 0.99
 
 
 def test_window_borders_leave_no_seams():
@@ -83,3 +83,20 @@ def test_divergence_is_an_error():
 def test_phi_uses_its_range_so_the_two_links_differ():
     sig, sof = (infer(MIXTURE, RATE, kernels(), model).activation for model in ("sig", "sof"))
     assert sig.max() > 0.5 and sig.sum(axis=0).max() > 1 > sof.sum(axis=0).max()
+
+
+@pytest.mark.parametrize("model", ["sig", "sof", "loo"])
+def test_a_window_drops_its_silent_sources(model):
+    dropped = infer(MIXTURE, RATE, kernels(), model, WaveformSettings(most_sources=3)).sources
+    assert [bool(row.any()) for row in dropped] == [bool(stem.any()) for stem in STEMS]
+    assert all(si_sdr(stem, row) > 12 for stem, row in zip(STEMS, dropped) if stem.any())
+
+
+@pytest.mark.parametrize("block_s", [0.005, 0.003])
+def test_streamed_levels_are_those_of_the_whole_posterior(block_s):
+    settings = WaveformSettings(window_s=0.5, most_sources=4, block_s=block_s)
+    model = WindowedModel(MIXTURE, RATE, kernels(), "sig", settings)
+    (levels, bound), dense = levels_of(model), infer(MIXTURE, RATE, kernels(), "sig", settings)
+    expected = frame_levels(dense.sources / (model.peak * model.amplitude), RATE, 200)
+    np.testing.assert_allclose(levels[expected > -20], expected[expected > -20], atol=0.3)
+    np.testing.assert_array_equal(bound, dense.bound)

@@ -27,12 +27,10 @@ def test_link_gradients_match_finite_differences(link):
 
 
 @pytest.mark.parametrize("function", ODD_LINKS)
-def test_a_link_is_inverted_and_its_band_is_in_order(function):
+def test_a_link_is_inverted(function):
     link, activations = link_of(function), np.array([[0.02, 0.3, 0.7]])
     latents = link.invert(activations)
     np.testing.assert_allclose(function(latents, np), activations, rtol=0.01)
-    lower, upper = link(latents, np.full_like(latents, 1e-4)).band(2)
-    assert (lower < activations).all() and (activations < upper).all()
 
 
 @pytest.mark.parametrize(

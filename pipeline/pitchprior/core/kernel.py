@@ -22,7 +22,7 @@ class Kernel:
     k(r) = Σ variance · matérn(decay · abs(r)) · cos(2π frequency · r)
 
     Attributes:
-        frequencies: in Hz, [partials].
+        frequencies: in Hz, [partials]. A term at 0 Hz is a plain Matérn kernel.
         variances: [partials].
         decays: in 1/s, [partials]. They are inverse length-scales, and set the lines' widths.
         order: of the Matérn envelope: 0.5, 1.5 or 2.5.
@@ -40,7 +40,8 @@ class Kernel:
             values = np.asarray(getattr(self, name), dtype=np.float64)
             if values.ndim != 1 or not values.size or values.size != np.size(self.frequencies):
                 raise ValueError(f"{name} must hold one number for each partial")
-            if not (np.isfinite(values) & (values > 0)).all():
+            is_positive = values >= 0 if name == "frequencies" else values > 0
+            if not (np.isfinite(values) & is_positive).all():
                 raise DivergedError(f"{name} must be positive and finite")
             object.__setattr__(self, name, values)
 

@@ -3,8 +3,14 @@
 The experiment checks params.yaml against their types and bounds.
 """
 
-from dataclasses import field
-from typing import TypeVar
+import math
+import operator
+from collections.abc import Mapping
+from dataclasses import Field, field, fields, is_dataclass, replace
+from numbers import Integral, Real
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from pitchprior.core.errors import PitchpriorError
 
 T = TypeVar("T")
 
@@ -12,3 +18,33 @@ T = TypeVar("T")
 def bounded(default: T, **limits: float) -> T:
     """A field whose value must meet `limits`: any of gt, ge, lt and le."""
     return field(default=default, metadata=limits)
+
+
+def with_changes(settings: Any, changes: Mapping[str, Any], section: str) -> Any:
+    """A checked copy of `settings`, which is the `section` of params.yaml. A key may be dotted."""
+    known = {each.name: each for each in fields(settings)}
+    for key, value in changes.items():
+        name, _, inner = str(key).partition(".")
+        is_nested = name in known and is_dataclass(getattr(settings, name))
+        if name not in known or (inner and not is_nested):
+            raise PitchpriorError(f"{section}.{key} is not known. Choose from {', '.join(known)}.")
+        try:
+            if is_nested:
+                within = {inner: value} if inner else dict(value)
+                value = with_changes(getattr(settings, name), within, f"{section}.{name}")
+            elif not _suits(value, known[name]):
+                raise ValueError("its type or its size is wrong")
+            settings = replace(settings, **{name: value})
+        except (ValueError, TypeError) as error:
+            raise PitchpriorError(f"{section}.{key}={value!r}: {error}. See params.yaml.") from None
+    return settings
+
+
+def _suits(value: Any, setting: Field) -> bool:
+    if get_origin(setting.type) is Literal:
+        return value in get_args(setting.type)
+    kinds = get_args(setting.type) or (setting.type,)
+    if value is None or bool in kinds:
+        return type(value) in kinds
+    is_number = isinstance(value, Real if float in kinds else Integral) and math.isfinite(value)
+    return is_number and all(getattr(operator, k)(value, v) for k, v in setting.metadata.items())

@@ -9,7 +9,6 @@ from pathlib import Path
 from statistics import median
 
 from pitchprior.core.draws import NO_DRAW, Draw
-from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import digest
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import SweepOptions
@@ -33,14 +32,6 @@ class Cell:
     model: Model
     recipe: str
     draws: tuple[Draw, ...] = (NO_DRAW,)  # it is fitted and trained once for each
-
-    def __post_init__(self) -> None:
-        if self.data.has_any_key and not self.model.takes_any_key:
-            raise PitchpriorError(
-                f"model={self.model.name} cannot run on data={self.data.name}: it solves for a few "
-                "known pitches at once, and any key may sound in these pieces. "
-                "Choose model=waveform or model=spectral."
-            )
 
     @property
     def name(self) -> str:
@@ -76,7 +67,8 @@ class Cell:
     def checkpoint(self, dataset: Dataset, draw: Draw, options: SweepOptions) -> Checkpoint:
         """Where this draw's earlier work is found, if the data, options and code are the same."""
         fit_key = self.learner.fit_key(dataset, draw)
-        plugins = self.data.fingerprint(), self.model.for_training().fingerprint()
+        trained = self.model if dataset.has_any_key else self.model.for_training()
+        plugins = self.data.fingerprint(), trained.fingerprint()
         name = f"{self.name}-{digest([fit_key, *plugins, draw])[:16]}"
         fitted = Path(self.data.name, paths.instrument(paths.OURS, self.learner.name))
         return Checkpoint(name, fit_key, options.fits and options.fits / fitted)

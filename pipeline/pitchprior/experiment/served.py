@@ -15,9 +15,10 @@ from pitchprior.core.files import checksum, read_json
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Note
 from pitchprior.core.weights import SHIPPED, weights_from
+from pitchprior.experiment.building import build
 from pitchprior.experiment.config.namespace import Namespace
 from pitchprior.experiment.config.plugins import Placement, located
-from pitchprior.experiment.config.values import validated
+from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset, Recording
 from pitchprior.experiment.data.isolation import whole
 from pitchprior.experiment.data.sounds import read_sound
@@ -57,7 +58,11 @@ class ServedModel:
         with self._namespace.entered():
             kind = located(options.pop("_target_"), copy / CODE)[0]
             place = Placement(stored["name"], copy / CODE, {})
-            self._model: Model = validated(kind, options, context=place)
+            sections: Values = {
+                "waveform": {},
+                "decision": {},
+            }  # a user's model once stored neither
+            self._model: Model = build("model", kind, options, place, sections, str)
         self._instrument, self._pitches = Instrument.load(folder / INSTRUMENT), stored["pitches"]
         self._draw = Draw(**stored["draw"])
         self._scale = LevelScale(*stored["scale"]) if stored["scale"] else None

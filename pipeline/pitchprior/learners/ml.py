@@ -24,7 +24,7 @@ def learn(
     partials: Partials = 15,
     order: Order = 0.5,
     decay: PositiveFloat = 10.0,
-    segment_s: Annotated[float, Field(ge=0.005, le=0.25)] = 0.032,
+    segment_s: Annotated[float, Field(ge=0.005, le=0.25)] = 0.016,
     iterations: PositiveInt = 1500,
     tolerance: PositiveFloat = 1e-6,
     fundamental: Fundamental = "measured",

@@ -12,6 +12,7 @@ from pitchprior.waveform.posterior import Posterior
 
 _ENVELOPE_POINTS, _SHOWN_S = 1000, 14
 _LEAST_SHOWN = 1e-5  # of the largest φ
+_BAND_DEVIATIONS = 1.96
 _CONFIDENCE_EDGES, _MIN_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
@@ -23,23 +24,23 @@ def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequen
     times = np.linspace(0, total / RATE, posterior.activation.shape[1])
     shown, length = times <= _SHOWN_S, min(total, _SHOWN_S * RATE)
     starts = np.arange(0, length, max(1, length // _ENVELOPE_POINTS))
+    largest = posterior.activation.max()
     for row, (left, right) in enumerate(axes):
         for note in truth:
             if note.pitch == pitches[row] and note.start < _SHOWN_S:
                 left.axvspan(note.start, note.end, color="#e4e4e4", linewidth=0)
-        band = posterior.lower[row, shown], posterior.upper[row, shown]
-        left.fill_between(times[shown], *band, color=COLOURS[4], linewidth=0)
         left.plot(times[shown], posterior.activation[row, shown], color="black", linewidth=0.5)
-        # Only on a log scale can the band be seen: it is wide where φ is small.
         left.set(ylabel=pitch_name(pitches[row]), xlim=(0, length / RATE), yscale="log")
-        left.set_ylim(_LEAST_SHOWN * posterior.upper.max(), 1.5 * posterior.upper.max())
+        left.set_ylim(_LEAST_SHOWN * largest, 1.5 * largest)
         left.yaxis.set_major_formatter("{x:g}")
         left.minorticks_off()
         source = posterior.sources[row, :length]
-        envelope = (extreme.reduceat(source, starts) for extreme in (np.minimum, np.maximum))
-        right.fill_between(starts / RATE, *envelope, color=COLOURS[0], linewidth=0.3)
-    axes[0, 0].set_title("φ and its 95 % band" + (", over the true notes" if truth else ""))
-    axes[0, 1].set_title("Source φ w")
+        low, high = (extreme.reduceat(source, starts) for extreme in (np.minimum, np.maximum))
+        band = _BAND_DEVIATIONS * np.interp(starts / RATE, times, posterior.variance[row] ** 0.5)
+        right.fill_between(starts / RATE, low - band, high + band, color=COLOURS[4], linewidth=0)
+        right.fill_between(starts / RATE, low, high, color=COLOURS[0], linewidth=0.3)
+    axes[0, 0].set_title("Activation φ" + (", over the true notes" if truth else ""))
+    axes[0, 1].set_title("Source φ w and its 95 % band")
     for each in axes[-1]:
         each.set_xlabel("Time (s)")
     return figure

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.kernel import Kernel
 from pitchprior.waveform import banded, markov
 from pitchprior.waveform.links import Link
 
@@ -12,17 +13,20 @@ _START_PRECISION = 100.0
 
 
 class ActivationPosterior:
-    """Matérn latents, independent under q. Each is a chain with a state of d numbers per block."""
+    """Latents with an MSM kernel, independent under q. Each is a chain of d numbers per block."""
 
     def __init__(
-        self, link: Link, start: Array, variance: float, step: float, order: float = 0.5
+        self, link: Link, start: Array, kernel: Kernel, block_s: float, prior_mean: float = 0.0
     ) -> None:
-        """Begin at activations `start` [blocks, sources]. `step` is a block in length-scales."""
-        self._link, self._size = link, markov.state_size(order)
+        """Begin at activations `start` [blocks, sources]. Silence's latent has no `prior_mean`."""
         values = link.invert(start).T
         latents, blocks = values.shape
-        decays = np.full(latents, step * np.sqrt(2 * order))
-        prior = markov.chain_precision(order, decays, blocks - 1) / variance
+        self._prior_mean = np.pad(
+            np.full(start.shape[1], prior_mean), (latents - start.shape[1], 0)
+        )
+        values -= self._prior_mean[:, None]
+        prior = markov.mixture_precision(kernel, block_s, blocks - 1).repeat(latents, axis=0)
+        self._link, self._size = link, prior.shape[-1] // 2
         self.states = banded.BandedGaussians(prior)
         self._set_precision(np.full((latents, blocks), _START_PRECISION))
         self._start_factor = self.states.factor
@@ -31,7 +35,7 @@ class ActivationPosterior:
     @property
     def mean(self) -> Array:
         """Of g, [blocks, latents]."""
-        return self._state[:, :: self._size].T
+        return self._state[:, :: self._size].T + self._prior_mean
 
     def update(self, linear: Array, quadratic: Array) -> None:
         """One Gauss-Newton step on all latents together. The arguments are those of `links`."""

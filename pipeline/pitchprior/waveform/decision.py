@@ -12,7 +12,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array, runs
 from pitchprior.core.notes import FRAME_S, Note, piano_roll
-from pitchprior.waveform import changes, edges
+from pitchprior.waveform import changes, edges, regression
 from pitchprior.waveform.settings import DecisionSettings
 
 Rule = Callable[[float], list[Note]]  # from a threshold in dB
@@ -30,6 +30,18 @@ def typical_peak(levels: Array) -> float:
     """The level of the loudest source while it is loud, to stand in for an isolated note's."""
     loudest = levels.max(axis=0)
     return float(np.percentile(loudest[loudest > loudest.max() - 40], _PEAK_PERCENTILE))
+
+
+def unfitted_notes(levels: Array, pitches: Sequence[int], settings: DecisionSettings) -> list[Note]:
+    """The notes of a recording that has no isolated note to fit on.
+
+    `levels` are those that `settings.reads`, in dB. The sources' may count from any level.
+    """
+    if settings.reads != "activation":
+        levels = levels - typical_peak(levels)
+    if settings.reads == "regression":
+        return regression.notes_of(levels, pitches)
+    return rule_for(levels, pitches, settings)(settings.threshold_db or UNFITTED_DB[settings.reads])
 
 
 def rule_for(

@@ -4,11 +4,12 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.draws import Draw
+from pitchprior.core.errors import PitchpriorError
 from pitchprior.gp.projection import InducingGrid
 from pitchprior.gp.window import ActivationPrior, WindowSettings, fit_window
 from pitchprior.waveform.links import link_of
 from pitchprior.waveform.models import Problem
-from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
+from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.settings import WaveformSettings
 
 
@@ -16,6 +17,11 @@ def solve(
     samples: Array, rate: int, problem: Problem, settings: WaveformSettings, draw: Draw
 ) -> Posterior:
     """As `solver.solve`, by L-BFGS on the bound of `gp.window`."""
+    if problem.activation:
+        raise PitchpriorError(
+            "the solver lbfgs takes no prior of the activations from a model. Choose "
+            "waveform.solver=structured, as recipe=ours does."
+        )
     options, count = settings.lbfgs, len(problem.kernels)
     window = WindowSettings(
         InducingGrid(len(samples), options.inducing_every, rate),
@@ -43,7 +49,7 @@ def solve(
     link, block = link_of(problem.link), round(settings.block_s * rate)
     moments, centres = link(mean[:, count:], variance[:, count:]), slice(block // 2, None, block)
     g_mean, g_variance = mean[centres, count:], variance[centres, count:]
-    lower, upper = link(g_mean, g_variance).band(BAND_DEVIATIONS)
     activation = link(g_mean, np.zeros_like(g_variance) if options.link_of_mean else g_variance)
     sources = moments.first * mean[:, :count]
-    return Posterior(activation.first.T, lower.T, upper.T, sources.T, bound)
+    squares = np.einsum("nmm->nm", moments.second) * (mean**2 + variance)[:, :count]
+    return Posterior(activation.first.T, (squares - sources**2)[centres].T, sources.T, bound)

@@ -29,9 +29,6 @@ class Expectations(Protocol):
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
         """The gradient in the mean [B, G], and a Gauss-Newton curvature [B, G, G]."""
 
-    def band(self, deviations: float) -> Array:
-        """Quantiles of φ, [2, B, M], at this many standard deviations of a normal."""
-
 
 class Link(Protocol):
     """A map from the latents to the activations."""
@@ -126,8 +123,7 @@ class IndependentExpectations:
 
     def __init__(self, link: Elementwise, mean: Array, variance: Array) -> None:
         nodes, self._weights = hermite_rule(HERMITE_POINTS)
-        self._link, self._mean, self._deviation = link, mean, np.sqrt(variance)
-        self._nodes = mean + self._deviation * nodes[:, None, None]
+        self._link, self._nodes = link, mean + np.sqrt(variance) * nodes[:, None, None]
         self._values = link.function(self._nodes, np)
         self.first = self._expect(self._values)
         self.second = _outer(self.first, self._expect(self._values**2))
@@ -141,11 +137,6 @@ class IndependentExpectations:
         gradient = derivative * (linear - others) - own * self._expect(derivatives * self._values)
         return gradient, quadratic * _outer(derivative, self._expect(derivatives**2))
 
-    def band(self, deviations: float) -> Array:
-        """The link of g's quantiles, which are φ's if the link is monotonic."""
-        ends = self._mean + np.multiply.outer([-deviations, deviations], self._deviation)
-        return np.sort(self._link.function(ends, np), axis=0)
-
     def _expect(self, values: Array) -> Array:
         return np.tensordot(self._weights, values, axes=1)
 
@@ -155,7 +146,6 @@ class Softmax:
 
     def __init__(self, mean: Array, variance: Array) -> None:
         nodes = joint_rule(mean.shape[1], JOINT_POINTS)
-        self._mean, self._variance = mean, variance
         centred = mean - mean.max(axis=1, keepdims=True)
         values = np.exp(centred[..., None] + np.sqrt(variance)[..., None] * nodes.T)
         self._values = values / values.sum(axis=1, keepdims=True)  # [B, G, nodes]
@@ -182,12 +172,6 @@ class Softmax:
         spread = ((values * (1 - values)).var(axis=-1)) * np.einsum("bmm->bm", quadratic)
         np.einsum("bmm->bm", curvature)[:, 1:] += spread
         return gradient, curvature
-
-    def band(self, deviations: float) -> Array:
-        """From a normal fitted to logit φ: too few nodes lie in the tails to count them."""
-        values = np.clip(self._values[:, 1:], 1e-100, 1 - 1e-12)
-        logits = np.log(values / (1 - values))
-        return _SIGMOID(logits.mean(axis=-1), logits.var(axis=-1)).band(deviations)
 
 
 _NAMED: dict[str, Link] = {"sigmoid": _SIGMOID, "softmax": Softmax}

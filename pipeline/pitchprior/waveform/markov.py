@@ -7,10 +7,11 @@ of 1 / decay and the variance is 1, so one set of formulas serves every partial.
 from math import comb, factorial
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.special import gammainc
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.kernel import MATERN_AREAS
+from pitchprior.core.kernel import MATERN_AREAS, Kernel
 from pitchprior.waveform import banded
 
 
@@ -46,13 +47,39 @@ def innovation(order: float, x: Array) -> Array:
 
 def chain_precision(order: float, steps: Array, intervals: int) -> Array:
     """Banded prior precision of the states at `intervals` + 1 knots, a chain per step size."""
-    size = state_size(order)
-    forward = transition(order, steps)
+    stationary = innovation(order, np.array(np.inf))
+    return _precision(transition(order, steps), innovation(order, steps), stationary, intervals)
+
+
+def mixture_precision(kernel: Kernel, step_s: float, intervals: int) -> Array:
+    """The same for one process with an MSM kernel. The first number of a state is its value.
+
+    A term above 0 Hz is two Matérn chains that rotate into each other. The state holds the chains
+    of all the terms, with their sum in place of the first chain's value.
+    """
+    terms = []
+    for hz, variance, decay in zip(kernel.frequencies, kernel.variances, kernel.decays):
+        x, turn = np.array(decay * step_s), np.exp(2j * np.pi * hz * step_s)
+        rotation = np.array([[turn.real, -turn.imag], [turn.imag, turn.real]] if hz else [[1.0]])
+        scale = variance * np.eye(len(rotation))
+        gained = (np.kron(scale, innovation(kernel.order, t)) for t in (x, np.array(np.inf)))
+        terms.append([np.kron(rotation, transition(kernel.order, x)), *gained])
+    forward, gained, stationary = (block_diag(*each) for each in zip(*terms))
+    summing = np.eye(len(forward))
+    summing[0, np.cumsum([len(term[0]) for term in terms[:-1]], dtype=int)] = 1
+    forward = summing @ forward @ np.linalg.inv(summing)
+    gained, stationary = (summing @ each @ summing.T for each in (gained, stationary))
+    return _precision(forward[None], gained[None], stationary, intervals)
+
+
+def _precision(forward: Array, gained: Array, stationary: Array, intervals: int) -> Array:
+    """Of chains that step by `forward` and gain the covariance `gained`, both [chains, d, d]."""
+    size = len(stationary)
     difference = np.concatenate([-forward, np.broadcast_to(np.eye(size), forward.shape)], axis=-1)
-    block = difference.swapaxes(1, 2) @ np.linalg.solve(innovation(order, steps), difference)
-    band = np.zeros((len(steps), (intervals + 1) * size, 2 * size))
+    block = difference.swapaxes(1, 2) @ np.linalg.solve(gained, difference)
+    band = np.zeros((len(forward), (intervals + 1) * size, 2 * size))
     banded.add_blocks(band, np.repeat(block[:, None], intervals, axis=1))
-    first = np.linalg.inv(innovation(order, np.array(np.inf)))
+    first = np.linalg.inv(stationary)
     for row, column in zip(*np.tril_indices(size)):
         band[:, row, row - column] += first[row, column]
     return band

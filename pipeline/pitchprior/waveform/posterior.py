@@ -7,18 +7,20 @@ import numpy as np
 from pitchprior.core.arrays import Array, block_power, decibels
 from pitchprior.core.notes import FRAME_S
 
-BAND_DEVIATIONS = 1.96  # a 95 % credible band
-
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """M sources over B blocks of N samples in all. The scale of φ is arbitrary, but not of φ w."""
 
     activation: Array  # E[φ], [M, B]
-    lower: Array  # the credible band of φ, [M, B]
-    upper: Array
+    variance: Array  # of a sample of φ w, [M, B]
     sources: Array  # E[φ w], [M, N]
     bound: Array  # the evidence lower bound after each iteration, in nats per sample
+
+    def activation_levels(self, block_s: float, frames: int) -> Array:
+        """E[φ] in dB, [M, frames]."""
+        blocks = np.arange(frames) * FRAME_S / block_s
+        return decibels(self.activation.take(blocks.astype(int), 1, mode="clip") ** 2.0)
 
 
 def frame_levels(samples: Array, rate: int, frames: int | None = None) -> Array:

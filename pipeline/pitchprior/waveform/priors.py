@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pitchprior.core.arrays import Array, block_power
+from pitchprior.core.audio import RATE
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
 from pitchprior.waveform.settings import WaveformSettings
@@ -14,10 +15,26 @@ _CALIBRATED_PARTIALS = 20
 _LOUD_BLOCK_S, _LOUD_PERCENTILE = 0.05, 90  # of the blocks within 40 dB of the loudest
 
 
-def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> list[Kernel]:
-    """The kernels of `pitches`, without calibration's many faint partials, which cost time."""
-    kernels = [instrument.waveform_kernels[pitch] for pitch in pitches]
-    return [k.strongest(_CALIBRATED_PARTIALS) for k in kernels] if instrument.spectral else kernels
+def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> dict[int, Kernel]:
+    """The kernels of `pitches`, without calibration's many faint partials, which cost time.
+
+    A pitch that has none borrows that of the nearest pitch, transposed.
+    """
+    known, found = instrument.waveform_kernels, {}
+    for pitch in pitches:
+        nearest = min(known, key=lambda other: abs(other - pitch))
+        kernel = (
+            known[pitch] if pitch in known else retuned(known[nearest], 100 * (pitch - nearest))
+        )
+        found[pitch] = kernel.strongest(_CALIBRATED_PARTIALS) if instrument.spectral else kernel
+    return found
+
+
+def retuned(kernel: Kernel, cents: float, rate: int = RATE) -> Kernel:
+    """Raised by `cents`. Of the partials that pass the Nyquist frequency, only a lowest stays."""
+    hz = kernel.frequencies * 2 ** (cents / 1200)
+    kept = (hz < rate / 2) | (hz == hz.min())
+    return Kernel(hz[kept], kernel.variances[kept], kernel.decays[kept], kernel.order)
 
 
 def loud_amplitude(samples: Array, rate: int) -> float:

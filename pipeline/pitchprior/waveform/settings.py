@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pitchprior.core.kernel import MATERN_POLYNOMIALS
+import numpy as np
+
+from pitchprior.core.kernel import MATERN_POLYNOMIALS, Kernel
 from pitchprior.core.settings import bounded
 
 
@@ -37,9 +39,12 @@ class WaveformSettings:
     knot_blocks: int = bounded(4, ge=1, le=64)
     window_s: float = bounded(4.0, ge=0.1)
     margin_s: float = bounded(0.2, ge=0)
+    most_sources: int | None = bounded(None, gt=0)
+    start_frame_s: float = bounded(0.064, ge=0.02, le=0.25)
     sweeps: int = bounded(4, gt=0)
     component_steps: int = bounded(8, gt=0)
     activation_steps: int = bounded(2, gt=0)
+    activation_mean: float = bounded(0.0, ge=-20, le=20)
     activation_variance: float = bounded(10.0, gt=0)
     activation_lengthscale_s: float = bounded(1.0, gt=0)
     activation_order: float = 0.5
@@ -50,18 +55,27 @@ class WaveformSettings:
     line_cents: float = bounded(5.0, ge=0, le=100)
     weight_power: float = bounded(0.6, ge=0, le=1)
     share_residual: bool = False
+    refine_rounds: int = bounded(0, ge=0, le=100)
     lbfgs: LbfgsSettings = LbfgsSettings()
 
     def __post_init__(self) -> None:
         if self.activation_order not in MATERN_POLYNOMIALS:
             raise ValueError("activation_order must be 0.5, 1.5 or 2.5")
 
+    @property
+    def activation_kernel(self) -> Kernel:
+        """The Matérn prior of each g, unless a `Problem` has its own."""
+        decay = np.sqrt(2 * self.activation_order) / self.activation_lengthscale_s
+        variance = np.array([self.activation_variance])
+        return Kernel(np.zeros(1), variance, np.array([decay]), self.activation_order)
+
     def unread(self) -> list[str]:
         """The names of the settings that do nothing under this solver."""
         noise = ["noise_smoothing_s", "noise_floor_db"]
         if self.solver == "lbfgs":
             steps = ["sweeps", "component_steps", "activation_steps"]
-            return ["window_s", "margin_s", "activation_order", "noise_variance", *noise, *steps]
+            prior = ["activation_mean", "activation_order", "noise_variance"]
+            return ["window_s", "margin_s", "start_frame_s", *prior, *noise, *steps]
         return ["lbfgs", *(noise if self.noise_variance else [])]
 
 
@@ -69,7 +83,7 @@ class WaveformSettings:
 class DecisionSettings:
     """The section `decision`."""
 
-    reads: Literal["source", "activation"] = "source"
+    reads: Literal["source", "activation", "regression"] = "source"
     threshold_db: float | None = bounded(None, lt=0)
     criterion: Literal["f_measure", "errors"] = "f_measure"
     presence_db: float = bounded(-20.0, lt=0)
@@ -83,4 +97,6 @@ class DecisionSettings:
         """The names of the settings that do nothing under this rule."""
         of_fit = [] if self.threshold_db is None else ["criterion"]
         of_sources = ["presence_db", "min_duration_s", "restrike_db", "masked_db", "overtone_db"]
+        if self.reads == "regression":
+            return ["threshold_db", "criterion", *of_sources, "change"]
         return [*of_fit, *([*of_sources, "change"] if self.reads == "activation" else [])]

@@ -10,7 +10,7 @@ from pitchprior.waveform.activations import ActivationPosterior
 from pitchprior.waveform.components import ComponentPosterior
 from pitchprior.waveform.links import link_of
 from pitchprior.waveform.models import Problem
-from pitchprior.waveform.posterior import BAND_DEVIATIONS, Posterior
+from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.settings import WaveformSettings
 from pitchprior.waveform.start import shares
 
@@ -36,7 +36,7 @@ class Solver:
         count = len(self._blocks)
         power = _moving_average(self._power, 1) + 1e-10
         times = (np.arange(count) + 0.5) * block / rate
-        share = shares(samples, rate, problem.kernels, times) + _MIN_SHARE
+        share = shares(samples, rate, problem.kernels, times, settings.start_frame_s) + _MIN_SHARE
         amplitudes = np.sqrt([kernel.variances.sum() for kernel in problem.kernels])
         start = _START_ACTIVATION * np.sqrt(power)[:, None] * share / amplitudes
         self.components = ComponentPosterior(
@@ -45,9 +45,9 @@ class Solver:
         self.activations = ActivationPosterior(
             link_of(problem.link),
             np.minimum(start, _MAX_START),
-            settings.activation_variance,
-            block / rate / settings.activation_lengthscale_s,
-            settings.activation_order,
+            problem.activation or settings.activation_kernel,
+            block / rate,
+            settings.activation_mean,
         )
         self._set_noise(_START_NOISE * power)
 
@@ -87,9 +87,11 @@ def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSetting
     solver = Solver(samples, rate, problem, settings)
     bound = np.array([solver.sweep() for _ in range(settings.sweeps)]) / len(samples)
     moments = solver.activations.expectations
-    lower, upper = moments.band(BAND_DEVIATIONS)
-    sources = moments.first.T[..., None] * solver.components.waveforms
-    return Posterior(moments.first.T, lower.T, upper.T, sources.reshape(len(sources), -1), bound)
+    waveforms, phi_squared = solver.components.waveforms, np.einsum("bmm->mb", moments.second)
+    variance = phi_squared * solver.components.block_variances() / waveforms.shape[-1]
+    variance += (phi_squared - moments.first.T**2) * np.mean(waveforms**2, axis=-1)
+    sources = moments.first.T[..., None] * waveforms
+    return Posterior(moments.first.T, variance, sources.reshape(len(sources), -1), bound)
 
 
 def _moving_average(values: Array, reach: int) -> Array:

@@ -64,9 +64,9 @@ def test_entries_may_be_added_on_the_command_line(study):
     assert load(study.folder, [*added, "data=voice"]).data().folder.name == "mine"
 
 
-def test_a_model_of_a_few_pitches_is_refused_on_whole_pieces():
-    with pytest.raises(PitchpriorError, match="model=sig cannot run on data=quartet"):
-        load_config(ROOT, {"data": "quartet"}).cell()
+def test_the_papers_grid_is_refused_on_whole_pieces(study):
+    output = study.run("python", "stages/download.py", "data=quartet", fails=True)
+    assert "python stages/run.py data=quartet" in output
 
 
 @pytest.mark.parametrize(

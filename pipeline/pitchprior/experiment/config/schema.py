@@ -33,6 +33,8 @@ class Chords(Section):
 
     seeds: list[int] = Field(default=[0, 1, 2])
     duration_s: float = 30.0
+    detune_cents: float = 0.0
+    bpm: float | None = None
 
 
 class Draws(Section):
@@ -57,6 +59,7 @@ class Grid(Section):
 
     recipes: list[str] = Field(default=[])
     models: list[str] | None = None
+    controls: list[str] = Field(default=[])  # learners that are scored beside those of params.yaml
 
 
 class GenericFit(Section):

@@ -45,9 +45,9 @@ class Noise(Section):
 class Bootstrap(Section):
     """The section `bootstrap`."""
 
-    block_s: float = Field(ge=0.01)
-    draws: int = Field(gt=0)
-    seed: NonNegativeInt
+    block_s: float | None = Field(default=None, ge=0.01)
+    draws: int = Field(default=2000, gt=0)
+    seed: NonNegativeInt = 0
 
 
 class Tracking(Section):
@@ -75,6 +75,7 @@ class SweepOptions(Section):
     plot: Literal[
         "f_measure", "precision_recall", "systems", "paper", "ladder", "ranking", "readings"
     ]
+    baseline: str | None = None
     sources: bool = True
     cells: list[str] = Field(default=["*"])
     fits: Path | None = None

@@ -12,6 +12,7 @@ from pitchprior.core.arrays import Array, array_writer, read_array
 from pitchprior.core.audio import RATE, Audio
 from pitchprior.core.files import digest, read_json, write_json
 from pitchprior.core.notes import Note, first_frame, piano_roll
+from pitchprior.core.spectral_terms import KEYS
 
 SYNTHETIC = "synthetic"  # the name of the data set that needs no download
 _AUDIO = "audio.npz"
@@ -108,6 +109,11 @@ class Dataset:
     settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
     subsets: dict[str, list[str]] = field(default_factory=dict)  # of tests that papers report on
     files: Sequence[Path] = ()  # the user's, that it was read from; they are not stored
+
+    @property
+    def has_any_key(self) -> bool:
+        """Whether every key is looked for, as in whole pieces."""
+        return len(self.recordings[0].tests["whole"].pitches) == len(KEYS)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,11 +1,20 @@
 """A data set's material, as calibration reads it."""
 
+import math
 from functools import lru_cache
 
+import numpy as np
+
 from pitchprior.calibration.material import Material, collect
+from pitchprior.calibration.music.sampler import sampled_music
+from pitchprior.calibration.settings import CalibrationSettings
+from pitchprior.calibration.single_notes import sampler_sounds
 from pitchprior.core.errors import UnavailableError
 from pitchprior.experiment.data.dataset import Dataset, Take
 from pitchprior.io.pairing import Item
+from pitchprior.spectral.clip import Clip
+
+_SAMPLED_S = 120
 
 
 @lru_cache(maxsize=1)
@@ -22,3 +31,16 @@ def material_of(dataset: Dataset) -> Material:
         )
     items = [Item(take.name, take.audio(), take.labels, from_folder=True) for take in takes]
     return collect(items, None)
+
+
+def labelled_music(dataset: Dataset, most_s: float = math.inf) -> list[Clip]:
+    """Music to fit a decision on: the labelled pieces, or else music made of the single notes.
+
+    Of more than `most_s` seconds, each piece gives the same part, from its start.
+    """
+    material = material_of(dataset)
+    if not material.pieces:
+        sounds = sampler_sounds(material.takes(CalibrationSettings().most_takes))
+        return [sampled_music(np.random.default_rng(0), sounds, _SAMPLED_S)]
+    share = min(1, most_s / sum(clip.duration for clip in material.pieces))
+    return [clip.cut(0, share * clip.duration) if share < 1 else clip for clip in material.pieces]

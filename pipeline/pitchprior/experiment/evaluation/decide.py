@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from pitchprior.core.arrays import decibels
 from pitchprior.core.audio import RATE
-from pitchprior.core.notes import FRAME_S, piano_roll
+from pitchprior.core.notes import piano_roll
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import Estimate, LevelScale, Output
+from pitchprior.waveform import regression
 from pitchprior.waveform.decision import fit_threshold, rule_for, typical_peak
 from pitchprior.waveform.posterior import frame_levels
 from pitchprior.waveform.settings import DecisionSettings
@@ -31,9 +31,7 @@ def decided(
     alone = piano_roll(recording.isolated, pitches, frames)
     levels, peaks = output.levels, None
     if settings.reads == "activation":
-        blocks = np.arange(frames) * FRAME_S / output.settings["waveform"]["block_s"]
-        activation = output.posterior.activation.take(blocks.astype(int), 1, mode="clip")
-        levels = decibels(activation**2.0)
+        levels = output.posterior.activation_levels(output.settings["waveform"]["block_s"], frames)
     elif recording.isolated:
         mixture = frame_levels(recording.samples, RATE, frames)
         peaks = np.array([mixture[row].max() for row in alone])
@@ -44,8 +42,12 @@ def decided(
     else:
         levels = levels - typical_peak(levels)
     levels = np.where(tested, levels, -200.0)
-    known = tested & recording.mask(recording.known)
-    threshold = fit_threshold(levels, pitches, alone, known, settings, peaks)
-    notes = rule_for(levels, pitches, settings, peaks)(threshold)
+    figures = {"final_bound": float(output.posterior.bound[-1])}
+    if settings.reads == "regression":
+        notes = regression.notes_of(levels, pitches)
+    else:
+        known = tested & recording.mask(recording.known)
+        figures["threshold_db"] = fit_threshold(levels, pitches, alone, known, settings, peaks)
+        notes = rule_for(levels, pitches, settings, peaks)(figures["threshold_db"])
     used = output.settings | {"decision": asdict(settings)}
-    return Estimate(notes, used, output.sources, output, levels, {"threshold_db": threshold}, scale)
+    return Estimate(notes, used, output.sources, output, levels, figures, scale, output.kernels)

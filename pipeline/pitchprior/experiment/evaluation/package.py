@@ -98,7 +98,8 @@ def _options(model: Model, estimate: Estimate) -> tuple[Values, Values]:
     """The options to store, and for each secret one the variable that is to give it instead."""
     given, used = model.model_dump(mode="json"), estimate.settings.get("model_options", {})
     options = given | {key: used[key] for key in used.keys() & type(model).model_fields.keys()}
-    if "decision" in options and estimate.inference:
+    options |= estimate.fitted
+    if "decision" in options and "threshold_db" in estimate.figures:
         options["decision"]["threshold_db"] = estimate.figures["threshold_db"]
     with_paths = {key: value for key, value in model.options().items() if all_of(Path, value)}
     options |= with_each(Path, with_paths, lambda path: _place(path, model))

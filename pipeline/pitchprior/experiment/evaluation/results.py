@@ -8,6 +8,7 @@ from typing import Any
 from pitchprior.core.arrays import array_writer
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.files import checksum, digest, write_json
+from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Note, first_frame
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset, Recording
@@ -27,9 +28,9 @@ from pitchprior.plots.style import save
 
 SHOWN_S = 40  # of a recording, in pictures
 _LOGGED = ("kernels.json", "notes.csv", "piano_roll.png")
-_CURVE, _TALLIES = "precision_recall.json", "tallies.npz"
+_CURVE, TALLIES = "precision_recall.json", "tallies.npz"
 # What `evaluate` writes beside its model: these files, and for a set this folder of notes.
-FILES, NOTES = (*_LOGGED, _CURVE, _TALLIES, TABLE, DETAILS), "notes"
+FILES, NOTES = (*_LOGGED, _CURVE, TALLIES, TABLE, DETAILS), "notes"
 
 
 def evaluate(
@@ -47,14 +48,15 @@ def evaluate(
     means over all. The record's settings are those that the outputs were computed with, not
     today's params.yaml. It is returned with the first recording's score.
     """
-    firsts, scored = _scored(dataset, truth, model, draws, folder / _TALLIES)
+    firsts, scored = _scored(dataset, truth, model, draws, folder / TALLIES)
     f_measures = [fmean(each.metrics["f_measure"] for each in briefs) for briefs in scored]
     middle = f_measures.index(median_low(f_measures))
     (instrument, outputs), first, briefs = draws[middle], firsts[middle], scored[middle]
     learner = instrument.about["learner"]
     kernels, notes, picture = (folder / name for name in _LOGGED)
     name = f"{model.name}-{learner}"
-    instrument.save(kernels)
+    refined = first.estimate.kernels  # the logged model refines them anew on each recording
+    (Instrument(refined, instrument.about) if refined else instrument).save(kernels)
     write_notes(notes, first.estimate.notes)
     save(cell_figure(name, _shown(first.rolls)), picture)
     write_json(folder / _CURVE, first.precision_recall())

@@ -18,7 +18,6 @@ class Model(Plugin):
     engine: ClassVar[str] = "own"  # which MLflow shows
     reads_instrument: ClassVar[bool] = True  # if not, nothing is fitted for it
     reads_weights: ClassVar[bool] = True  # those that ship, which its logged model then holds
-    takes_any_key: ClassVar[bool] = True  # if not, it needs a few known pitches
     has_draws: ClassVar[bool] = False  # under the solver lbfgs
     test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
 
@@ -31,7 +30,10 @@ class Model(Plugin):
         """
 
     def for_training(self) -> "Model":
-        """Without the options that only the decision reads, whose change trains nothing again."""
+        """Without the options that only the decision reads, whose change trains nothing again.
+
+        That holds for a few known pitches. On whole pieces, `train` decides too.
+        """
         return self
 
     def looked_for(self, recording: Recording, notes: Iterable[Note]) -> list[Note]:

@@ -6,10 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pitchprior.calibration.material import Material
-from pitchprior.calibration.music.sampler import sampled_music
-from pitchprior.calibration.settings import CalibrationSettings
-from pitchprior.calibration.single_notes import sampler_sounds
 from pitchprior.core.arrays import Array, runs
 from pitchprior.core.draws import Draw
 from pitchprior.core.instrument import Instrument
@@ -17,7 +13,7 @@ from pitchprior.core.matching import note_f
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.data.material import material_of
+from pitchprior.experiment.data.material import labelled_music
 from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import Estimate
 from pitchprior.spectral.bands import HOP_S, spectrogram_of
@@ -28,7 +24,6 @@ from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import RISE, unit_sum
 
 _FIT = NmfSettings(updates=19)
-_SAMPLED_S = 120  # of music to tune on, where the material is single notes
 _THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 10), (3, 5, 8), (0, 0.02, 0.04)
 
 
@@ -53,8 +48,7 @@ class Nmf(Model):
         templates = spectral_instrument(instrument).templates
         spectra = np.vstack([unit_sum(templates.spectra[:RISE].sum(axis=0)), NOISE])
         if (rule := self.rule) is None:
-            material = material_of(dataset)
-            rule = _best_rule(material.pieces or [_sampled(material)], spectra)
+            rule = _best_rule(labelled_music(dataset), spectra)
         for each in dataset.recordings:
             notes = _notes(_gains(Clip(each.samples, []), spectra), rule)
             yield Estimate(
@@ -74,11 +68,6 @@ def _best_rule(clips: Sequence[Clip], spectra: Array) -> _Rule:
 def _gains(clip: Clip, spectra: Array) -> Array:
     long = spectrogram_of(clip.normalised().samples).long
     return GainFit(spectra, _FIT)(long / local_level(long))
-
-
-def _sampled(material: Material) -> Clip:
-    sounds = sampler_sounds(material.takes(CalibrationSettings().most_takes))
-    return sampled_music(np.random.default_rng(0), sounds, _SAMPLED_S)
 
 
 def _notes(gains: Array, rule: _Rule) -> list[Note]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pitchprior.core.arrays import Array, read_arrays, write_arrays
 from pitchprior.core.instrument import Instrument
+from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import Note
 from pitchprior.waveform.posterior import Posterior
 
@@ -20,6 +21,7 @@ class Inference:
     posterior: Posterior  # over the whole recording; zero outside the test's spans
     levels: Array  # of the sources, in dB, [pitches, frames]
     settings: dict[str, Any]  # that it was computed with
+    kernels: dict[int, Kernel] = field(default_factory=dict)  # those that were refined on it
 
     def sources(self) -> dict[int, Array]:
         """The separated audio, by pitch. Empty if it was stored without."""
@@ -45,6 +47,8 @@ class Estimate:
     levels: Array | None = None  # what the threshold cuts, in dB, [pitches, frames]
     figures: dict[str, float] = field(default_factory=dict)  # its own, such as a threshold or delay
     scale: LevelScale | None = None
+    kernels: dict[int, Kernel] = field(default_factory=dict)  # those that were refined on it
+    fitted: dict[str, Any] = field(default_factory=dict)  # the model's options that were fitted
 
 
 Output = Inference | Estimate
@@ -70,7 +74,9 @@ def save_outputs(path: Path, outputs: Iterable[Output], *, sources: bool = False
             arrays |= {f"{number}/{name}": array for name, array in own.items()}
         else:
             notes = [asdict(note) for note in output.notes]
-            facts.append({"notes": notes, "settings": output.settings, "figures": output.figures})
+            own = {name: getattr(output, name) for name in ("settings", "figures", "fitted")}
+            facts.append({"notes": notes, **own})
+        facts[-1]["kernels"] = {pitch: vars(each) for pitch, each in output.kernels.items()}
     write_arrays(path, {"facts": json.dumps(facts, default=lambda value: value.tolist()), **arrays})
 
 
@@ -79,6 +85,7 @@ def load_outputs(path: Path) -> list[Output]:
     stored = read_arrays(path)
     outputs: list[Output] = []
     for number, facts in enumerate(json.loads(str(stored["facts"]))):
+        facts["kernels"] = {int(pitch): Kernel(**each) for pitch, each in facts["kernels"].items()}
         if "notes" in facts:
             outputs.append(Estimate(**facts | {"notes": [Note(**note) for note in facts["notes"]]}))
         else:

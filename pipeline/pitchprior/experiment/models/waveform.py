@@ -1,4 +1,4 @@
-"""The paper's model, on a few known pitches: SIG, SOF, LOO and their like."""
+"""The paper's model: SIG, SOF, LOO and their like."""
 
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
@@ -6,15 +6,21 @@ from importlib.util import find_spec
 import numpy as np
 from pydantic import field_validator
 
+from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
+from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.config.plugins import FunctionPlugin
+from pitchprior.experiment.config.values import Values
 from pitchprior.experiment.data.dataset import Dataset, Recording
+from pitchprior.experiment.data.material import labelled_music
 from pitchprior.experiment.models import Model
-from pitchprior.experiment.models.outputs import Inference
+from pitchprior.experiment.models.outputs import Estimate, Inference, Output
+from pitchprior.waveform import regression
+from pitchprior.waveform.decision import unfitted_notes
 from pitchprior.waveform.models import Problem
 from pitchprior.waveform.posterior import Posterior, frame_levels
 from pitchprior.waveform.priors import kernels_of
@@ -22,6 +28,9 @@ from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _OURS = "pitchprior.waveform.models"
 _MAX_NODES = 5**5  # four pitches under the authors' recipe, at 30 times the cost of two
+_FITTED_S = 240  # of the material, on which the decision for whole pieces is fitted
+
+Kernels = dict[int, Kernel]  # by MIDI pitch
 
 
 class WaveformModel(Model, FunctionPlugin):
@@ -36,14 +45,16 @@ class WaveformModel(Model, FunctionPlugin):
         test: "whole", or the paper's "pair" of pitches.
         waveform: by default, that section of params.yaml.
         decision: likewise.
+        decision_weights: of the regression that decides on whole pieces. By default they are
+            fitted on the data set's material.
     """
 
-    engine, takes_any_key, has_draws = "waveform", False, True
-    reads_weights = False
+    engine, has_draws, reads_weights = "waveform", True, False
     function_field, function_inputs = "problems", 1
     problems: str
     waveform: WaveformSettings
     decision: DecisionSettings
+    decision_weights: regression.Weights | None = None
 
     @field_validator("problems")
     @classmethod
@@ -52,9 +63,21 @@ class WaveformModel(Model, FunctionPlugin):
             raise ValueError("it is not known. Choose sig, sof or loo, or name a function")
         return name
 
-    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> list[Inference]:
-        """The posterior over each recording."""
-        return [self._infer(recording, instrument, draw) for recording in dataset.recordings]
+    def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Output]:
+        """The posterior over each recording. That of a whole piece is too large: only its notes."""
+        if not dataset.has_any_key:
+            yield from (self._infer(each, instrument, draw) for each in dataset.recordings)
+            return
+        if self.decision.reads == "activation" or self.waveform.solver == "lbfgs":
+            raise PitchpriorError(
+                f"{dataset.name}: the authors' solver and decision need a few known pitches, and "
+                "any key may sound in these pieces. Choose recipe=ours."
+            )
+        kernels, weights = kernels_of(instrument, KEYS.tolist()), self.decision_weights
+        if self.decision.reads == "regression" and weights is None:
+            weights = self._fitted_weights(dataset, kernels)
+        for recording in dataset.recordings:
+            yield self._transcribe(recording, kernels, weights)
 
     def function_name(self) -> str:
         """In full, for one of ours too."""
@@ -71,54 +94,80 @@ class WaveformModel(Model, FunctionPlugin):
         """With the default decision."""
         return self.model_copy(update={"decision": DecisionSettings()})
 
-    def _kernels(self, recording: Recording, instrument: Instrument) -> list[Kernel]:
-        pitches = recording.tests[self.test].pitches
-        if missing := sorted(set(pitches) - set(instrument.kernels)):
+    def _used(self, draw: Draw = NO_DRAW) -> Values:
+        used = {"waveform": self.options()["waveform"]}
+        if self._keywords:
+            used["model_options"] = self.recorded(self._keywords)
+        return used | ({"draws": {"seed": draw.seed}} if draw != NO_DRAW else {})
+
+    def _levels(self, samples: Array, kernels: Kernels) -> tuple[Array, Array]:
+        """Those of every key's source, and the bound."""
+        from pitchprior.waveform import engine, windows  # scoring needs no compiler
+
+        model = windows.WindowedModel(samples, RATE, [*kernels.values()], self.call, self.waveform)
+        return engine.levels_of(model, self.name)
+
+    def _fitted_weights(self, dataset: Dataset, kernels: Kernels) -> regression.Weights | None:
+        if not dataset.takes:
+            return None
+        clips = labelled_music(dataset, _FITTED_S)
+        pieces = ((self._levels(clip.samples, kernels)[0], clip.notes) for clip in clips)
+        return regression.fit_weights(pieces, list(kernels))
+
+    def _transcribe(
+        self, recording: Recording, kernels: Kernels, weights: regression.Weights | None
+    ) -> Estimate:
+        from pitchprior.waveform.refine import refined
+
+        kernels = refined(recording.samples, RATE, kernels, self.call, self.waveform)
+        levels, bound = self._levels(recording.samples, kernels)
+        if self.decision.reads == "regression":
+            notes = regression.notes_of(levels, list(kernels), weights)
+        else:
+            notes = unfitted_notes(levels, list(kernels), self.decision)
+        return Estimate(
+            notes,
+            self._used() | {"decision": self.options()["decision"]},
+            figures={"final_bound": float(bound[-1])},
+            kernels=kernels if self.waveform.refine_rounds else {},
+            fitted={"decision_weights": weights},
+        )
+
+    def _infer(self, recording: Recording, instrument: Instrument, draw: Draw) -> Inference:
+        """Each span of the test is solved apart."""
+        from pitchprior.waveform import engine, refine, windows
+
+        test, settings, samples = recording.tests[self.test], self.waveform, recording.samples
+        if missing := sorted(set(test.pitches) - set(instrument.kernels)):
             raise PitchpriorError(
                 f"{recording.name}: the instrument has no kernel for pitch {missing[0]}. "
                 "Choose a learner that takes single notes, such as learner=fl."
             )
-        return kernels_of(instrument, pitches)
-
-    def _infer(self, recording: Recording, instrument: Instrument, draw: Draw) -> Inference:
-        """Each span of the test is solved apart."""
-        from pitchprior.waveform.engine import infer, require_room  # scoring needs no compiler
-
-        test, settings = recording.tests[self.test], self.waveform
-        kernels = self._kernels(recording, instrument)
-        _require_small_grid(self.call(kernels), settings)
-        block, length = round(settings.block_s * RATE), len(recording.samples)
-        require_room(length, RATE, len(kernels), settings)
-        curves = np.zeros((3, len(kernels), -(-length // block)), np.float32)
-        sources = np.zeros((len(kernels), length), np.float32)
-        bounds = []
-        for start_s, stop_s in test.spans:
-            first = round(start_s * RATE) // block
-            span = slice(first * block, round(stop_s * RATE))
-            part = infer(
-                recording.samples[span],
-                RATE,
-                kernels,
-                self.call,
-                settings,
-                label=self.name,
-                context=recording.samples,
-                draw=draw,
+        kernels = kernels_of(instrument, test.pitches)
+        _require_small_grid(self.call([*kernels.values()]), settings)
+        engine.require_room(len(samples), RATE, len(kernels), settings)
+        block = round(settings.block_s * RATE)
+        spans = [slice(round(a * RATE) // block * block, round(b * RATE)) for a, b in test.spans]
+        tested = np.concatenate([samples[span] for span in spans])
+        kernels = refine.refined(tested, RATE, kernels, self.call, settings)
+        activation, variance = np.zeros((2, len(kernels), -(-len(samples) // block)), np.float32)
+        sources, bounds = np.zeros((len(kernels), len(samples)), np.float32), []
+        for span in spans:
+            model = windows.WindowedModel(
+                samples[span], RATE, [*kernels.values()], self.call, settings, samples, draw
             )
-            blocks = slice(first, first + part.activation.shape[1])
-            curves[..., blocks] = part.activation, part.lower, part.upper
+            part = engine.posterior_of(model, self.name)
+            blocks = slice(span.start // block, span.start // block + part.activation.shape[1])
+            activation[:, blocks], variance[:, blocks] = part.activation, part.variance
             sources[:, span] = part.sources
             bounds.append(part.bound)
         bound = np.average(bounds, axis=0, weights=[stop - start for start, stop in test.spans])
-        activation, lower, upper = curves
-        used = {"waveform": self.options()["waveform"]}
-        if self._keywords:
-            used["model_options"] = self.recorded(self._keywords)
-        if draw != NO_DRAW:
-            used["draws"] = {"seed": draw.seed}
-        posterior = Posterior(activation, lower, upper, sources, bound)
         return Inference(
-            test.pitches, posterior, frame_levels(sources, RATE, recording.frames), used
+            test.pitches,
+            Posterior(activation, variance, sources, bound),
+            frame_levels(sources, RATE, recording.frames),
+            self._used(draw),
+            kernels if settings.refine_rounds else {},
         )
 
 

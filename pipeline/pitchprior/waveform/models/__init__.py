@@ -21,11 +21,14 @@ class Problem:
             `xp` is NumPy, or TensorFlow's NumPy interface. φ must be positive and finite.
         kernels: one for each source.
         kept: how many of the first sources are pitches. The rest only explain away.
+        activation: the prior of each latent g, whose low frequencies can hold a pulse. By default
+            it is the Matérn kernel of the section `waveform`.
     """
 
     link: str | LinkFunction
     kernels: Sequence[Kernel]
     kept: int
+    activation: Kernel | None = None
 
 
 ProblemBuilder = Callable[[Sequence[Kernel]], list[Problem]]

@@ -1,0 +1,10 @@
+# @package _global_
+# The paper's model alone on whole pieces, over all 88 keys.
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      system: sig,sig_refined,sig_untrained,sig_untrained_refined
+      data: piano-close,piano-ambient,piano-notes,quartet,violin
+study:
+  plot: systems

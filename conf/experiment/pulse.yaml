@@ -1,0 +1,16 @@
+# @package _global_
+# Does a prior that expects the beat find more notes? The chords come at 120 beats a minute.
+defaults:
+  - override /learner: fl
+  - override /hydra/launcher: joblib
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      data: chords-piano,chords-guitar,chords-cello,chords-saxophone
+      system: no_pulse,right_pulse,wrong_pulse
+chords:
+  bpm: 120.0
+study:
+  plot: ranking
+  sources: false

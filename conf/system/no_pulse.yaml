@@ -1,0 +1,4 @@
+# @package _global_
+defaults:
+  - override /model: sig_all
+study: {value: "No pulse"}

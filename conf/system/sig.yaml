@@ -1,0 +1,5 @@
+# @package _global_
+defaults:
+  - override /learner: calibration
+  - override /model: sig_all
+study: {value: "SIG alone, calibrated"}

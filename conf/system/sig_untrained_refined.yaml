@@ -1,0 +1,6 @@
+# @package _global_
+defaults:
+  - override /learner: untrained
+  - override /model: sig_all
+study: {value: "SIG alone, untrained and refined"}
+waveform: {refine_rounds: 4}
