@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links generic second_look rules validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation confidence beats stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -45,7 +45,7 @@ ui: $(READY)
 pieces: $(READY)
 	$(DVC) repro stages/dvc.yaml:pieces
 
-kernels ladder links: $(READY)
+kernels ladder links refine detuned pulse alone: $(READY)
 	$(DVC) repro stages/dvc.yaml:experiment@$@
 
 generic: $(READY)

@@ -67,7 +67,7 @@ stages:
     outs: [reports/pieces: {cache: false}]
 
   experiment:  # the other sweeps that the docs have a table of
-    foreach: [kernels, ladder, links]
+    foreach: [kernels, ladder, links, refine, detuned, pulse, alone]
     do:
       wdir: ..
       cmd: python stages/run.py experiment=${item} hydra/launcher=joblib download.strict=true

@@ -12,8 +12,8 @@ from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation.results import evaluate
 from pitchprior.experiment.models.outputs import Trained, load_outputs
 from pitchprior.experiment.reporting.cells import read_cells, write_index
-from pitchprior.experiment.reporting.comparison import write_comparison
 from pitchprior.experiment.reporting.grid import as_page, recipe_table
+from pitchprior.experiment.reporting.grid_files import write_grid_files
 
 
 def main(config: Config) -> None:
@@ -45,7 +45,7 @@ def main(config: Config) -> None:
     write_index(folder, names)
     print(as_page([recipe_table(recipe, read_cells(folder))], dataset))
     if "recipe" not in config.overrides:
-        write_comparison(config.params.grid.recipes, config.params.bootstrap)
+        write_grid_files(config.params.grid.recipes, config.params.bootstrap)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Rank the cells over the chord tests that `make ranking` has evaluated."""
+"""Rank the cells over the chord tests that `make ranking` has evaluated, against the first."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from pitchprior.core.files import write_json
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.reporting import ranking
 from pitchprior.experiment.reporting.cells import as_metrics, read_cells
+from pitchprior.experiment.reporting.comparison import Comparison
 
 
 def main(config: Config) -> None:
@@ -18,7 +19,7 @@ def main(config: Config) -> None:
             for test in sorted(paths.CHORDS.iterdir())
             for name, cell in read_cells(test / paths.cells(recipe)).items()
         }
-        return ranking.rank(entrants, config.params.bootstrap)
+        return ranking.rank(Comparison.of(entrants, None, config.params.bootstrap))
 
     results = ranked(config.recipe) | {paths.AS_LEARNT: ranked(paths.AS_LEARNT)}
     write_json(paths.RANKING / ranking.FILE, results)

@@ -6,6 +6,7 @@ vars:
   - lib: pipeline/pitchprior
   - tests: [chords-piano, chords-guitar, chords-cello, chords-saxophone]
   - ranked: recipe=ours "grid.models=[sig,sof,loo,spectral]"
+  - control: "+grid.controls=[untrained]"
 
 stages:
   download:
@@ -16,7 +17,7 @@ stages:
       always_changed: true
       outs: ["artifacts/chords/${item}/artifacts/data": {cache: false}]
 
-  fit:
+  fit: &fit
     matrix: {test: "${tests}", learner: "${learners}"}
     wdir: ../..
     cmd:
@@ -29,7 +30,11 @@ stages:
       - artifacts/chords/${item.test}/artifacts/instruments/ours/${item.learner}.json: {cache: false}
       - artifacts/chords/${item.test}/artifacts/instruments/as_learnt/${item.learner}.json: {cache: false}
 
-  train:
+  fit_control:
+    <<: *fit
+    matrix: {test: "${tests}", learner: [untrained]}
+
+  train: &train
     matrix: {test: "${tests}", learner: "${learners}"}
     wdir: ../..
     cmd:
@@ -49,13 +54,17 @@ stages:
       - artifacts/chords/${item.test}/artifacts/posteriors/ours/${item.learner}: {cache: false}
       - artifacts/chords/${item.test}/artifacts/posteriors/as_learnt/${item.learner}: {cache: false}
 
+  train_control:
+    <<: *train
+    matrix: {test: "${tests}", learner: [untrained]}
+
   evaluate:
     foreach: ${tests}
     do:
       wdir: ../..
       cmd:
-        - python stages/evaluate.py ${ranked} out_dir=artifacts/chords/${item}
-        - python stages/evaluate.py recipe=as_learnt out_dir=artifacts/chords/${item}
+        - python stages/evaluate.py ${ranked} ${control} out_dir=artifacts/chords/${item}
+        - python stages/evaluate.py recipe=as_learnt ${control} out_dir=artifacts/chords/${item}
       params: [learners, models, waveform, spectral, decision]
       deps: [stages/evaluate.py, stages/glue, "${lib}", conf, own, "artifacts/chords/${item}/artifacts/data",
              "artifacts/chords/${item}/artifacts/instruments",
@@ -64,7 +73,7 @@ stages:
 
   rank:
     wdir: ../..
-    cmd: python stages/rank.py bootstrap.block_s=3  # several chords
+    cmd: python stages/rank.py
     params: [bootstrap]
     deps: [stages/rank.py, "${lib}", artifacts/chords/chords-piano/artifacts/cells,
            artifacts/chords/chords-guitar/artifacts/cells, artifacts/chords/chords-cello/artifacts/cells,

@@ -1,4 +1,4 @@
-"""`init`, `reproduce`, `ui` and `track`: the commands of a study folder or a clone."""
+"""`init`, `reproduce`, `ui`, `track` and `compare`: the commands of a study folder or a clone."""
 
 import argparse
 import shlex
@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
-    """Register the four commands."""
+    """Register the five commands."""
     init = commands.add_parser("init", help="lay out the paper's experiment in a folder")
     init.add_argument("folder", metavar="DIR", type=Path)
     init.set_defaults(run=_init)
@@ -21,7 +21,26 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     track.set_defaults(run=_track)
     for parser in (reproduce, ui, track):
         parser.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
-    for parser in (init, reproduce, ui, track):
+    compare = commands.add_parser(
+        "compare",
+        help="set jobs of the experiment against a baseline",
+        description="Give each system's frame F and note F less the baseline's, with paired 95 % "
+        "intervals, on each data set and as their mean. It writes CSV, LaTeX, PDF and PNG.",
+    )
+    compare.add_argument(
+        "jobs", metavar="JOB", type=Path, nargs="+", help="a job's or a sweep's folder"
+    )
+    compare.add_argument(
+        "--baseline",
+        metavar="JOB",
+        help="a job's folder, or a system's name such as sig-fl (default: the first job)",
+    )
+    compare.add_argument(
+        "-o", "--output", metavar="DIR", type=Path, required=True, help="for the results"
+    )
+    compare.add_argument("--overwrite", action="store_true", help="replace an earlier comparison")
+    compare.set_defaults(run=_compare)
+    for parser in (init, reproduce, ui, track, compare):
         parser.set_defaults(needs=("dvc", "hydra", "mlflow"))
 
 
@@ -57,3 +76,10 @@ def _track(arguments: argparse.Namespace) -> None:
     folder = arguments.results or root / "outputs"
     new, total = track_results(Tracker(read_tracking(root), root), folder)
     print(f"Logged {new} of the {total} results in {folder}. The store held the others.")
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    from pitchprior.experiment.runs.compare import compare
+
+    tables = compare(arguments.jobs, arguments.baseline, arguments.output, arguments.overwrite)
+    print(f"{tables}\nThe tables and the figure are in {arguments.output}")

@@ -23,6 +23,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     "Our recipe": {"marker": "s", "color": COLOURS[0], "ms": 5},
     "Published": {"marker": "D", "color": "black", "markerfacecolor": "none"},
 }
+_DIFFERENCE = "less_baseline", "less_baseline_interval"
 
 
 @dataclass(frozen=True)
@@ -66,24 +67,38 @@ def draws_figure(cells: Mapping[str, CellMarks]) -> Figure:
     return figure
 
 
-def ranking_figure(cells: Mapping[str, Mapping[str, Any]], mean: str) -> Figure:
-    """`cells` is by test, cell and measure, best cell first. The test `mean` gets its intervals."""
-    names = list(cells[mean])
-    figure, axes = panels(1, 2, 1.5 + 0.28 * len(names), sharey=True)
-    rows = range(len(names))
-    for each, measure in zip(axes.flat, ("note", "frame")):
-        for index, (test, results) in enumerate(cells.items()):
-            values = [results[name][measure]["f_measure"] for name in names]
-            if test == mean:
-                each.hlines(rows, *zip(*(results[n][measure]["interval"] for n in names)), "black")
-                each.plot(values, rows, "|k", ms=11, mew=2, label="mean, with its 95 % interval")
-            else:
-                style = line_style(index) | {"linestyle": "", "markerfacecolor": "none"}
-                each.plot(values, rows, markersize=5, label=test, **style)
-        each.set_xlabel(f"{measure.capitalize()} F (%)")
-        each.grid(axis="y", color="#eee")
-    axes[0, 0].set_yticks(rows, names)
-    axes[0, 0].invert_yaxis()
+def comparison_figure(
+    figures: Mapping[str, Mapping[str, Any]], baseline: str, pooled: str
+) -> Figure:
+    """Each system's gain over the baseline, with its paired interval, on each data set.
+
+    `figures` is by data set, system and measure. A lone system is shown by its own F.
+    """
+    systems = list(dict.fromkeys(name for each in reversed([*figures.values()]) for name in each))
+    is_alone = len(systems) == 1
+    value, bounds = ("f_measure", "interval") if is_alone else _DIFFERENCE
+    height = 1.5 + len(systems) * max(0.28, 0.1 * len(figures))
+    figure, axes = panels(1, 2, height, sharey=True)
+    offsets = np.linspace(-0.45, 0.45, len(figures) + 2)[1:-1]
+    for each, measure in zip(axes.flat, ("frame", "note")):
+        for index, (data, found) in enumerate(figures.items()):
+            rows = [systems.index(name) + offsets[index] for name in found]
+            points = [own[measure] for own in found.values()]
+            style = line_style(index) | {"linestyle": "", "markerfacecolor": "white", "ms": 4}
+            style |= {"color": "black", "marker": "|", "ms": 9, "mew": 2} if data == pooled else {}
+            each.hlines(rows, *zip(*(point[bounds] for point in points)), style["color"], lw=1)
+            each.plot([point[value] for point in points], rows, label=data, **style)
+        each.set_xlabel(
+            f"{measure.capitalize()} F" + (" (%)" if is_alone else " less the baseline's")
+        )
+        each.set_yticks(np.arange(len(systems) - 1) + 0.5, minor=True)
+        each.tick_params(axis="y", which="both", length=0)
+        each.grid(axis="y", which="minor", color="#eee")
+        if not is_alone:
+            each.axvline(0, color=GREY, linewidth=1, zorder=0)
+    names = (name + "\n(baseline)" * (name == baseline and not is_alone) for name in systems)
+    axes[0, 0].set_yticks(range(len(systems)), list(names))
+    axes[0, 0].set_ylim(len(systems) - 0.5, -0.5)
     handles = axes[0, 0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure

@@ -22,8 +22,8 @@ _UNTESTED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#ddd", "hatch": 
 _MAX_TICKS = 12
 
 
-class Comparison(Protocol):
-    """Two piano rolls, as the experiment's `Rolls` holds them."""
+class RollPair(Protocol):
+    """Two piano rolls, as the experiment's `RollPair` holds them."""
 
     @property
     def pitches(self) -> list[int]:
@@ -42,7 +42,7 @@ class Comparison(Protocol):
         """Which frames are scored."""
 
 
-def cell_figure(name: str, rolls: Comparison) -> Figure:
+def cell_figure(name: str, rolls: RollPair) -> Figure:
     """One piano roll, with its misses and false alarms marked."""
     figure, axes = panels(1, 1, 1.6 + 0.25 * min(len(rolls.pitches), 20))
     _draw_comparison(axes[0, 0], name, rolls)
@@ -51,7 +51,7 @@ def cell_figure(name: str, rolls: Comparison) -> Figure:
     return figure
 
 
-def grid_figure(cells: Mapping[str, Comparison], truth: Sequence[Note], columns: int) -> Figure:
+def grid_figure(cells: Mapping[str, RollPair], truth: Sequence[Note], columns: int) -> Figure:
     """The truth on top, then a row per model."""
     pitches = sorted({note.pitch for note in truth})
     rows = 1 + -(-len(cells) // columns)
@@ -68,7 +68,7 @@ def grid_figure(cells: Mapping[str, Comparison], truth: Sequence[Note], columns:
     return figure
 
 
-def _draw_comparison(axes: Axes, name: str, rolls: Comparison) -> None:
+def _draw_comparison(axes: Axes, name: str, rolls: RollPair) -> None:
     true, found = rolls.reference, rolls.estimate
     _draw(axes, name, rolls.pitches, [true & found, true & ~found, found & ~true])
     for start, stop in runs(~rolls.tested) * FRAME_S:

@@ -56,15 +56,11 @@ def test_a_sweeps_files_name_each_test_pair_like_with_like_and_name_the_syntheti
         assert "guitar" not in text and "98.68" not in text and "supported" not in text, plot
     assert len(titles) == 12  # no confidence, so no picture of its reliability
 
-    assert (
-        text.count("| synthetic | pair, 2 pitches ") == 2
-        and "| synthetic | whole, 3 pitches " in text
-    )
+    assert text.count("| synthetic test=pair ") == 2 and "| synthetic test=whole " in text
     rows = list(csv.DictReader((folder / "sweep.csv").read_text().splitlines()))
-    assert [(row["data"], row["test"], row["best_job"]) for row in rows] == [
-        ("synthetic", "pair", "0"),
-        ("synthetic", "pair", "0"),
-        ("synthetic", "whole", "2"),
-    ]
-    low, gap, high = (float(rows[1][f"less_best{end}"]) for end in ("_low", "", "_high"))
+    assert [row["test"] for row in rows] == ["pair", "pair", "whole"]
+    first, second, third = csv.DictReader((folder / "comparison.csv").read_text().splitlines())
+    assert second["baseline"] == first["system"] and third["baseline"] == third["system"]
+    ends = ("_low", "", "_high")
+    low, gap, high = (float(second[f"frame_f_measure_less_baseline{end}"]) for end in ends)
     assert low <= gap <= high < 0 and np.isclose(-gap, float(rows[0]["f_measure"]), atol=0.01)

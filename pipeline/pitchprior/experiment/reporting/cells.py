@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from pitchprior.core.arrays import Array, read_arrays
@@ -69,7 +70,7 @@ class ScoredCell:
         """Such as "pair, 2 pitches"."""
         return "{test}, {pitches} pitches".format_map(self.record.params)
 
-    @property
+    @cached_property
     def tallies(self) -> list[Array]:
         """For each recording, `Score.tallies` of each draw: [draws, 2, 3, frames]."""
         stored = read_arrays(self.folder / "tallies.npz").values()

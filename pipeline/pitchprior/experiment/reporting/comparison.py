@@ -1,118 +1,137 @@
-"""The recipes' cells beside the published ones, as DVC's files of metrics and plots."""
+"""Systems against a baseline, with paired intervals, on each data set and pooled.
 
-import shutil
-from collections.abc import Sequence
-from pathlib import Path
-from statistics import median
+`pitchprior compare`, a sweep's closing table and the ranking all come from here. A system is a
+learner and a model with their options: all of a job but what it was tested on.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from pitchprior.core.files import atomic, read_json, require_writable, write_json
-from pitchprior.experiment.config import paths
+import numpy as np
+
+from pitchprior.core.arrays import Array
+from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.sections import Bootstrap
-from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset
-from pitchprior.experiment.data.truth import Truth
-from pitchprior.experiment.evaluation import paper
-from pitchprior.experiment.evaluation.score import separation_scores
-from pitchprior.experiment.models.outputs import load_outputs
-from pitchprior.experiment.reporting.cells import Cells, Grids, as_metrics, read_grids
-from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
-from pitchprior.io.writers import write_csv
+from pitchprior.experiment.reporting.cells import ScoredCell
+from pitchprior.experiment.reporting.exhibit import Exhibit
+from pitchprior.experiment.reporting.statistics import MEASURES, bootstrap, interval
+from pitchprior.experiment.reporting.tables import Table
+from pitchprior.experiment.reporting.verdicts import signed
+from pitchprior.plots.ranks import comparison_figure
+
+CSV, POOLED = "comparison.csv", "mean"
+_METRICS = ("f_measure", "note_f_measure")  # of MEASURES
+_PAGE_ROWS = 36  # a longer table is split, since LaTeX does not break one
+_NOTE = (
+    "Brackets hold paired 95 % intervals, from a bootstrap over blocks of time and any draws.\n"
+    "They say where other music of the same kind would fall, and nothing of other instruments."
+)
+
+Jobs = Mapping[tuple[str, str], ScoredCell]  # by system and data set
+Figures = dict[str, dict[str, dict[str, Any]]]  # by data set, system and measure
 
 
-def write_comparison(recipes: Sequence[str], resampling: Bootstrap) -> None:
-    """The compare stage: write reports/grid.json and its companions from the recipes' cells."""
-    dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
-    ours, reproduced = grids[paths.OURS], grids[paths.PAPER]
-    _copy_notes_and_kernels(grids)
-    _write_plots(ours)
-    write_json(paths.SCORES, {name: cell.record.metrics for name, cell in ours.items()})
-    judged = {"reproduced": _statistics(reproduced, resampling)}
-    write_json(paths.STATISTICS, _statistics(ours, resampling) | judged)
-    separation = _write_separation()
-    for recipe, more in ((paths.OURS, separation), (paths.PAPER, {})):
-        scores = as_metrics({name: cell.f_measure for name, cell in grids[recipe].items()})
-        write_json(paths.METRICS / f"{recipe}.json", {"recording": dataset.name} | scores | more)
-    rows, cells = _rows(ours), [*ours.values(), *reproduced.values()]
-    tests = dataset.recordings[0].tests
-    all_on = {
-        name: round(cell.record.metrics["all_on_f_measure"], 4)
-        for cell in cells
-        for name, excerpt in tests.items()
-        if excerpt == tests[cell.record.params["test"]]
-    }
-    is_synthetic = dataset.name == SYNTHETIC
-    draws: dict[str, dict[str, list[float]]] = {}
-    for cell in reproduced.values():
-        rounded = [round(score, 4) for score in cell.draws or [cell.f_measure]]
-        draws.setdefault(cell.model, {})[cell.learner] = rounded
-    write_json(
-        paths.GRID,
-        {
-            "recording": dataset.name,
-            "recording_sha256": dataset.sha256,
-            "stand_in": is_synthetic,
-            "published": {} if is_synthetic else paper.F_MEASURE,
-            "reproduced": {
-                model: {learner: median(scores) for learner, scores in row.items()}
-                for model, row in draws.items()
-            },
-            "draws": draws,
-            "f_measure": {model: row for model, row in rows.items() if model in paper.MODELS},
-            "beyond_paper": {
-                model: row for model, row in rows.items() if model not in paper.MODELS
-            },
-            "all_on": all_on,
-        },
-    )
+@dataclass(frozen=True)
+class Comparison:
+    """Jobs, and the resamples of their scores.
+
+    Attributes:
+        jobs: by system and data set.
+        baseline: a system. On a data set that it lacks, the first system there takes its place.
+        resampled: by data set and system, as `bootstrap` gives them. With several data sets that
+            every system has, POOLED holds the mean over those.
+    """
+
+    jobs: Jobs
+    baseline: str
+    resampled: dict[str, dict[str, Array]]
+
+    @classmethod
+    def of(cls, jobs: Jobs, baseline: str | None, settings: Bootstrap) -> "Comparison":
+        """By default the baseline is the first system."""
+        systems = list(dict.fromkeys(system for system, _ in jobs))
+        if baseline and baseline not in systems:
+            raise PitchpriorError(
+                f"the baseline {baseline} has no results. Choose from: {'; '.join(systems)}."
+            )
+        by_set: dict[str, dict[str, ScoredCell]] = defaultdict(dict)
+        for (system, data), job in jobs.items():
+            by_set[data][system] = job
+        resampled = {data: _resampled(own, settings) for data, own in by_set.items()}
+        if len(shared := [own for own in resampled.values() if len(own) == len(systems)]) > 1:
+            resampled[POOLED] = {s: np.mean([own[s] for own in shared], axis=0) for s in systems}
+        return cls(jobs, baseline or next(iter(systems), ""), resampled)
+
+    def baseline_on(self, data: str) -> str:
+        """The system that the others on this data set are set against."""
+        systems = self.resampled[data]
+        return self.baseline if self.baseline in systems else next(iter(systems))
+
+    def figures(self) -> Figures:
+        """Each F with its interval, and its difference from the baseline's with a paired one."""
+        return {
+            data: {
+                system: {
+                    measure: {
+                        "f_measure": own[0],
+                        "interval": interval(own),
+                        "less_baseline": own[0] - base[0],
+                        "less_baseline_interval": interval(own - base),
+                    }
+                    for measure, own, base in zip(MEASURES, rows, systems[self.baseline_on(data)])
+                }
+                for system, rows in systems.items()
+            }
+            for data, systems in self.resampled.items()
+        }
+
+    def exhibit(self, stem: str) -> Exhibit:
+        """Its table, and a figure of this `stem`."""
+        header = ["Data set", "System", "Frame F", "Less baseline", "Note F", "Less baseline"]
+        figures, parts = self.figures(), {}
+        for data, systems in figures.items():
+            parts[data] = [[data, s, *self._cells(s, data, own)] for s, own in systems.items()]
+        if sum(map(len, parts.values())) <= _PAGE_ROWS:
+            parts = {"each data set": [row for rows in parts.values() for row in rows]}
+        notes = [*[""] * (len(parts) - 1), _NOTE]
+        tables = [
+            Table(f"F-measure in percent: {data}", [header, *rows], note)
+            for (data, rows), note in zip(parts.items(), notes)
+        ]
+        return Exhibit(tables, {stem: comparison_figure(figures, self.baseline, POOLED)})
+
+    def csv(self) -> list[list[object]]:
+        """A row for each data set and system, with one value in each column."""
+        ends = ("", "_low", "_high")
+        kinds = ("", "_less_baseline")
+        scores = [f"{m}_f_measure{kind}{end}" for m in MEASURES for kind in kinds for end in ends]
+        rows: list[list[object]] = [["data", "system", "baseline", *scores, "folder"]]
+        for data, systems in self.figures().items():
+            for system, measures in systems.items():
+                values = np.hstack([[*np.hstack([*each.values()])] for each in measures.values()])
+                folder = job.folder.name if (job := self.jobs.get((system, data))) else ""
+                rows.append([data, system, self.baseline_on(data), *values.round(2) + 0, folder])
+        return rows
+
+    def _cells(self, system: str, data: str, measures: Mapping[str, Any]) -> list[str]:
+        cells = []
+        for own in measures.values():
+            gap = signed(own["less_baseline"], own["less_baseline_interval"])
+            cells += [
+                f"{own['f_measure']:.2f}",
+                "baseline" if system == self.baseline_on(data) else gap,
+            ]
+        if job := self.jobs.get((system, data)):
+            cells[0] = job.figure  # with the range of any draws
+        return cells
 
 
-def _write_separation() -> dict[str, float]:
-    """Returns the mean as a metric, if there is one."""
-    if not paths.SEPARATED.exists():
-        return {}
-    sources, stems = load_outputs(paths.SEPARATED)[0].sources(), Truth.load(paths.TRUTH).stems
-    scores = separation_scores(sources, stems)
-    write_json(paths.SEPARATION, {"si_sdr_db": scores})
-    return {"si_sdr_db": round(scores["mean"], 2)} if scores else {}
-
-
-def _rows(cells: Cells) -> dict[str, dict[str, float]]:
-    rows: dict[str, dict[str, float]] = {}
-    for cell in cells.values():
-        rows.setdefault(cell.model, {})[cell.learner] = round(cell.f_measure, 4)
-    return rows
-
-
-def _statistics(cells: Cells, resampling: Bootstrap) -> dict[str, Any]:
-    tallies = {name: cell.tallies for name, cell in cells.items()}
-    frames = {name: values[0] for name, values in bootstrap(tallies, resampling).items()}
-    intervals = {name: interval(values) for name, values in frames.items()}
-    draws = {name: len(cell.draws) for name, cell in cells.items()}
-    evidence = {name: frames[name] for name, cell in cells.items() if cell.data != SYNTHETIC}
-    return {"intervals": intervals, "claims": claims(evidence, draws)}
-
-
-def _write_plots(cells: Cells) -> None:
-    curves: list[list[object]] = [["cell", "threshold_db", "precision", "recall", "f_measure"]]
-    bounds: list[list[object]] = [["cell", "iteration", "bound"]]
-    scores: list[list[object]] = [["cell", "f_measure"]]
-    for name, cell in cells.items():
-        points = read_json(cell.folder / "precision_recall.json")
-        curves += [[name, *point.values()] for point in points]
-        bounds += [[name, *step] for step in enumerate(cell.record.series.get("bound", ()), 1)]
-        scores.append([name, cell.f_measure])
-    for stem, rows in (("precision_recall", curves), ("bound", bounds), ("f_measure", scores)):
-        write_csv(paths.PLOTS / f"{stem}.csv", rows)
-
-
-def _copy_notes_and_kernels(grids: Grids) -> None:
-    def copy(source: Path, target: Path) -> None:
-        with atomic(target) as scratch:
-            shutil.copyfile(source, scratch)
-
-    require_writable(paths.KERNELS)
-    for recipe, cells in grids.items():
-        for name, cell in cells.items():
-            copy(cell.folder / "notes.csv", paths.notes(recipe, name))
-            if recipe == paths.OURS:
-                copy(cell.folder / "kernels.json", paths.kernels(cell.learner))
+def _resampled(jobs: Mapping[str, ScoredCell], settings: Bootstrap) -> dict[str, Array]:
+    """Centred on each job's own scores, which differ from its tallies' for unrounded pitches."""
+    found = bootstrap({system: job.tallies for system, job in jobs.items()}, settings)
+    for system, job in jobs.items():
+        own: Sequence[float] = [job.record.metrics[key] for key in _METRICS]
+        found[system] += np.c_[own] - found[system][:, :1]
+    return found

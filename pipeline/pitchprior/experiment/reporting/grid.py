@@ -58,7 +58,7 @@ def by_model_and_learner(entries: Mapping[tuple[str, str], str]) -> list[list[st
     models = dict.fromkeys(model for model, _ in entries)
     learners = dict.fromkeys(learner for _, learner in entries)
     rows = [[m.upper(), *(entries.get((m, learner), "-") for learner in learners)] for m in models]
-    return [["Model", *map(str.upper, learners)], *rows]
+    return [["Model", *(name.upper() if len(name) < 4 else name for name in learners)], *rows]
 
 
 def beyond_table(ours: Cells) -> Table:

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from pitchprior.experiment.cell import Cell
 from pitchprior.experiment.reporting.cells import ScoredCell
+from pitchprior.experiment.reporting.naming import is_of_the_data
 
 FAILED, LEFT_OUT = "FAILED", "left out"
 
 
-def job_name(cell: Cell, swept: dict[str, str], *, without: str = "") -> str:
-    """Such as "sig-fl noise.seed=2". The swept key `without` is left out."""
-    others = (f"{k}={v}" for k, v in swept.items() if k not in ("learner", "model", without))
+def job_name(cell: Cell, swept: dict[str, str]) -> str:
+    """Such as "sig-fl noise.seed=2"."""
+    others = (f"{k}={v}" for k, v in swept.items() if k not in ("learner", "model"))
     return " ".join([cell.name, *others])
 
 
@@ -31,6 +32,11 @@ class Outcome:
     def name(self) -> str:
         """The cell's name, and whatever else was swept."""
         return job_name(self.cell, self.swept)
+
+    @property
+    def system(self) -> str:
+        """Its name without what it was tested on."""
+        return job_name(self.cell, {k: v for k, v in self.swept.items() if not is_of_the_data(k)})
 
     @property
     def number(self) -> str:

@@ -40,9 +40,7 @@ _CAPTIONS = {
     "rolls": "The same under our recipe.",
     "note": "An isolated note: its waveform and its spectrum.",
     "kernels": "Each learner's spectral density over the note's spectrum.",
-    "posterior": "Each pitch's activation with its 95 % credible band, and its separated source. "
-    "Where a note sounds, the band is hardly wider than the line: the posterior treats φ and w as "
-    "independent, so it leaves out that a larger φ with a smaller w fits as well.",
+    "posterior": "Each pitch's activation, and its separated source with a 95 % credible band.",
     "precision_recall": "Precision against recall, as a plain threshold on the level moves.",
     "readings": "Every draw of the authors' recipe on the paper's guitar, and the other readings.",
     "ranking": "Kernels from one take of nine pitches, and chords from another, under our recipe.",

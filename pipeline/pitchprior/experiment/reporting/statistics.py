@@ -17,6 +17,8 @@ MARGIN = 1.0
 # With fewer, a verdict is luck: five draws all fall on one side of their median once in 16 times.
 ENOUGH_DRAWS = 5
 SUPPORTED, CONTRADICTED, TIED, UNDECIDED = "supported", "contradicted", "tied", "not decided"
+# By default a recording is cut into this many blocks, each from a part of a note to a few chords.
+_BLOCKS, _BLOCK_S = 28, (0.5, 3.0)
 
 Claim = dict[str, Any]
 
@@ -28,16 +30,20 @@ def bootstrap(tallies: Mapping[str, Sequence[Array]], settings: Bootstrap) -> di
     mean. As measured, F is the median of the draws. A resample takes blocks of time and one draw,
     so an interval covers both. All cells share the resamples, so their differences are paired.
     """
-    random, step = np.random.default_rng(settings.seed), round(settings.block_s / FRAME_S)
+    random = np.random.default_rng(settings.seed)
     by_recording: dict[str, list[Array]] = {cell: [] for cell in tallies}
     for recording in zip(*tallies.values()):
-        starts = np.arange(0, recording[0].shape[-1], step)
+        frames = recording[0].shape[-1]
+        block_s = settings.block_s or np.clip(frames * FRAME_S / _BLOCKS, *_BLOCK_S)
+        starts = np.arange(0, frames, round(block_s / FRAME_S))
         even = np.full(len(starts), 1 / len(starts))
         weights = np.vstack([len(even) * even, random.multinomial(len(even), even, settings.draws)])
         for cell, counts in zip(tallies, recording):
             blocks = np.add.reduceat(counts.astype(int), starts, axis=-1)
             hits, true, found = np.moveaxis(blocks @ weights.T, -2, 0)
-            by_recording[cell].append(200 * hits / np.maximum(true + found, 1))
+            scores = 200 * hits / np.maximum(true + found, 1)
+            # A resample with no note at all has no F, so it takes the measured one.
+            by_recording[cell].append(np.where(true + found, scores, scores[..., :1]))
     places = random.random(settings.draws)  # of each resample's draw, between the first and last
 
     def over_draws(recordings: list[Array]) -> Array:

@@ -1,19 +1,21 @@
 """A sweep's tables and pictures. `study.plot` chooses their kind."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from pitchprior.core.console import warn
 from pitchprior.core.files import read_json, write_json
 from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.config.sections import Bootstrap, SweepOptions
-from pitchprior.experiment.reporting import exhibit, ranking, readings
+from pitchprior.experiment.reporting import comparison, exhibit, ranking, readings
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import grid_figure, grid_table, range_and_count
-from pitchprior.experiment.reporting.jobs import jobs_csv, jobs_table, placings
-from pitchprior.experiment.reporting.outcome import Outcome, job_name
+from pitchprior.experiment.reporting.naming import data_sets_of
+from pitchprior.experiment.reporting.outcome import Outcome
 from pitchprior.experiment.reporting.systems import report_systems
 from pitchprior.experiment.reporting.tables import Table
 from pitchprior.io.writers import write_csv
@@ -21,33 +23,50 @@ from pitchprior.plots.curves import precision_recall_figure, sweep_figure
 from pitchprior.plots.ranks import ladder_figure
 
 FILES = (
-    *("sweep.csv", "sweep.png", "sweep.pdf", exhibit.TEXT, exhibit.LATEX),
+    *("sweep.csv", comparison.CSV, "sweep.png", "sweep.pdf", exhibit.TEXT, exhibit.LATEX),
     *("scores.json", "reliability.png", "reliability.pdf"),
     *(ranking.FILE, readings.FILE, readings.CLAIMS_FILE),
 )
+_METRICS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_measure", "train_s")
 
 
 def report_sweep(
     outcomes: Sequence[Outcome], options: SweepOptions, resampling: Bootstrap, folder: Path
 ) -> str:
     """Writes some of FILES to `folder`, and returns the tables."""
+    write_csv(folder / "sweep.csv", _jobs_csv(outcomes))
     done = [each for each in outcomes if each.metrics]
-    placed = placings(done, resampling)
-    write_csv(folder / "sweep.csv", jobs_csv(outcomes, placed))
-    jobs = jobs_table(outcomes, placed)
-    match options.plot if done else None:
+    shown = _exhibit(done, options, resampling, folder) if done else Exhibit([])
+    missing = ([each.number, each.name, each.status] for each in outcomes if not each.metrics)
+    failures = Table("Jobs with no results", [["job", "name", "status"], *missing])
+    return Exhibit([*shown.tables, failures], shown.figures).write(folder)
+
+
+def _exhibit(
+    done: Sequence[Outcome], options: SweepOptions, resampling: Bootstrap, folder: Path
+) -> Exhibit:
+    jobs = [each.scored for each in done]
+    data_sets = data_sets_of(jobs)
+    names = list(zip((each.system for each in done), data_sets))
+    named = {  # two jobs that differ only in their data may have the same labels
+        name if names.count(name) == 1 else (f"{each.name} (job {each.number})", name[1]): job
+        for name, each, job in zip(names, done, jobs)
+    }
+    baseline = options.baseline
+    if baseline and baseline not in (system for system, _ in named):
+        warn(f"study.baseline={baseline} has no results, so the first system takes its place.")
+        baseline = None
+    compared = comparison.Comparison.of(named, baseline, resampling)
+    write_csv(folder / comparison.CSV, compared.csv())
+    shown = compared.exhibit("sweep")
+    match options.plot:
         case "systems":
             shown = report_systems(done, folder)
         case "ranking":
-            entrants = {
-                (job_name(job.cell, job.swept, without="data"), job.data): job.scored
-                for job in done
-            }
-            ranked = ranking.rank(entrants, resampling)
-            write_json(folder / ranking.FILE, ranked)
-            shown = ranking.ranking_exhibit(ranked)
+            write_json(folder / ranking.FILE, ranked := ranking.rank(compared))
+            shown = ranking.ranking_exhibit(ranked) if ranked["cells"] else shown
         case "readings":
-            readings.write_readings([each.scored for each in done], resampling, folder)
+            readings.write_readings(jobs, resampling, folder)
             shown = readings.readings_exhibit(folder)
         case "ladder":
             shown = _ladder(done)
@@ -56,16 +75,25 @@ def report_sweep(
             shown = Exhibit([grid_table(grids)], {"sweep": grid_figure(grids)})
         case "precision_recall":
             curves = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
-            shown = Exhibit([jobs], {"sweep": precision_recall_figure(curves)})
-        case "f_measure":
-            shown = Exhibit([jobs], {"sweep": _lines(done, options.label)})
-        case _:
-            shown = Exhibit([jobs])
-    if len(done) < len(outcomes) and jobs not in shown.tables:  # no other table shows those
-        missing = [each for each in outcomes if not each.metrics]
-        rows = [["job", "name", "status"], *([e.number, e.name, e.status] for e in missing)]
-        shown = Exhibit([*shown.tables, Table("Jobs with no results", rows)], shown.figures)
-    return shown.write(folder)
+            shown = Exhibit(shown.tables, {"sweep": precision_recall_figure(curves)})
+        case "f_measure" if axis := _numeric_key(done):
+            shown = Exhibit(shown.tables, {"sweep": _lines(done, axis, options.label)})
+    return shown
+
+
+def _jobs_csv(outcomes: Sequence[Outcome]) -> list[list[object]]:
+    columns = ["job", *outcomes[0].swept, "status", *_METRICS]
+    more = ("data", "test", "pitches", "draws", "f_measure_min", "f_measure_max")
+    columns += [name for name in more if name not in columns]
+    rows: list[list[object]] = [list(columns)]
+    for job in outcomes:
+        values = {key: f"{value:z.2f}" for key, value in job.metrics.items()}
+        values |= {"job": job.number, "status": job.status, "data": job.data, **job.swept}
+        if job.metrics:
+            values |= {key: str(job.scored.record.params[key]) for key in more[:3]}
+            values["draws"] = str(len(job.scored.draws) or "")
+        rows.append([values.get(name, "") for name in columns])
+    return rows
 
 
 def _ladder(done: Sequence[Outcome]) -> Exhibit:
@@ -82,20 +110,21 @@ def _ladder(done: Sequence[Outcome]) -> Exhibit:
     return Exhibit([table], {"sweep": ladder_figure(steps, scores, seconds)})
 
 
-def _lines(done: Sequence[Outcome], label: str | None) -> Figure:
-    """The first swept key runs along the axis, and the others name the lines."""
-    keys = sorted(
-        done[0].swept, key=lambda key: (key != "study.value", key in ("learner", "model"))
-    )
+def _numeric_key(done: Sequence[Outcome]) -> str | None:
+    """The first swept key whose values are all numbers. A line may join only such values."""
+    keys = sorted(done[0].swept, key=lambda key: key != "study.value")
+    is_number = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?").fullmatch
+    return next((key for key in keys if all(is_number(job.swept[key]) for job in done)), None)
+
+
+def _lines(done: Sequence[Outcome], axis: str, label: str | None) -> Figure:
+    """The swept key `axis` runs along the axis, and the others name the lines."""
     tests_differ = len({job.scored.test for job in done}) > 1
     series: dict[str, dict[str, list[float]]] = defaultdict(dict)
     for job in done:
-        values = dict(job.swept)
-        if tests_differ and "model" in values:
-            values["model"] += f" ({job.scored.record.params['pitches']} pitches)"
-        line, place = (
-            " ".join(values[key] for key in keys[1:]),
-            values[keys[0]] if keys else job.name,
-        )
-        series[line][place] = job.scored.draws or [job.scored.f_measure]
-    return sweep_figure(series, label or (keys[0] if keys else "cell"))
+        others = {key: value for key, value in job.swept.items() if key != axis}
+        if tests_differ and "model" in others:
+            others["model"] += f" ({job.scored.record.params['pitches']} pitches)"
+        scores = job.scored.draws or [job.scored.f_measure]
+        series[" ".join(others.values())][job.swept[axis]] = scores
+    return sweep_figure(series, label or axis)

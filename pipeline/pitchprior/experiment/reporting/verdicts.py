@@ -25,8 +25,7 @@ def claims_table(title: str, claims: Sequence[Claim]) -> Table:
 
 def cells_of(claim: Claim) -> list[str]:
     """Those under HEADER."""
-    compared = claim.get("sides", {})  # a ranking of an earlier release has none
-    sides = ", ".join(f"{name} {value:.1f}" for name, value in compared.items())
+    sides = ", ".join(f"{name} {value:.1f}" for name, value in claim["sides"].items())
     return [sides, signed(claim["estimate"], claim["interval"]), verdict_of(claim)]
 
 

@@ -24,9 +24,10 @@ from pitchprior.experiment.tracking.record import LABEL, MODEL, RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.writers import write_wav
+from pitchprior.plots.curves import posterior_figure
 from pitchprior.plots.style import save
 from pitchprior.plots.transcription import transcription_figure
-from pitchprior.transcription.inference import RecordingPosterior
+from pitchprior.transcription.inference import save_activations
 
 ERROR, METRICS = "error.json", "metrics.json"
 VOUCHERS = (RECORD, METRICS)  # they vouch for the files beside them, and so appear last
@@ -123,10 +124,11 @@ def _write_posterior(folder: Path, dataset: Dataset, score: Score) -> None:
     recording, found = dataset.recordings[0], score.estimate
     if inference := found.inference:
         block_s = inference.settings["waveform"]["block_s"]
-        posterior = RecordingPosterior.of(inference.posterior, inference.pitches, block_s)
-        posterior.save(folder / "activations.npz")
+        save_activations(
+            folder / "activations.npz", inference.posterior, inference.pitches, block_s
+        )
     if inference and inference.sources():
-        figure = posterior.plot(score.truth)
+        figure = posterior_figure(inference.posterior, inference.pitches, score.truth)
     else:
         start = replace(recording, source=recording.samples[: results.SHOWN_S * RATE])
         figure = transcription_figure(start.audio(), found.notes, recording.name)
