@@ -5,6 +5,6 @@ hydra:
   sweeper:
     params:
       system: sig,sig_refined,sig_untrained,sig_untrained_refined
-      data: piano-close,piano-ambient,piano-notes,quartet,violin
+      data: piano-close,quartet,violin
 study:
   plot: systems
