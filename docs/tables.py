@@ -46,9 +46,9 @@ def all_tables(reports: Path) -> dict[str, Rows]:
         "draws": [[*row[:3], *row[4:], gaps[-1]] for row, gaps in zip(draws, seeds)],
         "draws-claims": claims,
         "readings": _readings(read_json(reports / "readings/readings.json")),
-        "links": _links(read_json(reports / "links/ranking.json")["cells"]["mean"]),
         "ladder": _ladder(reports / "ladder/sweep.csv"),
         "rules": _rules(read_json(reports / "rules.json")),
+        **_chord_sweeps(reports),
         **_whole_pieces(reports),
         **_benchmarks(read_json(reports / "benchmark.json")),
     }
@@ -81,17 +81,37 @@ def _readings(cells: dict) -> Rows:
     return rows
 
 
-def _links(cells: dict) -> Rows:
-    """`cells` are best first, and named like "elementwise-fl model.link=probit"."""
-    best = next(iter(cells.values()))["frame"]["f_measure"]
-    rows = [["Link", "TM", "ML", "FL", "FL less the best cell"]]
-    for link in ("sigmoid", "softplus", "probit", "exponential"):
-        *_, fl = found = [
-            cells[f"elementwise-{learner} model.link={link}"]["frame"] for learner in LEARNERS
-        ]
-        gap = signed(fl["f_measure"] - best, fl["against_best"]) if any(fl["against_best"]) else ""
-        rows.append([link, *(f"{each['f_measure']:.1f}" for each in found), gap])
+def _cells(ranking: dict, heading: str, labels: dict[str, str]) -> Rows:
+    """Frame F on each chord test and as their mean, for the cells that `labels` names."""
+    tests = ranking["cells"]
+    rows = [[heading, *(test.removeprefix("chords-") for test in tests), "Less the first row"]]
+    for cell, label in labels.items():
+        mean = tests["mean"][cell]["frame"]
+        gap = signed(mean["less_baseline"], mean["less_baseline_interval"])
+        scores = (f"{test[cell]['frame']['f_measure']:.1f}" for test in tests.values())
+        rows.append([label, *scores, "" if cell == ranking["baseline"] else gap])
     return rows
+
+
+def _chord_sweeps(reports: Path) -> dict[str, Rows]:
+    learners = {"untrained": "Untrained"} | {name: name.upper() for name in LEARNERS}
+    refined = {
+        f"sig-{learner} waveform.refine_rounds={rounds}": label + ", refined" * bool(rounds)
+        for learner, label in learners.items()
+        for rounds in (0, 4)
+    }
+    links = ("sigmoid", "softplus", "probit", "exponential")
+    pulses = {"no_pulse": "sig_all", "right_pulse": "pulse", "wrong_pulse": "pulse"}
+    sweeps = {
+        "refine": ("Kernels", refined),
+        "detuned": ("Kernels", refined),
+        "links": ("Link", {f"elementwise-fl model.link={link}": link for link in links}),
+        "pulse": ("Prior", {f"{m}-fl system={s}": _label("system", s) for s, m in pulses.items()}),
+    }
+    return {
+        name: _cells(read_json(reports / name / "ranking.json"), *shown)
+        for name, shown in sweeps.items()
+    }
 
 
 def _ladder(file: Path) -> Rows:
@@ -122,7 +142,9 @@ def _rules(scores: dict) -> Rows:
 
 
 def _whole_pieces(reports: Path) -> dict[str, Rows]:
-    scores = read_json(reports / "pieces/scores.json") | read_json(reports / "kernels/scores.json")
+    scores = {}
+    for sweep in ("pieces", "kernels", "alone"):
+        scores |= read_json(reports / sweep / "scores.json")
 
     def of(*names: str) -> systems.Rows:
         return {_label("system", name): scores[name] for name in names}
@@ -139,6 +161,8 @@ def _whole_pieces(reports: Path) -> dict[str, Rows]:
         for label, row in of("without_kernels", "kernels_alone", "kernels_as_prior").items()
     }
     parts = of("kernels", "decays", "residual", "decision", "duration", "calibrated")
+    alone = of("sig", "sig_refined", "sig_untrained", "sig_untrained_refined", "nmf", "calibrated")
+    alone = {label: {data: row[data] for data in scores["sig"]} for label, row in alone.items()}
     asap = {"ASAP, from MIDI": read_json(reports / "beats.json")}
     beats = {"`notate`": asap | scores["generic"], "`notate`, calibrated": scores["calibrated"]}
     note_f = [
@@ -154,6 +178,7 @@ def _whole_pieces(reports: Path) -> dict[str, Rows]:
             *note_f,
         ],
         "pieces": _transposed(systems.accuracy_table(main).rows),
+        "alone": systems.accuracy_table(alone).rows,
         "kernels": systems.accuracy_table(kernels).rows,
         "parts": systems.accuracy_table(parts).rows,
         "live": _transposed(systems.accuracy_table(live).rows),
@@ -201,6 +226,17 @@ def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
             {count: count for count in ("2", "3", "6", "12")},
             ("pitches_{}_real_time", "{:.0f}"),
             ("pitches_{}_f", "{:.1f}"),
+        ),
+        "coverage": rows(
+            ["Sources", "Samples within the 95 % band"],
+            {
+                "prior_mean": "Ten clips from the model's own prior",
+                "prior_least": "The worst of those clips",
+                "prior_most": "The best of those clips",
+                "guitar": "The stems of the paper's guitar",
+                "piano": "The stems of its piano",
+            },
+            ("{}_coverage", "{:.1f} %"),
         ),
         "solvers": rows(
             ["Solver", "Seconds for a second of audio"],
