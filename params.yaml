@@ -120,23 +120,24 @@ decision:              # levels are in dB against the peak of a typical note
 spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
   templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
   decision: own         # the instrument's networks, or the generic ones
-  onset_threshold: 0.6  # probability; note F on the validation material is level from 0.5 to 0.65
+  onset_threshold: 0.5  # probability; note F on the validation material is level from 0.4 to 0.6
   candidate_spacing: 2.0  # frames; closer than in training, as the screen times fast repeats coarsely
   factorisation:
     updates: 7        # of the gains; more cost time and find no more notes
-    coarse_updates: 4 # the first of them, which see every second frame, for speed
+    coarse_updates: 5 # the first of them, which see every second frame, for speed
     whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
     smoothing: 0.5    # part of the way that a sustained gain moves to its neighbours, per update
     negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
   ends:
     duration_prior: true  # false ends a note at the first frame that is judged silent
-    frame_weight: 0.15    # of each frame's log odds, since neighbouring frames are dependent
-    leaning: 0.0          # a bias on the log odds of "sounding"; above 0, notes are longer
+    frame_weight: 0.05    # of each frame's log odds, since neighbouring frames are dependent
+    leaning: -0.3         # a bias on the log odds of "sounding"; above 0, notes are longer
+    together: 0.05        # weight of the evidence that other notes end at the same moment
   adaptation:             # templates are fitted again to each recording
     enabled: true
     calibrated_excerpts: 3  # of 8 s; they bound the time that it takes
-    generic_excerpts: 5     # more, since the generic instrument has more to learn
-    onset_threshold: 0.6    # probability of the notes that it learns from
+    generic_excerpts: 4     # more, since the generic instrument has more to learn
+    onset_threshold: 0.25   # of the notes that it learns from; one that is left out spoils others
     updates: 3              # of the templates, after the one that measures their colouring
     equalisation: 1.0       # the share of that colouring that is taken off the recording
     heard_trust: 25.0       # prior weight of a calibrated template, in frames
@@ -172,14 +173,15 @@ generic:  # `make generic`
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 1000 # each on a random instrument, in a random room; 100 make one mixture
+  performances: 990  # each on a random instrument, in a random room; 110 make one mixture
   duration_s: 40.0   # of a performance: two clips, so that each has held-out templates
   steps: 24000       # of Adam, for each onset network
+  end_steps: 30000   # the same for the sounding network; more fit the synthesis and not real pianos
   rehearings: 2      # augmented copies of each clip: transposed, and in another room
   seed: 0            # of the first weights, the batches and those copies
 
 second_look:  # `make second_look`
-  performances: 1000  # the first so many of the generic instrument's
+  performances: 990   # the first so many of the generic instrument's
   steps: 20000        # of Adam
   seed: 0             # of the first weights, the batches, and each performance's new room
 

@@ -14,7 +14,7 @@ from pitchprior.io.labels import read_notes
 from pitchprior.io.midi_writer import write_midi
 
 _RATE = 44_100
-_ROUNDS = 3
+_ROUNDS = 5
 
 
 def pieces(_: Namespace) -> Iterator[Measurement]:

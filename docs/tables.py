@@ -142,7 +142,7 @@ def _rules(scores: dict) -> Rows:
 
 
 def _whole_pieces(reports: Path) -> dict[str, Rows]:
-    scores = {}
+    scores: dict[str, systems.Rows] = {}
     for sweep in ("pieces", "kernels", "alone"):
         scores |= read_json(reports / sweep / "scores.json")
 
@@ -178,6 +178,7 @@ def _whole_pieces(reports: Path) -> dict[str, Rows]:
             *note_f,
         ],
         "pieces": _transposed(systems.accuracy_table(main).rows),
+        "offsets": _transposed(systems.offset_table(main).rows),
         "alone": systems.accuracy_table(alone).rows,
         "kernels": systems.accuracy_table(kernels).rows,
         "parts": systems.accuracy_table(parts).rows,

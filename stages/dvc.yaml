@@ -85,12 +85,20 @@ stages:
     params: [generic.soundfonts, generic.performances, generic.duration_s]
     outs: [artifacts/performances: {cache: false}]
 
+  onsets:
+    wdir: ..
+    cmd: python stages/weights.py onsets
+    deps: [stages/weights.py, artifacts/performances, "${lib}/calibration", "${lib}/core",
+           "${lib}/learners", "${lib}/spectral", "${lib}/training/generic"]
+    params: [generic.steps, generic.rehearings, generic.seed]
+    outs: [artifacts/onsets.json: {cache: false}]
+
   generic:
     wdir: ..
     cmd: python stages/weights.py generic
-    deps: [stages/weights.py, artifacts/performances, "${lib}/calibration", "${lib}/core",
-           "${lib}/learners", "${lib}/spectral", "${lib}/training/generic"]
-    params: [generic]
+    deps: [stages/weights.py, artifacts/performances, artifacts/onsets.json, "${lib}/calibration",
+           "${lib}/core", "${lib}/spectral", "${lib}/training/generic"]
+    params: [generic.end_steps, generic.seed]
     outs: [artifacts/generic.json: {cache: false}]
 
   second_look:

@@ -1,6 +1,7 @@
 """Build or score the weights that ship: python stages/weights.py STEP [OVERRIDE...]
 
-The steps are performances, generic, second_look, confidence, beats, validation, rules and stems.
+The steps that build are performances, onsets, generic, second_look, confidence and beats. Those
+that score are validation, rules and stems.
 """
 
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 from glue import Config, stage
 from pitchprior.core.files import write_json
+from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.fetch import fetch
 from pitchprior.experiment.data.listing import TRAINING, RemoteFile
@@ -18,7 +20,7 @@ from pitchprior.experiment.evaluation.stems import stem_scores
 from pitchprior.training.beats import examples
 from pitchprior.training.beats.fit import fit_beat_weights
 from pitchprior.training.confidence import fit_confidence
-from pitchprior.training.generic.build import build
+from pitchprior.training.generic.build import build_onsets, with_ends
 from pitchprior.training.generic.performances import render_performances, stored_performances
 from pitchprior.training.generic.recordings import recorded_piece, recorded_song, recorded_sounds
 from pitchprior.training.generic.repertoire import SoundSources, performance
@@ -26,7 +28,7 @@ from pitchprior.training.rules import rule_scores
 from pitchprior.training.second_look import train_second_look
 from pitchprior.training.validation import validation_scores, validation_sets
 
-_PERFORMANCES = paths.ARTIFACTS / "performances"
+_PERFORMANCES, _ONSETS = paths.ARTIFACTS / "performances", paths.ARTIFACTS / "onsets.json"
 
 
 def performances(config: Config) -> None:
@@ -42,11 +44,18 @@ def performances(config: Config) -> None:
     render_performances(perform, settings.performances, _PERFORMANCES)
 
 
-def generic(config: Config) -> None:
-    """Train the generic instrument on that music."""
+def onsets(config: Config) -> None:
+    """Train the generic instrument on that music, but for the network that ends its notes."""
     settings = config.params.generic
     stored = stored_performances(_PERFORMANCES, settings.performances)
-    instrument = build(stored, settings.steps, settings.rehearings, settings.seed)
+    build_onsets(stored, settings.steps, settings.rehearings, settings.seed).save(_ONSETS)
+
+
+def generic(config: Config) -> None:
+    """Train that network too."""
+    settings = config.params.generic
+    stored = stored_performances(_PERFORMANCES, settings.performances)
+    instrument = with_ends(Instrument.load(_ONSETS), stored, settings.end_steps, settings.seed)
     instrument.save(paths.ARTIFACTS / "generic.json")
 
 
@@ -100,7 +109,8 @@ def _report(name: str, scores: object) -> None:
 
 
 if __name__ == "__main__":
-    steps = (performances, generic, second_look, confidence, beats, validation, rules, stems)
+    steps = [performances, onsets, generic, second_look, confidence, beats]
+    steps += [validation, rules, stems]
     if not (chosen := [step for step in steps if sys.argv[1:2] == [step.__name__]]):
         sys.exit(__doc__)
     del sys.argv[1]  # the rest is Hydra's

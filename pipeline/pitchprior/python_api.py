@@ -41,9 +41,9 @@ def calibrate(
 ) -> Instrument:
     """Learn an instrument from recordings of it.
 
-    What looks wrong in the input is corrected or left out, with a `PitchpriorWarning`. It also
-    warns if a trial on held-out material, whose scores are in `about["validation"]`, does worse
-    than the generic instrument.
+    What looks wrong in the input is corrected or left out, with a `PitchpriorWarning`. A trial on
+    held-out material, whose scores are in `about["validation"]`, decides how far the result moves
+    from the generic instrument. It warns if every move does worse.
 
     Args:
         inputs: files, folders, arrays, or (audio, labels) pairs. Labels are a MIDI pitch, a list of

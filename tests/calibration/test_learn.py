@@ -16,7 +16,8 @@ def test_every_third_key_is_enough(cli, tmp_path):
     (folder / "readme.txt").write_text("stray")
     output = cli("calibrate", folder, "-o", tmp_path / "a.json", "--plot")
     assert "90 cents flat" in output and "Heard 12 keys" in output
-    assert "held-out notes" in output and "| Generic" in output and "worse" not in output
+    assert "held-out notes" in output and "| Generic" in output
+    assert "worth using" in output
     assert (tmp_path / "a.png").exists()
     terms = Instrument.load(tmp_path / "a.json").spectral
     np.testing.assert_allclose(terms.cents[30:55], -90, atol=3)

@@ -5,7 +5,7 @@ import pytest
 
 from pitchprior import PitchpriorWarning
 from pitchprior.calibration.material import Material, collect
-from pitchprior.calibration.validation import f_measures, is_worse, split, validate
+from pitchprior.calibration.validation import choose_share, f_measures, split
 from pitchprior.core.labels import Labels
 from pitchprior.core.synthesis import render
 from pitchprior.io.pairing import gather
@@ -17,36 +17,48 @@ from support import RATE, melody, named_notes
 
 def test_no_sample_is_both_held_out_and_fitted_to():
     samples = np.arange(20 * RATE, dtype=float)
-    training, [held] = split(Material([Clip(samples, melody(0, seconds=20))]))
+    training, held = split(Material([Clip(samples, melody(0, seconds=20))]))
     parts = [clip.samples for clip in (*training.pieces, held)]
-    assert np.array_equal(np.sort(np.hstack(parts)), samples) and 10 < len(held.notes) < 25
+    assert np.array_equal(np.sort(np.hstack(parts)), samples) and held.samples[-1] == samples[-1]
+    assert held.duration == pytest.approx(20 / 3, abs=1.5)
+
+
+def test_of_several_pieces_a_whole_one_is_held_out():
+    pieces = [Clip(np.full(n * RATE, n), melody(n, seconds=n)) for n in (20, 8, 14)]
+    training, held = split(Material(pieces))
+    assert held.notes == pieces[2].notes and set(training.pieces) == set(pieces[:2])
 
 
 def test_the_held_out_music_is_on_keys_that_are_not_fitted_to(tmp_path):
     material = collect(gather([named_notes(tmp_path, pitches=range(48, 84, 3))]), None)
-    training, [music] = split(material)
+    training, music = split(material)
     held = {note.pitch for note in music.notes}
     assert held == set(range(48, 84, 3)) - {pitch for pitch, _ in training.singles} == {57, 75}
-    assert not split(replace(material, singles=material.singles[:5])).held_out
+    assert split(replace(material, singles=material.singles[:5])).held_out is None
 
 
-@pytest.mark.parametrize(("labelled", "message"), [(None, "worse than the generic"), (0, "loses")])
-def test_a_harmful_instrument_is_reported_whatever_the_labels(labelled, message):
-    generic, notes = generic_instrument(), melody(0)
+def deaf_beyond(limit):
+    """Trials that are the generic instrument up to a share, and beyond it doubt every note."""
+    generic = generic_instrument()
     *hidden, last = generic.spectral.layers["review"]
     doubting = np.vstack([last[:-1], last[-1] - (12, 0, 0)])  # as wrong labels teach it to be
     layers = generic.spectral.layers | {"review": (*hidden, doubting)}
     deaf = replace(generic, spectral=replace(generic.spectral, layers=layers))
-    with pytest.warns(PitchpriorWarning, match=message):
-        scores = validate(deaf, [Clip(render(notes, 8, RATE), notes[:labelled])], 0)
-    assert scores["clear_notes_kept"] < 85
-    if labelled is None:
-        assert scores["generic"]["note_f_measure"] > 95 > scores["calibrated"]["note_f_measure"]
+    return lambda share: deaf if share > limit else generic
 
 
-@pytest.mark.parametrize(("notes", "expected"), [(20, False), (400, True)])
-def test_a_small_loss_counts_only_on_many_notes(notes, expected):
-    assert is_worse({"note": 84, "frame": 70}, {"note": 87, "frame": 73}, notes) == expected
+@pytest.mark.parametrize(("limit", "trust", "expected"), [(1, 1, 1), (0.8, 1, 0.7), (1, 0.5, 0.5)])
+def test_the_instrument_moves_as_far_as_does_no_harm(limit, trust, expected):
+    music = Clip(render(melody(0), 8, RATE), melody(0))
+    share, scores = choose_share(deaf_beyond(limit), trust, music, 0)
+    assert share == expected and scores["calibrated"]["note_f_measure"] > 95
+
+
+@pytest.mark.parametrize("labelled", [None, 0])
+def test_a_harmful_calibration_stays_generic_whatever_the_labels(labelled):
+    music = Clip(render(melody(0), 8, RATE), melody(0)[:labelled])
+    with pytest.warns(PitchpriorWarning, match="worse than the generic"):
+        assert choose_share(deaf_beyond(0), 1, music, 0)[0] == 0
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -6,10 +6,10 @@ import pytest
 
 import pitchprior
 from pitchprior import Instrument, Listener, PitchpriorError
+from pitchprior.core.network import Network
 from pitchprior.core.spectral_terms import SIZES
 from pitchprior.core.synthesis import render
 from pitchprior.spectral.instrument import GENERIC_FILE
-from pitchprior.spectral.network import Network
 from support import DUET, RATE, ROOT, melody, note_f
 
 STORED = ROOT / "tests/data/instrument-v1.json"
@@ -20,7 +20,7 @@ def test_the_stored_version_1_file_loads_whole_and_transcribes(tmp_path):
     instrument = Instrument.load(STORED)
     instrument.save(tmp_path / "again.json")
     old, new = (json.loads(path.read_text()) for path in (STORED, tmp_path / "again.json"))
-    assert new["version"] == 3 and all(new[key] == old[key] for key in ("about", "kernels"))
+    assert new["version"] == 4 and all(new[key] == old[key] for key in ("about", "kernels"))
     assert all(new["spectral"][k] == v for k, v in old["spectral"].items() if "layers" not in k)
     stored, saved = (
         pitchprior.transcribe(render(melody(4), 8, RATE), path, rate=RATE)
@@ -47,11 +47,18 @@ def test_the_stored_version_2_file_loses_nothing_and_serves_both_engines(tmp_pat
         assert note_f(DUET, found) == 100
 
 
-def test_the_stored_version_3_file_is_saved_as_it_was_and_serves_every_mode(tmp_path):
+def test_the_stored_version_3_file_loses_nothing_and_serves_every_mode(tmp_path):
     """Release ca6affe wrote it. Never make it again."""
     stored, samples = ROOT / "tests/data/instrument-v3.json", render(melody(4), 8, RATE)
     Instrument.load(stored).save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(stored.read_text())
+    old, new = (json.loads(path.read_text()) for path in (stored, tmp_path / "again.json"))
+    first, padded = (each["spectral"]["layers"]["sounding"].pop(0) for each in (old, new))
+    assert new["spectral"].pop("share") == 1 and new == old | {"version": 4}
+    first, padded = (
+        np.frombuffer(b64decode(each["base64"]), "<f2").reshape(each["shape"])
+        for each in (first, padded)
+    )
+    assert np.array_equal(padded[[*range(188), -1]], first) and not padded[188:-1].any()
     assert note_f(melody(4), pitchprior.transcribe(samples, stored, rate=RATE)) > 95
     starts = (e for e in pitchprior.Listener(RATE, stored).push(samples) if e.event == "on")
     assert note_f(melody(4), [pitchprior.Note(e.time_s, e.heard_s, e.pitch) for e in starts]) > 90
@@ -95,7 +102,7 @@ def test_the_networks_of_version_2_decide_as_they_did(name, key, inputs):
     ("damage", "cause"),
     [
         (lambda text: text[:5000], "not JSON"),
-        (lambda text: text.replace('"version": 1', '"version": 4'), "newer"),
+        (lambda text: text.replace('"version": 1', '"version": 5'), "newer"),
         (lambda text: text.replace('"variances": [', '"variances": [-1, ', 1), "variances"),
         (lambda text: text.replace('"21": {', '"20": {'), "no kernel"),
         (lambda text: text.replace("[298, 192]", "[192, 298]"), "do not fit"),

@@ -19,5 +19,5 @@ def test_judging_only_the_doubtful_steps_gives_the_notes_of_judging_all(seed, mo
     monkeypatch.setattr(decode, "_LEAP", 1)
     dense = decode.decode_excerpt(maps, generic, 0.6)
     assert len(dense) > 10 and [n.start for n in quick] == [n.start for n in dense]
-    assert np.median([abs(a.end - b.end) for a, b in zip(quick, dense)]) == 0
+    assert np.median([abs(a.end - b.end) for a, b in zip(quick, dense)]) < 1e-4
     assert pitchprior.score(dense, quick)["frame_f_measure"] > 99

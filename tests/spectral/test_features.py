@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from pitchprior import Instrument, Note
+from pitchprior.core.network import Network
 from pitchprior.core.synthesis import render
 from pitchprior.spectral import onsets, sounding
 from pitchprior.spectral.bands import spectrogram_of
@@ -19,7 +20,6 @@ from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.live import onsets as live_onsets
 from pitchprior.spectral.live import sounding as live_sounding
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
-from pitchprior.spectral.network import Network
 from pitchprior.spectral.settings import NmfSettings
 from support import RATE, ROOT
 
@@ -42,7 +42,8 @@ def features(coarse_updates=0):
     struck = np.array(
         sorted((n.pitch - 21, n.start / 0.02, 0.9, 2, 1, 0.3, 0) for n in NOTES), onsets.ONSET
     )
-    held = sounding.sounding_places(maps, struck, range(maps.frames))
+    inputs = sounding.SoundingInputs(maps, struck)
+    held = inputs.places(range(maps.frames))
     live, rows = LiveFeatureMaps.of(samples, instrument.templates), np.array([ROW])
     soon, later = np.array([ONSET + 5]), np.array([ONSET + 20])
     candidates = live_onsets.Candidates(live, LIVE_SCREEN, soon)
@@ -50,9 +51,7 @@ def features(coarse_updates=0):
     return {
         "screen": onsets.screen_features(maps, np.array([ONSET]), rows),
         "review": passed.features[(passed.rows == ROW) & (np.abs(passed.frames - ONSET) < 4)],
-        "sounding": sounding.sounding_features(
-            maps, struck, held.where((held.rows == ROW) & (held.frames == later))
-        ),
+        "sounding": inputs.at(held.where((held.rows == ROW) & (held.frames == later))),
         "live screen": live_onsets.screen_features(live, soon, rows),
         "live review": candidates.features(np.flatnonzero(candidates.rows == ROW)[:1]),
         "live sounding": live_sounding.sounding_features(
@@ -70,7 +69,8 @@ def test_a_networks_input_is_the_stored_one(network):
 
 
 @pytest.mark.parametrize("network", ["screen", "review", "sounding"])
-def test_the_inputs_of_version_3_are_the_stored_ones(network):
-    (found,) = features(NmfSettings().coarse_updates)[network]
-    stored = json.loads((ROOT / "tests/data/features-v3.json").read_text())[network]
-    np.testing.assert_allclose(found, stored, atol=0.01)
+@pytest.mark.parametrize(("version", "coarse_updates"), [(3, 4), (4, NmfSettings().coarse_updates)])
+def test_the_inputs_of_later_versions_are_the_stored_ones(network, version, coarse_updates):
+    (found,) = features(coarse_updates)[network]
+    stored = json.loads((ROOT / f"tests/data/features-v{version}.json").read_text())[network]
+    np.testing.assert_allclose(found[: len(stored)], stored, atol=0.01)

@@ -164,3 +164,17 @@ def test_each_reported_recording(name, note_floor, frame_floor):
 def test_held_notes_choirs_and_organs(name, floor):
     path = mirrored(f"../cases/{name}.flac")
     assert lenient_f(pitchprior.read_notes(path.with_suffix(".csv")), transcribe(path)) >= floor
+
+
+@pytest.mark.filterwarnings("ignore:.*drifts")
+@pytest.mark.parametrize(("name", "floor"), [("band", 82), ("drift", 78)])
+def test_each_reported_mix(name, floor):
+    path = mirrored(f"../cases/mixes/{name}.flac")
+    assert pitchprior.score(path.with_suffix(".csv"), transcribe(path))["note_f_measure"] >= floor
+
+
+def test_a_spoken_introduction_is_not_notes():
+    path = mirrored("../cases/mixes/talk.flac")
+    played, found = pitchprior.read_notes(path.with_suffix(".csv")), transcribe(path)
+    assert sum(note.start < played[0].start - 0.1 for note in found) <= 2
+    assert note_f(played, found) > 90

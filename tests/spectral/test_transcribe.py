@@ -12,7 +12,7 @@ from support import RATE, melody, note_f
 
 
 def test_chunks_leave_no_seams(monkeypatch):
-    notes = [*melody(0), Note(0.5, 4.5, 40)]
+    notes = [*melody(0), Note(0.5, 2.4, 40)]
     whole = transcribe(render(notes, 8, RATE), rate=RATE)
     monkeypatch.setattr(engine, "CHUNK_FRAMES", 50)
     chunked = transcribe(render(notes, 8, RATE), rate=RATE)

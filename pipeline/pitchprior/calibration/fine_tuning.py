@@ -29,7 +29,7 @@ from pitchprior.calibration.networks.perceptron import AdamSettings, train_netwo
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote, sampler_sounds
 from pitchprior.calibration.template_fit import TemplateFit
-from pitchprior.calibration.timbre import FittedTimbre
+from pitchprior.calibration.timbre import FEW_NOTES, FittedTimbre
 from pitchprior.core.console import progress
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.clip import Clip
@@ -62,15 +62,15 @@ def plan_fine_tuning(
     timbre: FittedTimbre, settings: CalibrationSettings, every: int = 1
 ) -> FineTuningPlan | None:
     """With one in `every` of the clips and of the steps. It is None if the notes are too few."""
-    weight, teaching = timbre.weight, settings.teaching
-    if not weight:
+    teaching = settings.teaching
+    if timbre.counts.total() <= FEW_NOTES:
         return None
     clips = _augmented(timbre.clips, timbre.fit, settings.least_remixes, every)
     clips += _sampled(timbre.takes, timbre.templates, settings, every) if timbre.takes else []
     kept = UpdateFractions(
-        onsets=weight * teaching.own_onsets * (1 if timbre.clips else _SAMPLED_SHARE),
-        sounding=weight * teaching.own_sounding,
-        velocity=weight if timbre.clips else 0,  # a sampler's velocities are not the instrument's
+        onsets=teaching.own_onsets * (1 if timbre.clips else _SAMPLED_SHARE),
+        sounding=teaching.own_sounding,
+        velocity=1 if timbre.clips else 0,  # a sampler's velocities are not the instrument's
     )
     steps = round(teaching.steps_per_note * sum(len(each.clip.notes) for each in clips))
     adam = AdamSettings(min(teaching.most_steps // every, steps), teaching.rate, batch=_BATCH)

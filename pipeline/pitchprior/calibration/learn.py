@@ -2,10 +2,11 @@
 
 It fits each key's partial frequencies, and then its templates, from which the kernels are read.
 Last, it fine-tunes the generic networks on augmented clips. A quicker trial of the same, without a
-part of the material, shows whether that helps.
+part of the material, decides how far the result moves from the generic instrument.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,18 @@ from pitchprior.calibration.material import Material
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.template_fit import kernels_of
 from pitchprior.calibration.timbre import FittedTimbre, fit_timbre
-from pitchprior.calibration.validation import split, validate
+from pitchprior.calibration.validation import choose_share, split
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
+from pitchprior.core.network import Network
 from pitchprior.core.threads import side_by_side
-from pitchprior.spectral.instrument import LiveNetworks, NoteNetworks, spectral_terms
+from pitchprior.spectral.instrument import (
+    LiveNetworks,
+    NoteNetworks,
+    live_networks,
+    spectral_instrument,
+    spectral_terms,
+)
 
 # Counts of keys, and each one's partials: on a whole keyboard the waveform engine uses only 12.
 _ISOLATED_PARTIALS = (16, 32), (30, 12)
@@ -32,23 +40,23 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     Keys that the material lacks are filled in from their neighbours. Nothing in it is random, but
     training magnifies rounding, so another processor gives slightly different networks.
 
-    `about["validation"]` holds what `validation.validate` says of the trial, if there is one.
+    `about["validation"]` holds the scores of the trial, if there is one.
     """
     timbre = fit_timbre(material, settings)
     plan = plan_fine_tuning(timbre, settings)
     # The two halves take about as long.
     first, second = side_by_side(
         lambda: (tuned_offline(plan), _isolated_kernels(timbre, material.tuning_cents)),
-        lambda: (tuned_live(plan), _trial(material, settings)),
+        lambda: (tuned_live(plan), _trial(material, timbre.trust, settings)),
     )
-    (networks, isolated), (live, validation) = first, second
+    (networks, isolated), (live, (share, validation)) = first, second
     about = {
         "tuning_cents": round(material.tuning_cents, 1),
         "notes_heard": {str(pitch): count for pitch, count in sorted(timbre.counts.items())},
         "doubtful": len(material.doubtful),
     } | ({"validation": validation} if validation else {})
     return replace(
-        _instrument(timbre, networks, live),
+        _instrument(timbre, networks, live, share),
         about=about,
         isolated_kernels=isolated,
         reference_pitch=material.reference_pitch,
@@ -63,20 +71,26 @@ def _isolated_kernels(timbre: FittedTimbre, tuning_cents: float) -> dict[int, Ke
     }
 
 
-def _trial(material: Material, settings: CalibrationSettings) -> dict[str, Any] | None:
-    """Holding material out of the real calibration would weaken it where there is little."""
+def _trial(
+    material: Material, trust: float, settings: CalibrationSettings
+) -> tuple[float, dict[str, Any] | None]:
+    """As `choose_share`. Holding material out of the real calibration would weaken it."""
     training, held_out = split(material)
-    if not held_out:
-        return None
+    if held_out is None:
+        return trust, None
     timbre = fit_timbre(training, settings)
     networks = tuned_offline(plan_fine_tuning(timbre, settings, _TRIAL_EVERY))
-    return validate(_instrument(timbre, networks, None), held_out, material.tuning_cents)
+    trial = partial(_instrument, timbre, networks, None)
+    return choose_share(trial, trust, held_out, material.tuning_cents)
 
 
 def _instrument(
-    timbre: FittedTimbre, networks: NoteNetworks, live: LiveNetworks | None
+    timbre: FittedTimbre, networks: NoteNetworks, live: LiveNetworks | None, share: float
 ) -> Instrument:
+    """The networks move by the cube of `share`, since they overfit sooner than templates do."""
+    generic, moved = spectral_instrument(None), partial(Network.toward, share=share**3)
+    networks = NoteNetworks(*map(moved, generic.networks, networks))
+    live = live and LiveNetworks(*map(moved, live_networks(generic), live))
     instrument, heard = Instrument(kernels_of(timbre.templates)), sorted(timbre.counts)
-    spectra = timbre.templates.spectra
-    terms = spectral_terms(instrument, timbre.series, spectra, networks, live, heard)
-    return replace(instrument, spectral=terms)
+    terms = spectral_terms(instrument, timbre.series, timbre.spectra(share), networks, live, heard)
+    return replace(instrument, spectral=replace(terms, share=round(share, 3)))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -11,15 +12,19 @@ from pitchprior.calibration.series_fit import fit_series
 from pitchprior.calibration.settings import CalibrationSettings
 from pitchprior.calibration.single_notes import SingleNote
 from pitchprior.calibration.template_fit import TemplateFit, fit_templates
+from pitchprior.core.arrays import Array
 from pitchprior.core.spectral_terms import KEYS
+from pitchprior.spectral.bands import BAND_HZ
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import generic_instrument, spectral_instrument
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.templates import Templates, unit_sum
 
 _SINGLE_S = 2.5  # of a single note, that its templates are fitted to
-_FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the data's weight rises from 0 to 1
-_MENDED_DOUBT = 0.6  # what it loses where labels were mended, since stand-ins err
+FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the trust rises from THIN to 1
+THIN = 0.4  # the trust in a few notes, or in one short piece: they show one touch and one texture
+_LONG_PIECE_S = 180
+_MENDED_DOUBT = 0.4  # what it loses where labels were mended, since stand-ins err
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,14 @@ class FittedTimbre:
     series: PartialSeries
     fit: TemplateFit
     templates: Templates
-    weight: float  # how far the material may replace the generic instrument, from 0 to 1
+    trust: float  # how far the material may replace the generic instrument at most, from 0 to 1
+
+    def spectra(self, share: float) -> Array:
+        """The templates, this `share` of the way from the generic ones to the fitted ones."""
+        hz = BAND_HZ / 2 ** (self.series.cents[:, None] / 1200)  # the generic keys, retuned
+        states = spectral_instrument(None).templates.spectra
+        generic = np.array([list(map(np.interp, hz, repeat(BAND_HZ), each)) for each in states])
+        return unit_sum(share * self.templates.spectra + (1 - share) * unit_sum(generic))
 
 
 def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbre:
@@ -47,18 +59,15 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
     ]
     series = fit_series([*material.pieces, *singles], material.tuning_cents)
     counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
-    weight = _data_weight(counts) * (1 - _MENDED_DOUBT * material.mended_share)
-    generic_share = 1 - weight
-    if generic_share:
-        series = _generic_far_from(list(counts), series, generic_share)
+    is_one_take = len(material.pieces) == 1 and material.pieces[0].duration < _LONG_PIECE_S
+    varied = len(singles) if is_one_take else counts.total()
+    trust = float(np.interp(varied, (FEW_NOTES, _ENOUGH_NOTES), (THIN, 1)))
+    if trust < 1:
+        series = _generic_far_from(list(counts), series, (1 - trust) / (1 - THIN))
     generic_weights = partial_weights(spectral_instrument(None).templates)
     fit = fit_templates([*clips, *singles], series.frequencies(), settings.timbre, generic_weights)
-    templates = fit.templates()
-    # A few notes show one touch and one loudness, so some generic timbre stays.
-    if generic_share:
-        spectra = templates.spectra + generic_share * fit.basis.compose(generic_weights)
-        templates = replace(templates, spectra=unit_sum(spectra))
-    return FittedTimbre(clips, takes, counts, series, fit, templates, weight)
+    trust *= 1 - _MENDED_DOUBT * material.mended_share
+    return FittedTimbre(clips, takes, counts, series, fit, fit.templates(), trust)
 
 
 def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> PartialSeries:
@@ -68,8 +77,3 @@ def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> 
     far = share * np.interp(np.abs(KEYS[:, None] - heard).min(axis=1), (2, 12), (0, 1))
     stiffness = series.inharmonicity + far * (generic.inharmonicity - series.inharmonicity)
     return replace(series, inharmonicity=stiffness)
-
-
-def _data_weight(counts: Counter[int]) -> float:
-    """How far so many notes, by pitch, may replace the generic instrument: from 0 to 1."""
-    return float(np.interp(counts.total(), (_FEW_NOTES, _ENOUGH_NOTES), (0, 1)))

@@ -1,7 +1,6 @@
 """The check of a calibration: a part of the material is held out, and then transcribed."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any, NamedTuple
@@ -25,13 +24,12 @@ from pitchprior.spectral.engine import find_notes
 from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.recording import NormalisedRecording
 
-_WANTED_NOTES, _MIN_NOTES = 300, 4  # held out of the pieces
-_MAX_SHARE = 0.15  # of their notes
-_MAX_EXCERPTS = 4
+_MIN_NOTES, _HELD_S = 8, 90  # of a piece that is held out
+_SHARES = 0.4, 0.7  # that are tried, beside the largest that the material allows
+_NOTE_MARGIN, _AS_WELL = 0.3, 1.0  # points of F: a loss that is allowed, and one against the best
 _EVERY_KEY = 6  # of the single notes' keys, one in so many is held out
 _SAMPLED_S = 15.0
-_MIN_KEPT, _FEWEST_CLEAR = 0.85, 20  # of the clearly heard notes, and how many it takes to judge
-_REMEDY = "Check the labels, give more material, or transcribe without the result."
+_KEPT, _FEWEST_CLEAR = 0.85, 20  # of the clearly heard notes, and how many it takes to judge
 _EDGE_S = 0.15  # a cut through a note sounds like an onset, so an excerpt's first moment is ignored
 
 
@@ -39,57 +37,65 @@ class Split(NamedTuple):
     """Material to fit to, and music that holds none of it."""
 
     training: Material
-    held_out: list[Clip]  # empty if there is too little material to spare any
+    held_out: Clip | None  # None if there is too little material to spare any
 
 
 def split(material: Material) -> Split:
-    """Hold out an excerpt of each of the longest pieces or, failing those, a few keys."""
-    total = sum(len(piece.notes) for piece in material.pieces)
-    wanted = min(_WANTED_NOTES, int(_MAX_SHARE * total))
-    if wanted >= _MIN_NOTES:
-        return _split_pieces(material, wanted)
+    """Hold out a whole piece, the last third of the only one or, failing those, a few keys."""
+    pieces = sorted(material.pieces, key=lambda piece: len(piece.notes))
+    if len(pieces) == 1 and len(pieces[0].notes) >= 3 * _MIN_NOTES:
+        (whole,) = pieces
+        cut = max(sorted(whole.notes)[2 * len(whole.notes) // 3].start - 2 * _EDGE_S, _EDGE_S)
+        pieces = [whole.cut(cut, whole.duration), whole.cut(0, cut)]
+    if len(pieces) > 1 and len((held := pieces.pop((len(pieces) - 1) // 2)).notes) >= _MIN_NOTES:
+        return Split(replace(material, pieces=pieces), held.cut(0, min(held.duration, _HELD_S)))
     keys = sorted({pitch for pitch, _ in material.singles})
     if len(keys) < 2 * _EVERY_KEY:
-        return Split(material, [])
-    held = keys[_EVERY_KEY // 2 :: _EVERY_KEY]
-    singles = [(pitch, note) for pitch, note in material.singles if pitch not in held]
-    takes = {pitch: notes for pitch, notes in material.takes(1).items() if pitch in held}
-    return Split(replace(material, singles=singles), [_music_on(takes)])
+        return Split(material, None)
+    spared = keys[_EVERY_KEY // 2 :: _EVERY_KEY]
+    singles = [(pitch, note) for pitch, note in material.singles if pitch not in spared]
+    takes = {pitch: notes for pitch, notes in material.takes(1).items() if pitch in spared}
+    return Split(replace(material, singles=singles), _music_on(takes))
 
 
-def validate(
-    instrument: Instrument, held_out: Sequence[Clip], tuning_cents: float
-) -> dict[str, Any]:
-    """Score `instrument` and the generic one on `held_out`, and warn if the first is worse.
+def choose_share(
+    trial: Callable[[float], Instrument], trust: float, held_out: Clip, tuning_cents: float
+) -> tuple[float, dict[str, Any]]:
+    """How far to move from the generic instrument, from 0 to `trust`, and the `f_measures` of that.
 
-    Labels that are wrong throughout would pass that test. So it also warns if `instrument` loses
-    notes that the generic one hears clearly.
-
-    Returns:
-        "notes", the count of those held out, and for each of "calibrated" and "generic" its
-        "note_f_measure" and "frame_f_measure" in percent. "clear_notes_kept" is in percent too.
+    It is the largest share whose `trial` scores about as well as any on `held_out`, and no worse
+    than the generic instrument. It must also keep the notes which that hears clearly, since labels
+    that are wrong throughout would pass the first test.
     """
-    audio, truth, starts = _joined(held_out)
-    truth, found = _inside(truth, starts), {}
-    for name, each in (("calibrated", instrument), ("generic", None)):
-        spectral = spectral_instrument(each)
-        recording = NormalisedRecording(audio, spectral)
-        notes = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
-        if each is None:  # it names the notes at A440, which is no fault of its hearing
-            notes = shifted(notes, semitones=round((recording.cents - tuning_cents) / 100))
-        found[name] = _inside(notes, starts)
-    scores = {name: f_measures(truth, notes) for name, notes in found.items()}
-    clear = clearly_heard(found["generic"])
+    truth, plain = _inside(held_out.notes), _notes_in(held_out, None, tuning_cents)
+    generic, clear = f_measures(truth, plain), clearly_heard(plain)
     clear = list(compress(clear, ~explained(clear, clear, OVERTONES)))  # those may be false
-    kept = float(explained(clear, found["calibrated"], (0,)).mean()) if clear else 1.0
-    if is_worse(scores["calibrated"], scores["generic"], len(truth)):
-        warn(f"calibration does worse than the generic instrument on held-out material. {_REMEDY}")
-    elif len(clear) >= _FEWEST_CLEAR and kept < _MIN_KEPT:
+    scores = {0.0: generic}
+    for share in {trust, *(each for each in _SHARES if each < trust - 0.1)}:
+        found = _notes_in(held_out, trial(share), tuning_cents)
+        own = f_measures(truth, found)
+        is_safe = own["note_f_measure"] >= generic["note_f_measure"] - _NOTE_MARGIN
+        is_safe &= sum(own.values()) >= sum(generic.values()) - 2 * _NOTE_MARGIN
+        if is_safe and (len(clear) < _FEWEST_CLEAR or explained(clear, found, (0,)).mean() > _KEPT):
+            scores[share] = own
+    means = {share: np.mean(list(own.values())) for share, own in scores.items()}
+    share = max(each for each in means if means[each] >= max(means.values()) - _AS_WELL)
+    if not share:
         warn(
-            f"calibration loses {100 * (1 - kept):.0f} % of the notes that the generic instrument "
-            f"hears clearly. {_REMEDY}"
+            "calibration does worse than the generic instrument on held-out material, so the "
+            "result keeps the generic timbre and networks. Give more material, or check the labels."
         )
-    return {"notes": len(truth), **scores, "clear_notes_kept": round(100 * kept, 1)}
+    return share, {"notes": len(truth), "calibrated": scores[share], "generic": generic}
+
+
+def _notes_in(clip: Clip, instrument: Instrument | None, tuning_cents: float) -> list[Note]:
+    audio, spectral = Audio("the held-out material", RATE), spectral_instrument(instrument)
+    audio.append(clip.samples)
+    recording = NormalisedRecording(audio, spectral)
+    notes = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
+    # The generic instrument names the notes at A440, which is no fault of its hearing.
+    semitones = 0 if instrument else round((recording.cents - tuning_cents) / 100)
+    return _inside(shifted(notes, semitones=semitones))
 
 
 def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]:
@@ -104,30 +110,6 @@ def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]
     return {key: round(100 * float(value), 1) for key, value in scores.items()}
 
 
-def is_worse(scores: dict[str, float], others: dict[str, float], notes: int) -> bool:
-    """Whether the mean F-measure is lower than that of `others` by more than a standard error."""
-    own, other = (np.mean(list(each.values())) / 100 for each in (scores, others))
-    decisions = 2 * max(notes, 1)  # an F-measure counts both the labels and the notes found
-    return bool(own < other - (math.sqrt(decisions * (1 - other)) + 1) / decisions)
-
-
-def _split_pieces(material: Material, wanted: int) -> Split:
-    longest = sorted(material.pieces, key=lambda piece: -len(piece.notes))[:_MAX_EXCERPTS]
-    share = wanted / sum(len(piece.notes) for piece in longest)
-    kept, held = [], []
-    for piece in material.pieces:
-        if piece not in longest:
-            kept.append(piece)
-            continue
-        quantiles = 0.6 + min(share, 0.4) * np.array([-0.5, 0.5])  # its ends are the least typical
-        start, stop = np.quantile([note.start for note in piece.notes], quantiles).tolist()
-        start = max(start - 2 * _EDGE_S, 0)
-        held.append(piece.cut(start, stop))
-        kept += [piece.cut(0, start), piece.cut(stop, piece.duration)]
-    kept, held = ([c for c in x if c.duration > _EDGE_S and c.samples.any()] for x in (kept, held))
-    return Split(replace(material, pieces=kept), held) if kept and held else Split(material, [])
-
-
 def _music_on(takes: dict[int, list[SingleNote]]) -> Clip:
     """Random music on these keys alone."""
 
@@ -139,19 +121,5 @@ def _music_on(takes: dict[int, list[SingleNote]]) -> Clip:
     return sampled_music(np.random.default_rng(0), sampler_sounds(takes), _SAMPLED_S, compose)
 
 
-def _joined(clips: Sequence[Clip]) -> tuple[Audio, list[Note], list[float]]:
-    """The clips in a row, their notes, and the second at which each clip starts."""
-    audio, notes, starts = Audio("the held-out material", RATE), [], []
-    for clip in clips:
-        starts.append(audio.duration)
-        within = [
-            replace(note, start=max(note.start, 0), end=min(note.end, clip.duration))
-            for note in clip.notes
-        ]
-        notes += shifted(within, audio.duration)
-        audio.append(clip.samples)
-    return audio, notes, starts
-
-
-def _inside(notes: Sequence[Note], starts: Sequence[float]) -> list[Note]:
-    return [note for note in notes if all(abs(note.start - each) > _EDGE_S for each in starts)]
+def _inside(notes: Sequence[Note]) -> list[Note]:
+    return [note for note in notes if note.start > _EDGE_S]

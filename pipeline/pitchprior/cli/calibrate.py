@@ -12,6 +12,8 @@ from pitchprior.core.reference_pitch import reference_cents
 if TYPE_CHECKING:
     from pitchprior.core.instrument import Instrument
 
+_WORTHWHILE = 0.5  # points, as the mean of note F and frame F
+
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
     """Register `calibrate`."""
@@ -53,7 +55,7 @@ def _run(arguments: argparse.Namespace) -> None:
             from pitchprior.plots.style import save
 
             save(fits_figure(instrument), scratch / picture)
-    print(f"{_summary(instrument)}\nThe instrument is in {output}")
+    print(f"The instrument is in {output}\n\n{_summary(instrument)}")
 
 
 def _summary(instrument: "Instrument") -> str:
@@ -83,17 +85,23 @@ def _summary(instrument: "Instrument") -> str:
         f"{table(rows)}\n\nHeard {len(terms.heard)} keys, and filled in the other "
         f"{len(KEYS) - len(terms.heard)} from their neighbours. "
         f"Inputs that look wrong: {about['doubtful'] or 'none'}.\n\n"
-        + _validation(about.get("validation"))
+        + _validation(about.get("validation"), terms.share)
     )
 
 
-def _validation(scores: dict[str, Any] | None) -> str:
+def _validation(scores: dict[str, Any] | None, share: float) -> str:
+    """It ends with one sentence on whether to use the instrument."""
     if not scores:
-        return "There is too little material to hold any out, so the result is not checked."
+        return "There is too little material to check the result, so expect only a small gain."
     rows: list[list[object]] = [[f"On {scores['notes']} held-out notes", "Note F", "Frame F"]]
     for name, label in (("calibrated", "Calibrated without them"), ("generic", "Generic")):
         rows.append([label, *(f"{x:.1f}" for x in scores[name].values())])
-    return (
-        f"{table(rows)}\n\nWhatever the labels say, it finds {scores['clear_notes_kept']:.0f} % of "
-        "the notes that the generic instrument hears clearly there.\n"
-    )
+    gain = (sum(scores["calibrated"].values()) - sum(scores["generic"].values())) / 2
+    if gain < _WORTHWHILE:
+        verdict = "It is no better than the generic instrument, so it is not worth using."
+    elif share > 0.5:
+        verdict = "It is better than the generic instrument, and worth using."
+    else:
+        verdict = "It is worth using, but expect a small gain until you add more and other music."
+    moved = f"The instrument moves {share:.0%} of the way from the generic one to what was learnt."
+    return f"{table(rows)}\n\n{moved}\n{verdict}"

@@ -13,7 +13,7 @@ from pitchprior.core.reference_pitch import is_reference_pitch
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 
 FORMAT = "pitchprior-instrument"
-VERSION = 3
+VERSION = 4
 MAX_BYTES = 32 << 20
 MAX_PARTIALS = 400
 

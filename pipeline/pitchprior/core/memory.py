@@ -1,6 +1,7 @@
-"""A setting of the C allocator, for programs that make and drop many large arrays."""
+"""Settings of the allocators, for programs that make and drop many large arrays."""
 
 import ctypes
+import gc
 from contextlib import suppress
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's names for mallopt
@@ -12,6 +13,7 @@ def keep_freed_memory() -> None:
 
     It affects the whole process, so the command calls it and the library does not.
     """
+    gc.set_threshold(100_000)  # notes are many, and hold no cycles
     with suppress(AttributeError, OSError, TypeError):  # other systems have no such setting
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, _LARGEST_KEPT)

@@ -14,7 +14,7 @@ STATES, BANDS = 3, 292
 SIZES = {  # each network's inputs and outputs
     "screen": (298, 2),
     "review": (944, 3),
-    "sounding": (188, 2),
+    "sounding": (239, 2),
     "line": (944, 1),
     "velocity": (944, 1),
 }
@@ -35,12 +35,14 @@ class SpectralTerms:
     residual_db: Array  # each template over its kernel's spectrum, [STATES, keys, BANDS]
     layers: dict[str, Layers]  # of each network in SIZES; older formats lack the last two
     live_layers: tuple[Layers, ...] = ()  # of each live network, if it has its own
+    share: float = 1.0  # of the way from the generic instrument to what calibration fitted
 
     def to_json(self) -> dict[str, Any]:
         """With the residual rounded to half decibels, and the layers to 16-bit floats."""
         steps = np.clip(np.round(self.residual_db / _DB_STEP), -127, 127)
         return {
             "heard": self.heard,
+            "share": self.share,
             "cents": np.round(self.cents, 1).tolist(),
             "inharmonicity": np.round(self.inharmonicity, 7).tolist(),
             "residual_half_db": _encode(steps, "i1"),
@@ -70,10 +72,14 @@ class SpectralTerms:
             layers = _from_version_1(entry) if version == 1 else _from_version_2(entry)
         else:
             names = [name for name in SIZES if name in entry["layers"] or name not in _OPTIONAL]
-            layers = {name: _layers(entry["layers"][name], *SIZES[name]) for name in names}
+            sizes = SIZES | ({"sounding": (188, 2)} if version == 3 else {})
+            own = {name: _layers(entry["layers"][name], *sizes[name]) for name in names}
+            layers = _with_new_inputs(**own)
         stored = entry.get("live_layers")
         live = tuple(_layers(stored[name], *sizes) for name, sizes in LIVE_SIZES.items() if stored)
-        return cls(heard, cents, inharmonicity, residual, layers, live)
+        return cls(
+            heard, cents, inharmonicity, residual, layers, live, float(entry.get("share", 1))
+        )
 
 
 def _from_version_1(entry: dict[str, Any]) -> dict[str, Layers]:

@@ -53,9 +53,9 @@ def adapt(
 
 
 def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:
-    """The heard pitches, unless they are so few that they only improve on the generic guess."""
+    """The heard pitches, unless their templates only improve a little on the generic guess."""
     is_well_heard = len(instrument.heard) > _WELL_HEARD * len(instrument.reported)
-    return instrument.heard if is_well_heard else []
+    return instrument.heard if is_well_heard and instrument.share > 0.5 else []
 
 
 def prior_weights(instrument: SpectralInstrument) -> Array:

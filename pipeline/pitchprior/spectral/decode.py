@@ -5,32 +5,30 @@
 2. `sounding_logits` gives, at every second frame, the log odds that each key sounds, and that it
    stops there.
 3. `second_look` judges each onset again, knowing that and the rest of the piece.
-4. `offsets.note_spans` makes a posterior over each note's end, and takes its median.
+4. `offsets.note_ends` makes a posterior over each note's end, and takes its likeliest part.
 5. `decode` adds the velocity and the confidence.
 
 `decode_excerpt` is all five in a row. `engine.find_notes` does the same in chunks.
 """
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.confidence import packaged_scaling
+from pitchprior.core.network import Network, sigmoid
 from pitchprior.core.notes import Note, velocity_of
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.instrument import SpectralInstrument
-from pitchprior.spectral.network import Network
-from pitchprior.spectral.offsets import note_spans
+from pitchprior.spectral.offsets import note_ends
 from pitchprior.spectral.onsets import MIN_PROBABILITY, VELOCITY_UNIT, find_onsets
 from pitchprior.spectral.second_look import looked_at_again
 from pitchprior.spectral.single_line import with_twins_joined
-from pitchprior.spectral.sounding import STRIDE, Places, sounding_features, sounding_places
+from pitchprior.spectral.sounding import SILENT_LOGITS, STRIDE, Places, SoundingInputs
 
-_SILENT_LOGITS = (-8.0, 0.0)  # where the sounding network is not asked
 _LEAP = 4  # steps between the places that are judged first
 _SURELY_SILENT, _SURELY_HELD = -1.5, -3.0  # log odds of sounding, and of stopping
 
@@ -40,7 +38,7 @@ def decode_excerpt(
 ) -> list[Note]:
     """The notes whose onset is more probable than `threshold`, timed from the maps' first frame."""
     onsets, logits = onsets_and_logits(maps, instrument, threshold)
-    return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S, KEYS)
+    return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S)
 
 
 def onsets_and_logits(
@@ -65,12 +63,13 @@ def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: 
     between two of those only if it may start or stop there.
     """
     logits = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
-    logits[:] = _SILENT_LOGITS
+    logits[:] = SILENT_LOGITS
+    inputs = SoundingInputs(maps, onsets)
 
     def judge(places: Places, steps: Array) -> None:
-        logits[places.rows, steps] = network(sounding_features(maps, onsets, places))
+        logits[places.rows, steps] = network(inputs.at(places))
 
-    places, last = sounding_places(maps, onsets, frames), logits.shape[1] - 1
+    places, last = inputs.places(frames), logits.shape[1] - 1
     steps = (places.frames - frames.start) // STRIDE
     is_first = (steps % _LEAP == 0) | (steps == last)
     judge(places.where(is_first), steps[is_first])
@@ -91,35 +90,28 @@ def decode(
     logits: Array,
     threshold: float,
     instrument: SpectralInstrument,
-    seconds: Callable[[float], float],
-    pitches: Iterable[int],
+    seconds: Callable[[Array], Array],
 ) -> list[Note]:
-    """Notes, by pitch and then by time.
+    """Notes, in order of their start.
 
     Args:
-        onsets: ONSET records, with the weak ones, at which a clearly sounding key may still start.
+        onsets: ONSET records by row and time, with the weak ones.
         logits: from `sounding_logits`, from frame 0 on.
         threshold: the probability above which an onset starts a note.
         instrument: gives the settings.
-        seconds: turns a fractional frame into a time.
-        pitches: those to decode.
+        seconds: turns fractional frames into times.
     """
-    notes, onsets = [], looked_at_again(onsets, logits)
-    for pitch in pitches:
-        own = onsets[onsets["row"] == pitch - KEYS[0]]
-        if not len(own):
-            continue
-        spans = note_spans(own, threshold, logits[pitch - KEYS[0]], instrument.settings.ends)
-        described = own[["frame", "velocity", "on_time"]].tolist()
-        for index, end in spans:
-            start, loudness, on_time = described[index]
-            velocity = velocity_of(math.exp(2 * VELOCITY_UNIT * min(loudness, 10)))
-            times = seconds(start), seconds(float(end))
-            notes.append(Note(*times, int(pitch), velocity, _confidence(on_time)))
-    return notes
-
-
-def _confidence(on_time: float) -> float:
-    """The probability that the note is right to within 50 ms, from the review's log odds."""
+    onsets = looked_at_again(onsets, logits)
+    onsets = onsets[onsets["probability"] > threshold]
+    if not len(onsets):
+        return []
+    starts, ends = onsets["frame"], note_ends(onsets, logits, instrument.settings.ends)
+    powers = np.exp(2 * VELOCITY_UNIT * onsets["velocity"].clip(max=10))
     platt = packaged_scaling()
-    return 0.5 + 0.5 * math.tanh((platt.bias + platt.review * on_time) / 2)
+    confidences = sigmoid(platt.bias + platt.review * onsets["on_time"].astype(float))
+    columns = seconds(starts), seconds(ends), onsets["row"] + KEYS[0], powers, confidences
+    order = np.argsort(starts, kind="stable")
+    return [
+        Note(start, end, pitch, velocity_of(power), confidence)
+        for start, end, pitch, power, confidence in zip(*(x[order].tolist() for x in columns))
+    ]

@@ -19,7 +19,7 @@ from pitchprior.spectral.single_line import Melody, as_single_line, is_single_li
 from pitchprior.spectral.sounding import recent
 from pitchprior.spectral.tuning import instrument_cents
 
-CHUNK_FRAMES = 1056  # with its context, a whole number of the factorisation's blocks
+CHUNK_FRAMES = 1440  # with its context, a whole number of the factorisation's blocks
 _SHORTEST_S = 0.01
 
 
@@ -65,13 +65,13 @@ def find_notes(
         found[-1]["frame"] += first - CONTEXT
 
     onsets = suppress_duplicates(np.concatenate(found))
-    pitches = [pitch for pitch in instrument.reported if line_of is None or pitch in line_of]
-    notes = decode(onsets, np.hstack(logits), threshold, instrument, recording.seconds, pitches)
+    pitches = {pitch for pitch in instrument.reported if line_of is None or pitch in line_of}
+    notes = decode(onsets, np.hstack(logits), threshold, instrument, recording.seconds)
+    notes = [note for note in notes if note.pitch in pitches]
     if line_of is not None or is_single_line(onsets[onsets["probability"] > threshold]):
         times = recording.seconds(np.arange(recording.frames))
         curve = np.concatenate(melody) - instrument_cents(instrument) / 100
         notes = as_single_line(notes, Melody(times, curve), recording.decays)
-    inside = (
-        replace(n, start=max(n.start, 0.0), end=min(n.end, recording.duration)) for n in notes
-    )
+    end_s = recording.duration
+    inside = (replace(n, start=max(n.start, 0.0), end=min(n.end, end_s)) for n in notes)
     return sorted(note for note in inside if note.end - note.start >= _SHORTEST_S)

@@ -5,7 +5,7 @@ Stored networks depend on every number here. Each map has a row per frame:
 - total, attack, rise: each key's NMF activation, that of its attack, and that of the increase.
 - long, reconstruction, short: the spectrogram, its NMF approximation, and the short window's.
 - lines, salience, key_salience: spectral peaks, their harmonic sums, and those by key.
-- key_flux: the short window's spectral flux at each key's partials.
+- key_short, key_flux: the short window's spectrum at each key's partials, and its flux.
 - envelope: the short window's spectrum in broad bands, which shows consonants and drums.
 - overall, survival: sums over the frame, and how much of the sound outlasts it.
 """
@@ -76,7 +76,7 @@ class FeatureMaps:
         total = found.pitched[ATTACK] + found.pitched[SUSTAIN]
         self.amplitude = total * level  # [frames, P], against the recording's loudness
 
-        self._compress("total", total)
+        self.is_strong = self._compress("total", total) > _STRONG  # [frames, P]
         self._compress("attack", found.pitched[ATTACK])
         self._compress("rise", found.pitched[RISE])
         self._compress("reconstruction", found.reconstruction, 3)
@@ -91,6 +91,7 @@ class FeatureMaps:
         self._compress("envelope", np.add.reduceat(spectrogram.short, ENVELOPE_EDGES, 1), 1 / level)
         flux = np.maximum(short - self._channel("short", -1), 0)
         self._channel("key_flux")[:] = flux @ self.taps.key_bins
+        self._channel("key_short")[:] = short @ self.taps.key_bins
 
         fall = np.maximum(self._channel("total", -2) - self._channel("total", 2), 0)
         overall = [
@@ -138,10 +139,6 @@ class FeatureMaps:
         gained = channel("key_salience", 2) - channel("key_salience", -2)
         found |= _peaks(gained) & (gained > _SALIENT) & leading & ~running_max(found, 2)
         return np.nonzero(found), found & ~grows
-
-    def strong(self, frames: Array, rows: Array) -> Array:
-        """Whether the activation at each place is so high that it may sound with no onset."""
-        return self._channel("total")[frames, rows] > _STRONG
 
     def gather(self, taps: Array, frames: Array, rows: Array) -> Array:
         """A network's inputs at these places, [places, features], by one list of `self.taps`."""

@@ -31,6 +31,7 @@ LAYOUT = MapLayout(
     salience=(len(GRID), 0),
     key_salience=(len(KEYS), MARGIN),
     key_flux=(len(KEYS), 0),
+    key_short=(len(KEYS), 0),
     envelope=(len(ENVELOPE_EDGES), 0),
 )
 _taps = LAYOUT.taps
@@ -116,6 +117,11 @@ class FeatureTaps(PartialLocations):
             _taps("envelope", (-3, 0, 3), _ENVELOPE_BANDS[::2]),
             _taps("attack", (-6, 0, 6), own),
         ]
+        release = [
+            _taps("total", (-8, -3, -1, 1, 3, 8, 13), own),
+            _taps("key_short", (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9), own),
+        ]
+        self.release = np.hstack(release)
         self.articulation = _taps("envelope", (-7, -4, -2, -1, 0, 1, 2, 4, 7), _ENVELOPE_BANDS)
         self.onset, self.review = np.hstack(onset), np.hstack(onset + review)
         self.sounding, self.moving = np.hstack(sounding), np.hstack(moving)

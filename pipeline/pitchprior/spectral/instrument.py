@@ -10,10 +10,10 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
+from pitchprior.core.network import Network
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.core.spectral_terms import KEYS, SpectralTerms
 from pitchprior.core.weights import in_use
-from pitchprior.spectral.network import Network
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.settings import SpectralSettings
 from pitchprior.spectral.templates import Templates, kernel_spectra, unit_sum
@@ -51,6 +51,7 @@ class SpectralInstrument:
     reported: list[int]
     settings: SpectralSettings
     live: LiveNetworks | None = None  # the generic one serves where there is none
+    share: float = 1.0  # as in `SpectralTerms`
 
 
 def generic_instrument() -> Instrument:
@@ -83,7 +84,9 @@ def spectral_instrument(
     live = LiveNetworks(*map(Network, terms.live_layers)) if terms.live_layers else None
     if settings.decision != "own":
         own, live = spectral_instrument(None).networks, None
-    return SpectralInstrument(templates, own, terms.heard, KEYS.tolist(), settings, live)
+    return SpectralInstrument(
+        templates, own, terms.heard, KEYS.tolist(), settings, live, terms.share
+    )
 
 
 def live_networks(instrument: SpectralInstrument) -> LiveNetworks:

@@ -16,7 +16,7 @@ from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates, unit
 
 TINY = np.float32(1e-9)
 NOISE = unit_sum(BUMPS)  # the room, and whatever else has no pitch
-_BLOCK = 192  # frames; keeps an update in the cache
+_BLOCK = 384  # frames; keeps an update in the cache
 _RISE_FRAMES = 2  # on each side
 _LEVEL_FRAMES = 51
 QUIETEST = 0.03  # of the recording's loudness; softer passages are not turned up further

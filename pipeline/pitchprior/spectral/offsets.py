@@ -1,74 +1,79 @@
-"""From one key's onsets and sounding logits to its notes. A note stops once, and stays off."""
+"""Where notes end: a posterior over each note's end, from its key's sounding logits.
 
-from bisect import bisect
+A note stops once, and stays off. A piano's dampers fall together when the pedal is lifted, and
+an ensemble breathes together, so the other notes' ends are evidence too.
+"""
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
-from pitchprior.core.arrays import Array, runs
+from pitchprior.core.arrays import Array
 from pitchprior.spectral.settings import OffsetSettings
-from pitchprior.spectral.sounding import STRIDE
+from pitchprior.spectral.sounding import SILENT_LOGITS, STRIDE
 
-_CLEAR = 4.0  # summed log odds of a stretch that sounds beyond doubt
-_NEAR_FRAMES = 7
+_GRACE = 3  # steps that a note may last after its key was last judged
+_TOGETHER = np.array([0.5, 1, 0.5])  # how far ends at neighbouring steps count as one event
+_LONE_ENDS = 0.05  # the expected number of other notes' ends from which they begin to count
+_TOLERANCE_FRAMES, _TOLERANCE_SHARE = 2.5, 0.2  # within which an end is scored as right
 
 
-def note_spans(
-    onsets: Array, threshold: float, logits: Array, settings: OffsetSettings
-) -> list[tuple[int, float]]:
-    """For each of one key's notes in order, the index of its onset and the frame at which it ends.
+def note_ends(onsets: Array, logits: Array, settings: OffsetSettings) -> Array:
+    """The fractional frame at which each note ends.
 
     Args:
-        onsets: that key's ONSET records in order, with the weak ones.
-        threshold: the probability above which an onset starts a note.
-        logits: of sounding and of stopping, [steps, 2], where a step is STRIDE frames.
+        onsets: the accepted ONSET records, by row and time.
+        logits: of sounding and of stopping, [keys, steps, 2], where a step is STRIDE frames.
         settings: the prior over durations.
     """
-    if not settings.duration_prior:  # a note stops wherever it is first judged silent
-        logits = logits[:, :1] * np.array([1, -20])
-    sounding, stopping = logits.T.astype(np.float32, order="C")
-    sounding, stopping = sounding + settings.leaning, stopping - settings.leaning
-    struck = np.flatnonzero(onsets["probability"] > threshold)
-    starts = np.append(onsets["frame"][struck], len(logits) * STRIDE)
-    edges = np.clip(np.ceil(starts / STRIDE), 0, len(logits)).astype(int)
-    stops = _median_stops(settings.frame_weight * sounding, stopping, edges)
-    ends = np.minimum(np.maximum((stops - 0.5) * STRIDE, starts[:-1] + STRIDE), starts[1:])
-    unexplained = sounding.clip(min=0)
-    for first, stop in zip(edges.tolist(), stops.tolist()):
-        unexplained[max(first - 1, 0) : stop] = 0
-    spans = list(zip(struck.tolist(), ends.tolist()))
-    return _with_rescued(spans, onsets, unexplained)
+    starts, rows, steps = onsets["frame"], onsets["row"], logits.shape[1]
+    restruck = np.where(np.diff(rows, append=-1), steps * STRIDE, np.roll(starts, -1))
+    first, last = (np.ceil(each / STRIDE).clip(0, steps).astype(int) for each in (starts, restruck))
+    unjudged = np.flatnonzero(np.diff(logits[..., 0].ravel() == SILENT_LOGITS[0], prepend=0) > 0)
+    following = np.append(unjudged, logits.size)[unjudged.searchsorted(rows * steps + first + 1)]
+    last = np.minimum(last, following - rows * steps + _GRACE)
 
-
-def _median_stops(sounding: Array, stopping: Array, edges: Array) -> Array:
-    """The median of the posterior over each note's end, from its own step to the next of `edges`.
-
-    The log posterior of an end sums the evidence for going on before it, and for stopping at it.
-    """
-    softplus = np.maximum(stopping, 0) + np.log(1 + np.exp(-np.abs(stopping)))
-    before = np.append(0, np.cumsum(sounding - softplus, dtype=float))
-    # A note that lasts until the next needs no stop.
-    scores = np.insert(before[:-1] + stopping - softplus, edges[1:], before[edges[1:]])[edges[0] :]
-    sizes = np.diff(edges) + 1
+    # The possible ends of all notes lie in one array. Each note's last is to sound throughout.
+    sizes = last - first + 1
     firsts = sizes.cumsum() - sizes
-    scores -= np.maximum.reduceat(scores, firsts).repeat(sizes)
-    mass = np.append(0, np.exp(scores.clip(min=-50)).cumsum())
-    medians = mass.searchsorted((mass[firsts] + mass[firsts + sizes]) / 2) - 1
-    return edges[:-1] + medians - firsts
+    is_last = np.isin(np.arange(sizes.sum()), firsts + sizes - 1)
+    step = np.arange(sizes.sum()) + (first - firsts).repeat(sizes)
+    sounding, stopping = logits[rows.repeat(sizes), step.clip(max=steps - 1)].T.astype(float)
+    if not settings.duration_prior:  # a note stops wherever it is first judged silent
+        stopping = -20 * sounding
+    sounding = settings.frame_weight * (sounding + settings.leaning)
+    stopping = stopping - settings.leaning
+
+    def posterior(stopping: Array) -> Array:
+        """The log posterior of an end sums the evidence for going on before it, and for it."""
+        goes_on = -np.logaddexp(0, stopping)
+        scores = np.cumsum(sounding + goes_on) - sounding + np.where(is_last, -goes_on, stopping)
+        mass = np.exp(scores - np.maximum.reduceat(scores, firsts).repeat(sizes))
+        return mass / np.add.reduceat(mass, firsts).repeat(sizes)
+
+    mass = posterior(stopping)
+    if settings.together:
+        damped = np.where(is_last, 0, mass)
+        ends = convolve1d(np.bincount(step, damped), _TOGETHER, mode="constant")
+        others = (ends[step] - convolve1d(damped, _TOGETHER, mode="constant")).clip(min=0)
+        mass = posterior(stopping + settings.together * np.log1p(others / _LONE_ENDS))
+
+    length = STRIDE * (step - 0.5) - starts.repeat(sizes)
+    reach = np.maximum(_TOLERANCE_FRAMES, _TOLERANCE_SHARE * length) / STRIDE
+    places = _likeliest_middles(mass, reach, sizes)
+    return np.minimum(np.maximum(STRIDE * (first - 1 + places), starts + STRIDE), restruck)
 
 
-def _with_rescued(
-    spans: list[tuple[int, float]], onsets: Array, unexplained: Array
-) -> list[tuple[int, float]]:
-    """A key that clearly sounds with no note was struck at the likeliest weak onset near by.
+def _likeliest_middles(mass: Array, reach: Array, sizes: Array) -> Array:
+    """For each note, the median within the window that holds the most of its `mass`, in steps.
 
-    `unexplained` holds the log odds of sounding at the steps that sound with no note, and else 0.
+    A posterior often has one mode at the key's release and another at the pedal's, and its own
+    median may lie between them. A window reaches `reach` steps to either side of each step.
     """
-    frames, stretches = onsets["frame"], runs(unexplained > 0)
-    for first, stop in stretches[np.add.reduceat(unexplained, stretches[:, 0]) > _CLEAR]:
-        start = (first - 0.5) * STRIDE
-        place = bisect(spans, first * STRIDE, key=lambda span: frames[span[0]])
-        end = min([(stop - 0.5) * STRIDE, *(frames[i] for i, _ in spans[place : place + 1])])
-        near = np.flatnonzero((np.abs(frames - start) < _NEAR_FRAMES) & (frames < end - STRIDE))
-        if len(near) and not (place and spans[place - 1][1] > start - _NEAR_FRAMES):
-            spans.insert(place, (near[onsets["probability"][near].argmax()], end))
-    return spans
+    notes, stops = np.arange(len(sizes)).repeat(sizes), sizes.cumsum()
+    total, centres = np.append(0, mass.cumsum()), np.arange(len(mass)) + 0.5
+    edges = np.clip([centres - reach, centres + reach], (stops - sizes)[notes], stops[notes])
+    below, above = np.interp(edges, np.arange(len(total)), total)
+    best = np.lexsort((below - above, notes))[stops - sizes]
+    half = (below[best] + above[best]) / 2
+    median = total.searchsorted(half) - 1
+    return median + (half - total[median]) / mass[median] - (stops - sizes)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pitchprior.core.arrays import Array, running_max
+from pitchprior.core.network import Network, sigmoid
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.features import CONFUSABLE_INTERVALS, CONTEXT
 from pitchprior.spectral.instrument import NoteNetworks
 from pitchprior.spectral.map_layout import MARGIN
-from pitchprior.spectral.network import Network, sigmoid
 
 
 class Onset(NamedTuple):

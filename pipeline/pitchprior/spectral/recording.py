@@ -2,7 +2,6 @@
 
 from copy import copy
 from itertools import chain
-from typing import TypeVar
 
 import numpy as np
 import soxr
@@ -16,9 +15,9 @@ from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.hum_removal import HumRemoval
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.reverberation import steepest_decays
-from pitchprior.spectral.tuning import cents_from
+from pitchprior.spectral.tuning import tuning_of, warped
 
-FrameTimes = TypeVar("FrameTimes", float, Array)
+_FAR_S = 60  # beyond either end, up to which times can be converted
 _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
@@ -30,7 +29,7 @@ _LEAD = 15 * HOP  # before a note that starts with the recording
 class NormalisedRecording:
     """`audio`, which must not be silent, retuned to `instrument` and cut into frames.
 
-    Frame 0 lies just before the first sample. `cents` is how far it was tuned above the instrument,
+    Frame 0 lies just before the first sample. `cents` is how far above the instrument it started,
     which is sought within half a semitone of `expected_cents`.
     """
 
@@ -40,11 +39,18 @@ class NormalisedRecording:
         self.duration = audio.duration
         self.hum_removal = HumRemoval(audio)
         audio = self.hum_removal.audio
-        self.cents = cents_from(audio, instrument, expected_cents)
-        # Retuning plays it like a tape: its times are `stretch` times the original ones.
-        self.stretch = 2 ** (self.cents / 1200) if abs(self.cents) > _IN_TUNE_CENTS else 1.0
-        if self.stretch != 1:
-            stream = soxr.ResampleStream(RATE, RATE * self.stretch, 1)
+        self.tuning = tuning_of(audio, instrument, expected_cents)
+        self.cents = float(self.tuning.cents[0])
+        # Retuning plays it like a tape, whose times are `_stretches` times as far apart.
+        is_off = self.tuning.drift or abs(self.cents) > _IN_TUNE_CENTS
+        self._times = np.r_[-_FAR_S, self.tuning.times, self.duration + _FAR_S]
+        self._stretches = 2 ** (bool(is_off) * np.r_[self.cents, self.tuning.cents] / 1200)
+        lengths = np.r_[-_FAR_S * self._stretches[0], np.diff(self._times) * self._stretches]
+        self._new_times = lengths.cumsum()
+        if self.tuning.drift:
+            audio = audio.derived(warped(audio, self._times, self._new_times))
+        elif is_off:
+            stream = soxr.ResampleStream(RATE, RATE * self._stretches[0], 1)
             flush = np.zeros(RATE // 4, np.float32)
             audio = audio.derived(map(stream.resample_chunk, chain(audio.blocks(), [flush])))
         self._audio = audio
@@ -97,10 +103,14 @@ class NormalisedRecording:
         firsts = (audible[0] - 10 + chosen * frames).tolist()
         return [(first, min(first + frames, self.frames)) for first in firsts]
 
-    def seconds(self, frame: FrameTimes) -> FrameTimes:
-        """The time of a frame in the original recording."""
-        return (self._origin + frame * HOP) / RATE / self.stretch
+    def seconds(self, frames: Array) -> Array:
+        """The times of these frames in the original recording."""
+        return np.interp((self._origin + frames * HOP) / RATE, self._new_times, self._times)
 
     def frame(self, seconds: Array) -> Array:
         """The inverse of `seconds`."""
-        return (seconds * self.stretch * RATE - self._origin) / HOP
+        return (np.interp(seconds, self._times, self._new_times) * RATE - self._origin) / HOP
+
+    def stretch(self, second: float) -> float:
+        """By how much retuning divides the frequencies at this time."""
+        return float(self._stretches[self.tuning.times.searchsorted(second)])

@@ -13,8 +13,8 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.files import read_json
+from pitchprior.core.network import Network, sigmoid
 from pitchprior.core.weights import in_use
-from pitchprior.spectral.network import Network, sigmoid
 from pitchprior.spectral.onsets import REACH, ROW_SPAN, sort_keys
 from pitchprior.spectral.sounding import OLD, STRIDE
 

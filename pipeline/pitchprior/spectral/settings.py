@@ -15,7 +15,7 @@ class NmfSettings:
     """The section `spectral.factorisation`."""
 
     updates: int = bounded(7, gt=0)
-    coarse_updates: int = bounded(4, ge=0)
+    coarse_updates: int = bounded(5, ge=0)
     whitening: float = bounded(0.75, ge=0, le=2)
     smoothing: float = bounded(0.5, ge=0, le=1)
     negligible: float = bounded(0.03, ge=0)
@@ -26,8 +26,9 @@ class OffsetSettings:
     """Of the notes' ends: `spectral.ends`."""
 
     duration_prior: bool = True
-    frame_weight: float = bounded(0.15, ge=0)
-    leaning: float = 0.0
+    frame_weight: float = bounded(0.05, ge=0)
+    leaning: float = -0.3
+    together: float = bounded(0.05, ge=0)
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class AdaptationSettings:
 
     enabled: bool = True
     calibrated_excerpts: int = bounded(3, gt=0)
-    generic_excerpts: int = bounded(5, gt=0)
-    onset_threshold: float = bounded(0.6, gt=0, lt=1)
+    generic_excerpts: int = bounded(4, gt=0)
+    onset_threshold: float = bounded(0.25, gt=0, lt=1)
     updates: int = bounded(3, gt=0)
     equalisation: float = bounded(1.0, ge=0, le=1)
     heard_trust: float = bounded(25.0, gt=0)
@@ -61,7 +62,7 @@ class SpectralSettings:
 
     templates: Literal["learnt", "kernels", "one_decay"] = "learnt"
     decision: Literal["own", "generic"] = "own"
-    onset_threshold: float = bounded(0.6, gt=0, lt=1)
+    onset_threshold: float = bounded(0.5, gt=0, lt=1)
     candidate_spacing: float = bounded(2.0, gt=0)
     factorisation: NmfSettings = NmfSettings()
     ends: OffsetSettings = OffsetSettings()

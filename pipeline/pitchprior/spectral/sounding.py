@@ -10,10 +10,13 @@ from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.onsets import ONSET, ROW_SPAN, sort_keys
 
 STRIDE = 2  # frames between judgements of whether a note still sounds
+SILENT_LOGITS = (-8.0, 0.0)  # of sounding and of stopping, where the network is not asked
 _YOUNG, OLD = 100, 750  # frames; between these ages, a note may sound only if it is audible
 _AUDIBLE = 0.01  # of the note's first amplitude
 _CHORD = 2.5  # frames between its notes, at most
 _STEPS = (-2, -1, 1, 2)  # semitones
+_REGISTERS = ((-2, 2), (-7, 7), (-88, -8))  # semitones from a key, in which onsets are counted
+_SETTLED = 6  # frames after its onset, from which a note's fall may be a damper's
 _BEFORE_ALL, _AFTER_ALL = (np.array([(row, 0, 0, 0, 0, 0, 0)], ONSET) for row in (-9, 999))
 
 
@@ -31,65 +34,121 @@ class Places(NamedTuple):
 
 
 def recent(onsets: Array, frame: float) -> Array:
-    """Those of `onsets` that `sounding_features` can still use at `frame`."""
+    """Those of `onsets` that `SoundingInputs` can still use at `frame`."""
     return onsets[onsets["frame"] > frame - OLD]
 
 
-def sounding_places(maps: FeatureMaps, onsets: Array, frames: range) -> Places:
-    """Where a key may sound, because it is strong or was struck.
+class SoundingInputs:
+    """What the network reads around the accepted `onsets`, which are by row and time."""
 
-    `onsets` are the accepted ones, by row and time. Every STRIDE-th of `frames` is looked at.
+    def __init__(self, maps: FeatureMaps, onsets: Array) -> None:
+        self._maps, self._onsets = maps, np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
+        self._keys = sort_keys(self._onsets)
+        self._starts = np.r_[-OLD, np.sort(onsets["frame"]), maps.frames + OLD]
+        after = np.clip(np.floor(onsets["frame"]).astype(int) + 1, -OLD, maps.frames + 8)
+        latest = np.zeros((len(KEYS), maps.frames + 9), np.int32)
+        latest[onsets["row"], after.clip(min=0)] = np.arange(1, len(onsets) + 1)
+        self._last = np.maximum.accumulate(latest[:, : maps.frames], axis=1)
+        ages = np.arange(maps.frames) - self._onsets["frame"][self._last]
+        self._ages = np.where(self._last, np.minimum(ages, OLD), OLD)
+        # How many onsets lie before each frame, counted from -OLD, and below each row.
+        counts = np.zeros((len(KEYS) + 1, OLD + maps.frames + 9), np.int16)
+        counts[onsets["row"] + 1, after + OLD] = 1
+        self._counts = counts.cumsum(axis=1, dtype=np.int16).cumsum(axis=0, dtype=np.int16)
+        self._texture = _texture(onsets, maps.frames)
+        self._shared = np.hstack([_damping(maps, self._ages), _ringing(maps, onsets)])
+
+    def places(self, frames: range) -> Places:
+        """Where a key may sound, because it is strong or was struck, at every STRIDE-th frame."""
+        span = np.s_[:, frames.start : frames.stop : STRIDE]
+        ages, last = self._ages[span], self._last[span]
+        audible = self._maps.amplitude.T[span] > _AUDIBLE * self._onsets["amplitude"][last]
+        asked = (ages < _YOUNG) | ((ages < OLD) & audible) | self._maps.is_strong.T[span]
+        rows, steps = np.nonzero(asked)
+        return Places(frames.start + STRIDE * steps, rows, ages[asked], last[asked])
+
+    def at(self, places: Places) -> Array:
+        """[places, inputs], for any of `places()`."""
+        maps, onsets, known, starts = self._maps, self._onsets, self._keys, self._starts
+        times, rows, age, last = places
+        keys, struck = rows * ROW_SPAN + times, OLD + times - age.astype(int)
+        first = np.where(age < OLD, onsets["amplitude"][last], np.float32(10))
+        # How many notes of any key start before each frame: the pedal changes with the harmony.
+        edges = OLD + times + np.array([[-8], [-3], [1], [6]])
+        counts = self._counts[-1, edges]
+        history = [  # of the key's last onset, and of the onsets of all keys
+            np.log(age + 2),
+            np.log(np.minimum(known[known.searchsorted(keys)] - keys, 40) + 1),
+            np.log(maps.amplitude[times, rows] / (first + 1e-6) + 1e-3),
+            np.log(first + 1e-3),
+            onsets["probability"][last] * (age < OLD),
+            np.log(counts[2] - self._counts[-1, struck] + 1),
+            *np.minimum(np.diff(counts, axis=0), 3),
+        ]
+        # A line leaves a note when it starts the next, which is most often a near one.
+        beside = [keys + step * ROW_SPAN for step in _STEPS]
+        since = np.min([x - known[known.searchsorted(x + 1) - 1] for x in beside], axis=0)
+        latest = np.searchsorted(starts[1:], times)
+        lately = [
+            np.log(np.minimum(since, _YOUNG) + 2),
+            since < age - 2,
+            np.clip(times - starts[latest], 0, 8) / 2,
+            np.minimum(starts[latest + 1] - times, 8) / 2,
+        ]
+        # The same counts by register, since its own chord: a hand lets go as it moves on.
+        edges = np.maximum(np.vstack([struck, edges]), struck + 3)
+        nearby = [
+            np.diff(self._counts[top, edges] - self._counts[bottom, edges], axis=0)
+            for low, high in _REGISTERS
+            for bottom, top in [np.clip([rows + low, rows + high + 1], 0, len(KEYS))]
+        ]
+        features = [
+            maps.gather(maps.taps.sounding, times, rows),
+            maps.taps.template_features[rows, -1:],
+            np.array(history + lately, np.float32).T,
+            maps.gather(maps.taps.moving, times, rows),
+            np.tile(maps.decays, (len(rows), 1)),
+            3 * (onsets["line"][last] * (age < OLD))[:, None],
+            self._texture[times],
+            maps.gather(maps.taps.release, times, rows),
+            2 * np.log1p(np.vstack(nearby).T, dtype=np.float32),
+            self._shared[times],
+        ]
+        return np.hstack(features)
+
+
+def _shifted(values: Array, lag: int) -> Array:
+    return values.take(np.arange(len(values)) + lag, axis=0, mode="clip")
+
+
+def _damping(maps: FeatureMaps, ages: Array) -> Array:
+    """[frames, inputs]: how far all the notes that ring fall together, around each frame.
+
+    Soft notes count almost as much as loud ones, and notes that have just been struck not at all.
     """
-    rows, times = np.mgrid[: len(KEYS), frames.start : frames.stop : STRIDE].reshape(2, -1)
-    padded = np.concatenate([_BEFORE_ALL, onsets])
-    keys, known = rows * ROW_SPAN + times, sort_keys(padded)
-    last = np.searchsorted(known, keys) - 1
-    age = np.minimum(keys - known[last], OLD)
-    audible = maps.amplitude[times, rows] > _AUDIBLE * padded["amplitude"][last]
-    struck = (age < _YOUNG) | ((age < OLD) & audible)
-    return Places(times, rows, age, last).where(struck | maps.strong(times, rows))
+    levels = np.log(maps.amplitude + np.float32(1e-3))
+    rings = ((ages > _SETTLED) & (ages < OLD)).T & (_shifted(ages.T, 8) > 8)
+    before, weights = _shifted(levels, -2), rings * _shifted(maps.amplitude, -2) ** np.float32(0.4)
+    total = weights.sum(axis=1) + 0.2
+    falls = [(before - _shifted(levels, lag)).clip(0, 2) for lag in (3, 8)]
+    means = np.transpose([4 * np.einsum("tk,tk->t", weights, each) / total for each in falls])
+    around = [_shifted(means, lag) for lag in (-12, -6, -3, 0, 2, 4, 8)]
+    return np.hstack([*around, np.log(total)[:, None]], dtype=np.float32)
 
 
-def sounding_features(maps: FeatureMaps, onsets: Array, places: Places) -> Array:
-    """The network's input, [places, inputs], at any of the `sounding_places` of these `onsets`."""
-    times, rows, age, last = places
-    padded = np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
-    keys, known = rows * ROW_SPAN + times, sort_keys(padded)
-    amplitude = maps.amplitude[times, rows]
-    first = np.where(age < OLD, padded["amplitude"][last], np.float32(10))
-    # How many notes of any key start before each frame: the pedal changes with the harmony.
-    before = np.searchsorted(np.sort(onsets["frame"]), np.arange(-OLD, maps.frames + 8))
-    counts = [before[times + OLD + offset] for offset in (-8, -3, 1, 6)]
-    history = [  # of the key's last onset, and of the onsets of all keys
-        np.log(age + 2),
-        np.log(np.minimum(known[last + 1] - keys, 40) + 1),
-        np.log(amplitude / (first + 1e-6) + 1e-3),
-        np.log(first + 1e-3),
-        padded["probability"][last] * (age < OLD),
-        np.log(counts[2] - before[times + OLD - age.astype(int)] + 1),
-        *np.minimum(np.diff(counts, axis=0), 3),
-    ]
-    # A line leaves a note when it starts the next, which is most often a near one.
-    beside = [known[np.searchsorted(known, keys + step * ROW_SPAN + 1) - 1] for step in _STEPS]
-    since = np.min([keys + step * ROW_SPAN - x for step, x in zip(_STEPS, beside)], axis=0)
-    starts = np.r_[-OLD, np.sort(onsets["frame"]), maps.frames + OLD]
-    latest = np.searchsorted(starts[1:], times)
-    lately = [
-        np.log(np.minimum(since, _YOUNG) + 2),
-        since < age - 2,
-        np.clip(times - starts[latest], 0, 8) / 2,
-        np.minimum(starts[latest + 1] - times, 8) / 2,
-    ]
-    features = [
-        maps.gather(maps.taps.sounding, times, rows),
-        maps.taps.template_features[rows, -1:],
-        np.array(history + lately, np.float32).T,
-        maps.gather(maps.taps.moving, times, rows),
-        np.tile(maps.decays, (len(rows), 1)),
-        3 * (padded["line"][last] * (age < OLD))[:, None],
-        _texture(onsets, maps.frames)[times],
-    ]
-    return np.hstack(features)
+def _ringing(maps: FeatureMaps, onsets: Array) -> Array:
+    """[frames, inputs]: how soon the notes die that start around each frame.
+
+    Under the pedal none does, so one that does shows that the pedal is up.
+    """
+    onsets = onsets[(onsets["frame"] >= 0) & (onsets["frame"] < maps.frames)]
+    starts = onsets["frame"].astype(int)
+    later = np.minimum(starts[:, None] + (10, 13, 16), maps.frames - 1)
+    left = maps.amplitude[later, onsets["row"][:, None]].min(axis=1) / (onsets["amplitude"] + 1e-6)
+    falls = -np.log(left.clip(0.01, 1))
+    sums = np.transpose([np.bincount(starts, x, maps.frames).cumsum() for x in (None, falls)])
+    counts, falls = np.diff([_shifted(sums, lag) for lag in (-45, -25, -10, 3, 20)], axis=0).T
+    return ((falls + 0.6) / (counts + 0.3)).astype(np.float32)
 
 
 def _texture(onsets: Array, frames: int) -> Array:

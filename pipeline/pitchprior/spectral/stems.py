@@ -33,10 +33,11 @@ def separate(
 
     Where any of `notes` sounds, they sum to `audio`.
     """
-    hz = np.clip(np.fft.rfftfreq(LONG, 1 / RATE) / recording.stretch, *BAND_HZ[[0, -1]])
-    to_bins, rows = triangles(hz, BAND_HZ).T, np.array(pitches) - KEYS[0]
+    rows = np.array(pitches) - KEYS[0]
     for start in range(0, len(audio), _CHUNK):
         length = min(_CHUNK, len(audio) - start)
+        hz = np.fft.rfftfreq(LONG, 1 / RATE) / recording.stretch((start + length / 2) / RATE)
+        to_bins = triangles(hz.clip(*BAND_HZ[[0, -1]]), BAND_HZ).T
         spectra = stft.analyse(audio.read(start - _MARGIN, start + length + _MARGIN), LONG)
         times = (start - _MARGIN + (np.arange(len(spectra)) - 1) * _STEP) / RATE
         frames = np.round(recording.frame(times)).astype(int)

@@ -43,7 +43,7 @@ def transcribe(
     if not audio.peak:
         return Transcription.of_silence()
     recording = NormalisedRecording(audio, instrument, expected_cents)
-    warn_of_tuning(audio.name, instrument, recording.cents, expected_cents)
+    warn_of_tuning(audio.name, instrument, recording.tuning, expected_cents)
     recording, instrument = adapt(recording, instrument)
     threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
     notes = find_notes(recording, instrument, threshold, label, pitches if monophonic else None)

@@ -1,7 +1,11 @@
-"""A recording's tuning, within half a semitone of the expected one, for `recording` to undo."""
+"""A recording's tuning, which starts within half a semitone of the expected one and may drift."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import rfft
+from scipy.ndimage import convolve1d, map_coordinates
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE, Audio
@@ -30,32 +34,80 @@ _BELOW_FRAME, _BELOW_ALL = 3, 5  # nepers under the highest peak at which a peak
 _NARROW = 1.2  # nepers by which a steady peak stands above the bins three to either side
 _COHERENCE = (0.08, 0.13)  # from peaks that share no tuning to peaks that surely do
 _HUM_REACH_HZ = 2.0  # a peak this near a harmonic of the mains may be its own
+_LONGEST_STEP_S, _SMOOTHING_S, _NOTE_S, _PAUSE_S = 1.0, 1.0, 0.5, 5.0
+_DRIFT_COHERENCE, _DRIFT_GAIN, _LEAST_DRIFT = 0.18, 1.1, 25  # the last in cents
 
 
-def _magnitudes(audio: Audio, size: int, count: int) -> Array:
-    starts = np.unique(np.linspace(0, max(0, len(audio) - size), count).astype(int))
-    frames = np.array([audio.read(start, start + size) for start in starts]) / audio.peak
-    return np.abs(rfft(frames * hann(size)))
+class Tuning(NamedTuple):
+    """How far a recording lies above the instrument. It is linear between `times`, in seconds."""
+
+    times: Array
+    cents: Array
+
+    @property
+    def drift(self) -> float:
+        """The furthest that it moves from its start, in cents."""
+        return float(max(self.cents - self.cents[0], key=abs))
 
 
-def _phasors(hz: Array, weights: Array) -> Array:
-    """For each octave, the weighted sum of unit vectors that turn once per semitone."""
-    sums = np.zeros(12, complex)
-    octaves = np.clip(np.log2(hz / 16), 0, len(sums) - 1).astype(int)
-    np.add.at(sums, octaves, weights * np.exp(2j * np.pi * 12 * np.log2(hz / 440)))
-    return sums
-
-
-def cents_from(audio: Audio, instrument: SpectralInstrument, expected_cents: float = 0.0) -> float:
-    """How far `audio` is tuned above the instrument, within 50 cents of `expected_cents`.
+def tuning_of(audio: Audio, instrument: SpectralInstrument, expected_cents: float = 0.0) -> Tuning:
+    """It is constant, unless a curve predicts the peaks of each moment clearly better.
 
     It is the expected tuning where the peaks agree on none, as under a wide vibrato or in free
     singing.
     """
-    phasors, weight = peak_phasors(_magnitudes(audio, SIZE, FRAMES))
-    phasors *= np.exp(-2j * np.pi * expected_cents / 100)
-    cents, agreement = agreed_cents(phasors / (weight + 1e-9), instrument)
-    return expected_cents + cents * agreement
+    count = max(FRAMES, round(audio.duration / _LONGEST_STEP_S))
+    starts = np.unique(np.linspace(0, max(0, len(audio) - SIZE), count).astype(int))
+    parts = []
+    for some in np.array_split(starts, -(-len(starts) // (2 * FRAMES))):
+        frames = np.array([audio.read(start, start + SIZE) for start in some]) / audio.peak
+        parts.append(peak_phasors(np.abs(rfft(frames * hann(SIZE)))))
+    phasors, weights = map(np.concatenate, zip(*parts))
+    offsets = against(instrument, phasors) * np.exp(-2j * np.pi * expected_cents / 100)
+    times = (starts + SIZE / 2) / RATE
+    if drifting := _followed(times, offsets / (weights + 0.2 * weights.mean() + 1e-9)):
+        return Tuning(drifting.times, expected_cents + drifting.cents)
+    cents, agreement = agreed_cents(offsets.sum() / (weights.sum() + 1e-9))
+    return Tuning(np.zeros(1), np.array([expected_cents + cents * agreement]))
+
+
+def _followed(times: Array, offsets: Array) -> Tuning | None:
+    """The running mean of the frames' phasors, unwrapped. After a pause it starts afresh."""
+    apart = np.abs(times - times[len(times) // 2])
+    apart = apart[apart < 3 * (width := max(_SMOOTHING_S, 3 * np.ptp(times) / len(times)))]
+    window = np.exp(-0.5 * (apart / width) ** 2)
+    # A moment is predicted without its own note, or any line of stray notes would seem to drift.
+    means, guesses = (convolve1d(offsets, w) for w in (window, window * (apart > _NOTE_S)))
+    predicted = np.mean(offsets * np.exp(-1j * np.angle(guesses))).real
+    is_clear = (offsets != 0) & (np.abs(means) > _DRIFT_COHERENCE * window.sum())
+    if predicted < max(_DRIFT_COHERENCE, _DRIFT_GAIN * abs(offsets.mean())) or not is_clear.any():
+        return None
+    times, cents = times[is_clear], np.angle(means[is_clear]) * 100 / (2 * np.pi)
+    for piece in np.split(np.arange(len(times)), np.flatnonzero(np.diff(times) > _PAUSE_S) + 1):
+        curve = np.unwrap(cents[piece], period=100)
+        opening = curve[times[piece] < times[piece[:1]] + _PAUSE_S]  # one stray note names nothing
+        cents[piece] = curve - 100 * np.round(np.median(opening) / 100)
+    return Tuning(times, cents) if np.ptp(cents) > _LEAST_DRIFT else None
+
+
+def warped(audio: Audio, times: Array, new_times: Array) -> Iterator[Array]:
+    """The samples of `audio`, played like a tape so that `times` fall at `new_times`."""
+    length = round(float(np.interp(audio.duration, times, new_times)) * RATE)
+    for first in range(0, length, 16 * RATE):
+        places = np.arange(first, min(first + 16 * RATE, length))
+        places = np.interp(places, new_times * RATE, times * RATE)
+        start = int(places[0]) - 32  # the spline's prefilter needs context
+        yield map_coordinates(audio.read(start, int(places[-1]) + 32), [places - start])
+
+
+def _phasors(hz: Array, weights: Array, frames: Array | int = 0, count: int = 1) -> Array:
+    """[count, octaves]: the weighted sums of unit vectors that turn once per semitone."""
+    sums = np.zeros((count, 12), complex)
+    octaves = np.clip(np.log2(hz / 16), 0, 11).astype(int)
+    np.add.at(
+        sums.ravel(), 12 * frames + octaves, weights * np.exp(2j * np.pi * 12 * np.log2(hz / 440))
+    )
+    return sums
 
 
 def instrument_cents(instrument: SpectralInstrument) -> float:
@@ -68,23 +120,29 @@ def instrument_cents(instrument: SpectralInstrument) -> float:
 
 
 def warn_of_tuning(
-    name: str, instrument: SpectralInstrument, cents: float, expected_cents: float
+    name: str, instrument: SpectralInstrument, tuning: Tuning, expected_cents: float
 ) -> None:
-    """Warn if `cents_from` found a tuning so far off that the names may be the neighbours'."""
+    """Warn of a tuning that moves or lies so far off that the names may be the neighbours'."""
+    cents = float(tuning.cents[0])
+    if abs(tuning.drift) > NOTICED_CENTS:
+        warn(
+            f"{name}: its tuning drifts by {tuning.drift:+.0f} cents. Each note has the name that "
+            "it would have had at the start."
+        )
     if abs(cents - expected_cents) <= NOTICED_CENTS:
         return
     own = instrument_cents(instrument)
-    against = f"A{reference_hz(own + expected_cents):.0f}"
+    reference = f"A{reference_hz(own + expected_cents):.0f}"
     if instrument.heard and not expected_cents:
-        against = "the calibration"
+        reference = "the calibration"
     warn(
-        f"{name}: it is tuned {cents - expected_cents:+.0f} cents from {against}. "
+        f"{name}: it is tuned {cents - expected_cents:+.0f} cents from {reference}. "
         + either_reference(own + cents, own + expected_cents)
     )
 
 
-def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Array, float]:
-    """The steady peaks' phasors, summed by octave, and the weight of all peaks.
+def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Array, Array]:
+    """For each frame, the steady peaks' phasors by octave, and the weight of all its peaks.
 
     A peak's phasor turns once per semitone. `magnitudes` are [frames, SIZE // 2 + 1]. Those
     at the harmonics of `mains_hz` are left out.
@@ -103,23 +161,23 @@ def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Arra
     )
     if mains_hz:
         weights *= np.abs(played - mains_hz * np.round(played / mains_hz)) > _HUM_REACH_HZ
-    return _phasors(played, weights * steady), float(weights.sum())
+    count = len(magnitudes)
+    return _phasors(played, weights * steady, frames, count), np.bincount(frames, weights, count)
 
 
-def agreed_cents(
-    phasors: Array, instrument: SpectralInstrument, frames: float = FRAMES
-) -> tuple[float, float]:
-    """The offset of mean `phasors` from the instrument's, and their coherence from 0 to 1.
-
-    The peaks of fewer `frames` must agree better to count as coherent.
-    """
+def against(instrument: SpectralInstrument, phasors: Array) -> Array:
+    """The sum of `phasors` [..., octaves], each turned back by the instrument's tuning there."""
     rows = np.array(instrument.heard or KEYS) - KEYS[0]
     hz = instrument.templates.partial_hz[rows, :4]
     heights = np.take_along_axis(
         instrument.templates.spectra[SUSTAIN, rows], nearest_band(hz), axis=1
     )
-    expected = _phasors(hz, heights)
+    (expected,) = _phasors(hz, heights)
     expected += 0.01 * expected.sum()  # for octaves where the model has nothing
-    offset = phasors @ np.exp(-1j * np.angle(expected))
+    return phasors @ np.exp(-1j * np.angle(expected))
+
+
+def agreed_cents(offset: complex, frames: float = FRAMES) -> tuple[float, float]:
+    """A mean phasor in cents, and its coherence from 0 to 1. Fewer `frames` must agree better."""
     agreement = np.interp(abs(offset) * np.sqrt(min(frames / FRAMES, 1)), _COHERENCE, (0, 1))
     return float(100 * np.angle(offset) / (2 * np.pi)), float(agreement)

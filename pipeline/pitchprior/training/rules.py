@@ -12,7 +12,7 @@ from unittest.mock import patch
 import numpy as np
 from numpy.random import Generator
 
-from pitchprior.calibration.music.compose import melody, tremolos
+from pitchprior.calibration.music.compose import melody
 from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.line import play_line, together
 from pitchprior.calibration.music.sampler import sampled_music
@@ -21,7 +21,7 @@ from pitchprior.core.console import progress
 from pitchprior.experiment.data.listing import RemoteFile
 from pitchprior.io.audio import open_audio
 from pitchprior.spectral.clip import Clip
-from pitchprior.training.generic import sustained, synthesiser, tones
+from pitchprior.training.generic import sustained, synthesiser, textures, tones
 from pitchprior.training.validation import Recordings, validation_scores, validation_sets
 
 _DURATION_S, _SEEDS = 15, range(10_000, 10_004)  # which no training performance has
@@ -38,7 +38,6 @@ SWITCHES: dict[str, tuple[str, Any]] = {
     "suppression after the review": ("onsets.SHORTEST_REPEAT", 1e-3),
     "twins": ("decode.with_twins_joined", _unchanged),
     "second look": ("decode.looked_at_again", _unchanged),
-    "rescue of weak onsets": ("offsets._CLEAR", np.inf),
     "double stops": ("single_line._DOUBLE_STOP", np.inf),
     "bridged gaps": ("single_line._bridged", _unchanged),
     "renaming": ("single_line._renamed", _unchanged),
@@ -74,7 +73,9 @@ def composed_sets() -> dict[str, Recordings]:
 
 
 def _tremolo(random: Generator) -> Clip:
-    return sampled_music(random, synthesiser.keyboard_sounds(random, 2), _DURATION_S, tremolos)
+    return sampled_music(
+        random, synthesiser.keyboard_sounds(random, 2), _DURATION_S, textures.tremolos
+    )
 
 
 def _low_sines(random: Generator) -> Clip:

@@ -9,12 +9,12 @@ import numpy as np
 from pitchprior.calibration.networks.examples import Examples, TrainingSet, onset_distances
 from pitchprior.calibration.networks.perceptron import AdamSettings, train_network
 from pitchprior.core.console import progress
+from pitchprior.core.network import Network
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import spectrogram_of
 from pitchprior.spectral.decode import onsets_and_logits
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.instrument import spectral_instrument
-from pitchprior.spectral.network import Network
 from pitchprior.spectral.onsets import REACH
 from pitchprior.spectral.second_look import second_look_features
 from pitchprior.spectral.single_line import LINE

@@ -17,12 +17,12 @@ from pitchprior.scoring import means_over, score_labels
 from pitchprior.transcription.transcriber import Transcriber
 
 _PARTS = {
-    **dict.fromkeys(("singers", "songs", "flute"), "validation"),
+    **dict.fromkeys(("singers", "songs", "flute", "piano-saarland"), "validation"),
     **dict.fromkeys(("violin", "quartet", "piano-close", "piano-ambient"), "calibration"),
 }
 _REFERENCE_PITCH_HZ = {"flute": 398.0}  # a baroque flute, nearly a tone below its labels
 _TOLERANCE_S = {"songs": 0.1}  # their labels start later than those of the other sets
-_SCORES = ("note_f_measure", "frame_f_measure", "velocity_correlation")
+_SCORES = ("note_f_measure", "note_offset_f_measure", "frame_f_measure", "velocity_correlation")
 
 Recordings = Sequence[tuple[Path | Audio, list[Note]]]
 
@@ -47,7 +47,7 @@ def mean_scores(
     reference_pitch: float | None = None,
     tolerance_s: float = ONSET_TOLERANCE_S,
 ) -> dict[str, float]:
-    """Note F, frame F and, if every recording's labels have velocities, their correlation."""
+    """Note F without and with offsets, frame F, and the correlation of any velocities."""
     transcriber, scores = Transcriber(None, reference_pitch=reference_pitch), []
     for source, notes in recordings:
         with warnings.catch_warnings(action="ignore", category=PitchpriorWarning):

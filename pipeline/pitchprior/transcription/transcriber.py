@@ -19,7 +19,7 @@ from pitchprior.spectral.instrument import (
     spectral_instrument,
 )
 from pitchprior.spectral.transcribe import transcribe
-from pitchprior.spectral.tuning import cents_from, instrument_cents, warn_of_tuning
+from pitchprior.spectral.tuning import Tuning, instrument_cents, tuning_of, warn_of_tuning
 from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within
 from pitchprior.transcription.selection import selected
 
@@ -85,8 +85,9 @@ class Transcriber:
         pitches, terms = self._few_pitches, self._instrument.spectral
         clean, cents = without_hum(audio), 0.0
         if self._expected_cents:  # otherwise the kernels are trusted as they were learnt
-            cents = cents_from(clean, self._spectral, self._expected_cents)
-            warn_of_tuning(audio.name, self._spectral, cents, self._expected_cents)
+            cents = float(np.median(tuning_of(clean, self._spectral, self._expected_cents).cents))
+            steady = Tuning(np.zeros(1), np.array([cents]))  # this engine follows no drift
+            warn_of_tuning(audio.name, self._spectral, steady, self._expected_cents)
         retuned = retuned_kernels(self._instrument.waveform_kernels, cents)
         kernels = {pitch: retuned[pitch] for pitch in pitches}
         notes = few_pitches.transcribe(clean, kernels, self._sensitivity, label)

@@ -7,7 +7,7 @@ from pitchprior.calibration.networks.perceptron import (
     backpropagate,
     train_network,
 )
-from pitchprior.spectral.network import Network
+from pitchprior.core.network import Network
 
 
 def test_network_gradients_match_finite_differences():

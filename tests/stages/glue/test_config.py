@@ -28,7 +28,11 @@ def test_every_option_of_every_group_can_be_built():
         names = [file.stem for file in ROOT.glob(f"conf/{group}/*.yaml")]
         names += getattr(config.params, f"{group}s")
         assert [getattr(config, group)(name).name for name in names] == names
-    sets = {name.partition("/")[0] for name in listed_files()} - {TRAINING, "songs"}  # no tests
+    sets = {name.partition("/")[0] for name in listed_files()} - {
+        TRAINING,
+        "songs",
+        "piano-saarland",
+    }
     assert {config.data(name).name for name in sets} == sets
     assert load(ROOT, ["data=chords-cello", "data.seeds=[5]"]).data().seeds == [5]
 

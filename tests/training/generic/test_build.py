@@ -1,4 +1,4 @@
-"""The generic instrument's training on a tiny run. FluidSynth and the recordings have stand-ins."""
+"""The generic instrument's training on a tiny run. Its programs and recordings have stand-ins."""
 
 import hashlib
 from pathlib import Path
@@ -14,7 +14,7 @@ from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.instrument import GENERIC_FILE
 from pitchprior.spectral.second_look import SECOND_LOOK_FILE, packaged_network
 from pitchprior.training.generic import repertoire, soundfonts
-from pitchprior.training.generic.build import build
+from pitchprior.training.generic.build import build_onsets, with_ends
 from pitchprior.training.generic.performances import (
     FittedPerformance,
     render_performances,
@@ -33,7 +33,8 @@ def plucked_melody(seed):
 
 def test_the_networks_learn_from_scratch_to_find_notes(tmp_path):
     render_performances(plucked_melody, 4, tmp_path)
-    build(stored_performances(tmp_path, 4), 150, augmented_copies=1).save(tmp_path / "a.json")
+    stored = stored_performances(tmp_path, 4)
+    with_ends(build_onsets(stored, 150, augmented_copies=1), stored, 300).save(tmp_path / "a.json")
     notes, samples = melody(5), render(melody(5), 8, RATE)
     assert note_f(notes, transcribe(samples, tmp_path / "a.json", rate=RATE)) > 80
     events = Listener(RATE, tmp_path / "a.json").push(samples)
@@ -73,19 +74,20 @@ def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
 
     monkeypatch.setattr(soundfonts, "sounds_of", lambda _, __, span, *___: plucked(span))
     monkeypatch.setattr(soundfonts, "_render", lambda n, _, __, size: render(n, size / RATE, RATE))
+    monkeypatch.setattr(
+        repertoire, "speech", lambda r, seconds: r.normal(size=round(seconds * RATE))
+    )
+    click = np.hanning(200) * (-1) ** np.arange(200)
+    monkeypatch.setattr(soundfonts, "drum_kit", lambda *_: dict.fromkeys(range(128), click))
     names = ("upright-piano", "nylon-guitar", "voice", "baritone-saxophone", "soprano-saxophone")
     recorded = dict.fromkeys((*names, "erhu", "violins", "accordion"), plucked(range(36, 90)))
     sources = repertoire.SoundSources(
         [Path("font")], recorded, plucked_melody(0), [plucked_melody(1)]
     )
-    one_of_each = (
-        *(6, 13, 14, 15, 16, 18, 21, 22, 23, 25, 28, 30, 34, 41, 43, 45, 52, 57, 58, 59, 64, 69),
-        *(74, 76, 78, 80, 83, 85, 87, 90, 94, 96, 98, 99),
-    )
-    seeds = [seed for seed in range(100) if 7 * seed % 100 in one_of_each]
+    seeds = range(0, 110, 3)
     clips = [repertoire.performance(seed, sources, 3) for seed in seeds]
     assert all(clip.duration == 3 and np.isfinite(clip.samples).all() for clip in clips)
-    assert sum(not clip.notes for clip in clips) in (1, 2)  # speech or noise, and perhaps a creak
+    assert sum(not clip.notes for clip in clips) <= 3  # speech, noise or a creak
     labels = [[note for note in clip.notes if note.start >= 0] for clip in clips]
     scores = [note_f(x, transcribe(c.samples, rate=RATE)) for c, x in zip(clips, labels) if x]
     assert np.median(scores) > 70

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
 import soxr
-from scipy.fft import irfft, next_fast_len, rfft
 
 from pitchprior.calibration.music.harmony import playable
 from pitchprior.core.arrays import Array
@@ -25,14 +23,6 @@ def transposed(clip: Clip, semitones: float) -> Clip:
         for note in clip.notes
     ]
     return Clip(at_speed(clip.samples, speed), notes)
-
-
-def filtered(clip: Clip, hz: Array, gain: Array) -> Clip:
-    """`clip` through a filter with no delay, whose smooth `gain` is given at `hz`."""
-    size = next_fast_len(len(clip.samples) + RATE // 10, real=True)
-    response = np.interp(np.fft.rfftfreq(size, 1 / RATE), hz, gain).astype(np.float32)
-    samples = irfft(rfft(clip.samples, size) * response, size)
-    return Clip(samples[: len(clip.samples)], clip.notes)
 
 
 def mixed(first: Clip, second: Clip, gain: float) -> Clip:

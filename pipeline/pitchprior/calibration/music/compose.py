@@ -10,27 +10,44 @@ import numpy as np
 from numpy.random import Generator
 
 from pitchprior.calibration.music.harmony import nearest, playable, random_chord, random_key
+from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 
 
 def keyboard_music(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """Passages of two to four independent parts. The pedal is already in the notes' ends."""
-    notes: list[Note] = []
-    time = 0.2
+    """That of `keyboard_playing`, for any sampler: the pedal is already in the notes' ends."""
+    keys, pedal = keyboard_playing(random, low, high, duration)
+    return pedalled([replace(k, end=max(k.end, k.start + 0.06)) for k in keys], pedal, duration)
+
+
+def keyboard_playing(
+    random: Generator, low: int, high: int, duration: float
+) -> tuple[list[Note], Array]:
+    """Passages of one to four parts: the keys, and when the pedal is down, as [spans, 2]."""
+    keys: list[Note] = []
+    time, pedal, habit = 0.2, [(-1.0, -1.0)], random.uniform(0.3, 0.9)
     while time < duration:
-        beat, pedalled = random.uniform(0.3, 0.9), random.random() < 0.4
+        beat, has_pedal = random.uniform(0.3, 0.9), random.random() < habit
         key, loudness = random_key(random), random.uniform(35, 95)
         parts = [_Voice(random, low, high, place) for place in _places(random)]
+        # The pedal changes just after the next chord, or is lifted within its own.
+        share, gap_s = min(random.uniform(0.4, 2), 1), random.uniform(0.07, 0.25)
         for _ in range(random.integers(2, 6)):
             beats, chord = int(random.integers(1, 5)), random_chord(random, key)
-            end = time + beats * beat
             for part in parts:
-                for note in part.play(time, beat, beats, key, chord, loudness):
-                    lifted = end + 0.05 if pedalled else 0
-                    notes.append(replace(note, end=max(note.end, lifted)))
-            time = end
+                keys += part.play(time, beat, beats, key, chord, loudness)
+            down = max(time + random.uniform(-0.05, 0.1), pedal[-1][1] + gap_s)
+            up = time + share * beats * beat + random.normal(0.01, 0.05)
+            pedal += [(down, up)] * int(has_pedal and up > down and random.random() < 0.9)
+            time += beats * beat
         time += random.choice([0, 0, 0.5])
-    return playable(notes, duration)
+    return playable(keys, duration), np.array(pedal)
+
+
+def pedalled(keys: list[Note], pedal: Array, duration: float) -> list[Note]:
+    """Each of `keys` until the pedal is up too, or the key is struck again."""
+    lifts = pedal[pedal[:, 0].searchsorted([key.end for key in keys]) - 1, 1].tolist()
+    return playable([replace(k, end=max(k.end, up)) for k, up in zip(keys, lifts)], duration)
 
 
 def ensemble_music(
@@ -110,36 +127,18 @@ def exercises(random: Generator, low: int, high: int, duration: float) -> list[N
     return playable(notes, duration)
 
 
-def tremolos(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """One key struck 8 to 13 times a second, between single held notes to tell them from."""
-    notes: list[Note] = []
-    time = 0.2
-    while time < duration:
-        pitch, loudness = round(low + random.beta(3, 3) * (high - low)), random.uniform(60, 100)
-        step, count, uneven = 1 / random.uniform(8, 13.3), random.integers(6, 24), random.random()
-        if random.random() < 0.25:
-            step, count = random.uniform(0.5, 2), 1
-        for _ in range(count):
-            length = step * (1 + 0.04 * uneven * random.uniform(-1, 1))
-            notes.append(Note(time, time + length, pitch, int(random.normal(loudness, 6 * uneven))))
-            time += length
-        time += random.choice([0, 0.3])
-    return playable(notes, duration)
-
-
 class _Voice:
     def __init__(self, random: Generator, low: int, high: int, place: float) -> None:
         self._random, self._span = random, range(low, high + 1)
-        self._pitch = low + place * (high - low)
+        self._pitch = self._home = low + place * (high - low)
         self._per_beat = random.choice(
             [0.25, 0.5, 1, 2, 3, 4, 6], p=np.array([2, 3, 5, 4, 2, 3, 1]) / 20
         )
         self._voicing = random.choice(["single", "octave", "chord"], p=[0.55, 0.17, 0.28])
         self._stride = random.choice([0.3, 2, 2, 5])
-        self._legato, self._accent = random.uniform(0.3, 1.3), random.normal(0, 9)
-        self._longest_s = (
-            random.uniform(0.06, 0.18) if random.random() < 0.2 else np.inf
-        )  # staccato
+        self._legato, self._accent = random.uniform(0.4, 1.3), random.normal(0, 9)
+        self._staccato_s = random.choice([random.uniform(0.04, 0.15), np.inf], p=[0.3, 0.7])
+        self._uneven, self._direction = random.uniform(0.03, 0.35), 1
 
     def play(
         self,
@@ -155,7 +154,9 @@ class _Voice:
         for start in np.arange(0, beats * beat - 0.04, step):
             if random.random() < 0.12:
                 continue
-            moved = self._pitch + random.normal(0, self._stride)
+            upward = random.random() < 0.5 + 0.3 * self._direction - 0.3 * self._height()
+            self._direction = 1 if upward else -1
+            moved = self._pitch + self._direction * self._stride * random.uniform(0.4, 1.4)
             self._pitch = np.clip(moved, self._span[0], self._span[-1])
             top = nearest(self._pitch, key if self._stride == 2 else chord, self._span)
             pitches = {top, top - 12} if self._voicing == "octave" else {top}
@@ -163,10 +164,14 @@ class _Voice:
                 pitches |= {nearest(top - x, chord, self._span) for x in random.uniform(2, 13, 3)}
             for pitch in sorted(pitches.intersection(self._span)):
                 onset = time + start + random.normal(0, 0.01)
-                length = min(step, beats * beat - start) * self._legato
-                length = max(0.06, min(length, self._longest_s))
+                length = min(min(step, beats * beat - start) * self._legato, self._staccato_s)
+                length = max(0.025, length + self._uneven * min(length, 0.2) * random.normal())
                 velocity = np.clip(loudness + self._accent + random.normal(0, 8), 20, 125)
                 yield Note(float(onset), float(onset + length), pitch, int(velocity))
+
+    def _height(self) -> float:
+        """Above its home, in octaves. It pulls a run back."""
+        return (self._pitch - self._home) / 12
 
 
 def _places(random: Generator) -> list[float]:

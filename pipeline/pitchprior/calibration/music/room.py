@@ -10,30 +10,6 @@ from pitchprior.core.audio import RATE
 _KNOTS_HZ = np.geomspace(40, 8000, 9)
 
 
-def with_echoes(random: Generator, samples: Array) -> Array:
-    """`samples` with a few reflections from near and far walls."""
-    result = samples.copy()
-    for delay_s in 0.008 * 25 ** random.random(random.integers(1, 5)):
-        delay = round(delay_s * RATE)
-        result[delay:] += random.uniform(-0.5, 0.5) * np.exp(-4 * delay_s) * samples[:-delay]
-    return result
-
-
-def in_a_hall(random: Generator, samples: Array) -> Array:
-    """Add 1 to 3 s of reverberation, often louder than the direct sound. Its treble dies first."""
-    decay_s = random.uniform(1, 3)
-    time = np.arange(round(decay_s * RATE)) / RATE
-    noise = random.standard_normal(len(time))
-    bass = np.convolve(noise, np.hanning(9) / 4, "same")  # below about 2 kHz
-    tail = bass * 10 ** (-3 * time / decay_s)
-    tail += (noise - bass) * 10 ** (-3 * time / decay_s / random.uniform(0.4, 1))
-    tail *= time > random.uniform(0, 0.03)
-    response = tail / np.linalg.norm(tail) * 10 ** (random.uniform(-7, 8) / 20)
-    response[0] = 1
-    size = next_fast_len(len(samples) + len(time), real=True)
-    return irfft(rfft(samples, size) * rfft(response, size), size)[: len(samples)]
-
-
 def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array:
     """Add reverberation, a smooth colouring and noise. `strength` scales the first two.
 

@@ -27,27 +27,45 @@ def sampled_music(
     release_s: float | None = None,
     room: float = 1.0,
 ) -> Clip:
-    """Random music, played by a sampler from single notes that each begin at their onset.
+    """Random music, played by a sampler whose notes fade over `release_s` after their ends."""
+    release_s = release_s or 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
+    fading = np.linspace(0, 6, 25)
+
+    def envelope(note: Note) -> tuple[Array, Array]:
+        return note.end - note.start + release_s * fading, np.exp(-fading)
+
+    notes = compose(random, min(sounds), max(sounds), duration)
+    return sampled_notes(random, sounds, notes, envelope, duration, room)
+
+
+def sampled_notes(
+    random: Generator,
+    sounds: Sounds,
+    notes: list[Note],
+    envelope: Callable[[Note], tuple[Array, Array]],
+    duration: float,
+    room: float,
+) -> Clip:
+    """`notes` on single notes that each begin at their onset. `envelope` gives ages and gains.
 
     Each is brightened or dulled, and some are borrowed from a neighbour, because the notes of a
     real performance will differ from these takes. `room` scales the reverberation.
     """
-    samples, notes, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
-    release_s = release_s or 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
-    for note in compose(random, min(sounds), max(sounds), duration):
+    samples, heard, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
+    for note in notes:
         if note.pitch not in voices:
             source = min(sounds, key=lambda p: abs(p - note.pitch) + random.uniform(0, 1.6))
             take = sounds[source][random.integers(len(sounds[source]))]
             speed = 2 ** ((note.pitch - source + random.normal(0, 0.02)) / 12)
             voices[note.pitch] = _recoloured(random, at_speed(take, speed), source != note.pitch)
-        held = min(note.end - note.start, len(voices[note.pitch]) / RATE)
-        sound = voices[note.pitch][: round((held + 6 * release_s) * RATE)]
-        damped = np.maximum(np.arange(len(sound), dtype=np.float32) / RATE - held, 0)
-        target = samples[round(note.start * RATE) :][: len(sound)]
-        target += ((note.velocity or 80) / 80) ** 2 * sound * np.exp(-damped / release_s)
-        notes.append(replace(note, end=note.start + held))
+        ages, gains = envelope(note)
+        target = samples[round(note.start * RATE) :]
+        sound = voices[note.pitch][: min(round(ages[gains > 2e-3][-1] * RATE), len(target))]
+        gains = np.interp(np.arange(len(sound)), ages * RATE, gains)
+        target[: len(sound)] += ((note.velocity or 80) / 80) ** 2 * sound * gains
+        heard.append(replace(note, end=min(note.end, note.start + len(voices[note.pitch]) / RATE)))
     strength = room * max(0, random.uniform(-0.25, 0.5))
-    return Clip(in_a_room(random, samples, strength), notes).normalised()
+    return Clip(in_a_room(random, samples, strength), heard).normalised()
 
 
 def _recoloured(random: Generator, sound: Array, borrowed: bool) -> Array:

@@ -16,7 +16,7 @@ from pitchprior.spectral.templates import Templates
 EDGE_FRAMES = 4  # a clip is cut out of longer audio, so its start looks like an onset
 # Features are logs and probabilities within ±10. A step is less than the noise that training adds.
 FEATURE_STEP = np.float32(1 / 12)
-_MAX_OVERSAMPLING = 4
+_MAX_OVERSAMPLING = 6
 
 
 class Examples(NamedTuple):
@@ -42,8 +42,8 @@ class TrainingSet:
     pool: Array  # a row may stand several times
 
     @classmethod
-    def of(cls, clips: Iterable[Examples]) -> "TrainingSet":
-        """Takes one clip at a time, so that no example is ever held twice."""
+    def of(cls, clips: Iterable[Examples], balance: float = 0.5) -> "TrainingSet":
+        """Takes one clip at a time. At a `balance` of 1, every clip is drawn from equally often."""
         buffer, targets, width = bytearray(), [], 0
         for clip in clips:
             buffer += clip.features.tobytes()
@@ -51,7 +51,7 @@ class TrainingSet:
             width = clip.features.shape[1]
         # A slow solo has a tenth of the examples of a piano piece, so it is oversampled.
         sizes = np.array([len(each) for each in targets])
-        scarcity = np.sqrt(np.percentile(sizes, 80) / (sizes + 1))
+        scarcity = (np.percentile(sizes, 80) / (sizes + 1)) ** balance
         copies = np.clip(scarcity, 1, _MAX_OVERSAMPLING).round().astype(int)
         pool = np.repeat(np.arange(sizes.sum()), np.repeat(copies, sizes))
         return cls(np.frombuffer(buffer, np.int8).reshape(-1, width), np.vstack(targets), pool)

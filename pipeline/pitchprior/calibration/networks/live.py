@@ -1,4 +1,4 @@
-"""Training the three networks of `listen`. A clip's feature maps are sampled and then dropped."""
+"""Training two networks of `listen`. A clip's feature maps are sampled and then dropped."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -8,6 +8,7 @@ import numpy as np
 from pitchprior.calibration.networks.examples import (
     EDGE_FRAMES,
     Examples,
+    FramedNote,
     TrainingClip,
     TrainingSet,
     UpdateFractions,
@@ -17,16 +18,15 @@ from pitchprior.calibration.networks.examples import (
 from pitchprior.calibration.networks.perceptron import AdamSettings, train_network
 from pitchprior.core.arrays import Array
 from pitchprior.core.console import progress
+from pitchprior.core.network import Network
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.instrument import LiveNetworks
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
-from pitchprior.spectral.live.onsets import AGES, NEAR, Candidates, screen_features
+from pitchprior.spectral.live.onsets import Candidates
 from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
-from pitchprior.spectral.network import Network
 
-_SCREEN_WIDTHS, _REVIEW_WIDTHS = (64, 48, 2 * len(AGES)), (256, 128, 64, 3)
-_SOUNDING_WIDTHS = (96, 48, 2)
+_REVIEW_WIDTHS, _SOUNDING_WIDTHS = (256, 128, 64, 3), (96, 48, 2)
 _STRIDE = 5  # frames; neighbouring ones give nearly the same examples
 _REACH = 4  # frames between an onset and a candidate that counts as positive
 _YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
@@ -34,12 +34,6 @@ _PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees
 _SOUNDING_SHARE = 0.08  # of a note's frames
 _FOUND = 3  # frames after its start, at which a note is typically found
 _AFTER_END, _LATEST_END = 40, 15  # frames
-
-
-def train_live_screen(clips: Iterable[TrainingClip], adam: AdamSettings) -> Network:
-    """A new onset screen. Only the generic instrument trains one; calibration keeps it."""
-    examples = parallel_map(lambda clip: _Sampler(clip).screen_examples(), clips)
-    return train_network(_SCREEN_WIDTHS, TrainingSet.of(examples), adam, n_logits=len(AGES))
 
 
 def train_live(
@@ -83,22 +77,6 @@ class _Sampler:
         self._notes = each.framed_notes()
         self._random = np.random.default_rng([self._maps.frames, len(each.clip.notes)])
 
-    def screen_examples(self) -> Examples:
-        """Nearly every place is silent, so those that are active or just struck are drawn more."""
-        maps = self._maps
-        channels = [("total", 0), ("fresh", 2), ("fresh", 8), ("key_salience", 0)]
-        activity = np.max([maps.channel(*each) for each in channels], axis=0) / maps.level[:, None]
-        probabilities = np.clip(activity / 2, 0.015, 0.2)
-        for note in self._notes:
-            first = int(note.start)
-            probabilities[max(first, 0) : max(first + AGES[-1] + 3, 0), note.row] = 0.2
-        probabilities[: AGES[-1] + EDGE_FRAMES] = 0
-        frames, rows = np.nonzero(self._random.random(probabilities.shape) < probabilities)
-        shifts = -nearest(self._past_onsets(frames, rows)[:, None] + AGES[:, None])
-        near = np.abs(shifts) < NEAR
-        targets = np.hstack([near, np.where(near, shifts, np.nan)])
-        return Examples.of(screen_features(maps, frames, rows), targets)
-
     def review_examples(self, screen: Network) -> Examples:
         """The targets: whether it is an onset, how much older, and how loud the note will be."""
         maps, random = self._maps, self._random
@@ -108,7 +86,7 @@ class _Sampler:
         kept &= found.frames - found.ages > EDGE_FRAMES
         frames, rows = found.frames[kept], found.rows[kept]
         ages = found.ages[kept].round().astype(int)
-        shifts = -nearest(self._past_onsets(frames, rows) + ages[:, None])
+        shifts = -nearest(past_onsets(self._notes, frames, rows) + ages[:, None])
         soon = np.minimum((frames - ages)[:, None] + _PEAK_FRAMES, maps.frames - 1)
         peaks = maps.channel("total")[soon, rows[:, None]].max(axis=1) / maps.level[frames]
         near = np.abs(shifts) < _REACH
@@ -137,7 +115,8 @@ class _Sampler:
         targets = np.stack([frames > ends, since / END_UNIT], axis=1)
         return Examples.of(features, targets)
 
-    def _past_onsets(self, frames: Array, rows: Array) -> Array:
-        """`onset_distances`, less the onsets that are still to come, which cannot be known."""
-        distances = onset_distances(self._notes, frames, rows)
-        return np.where(distances < 0, distances, np.inf)
+
+def past_onsets(notes: list[FramedNote], frames: Array, rows: Array) -> Array:
+    """`onset_distances`, less the onsets that are still to come, which cannot be known."""
+    distances = onset_distances(notes, frames, rows)
+    return np.where(distances < 0, distances, np.inf)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pitchprior.calibration.networks.examples import FEATURE_STEP, TrainingSet
 from pitchprior.core.arrays import Array
-from pitchprior.spectral.network import Network, sigmoid
+from pitchprior.core.network import Network, sigmoid
 
 _REGRESSION_WEIGHT = 0.3  # of the Huber loss, against the cross-entropy
 _WARM_UP_STEPS = 50

@@ -66,9 +66,10 @@ class GenericFit(Section):
     """The section `generic`."""
 
     soundfonts: list[Path] = Field(default=[Path("/usr/share/sounds", n) for n in _SOUNDFONTS])
-    performances: NonNegativeInt = 1000
+    performances: NonNegativeInt = 990
     duration_s: PositiveFloat = 40.0
     steps: PositiveInt = 24000
+    end_steps: PositiveInt = 30000
     rehearings: NonNegativeInt = 2
     seed: NonNegativeInt = 0
 
@@ -76,7 +77,7 @@ class GenericFit(Section):
 class SecondLookFit(Section):
     """The section `second_look`."""
 
-    performances: PositiveInt = 1000
+    performances: PositiveInt = 990
     steps: PositiveInt = 20000
     seed: NonNegativeInt = 0
 

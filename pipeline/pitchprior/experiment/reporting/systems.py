@@ -18,8 +18,8 @@ Rows = Mapping[str, Mapping[str, Metrics]]  # by a system's label, and by data s
 def report_systems(done: Sequence[Outcome], folder: Path) -> Exhibit:
     """A table with a row for each system and a column for each data set.
 
-    Tables of delays, velocities and beats follow, where there are any. It writes scores.json to
-    `folder`, with the metrics by system and data set.
+    Tables of offsets, delays, velocities and beats follow, where there are any. It writes
+    scores.json to `folder`, with the metrics by system and data set.
     """
     scores: dict[str, dict[str, Metrics]] = defaultdict(dict)
     confidences: dict[str, list[tuple[float, bool]]] = defaultdict(list)
@@ -37,7 +37,8 @@ def report_systems(done: Sequence[Outcome], folder: Path) -> Exhibit:
     write_json(folder / "scores.json", scores)
     labels = labels if len(set(labels.values())) == len(labels) else {name: name for name in labels}
     rows = {labels[system]: row for system, row in scores.items()}
-    tables = [each(rows) for each in (accuracy_table, delay_table, velocity_table, beat_table)]
+    kinds = accuracy_table, offset_table, delay_table, velocity_table, beat_table
+    tables = [each(rows) for each in kinds]
     return Exhibit(tables, {"reliability": reliability_figure(confidences)} if confidences else {})
 
 
@@ -45,6 +46,12 @@ def accuracy_table(rows: Rows) -> Table:
     """Note F and frame F."""
     entry = _pair("note_f_measure", "f_measure")
     return _table("Whole pieces, in percent", "Note F / frame F", _entries(rows, entry))
+
+
+def offset_table(rows: Rows) -> Table:
+    """Note F where a note's end must be right too."""
+    entries = _entries(rows, _pair("note_offset_f_measure"))
+    return _table("Notes' ends, in percent", "Note F with offsets", entries)
 
 
 def delay_table(rows: Rows) -> Table:
@@ -71,7 +78,7 @@ def beat_table(rows: Rows) -> Table:
 
 
 def _pair(*keys: str, decimals: tuple[int, int] = (1, 1)) -> Callable[[Metrics], str]:
-    """Shows two metrics, or nothing without the first."""
+    """Shows up to two metrics, or nothing without the first."""
 
     def entry(found: Metrics) -> str:
         figures = (f"{found[k]:.{n}f}" if k in found else "-" for k, n in zip(keys, decimals))

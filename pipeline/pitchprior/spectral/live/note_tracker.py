@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.network import sigmoid
 from pitchprior.core.notes import Event, velocity_of
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.bands import HOP_S
@@ -15,7 +16,6 @@ from pitchprior.spectral.instrument import LiveNetworks
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.live.onsets import AGES, Candidates
 from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
-from pitchprior.spectral.network import sigmoid
 from pitchprior.spectral.onsets import SHORTEST_REPEAT
 from pitchprior.spectral.settings import LiveSettings
 from pitchprior.spectral.sounding import STRIDE

@@ -8,11 +8,11 @@ is than the candidate's whole frames, and the log of the note's coming peak over
 import numpy as np
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.network import Network, sigmoid
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.features import CONFUSABLE_INTERVALS
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.map_layout import MARGIN
-from pitchprior.spectral.network import Network, sigmoid
 
 AGES = np.arange(1, 16, 2)  # frames; the screen gives odds and a shift for an onset near each
 NEAR = 2.5  # frames

@@ -7,7 +7,7 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.stft import hann
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.live.windows import engine_bins, quick_size
-from pitchprior.spectral.tuning import SIZE, agreed_cents, peak_phasors
+from pitchprior.spectral.tuning import SIZE, against, agreed_cents, peak_phasors
 
 TUNING_FRAMES = 10  # between updates
 _TUNING_MEMORY = 75  # updates
@@ -42,7 +42,7 @@ class TuningTracker:
 
     def _measure(self, samples: Array, mains_hz: float | None) -> None:
         magnitudes = np.abs(engine_bins(samples[-self.size :] * self._window, SIZE))
-        phasors, weight = peak_phasors(magnitudes[None], mains_hz)
+        (phasors,), (weight,) = peak_phasors(magnitudes[None], mains_hz)
         if not weight:
             return
         # A quiet frame makes it forget less, so the tuning outlasts a pause.
@@ -50,9 +50,8 @@ class TuningTracker:
         self._phasors, self._weight = kept * self._phasors + phasors, kept * self._weight + weight
         self._squares = kept**2 * self._squares + weight**2
         effective_frames = self._weight**2 / self._squares
-        cents, agreement = agreed_cents(
-            self._phasors / self._weight, self._instrument, effective_frames
-        )
+        offset = against(self._instrument, self._phasors / self._weight)
+        cents, agreement = agreed_cents(complex(offset), effective_frames)
         continued = self.cents + (cents - self.cents + 50) % 100 - 50
         cents = agreement * (continued if abs(continued) < _FURTHEST_CENTS else cents)
         if abs(cents - self.cents) > _RETUNE_CENTS:

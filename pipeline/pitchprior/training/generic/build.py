@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
-from pitchprior.calibration.music.augment import filtered, transposed
-from pitchprior.calibration.music.room import in_a_hall, in_a_room
+from pitchprior.calibration.music.augment import transposed
+from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.networks.examples import TrainingClip
-from pitchprior.calibration.networks.live import train_live, train_live_screen
-from pitchprior.calibration.networks.offline import train_offline
+from pitchprior.calibration.networks.live import train_live
 from pitchprior.calibration.networks.perceptron import AdamSettings
 from pitchprior.calibration.partial_basis import PartialBasis
 from pitchprior.calibration.template_fit import kernels_of
@@ -21,11 +21,12 @@ from pitchprior.core.threads import side_by_side
 from pitchprior.spectral.bands import BAND_HZ, BUMPS, spectrogram_of
 from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.equaliser import colouring, equalising_gain
-from pitchprior.spectral.instrument import spectral_terms
+from pitchprior.spectral.instrument import spectral_instrument, spectral_terms
 from pitchprior.spectral.refit import LabelledFit
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.templates import Templates, unit_sum
-from pitchprior.training.generic.devices import through_a_phone
+from pitchprior.training.generic.devices import filtered, in_a_hall, through_a_phone
+from pitchprior.training.generic.networks import train_live_screen, train_onsets, train_sounding
 from pitchprior.training.generic.percussion import with_percussion
 from pitchprior.training.generic.performances import FittedPerformance
 
@@ -39,9 +40,10 @@ _SERIES = PartialSeries(
 _FEWER_COPIES, _LIVE_COPIES = 0.35, 0.5
 _SCREENED = 0.36  # of the clips, since a screen has an example for every candidate
 _PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.08  # of the augmented copies
-_SOUNDING_HALLS = 0.5  # a hall hides a note's end far more than its start
+_SOUNDING_COPIES, _SOUNDING_HALLS = 0.7, 0.4  # a hall hides a note's end far more than its start
 _SOURCE = (
-    "soundfonts, synthesis, single notes by MTG (CC BY 4.0), FreePats, Karoryfer, Versilian "
+    "soundfonts, synthesis, speech from Flite and eSpeak NG, "
+    "single notes by MTG (CC BY 4.0), FreePats, Karoryfer, Versilian "
     "Studios and sfzinstruments (CC0), songs from SingReal (Schwabe, Murgul and Heizmann), "
     "and a violin piece by MinJi Kim (CC BY 3.0) with labels from the Bach Violin Dataset"
 )
@@ -50,10 +52,10 @@ _KIND_SHARES = (0.3, 0.45, 0.25)
 _EXCERPT_S = 10  # of a clip, on which its colour is measured
 
 
-def build(
+def build_onsets(
     performances: Sequence[Path], steps: int, augmented_copies: int = 0, seed: int = 0
 ) -> Instrument:
-    """Average the performances' templates, and train all the networks from scratch.
+    """Average the performances' templates, and train every network but the offline sounding one.
 
     Args:
         performances: files from `render_performances`, on as many instruments as can be had.
@@ -64,30 +66,10 @@ def build(
     basis = PartialBasis(_SERIES.frequencies())
     mean_weights = np.asarray(sum(FittedPerformance.load(path).weights for path in performances))
     generic = Templates(basis.partial_hz, basis.compose(mean_weights))
-
-    def clips(
-        copies: float, share: float = 1, halls: float = _HALLS, live: bool = False
-    ) -> Iterator[TrainingClip]:
-        """The `share` of the clips, each followed by so many `copies` on average."""
-        for number, path in enumerate(performances):
-            performance = FittedPerformance.load(path)
-            for index, clip in enumerate(performance.clips):
-                random = np.random.default_rng([seed, number, index])
-                if random.random() > share:
-                    continue
-                for copy in range(1 + int(copies + random.random())):
-                    heard = augmented(random, clip, halls) if copy else clip
-                    own = performance.held_out[index] if performance.held_out else None
-                    yield with_templates(random, heard, own, generic, equalise=not live)
-
-    adam = AdamSettings(steps, learning_rate=2e-3, weight_decay=0.1, seed=seed)
-    fewer = _FEWER_COPIES * augmented_copies
+    clips, adam = partial(_clips, performances, generic, seed), _adam(steps, seed)
     offline, live = side_by_side(
-        lambda: train_offline(
-            clips(fewer, _SCREENED),
-            clips(augmented_copies),
-            clips(fewer, halls=_SOUNDING_HALLS),
-            adam,
+        lambda: train_onsets(
+            clips(_FEWER_COPIES * augmented_copies, _SCREENED), clips(augmented_copies), adam
         ),
         lambda: train_live(
             clips(_LIVE_COPIES * augmented_copies, live=True),
@@ -98,6 +80,43 @@ def build(
     instrument = Instrument(kernels_of(generic), {"source": _SOURCE})
     terms = spectral_terms(instrument, _SERIES, generic.spectra, offline, live, heard=[])
     return replace(instrument, spectral=terms)
+
+
+def with_ends(
+    instrument: Instrument, performances: Sequence[Path], steps: int, seed: int = 0
+) -> Instrument:
+    """What `build_onsets` made, with the sounding network, which decides where notes end."""
+    built, terms = spectral_instrument(instrument), instrument.spectral
+    assert terms
+    clips = _clips(performances, built.templates, seed, _SOUNDING_COPIES, halls=_SOUNDING_HALLS)
+    layers = {"sounding": train_sounding(clips, built.networks, _adam(steps, seed)).layers}
+    return replace(instrument, spectral=replace(terms, layers=terms.layers | layers))
+
+
+def _adam(steps: int, seed: int) -> AdamSettings:
+    return AdamSettings(steps, learning_rate=2e-3, weight_decay=0.1, seed=seed)
+
+
+def _clips(
+    performances: Sequence[Path],
+    generic: Templates,
+    seed: int,
+    copies: float,
+    share: float = 1,
+    halls: float = _HALLS,
+    live: bool = False,
+) -> Iterator[TrainingClip]:
+    """The `share` of the clips, each followed by so many augmented `copies` on average."""
+    for number, path in enumerate(performances):
+        performance = FittedPerformance.load(path)
+        for index, clip in enumerate(performance.clips):
+            random = np.random.default_rng([seed, number, index])
+            if random.random() > share:
+                continue
+            for copy in range(1 + int(copies + random.random())):
+                heard = augmented(random, clip, halls) if copy else clip
+                own = performance.held_out[index] if performance.held_out else None
+                yield with_templates(random, heard, own, generic, equalise=not live)
 
 
 def augmented(random: Generator, clip: Clip, halls: float = _HALLS) -> Clip:

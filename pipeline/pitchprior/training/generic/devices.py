@@ -1,4 +1,4 @@
-"""What a recording goes through: a small microphone, automatic gain, a codec or an overdrive."""
+"""What a recording goes through: a hall, a small microphone, a codec or an overdrive."""
 
 import io
 
@@ -6,11 +6,13 @@ import numpy as np
 import soundfile
 import soxr
 from numpy.random import Generator
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import butter, sosfilt
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE
+from pitchprior.spectral.clip import Clip
 
 _GAIN_BLOCK = RATE // 100
 _OVERSAMPLING = 3  # keeps the products of clipping from folding back
@@ -55,3 +57,35 @@ def overdriven(random: Generator, samples: Array) -> Array:
     clipped = soxr.resample(np.tanh(0.7 * 30 ** random.random() * fine + bias), _OVERSAMPLING, 1)
     edges_hz = random.uniform(20, 100), random.uniform(2500, 7500)
     return sosfilt(butter(2, edges_hz, "band", fs=RATE, output="sos"), clipped - np.tanh(bias))
+
+
+def with_echoes(random: Generator, samples: Array) -> Array:
+    """`samples` with a few reflections from near and far walls."""
+    result = samples.copy()
+    for delay_s in 0.008 * 25 ** random.random(random.integers(1, 5)):
+        delay = round(delay_s * RATE)
+        result[delay:] += random.uniform(-0.5, 0.5) * np.exp(-4 * delay_s) * samples[:-delay]
+    return result
+
+
+def in_a_hall(random: Generator, samples: Array) -> Array:
+    """Add 1 to 3 s of reverberation, often louder than the direct sound. Its treble dies first."""
+    decay_s = random.uniform(1, 3)
+    time = np.arange(round(decay_s * RATE)) / RATE
+    noise = random.standard_normal(len(time))
+    bass = np.convolve(noise, np.hanning(9) / 4, "same")  # below about 2 kHz
+    tail = bass * 10 ** (-3 * time / decay_s)
+    tail += (noise - bass) * 10 ** (-3 * time / decay_s / random.uniform(0.4, 1))
+    tail *= time > random.uniform(0, 0.03)
+    response = tail / np.linalg.norm(tail) * 10 ** (random.uniform(-7, 8) / 20)
+    response[0] = 1
+    size = next_fast_len(len(samples) + len(time), real=True)
+    return irfft(rfft(samples, size) * rfft(response, size), size)[: len(samples)]
+
+
+def filtered(clip: Clip, hz: Array, gain: Array) -> Clip:
+    """`clip` through a filter with no delay, whose smooth `gain` is given at `hz`."""
+    size = next_fast_len(len(clip.samples) + RATE // 10, real=True)
+    response = np.interp(np.fft.rfftfreq(size, 1 / RATE), hz, gain).astype(np.float32)
+    samples = irfft(rfft(clip.samples, size) * response, size)
+    return Clip(samples[: len(clip.samples)], clip.notes)

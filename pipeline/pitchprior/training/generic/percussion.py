@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from pitchprior.calibration.music.augment import at_speed
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import pitch_to_hz
@@ -10,24 +11,61 @@ from pitchprior.spectral.clip import Clip
 
 _TIME = np.arange(RATE // 2) / RATE  # of one stroke
 _ON_THE_BEAT_S = 0.1  # a stroke so near to a note may move on to it, as a player keeps time
+# General MIDI's keys for each part of a kit, and the chance of a stroke on each sixteenth note.
+_GROOVE = (
+    ((35, 36), (1, 0, 0.2, 0.15, 0.3, 0, 0.3, 0.1)),  # bass drums
+    ((37, 38, 38, 39, 40), (0, 0, 0.05, 0.05, 0.9, 0, 0.05, 0.1)),  # snares
+    ((42, 42, 44, 46, 51, 53, 54, 59, 69, 70), (0.9, 0.2, 0.9, 0.2)),  # those that keep time
+    ((41, 43, 45, 47, 48, 50), (*10 * [0.02], *6 * [0.15])),  # toms, at a bar's end
+    ((49, 52, 55, 56, 57, *range(60, 69)), (0.1, 0.01, 0.03, 0.01)),  # cymbals and hand drums
+)
+
+Kit = dict[int, Array]  # a stroke for each General MIDI key
 
 
-def with_percussion(random: Generator, clip: Clip) -> Clip:
-    """`clip` with a metronome or a drum kit, from 18 dB softer to a little louder."""
+def with_percussion(random: Generator, clip: Clip, kit: Kit | None = None) -> Clip:
+    """`clip` with a metronome or drums, from 18 dB softer to a little louder.
+
+    Without a `kit`, the drums are synthesised.
+    """
     beats = np.arange(random.random(), clip.duration, random.uniform(0.3, 1.1))
     if clip.notes and random.random() < 0.6:
         starts = np.array([note.start for note in clip.notes])
         nearest = starts[np.abs(beats[:, None] - starts).argmin(axis=1)]
         near = (np.abs(nearest - beats) < _ON_THE_BEAT_S) & (nearest > 0)
         beats = np.where(near, nearest + random.uniform(0, 0.02, len(beats)), beats)
+    if kit and random.random() < 0.5:
+        return with_drums(random, clip, kit, beats)
     parts = _metronome(random, beats) if random.random() < 0.65 else _drums(random, beats)
-    track = np.zeros(len(clip.samples))
+    gain = 3 * clip.samples.std() * 10 ** (random.uniform(-18, 4) / 20)
+    return Clip(clip.samples + gain * _track(parts, len(clip.samples)), clip.notes)
+
+
+def with_drums(random: Generator, clip: Clip, kit: Kit, beats: Array) -> Clip:
+    """`clip` with a drummer who keeps to `beats`, from 9 dB softer to 4 dB louder."""
+    sixteenths = np.interp(np.arange(4 * len(beats) - 3) / 4, range(len(beats)), beats)
+    places, parts = np.arange(len(sixteenths)), []
+    for keys, chances in _GROOVE:
+        habit = random.random(16) < np.resize(chances, 16)
+        for key in set(random.choice(keys, 1 if max(chances) > 0.5 else 3).tolist()):
+            is_struck = random.random(len(places)) < np.resize(chances, len(places)) / 2
+            is_struck = habit[places % 16] if max(chances) > 0.5 else is_struck
+            stroke = at_speed(kit[key], 2 ** random.normal(0, 0.2)) * 10 ** random.normal(0, 0.2)
+            times = sixteenths[is_struck] + random.uniform(0, 0.012, is_struck.sum())
+            parts += [(stroke * gain, times[turn::3]) for turn, gain in enumerate((1, 0.6, 0.8))]
+    track = _track(parts, len(clip.samples))
+    gain = clip.samples.std() / (track.std() + 1e-9) * 10 ** (random.uniform(-9, 4) / 20)
+    return Clip(clip.samples + gain * track, clip.notes)
+
+
+def _track(parts: list[tuple[Array, Array]], length: int) -> Array:
+    """Each part is a stroke and its times."""
+    track = np.zeros(length)
     for stroke, times in parts:
         for time in times:
             target = track[round(time * RATE) :][: len(stroke)]
             target += stroke[: len(target)]
-    gain = 3 * clip.samples.std() * 10 ** (random.uniform(-18, 4) / 20)
-    return Clip(clip.samples + gain * track, clip.notes)
+    return track
 
 
 def _metronome(random: Generator, beats: Array) -> list[tuple[Array, Array]]:

@@ -14,19 +14,20 @@ from pitchprior.calibration.music.compose import (
     exercises,
     keyboard_music,
     melody,
-    tremolos,
 )
 from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.harmony import playable, released
 from pitchprior.calibration.music.line import Sounds, Tone, play_line, recorded_tone, together
-from pitchprior.calibration.music.room import in_a_hall, in_a_room, with_echoes
+from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.music.sampler import Composer, sampled_music
 from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip, shifted
 from pitchprior.training.generic import devices, soundfonts, sustained, synthesiser, textures, tones
 from pitchprior.training.generic.guitar import guitar_music
-from pitchprior.training.generic.percussion import with_percussion
+from pitchprior.training.generic.percussion import Kit, with_drums, with_percussion
+from pitchprior.training.generic.piano import piano_music
+from pitchprior.training.generic.speech import speech
 from pitchprior.training.generic.syllables import sung_on_syllables
 
 # General MIDI programs, counted from 0, with their lowest and highest pitch.
@@ -57,9 +58,15 @@ _HELD = [
     *(("violins", _VIOLIN), ("violins", _VIOLIN), ("violins", range(38, 64))),
     *(("erhu", range(55, 88)), ("erhu", range(40, 66)), ("accordion", range(45, 84))),
 ]
+_BAND = (  # its basses, chords and tunes
+    (32, 33, 33, 34, 35, 38),
+    (0, 4, 4, 5, 16, 25, 26, 27),
+    (11, 26, 40, 56, 64, 65, 66, 71, 73, 80),
+)
+_KITS = (0, 0, 0, 8, 16, 24, 25, 32, 40)
 _DOUBLE_BASS = (43, range(28, 62))
 _HALLS, _SOLO_HALLS = 0.13, 0.45  # of the performances; a line alone is the likeliest to fill one
-_PHONES, _PERCUSSION = 0.14, 0.13
+_PHONES, _PERCUSSION = 0.14, 0.18
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +82,17 @@ class SoundSources:
 def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
     """One labelled performance of `duration` seconds, at unit loudness.
 
-    `seed` chooses everything. Any 100 consecutive ones give the same mixture of kinds of music.
+    `seed` chooses everything. Any 110 consecutive ones give the same mixture of kinds of music.
     """
     performer = _Performer(seed, sources, duration)
     kinds: list[Callable[[], Clip]] = [
-        *7 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
-        *7 * [partial(performer.grand, keyboard_music)],
+        *3 * [partial(performer.soundfont, _PIANOS, keyboard_music)],
+        *18 * [performer.piano],
         *1 * [partial(performer.soundfont, _PIANOS, exercises)],
         *1 * [partial(performer.grand, textures.broken_chords)],
         *1 * [partial(performer.soundfont, _PIANOS, textures.tune_over_chords)],
         *2 * [partial(performer.soundfont, _OTHER_KEYBOARDS, keyboard_music)],
-        *3 * [partial(performer.upright, keyboard_music)],
+        *1 * [partial(performer.upright, keyboard_music)],
         *1 * [partial(performer.upright, exercises)],
         *1 * [performer.soft_tune],
         *2 * [partial(performer.synthesiser, keyboard_music)],
@@ -101,12 +108,14 @@ def performance(seed: int, sources: SoundSources, duration: float) -> Clip:
         *1 * [performer.violinist],
         *5 * [performer.song],
         *5 * [performer.amateur],
-        *5 * [performer.real_songs],
+        *3 * [performer.real_songs],
         *7 * [performer.held_notes],
         *4 * [performer.organ],
         *5 * [performer.choir],
         *4 * [performer.oscillator],
         *2 * [performer.synthetic_bass],
+        *4 * [performer.band],
+        *3 * [performer.talk],
         *2 * [performer.no_music],
         *1 * [performer.creak],
     ]
@@ -129,6 +138,15 @@ class _Performer:
         return self._recording_of(
             soundfonts.played(random, notes, program, self._font, self._duration)
         )
+
+    def piano(self) -> Clip:
+        random = self._random
+        takes = self._recorded["upright-piano"]
+        if random.random() < 0.75:
+            takes = soundfonts.sounds_of(int(random.integers(2)), self._font, _KEYBOARD, _RINGING_S)
+        sounds = synthesiser.with_aftersound(random, takes) if random.random() < 0.75 else takes
+        clip = piano_music(random, sounds, self._duration, room=0)
+        return self._recording_of(soundfonts.with_mechanics(random, clip))
 
     def grand(self, compose: Composer) -> Clip:
         random = self._random
@@ -155,7 +173,7 @@ class _Performer:
             self._guitar,
         ][random.integers(5)]()
         return sampled_music(
-            random, sounds, self._duration, tremolos, 0.0005 * 80 ** random.random()
+            random, sounds, self._duration, textures.tremolos, 0.0005 * 80 ** random.random()
         )
 
     def synthesiser(self, compose: Composer) -> Clip:
@@ -308,8 +326,31 @@ class _Performer:
         fry = self._line([replace(n, pitch=n.pitch - 7) for n in creaked], tone, "spoken")
         return self._recording_of(Clip(line.samples + fry.samples, line.notes), 0.3)
 
+    def band(self) -> Clip:
+        random = self._random
+        beats = np.arange(0.2, self._duration, random.uniform(0.33, 0.8))
+        parts = [
+            soundfonts.sustained(notes, int(random.choice(programs)), self._font, self._duration)
+            for notes, programs in zip(textures.band_parts(random, beats, self._duration), _BAND)
+        ]
+        clip = with_drums(random, together(random, parts), self._kit(), beats)
+        return self._recording_of(clip, random.choice([0, 0.5]), halls=0.05)
+
+    def talk(self) -> Clip:
+        """Speakers in turn, and most often music between them."""
+        random, seconds = self._random, self._duration / 5
+        samples = np.concatenate([speech(random, seconds) for _ in range(5)])
+        if random.random() < 0.3:
+            return self._recording_of(Clip(samples, []), 0.5, halls=0.05)
+        start = seconds * random.uniform(1, 3.5)
+        music = [self.piano, self.guitar_chords, self.song][random.integers(3)]().cut(0, seconds)
+        sound = music.samples / music.samples.std() * 10 ** random.uniform(-0.4, 0.4)
+        samples[round(start * RATE) :][: len(sound)] = sound
+        notes = shifted(playable(music.notes, seconds), start)
+        return self._recording_of(Clip(samples, notes), 0.5, halls=0)
+
     def no_music(self) -> Clip:
-        """Speech, or a recording of nothing, which is turned up like any other."""
+        """A babble, or a recording of nothing, which is turned up like any other."""
         random = self._random
         if random.random() < 0.3:
             hiss = random.standard_normal(round(self._duration * RATE))
@@ -324,6 +365,9 @@ class _Performer:
         ]
         line = self._line(syllables, tones.vocal_tone(random), "spoken")
         return self._recording_of(Clip(tones.with_consonants(random, line).samples, []))
+
+    def _kit(self) -> Kit:
+        return soundfonts.drum_kit(int(self._random.choice(_KITS)), self._font)
 
     def _hymn(self) -> list[list[Note]]:
         """Three or four voices, which keep together better than an ensemble of soloists."""
@@ -410,11 +454,13 @@ class _Performer:
     ) -> Clip:
         """`room` scales an ordinary room. `halls` and `phones` are the chances of those."""
         random = self._random
-        samples = (with_percussion(random, clip) if random.random() < _PERCUSSION else clip).samples
+        if random.random() < _PERCUSSION:
+            clip = with_percussion(random, clip, self._kit())
+        samples = clip.samples
         if random.random() < 0.3:
-            samples = with_echoes(random, samples)
+            samples = devices.with_echoes(random, samples)
         if random.random() < halls:
-            samples, room = in_a_hall(random, samples), room / 2
+            samples, room = devices.in_a_hall(random, samples), room / 2
         samples = in_a_room(random, samples, room * random.choice([0, 0.5, 1, 1, 1]))
         if random.random() < phones:
             samples = devices.through_a_phone(random, samples)

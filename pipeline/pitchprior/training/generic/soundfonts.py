@@ -1,12 +1,10 @@
 """Audio from General MIDI soundfonts, rendered by FluidSynth."""
 
-import shutil
-import subprocess
-import tempfile
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import mido
 import numpy as np
 from scipy.signal import butter, oaconvolve, sosfilt
 
@@ -15,11 +13,11 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import Note
-from pitchprior.io.audio import open_audio
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.spectral.clip import Clip
+from pitchprior.training.generic.programs import PACKAGES, audio_from
 
-_PACKAGES = "fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-soundfont-small"
+_DRUM_CHANNEL, _DRUM_KEYS = 9, range(35, 71)
 _GAP_S = 1.5  # between two takes
 
 
@@ -74,15 +72,30 @@ def with_mechanics(random: np.random.Generator, clip: Clip) -> Clip:
     return Clip(beating + knocks, notes)
 
 
-def _render(notes: list[Note], program: int, soundfont: Path, length: int) -> Array:
-    if not shutil.which("fluidsynth") or not soundfont.exists():
-        raise PitchpriorError(f"{soundfont}: it or FluidSynth is missing. Install {_PACKAGES}.")
-    with tempfile.TemporaryDirectory() as folder:
-        score, sound = Path(folder, "score.mid"), Path(folder, "sound.wav")
-        write_midi(score, notes, program)
+@cache
+def drum_kit(program: int, soundfont: Path) -> dict[int, Array]:
+    """A stroke on each drum and cymbal of a General MIDI kit, by its key."""
+    notes = [Note(i * _GAP_S, i * _GAP_S + 0.2, key, 100) for i, key in enumerate(_DRUM_KEYS)]
+    length = len(notes) * round(_GAP_S * RATE)
+    strokes = _render(notes, program, soundfont, length, _DRUM_CHANNEL).reshape(len(notes), -1)
+    return dict(zip(_DRUM_KEYS, strokes / np.abs(strokes).max()))
+
+
+def _render(
+    notes: list[Note], program: int, soundfont: Path, length: int, channel: int = 0
+) -> Array:
+    if not soundfont.exists():
+        raise PitchpriorError(f"{soundfont}: it is missing. Install {PACKAGES}.")
+
+    def writing(sound: Path) -> list[str | Path]:
+        write_midi(score := sound.with_suffix(".mid"), notes, program)
+        midi = mido.MidiFile(score)
+        for message in midi.tracks[0]:
+            if hasattr(message, "channel"):
+                message.channel = channel
+        midi.save(score)
         options = ["-niq", "-R", "0", "-C", "0", "-O", "float", "-r", "22050"]  # no effects
         options += ["-o", "synth.dynamic-sample-loading=1"]
-        subprocess.run(
-            ["fluidsynth", *options, "-F", sound, soundfont, score], check=True, capture_output=True
-        )
-        return open_audio(sound).read(0, length)
+        return ["fluidsynth", *options, "-F", sound, soundfont, score]
+
+    return audio_from(writing).read(0, length)

@@ -1,11 +1,14 @@
 """Random scores of textures that `music.compose` seldom comes upon. They are its `Composer`s."""
 
 from dataclasses import replace
+from itertools import pairwise
 
+import numpy as np
 from numpy.random import Generator
 
 from pitchprior.calibration.music.compose import melody
 from pitchprior.calibration.music.harmony import nearest, playable, random_chord, random_key
+from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 
 
@@ -62,6 +65,26 @@ def riffs(random: Generator, low: int, high: int, duration: float) -> list[Note]
     return playable(notes, duration)
 
 
+def band_parts(random: Generator, beats: Array, duration: float) -> list[list[Note]]:
+    """A bass, chords and a tune, in strict time to these `beats`."""
+    parts: list[list[Note]] = [[], [], []]
+    key, eighth = random_key(random), (beats[1] - beats[0]) / 2
+    pitches = [random.uniform(33, 43), random.uniform(55, 64), random.uniform(60, 76)]
+    busy, legato = random.random(3) ** 2 * (0.8, 0.5, 1), random.uniform(0.6, 1.3, 3).clip(max=1)
+    for bar in beats[:-4:4]:
+        chord = random_chord(random, key)
+        for index, (part, home) in enumerate(zip(parts, pitches)):
+            struck = np.flatnonzero(random.random(8) < busy[index] * np.resize([1.3, 0.7], 8))
+            for first, stop in pairwise(sorted({0, 8, *struck.tolist()})):
+                aims = ([random.normal(0, 3)], [-4.0, 0, 4, 7], [random.normal(0, 3)])[index]
+                classes = [chord if first else chord[:1], chord, key][index]
+                start = bar + first * eighth + random.uniform(0, 0.01)
+                end = start + (stop - first) * eighth * legato[index]
+                for pitch in {nearest(home + aim, classes, range(28, 90)) for aim in aims}:
+                    part.append(Note(start, end, pitch, int(random.normal(85, 8))))
+    return [playable(part, duration) for part in parts]
+
+
 def double_stops(random: Generator, line: list[Note], lowest: int) -> list[list[Note]]:
     """`line`, and two lower voices that join some of its notes, as on a violin's other strings."""
     voices: list[list[Note]] = [line, [], []]
@@ -75,3 +98,20 @@ def double_stops(random: Generator, line: list[Note], lowest: int) -> list[list[
             start = max(0, note.start - random.uniform(0, 0.04))
             voice.append(replace(note, start=start, pitch=pitch))
     return voices
+
+
+def tremolos(random: Generator, low: int, high: int, duration: float) -> list[Note]:
+    """One key struck 8 to 13 times a second, between single held notes to tell them from."""
+    notes: list[Note] = []
+    time = 0.2
+    while time < duration:
+        pitch, loudness = round(low + random.beta(3, 3) * (high - low)), random.uniform(60, 100)
+        step, count, uneven = 1 / random.uniform(8, 13.3), random.integers(6, 24), random.random()
+        if random.random() < 0.25:
+            step, count = random.uniform(0.5, 2), 1
+        for _ in range(count):
+            length = step * (1 + 0.04 * uneven * random.uniform(-1, 1))
+            notes.append(Note(time, time + length, pitch, int(random.normal(loudness, 6 * uneven))))
+            time += length
+        time += random.choice([0, 0.3])
+    return playable(notes, duration)

@@ -17,6 +17,10 @@ class Network:
         """From features [n, inputs] to [n, outputs]."""
         return self.trace(features)[-1]
 
+    def toward(self, other: "Network", share: float) -> "Network":
+        """With weights this `share` of the way to those of `other`, a fine-tuned copy of it."""
+        return Network(tuple(a + share * (b - a) for a, b in zip(self.layers, other.layers)))
+
     def trace(self, features: Array) -> list[Array]:
         """The input of each layer, and then the output."""
         values = [features]
