@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation confidence beats stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation confidence beats editions stems benchmark check lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -67,6 +67,11 @@ confidence: $(READY)
 beats: $(READY)
 	$(DVC) repro stages/dvc.yaml:beats
 	cp artifacts/beat_weights.json pipeline/pitchprior/notation/beat_weights.json
+
+editions: $(READY)
+	$(DVC) repro stages/dvc.yaml:notation
+	cp artifacts/notation.json pipeline/pitchprior/notation/networks.json
+	$(DVC) repro stages/dvc.yaml:editions
 
 stems: $(READY)
 	$(DVC) repro stages/dvc.yaml:stems

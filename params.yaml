@@ -193,6 +193,11 @@ beats:  # `make beats`
   steps: 1200    # of the perceptron, for rubato and again for strict time
   seed: 0        # of those pieces, and of the excerpts
 
+notation:  # `make editions`
+  composed: 300  # tunes and hymns, beside the printed editions
+  steps: 8000    # of Adam, for a network that finds the hands; twice as many for the ends
+  seed: 0        # of those pieces, the first weights and the batches
+
 separation:  # the sources in the report; slower than detection needs
   learner: fl
   engine: sig

@@ -48,6 +48,7 @@ def all_tables(reports: Path) -> dict[str, Rows]:
         "readings": _readings(read_json(reports / "readings/readings.json")),
         "ladder": _ladder(reports / "ladder/sweep.csv"),
         "rules": _rules(read_json(reports / "rules.json")),
+        "editions": _editions(read_json(reports / "editions.json")),
         **_chord_sweeps(reports),
         **_whole_pieces(reports),
         **_benchmarks(read_json(reports / "benchmark.json")),
@@ -123,6 +124,17 @@ def _ladder(file: Path) -> Rows:
     return rows
 
 
+def _editions(scores: dict) -> Rows:
+    labels = {
+        "true_beats": "With the true beats and metre",
+        "true_beats_without_pedal": "The same, with `--no-pedal`",
+        "tracked_beats": "With no hint",
+    }
+    measures = ("staff", "place", "length", "voice")
+    rows = [[label, *(f"{scores[k][m]:.1f}" for m in measures)] for k, label in labels.items()]
+    return [["Notes as the edition has them, in percent", *map(str.capitalize, measures)], *rows]
+
+
 def _rules(scores: dict) -> Rows:
     """What each buys as a mean over the sets, and the most of either score on one set."""
     rows = [["Rule", "Note F", "Frame F", "Its largest gain", "Its largest loss"]]
@@ -142,7 +154,7 @@ def _rules(scores: dict) -> Rows:
 
 
 def _whole_pieces(reports: Path) -> dict[str, Rows]:
-    scores: dict[str, systems.Rows] = {}
+    scores: dict[str, dict] = {}
     for sweep in ("pieces", "kernels", "alone"):
         scores |= read_json(reports / sweep / "scores.json")
 

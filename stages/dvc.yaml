@@ -128,7 +128,24 @@ stages:
     params: [beats]
     outs: [artifacts/beat_weights.json: {cache: false}, reports/beats.json: {cache: false}]
 
+  notation:
+    wdir: ..
+    cmd: python stages/weights.py notation
+    deps: [stages/weights.py, "${lib}/calibration", "${lib}/core", "${lib}/io",
+           "${lib}/notation/ends.py", "${lib}/notation/hands.py", "${lib}/notation/voices.py",
+           "${lib}/notation/barring.py", "${lib}/notation/chords.py", "${lib}/notation/timeline.py",
+           "${lib}/training/beats", "${lib}/training/editions", "${lib}/experiment/data"]
+    params: [notation]
+    outs: [artifacts/notation.json: {cache: false}]
+
   # Their scores.
+  editions:
+    wdir: ..
+    cmd: python stages/weights.py editions
+    deps: [stages/weights.py, "${lib}/core", "${lib}/io", "${lib}/notation", "${lib}/training/beats",
+           "${lib}/training/editions", "${lib}/experiment/data"]
+    outs: [reports/editions.json: {cache: false}]
+
   validation:
     wdir: ..
     cmd: python stages/weights.py validation

@@ -1,16 +1,17 @@
 """Build or score the weights that ship: python stages/weights.py STEP [OVERRIDE...]
 
-The steps that build are performances, onsets, generic, second_look, confidence and beats. Those
-that score are validation, rules and stems.
+The steps that build are performances, onsets, generic, second_look, confidence, beats and
+notation. Those that score are validation, rules, editions and stems.
 """
 
+import json
 import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from glue import Config, stage
-from pitchprior.core.files import write_json
+from pitchprior.core.files import write_json, write_text
 from pitchprior.core.instrument import Instrument
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.data.fetch import fetch
@@ -18,8 +19,11 @@ from pitchprior.experiment.data.listing import TRAINING, RemoteFile
 from pitchprior.experiment.data.pieces import fetched, labelled_recordings
 from pitchprior.experiment.evaluation.stems import stem_scores
 from pitchprior.training.beats import examples
-from pitchprior.training.beats.fit import fit_beat_weights
+from pitchprior.training.beats.fit import as_json, fit_beat_weights
 from pitchprior.training.confidence import fit_confidence
+from pitchprior.training.editions.examples import edition_halves
+from pitchprior.training.editions.fit import fit_networks
+from pitchprior.training.editions.score import edition_scores
 from pitchprior.training.generic.build import build_onsets, with_ends
 from pitchprior.training.generic.performances import render_performances, stored_performances
 from pitchprior.training.generic.recordings import recorded_piece, recorded_song, recorded_sounds
@@ -78,8 +82,22 @@ def beats(config: Config) -> None:
     """Fit the beat tracker's weights on half of ASAP's performances, and score the other half."""
     settings, (fitted_on, held_out) = config.params.beats, examples.performances(_fetcher(config))
     weights = fit_beat_weights(fitted_on, settings.composed, settings.steps, settings.seed)
-    write_json(paths.ARTIFACTS / "beat_weights.json", weights.as_json())
+    write_json(paths.ARTIFACTS / "beat_weights.json", as_json(weights))
     _report("beats", examples.mean_beat_scores(held_out, weights))
+
+
+def notation(config: Config) -> None:
+    """Train the networks for hands and written lengths, on half of the printed editions."""
+    settings, (fitted_on, _) = config.params.notation, edition_halves(_fetcher(config))
+    networks = fit_networks(fitted_on, settings.composed, settings.steps, settings.seed)
+    write_text(
+        paths.ARTIFACTS / "notation.json", json.dumps(networks, separators=(",", ":")) + "\n"
+    )
+
+
+def editions(config: Config) -> None:
+    """Score `notate` against the other half."""
+    _report("editions", edition_scores(edition_halves(_fetcher(config))[1]))
 
 
 def validation(config: Config) -> None:
@@ -109,8 +127,8 @@ def _report(name: str, scores: object) -> None:
 
 
 if __name__ == "__main__":
-    steps = [performances, onsets, generic, second_look, confidence, beats]
-    steps += [validation, rules, stems]
+    steps = [performances, onsets, generic, second_look, confidence, beats, notation]
+    steps += [validation, rules, editions, stems]
     if not (chosen := [step for step in steps if sys.argv[1:2] == [step.__name__]]):
         sys.exit(__doc__)
     del sys.argv[1]  # the rest is Hydra's

@@ -18,6 +18,7 @@ from pitchprior.io.labelling.options import LabelOptions, PitchUnit
 from pitchprior.io.pairing import Input, gather
 from pitchprior.notation.hints import Hints
 from pitchprior.notation.notate import Notation
+from pitchprior.notation.parts import Player
 from pitchprior.notation.rhythm import Divisions
 from pitchprior.spectral.contour import contours
 from pitchprior.spectral.instrument import generic_instrument
@@ -173,12 +174,13 @@ def notate(
     """
     hints = Hints.parse(bpm, metre, key, pickup, written_for, Divisions(shortest, triplets))
     hints = hints if beats is None else replace(hints, beats=read_beats(Path(beats)))
-    is_line = bool(hints.player and hints.player.is_line)
+    player = hints.player or Player()
     notes_of = partial(
         transcribe,
         instrument=instrument,
         rate=rate,
-        monophonic=monophonic or is_line,
+        pitch_range=player.pitches,
+        monophonic=monophonic or player.is_line,
         reference_pitch=reference_pitch,
     )
     read = MusicReader(notes_of, LabelOptions(), monophonic, min_duration)

@@ -129,7 +129,8 @@ def test_a_free_take_over_the_default_tempo_is_tracked(tmp_path):
 
 def test_a_hint_overrides_the_file(tmp_path):
     metas = [(0, signature("3/4")), (0, mido.MetaMessage("key_signature", key="G"))]
-    path = sequence(tmp_path / "a.mid", {("", 0): random_score(0, "3/4")}, metas)
+    in_g = [(start, length, pitch + 7) for start, length, pitch in random_score(0, "3/4")]
+    path = sequence(tmp_path / "a.mid", {("", 0): in_g}, metas)
     assert str(notate(path)) == "about 96 BPM, 3/4, G major"
     assert str(notate(path, metre="2/4", key="C")) == "about 96 BPM, 2/4, C major"
     assert read_score(notate(path, pickup=1).musicxml())[0].place == 2

@@ -132,3 +132,42 @@ def test_beams_group_a_beat():
     root = ElementTree.fromstring(written(line([0, 0.75, 1, 1.5], 2), "2/4"))
     beams = [[beam.text for beam in note.iter("beam")] for note in root.iter("note")]
     assert beams == [["begin"], ["end", "backward hook"], ["begin"], ["end"]]
+
+
+def repeated_chords_under_a_tune(fades=1.0):
+    """As in a prelude: the chords lie around middle C, and the tune has long notes."""
+    chords = [(55, 59, 64), (54, 57, 64), (54, 57, 63), (53, 57, 62)]
+    left = [(4 * n + i / 2, 0.45, p) for n, c in enumerate(chords) for i in range(8) for p in c]
+    tune = [(4 * n + a, fades * b, p) for n in range(4) for a, b, p in ((0, 3, 71), (3, 1, 72))]
+    return [*left, *tune, (16, 4, 71), (16, 4, 52)]
+
+
+def test_a_repeated_chord_stays_in_one_hand():
+    notes = read_score(written(repeated_chords_under_a_tune()))
+    assert all(note.staff == 1 + (note.pitch < 70) for note in notes)
+
+
+def test_a_tunes_note_that_fades_lasts_until_the_next():
+    notes = read_score(written(repeated_chords_under_a_tune(fades=0.65)))
+    assert [note.length for note in notes if note.pitch > 70][:8] == [3, 1] * 4
+
+
+def test_two_voices_of_one_hand_keep_their_lengths_through_suspensions():
+    upper = [(2 * n, 1.95, pitch) for n, pitch in enumerate([79, 77, 76, 74])]
+    lower = [(2 * n + 1, 1.95, pitch) for n, pitch in enumerate([71, 69, 67])]
+    bass = [(n, 0.9, 48 - n % 3) for n in range(8)]
+    text = written([*upper, *lower, *bass])
+    assert [note.length for note in read_score(text) if note.staff == 1].count(2) >= 6
+    stems = {
+        (note.findtext("voice"), note.findtext("stem"), note.findtext("pitch/octave"))
+        for note in ElementTree.fromstring(text).iter("note")
+        if note.findtext("staff") == "1" and note.find("pitch") is not None
+    }
+    assert stems == {("1", "up", "5"), ("2", "down", "4")}
+
+
+def test_a_repeated_key_keeps_its_spelling_within_a_bar():
+    notes = read_score(
+        written([(i / 2, 0.45, p) for i, p in enumerate([68] * 3 + [69, 68, 68, 67])])
+    )
+    assert len({note.name for note in notes if note.pitch == 68}) == 1

@@ -44,6 +44,7 @@ def _run(given: argparse.Namespace) -> int:
     from pitchprior.io.destination import Destination
     from pitchprior.io.labelling.options import LabelOptions
     from pitchprior.notation.hints import Hints
+    from pitchprior.notation.parts import Player
     from pitchprior.notation.rhythm import Divisions
     from pitchprior.transcription.to_scores import MusicReader, notate_all
     from pitchprior.transcription.transcriber import Transcriber
@@ -52,11 +53,15 @@ def _run(given: argparse.Namespace) -> int:
     with wrong_options():
         known = given.bpm, given.metre, given.key, given.pickup
         hints = Hints.parse(*known, given.player, Divisions(given.shortest, given.triplets))
+    player = hints.player or Player()
     transcriber = Transcriber(
         Instrument.load(given.instrument) if given.instrument else None,
-        pitch_range=(given.min_pitch, given.max_pitch),
+        pitch_range=(
+            given.min_pitch or player.pitches[0],
+            given.max_pitch if given.max_pitch < 127 else player.pitches[1],
+        ),
         sensitivity=given.sensitivity,
-        monophonic=given.monophonic or bool(hints.player and hints.player.is_line),
+        monophonic=given.monophonic or player.is_line,
         reference_pitch=given.reference_pitch,
     )
     read = MusicReader(

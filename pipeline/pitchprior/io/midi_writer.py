@@ -77,9 +77,9 @@ class NoteTrack(NamedTuple):
     instrument: str = ""
 
 
-def channel_of(track: int) -> int:
-    """That of the track with this index. Both count from 0."""
-    return (*_BENT_CHANNELS, _UNBENT_CHANNEL)[track % 15]
+def port_and_channel(track: int) -> tuple[int, int]:
+    """Those of the track with this index. All count from 0, and a port has 15 pitched channels."""
+    return track // 15, (*_BENT_CHANNELS, _UNBENT_CHANNEL)[track % 15]
 
 
 def as_stored(notes: Sequence[Note], tempo_map: TempoMap) -> list[Note]:
@@ -116,9 +116,11 @@ def write_tracks(path: Path, tracks: Sequence[NoteTrack], tempo_map: TempoMap) -
     def messages(index: int, track: NoteTrack) -> Iterator[mido.Message]:
         names = {"track_name": track.name, "instrument_name": track.instrument}
         metas = [(0, mido.MetaMessage(kind, name=printable(n))) for kind, n in names.items() if n]
-        events = sorted(_events(track.notes, None, tempo_map, channel_of(index)))
+        port, channel = port_and_channel(index)
+        events = sorted(_events(track.notes, None, tempo_map, channel))
+        metas += [(0, mido.MetaMessage("midi_port", port=port % 128))] * bool(port)
         metas += [] if index else _changes(tempo_map)
-        return _messages(events, metas, track.program, False, channel_of(index))
+        return _messages(events, metas, track.program, False, channel)
 
     _save(path, [messages(*each) for each in enumerate(tracks)])
 

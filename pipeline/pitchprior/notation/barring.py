@@ -18,7 +18,7 @@ from pitchprior.notation.tracking.track import BeatTrack, bars_on, track_beats
 
 Source = Literal["beats", "file", "tracked"]
 _SAME_TEMPO = 0.25  # as a log ratio
-_FOREIGN = 0.08  # of the notes: how many more C major must leave out, to be a program's default
+_FOREIGN = 0.01  # of the notes: a key is wrong if it leaves out so many more than twice another's
 
 
 class Barring(NamedTuple):
@@ -97,19 +97,21 @@ def _believed(
 
 
 def _keys(notes: Sequence[Note], stated: Stated | None, timeline: Timeline) -> dict[int, Key]:
-    """The file's, each from the bar that it starts in. Failing those, an estimate."""
+    """The file's, each from the bar that it starts in, unless the notes contradict them."""
     pitches, lengths = map(np.array, zip(*((n.pitch, n.end - n.start) for n in notes)))
     estimate = estimate_key(pitches, lengths)
     if not stated or not (keys := stated.timeline.keys):
         return {0: estimate}
-
-    def foreign(key: Key) -> float:
-        return float(np.mean((7 * pitches - key.sharps + 1) % 12 > 6))
-
-    is_default = set(keys.values()) == {Key(0, False)} and not stated.is_ours
-    if is_default and foreign(Key(0, False)) > foreign(estimate) + _FOREIGN:
-        return {0: estimate}
-    own = stated.timeline
+    own, stated_keys = stated.timeline, list(keys.values())
     bar_lines = [0, *np.cumsum([metre.bar_ticks for metre in own.metres]).tolist()]
-    ticks = timeline.ticks_at(own.seconds_at(np.array([bar_lines[n] + 1 for n in keys])))
-    return {max(timeline.bar_at(t).number, 0): key for t, key in zip(ticks.tolist(), keys.values())}
+    times = own.seconds_at(np.array([bar_lines[n] + 1 for n in keys]))
+    sections = times.searchsorted([note.start + 0.05 for note in notes]).clip(min=1) - 1
+    fifths = 7 * pitches + 1 - np.array([key.sharps for key in stated_keys])[sections]
+    shifts = range(-6, 7) if len(keys) > 1 else [0, estimate.sharps - stated_keys[0].sharps]
+    foreign = {shift: np.mean((fifths - shift) % 12 > 6) for shift in shifts}
+    shift = min(shifts, key=lambda each: (foreign[each], abs(each)))
+    if foreign[0] > 2 * foreign[shift] + _FOREIGN and not stated.is_ours:
+        moved = [Key((key.sharps + shift + 6) % 12 - 6, key.is_minor) for key in stated_keys]
+        stated_keys = moved if len(keys) > 1 else [estimate]
+    ticks = timeline.ticks_at(times).tolist()
+    return {max(timeline.bar_at(tick).number, 0): key for tick, key in zip(ticks, stated_keys)}

@@ -1,17 +1,18 @@
 """Whether the music is one line, and else which hand plays each note."""
 
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.notation.chords import ChordSequence
+from pitchprior.core.network import sigmoid
+from pitchprior.core.notes import Note
+from pitchprior.notation.chords import ChordSequence, local_mean
+from pitchprior.notation.networks import probabilities
+from pitchprior.notation.voices import TOGETHER_S, voice_links
 
-_SPLITS = np.arange(41, 81)  # the lowest pitch that the right hand takes
-_MIDDLE_C = 60
-_REACH, _EASY_REACH = 13, 9  # semitones: within a chord, and over the chords around it
-_NEAR_S, _NEAR_CHORDS = 0.6, 2
-_MOVE_COST = 0.12  # for each semitone by which the split moves
+ROUNDS = 2
+_AROUND = np.r_[-14:0, 1:15]  # notes
 
 
 def is_one_line(chords: ChordSequence, ends: Array) -> bool:
@@ -27,40 +28,48 @@ def is_one_line(chords: ChordSequence, ends: Array) -> bool:
     return bool(is_single and (high - low <= 24 or in_turn))
 
 
-def in_left_hand(chords: ChordSequence, pitches: Array) -> Array:
-    """For each note. Viterbi moves a split point over the keyboard, so that both hands reach."""
-    struck = np.zeros((len(chords.times), 128), bool)
-    struck[chords.of_note, pitches] = True
-    around = struck.copy()
-    for lag in range(1, _NEAR_CHORDS + 1):
-        is_near = (chords.times[lag:] - chords.times[:-lag] < _NEAR_S)[:, None]
-        around[lag:] |= struck[:-lag] & is_near
-        around[:-lag] |= struck[lag:] & is_near
-    costs = 2 * _stretch(struck, _REACH) + 0.25 * _stretch(around, _EASY_REACH)
-    costs += 0.002 * (_SPLITS - _MIDDLE_C) ** 2
-    # A hand keeps a scale, so the split avoids lying between two near keys that were just played.
-    costs += 0.6 * sum(
-        around[:, _SPLITS - below] & around[:, _SPLITS + above]
-        for below, above in ((1, 0), (1, 1), (2, 0), (1, 2), (2, 1), (3, 0))
-    )
-    return pitches < _SPLITS[_cheapest_path(costs)][chords.of_note]
+def in_left_hand(notes: Sequence[Note]) -> Array:
+    """For each of `notes`, which are in order of their start.
+
+    A network judges each note by its voice and by the notes around it. In every round it also
+    reads the last round's guesses, so a voice or a repeated chord stays in one hand.
+    """
+    inputs = HandInputs(notes)
+    left = inputs.first_guess
+    for _ in range(ROUNDS):
+        left = probabilities("hands", inputs.given(left))
+    return left > 0.5
 
 
-def _stretch(keys: Array, reach: int) -> Array:
-    """The semitones by which both hands together exceed `reach`, [chords, splits]."""
-    numbers = np.arange(128, dtype=np.int16)
-    highest_below = np.maximum.accumulate(np.where(keys, numbers, -1), axis=1)
-    lowest_above = np.minimum.accumulate(np.where(keys, numbers, 128)[:, ::-1], axis=1)[:, ::-1]
-    left = highest_below[:, _SPLITS - 1] - lowest_above[:, :1]
-    right = highest_below[:, -1:] - lowest_above[:, _SPLITS]
-    return np.maximum(left - reach, 0) + np.maximum(right - reach, 0)
+class HandInputs:
+    """What that network reads of each note."""
 
+    def __init__(self, notes: Sequence[Note]) -> None:
+        starts, ends, pitches = np.array([(n.start, n.end, n.pitch) for n in notes]).T
+        own = np.arange(len(notes))[:, None]
+        self._near = near = (own + _AROUND).clip(0, len(notes) - 1)
+        self._steps = steps = (pitches[near] - pitches[own]).astype(np.float32) / 4
+        # Each window picks some neighbours: the chord, those that overlap, and those near in time.
+        wait = starts[near] - starts[own]
+        overlap = np.where(wait < 0, ends[near] - starts[own], ends[own] - starts[near])
+        windows = [abs(wait) < TOGETHER_S, overlap > 0.1, abs(wait) < 3]
+        windows += [(way * wait > 0) & (way * wait < 0.7) for way in (-1, 1)]
+        self._windows = (np.array(windows) & (near != own)).astype(np.float32)
+        before, after = voice_links(starts, ends, pitches)
+        self._voice = np.array([before[before], before, after, after[after]])
+        passage, piece = (local_mean(pitches[own], reach)[:, 0] for reach in (10, 100))
+        fixed = [(pitches - each) / 4 for each in (60, passage, piece, *pitches[self._voice])]
+        fixed += [np.log(abs(starts[each] - starts) + 0.05) for each in (before, after)]
+        for side in (*self._windows * steps, *self._windows * -steps):  # above, and below
+            nearest = np.where(side > 0, side, 6).min(axis=1)
+            fixed += [np.log1p((side > 0).sum(axis=1)), side.max(axis=1), nearest]
+        self._fixed, self.first_guess = np.column_stack(fixed), sigmoid((piece - 2 - pitches) / 3)
 
-def _cheapest_path(costs: Array) -> Array:
-    moves = _MOVE_COST * np.abs(_SPLITS[:, None] - _SPLITS)
-    for earlier, later in pairwise(costs):
-        later += (earlier + moves).min(axis=1)
-    path = [costs[-1].argmin()]
-    for totals in costs[-2::-1]:
-        path.append((totals + moves[path[-1]]).argmin())
-    return np.array(path[::-1])
+    def given(self, left: Array) -> Array:
+        """[notes, inputs], given the probability that each note is the left hand's."""
+        near, guesses = left.astype(np.float32)[self._near], [*4 * left[self._voice]]
+        measures = np.array([self._steps**0, self._steps, np.exp(-2 * abs(self._steps))])
+        for hand in (near, 1 - near):  # in each window: its notes, their mean step, and near ones
+            mass, steps, close = np.einsum("wnk,mnk->mwn", self._windows, hand * measures)
+            guesses += [*np.log1p(mass), *steps / (mass + 0.2), *np.log1p(3 * close)]
+        return np.column_stack([self._fixed, *guesses]).clip(-8, 8).astype(np.float32)

@@ -21,7 +21,7 @@ LOWEST_PITCH, _HIGHEST_PITCH = 13, 127  # MusicXML's octaves start at C0
 def played_heads(
     meant: Sequence[Meant], clock: PerformanceClock, divisions: Divisions, player: Player
 ) -> list[Played]:
-    """`meant` are in order of their start. There may be none."""
+    """By start and pitch. `meant` are in order of their start, and there may be none."""
     if not meant:
         return []
     starts = np.array([each.note.start for each in meant])
@@ -46,13 +46,16 @@ def played_heads(
         moments, pitches = np.array(rows := sorted(rows)).T
         pitches = _within_reach(pitches + player.semitones)
         spellings = spell(pitches, moments - moments[0], player.written_key(key))
-        heads = dict(zip(rows, map(Head, pitches.tolist(), spellings.tolist())))
-        releases = clock.ticks_at(np.array([each.note.end for _, each in own])).round(3).tolist()
-        for (tick, (note, ornament, graces)), release in zip(own, releases):
+        # A key keeps one spelling within a bar: that of its last stroke, which leads on.
+        keys = [(timeline.bar_at((moment + 1) // 2).number, pitch) for moment, pitch in rows]
+        last = dict(zip(keys, map(Head, pitches.tolist(), spellings.tolist())))
+        heads = {row: last[each] for row, each in zip(rows, keys)}
+        spans = clock.ticks_at(np.array([(each.note.start, each.note.end) for _, each in own]))
+        for (tick, (note, ornament, graces)), span in zip(own, spans.round(3).tolist()):
             before = tuple(heads[2 * tick - 1, pitch] for pitch in graces)
             head = heads[2 * tick, note.pitch]._replace(ornament=ornament, graces=before)
-            played.append(Played(tick, head, release))
-    return played
+            played.append(Played(tick, head, *span))
+    return sorted({(each.start, each.head.pitch): each for each in played}.values())
 
 
 def _passing_as_graces(together: Sequence[Meant]) -> Sequence[Meant]:

@@ -13,7 +13,7 @@ from html import escape
 from typing import NamedTuple
 
 from pitchprior.core.console import printable
-from pitchprior.io.midi_writer import channel_of
+from pitchprior.io.midi_writer import port_and_channel
 from pitchprior.notation.keys import Key, letter_and_alter
 from pitchprior.notation.metre import QUARTER, Metre
 from pitchprior.notation.parts import Clef, Player
@@ -59,12 +59,13 @@ def _text(text: str) -> str:
 
 
 def _player(player: Player, number: int) -> str:
-    name = _text(player.name)
+    name, (port, channel) = _text(player.name), port_and_channel(number - 1)
+    device = f'<midi-device id="I{number}" port="{port % 16 + 1}"/>' * bool(port)
     return (
         f'<score-part id="P{number}"><part-name>{name}</part-name>'
         f'<score-instrument id="I{number}"><instrument-name>{name}</instrument-name>'
-        f'</score-instrument><midi-instrument id="I{number}">'
-        f"<midi-channel>{channel_of(number - 1) + 1}</midi-channel>"
+        f'</score-instrument>{device}<midi-instrument id="I{number}">'
+        f"<midi-channel>{channel + 1}</midi-channel>"
         f"<midi-program>{player.program + 1}</midi-program></midi-instrument></score-part>"
     )
 
@@ -77,7 +78,7 @@ def _part(sheet: Sheet, index: int) -> Iterator[str]:
         number = count if sheet.opening else count + 1
         yield f'<measure number="{number}">' if number else '<measure number="0" implicit="yes">'
         key = player.written_key(measure.key)
-        attributes = _attributes(measure.metre, key, [bar.clef for bar in bars], player)
+        attributes = _attributes(measure.metre, measure.key, [bar.clef for bar in bars], player)
         if changed := "".join(each for each in attributes if each not in before):
             yield f"<attributes>{changed}</attributes>"
         before = attributes
@@ -94,8 +95,9 @@ def _part(sheet: Sheet, index: int) -> Iterator[str]:
     yield "</part>"
 
 
-def _attributes(metre: Metre, key: Key, clefs: Sequence[Clef], player: Player) -> list[str]:
-    """All that hold in a bar, in the schema's order."""
+def _attributes(metre: Metre, sounding: Key, clefs: Sequence[Clef], player: Player) -> list[str]:
+    """All that hold in a bar, in the schema's order. `sounding` is the key at concert pitch."""
+    key = player.written_key(sounding)
     attributes = [
         f"<divisions>{QUARTER}</divisions>",
         f"<key><fifths>{key.sharps}</fifths><mode>{key.mode}</mode></key>",
@@ -106,9 +108,8 @@ def _attributes(metre: Metre, key: Key, clefs: Sequence[Clef], player: Player) -
     if not player.semitones:
         return attributes
     octaves, semitones = divmod(player.semitones, 12)
-    interval = (
-        f"<diatonic>{-round(7 * semitones / 12)}</diatonic><chromatic>{-semitones}</chromatic>"
-    )
+    steps = 4 * (key.sharps - sounding.sharps) % 7  # a fifth is four of them
+    interval = f"<diatonic>{-steps}</diatonic><chromatic>{-semitones}</chromatic>"
     octave = f"<octave-change>{-octaves}</octave-change>" * bool(octaves)
     return [*attributes, f"<transpose>{interval}{octave}</transpose>"]
 
@@ -131,16 +132,15 @@ def _clef(clef: Clef, staff: int) -> str:
 
 
 def _voices(bar: StaffBar, staff: int, ticks: int, key: Key) -> Iterator[str]:
-    """The main voice is always the staff's first, so that a tie stays in one."""
+    """Where a bar has two, their stems point apart, and only the upper one shows its rests."""
     first = 4 * staff - 3
-    if not bar.main:
+    if not bar.upper:
         rest = f'<rest measure="yes"/><duration>{ticks}</duration>'
         yield f"<note>{rest}<voice>{first}</voice><staff>{staff}</staff></note>"
-    accidentals = _accidentals([*bar.main, *bar.held], key)
-    stems = ("down", "up") if bar.is_held_above else ("up", "down")
-    for voice, (values, stem) in enumerate(zip((bar.main, bar.held), stems), first):
-        rest_tag = '<note print-object="no">' if values is bar.held else "<note>"
-        place = _Place(voice, staff, f"<stem>{stem}</stem>" * bool(bar.held))
+    accidentals = _accidentals([*bar.upper, *bar.lower], key)
+    for voice, (values, stem) in enumerate(zip((bar.upper, bar.lower), ("up", "down")), first):
+        rest_tag = '<note print-object="no">' if values is bar.lower else "<note>"
+        place = _Place(voice, staff, f"<stem>{stem}</stem>" * bool(bar.lower))
         if values:
             yield "\n".join(
                 f"{'<note>' if value.heads else rest_tag}{content}</note>"

@@ -27,6 +27,7 @@ class Player(NamedTuple):
     Attributes:
         name: of its part.
         program: General MIDI's, from 0.
+        pitches: the lowest and the highest that it sounds, with its common retunings.
         clefs: one for each staff. With none, the notes decide.
         semitones: by which it is written higher than it sounds.
         is_line: whether it plays one note at a time.
@@ -34,6 +35,7 @@ class Player(NamedTuple):
 
     name: str = ""
     program: int = 0
+    pitches: tuple[int, int] = (0, 127)
     clefs: tuple[Clef, ...] = ()
     semitones: int = 0
     is_line: bool = False
@@ -46,35 +48,35 @@ class Player(NamedTuple):
 
 
 PLAYERS = {
-    "piano": Player("Piano", 0, (TREBLE, BASS)),
-    "harpsichord": Player("Harpsichord", 6, (TREBLE, BASS)),
-    "organ": Player("Organ", 19, (TREBLE, BASS)),
-    "accordion": Player("Accordion", 21, (TREBLE, BASS)),
-    "harp": Player("Harp", 46, (TREBLE, BASS)),
-    "guitar": Player("Guitar", 24, (TREBLE,), 12),
-    "bass-guitar": Player("Bass Guitar", 33, (BASS,), 12),
-    "ukulele": Player("Ukulele", 24, (TREBLE,)),
-    "mandolin": Player("Mandolin", 25, (TREBLE,)),
-    "violin": Player("Violin", 40, (TREBLE,)),
-    "viola": Player("Viola", 41, (ALTO,)),
-    "cello": Player("Cello", 42, (BASS,)),
-    "double-bass": Player("Double Bass", 43, (BASS,), 12),
-    "piccolo": Player("Piccolo", 72, (TREBLE,), -12, True),
-    "flute": Player("Flute", 73, (TREBLE,), 0, True),
-    "oboe": Player("Oboe", 68, (TREBLE,), 0, True),
-    "english-horn": Player("English Horn", 69, (TREBLE,), 7, True),
-    "clarinet": Player("Clarinet in Bb", 71, (TREBLE,), 2, True),
-    "bass-clarinet": Player("Bass Clarinet in Bb", 71, (TREBLE,), 14, True),
-    "bassoon": Player("Bassoon", 70, (BASS,), 0, True),
-    "soprano-saxophone": Player("Soprano Saxophone", 64, (TREBLE,), 2, True),
-    "alto-saxophone": Player("Alto Saxophone", 65, (TREBLE,), 9, True),
-    "tenor-saxophone": Player("Tenor Saxophone", 66, (TREBLE,), 14, True),
-    "baritone-saxophone": Player("Baritone Saxophone", 67, (TREBLE,), 21, True),
-    "horn": Player("Horn in F", 60, (TREBLE,), 7, True),
-    "trumpet": Player("Trumpet in Bb", 56, (TREBLE,), 2, True),
-    "trombone": Player("Trombone", 57, (BASS,), 0, True),
-    "tuba": Player("Tuba", 58, (BASS,), 0, True),
-    "voice": Player("Voice", 53, (), 0, True),
+    "piano": Player("Piano", 0, (21, 108), (TREBLE, BASS)),
+    "harpsichord": Player("Harpsichord", 6, (29, 89), (TREBLE, BASS)),
+    "organ": Player("Organ", 19, (21, 108), (TREBLE, BASS)),
+    "accordion": Player("Accordion", 21, (28, 96), (TREBLE, BASS)),
+    "harp": Player("Harp", 46, (23, 104), (TREBLE, BASS)),
+    "guitar": Player("Guitar", 24, (35, 88), (TREBLE,), 12),
+    "bass-guitar": Player("Bass Guitar", 33, (23, 67), (BASS,), 12),
+    "ukulele": Player("Ukulele", 24, (55, 88), (TREBLE,)),
+    "mandolin": Player("Mandolin", 25, (55, 96), (TREBLE,)),
+    "violin": Player("Violin", 40, (55, 105), (TREBLE,)),
+    "viola": Player("Viola", 41, (48, 93), (ALTO,)),
+    "cello": Player("Cello", 42, (36, 84), (BASS,)),
+    "double-bass": Player("Double Bass", 43, (23, 72), (BASS,), 12),
+    "piccolo": Player("Piccolo", 72, (74, 108), (TREBLE,), -12, True),
+    "flute": Player("Flute", 73, (59, 98), (TREBLE,), 0, True),
+    "oboe": Player("Oboe", 68, (58, 93), (TREBLE,), 0, True),
+    "english-horn": Player("English Horn", 69, (52, 84), (TREBLE,), 7, True),
+    "clarinet": Player("Clarinet in Bb", 71, (49, 94), (TREBLE,), 2, True),
+    "bass-clarinet": Player("Bass Clarinet in Bb", 71, (34, 80), (TREBLE,), 14, True),
+    "bassoon": Player("Bassoon", 70, (34, 76), (BASS,), 0, True),
+    "soprano-saxophone": Player("Soprano Saxophone", 64, (56, 91), (TREBLE,), 2, True),
+    "alto-saxophone": Player("Alto Saxophone", 65, (49, 86), (TREBLE,), 9, True),
+    "tenor-saxophone": Player("Tenor Saxophone", 66, (44, 81), (TREBLE,), 14, True),
+    "baritone-saxophone": Player("Baritone Saxophone", 67, (36, 74), (TREBLE,), 21, True),
+    "horn": Player("Horn in F", 60, (34, 77), (TREBLE,), 7, True),
+    "trumpet": Player("Trumpet in Bb", 56, (52, 88), (TREBLE,), 2, True),
+    "trombone": Player("Trombone", 57, (34, 77), (BASS,), 0, True),
+    "tuba": Player("Tuba", 58, (22, 65), (BASS,), 0, True),
+    "voice": Player("Voice", 53, (36, 89), (), 0, True),
 }
 _OTHER_NAMES = {"bass": "bass-guitar", "contrabass": "double-bass", "violoncello": "cello"}
 

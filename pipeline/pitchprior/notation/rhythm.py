@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb
+from scipy.ndimage import convolve1d
+from scipy.special import comb, softmax
 
 from pitchprior.core.arrays import Array
 from pitchprior.notation.clock import PerformanceClock
@@ -16,10 +17,11 @@ _PARTS = np.array(sorted({*_SIMPLE, *_COMPOUND}))
 _PRIORS = np.array([[costs.get(n, np.inf) for n in _PARTS] for costs in (_SIMPLE, _COMPOUND)])
 _THIRDS = _PARTS.tolist().index(3)
 _BROKEN_TRIPLET = 1.5  # for one with a note missing, which is rare
-_TRIPLET_CREDIT = 1.5  # where the beats around have triplets too
+# Where the _NEAR_BEATS to either side have triplets too, and where they have the same division.
+_TRIPLET_CREDIT, _REPEAT_CREDIT, _NEAR_BEATS = 3.0, 3.5, 3
 _LONG_TRIPLET_CREDIT = 2.5  # for each of the two beats of a triplet of quarters
 _RARE, _RARITY = (0.08, 0.2), (4.0, 0.0)  # shares of beats with quick notes, and their added costs
-_TIMING_S, _TIMING_SHARE = 0.022, 0.025  # an onset's deviation, and its growth with the beat
+_TIMING_S, _TIMING_SHARE = 0.028, 0.035  # an onset's deviation, and its growth with the beat
 _EXACT_TICKS = 0.05  # the deviation of a quantised one
 _QUICKEST_S, _EARLY_S = 0.05, 0.04  # a written value; an onset before the beat that it is on
 _MERGED_GAPS_S, _MERGED_COSTS = (0.06, 0.12), (0.0, 8.0)  # of one chord for two onsets
@@ -72,7 +74,7 @@ def quantise(onsets: Array, clock: PerformanceClock, divisions: Divisions) -> Ar
     costs[~is_allowed & (_PARTS > 1)] = np.inf
     costs += _BROKEN_TRIPLET * (is_triplet & (filled < 2))
     costs[:, _THIRDS] -= _LONG_TRIPLET_CREDIT * _in_long_triplet(slots, of_onset, starts, lengths)
-    costs += _customs(costs.argmin(axis=1), is_triplet, steps < QUARTER / 4)
+    costs += _customs(costs, is_triplet, steps < QUARTER / 4)
     chosen = written[np.arange(len(onsets)), costs.argmin(axis=1)[of_onset]]
     return np.round(chosen).astype(int)
 
@@ -93,10 +95,13 @@ def _in_long_triplet(slots: Array, of_onset: Array, starts: Array, lengths: Arra
     return np.r_[opens, False] | np.r_[False, opens]
 
 
-def _customs(chosen: Array, is_triplet: Array, is_quick: Array) -> Array:
+def _customs(costs: Array, is_triplet: Array, is_quick: Array) -> Array:
     """Costs [beats, parts] that follow from a first choice: music repeats its kinds of values."""
-    beats = np.arange(len(chosen))
-    has_triplets = np.pad(is_triplet[beats, chosen], 2).astype(float)
-    around = np.convolve(has_triplets, [1, 1, 0, 1, 1], "valid")
-    credit = _TRIPLET_CREDIT * np.minimum(around / 2, 1)[:, None] * is_triplet
-    return is_quick * np.interp(is_quick[beats, chosen].mean(), _RARE, _RARITY) - credit
+    chances = softmax(-costs, axis=1)
+    triplets, quick = ((chances * each).sum(axis=1) for each in (is_triplet, is_quick))
+    near = np.r_[np.ones(_NEAR_BEATS), 0, np.ones(_NEAR_BEATS)] / (2 * _NEAR_BEATS)
+    credit = _TRIPLET_CREDIT * is_triplet * np.sqrt(convolve1d(triplets, near))[:, None]
+    credit += (
+        _REPEAT_CREDIT * np.sqrt(convolve1d(chances, near, axis=0)) * (is_triplet | (_PARTS > 3))
+    )
+    return is_quick * np.interp(quick.mean(), _RARE, _RARITY) - credit

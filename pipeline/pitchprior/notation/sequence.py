@@ -13,15 +13,21 @@ from pitchprior.core.notes import Note
 from pitchprior.io import limits
 from pitchprior.io.inputs import require_file
 from pitchprior.io.labelling.cells import decode
+from pitchprior.io.labelling.controllers import MPE_CONFIGURATION, with_parameters
+from pitchprior.io.labelling.drums import drum_channels
 from pitchprior.io.labelling.midi import notes_of
-from pitchprior.io.labelling.smf import NOTE_ON, PROGRAM, Meta, MidiEvent, MidiFile, read_file
+from pitchprior.io.labelling.smf import BEND, NOTE_ON, PROGRAM, Meta, MidiEvent, MidiFile, read_file
 from pitchprior.notation.parts import PLAYERS, Player, ScorePart, in_order
 from pitchprior.notation.stated import Stated, stated_in
 
 _TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04  # kinds of meta events
 # Not Windows-1251: the library would read "Flûte" in it.
 _NAME_ENCODINGS = ("ascii", "utf_8", "cp1252", "cp932", "latin_1")
-_DRUMS, _KEYBOARDS = 9, range(24)
+_KEYBOARDS = range(24)
+_FAMILIES = ("Piano", "Mallets", "Organ", "Guitar", "Bass", "Strings", "Strings", "Brass", "Reed")
+_PROGRAM_NAMES = {
+    each.program: each.name.split(" in ")[0] for each in reversed(PLAYERS.values())
+} | {52: "Choir", 54: "Voice"}
 _HAND = re.compile(r"[\W_]*(?<![a-z])((left|right)( hand)?|[lr]\.? ?h|upper|lower)\b\W*", re.I)
 
 
@@ -39,7 +45,7 @@ class Music:
 
 
 class _Source(NamedTuple):
-    """The notes of one track under one program."""
+    """The notes of one channel of a track, or of all if each note is bent on its own."""
 
     name: str
     instrument: str
@@ -51,7 +57,8 @@ def read_sequence(path: Path, pedal: bool) -> Music:
     """With `pedal`, the pedals lengthen the notes, unless the file's bars are believed."""
     require_file(path, limits.MAX_MIDI_BYTES)
     file = read_file(path)
-    sources = list(_sources(file))
+    drums = drum_channels(file)
+    sources = list(_sources(file, drums))
     onsets = [event.time for each in sources for event in each.events if event.kind == NOTE_ON]
     stated = stated_in(file, np.array(onsets)) if onsets else None
 
@@ -59,7 +66,7 @@ def read_sequence(path: Path, pedal: bool) -> Music:
         # A pedal or a bend may lie in another track than the notes that it holds for.
         kept = {id(event) for each in own for event in each.events}
         tracks = ([e for e in t if e.kind > NOTE_ON or id(e) in kept] for t in file.events)
-        notes = notes_of(path, tracks, pedal and not stated)
+        notes = notes_of(path, tracks, pedal and not stated, drums)
         return in_order([replace(note, pitch=round(note.pitch)) for note in notes])
 
     parts = []
@@ -79,21 +86,27 @@ def read_sequence(path: Path, pedal: bool) -> Music:
     return Music(parts, stated)
 
 
-def _sources(file: MidiFile) -> Iterator[_Source]:
+def _sources(file: MidiFile, drums: set[int]) -> Iterator[_Source]:
     """Without the drums, unless there is nothing else."""
-    channels = {e.channel % 16 for track in file.events for e in track if e.kind == NOTE_ON}
-    is_mpe = any(
-        e.first == 100 and e.second == 6 for t in file.events for e in t if e.kind > NOTE_ON
-    )
+    everything = with_parameters(event for track in file.events for event in track)
+    is_mpe = any(event.kind == MPE_CONFIGURATION and event.second for event in everything)
+    has_pitches = any(e.kind == NOTE_ON and e.channel not in drums for e in everything)
     shared = _programs(meta for track in file.metas for meta in track)
     names, instruments = _names(file)
     for events, metas, name, instrument in zip(file.events, file.metas, names, instruments):
-        programs, by_program = shared | _programs(metas), defaultdict(list)
+        programs, by_channel = shared | _programs(metas), defaultdict(list)
+        bends = {(e.time, e.channel) for e in events if e.kind == BEND}
+        is_bent = [(e.time, e.channel) in bends for e in events if e.kind == NOTE_ON]
+        is_one = is_mpe or 2 * sum(is_bent) > len(is_bent)
         for event in (event for event in events if event.kind <= NOTE_ON):
-            if (channel := event.channel % 16) != _DRUMS or is_mpe or channels == {_DRUMS}:
-                by_program[0 if is_mpe else programs.get(channel, 0)].append(event)
-        for program, own in by_program.items():
-            yield _Source(name * (len(by_program) == 1), instrument, program, own)
+            if event.channel not in drums or is_mpe or not has_pitches:
+                program = 0 if is_mpe else programs.get(event.channel % 16, 0)
+                by_channel[program, -1 if is_one else event.channel].append(event)
+        for (program, _), own in sorted(by_channel.items(), key=lambda each: each[0][1]):
+            usual = (
+                _PROGRAM_NAMES.get(program) or [*_FAMILIES, "Pipe", *6 * ["Synth"]][program // 8]
+            )
+            yield _Source(name if len(by_channel) == 1 else usual, instrument, program, own)
 
 
 def _programs(metas: Iterable[Meta]) -> dict[int, int]:
@@ -131,4 +144,4 @@ def _player(group: Sequence[_Source], is_ours: bool) -> Player:
     if is_ours and instrument in PLAYERS:
         return PLAYERS[instrument]._replace(name=name, program=program)
     named = PLAYERS.get(re.sub(r"\W+([iv]+|\d+)$", "", name.lower()), Player())
-    return Player(name, program, () if named.semitones else named.clefs)
+    return Player(name, program, clefs=() if named.semitones else named.clefs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from statistics import mode
 
 import numpy as np
 
@@ -67,7 +68,9 @@ def stated_in(file: MidiFile, onsets: Array) -> Stated | None:
     if short < following and (UPBEAT_MARK in marks or (2 * short <= following and not is_ours)):
         origin, bars[0] = following - short, bars[1]
     plain = Timeline(np.arange(2.0), 1, bars)
-    keys = {plain.bar_at(origin + tick + 1).number: key for tick, key in _keys(metas, scale)}
+    # Tracks disagree where a transposing part states its written key.
+    plans = [plan for track in file.metas if (plan := tuple(_keys(track, scale)))]
+    keys = {plain.bar_at(origin + tick + 1).number: key for tick, key in mode(plans or [()])}
     known = np.unique(np.r_[clock.ticks[clock.ticks * scale < end], (end + 4 * QUARTER) / scale])
     timeline = Timeline.through(origin + known * scale, clock.seconds_at(known), bars, keys)
     first_beat = plain.beat_at(origin - 1).stop

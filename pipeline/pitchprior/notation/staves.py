@@ -1,9 +1,9 @@
 """From parts and their timeline to staves of bars."""
 
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +15,13 @@ from pitchprior.notation.gestures import Meant, as_meant
 from pitchprior.notation.hands import in_left_hand, is_one_line
 from pitchprior.notation.heads import played_heads
 from pitchprior.notation.keys import Key
+from pitchprior.notation.lengths import learnt_chords, ruled_chords
 from pitchprior.notation.metre import Metre, tempo_of
 from pitchprior.notation.parts import BASS, TENOR, TREBLE, Clef, Player, ScorePart, in_order
 from pitchprior.notation.rhythm import Divisions
 from pitchprior.notation.timeline import Bar, Timeline
 from pitchprior.notation.values import Value, bars_of, rests_of
-from pitchprior.notation.voices import Span, Touch, voices_of
+from pitchprior.notation.voices import Span, two_voices
 
 _STAFF_PITCHES = {TREBLE: (57, 84), TENOR: (45, 72), BASS: (36, 64)}  # to two ledger lines
 _CLEF_CHANGE = 25  # semitones beyond those, over a bar's notes, that another clef must save
@@ -29,19 +30,11 @@ _NEW_TEMPO = 0.04  # the log ratio from which a sequencer's change gets a mark
 
 
 class StaffBar(NamedTuple):
-    """One bar of one staff. `main` is empty for a bar's rest, and `held` mostly is."""
+    """One bar of one staff. `upper` is empty for a bar's rest, and `lower` for a single voice."""
 
     clef: Clef
-    main: list[Value]
-    held: list[Value]
-
-    @property
-    def is_held_above(self) -> bool:
-        """Whether the first held note lies above the notes that move against it."""
-        for held, moving in product(self.held, self.main):
-            if held.heads and moving.heads and moving.start > held.start:
-                return held.heads[0] > moving.heads[0]
-        return False
+    upper: list[Value]
+    lower: list[Value]
 
 
 class Measure(NamedTuple):
@@ -59,12 +52,14 @@ class Sheet:
     Attributes:
         measures: one for each bar.
         parts: from the top, each player with their staves, which have a `StaffBar` for each bar.
+        start: the tick of the first bar line.
         opening: the ticks that an upbeat leaves out of the first bar.
         swings: whether even eighths are to be swung.
     """
 
     measures: list[Measure]
     parts: list[tuple[Player, list[list[StaffBar]]]]
+    start: int
     opening: int
     swings: bool
 
@@ -84,11 +79,16 @@ def sheet_of(parts: Sequence[ScorePart], timeline: Timeline, divisions: Division
     notes = in_order([each.note for own in staves for staff in own for each in staff.meant])
     clock = PerformanceClock(timeline, chords_of(notes).times, is_exact)
 
-    def voiced(staff: _Staff, player: Player) -> tuple[list[Span], list[Span]]:
-        touch = Touch(staff.is_line, divisions.least_ticks if is_exact else None)
-        return voices_of(played_heads(staff.meant, clock, divisions, player), timeline, touch)
+    def voiced(own: list[_Staff], player: Player) -> Iterator[tuple[list[Span], list[Span]]]:
+        hands = [played_heads(staff.meant, clock, divisions, player) for staff in own]
+        least = divisions.least_ticks
+        for staff, played, others in zip(own, hands, hands[::-1] if hands[1:] else [[]]):
+            if is_exact or staff.is_line or not played:
+                yield two_voices(ruled_chords(played, timeline, staff.is_line, least * is_exact))
+            else:
+                yield two_voices(learnt_chords(played, others, timeline, least))
 
-    voices = [[voiced(staff, part.player) for staff in own] for part, own in zip(parts, staves)]
+    voices = [list(voiced(own, part.player)) for part, own in zip(parts, staves)]
     spans = [span for own in voices for pair in own for voice in pair for span in voice]
     bars, last = [timeline.bar_at(min(spans).start)], max(span.end for span in spans)
     while bars[-1].end < last:
@@ -96,12 +96,12 @@ def sheet_of(parts: Sequence[ScorePart], timeline: Timeline, divisions: Division
     opening = _opening(spans, timeline) if len(bars) > 1 else 0
 
     def written(staff: _Staff, pair: Sequence[list[Span]], player: Player) -> list[StaffBar]:
-        main, held = (bars_of(voice, bars, opening) for voice in pair)
-        main[0] = main[0] or (rests_of(bars[0].metre, opening) if opening else [])
-        _add_fermatas(main, bars, clock.fermatas)
-        is_fixed = len(player.clefs) == 1
-        clefs = [staff.clef] * len(bars) if is_fixed else _clefs(main, staff.clef)
-        return list(map(StaffBar, clefs, main, held))
+        upper, lower = (bars_of(voice, bars, opening) for voice in pair)
+        upper[0] = upper[0] or (rests_of(bars[0].metre, opening) if opening else [])
+        _add_fermatas(upper, bars, clock.fermatas)
+        is_fixed, both = len(player.clefs) == 1, [[*a, *b] for a, b in zip(upper, lower)]
+        clefs = [staff.clef] * len(bars) if is_fixed else _clefs(both, staff.clef)
+        return list(map(StaffBar, clefs, upper, lower))
 
     rows = [
         (part.player, [written(*each, part.player) for each in zip(own, pairs)])
@@ -109,7 +109,7 @@ def sheet_of(parts: Sequence[ScorePart], timeline: Timeline, divisions: Division
     ]
     marks = _tempo_marks(bars, timeline, is_exact)
     measures = [Measure(bar.metre, timeline.key_of(bar.number), marks.get(bar)) for bar in bars]
-    return Sheet(measures, rows, opening, clock.swings)
+    return Sheet(measures, rows, bars[0].start, opening, clock.swings)
 
 
 def _staves_of(part: ScorePart, beat_s: float | None) -> list[_Staff]:
@@ -124,13 +124,9 @@ def _staves_of(part: ScorePart, beat_s: float | None) -> list[_Staff]:
     is_narrow = player.program not in _KEYBOARDS and np.ptp(pitches) <= _ONE_STAFF
     if len(player.clefs) == 1 or (not player.clefs and (is_line or is_narrow)):
         return [_Staff(meant[0], (*player.clefs, _clef_of_line(pitches))[0], is_line)]
-    is_left = (
-        np.full(len(notes), np.median(pitches) < 57) if is_line else in_left_hand(chords, pitches)
-    )
+    is_left = np.full(len(notes), np.median(pitches) < 57) if is_line else in_left_hand(notes)
     return [
-        _Staff(
-            [each for each, left in zip(meant[0], is_left) if left == (clef == BASS)], clef, is_line
-        )
+        _Staff(list(compress(meant[0], is_left == (clef == BASS))), clef, is_line)
         for clef in (TREBLE, BASS)
     ]
 

@@ -1,18 +1,16 @@
-"""A staff's notes as one voice of chords, and a second for notes held against it.
+"""Voices: which note follows which, and how a staff's chords share its two written voices."""
 
-A played chord is written until the next one starts, however long the pedal or the room holds it.
-"""
-
-import math
-from bisect import bisect
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterable
+from statistics import fmean
 from typing import NamedTuple
 
-from pitchprior.notation.gestures import Ornament
-from pitchprior.notation.timeline import Timeline
+import numpy as np
 
-_LEGATO = 0.72  # the share of the time to the next chord, from which there is no rest before it
+from pitchprior.core.arrays import Array
+from pitchprior.notation.gestures import Ornament
+
+TOGETHER_S = 0.045  # between the notes of a chord
+_AHEAD = 24  # notes, among which the next of a voice is sought
 
 
 class Head(NamedTuple):
@@ -25,10 +23,11 @@ class Head(NamedTuple):
 
 
 class Played(NamedTuple):
-    """A note with its written start, and the end of its sound. Both are in ticks."""
+    """A note with its written start, and the ticks at which it was really struck and released."""
 
     start: int
     head: Head
+    struck: float
     release: float
 
 
@@ -40,117 +39,59 @@ class Span(NamedTuple):
     heads: tuple[Head, ...]
 
 
-class Touch(NamedTuple):
-    """How far the notes' ends can be believed.
+def voice_links(starts: Array, ends: Array, pitches: Array) -> tuple[Array, Array]:
+    """For each note, the index of the one before it in its voice, and of the one after it.
 
-    Attributes:
-        is_line: no notes are held against others, and one may be tied over many bars.
-        exact_ticks: for quantised notes, the least step at which one may end before a rest.
+    A voice moves by small steps, and from a note's end to the next one's start. A note with no
+    neighbour is linked to itself. Times are in seconds, and `starts` rise.
     """
-
-    is_line: bool
-    exact_ticks: int | None = None
-
-
-def voices_of(
-    notes: Sequence[Played], timeline: Timeline, touch: Touch
-) -> tuple[list[Span], list[Span]]:
-    """The main voice and the held one."""
-    by_start = groupby(sorted(notes), lambda note: note.start)
-    chords = [list({note.head.pitch: note for note in chord}.values()) for _, chord in by_start]
-    starts = [chord[0].start for chord in chords]
-    main: list[Span] = []
-    held: list[Span] = []
-    for index, chord in enumerate(chords):
-        start, following = starts[index], starts[index + 1] if index + 1 < len(starts) else None
-        is_free = not touch.is_line and (not held or held[-1].end <= start)
-        if is_free and (span := _held_note(chords, starts, index, timeline, touch)):
-            held.append(span)
-            chord = [note for note in chord if note.head not in span.heads]
-        if not chord:
-            continue
-        release = max(note.release for note in chord)
-        if touch.exact_ticks:
-            end = _exact_end(start, release, following, starts, timeline, touch.exact_ticks)
-        else:
-            end = _played_end(start, release, following, timeline)
-            # If the chord before rings through most of this one, the pedal or the room holds both.
-            ringing = min(note.release for note in chords[index - 1]) if index else 0
-            if ringing > start + max(end - start, len(timeline.beat_at(start))) / 2:
-                end = min(end, _untied_end(start, timeline))
-            elif not touch.is_line:
-                end = min(end, _keyboard_end(start, end, following, timeline))
-        main.append(Span(start, end, tuple(note.head for note in chord)))
-    return main, held
+    own, links = np.arange(len(starts))[:, None], []
+    for way in (-1, 1):
+        others = (own + way * np.arange(1, _AHEAD + 1)).clip(0, len(starts) - 1)
+        first, second = (others, own)[::-way]
+        wait, gap = starts[second] - starts[first], starts[second] - ends[first]
+        costs = np.abs(pitches[second] - pitches[first]) / 4 + wait + np.abs(gap.clip(-0.4, 1))
+        costs[wait < TOGETHER_S] = np.inf
+        best = np.take_along_axis(others, costs.argmin(axis=1)[:, None], axis=1)
+        links.append(np.where(costs.min(axis=1) < np.inf, best[:, 0], own[:, 0]))
+    return links[0], links[1]
 
 
-def _nearest_beat(tick: float, timeline: Timeline, leaning: float = 0.5) -> int:
-    """The start of the beat that holds `tick` or, from `leaning` of the way through it, its end."""
-    beat = timeline.beat_at(tick)
-    return beat.stop if tick - beat.start >= leaning * len(beat) else beat.start
+def two_voices(chords: Iterable[Span]) -> tuple[list[Span], list[Span]]:
+    """The upper and the lower voice, from `chords` in order of their start.
+
+    Where a third enters, the voice that would end first gives way. A chord that overlaps no other
+    is the upper voice's, unless it continues the lower one.
+    """
+    upper: list[Span] = []
+    lower: list[Span] = []
+    for group in _overlapping(chords):
+        low, high = sorted(group, key=_height)
+        if not low and lower and lower[-1].end == high[0].start:
+            below, above = (abs(_height(high) - _height(each[-1:])) for each in (lower, upper))
+            if below < above and upper[-1].end < high[0].start:
+                low, high = high, low
+        upper += high
+        lower += low
+    return upper, lower
 
 
-def _played_end(start: int, release: float, following: int | None, timeline: Timeline) -> int:
-    """At the next chord or on a beat, so that a staccato is not written as a rest."""
-    beat = timeline.beat_at(start)
-    meant = release + min(0.1 * (release - start), len(beat) / 4)  # players let go a little early
-    end = max(_nearest_beat(meant, timeline, 0.4), beat.stop)
-    if following is None:
-        return end
-    return (
-        following if following <= end or release - start >= _LEGATO * (following - start) else end
-    )
+def _overlapping(chords: Iterable[Span]) -> Iterable[tuple[list[Span], list[Span]]]:
+    """Each run of chords that overlap, in two voices. A lone chord leaves one of them empty."""
+    pair: tuple[list[Span], list[Span]] = [], []
+    for chord in chords:
+        ends = [voice[-1].end if voice else chord.start for voice in pair]
+        if pair[0] and max(ends) <= chord.start:
+            yield pair
+            pair, ends = ([], []), [chord.start] * 2
+        ranks = [(v[-1].start == chord.start if v else False, end) for v, end in zip(pair, ends)]
+        voice = pair[ranks.index(min(ranks))]
+        if voice and voice[-1].end > chord.start:
+            voice[-1] = voice[-1]._replace(end=chord.start)
+        voice.append(chord)
+    if pair[0]:
+        yield pair
 
 
-def _exact_end(
-    start: int,
-    release: float,
-    following: int | None,
-    starts: list[int],
-    timeline: Timeline,
-    least: int,
-) -> int:
-    """As `_played_end`, but also within a beat that holds no triplets."""
-    end, beat = _played_end(start, release, following, timeline), timeline.beat_at(release - 0.5)
-    near = starts[bisect(starts, beat.start) : bisect(starts, beat.stop - 1)]
-    step = timeline.bar_at(beat.start).metre.division_ticks
-    if step < least or step % 3 or any(tick % 3 for tick in near):
-        return end
-    own = beat.start + step * math.ceil((release - 1 - beat.start) / step)
-    is_legato = following is not None and release - start >= 0.85 * (following - start)
-    return end if own <= start or is_legato else min(own, own if following is None else following)
-
-
-def _untied_end(start: int, timeline: Timeline) -> int:
-    """The end of the bar or, for a chord that is off the beat, of its beat."""
-    beat = timeline.beat_at(start)
-    return timeline.bar_at(start).end if start == beat.start else beat.stop
-
-
-def _keyboard_end(start: int, end: int, following: int | None, timeline: Timeline) -> int:
-    """A chord may be tied into the next bar as a syncope or a suspension, and no further."""
-    bar_end = timeline.bar_at(start + len(timeline.beat_at(start)) // 2).end
-    return end if end == following and end < timeline.bar_at(bar_end).end else bar_end
-
-
-def _held_note(
-    chords: Sequence[list[Played]], starts: list[int], index: int, timeline: Timeline, touch: Touch
-) -> Span | None:
-    """An outer note that a finger holds, within its bar. Under the pedal, the others ring too."""
-    start = starts[index]
-    bar = timeline.bar_at(start)
-    beat = bar.metre.beat_ticks
-    for note, side in ((chords[index][0], -1), (chords[index][-1], 1)):
-        end = min(_nearest_beat(note.release, timeline), bar.end)
-        under = range(index + 1, bisect(starts, end - 1, index))
-        is_worth_a_voice = len(under) >= (1 if end - start >= 2 * beat or touch.exact_ticks else 3)
-        if not is_worth_a_voice or (start - bar.start) % bar.metre.division_ticks or start % 3:
-            continue
-        others = [other for later in under for other in chords[later]]
-        early = [other for other in [*chords[index], *others] if other.start < starts[under[-1]]]
-        is_pedalled = any(o.release > end - beat / 4 for o in early if o is not note)
-        has_company = len(early) > 1
-        is_outer = all(side * (note.head.pitch - other.head.pitch) > 0 for other in others)
-        if is_outer and has_company and not is_pedalled:
-            return Span(start, end, (note.head,))
-    return None
+def _height(voice: list[Span]) -> float:
+    return fmean(head.pitch for chord in voice for head in chord.heads) if voice else -1

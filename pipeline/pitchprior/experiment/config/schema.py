@@ -96,6 +96,14 @@ class BeatFit(Section):
     seed: NonNegativeInt = 0
 
 
+class NotationFit(Section):
+    """The section `notation`."""
+
+    composed: NonNegativeInt = 300
+    steps: PositiveInt = 8000
+    seed: NonNegativeInt = 0
+
+
 class Params(Section):
     """All of params.yaml. Plain `Values` are checked by the plugin that they are handed to."""
 
@@ -118,6 +126,7 @@ class Params(Section):
     second_look: SecondLookFit = SecondLookFit()
     confidence: ConfidenceFit = ConfidenceFit()
     beats: BeatFit = BeatFit()
+    notation: NotationFit = NotationFit()
     separation: Separation
     bootstrap: Bootstrap
     tracking: Tracking

@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -18,6 +18,7 @@ from pitchprior.io.labelling.controllers import (
     SUSTAIN,
     with_parameters,
 )
+from pitchprior.io.labelling.drums import drum_channels
 from pitchprior.io.labelling.mpe import ChannelPart, split_into_parts
 from pitchprior.io.labelling.smf import CONTROL, NOTE_OFF, NOTE_ON, MidiEvent, read_file
 
@@ -26,17 +27,22 @@ _UNENDED_S = 1.0
 
 def read_midi(path: Path, pedal: bool) -> list[Note]:
     """docs/formats.md gives the rules. With `pedal`, sustain and sostenuto lengthen notes."""
-    return notes_of(path, read_file(path).events, pedal)
+    file = read_file(path)
+    return notes_of(path, file.events, pedal, drum_channels(file))
 
 
-def notes_of(path: Path, tracks: Iterable[list[MidiEvent]], pedal: bool) -> list[Note]:
+def notes_of(
+    path: Path, tracks: Iterable[list[MidiEvent]], pedal: bool, drums: Container[int]
+) -> list[Note]:
     """As `read_midi`, of some of the file's tracks."""
     events = sorted(chain(*tracks), key=lambda event: event.time)
     parts = split_into_parts(with_parameters(events))
     played = [part for part in parts if any(event.kind == NOTE_ON for event in part.events)]
-    pitched = [part for part in played if not part.is_drums]
+    pitched = [part for part in played if part.master or part.events[-1].channel not in drums]
     if played and not pitched:
-        warn(f"{path}: all its notes are on channel 10, the drums'. They are read as pitches.")
+        warn(
+            f"{path}: all its notes are on channel 10 or other drum kits. They are read as pitches."
+        )
     bends_of = cache(lambda part: Bends(part.events))  # a master serves many members
     unended: list[tuple[float, int]] = []
     notes, instant = [], 0

@@ -8,7 +8,7 @@ Sections are those of the MPE specification, version 1.0.
   A range sent to one member holds for all of them.
 - A newer zone takes channels from the other, and a size of 0 turns a zone off. A channel that
   enters or leaves a zone ends its notes and is reset.
-- Channel 10 in a zone is not drums.
+- A zone's member is never drums.
 """
 
 from collections import defaultdict
@@ -29,7 +29,6 @@ from pitchprior.io.labelling.smf import CONTROL, MidiEvent
 
 _LOWER, _UPPER = 0, 15  # the zones' master channels
 _MASTER_RANGE, _MEMBER_RANGE = 2, 48  # semitones
-_DRUMS = 9
 
 
 @dataclass(eq=False)
@@ -40,11 +39,6 @@ class ChannelPart:
     events: list[MidiEvent]  # a member's include its zone's pedals and bend range
     master: "ChannelPart | None" = None  # of a member's zone
     end: float = 0.0  # the time of its last event; for a master, of its zone's
-
-    @property
-    def is_drums(self) -> bool:
-        """Channel 10 is General MIDI's percussion, except in a zone."""
-        return self.channel == _DRUMS and self.master is None
 
 
 def split_into_parts(events: Iterable[MidiEvent]) -> list[ChannelPart]:

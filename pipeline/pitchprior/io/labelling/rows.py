@@ -16,6 +16,7 @@ _TITLE_LINES = 100
 _MAX_LINE = 100_000  # characters; Basic Pitch writes a pitch bend per frame
 # Audacity's frequency ranges start with a backslash. A spreadsheet's #N/A is no comment.
 _COMMENT = re.compile(r"\s*(\\|#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]))")
+_NUMBER_CELL = re.compile(r'^\s*"?\d|[\t;|,]\s*"?\d[\d.,]*"?\s*($|[\t;|,])')
 
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -49,6 +50,22 @@ def read_rows(path: Path, any_order: bool = False) -> tuple[list[str] | None, li
     ]
     are_frames = first == len(rows) or len(silent) > 1 or _is_zero(silent)
     return None, [*damaged, *(silent if are_frames else []), *rows[first:]]
+
+
+def read_series(path: Path) -> tuple[list[str], list[Row]]:
+    """As `read_rows`, for a table whose rows may hold a single number. Its header may be empty."""
+    lines = _lines(path)
+    first = next(
+        (i for i, (_, x) in enumerate(lines) if _NUMBER_CELL.search(x) and not _COMMENT.match(x)),
+        len(lines),
+    )
+    body = [(n, line) for n, line in lines[first:] if not _COMMENT.match(line)]
+    # A comma is the decimal mark if no line has a point, or another separator.
+    used = (each for each in "\t;|" if any(each in line.strip() for _, line in body))
+    is_csv = any("," in x and (x.count(",") > 1 or re.search(r'[."]|,[^\d]', x)) for _, x in body)
+    separator = next(used, "," if is_csv else " ")
+    header = cells.split(lines[first - 1][1].lstrip("# "), separator) if first else []
+    return header, [(n, cells.split(line, separator)) for n, line in body]
 
 
 def _is_zero(rows: list[Row]) -> bool:

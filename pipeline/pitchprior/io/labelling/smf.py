@@ -14,7 +14,7 @@ from pitchprior.core.damage import report_damage
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io.limits import MAX_DURATION_S
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, BEND, SYSTEM = 0x80, 0x90, 0xB0, 0xC0, 0xE0, 0xF0
 _TEMPO, _PORT, _END_OF_TRACK = 0x51, 0x21, 0x2F  # kinds of meta events
 _DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1}  # else 2 on a channel, and 0 beyond
 _KEPT = frozenset((NOTE_OFF, NOTE_ON, CONTROL, BEND))
@@ -33,7 +33,7 @@ class MidiEvent(NamedTuple):
 
 
 class Meta(NamedTuple):
-    """A meta event. A change of program is one of the kind PROGRAM, with its channel and number."""
+    """A meta event, a SYSTEM exclusive message, or a change of PROGRAM: its channel and number."""
 
     tick: int
     kind: int
@@ -164,8 +164,8 @@ def _scan(body: bytes, packed: array, metas: list[Meta]) -> None:
                 raise IndexError
             if meta == _END_OF_TRACK:
                 return
-            if meta is not None and meta < 128:
-                metas.append(Meta(tick, meta, data))
+            if meta is None or meta < 128:
+                metas.append(Meta(tick, SYSTEM if meta is None else meta, data))
             port = data[0] if meta == _PORT and data else port
         else:
             at += _DATA_BYTES.get(status, 0)

@@ -10,11 +10,10 @@ from pitchprior.notation.tracking.downbeats import DownbeatCues
 from pitchprior.notation.tracking.pulses import PATH_CUES, Pulse, PulseModel
 
 BAR_LENGTHS = (2, 3, 4)  # in beats
-READING_CUES = (
-    *("slowness", "slowness_squared", "density", "density_squared", "even_slowness", "quick_notes"),
-    *("note_length", "surprise", "tempo_spread", "division_fit", "division_accent", "agreement"),
-    *("accents_met", "outweighed"),
-    *("steady", "steady_evenness", "steady_slowness", "steady_slowness_squared", "steady_surprise"),
+READING_CUES = (  # those that help under cross-validation on the training half
+    *("slowness", "slowness_squared", "density", "even_slowness", "note_length"),
+    *("surprise", "tempo_spread", "division_fit", "agreement", "outweighed"),
+    *("steady", "steady_evenness", "steady_slowness_squared", "steady_surprise"),
     *("bar_contrast", "bar_likeness", "two_beats", "three_beats"),
 )
 _USUAL_PERIOD_S, _USUAL_CHORDS = 0.6, 2.5  # of a beat
@@ -81,7 +80,6 @@ def _pulse_cues(
     # Music that runs in even notes is written with more of them to a beat than a song is.
     evenness = 3 * (np.mean(np.abs(np.diff(np.log(gaps))) < 0.25) - 0.5)
     length = np.log(np.clip(model.chords.length_s, *_NOTE_S) / _USUAL_PERIOD_S)
-    is_strong = model.accents >= np.percentile(model.accents, 90)
     for pulse, on_beat, shared in zip(pulses, on_beats, on_beats @ on_beats.mean(axis=0)):
         totals, beats = dict(zip(PATH_CUES, pulse.totals)), len(pulse.times) - 1
         log_periods = np.log(np.diff(pulse.times) / _USUAL_PERIOD_S)
@@ -90,16 +88,12 @@ def _pulse_cues(
             "slowness": slowness,
             "slowness_squared": slowness**2,
             "density": density,
-            "density_squared": density**2,
             "evenness": evenness,
             "even_slowness": evenness * slowness,
-            "quick_notes": 3 * np.mean(gaps < 0.2 * _USUAL_PERIOD_S * np.exp(slowness)),
             "note_length": (length - slowness) ** 2,
             "surprise": 3 * totals["surprise"] / (beats - totals["silent_beats"]),
             "tempo_spread": 10 * np.abs(log_periods - slowness).mean(),
             "division_fit": 3 * totals["division_fit"] / len(times),
-            "division_accent": totals["division_accent"] / beats / (model.accents.std() + 0.1),
-            "accents_met": 3 * on_beat[is_strong].mean(),
             "outweighed": _outweighed(model.accents, on_beat),
             "agreement": 5 * shared / beats,
             "steady": pulse.manner,

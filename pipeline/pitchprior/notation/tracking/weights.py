@@ -14,7 +14,6 @@ from pitchprior.notation.tracking.pulses import MANNERS, PATH_CUES
 from pitchprior.notation.tracking.readings import READING_CUES
 
 WEIGHTS_FILE = Path(__file__).parents[2] / "notation/beat_weights.json"
-_CREDIT = "Fitted on ASAP (Foscarin and others, CC BY-NC-SA 4.0) and on composed music"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +31,6 @@ class BeatWeights:
     downbeat: Array
     reading: Array
     grid: Array
-
-    def as_json(self) -> dict[str, object]:
-        """Each weight under its name."""
-
-        def named(cues: tuple[str, ...], weights: Array) -> dict[str, float]:
-            return dict(zip(cues, weights.round(3).tolist()))
-
-        return {
-            "source": _CREDIT,
-            "path": {m: named(PATH_CUES, row) for m, row in zip(MANNERS, self.path)},
-            "downbeat": named(DOWNBEAT_CUES, self.downbeat),
-            "reading": named(READING_CUES, self.reading),
-            "grid": named(GRID_CUES, self.grid),
-        }
 
 
 @cache

@@ -37,12 +37,22 @@ def performances(
     fetch: Callable[[RemoteFile], Path],
 ) -> tuple[list[BeatExample], list[BeatExample]]:
     """ASAP's performances in order of name: every second one to fit on, and the rest to score."""
-    listed, examples = listed_files(LISTING), []
-    for name in sorted(n for n in listed if n.startswith(_PERFORMANCES) and n.endswith(".mid")):
-        times, places, metre = read_beat_table(fetch(listed[name.removesuffix("mid") + "txt"]))
-        beats = Beats(np.array(times), np.array(places))
-        examples.append(BeatExample(beats, Metre(*metre), read_notes(fetch(listed[name]))))
+    examples = [performance(name, fetch) for name in performance_names()]
     return examples[::2], examples[1::2]
+
+
+def performance_names() -> list[str]:
+    """Those of their MIDI files in the listing, in order."""
+    listed = listed_files(LISTING)
+    return sorted(n for n in listed if n.startswith(_PERFORMANCES) and n.endswith(".mid"))
+
+
+def performance(name: str, fetch: Callable[[RemoteFile], Path]) -> BeatExample:
+    """By one of `performance_names`."""
+    listed = listed_files(LISTING)
+    times, places, metre = read_beat_table(fetch(listed[name.removesuffix("mid") + "txt"]))
+    beats = Beats(np.array(times), np.array(places))
+    return BeatExample(beats, Metre(*metre), read_notes(fetch(listed[name])))
 
 
 def mean_beat_scores(examples: Sequence[BeatExample], weights: BeatWeights) -> dict[str, float]:

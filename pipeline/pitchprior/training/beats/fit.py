@@ -10,8 +10,8 @@ from scipy.special import log_softmax, softmax
 
 from pitchprior.core.arrays import Array
 from pitchprior.notation.metre import Beats
-from pitchprior.notation.tracking.click import grids_of
-from pitchprior.notation.tracking.downbeats import DownbeatCues
+from pitchprior.notation.tracking.click import GRID_CUES, grids_of
+from pitchprior.notation.tracking.downbeats import DOWNBEAT_CUES, DownbeatCues
 from pitchprior.notation.tracking.lattice import MOST_BEATS, Lattice
 from pitchprior.notation.tracking.pulses import (
     MANNERS,
@@ -21,12 +21,19 @@ from pitchprior.notation.tracking.pulses import (
     PulseModel,
     accents_of,
 )
-from pitchprior.notation.tracking.readings import BAR_LENGTHS, Reading, coincide, readings_of
+from pitchprior.notation.tracking.readings import (
+    BAR_LENGTHS,
+    READING_CUES,
+    Reading,
+    coincide,
+    readings_of,
+)
 from pitchprior.notation.tracking.track import meant_chords
 from pitchprior.notation.tracking.weights import BeatWeights
 from pitchprior.training.beats.composed import composed_example
 from pitchprior.training.beats.examples import BeatExample
 
+CREDIT = "Fitted on ASAP (Foscarin and others, CC BY-NC-SA 4.0) and on composed music"
 _START = {"longest": 1, "loudest": 1, "notes": 0.5, "division_fit": 0.5}
 _START |= {"off_tempo": -1, "silent_beats": -2, "surprise": -0.5}
 _STEADY_START = _START | {"tempo_change": -4}
@@ -61,6 +68,21 @@ def fit_beat_weights(
     reading = _fit_reading([(passages, 1), (songs, _COMPOSED_SHARE)], path, downbeat)
     clicked = [composed_example(random, to_a_click=True) for _ in range(_CLICKED * composed)]
     return BeatWeights(path, downbeat, reading, _fit_grid(clicked, path, downbeat))
+
+
+def as_json(weights: BeatWeights) -> dict[str, object]:
+    """The content of beat_weights.json: each weight under its name."""
+
+    def named(cues: tuple[str, ...], values: Array) -> dict[str, float]:
+        return dict(zip(cues, values.round(3).tolist()))
+
+    return {
+        "source": CREDIT,
+        "path": {manner: named(PATH_CUES, row) for manner, row in zip(MANNERS, weights.path)},
+        "downbeat": named(DOWNBEAT_CUES, weights.downbeat),
+        "reading": named(READING_CUES, weights.reading),
+        "grid": named(GRID_CUES, weights.grid),
+    }
 
 
 def _fit_path(
