@@ -8,7 +8,7 @@ from pitchprior.core.draws import Draw
 from pitchprior.gp.likelihoods import likelihood_of
 from pitchprior.gp.projection import InducingGrid
 from pitchprior.gp.window import ActivationPrior, WindowBound, WindowSettings, gpflow, tf
-from pitchprior.waveform.engine import infer
+from pitchprior.waveform.engine import WindowedModel, infer, posterior_of
 from pitchprior.waveform.settings import LbfgsSettings, WaveformSettings
 from support import RATE, two_kernels
 
@@ -28,7 +28,9 @@ def test_a_draw_starts_within_rounding_of_another_and_can_be_repeated():
     lbfgs = LbfgsSettings(window_s=0.1, inducing_every=25, iterations=30)
     settings = WaveformSettings(solver="lbfgs", lbfgs=lbfgs)
     first, again, other = (
-        infer(samples, RATE, two_kernels(), "sig", settings, draw=Draw(0, number)).bound
+        posterior_of(
+            WindowedModel(samples, RATE, two_kernels(), "sig", settings, draw=Draw(0, number))
+        ).bound
         for number in (0, 0, 1)
     )
     assert np.array_equal(first, again) and not np.array_equal(first, other)

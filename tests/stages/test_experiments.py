@@ -56,7 +56,7 @@ def test_experiments_paper_and_ladder(tmp_path):
     study = Study(tmp_path / "study", **ALL)
     small = ("waveform.solver=structured", *SERIAL)  # test_recipes.py runs the slow solver
     output = study.job("experiment=paper", "model=sig", "learner=fl", *small)
-    assert "| sig-fl | - " in output
+    assert "| SIG-FL | - " in output
     used = study.json("out/0/params.json")
     assert (used["waveform"]["activation_variance"], used["decision"]["reads"]) == (
         0.3767,

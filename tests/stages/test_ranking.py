@@ -97,9 +97,9 @@ def test_experiment_chords(tmp_path):
     )
     ranking = study.json("out/ranking.json")
     cells = ranking["cells"]["mean"]
-    assert len(cells) == 12 and cells["sig-fl"]["note"]["f_measure"] > 85
+    assert len(cells) == 16 and cells["sig-fl"]["note"]["f_measure"] > 85
     for measure, key in (("frame", "f_measure"), ("note", "note_f_measure")):
-        assert cells["sig-tm"][measure]["f_measure"] == pytest.approx(
+        assert cells["sig-untrained"][measure]["f_measure"] == pytest.approx(
             study.json("out/0/metrics.json")[key]
         )
     totals = [each["note"]["f_measure"] + each["frame"]["f_measure"] for each in cells.values()]

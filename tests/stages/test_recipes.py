@@ -46,7 +46,7 @@ def test_published_reproduced_and_ours_stand_side_by_side(first_run):
     assert table_row(output, "SIG-FL") == row
     assert "</td><td>".join(row) in (study.folder / "reports/report.html").read_text()
     assert " & ".join(row) in (study.folder / "reports/grid.tex").read_text()
-    assert "this is not the paper's test" in output
+    assert "Only the paper's own test has published figures" in output
 
     runs = {run.info.run_name: run for run in study.runs()}
     run = runs["sig-fl recipe=paper"]

@@ -96,7 +96,7 @@ def test_a_sweep_refits_and_nests_its_runs(study, launcher):
     for number, partials in enumerate([2, 9]):
         kernels = study.json(f"out/{number}/kernels.json")["kernels"]
         assert len(kernels["60"]["variances"]) == partials
-    assert "| job | learners.fl.partials | status | data | test " in output
+    assert re.search(r"\| sig-fl learners.fl.partials=2 +\| [\d.]+ +\| baseline", output)
     *children, parent = runs = study.runs()
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}
     assert list(statuses(runs).values()) == ["FINISHED"] * 3
@@ -115,7 +115,13 @@ def test_an_override_that_a_run_does_not_read_is_named(study):
 def test_a_glob_sweeps_every_learner_with_the_users_own(study):
     study.add_plugin("learner", "mine", "from pitchprior.learners.tm import learn", "learn")
     output = study.job("-m", "learner=glob(*,exclude=[ml,calibration])", "out_dir=out")
-    assert re.findall(r"job \d of 4: sig-(\w+)", output) == ["fl", "generic", "mine", "tm"]
+    assert re.findall(r"job \d of 5: sig-(\w+)", output) == [
+        "fl",
+        "generic",
+        "mine",
+        "tm",
+        "untrained",
+    ]
 
 
 def test_a_sweeper_plugin_gets_each_jobs_score(study):
@@ -127,7 +133,7 @@ def test_a_sweeper_plugin_gets_each_jobs_score(study):
         sys.executable, "stages/run.py", *arguments, PYTHONPATH=str(plugin.parents[1])
     )
     scores = [study.json(f"out/{job}/metrics.json")["f_measure"] for job in (0, 1)]
-    assert f"returned {scores}" in output and "| 1   | 5                | ok" in output
+    assert f"returned {scores}" in output and "| sig-fl learner.partials=5 " in output
 
 
 def test_a_diverging_job_is_marked_and_loses_no_other(unreliable):

@@ -85,7 +85,7 @@ def test_the_papers_grid_is_refused_on_whole_pieces(study):
         ("noise.seed", 3, "noise.snr_db=20", "noise.snr_db=null"),
         ("draws.seed", 3, "recipe=paper", "recipe=ours"),
         ("decision.presence_db", -9, "recipe=ours", "recipe=paper"),
-        ("spectral.onset_threshold", 0.5, "model=spectral", "model=live"),
+        ("spectral.onset_threshold", 0.7, "model=spectral", "model=live"),
         ("calibration.clip_s", 9, "learner=calibration", "learner=generic"),
         ("chords.duration_s", 9, "data=chords-cello", "data=piano"),
         ("models.sof.test", "whole", "model=sof", "model=sig"),
