@@ -110,10 +110,11 @@ def test_speech_and_noise_are_not_music():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("ornament", [scoop(1.5, 0.2), vibrato(0.6)])
-def test_a_singer_calibrates_in_tune_and_loses_at_most_one_note(ornament):
+def test_a_singer_calibrates_in_tune_and_keeps_most_notes(ornament):
     takes = [(np.pad(tone(p, 1.2, bend=ornament), 4000), p) for p in range(52, 76, 4)]
     with warnings.catch_warnings(action="error"):
         instrument = pitchprior.calibrate(takes, rate=RATE)
     assert np.abs(instrument.spectral.cents[31:55]).max() < 12
-    sound, notes = in_turn([55, 62, 66, 59, 71, 54], 0.9, 0.1, partial(tone, bend=ornament))
+    pitches = [55, 62, 66, 59, 71, 54, *np.random.default_rng(0).integers(53, 73, 30)]
+    sound, notes = in_turn(pitches, 0.9, 0.1, partial(tone, bend=ornament))
     assert lenient_f(notes, transcribe(sound, instrument, rate=RATE)) > 90

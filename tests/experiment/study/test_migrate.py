@@ -191,8 +191,11 @@ def test_a_used_study_of_the_fourth_layout_keeps_its_plugins_runs_and_models(tmp
     assert_same_notes(folder / "outputs/steady/notes.csv", folder / "again/notes.csv")
     (folder / "own/models/lengths.py").write_text("END = 1.3")
     study.run("python", "-c", PREDICT)
-    for name in ("groups", "steady", "spectral"):
+    for name in ("groups", "steady"):
         assert_same_notes(folder / f"outputs/{name}/notes.csv", folder / f"{name}.csv")
+    # That release logged no networks, so the model runs with today's, which end notes otherwise.
+    scores = score(folder / "outputs/spectral/notes.csv", folder / "spectral.csv")
+    assert scores["note_f_measure"] == 100 and scores["frame_f_measure"] > 97
 
 
 def test_an_interrupted_migration_can_be_run_again(tmp_path):
