@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation confidence beats editions stems benchmark check lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation doubts confidence beats editions stems benchmark check check-page lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -51,13 +51,13 @@ kernels ladder links refine detuned pulse alone: $(READY)
 generic: $(READY)
 	$(DVC) repro stages/dvc.yaml:generic
 	cp artifacts/generic.json pipeline/pitchprior/instruments/generic.json
-	$(MAKE) second_look confidence validation rules
+	$(MAKE) second_look confidence validation doubts rules
 
 second_look: $(READY)
 	$(DVC) repro stages/dvc.yaml:second_look
 	cp artifacts/second_look.json pipeline/pitchprior/instruments/second_look.json
 
-validation rules: $(READY)
+validation doubts rules: $(READY)
 	$(DVC) repro stages/dvc.yaml:$@
 
 confidence: $(READY)
@@ -86,6 +86,10 @@ check: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+check-page:  # the review page's script; only this needs Node
+	npm ci --silent
+	npm run --silent check
 
 install: $(READY)
 

@@ -9,6 +9,7 @@ from benchmarks import (
     large_set,
     listening,
     polyphony,
+    review,
     transcription,
     uncertainty,
     waveform,
@@ -30,7 +31,7 @@ PARTS = {
         *(waveform.pipeline, waveform.recipe, waveform.keyboard),
         *(transcription.pieces, transcription.notating, transcription.streaming),
         *(calibration.calibration, listening.listening, listening.live_hour),
-        *(large_set.large_set, uncertainty.coverage),
+        *(large_set.large_set, uncertainty.coverage, review.review),
     )
 }
 

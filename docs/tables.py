@@ -49,6 +49,7 @@ def all_tables(reports: Path) -> dict[str, Rows]:
         "ladder": _ladder(reports / "ladder/sweep.csv"),
         "rules": _rules(read_json(reports / "rules.json")),
         "editions": _editions(read_json(reports / "editions.json")),
+        "doubts": _doubts(read_json(reports / "doubts.json")),
         **_chord_sweeps(reports),
         **_whole_pieces(reports),
         **_benchmarks(read_json(reports / "benchmark.json")),
@@ -121,6 +122,18 @@ def _ladder(file: Path) -> Rows:
         span = f"{job['f_measure_min']} to {job['f_measure_max']}" if job["draws"] else "-"
         seconds = f"{float(job['train_s']):.1f}"
         rows.append([_label("recipe", job["recipe"]), job["f_measure"], span, seconds])
+    return rows
+
+
+def _doubts(counts: dict) -> Rows:
+    header = ["Set", "False notes", "In the least confident tenth", "Missed notes", "Offered"]
+    rows = [[*header, "Candidates"]]
+    for name, own in counts.items():
+        false, doubted, missed, offered, candidates = own.values()
+        shares = (
+            f"{part / max(whole, 1):.0%}" for part, whole in ((doubted, false), (offered, missed))
+        )
+        rows.append([name, str(false), next(shares), str(missed), next(shares), str(candidates)])
     return rows
 
 
@@ -239,6 +252,15 @@ def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
             {count: count for count in ("2", "3", "6", "12")},
             ("pitches_{}_real_time", "{:.0f}"),
             ("pitches_{}_f", "{:.1f}"),
+        ),
+        "review": rows(
+            ["Recording", "Notes", "Transcribing and writing", "Size", "Opening", "Scrolling"],
+            {"10": "Ten minutes", "60": "An hour"},
+            ("review_{}_notes", "{:,.0f}"),
+            ("review_{}_s", "{:.0f} s"),
+            ("review_{}_mb", "{:.0f} MB"),
+            ("review_{}_opens_s", "{:.1f} s"),
+            ("review_{}_fps", "{:.0f} frames a second"),
         ),
         "coverage": rows(
             ["Sources", "Samples within the 95 % band"],

@@ -139,6 +139,14 @@ stages:
     outs: [artifacts/notation.json: {cache: false}]
 
   # Their scores.
+  doubts:
+    wdir: ..
+    cmd: python stages/weights.py doubts
+    deps: [stages/weights.py, "${lib}/core", "${lib}/instruments", "${lib}/io", "${lib}/spectral",
+           "${lib}/transcription", "${lib}/experiment/data", "${lib}/training/doubts.py",
+           "${lib}/training/validation.py"]
+    outs: [reports/doubts.json: {cache: false}]
+
   editions:
     wdir: ..
     cmd: python stages/weights.py editions

@@ -1,7 +1,7 @@
 """Build or score the weights that ship: python stages/weights.py STEP [OVERRIDE...]
 
 The steps that build are performances, onsets, generic, second_look, confidence, beats and
-notation. Those that score are validation, rules, editions and stems.
+notation. Those that score are validation, doubts, rules, editions and stems.
 """
 
 import json
@@ -21,6 +21,7 @@ from pitchprior.experiment.evaluation.stems import stem_scores
 from pitchprior.training.beats import examples
 from pitchprior.training.beats.fit import as_json, fit_beat_weights
 from pitchprior.training.confidence import fit_confidence
+from pitchprior.training.doubts import doubt_scores
 from pitchprior.training.editions.examples import edition_halves
 from pitchprior.training.editions.fit import fit_networks
 from pitchprior.training.editions.score import edition_scores
@@ -105,6 +106,11 @@ def validation(config: Config) -> None:
     _report("validation", validation_scores(validation_sets(_fetcher(config))))
 
 
+def doubts(config: Config) -> None:
+    """Count how many of its errors there the review page leads to."""
+    _report("doubts", doubt_scores(validation_sets(_fetcher(config))))
+
+
 def rules(config: Config) -> None:
     """Score it again without each of the spectral engine's rules in turn."""
     write_json(paths.REPORTS / "rules.json", rule_scores(_fetcher(config)))
@@ -128,7 +134,7 @@ def _report(name: str, scores: object) -> None:
 
 if __name__ == "__main__":
     steps = [performances, onsets, generic, second_look, confidence, beats, notation]
-    steps += [validation, rules, editions, stems]
+    steps += [validation, doubts, rules, editions, stems]
     if not (chosen := [step for step in steps if sys.argv[1:2] == [step.__name__]]):
         sys.exit(__doc__)
     del sys.argv[1]  # the rest is Hydra's

@@ -106,3 +106,11 @@ def test_listening_page(study):
     shown = json.loads(blocks("listening.md", "json")[0].splitlines()[0])
     assert len(events) == 2 * len(DUET) and list(events[0]) == list(shown)
     assert study.run("python", "-c", blocks("listening.md", "python")[0]).startswith("on 60 ")
+
+
+def test_reviewing_page(study):
+    play(study.folder / "piece.wav", DUET)
+    write_notes(study.folder / "piece.csv", DUET)
+    run_page(study, "reviewing.md")
+    pages = ("out/piece.html", "mine.html", "errors.html", "passage/piece.html")
+    assert all((study.folder / each).exists() for each in pages)

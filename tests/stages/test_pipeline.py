@@ -87,7 +87,7 @@ def test_grid_report_and_runs(first_run):
     assert run.data.params["kernel.partials"] == "15"
     assert run.data.tags["data_sha256"] == checksum(study.folder / "own/audio/duet.wav")
     files = {path.name for path in study.folder.glob(f"mlartifacts/{run.info.run_id}/*/*")}
-    assert files == {"kernels.json", "notes.csv", "piano_roll.png"}
+    assert files == {"kernels.json", "notes.csv", "piano_roll.png", "review.html"}
 
 
 def test_a_second_run_does_nothing_but_print_the_grid(first_run):

@@ -5,7 +5,7 @@ import signal
 from collections.abc import Sequence
 
 from pitchprior import __version__
-from pitchprior.cli import calibrate, listen, notate, score, study, transcribe
+from pitchprior.cli import calibrate, listen, notate, review, score, study, transcribe
 from pitchprior.cli.options import check_shared
 from pitchprior.core.console import plain_messages
 from pitchprior.core.edition import require_full, require_one
@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"pitchprior {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (calibrate, transcribe, notate, listen, score, study):
+    for module in (calibrate, transcribe, review, notate, listen, score, study):
         module.add_commands(commands)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
     with plain_messages():

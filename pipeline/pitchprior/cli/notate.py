@@ -6,6 +6,7 @@ from pathlib import Path
 from pitchprior.cli.options import (
     add_finding_options,
     add_label_options,
+    add_passage_options,
     add_selection_options,
     label_options,
     wrong_options,
@@ -31,6 +32,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     add("--shortest", metavar="N", type=int, default=64, help="the shortest value: 16 for a 16th")
     add("--no-triplets", dest="triplets", action="store_false", help="write only duple divisions")
     add_selection_options(parser)
+    add_passage_options(parser)
     add("--overwrite", action="store_true", help="replace existing results")
     add_finding_options(parser.add_argument_group("for recordings"))
     add_label_options(parser.add_argument_group("for files of notes"))
@@ -40,12 +42,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 def _run(given: argparse.Namespace) -> int:
     from pitchprior.core.instrument import Instrument
     from pitchprior.core.memory import keep_freed_memory
-    from pitchprior.io.audio import open_audio
     from pitchprior.io.destination import Destination
     from pitchprior.io.labelling.options import LabelOptions
     from pitchprior.notation.hints import Hints
     from pitchprior.notation.parts import Player
     from pitchprior.notation.rhythm import Divisions
+    from pitchprior.transcription.passage import Passage
     from pitchprior.transcription.to_scores import MusicReader, notate_all
     from pitchprior.transcription.transcriber import Transcriber
 
@@ -64,11 +66,13 @@ def _run(given: argparse.Namespace) -> int:
         monophonic=given.monophonic or player.is_line,
         reference_pitch=given.reference_pitch,
     )
+    passage = Passage(given.start, given.end)
     read = MusicReader(
-        lambda path: transcriber(open_audio(path), path.name).notes,
+        lambda path: passage.placed(transcriber(passage.open(path), path.name).notes),
         LabelOptions(**label_options(given)),
         given.monophonic,
         given.min_duration,
+        passage,
     )
     done = notate_all(
         given.inputs,

@@ -1,6 +1,8 @@
 """Argument types and options that several commands share."""
 
 import argparse
+import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,6 +49,13 @@ def pitch(text: str) -> int:
     return between(int, 0, 127)(text) if named is None else named
 
 
+def moment(text: str) -> float:
+    """An argparse type for a time in seconds, or as m:ss or h:mm:ss."""
+    if not re.fullmatch(r"\d+(:[0-5]\d){0,2}(\.\d+)?", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is no time. Give seconds, or m:ss as in 1:05")
+    return sum(float(part) * 60**place for place, part in enumerate(text.split(":")[::-1]))
+
+
 @contextmanager
 def wrong_options() -> Iterator[None]:
     """An error in the block is one of usage, and exits with 2 as argparse's do."""
@@ -62,6 +71,8 @@ def check_shared(given: argparse.Namespace) -> None:
     with wrong_options():
         if "min_pitch" in given and given.min_pitch > given.max_pitch:
             raise PitchpriorError("--min-pitch lies above --max-pitch. Swap them.")
+        if "start" in given and given.start >= given.end:
+            raise PitchpriorError("--start does not lie before --end. Correct one of them.")
         if "pedal" in given:
             from pitchprior.io.labelling.options import LabelOptions
 
@@ -105,6 +116,13 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
         default=0.0,
         help="leave out shorter notes",
     )
+
+
+def add_passage_options(parser: argparse.ArgumentParser) -> None:
+    """`--start` and `--end`."""
+    add = parser.add_argument
+    add("--start", metavar="TIME", type=moment, default=0.0, help="of a passage: seconds or m:ss")
+    add("--end", metavar="TIME", type=moment, default=math.inf, help="times stay the recording's")
 
 
 def add_label_options(parser: argparse._ActionsContainer) -> None:

@@ -3,7 +3,12 @@
 import argparse
 from pathlib import Path
 
-from pitchprior.cli.options import add_finding_options, add_selection_options, between
+from pitchprior.cli.options import (
+    add_finding_options,
+    add_passage_options,
+    add_selection_options,
+    between,
+)
 
 _FORMATS = ("jams", "notes", "frames")  # as in io.exports, which would make help slow
 
@@ -26,6 +31,8 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         help="waveform is the paper's model, which is slower",
     )
     add_selection_options(parser)
+    add_passage_options(parser)
+    add("--review", action="store_true", help="write <stem>.html, to hear and correct the notes")
     add("--pitch-bends", action="store_true", help="write vibrato and slides into the MIDI file")
     add(
         "--format",
@@ -63,6 +70,7 @@ def _formats(text: str) -> list[str]:
 def _run(given: argparse.Namespace) -> int:
     from pitchprior.core.instrument import Instrument
     from pitchprior.core.memory import keep_freed_memory
+    from pitchprior.transcription.passage import Passage
     from pitchprior.transcription.to_files import Outputs, transcribe_all
     from pitchprior.transcription.transcriber import Transcriber
 
@@ -88,5 +96,7 @@ def _run(given: argparse.Namespace) -> int:
         given.overwrite,
         given.pitch_bends,
         list(dict.fromkeys(given.format)),
+        given.review,
+        Passage(given.start, given.end),
     )
     return 0 if transcribe_all(given.audio, transcriber, outputs, given.instrument) else 1

@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
@@ -14,6 +15,7 @@ from pitchprior.core.errors import PitchpriorError, PitchpriorWarning
 T = TypeVar("T")
 _ESCAPE = "backslashreplace"
 _STDERR_LOCK = threading.RLock()
+_IS_REPEAT = ContextVar("is_repeat", default=False)
 
 
 def progress(items: Iterable[T], label: str | None, total: int | None = None) -> Iterable[T]:
@@ -27,7 +29,18 @@ def progress(items: Iterable[T], label: str | None, total: int | None = None) ->
 
 def warn(message: str) -> None:
     """Issue a `PitchpriorWarning`."""
-    warnings.warn(message, PitchpriorWarning, stacklevel=2)
+    if not _IS_REPEAT.get():
+        warnings.warn(message, PitchpriorWarning, stacklevel=2)
+
+
+@contextmanager
+def repeating() -> Iterator[None]:
+    """For work whose warnings were given already. Unlike a filter, it spares other threads'."""
+    token = _IS_REPEAT.set(True)
+    try:
+        yield
+    finally:
+        _IS_REPEAT.reset(token)
 
 
 def print_error(error: object) -> None:

@@ -46,13 +46,17 @@ _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is 
 _DEAD = 1e-4  # of the loudest channel's power
 
 AudioSource = str | PathLike[str] | Array
+Span = tuple[float, float]  # seconds
+_WHOLE = 0.0, np.inf
 
 
-def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
+def open_audio(
+    source: AudioSource | Audio, rate: float | None = None, span: Span = _WHOLE
+) -> Audio:
     """Decode a file, or an array of [frames] or [frames, channels] at `rate` in Hz.
 
     A damaged file gives what it holds, with a warning. An unreadable one raises a
-    `PitchpriorError`.
+    `PitchpriorError`. Of a file, only the `span` is kept, which is empty if it lies beyond the end.
     """
     if isinstance(source, Audio):
         return source
@@ -62,6 +66,8 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
     require_file(path)
     audio, decoder = Audio(str(path), limits.MIN_RATE_HZ), _decoder(path)
     if decoder and decoder.format not in ("MP3", "OGG"):
+        if span != _WHOLE and decoder.seek(*span):
+            span = _WHOLE
         whole = _add_decoded(audio, decoder)
     else:
         whole = _add_parts(audio, path, decoder)
@@ -71,7 +77,10 @@ def open_audio(source: AudioSource | Audio, rate: float | None = None) -> Audio:
             f"The {audio.duration:.2f} s that can be read are used, with silence for what is lost "
             "within them",
         )
-    return audio
+    if span == _WHOLE:
+        return audio
+    first, stop = (round(min(each, audio.duration) * RATE) for each in span)
+    return audio.derived(audio.read(i, min(i + RATE, stop)) for i in range(first, stop, RATE))
 
 
 def audio_files(folder: Path) -> list[Path]:

@@ -19,8 +19,10 @@ _BLOCK = 1000 * HOP
 _STEP = 0.2  # semitones
 
 
-def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Figure:
-    """`notes` as boxes over the spectrogram. A long recording is wrapped into rows."""
+def transcription_figure(
+    audio: Audio, notes: Sequence[Note], title: str, start_s: float = 0.0
+) -> Figure:
+    """`notes` as boxes over the spectrogram, which begins at `start_s`. A long one has rows."""
     low = min((note.pitch for note in notes), default=48) - 3
     high = max((note.pitch for note in notes), default=72) + 13
     bands = np.interp(
@@ -47,14 +49,14 @@ def transcription_figure(audio: Audio, notes: Sequence[Note], title: str) -> Fig
     ]
     octaves = [pitch for pitch in range(low, high) if pitch % 12 == 0]
     for row, each in enumerate(axes.flat):
-        extent = (0, audio.duration, low - _STEP / 2, high - _STEP / 2)
+        extent = (start_s, start_s + audio.duration, low - _STEP / 2, high - _STEP / 2)
         options = {"cmap": "Greys", "vmin": top - _RANGE_DB, "vmax": top, "extent": extent}
         if level.size:
             each.imshow(level, origin="lower", aspect="auto", **options)
         each.add_collection(
             PolyCollection(corners, facecolors="none", edgecolors=COLOURS[1], lw=0.7)
         )
-        each.set(xlim=np.array([row, row + 1]) * audio.duration / rows, ylim=(low, high))
+        each.set(xlim=start_s + np.array([row, row + 1]) * audio.duration / rows, ylim=(low, high))
         each.set_yticks(octaves, map(pitch_name, octaves))
     axes[0, 0].set_title(printable(title), loc="left", parse_math=False)
     axes[-1, 0].set_xlabel("Time (s)")

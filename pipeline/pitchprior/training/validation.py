@@ -20,7 +20,7 @@ _PARTS = {
     **dict.fromkeys(("singers", "songs", "flute", "piano-saarland"), "validation"),
     **dict.fromkeys(("violin", "quartet", "piano-close", "piano-ambient"), "calibration"),
 }
-_REFERENCE_PITCH_HZ = {"flute": 398.0}  # a baroque flute, nearly a tone below its labels
+REFERENCE_PITCH_HZ = {"flute": 398.0}  # a baroque flute, nearly a tone below its labels
 _TOLERANCE_S = {"songs": 0.1}  # their labels start later than those of the other sets
 _SCORES = ("note_f_measure", "note_offset_f_measure", "frame_f_measure", "velocity_correlation")
 
@@ -36,7 +36,7 @@ def validation_scores(sets: Mapping[str, Recordings]) -> dict[str, dict[str, flo
     """By set, the means over its recordings."""
     return {
         name: mean_scores(
-            each, _REFERENCE_PITCH_HZ.get(name), _TOLERANCE_S.get(name, ONSET_TOLERANCE_S)
+            each, REFERENCE_PITCH_HZ.get(name), _TOLERANCE_S.get(name, ONSET_TOLERANCE_S)
         )
         for name, each in sets.items()
     }

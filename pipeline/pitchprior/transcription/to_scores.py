@@ -19,6 +19,7 @@ from pitchprior.notation.parts import ScorePart
 from pitchprior.notation.sequence import Music, read_sequence
 from pitchprior.transcription.batch import Work, process_all
 from pitchprior.transcription.own_results import is_result, recordings_in
+from pitchprior.transcription.passage import WHOLE, Passage
 from pitchprior.transcription.selection import selected
 
 _SOURCES = {
@@ -37,12 +38,14 @@ class MusicReader:
         options: for files of notes.
         monophonic: keep one line in each part.
         min_duration: in seconds. Shorter notes are left out.
+        passage: notes that start outside it are left out too.
     """
 
     transcribe: Callable[[Path], list[Note]]
     options: LabelOptions
     monophonic: bool
     min_duration: float
+    passage: Passage = WHOLE
 
     def __call__(self, source: Path | Iterable[Note]) -> Music:
         """Of a file, or of notes."""
@@ -57,6 +60,8 @@ class MusicReader:
         return replace(music, parts=[self._selected(part) for part in music.parts])
 
     def _selected(self, part: ScorePart) -> ScorePart:
+        if self.passage != WHOLE:
+            part = replace(part, hands=[self.passage.notes(hand) for hand in part.hands])
         if not (self.monophonic or self.min_duration):
             return part
         hands = [part.notes] if self.monophonic else part.hands

@@ -1,15 +1,19 @@
 """One recording through the chosen engine."""
 
 import math
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
 from pitchprior.core.audio import Audio
+from pitchprior.core.console import repeating
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.kernel import Kernel
-from pitchprior.core.notes import Contour
+from pitchprior.core.matching import match_notes
+from pitchprior.core.notes import Contour, Note
 from pitchprior.core.reference_pitch import reference_cents
 from pitchprior.core.transcription import Transcription
 from pitchprior.spectral.contour import contours
@@ -21,9 +25,11 @@ from pitchprior.spectral.instrument import (
 from pitchprior.spectral.transcribe import transcribe
 from pitchprior.spectral.tuning import Tuning, instrument_cents, tuning_of, warn_of_tuning
 from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within
+from pitchprior.transcription.passage import WHOLE, Passage
 from pitchprior.transcription.selection import selected
 
 FEW_PITCHES = 16  # the waveform engine solves for up to this many at once
+_EAGER, _SAME_NOTE_S = 0.985, 0.06  # the candidates' sensitivity, and the gap that makes one new
 
 
 class Transcriber:
@@ -63,6 +69,17 @@ class Transcriber:
         """Transcribe `audio`. With a `label`, a terminal shows progress."""
         found = self._all_notes(audio, label).within(self._pitches)
         return replace(found, notes=selected(found.notes, self._monophonic, self._min_duration))
+
+    def candidates(
+        self, audio: Audio, notes: Sequence[Note], passage: Passage = WHOLE
+    ) -> list[Note]:
+        """What a far higher sensitivity finds beside `notes`. `audio` is from `passage.open`."""
+        eager = copy(self)
+        eager._sensitivity, eager._monophonic = max(self._sensitivity, _EAGER), False
+        with repeating():
+            found = passage.placed(eager(audio).notes)
+        known = {index for _, index in match_notes(notes, found, tolerance_s=_SAME_NOTE_S)}
+        return [note for index, note in enumerate(found) if index not in known]
 
     def contours(self, audio: Audio, found: Transcription) -> list[Contour]:
         """Those of the notes `found` in `audio`, as pitches at the reference."""

@@ -109,6 +109,7 @@ class Dataset:
     settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
     subsets: dict[str, list[str]] = field(default_factory=dict)  # of tests that papers report on
     files: Sequence[Path] = ()  # the user's, that it was read from; they are not stored
+    is_public: bool = False  # whether anyone can download its audio, so that a run may log it
 
     @property
     def has_any_key(self) -> bool:

@@ -39,7 +39,13 @@ class DataSource(Plugin):
             dataset = _noisy(dataset, self.noise.snr_db, self.noise.seed)
         isolated = isolated_sounds(dataset.recordings, dataset.takes)
         settings = {"data": self.name, "noise": self.noise.model_dump()} | dataset.settings
-        return replace(dataset, isolated=isolated, settings=settings), truth
+        return replace(
+            dataset, isolated=isolated, settings=settings, is_public=self.is_public()
+        ), truth
+
+    def is_public(self) -> bool:
+        """Whether anyone can download its test recordings. Only then does a run log their sound."""
+        return False
 
     def check(self, dataset: Dataset, truth: Truth) -> None:
         """Say again what `load` found doubtful in the labels, now that the scores are known."""

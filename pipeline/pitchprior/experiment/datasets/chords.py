@@ -31,6 +31,10 @@ class ChordTest(DataSource):
     detune_cents: float = Field(default=0.0, ge=0, le=50)  # the most that a pitch is out of tune
     bpm: float | None = Field(default=None, ge=60, le=150)  # each chord then lasts one beat
 
+    def is_public(self) -> bool:
+        """Its notes are those of files.csv."""
+        return True
+
     def load(self) -> tuple[Dataset, Truth]:
         """The takes in `learn/` are its material. The chords are mixed from those in `play/`."""
         files = fetched(self.name, self.fetch)

@@ -17,3 +17,7 @@ class ListedSet(PieceSet):
         annotations = listed_set(self.name, beats.LISTING)
         beat_files = {name: self.fetch(file) for name, file in annotations.items()}
         return pieces_among({**fetched(self.name, self.fetch), **beat_files})
+
+    def is_public(self) -> bool:
+        """If every test file has a URL."""
+        return all(file.url for k, file in listed_set(self.name).items() if k.parts[0] == "test")

@@ -22,6 +22,7 @@ from pitchprior.experiment.datasets import DataSource
 from pitchprior.io.audio import open_audio
 
 _REMEDY = "Connect to the network, or set PITCHPRIOR_DATA_MIRROR to a folder that holds it"
+_AUTHORS = "https://raw.githubusercontent.com/PabloAlvarado/"
 
 
 class SlotNote(Section):
@@ -53,6 +54,10 @@ class Triads(DataSource):
 
     protocol: SlotProtocol
     recording: SlotRecording
+
+    def is_public(self) -> bool:
+        """If it is from the authors' repositories. A user may put their own in its place."""
+        return (self.recording.mixture.url or "").startswith(_AUTHORS)
 
     def load(self) -> tuple[Dataset, Truth]:
         """Unless `download.strict`, the data set `synthetic` takes the place of a missing one."""

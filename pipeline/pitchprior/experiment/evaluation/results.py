@@ -25,9 +25,10 @@ from pitchprior.experiment.tracking.record import MODEL, Record
 from pitchprior.io.writers import write_notes
 from pitchprior.plots.rolls import cell_figure
 from pitchprior.plots.style import save
+from pitchprior.review.page import LONGEST_S, write_page
 
 SHOWN_S = 40  # of a recording, in pictures
-_LOGGED = ("kernels.json", "notes.csv", "piano_roll.png")
+_LOGGED = ("kernels.json", "notes.csv", "piano_roll.png", "review.html")
 _CURVE, TALLIES = "precision_recall.json", "tallies.npz"
 # What `evaluate` writes beside its model: these files, and for a set this folder of notes.
 FILES, NOTES = (*_LOGGED, _CURVE, TALLIES, TABLE, DETAILS), "notes"
@@ -53,12 +54,13 @@ def evaluate(
     middle = f_measures.index(median_low(f_measures))
     (instrument, outputs), first, briefs = draws[middle], firsts[middle], scored[middle]
     learner = instrument.about["learner"]
-    kernels, notes, picture = (folder / name for name in _LOGGED)
+    kernels, notes, picture, page = (folder / name for name in _LOGGED)
     name = f"{model.name}-{learner}"
     refined = first.estimate.kernels  # the logged model refines them anew on each recording
     (Instrument(refined, instrument.about) if refined else instrument).save(kernels)
     write_notes(notes, first.estimate.notes)
     save(cell_figure(name, _shown(first.rolls)), picture)
+    _write_review(page, dataset, first.estimate.notes, truth.notes[0], model.test)
     write_json(folder / _CURVE, first.precision_recall())
     metrics = write_recordings(folder, dataset, briefs)
     if is_set := len(outputs) > 1:
@@ -104,6 +106,17 @@ def evaluate(
     key = digest([params, metrics, series, tags, checksum(notes), packaged])
     files = [*_LOGGED, MODEL, *[TABLE] * is_set]
     return Record(name, key, params, metrics, series, tags, files, dataset=tested_on), first
+
+
+def _write_review(
+    path: Path, dataset: Dataset, notes: Sequence[Note], true: Sequence[Note], test: str
+) -> None:
+    """Of the first recording, with its sound only if that is public."""
+    recording = dataset.recordings[0]
+    audio = recording.audio() if dataset.is_public and recording.duration <= LONGEST_S else None
+    spans = recording.tests[test].spans
+    tested = [n for n in true if any(a <= (n.start + n.end) / 2 < b for a, b in spans)]
+    write_page(path, recording.name, audio, notes, reference=tested)
 
 
 def _scored(

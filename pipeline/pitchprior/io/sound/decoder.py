@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,20 +34,32 @@ class Decoder:
     def __init__(self, path: Path, part: Part | None = None) -> None:
         self._path, self._part = path, part
         self._claims = Claims() if part else read_claims(path)
-        self.cut_short = False
+        self.cut_short, self._first, self._stop = False, 0, _UNKNOWN_FRAMES
         with self._open() as sound:
             self.format, self.rate, self.channels = sound.format, sound.samplerate, sound.channels
             stated = sound.frames if sound.frames < _UNKNOWN_FRAMES else 0
             self.promised = max(self._claims.frames or 0, stated)
             self._unfinished = is_overstated(sound.extra_info)
 
+    def seek(self, start_s: float, stop_s: float) -> bool:
+        """Have `blocks` give only this span. Returns False if the file cannot jump there."""
+        first = round(start_s * self.rate)
+        with self._open() as sound, suppress(soundfile.LibsndfileError):
+            if first < self.promised and sound.seek(first) == first and len(sound.read(1)):
+                self._first, self._stop = first, round(min(stop_s * self.rate, _UNKNOWN_FRAMES))
+                return True
+        return False
+
     def blocks(self) -> Iterator[Array]:
         """[frames, channels] float32, to the end or to the first damage."""
         check_shape(self._path, self.rate, self.channels, self.promised)
-        total, failed = 0, False
+        total, failed = self._first, False
         with self._open() as sound:
-            while not failed:
-                block = np.zeros((_BLOCK_VALUES // self.channels, self.channels), np.float32)
+            if total:
+                sound.seek(total)
+            while not failed and total < self._stop:
+                frames = min(_BLOCK_VALUES // self.channels, self._stop - total)
+                block = np.zeros((frames, self.channels), np.float32)
                 try:
                     with _quiet(sound):
                         block = sound.read(out=block)
@@ -59,7 +71,7 @@ class Decoder:
                 total += len(block)
                 check_shape(self._path, self.rate, self.channels, total)
                 yield block
-        missing = self.promised - total > _SLACK_S * self.rate
+        missing = min(self.promised, self._stop) - total > _SLACK_S * self.rate
         self.cut_short = missing or self._unfinished or failed
 
     @contextmanager

@@ -1,0 +1,1 @@
+"""One HTML file on which to see, hear and correct the notes of a recording."""
