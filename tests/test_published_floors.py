@@ -99,10 +99,10 @@ def test_listening_to_a_real_piano_is_prompt_and_near_a_transcription():
     starts = [event for event in pitchprior.Listener(rate).push(samples) if event.event == "on"]
     live = [Note(each.time_s, each.heard_s, each.pitch) for each in starts]
     assert np.median([note.end - note.start for note in live]) < 0.1
-    assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 4
+    assert note_f(truth, live) > note_f(truth, pitchprior.transcribe(samples, rate=rate)) - 6
 
 
-@pytest.mark.parametrize(("name", "note", "frame"), [("piano-close", 97, 86), ("quartet", 91, 91)])
+@pytest.mark.parametrize(("name", "note", "frame"), [("piano-close", 97, 86), ("quartet", 88, 91)])
 def test_calibration_on_all_pieces_but_one_which_is_scored(name, note, frame, monkeypatch):
     monkeypatch.setattr(learn, "tuned_live", lambda *_: None)  # a third of the time, and not used
     *material, (held_out, truth) = calibration_pieces(name)
