@@ -1,12 +1,14 @@
-// The page's buttons, keys and pointer, and what they do.
+// Connects the page's buttons, keyboard shortcuts and pointer to the notes, player and roll.
 
 import { clamp, clockTime, Notes, pitchName, SHORTEST_S } from "./notes.js";
 import { Player } from "./player.js";
 import { AXIS_PX, KEYBOARD_PX, Roll } from "./roll.js";
 
-const NUDGE_S = 0.02;
-const AROUND_S = 0.5; // that is played before and after a doubtful note
-const DRAG_PX = 4;
+/** @typedef {import("./notes.js").Note} Note */
+
+const NUDGE_S = 0.02; // how far one keypress moves a note's start or end
+const AROUND_S = 0.5; // the context that is played before and after a note
+const DRAG_PX = 4; // a shorter movement counts as a click
 
 /** @template {HTMLElement} T @param {string} id @param {new () => T} kind */
 function element(id, kind) {
@@ -26,12 +28,12 @@ const player = new Player(piece, notes);
 const roll = new Roll(canvas, piece, notes);
 let selectedId = -1;
 let isDrawPending = false;
-/** A note while it is dragged. @type {import("./notes.js").Note | undefined} */
+/** A preview of the note that is being dragged. @type {Note | undefined} */
 let dragged;
-/** @type {{x: number, y: number, note?: import("./notes.js").Note, hasMoved: boolean} | null} */
+/** @type {{x: number, y: number, note?: Note, hasMoved: boolean} | null} */
 let press = null;
 
-/** @returns {import("./notes.js").Note | undefined} */
+/** @returns {Note | undefined} */
 const selected = () => notes.byId[selectedId];
 
 function redraw() {
@@ -48,8 +50,8 @@ function redraw() {
   });
 }
 
-/** @param {import("./notes.js").Note} note */
-function described(note) {
+/** @param {Note} note */
+function describe(note) {
   const span = `${clockTime(note.start, 2)} to ${clockTime(note.end, 2)}`;
   const facts = [pitchName(note.pitch), span, note.on ? "on" : "off"];
   if (note.edited || note.kind !== "found") facts.push(note.edited ? "edited" : note.kind);
@@ -58,7 +60,7 @@ function described(note) {
   return facts.join(", ");
 }
 
-/** Bring the texts and the buttons up to date, and redraw. */
+/** Update the texts and the buttons, and redraw. */
 function refresh() {
   const note = selected();
   const count = (/** @type {string} */ kind) => notes.all.filter((n) => n.kind === kind).length;
@@ -72,7 +74,7 @@ function refresh() {
   const warning = unsaved ? " This browser cannot keep your edits, so download them." : "";
   element("summary", HTMLElement).textContent = counts.join(", ");
   element("status", HTMLElement).textContent =
-    (note ? `${described(note)}.` : "Select a note, or press N.") + warning;
+    (note ? `${describe(note)}.` : "Select a note, or press N.") + warning;
   element("play", HTMLElement).textContent = player.audio.paused ? "Play" : "Pause";
   element("loop", HTMLElement).hidden = !player.loop;
   element("undo", HTMLButtonElement).disabled = !notes.edits.length;
@@ -91,30 +93,33 @@ function select(id) {
 }
 
 /**
- * Select the next note that passes `test`, from the selection or else from the playhead.
- * @param {1 | -1} way @param {(note: import("./notes.js").Note) => boolean} test
+ * Select the nearest note that passes `test`, searching in `direction` from the selected note,
+ * or else from the playhead. The search wraps around.
+ * @param {1 | -1} direction @param {(note: Note) => boolean} test
  */
-function step(way, test) {
-  const order = way > 0 ? notes.all : [...notes.all].reverse();
+function step(direction, test) {
+  const order = direction > 0 ? notes.all : [...notes.all].reverse();
   const index = order.findIndex((note) => note.id === selectedId);
   const ahead =
-    index < 0 ? order.filter((n) => way * (n.start - player.time) >= 0) : order.slice(index + 1);
+    index < 0
+      ? order.filter((n) => direction * (n.start - player.time) >= 0)
+      : order.slice(index + 1);
   const found = ahead.find(test) ?? order.find(test);
   if (found) select(found.id);
   return found;
 }
 
-/** @param {import("./notes.js").Note | undefined} note */
+/** @param {Note | undefined} note */
 function playAround(note) {
   if (note) player.play(note.start - AROUND_S, Math.min(note.end, note.start + 1.5) + AROUND_S);
 }
 
-/** Sound a note alone, unless the piece plays. @param {import("./notes.js").Note | undefined} note */
+/** Play one note by itself, unless the piece is playing. @param {Note | undefined} note */
 function audition(note) {
   if (note && player.audio.paused) player.sound(note, 0, 0.3);
 }
 
-/** @param {(note: import("./notes.js").Note) => Partial<import("./notes.js").Note>} changes */
+/** @param {(note: Note) => Partial<Note>} changes */
 function change(changes) {
   const note = selected();
   if (note) notes.edit({ ...note, on: true, ...changes(note) });
@@ -154,8 +159,8 @@ const actions = {
   raise: () => transpose(1),
   lower: () => transpose(-1),
   add: () => select(notes.add(player.time, Math.round(selected()?.pitch ?? 60))),
-  undo: () => select(notes.travel(false)),
-  redo: () => select(notes.travel(true)),
+  undo: () => select(notes.undo()),
+  redo: () => select(notes.redo()),
   endLoop: () => loopBetween(0, 0),
   zoomIn: () => roll.zoom(1.5, selected()?.start ?? player.time),
   zoomOut: () => roll.zoom(1 / 1.5, selected()?.start ?? player.time),
@@ -200,7 +205,7 @@ const keys = {
 document.addEventListener("keydown", (event) => {
   const { target, key } = event;
   const isField = target === hear || target === speed || target === scroll;
-  if (event.altKey || (isField && key.length > 1)) return; // a field keeps its arrows
+  if (event.altKey || (isField && key.length > 1)) return; // a field handles its own arrow keys
   const ctrl = event.ctrlKey || event.metaKey ? "ctrl " : "";
   const name = key.toLowerCase();
   const action = keys[`${ctrl}${event.shiftKey ? "shift " : ""}${name}`] ?? keys[ctrl + name];
@@ -209,7 +214,7 @@ document.addEventListener("keydown", (event) => {
   action();
   refresh();
 });
-// Else the space bar would also press the button that has the focus.
+// Otherwise the space bar would also press the button that has the focus.
 document.addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
 
 for (const button of document.querySelectorAll("button")) {

@@ -1,4 +1,4 @@
-// The piece's notes, and their edits. Times are seconds on the recording's own clock.
+// The piece's notes and the user's edits. Times are seconds from the start of the recording.
 
 /**
  * @typedef {"found" | "candidate" | "right" | "false" | "missed" | "added"} Kind
@@ -11,8 +11,8 @@
 
 export const SHORTEST_S = 0.02;
 const NAMES = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
-const LIKELY_CANDIDATE = 0.2; // the confidence from which a candidate is worth a visit
-const NEVER_DOUBTFUL = 0.9;
+const LIKELY_CANDIDATE = 0.2; // a candidate with at least this confidence is worth checking
+const NEVER_DOUBTFUL = 0.9; // a found note with at least this confidence is never flagged
 
 /** @param {number} pitch */
 export function pitchName(pitch) {
@@ -20,7 +20,7 @@ export function pitchName(pitch) {
   return `${NAMES[key % 12]}${Math.floor(key / 12) - 1}`;
 }
 
-/** Such as "1:05.2". @param {number} seconds */
+/** Format a time like "1:05.2". @param {number} seconds */
 export function clockTime(seconds, decimals = 1) {
   const rounded = Number(Math.max(seconds, 0).toFixed(decimals));
   const rest = rounded % 60;
@@ -43,23 +43,23 @@ export class Notes {
     const confidences = this.original
       .flatMap((note) => (note.on && note.confidence !== null ? [note.confidence] : []))
       .sort((a, b) => a - b);
-    // The least confident tenth is doubtful, and so is any note that is more likely wrong.
+    // The least confident tenth of the notes is flagged, and so is any note under 50 %.
     const tenth = confidences[Math.floor(confidences.length / 10)] ?? 0;
     this.doubtfulBelow = clamp(tenth, 0.5, NEVER_DOUBTFUL);
     this.key = `pitchprior-review-${piece.id}`;
-    /** Each edit is the note as it then became. @type {Note[]} */
+    /** Each edit is stored as a copy of the note after the change. @type {Note[]} */
     this.edits = [];
     /** @type {Note[]} */
     this.undone = [];
     /** @type {Note[]} */
     this.byId = [];
-    /** In order of their start. @type {Note[]} */
+    /** The current notes, in order of their start. @type {Note[]} */
     this.all = [];
     this.isStored = true;
     this.load();
   }
 
-  /** Take up the edits that the browser has kept. A sandboxed frame keeps none. */
+  /** Load the edits from local storage, which a sandboxed frame does not have. */
   load() {
     try {
       this.edits = JSON.parse(localStorage.getItem(this.key) ?? "[]");
@@ -94,7 +94,7 @@ export class Notes {
     this.save();
   }
 
-  /** Returns the new note's id. @param {number} start @param {number} pitch */
+  /** Add a note, and return its id. @param {number} start @param {number} pitch */
   add(start, pitch) {
     const [id, end] = [this.byId.length, start + 0.3];
     const unknown = { velocity: null, confidence: null };
@@ -102,16 +102,23 @@ export class Notes {
     return id;
   }
 
-  /** Undo the last edit, or redo one. Returns its note's id. @param {boolean} isRedo */
-  travel(isRedo) {
-    const [from, to] = isRedo ? [this.undone, this.edits] : [this.edits, this.undone];
+  undo() {
+    return this.moveLastEdit(this.edits, this.undone);
+  }
+
+  redo() {
+    return this.moveLastEdit(this.undone, this.edits);
+  }
+
+  /** Returns the id of the edit's note. @param {Note[]} from @param {Note[]} to */
+  moveLastEdit(from, to) {
     const note = from.pop();
     if (note) to.push(note);
     this.save();
     return note?.id;
   }
 
-  /** Whether it is an error or, with no reference, worth a second hearing. @param {Note} note */
+  /** Flag errors, low-confidence notes and likely candidates. @param {Note} note */
   isDoubtful({ kind, confidence, edited }) {
     if (edited || kind === "right") return false;
     if (kind === "candidate") return (confidence ?? 0) >= LIKELY_CANDIDATE;
@@ -123,7 +130,7 @@ export class Notes {
     return this.all.filter((note) => note.end > start && note.start < end);
   }
 
-  /** The notes that are on. One ends where its key is struck again. */
+  /** Format the notes that are on as CSV. A note ends early if its pitch is played again. */
   csv() {
     /** @type {Map<number, number>} */
     const nextStart = new Map();

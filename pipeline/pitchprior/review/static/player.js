@@ -1,8 +1,8 @@
-// Sound: the recording in an audio element, which is also the clock, and the notes synthesised.
+// Plays the recording in an audio element, which is also the clock, and synthesises the notes.
 
 import { clamp } from "./notes.js";
 
-const AHEAD_S = 0.15; // by which notes are scheduled
+const AHEAD_S = 0.15; // notes are scheduled this far ahead
 const TICK_MS = 20;
 
 /** @param {string} base64 */
@@ -13,7 +13,7 @@ function decoded(base64) {
   return new Blob([bytes], { type: "audio/mpeg" });
 }
 
-/** A WAV file, to keep the time of a page that has no recording. @param {number} seconds */
+/** Make a silent WAV file, as the clock of a page with no recording. @param {number} seconds */
 function silence(seconds) {
   const size = Math.ceil(8000 * seconds);
   const words = (/** @type {number[]} */ ...values) => new Uint32Array(values);
@@ -36,13 +36,13 @@ export class Player {
     this.playsNotes = false;
     /** @type {AudioContext | null} */
     this.context = null;
-    /** What has been scheduled feeds this, so that all of it can be cut off. @type {GainNode | null} */
+    /** All tones feed this node, so they can be stopped together. @type {GainNode | null} */
     this.voices = null;
     this.scheduledUntil = 0;
     setInterval(() => this.tick(), TICK_MS);
     this.audio.addEventListener("ended", () => this.loop && this.play(this.loop[0]));
     for (const event of ["pause", "seeking", "ratechange"]) {
-      this.audio.addEventListener(event, () => this.hush());
+      this.audio.addEventListener(event, () => this.stopTones());
     }
   }
 
@@ -63,7 +63,7 @@ export class Player {
     if (start !== undefined) this.seek(start);
     this.stopAt = until;
     this.audio.play().catch((error) => {
-      if (error.name !== "AbortError") throw error; // a pause may come before it has begun
+      if (error.name !== "AbortError") throw error; // the user may pause before playback starts
     });
   }
 
@@ -71,10 +71,10 @@ export class Player {
   hear(choice) {
     this.audio.muted = choice === "notes";
     this.playsNotes = choice !== "recording";
-    this.hush();
+    this.stopTones();
   }
 
-  hush() {
+  stopTones() {
     this.voices?.disconnect();
     this.voices = null;
   }
@@ -87,7 +87,10 @@ export class Player {
     else if (this.playsNotes) this.schedule(Math.min(this.stopAt, loop?.[1] ?? Infinity));
   }
 
-  /** The notes that start soon and, after a jump, those that already sound. @param {number} limit */
+  /**
+   * Schedule the notes that start soon and, after a jump, those that are already sounding.
+   * @param {number} limit the time at which playback stops or loops
+   */
   schedule(limit) {
     const now = this.time;
     const speed = this.audio.playbackRate;

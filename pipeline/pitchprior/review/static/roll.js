@@ -1,4 +1,4 @@
-// The piano roll over the spectrogram. Only what is in view is drawn.
+// Draws the visible part of the piano roll over the spectrogram.
 
 import { clamp, clockTime, pitchName } from "./notes.js";
 
@@ -23,7 +23,7 @@ export class Roll {
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.piece = piece;
     this.notes = notes;
-    /** The view: its first second, its length, and its lowest and highest key. */
+    /** The view's start and length in seconds, and its lowest and highest MIDI pitch. */
     this.left = piece.start;
     this.span = Math.min(canvas.clientWidth / 110, piece.end - piece.start);
     this.low = 60;
@@ -33,7 +33,7 @@ export class Roll {
     this.onTile = () => {};
   }
 
-  /** Widen the view to all notes. It never narrows, so that an edit moves nothing else. */
+  /** Widen the pitch range to fit all notes. It never narrows, so the view stays steady. */
   fitKeys() {
     for (const { pitch } of this.notes.all) {
       this.low = Math.min(this.low, Math.round(pitch) - 3);
@@ -41,10 +41,12 @@ export class Roll {
     }
   }
 
+  /** Pixels per second. */
   get scale() {
     return (this.canvas.clientWidth - KEYBOARD_PX) / this.span;
   }
 
+  /** Pixels per semitone. */
   get row() {
     return (this.canvas.clientHeight - AXIS_PX) / (this.high - this.low + 1);
   }
@@ -59,7 +61,7 @@ export class Roll {
     return this.high - Math.floor((y - AXIS_PX) / this.row);
   }
 
-  /** The nearest note, if one is within a finger's reach. @param {number} x @param {number} y */
+  /** Return the nearest note within `reachPx` of a point. @param {number} x @param {number} y */
   noteAt(x, y, reachPx = 3) {
     const [time, pitch] = [this.timeAt(x), this.high + 0.5 - (y - AXIS_PX) / this.row];
     const distance = (/** @type {Note} */ note) =>
@@ -80,7 +82,7 @@ export class Roll {
       this.scrollTo(time - this.span / 8);
   }
 
-  /** @param {number} factor @param {number} time which stays where it is */
+  /** @param {number} factor @param {number} time the time that stays in place */
   zoom(factor, time) {
     const share = clamp((time - this.left) / this.span, 0, 1);
     const fixed = this.left + share * this.span;
@@ -91,7 +93,10 @@ export class Roll {
     this.scrollTo(fixed - share * this.span);
   }
 
-  /** @param {number} playhead @param {[number, number] | null} loop @param {Note | undefined} selected */
+  /**
+   * @param {number} playhead @param {[number, number] | null} loop
+   * @param {Note | undefined} selected
+   */
   draw(playhead, loop, selected) {
     const { canvas, pen, scale, row } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
@@ -173,7 +178,7 @@ export class Roll {
     }
   }
 
-  /** From amber for a doubtful note to blue for a sure one. @param {Note} note */
+  /** Blend from amber at low confidence to blue at high confidence. @param {Note} note */
   colourOf({ kind, confidence }) {
     const limit = this.notes.doubtfulBelow;
     const above = kind === "found" ? ((confidence ?? 1) - limit) / (1 - limit) : 1;
