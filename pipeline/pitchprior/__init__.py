@@ -1,6 +1,7 @@
 """Polyphonic pitch detection with Gaussian-process priors learnt from the instrument.
 
-The names in `__all__` are public, with `pitchprior.gp`. They load on first use.
+The names in `__all__` and the module `pitchprior.gp` are public. Each name is imported on first
+use, so `import pitchprior` is fast.
 """
 
 from importlib import import_module
@@ -42,7 +43,7 @@ __all__ = [
     "score",
     "transcribe",
 ]
-_MODULES = (
+_MODULES = (  # searched in this order for a public name
     *("core.errors", "core.notes", "core.kernel", "core.instrument", "waveform.models"),
     *("learners.shared.fundamental", "io.labels", "python_api", "transcription.listener"),
     "notation.notate",

@@ -1,4 +1,4 @@
-"""`python -m pitchprior` is the `pitchprior` command."""
+"""`python -m pitchprior` runs the `pitchprior` command."""
 
 from pitchprior.cli import main
 

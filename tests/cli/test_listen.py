@@ -255,9 +255,11 @@ def test_a_gap_in_a_devices_audio_is_a_delay(cli, sounddevice, piped, monkeypatc
             clock.append(0.1)
             yield block
 
-    clock, paced = [1.0], session._paced
+    clock, timed = [1.0], session._timed_blocks
     monkeypatch.setattr(session, "time", SimpleNamespace(monotonic=lambda: sum(clock)))
-    monkeypatch.setattr(session, "_paced", lambda s: paced(replace(s, blocks=wait(s.blocks))))
+    monkeypatch.setattr(
+        session, "_timed_blocks", lambda s: timed(replace(s, blocks=wait(s.blocks)))
+    )
     assert "s behind" in cli("listen", status=1) and "s behind" not in piped(SAMPLES.tobytes())
 
 

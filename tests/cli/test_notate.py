@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from pitchprior import Note
+from pitchprior import Note, notate, read_notes
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from scores import performed, random_score, read_score, share_in_place
@@ -88,3 +88,16 @@ def test_a_corrected_beats_file_is_used_and_kept(cli, tmp_path):
     beats.write_text(corrected)
     assert "on the given beats" in cli(*command, "--beats", beats)
     assert "never replaced" in cli(*command, status=1) and beats.read_text() == corrected
+
+
+def test_a_recording_is_heard_in_the_players_range_unless_a_limit_is_given(cli, tmp_path):
+    tune = [Note(0.1 + n / 2, 0.5 + n / 2, pitch) for n, pitch in enumerate([60, 52, 64, 67, 72])]
+    audio = play(tmp_path / "a.wav", tune)
+    notate(audio, bpm=120, metre="4/4", written_for="flute").save(tmp_path / "python", "a")
+    for folder, limit in (("command", ()), ("lower", ("--min-pitch", 50))):
+        cli("notate", audio, "-o", tmp_path / folder, "--bpm", 120, "--for", "flute", *limit)
+    python, command, lower = (
+        [note.pitch for note in read_notes(tmp_path / folder / "a.score.mid")]
+        for folder in ("python", "command", "lower")
+    )
+    assert python == command == [60, 64, 67, 72] and lower == [60, 52, 64, 67, 72]

@@ -53,10 +53,10 @@ def test_a_passage_of_a_file_of_notes_is_notated(cli, tmp_path):
 @pytest.mark.parametrize(
     ("options", "status", "cause"),
     [
-        (["--start", "1:12"], 1, "a.flac: it ends before 72 s"),
-        (["--start", "9:00"], 1, "a.flac: it ends before 540 s"),
-        (["--start", "5", "--end", "4"], 2, "--start does not lie before --end"),
-        (["--end", "1:70"], 2, "is no time"),
+        (["--start", "1:12"], 1, "a.flac: the recording ends before 72 s"),
+        (["--start", "9:00"], 1, "a.flac: the recording ends before 540 s"),
+        (["--start", "5", "--end", "4"], 2, "--start is not before --end"),
+        (["--end", "1:70"], 2, "is not a time"),
     ],
 )
 def test_a_wrong_passage_is_refused(folder, cli, tmp_path, options, status, cause):

@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from pitchprior import Note, PitchpriorError, transcribe
-from pitchprior.transcription.selection import selected
+from pitchprior.transcription.options import select_notes
 from playing import (
     in_turn,
     lenient_f,
@@ -27,7 +27,7 @@ def test_one_line_and_a_least_duration(cli, tmp_path):
     options = ("--monophonic", "--min-duration", "0.2", "--stems")
     assert "4 notes" in cli("transcribe", tmp_path / "a.wav", "-o", tmp_path, *options)
     assert sorted(path.stem for path in (tmp_path / "a").iterdir()) == ["72", "74", "76"]
-    with pytest.raises(PitchpriorError, match="least duration"):
+    with pytest.raises(PitchpriorError, match="min_duration is -1"):
         transcribe(line, rate=RATE, min_duration=-1)
 
 
@@ -35,7 +35,7 @@ def test_one_line_and_a_least_duration(cli, tmp_path):
 def test_a_selected_line_never_overlaps(seed):
     random = np.random.default_rng(seed)
     notes = [Note(s, s + d, 60, 80, c) for s, d, c in random.random((60, 3)) * (10, 1, 1)]
-    line = selected(notes, True, 0.1)
+    line = select_notes(notes, True, 0.1)
     assert line and all(a.end <= b.start for a, b in pairwise(line))
     assert min(note.end - note.start for note in line) >= 0.1
 
@@ -43,4 +43,4 @@ def test_a_selected_line_never_overlaps(seed):
 @pytest.mark.parametrize(("velocity", "confidence"), [(60, 0.9), (80, 0.4)])
 def test_of_two_notes_that_start_together_the_louder_and_surer_is_kept(velocity, confidence):
     stronger = Note(0.02, 1, 60, 80, 0.9)
-    assert selected([Note(0, 1, 72, velocity, confidence), stronger], True, 0) == [stronger]
+    assert select_notes([Note(0, 1, 72, velocity, confidence), stronger], True, 0) == [stronger]

@@ -1,4 +1,4 @@
-"""The `pitchprior` command. Each subcommand imports its work when it runs, so help is instant."""
+"""The `pitchprior` command. Subcommands delay their heavy imports, so that --help is fast."""
 
 import argparse
 import signal
@@ -12,10 +12,11 @@ from pitchprior.core.edition import require_full, require_one
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command on `argv`, by default the process's own. Returns the exit status."""
+    """Run the command with `argv` (by default `sys.argv[1:]`), and return its exit status."""
     parser = argparse.ArgumentParser(
         prog="pitchprior",
         description="Find the notes in polyphonic music, with priors learnt from the instrument.",
+        epilog="Run `pitchprior COMMAND --help` for the options of a command.",
     )
     parser.add_argument("--version", action="version", version=f"pitchprior {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -1,25 +1,26 @@
-"""`listen`: notes as they are played."""
+"""The `listen` command, which reports notes as they are played."""
 
 import argparse
 import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from pitchprior.cli.options import add_finding_options, between, wrong_options
+from pitchprior.cli.options import add_finding_options, between, finding_options, wrong_options
+from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.stopping import Stop
 from pitchprior.io.limits import MAX_RATE_HZ, MIN_RATE_HZ
 
-_PIPED_RATE = 16_000
+_PIPED_RATE = 16_000  # Hz
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
     """Register `listen`."""
     parser = commands.add_parser(
         "listen",
-        help="give notes as they are played",
-        description="Prints a JSON event per line, or on a terminal the notes that sound. "
-        "Ctrl-C stops it.",
+        help="report notes live, as they are played",
+        description="Find notes in live audio until Ctrl-C. A terminal shows the notes that are "
+        "sounding. A pipe or a file gets one line of JSON whenever a note starts or ends.",
     )
     add = parser.add_argument
     add(
@@ -27,51 +28,49 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         nargs="?",
         choices=["-"],
         metavar="-",
-        help="read mono 16-bit little-endian PCM from standard input, and not a sound device",
+        help="read mono 16-bit little-endian PCM from standard input instead of a sound device",
     )
     add(
         "--rate",
         metavar="HZ",
         type=between(int, MIN_RATE_HZ, MAX_RATE_HZ),
-        help=f"by default the device's own, or {_PIPED_RATE} for standard input",
+        help=f"the sample rate (default: the device's own, or {_PIPED_RATE} for standard input)",
     )
-    add("--device", help="its number or a part of its name; by default, the system's input")
+    add("--device", help="a sound device's number, or part of its name (default: system input)")
     add(
         "--midi-out",
         metavar="PORT",
         nargs="?",
         const="",
-        help="also send the notes to this port, or with no PORT to a new one named pitchprior",
+        help="also send the notes to this MIDI port; without PORT, to a new one named pitchprior",
     )
-    add("--list", action="store_true", help="show the sound devices and MIDI ports")
-    add("-o", "--output", metavar="take.mid", type=Path, help="save the take, as MIDI or as .csv")
+    add("--list", action="store_true", help="list the sound devices and MIDI ports, and exit")
+    add("-o", "--output", metavar="take.mid", type=Path, help="save the notes, as .mid or .csv")
+    add("--overwrite", action="store_true", help="replace the output file if it exists")
     add_finding_options(parser)
-    add("--overwrite", action="store_true", help="replace an existing take")
     parser.set_defaults(run=_run)
 
 
 def _run(given: argparse.Namespace) -> int:
     if given.list:
         return _list()
-    from pitchprior.core.instrument import Instrument
     from pitchprior.io.streams.devices import sound_device
     from pitchprior.io.streams.pcm import standard_input
     from pitchprior.io.streams.ports import midi_port
     from pitchprior.transcription.listener import Listener
     from pitchprior.transcription.session import listen
-    from pitchprior.transcription.sinks import printed, saved
+    from pitchprior.transcription.sinks import file_sink, stdout_sink
 
-    if given.midi_out == "-":  # argparse gives it to the option before it
+    if given.midi_out == "-":  # argparse takes the - in `--midi-out -` for the port
         given.piped, given.midi_out = "-", ""
     with wrong_options():
         if given.piped and given.device:
             raise PitchpriorError("both - and --device are given. Choose one input.")
-    inputs = [given.instrument, Path("/dev/stdin")]
-    instrument = Instrument.load(given.instrument) if given.instrument else None
+    inputs, options = [given.instrument, Path("/dev/stdin")], finding_options(given)
     with Stop() as stop, ExitStack() as stack:
         sinks = []
         if given.output:
-            sinks.append(stack.enter_context(saved(given.output, inputs, given.overwrite)))
+            sinks.append(stack.enter_context(file_sink(given.output, inputs, given.overwrite)))
         if given.midi_out is not None:
             sinks.append(stack.enter_context(midi_port(given.midi_out)))
         stream = stack.enter_context(
@@ -79,22 +78,14 @@ def _run(given: argparse.Namespace) -> int:
             if given.piped
             else sound_device(given.device, given.rate)
         )
-        pitch_range = (given.min_pitch, given.max_pitch)
-        listener = Listener(
-            stream.rate,
-            instrument,
-            pitch_range=pitch_range,
-            sensitivity=given.sensitivity,
-            reference_pitch=given.reference_pitch,
-        )
+        listener = Listener(stream.rate, **options)
         print(f"Listening to {stream.name} at {stream.rate} Hz. Ctrl-C stops.", file=sys.stderr)
-        listen(stream, listener, [*sinks, printed()], stop)
+        listen(stream, listener, [*sinks, stdout_sink()], stop)
     return 0
 
 
 def _list() -> int:
-    """Either list is of use without the other, so only a failure of both is an error."""
-    from pitchprior.core.console import warn
+    """Print the sound devices and the MIDI ports. Return 1 only if neither can be listed."""
     from pitchprior.io.streams.devices import input_devices
     from pitchprior.io.streams.ports import output_ports
 

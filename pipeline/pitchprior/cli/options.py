@@ -14,26 +14,16 @@ from pitchprior.core.reference_pitch import HIGHEST_HZ, LOWEST_HZ
 from pitchprior.io.names import pitch_from_name
 
 N = TypeVar("N", int, float)
-_READING_OPTIONS: dict[str, dict[str, Any]] = {  # they say what one label file does not
-    "pitch_unit": {"choices": ("midi", "hz"), "help": "of a label table that does not say"},
-    "time_unit": {
-        "metavar": "UNIT",
-        "help": "of a table that does not say: s, ms or samples@44100",
-    },
-    "columns": {
-        "metavar": "ROLES",
-        "help": "of a table with no header, as in start,duration,pitch",
-    },
-    "annotation": {
-        "metavar": "N",
-        "type": int,
-        "help": "the only one to read of a JAMS file, from 0",
-    },
+_READING_OPTIONS: dict[str, dict[str, Any]] = {
+    "pitch_unit": {"choices": ("midi", "hz"), "help": "the unit of a table's pitches"},
+    "time_unit": {"metavar": "UNIT", "help": "the unit of a table's times: s, ms or samples@44100"},
+    "columns": {"metavar": "ROLES", "help": "a table's columns, e.g. start,duration,pitch"},
+    "annotation": {"metavar": "N", "type": int, "help": "which JAMS annotation to read, from 0"},
 }
 
 
 def between(kind: Callable[[str], N], low: N, high: N) -> Callable[[str], N]:
-    """An argparse type for a number from `low` to `high`."""
+    """Return an argparse type that parses a number from `low` to `high`."""
 
     def number(text: str) -> N:
         if not low <= (value := kind(text)) <= high:
@@ -44,21 +34,21 @@ def between(kind: Callable[[str], N], low: N, high: N) -> Callable[[str], N]:
 
 
 def pitch(text: str) -> int:
-    """An argparse type for a MIDI number or a name such as C4."""
+    """Parse a MIDI number, or a note name such as C4, for argparse."""
     named = pitch_from_name(text)
     return between(int, 0, 127)(text) if named is None else named
 
 
 def moment(text: str) -> float:
-    """An argparse type for a time in seconds, or as m:ss or h:mm:ss."""
+    """Parse seconds, m:ss or h:mm:ss into seconds, for argparse."""
     if not re.fullmatch(r"\d+(:[0-5]\d){0,2}(\.\d+)?", text):
-        raise argparse.ArgumentTypeError(f"{text!r} is no time. Give seconds, or m:ss as in 1:05")
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time. Give seconds, or m:ss (1:05)")
     return sum(float(part) * 60**place for place, part in enumerate(text.split(":")[::-1]))
 
 
 @contextmanager
 def wrong_options() -> Iterator[None]:
-    """An error in the block is one of usage, and exits with 2 as argparse's do."""
+    """Report a `PitchpriorError` in the block as a usage error: exit with 2, like argparse."""
     try:
         yield
     except PitchpriorError as error:
@@ -67,21 +57,21 @@ def wrong_options() -> Iterator[None]:
 
 
 def check_shared(given: argparse.Namespace) -> None:
-    """Refuse wrong values of the options that are added here, before any work."""
+    """Refuse invalid values of the shared options before any work starts."""
     with wrong_options():
         if "min_pitch" in given and given.min_pitch > given.max_pitch:
-            raise PitchpriorError("--min-pitch lies above --max-pitch. Swap them.")
+            raise PitchpriorError("--min-pitch is above --max-pitch. Swap them.")
         if "start" in given and given.start >= given.end:
-            raise PitchpriorError("--start does not lie before --end. Correct one of them.")
+            raise PitchpriorError("--start is not before --end. Correct one of them.")
         if "pedal" in given:
             from pitchprior.io.labelling.options import LabelOptions
 
             LabelOptions(**label_options(given))
-            LabelOptions(**estimate_options(given) if "estimate_columns" in given else {})
+            LabelOptions(**estimate_options(given))
 
 
 def add_reference_pitch(parser: argparse._ActionsContainer, remark: str) -> None:
-    """`--reference-pitch`, with a `remark` on what it does in this command."""
+    """Add `--reference-pitch`. The `remark` ends its help, and says what it does here."""
     parser.add_argument(
         "--reference-pitch",
         metavar="HZ",
@@ -90,68 +80,91 @@ def add_reference_pitch(parser: argparse._ActionsContainer, remark: str) -> None
     )
 
 
-def add_finding_options(parser: argparse._ActionsContainer) -> None:
-    """The options that `transcribe`, `notate` and `listen` share."""
-    add = parser.add_argument
-    add("--instrument", metavar="NAME.json", type=Path, help="by default, a generic one")
-    add_reference_pitch(parser, "by default the instrument's, or 440")
-    add("--min-pitch", metavar="PITCH", type=pitch, default=0, help="a MIDI number or a name")
-    add("--max-pitch", metavar="PITCH", type=pitch, default=127)
+def add_finding_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options with which `transcribe`, `notate` and `listen` find notes in audio."""
+    group = parser.add_argument_group("finding notes in audio")
+    add = group.add_argument
+    add(
+        "--instrument",
+        metavar="NAME.json",
+        type=Path,
+        help="a file from `pitchprior calibrate` (default: the built-in generic instrument)",
+    )
+    add_reference_pitch(group, "the default is the instrument's own, or else 440")
+    for flag, limit, default in (("--min-pitch", "lowest", 0), ("--max-pitch", "highest", 127)):
+        text = f"the {limit} pitch to report: a MIDI number, or a name such as C4"
+        add(flag, metavar="PITCH", type=pitch, default=default, help=text)
     add(
         "--sensitivity",
+        metavar="X",
         type=between(float, 0.01, 0.99),
         default=0.5,
-        help="between 0 and 1; higher finds more notes (default: 0.5)",
+        help="from 0.01 to 0.99; higher finds more notes, and more false ones (default: 0.5)",
     )
 
 
+def finding_options(given: argparse.Namespace) -> dict[str, Any]:
+    """Return the finding options, instrument loaded, as `Transcriber` or `Listener` keywords."""
+    from pitchprior.transcription.options import load_instrument
+
+    return {
+        "instrument": load_instrument(given.instrument),
+        "pitch_range": (given.min_pitch, given.max_pitch),
+        "sensitivity": given.sensitivity,
+        "reference_pitch": given.reference_pitch,
+    }
+
+
 def add_selection_options(parser: argparse.ArgumentParser) -> None:
-    """The options by which `transcribe` and `notate` leave notes out."""
-    add = parser.add_argument
-    add("--monophonic", action="store_true", help="one line: no two notes sound together")
+    """Add the options with which `transcribe` and `notate` leave notes out."""
+    add = parser.add_argument_group("leaving notes out").add_argument
+    add("--monophonic", action="store_true", help="keep one note at a time, as a flute plays")
     add(
         "--min-duration",
         metavar="SECONDS",
         type=between(float, 0.0, 10.0),
         default=0.0,
-        help="leave out shorter notes",
+        help="leave out notes that are shorter than this",
     )
 
 
 def add_passage_options(parser: argparse.ArgumentParser) -> None:
-    """`--start` and `--end`."""
-    add = parser.add_argument
-    add("--start", metavar="TIME", type=moment, default=0.0, help="of a passage: seconds or m:ss")
-    add("--end", metavar="TIME", type=moment, default=math.inf, help="times stay the recording's")
+    """Add `--start` and `--end`."""
+    about = "TIME is in seconds or m:ss. The results keep the times of the whole piece."
+    add = parser.add_argument_group("choosing a passage", about).add_argument
+    add("--start", metavar="TIME", type=moment, default=0.0, help="where the passage starts")
+    add("--end", metavar="TIME", type=moment, default=math.inf, help="where the passage ends")
 
 
-def add_label_options(parser: argparse._ActionsContainer) -> None:
-    """The options of every command that reads label files."""
-    parser.add_argument(
+def add_label_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of every command that reads files of notes."""
+    about = "Give units and columns only for a table (CSV, TSV or text) that does not state them."
+    add = parser.add_argument_group("reading files of notes", about).add_argument
+    add(
         "--no-pedal",
         dest="pedal",
         action="store_false",
-        help="end MIDI notes at the key's release; by default the pedals lengthen them",
+        help="end MIDI notes when the piano key is released, even if a pedal sustains them",
     )
     for name, settings in _READING_OPTIONS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", **settings)
+        add(f"--{name.replace('_', '-')}", **settings)
 
 
 def label_options(given: argparse.Namespace) -> dict[str, Any]:
-    """The values of `add_label_options`, as keywords of `read_notes`."""
+    """Return the values of the label options, as keywords of `read_notes`."""
     return {name: getattr(given, name) for name in ("pedal", *_READING_OPTIONS)}
 
 
 def add_estimate_options(parser: argparse.ArgumentParser) -> None:
-    """The label options once more, for the second of two files."""
-    group = parser.add_argument_group(
-        "for the estimate alone", "With one of these, the plain option is for the reference alone."
-    )
+    """Add an `--estimate-` version of each option that says how to read a table or JAMS file."""
+    about = "The options above apply to both files. Each of these overrides one for the estimate."
+    add = parser.add_argument_group("reading the estimate differently", about).add_argument
     for name, settings in _READING_OPTIONS.items():
-        group.add_argument(f"--estimate-{name.replace('_', '-')}", **settings)
+        flag = name.replace("_", "-")
+        add(f"--estimate-{flag}", **settings).help = f"like --{flag}, for the estimate only"
 
 
 def estimate_options(given: argparse.Namespace) -> dict[str, Any]:
-    """Those of `add_estimate_options` that were given, as keywords of `read_notes`."""
-    values = {name: getattr(given, f"estimate_{name}") for name in _READING_OPTIONS}
+    """Return the `--estimate-` options that the user gave, as keywords of `read_notes`."""
+    values = {name: getattr(given, f"estimate_{name}", None) for name in _READING_OPTIONS}
     return {name: value for name, value in values.items() if value is not None}

@@ -1,4 +1,4 @@
-"""`review`: a page on which to hear and correct any file of notes."""
+"""The `review` command, which makes a web page for hearing and correcting a file of notes."""
 
 import argparse
 from pathlib import Path
@@ -10,21 +10,22 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     """Register `review`."""
     parser = commands.add_parser(
         "review",
-        help="make a page on which to hear and correct notes",
-        description="Writes one HTML file, which works offline.",
+        help="make a web page on which to hear and correct notes",
+        description="Write one HTML file that shows notes over a recording's spectrogram. In a "
+        "browser, offline, you can play both, correct the notes and download them.",
     )
     add = parser.add_argument
-    add("audio", metavar="AUDIO", type=Path)
-    add("notes", metavar="NOTES", type=Path, help="MIDI, JAMS or a table")
-    add("-o", "--output", metavar="PAGE.html", type=Path, required=True)
-    add("--reference", metavar="LABELS", type=Path, help="the true notes, to show the errors")
+    add("audio", metavar="AUDIO", type=Path, help="the recording")
+    add("notes", metavar="NOTES", type=Path, help="its notes, as MIDI, JAMS or a table such as CSV")
+    add("-o", "--output", metavar="PAGE.html", type=Path, required=True, help="the file to write")
+    add("--reference", metavar="LABELS", type=Path, help="the true notes, to mark errors in NOTES")
+    add("--overwrite", action="store_true", help="replace the page if it exists")
     add_passage_options(parser)
-    add("--overwrite", action="store_true", help="replace an existing page")
     add_label_options(parser)
     parser.set_defaults(run=_run)
 
 
-def _run(given: argparse.Namespace) -> int:
+def _run(given: argparse.Namespace) -> None:
     from pitchprior.io.destination import Destination
     from pitchprior.io.labelling.options import LabelOptions
     from pitchprior.io.labels import notes_in
@@ -34,17 +35,16 @@ def _run(given: argparse.Namespace) -> int:
 
     output, passage = given.output, Passage(given.start, given.end)
     inputs = [given.audio, given.notes, given.reference]
-    claim = Destination(output.parent, inputs, given.overwrite).claim(
-        [output.name], named=output.name
-    )
-    opened, options = passage.open(given.audio), LabelOptions(**label_options(given))
-    check_length(audio := passage.sound(opened))
-    whole_s = opened.duration if passage == WHOLE else 0.0  # which the notes' times must fit
-    notes = passage.notes(notes_in(given.notes, options, whole_s))
-    true = given.reference and passage.notes(notes_in(given.reference, options, whole_s))
-    others = [] if given.reference else Transcriber(None).candidates(opened, notes, passage)
+    destination = Destination(output.parent, inputs, given.overwrite)
+    claim = destination.claim([output.name], named=output.name)
+    with_context, options = passage.open(given.audio), LabelOptions(**label_options(given))
+    check_length(audio := passage.trim(with_context))
+    # The notes' times are checked against the recording's duration, if all of it was read.
+    whole_s = audio.duration if passage == WHOLE else 0.0
+    notes = passage.select(notes_in(given.notes, options, whole_s))
+    true = given.reference and passage.select(notes_in(given.reference, options, whole_s))
+    others = [] if given.reference else Transcriber(None).candidates(with_context, notes, passage)
     with claim.writing() as scratch:
         page, title = scratch / output.name, given.audio.name
         write_page(page, title, audio, notes, others, true, passage.start)
     print(f"Open {output} in a browser.")
-    return 0

@@ -1,4 +1,4 @@
-"""`score`: estimates against references."""
+"""The `score` command, which measures how well estimated notes match reference notes."""
 
 import argparse
 import json
@@ -32,52 +32,56 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     """Register `score`."""
     parser = commands.add_parser(
         "score",
-        help="score notes against a reference, with mir_eval",
-        description="Two label files, or two folders whose files are paired by stem. "
-        "Scores are in percent, but for the correlation of velocities.",
+        help="measure how well a transcription matches the true notes",
+        description="Print mir_eval's F-measure (F), precision (P) and recall (R) in percent, for "
+        "notes and for frames. A note is right if its pitch is within 50 cents and its onset "
+        "within 50 ms. Give two files, or two folders whose files are paired by name.",
     )
-    parser.add_argument("reference", metavar="REFERENCE", type=Path)
-    parser.add_argument("estimate", metavar="ESTIMATE", type=Path)
-    parser.add_argument("--json", action="store_true", help="print every score as JSON")
+    add = parser.add_argument
+    add("reference", metavar="REFERENCE", type=Path, help="the true notes: MIDI, JAMS or a table")
+    add("estimate", metavar="ESTIMATE", type=Path, help="the transcription to score")
+    add("--json", action="store_true", help="print all the scores as JSON, instead of a table")
     add_label_options(parser)
     add_estimate_options(parser)
     parser.set_defaults(run=_run)
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def _run(given: argparse.Namespace) -> int:
     from pitchprior.io.labelling.options import LabelOptions
     from pitchprior.scoring import means_over
     from pitchprior.transcription.comparison import compare, paired
 
-    options, for_estimate = LabelOptions(**label_options(arguments)), estimate_options(arguments)
-    pairs, scores = paired(arguments.reference, arguments.estimate), {}
+    options = LabelOptions(**label_options(given))
+    pairs, scores = paired(given.reference, given.estimate), {}
     for name, (reference, estimate) in pairs.items():
+        if estimate is None:
+            print_error(
+                f"{reference}: {given.estimate} has no estimate with the same name. "
+                "Transcribe this piece's recording."
+            )
+            continue
         try:
-            if estimate is None:
-                raise PitchpriorError(
-                    f"{reference}: {arguments.estimate} holds no estimate with this stem. "
-                    "Transcribe its recording."
-                )
-            scores[name] = compare(reference, estimate, options, for_estimate)
+            scores[name] = compare(reference, estimate, options, estimate_options(given))
         except PitchpriorError as error:
             print_error(error)
-    is_whole = len(scores) == len(pairs)
-    if scores:
-        mean = means_over(list(scores.values())) if is_whole else {}
-        rows = [*scores.items(), *([("mean", mean)] if mean and len(scores) > 1 else [])]
-        print(json.dumps(mean | {"pieces": scores}, indent=2) if arguments.json else _table(rows))
-    if scores and not is_whole:
-        print_error(f"only {len(scores)} of {len(pairs)} pieces are scored, so there is no mean.")
-    return 0 if is_whole else 1
+    if not scores:
+        return 1
+    is_complete = len(scores) == len(pairs)
+    mean = means_over(list(scores.values())) if is_complete else {}
+    rows = [*scores.items(), *([("mean", mean)] if mean and len(scores) > 1 else [])]
+    print(json.dumps(mean | {"pieces": scores}, indent=2) if given.json else _table(rows))
+    if not is_complete:
+        print_error(f"only {len(scores)} of {len(pairs)} pieces were scored, so there is no mean.")
+    return 0 if is_complete else 1
 
 
 def _table(rows: list[tuple[str, dict[str, float]]]) -> str:
     has_velocities = any(key in scores for _, scores in rows for key in _VELOCITY_COLUMNS)
     columns = _COLUMNS | _VELOCITY_COLUMNS if has_velocities else _COLUMNS
-    cells = [[name, *(_cell(scores, key) for key in columns)] for name, scores in rows]
-    return table([["Piece", *columns.values()], *cells])
+    body = [[name, *(_formatted(scores, key) for key in columns)] for name, scores in rows]
+    return table([["Piece", *columns.values()], *body])
 
 
-def _cell(scores: dict[str, float], key: str) -> str:
+def _formatted(scores: dict[str, float], key: str) -> str:
     decimals = 2 if key == "velocity_correlation" else 1
     return f"{scores[key]:.{decimals}f}" if key in scores else "-"

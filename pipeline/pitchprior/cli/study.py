@@ -1,4 +1,4 @@
-"""`init`, `reproduce`, `ui`, `track` and `compare`: the commands of a study folder or a clone."""
+"""The commands that work on a study: `init`, `reproduce`, `ui`, `track` and `compare`."""
 
 import argparse
 import shlex
@@ -7,79 +7,93 @@ from pathlib import Path
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
     """Register the five commands."""
-    init = commands.add_parser("init", help="lay out the paper's experiment in a folder")
-    init.add_argument("folder", metavar="DIR", type=Path)
-    init.set_defaults(run=_init)
-
-    reproduce = commands.add_parser("reproduce", help="run the experiment and print its grid")
-    reproduce.set_defaults(run=_reproduce)
-    ui = commands.add_parser("ui", help="show the experiment's runs in MLflow, on localhost")
-    ui.add_argument("--port", type=int, default=5000)
-    ui.set_defaults(run=_ui)
-    track = commands.add_parser("track", help="log the jobs and sweeps that MLflow does not hold")
-    track.add_argument("--results", type=Path, help="a folder of them (default: DIR/outputs)")
-    track.set_defaults(run=_track)
+    init = commands.add_parser(
+        "init",
+        help="create a study: a folder in which to run the paper's experiment",
+        description="Create a study: a folder with the settings and the DVC pipeline of the "
+        "experiment in Alvarado and Stowell's paper (arXiv 1705.07104).",
+    )
+    init.add_argument("folder", metavar="DIR", type=Path, help="the folder to create")
+    reproduce = commands.add_parser(
+        "reproduce",
+        help="run a study's experiment and print the scores",
+        description="Run the stages of a study's experiment that are out of date, and print each "
+        "method's score. A study from an earlier release is migrated first.",
+    )
+    ui = commands.add_parser(
+        "ui",
+        help="browse a study's runs in MLflow",
+        description="Serve MLflow's web interface on localhost, to browse a study's runs.",
+    )
+    ui.add_argument("--port", type=int, default=5000, help="the port to serve on (default: 5000)")
+    track = commands.add_parser(
+        "track",
+        help="log to MLflow any results that are missing there",
+        description="Log the results of `python stages/run.py` that MLflow does not have yet, "
+        "for example because its server was down at the time.",
+    )
+    track.add_argument("--results", type=Path, help="the folder to search (default: DIR/outputs)")
     for parser in (reproduce, ui, track):
-        parser.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
+        text = "a study from `pitchprior init`, or a clone (default: the current folder)"
+        parser.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=".", help=text)
     compare = commands.add_parser(
         "compare",
-        help="set jobs of the experiment against a baseline",
-        description="Give each system's frame F and note F less the baseline's, with paired 95 % "
-        "intervals, on each data set and as their mean. It writes CSV, LaTeX, PDF and PNG.",
+        help="compare the results of experiments with a baseline",
+        description="Compare finished jobs, which are runs of `python stages/run.py`. For each "
+        "system (a learner and a model with their settings), print its difference from the "
+        "baseline in frame and note F-measure, with paired 95 % confidence intervals, for each "
+        "data set and on average. Write the tables as CSV, Markdown and LaTeX, and a figure.",
     )
-    compare.add_argument(
-        "jobs", metavar="JOB", type=Path, nargs="+", help="a job's or a sweep's folder"
-    )
-    compare.add_argument(
+    add = compare.add_argument
+    add("jobs", metavar="JOB", type=Path, nargs="+", help="the output folder of a job or a sweep")
+    add(
         "--baseline",
         metavar="JOB",
         help="a job's folder, or a system's name such as sig-fl (default: the first job)",
     )
-    compare.add_argument(
-        "-o", "--output", metavar="DIR", type=Path, required=True, help="for the results"
-    )
-    compare.add_argument("--overwrite", action="store_true", help="replace an earlier comparison")
-    compare.set_defaults(run=_compare)
-    for parser in (init, reproduce, ui, track, compare):
-        parser.set_defaults(needs=("dvc", "hydra", "mlflow"))
+    add("-o", "--output", metavar="DIR", type=Path, required=True, help="the folder for results")
+    add("--overwrite", action="store_true", help="replace an earlier comparison")
+    runs = {init: _init, reproduce: _reproduce, ui: _ui, track: _track, compare: _compare}
+    for parser, run in runs.items():
+        parser.set_defaults(run=run, needs=("dvc", "hydra", "mlflow"))
 
 
-def _init(arguments: argparse.Namespace) -> None:
+def _init(given: argparse.Namespace) -> None:
     from pitchprior.experiment.study.layout import lay_out
     from pitchprior.experiment.study.reproduce import prepare_for_dvc
 
-    lay_out(arguments.folder)
-    prepare_for_dvc(arguments.folder.resolve())
-    print(f"Now run: pitchprior reproduce {shlex.quote(str(arguments.folder))}")
+    lay_out(given.folder)
+    prepare_for_dvc(given.folder.resolve())
+    print(f"Now run: pitchprior reproduce {shlex.quote(str(given.folder))}")
 
 
-def _reproduce(arguments: argparse.Namespace) -> int:
+def _reproduce(given: argparse.Namespace) -> int:
     from pitchprior.experiment.study.reproduce import reproduce
 
-    return reproduce(arguments.folder.resolve())
+    return reproduce(given.folder.resolve())
 
 
-def _ui(arguments: argparse.Namespace) -> None:
+def _ui(given: argparse.Namespace) -> None:
     from pitchprior.experiment.config.params import read_tracking
     from pitchprior.experiment.tracking.ui import serve
 
-    root = arguments.folder.resolve()
-    serve(read_tracking(root), root, arguments.port)
+    root = given.folder.resolve()
+    serve(read_tracking(root), root, given.port)
 
 
-def _track(arguments: argparse.Namespace) -> None:
+def _track(given: argparse.Namespace) -> None:
     from pitchprior.experiment.config.params import read_tracking
     from pitchprior.experiment.runs.backlog import track_results
     from pitchprior.experiment.tracking.tracker import Tracker
 
-    root = arguments.folder.resolve()
-    folder = arguments.results or root / "outputs"
+    root = given.folder.resolve()
+    folder = given.results or root / "outputs"
     new, total = track_results(Tracker(read_tracking(root), root), folder)
-    print(f"Logged {new} of the {total} results in {folder}. The store held the others.")
+    print(f"Logged {new} of the {total} results in {folder}. Any others were already in MLflow.")
 
 
-def _compare(arguments: argparse.Namespace) -> None:
+def _compare(given: argparse.Namespace) -> None:
     from pitchprior.experiment.runs.compare import compare
 
-    tables = compare(arguments.jobs, arguments.baseline, arguments.output, arguments.overwrite)
-    print(f"{tables}\nThe tables and the figure are in {arguments.output}")
+    tables = compare(given.jobs, given.baseline, given.output, given.overwrite)
+    print(f"{tables}\nThe tables and the figure are in {given.output}")

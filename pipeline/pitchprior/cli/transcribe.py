@@ -1,4 +1,4 @@
-"""`transcribe`: recordings to MIDI and CSV."""
+"""The `transcribe` command, which turns recordings into MIDI and CSV files."""
 
 import argparse
 from pathlib import Path
@@ -8,9 +8,10 @@ from pitchprior.cli.options import (
     add_passage_options,
     add_selection_options,
     between,
+    finding_options,
 )
 
-_FORMATS = ("jams", "notes", "frames")  # as in io.exports, which would make help slow
+_FORMATS = ("jams", "notes", "frames")  # importing these from io.exports would slow --help
 
 
 def add_commands(commands: argparse._SubParsersAction) -> None:
@@ -18,46 +19,56 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "transcribe",
         help="turn recordings into MIDI and CSV",
-        description="Writes DIR/<stem>.mid and DIR/<stem>.csv for each recording.",
+        description="Find the notes in recordings. For a recording called NAME, write NAME.mid "
+        "and NAME.csv, a table of each note's start, end, pitch, velocity and confidence.",
     )
     add = parser.add_argument
-    add("audio", metavar="AUDIO", nargs="+", type=Path, help="files or folders")
-    add("-o", "--output", metavar="DIR", type=Path, required=True)
-    add_finding_options(parser)
+    add("audio", metavar="AUDIO", nargs="+", type=Path, help="recordings, or folders of them")
+    add("-o", "--output", metavar="DIR", type=Path, required=True, help="the folder for results")
+    add("--overwrite", action="store_true", help="replace earlier results")
     add(
         "--engine",
         choices=("spectral", "waveform"),
         default="spectral",
-        help="waveform is the paper's model, which is slower",
+        help="spectral (the default) is fast. waveform is the paper's Gaussian-process model; it "
+        "changes only --stems, unless the instrument was calibrated on 16 pitches or fewer",
     )
+    add_finding_options(parser)
     add_selection_options(parser)
     add_passage_options(parser)
-    add("--review", action="store_true", help="write <stem>.html, to hear and correct the notes")
-    add("--pitch-bends", action="store_true", help="write vibrato and slides into the MIDI file")
-    add(
-        "--format",
-        metavar="NAMES",
-        type=_formats,
-        action="extend",
-        default=[],
-        help="also write jams, or mir_eval's notes or frames; separate several by commas",
-    )
-    add("--stems", action="store_true", help="write each pitch's sound to DIR/<stem>/<pitch>.wav")
-    add("--plot", action="store_true", help="draw the notes over the spectrogram, as <stem>.png")
+    add = parser.add_argument_group("more files to write").add_argument
+    add("--review", action="store_true", help="NAME.html: a page to hear and correct the notes")
+    add("--plot", action="store_true", help="NAME.png: the notes over the spectrogram")
+    add("--stems", action="store_true", help="NAME/60.wav and so on: each pitch's separated audio")
     add(
         "--sonify",
         action="store_true",
-        help="write <stem>.sonified.wav: the recording on the left, the notes on the right",
+        help="NAME.sonified.wav: the recording on the left, the synthesised notes on the right",
     )
-    add("--program", type=between(int, 0, 127), default=0, help="General MIDI's, from 0 (piano)")
+    add(
+        "--format",
+        metavar="FORMATS",
+        type=_formats,
+        action="extend",
+        default=[],
+        help="any of jams,notes,frames; the last two are mir_eval's text formats",
+    )
+    add = parser.add_argument_group("the MIDI file").add_argument
+    add("--pitch-bends", action="store_true", help="write vibrato and slides as pitch bends")
+    add(
+        "--program",
+        metavar="N",
+        type=between(int, 0, 127),
+        default=0,
+        help="the General MIDI sound, from 0 to 127 (default: 0, piano)",
+    )
     add(
         "--tempo",
         metavar="BPM",
         type=between(float, 10.0, 1000.0),
         default=120.0,
-        help="sets the bar lines only; times in seconds stay the same (default: 120)",
+        help="the tempo of the bar lines; the notes keep their times in seconds (default: 120)",
     )
-    add("--overwrite", action="store_true", help="replace existing results")
     parser.set_defaults(run=_run)
 
 
@@ -68,35 +79,29 @@ def _formats(text: str) -> list[str]:
 
 
 def _run(given: argparse.Namespace) -> int:
-    from pitchprior.core.instrument import Instrument
     from pitchprior.core.memory import keep_freed_memory
     from pitchprior.transcription.passage import Passage
     from pitchprior.transcription.to_files import Outputs, transcribe_all
     from pitchprior.transcription.transcriber import Transcriber
 
     keep_freed_memory()
-    instrument = Instrument.load(given.instrument) if given.instrument else None
-    pitch_range = (given.min_pitch, given.max_pitch)
     transcriber = Transcriber(
-        instrument,
-        given.engine,
-        pitch_range,
-        given.sensitivity,
-        given.monophonic,
-        given.min_duration,
-        given.reference_pitch,
+        engine=given.engine,
+        monophonic=given.monophonic,
+        min_duration=given.min_duration,
+        **finding_options(given),
     )
     outputs = Outputs(
-        given.output,
-        given.stems,
-        given.plot,
-        given.sonify,
-        given.program,
-        given.tempo,
-        given.overwrite,
-        given.pitch_bends,
-        list(dict.fromkeys(given.format)),
-        given.review,
-        Passage(given.start, given.end),
+        folder=given.output,
+        overwrite=given.overwrite,
+        passage=Passage(given.start, given.end),
+        review=given.review,
+        plot=given.plot,
+        stems=given.stems,
+        sonify=given.sonify,
+        formats=list(dict.fromkeys(given.format)),
+        pitch_bends=given.pitch_bends,
+        program=given.program,
+        tempo=given.tempo,
     )
     return 0 if transcribe_all(given.audio, transcriber, outputs, given.instrument) else 1

@@ -1,1 +1,1 @@
-"""One HTML file on which to see, hear and correct the notes of a recording."""
+"""The review page: one HTML file on which to see, hear and correct a recording's notes."""

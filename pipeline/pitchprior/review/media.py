@@ -1,4 +1,4 @@
-"""A recording as the page holds it: compressed sound, and its spectrogram in tiles."""
+"""Encoding a recording for the review page, as an MP3 and as JPEG tiles of its spectrogram."""
 
 import io
 from collections.abc import Iterator
@@ -14,12 +14,13 @@ from pitchprior.spectral.bands import BAND_HZ, HOP, LONG, spectrogram, triangles
 
 TILE_S = 20
 _BIT_RATE = 48_000  # constant, so that a browser seeks exactly
-_ROWS_PER_KEY, _RANGE_DB, _DARKEST = 3, 48, 150  # the last of 255, so that notes stand out
-_LOUDEST_DB = -8  # of a partial, against the recording's peak
+_ROWS_PER_KEY = 3
+_DARKEST = 150  # out of 255 for black, so that the notes stand out
+_LOUDEST_DB, _RANGE_DB = -8, 48  # the darkest level, relative to the peak; the range below it
 
 
 def mp3_of(audio: Audio) -> bytes:
-    """At full level. Every browser plays this format."""
+    """Encode `audio` as an MP3, which every browser plays, normalised to a peak of 0.9."""
     buffer = io.BytesIO()
     with av.open(buffer, "w", format="mp3") as file:
         stream = file.add_stream("mp3", RATE, layout="mono", bit_rate=_BIT_RATE)
@@ -33,7 +34,7 @@ def mp3_of(audio: Audio) -> bytes:
 
 
 def spectrogram_tiles(audio: Audio) -> Iterator[bytes]:
-    """A JPEG for each TILE_S seconds. Its rows span the 88 keys, from the highest."""
+    """Yield a JPEG for every TILE_S seconds. Its rows span the 88 piano keys, highest first."""
     rows = (np.arange(_ROWS_PER_KEY * len(KEYS)) + 0.5) / _ROWS_PER_KEY
     to_rows = triangles(pitch_to_hz(KEYS[-1] + 0.5 - rows), BAND_HZ)
     for start in range(HOP // 2, len(audio), TILE_S * RATE):

@@ -1,4 +1,4 @@
-"""Writing the page. Its markup, style and script are in `static`."""
+"""Writing the review page. Its markup, style and script are in `static`."""
 
 import hashlib
 import json
@@ -24,11 +24,11 @@ _MODULE_SYNTAX = re.compile(r"^import .*\n|^export ", re.MULTILINE)
 
 
 def check_length(audio: Audio) -> None:
-    """Raise a `PitchpriorError` if a browser could not hold its page."""
+    """Raise a `PitchpriorError` if `audio` is too long for a browser to hold in one page."""
     if audio.duration > LONGEST_S:
         raise PitchpriorError(
-            f"{audio.name}: it lasts over {LONGEST_S // 3600} hours, too long for one page. "
-            "Choose a passage with --start and --end."
+            f"{audio.name}: the audio lasts over {LONGEST_S // 3600} hours, which is too long for "
+            "one review page. Choose a passage with --start and --end."
         )
 
 
@@ -41,16 +41,16 @@ def write_page(
     reference: Sequence[Note] | None = None,
     start_s: float = 0.0,
 ) -> None:
-    """Write a page that needs no other file and no host.
+    """Write a self-contained review page. All times are those of the whole recording.
 
     Args:
-        path: the HTML file.
-        title: any text.
-        audio: the recording from `start_s` on. With None, the page holds nothing of its sound.
-        notes: like all others, on the recording's own clock.
-        candidates: notes that were nearly accepted.
-        reference: the true notes. The page then shows the right, false and missed ones apart.
-        start_s: where the page begins.
+        path: The HTML file to write.
+        title: The page's heading, which is escaped.
+        audio: The recording from `start_s` on, or None for a page without sound or spectrogram.
+        notes: The notes to review.
+        candidates: Notes that the transcriber nearly accepted.
+        reference: The true notes. If given, the page marks right, false and missed notes.
+        start_s: The time at which the page begins, in seconds.
     """
     kinds = [*((note, "found") for note in notes), *((note, "candidate") for note in candidates)]
     if reference is not None:
@@ -58,23 +58,16 @@ def write_page(
         right = set(pairs.values())
         kinds = [(note, "right" if i in right else "false") for i, note in enumerate(notes)]
         kinds += [(note, "missed") for i, note in enumerate(reference) if i not in pairs]
-    rows = [
-        (
-            round(n.start, 4),
-            round(n.end, 4),
-            n.pitch,
-            n.velocity,
-            n.confidence and round(n.confidence, 3),
-            kind,
-        )
-        for n, kind in kinds
-    ]
-    ends = [start_s + (audio.duration if audio else 1), *(note.end for note, _ in kinds)]
+    rows = [_row(note, kind) for note, kind in kinds]
+    if audio:
+        end_s = start_s + audio.duration
+    else:
+        end_s = min(max([start_s + 1, *(note.end for note, _ in kinds)]), start_s + LONGEST_S)
     piece = {
-        "id": digest([printable(title), rows]),  # edits are stored under it
+        "id": digest([printable(title), rows]),  # the browser stores edits under this id
         "name": printable(Path(title).stem),
         "start": start_s,
-        "end": ends[0] if audio else min(max(ends), start_s + LONGEST_S),
+        "end": end_s,
         "hasReference": reference is not None,
         "notes": rows,
         "tileSeconds": TILE_S,
@@ -90,6 +83,12 @@ def write_page(
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     write_text(path, page)
+
+
+def _row(note: Note, kind: str) -> tuple[object, ...]:
+    """Convert a note to the `Row` type of notes.js."""
+    confidence = note.confidence and round(note.confidence, 3)
+    return round(note.start, 4), round(note.end, 4), note.pitch, note.velocity, confidence, kind
 
 
 def _static(name: str) -> str:

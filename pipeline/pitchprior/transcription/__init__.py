@@ -1,1 +1,1 @@
-"""Between the commands and the engines: options, batches of files, live sessions and scoring."""
+"""Runs the engines on a user's files or live audio, and writes or scores the results."""

@@ -1,4 +1,4 @@
-"""Label files against each other: one pair, or two folders paired by stem."""
+"""Scoring an estimate against a reference, and pairing the label files of two folders."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,9 +22,9 @@ from pitchprior.io.labelling.times import require_fit
 from pitchprior.scoring import score_labels
 
 Notes = str | PathLike[str] | Sequence[Note]
-_ENDINGS = (".notes", ".frames", "_basic_pitch")  # that transcribers add to a stem
-_APART = 12  # semitones between two files' typical pitches, for an option to be doubted
-_LONGER = 50  # times another file's typical note, for a unit to be doubted
+_ENDINGS = (".notes", ".frames", "_basic_pitch")  # transcribers add these to a recording's stem
+_MAX_PITCH_GAP = 12  # semitones between median pitches; more suggests a wrong option
+_MAX_LENGTH_RATIO = 50  # between typical note lengths; more suggests a wrong time unit
 
 
 def compare(
@@ -33,42 +33,44 @@ def compare(
     options: LabelOptions,
     estimate_options: Mapping[str, Any] | None = None,
 ) -> dict[str, float]:
-    """The scores of `pitchprior.score`, after checking that the two sides' times fit each other.
+    """Return the scores of `pitchprior.score`, after checking that both sides' units agree.
 
-    `estimate_options` are fields of `options` that have another value for the estimate.
+    `estimate_options` overrides fields of `options` for the estimate.
     """
-    for_found = _for_estimate(reference, estimate, options, estimate_options or {})
+    overrides = estimate_options or {}
+    found_options = _options_for_estimate(reference, estimate, options, overrides)
     with refusing_damage():
         true = _read(reference, options, "the reference")
-        found = _read(estimate, for_found, "the estimate")
-    for one, its_options, other in ((true, options, found), (found, for_found, true)):
-        require_fit(one, its_options, other.name, other.end, _LONGER * other.pace)
+        found = _read(estimate, found_options, "the estimate")
+    for one, its_options, other in ((true, options, found), (found, found_options, true)):
+        require_fit(one, its_options, other.name, other.end, _MAX_LENGTH_RATIO * other.pace)
         labels.require_sane(one, its_options)
-    is_shared = not {"pitch_unit", "columns"} & set(estimate_options or ())
-    if is_shared and _formats(reference, estimate) == ["table", "table"]:
-        _require_near(true, found, options)
+    shares_options = "pitch_unit" not in overrides and "columns" not in overrides
+    if shares_options and _formats(reference, estimate) == ["table", "table"]:
+        _require_similar_pitches(true, found, options)
     for side in (true, found):
         if isinstance(side.content, Frames):
-            warn(f"{side.name}: it holds frames, which have no onsets, so notes are not scored.")
+            warn(f"{side.name}: the file holds frames, not notes, so there are no note scores.")
     try:
         return score_labels(true, found)
     except PitchpriorError as error:
         raise PitchpriorError(f"{true.name} or {found.name}: {error}") from error
 
 
-def _for_estimate(
+def _options_for_estimate(
     reference: Notes, estimate: Notes, shared: LabelOptions, own: Mapping[str, Any]
 ) -> LabelOptions:
-    """An option holds for both files, but an annotation's number means nothing in another file."""
-    is_plain_flag_taken = own or shared != LabelOptions(pedal=shared.pedal)
-    options = replace(shared, **own, prefix="--estimate-" if is_plain_flag_taken else shared.prefix)
-    is_shared = shared.annotation is not None and "annotation" not in own
-    if is_shared and _formats(reference, estimate) == ["jams", "jams"]:
+    """Apply the estimate's `own` options. Two JAMS files never share an annotation number."""
+    # Once any reading option is given, remedies for the estimate name its --estimate- flags.
+    has_options = own or shared != LabelOptions(pedal=shared.pedal)
+    options = replace(shared, **own, prefix="--estimate-" if has_options else shared.prefix)
+    inherits_annotation = shared.annotation is not None and "annotation" not in own
+    if inherits_annotation and _formats(reference, estimate) == ["jams", "jams"]:
         options = replace(options, annotation=None)
         if (count := count_annotations(Path(cast(str, estimate)), options)) > 1:
             raise PitchpriorError(
-                f"{estimate}: it has {count} annotations, and `--annotation` is the reference's. "
-                "Choose one with `--estimate-annotation`."
+                f"{estimate}: the file has {count} annotations, and `--annotation` applies only to "
+                "the reference. Choose one with `--estimate-annotation`."
             )
     return options
 
@@ -77,13 +79,13 @@ def _formats(*sides: Notes) -> list[str]:
     return [labels.label_format(Path(side)) for side in sides if isinstance(side, str | PathLike)]
 
 
-def _require_near(true: Labels, found: Labels, options: LabelOptions) -> None:
-    """Refuse an option that suits one table, and makes nonsense of the other's pitches."""
+def _require_similar_pitches(true: Labels, found: Labels, options: LabelOptions) -> None:
+    """Refuse a shared option that suits one table but misreads the other table's pitches."""
     medians = [side.median_pitch for side in (true, found) if side.median_pitch is not None]
-    if (options.pitch_unit or options.columns) and medians and np.ptp(medians) > _APART:
+    if (options.pitch_unit or options.columns) and medians and np.ptp(medians) > _MAX_PITCH_GAP:
         raise PitchpriorError(
-            f"{true.name} or {found.name}: with these options, their typical pitches are "
-            f"{medians[0]:.0f} and {medians[1]:.0f}. An option holds for both files. If they "
+            f"{true.name} or {found.name}: with these options, the files' median pitches are "
+            f"{medians[0]:.0f} and {medians[1]:.0f}. Options apply to both files. If their formats "
             "differ, give `--estimate-pitch-unit` or `--estimate-columns` too, or add a header."
         )
 
@@ -95,10 +97,7 @@ def _read(side: Notes, options: LabelOptions, name: str) -> Labels:
 
 
 def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None]]:
-    """Reference and estimate files by stem, of two files or two folders.
-
-    It names those left out.
-    """
+    """Map each stem to its reference and estimate (or None). Warn of files that are left out."""
     if not reference.is_dir() and not estimate.is_dir():
         return {reference.stem: (reference, estimate)}
     for path in (reference, estimate):
@@ -107,16 +106,16 @@ def paired(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path | None
     references, estimates = _label_files(reference), _label_files(estimate, is_estimate=True)
     for stem, path in list(references.items()):
         if stem not in estimates and not labels.is_label_file(path):
-            warn(f"{references.pop(stem)}: it holds no labels, and is left out.")
+            warn(f"{references.pop(stem)}: the file holds no labels, so it is left out.")
     if not references:
-        raise PitchpriorError(f"{reference}: it holds no label file. Give another.")
+        raise PitchpriorError(f"{reference}: the folder has no label files. Give another folder.")
     for stem in sorted(estimates.keys() - references.keys()):
-        warn(f"{estimates[stem]}: it has no reference, and is not scored.")
+        warn(f"{estimates[stem]}: no reference has the same name, so this file is not scored.")
     return {stem: (path, estimates.get(stem)) for stem, path in references.items()}
 
 
 def _label_files(folder: Path, *, is_estimate: bool = False) -> dict[str, Path]:
-    """The preferred file of each stem."""
+    """Map each stem in `folder` to its preferred label file. Warn of the files that are unused."""
     files = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
     by_stem = defaultdict(list)
     for path in files:
@@ -125,7 +124,5 @@ def _label_files(folder: Path, *, is_estimate: bool = False) -> dict[str, Path]:
     chosen = {stem: file for stem, file in best.items() if file}
     used, ignored = set(chosen.values()), audio.SUFFIXES | {".png"}
     if left := [p.name for p in files if p not in used and p.suffix.lower() not in ignored]:
-        warn(
-            f"{folder}: one label file is used for each stem, so these are not: {', '.join(left)}."
-        )
+        warn(f"{folder}: only one label file per piece is used. Left out: {', '.join(left)}.")
     return dict(sorted(chosen.items()))

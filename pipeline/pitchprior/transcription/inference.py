@@ -1,4 +1,4 @@
-"""The waveform engine's posterior over a user's recording."""
+"""Inferring the posterior of the paper's model for a user's recording."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -28,40 +28,43 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class RecordingPosterior(Posterior):
-    """What the paper's model infers from a recording. Each array has a row per pitch.
+    """The posterior of the paper's model for one recording, as `infer` returns it.
+
+    The model explains the audio as a sum of sources φ w, one per pitch. The activation φ is a
+    slow envelope, and the component w is a Gaussian process with that pitch's kernel.
 
     Attributes:
-        pitches: the MIDI pitch of each row.
-        times: the centre of each column of the next two, in seconds.
-        activation: E[φ], [pitches, times]. It nears 1 for a loud note. It has no credible band,
-            since a larger φ with a smaller w fits as well.
-        variance: of a sample of each source, [pitches, times].
-        sources: E[φ w], [pitches, samples], at 16 kHz and at the recording's level.
-        bound: the evidence lower bound after each sweep of the solver, in nats per sample.
-        kernels: by pitch, the prior of w that was used: refined, widened and evened as the
-            settings say, and scaled for the recording at unit peak.
+        pitches: The MIDI pitch of each row of the arrays.
+        activation: E[φ], shaped [pitches, times], which approaches 1 for a loud note. It has no
+            credible band, because a larger φ with a smaller w fits equally well.
+        variance: The posterior variance of one sample of each source, shaped [pitches, times].
+        sources: E[φ w], shaped [pitches, samples], at 16 kHz and at the recording's level.
+        bound: The evidence lower bound after each sweep of the solver, in nats per sample.
+        kernels: The prior of w that was used for each pitch, after the adjustments that the
+            settings ask for. The kernels are scaled for the recording normalised to a peak of 1.
+        block_s: The step between successive `times`, in seconds.
     """
 
     pitches: list[int]
     kernels: dict[int, Kernel]
-    block_s: float  # from one of `times` to the next
+    block_s: float
 
     @property
     def times(self) -> Array:
-        """In seconds."""
+        """The centre of each column of `activation` and `variance`, in seconds."""
         return _times(self, self.block_s)
 
     @property
     def source_deviation(self) -> Array:
-        """Each source's standard deviation, shaped like `sources`. A 95 % band is ±1.96 of it."""
+        """The posterior standard deviation of `sources`. A 95 % band is ±1.96 times this."""
         by_block = np.sqrt(self.variance, dtype=np.float32)
         return by_block.repeat(round(self.block_s * RATE), axis=1)[:, : self.sources.shape[1]]
 
     def notes(self, settings: Mapping[str, Any] | None = None) -> list[Note]:
-        """The notes under the decision rule, in order of their start.
+        """Threshold the posterior into notes, and return them in order of their start.
 
         Args:
-            settings: any keys of the section `decision` of params.yaml, as for `infer`.
+            settings: Overrides for the `decision` section of params.yaml, like those of `infer`.
         """
         decision = current_section("decision", settings)
         levels = frame_levels(self.sources, RATE, first_frame(self.sources.shape[1] / RATE))
@@ -70,7 +73,7 @@ class RecordingPosterior(Posterior):
         return unfitted_notes(levels, self.pitches, decision) if self.sources.any() else []
 
     def plot(self, notes: Iterable[Note] = ()) -> "Figure":
-        """A Matplotlib figure of the first 14 s: each activation over `notes`, and each source."""
+        """Plot the first 14 s of each pitch's activation, over `notes`, and of its source."""
         from pitchprior.plots.curves import posterior_figure
 
         return posterior_figure(self, self.pitches, list(notes))
@@ -81,7 +84,7 @@ class RecordingPosterior(Posterior):
 
 
 def save_activations(path: Path, posterior: Posterior, pitches: list[int], block_s: float) -> None:
-    """As `RecordingPosterior.save`."""
+    """Write any posterior to an .npz file, in the format of `RecordingPosterior.save`."""
     arrays = {name: getattr(posterior, name) for name in ("activation", "variance", "bound")}
     write_arrays(path, arrays | {"pitches": pitches, "times": _times(posterior, block_s)})
 
@@ -97,15 +100,16 @@ def infer_recording(
     model: str | ProblemBuilder,
     changes: Mapping[str, Any] | None,
 ) -> RecordingPosterior:
-    """As `pitchprior.infer`."""
-    from pitchprior.waveform import engine, refine, windows  # loads a compiler
+    """Run `pitchprior.infer` on decoded audio. `changes` is its `settings` argument."""
+    from pitchprior.waveform import engine, refine, windows  # imports Numba, which is slow
 
     settings = current_section("waveform", changes)
     known = sorted(instrument.kernels)
     if instrument.spectral:
         known = sorted(spectral_instrument(instrument).heard)
     cents = 0.0
-    if instrument.spectral and not 0 < len(known) <= FEW_PITCHES:  # a whole keyboard
+    if instrument.spectral and not 0 < len(known) <= FEW_PITCHES:
+        # A whole keyboard is too much to solve for, so find the pitches and the tuning first.
         found = Transcriber(instrument)(audio)
         known, cents = sorted({note.pitch for note in found.notes}), found.cents
     chosen = known if pitches is None else list(dict.fromkeys(pitches))

@@ -1,4 +1,4 @@
-"""The public class of the live mode. docs/listening.md is its manual."""
+"""The public class for live transcription, which docs/listening.md describes."""
 
 from os import PathLike
 
@@ -12,20 +12,25 @@ from pitchprior.io.sound.samples import Downmixer
 from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.live.engine import LiveEngine
 from pitchprior.spectral.settings import LiveSettings, SpectralSettings, threshold_at
-from pitchprior.transcription.options import check_sensitivity, expected_cents, pitches_within
+from pitchprior.transcription.options import (
+    check_sensitivity,
+    expected_cents,
+    load_instrument,
+    pitches_within,
+)
 
 
 class Listener:
-    """Notes as they are played: push samples, and get events.
+    """Finds notes in live audio: push blocks of samples, and get note-on and note-off events.
 
-    An event depends only on the samples so far, and not on how they were cut into blocks.
+    The events depend only on the samples so far, and not on how they were cut into blocks.
 
     Args:
-        rate: of the samples, in Hz.
-        instrument: from `calibrate`, or its file. By default, the generic one.
-        pitch_range: the lowest and the highest MIDI pitch to report.
-        sensitivity: between 0 and 1. Above 0.5, it finds more notes.
-        reference_pitch: the frequency of A4 in Hz. By default the instrument's, or 440.
+        rate: The sample rate in Hz.
+        instrument: A result of `calibrate`, or its file. The default is the generic instrument.
+        pitch_range: The lowest and the highest MIDI pitch to report.
+        sensitivity: Between 0 and 1. A higher value finds more notes, and more false ones.
+        reference_pitch: The frequency of A4 in Hz. The default is the instrument's, or else 440.
     """
 
     def __init__(
@@ -39,29 +44,27 @@ class Listener:
     ) -> None:
         check_shape("the stream", rate, 1, 0)
         check_sensitivity(sensitivity)
-        if isinstance(instrument, str | PathLike):
-            instrument = Instrument.load(instrument)
-        live = LiveSettings(
-            onset_threshold=threshold_at(sensitivity, LiveSettings().onset_threshold)
-        )
-        spectral = spectral_instrument(instrument, SpectralSettings(live=live))
+        instrument = load_instrument(instrument)
+        threshold = threshold_at(sensitivity, LiveSettings().onset_threshold)
+        settings = SpectralSettings(live=LiveSettings(onset_threshold=threshold))
+        spectral = spectral_instrument(instrument, settings)
         self._pitches = set(pitches_within(pitch_range, spectral.reported))
         cents = expected_cents(reference_pitch, instrument, spectral)
         self._engine, self._finished = LiveEngine(spectral, rate, cents), False
         self._downmix = Downmixer()
 
     def push(self, samples: ArrayLike) -> list[Event]:
-        """What the next `samples` decide.
+        """Analyse the next block of audio, and return the events that it decides.
 
-        They are an array or a list of [frames] or [frames, channels], of floats or integers. Their
-        scale does not matter, if it is the same in every block.
+        `samples` is an array or a list of floats or integers, shaped [frames] or [frames,
+        channels]. Their scale does not matter, provided that it is the same in every block.
         """
         if self._finished:
-            raise PitchpriorError("the listener has finished. Make a new one.")
+            raise PitchpriorError("this Listener has finished. Make a new one for more audio.")
         return self._reported(self._engine.push(self._downmix(samples)))
 
     def finish(self) -> list[Event]:
-        """The input is over: ends the notes that still sound."""
+        """End the input, and return note-off events for the notes that are still sounding."""
         self._finished = True
         return self._reported(self._engine.finish())
 

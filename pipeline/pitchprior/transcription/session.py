@@ -1,4 +1,4 @@
-"""A stream of audio through a listener, until it ends or is stopped. No note is left hanging."""
+"""A live session, which feeds a stream of audio to a listener and delivers its events."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,14 +12,15 @@ from pitchprior.io.streams.stream import Stream
 from pitchprior.transcription.listener import Listener
 
 Sink = Callable[[Event], None]
-_BEHIND_S = 1.0
-_SLOWEST_CLOCK = 1.01  # a device's second, in this machine's
+_BEHIND_S = 1.0  # a longer lag gets a warning
+_SLOWEST_CLOCK = 1.01  # a sound device's clock may run 1 % slower than this machine's
 
 
 def listen(stream: Stream, listener: Listener, sinks: Sequence[Sink], stop: Stop) -> None:
-    """Send the stream's events to every sink, until it ends or `stop` is asked.
+    """Send the stream's events to every sink, until the stream ends or `stop` is requested.
 
-    A sink that fails ends the session, once the others have had the end of every note.
+    Every note that starts also ends. If a sink fails, the other sinks get their note-off events
+    before its error is raised.
     """
     working, failures = list(sinks), []
 
@@ -33,7 +34,7 @@ def listen(stream: Stream, listener: Listener, sinks: Sequence[Sink], stop: Stop
                     failures.append(error)
 
     try:
-        for block in stop.until(_paced(stream)):
+        for block in stop.until(_timed_blocks(stream)):
             deliver(listener.push(block))
             if failures:
                 break
@@ -43,10 +44,11 @@ def listen(stream: Stream, listener: Listener, sinks: Sequence[Sink], stop: Stop
         raise failures[0]
 
 
-def _paced(stream: Stream) -> Iterator[Array]:
-    """Its blocks, with a warning if the work on them takes longer than they last."""
+def _timed_blocks(stream: Stream) -> Iterator[Array]:
+    """Yield the stream's blocks, and warn once if processing them falls behind real time."""
     behind_s, warned, last = 0.0, False, None
     for block in stream.blocks:
+        # Waiting for a device counts as lag, but waiting for a pipe does not.
         started = last if last and stream.clocked else time.monotonic()
         yield block
         last = time.monotonic()

@@ -1,4 +1,4 @@
-"""Where live events go, beside a MIDI port: standard output, and the file of the take."""
+"""Sinks for live events: standard output, and a MIDI or CSV file of the take."""
 
 import json
 import os
@@ -20,38 +20,37 @@ from pitchprior.transcription.session import Sink
 _CLEAR_LINE = "\r\x1b[K"
 
 
-def printed() -> Sink:
-    """A sink that prints a JSON object per event, or on a terminal the notes that sound."""
+def stdout_sink() -> Sink:
+    """Return a sink that prints each event as JSON or, on a terminal, the sounding notes."""
+    if not (sys.stdout and sys.stdout.isatty()):
+        return lambda event: _print(json.dumps(asdict(event)) + "\n")
     sounding: set[int] = set()
 
     def show(event: Event) -> None:
-        sounding.symmetric_difference_update({event.pitch})
+        sounding.symmetric_difference_update({event.pitch})  # on and off events alternate
         line = " ".join(map(pitch_name, sorted(sounding)))
         _print(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1] + "\r")
 
-    return show if sys.stdout and sys.stdout.isatty() else _print_json
-
-
-def _print_json(event: Event) -> None:
-    _print(json.dumps(asdict(event)) + "\n")
+    return show
 
 
 def _print(text: str) -> None:
     try:
         print(text, end="", flush=True)
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting fails again
+        # Python flushes standard output at exit, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise PitchpriorError(
-            f"standard output: it takes no more events ({error.strerror}), so listening has "
+            f"standard output: cannot write more events ({error.strerror}), so listening has "
             "stopped. Keep the program that reads it running."
         ) from error
 
 
 @contextmanager
-def saved(path: Path, inputs: Iterable[Path | None], overwrite: bool) -> Iterator[Sink]:
-    """A sink that saves its notes to `path` at the end, unless the session fails before any."""
+def file_sink(path: Path, inputs: Iterable[Path | None], overwrite: bool) -> Iterator[Sink]:
+    """Yield a sink that saves the take to `path` on exit, except an empty take after an error."""
     if path.is_dir():
-        raise PitchpriorError(f"{path}: it is a folder. Give a file's name, such as take.mid.")
+        raise PitchpriorError(f"{path}: this is a folder. Give a file name, such as take.mid.")
     claim = Destination(path.parent, inputs, overwrite).claim([path.name], named=path.name)
     take, complete = NoteRecorder(), False
     try:
@@ -72,11 +71,11 @@ def _save(path: Path, claim: Claim, notes: list[Note]) -> None:
     try:
         with claim.writing() as scratch:
             write(scratch / path.name)
-    except PitchpriorError as error:  # a take cannot be played again
+    except PitchpriorError as error:  # a live take cannot be repeated, so save it elsewhere
         try:
             write(spare := Path(tempfile.mkdtemp(prefix="pitchprior-"), path.name))
         except (PitchpriorError, OSError):
             raise error from None
         raise PitchpriorError(f"{error} The take is in {spare} instead.") from error
-    with suppress(OSError):  # the terminal may have gone
+    with suppress(OSError):  # the terminal may have closed
         print(f"{len(notes)} notes in {path}", file=sys.stderr)

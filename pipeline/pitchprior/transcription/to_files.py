@@ -1,4 +1,4 @@
-"""The files of `pitchprior transcribe`."""
+"""Transcribing a batch of recordings, and writing the files of `pitchprior transcribe`."""
 
 import os
 import sys
@@ -21,30 +21,36 @@ from pitchprior.io.exports import EXPORTS
 from pitchprior.io.midi_writer import write_midi
 from pitchprior.io.writers import write_notes
 from pitchprior.spectral.clip import shifted
-from pitchprior.transcription.batch import Work, process_all
-from pitchprior.transcription.own_results import SOFTWARE, SONIFIED, recordings_in
-from pitchprior.transcription.passage import WHOLE, Passage
+from pitchprior.transcription.batch import (
+    SOFTWARE,
+    SONIFIED,
+    Steps,
+    expand_folders,
+    process_all,
+    recordings_in,
+)
+from pitchprior.transcription.passage import Passage
 from pitchprior.transcription.transcriber import Transcriber
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """What `pitchprior transcribe` is to write for each recording, and where."""
+    """The options of `pitchprior transcribe` that say what to write, and where."""
 
     folder: Path
-    stems: bool
+    overwrite: bool
+    passage: Passage
+    review: bool
     plot: bool
+    stems: bool
     sonify: bool
+    formats: Sequence[str]
+    pitch_bends: bool
     program: int
     tempo: float
-    overwrite: bool
-    pitch_bends: bool = False
-    formats: Sequence[str] = ()
-    review: bool = False
-    passage: Passage = WHOLE
 
     def files(self, stem: str) -> list[str]:
-        """The names of those of the recording with this stem."""
+        """List the names of one recording's result files, apart from its folder of stems."""
         optional = {".png": self.plot, SONIFIED: self.sonify, ".html": self.review}
         endings = [".mid", ".csv", *(ending for ending, is_wanted in optional.items() if is_wanted)]
         return [stem + each for each in (*endings, *(EXPORTS[f].suffix for f in self.formats))]
@@ -53,67 +59,56 @@ class Outputs:
 def transcribe_all(
     inputs: Sequence[Path], transcriber: Transcriber, outputs: Outputs, instrument: Path | None
 ) -> bool:
-    """Transcribe files and folders, and print each failure. Returns whether there was none.
+    """Transcribe files and folders, and print each outcome. Return whether all succeeded.
 
-    `instrument` is the transcriber's file, which no result may replace.
+    `instrument` is the transcriber's instrument file, which no result may replace.
     """
-    paths = [path for each in inputs for path in (each.is_dir() and recordings_in(each)) or [each]]
+    paths = expand_folders(inputs, recordings_in)
     destination = Destination(outputs.folder, [*paths, instrument], outputs.overwrite)
-
-    def prepare(path: Path, stem: str) -> Work:
-        claim = destination.claim(outputs.files(stem), [(stem, "**/[!.]*")] * outputs.stems)
-        audio = outputs.passage.open(path)
-        if outputs.review:
-            from pitchprior.review.page import check_length
-
-            check_length(outputs.passage.sound(audio))
-
-        def write(result: Transcription) -> str:
-            with claim.writing() as scratch:
-                _write(scratch, stem, path.name, audio, result, transcriber, outputs)
-            return (
-                f"{len(outputs.passage.placed(result.notes))} notes in {outputs.folder / stem}.mid"
-            )
-
-        return lambda: partial(write, transcriber(audio, path.name))
-
-    return process_all(paths, prepare)
+    return process_all(paths, partial(_prepare, transcriber, outputs, destination))
 
 
-def _write(
-    folder: Path,
-    stem: str,
-    title: str,
-    opened: Audio,
-    result: Transcription,
-    transcriber: Transcriber,
-    outputs: Outputs,
-) -> None:
-    """`opened` and `result` hold the passage's context too."""
-    passage, bends = outputs.passage, None
-    audio, notes = passage.sound(opened), passage.placed(result.notes)
-    local = shifted(notes, -passage.start)  # as they lie in `audio`
-    if outputs.pitch_bends:
-        contours = transcriber.contours(audio, replace(result, notes=local))
-        bends = [replace(each, times=each.times + passage.start) for each in contours]
-    write_midi(folder / f"{stem}.mid", notes, outputs.program, outputs.tempo, bends)
-    write_notes(folder / f"{stem}.csv", notes, transcribed=True)
-    for ending, write in map(EXPORTS.__getitem__, outputs.formats):
-        write(folder / (stem + ending), notes, passage.start + audio.duration)
-    if outputs.stems:
-        _write_stems(folder / stem, result.stem_pitches, passage.stems(result))
-    if outputs.sonify:
-        _write_sonification(folder / (stem + SONIFIED), audio, local, transcriber.reference_cents)
-    if outputs.plot:
-        from pitchprior.plots.style import save
-        from pitchprior.plots.transcription import transcription_figure
-
-        save(transcription_figure(audio, notes, title, passage.start), folder / f"{stem}.png")
+def _prepare(
+    transcriber: Transcriber, outputs: Outputs, destination: Destination, path: Path, stem: str
+) -> Steps[Transcription]:
+    """Claim one recording's result files and decode it. Return its steps for `process_all`."""
+    claim = destination.claim(outputs.files(stem), [(stem, "**/[!.]*")] if outputs.stems else [])
+    passage = outputs.passage
+    with_context = passage.open(path)
+    audio = passage.trim(with_context)
     if outputs.review:
-        from pitchprior.review.page import write_page
+        from pitchprior.review.page import check_length, write_page
 
-        candidates, page = transcriber.candidates(opened, notes, passage), folder / f"{stem}.html"
-        write_page(page, title, audio, notes, candidates, start_s=passage.start)
+        check_length(audio)
+
+    def write(found: Transcription) -> str:
+        notes, bends = passage.place(found.notes), None
+        local = shifted(notes, -passage.start)  # timed from the start of `audio`
+        if outputs.pitch_bends:
+            contours = transcriber.contours(audio, local, found.cents)
+            bends = [replace(each, times=each.times + passage.start) for each in contours]
+        with claim.writing() as folder:
+            write_midi(folder / f"{stem}.mid", notes, outputs.program, outputs.tempo, bends)
+            write_notes(folder / f"{stem}.csv", notes, transcribed=True)
+            for suffix, export in (EXPORTS[name] for name in outputs.formats):
+                export(folder / (stem + suffix), notes, passage.start + audio.duration)
+            if outputs.stems:
+                _write_stems(folder / stem, found.stem_pitches, passage.trim_blocks(found.stems()))
+            if outputs.sonify:
+                _sonify(folder / (stem + SONIFIED), audio, local, transcriber.reference_cents)
+            if outputs.plot:
+                from pitchprior.plots.style import save
+                from pitchprior.plots.transcription import transcription_figure
+
+                figure = transcription_figure(audio, notes, path.name, passage.start)
+                save(figure, folder / f"{stem}.png")
+            if outputs.review:
+                candidates = transcriber.candidates(with_context, notes, passage)
+                page = folder / f"{stem}.html"
+                write_page(page, path.name, audio, notes, candidates, start_s=passage.start)
+        return f"{len(notes)} notes in {outputs.folder / stem}.mid"
+
+    return partial(transcriber, with_context, path.name), write
 
 
 def _write_stems(folder: Path, pitches: list[int], blocks: Iterable[Array]) -> None:
@@ -127,8 +122,8 @@ def _write_stems(folder: Path, pitches: list[int], blocks: Iterable[Array]) -> N
                 file.write(samples)
 
 
-def _write_sonification(path: Path, audio: Audio, notes: list[Note], cents: float) -> None:
-    """The recording on the left, and the notes, plucked `cents` above A440, on the right."""
+def _sonify(path: Path, audio: Audio, notes: list[Note], cents: float) -> None:
+    """Write the recording on the left, and on the right the notes, tuned `cents` above A440."""
     with _wav(path, 2, "PCM_16") as file:
         for block in audio.blocks():
             plucked = render(notes, len(block) / RATE, RATE, cents, file.frames / RATE)
@@ -136,7 +131,7 @@ def _write_sonification(path: Path, audio: Audio, notes: list[Note], cents: floa
 
 
 def _wav(path: Path, channels: int, subtype: str) -> soundfile.SoundFile:
-    # Windows reads bytes in its legacy code page. Elsewhere only bytes can spell every name.
+    # Windows decodes a bytes path with its legacy code page. Elsewhere, some names need bytes.
     name = str(path) if sys.platform == "win32" else os.fsencode(path)
     file = soundfile.SoundFile(name, "w", RATE, channels, subtype, format="WAV")
     file.software = SOFTWARE

@@ -1,9 +1,9 @@
-"""The files of `pitchprior notate`, from recordings or from files of notes."""
+"""Reading recordings or files of notes, and writing the files of `pitchprior notate`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError
@@ -15,30 +15,48 @@ from pitchprior.io.inputs import visible_files
 from pitchprior.io.labelling.options import LabelOptions
 from pitchprior.notation.hints import Hints
 from pitchprior.notation.notate import BEATS, SUFFIXES, Notation
-from pitchprior.notation.parts import ScorePart
+from pitchprior.notation.parts import Player, ScorePart
 from pitchprior.notation.sequence import Music, read_sequence
-from pitchprior.transcription.batch import Work, process_all
-from pitchprior.transcription.own_results import is_result, recordings_in
+from pitchprior.transcription.batch import (
+    Steps,
+    expand_folders,
+    is_result,
+    process_all,
+    recordings_in,
+)
+from pitchprior.transcription.options import select_notes
 from pitchprior.transcription.passage import WHOLE, Passage
-from pitchprior.transcription.selection import selected
+from pitchprior.transcription.transcriber import Transcriber
 
-_SOURCES = {
+_BEAT_SOURCES = {
     "file": ", on the file's own beats",
     "beats": ", on the given beats",
-    "tracked": ", tracked from the playing",
+    "tracked": ", on beats tracked from the playing",
 }
+
+
+def transcriber_for(
+    player: Player | None, monophonic: bool, pitch_range: tuple[int, int] = (0, 127), **options: Any
+) -> Transcriber:
+    """Make a transcriber that finds only what `player` can play. `options` are passed on to it.
+
+    A limit in `pitch_range` other than 0 or 127 overrides the player's own limit.
+    """
+    player, (low, high) = player or Player(), pitch_range
+    pitch_range = (low or player.pitches[0], high if high < 127 else player.pitches[1])
+    return Transcriber(pitch_range=pitch_range, monophonic=monophonic or player.is_line, **options)
 
 
 @dataclass(frozen=True)
 class MusicReader:
-    """How an input becomes music.
+    """Turns a recording, a file of notes or a list of notes into the `Music` to be notated.
 
     Attributes:
-        transcribe: finds the notes of a recording.
-        options: for files of notes.
-        monophonic: keep one line in each part.
-        min_duration: in seconds. Shorter notes are left out.
-        passage: notes that start outside it are left out too.
+        transcribe: Finds the notes in a recording.
+        options: How to read files of notes.
+        monophonic: Whether each part keeps only one note at a time.
+        min_duration: Notes shorter than this many seconds are left out.
+        passage: Notes that start outside this passage are left out.
     """
 
     transcribe: Callable[[Path], list[Note]]
@@ -48,7 +66,7 @@ class MusicReader:
     passage: Passage = WHOLE
 
     def __call__(self, source: Path | Iterable[Note]) -> Music:
-        """Of a file, or of notes."""
+        """Read or transcribe `source`, and keep the notes that the options select."""
         if not isinstance(source, Path):
             music = Music.of(source)
         elif not labels.holds_notes(source):
@@ -61,11 +79,12 @@ class MusicReader:
 
     def _selected(self, part: ScorePart) -> ScorePart:
         if self.passage != WHOLE:
-            part = replace(part, hands=[self.passage.notes(hand) for hand in part.hands])
+            part = replace(part, hands=[self.passage.select(hand) for hand in part.hands])
         if not (self.monophonic or self.min_duration):
             return part
         hands = [part.notes] if self.monophonic else part.hands
-        return replace(part, hands=[selected(h, self.monophonic, self.min_duration) for h in hands])
+        kept = [select_notes(hand, self.monophonic, self.min_duration) for hand in hands]
+        return replace(part, hands=kept)
 
 
 def notate_all(
@@ -73,41 +92,39 @@ def notate_all(
     read: MusicReader,
     hints: Hints,
     beats: Path | None,
-    destination_of: Callable[[Iterable[Path | None]], Destination],
+    instrument: Path | None,
+    folder: Path,
+    overwrite: bool,
 ) -> bool:
-    """Notate files and folders, and print each outcome. Returns whether none failed.
+    """Notate files and folders into `folder`, and print each outcome. Return whether all succeeded.
 
-    Args:
-        inputs: as the user gave them.
-        read: gives each one's music.
-        hints: for all of them.
-        beats: a beats file, for a single input. If it lies where the result would, it is kept.
-        destination_of: from the files that are read.
+    `beats` is a beats file for a single input, and `instrument` is the transcriber's instrument
+    file. No result replaces either of them.
     """
-    paths = [path for each in inputs for path in (each.is_dir() and _pieces(each)) or [each]]
+    paths = expand_folders(inputs, _pieces_in)
     if beats and len(set(paths)) > 1:
-        raise PitchpriorError(f"{beats}: these beats are of one piece. Give one input with them.")
+        raise PitchpriorError(f"{beats}: a beats file fits only one piece. Give a single input.")
     hints = replace(hints, beats=read_beats(beats)) if beats else hints
-    destination = destination_of([*paths, beats])
+    destination = Destination(folder, [*paths, beats, instrument], overwrite)
 
-    def prepare(path: Path, stem: str) -> Work:
-        own = destination.folder / (stem + BEATS)
-        keeps_beats = beats and own.resolve() == beats.resolve()
+    def prepare(path: Path, stem: str) -> Steps[Notation]:
+        keeps_beats = beats and beats.resolve() == (folder / (stem + BEATS)).resolve()
         claim = destination.claim([stem + s for s in SUFFIXES if not (keeps_beats and s == BEATS)])
 
         def write(notation: Notation) -> str:
             notation.write(claim, stem)
+            # For any other input the beats are always tracked, which needs no mention.
             has_choice = beats or (labels.holds_notes(path) and labels.label_format(path) == "midi")
-            source = _SOURCES[notation.source] if has_choice else ""
-            return f"{notation}{source}, in {destination.folder / stem}.musicxml"
+            source = _BEAT_SOURCES[notation.source] if has_choice else ""
+            return f"{notation}{source}, in {folder / stem}.musicxml"
 
-        return lambda: partial(write, Notation(read(path), hints, str(path)))
+        return lambda: Notation(read(path), hints, str(path)), write
 
     return process_all(paths, prepare)
 
 
-def _pieces(folder: Path) -> list[Path]:
-    """Its recordings and MIDI files, or else its other files of notes. It names any left out."""
+def _pieces_in(folder: Path) -> list[Path]:
+    """List a folder's recordings and MIDI files, or else its tables. Warn of any left out."""
     others = [file for file in visible_files(folder) if not file.name.endswith(SUFFIXES)]
     midi = [file for file in others if file.suffix.lower() in labels.MIDI_SUFFIXES]
     tables = [f for f in others if f.suffix.lower() in labels.SUFFIXES and f not in midi]
@@ -116,10 +133,10 @@ def _pieces(folder: Path) -> list[Path]:
     taken = [*recordings, *(f for f in midi if f.with_suffix("") not in recorded)] or tables
     stems = {file.with_suffix("") for file in taken}
     unmatched = [file for file in tables if file.with_suffix("") not in stems]
-    for left_out, reason in (
-        (sorted(set(midi) - set(taken)), "have a recording of the same name"),
-        (unmatched, "are neither audio nor MIDI"),
+    for left_out, kind in (
+        (sorted(set(midi) - set(taken)), "MIDI files that share a recording's name"),
+        (unmatched, "files that are neither audio nor MIDI"),
     ):
         if names := ", ".join(str(file.relative_to(folder)) for file in left_out):
-            warn(f"{folder}: these {reason}, and are left out: {names}. Name one to notate it.")
+            warn(f"{folder}: {kind} are left out: {names}. To notate one, give it as an input.")
     return sorted(taken)
