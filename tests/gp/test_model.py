@@ -23,7 +23,7 @@ class NoisePerBlock(gpflow.functions.Function):
 
 
 def assign_whitened(latent, mean, band_factors, every=1):
-    """q is over states, of which `latent` has one number in `every`."""
+    """Give `latent` the solver's q, keeping every `every`-th entry of the state vector."""
     prior = gpflow.covariances.Kuu(latent.inducing_variable, latent.kernel, jitter=1e-12)
     root = np.linalg.cholesky(prior)
     factor = block_diag(*(np.tril(band_to_dense(band)) for band in band_factors))
@@ -120,5 +120,5 @@ def test_the_bound_is_the_mean_of_its_minibatches():
 def test_a_full_covariance_is_refused():
     model, (times, _) = small_model("sigmoid")
     for method in (model.predict_f, model.predict_y):
-        with pytest.raises(NotImplementedError, match="gives no such covariance"):
+        with pytest.raises(NotImplementedError, match="does not support full covariances"):
             method(times, full_cov=True)

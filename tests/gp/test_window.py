@@ -1,4 +1,4 @@
-"""The recipe's fast bound against GPflow's dense model."""
+"""Compare the fast ELBO of the L-BFGS solver with that of GPflow's dense model."""
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def test_lbfgs_raises_the_bound_and_finds_the_sounding_source(model):
     assert posterior.sources[0].std() > 5 * posterior.sources[1].std()
 
 
-def test_a_draw_starts_within_rounding_of_another_and_can_be_repeated():
+def test_repeated_runs_start_within_rounding_of_each_other_and_are_reproducible():
     samples = np.sin(2 * np.pi * 250 * np.arange(1600) / RATE)
     lbfgs = LbfgsSettings(window_s=0.1, inducing_every=25, iterations=30)
     settings = WaveformSettings(solver="lbfgs", lbfgs=lbfgs)
@@ -40,7 +40,7 @@ def test_a_draw_starts_within_rounding_of_another_and_can_be_repeated():
 @pytest.mark.parametrize(
     ("link", "whiten", "activation"),
     [
-        ("sigmoid", False, ActivationPrior(0.4, 0.01, trained=True)),  # as in the recipe
+        ("sigmoid", False, ActivationPrior(0.4, 0.01, trained=True)),  # the authors' settings
         ("softmax", False, ActivationPrior(0.4, 0.01, trained=True)),
         ("sigmoid", True, ActivationPrior(0.4, 0.01, trained=True)),
         ("sigmoid", False, ActivationPrior(3.0, 0.002, order=1.5)),

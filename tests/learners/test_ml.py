@@ -20,7 +20,7 @@ def test_ml_moves_from_tm_to_the_true_partials(order):
 
 
 @pytest.mark.filterwarnings("error")
-def test_ml_converges_so_that_draws_and_faint_noise_move_only_last_digits():
+def test_ml_converges_so_that_repeated_runs_and_faint_noise_change_only_last_digits():
     noisy = SAMPLES + 1e-7 * np.random.default_rng(1).normal(size=8000)
     first, *others = (
         ml.learn(samples, RATE, 60, partials=3, segment_s=0.016, draw=Draw(0, number)).frequencies

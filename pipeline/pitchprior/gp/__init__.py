@@ -12,11 +12,11 @@ with muted_stderr(), warnings.catch_warnings(action="ignore"):
     import tensorflow as tf
 
     tf.get_logger().setLevel("ERROR")
-    if "OMP_NUM_THREADS" in os.environ:  # TensorFlow ignores it, and would take every core
+    if "OMP_NUM_THREADS" in os.environ:  # TensorFlow ignores this variable and uses every core
         with suppress(RuntimeError):  # the caller has started TensorFlow already
             tf.config.threading.set_intra_op_parallelism_threads(thread_count())
             tf.config.threading.set_inter_op_parallelism_threads(thread_count())
-    tf.config.list_physical_devices()  # the search for a GPU prints even when told not to
+    tf.config.list_physical_devices()  # done here, since the GPU search ignores the log level
 
     from pitchprior.gp.inducing import PartialStates
     from pitchprior.gp.kernels import MaternSpectralMixture

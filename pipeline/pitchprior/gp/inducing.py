@@ -1,4 +1,4 @@
-"""Inter-domain inducing variables for the MSM kernel: the ones that the fast solver uses."""
+"""Inter-domain inducing variables for the Matérn spectral mixture kernel, with Kuu and Kuf."""
 
 import gpflow
 import numpy as np
@@ -12,10 +12,12 @@ from pitchprior.gp.kernels import MaternSpectralMixture
 
 
 class PartialStates(gpflow.inducing_variables.InducingVariables):
-    """With each partial written σ (a(t) cos ωt - b(t) sin ωt), the states of a and b at `knots`.
+    """Inducing variables that are the state-space states of each partial's slow envelope.
 
-    A state is the value and, at higher orders, its derivatives in units of the decay time.
-    The variables are ordered by (a or b, partial, knot, derivative).
+    A partial is σ (a(t) cos ωt - b(t) sin ωt), where a and b are independent Matérn processes. The
+    variables are the states of a and b at the times `knots`, in seconds. A state is the value and,
+    above order 1/2, its derivatives, with time in units of 1 / decay. The variables are ordered by
+    (a or b, partial, knot, derivative). The structured solver uses the same variables.
     """
 
     def __init__(self, kernel: MaternSpectralMixture, knots: TensorType) -> None:
@@ -26,17 +28,17 @@ class PartialStates(gpflow.inducing_variables.InducingVariables):
 
     @property
     def num_inducing(self) -> int:
-        """Two for each partial, knot and derivative."""
+        """The number of inducing variables: two for each partial, knot and entry of the state."""
         return self._count
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """As GPflow asks: [variables, input dimensions, outputs]."""
+        """The shape in GPflow's convention: [inducing variables, input dimensions, outputs]."""
         return self._count, 1, 1
 
 
 def _derivative(order: float, times: int, x: tf.Tensor) -> tf.Tensor:
-    """A derivative of the Matérn correlation p(|x|) exp(-|x|)."""
+    """Differentiate the Matérn correlation p(|x|) exp(-|x|) `times` times, and evaluate at x."""
     polynomial = Polynomial(MATERN_POLYNOMIALS[order])
     for _ in range(times):
         polynomial = polynomial.deriv() - polynomial
@@ -45,9 +47,7 @@ def _derivative(order: float, times: int, x: tf.Tensor) -> tf.Tensor:
 
 
 @Kuu.register(PartialStates, MaternSpectralMixture)
-def _states_with_states(
-    states: PartialStates, kernel: MaternSpectralMixture, *, jitter: float = 0.0
-) -> tf.Tensor:
+def _kuu(states: PartialStates, kernel: MaternSpectralMixture, *, jitter: float = 0.0) -> tf.Tensor:
     x = kernel.decays[:, None, None] * (states.knots[:, None] - states.knots)
     sizes = range(states.state_size)
     rows = [
@@ -62,12 +62,10 @@ def _states_with_states(
 
 
 @Kuf.register(PartialStates, MaternSpectralMixture, TensorLike)
-def _states_with_values(
-    states: PartialStates, kernel: MaternSpectralMixture, X: TensorType
-) -> tf.Tensor:
+def _kuf(states: PartialStates, kernel: MaternSpectralMixture, X: TensorType) -> tf.Tensor:
     times = X[:, 0]
     x = kernel.decays[:, None, None] * (states.knots[:, None] - times)
-    slow = tf.stack([_derivative(kernel.order, i, x) for i in range(states.state_size)], axis=2)
+    matern = tf.stack([_derivative(kernel.order, i, x) for i in range(states.state_size)], axis=2)
     angles = 2 * np.pi * kernel.frequencies[:, None] * times
     carriers = tf.sqrt(kernel.variances)[:, None] * tf.stack([tf.cos(angles), -tf.sin(angles)])
-    return tf.reshape(carriers[:, :, None, None] * slow, [states.num_inducing, -1])
+    return tf.reshape(carriers[:, :, None, None] * matern, [states.num_inducing, -1])

@@ -1,4 +1,4 @@
-"""The MSM kernel for GPflow. Inputs are times in seconds, [..., N, 1]."""
+"""The Matérn spectral mixture kernel for GPflow. Inputs are times in seconds, [..., N, 1]."""
 
 import gpflow
 import numpy as np
@@ -9,7 +9,13 @@ from pitchprior.core.kernel import MATERN_POLYNOMIALS, Kernel, require_matern
 
 
 class MaternSpectralMixture(gpflow.kernels.Kernel):
-    """The paper's MSM kernel. Its arguments are the attributes of `pitchprior.Kernel`."""
+    """The paper's Matérn spectral mixture (MSM) kernel, with one term for each partial.
+
+    k(r) = Σ variance · matérn(decay · abs(r)) · cos(2π frequency · r)
+
+    `frequencies` (Hz), `variances` and `decays` (1/s) are trainable parameters of shape [partials].
+    `order` is the Matérn smoothness: 0.5, 1.5 or 2.5.
+    """
 
     def __init__(
         self,
@@ -29,31 +35,31 @@ class MaternSpectralMixture(gpflow.kernels.Kernel):
 
     @classmethod
     def from_kernel(cls, kernel: Kernel) -> "MaternSpectralMixture":
-        """A trainable copy of `kernel`."""
+        """Build a trainable GPflow kernel from a `pitchprior.Kernel`."""
         require_matern([kernel])
         return cls(kernel.frequencies, kernel.variances, kernel.decays, kernel.order)
 
     def to_kernel(self) -> Kernel:
-        """Its present values, as plain numbers."""
+        """Return the current parameter values as a `pitchprior.Kernel`."""
         frequencies = np.abs(self.frequencies.numpy())  # the cosine is even
         return Kernel(frequencies, self.variances.numpy(), self.decays.numpy(), self.order)
 
     def at_lags(self, lags: TensorType) -> tf.Tensor:
-        """k at time differences of any shape. Partial by partial, to keep memory at that shape."""
+        """Evaluate the kernel at `lags`, which are time differences in seconds, of any shape."""
         lags = tf.abs(lags)
         polynomial = [np.float64(c) for c in MATERN_POLYNOMIALS[self.order][::-1]]
         total = tf.zeros_like(lags)
         columns = (tf.unstack(p) for p in (self.frequencies, self.variances, self.decays))
-        for frequency, variance, decay in zip(*columns):
+        for frequency, variance, decay in zip(*columns):  # a loop saves memory
             envelope = tf.math.polyval(polynomial, decay * lags) * tf.exp(-decay * lags)
             total += variance * envelope * tf.cos(2 * np.pi * frequency * lags)
         return total
 
     def K(self, X: TensorType, X2: TensorType | None = None) -> tf.Tensor:
-        """The covariance between times in seconds, [N, 1] and [N2, 1], as [N, N2]."""
-        # Direct differences: expanded squares lose the lag between late audio samples.
+        """Return the covariance matrix [N, N2] between times in seconds, [N, 1] and [N2, 1]."""
+        # Subtract directly: GPflow's expanded squares lose precision late in a recording.
         return self.at_lags(gpflow.utilities.ops.difference_matrix(X, X2)[..., 0])
 
     def K_diag(self, X: TensorType) -> tf.Tensor:
-        """k(0) for each of the times."""
+        """Return the prior variance k(0) at each time in X, [N]."""
         return tf.fill(tf.shape(X)[:-1], tf.reduce_sum(self.variances))

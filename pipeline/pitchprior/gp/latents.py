@@ -1,7 +1,7 @@
-"""One latent process of a window: from q(u) to its marginals at every sample, and its KL term.
+"""The marginals of q(f) at every sample, and the KL term, for one latent process of a window.
 
-These are the numbers of `SVGP.predict_f` and `SVGP.prior_kl`, for the two kinds of prior in the
-paper's model. Shapes: N samples, M inducing points.
+The results equal `SVGP.predict_f` and `SVGP.prior_kl`, but exploit the structure of the two priors
+in the paper's model. Shapes: N samples, M inducing points.
 """
 
 from collections.abc import Callable
@@ -14,21 +14,21 @@ import tensorflow as tf
 from scipy.linalg import lapack
 
 from pitchprior.core.arrays import Array
-from pitchprior.gp.projection import DenseProjection, InducingGrid, Projection, ToeplitzProjection
+from pitchprior.gp.projection import DenseProjection, InducingGrid, ToeplitzProjection
 
-# The FFT's relative error is about ε · cond(Kuu)², so beyond this the matrix is used.
+# The FFT's relative error is about ε · cond(Kuu)², so above this limit Kfu is a dense matrix.
 _MAX_CONDITION = 1e6
 
 
 class Variational(NamedTuple):
-    """q(u) = N(mean, root rootᵀ), as `q_mu` and `q_sqrt` of an SVGP."""
+    """The variational distribution q(u) = N(mean, root rootᵀ): an SVGP's `q_mu` and `q_sqrt`."""
 
     mean: tf.Tensor  # [M]
     root: tf.Tensor  # [M, M], lower triangular
 
 
 class Marginals(NamedTuple):
-    """q of one latent process at every sample."""
+    """The marginals of q(f) at every sample, and the KL term, for one latent process f."""
 
     mean: tf.Tensor  # [N]
     variance: tf.Tensor  # [N]
@@ -36,9 +36,10 @@ class Marginals(NamedTuple):
 
 
 class FixedPrior:
-    """A process whose stationary kernel is not trained, so that its tables are made once.
+    """A prior whose stationary kernel is not trained, so Kuu and Kfu are computed only once.
 
-    A graph names it by `id()`. So one traced graph serves every kernel, and copies no table.
+    The TensorFlow graph refers to a prior by its `id()`. One traced graph therefore serves every
+    kernel, and holds no copy of the matrices.
     """
 
     def __init__(self, kernel: gpflow.kernels.Kernel, grid: InducingGrid, whiten: bool) -> None:
@@ -48,29 +49,32 @@ class FixedPrior:
         kuu += gpflow.default_jitter() * np.eye(len(points))
         whitening = np.linalg.inv(np.linalg.cholesky(kuu)).T
         by_fft = np.linalg.cond(kuu) < _MAX_CONDITION
-        self.kfu: Projection = (ToeplitzProjection if by_fft else DenseProjection)(by_lag, grid)
+        self.kfu = (ToeplitzProjection if by_fft else DenseProjection)(by_lag, grid)
         self._whiten = whiten
         self._to_weights = whitening if whiten else whitening @ whitening.T
         self._log_det = 0.0 if whiten else -2 * np.log(whitening.diagonal()).sum()
-        self._leftover = by_lag[0] - self.kfu.apply(np.zeros(len(points)), whitening)[1]
+        self._conditional_variance = by_lag[0] - self.kfu.apply(np.zeros(len(points)), whitening)[1]
         _fixed_priors[id(self)] = self
 
     def forward(self, mean: Array, root: Array) -> tuple[Array, ...]:
-        """The marginals, the prior's part of 2 KL, and two results that `backward` needs."""
+        """Compute the marginal mean and variance [N], and E[uᵀ Kuu⁻¹ u] + log |Kuu|.
+
+        Also returns Kuu⁻¹ times the unwhitened mean and root of q(u), which `backward` reuses.
+        """
         weights, spread = self._to_weights @ mean, self._to_weights @ root
         at_samples, explained = self.kfu.apply(weights, spread)
         scaled_mean, scaled_root = (mean, root) if self._whiten else (weights, spread)
         prior_term = np.array(mean @ scaled_mean + np.vdot(root, scaled_root) + self._log_det)
-        return at_samples, self._leftover + explained, prior_term, weights, spread
+        return at_samples, self._conditional_variance + explained, prior_term, weights, spread
 
     def backward(self, *values: Array) -> tuple[Array, Array]:
-        """The gradients in q's mean and root."""
-        mean, root, weights, spread, of_mean, of_variance, of_prior_term = values
-        of_weights, of_spread = self.kfu.gradients(of_mean, of_variance, spread)
+        """Backpropagate through `forward`. Returns the gradients for the mean and root of q(u)."""
+        mean, root, weights, spread, grad_mean, grad_variance, grad_prior_term = values
+        grad_weights, grad_spread = self.kfu.gradients(grad_mean, grad_variance, spread)
         scaled_mean, scaled_root = (mean, root) if self._whiten else (weights, spread)
         return (
-            self._to_weights.T @ of_weights + 2 * of_prior_term * scaled_mean,
-            self._to_weights.T @ of_spread + 2 * of_prior_term * scaled_root,
+            self._to_weights.T @ grad_weights + 2 * grad_prior_term * scaled_mean,
+            self._to_weights.T @ grad_spread + 2 * grad_prior_term * scaled_root,
         )
 
 
@@ -78,7 +82,7 @@ _fixed_priors: WeakValueDictionary[int, FixedPrior] = WeakValueDictionary()
 
 
 def fixed_marginals(q: Variational, prior_id: tf.Tensor, grid: InducingGrid) -> Marginals:
-    """Under the `FixedPrior` with this id, which the caller keeps alive."""
+    """Compute the marginals under the `FixedPrior` with this id. The caller must keep it alive."""
 
     def call(method: Callable, inputs: list[tf.Tensor], shapes: list) -> list[tf.Tensor]:
         results = tf.numpy_function(
@@ -101,35 +105,36 @@ def fixed_marginals(q: Variational, prior_id: tf.Tensor, grid: InducingGrid) -> 
 
 
 class MarkovPrior(NamedTuple):
-    """A Matérn-1/2 process, whose values depend only on the inducing points on either side."""
+    """A Matérn-1/2 prior. It is Markov, so f(t) depends only on the adjacent inducing points."""
 
     variance: tf.Tensor
     lengthscale_s: tf.Tensor
 
     def marginals(self, q: Variational, grid: InducingGrid, whiten: bool) -> Marginals:
-        """The moments of `q` at every sample, in O(N + M²) unless it is whitened."""
-        step = 1 / (grid.rate * self.lengthscale_s)  # a sample, in length-scales
+        """Compute the marginals at every sample. The cost is O(N + M²) if `q` is not whitened."""
+        step = 1 / (grid.rate * self.lengthscale_s)  # one sample period, in length-scales
         gaps = np.diff(grid.points).astype(float)
-        # Each inducing value is `carried` times the one before, plus noise of variance `fresh`.
-        carried = tf.concat([np.zeros(1), tf.exp(-step * gaps)], axis=0)
-        fresh = self.variance * (1 - tf.square(carried))
+        # State-space form: u[i] = transition[i] u[i - 1] + noise of variance innovation[i].
+        transition = tf.concat([np.zeros(1), tf.exp(-step * gaps)], axis=0)
+        innovation = self.variance * (1 - tf.square(transition))
         mean, root = q
         if whiten:
             lags = np.abs(grid.points[:, None] - grid.points).astype(float)
-            factor = tf.linalg.band_part(tf.exp(-step * lags), -1, 0) * tf.sqrt(fresh)
+            factor = tf.linalg.band_part(tf.exp(-step * lags), -1, 0) * tf.sqrt(innovation)
             mean, root = tf.linalg.matvec(factor, mean), factor @ root
-        own = tf.reduce_sum(tf.square(root), axis=1)
-        shared = tf.reduce_sum(root * tf.roll(root, 1, axis=0), axis=1)  # with the one before
-        mean_before, own_before = tf.roll(mean, 1, axis=0), tf.roll(own, 1, axis=0)
+        var = tf.reduce_sum(tf.square(root), axis=1)  # Var(u[i])
+        cov = tf.reduce_sum(root * tf.roll(root, 1, axis=0), axis=1)  # Cov(u[i], u[i - 1])
+        mean_before, var_before = tf.roll(mean, 1, axis=0), tf.roll(var, 1, axis=0)
         if whiten:
             prior_term = tf.reduce_sum(tf.square(q.mean)) + tf.reduce_sum(tf.square(q.root))
         else:
-            beside = -carried / fresh  # Kuu⁻¹ is tridiagonal; this is entry (i, i - 1)
-            diagonal = 1 / fresh - tf.roll(carried * beside, -1, axis=0)
-            prior_term = _jittered_term(diagonal, beside, *q) + tf.reduce_sum(tf.math.log(fresh))
+            below = -transition / innovation  # Kuu⁻¹ is tridiagonal; this is entry (i, i - 1)
+            diagonal = 1 / innovation - tf.roll(transition * below, -1, axis=0)
+            prior_term = _jittered_term(diagonal, below, *q)
+            prior_term += tf.reduce_sum(tf.math.log(innovation))  # log |Kuu|
 
-        means = tf.stack([mean_before, mean], axis=1)  # of each interval's two ends
-        covariances = tf.stack([own_before, own, 2 * shared], axis=1)
+        means = tf.stack([mean_before, mean], axis=1)  # at the two ends of each interval
+        covariances = tf.stack([var_before, var, 2 * cov], axis=1)
         even = self._between(means[1:-1], covariances[1:-1], step, grid.spacing, grid.spacing)
         last = self._between(means[-1:], covariances[-1:], step, gaps[-1], gaps[-1] + 1)
         at_samples, variance = (tf.concat(pair, axis=0) for pair in zip(even, last))
@@ -138,7 +143,7 @@ class MarkovPrior(NamedTuple):
     def _between(
         self, means: tf.Tensor, covariances: tf.Tensor, step: tf.Tensor, gap: float, count: float
     ) -> tuple[tf.Tensor, tf.Tensor]:
-        """The mean and variance at the first `count` samples of intervals that are `gap` long."""
+        """Return the mean and variance at the first `count` samples of intervals `gap` long."""
         offsets = np.arange(count, dtype=float)
         near, far = tf.exp(-step * offsets), tf.exp(-step * (gap - offsets))
         scale = 1 - tf.square(near * far)
@@ -150,32 +155,28 @@ class MarkovPrior(NamedTuple):
 
 @tf.custom_gradient
 def _jittered_term(*inputs: tf.Tensor) -> tuple[tf.Tensor, Callable[[tf.Tensor], list[tf.Tensor]]]:
-    """E[uᵀ (Kuu + ε I)⁻¹ u] + log |I + ε Q|, from the two diagonals of Q = Kuu⁻¹ and from q.
+    """Compute E[uᵀ (Kuu + ε I)⁻¹ u] + log |I + ε Q|, where Q = Kuu⁻¹ and ε is GPflow's jitter.
 
-    GPflow's jitter ε is a thousandth of the paper's least eigenvalue, which is enough to move F.
+    The inputs are the diagonal and subdiagonal of Q, then the mean and root of q(u). With the
+    authors' settings, ε is a thousandth of Kuu's smallest eigenvalue: enough to change F-measures.
     """
     jitter = gpflow.default_jitter()
 
-    def with_gradients(diagonal: Array, beside: Array, mean: Array, root: Array) -> list[Array]:
+    def with_gradients(diagonal: Array, below: Array, mean: Array, root: Array) -> list[Array]:
         columns = np.column_stack([mean, root])
         # (Kuu + ε I)⁻¹ = Q (I + ε Q)⁻¹, and the second factor is tridiagonal too.
-        pivots, factor, _ = lapack.dpttrf(1 + jitter * diagonal, jitter * beside[1:])
+        pivots, factor, _ = lapack.dpttrf(1 + jitter * diagonal, jitter * below[1:])
         solved, inverse = (
             lapack.dpttrs(pivots, factor, b)[0] for b in (columns, np.eye(len(mean)))
         )
         scaled = diagonal[:, None] * solved
-        scaled[1:] += beside[1:, None] * solved[:-1]
-        scaled[:-1] += beside[1:, None] * solved[1:]
-        of_diagonal = np.einsum("ij,ij->i", solved, solved) + jitter * inverse.diagonal()
-        of_beside = np.einsum("ij,ij->i", solved[1:], solved[:-1]) + jitter * inverse.diagonal(1)
+        scaled[1:] += below[1:, None] * solved[:-1]
+        scaled[:-1] += below[1:, None] * solved[1:]
+        grad_diagonal = np.einsum("ij,ij->i", solved, solved) + jitter * inverse.diagonal()
+        grad_below = np.einsum("ij,ij->i", solved[1:], solved[:-1]) + jitter * inverse.diagonal(1)
         value = np.array(np.einsum("ij,ij", columns, scaled) + np.log(pivots).sum())
-        return [
-            value,
-            of_diagonal,
-            np.append(0, 2 * of_beside),
-            2 * scaled[:, 0],
-            2 * scaled[:, 1:],
-        ]
+        grad_below = np.append(0, 2 * grad_below)
+        return [value, grad_diagonal, grad_below, 2 * scaled[:, 0], 2 * scaled[:, 1:]]
 
     value, *gradients = tf.numpy_function(with_gradients, inputs, [tf.float64] * 5)
     shaped = [tf.ensure_shape(gradient, each.shape) for gradient, each in zip(gradients, inputs)]
@@ -183,6 +184,6 @@ def _jittered_term(*inputs: tf.Tensor) -> tuple[tf.Tensor, Callable[[tf.Tensor],
 
 
 def _divergence(q: Variational, prior_term: tf.Tensor) -> tf.Tensor:
-    """KL(q ‖ p), given `prior_term` = E[uᵀ Kuu⁻¹ u] + log |Kuu|."""
+    """Return KL(q(u) ‖ p(u)), given `prior_term` = E[uᵀ Kuu⁻¹ u] + log |Kuu|."""
     log_det = tf.reduce_sum(tf.math.log(tf.square(tf.linalg.diag_part(q.root))))
     return (prior_term - q.root.shape[0] - log_det) / 2

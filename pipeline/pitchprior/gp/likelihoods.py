@@ -1,4 +1,7 @@
-"""Likelihoods of y = Σ_m φ_m(g) w_m + noise. The latents are ordered w_1 … w_M, then the g."""
+"""GPflow likelihoods for y = Σ_m φ_m(g) w_m + noise, with M sources.
+
+The latent processes are ordered as the components w_1 … w_M, followed by the G processes g.
+"""
 
 import abc
 from collections.abc import Callable, Iterable
@@ -20,18 +23,24 @@ from gpflow.utilities.parameter_or_function import (
 from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
 from pitchprior.gp import softmax
 
-_DENSITY_POINTS = 1024  # a density is far less smooth in g than a moment is
-Columns = list[tf.Tensor]  # one for each latent or source
-Pairs = dict[tuple[int, int], tf.Tensor]  # by sources m ≤ n
+_DENSITY_POINTS = 1024  # quadrature nodes; a density is far less smooth in g than a moment is
+Columns = list[tf.Tensor]  # one tensor for each latent or source
+Pairs = dict[tuple[int, int], tf.Tensor]  # one tensor for each pair of sources m ≤ n
 
 
 class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
-    """Integrates w out in closed form, which leaves the moments of φ to a subclass.
+    """Base class of the likelihoods. It integrates out w in closed form, given the moments of φ.
 
-    `variance` is a number or a GPflow function of time. With `joint_points`, expectations use
-    GPflow's Gauss-Hermite rule over all latents at once instead, as the authors' code does.
-    `product_points` applies that rule to the g alone. The log density is quadratic in w, so the
-    result is the same, at a small part of the cost.
+    A subclass defines `link` and `moments`. The built-in ones also take `product_points`, which
+    selects Gauss-Hermite quadrature over g alone. The log density is quadratic in w, so this gives
+    the same result as `joint_points` at a fraction of the cost.
+
+    Args:
+        sources: the number of components w.
+        gates: the number of latent processes g.
+        variance: the noise variance, as a number or a GPflow function of time.
+        joint_points: if given, the variational expectations use Gauss-Hermite quadrature over w and
+            g jointly, with this many points per dimension, as in the authors' code.
     """
 
     def __init__(
@@ -46,14 +55,14 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
 
     @abc.abstractmethod
     def link(self, g: TensorType) -> tf.Tensor:
-        """Activations [..., M] of the slow latents."""
+        """Map the latent values g [..., G] to the activations φ [..., M]."""
 
     @abc.abstractmethod
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
-        """E[φ] as [..., M] and E[φ φᵀ] as [..., M, M], under independent normal g."""
+        """Return E[φ], [..., M], and E[φ φᵀ], [..., M, M], for independent Gaussian g [..., G]."""
 
     def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
-        """`moments`, as a tensor per source and per pair: short last axes are slow to work on."""
+        """Return `moments` as a tensor per source and per pair, since short last axes are slow."""
         first, second = self.moments(tf.stack(means, axis=-1), tf.stack(variances, axis=-1))
         return tf.unstack(first, axis=-1), {(m, n): second[..., m, n] for m, n in self._pairs()}
 
@@ -81,7 +90,7 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
         return mean[..., None], variance[..., None] + self._noise(X)
 
     def _signal_moments(self, means: Columns, variances: Columns) -> tuple[tf.Tensor, tf.Tensor]:
-        """The mean and variance of Σ φ w."""
+        """Return the mean and variance of the noiseless signal Σ φ w."""
         count = self.sources
         first, second = self._moments_by_source(means[count:], variances[count:])
         mean = tf.add_n([first[m] * means[m] for m in range(count)])
@@ -101,7 +110,7 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
     def expectations_by_latent(
         self, X: TensorType, means: Columns, variances: Columns, Y: TensorType
     ) -> tf.Tensor:
-        """`variational_expectations` of latents that are not stacked, which saves time."""
+        """Compute `variational_expectations` from one tensor per latent, which is faster."""
         if self._joint:
             stacked = (tf.stack(each, axis=-1) for each in (means, variances))
             return super()._variational_expectations(X, *stacked, Y)
@@ -112,7 +121,7 @@ class ModulatedLikelihood(gpflow.likelihoods.QuadratureLikelihood, abc.ABC):
     def _predict_log_density(
         self, X: TensorType, Fmu: TensorType, Fvar: TensorType, Y: TensorType
     ) -> tf.Tensor:
-        """Given g the density is normal, so only g is summed over."""
+        """Integrate over g by quadrature. Given g, the predictive density is Gaussian."""
         count = self.sources
         g = _at_joint_nodes(Fmu[..., count:], Fvar[..., count:], _DENSITY_POINTS)
         activations = self.link(g)
@@ -127,19 +136,21 @@ def _at_joint_nodes(mean: TensorType, variance: TensorType, points: int) -> tf.T
 
 
 def _at_nodes(mean: tf.Tensor, variance: tf.Tensor, points: int) -> Columns:
-    """One latent at each of its Gauss-Hermite nodes."""
+    """Return the values of one Gaussian latent at each of its Gauss-Hermite nodes."""
     deviation = tf.sqrt(variance)
     return [mean + node * deviation for node in hermite_rule(points)[0]]
 
 
-def _weighted(weights: Iterable[float], values: Iterable[tf.Tensor]) -> tf.Tensor:
+def _weighted_sum(weights: Iterable[float], values: Iterable[tf.Tensor]) -> tf.Tensor:
     return tf.add_n([weight * value for weight, value in zip(weights, values)])
 
 
 class ElementwiseLikelihood(ModulatedLikelihood):
-    """φ_m = f(g_m). E[φ] and E[φ²] are the 1-D quadratures of the paper's appendix.
+    """The likelihood for any elementwise link, φ_m = f(g_m).
 
-    `function` is f(g, xp), as in `pitchprior.Problem`. It gets TensorFlow's NumPy interface as xp.
+    E[φ] and E[φ²] are the 1-D Gauss-Hermite quadratures of the paper's appendix, with `points`
+    nodes. `function` is f(g, xp), as in `pitchprior.Problem`; xp is TensorFlow's NumPy interface.
+    `ModulatedLikelihood` describes the other arguments.
     """
 
     def __init__(
@@ -156,37 +167,40 @@ class ElementwiseLikelihood(ModulatedLikelihood):
         self._function, self._points = function, product_points or points
 
     def link(self, g: TensorType) -> tf.Tensor:
-        """f of each g, [..., M]."""
+        """Apply the link function to each entry of g, [..., M]."""
         return self._function(tf.convert_to_tensor(g), tf.experimental.numpy)
 
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
-        """E[φ] and E[φ φᵀ], by Gauss-Hermite quadrature in each g alone."""
+        """Return E[φ] and E[φ φᵀ], by 1-D Gauss-Hermite quadrature over each g."""
         nodes, weights = hermite_rule(self._points)
         values = self.link(mean[..., None] + tf.sqrt(variance)[..., None] * nodes)
         first, square = (tf.reduce_sum(v * weights, axis=-1) for v in (values, values**2))
         return first, tf.linalg.set_diag(first[..., :, None] * first[..., None, :], square)
 
     def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
-        if type(self).moments is not ElementwiseLikelihood.moments:  # a subclass has its own
+        if type(self).moments is not ElementwiseLikelihood.moments:  # a subclass overrides it
             return super()._moments_by_source(means, variances)
         weights = hermite_rule(self._points)[1]
         values = [[*map(self.link, _at_nodes(*g, self._points))] for g in zip(means, variances)]
-        first = [_weighted(weights, each) for each in values]
-        squares = [_weighted(weights, map(tf.square, each)) for each in values]
-        return first, {
-            (m, n): squares[m] if m == n else first[m] * first[n] for m, n in self._pairs()
-        }
+        first = [_weighted_sum(weights, each) for each in values]
+        squares = [_weighted_sum(weights, map(tf.square, each)) for each in values]
+        second = {(m, n): squares[m] if m == n else first[m] * first[n] for m, n in self._pairs()}
+        return first, second
 
 
 class SigmoidLikelihood(ElementwiseLikelihood):
-    """SIG: φ_m = sigmoid(g_m). The keywords are those of `ElementwiseLikelihood`."""
+    """The likelihood of SIG, φ_m = sigmoid(g_m). It takes `ElementwiseLikelihood`'s keywords."""
 
     def __init__(self, sources: int, variance: ConstantOrFunction = 1e-3, **rule: Any) -> None:
         super().__init__(lambda g, _: tf.sigmoid(g), sources, variance, **rule)
 
 
 class SoftmaxLikelihood(ModulatedLikelihood):
-    """SOF: φ = softmax(g_0 … g_M), where source 0 is silence and has no component."""
+    """The likelihood of SOF, φ = softmax(g_0 … g_M). Source 0 is silence, and has no component.
+
+    By default, the moments of φ use `points` quadrature nodes in all, or 4 (M + 1) if that is more.
+    `ModulatedLikelihood` describes the other arguments.
+    """
 
     def __init__(
         self,
@@ -201,11 +215,11 @@ class SoftmaxLikelihood(ModulatedLikelihood):
         self._points, self._product_points = points, product_points
 
     def link(self, g: TensorType) -> tf.Tensor:
-        """The softmax of g [..., 1 + M], without the silent source."""
+        """Return the softmax of g [..., 1 + M] without the silent source, [..., M]."""
         return tf.nn.softmax(g)[..., 1:]
 
     def moments(self, mean: TensorType, variance: TensorType) -> tuple[tf.Tensor, tf.Tensor]:
-        """E[φ] and E[φ φᵀ], by quadrature over all g together."""
+        """Return E[φ] and E[φ φᵀ], by quadrature over all g jointly."""
         if self._product_points:
             grid, weights = ndgh_points_and_weights(mean.shape[-1], self._product_points)
             values = self.link(mean[..., None, :] + tf.sqrt(variance)[..., None, :] * grid)
@@ -216,25 +230,22 @@ class SoftmaxLikelihood(ModulatedLikelihood):
         return tf.reduce_mean(values, axis=-2), second
 
     def _moments_by_source(self, means: Columns, variances: Columns) -> tuple[Columns, Pairs]:
-        """On a product grid, φ_m = e_m / Σ e, and each e = exp(g) takes only `points` values."""
+        """Use the fast path for a product grid, on which each exp(g) has only `points` values."""
         points = self._product_points
         if not points or type(self) is not SoftmaxLikelihood:
             return super()._moments_by_source(means, variances)
         top = tf.stop_gradient(tf.reduce_max(tf.stack(means), axis=0))
         powers = [tf.exp(_at_nodes(m - top, v, points)) for m, v in zip(means, variances)]
         first, second = _softmax_moments(tf.reshape(tf.stack(powers), [len(means), points, -1]))
-        shaped, rows = (
-            partial(tf.reshape, shape=tf.shape(top)),
-            [*map(tf.unstack, tf.unstack(second))],
-        )
-        return [*map(shaped, tf.unstack(first))], {
-            (m, n): shaped(rows[m][n]) for m, n in self._pairs()
-        }
+        shaped = partial(tf.reshape, shape=tf.shape(top))
+        rows = [tf.unstack(row) for row in tf.unstack(second)]
+        by_source = [shaped(each) for each in tf.unstack(first)]
+        return by_source, {(m, n): shaped(rows[m][n]) for m, n in self._pairs()}
 
 
 @tf.custom_gradient
 def _softmax_moments(powers: tf.Tensor) -> tuple[list[tf.Tensor], Callable[..., tf.Tensor]]:
-    """`softmax.moments` as an operation. In TensorFlow's own, the grid outgrows the cache."""
+    """Wrap `softmax.moments` as a TensorFlow op. Native ops would overflow the CPU cache."""
     (latents, points, _), weights = powers.shape, hermite_rule(powers.shape[1])[1]
     first, second = tf.numpy_function(softmax.moments, [powers, weights], [tf.float64] * 2)
 
@@ -247,7 +258,7 @@ def _softmax_moments(powers: tf.Tensor) -> tuple[list[tf.Tensor], Callable[..., 
 
 
 def likelihood_of(link: str | Callable[..., Any]) -> Callable[..., ModulatedLikelihood]:
-    """The class for a `Problem`'s link, which takes the arguments of `SigmoidLikelihood`."""
+    """Return the likelihood class for a `Problem`'s link. Call it like `SigmoidLikelihood`."""
     if callable(link):
         return partial(ElementwiseLikelihood, link)
     return {"sigmoid": SigmoidLikelihood, "softmax": SoftmaxLikelihood}[link]

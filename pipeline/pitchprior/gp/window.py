@@ -1,7 +1,7 @@
-"""The paper's inference: L-BFGS on the lower bound of one window.
+"""The paper's inference: maximise the ELBO of one window by L-BFGS.
 
-The bound is that of `ModulatedGP`, with evenly spaced inducing points. It is written as a function
-of one vector of parameters, so that windows can be fitted at once by one traced graph.
+The ELBO is that of `ModulatedGP`, with evenly spaced inducing points. It is written as a function
+of one flat parameter vector, so that threads can fit many windows with one traced graph.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -26,61 +26,59 @@ from pitchprior.gp.latents import FixedPrior, MarkovPrior, Variational, fixed_ma
 from pitchprior.gp.likelihoods import likelihood_of
 from pitchprior.gp.projection import InducingGrid
 
-# L-BFGS turns rounding into different notes. On one thread, the order of a sum does not depend on
-# the number of cores; windows share those instead.
+# L-BFGS magnifies rounding until the notes change. With one thread per op, the order of a sum
+# does not depend on the number of cores. Windows run in parallel instead.
 with suppress(RuntimeError):  # the caller has started TensorFlow already
     tf.config.threading.set_intra_op_parallelism_threads(1)
 
-_JOINT_POINTS = 5  # per dimension, as in the authors' code
+_JOINT_POINTS = 5  # Gauss-Hermite points per dimension, as in the authors' code
 _building = Lock()  # so that threads do not each build the same graph or prior
 
 
 @dataclass(frozen=True)
 class ActivationPrior:
-    """The Matérn kernel of each g."""
+    """The Matérn prior of each latent process g."""
 
     variance: float
     lengthscale_s: float
     order: float = 0.5  # or 1.5
-    trained: bool = False  # its variance and length-scale, along with q; at order 0.5 only
+    trained: bool = False  # whether to train the variance and length-scale; at order 0.5 only
 
 
 @dataclass(frozen=True)
 class WindowSettings:
-    """All that defines a window's bound, but its samples and its components' kernels."""
+    """Everything that defines a window's ELBO, except the audio and the components' kernels."""
 
     grid: InducingGrid
     link: str | Callable  # as in a `Problem`
     sources: int
     activation: ActivationPrior
     noise_variance: float
-    joint: bool  # Gauss-Hermite over all latents at once
-    points: int | None  # of the Gauss-Hermite rule, for each g
+    joint: bool  # whether the Gauss-Hermite quadrature runs over w and g jointly
+    points: int | None  # quadrature points per dimension; None selects the default rule
     whiten: bool
 
 
 class WindowPosterior(NamedTuple):
-    """q of every latent process at every sample, and the bound's progress."""
+    """The marginals of every latent process at every sample, and the ELBO's history."""
 
     mean: Array  # [samples, latents]: each w, then each g
     variance: Array
-    bound: Array  # after each iteration, in nats per sample
+    bound: Array  # the ELBO after each iteration, in nats per sample
 
 
 class WindowBound:
-    """The bound as a function of a vector of parameters.
+    """The ELBO of one window, as a function of a flat parameter vector.
 
-    The vector holds q's mean and the lower triangle of its root, for each w and then each g. If
-    they are trained, each g's variance and length-scale follow, before GPflow's softplus.
+    The vector holds `q_mu` and the lower triangle of `q_sqrt`, for each w and then each g. If the
+    prior of g is trained, each g's unconstrained variance and length-scale follow.
     """
 
     def __init__(self, window: WindowSettings) -> None:
         self._window, points = window, window.points
-        rule = (
-            {"joint_points": points or _JOINT_POINTS}
-            if window.joint
-            else {"product_points": points}
-        )
+        rule = {"product_points": points}
+        if window.joint:
+            rule = {"joint_points": points or _JOINT_POINTS}
         self.likelihood = likelihood_of(window.link)(window.sources, window.noise_variance, **rule)
         gpflow.set_trainable(self.likelihood, False)
         self._gates = self.likelihood.latent_dim - window.sources
@@ -89,15 +87,15 @@ class WindowBound:
         self._executor = "SINGLE_THREADED_EXECUTOR"  # has the least overhead for each operation
 
     def start(self, component_mean: Array | float = 0.0) -> Array:
-        """GPflow's start: a mean of zero, or `component_mean` for each w, and the identity."""
+        """Return the initial vector: q(u) = N(0, I), but with `component_mean` as each w's mean."""
         size, prior = len(self._window.grid.points), self._window.activation
         means = [component_mean] * self._window.sources + [0.0] * self._gates
         parts = [np.append(np.zeros(size) + mean, self._identity) for mean in means]
         values = np.array([prior.variance, prior.lengthscale_s] * self._gates * prior.trained)
-        return np.concatenate([*parts, values + np.log(-np.expm1(-values))])
+        return np.concatenate([*parts, values + np.log(-np.expm1(-values))])  # inverse softplus
 
     def unpack(self, vector: tf.Tensor) -> tuple[list[Variational], list[MarkovPrior]]:
-        """q of every latent, and the Matérn-1/2 prior of every g."""
+        """Split the vector into q(u) of every latent, and the Matérn-1/2 prior of every g."""
         size, prior = len(self._window.grid.points), self._window.activation
         sizes = [size, len(self._identity)] * self.likelihood.latent_dim
         *parts, raw = tf.split(vector, [*sizes, -1])
@@ -112,13 +110,13 @@ class WindowBound:
     def __call__(
         self, vector: Array, samples: Array, priors: Sequence[FixedPrior]
     ) -> tuple[float, Array, list[tf.Tensor], list[tf.Tensor]]:
-        """The bound, its gradient, and each latent's mean and variance."""
+        """Return the ELBO, its gradient, and each latent's marginal means and variances."""
         arguments = vector, samples, np.array([id(prior) for prior in priors])
         try:
             with tf.experimental.function_executor_type(self._executor):
                 bound, gradient, mean, variance = self._traced(*arguments)
         except tf.errors.UnimplementedError:
-            # TensorFlow gives a graph of over 200 MB temporary variables, which that one refuses.
+            # A graph over 200 MB gets temporary variables, which only the default executor runs.
             self._executor = "DEFAULT"
             bound, gradient, mean, variance = self._traced(*arguments)
         return float(bound), gradient.numpy(), mean, variance
@@ -144,9 +142,10 @@ class WindowBound:
         return bound, tape.gradient(bound, vector), means, variances
 
     def priors(self, kernels: Sequence[Kernel]) -> list[FixedPrior]:
-        """Of each w, and of each g unless it is Markov."""
-        smooth = [self._window.activation] * self._gates * (self._window.activation.order != 0.5)
-        fixed: list[Kernel | ActivationPrior] = [*kernels, *smooth]
+        """Return the fixed prior of each w, then of each g unless it is Matérn-1/2 (Markov)."""
+        fixed: list[Kernel | ActivationPrior] = [*kernels]
+        if self._window.activation.order != 0.5:
+            fixed += [self._window.activation] * self._gates
         return [_fixed_prior(each, self._window.grid, self._window.whiten) for each in fixed]
 
 
@@ -157,13 +156,12 @@ def _by_value(kernel: Kernel | ActivationPrior, *others: Hashable) -> Hashable:
     return np.hstack([*vars(kernel).values()]).tobytes(), *others
 
 
-# LOO on three pitches takes turns with six. Each is 21 MB in the paper.
+# LOO on three pitches cycles through six priors. Each takes 21 MB with the authors' settings.
 @cached(LRUCache(maxsize=8), key=_by_value)
 def _fixed_prior(kernel: Kernel | ActivationPrior, grid: InducingGrid, whiten: bool) -> FixedPrior:
     if isinstance(kernel, ActivationPrior):
-        return FixedPrior(
-            gpflow.kernels.Matern32(kernel.variance, kernel.lengthscale_s), grid, whiten
-        )
+        matern = gpflow.kernels.Matern32(kernel.variance, kernel.lengthscale_s)
+        return FixedPrior(matern, grid, whiten)
     return FixedPrior(MaternSpectralMixture.from_kernel(kernel), grid, whiten)
 
 
@@ -176,33 +174,31 @@ def fit_window(
     start_at_samples: bool = False,
     draw: Draw = NO_DRAW,
 ) -> WindowPosterior:
-    """Maximise one window's bound by L-BFGS. Threads may call this at once.
+    """Maximise one window's ELBO by L-BFGS. This function is thread-safe.
 
     Args:
-        samples: at about unit peak, [window.grid.length].
-        kernels: one for each source.
-        window: the rest of the bound.
-        iterations: of L-BFGS.
-        start_at_samples: start each w's mean at the audio, and not at zero.
-        draw: changes that start in its last bits.
+        samples: the audio, at about unit peak, [window.grid.length].
+        kernels: the kernel of each component w.
+        window: the inducing points, the likelihood and the prior of g.
+        iterations: the maximum number of L-BFGS iterations.
+        start_at_samples: initialise each w's variational mean at the audio, instead of zero.
+        draw: the repeated run, which perturbs the initial parameters in their last bits.
 
     Raises:
-        ArithmeticError: or a ValueError, if the bound cannot be computed.
+        ArithmeticError: or a ValueError, if the ELBO cannot be computed.
     """
     with _building:
         bound = _window_bound(window)
         priors = bound.priors(kernels)
     start = bound.start(samples[window.grid.points] if start_at_samples else 0.0)
     bounds: list[float] = []
-    last: tuple[Array, list[list[tf.Tensor]]] = (
-        start,
-        [],
-    )  # the point last tried, and the marginals there
+    last_vector = start  # the point that was evaluated last
+    marginals: list[list[tf.Tensor]] = []  # the means and variances at that point
 
     def loss(vector: Array) -> tuple[float, Array]:
-        nonlocal last
+        nonlocal last_vector, marginals
         value, gradient, *marginals = bound(vector, samples, priors)
-        last = vector.copy(), marginals
+        last_vector = vector.copy()
         return -value, -gradient
 
     result = minimize(
@@ -214,9 +210,7 @@ def fit_window(
         options={"maxiter": iterations},
     )
     bounds += [-result.fun] * (iterations - len(bounds))
-    if not np.array_equal(last[0], result.x):  # a line search has failed
+    if not np.array_equal(last_vector, result.x):  # a line search has failed
         loss(result.x)
-    mean, variance = last[1]
-    return WindowPosterior(
-        np.transpose(mean), np.transpose(variance), np.array(bounds) / len(samples)
-    )
+    mean, variance = map(np.transpose, marginals)
+    return WindowPosterior(mean, variance, np.array(bounds) / len(samples))

@@ -1,4 +1,4 @@
-"""FL, the paper's Algorithm 1: fit a line to the tallest spectral peak, remove it, repeat."""
+"""FL, the paper's Algorithm 1: fit a Lorentzian to the tallest spectral peak, remove it, repeat."""
 
 from typing import Annotated
 
@@ -28,38 +28,38 @@ def learn(
     normalise: bool = True,
     draw: Draw = NO_DRAW,
 ) -> Kernel:
-    """Fit Lorentzian lines to the note's spectrum, from the tallest peak down.
+    """Learn a kernel by fitting its spectral density to the note's peaks, tallest first.
 
-    The paper subtracts each fitted line. A real peak has wider skirts than the line, so what is
-    left of it would be picked again: the peak's neighbourhood is cleared instead.
+    The paper subtracts each fitted Lorentzian. A real peak has wider skirts, so its remainder would
+    be picked again. This function zeroes the spectrum around the peak instead.
 
     Args:
-        samples: one isolated note.
-        rate: in Hz.
-        pitch: its MIDI number, which sets how far apart the lines must lie.
-        partials: the most lines to fit.
-        order: of the Matérn envelope, which gives the lines their shape.
-        min_height: of a peak that is still fitted, against the tallest.
-        exponent: of the magnitude spectrum. 2 fits the power, and the paper's 1 the magnitude.
-        normalise: scale the kernel to k(0) = 1.
-        draw: changes the start of each line's fit in its last bits.
+        samples: the mono audio of one isolated note.
+        rate: the sample rate in Hz.
+        pitch: the note's MIDI number, which sets the minimum distance between partials.
+        partials: the maximum number of peaks to fit.
+        order: the Matérn order, which sets the peaks' shape. Order 0.5 gives a Lorentzian.
+        min_height: the magnitude of the smallest peak to fit, as a fraction of the tallest.
+        exponent: 2 fits the power spectrum, and 1 the magnitude spectrum, as in the paper.
+        normalise: whether to scale the kernel to k(0) = 1.
+        draw: the repeated run, which perturbs each fit's initial values in their last bits.
     """
     hz, magnitude = magnitude_spectrum(samples, rate)
-    magnitude *= 2 * rate / len(samples)  # a steady partial's amplitude
+    magnitude *= 2 * rate / len(samples)  # so that a steady partial's peak equals its amplitude
     spacing = pitch_to_hz(pitch)
     remaining = np.where(hz > max(_LOWEST_HZ, 0.7 * spacing), magnitude, 0.0)
     floor = min_height * remaining.max()
-    lines: list[tuple[float, float, float]] = []
-    while len(lines) < partials and remaining.max() > floor:
+    fitted: list[tuple[float, float, float]] = []
+    while len(fitted) < partials and remaining.max() > floor:
         peak = int(remaining.argmax())
         distance = np.abs(hz - hz[peak])
         near = distance < max(0.1 * spacing, 4 * hz[1])
         shape = (magnitude[near] / magnitude[peak]) ** exponent
         height, offset, decay = _fit_line(hz[near] - hz[peak], shape, order, draw)
         centre = min(hz[peak] + offset, hz[-2])
-        lines.append((centre, height * magnitude[peak] ** exponent * decay, decay))
+        fitted.append((centre, height * magnitude[peak] ** exponent * decay, decay))
         remaining[distance < 0.4 * spacing] = 0
-    frequencies, variances, decays = np.array(sorted(lines)).reshape(-1, 3).T
+    frequencies, variances, decays = np.array(sorted(fitted)).reshape(-1, 3).T
     kernel = Kernel(frequencies, variances, decays, order)
     return kernel.normalised() if normalise else kernel
 
@@ -67,12 +67,12 @@ def learn(
 def learn_finely(
     samples: Array, rate: int, pitch: int, order: float = 0.5, partials: int = 30
 ) -> Kernel:
-    """`learn` down to the faint partials, which separation needs and detection does not."""
+    """Run `learn` down to the faint partials, which separation needs but detection does not."""
     return learn(samples, rate, pitch, partials=partials, order=order, min_height=0.001)
 
 
 def _fit_line(offsets: Array, shape: Array, order: float, draw: Draw) -> tuple[float, float, float]:
-    """Least-squares height, centre in Hz and decay in 1/s of a peak of about unit height."""
+    """Fit the height, centre (Hz) and decay (1/s) of a normalised peak, by least squares."""
 
     def error(parameters: Array) -> Array:
         height, centre, log_decay = parameters

@@ -1,4 +1,4 @@
-"""ML: maximum marginal likelihood of the waveform, starting from TM."""
+"""ML: maximise the marginal likelihood of the waveform, starting from TM's kernel."""
 
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from pitchprior.learners import tm
 from pitchprior.learners.shared.marginal import maximise
 from pitchprior.learners.shared.options import Fundamental, Order, Partials
 
-_QUIETEST = 0.03  # of the loudest segment's amplitude; quieter ones are mostly noise
+_QUIETEST = 0.03  # fraction of the loudest segment's RMS; quieter segments are mostly noise
 
 
 def learn(
@@ -30,21 +30,21 @@ def learn(
     fundamental: Fundamental = "measured",
     draw: Draw = NO_DRAW,
 ) -> Kernel:
-    """Maximise the marginal likelihood of the note's waveform, with k(0) = 1.
+    """Learn a kernel with k(0) = 1 by maximising the marginal likelihood of the waveform.
 
     Args:
-        samples: one isolated note.
-        rate: in Hz.
-        pitch: its MIDI number.
-        partials: as for TM, whose kernel is the start.
-        order: as for TM.
-        decay: as for TM.
-        segment_s: the note is cut into segments this long. Each is scaled to unit power, because
-            the envelope belongs to the activation. The cost is their length cubed.
-        iterations: the most that L-BFGS may take. Reaching them gives a warning.
-        tolerance: it has converged when no entry of its gradient is larger, in nats per sample.
-        fundamental: as for TM.
-        draw: changes its start in the last bits.
+        samples: the mono audio of one isolated note.
+        rate: the sample rate in Hz.
+        pitch: the note's MIDI number.
+        partials: the maximum number of partials.
+        order: the Matérn order.
+        decay: the initial decay of every partial, in 1/s.
+        segment_s: the length of the segments into which the note is cut. The cost is cubic in it.
+            Each segment is scaled to unit power, because the activation models the envelope.
+        iterations: the maximum number of L-BFGS iterations. Reaching it gives a warning.
+        tolerance: L-BFGS stops when no entry of the gradient exceeds this, in nats per sample.
+        fundamental: whether the initial harmonics use the measured or the nominal fundamental.
+        draw: the repeated run, which perturbs the initial parameters in their last bits.
     """
     start = tm.learn(
         samples, rate, pitch, partials=partials, order=order, decay=decay, fundamental=fundamental
@@ -57,7 +57,7 @@ def learn(
     kernel, converged = maximise(levelled, rate, start, iterations, tolerance, draw)
     if not converged:
         warn(
-            f"ML has not converged on pitch {pitch} after {iterations} iterations, so rounding may "
-            "move its kernel. Raise learners.ml.iterations."
+            f"ML has not converged on pitch {pitch} after {iterations} iterations, so its kernel "
+            "may depend on rounding errors. Raise learners.ml.iterations."
         )
     return kernel.normalised()

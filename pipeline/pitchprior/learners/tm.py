@@ -19,16 +19,16 @@ def learn(
     decay: PositiveFloat = 10.0,
     fundamental: Fundamental = "measured",
 ) -> Kernel:
-    """Equal harmonics below the Nyquist frequency, with k(0) = 1.
+    """Return a kernel of equal-variance harmonics below the Nyquist frequency, with k(0) = 1.
 
     Args:
-        samples: one isolated note.
-        rate: in Hz.
-        pitch: its MIDI number.
-        partials: the most harmonics.
-        order: of the Matérn envelope.
-        decay: of every harmonic, in 1/s.
-        fundamental: measured on `samples`, or the nominal one of `pitch` at A440.
+        samples: the mono audio of one isolated note.
+        rate: the sample rate in Hz.
+        pitch: the note's MIDI number.
+        partials: the maximum number of harmonics.
+        order: the Matérn order.
+        decay: the decay (inverse length-scale) of every harmonic, in 1/s.
+        fundamental: "measured" estimates it from `samples`; "nominal" takes `pitch` at A440.
     """
     measured = fundamental == "measured"
     hz = measure_fundamental(samples, rate, pitch) if measured else pitch_to_hz(pitch)

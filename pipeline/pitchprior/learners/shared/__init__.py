@@ -1,1 +1,1 @@
-"""What several learners use. DVC tracks this folder and each learner's own file."""
+"""Code that several learners share."""

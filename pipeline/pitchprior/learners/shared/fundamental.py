@@ -1,4 +1,4 @@
-"""The fundamental frequency of a note whose pitch is roughly known, and its harmonics."""
+"""Measure the fundamental frequency of a note of roughly known pitch, and build its harmonics."""
 
 import numpy as np
 
@@ -7,25 +7,26 @@ from pitchprior.core.kernel import Kernel
 from pitchprior.core.notes import pitch_to_hz
 
 _SEARCH_CENTS = 150  # the paper's notes are 90 cents flat
-_HARMONICS = 5  # higher ones are stretched too far on stiff strings
+_HARMONICS = 5  # higher partials are too inharmonic on stiff strings
+_PADDING = 4  # the FFT is at least this many times as long as the audio
 
 
-def magnitude_spectrum(samples: Array, rate: int, padding: int = 4) -> tuple[Array, Array]:
-    """Frequencies in Hz and the Fourier magnitude, interpolated at least `padding` times."""
-    size = 1 << (padding * len(samples) - 1).bit_length()
+def magnitude_spectrum(samples: Array, rate: int) -> tuple[Array, Array]:
+    """Return the frequencies in Hz and the magnitude spectrum of the zero-padded samples."""
+    size = 1 << (_PADDING * len(samples) - 1).bit_length()
     return np.fft.rfftfreq(size, 1 / rate), np.abs(np.fft.rfft(samples, size)) / rate
 
 
 def measure_fundamental(samples: Array, rate: int, pitch: int) -> float:
-    """Measure the fundamental of one note.
+    """Measure the fundamental frequency of one isolated note.
 
     Args:
-        samples: the mono note.
-        rate: in Hz.
-        pitch: its MIDI number. The search reaches 150 cents to either side.
+        samples: the note's mono audio.
+        rate: the sample rate in Hz.
+        pitch: the note's MIDI number. The search covers 150 cents to either side.
 
     Returns:
-        The frequency in Hz whose first five harmonics gather the most magnitude.
+        The frequency in Hz whose first five harmonics have the largest summed magnitude.
     """
     hz, magnitude = magnitude_spectrum(samples * np.hanning(len(samples)), rate)
     cents = np.arange(-_SEARCH_CENTS, _SEARCH_CENTS, 0.25)
@@ -35,7 +36,7 @@ def measure_fundamental(samples: Array, rate: int, pitch: int) -> float:
 
 
 def harmonic_kernel(hz: float, rate: int, partials: int, order: float, decay: float) -> Kernel:
-    """Equal harmonics of `hz` below the Nyquist frequency, each with `decay` in 1/s."""
+    """Build a kernel of equal-variance harmonics of `hz` below Nyquist. `decay` is in 1/s."""
     harmonics = hz * np.arange(1, partials + 1)
     harmonics = harmonics[harmonics < rate / 2]
     ones = np.ones_like(harmonics)

@@ -1,4 +1,4 @@
-"""The types of options that learners have in common."""
+"""Types and allowed ranges of the options that several learners share."""
 
 from typing import Annotated, Literal
 
