@@ -55,7 +55,7 @@ def test_voices_keep_their_own_edges_and_repeats():
     assert decided(levels, [60, 64]) == expected
 
 
-def test_a_soft_note_under_a_held_one_has_its_own_ends():
+def test_a_soft_note_under_a_held_one_has_its_own_onset_and_offset():
     levels = np.full((2, 300), -90.0)
     levels[0, 20:280], levels[1, 100:150] = 0, -12
     assert decided(levels, [60, 64]) == [Note(0.2, 2.8, 60), Note(1.0, 1.5, 64)]

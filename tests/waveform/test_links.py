@@ -45,7 +45,7 @@ def test_a_link_is_inverted(function):
         ("softplus", "is not known"),
     ],
 )
-def test_what_is_no_link_is_refused(link, message):
+def test_an_invalid_link_is_refused(link, message):
     with pytest.raises(PitchpriorError, match=message):
         link_of(link)
 

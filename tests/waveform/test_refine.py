@@ -14,7 +14,7 @@ CHORDS = [Note(0, 4, 55), Note(0, 6, 61)]  # no pitch that sounds is alone throu
 
 
 def played(cents, stiffness=0.0):
-    """The mixture, and each pitch's true frequencies."""
+    """Return a detuned mixture, and the true frequencies of each pitch's partials."""
     hz = {
         note.pitch: NOMINAL[note.pitch].frequencies
         * 2 ** (own / 1200)
@@ -47,7 +47,7 @@ def test_no_round_and_no_sound_change_nothing():
     assert refined(0 * TIME, RATE, NOMINAL, "sig", WaveformSettings(refine_rounds=2)) == NOMINAL
 
 
-def test_neighbouring_keys_keep_their_names():
+def test_tuning_does_not_move_a_kernel_to_the_neighbouring_pitch():
     keys = {p: Kernel(pitch_to_hz(p) * NUMBERS, np.ones(5), np.full(5, 10)) for p in range(54, 63)}
     found = refined(played((-40, -40))[0], RATE, keys, "sig", WaveformSettings(refine_rounds=1))
     assert 1200 * np.log2(found[55].frequencies[0] / pitch_to_hz(55)) == pytest.approx(-40, abs=3)

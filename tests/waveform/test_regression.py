@@ -11,7 +11,7 @@ PITCHES = list(range(50, 76))
 
 
 def piece(seed):
-    """Levels in which each note has a ghost an octave up, only 8 dB below it."""
+    """Return levels in which each note leaks into the octave above at -8 dB, and the notes."""
     random = np.random.default_rng(seed)
     notes = [Note(i / 2, i / 2 + 0.4, int(random.integers(50, 62))) for i in range(1, 40)]
     roll = piano_roll(notes, PITCHES, 2100)
@@ -38,7 +38,7 @@ def test_viterbi_finds_the_best_of_all_rolls():
     def score(row, path):
         steps = np.diff(path, prepend=0)
         edges = np.minimum(starts[row], 0) @ (steps > 0) + np.minimum(stops[row], 0) @ (steps < 0)
-        return regression._FRAME_WEIGHT * (sounding[row] + regression._LEANING) @ path + edges
+        return regression._FRAME_WEIGHT * (sounding[row] + regression._SOUNDING_BIAS) @ path + edges
 
     for row, found in enumerate(regression._viterbi(sounding, starts, stops)):
         assert tuple(found) == max(product([0, 1], repeat=7), key=lambda path: score(row, path))

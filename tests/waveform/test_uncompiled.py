@@ -9,7 +9,7 @@ from support import DUET, RATE, two_kernels
 
 COMPILED = {
     banded: ["cholesky", "solve", "multiply", "inverse_band"],
-    basis: ["_turned", "_turned_back", "_unfold", "_fold"],
+    basis: ["_rotate", "_rotate_back", "_unfold", "_fold"],
     components: ["_inner", "_add_scaled"],
 }
 

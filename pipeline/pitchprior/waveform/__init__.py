@@ -1,5 +1,5 @@
-"""The waveform engine: variational inference in the paper's model.
+"""The waveform engine: variational inference in the paper's model, y = Σ φ(g) w + noise.
 
-From audio to notes: `priors` scales the kernels, `engine` cuts the audio into windows, `solver`
-maximises each window's bound, and `decision` turns the separated sources into notes.
+`priors` scales the kernels, `windows` cuts the audio up, `solver` maximises each window's ELBO,
+`engine` joins the windows' posteriors, and `decision` turns the separated sources into notes.
 """

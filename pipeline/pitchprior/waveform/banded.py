@@ -1,7 +1,7 @@
-"""Batches of symmetric positive definite band matrices.
+"""Linear algebra on batches of symmetric positive definite band matrices.
 
 A batch is [matrices, size, width], where band[m, i, k] is entry (i, i - k) of matrix m.
-LAPACK has no batched form of these, and no inverse within the band.
+LAPACK has no batched form of these operations, and cannot compute only the band of an inverse.
 """
 
 import numpy as np
@@ -13,12 +13,12 @@ from pitchprior.waveform.uncompiled import compiled
 
 @compiled(or_else=uncompiled.cholesky, error_model="numpy")
 def cholesky(band: Array) -> Array:
-    """The lower factor, in the same layout. A matrix that is not definite gives NaN."""
+    """Return the lower Cholesky factors in band layout. An indefinite matrix gives NaN."""
     factor = np.zeros_like(band)
     count, size, width = band.shape
     for i in range(size):
         reach = min(i, width - 1)
-        for m in range(count):  # innermost of the two, so that the chains overlap in the CPU
+        for m in range(count):  # inside the row loop, so that the CPU pipelines the matrices
             for k in range(reach, -1, -1):
                 value = band[m, i, k]
                 for j in range(k + 1, reach + 1):
@@ -29,7 +29,7 @@ def cholesky(band: Array) -> Array:
 
 @compiled(or_else=uncompiled.solve, error_model="numpy")
 def solve(factor: Array, right: Array) -> Array:
-    """Solve with each factored matrix. `right` is [matrices, size], real or complex."""
+    """Solve A x = right from A's Cholesky factor. `right` is [matrices, size], real or complex."""
     x = right.copy()
     count, size, width = factor.shape
     for i in range(size):
@@ -49,7 +49,7 @@ def solve(factor: Array, right: Array) -> Array:
 
 @compiled(or_else=uncompiled.multiply, error_model="numpy")
 def multiply(band: Array, x: Array) -> Array:
-    """Each matrix times its row of `x`."""
+    """Multiply each matrix by its own vector in `x`, [matrices, size]."""
     product = np.zeros_like(x)
     count, size, width = band.shape
     for m in range(count):
@@ -63,7 +63,7 @@ def multiply(band: Array, x: Array) -> Array:
 
 @compiled(or_else=uncompiled.inverse_band, error_model="numpy")
 def inverse_band(factor: Array) -> Array:
-    """The entries of the inverse that lie within the band, by Takahashi's recursion."""
+    """Compute the band of each inverse from its Cholesky factor, by Takahashi's recursion."""
     inverse = np.zeros_like(factor)
     count, size, width = factor.shape
     for i in range(size - 1, -1, -1):
@@ -79,7 +79,7 @@ def inverse_band(factor: Array) -> Array:
 
 
 def add_blocks(band: Array, blocks: Array) -> None:
-    """Add [matrices, intervals, 2d, 2d] blocks along the diagonal, each overlapping by d."""
+    """Add `blocks` [matrices, intervals, 2d, 2d] to the diagonal in place, overlapping by d."""
     _, intervals, width, _ = blocks.shape
     step = width // 2
     for row, column in zip(*np.tril_indices(width)):
@@ -87,7 +87,7 @@ def add_blocks(band: Array, blocks: Array) -> None:
 
 
 def take_blocks(band: Array) -> Array:
-    """The blocks that `add_blocks` addresses."""
+    """Extract the overlapping diagonal blocks, [matrices, intervals, 2d, 2d]."""
     count, size, width = band.shape
     step = width // 2
     intervals = size // step - 1
@@ -99,19 +99,19 @@ def take_blocks(band: Array) -> Array:
 
 
 class BandedGaussians:
-    """Independent Gaussian posteriors whose priors and precisions share one band."""
+    """A batch of independent Gaussian posteriors, with banded prior and posterior precisions."""
 
     def __init__(self, prior_precision: Array) -> None:
         self.prior_precision = prior_precision
         self._prior_factor = cholesky(prior_precision)
 
     def set_precision(self, precision: Array) -> None:
-        """Replace the posteriors' precisions, and with them `factor` and `covariance`."""
+        """Store the Cholesky `factor` of each new precision, and the band of its `covariance`."""
         self.factor = cholesky(precision)
         self.covariance = inverse_band(self.factor)
 
     def divergence(self, *means: Array) -> float:
-        """KL from the zero-mean prior, summed over `means` that share this covariance."""
+        """Return the KL from the zero-mean prior, summed over `means` that share the covariance."""
         products = self.prior_precision * self.covariance
         trace = 2 * products.sum() - products[..., 0].sum()
         log_ratio = 2 * np.log(self.factor[..., 0] / self._prior_factor[..., 0]).sum()

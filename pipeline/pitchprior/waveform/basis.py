@@ -1,6 +1,6 @@
-"""The waveforms that interpolate the partials' states at regular knots, and their adjoint.
+"""The projection Kfu Kuu⁻¹ from the partials' inducing states to waveforms, and its adjoint.
 
-Shapes: M sources, P partials with d numbers in each state, K intervals of R blocks of L samples.
+Shapes: M sources, P partials with states of size d, K knot intervals of R blocks of L samples.
 """
 
 from collections.abc import Sequence
@@ -15,14 +15,14 @@ from pitchprior.waveform.uncompiled import OFFSET, compiled
 
 
 class InterpolationBasis:
-    """All that depends on the kernels and not on the audio, so that windows can share it."""
+    """The matrices that depend on the kernels but not on the audio, so windows can share them."""
 
     def __init__(
         self, kernels: Sequence[Kernel], rate: int, block: int, knot_blocks: int, intervals: int
     ) -> None:
         kernel, span = add_kernels(kernels), block * knot_blocks
         counts = [len(each.frequencies) for each in kernels]
-        self.owner = np.repeat(np.arange(len(kernels)), counts)  # each partial's source
+        self.owner = np.repeat(np.arange(len(kernels)), counts)  # the source index of each partial
         self.state_size = size = markov.state_size(kernel.order)
         self.grid = (intervals, knot_blocks, block)
         self._columns = [slice(*pair) for pair in pairwise(size * np.cumsum([0, *counts]))]
@@ -32,53 +32,51 @@ class InterpolationBasis:
         weights, leftover = markov.bridge(kernel.order, steps, np.arange(span) / span)
         weights *= np.sqrt(kernel.variances)[:, None, None]
         by_block = weights.reshape(len(steps), knot_blocks, block, -1)
-        # Summed over each block: the products of the weights, and the variance that they leave.
+        # The weights' Gram matrix and the conditional variance, each summed over a block.
         self.gram = (by_block.swapaxes(2, 3) @ by_block).reshape(len(steps), knot_blocks, -1)
         leftover = kernel.variances[:, None] * leftover
         self.leftover = leftover.reshape(len(steps), knot_blocks, block).sum(axis=-1)
 
         # Phases count from each knot, so that all knots share one matrix of waveforms. An odd
-        # derivative is turned by 90°. Then each real part gives a waveform that is even about its
+        # derivative is rotated by 90°. Then each real part gives a waveform that is even about its
         # knot, and each imaginary part an odd one, so only the half after the knot is computed.
         radians, turn = 2 * np.pi * kernel.frequencies / rate, 1j ** (np.arange(size) % 2)
         knot_phase = np.exp(1j * np.outer(radians, span * np.arange(intervals + 1)))
         self._phase = knot_phase[..., None] * turn  # [P, K + 1, d]
         carriers = np.exp(1j * np.outer(radians, np.arange(span)))[:, None] / turn[:, None]
         shapes = (weights[..., :size].swapaxes(1, 2) * carriers).reshape(-1, span)
-        self._shapes = single([shapes.real, -shapes.imag])  # even and odd, [2, P d, R L]
+        self._shapes = as_float32([shapes.real, -shapes.imag])  # even and odd, [2, P d, R L]
 
     def synthesise(self, states: Array) -> Array:
-        """The waveforms [M, K R, L] that interpolate the complex `states` [P, (K + 1) d]."""
+        """Interpolate the complex `states` [P, (K + 1) d] to a waveform per source, [M, K R, L]."""
         intervals, knot_blocks, block = self.grid
-        parts = _turned(states.reshape(self._phase.shape), self._phase)
+        parts = _rotate(states.reshape(self._phase.shape), self._phase)
         waveforms = np.empty((len(self._columns), intervals, knot_blocks * block), np.float32)
         for waveform, own in zip(waveforms, self._columns):
             _unfold(parts[:, own].swapaxes(1, 2) @ self._shapes[:, own], waveform)
         return waveforms.reshape(len(waveforms), -1, block)
 
     def analyse(self, waveforms: Array) -> Array:
-        """The adjoint of `synthesise`."""
+        """Apply the adjoint of `synthesise`, from [M, K R, L] to [P, (K + 1) d]."""
         intervals, half = self.grid[0], self._shapes.shape[-1] // 2
         parts = np.empty((2, self._shapes.shape[1], intervals + 1), np.float32)
         for waveform, own in zip(waveforms, self._columns):
-            folded, shapes = (
-                _fold(waveform.reshape(intervals, -1)).swapaxes(1, 2),
-                self._shapes[:, own],
-            )
-            # In two halves, because OpenBLAS is three times as slow on a sum of 320 terms.
+            folded = _fold(waveform.reshape(intervals, -1)).swapaxes(1, 2)
+            shapes = self._shapes[:, own]
+            # Multiply in two halves, because OpenBLAS is three times as slow on a sum of 320 terms.
             np.matmul(shapes[..., :half], folded[:, :half], out=parts[:, own])
             parts[:, own] += shapes[..., half:] @ folded[:, half:]
-        return _turned_back(parts, self._phase).reshape(len(self._phase), -1)
+        return _rotate_back(parts, self._phase).reshape(len(self._phase), -1)
 
 
-def single(values: Array | list[Array]) -> Array:
-    """In single precision, which halves the cost of the products that take most of the time."""
+def as_float32(values: Array | list[Array]) -> Array:
+    """Convert to float32, which halves the cost of the solver's largest matrix products."""
     return np.add(values, OFFSET, dtype=np.float32, order="C")
 
 
-@compiled(or_else=uncompiled.turned)
-def _turned(states: Array, phase: Array) -> Array:
-    """The real and imaginary parts of their product, [2, P d, K + 1], in single precision."""
+@compiled(or_else=uncompiled.rotate)
+def _rotate(states: Array, phase: Array) -> Array:
+    """Rotate `states` by `phase`. Returns float32 real and imaginary parts, [2, P d, K + 1]."""
     partials, knots, size = phase.shape
     parts = np.empty((2, partials * size, knots), np.float32)
     for p in range(partials):
@@ -90,9 +88,9 @@ def _turned(states: Array, phase: Array) -> Array:
     return parts
 
 
-@compiled(or_else=uncompiled.turned_back)
-def _turned_back(parts: Array, phase: Array) -> Array:
-    """The adjoint of `_turned`."""
+@compiled(or_else=uncompiled.rotate_back)
+def _rotate_back(parts: Array, phase: Array) -> Array:
+    """Apply the adjoint of `_rotate`."""
     partials, knots, size = phase.shape
     states = np.empty_like(phase)
     for p in range(partials):
@@ -105,7 +103,7 @@ def _turned_back(parts: Array, phase: Array) -> Array:
 
 @compiled(or_else=uncompiled.unfold)
 def _unfold(halves: Array, waveform: Array) -> None:
-    """Fill [K, R L] from the even and the odd part after each knot, [2, K + 1, R L]."""
+    """Fill `waveform` [K, R L] from the even and odd halves after each knot, [2, K + 1, R L]."""
     even, odd, span = halves[0], halves[1], waveform.shape[1]
     for k in range(len(waveform)):
         waveform[k, 0] = even[k, 0] + odd[k, 0]
@@ -115,7 +113,7 @@ def _unfold(halves: Array, waveform: Array) -> None:
 
 @compiled(or_else=uncompiled.fold)
 def _fold(waveform: Array) -> Array:
-    """The adjoint of `_unfold`."""
+    """Apply the adjoint of `_unfold`."""
     intervals, span = waveform.shape
     halves = np.zeros((2, intervals + 1, span), np.float32)
     even, odd = halves[0], halves[1]

@@ -1,4 +1,7 @@
-"""Where the sources' levels change: together, as at a new chord, or one by one."""
+"""Find change points in the sources' levels: shared ones, as at a new chord, and individual ones.
+
+Levels are in dB relative to a note's peak, as [sources, frames], or [frames] for one source.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,27 +12,28 @@ from pitchprior.core.arrays import Array
 SIDE = 8  # frames that are compared on each side of a change
 FLOOR_DB = -60.0
 _BLUR = 3  # frames around a change in which an attack leaks into other sources
-_QUIET = 1e-4  # power, against a note's peak, below which nothing is a change
+_QUIET = 1e-4  # power relative to a note's peak, below which changes are ignored
 ATTACK = 20  # frames that a slow attack may take
 
 
 def common_changes(levels: Array, min_change: float) -> Array:
-    """Frames at which the mix of sources changes by `least`, where 1 leaves nothing in common.
+    """Return the frames at which the balance of the sources changes by more than `min_change`.
 
-    The measure ignores loudness, so it peaks at the very start of a slow attack.
+    The change runs from 0 to 1, where 1 means that no source sounds on both sides. It ignores
+    overall loudness, so it peaks at the very start of a slow attack.
     """
     amplitudes = np.pad(10 ** (levels / 20), ((0, 0), (SIDE, SIDE)))
     means = sliding_window_view(amplitudes, SIDE, axis=1).mean(axis=-1)
     before, after = means[:, : levels.shape[1]], means[:, SIDE:-1]
     change = ((after - before) ** 2).sum(axis=0) / ((after**2 + before**2).sum(axis=0) + _QUIET)
-    # Beside a rest it is flat for SIDE frames. The steepest step within them is the change.
+    # Next to a rest, `change` is flat for SIDE frames, so pick the steepest step among them.
     steps = np.abs(np.diff(amplitudes[:, SIDE - 1 : -SIDE] ** 0.3, axis=1)).sum(axis=0)
     score = np.where(change > min_change, change * steps, 0)
     return np.flatnonzero((score > 0) & (score == maximum_filter1d(score, 2 * SIDE + 1)))
 
 
 def jumps(level: Array) -> Array:
-    """By how many dB one source is lastingly louder after each frame than before it."""
+    """Return, for each frame, one source's median level after it minus that before it, in dB."""
     reach = SIDE + _BLUR
     padded = np.pad(np.maximum(level, FLOOR_DB), reach, constant_values=FLOOR_DB)
     medians = np.median(sliding_window_view(padded, SIDE), axis=-1)
@@ -37,10 +41,10 @@ def jumps(level: Array) -> Array:
 
 
 def own_changes(level: Array, common: Array, min_db: float) -> Array:
-    """Frames at which one source alone is struck or damped.
+    """Return the frames at which one source is struck or damped, except near `common` ones.
 
-    A beat dips and returns, and a leak fades slowly. So a rise must top all of the recent past,
-    and a fall must be sudden and last.
+    Beating strings dip and recover, and leakage from other sources fades slowly. So a rise must
+    exceed the recent maximum, and a fall must be both sudden and lasting.
     """
     level = np.maximum(level, FLOOR_DB)
     padded = np.pad(level, ATTACK + _BLUR, constant_values=FLOOR_DB)

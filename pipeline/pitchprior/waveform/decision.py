@@ -1,7 +1,7 @@
-"""From the level of separated sources to notes: the waveform engine's decision rule.
+"""The waveform engine's decision rule, which turns the levels of separated sources into notes.
 
-φ and w trade scale freely, so φ alone cannot be thresholded. The level of φ w can. Levels are
-[pitches, frames], in dB against the peak of a note.
+Only the product φ w is identifiable, so by default the rule reads its level instead of φ alone.
+Levels are [pitches, frames], in dB relative to the peak of a note.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,47 +15,47 @@ from pitchprior.core.notes import FRAME_S, Note, piano_roll
 from pitchprior.waveform import changes, edges, regression
 from pitchprior.waveform.settings import DecisionSettings
 
-Rule = Callable[[float], list[Note]]  # from a threshold in dB
-
-UNFITTED_DB = {"source": -45.0, "activation": -6.0}  # where there is nothing to fit on
+_UNFITTED_DB = {"source": -45.0, "activation": -6.0}  # thresholds when none can be fitted
 _THRESHOLDS_DB = {"source": np.arange(-60, -14.9, 0.5), "activation": np.arange(-90, 0, 0.1)}
-_OVERTONES = (12, 19, 24)  # semitones above a pitch that holds all of their partials
-_EDGE = 2  # frames at each end of a stretch that belong to its neighbours too
+_OVERTONES = (12, 19, 24)  # intervals in semitones at which all the upper note's partials overlap
+_EDGE = 2  # frames at each end of a segment that its neighbours blur
 _PEAK_PERCENTILE = 80
-_RISING_DB = 6
+_RISING_DB = 6  # a larger jump in level is an attack
 _LONGEST_DIP = 10  # frames
 
 
 def typical_peak(levels: Array) -> float:
-    """The level of the loudest source while it is loud, to stand in for an isolated note's."""
+    """Estimate a note's peak level in dB, as a high percentile of the loudest source's level."""
     loudest = levels.max(axis=0)
     return float(np.percentile(loudest[loudest > loudest.max() - 40], _PEAK_PERCENTILE))
 
 
 def unfitted_notes(levels: Array, pitches: Sequence[int], settings: DecisionSettings) -> list[Note]:
-    """The notes of a recording that has no isolated note to fit on.
+    """Detect notes without fitting a threshold, for a recording that has no isolated notes.
 
-    `levels` are those that `settings.reads`, in dB. The sources' may count from any level.
+    `levels` are in dB: of the activations if `settings.reads` is "activation", and otherwise of the
+    sources, relative to any reference.
     """
     if settings.reads != "activation":
         levels = levels - typical_peak(levels)
     if settings.reads == "regression":
         return regression.notes_of(levels, pitches)
-    return rule_for(levels, pitches, settings)(settings.threshold_db or UNFITTED_DB[settings.reads])
+    threshold_db = settings.threshold_db or _UNFITTED_DB[settings.reads]
+    return rule_for(levels, pitches, settings)(threshold_db)
 
 
 def rule_for(
     levels: Array, pitches: Sequence[int], settings: DecisionSettings, peaks: Array | None = None
-) -> Rule:
-    """A function from a threshold in dB to the notes.
+) -> Callable[[float], list[Note]]:
+    """Build a function that maps a threshold in dB to the detected notes.
 
-    The threshold only places the notes' ends, so all else is worked out once, here.
+    The segmentation does not depend on the threshold, so it is computed only once.
 
     Args:
-        levels: in dB, [pitches, frames].
+        levels: the level of each source or activation in dB, [pitches, frames].
         pitches: the MIDI number of each row.
-        settings: the section `decision`.
-        peaks: the level of each pitch's isolated note, from which the threshold then counts.
+        settings: the section `decision` of params.yaml.
+        peaks: the level of each pitch's isolated note. If given, the threshold is relative to it.
     """
     if settings.reads == "activation":
         return lambda threshold: sorted(
@@ -81,9 +81,9 @@ def rule_for(
                 if np.count_nonzero(present[first:last]) < shortest:
                     continue
                 slow = start and first <= changes.ATTACK and not present[:first].any()
-                if slow:  # it starts with its chord, or where a rest before it ends
+                if slow:  # a slow attack starts with its chord, or at the end of the rest before it
                     first = 1 + np.flatnonzero(resting[start : start + first]).max(initial=-1)
-                cuts = edges.of_notes(
+                cuts = edges.note_boundaries(
                     levels[row], start + first, start + last, shortest, settings.restrike_db
                 )
                 found += [_note(a, b, pitches[row]) for a, b in pairwise(cuts)]
@@ -100,14 +100,14 @@ def fit_threshold(
     settings: DecisionSettings,
     peaks: Array | None = None,
 ) -> float:
-    """The threshold that is best on the `known` frames; of equals, the middle one.
+    """Return the threshold in dB that best reproduces the piano roll `truth`.
 
-    `truth` is a piano roll, and only its `known` columns are read.
+    Only the `known` frames are read. If several thresholds tie, the middle one is returned.
     """
     if settings.threshold_db is not None:
         return settings.threshold_db
     if not known.any():
-        return UNFITTED_DB[settings.reads]
+        return _UNFITTED_DB[settings.reads]
     rule = rule_for(np.where(known, levels, -200.0), pitches, settings, peaks)
     thresholds = _THRESHOLDS_DB[settings.reads]
     true = truth[:, known]
@@ -115,8 +115,8 @@ def fit_threshold(
     def loss(threshold: float) -> float:
         found = piano_roll(rule(threshold), pitches, len(known))[:, known]
         errors = (found != true).sum()
-        one_less_f = errors / max(found.sum() + true.sum(), 1)
-        return errors if settings.criterion == "errors" else one_less_f
+        one_minus_f = errors / max(found.sum() + true.sum(), 1)
+        return errors if settings.criterion == "errors" else one_minus_f
 
     losses = [loss(threshold) for threshold in thresholds]
     best = thresholds[np.equal(losses, min(losses))]
@@ -131,7 +131,10 @@ def _spans(
     shortest: int,
     settings: DecisionSettings,
 ) -> Iterator[tuple[int, int]]:
-    """The frames of one pitch's notes. Each stretch between two changes is judged as a whole."""
+    """Yield the start and stop frames of one pitch's notes.
+
+    The recording is cut at every change point, and each segment is accepted or rejected as a whole.
+    """
     level, jump = levels[row], changes.jumps(levels[row])
     own = changes.own_changes(level, common, settings.restrike_db)
     lower = [other for other, pitch in enumerate(pitches) if pitches[row] - pitch in _OVERTONES]
@@ -147,28 +150,28 @@ def _spans(
             continue
         edge = _EDGE if stop - start > 3 * _EDGE else 0
         means = (10 ** (levels[:, start + edge : stop - edge] / 40)).mean(axis=1)
-        against = 40 * np.log10(means[row] / means)  # dB, weighing a brief leak little
-        stolen = against[lower].min(initial=0) < settings.overtone_db
+        relative_db = 40 * np.log10(means[row] / means)  # root amplitudes discount brief leakage
+        is_overtone = relative_db[lower].min(initial=0) < settings.overtone_db
         if began is not None:
             held = abs(jump[start]) < settings.restrike_db
-            if held and not (stolen and _struck(levels[lower], start, settings)):
+            if held and not (is_overtone and _struck(levels[lower], start, settings)):
                 continue
             yield began, start
-        heard = loud and not stolen and against.min() > settings.masked_db
-        began = (onset if jump[start] > _RISING_DB else start) if heard else None
+        is_note = loud and not is_overtone and relative_db.min() > settings.masked_db
+        began = (onset if jump[start] > _RISING_DB else start) if is_note else None
     if began is not None:
         yield began, len(level)
 
 
 def _struck(levels: Array, frame: int, settings: DecisionSettings) -> bool:
-    """Whether any of these sources starts a note at `frame`."""
+    """Return whether any of the sources in `levels` starts a note at `frame`."""
     first = max(frame - 2 * changes.SIDE, 0)
     near = levels[:, first : frame + 2 * changes.SIDE]
     return any(changes.jumps(level)[frame - first] > settings.restrike_db for level in near)
 
 
 def _bridged(spans: Array, present: Array) -> list[list[int]]:
-    """Runs joined across short dips, as when two strings beat. A new attack is no such dip."""
+    """Join runs of frames across short dips, as when strings beat, but not across a new attack."""
     joined: list[list[int]] = []
     for start, stop in spans.tolist():
         brief = joined and start - joined[-1][1] <= _LONGEST_DIP < stop - start
@@ -179,7 +182,7 @@ def _bridged(spans: Array, present: Array) -> list[list[int]]:
 
 
 def _without_overlaps(notes: list[Note]) -> list[Note]:
-    """A note ends when its pitch is struck again."""
+    """End each note no later than the next onset of the same pitch."""
     kept: list[Note] = []
     for note in sorted(notes, key=lambda note: (note.pitch, note.start)):
         if kept and kept[-1].pitch == note.pitch and kept[-1].end > note.start:

@@ -1,4 +1,4 @@
-"""What is kept of a recording's windows: the whole posterior, or only the sources' levels."""
+"""Join the windows of a recording into one posterior, or into the sources' levels only."""
 
 from collections.abc import Sequence
 
@@ -24,14 +24,15 @@ def infer(
     model: str | ProblemBuilder = "sig",
     settings: WaveformSettings | None = None,
 ) -> Posterior:
-    """The posterior of one source for each kernel. The arguments are those of `WindowedModel`."""
-    return posterior_of(
-        WindowedModel(samples, rate, kernels, model, settings or WaveformSettings())
-    )
+    """Infer the posterior, with one source for each kernel. See `WindowedModel` for arguments."""
+    settings = settings or WaveformSettings()
+    return posterior_of(WindowedModel(samples, rate, kernels, model, settings))
 
 
 def posterior_of(model: WindowedModel, label: str | None = None) -> Posterior:
-    """Its windows, cross-faded, at the recording's level. With a `label`, a bar shows progress.
+    """Solve every window, and cross-fade the posteriors at the recording's original level.
+
+    If `label` is given, a progress bar is shown.
 
     Raises:
         PitchpriorError: if the result would be too large, or a window's inference diverges.
@@ -58,9 +59,9 @@ def posterior_of(model: WindowedModel, label: str | None = None) -> Posterior:
 
 
 def levels_of(model: WindowedModel, label: str | None = None) -> tuple[Array, Array]:
-    """The sources' levels and the bound, without ever holding the sources.
+    """Return the sources' levels and the ELBO, without keeping the sources' audio in memory.
 
-    Levels are [sources, frames], in dB against the recording's loud passages.
+    Levels are [sources, frames], in dB relative to the recording's loud passages.
     """
     frame, bounds = round(FRAME_S * model.rate), []
     frames = model.windows[-1].stop * model.block // frame + 2
@@ -77,7 +78,7 @@ def levels_of(model: WindowedModel, label: str | None = None) -> tuple[Array, Ar
 
 
 def require_room(length: int, rate: int, pitches: int, settings: WaveformSettings) -> None:
-    """Refuse `length` samples if the sources and activations of `pitches` would be too large."""
+    """Raise an error if the posterior of `pitches` sources over `length` samples is too large."""
     sample_bytes = pitches * (4 + 2 * 8 / round(settings.block_s * rate))
     if length * sample_bytes > MAX_POSTERIOR_BYTES:
         raise PitchpriorError(

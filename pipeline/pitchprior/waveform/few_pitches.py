@@ -1,4 +1,4 @@
-"""The waveform engine on a whole recording, for the few pitches that an instrument was heard on."""
+"""Transcribe and separate a whole recording with SIG, for an instrument that has few pitches."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _CHUNK, _MARGIN = 30 * RATE, RATE // 2
 _PARTIALS = 20
-# For kernels that were learnt from the very notes to be separated: narrow lines, and a stiff φ.
+# These kernels are learnt from the notes being separated, so peaks stay narrow and φ varies slowly.
 _SEPARATION = WaveformSettings(
     sweeps=6,
     component_steps=25,
@@ -29,10 +29,10 @@ _SEPARATION = WaveformSettings(
     weight_power=1,
     share_residual=True,
 )
-# Samples: of a note that a kernel is learnt from, and before it, so that its attack is whole.
+# In samples: the length limits of a note that a kernel is learnt from, and a lead for its attack.
 _SHORTEST, _LONGEST, _LEAD = RATE // 4, 2 * RATE, RATE // 20
-# There is no isolated note to measure against. A pitch's own peak stands in, unless it lies this
-# far below the loudest pitch's, as when it is never played.
+# With no isolated note as a reference, each pitch's own peak is used. It is raised to within this
+# distance of the loudest pitch's peak, in case the pitch is never played.
 _PEAK_SPREAD_DB = 6
 _THRESHOLD_DB, _SENSITIVITY_DB = -40.0, 30
 
@@ -40,14 +40,14 @@ _THRESHOLD_DB, _SENSITIVITY_DB = -40.0, 30
 def separate(
     audio: Audio, kernels: dict[int, Kernel], notes: Sequence[Note], tuning_cents: float
 ) -> Iterator[Array]:
-    """Each pitch's source under SIG, as consecutive blocks [kernels, samples].
+    """Yield each pitch's separated audio, as consecutive blocks [kernels, samples].
 
-    No two takes of a key are tuned and voiced alike. So each kernel is learnt again from a first
-    separation of the clearest of its `notes`, and the second separation uses those.
-    `tuning_cents` is how far above their names the pitches sound.
+    No two takes of a pitch have the same tuning and timbre. So after a first separation, each
+    kernel is learnt again from the clearest of its `notes`, and a second separation uses the new
+    kernels. `tuning_cents` is how far the recording is tuned above the nominal pitches.
     """
     for start, samples in _chunks(audio):
-        rough, priors = _detected(samples, kernels, share_residual=True), []
+        rough, priors = _first_pass(samples, kernels, share_residual=True), []
         for row, (pitch, kernel) in enumerate(kernels.items()):
             spans = [RATE * np.array([n.start, n.end]) - start for n in notes if n.pitch == pitch]
             clearest = _clearest_note(rough, row, spans)
@@ -61,10 +61,10 @@ def separate(
 def transcribe(
     audio: Audio, kernels: dict[int, Kernel], sensitivity: float, label: str | None
 ) -> list[Note]:
-    """The notes under SIG, on all `kernels` at once. Their confidence only ranks them."""
+    """Detect notes with SIG on all `kernels` jointly. Confidences only rank the notes."""
     pitches = list(kernels)
     chunks = progress(_chunks(audio), label, -(-len(audio) // _CHUNK))
-    blocks = (_detected(samples, kernels)[:, _MARGIN:-_MARGIN] for _, samples in chunks)
+    blocks = (_first_pass(samples, kernels)[:, _MARGIN:-_MARGIN] for _, samples in chunks)
     levels = np.hstack([frame_levels(block / audio.peak, RATE) for block in blocks])
     if not levels.size:
         return []
@@ -77,7 +77,8 @@ def transcribe(
     notes = []
     for note in rule(_THRESHOLD_DB):
         row, span = pitches.index(note.pitch), slice(first_frame(note.start), first_frame(note.end))
-        margin_db = np.sort(relative[row, span])[-round(0.1 / FRAME_S) :][0] - presence
+        loudest_frames = np.sort(relative[row, span])[-round(0.1 / FRAME_S) :]
+        margin_db = loudest_frames[0] - presence
         velocity = velocity_of(2 * 10 ** ((levels[row, span].max() - peaks.max()) / 20))
         confidence = float(1 / (1 + np.exp(-margin_db / 3)))
         end = min(note.end, audio.duration)
@@ -86,19 +87,20 @@ def transcribe(
 
 
 def _chunks(audio: Audio) -> Iterator[tuple[int, Array]]:
-    """The samples of each chunk and its margins, after the index of the first."""
+    """Yield the first sample's index and the samples of each chunk, including its margins."""
     for start in range(-_MARGIN, len(audio) - _MARGIN, _CHUNK):
         yield start, audio.read(start, min(start + _CHUNK + _MARGIN, len(audio)) + _MARGIN)
 
 
-def _detected(samples: Array, kernels: dict[int, Kernel], share_residual: bool = False) -> Array:
+def _first_pass(samples: Array, kernels: dict[int, Kernel], share_residual: bool = False) -> Array:
+    """Separate the sources with default settings and each kernel's strongest partials."""
     priors = [kernel.strongest(_PARTIALS) for kernel in kernels.values()]
     settings = WaveformSettings(share_residual=share_residual)
     return infer(samples, RATE, priors, "sig", settings).sources
 
 
 def _clearest_note(sources: Array, row: int, spans: list[Array]) -> Array | None:
-    """Source `row` in the one of `spans`, in samples, in which it is longest and most alone."""
+    """Return source `row` over the span, in samples, where it is longest and most isolated."""
 
     def clarity(part: Array) -> float:
         powers = np.square(part).sum(axis=1)

@@ -1,6 +1,6 @@
-"""The waveform engine on a whole keyboard: it separates the pitches of notes that are known.
+"""Separate a recording into its pitches with SIG, given its notes, over the whole keyboard.
 
-The cost grows with the square of the sources, so each window holds only its own notes' pitches.
+The cost is quadratic in the number of sources, so each window models only its own notes' pitches.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,12 +21,12 @@ _SEPARATION = WaveformSettings(sweeps=3, component_steps=12, line_cents=8, share
 
 
 def separate(audio: Audio, kernels: Mapping[int, Kernel], notes: Sequence[Note]) -> Iterator[Array]:
-    """The audio of the notes' pitches, as consecutive blocks [pitches, samples]."""
+    """Yield the audio of each pitch in `notes`, lowest first, as blocks [pitches, samples]."""
     played = sorted({note.pitch for note in notes})
     spans = np.array([(note.start, note.end, note.pitch) for note in notes]).reshape(-1, 3)
 
     def solve(first: int) -> Array:
-        """The window that starts at this sample, and its fade into the next."""
+        """Separate the window that starts at sample `first`, and its overlap with the next."""
         start, stop = first - _MARGIN, first + _WINDOW + _MARGIN
         near = (spans[:, 0] < stop / RATE) & (spans[:, 1] > start / RATE)
         block = np.zeros((len(played), _WINDOW + _FADE), np.float32)

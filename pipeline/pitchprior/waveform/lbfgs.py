@@ -1,4 +1,4 @@
-"""The paper's solver, in place of the structured one. Importing it loads TensorFlow."""
+"""The paper's L-BFGS solver, as an alternative to `solver`. Importing it loads TensorFlow."""
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from pitchprior.waveform.settings import WaveformSettings
 def solve(
     samples: Array, rate: int, problem: Problem, settings: WaveformSettings, draw: Draw
 ) -> Posterior:
-    """As `solver.solve`, by L-BFGS on the bound of `gp.window`."""
+    """Infer the posterior of `problem` on one window, by L-BFGS on the ELBO of `gp.window`."""
     if problem.activation:
         raise PitchpriorError(
-            "the solver lbfgs takes no prior of the activations from a model. Choose "
+            "the solver lbfgs does not support a model's own activation prior. Choose "
             "waveform.solver=structured, as recipe=ours does."
         )
     options, count = settings.lbfgs, len(problem.kernels)

@@ -1,7 +1,8 @@
-"""Links from latent processes g to activations φ, and their expectations under q(g).
+"""Link functions from the latent processes g to the activations φ, and their moments under q(g).
 
-Given q(w), a block's expected log likelihood is linearᵀ E[φ] - ½ tr(quadratic E[φ φᵀ]).
-Shapes: B blocks, M sources, G latents; `mean` and `variance` of g are [B, G].
+Given q(w), a block's expected log likelihood is linearᵀ E[φ] - ½ tr(quadratic E[φ φᵀ]), where
+`linear` is [B, M] and `quadratic` is [B, M, M].
+Shapes: B blocks, M sources, G latents; the `mean` and `variance` of g are [B, G].
 """
 
 from dataclasses import dataclass
@@ -15,34 +16,37 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.quadrature import HERMITE_POINTS, JOINT_POINTS, hermite_rule, joint_rule
 from pitchprior.waveform.models import LinkFunction
 
-_GRID = np.linspace(-20, 20, 4001)  # of g, on which a link is checked and inverted
-_POSITIVE_WITHIN = 4  # further out, a link may round to zero
-_DIFFERENCE = 1e-5  # of g, for a derivative
+_GRID = np.linspace(-20, 20, 4001)  # values of g on which a link is checked and inverted
+_POSITIVE_WITHIN = 4  # for larger |g|, a link may underflow to zero
+_DIFFERENCE = 1e-5  # the step in g for central differences
 
 
 class Expectations(Protocol):
-    """Those of a link at one q(g)."""
+    """The moments of the activations under one q(g)."""
 
     first: Array  # E[φ], [B, M]
     second: Array  # E[φ φᵀ], [B, M, M]
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
-        """The gradient in the mean [B, G], and a Gauss-Newton curvature [B, G, G]."""
+        """Return the expected log likelihood's gradient and Gauss-Newton curvature.
+
+        Both are taken with respect to the mean of g, and have shapes [B, G] and [B, G, G].
+        """
 
 
 class Link(Protocol):
     """A map from the latents to the activations."""
 
     def __call__(self, mean: Array, variance: Array) -> Expectations:
-        """Its expectations under independent normal g."""
+        """Compute the moments of φ for independent Gaussian g."""
 
     def invert(self, activations: Array) -> Array:
-        """Latents [B, G] that give these small activations."""
+        """Return latent values [B, G] that give these activations [B, M], assumed to be small."""
 
 
 @lru_cache(maxsize=16)
 def link_of(link: str | LinkFunction) -> Link:
-    """That of a `Problem`. A function that is no link raises a `PitchpriorError`."""
+    """Return the `Link` for a name or function. An invalid one raises a `PitchpriorError`."""
     if callable(link):
         _require_usable(link)
         return Elementwise(link)
@@ -76,7 +80,7 @@ def _require_usable(function: LinkFunction) -> None:
 
 
 def _outer(values: Array, diagonal: Array) -> Array:
-    """E[x xᵀ] of independent entries, from E[x] and E[x²]."""
+    """Return E[x xᵀ] for a vector of independent entries, given E[x] and E[x²]."""
     products = values[:, :, None] * values[:, None, :]
     np.einsum("bmm->bm", products)[:] = diagonal
     return products
@@ -84,25 +88,25 @@ def _outer(values: Array, diagonal: Array) -> Array:
 
 @dataclass(frozen=True)
 class Elementwise:
-    """φ = f(g), with a latent for each source. Only the values of `function` are needed."""
+    """The link φ = f(g), with one latent per source. `function` needs no derivative or inverse."""
 
     function: LinkFunction
 
     def __call__(self, mean: Array, variance: Array) -> "IndependentExpectations":
-        """See `Link`."""
+        """Compute the moments of φ by Gauss-Hermite quadrature."""
         return IndependentExpectations(self, mean, variance)
 
     def slope(self, g: Array, values: Array) -> Array:
-        """The derivative at g, where the link has these `values`."""
+        """Return f'(g) by central differences. `values` is f(g), for subclasses to use."""
         above, below = (self.function(g + step, np) for step in (_DIFFERENCE, -_DIFFERENCE))
         return (above - below) / (2 * _DIFFERENCE)
 
     def invert(self, activations: Array) -> Array:
-        """By interpolation, between the link's least value and its greatest."""
+        """Invert the link by interpolation, between its minimum and its maximum."""
         logs = np.log(np.maximum(self.function(_GRID.copy(), np), np.finfo(float).tiny))
         least, greatest = logs.argmin(), logs.argmax()
-        way = np.linspace(least, greatest, abs(greatest - least) + 1).round().astype(int)
-        return np.interp(np.log(activations), np.maximum.accumulate(logs[way]), _GRID[way])
+        path = np.linspace(least, greatest, abs(greatest - least) + 1).round().astype(int)
+        return np.interp(np.log(activations), np.maximum.accumulate(logs[path]), _GRID[path])
 
 
 class _Sigmoid(Elementwise):
@@ -119,7 +123,7 @@ _SIGMOID = _Sigmoid(lambda g, xp: 1 / (1 + xp.exp(-xp.maximum(g, -200))))
 
 
 class IndependentExpectations:
-    """Of an elementwise link. The activations are independent, so 1-D quadratures are enough."""
+    """The moments under an elementwise link. The φ are independent, so 1-D quadrature suffices."""
 
     def __init__(self, link: Elementwise, mean: Array, variance: Array) -> None:
         nodes, self._weights = hermite_rule(HERMITE_POINTS)
@@ -129,7 +133,7 @@ class IndependentExpectations:
         self.second = _outer(self.first, self._expect(self._values**2))
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
-        """See `Expectations`."""
+        """Return the gradient [B, G] and the Gauss-Newton curvature [B, G, G]."""
         derivatives = self._link.slope(self._nodes, self._values)
         derivative = self._expect(derivatives)
         own = np.einsum("bmm->bm", quadratic)
@@ -142,7 +146,7 @@ class IndependentExpectations:
 
 
 class Softmax:
-    """SOF. Latent 0 is the silent source, which takes what the pitches leave."""
+    """SOF's link and its moments, by quadrature over all g jointly. Latent 0 is silence."""
 
     def __init__(self, mean: Array, variance: Array) -> None:
         nodes = joint_rule(mean.shape[1], JOINT_POINTS)
@@ -155,11 +159,11 @@ class Softmax:
 
     @staticmethod
     def invert(activations: Array) -> Array:
-        """See `Link`."""
+        """Return latent values that give about these small activations, with silence at g = 0."""
         return np.log(np.pad(activations, ((0, 0), (1, 0)), constant_values=1.0))
 
     def newton_terms(self, linear: Array, quadratic: Array) -> tuple[Array, Array]:
-        """See `Expectations`."""
+        """Return the gradient [B, G] and the Gauss-Newton curvature [B, G, G]."""
         values, nodes = self._values[:, 1:], self._values.shape[-1]
         # The Jacobian is diag(φ) - φ φᵀ, so the gradient of latent g is pull_g - φ_g Σ pull.
         pulls = values * (linear[..., None] - quadratic @ values)
@@ -168,7 +172,7 @@ class Softmax:
         jacobian = -self._second[:, 1:]
         np.einsum("bmm->bm", jacobian[:, :, 1:])[:] += self.first
         curvature = jacobian.swapaxes(1, 2) @ quadratic @ jacobian
-        # E[J]ᵀ Q E[J] misses the spread of J, which is large for a silent pitch.
+        # E[J]ᵀ Q E[J] ignores the variance of the Jacobian J, which is large for a silent pitch.
         spread = ((values * (1 - values)).var(axis=-1)) * np.einsum("bmm->bm", quadratic)
         np.einsum("bmm->bm", curvature)[:, 1:] += spread
         return gradient, curvature

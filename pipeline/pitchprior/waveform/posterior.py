@@ -1,4 +1,4 @@
-"""What the waveform engine infers."""
+"""The posterior that the waveform engine infers, and the frame levels of its sources."""
 
 from dataclasses import dataclass
 
@@ -10,23 +10,23 @@ from pitchprior.core.notes import FRAME_S
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """M sources over B blocks of N samples in all. The scale of φ is arbitrary, but not of φ w."""
+    """The posterior of M sources over N samples in B blocks. Only φ w has a meaningful scale."""
 
     activation: Array  # E[φ], [M, B]
-    variance: Array  # of a sample of φ w, [M, B]
+    variance: Array  # the variance of one sample of φ w, [M, B]
     sources: Array  # E[φ w], [M, N]
-    bound: Array  # the evidence lower bound after each iteration, in nats per sample
+    bound: Array  # the ELBO after each iteration, in nats per sample
 
     def activation_levels(self, block_s: float, frames: int) -> Array:
-        """E[φ] in dB, [M, frames]."""
+        """Return E[φ] in dB at each frame, [M, frames]."""
         blocks = np.arange(frames) * FRAME_S / block_s
         return decibels(self.activation.take(blocks.astype(int), 1, mode="clip") ** 2.0)
 
 
 def frame_levels(samples: Array, rate: int, frames: int | None = None) -> Array:
-    """Level in dB of [..., samples], in frames centred on multiples of FRAME_S.
+    """Return the dB level of audio [..., samples], in frames centred on multiples of FRAME_S.
 
-    With `frames`, there are that many, the last of which may reach beyond the samples.
+    `frames` fixes the number of frames. The last one may then extend beyond the audio.
     """
     frame = round(FRAME_S * rate)
     after = frame // 2 - 1 + (frame if frames else 0)

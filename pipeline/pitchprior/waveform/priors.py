@@ -1,4 +1,4 @@
-"""From the kernels that were learnt on one take to the priors for a recording."""
+"""Adapt kernels that were learnt from one take, so that they serve as priors for a recording."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,9 +16,10 @@ _LOUD_BLOCK_S, _LOUD_PERCENTILE = 0.05, 90  # of the blocks within 40 dB of the 
 
 
 def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> dict[int, Kernel]:
-    """The kernels of `pitches`, without calibration's many faint partials, which cost time.
+    """Return the instrument's kernel for each of `pitches`.
 
-    A pitch that has none borrows that of the nearest pitch, transposed.
+    A pitch with no kernel borrows the nearest pitch's, transposed. A calibrated instrument's
+    kernels keep only their strongest partials, for speed.
     """
     known, found = instrument.waveform_kernels, {}
     for pitch in pitches:
@@ -31,22 +32,23 @@ def kernels_of(instrument: Instrument, pitches: Sequence[int]) -> dict[int, Kern
 
 
 def retuned(kernel: Kernel, cents: float, rate: int = RATE) -> Kernel:
-    """Raised by `cents`. Of the partials that pass the Nyquist frequency, only a lowest stays."""
+    """Transpose a kernel up by `cents`. Drops partials above Nyquist, but never the lowest."""
     hz = kernel.frequencies * 2 ** (cents / 1200)
     kept = (hz < rate / 2) | (hz == hz.min())
     return Kernel(hz[kept], kernel.variances[kept], kernel.decays[kept], kernel.order)
 
 
 def loud_amplitude(samples: Array, rate: int) -> float:
-    """The RMS of the recording's loud passages."""
+    """Return the RMS amplitude of the recording's loud passages."""
     powers = block_power(samples.astype(float), min(round(_LOUD_BLOCK_S * rate), len(samples)))
     return float(np.percentile(powers[powers >= 1e-4 * powers.max()], _LOUD_PERCENTILE) ** 0.5)
 
 
 def as_prior(kernel: Kernel, amplitude: float, settings: WaveformSettings) -> Kernel:
-    """`kernel` with wider lines and evener weights, as another take is tuned and voiced otherwise.
+    """Widen the kernel's spectral peaks, even out its variances, and scale it to the recording.
 
-    Its scale puts φ near 1 where the note alone is as loud as `amplitude`.
+    The first two steps allow for another take's tuning and timbre. The scale puts φ near 1 when
+    the note alone has the RMS `amplitude`, unless `settings.component_level` is None.
     """
     min_decays = 2 * np.pi * kernel.frequencies * (2 ** (settings.line_cents / 1200) - 1)
     weights = kernel.variances**settings.weight_power

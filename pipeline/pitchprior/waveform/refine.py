@@ -1,7 +1,7 @@
-"""Kernels that are fitted to the recording itself, which need not hold any isolated note.
+"""Fit the kernels to the recording being transcribed, which needs no isolated notes or labels.
 
-The kernels are first tuned by the recording's spectrum. Each round then separates the sources, and
-measures every partial in its own source, over the moments at which that source is loud.
+The kernels are first tuned to the recording's spectrum. Each round then separates the sources, and
+measures the power and frequency of every partial over the frames in which its source is loud.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,13 +19,13 @@ from pitchprior.waveform.settings import WaveformSettings
 from pitchprior.waveform.windows import SolvedWindow, WindowedModel
 
 T = TypeVar("T")
-_HEARD_S = 40.0  # of a longer recording, in windows that are spread over it; this bounds the time
+_ANALYSED_S = 40.0  # seconds that are analysed at most, in windows spread over the recording
 _TUNING_FRAME_S, _TUNING_REACH_CENTS = 0.256, 120  # the paper's guitar is 90 cents flat
 _FRAME_S = 0.064
-_LOUD_DB, _AUDIBLE_DB = -5, -30  # against the loudest source, and against the loud passages
-_PRIOR_FRAMES = 100  # a kernel moves halfway to what this many frames show
-_PRIOR_SHARE = 0.02  # of its source's power, with which a partial moves halfway on its own
-_LEAST_SHARE = 1e-4
+_LOUD_DB, _AUDIBLE_DB = -5, -30  # relative to the loudest source, and to the loud passages
+_PRIOR_FRAMES = 100  # with this many frames, a kernel moves halfway to the measurements
+_PRIOR_SHARE = 0.02  # the share of power at which a partial's own detuning gets half weight
+_MIN_SHARE = 1e-4
 
 
 def refined(
@@ -35,9 +35,9 @@ def refined(
     model: str | ProblemBuilder,
     settings: WaveformSettings,
 ) -> dict[int, Kernel]:
-    """`kernels`, by MIDI pitch, after `settings.refine_rounds`. With no round, they are unchanged.
+    """Return the kernels, by MIDI pitch, after `settings.refine_rounds` rounds of refinement.
 
-    The other arguments are those of `WindowedModel`.
+    With no rounds, they are unchanged. See `WindowedModel` for the other arguments.
     """
     if not settings.refine_rounds or not samples.any():
         return dict(kernels)
@@ -45,24 +45,26 @@ def refined(
     for _ in range(settings.refine_rounds):
         windowed = WindowedModel(samples, rate, found, model, settings)
         measured = [np.zeros((2, len(each.frequencies)), complex) for each in found]
-        for solved in windowed.solved(_spread(windowed.windows, _HEARD_S / settings.window_s)):
+        windows = _evenly_spaced(windowed.windows, _ANALYSED_S / settings.window_s)
+        for solved in windowed.solved(windows):
             _measure(solved, windowed, measured)
         found = [_updated(*each, rate) for each in zip(start, found, measured)]
     return dict(zip(kernels, found))
 
 
-def _spread(items: Sequence[T], most: float) -> list[T]:
+def _evenly_spaced(items: Sequence[T], most: float) -> list[T]:
+    """Pick up to about `most` evenly spaced items."""
     count = min(len(items), max(1, round(most)))
     return [items[(2 * number + 1) * len(items) // (2 * count)] for number in range(count)]
 
 
 def _tuned(samples: Array, rate: int, kernels: Mapping[int, Kernel]) -> list[Kernel]:
-    """Moved together to where their partials gather the most of the recording's spectrum.
+    """Transpose all the kernels by the one interval that best matches the recording's spectrum.
 
-    They move by at most half the gap between two pitches, so that each keeps its name.
+    The shift is at most half the smallest gap between pitches, so that none becomes its neighbour.
     """
     size = round(_TUNING_FRAME_S * rate)
-    starts = _spread(range(0, len(samples), size), 4 * _HEARD_S / _TUNING_FRAME_S)
+    starts = _evenly_spaced(range(0, len(samples), size), 4 * _ANALYSED_S / _TUNING_FRAME_S)
     frames = (samples[at : at + size] for at in starts)
     spectrum = sum(np.abs(np.fft.rfft(x * np.hanning(len(x)), 4 * size)) ** 0.5 for x in frames)
     hz = np.fft.rfftfreq(4 * size, 1 / rate)
@@ -78,18 +80,22 @@ def _tuned(samples: Array, rate: int, kernels: Mapping[int, Kernel]) -> list[Ker
 
 
 def _measure(solved: SolvedWindow, model: WindowedModel, measured: list[Array]) -> None:
-    """Add each partial's share of its source's power, and that share turned by its phase's step."""
+    """Add one window's statistics to `measured`, which holds [2, partials] for each source.
+
+    Row 0 sums each partial's share of its source's power over the loud frames. Row 1 sums the
+    products of consecutive frames, whose angle is the partial's phase advance per hop.
+    """
     size = OVERLAP * round(_FRAME_S * model.rate / OVERLAP)
     spectra = analyse(solved.posterior.sources.astype(np.float32), size)
     powers = np.square(np.abs(spectra)).sum(axis=-1)
     loud_passages = model.amplitude**2 * size**2 * 3 / 16  # the mean of hann² is 3/8
-    least = np.maximum(
+    threshold = np.maximum(
         10 ** (_LOUD_DB / 10) * powers.max(axis=0), 10 ** (_AUDIBLE_DB / 10) * loud_passages
     )
     for row, spectrum, power in zip(solved.rows, spectra, powers):
-        frames = np.flatnonzero((power > least)[1:] & (power > least)[:-1])
+        frames = np.flatnonzero((power > threshold)[1:] & (power > threshold)[:-1])
         nearest = np.round(model.priors[row].frequencies * size / model.rate).astype(int)
-        bins = (nearest[:, None] + [-1, 0, 1]).clip(0, size // 2)  # a line's main lobe
+        bins = (nearest[:, None] + [-1, 0, 1]).clip(0, size // 2)  # a peak's main lobe
         before, after = (
             spectrum[at][:, bins] / np.sqrt(power[at])[:, None, None] for at in (frames, frames + 1)
         )
@@ -97,7 +103,7 @@ def _measure(solved: SolvedWindow, model: WindowedModel, measured: list[Array]) 
 
 
 def _updated(start: Kernel, kernel: Kernel, measured: Array, rate: int) -> Kernel:
-    """`kernel` at the frequencies that were measured, with weights between those and `start`'s."""
+    """Move `kernel`'s frequencies and `start`'s variances toward the measured values."""
     powers, steps = measured[0].real, measured[1]
     if not (frames := powers.sum()):
         return kernel
@@ -107,7 +113,7 @@ def _updated(start: Kernel, kernel: Kernel, measured: Array, rate: int) -> Kerne
     stretch = turns / np.maximum(hop_s * kernel.frequencies, 1)
     common = shares @ stretch
     stretch = common + (stretch - common) * shares / (shares + _PRIOR_SHARE)
-    weights = start.normalised().variances ** (1 - trust) * (shares + _LEAST_SHARE) ** trust
+    weights = start.normalised().variances ** (1 - trust) * (shares + _MIN_SHARE) ** trust
     return replace(
         kernel,
         frequencies=kernel.frequencies * (1 + trust * stretch),

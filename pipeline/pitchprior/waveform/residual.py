@@ -1,4 +1,4 @@
-"""What the partials leave unexplained, mostly attacks, and what that means for the sources."""
+"""Assign the residual, which is mostly the notes' attacks, to the sources and their variances."""
 
 import numpy as np
 
@@ -10,19 +10,19 @@ _RESOLVING_FRAME_S = 0.064  # long, to tell partials apart
 
 
 def share_residual(samples: Array, sources: Array, rate: int) -> Array:
-    """Sources that sum to `samples`: each takes the residual in proportion to its local power."""
-    size = 4 * round(_FRAME_S * rate / 4)
+    """Share the residual among the sources by their STFT power, so that they sum to `samples`."""
+    size = OVERLAP * round(_FRAME_S * rate / OVERLAP)
     power = np.abs(analyse(sources, size)) ** 2 + 1e-30
     residual = analyse(samples - sources.sum(axis=0), size)
     return sources + synthesise(power / power.sum(axis=0) * residual, len(samples))
 
 
 def source_variance(samples: Array, sources: Array, rate: int, block: int) -> Array:
-    """The variance of each source's samples that q leaves out, [sources, blocks].
+    """Estimate the per-sample variance of each source that q misses, [sources, blocks].
 
-    Under q the sources are independent, so it misses that two of them could trade a partial that
-    they share. In each bin of the spectrum, that is the variance of a Wiener filter's estimate. q
-    also calls an attack noise, though it is some source's. So each gets its share of the residual.
+    The sources are independent under q, so q ignores that two of them could trade a shared partial.
+    The first term covers this with a Wiener filter's posterior variance in each STFT bin. q also
+    treats attacks as noise, so the second term is each source's share of the residual's power.
     """
     size = OVERLAP * round(_RESOLVING_FRAME_S * rate / OVERLAP)
     power = np.abs(analyse(sources.astype(np.float32), size)) ** 2 + np.float32(1e-30)

@@ -1,4 +1,4 @@
-"""The settings of the run within which a user's model calls `pitchprior.infer`."""
+"""Pass an experiment run's settings to `pitchprior.infer` when a user's own model calls it."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 @dataclass(frozen=True)
 class RunSettings:
-    """Two sections of params.yaml, and the names of those that have been asked for."""
+    """The sections `waveform` and `decision` of params.yaml, and which of them have been read."""
 
     waveform: WaveformSettings = field(default_factory=WaveformSettings)
     decision: DecisionSettings = field(default_factory=DecisionSettings)
@@ -24,7 +24,7 @@ _CURRENT: ContextVar[RunSettings | None] = ContextVar("run_settings", default=No
 
 @contextmanager
 def run_settings(waveform: WaveformSettings, decision: DecisionSettings) -> Iterator[RunSettings]:
-    """A context in which these take the place of the defaults."""
+    """Make these settings the defaults for the duration of a `with` block."""
     token = _CURRENT.set(settings := RunSettings(waveform, decision))
     try:
         yield settings
@@ -33,7 +33,10 @@ def run_settings(waveform: WaveformSettings, decision: DecisionSettings) -> Iter
 
 
 def current_section(name: str, changes: Mapping[str, Any] | None) -> Any:
-    """The run's "waveform" or "decision", or outside a run its defaults, with these `changes`."""
+    """Return the section "waveform" or "decision" of the current run, with `changes` applied.
+
+    Outside a run, the changes apply to the section's defaults.
+    """
     settings = _CURRENT.get() or RunSettings()
     settings.read.add(name)
     return with_changes(getattr(settings, name), changes or {}, name)

@@ -1,4 +1,4 @@
-"""Settings of the waveform engine and its decision. params.yaml gives each one's reason."""
+"""Settings of the waveform engine and its decision rule. params.yaml explains each one."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +11,7 @@ from pitchprior.core.settings import bounded
 
 @dataclass(frozen=True)
 class LbfgsSettings:
-    """Of the authors' solver: `waveform.lbfgs`."""
+    """Settings of the authors' L-BFGS solver: the section `waveform.lbfgs` of params.yaml."""
 
     window_s: float = bounded(1.0, ge=0.05, le=4)
     inducing_every: int = bounded(100, ge=10)
@@ -32,7 +32,7 @@ class LbfgsSettings:
 
 @dataclass(frozen=True)
 class WaveformSettings:
-    """The section `waveform`."""
+    """Settings of the priors and the inference: the section `waveform` of params.yaml."""
 
     solver: Literal["structured", "lbfgs"] = "structured"
     block_s: float = bounded(0.005, ge=0.001, le=0.02)
@@ -70,7 +70,7 @@ class WaveformSettings:
         return Kernel(np.zeros(1), variance, np.array([decay]), self.activation_order)
 
     def unread(self) -> list[str]:
-        """The names of the settings that do nothing under this solver."""
+        """Return the names of the settings that have no effect under the chosen solver."""
         noise = ["noise_smoothing_s", "noise_floor_db"]
         if self.solver == "lbfgs":
             steps = ["sweeps", "component_steps", "activation_steps"]
@@ -81,7 +81,7 @@ class WaveformSettings:
 
 @dataclass(frozen=True)
 class DecisionSettings:
-    """The section `decision`."""
+    """Settings of the rule that detects notes: the section `decision` of params.yaml."""
 
     reads: Literal["source", "activation", "regression"] = "source"
     threshold_db: float | None = bounded(None, lt=0)
@@ -94,9 +94,11 @@ class DecisionSettings:
     change: float = bounded(0.25, gt=0, le=1)
 
     def unread(self) -> list[str]:
-        """The names of the settings that do nothing under this rule."""
-        of_fit = [] if self.threshold_db is None else ["criterion"]
-        of_sources = ["presence_db", "min_duration_s", "restrike_db", "masked_db", "overtone_db"]
+        """Return the names of the settings that have no effect under the chosen rule."""
+        names = [] if self.threshold_db is None else ["criterion"]
         if self.reads == "regression":
-            return ["threshold_db", "criterion", *of_sources, "change"]
-        return [*of_fit, *([*of_sources, "change"] if self.reads == "activation" else [])]
+            names = ["threshold_db", "criterion"]
+        if self.reads != "source":
+            names += ["presence_db", "min_duration_s", "restrike_db"]
+            names += ["masked_db", "overtone_db", "change"]
+        return names

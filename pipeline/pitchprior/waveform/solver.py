@@ -1,6 +1,6 @@
-"""Our recipe's inference: coordinate ascent on the evidence lower bound of one window.
+"""The structured solver, which our settings use: coordinate ascent on one window's ELBO.
 
-`Solver.sweep` computes the bound. It equals `gp.model.ModulatedGP.elbo`, in linear time.
+`Solver.sweep` computes the same ELBO as `gp.model.ModulatedGP.elbo`, but in linear time.
 """
 
 import numpy as np
@@ -14,14 +14,17 @@ from pitchprior.waveform.posterior import Posterior
 from pitchprior.waveform.settings import WaveformSettings
 from pitchprior.waveform.start import shares
 
-# The first sweep takes φ to be this part of the amplitude, and the noise this part of the power.
+# Initial values: the sources' fraction of the audio's amplitude, and the noise's of its power.
 _START_ACTIVATION = 0.3
 _START_NOISE = 0.03
 _MIN_SHARE, _MAX_START = 1e-3, 0.8
 
 
 class Solver:
-    """Holds q(w), q(g) and a noise variance per block. `samples` fill whole knot intervals."""
+    """The state of coordinate ascent: q(w), q(g) and a noise variance for each block.
+
+    The length of `samples` must be a whole number of knot intervals.
+    """
 
     def __init__(
         self, samples: Array, rate: int, problem: Problem, settings: WaveformSettings
@@ -52,7 +55,7 @@ class Solver:
         self._set_noise(_START_NOISE * power)
 
     def sweep(self) -> float:
-        """Update q(w), q(g) and the noise in turn. Returns the bound in nats."""
+        """Update q(w), q(g) and the noise variances in turn. Returns the ELBO in nats."""
         precision = 1 / self.noise[:, None]
         moments = self.activations.expectations
         self.components.update(
@@ -83,7 +86,7 @@ class Solver:
 
 
 def solve(samples: Array, rate: int, problem: Problem, settings: WaveformSettings) -> Posterior:
-    """The posterior of `problem` on one window of `samples` at about unit peak, at `rate` in Hz."""
+    """Infer the posterior of `problem` on one window of audio, scaled to about unit peak."""
     solver = Solver(samples, rate, problem, settings)
     bound = np.array([solver.sweep() for _ in range(settings.sweeps)]) / len(samples)
     moments = solver.activations.expectations

@@ -1,7 +1,7 @@
-"""A first guess at the activations, from a short-frame fit of the kernels' spectra.
+"""Initialise the activations by NMF of a spectrogram, with the kernels' spectra as templates.
 
-Coordinate ascent hands a shared partial from one source to another only slowly. The spectrum
-shows at once which sources have their other partials too.
+Coordinate ascent is slow to move a shared partial from one source to another. The spectrogram
+shows at once which sources also have their other partials.
 """
 
 from collections.abc import Sequence
@@ -19,14 +19,14 @@ from pitchprior.waveform.settings import WaveformSettings
 _HOP_S = 0.02
 _NOISE_KNOTS_HZ = (0, 250, 500, 1000, 2000, 4000, 8000)
 _UPDATES = 15
-_AUDIBLE_DB = -25  # against the loudest source of the moment
-_SMOOTHING = 5  # frames; an attack leaks into other sources for less
+_AUDIBLE_DB = -25  # relative to the loudest source in the frame
+_SMOOTHING = 5  # frames; longer than an attack leaks into other sources
 
 
 def shares(
     samples: Array, rate: int, kernels: Sequence[Kernel], times: Array, frame_s: float
 ) -> Array:
-    """Each source's part of the amplitude at `times`, [times, sources], with unit norm."""
+    """Return each source's relative amplitude at `times`, [times, sources], at about unit norm."""
     gains = _gains(samples, rate, kernels, frame_s, _UPDATES)
     gains /= np.linalg.norm(gains, axis=1, keepdims=True)
     frame_times = np.arange(len(gains)) * round(_HOP_S * rate) / rate
@@ -36,21 +36,21 @@ def shares(
 def audible(
     samples: Array, rate: int, kernels: Sequence[Kernel], settings: WaveformSettings
 ) -> list[int]:
-    """The indices of the kernels that are heard at some moment, up to `settings.most_sources`.
+    """Return the indices of the kernels that are ever audible, up to `settings.most_sources`.
 
-    The solver's cost grows with the square of the sources, so it is spared the silent ones.
+    The solver's cost is quadratic in the number of sources, so silent ones are left out.
     """
     gains = _gains(samples, rate, kernels, settings.start_frame_s, 2 * _UPDATES)
     gains = uniform_filter1d(gains, _SMOOTHING, axis=0)
-    heard = (gains / (gains.max(axis=1, keepdims=True) + 0.03 * gains.max())).max(axis=0)
-    loudest = np.argsort(-heard)[: settings.most_sources]
-    return sorted(loudest[heard[loudest] > 10 ** (_AUDIBLE_DB / 20)].tolist())
+    prominence = (gains / (gains.max(axis=1, keepdims=True) + 0.03 * gains.max())).max(axis=0)
+    loudest = np.argsort(-prominence)[: settings.most_sources]
+    return sorted(loudest[prominence[loudest] > 10 ** (_AUDIBLE_DB / 20)].tolist())
 
 
 def _gains(
     samples: Array, rate: int, kernels: Sequence[Kernel], frame_s: float, updates: int
 ) -> Array:
-    """Of each kernel's spectrum, [frames, sources]."""
+    """Return the NMF gain of each kernel's spectrum, [frames, sources]."""
     size, hop = round(frame_s * rate), round(_HOP_S * rate)
     frames = sliding_window_view(np.pad(samples, size // 2), size)[::hop]
     spectrogram = np.abs(rfft((frames * np.hanning(size)).astype(np.float32))) + np.float32(1e-6)

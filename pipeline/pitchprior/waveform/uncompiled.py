@@ -1,6 +1,6 @@
-"""The solver's compiled loops in NumPy and SciPy, for pitchprior-lite, which has no Numba.
+"""NumPy and SciPy versions of the solver's Numba loops, for pitchprior-lite, which has no Numba.
 
-Each has the arguments and the result of the function that it stands in for.
+Each function takes the same arguments and returns the same result as the loop that it replaces.
 """
 
 from collections.abc import Callable
@@ -13,11 +13,11 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from pitchprior.core.arrays import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
-OFFSET = 1e-20  # keeps long silences from subnormal numbers, which are slow
+OFFSET = 1e-20  # added to signals so that long silences do not produce slow subnormal numbers
 
 
 def compiled(*, or_else: Callable[..., Any], **options: Any) -> Callable[[F], F]:
-    """A decorator: Numba's `njit` with these options or, without Numba, the function `or_else`."""
+    """Compile a function with `numba.njit` or, if Numba is missing, replace it by `or_else`."""
     if find_spec("numba") is None:
         return lambda _: or_else  # type: ignore[return-value]
     import numba
@@ -26,19 +26,19 @@ def compiled(*, or_else: Callable[..., Any], **options: Any) -> Callable[[F], F]
 
 
 def cholesky(band: Array) -> Array:
-    """For `banded.cholesky`. LAPACK takes the whole batch as one block-diagonal matrix."""
+    """Replace `banded.cholesky`. LAPACK factorises the batch as one block-diagonal matrix."""
     factor = cholesky_banded(_as_upper(band), check_finite=False)
     return np.ascontiguousarray(factor[::-1].T).reshape(band.shape)
 
 
 def solve(factor: Array, right: Array) -> Array:
-    """For `banded.solve`."""
+    """Replace `banded.solve`."""
     found = cho_solve_banded((_as_upper(factor), False), right.ravel(), check_finite=False)
     return found.reshape(right.shape)
 
 
 def multiply(band: Array, x: Array) -> Array:
-    """For `banded.multiply`."""
+    """Replace `banded.multiply`."""
     product = band[..., 0] * x
     for k in range(1, band.shape[-1]):
         product[:, k:] += band[:, k:, k] * x[:, :-k]
@@ -47,7 +47,7 @@ def multiply(band: Array, x: Array) -> Array:
 
 
 def inverse_band(factor: Array) -> Array:
-    """For `banded.inverse_band`. It steps along all the matrices at once."""
+    """Replace `banded.inverse_band`. The recursion is vectorised over the matrices."""
     _, size, width = factor.shape
     factor = factor.transpose(1, 2, 0).copy()
     inverse = np.zeros_like(factor)
@@ -60,36 +60,36 @@ def inverse_band(factor: Array) -> Array:
 
 
 def inner(first: Array, second: Array) -> float:
-    """For `components._inner`."""
+    """Replace `components._inner`."""
     return float(np.sum(first * second, dtype=float))
 
 
 def add_scaled(target: Array, scale: float, values: Array) -> None:
-    """For `components._add_scaled`."""
+    """Replace `components._add_scaled`."""
     target += scale * values
 
 
-def turned(states: Array, phase: Array) -> Array:
-    """For `basis._turned`."""
+def rotate(states: Array, phase: Array) -> Array:
+    """Replace `basis._rotate`."""
     product = (states * phase).swapaxes(1, 2).reshape(-1, phase.shape[1])
     return (np.array([product.real, product.imag]) + OFFSET).astype(np.float32)
 
 
-def turned_back(parts: Array, phase: Array) -> Array:
-    """For `basis._turned_back`."""
+def rotate_back(parts: Array, phase: Array) -> Array:
+    """Replace `basis._rotate_back`."""
     states = (parts[0] + 1j * parts[1]).reshape(len(phase), -1, phase.shape[1])
     return states.swapaxes(1, 2) * phase.conj()
 
 
 def unfold(halves: Array, waveform: Array) -> None:
-    """For `basis._unfold`."""
+    """Replace `basis._unfold`."""
     even, odd = halves
     waveform[:] = even[:-1] + odd[:-1]
     waveform[:, 1:] += (even - odd)[1:, :0:-1]
 
 
 def fold(waveform: Array) -> Array:
-    """For `basis._fold`."""
+    """Replace `basis._fold`."""
     halves = np.zeros((2, len(waveform) + 1, waveform.shape[1]), np.float32)
     halves[:, :-1] = waveform
     halves[0, 1:, 1:] += waveform[:, :0:-1]

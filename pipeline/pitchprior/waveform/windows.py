@@ -1,4 +1,4 @@
-"""The model on a recording of any length, solved in overlapping windows, one after another."""
+"""Cut a recording of any length into overlapping windows, and solve the model in each."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _MODELS = {"sig": sig.problems, "sof": sof.problems, "loo": loo.problems}
 
 @dataclass(frozen=True)
 class Window:
-    """Blocks `start` to `stop`, of which `rise` and `fall` are shared with its neighbours."""
+    """Blocks `start` to `stop`. The first `rise` and last `fall` blocks overlap its neighbours."""
 
     start: int
     stop: int
@@ -34,7 +34,7 @@ class Window:
     fall: int
 
     def fade(self, points_per_block: int) -> Array:
-        """Weights that sum to 1 across windows. They are near 0 where a window lacks context."""
+        """Return cross-fade weights, which sum to 1 across windows and vanish at shared edges."""
         weights = np.ones((self.stop - self.start) * points_per_block)
         for view, blocks in ((weights, self.rise), (weights[::-1], self.fall)):
             count = blocks * points_per_block
@@ -44,25 +44,25 @@ class Window:
 
 
 class SolvedWindow(NamedTuple):
-    """One window's audio and its posterior, both as if the recording had unit peak."""
+    """One window's audio and posterior, both scaled as if the recording had unit peak."""
 
     window: Window
     samples: Array
-    rows: list[int]  # the kernel of each of the posterior's sources; the others are silent
+    rows: list[int]  # the kernel index of each source in the posterior; other kernels are silent
     posterior: Posterior
 
 
 class WindowedModel:
-    """A model and its priors, set up on one recording.
+    """A model and its priors, set up for inference on one recording.
 
     Args:
         samples: mono audio, at any level.
-        rate: in Hz.
-        kernels: as they were learnt. `priors` holds them as they are fitted to this recording.
+        rate: the sample rate in Hz.
+        kernels: the learnt kernels. The attribute `priors` holds them adapted to this recording.
         model: "sig", "sof", "loo", or a function from kernels to a list of `Problem`.
-        settings: the section `waveform`.
-        context: the recording that `samples` are part of, from which the level is read.
-        draw: changes the start of the solver lbfgs in its last bits.
+        settings: the section `waveform` of params.yaml.
+        context: the whole recording, if `samples` is an excerpt. It sets the reference level.
+        draw: the repeated run, which perturbs the L-BFGS solver's start in its last bits.
     """
 
     def __init__(
@@ -77,10 +77,11 @@ class WindowedModel:
     ) -> None:
         if not callable(model) and model not in _MODELS:
             raise PitchpriorError(
-                f"the model is {model!r}. Choose sig, sof or loo, or give a function."
+                f"the model {model!r} is not known. Choose sig, sof or loo, or give a function."
             )
         self.samples, self.rate, self.settings = samples, rate, settings
-        self._split, self._draw = _MODELS[model] if isinstance(model, str) else model, draw
+        self._build_problems = _MODELS[model] if isinstance(model, str) else model
+        self._draw = draw
         context = samples if context is None else context
         self.peak = float(max(context.max(), -context.min())) or 1.0
         self.amplitude = loud_amplitude(context, rate) / self.peak or 1.0  # at unit peak
@@ -92,7 +93,7 @@ class WindowedModel:
     def solved(
         self, windows: Sequence[Window] | None = None, label: str | None = None
     ) -> Iterator[SolvedWindow]:
-        """Each of `windows`, by default of all. Only a few are in memory at once.
+        """Solve `windows` (by default, all) and yield them in order, keeping few in memory.
 
         Raises:
             PitchpriorError: if a window's inference diverges.
@@ -104,11 +105,11 @@ class WindowedModel:
             from pitchprior.waveform import lbfgs
 
             solve = partial(lbfgs.solve, draw=self._draw)
-            mapper = parallel_map  # which holds BLAS to one way of rounding
+            mapper = parallel_map  # even for one window, since it makes BLAS round reproducibly
         return iter(progress(mapper(partial(self._solved, solve), windows), label, len(windows)))
 
     def mean_bound(self, bounds: Sequence[Array]) -> Array:
-        """In nats per sample, from the `bound` of every window."""
+        """Average the windows' ELBOs, weighted by their lengths, in nats per sample."""
         return np.average(bounds, axis=0, weights=[w.stop - w.start for w in self.windows])
 
     def _solved(self, solve: Callable[..., Posterior], window: Window) -> SolvedWindow:
@@ -119,10 +120,19 @@ class WindowedModel:
         if len(rows) > (self.settings.most_sources or len(rows)):
             rows = audible(excerpt, self.rate, self.priors, self.settings)
             problems = self._problems([self.priors[row] for row in rows])
-        run = partial(_solve_or_explain, solve, window.start * self.block / self.rate)
-        parts = [run(excerpt, self.rate, problem, self.settings) for problem in problems]
+        try:
+            with np.errstate(all="ignore"):
+                parts = [solve(excerpt, self.rate, problem, self.settings) for problem in problems]
+            if not all(np.isfinite(p.bound).all() and np.isfinite(p.sources).all() for p in parts):
+                raise ArithmeticError("the ELBO or the sources are not finite")
+        except (ValueError, ArithmeticError) as error:  # LinAlgError is a ValueError
+            start_s = window.start * self.block / self.rate
+            raise PitchpriorError(
+                f"inference diverged in the window at {start_s:.1f} s ({error}). Move the "
+                "`waveform` settings and the kernels' decays back toward their defaults."
+            ) from None
 
-        def pitched(name: str) -> Array:  # without the sources that only explain away
+        def pitched(name: str) -> Array:  # drops the sources that only explain away
             return np.vstack([getattr(a, name)[: b.kept] for a, b in zip(parts, problems)])
 
         bound = np.mean([part.bound for part in parts], axis=0)
@@ -130,20 +140,20 @@ class WindowedModel:
         return SolvedWindow(window, excerpt, rows, posterior)
 
     def _problems(self, priors: list[Kernel]) -> list[Problem]:
-        problems = self._split(priors)
+        problems = self._build_problems(priors)
         for problem in problems:
-            link_of(problem.link)
+            link_of(problem.link)  # refuses an invalid link before any window is solved
             require_matern([*problem.kernels, *filter(None, [problem.activation])])
         if (kept := sum(problem.kept for problem in problems)) != len(priors):
             raise PitchpriorError(
                 f"the model's problems keep {kept} sources, for {len(priors)} pitches. "
-                "Keep each once."
+                "Make their `kept` values sum to the number of pitches."
             )
         return problems
 
 
 def _windows(blocks: int, settings: WaveformSettings) -> list[Window]:
-    """Windows of nearly equal length, cut on knots so that neighbours share them."""
+    """Split `blocks` into windows of nearly equal length, whose edges lie on the knots."""
     knot = settings.knot_blocks
     interval_s = knot * settings.block_s
     intervals = -(-blocks // knot)
@@ -159,25 +169,3 @@ def _windows(blocks: int, settings: WaveformSettings) -> list[Window]:
         Window(start - before, stop + after, 2 * before, 2 * after)
         for start, stop, before, after in zip(edges, edges[1:], margins, margins[1:])
     ]
-
-
-def _solve_or_explain(
-    solve: Callable[..., Posterior],
-    start_s: float,
-    samples: Array,
-    rate: int,
-    problem: Problem,
-    settings: WaveformSettings,
-) -> Posterior:
-    try:
-        with np.errstate(all="ignore"):
-            posterior = solve(samples, rate, problem, settings)
-        if np.isfinite(posterior.bound).all() and np.isfinite(posterior.sources).all():
-            return posterior
-        cause = "the bound is not finite"
-    except (ValueError, ArithmeticError) as error:  # LinAlgError is a ValueError
-        cause = str(error)
-    raise PitchpriorError(
-        f"inference diverged in the window at {start_s:.1f} s ({cause}). Move the `waveform` "
-        "settings and the kernels' decays back toward their defaults."
-    )

@@ -1,4 +1,4 @@
-"""SIG under another link: a latent for each pitch, and φ = f(g)."""
+"""SIG with another elementwise link: each pitch has its own latent g, and φ = f(g)."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -8,7 +8,7 @@ from pitchprior.waveform.models import LinkFunction, Problem
 
 
 def _probit(g: Any, xp: Any) -> Any:
-    """The normal distribution function to within 2e-4, since xp has no erf."""
+    """Approximate the standard normal CDF to within 2e-4, since xp has no erf."""
     return xp.exp(-xp.logaddexp(0, -1.5976 * g - 0.070566 * g**3))
 
 
@@ -25,5 +25,5 @@ def problems(
     *,
     link: Literal["sigmoid", "softplus", "probit", "exponential"] = "softplus",
 ) -> list[Problem]:
-    """One, with all the pitches."""
+    """Return one problem in which all the pitches compete, under the named link."""
     return [Problem(_LINKS[link], kernels, kept=len(kernels))]

@@ -1,4 +1,4 @@
-"""LOO: SIG with two sources, once per pitch: that pitch against the sum of the other kernels."""
+"""LOO (leave one out): run SIG once per pitch, against one source that sums the other kernels."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from pitchprior.waveform.models import Problem
 
 
 def problems(kernels: Sequence[Kernel]) -> list[Problem]:
-    """One for each pitch."""
+    """Return a two-source problem for each pitch, or a one-source problem for a single pitch."""
     if len(kernels) == 1:
         return [Problem("sigmoid", kernels, kept=1)]
     return [

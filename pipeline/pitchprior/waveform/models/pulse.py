@@ -1,4 +1,4 @@
-"""SIG whose activations expect a steady pulse: the prior of g has a line at the beat's rate."""
+"""SIG with a steady pulse: the prior of g has spectral peaks at the beat rate and its harmonics."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -18,14 +18,14 @@ def problems(
     variance: PositiveFloat = 5.0,
     decay: PositiveFloat = 1.0,
 ) -> list[Problem]:
-    """One, with every pitch.
+    """Return one problem in which all the pitches compete, with a quasi-periodic prior on g.
 
     Args:
-        kernels: one for each pitch.
-        bpm: the beats in a minute.
-        harmonics: of the beat's rate. Their variances fall as 1/n², as a sawtooth's do.
-        variance: of the line at the beat's rate, and of the one at 0 Hz.
-        decay: of every line, in 1/s.
+        kernels: the kernel of each pitch.
+        bpm: the tempo in beats per minute.
+        harmonics: the number of harmonics of the beat rate. Their variances fall as 1/n².
+        variance: the variance of the term at the beat rate, and of the term at 0 Hz.
+        decay: the decay of every term, in 1/s.
     """
     numbers = np.arange(harmonics + 1)
     variances = variance / np.maximum(numbers, 1) ** 2

@@ -7,5 +7,5 @@ from pitchprior.waveform.models import Problem
 
 
 def problems(kernels: Sequence[Kernel]) -> list[Problem]:
-    """One, with every pitch."""
+    """Return one problem in which all the pitches compete, under the sigmoid link."""
     return [Problem("sigmoid", kernels, kept=len(kernels))]
