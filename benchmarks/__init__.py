@@ -1,4 +1,4 @@
-"""Speed, memory and accuracy, measured in one run. docs/performance.md quotes the table."""
+"""Benchmarks of speed, memory and accuracy. docs/performance.md publishes the results."""
 
 import sys
 from pathlib import Path

@@ -28,7 +28,7 @@ PARTS = {
     part.__name__: part
     for part in (
         *(waveform.accuracy, waveform.length, polyphony.polyphony),
-        *(waveform.pipeline, waveform.recipe, waveform.keyboard),
+        *(waveform.recipe, waveform.keyboard),
         *(transcription.pieces, transcription.notating, transcription.streaming),
         *(calibration.calibration, listening.listening, listening.live_hour),
         *(large_set.large_set, uncertainty.coverage, review.review),
@@ -37,31 +37,31 @@ PARTS = {
 
 
 def main() -> None:
-    """Run the parts that the command line names, or all."""
+    """Run the parts that the command line names, or all of them."""
     parser = argparse.ArgumentParser(prog="make benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument(
-        "--score-recipe", action="store_true", help="run the paper's recipe on the whole test"
+        "--score-recipe", action="store_true", help="also score one run of the authors' settings"
     )
     options = parser.parse_args()
     tracker = Tracker(read_tracking(ROOT).branch("benchmark"), ROOT)
     measurements: list[Measurement] = []
-    for name in options.only:
+    parts = [PARTS[name] for name in options.only]
+    if options.score_recipe:
+        parts.append(waveform.recipe_score)
+    for part in parts:
         try:
-            for measurement in PARTS[name](options):
+            for measurement in part():
                 print(f"{measurement.label}: {measurement}", flush=True)
                 measurements.append(measurement)
         except UnavailableError as error:
-            warn(f"{name} is left out: {error}.")
+            warn(f"the benchmark {part.__name__} was skipped: {error}.")
     machine = {"cores": thread_count(), "machine": platform.machine()}
-    rows = [
-        ("Measure", "Value"),
-        *((measurement.label, measurement) for measurement in measurements),
-    ]
+    rows = [("Measurement", "Value"), *((each.label, each) for each in measurements)]
     target = ROOT / paths.REPORTS / "benchmark.md"
     write_text(target, f"{table(rows)}\n\nOn {machine['cores']} cores ({machine['machine']}).\n")
     values = {measurement.key: measurement.value for measurement in measurements}
-    kept = target.with_suffix(".json")  # git holds it, and `make tables` reads it
+    kept = target.with_suffix(".json")  # tracked by git, and read by `make tables`
     earlier = read_json(kept) if kept.exists() else {}
     write_json(kept, earlier | {key: float(f"{value:.4g}") for key, value in values.items()})
     run = Record("benchmark", uuid.uuid4().hex, machine, values, files=[target.name])

@@ -1,7 +1,6 @@
-"""The time of `pitchprior calibrate`."""
+"""Benchmark `pitchprior calibrate`."""
 
 import tempfile
-from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,10 +8,10 @@ from benchmarks.material import copy_part
 from benchmarks.measure import COMMAND, Measurement, process_cost
 
 
-def calibration(_: Namespace) -> Iterator[Measurement]:
-    """On single notes, and on pieces."""
+def calibration() -> Iterator[Measurement]:
+    """Time calibration on single piano notes, and on piano pieces."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, size in (("piano-notes", "85 notes"), ("piano-close", "289 s of pieces")):
             copy_part(name, "calibration", folder := Path(scratch, name))
             seconds = process_cost((*COMMAND, "calibrate", folder, "-o", f"{folder}.json")).seconds
-            yield Measurement(f"calibrate_{name}_s", f"Calibrating on {size}", seconds, "s")
+            yield Measurement(f"calibrate_{name}_s", f"Time to calibrate on {size}", seconds, "s")

@@ -1,4 +1,4 @@
-"""Cells of params.yaml, computed in memory. The tests on real recordings use them too."""
+"""Run one learner and model on a data set in memory, for the benchmarks and the accuracy tests."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +20,7 @@ from pitchprior.scoring import means_over
 
 @dataclass(frozen=True)
 class Trial:
-    """A cell with its data loaded."""
+    """A learner and a model, with a loaded data set and its ground truth."""
 
     dataset: Dataset
     truth: Truth
@@ -29,34 +29,34 @@ class Trial:
 
     @classmethod
     def of(cls, *overrides: str, separating: bool = False) -> "Trial":
-        """From Hydra's overrides. With `separating`, it has the settings of `separation`."""
-        config = load(ROOT, ["download.strict=true", *overrides])  # never data=synthetic
+        """Build a trial from Hydra overrides. `separating` selects the `separation` settings."""
+        config = load(ROOT, ["download.strict=true", *overrides])  # no synthetic fallback
         cell = config.cell()
         chosen = config.separation() if separating else (cell.learner, cell.model)
         return cls(*cell.data.prepare(), *chosen)
 
     @cached_property
     def instrument(self) -> Instrument:
-        """Fitted once."""
+        """The instrument that the learner fits to the data set."""
         return self.learner.instrument(self.dataset)
 
     def estimates(self) -> list[Estimate]:
-        """Computed anew at each call, so that it can be timed."""
+        """Transcribe every recording. The result is not cached, so that calls can be timed."""
         outputs = self.model.train(self.dataset, self.instrument, NO_DRAW)
         return [decided(*each, self.model) for each in zip(self.dataset.recordings, outputs)]
 
     @cached_property
     def metrics(self) -> dict[str, float]:
-        """Means over the recordings."""
+        """The scores, averaged over the recordings."""
         parts = zip(self.dataset.recordings, self.truth.notes, self.estimates())
         return means_over([score(*part, self.model.test).metrics for part in parts])
 
     def si_sdr_db(self) -> float:
-        """The mean over the first recording's pitches."""
+        """Return the SI-SDR in dB, averaged over the first recording's pitches."""
         return separation_scores(self.estimates()[0].sources(), self.truth.stems)["mean"]
 
     def on(self, start_s: float, stop_s: float, **changes: Any) -> "Trial":
-        """Tested on one span of its first recording, which takes `changes`."""
+        """Return a trial on one span of the first recording, with `changes` to its fields."""
         first = self.dataset.recordings[0]
         test = Excerpt(first.tests[self.model.test].pitches, [[start_s, stop_s]])
         recording = replace(first, tests={self.model.test: test}, **changes)

@@ -1,8 +1,7 @@
-"""How a job's time and memory grow with the pieces of a data set."""
+"""Benchmark how a job's time and memory grow with the number of pieces in a data set."""
 
 import sys
 import tempfile
-from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,13 +14,13 @@ from pitchprior.io.writers import write_csv
 _FEW, _MANY = 3, 30  # pieces
 
 
-def large_set(_: Namespace) -> Iterator[Measurement]:
-    """The generic instrument on a manifest that lists one piano piece many times."""
+def large_set() -> Iterator[Measurement]:
+    """Run the generic instrument on manifests that list one piano piece many times."""
     with tempfile.TemporaryDirectory() as scratch:
         lay_out(study := Path(scratch, "study"))
         copy_part("piano-close", "calibration", folder := Path(scratch, "set"))
         audio, costs = audio_files(folder)[0], []
-        for count in (1, _FEW, _MANY):  # the first makes the store
+        for count in (1, _FEW, _MANY):  # the first job only creates the MLflow store
             rows = [("audio", "labels", "split")]
             for number in range(count):
                 (link := folder / f"{count}-{number}{audio.suffix}").symlink_to(audio)
@@ -31,8 +30,7 @@ def large_set(_: Namespace) -> Iterator[Measurement]:
             job = (*cell, "learner=generic", f"hydra.run.dir={scratch}/{count}")
             costs.append(process_cost([sys.executable, study / "stages/run.py", *job]))
     few, many = costs[1:]
-    label = f"of a job on {_MANY} pieces, over that on {_FEW}"
-    yield Measurement(
-        "large_set_memory_ratio", f"Peak memory {label}", many.megabytes / few.megabytes
-    )
+    label = f"of a job, ratio of {_MANY} pieces to {_FEW}"
+    memory_ratio = many.megabytes / few.megabytes
+    yield Measurement("large_set_memory_ratio", f"Peak memory {label}", memory_ratio)
     yield Measurement("large_set_time_ratio", f"Time {label}", many.seconds / few.seconds)

@@ -1,6 +1,5 @@
-"""What the whole-process benchmarks are run on: a listed set, and a looped phrase."""
+"""Input audio for the benchmarks: copies of public data sets, and a looped synthetic phrase."""
 
-import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,7 +24,7 @@ _PHRASE = keyboard_music(np.random.default_rng(0), 40, 88, _PHRASE_S - 1)
 
 
 def copy_part(name: str, part: str, folder: Path) -> None:
-    """Under their listed names, which a mirror need not keep."""
+    """Copy one split of a data set to `folder`, with the listed file names and any labels."""
     download = load(ROOT).params.download
     folder.mkdir()
     files = fetched(name, lambda file: fetch(file, download, ROOT))
@@ -37,7 +36,7 @@ def copy_part(name: str, part: str, folder: Path) -> None:
 
 
 def write_loop(path: Path, minutes: int, rate: int, channels: int) -> None:
-    """As 16-bit samples, in the format that the suffix names."""
+    """Write the looped phrase as 16-bit audio, in the format that the file's suffix names."""
     phrase = render(_PHRASE, _PHRASE_S, rate)
     frames = np.stack(channels * [phrase], axis=1) / np.abs(phrase).max()
     with soundfile.SoundFile(path, "w", rate, channels, "PCM_16", "LITTLE") as file:
@@ -46,28 +45,15 @@ def write_loop(path: Path, minutes: int, rate: int, channels: int) -> None:
 
 
 def looped_notes(minutes: int) -> list[Note]:
-    """Those of `write_loop`."""
+    """Return the notes of the audio that `write_loop` writes."""
     return [note for start in range(0, 60 * minutes, _PHRASE_S) for note in shifted(_PHRASE, start)]
 
 
-def onset_errors(found: list[Note], prefix: str) -> Iterator[Measurement]:
-    """Of the notes that were found in an hour of the loop."""
+def onset_errors(found: list[Note], prefix: str, task: str) -> Iterator[Measurement]:
+    """Measure the mean onset error at the start and the end of an hour of the looped phrase."""
     for name, start in (("first", 0), ("last", 3600 - _PHRASE_S)):
         own = shifted([note for note in found if start <= note.start < start + _PHRASE_S], -start)
         errors = [abs(_PHRASE[i].start - own[j].start) for i, j in match_notes(_PHRASE, own)]
-        label = f"Mean onset error in the hour's {name} 30 s"
-        yield Measurement(
-            f"{prefix}{name}_onset_error_ms", label, 1000 * float(np.mean(errors)), "ms"
-        )
-
-
-def with_mirrors() -> list[str]:
-    """The start of a command for another folder: with this one's data, and its own store."""
-    mirrors = [str(ROOT / mirror) for mirror in load(ROOT).params.download.mirrors]
-    mirrors.append(os.environ.get("PITCHPRIOR_DATA_MIRROR", ""))
-    return [
-        "env",
-        "-u",
-        "MLFLOW_TRACKING_URI",
-        f"PITCHPRIOR_DATA_MIRROR={os.pathsep.join(mirrors)}",
-    ]
+        label = f"Mean onset error in the {name} 30 s of an hour of {task}"
+        milliseconds = 1000 * float(np.mean(errors))
+        yield Measurement(f"{prefix}{name}_onset_error_ms", label, milliseconds, "ms")

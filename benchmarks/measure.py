@@ -1,4 +1,4 @@
-"""Clocks and memory gauges."""
+"""Measure the time and memory of functions and processes."""
 
 import os
 import statistics
@@ -21,7 +21,7 @@ _NOTHING = Path(os.devnull)
 class Measurement:
     """One row of the benchmark's table."""
 
-    key: str  # the metric's name in MLflow
+    key: str  # the name in reports/benchmark.json and in MLflow
     label: str
     value: float
     unit: str = ""
@@ -39,7 +39,7 @@ class ProcessCost(NamedTuple):
 
 
 def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """After one untimed call, which pays for imports and compilation."""
+    """Return the median time of `work`, after one untimed call for imports and compilation."""
     work()
     times = []
     for _ in range(repeats):
@@ -50,8 +50,8 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 
 def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> ProcessCost:
-    """Run `command` to its end. If it fails, so does the benchmark."""
-    # A child's peak starts at its parent's size, so a small process stands between.
+    """Run `command` and return its time and peak memory. Raises an error if it fails."""
+    # A child's peak memory starts at its parent's size, so a small launcher runs the command.
     script = (
         "import resource, subprocess, sys, time\n"
         "started = time.perf_counter()\n"
@@ -59,9 +59,9 @@ def process_cost(command: Sequence[str | Path], stdin: Path = _NOTHING) -> Proce
         "peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss\n"
         "print(time.perf_counter() - started, peak >> (20 if sys.platform == 'darwin' else 10))"
     )
-    between = [sys.executable, "-S", "-c", script, *command]
+    launcher = [sys.executable, "-S", "-c", script, *command]
     with stdin.open("rb") as file:
-        result = subprocess.run(between, stdin=file, capture_output=True, text=True, cwd=ROOT)
+        result = subprocess.run(launcher, stdin=file, capture_output=True, text=True, cwd=ROOT)
     if result.returncode:
         raise PitchpriorError(f"{command[0]} failed:\n{result.stderr[-2000:]}")
     return ProcessCost(*map(float, result.stdout.split()))

@@ -1,6 +1,5 @@
-"""The waveform engine as pitches are added, on chords mixed from real piano notes."""
+"""Benchmark the waveform engine as pitches are added, on chords mixed from real piano notes."""
 
-from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,23 +15,20 @@ from pitchprior.experiment.data.isolation import isolated_sounds, self_contained
 from pitchprior.experiment.data.truth import Truth
 
 _PITCH_SETS = ([60, 64], [60, 64, 67], [60, 62, 64, 65, 67, 69], list(range(60, 72)))
-_NOTE_S, _CHORDS = 0.9, 16  # a slot lasts a second
+_NOTE_S, _CHORDS = 0.9, 16  # each note or chord gets a slot of one second
 
 
-def polyphony(_: Namespace) -> Iterator[Measurement]:
-    """Speed and frame F for 2 to 12 pitches."""
+def polyphony() -> Iterator[Measurement]:
+    """Measure the speed and the frame F-measure for 2 to 12 pitches."""
     sounds = Trial.of("data=piano-notes", "model=spectral").dataset.isolated
     for pitches in _PITCH_SETS:
         dataset, truth = _mix({pitch: _damped(sounds[pitch]) for pitch in pitches}, pitches)
         trial = replace(Trial.of("model=sig_all"), dataset=dataset, truth=truth)
         count, duration = len(pitches), len(dataset.recordings[0].samples) / RATE
         speed = duration / median_seconds(trial.estimates, repeats=3)
-        yield Measurement(
-            f"pitches_{count}_real_time", f"{count} pitches", speed, "times real time"
-        )
-        yield Measurement(
-            f"pitches_{count}_f", f"F with {count} pitches", trial.metrics["f_measure"], "%"
-        )
+        key, label = f"pitches_{count}", f"of SIG with {count} pitches"
+        yield Measurement(f"{key}_real_time", f"Speed {label}", speed, "times real time")
+        yield Measurement(f"{key}_f", f"Frame F {label}", trial.metrics["f_measure"], "%")
 
 
 def _damped(samples: Array) -> Array:
@@ -41,7 +37,7 @@ def _damped(samples: Array) -> Array:
 
 
 def _mix(sounds: dict[int, Array], pitches: list[int]) -> tuple[Dataset, Truth]:
-    """Each pitch alone, then chords of two to six of them, each note up to 6 dB softer."""
+    """Mix each pitch alone, then chords of two to six pitches with notes up to 6 dB softer."""
     random = np.random.default_rng(0)
     sizes = random.integers(2, min(len(pitches), 6), _CHORDS, endpoint=True)
     slots = [[p] for p in pitches] + [random.choice(pitches, n, False).tolist() for n in sizes]

@@ -1,9 +1,8 @@
-"""The review page's size and speed in Chromium, and the cost of a passage."""
+"""Benchmark the review page in Chromium, and transcribing a passage of a long file."""
 
 import shutil
 import tempfile
 import time
-from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from pitchprior.core.errors import UnavailableError
 from pitchprior.io.audio import open_audio
 from pitchprior.io.labels import read_notes
 
-_SCROLLED = """async () => {
+_SCROLL_FPS_SCRIPT = """async () => {
   const started = performance.now(), canvas = document.querySelector("canvas");
   for (let frame = 0; frame < 120; frame++) {
     canvas.dispatchEvent(new WheelEvent("wheel", {deltaY: 40}));
@@ -26,8 +25,8 @@ _SCROLLED = """async () => {
 }"""
 
 
-def review(_: Namespace) -> Iterator[Measurement]:
-    """On a piano piece that is repeated for ten minutes and for an hour."""
+def review() -> Iterator[Measurement]:
+    """Measure the review page for a minute of piano, repeated for ten minutes and for an hour."""
     from playwright.sync_api import sync_playwright
 
     if not (program := shutil.which("chromium")):
@@ -40,21 +39,20 @@ def review(_: Namespace) -> Iterator[Measurement]:
             with soundfile.SoundFile(audio := folder / f"{minutes}.flac", "w", RATE, 1) as file:
                 for _minute in range(minutes):
                     file.write(piece)
-            seconds = process_cost(
-                [*COMMAND, "transcribe", audio, "-o", folder, "--review"]
-            ).seconds
+            cost = process_cost([*COMMAND, "transcribe", audio, "-o", folder, "--review"])
             path, page = audio.with_suffix(".html"), browser.new_page()
             started = time.perf_counter()
             page.goto(path.as_uri())
             page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
-            for key, label, value, unit in (
-                ("opens_s", "Opening it", time.perf_counter() - started, "s"),
-                ("fps", "Scrolling it", page.evaluate(_SCROLLED), "frames a second"),
-                ("s", "Transcribing and writing it", seconds, "s"),
-                ("mb", "Its size", path.stat().st_size / 1e6, "MB"),
-                ("notes", "Its notes", len(read_notes(audio.with_suffix(".csv"))), ""),
+            for key, quantity, value, unit in (
+                ("opens_s", "time to open", time.perf_counter() - started, "s"),
+                ("fps", "scrolling", page.evaluate(_SCROLL_FPS_SCRIPT), "frames a second"),
+                ("s", "time to transcribe and write", cost.seconds, "s"),
+                ("mb", "file size", path.stat().st_size / 1e6, "MB"),
+                ("notes", "number of notes", len(read_notes(audio.with_suffix(".csv"))), ""),
             ):
-                yield Measurement(f"review_{minutes}_{key}", f"{label}, {minutes} min", value, unit)
+                label = f"Review page for {minutes} minutes, {quantity}"
+                yield Measurement(f"review_{minutes}_{key}", label, value, unit)
 
         soundfile.write(alone := folder / "alone.flac", piece[: 30 * RATE], RATE)
         command = [*COMMAND, "transcribe", "-o", f"{folder}/part", "--overwrite"]
@@ -62,6 +60,5 @@ def review(_: Namespace) -> Iterator[Measurement]:
             min(process_cost([*command, *each]).seconds for _ in range(3))
             for each in ([str(audio), "--start", "50:00", "--end", "50:30"], [str(alone)])
         ]
-    yield Measurement(
-        "passage_ratio", "Half a minute of an hour, over it alone", costs[0] / costs[1]
-    )
+    label = "Time to transcribe 30 s, ratio of a passage of an hour's file to a 30 s file"
+    yield Measurement("passage_ratio", label, costs[0] / costs[1])

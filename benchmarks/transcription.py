@@ -1,7 +1,6 @@
-"""The spectral engine as whole processes: against Basic Pitch, with notation, and on an hour."""
+"""Benchmark the commands `transcribe` and `notate`, each as a whole process."""
 
 import tempfile
-from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
@@ -17,8 +16,8 @@ _RATE = 44_100
 _ROUNDS = 5
 
 
-def pieces(_: Namespace) -> Iterator[Measurement]:
-    """The time and memory of transcription, against Basic Pitch's."""
+def pieces() -> Iterator[Measurement]:
+    """Compare the time and memory of transcription with Basic Pitch's."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, instrument = Path(scratch), Path(scratch, "piano.json")
         copy_part("piano-close", "calibration", folder / "calibration")
@@ -38,19 +37,19 @@ def pieces(_: Namespace) -> Iterator[Measurement]:
             commands["Basic Pitch"] = ((rival,), ())
         else:
             warn("Basic Pitch is not installed, so it is left out. See docs/performance.md.")
-        # They take turns, since the machine's pace drifts.
+        # The programs take turns, since the machine's speed drifts.
         rounds = [{name: cost(*each) for name, each in commands.items()} for _ in range(_ROUNDS)]
     for name in commands:
         seconds, megabytes = map(median, zip(*(costs[name] for costs in rounds)))
-        yield Measurement(f"{name}_s", f"Transcribing piano-close/test, {name}", seconds, "s")
-        yield Measurement(f"{name}_mb", f"Its peak memory, {name}", megabytes, "MB")
+        yield Measurement(f"{name}_s", f"Time on piano-close/test, {name}", seconds, "s")
+        yield Measurement(f"{name}_mb", f"Peak memory on piano-close/test, {name}", megabytes, "MB")
     for name in ("calibrated", "generic") if rival else ():
         ratio = median(costs["Basic Pitch"].seconds / costs[name].seconds for costs in rounds)
-        yield Measurement(f"{name}_speedup", f"Speed against Basic Pitch, {name}", ratio, "times")
+        yield Measurement(f"{name}_speedup", f"Speed-up over Basic Pitch, {name}", ratio, "times")
 
 
-def notating(_: Namespace) -> Iterator[Measurement]:
-    """The time of `notate` against that of `transcribe`, and its growth with the notes."""
+def notating() -> Iterator[Measurement]:
+    """Compare the time of `notate` with that of `transcribe`, and time it on an hour of MIDI."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         copy_part("piano-close", "test", folder / "test")
@@ -62,28 +61,26 @@ def notating(_: Namespace) -> Iterator[Measurement]:
 
         for key, files in (("all", audio), ("one", audio[:1])):
             ratio = seconds("notate", *files) / seconds("transcribe", *files)
-            label = f"Notating over transcribing, {key} of piano-close/test"
+            label = f"Time ratio of notate to transcribe, on {key} of the piano-close/test pieces"
             yield Measurement(f"notate_{key}_ratio", label, ratio)
         for minutes in (6, 60):
             write_midi(folder / f"{minutes}.mid", looped_notes(minutes))
         short, hour = (seconds("notate", folder / f"{minutes}.mid") for minutes in (6, 60))
-    yield Measurement("notate_hour_s", "Notating an hour of MIDI", hour, "s")
-    yield Measurement("notate_hour_ratio", "That over the time for six minutes", hour / short)
+    yield Measurement("notate_hour_s", "Time to notate an hour of MIDI", hour, "s")
+    yield Measurement("notate_hour_ratio", "Time to notate, ratio of 60 minutes to 6", hour / short)
 
 
-def streaming(_: Namespace) -> Iterator[Measurement]:
-    """Time, memory and onset errors over an hour of audio."""
+def streaming() -> Iterator[Measurement]:
+    """Measure the time, memory and onset errors of transcribing an hour of audio."""
     costs = {}
     with tempfile.TemporaryDirectory() as folder:
         for minutes in (6, 60):
             write_loop(path := Path(folder, f"{minutes}.wav"), minutes, _RATE, 2)
             costs[minutes] = process_cost([*COMMAND, "transcribe", path, "-o", folder])
         found = read_notes(Path(folder, "60.csv"))
-    yield Measurement("hour_s", "Transcribing one hour at 44.1 kHz", costs[60].seconds, "s")
-    yield Measurement(
-        "hour_ratio",
-        "Time for one hour over time for six minutes",
-        costs[60].seconds / costs[6].seconds,
-    )
-    yield Measurement("hour_mb", "Peak memory for one hour", costs[60].megabytes, "MB")
-    yield from onset_errors(found, "")
+    seconds, megabytes = costs[60]
+    ratio = seconds / costs[6].seconds
+    yield Measurement("hour_s", "Time to transcribe an hour at 44.1 kHz", seconds, "s")
+    yield Measurement("hour_ratio", "Time to transcribe, ratio of 60 minutes to 6", ratio)
+    yield Measurement("hour_mb", "Peak memory to transcribe an hour", megabytes, "MB")
+    yield from onset_errors(found, "", "transcription")

@@ -1,6 +1,5 @@
-"""How often the 95 % band of a source covers the truth."""
+"""Measure how often a separated source's 95 % credible band covers the true source."""
 
-from argparse import Namespace
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -21,7 +20,7 @@ _BLOCK = RATE // 20  # samples over which a source is judged to sound
 
 
 def from_the_prior(seed: int, seconds: int = 4) -> tuple[Instrument, Array, Array]:
-    """Three random pitches under SIG's default prior: their kernels, sources and noisy mixture."""
+    """Sample three pitches from SIG's prior. Returns the instrument, sources and noisy mixture."""
     random, time = np.random.default_rng(seed), np.arange(seconds * RATE) / RATE
     numbers, settings = np.arange(1.0, 9), WaveformSettings()
 
@@ -49,22 +48,21 @@ def from_the_prior(seed: int, seconds: int = 4) -> tuple[Instrument, Array, Arra
 
 
 def covered(instrument: Instrument, sources: Array, mixture: Array) -> float:
-    """The percentage of samples within the band, where a source is within 30 dB of the loudest."""
+    """Return the percentage of samples in the band, among those within 30 dB of the loudest."""
     found, power = infer(mixture, instrument, rate=RATE), block_power(sources, _BLOCK)
     is_within = np.abs(found.sources - sources) <= 1.96 * found.source_deviation
     return 100 * float(block_power(is_within * 1.0, _BLOCK)[power > 1e-3 * power.max()].mean())
 
 
-def coverage(_: Namespace) -> Iterator[Measurement]:
-    """On clips from the model's own prior, and on the stems of the paper's recordings."""
+def coverage() -> Iterator[Measurement]:
+    """Measure coverage on samples from the model's prior, and on the paper's recordings."""
     clips = [covered(*from_the_prior(seed)) for seed in _SEEDS]
     for name, value in {"mean": fmean(clips), "least": min(clips), "most": max(clips)}.items():
-        yield Measurement(f"prior_{name}_coverage", f"Coverage on the prior, {name}", value, "%")
+        label = f"Coverage of the 95 % band on clips from the prior, {name}"
+        yield Measurement(f"prior_{name}_coverage", label, value, "%")
     for data in ("guitar", "piano"):
         trial = Trial.of(f"data={data}")
-        mixture, stems = (
-            trial.dataset.recordings[0].samples,
-            np.array([*trial.truth.stems.values()]),
-        )
+        mixture = trial.dataset.recordings[0].samples
+        stems = np.array([*trial.truth.stems.values()])
         value = covered(trial.instrument, stems / len(stems), mixture)  # the mixture is their mean
-        yield Measurement(f"{data}_coverage", f"Coverage on the {data}'s stems", value, "%")
+        yield Measurement(f"{data}_coverage", f"Coverage of the 95 % band, {data}", value, "%")

@@ -1,71 +1,54 @@
-"""The waveform engine: accuracy, speed against the paper's recipe, and growth."""
+"""Benchmark the waveform engine: separation, solver speed, and scaling with pitches and length."""
 
 import sys
-import tempfile
 import time
 import tracemalloc
-from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.cells import Trial
-from benchmarks.material import with_mirrors
-from benchmarks.measure import COMMAND, Measurement, median_seconds, process_cost
+from benchmarks.measure import Measurement, median_seconds, process_cost
 from pitchprior.core.draws import NO_DRAW
 from pitchprior.experiment.data.dataset import Dataset
-from pitchprior.experiment.study.layout import lay_out
 
 
-def accuracy(_: Namespace) -> Iterator[Measurement]:
-    """FL's scores, its time, and separation on the paper's two recordings."""
+def accuracy() -> Iterator[Measurement]:
+    """Measure the quality and the time of source separation on the paper's two recordings."""
     for data in ("guitar", "piano"):
-        for model in ("sig", "sof", "loo"):
-            score = Trial.of(f"data={data}", f"model={model}").metrics["f_measure"]
-            yield Measurement(
-                f"{data}_{model}_f", f"F of FL under {model.upper()}, {data}", score, "%"
-            )
         trial = Trial.of(f"data={data}", separating=True)
         yield Measurement(f"{data}_si_sdr_db", f"Mean SI-SDR, {data}", trial.si_sdr_db(), "dB")
         seconds = median_seconds(trial.estimates, 1)
-        yield Measurement(f"{data}_separation_s", f"Separating 14 s, {data}", seconds, "s")
-    trial = Trial.of()
-    seconds = median_seconds(lambda: trial.learner.instrument(trial.dataset)) / len(
-        trial.dataset.isolated
-    )
-    yield Measurement("fl_s_per_note", "FL, per note", seconds, "s")
+        yield Measurement(f"{data}_separation_s", f"Time to separate 14 s, {data}", seconds, "s")
 
 
-def recipe(options: Namespace) -> Iterator[Measurement]:
-    """Our solver's speed against the authors', under both of its quadratures."""
+def recipe() -> Iterator[Measurement]:
+    """Time our solver, and the authors' solver under both quadrature rules."""
     ours = Trial.of()
     spans = ours.dataset.recordings[0].tests["pair"].spans
-    fast = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
-    yield Measurement("structured_s_per_s", "The structured solver, per second of audio", fast, "s")
+    seconds = median_seconds(ours.estimates) / sum(stop - start for start, stop in spans)
+    yield Measurement("structured_s_per_s", "Time per second of audio, our solver", seconds, "s")
+    start_s = spans[-1][0]
     for rule, key in (("joint", "recipe"), ("factored", "factored")):
-        window = Trial.of("recipe=paper", f"waveform.lbfgs.quadrature={rule}").on(
-            spans[-1][0], spans[-1][0] + 1
-        )
-        slow = median_seconds(window.estimates, repeats=1)
-        yield Measurement(f"{key}_s_per_s", f"The paper's recipe, {rule} quadrature", slow, "s")
-        yield Measurement(f"{key}_speedup", f"Speed against it, {rule}", slow / fast, "times")
-    if options.score_recipe:
-        yield Measurement(
-            "recipe_f",
-            "F of one run of the recipe",
-            Trial.of("recipe=paper").metrics["f_measure"],
-            "%",
-        )
+        trial = Trial.of("recipe=paper", f"waveform.lbfgs.quadrature={rule}")
+        seconds = median_seconds(trial.on(start_s, start_s + 1).estimates, repeats=1)
+        label = f"Time per second of audio, the authors' solver with {rule} quadrature"
+        yield Measurement(f"{key}_s_per_s", label, seconds, "s")
 
 
-def keyboard(_: Namespace) -> Iterator[Measurement]:
-    """SIG alone over all 88 keys, on the quartet: its processor time, and how its memory grows."""
+def recipe_score() -> Iterator[Measurement]:
+    """Score one run of SIG-FL with the authors' settings, on the paper's test."""
+    score = Trial.of("recipe=paper").metrics["f_measure"]
+    yield Measurement("recipe_f", "Frame F of one run with the authors' settings", score, "%")
+
+
+def keyboard() -> Iterator[Measurement]:
+    """Measure the CPU time and the memory of SIG over all 88 piano keys, on the quartet."""
     trial = Trial.of("data=quartet", "model=sig_all")
     first = trial.dataset.recordings[0]
 
-    def transcribe(times: int) -> None:  # with no material, so that no decision is fitted
+    def transcribe(times: int) -> None:  # without calibration data, so no regression is fitted
         looped = replace(first, source=np.tile(first.samples, times))
         list(trial.model.train(Dataset("", "", [looped]), trial.instrument, NO_DRAW))
 
@@ -73,13 +56,13 @@ def keyboard(_: Namespace) -> Iterator[Measurement]:
     started = time.process_time()
     transcribe(4)
     seconds = (time.process_time() - started) / (4 * first.duration)
-    yield Measurement("keyboard_s_per_s", "SIG on 88 keys, per second of audio", seconds, "s")
+    yield Measurement("keyboard_s_per_s", "CPU time per second of audio, 88 pitches", seconds, "s")
     for times in (1, 10):
         tracemalloc.start()
         transcribe(times)
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        label = f"Its arrays' peak for {times * first.duration:.0f} s"
+        label = f"Peak array memory of SIG on 88 pitches, for {times * first.duration:.0f} s"
         yield Measurement(f"keyboard_{times}_mb", label, megabytes, "MB")
 
 
@@ -88,29 +71,14 @@ def _looped(times: int) -> Trial:
     return trial.on(0, 14 * times, source=np.tile(trial.dataset.recordings[0].samples, times))
 
 
-def length(_: Namespace) -> Iterator[Measurement]:
-    """How time and memory grow with the recording."""
+def length() -> Iterator[Measurement]:
+    """Measure how SIG's time and memory grow with the length of the recording."""
     short, long = (median_seconds(_looped(times).estimates) for times in (1, 10))
-    yield Measurement(
-        "three_pitches_real_time", "Three pitches at once", 14 / short, "times real time"
-    )
-    yield Measurement("length_time_ratio", "Time for 140 s over time for 14 s", long / short)
+    yield Measurement("length_time_ratio", "Time of SIG, ratio of 140 s to 14 s", long / short)
     for times in (1, 10):
-        megabytes = process_cost(
-            [sys.executable, "-m", "benchmarks.waveform", str(times)]
-        ).megabytes
-        yield Measurement(
-            f"peak_mb_{14 * times}_s", f"Peak memory for {14 * times} s", megabytes, "MB"
-        )
-
-
-def pipeline(_: Namespace) -> Iterator[Measurement]:
-    """The whole of `dvc repro`, in a new study."""
-    with tempfile.TemporaryDirectory() as folder:
-        lay_out(Path(folder))
-        seconds, megabytes = process_cost([*with_mirrors(), *COMMAND, "reproduce", folder])
-    yield Measurement("repro_s", "Whole `dvc repro`", seconds, "s")
-    yield Measurement("repro_peak_mb", "Peak memory of its largest stage", megabytes, "MB")
+        cost = process_cost([sys.executable, "-m", "benchmarks.waveform", str(times)])
+        label = f"Peak memory of SIG on {14 * times} s"
+        yield Measurement(f"peak_mb_{14 * times}_s", label, cost.megabytes, "MB")
 
 
 if __name__ == "__main__":  # the process whose memory `length` measures
