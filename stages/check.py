@@ -1,4 +1,4 @@
-"""Warn if the user's labels do not fit their recording."""
+"""Warn if your labels do not fit their recording."""
 
 from glue import Config, stage
 from pitchprior.experiment.config import paths
@@ -7,7 +7,7 @@ from pitchprior.experiment.data.truth import Truth
 
 
 def main(config: Config) -> None:
-    """Reads artifacts/data."""
+    """Check the labels in artifacts/data."""
     config.data().check(Dataset.load(paths.DATASET), Truth.load(paths.TRUTH))
 
 

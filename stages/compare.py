@@ -1,11 +1,11 @@
-"""Set the published grid, its reproduction and ours side by side, and judge the paper's claims."""
+"""Compare the published, the reproduced and our own scores, and test the paper's claims."""
 
 from glue import Config, stage
 from pitchprior.experiment.reporting.grid_files import write_grid_files
 
 
 def main(config: Config) -> None:
-    """Reads artifacts/cells, and writes reports/grid.json and its companions."""
+    """Read artifacts/cells, and write reports/grid.json and the other score files."""
     write_grid_files(config.params.grid.recipes, config.params.bootstrap)
 
 

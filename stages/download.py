@@ -1,4 +1,4 @@
-"""Prepare the data set, and store its test's labels apart from it."""
+"""Fetch and prepare the data set. Its test labels are stored apart from its audio."""
 
 from glue import ROOT, Config, stage
 from pitchprior.core.console import warn
@@ -10,15 +10,15 @@ from pitchprior.experiment.tracking.tracker import Tracker
 
 
 def main(config: Config) -> None:
-    """Writes artifacts/data, whose folders stay empty for a data set that cannot be had."""
+    """Write artifacts/data. Its folders stay empty if the data set is unavailable."""
     data, tracking = config.data(), config.params.tracking
     if data.has_any_key and not config.params.out_dir:
         raise PitchpriorError(
-            f"data={data.name}: the paper's grid needs a few known pitches, and any key may sound "
-            f"in these pieces. Run `python stages/run.py data={data.name}` instead."
+            f"data={data.name}: the paper's grid needs a few known pitches, but this set holds "
+            f"whole pieces. Run `python stages/run.py data={data.name}` instead."
         )
     if not store.sqlite_file(store.tracking_uri(tracking.uri, ROOT)):
-        Tracker(tracking, ROOT)  # a server that does not answer stops the work here
+        Tracker(tracking, ROOT)  # fails here, before any work, if the server is unreachable
     try:
         dataset, truth = data.prepare()
     except UnavailableError as error:

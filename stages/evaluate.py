@@ -1,4 +1,7 @@
-"""Decide and score the notes of a recipe's cells. Without `recipe=`, go on as compare.py does."""
+"""Turn the trained models' outputs into notes, and score them.
+
+Without a `recipe=` argument, also write the comparison that compare.py writes.
+"""
 
 from itertools import product
 
@@ -17,7 +20,7 @@ from pitchprior.experiment.reporting.grid_files import write_grid_files
 
 
 def main(config: Config) -> None:
-    """Reads artifacts/posteriors and the truth, and writes artifacts/cells."""
+    """Read artifacts/posteriors and the test labels, and write artifacts/cells."""
     recipe, models, learners = config.recipe, config.grid_models(), config.grid_learners()
     folder = paths.cells(recipe)
     names: list[str] = []
@@ -26,7 +29,10 @@ def main(config: Config) -> None:
     dataset, truth = Dataset.load(paths.DATASET), Truth.load(paths.TRUTH)
     learners = [each for each in learners if paths.posteriors(recipe, each).exists()]
     if not learners:
-        raise PitchpriorError(f"{paths.posteriors(recipe, '')}: it is empty. Run train.py first.")
+        raise PitchpriorError(
+            f"{paths.posteriors(recipe, '')}: no model is trained yet. "
+            "Run `python stages/train.py` first, with the same overrides."
+        )
     left_out = []
     for model, learner in product(models, learners):
         name = f"{model.name}-{learner}"
@@ -41,7 +47,7 @@ def main(config: Config) -> None:
         record.save(folder / name)
         names.append(name)
     if left_out:
-        warn(f"{', '.join(left_out)}: not trained under recipe {recipe}, and so not scored.")
+        warn(f"{', '.join(left_out)}: not trained with recipe={recipe}, so not scored.")
     write_index(folder, names)
     print(as_page([recipe_table(recipe, read_cells(folder))], dataset))
     if "recipe" not in config.overrides:

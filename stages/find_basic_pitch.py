@@ -1,4 +1,4 @@
-"""Note where Basic Pitch and Harmonica are, so that DVC sees them come and go."""
+"""Record where Basic Pitch and Harmonica are installed, so that DVC notices a change."""
 
 from glue import Config, stage
 from pitchprior.core.files import write_text
@@ -8,7 +8,7 @@ from pitchprior.experiment.models.harmonica import find_python
 
 
 def main(config: Config) -> None:
-    """Writes artifacts/basic_pitch.txt and artifacts/harmonica.txt."""
+    """Write artifacts/basic_pitch.txt and artifacts/harmonica.txt."""
     write_text(config.root / paths.ARTIFACTS / "basic_pitch.txt", f"{find_program()}\n")
     write_text(config.root / paths.ARTIFACTS / "harmonica.txt", f"{find_python()}\n")
 

@@ -1,4 +1,4 @@
-"""Note the checksums of a user's code and files that DVC's `deps` cannot name in advance."""
+"""Record the checksums of your plugins' code and files, which dvc.yaml cannot list in advance."""
 
 from collections.abc import Callable, Iterable
 
@@ -9,7 +9,7 @@ from pitchprior.experiment.config.plugins import Plugin, PluginError
 
 
 def main(config: Config) -> None:
-    """Writes artifacts/imports: what the learners and models import, and the files they name."""
+    """Write artifacts/imports, with the files that the learners and models import or name."""
     write_json(paths.IMPORTS / "learners.json", _sources(config.params.learners, config.learner))
     write_json(paths.IMPORTS / "models.json", _sources(config.params.models, config.model))
 

@@ -1,4 +1,7 @@
-"""Rank the cells over the chord tests that `make ranking` has evaluated, against the first."""
+"""Rank the methods on the chord tests that stages/ranking/dvc.yaml evaluates in a clone.
+
+To run and rank them in any study, use `python stages/run.py experiment=chords`.
+"""
 
 from typing import Any
 
@@ -11,7 +14,7 @@ from pitchprior.experiment.reporting.comparison import Comparison
 
 
 def main(config: Config) -> None:
-    """Reads artifacts/chords, and writes reports/ranking."""
+    """Read artifacts/chords, and write reports/ranking."""
 
     def ranked(recipe: str) -> dict[str, Any]:
         entrants = {

@@ -1,4 +1,8 @@
-"""Set the published figures against the draws and the readings that `make readings` has run."""
+"""Compare the published scores with repeated runs and with variants of the authors' settings.
+
+This reads the sweeps that stages/readings/dvc.yaml runs in a clone. For a smaller version in any
+study, use `python stages/run.py experiment=readings`.
+"""
 
 from glue import Config, stage
 from pitchprior.experiment.config import paths
@@ -8,7 +12,7 @@ from pitchprior.experiment.tracking.record import RECORD
 
 
 def main(config: Config) -> None:
-    """Reads artifacts/readings, and writes reports/readings."""
+    """Read artifacts/readings, and write reports/readings."""
     jobs = [ScoredCell.load(f.parent) for f in sorted(paths.READING_SWEEPS.glob(f"*/*/{RECORD}"))]
     write_readings(jobs, config.params.bootstrap, paths.READINGS)
     print(readings_exhibit(paths.READINGS).write(paths.READINGS))

@@ -1,4 +1,4 @@
-"""Draw the figures, write the report and print what was found."""
+"""Draw the figures, write the report and print its summary."""
 
 from glue import ROOT, Config, stage
 from pitchprior.experiment.config import paths
@@ -7,7 +7,7 @@ from pitchprior.experiment.reporting.summary import read_summary
 
 
 def main(config: Config) -> None:
-    """Writes reports/report.html, reports/grid.md, and the figures and tables apart."""
+    """Write reports/report.html and reports/grid.md, and each figure and table as a file."""
     write_report(config.params.grid.recipes, ROOT)
     print(read_summary(paths.SUMMARY))
 

@@ -1,4 +1,7 @@
-"""Fit, train and evaluate one cell, or with -m a sweep of them. DVC's outputs are left alone."""
+"""Fit, train and score one learner with one model, or with -m a sweep of such jobs.
+
+For example: python stages/run.py learner=fl model=sig. DVC's outputs are not touched.
+"""
 
 import sys
 from pathlib import Path
@@ -16,13 +19,16 @@ from pitchprior.experiment.runs.sweep import Plan, run_sweep_job
 
 
 def main(config: Config) -> float:
-    """Returns the frame F-measure, for a sweeper to maximise. A sweep's failed job gives NaN."""
+    """Run one job, and return its frame F-measure for a sweeper to maximise.
+
+    A job that fails within a sweep returns NaN.
+    """
     hydra = HydraConfig.get()
     if hydra.mode == RunMode.MULTIRUN:
         plan = Plan.load(Path(hydra.runtime.cwd, hydra.sweep.dir))
         return run_sweep_job(job_of(config, plan.swept), plan, int(hydra.job.num))
     job, folder = job_of(config, []), config.params.out_dir or Path(hydra.runtime.output_dir)
-    warn_of_unread(config.unread(job.cell), f"the cell {job.cell.name}")
+    warn_of_unread(config.unread(job.cell), job.cell.name)
     record = run_job(job.cell, folder, job.tracking, job.options)
     print(f"{record.name}: F {ScoredCell(folder, record).figure}. Results are in {folder}")
     return record.metrics["f_measure"]

@@ -1,4 +1,4 @@
-"""Separate the sources, under the slower `separation` settings."""
+"""Separate a recording into one source per pitch, with the slower settings of `separation`."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from pitchprior.experiment.models.outputs import save_outputs
 
 
 def main(config: Config) -> None:
-    """Writes artifacts/separation.npz, of the first recording."""
+    """Separate the data set's first recording, and write artifacts/separation.npz."""
     learner, model = config.separation()
     dataset = Dataset.load(paths.DATASET)
     first = replace(dataset, recordings=dataset.recordings[:1])

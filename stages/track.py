@@ -1,4 +1,4 @@
-"""Log each cell that MLflow does not hold yet."""
+"""Log the grid's results to MLflow, skipping those that it already holds."""
 
 from glue import ROOT, Config, stage
 from pitchprior.core.errors import PitchpriorError
@@ -9,7 +9,7 @@ from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 
 
 def main(config: Config) -> None:
-    """Writes the runs' ids to reports/runs.json."""
+    """Log the results, and write their run ids to reports/runs.json."""
     try:
         runs = track_grid(Tracker(config.params.tracking, ROOT), config.params.grid.recipes, ROOT)
     except TrackingError as error:

@@ -1,4 +1,4 @@
-"""Fit and train the cells of a sweep, for run.py to score later with the same overrides."""
+"""Fit and train a sweep's jobs, for run.py to score later with the same overrides."""
 
 from glue import Config, stage
 from pitchprior.core.console import warn
@@ -9,7 +9,7 @@ from pitchprior.experiment.reuse import prepared
 
 
 def main(config: Config) -> None:
-    """Writes a folder for each draw to `study.transcriptions`."""
+    """Write a folder to `study.transcriptions` for each repeated run of the job."""
     cell, options = config.cell(), config.params.study
     require_writable(folder := options.transcriptions or config.root / paths.TRANSCRIPTIONS)
     try:

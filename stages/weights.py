@@ -1,7 +1,9 @@
-"""Build or score the weights that ship: python stages/weights.py STEP [OVERRIDE...]
+"""Train or score the weights that ship with pitchprior.
 
-The steps that build are performances, onsets, generic, second_look, confidence, beats and
-notation. Those that score are validation, doubts, rules, editions and stems.
+Usage: python stages/weights.py STEP [OVERRIDE...]
+
+Steps that train: performances, onsets, generic, second_look, confidence, beats, notation.
+Steps that score: validation, doubts, rules, editions, stems.
 """
 
 import json
@@ -50,14 +52,14 @@ def performances(config: Config) -> None:
 
 
 def onsets(config: Config) -> None:
-    """Train the generic instrument on that music, but for the network that ends its notes."""
+    """Train the generic instrument on the rendered music, except for its frame network."""
     settings = config.params.generic
     stored = stored_performances(_PERFORMANCES, settings.performances)
     build_onsets(stored, settings.steps, settings.rehearings, settings.seed).save(_ONSETS)
 
 
 def generic(config: Config) -> None:
-    """Train that network too."""
+    """Train the frame network, which finds note offsets, to complete the generic instrument."""
     settings = config.params.generic
     stored = stored_performances(_PERFORMANCES, settings.performances)
     instrument = with_ends(Instrument.load(_ONSETS), stored, settings.end_steps, settings.seed)
@@ -65,7 +67,7 @@ def generic(config: Config) -> None:
 
 
 def second_look(config: Config) -> None:
-    """Train the network that judges each onset again, in the light of the whole piece."""
+    """Train the second-pass onset classifier, which sees the context of the whole piece."""
     settings = config.params.second_look
     stored = stored_performances(_PERFORMANCES, settings.performances)
     layers = train_second_look(stored, settings.steps, settings.seed).layers
@@ -88,16 +90,15 @@ def beats(config: Config) -> None:
 
 
 def notation(config: Config) -> None:
-    """Train the networks for hands and written lengths, on half of the printed editions."""
+    """Train the networks for hands and note values, on half of the printed editions."""
     settings, (fitted_on, _) = config.params.notation, edition_halves(_fetcher(config))
     networks = fit_networks(fitted_on, settings.composed, settings.steps, settings.seed)
-    write_text(
-        paths.ARTIFACTS / "notation.json", json.dumps(networks, separators=(",", ":")) + "\n"
-    )
+    compact = json.dumps(networks, separators=(",", ":"))
+    write_text(paths.ARTIFACTS / "notation.json", compact + "\n")
 
 
 def editions(config: Config) -> None:
-    """Score `notate` against the other half."""
+    """Score `notate` against the held-out half of the printed editions."""
     _report("editions", edition_scores(edition_halves(_fetcher(config))[1]))
 
 
@@ -107,17 +108,17 @@ def validation(config: Config) -> None:
 
 
 def doubts(config: Config) -> None:
-    """Count how many of its errors there the review page leads to."""
+    """Count how many errors on the validation sets the review page points the user to."""
     _report("doubts", doubt_scores(validation_sets(_fetcher(config))))
 
 
 def rules(config: Config) -> None:
-    """Score it again without each of the spectral engine's rules in turn."""
+    """Score the generic instrument without each of the spectral engine's rules in turn."""
     write_json(paths.REPORTS / "rules.json", rule_scores(_fetcher(config)))
 
 
 def stems(config: Config) -> None:
-    """Score the stems that the command writes, on each of `recordings`."""
+    """Score the stems of `transcribe --engine waveform --stems` on the paper's recordings."""
     learner = config.learner("calibration")
     scores = {name: stem_scores(config.data(name), learner) for name in config.params.recordings}
     _report("stems", {"si_sdr_db": scores})
@@ -137,5 +138,5 @@ if __name__ == "__main__":
     steps += [validation, doubts, rules, editions, stems]
     if not (chosen := [step for step in steps if sys.argv[1:2] == [step.__name__]]):
         sys.exit(__doc__)
-    del sys.argv[1]  # the rest is Hydra's
+    del sys.argv[1]  # Hydra parses the other arguments
     stage(chosen[0])

@@ -1,4 +1,4 @@
-"""What makes each script in stages/ a Hydra application. Scripts import it first."""
+"""The code that makes each script in stages/ a Hydra application. Import it before pitchprior."""
 
 import atexit
 import gc
@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-# DVC hashes the library in pipeline/, so that is the one to run, whichever is installed.
+# Run the library in pipeline/, which DVC hashes, even if another version is installed.
 sys.path.insert(0, str(ROOT / "pipeline"))
-sys.path.append(str(ROOT))  # for a `_target_` in a module of the user's
-# Most of a short stage is imports, and a fifth of those is the collector looking at them.
+sys.path.append(str(ROOT))  # so that a `_target_` can name the user's modules
+# A short stage is mostly imports, and garbage collection would take a fifth of their time.
 gc.set_threshold(50_000)
 atexit.register(gc.freeze)
 

@@ -1,4 +1,4 @@
-"""Starting Hydra on conf/ and params.yaml."""
+"""Start a Hydra application on conf/ and params.yaml."""
 
 import os
 import sys
@@ -26,7 +26,7 @@ from pitchprior.experiment.config.params import read_params
 
 
 def stage(step: Callable[[Config], None]) -> None:
-    """Run `step` in the study's root, or in the `out_dir` that its arguments give."""
+    """Run `step` as a Hydra application, in the study's folder or in `out_dir` if it is given."""
 
     @wraps(step)
     def in_folder(config: Config) -> None:
@@ -37,16 +37,19 @@ def stage(step: Callable[[Config], None]) -> None:
     launch(in_folder, "config", out_dir=None)
 
 
-def warn_of_unread(keys: Sequence[str], reader: str) -> None:
-    """Name each override that `reader`, such as "the cell sig-fl", never reads."""
+def warn_of_unread(keys: Sequence[str], method: str) -> None:
+    """Warn that the overrides `keys` have no effect on `method`, such as "sig-fl"."""
     for key in keys:
-        warn(f"{key} has no effect: {reader} does not read it. Check the name, or leave it out.")
+        warn(f"{key} has no effect: {method} does not read it. Check the name, or leave it out.")
 
 
 def launch(task: Callable[[Config], object], config_name: str, **values: object) -> None:
-    """Run `task` on conf/`config_name`.yaml and the command line. `values` amend params.yaml."""
+    """Compose conf/`config_name`.yaml with the command line, and run `task` on the result.
+
+    `values` replace top-level keys of params.yaml.
+    """
     sys.argv[1:] = in_hydras_grammar([concealed_override(each) for each in sys.argv[1:]])
-    # Workers of other launchers import this package, and the library that it names.
+    # The worker processes of Hydra's launchers must import this package and the same library.
     search = [str(ROOT / "stages"), str(ROOT / "pipeline"), os.environ.get("PYTHONPATH")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, search))
 
@@ -64,6 +67,7 @@ def launch(task: Callable[[Config], object], config_name: str, **values: object)
 
 
 def _saved_configs(runtime: HydraConf) -> Iterator[Path]:
+    """Yield the files in which Hydra has saved this job's config."""
     if runtime.output_subdir:
         yield from Path(runtime.runtime.output_dir, runtime.output_subdir).glob("*.yaml")
     if runtime.mode == RunMode.MULTIRUN:
@@ -71,7 +75,7 @@ def _saved_configs(runtime: HydraConf) -> Iterator[Path]:
 
 
 def load(root: Path, overrides: Sequence[str] = ()) -> Config:
-    """What a script of the study in `root` would get from these overrides."""
+    """Compose the config that a script of the study in `root` would get from `overrides`."""
     GlobalHydra.instance().clear()
     compose.cache_clear()
     register(root, read_params(root), overrides)

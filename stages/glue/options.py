@@ -1,4 +1,4 @@
-"""Gives Hydra params.yaml, and makes each of its entries an option of its group."""
+"""Register params.yaml with Hydra, and each of its entries as an option of a config group."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,27 +11,29 @@ from ruamel.yaml import YAML, YAMLError
 
 from glue.passwords import concealed
 from pitchprior.core.errors import PitchpriorError
-from pitchprior.experiment.config.params import PAPERS_ENTRIES, with_texts
+from pitchprior.experiment.config.params import PAPERS_ENTRIES
 from pitchprior.experiment.config.retired import refuse_retired
 from pitchprior.experiment.config.schema import Chords
 from pitchprior.experiment.config.sections import LabelKeys
-from pitchprior.experiment.config.values import Values
+from pitchprior.experiment.config.values import Values, with_each
 from pitchprior.experiment.data.listing import TRAINING, listed_files
 
-# Hydra's groups, each with the section of params.yaml whose entries are its options.
+# Each of Hydra's groups, and the section of params.yaml whose entries are its options.
 ENTRIES = {"data": "datasets", "learner": "learners", "model": "models"}
-OWN_SET_KEYS = {"_target_", "folder", "manifest"}  # an entry with none only amends a public set
+OWN_SET_KEYS = {"_target_", "folder", "manifest"}  # without any, an entry adjusts a public set
 _DATASETS = "pitchprior.experiment.datasets."
 
 
 def register(root: Path, values: Values, overrides: Sequence[str]) -> None:
-    """Store `values` as the config `params`, and the options. A file in conf/ prevails."""
+    """Store `values` as Hydra's config `params`, and store the options of the three groups.
+
+    A file in conf/ takes precedence over an entry of the same name.
+    """
     store = ConfigStore.instance()
     for name, entry in values["datasets"].items():
-        if "_target_" not in entry:  # so that these can be overridden without a plus
+        if "_target_" not in entry:  # with defaults, these keys can be overridden without a +
             values["datasets"][name] = {"leave_out": [], **dict(LabelKeys()), **entry}
     entries = _entries(root, values, overrides)
-    # The paper's learners and models can still be chosen once a user takes them out of the grid.
     options = {"data": _public_sets(entries["recordings"]), **PAPERS_ENTRIES}
     known: dict[str, set[str]] = {}
     store.repo.pop("for_data", None)
@@ -46,10 +48,10 @@ def register(root: Path, values: Values, overrides: Sequence[str]) -> None:
                 nodes[name] = _of_pieces(node)
         files = {file.stem for file in root.glob(f"conf/{group}/*.yaml")}
         known[group] = files | nodes.keys()
-        store.repo.pop(group, None)  # those of a study that was loaded earlier
+        store.repo.pop(group, None)  # forget the options of any study loaded before
         for name in nodes.keys() - files:
             store.store(name, nodes[name], group, "_global_" if "defaults" in nodes[name] else None)
-            if "defaults" in nodes[name]:  # conf/config.yaml takes this after params.yaml
+            if "defaults" in nodes[name]:  # whole pieces; conf/config.yaml merges `for_data`
                 store.store(name, {"defaults": ["/whole_pieces"]}, "for_data", "_global_")
         if name := values.pop(group):
             if name not in known[group]:
@@ -57,11 +59,11 @@ def register(root: Path, values: Values, overrides: Sequence[str]) -> None:
                 raise PitchpriorError(f"{group}={name} is not known. Choose from {choices}.")
             defaults.append({f"override {group}": name})
     refuse_retired(overrides, known, root)
-    store.store("params", {"defaults": defaults, **with_texts(values, _literal)})
+    store.store("params", {"defaults": defaults, **with_each(str | Path, values, _literal)})
 
 
 def _public_sets(recordings: Mapping[str, object]) -> dict[str, Values]:
-    """By name, the config of each set of experiment/data/files.csv and each of `recordings`."""
+    """Return, by name, the config of each set in files.csv and of each of `recordings`."""
     chords = {key: f"${{chords.{key}}}" for key in Chords.model_fields}
     sets = {
         name: {"_target_": f"{_DATASETS}chords.ChordTest", **chords}
@@ -74,14 +76,14 @@ def _public_sets(recordings: Mapping[str, object]) -> dict[str, Values]:
 
 
 def _of_pieces(node: Values) -> Values:
-    """The config of a set of whole pieces, which also chooses the learner."""
+    """Wrap the config of a set of whole pieces, so that its default learner is `calibration`."""
     return {"defaults": ["_self_", {"override /learner": "calibration"}], "data": node}
 
 
 def _entries(
     root: Path, values: Values, overrides: Sequence[str]
 ) -> dict[str, dict[str, list[str]]]:
-    """By section and name, each one's keys. A file in conf/ or an override may add an entry."""
+    """Return each entry's keys, by section and name, with entries that conf/ or overrides add."""
     sections = [*ENTRIES.values(), "recordings"]
     documents: list[Any] = [values]
     for file in sorted(root.glob("conf/**/*.yaml")):
@@ -101,6 +103,7 @@ def _entries(
     }
 
 
-def _literal(text: str) -> str:
-    """`text` in a form that Hydra neither resolves nor, if it holds a password, records."""
+def _literal(value: str | Path) -> str:
+    """Escape a value so that Hydra does not resolve it, and conceal any password in it."""
+    text = str(value)
     return concealed(text) or re.sub(r"(\\*)\$\{", r"\1\1\\${", text)

@@ -1,4 +1,4 @@
-"""Arguments that pitchprior accepts and Hydra's grammar does not."""
+"""Translate arguments that pitchprior accepts but Hydra's override grammar does not."""
 
 import re
 from collections.abc import Sequence
@@ -6,11 +6,11 @@ from pathlib import Path
 
 from pitchprior.experiment.config.params import is_path_key
 
-_PLAIN = re.compile(r"[\w/:+.%*@?| -]+", re.ASCII)  # what Hydra reads as it stands
+_PLAIN = re.compile(r"[\w/:+.%*@?| -]+", re.ASCII)  # values that Hydra reads without quotes
 
 
 def in_hydras_grammar(arguments: Sequence[str]) -> list[str]:
-    """The arguments themselves, unless one of them is of that kind."""
+    """Quote awkward paths in the arguments, and rewrite `learner=null` and `++GROUP=NAME`."""
     sweeping = bool({"-m", "--multirun"} & set(arguments))
     return [_translated(argument, sweeping) for argument in arguments]
 

@@ -1,4 +1,4 @@
-"""Opens a sweep before Hydra launches its jobs, after checking every one that is known by then."""
+"""Hydra's callback for sweeps. It validates the jobs before they start, and reports at the end."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -12,37 +12,37 @@ from omegaconf import DictConfig, OmegaConf
 
 from glue import ROOT, Config, load
 from glue.application import warn_of_unread
-from glue.config import as_typed, hydras_errors
+from glue.config import as_typed, plain_hydra_errors
 from pitchprior.core.console import plain_messages, printable
 from pitchprior.core.uris import redacted
 from pitchprior.experiment.runs.sweep import Job, Sweep
 
 
 def job_of(config: Config, swept: Sequence[str]) -> Job:
-    """The job that `config` describes. `swept` are the keys in which the sweep's jobs differ."""
+    """Build the job that `config` describes. `swept` lists the keys that the sweep varies."""
     values = {key: printable(redacted(config.overrides[key])) for key in swept}  # for figures
     options = config.params.study
-    if config.variables("study", "value"):  # the label of a value that may be secret
+    if config.variables("study", "value"):  # it may be secret, so label the job as typed
         options = options.model_copy(update={"value": config.overrides.get("study.value")})
     return Job(config.cell(), options, config.params.tracking, values)
 
 
 class SweepCallback(Callback):
-    """Hydra's callback, which conf/run.yaml names."""
+    """The callback that conf/run.yaml installs, which opens and finishes a sweep."""
 
-    # run.py finishes these: Hydra skips its own last callback when a worker dies.
+    # run.py calls `finish` on these, since Hydra skips on_multirun_end when a worker dies.
     opened: ClassVar[list["SweepCallback"]] = []
 
     def __getstate__(self) -> dict[str, Any]:
-        """Launchers send it to their workers, which cannot unpickle the jobs' plugins."""
+        """Pickle no state, since a launcher's workers cannot unpickle the jobs' plugins."""
         return {}
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
-        """Check the jobs, and start the sweep's parent run."""
+        """Validate the jobs, and start the sweep's parent run in MLflow."""
         self._folder = Path(config.hydra.sweep.dir).resolve()
         # Any other sweeper is a search, which chooses its jobs as it goes.
         self._is_grid = config.hydra.runtime.choices["hydra/sweeper"] == "basic"
-        with plain_messages():  # exits, where Hydra would turn an exception into a warning
+        with plain_messages():  # exits on an error, which Hydra would reduce to a warning
             values = _overrides_by_key(config.hydra, as_typed(config.hydra.overrides.task))
             self._swept = [key.lstrip("+") for key, each in values.items() if len(set(each)) != 1]
             listed = [each if self._is_grid else each[:1] for each in values.values() if each]
@@ -61,7 +61,7 @@ class SweepCallback(Callback):
             self.opened.append(self)
 
     def finish(self) -> bool:
-        """Report the sweep. Returns whether it succeeded."""
+        """Write the sweep's tables and figure. Returns whether the sweep succeeded."""
         if not self._is_grid:
             files = self._folder.glob("[0-9]*/.hydra/overrides.yaml")
             tried = sorted(files, key=lambda file: int(file.parents[1].name))
@@ -71,9 +71,12 @@ class SweepCallback(Callback):
 
 
 def _overrides_by_key(runtime: DictConfig, overrides: Sequence[str]) -> dict[str, list[str]]:
-    """Those of the experiment's file and then the command line's. An interval has none to list."""
+    """Expand the experiment's and the command line's overrides into `KEY=VALUE` lists, by key.
+
+    The command line takes precedence. A continuous sweep, such as interval(0,1), has an empty list.
+    """
     listed = [f"{key}={values}" for key, values in (runtime.sweeper.get("params") or {}).items()]
-    with hydras_errors():
+    with plain_hydra_errors():
         parser = OverridesParser.create(GlobalHydra.instance().config_loader())
         parsed = parser.parse_overrides([*listed, *overrides])
     values: dict[str, list[str]] = {}
@@ -87,9 +90,9 @@ def _overrides_by_key(runtime: DictConfig, overrides: Sequence[str]) -> dict[str
 
 
 def _warn_of_unread(configs: Sequence[Config], jobs: Sequence[Job]) -> None:
-    """Of a key that no job reads, and of a swept one for the cells that do not read it."""
+    """Warn of an override that no job reads, and of a swept key that some jobs do not read."""
     unread = [(job, config.unread(job.cell)) for config, job in zip(configs, jobs) if job.is_wanted]
     for key in configs[0].overrides:
         cells = [job.cell.name for job, keys in unread if key in keys]
         if cells and (len(cells) == len(unread) or key in jobs[0].swept):
-            warn_of_unread([key], f"the cell {' or '.join(dict.fromkeys(cells))}")
+            warn_of_unread([key], " or ".join(dict.fromkeys(cells)))

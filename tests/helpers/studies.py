@@ -25,7 +25,7 @@ from support import DUET, RATE, end_process_tree, free_port, melody, play, wait_
 
 
 def load_config(root, changes=None):
-    """The composed config, with `changes` under dotted keys."""
+    """Compose the config of the study in `root`, with `changes` under dotted keys."""
 
     def override(key, value):
         if key in ("data", "learner", "model", "recipe"):
@@ -38,7 +38,7 @@ def load_config(root, changes=None):
 
 @cache
 def empty_store():
-    """MLflow takes several seconds to make one."""
+    """Return the bytes of an empty MLflow store. It is cached, as making one takes seconds."""
     from mlflow import MlflowClient
 
     with tempfile.TemporaryDirectory() as folder:
@@ -47,7 +47,7 @@ def empty_store():
 
 
 class Study:
-    """The experiment on a short synthetic duet, with no address that leaves this machine."""
+    """A small study on a synthetic duet. All its URLs are on localhost."""
 
     def __init__(
         self,
@@ -80,7 +80,7 @@ class Study:
 
     @classmethod
     def unzipped(cls, archive, folder):
-        """A stored study folder, as it stands."""
+        """Unpack a stored study folder, without changing its files."""
         study = cls.__new__(cls)
         study.folder, study.bin = folder, forks.programs(empty_store())
         shutil.unpack_archive(archive, folder)
@@ -88,7 +88,7 @@ class Study:
         return study
 
     def add_set(self, name):
-        """A data set of whole pieces: one to calibrate on, and two to score."""
+        """Add a set of whole pieces: one to calibrate on, and two to score."""
         for seed, piece in enumerate(["calibration/a", "test/b", "test/c"]):
             play(self.folder / f"own/{name}/{piece}.wav", melody(seed))
             write_notes(self.folder / f"own/{name}/{piece}.csv", melody(seed))
@@ -98,14 +98,14 @@ class Study:
             params["calibration"]["teaching"]["most_steps"] = 60
 
     def add_plugin(self, group, name, source, function, **options):
-        """A file in own/, and its entry."""
+        """Write a plugin's source to own/, and add its entry to params.yaml."""
         (file := self.folder / f"own/{group}s/{name}.py").parent.mkdir(exist_ok=True)
         file.write_text(source)
         with self.params() as params:
             params[f"{group}s"][name] = {"_target_": f"own.{group}s.{name}.{function}", **options}
 
     def own_library(self):
-        """Replace the link by a copy that can be edited, as a clone has."""
+        """Replace the link to the library by a copy that can be edited, as in a clone."""
         link = self.folder / "pipeline/pitchprior"
         library = link.resolve()
         link.unlink()
@@ -146,7 +146,7 @@ class Study:
         return self.run("python", "stages/run.py", *arguments, **options)
 
     def cell(self, **changes):
-        """A job in this process, which spares the imports. `a__b` is the key `a.b`."""
+        """Run a job in this process, to save import time. `a__b` stands for the key `a.b`."""
         reuse.forget()
         config = load_config(self.folder, {k.replace("__", "."): v for k, v in changes.items()})
         return run_job(

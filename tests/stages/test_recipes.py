@@ -1,4 +1,4 @@
-"""The recipe as an axis of the pipeline, on a short excerpt and with a few iterations."""
+"""The pipeline with the authors' settings and ours, on a short excerpt with few iterations."""
 
 import json
 import shutil
@@ -67,7 +67,7 @@ def test_our_result_comes_first(first_run):
     marks = (
         "percent, recipe ours",
         "Running stage 'fit@paper",
-        "recipe paper: trained",
+        "recipe=paper: trained",
     )
     places = [output.index(mark) for mark in marks]
     assert places == sorted(places)
@@ -102,7 +102,7 @@ def test_the_report_names_its_commit_and_what_it_did_not_compute(first_run):
 def test_fewer_draws_are_the_first_of_the_same(first_run, tmp_path):
     study = first_run[0].copied_to(tmp_path / "copy")
     refusal = study.run("python", "stages/train.py", "recipe=paper", "draws.seed=1", fails=True)
-    assert "it was not fitted for these draws" in refusal
+    assert "was not fitted for this draws.seed" in refusal
     study.run("dvc", "exp", "run", "-S", "draws.count=1", "compare")
     before = first_run[0].json("reports/grid.json")["draws"]["sig"]["fl"]
     assert study.json("reports/grid.json")["draws"]["sig"]["fl"] == before[:1]

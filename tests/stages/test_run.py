@@ -105,11 +105,9 @@ def test_a_sweep_refits_and_nests_its_runs(study, launcher):
 
 def test_an_override_that_a_run_does_not_read_is_named(study):
     unread = "waveform.lbfgs.iterations=3"
-    assert "waveform.lbfgs.iterations has no effect: the cell sig-fl" in study.job(unread)
+    assert "waveform.lbfgs.iterations has no effect: sig-fl" in study.job(unread)
     output = study.job("-m", "learner=tm,fl", "learners.tm.partials=2,3", "learners.fl.order=1.5")
-    assert re.findall(r"(\S+) has no effect: the cell (\S+)", output) == [
-        ("learners.tm.partials", "sig-fl")
-    ]
+    assert re.findall(r"(\S+) has no effect: (\S+)", output) == [("learners.tm.partials", "sig-fl")]
 
 
 def test_a_glob_sweeps_every_learner_with_the_users_own(study):

@@ -1,6 +1,7 @@
-"""Running and comparing cells, each a data set, a learner and a model. `cell.py` shows how.
+"""The experiment pipeline, which runs learners and models on data sets and compares them.
 
-The names in `__all__` are public, for plugging in your own. They load on first use.
+One learner with one model on one data set is a `Cell`; `cell.py` shows its steps. The names in
+`__all__` are the public classes for plugging in your own code. They are imported on first use.
 """
 
 from importlib import import_module
@@ -23,7 +24,7 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("store", "released"):  # the scripts of a study that is still to be migrated
+    if name in ("store", "released"):  # imported only by an old study, which is told to migrate
         import_module(f"{__name__}.config.choices")
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -36,7 +36,7 @@ def get(tmp_path, monkeypatch):
 
 @pytest.fixture
 def server():
-    """Starts one that also answers as a proxy. Returns its host, and the logins that it gets."""
+    """Start a server that can also act as a proxy. Returns its host and the logins it gets."""
 
     def start(tls=None):
         logins = []

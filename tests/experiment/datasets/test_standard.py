@@ -22,7 +22,7 @@ NOTES = melody(0, seconds=2)
 
 
 def take(path, notes=NOTES):
-    """A performance of its own for each name: in another tuning, its waveform is another."""
+    """Render the notes in a tuning that depends on the file's name, so that no two overlap."""
     return play(path, notes, cents=zlib.crc32(path.name.encode()) % 9973 / 200 - 25)
 
 

@@ -33,7 +33,7 @@ def first_layout(folder):
 
 
 def reproduce_ours(study):
-    """Migrates, and runs without the authors' recipe, which takes TensorFlow's import."""
+    """Migrate, and run only our settings, since the authors' need TensorFlow's slow import."""
     output = "\n".join(migrate(study.folder))
     (study.folder / "conf/grid.yaml").write_text("grid: {recipes: [ours]}\n")
     return output + study.run("pitchprior", "reproduce")

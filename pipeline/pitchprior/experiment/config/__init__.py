@@ -1,1 +1,1 @@
-"""From params.yaml to what each step reads."""
+"""The configuration: reading and validating params.yaml, output paths, and the plugin classes."""

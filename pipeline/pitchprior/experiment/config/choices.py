@@ -1,4 +1,4 @@
-"""The scripts of a study folder of an earlier layout import this module before any that is gone."""
+"""Tell the user to migrate an old study. Its scripts import this before any removed module."""
 
 raise SystemExit(
     "error: this folder was laid out by an earlier release. "

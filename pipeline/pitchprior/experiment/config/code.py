@@ -1,4 +1,4 @@
-"""Which code computes a result: the library's, and the files of a user's plugin."""
+"""Find the source files that a result depends on, in the library and in a user's plugin."""
 
 import ast
 from collections.abc import Iterable, Iterator
@@ -8,7 +8,7 @@ from pathlib import Path
 from pitchprior.core.files import checksum, digest
 from pitchprior.experiment.config.paths import LIBRARY
 
-# The parts of the library that fit and train. The stages that do so list the same as their `deps`.
+# The parts of the library that fitting and training run. Those DVC stages list them as `deps`.
 ENGINES = (
     *("__init__.py", "calibration", "core", "gp", "instruments", "io", "learners", "python_api.py"),
     *("spectral", "transcription", "waveform"),
@@ -17,21 +17,25 @@ ENGINES = (
 
 
 def library_digest(parts: Iterable[str] = (".",)) -> str:
-    """SHA-256 of these files and folders of the library, as they stand."""
+    """Return one SHA-256 of the Python and JSON files in these parts of the library."""
     found = (file for part in parts for file in [LIBRARY / part, *(LIBRARY / part).rglob("*")])
     files = sorted(file for file in found if file.suffix in (".py", ".json"))
     return digest([(file.name, checksum(file)) for file in files])
 
 
 def imported_modules(files: Iterable[Path], root: Path) -> tuple[list[Path], set[str]]:
-    """The user's Python files that `files` are or import, and the installed top-level modules."""
+    """Follow the imports of `files` recursively, without running them.
+
+    Returns the user's Python files, `files` included, and the top-level names of the installed
+    modules that they import. `root` is the study's folder.
+    """
     own: list[Path] = []
     names, waiting = set(), [file.resolve() for file in files]
     while waiting:
         if (file := waiting.pop()) in own or file.is_relative_to(LIBRARY):
             continue
         packages = list(takewhile(Path.is_file, (each / "__init__.py" for each in file.parents)))
-        home = file.parents[len(packages)]  # from which its dotted name counts
+        home = file.parents[len(packages)]  # the folder that holds its top-level package
         if any(part.endswith("-packages") for part in file.parts):
             names.add(file.relative_to(home).parts[0].removesuffix(".py"))
             continue
@@ -39,16 +43,21 @@ def imported_modules(files: Iterable[Path], root: Path) -> tuple[list[Path], set
         waiting += packages
         for parts, level in _imports(file):
             folders = [file.parents[level - 1]] if level else [home, root]
-            waiting += (found := [each for folder in folders for each in _files(folder, parts)])
-            names |= set() if found or level else {parts[0]}
+            found = [each for folder in folders for each in _files(folder, parts)]
+            waiting += found
+            if not found and not level:
+                names.add(parts[0])
     return own, names
 
 
 def _imports(file: Path) -> Iterator[tuple[list[str], int]]:
-    """Each dotted name, whose last part may be no module, with the count of its leading dots."""
+    """Yield each name that `file` imports, split at its dots, with its number of leading dots.
+
+    The last part of a name may be an attribute, and not a module.
+    """
     try:
         tree = ast.parse(file.read_bytes())
-    except (SyntaxError, ValueError):  # whatever imports it will say so
+    except (SyntaxError, ValueError):  # the error is reported when the file is imported
         return
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -59,6 +68,7 @@ def _imports(file: Path) -> Iterator[tuple[list[str], int]]:
 
 
 def _files(folder: Path, parts: list[str]) -> Iterator[Path]:
+    """Yield the file of each package and module along the dotted name `parts`, under `folder`."""
     for depth in range(1, len(parts) + 1):
         stem = folder.joinpath(*parts[:depth])
         candidates = (stem.with_name(f"{stem.name}.py"), stem / "__init__.py")

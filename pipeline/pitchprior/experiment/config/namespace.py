@@ -1,4 +1,4 @@
-"""Importing a folder's modules apart from any others that have their names."""
+"""Import a folder's modules without a clash with other modules of the same names."""
 
 import site
 import sys
@@ -10,17 +10,17 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-_ONE_AT_A_TIME = threading.RLock()  # a process has one table of modules
+_ONE_AT_A_TIME = threading.RLock()  # all threads share sys.modules
 
 
 class Namespace:
-    """The modules of a folder. They are imported under their own names, but only while entered."""
+    """The modules of one folder, which can be imported only inside `entered()`."""
 
     def __init__(self, folder: Path) -> None:
         homes = {folder, *(file.parent for file in folder.rglob("*.py"))}
         self._homes = [str(each) for each in sorted(homes) if not (each / "__init__.py").exists()]
         names = {path.stem for home in self._homes for path in Path(home).iterdir()}
-        # In a study too, the standard library and installed packages come first.
+        # The standard library and installed packages take precedence, as they do in a study.
         self._names = {
             name
             for name in names - sys.stdlib_module_names
@@ -30,7 +30,7 @@ class Namespace:
 
     @contextmanager
     def entered(self) -> Iterator[None]:
-        """A context in which an import of any of its names gives this folder's module."""
+        """Make imports resolve to this folder's modules, and restore the others on exit."""
         with _ONE_AT_A_TIME:
             others, search = self._take_modules(), sys.path.copy()
             sys.modules.update(self._modules)
@@ -44,15 +44,16 @@ class Namespace:
                 sys.path[:] = search
 
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
-        """Python's import system calls this."""
+        """Find one of the folder's modules. Python calls this through `sys.meta_path`."""
         return self._spec(name) if name in self._names else None
 
     def _spec(self, name: str) -> ModuleSpec | None:
         spec = PathFinder.find_spec(name, self._homes)
-        if spec and spec.submodule_search_locations:  # or they would follow sys.path
+        if spec and spec.submodule_search_locations:  # a plain list does not follow sys.path
             spec.submodule_search_locations = list(spec.submodule_search_locations)
         return spec
 
     def _take_modules(self) -> dict[str, ModuleType]:
+        """Remove and return the entries of `sys.modules` that have this folder's names."""
         own = [name for name in list(sys.modules) if name.partition(".")[0] in self._names]
         return {name: sys.modules.pop(name) for name in own}

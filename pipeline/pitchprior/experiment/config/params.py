@@ -1,7 +1,7 @@
-"""The one reader of params.yaml, for DVC's stages, Hydra's jobs and the commands alike."""
+"""The reader of params.yaml that DVC's stages, Hydra's jobs and the commands share."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from copy import deepcopy
 from functools import reduce
 from pathlib import Path
@@ -16,6 +16,7 @@ from pitchprior.experiment.config.schema import Params
 from pitchprior.experiment.config.sections import Tracking
 from pitchprior.experiment.config.values import Values, flattened, validated, with_each
 
+# The paper's learners and models, which can be chosen even if params.yaml has no entry for them.
 PAPERS_ENTRIES: dict[str, dict[str, Values]] = {
     "learner": {n: {"_target_": f"pitchprior.learners.{n}.learn"} for n in ("tm", "ml", "fl")},
     "model": {
@@ -30,7 +31,7 @@ _PATH_KEY = re.compile(
 
 
 def read_params(root: Path) -> Values:
-    """Every key, with defaults for those that the file lacks, and its paths made absolute."""
+    """Read and validate `root`/params.yaml. Defaults are filled in, and paths made absolute."""
     path = root / "params.yaml"
     try:
         values = dict(YAML(typ="safe").load(path.read_bytes()))  # YAML 1.2, as DVC reads it
@@ -45,22 +46,22 @@ def read_params(root: Path) -> Values:
                 f"{path}: {key} is an interpolation, {redacted(str(value))}, and DVC would not see "
                 "it change. Write the value itself, or share it through a YAML anchor."
             )
-    values = with_texts(values, lambda text: text.replace("\\${", "${"))
-    return anchored(validated(Params, values).model_dump(mode="json"), root)
+    values = with_each(str, values, lambda text: text.replace("\\${", "${"))
+    return with_absolute_paths(validated(Params, values).model_dump(mode="json"), root)
 
 
 def read_tracking(root: Path) -> Tracking:
-    """The section `tracking` of the params.yaml in `root`."""
+    """Read the section `tracking` of `root`/params.yaml."""
     return validated(Tracking, read_params(root)["tracking"])
 
 
 def is_path_key(key: str) -> bool:
-    """Whether the key names a user's file or folder, which a command line gives from its own."""
+    """Return whether the value of this dotted config key is the path of a file or folder."""
     return bool(_PATH_KEY.fullmatch(key))
 
 
-def anchored(values: Values, folder: Path) -> Values:
-    """With the relative paths of a user's files taken from `folder`, each as a `Path`."""
+def with_absolute_paths(values: Values, folder: Path) -> Values:
+    """Return a copy of the config in which each path is a `Path`, resolved against `folder`."""
 
     def anchor(key: str, path: str) -> Path:
         is_output = key.startswith(("out_dir", "study."))
@@ -71,14 +72,9 @@ def anchored(values: Values, folder: Path) -> Values:
 
 
 def changed(values: Values, changes: Mapping[str, Any]) -> Values:
-    """A copy with new values under dotted keys."""
+    """Return a deep copy of `values` with the `changes`, whose keys are dotted, applied."""
     values = deepcopy(values)
     for key, value in changes.items():
         *parents, last = key.split(".")
         reduce(lambda section, name: section.setdefault(name, {}), parents, values)[last] = value
     return values
-
-
-def with_texts(value: Any, change: Callable[[str], str]) -> Any:
-    """A copy in which every text or path, at any depth, has gone through `change`."""
-    return with_each(str | Path, value, lambda each: change(str(each)))

@@ -1,4 +1,4 @@
-"""Spellings that earlier releases took. Each gets an error that names the one to use."""
+"""Errors for config syntax that only earlier releases accepted. Each names the replacement."""
 
 import re
 from collections.abc import Iterable
@@ -7,9 +7,7 @@ from pathlib import Path
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.values import Values
 
-_MIGRATE = (
-    "In a study of an earlier release, `pitchprior reproduce` rewrites these. See CHANGELOG.md."
-)
+_MIGRATE = "`pitchprior reproduce` updates a study from an earlier release. See CHANGELOG.md."
 _EXAMPLES = {
     "learner": "`_target_: own.learners.mine.learn` for `learn` in own/learners/mine.py",
     "model": "`_target_: pitchprior.waveform.models.sig.problems` for `engine: sig`",
@@ -17,7 +15,7 @@ _EXAMPLES = {
 
 
 def require_target(group: str, name: str, options: Values) -> None:
-    """Refuse a plugin that names its code by `code`, `engine`, an old class, or not at all."""
+    """Refuse a plugin that has no `_target_`, or uses `code`, `engine` or a moved class."""
     target = str(options.get("_target_") or "")
     if re.match(r"pitchprior\.experiment\.config\.(specs|schema)\.", target):
         raise PitchpriorError(
@@ -29,7 +27,7 @@ def require_target(group: str, name: str, options: Values) -> None:
 
 
 def refuse_retired(overrides: Iterable[str], known: dict[str, set[str]], root: Path) -> None:
-    """Refuse an old spelling on the command line. `known` has the options of each of the groups."""
+    """Refuse old syntax in command-line overrides. `known` maps each group to its options."""
     for key, _, value in (each.partition("=") for each in overrides):
         if seed := re.search(r"readings/rounding_(\d)", value):
             raise PitchpriorError(
@@ -45,6 +43,7 @@ def refuse_retired(overrides: Iterable[str], known: dict[str, set[str]], root: P
 
 def _without_target(group: str, name: str) -> PitchpriorError:
     return PitchpriorError(
-        f"{group}={name}: its entry in params.yaml must name its code by `_target_`, in place of "
-        f"`code`, `engine` or a file in own/ alone: {_EXAMPLES.get(group, 'its class')}. {_MIGRATE}"
+        f"{group}={name}: its entry in params.yaml must name its code by `_target_`. The keys "
+        "`code` and `engine`, or a file in own/ with no entry, are not accepted. "
+        f"Write, for example, {_EXAMPLES.get(group, '`_target_: module.Class`')}. {_MIGRATE}"
     )

@@ -1,4 +1,4 @@
-"""The shape of params.yaml. A key that an earlier release did not have has a default."""
+"""The schema of params.yaml. Keys that older studies do not have must have defaults."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ _SOUNDFONTS = ("sf2/FluidR3_GM.sf2", "sf2/TimGM6mb.sf2", "sf3/MuseScore_General_
 
 
 class Own(CheckedLabelKeys):
-    """The section `own`."""
+    """The section `own`: the user's recording and its labels."""
 
     audio: Path
     labels: Path
@@ -29,7 +29,7 @@ class Own(CheckedLabelKeys):
 
 
 class Chords(Section):
-    """The section `chords`."""
+    """The section `chords`: the random scores of the chord test."""
 
     seeds: list[int] = Field(default=[0, 1, 2])
     duration_s: float = 30.0
@@ -38,7 +38,7 @@ class Chords(Section):
 
 
 class Draws(Section):
-    """The section `draws`."""
+    """The section `draws`: the repeated runs of the authors' solver."""
 
     count: int = Field(default=5, ge=1, le=1000)
     seed: NonNegativeInt = 0
@@ -46,7 +46,7 @@ class Draws(Section):
 
 
 class Separation(Section):
-    """The section `separation`."""
+    """The section `separation`: how the report's sources are separated."""
 
     learner: str
     engine: str
@@ -55,15 +55,15 @@ class Separation(Section):
 
 
 class Grid(Section):
-    """What `dvc repro` crosses the learners with. conf/grid.yaml and the recipes set it."""
+    """The section `grid`, set in conf/: the recipes and models that `dvc repro` runs."""
 
     recipes: list[str] = Field(default=[])
     models: list[str] | None = None
-    controls: list[str] = Field(default=[])  # learners that are scored beside those of params.yaml
+    controls: list[str] = Field(default=[])  # learners to score besides those in params.yaml
 
 
 class GenericFit(Section):
-    """The section `generic`."""
+    """The section `generic`: the training of the generic instrument."""
 
     soundfonts: list[Path] = Field(default=[Path("/usr/share/sounds", n) for n in _SOUNDFONTS])
     performances: NonNegativeInt = 990
@@ -75,7 +75,7 @@ class GenericFit(Section):
 
 
 class SecondLookFit(Section):
-    """The section `second_look`."""
+    """The section `second_look`: the training of the second-pass onset classifier."""
 
     performances: PositiveInt = 990
     steps: PositiveInt = 20000
@@ -83,13 +83,13 @@ class SecondLookFit(Section):
 
 
 class ConfidenceFit(Section):
-    """The section `confidence`."""
+    """The section `confidence`: the data sets on which note confidences are fitted."""
 
     data: list[str] = Field(default=["piano-close", "piano-ambient", "quartet"], min_length=1)
 
 
 class BeatFit(Section):
-    """The section `beats`."""
+    """The section `beats`: the training of the beat tracker."""
 
     composed: PositiveInt = 200
     steps: PositiveInt = 1200
@@ -97,7 +97,7 @@ class BeatFit(Section):
 
 
 class NotationFit(Section):
-    """The section `notation`."""
+    """The section `notation`: the training of the networks for hands and note values."""
 
     composed: NonNegativeInt = 300
     steps: PositiveInt = 8000
@@ -105,7 +105,7 @@ class NotationFit(Section):
 
 
 class Params(Section):
-    """All of params.yaml. Plain `Values` are checked by the plugin that they are handed to."""
+    """The whole of params.yaml. A field of type `Values` is validated later, by its plugin."""
 
     data: str
     learner: str | None

@@ -1,4 +1,4 @@
-"""Nested values under dotted keys, and how they are checked."""
+"""Helpers to validate, flatten and transform nested config values."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ Values = dict[str, Any]
 
 
 class Section(BaseModel):
-    """A group of values that refuses unknown keys, NaN and infinity."""
+    """An immutable group of config values that refuses unknown keys, NaN and infinity."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -23,9 +23,10 @@ S = TypeVar("S", bound=Section)
 def validated(
     schema: type[S], values: Any, key_of: Callable[[str], str] = str, context: Any = None
 ) -> S:
-    """`values` as a `schema`, or else an error that names each wrong key.
+    """Validate `values` against `schema`, or raise an error that names up to five bad keys.
 
-    `key_of` gives the key under which the user knows a field. `context` is for its validators.
+    `key_of` maps a field's name to the config key that the user knows. `context` is passed to the
+    schema's validators.
     """
     try:
         return schema.model_validate(values, context=context)
@@ -35,7 +36,7 @@ def validated(
 
 
 def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value at any depth, after its dotted key."""
+    """Yield (dotted key, value) for every leaf of a nested mapping."""
     for key, value in values.items():
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
@@ -44,7 +45,7 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def with_each(kind: Any, value: Any, change: Callable[[Any], Any]) -> Any:
-    """A copy in which everything of this `kind`, at any depth, has gone through `change`."""
+    """Copy a nested value, applying `change` to every item of type `kind`."""
     if isinstance(value, Mapping):
         return {key: with_each(kind, each, change) for key, each in value.items()}
     if type(value) in (list, tuple, set):
@@ -53,13 +54,14 @@ def with_each(kind: Any, value: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def all_of(kind: Any, value: Any) -> list[Any]:
-    """Everything of this `kind` in `value`, at any depth."""
+    """Return every item of type `kind` in a nested value."""
     found: list[Any] = []
     with_each(kind, value, found.append)
     return found
 
 
 def _explained(problem: Mapping[str, Any], key_of: Callable[[str], str]) -> str:
+    """Turn one of pydantic's errors into a phrase that names the config key."""
     field, *within = map(str, problem["loc"] or [""])
     key, reason = ".".join([key_of(field), *within]), problem["msg"].removeprefix("Value error, ")
     if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):

@@ -1,1 +1,1 @@
-"""What data sets are made of: sounds, labels, and the public files that hold them."""
+"""The building blocks of data sets: audio and label types, their checks, and downloads."""

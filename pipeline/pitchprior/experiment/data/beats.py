@@ -1,4 +1,4 @@
-"""Annotated beats, from the files that the authors of the public sets published."""
+"""Readers for the beat annotations that were published with the public data sets."""
 
 import json
 from collections import Counter
@@ -7,11 +7,11 @@ from pathlib import Path, PurePosixPath
 
 from pitchprior.experiment.data.truth import AnnotatedBeats
 
-LISTING = "beats.csv"  # apart, since a change to files.csv renders the generic instrument's music
+LISTING = "beats.csv"  # lists the beat files, in the same form as files.csv
 
 
 def annotated_beats(stem: str, files: Mapping[PurePosixPath, Path]) -> AnnotatedBeats | None:
-    """Those of the recording `stem`, if the `files` of its set hold any."""
+    """Read the beats of the recording `stem`, or return None if its set's `files` have none."""
     if table := files.get(PurePosixPath("original", f"{stem}.beats.txt")):
         return read_beat_table(table)
     jams = files.get(PurePosixPath("original", f"{stem}.jams"))
@@ -19,7 +19,11 @@ def annotated_beats(stem: str, files: Mapping[PurePosixPath, Path]) -> Annotated
 
 
 def read_beat_table(path: Path) -> AnnotatedBeats:
-    """ASAP's and A-MAPS's: the time first, and last "b" or "db", then any new metre and key."""
+    """Read a tab-separated beat file of ASAP or A-MAPS.
+
+    A row starts with the time in seconds. Its last column is "b" for a beat or "db" for a downbeat,
+    followed after commas by any new time signature and key signature.
+    """
     times, places, metres, place, metre = [], [], [], 1, ""
     for line in path.read_text(encoding="utf-8").splitlines():
         time, *_, label = line.split("\t")

@@ -1,4 +1,4 @@
-"""What fitting and inference may see of a data set. `truth.py` has what only scoring may."""
+"""The part of a data set that fitting and inference may see. The rest is in `truth.py`."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -21,15 +21,15 @@ Spans = list[list[float]]  # start and stop, in seconds
 
 @dataclass(frozen=True)
 class Excerpt:
-    """The pitches that a model looks for, and the spans where it does."""
+    """One test on a recording: the pitches that a model looks for, and the time spans."""
 
     pitches: list[int]
     spans: Spans
 
 
 @dataclass(frozen=True, eq=False)
-class Unread:
-    """Samples that stay in their file until they are asked for. Only the last read are held."""
+class LazySamples:
+    """Audio samples that are read on demand. Only the most recent read stays in memory."""
 
     length: int
     read: Callable[[], Array]
@@ -39,90 +39,90 @@ class Unread:
 
 
 @lru_cache(maxsize=1)
-def _samples_of(source: Unread) -> Array:
+def _samples_of(source: LazySamples) -> Array:
     return source.read()
 
 
 @dataclass(frozen=True, eq=False)
 class Sound:
-    """Named mono audio."""
+    """Mono audio with a name."""
 
     name: str
-    source: Array | Unread
+    source: Array | LazySamples
     bandwidth_hz: float = field(default=RATE / 2, kw_only=True)
 
     @property
     def samples(self) -> Array:
-        """At RATE."""
-        return _samples_of(self.source) if isinstance(self.source, Unread) else self.source
+        """The samples, at RATE."""
+        return _samples_of(self.source) if isinstance(self.source, LazySamples) else self.source
 
     @property
     def duration(self) -> float:
-        """In seconds."""
+        """The length in seconds."""
         return len(self.source) / RATE
 
     @property
     def frames(self) -> int:
-        """How many frames of 10 ms it covers."""
+        """The length in frames of 10 ms."""
         return first_frame(self.duration)
 
     def cut(self, note: Note) -> Array:
-        """The samples within a note's span."""
+        """Return the samples from a note's onset to its offset."""
         return self.samples[round(note.start * RATE) : round(note.end * RATE)]
 
     def mask(self, spans: Spans) -> Array:
-        """Which frames lie within `spans`."""
+        """Return a boolean array, [frames], that is True within `spans`."""
         return piano_roll([Note(start, stop, 0) for start, stop in spans], [0], self.frames)[0]
 
     def audio(self) -> Audio:
-        """In the form that the engines read."""
+        """Return the sound as an `Audio`, which the engines read."""
         return Audio(self.name, 2 * self.bandwidth_hz).derived([self.samples])
 
 
 @dataclass(frozen=True, eq=False)
 class Take(Sound):
-    """Material to learn from."""
+    """A recording that is training data."""
 
-    labels: int | list[Note] | None  # its one pitch, its notes, or nothing
+    labels: int | list[Note] | None  # a single note's pitch, a piece's notes, or no labels
 
 
 @dataclass(frozen=True, eq=False)
 class Recording(Sound):
-    """A test. In the paper's protocol it also holds the isolated notes."""
+    """A test recording. In the paper's test it also holds the isolated training notes."""
 
-    tests: dict[str, Excerpt]  # "whole", and the paper's "pair"
+    tests: dict[str, Excerpt]  # by name: "whole", and the paper's two-pitch test "pair"
     isolated: list[Note] = field(default_factory=list)  # in order of pitch
-    known: Spans = field(default_factory=list)  # those notes, with the silence around them
-    unscored: Spans = field(default_factory=list)  # learnt from; only the paper scores those
-    file: Path | None = None  # the same sound at its own rate; it is not stored
+    known: Spans = field(default_factory=list)  # the isolated notes and the silence around them
+    unscored: Spans = field(default_factory=list)  # training spans, left out of the score
+    file: Path | None = None  # the audio file, at its original rate; `Dataset.save` omits it
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """All that fitting and inference may see. The only labels in it are those of its material."""
+    """Test recordings and training data. Only the training data comes with labels."""
 
     name: str
     sha256: str  # of its audio files, or of its samples if it has none
     recordings: list[Recording]
     takes: list[Take] = field(default_factory=list)
     isolated: dict[int, Array] = field(default_factory=dict)  # by pitch: one note, from its onset
-    settings: dict[str, Any] = field(default_factory=dict)  # that it was made with
-    subsets: dict[str, list[str]] = field(default_factory=dict)  # of tests that papers report on
-    files: Sequence[Path] = ()  # the user's, that it was read from; they are not stored
-    is_public: bool = False  # whether anyone can download its audio, so that a run may log it
+    settings: dict[str, Any] = field(default_factory=dict)  # the options that it was made with
+    subsets: dict[str, list[str]] = field(default_factory=dict)  # named lists of test recordings
+    files: Sequence[Path] = ()  # the files that it was read from; `save` omits them
+    is_public: bool = False  # True if anyone can download the audio, so that a run may log it
 
     @property
     def has_any_key(self) -> bool:
-        """Whether every key is looked for, as in whole pieces."""
+        """Whether models look for all 88 pitches, as they do in whole pieces."""
         return len(self.recordings[0].tests["whole"].pitches) == len(KEYS)
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of all that fitting and inference can see: its audio, parts and labels."""
+        """A digest of the audio, its split into training and test, and the training labels."""
         return digest(json.loads(json.dumps(self._facts(), default=vars)))
 
     def save(self, folder: Path) -> None:
-        """Write it to `folder`."""
+        """Write the audio and its description to `folder`."""
         sounds = [*self.recordings, *self.takes]
         with array_writer(folder / _AUDIO) as add:
             arrays = chain((each.samples for each in sounds), self.isolated.values())
@@ -131,6 +131,7 @@ class Dataset:
         write_json(folder / "facts.json", self._facts(), default=vars)
 
     def _facts(self) -> dict[str, Any]:
+        """Return the fields to store as JSON, with each sound's length in place of its samples."""
         return {each.name: getattr(self, each.name) for each in fields(self)} | {
             "recordings": [
                 vars(r) | {"source": len(r.source), "file": None} for r in self.recordings
@@ -142,12 +143,12 @@ class Dataset:
 
     @staticmethod
     def is_left_out(folder: Path) -> bool:
-        """The download stage leaves the folder empty for a data set that cannot be had."""
+        """Return whether the download stage left `folder` empty, as the data was unavailable."""
         return folder.is_dir() and not any(folder.iterdir())
 
     @classmethod
     def load(cls, folder: Path) -> "Dataset":
-        """Read what `save` wrote."""
+        """Read a data set that `save` wrote. Recordings and takes are read on demand."""
         stored, file = read_json(folder / "facts.json"), folder.resolve() / _AUDIO
         facts: dict[str, Any] = {f.name: stored[f.name] for f in fields(cls) if f.name in stored}
         readers = (partial(read_array, file, str(number)) for number in count())
@@ -159,7 +160,7 @@ class Dataset:
                 each["labels"] = _notes(each["labels"])
         for key, kind in (("recordings", Recording), ("takes", Take)):
             facts[key] = [
-                kind(**each | {"source": Unread(each["source"], next(readers))})
+                kind(**each | {"source": LazySamples(each["source"], next(readers))})
                 for each in facts[key]
             ]
         facts["isolated"] = {pitch: next(readers)() for pitch in facts["isolated"]}

@@ -1,4 +1,4 @@
-"""Where each pitch sounds alone."""
+"""Find the isolated notes that kernels are learnt from: places where one pitch sounds alone."""
 
 from collections.abc import Sequence
 
@@ -10,15 +10,15 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.notes import FRAME_S, Note, piano_roll, pitch_name
 from pitchprior.experiment.data.dataset import Excerpt, Recording, Sound, Take
 
-SHORTEST_S, LONGEST_S = 0.1, 4.0
-_SILENCE_FRAMES = 25  # around an isolated note, from which the threshold learns its edges
-_RISE_DB = 10
-_LEAD_S, _ONSET_LEVEL = 0.003, 0.1  # a take starts this long before this part of its peak
-_TAKE_S = 1.5
+SHORTEST_S, LONGEST_S = 0.1, 4.0  # bounds on an isolated note's length
+_SILENCE_FRAMES = 25  # the most on each side of an isolated note, for fitting the threshold
+_RISE_DB = 10  # a larger rise in level is taken for another note
+_LEAD_S, _ONSET_LEVEL = 0.003, 0.1  # a note starts 3 ms before it reaches a tenth of its peak
+_TAKE_S = 1.5  # only this much of a single-note file is used
 
 
 def isolated_notes(notes: Sequence[Note], frames: int) -> list[Note]:
-    """For each pitch that has one, the first stretch of SHORTEST_S or more with no other note."""
+    """Return each pitch's first stretch alone of at least SHORTEST_S, cut to LONGEST_S."""
     pitches = sorted({note.pitch for note in notes})
     roll = piano_roll(notes, pitches, frames)
     found = []
@@ -31,7 +31,10 @@ def isolated_notes(notes: Sequence[Note], frames: int) -> list[Note]:
 
 
 def self_contained(sound: Sound, notes: Sequence[Note], labels: object) -> Recording:
-    """A recording that holds its own material: each of its pitches sounds alone somewhere."""
+    """Build a test recording whose training data is its own isolated notes.
+
+    Every pitch in `notes` must sound alone somewhere. `labels` names the notes' source in errors.
+    """
     pitches, isolated = sorted({note.pitch for note in notes}), isolated_notes(notes, sound.frames)
     if missing := sorted(set(pitches) - {note.pitch for note in isolated}):
         raise PitchpriorError(
@@ -42,32 +45,39 @@ def self_contained(sound: Sound, notes: Sequence[Note], labels: object) -> Recor
     known = piano_roll(isolated, pitches, sound.frames).any(axis=0)
     level = decibels(block_power(sound.samples.astype(float), round(FRAME_S * RATE)))
     for start, stop in runs(known[: len(level)]):
-        known[start - _fading(level[:start][::-1]) : stop + _fading(level[stop:])] = True
+        before, after = _quiet_frames(level[:start][::-1]), _quiet_frames(level[stop:])
+        known[start - before : stop + after] = True
     spans = (runs(known) * FRAME_S).round(4).tolist()
     return Recording(**vars(sound), tests=whole(sound, pitches), isolated=isolated, known=spans)
 
 
-def _fading(level: Array) -> int:
-    """How many frames pass before another note is heard. Its label is not for us to read."""
+def _quiet_frames(level: Array) -> int:
+    """Count the frames of `level`, in dB, before it rises, up to _SILENCE_FRAMES.
+
+    The next note is found by its sound, because its label belongs to the test.
+    """
     level = np.maximum(level[:_SILENCE_FRAMES], -100)
     rising = level - np.minimum.accumulate(level) > _RISE_DB
     return max(int(rising.argmax()) - 1, 0) if rising.any() else len(level)
 
 
 def whole(sound: Sound, pitches: Sequence[int]) -> dict[str, Excerpt]:
-    """Tests that leave nothing out."""
+    """Return a recording's `tests`, with both covering all of `sound` and all the `pitches`."""
     excerpt = Excerpt(list(pitches), [[0.0, sound.duration]])
     return {"pair": excerpt, "whole": excerpt}
 
 
 def from_onset(samples: Array) -> Array:
-    """A single note without the silence before it."""
+    """Trim the silence before a single note."""
     onset = int(np.argmax(np.abs(samples) >= _ONSET_LEVEL * np.abs(samples).max()))
     return samples[max(0, onset - round(_LEAD_S * RATE)) :]
 
 
 def isolated_sounds(recordings: Sequence[Recording], takes: Sequence[Take]) -> dict[int, Array]:
-    """The longest note of each pitch that sounds alone in the material, its file at unit peak."""
+    """Return, by pitch, the samples of the longest isolated note in the training data.
+
+    Each note is divided by the peak amplitude of the file that it comes from.
+    """
     found = []
     sounds: list[Recording | Take] = [*recordings, *takes]
     for sound in sounds:

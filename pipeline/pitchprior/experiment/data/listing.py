@@ -1,4 +1,4 @@
-"""The files of the public data sets."""
+"""The lists of the public data sets' files, with their checksums and URLs."""
 
 import csv
 from functools import cache
@@ -8,7 +8,7 @@ from pydantic import Field
 
 from pitchprior.experiment.config.values import Section
 
-TRAINING = "training"  # what the generic instrument learns from; it has no test
+TRAINING = "training"  # the set that the generic instrument is trained on; it has no test part
 
 
 class RemoteFile(Section):
@@ -21,7 +21,7 @@ class RemoteFile(Section):
 
 @cache
 def listed_files(listing: str = "files.csv") -> dict[str, RemoteFile]:
-    """The rows of a listing in this folder, by "set/part/name"."""
+    """Read a CSV listing in this folder. Returns its files by their path, "set/part/name"."""
     with Path(__file__).with_name(listing).open(encoding="utf-8") as file:
         return {
             row["path"]: RemoteFile(sha256=row["sha256"], url=row["url"] or None, name=row["path"])

@@ -1,4 +1,4 @@
-"""A data set's material, as calibration reads it."""
+"""Convert a data set's training data to the form that calibration reads."""
 
 import math
 from functools import lru_cache
@@ -14,19 +14,19 @@ from pitchprior.experiment.data.dataset import Dataset, Take
 from pitchprior.io.pairing import Item
 from pitchprior.spectral.clip import Clip
 
-_SAMPLED_S = 120
+_SAMPLED_S = 120  # the length of the music that is played from single notes
 
 
 @lru_cache(maxsize=1)
 def material_of(dataset: Dataset) -> Material:
-    """Its takes, or else its isolated notes."""
+    """Return the calibration data: the data set's takes, or else its isolated notes."""
     takes = dataset.takes or [
         Take(f"{dataset.name}, pitch {pitch}", samples, pitch)
         for pitch, samples in dataset.isolated.items()
     ]
     if not takes:
         raise UnavailableError(
-            f"{dataset.name}: it has no material to calibrate on. Add some, as docs/datasets.md "
+            f"{dataset.name}: the data set has no calibration data. Add some, as docs/datasets.md "
             "shows, or choose learner=generic model=spectral"
         )
     items = [Item(take.name, take.audio(), take.labels, from_folder=True) for take in takes]
@@ -34,9 +34,10 @@ def material_of(dataset: Dataset) -> Material:
 
 
 def labelled_music(dataset: Dataset, most_s: float = math.inf) -> list[Clip]:
-    """Music to fit a decision on: the labelled pieces, or else music made of the single notes.
+    """Return labelled clips on which to fit a decision rule.
 
-    Of more than `most_s` seconds, each piece gives the same part, from its start.
+    They are the training pieces, or else random music that is played from the single notes. If the
+    pieces last over `most_s` seconds in all, the same fraction is kept from the start of each.
     """
     material = material_of(dataset)
     if not material.pieces:

@@ -1,4 +1,4 @@
-"""A list that is too large to hold, such as the notes of 20 hours of music."""
+"""A lazy sequence, for data too large for memory, such as the notes of 20 hours of music."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class OnDemand(Sequence[T]):
-    """Item i is `read(keys[i])`, and is read each time that it is asked for."""
+    """A sequence whose item i is `read(keys[i])`. Nothing is cached."""
 
     keys: Sequence[Any]
     read: Callable[[Any], T]

@@ -1,4 +1,4 @@
-"""The notes of the public sets, from the label files that their authors published."""
+"""Readers for the note labels that were published with the public data sets."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
@@ -17,14 +17,14 @@ _MOVEMENT_STARTS_S = {"john-garner_bwv1002_mov6": 1.0, "minji-kim_bwv1003_mov4":
 
 
 def label_names(stem: str) -> set[PurePosixPath]:
-    """The names within a set that the original labels of the recording `stem` may have."""
+    """Return the paths within a set at which the labels of the recording `stem` may lie."""
     return {_name(stem, ending) for endings in _READERS for ending in endings}
 
 
 def original_notes(stem: str, files: Mapping[PurePosixPath, Path]) -> list[Note] | None:
-    """The notes of the recording `stem` in order, or None if `files` hold no original labels of it.
+    """Read the sorted notes of the recording `stem`, or return None if `files` have no labels.
 
-    The pitches of `singers` and `flute` are fractional, as measured. All others are whole.
+    The sets `singers` and `flute` have fractional pitches, as measured. All others are integers.
     """
     for endings, read in _READERS.items():
         names = [_name(stem, ending) for ending in endings]
@@ -47,7 +47,10 @@ def _centre(frame: float) -> float:
 
 
 def _bach10(stem: str, path: Path) -> list[Note]:
-    """A list of notes for each player, of whom `stem` may name one. A note is [frames, pitches]."""
+    """Read Bach10's MATLAB file: all four players, or the one that `stem` names.
+
+    Each player has a list of notes, and each note is [frame numbers, pitches].
+    """
     return [
         _note(_centre(frames[0] - 1), _centre(frames[-1]), np.median(pitches))
         for player, track in zip(_PLAYERS, loadmat(path)["GTNotes"].ravel())
@@ -56,24 +59,24 @@ def _bach10(stem: str, path: Path) -> list[Note]:
     ]
 
 
-def _published(_: str, path: Path) -> list[Note]:
-    """Without velocities. Only one MAPS table has any, and they are not reliable."""
+def _standard_format(_: str, path: Path) -> list[Note]:
+    """Read a format that `read_notes` knows. Velocities are dropped as unreliable."""
     return [_note(note.start, note.end, note.pitch) for note in read_notes(path)]
 
 
 def _ssvd(_: str, path: Path) -> list[Note]:
-    """Rows of start, end and a fractional MIDI number."""
+    """Read SSVD's rows of start, end and fractional MIDI pitch."""
     return [_note(start, end, pitch, 3) for start, end, pitch in np.loadtxt(path, ndmin=2)]
 
 
 def _traditional_flute(_: str, path: Path) -> list[Note]:
-    """Rows of start, hertz and duration. A rest has 0 Hz."""
+    """Read the Traditional Flute Dataset's rows of start, Hz and duration. A rest has 0 Hz."""
     rows = np.loadtxt(path, delimiter=",", ndmin=2)
     return [_note(start, start + length, hz_to_pitch(hz), 3) for start, hz, length in rows if hz]
 
 
 def _bach_violin(stem: str, times: Path, score: Path) -> list[Note]:
-    """The aligned start and end of each row of the score, whose velocities are all a default."""
+    """Join the Bach Violin Dataset's aligned times to the pitches of its score, row by row."""
     spans, rows = (np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2) for path in (times, score))
     spans += _MOVEMENT_STARTS_S.get(stem, 0.0)
     return [
@@ -83,12 +86,12 @@ def _bach_violin(stem: str, times: Path, score: Path) -> list[Note]:
     ]
 
 
-# By the endings, after a recording's stem, of the files that each takes.
+# Each reader, keyed by how the names of its files end after the recording's stem.
 _READERS: dict[tuple[str, ...], Callable[..., list[Note]]] = {
     ("-GTNotes.mat",): _bach10,
-    (".jams",): _published,
-    (".tsv",): _published,
-    ("_notesA1.csv",): _published,
+    (".jams",): _standard_format,
+    (".tsv",): _standard_format,
+    ("_notesA1.csv",): _standard_format,
     (".txt",): _ssvd,
     (".gt",): _traditional_flute,
     ("-times.csv", "-notes.csv"): _bach_violin,

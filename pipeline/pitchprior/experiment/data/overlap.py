@@ -1,7 +1,7 @@
-"""Whether a test recording holds the very audio that is learnt from.
+"""Detect training audio that also appears in a test recording.
 
-A copy may be cut, at another level or in another format. So onsets propose a lag between the two,
-and the waveforms must then agree.
+A copy may be trimmed, at another level or in another format. So the lag between two recordings is
+estimated from their onset envelopes, and their waveforms are then correlated at that lag.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,21 +14,21 @@ from pitchprior.core.audio import RATE
 from pitchprior.experiment.data.dataset import Sound
 
 _HOP = RATE // 200  # samples
-_SLACK = 4 * _HOP  # by which the proposed lag may be wrong
-_SHORTEST_S = 5.0  # of shared audio, or half of a shorter test; a single note is no shared piece
-_LONGEST_S = 20.0  # that are compared
-_SAME_NOTE = 0.99  # correlation; two strokes of one key can be much alike
+_SLACK = 4 * _HOP  # samples by which the estimated lag may be wrong
+_SHORTEST_S = 5.0  # the least overlap that counts, so that one shared note does not
+_LONGEST_S = 20.0  # the most audio that is compared
+_SAME_NOTE = 0.99  # correlation; two takes of one pitch can be very similar
 _SAME = 0.9  # correlation; a lossy copy has over 0.98, and another performance under 0.5
 
 
 class OverlapFinder:
-    """Holds the training material, against which tests are checked one by one."""
+    """The training recordings and their onset envelopes, to check each test against."""
 
     def __init__(self, material: Iterable[Sound]) -> None:
         self._material = [(sound, _onsets(sound.samples)) for sound in material]
 
     def shared_with(self, test: Sound) -> Iterator[str]:
-        """The names of the material that shares audio with `test`."""
+        """Yield the name of each training recording that shares audio with `test`."""
         shortest = RATE * min(_SHORTEST_S, test.duration / 2)
         candidates = [each for each in self._material if len(each[0].samples) >= shortest]
         onsets = _onsets(test.samples) if candidates else np.zeros(0)
@@ -39,8 +39,8 @@ class OverlapFinder:
                     yield sound.name
 
 
-def span_of(note: Sound, test: Sound) -> list[float] | None:
-    """Where in `test` a short `note` was cut from, in seconds, if it was."""
+def locate_note(note: Sound, test: Sound) -> list[float] | None:
+    """Return the [start, stop] in seconds at which `note` was cut from `test`, or None."""
     probe, samples = note.samples.astype(float), test.samples.astype(float)
     if len(probe) > len(samples) or not probe.any():
         return None
@@ -52,13 +52,16 @@ def span_of(note: Sound, test: Sound) -> list[float] | None:
 
 
 def _onsets(samples: Array) -> Array:
-    """The rise of the amplitude in each hop, less its mean."""
+    """Return the onset envelope: the rise in RMS amplitude at each hop, minus its mean."""
     rises = np.maximum(np.diff(np.sqrt(block_power(samples, _HOP)), prepend=0), 0)
     return rises - rises.mean() if rises.size else rises
 
 
 def _similarity(test: Array, take: Array, lag: int, shortest: float) -> float:
-    """The best correlation near the `lag` in samples at which `take` starts within `test`."""
+    """Return the peak normalised correlation when `take` starts about `lag` samples into `test`.
+
+    It is 0 if they overlap by fewer than `shortest` samples.
+    """
     first, stop = max(lag, 0), min(len(test), lag + len(take))
     if stop - first < shortest:
         return 0.0

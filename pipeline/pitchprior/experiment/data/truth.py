@@ -1,4 +1,4 @@
-"""What only scoring may see of a data set."""
+"""The ground truth of a data set, which only scoring may see."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -11,28 +11,28 @@ from pitchprior.core.notes import Note
 
 
 class AnnotatedBeats(NamedTuple):
-    """A performance's true beats."""
+    """The annotated beats of one performance."""
 
-    times: list[float]  # in seconds, rising
-    places: list[int]  # of each in its bar, from 1
-    metre: list[int]  # the numerator and the denominator that most of it is in
+    times: list[float]  # in seconds, ascending
+    places: list[int]  # each beat's number in its bar, from 1
+    metre: list[int]  # the main time signature, as [numerator, denominator]
 
     def until(self, end_s: float) -> "AnnotatedBeats":
-        """Without the later beats: a recording may be only the start of what was annotated."""
+        """Drop the beats after `end_s`, since a recording may be shorter than its annotation."""
         count = sum(time <= end_s for time in self.times)
         return AnnotatedBeats(self.times[:count], self.places[:count], self.metre)
 
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The labels, stems and beats that only scoring may see."""
+    """The reference notes, stems and beats of a data set's test recordings."""
 
-    notes: Sequence[list[Note]]  # of each recording
-    stems: dict[int, Array] = field(default_factory=dict)  # of the only recording, by pitch
+    notes: Sequence[list[Note]]  # a list for each recording
+    stems: dict[int, Array] = field(default_factory=dict)  # by pitch, in a set of one recording
     beats: dict[str, AnnotatedBeats] = field(default_factory=dict)  # by the recording's name
 
     def save(self, folder: Path) -> None:
-        """Write it to `folder`."""
+        """Write the stems, notes and beats to `folder`."""
         write_arrays(folder / "stems.npz", {str(pitch): stem for pitch, stem in self.stems.items()})
         write_json(folder / "notes.json", [[asdict(n) for n in notes] for notes in self.notes])
         if self.beats:
@@ -40,7 +40,7 @@ class Truth:
 
     @classmethod
     def load(cls, folder: Path) -> "Truth":
-        """Read what `save` wrote."""
+        """Read the ground truth that `save` wrote."""
         stems = {int(pitch): stem for pitch, stem in read_arrays(folder / "stems.npz").items()}
         stored = read_json(file) if (file := folder / "beats.json").exists() else {}
         beats = {name: AnnotatedBeats(**each) for name, each in stored.items()}

@@ -1,4 +1,4 @@
-"""The chord test: kernels from one take of each pitch, and random chords mixed from another."""
+"""The chord test: learn from one take of each pitch, and test on chords mixed from another."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -24,19 +24,19 @@ _SOFTEST_DB = -10.0
 
 
 class ChordTest(DataSource):
-    """Random scores, one after another, from the takes that files.csv lists under this name."""
+    """Random chord sequences, mixed from the single notes that files.csv lists for this set."""
 
-    seeds: list[NonNegativeInt] = Field(min_length=1)  # a score for each
+    seeds: list[NonNegativeInt] = Field(min_length=1)  # one random score for each seed
     duration_s: float = Field(ge=1.5, le=600)  # of one score
     detune_cents: float = Field(default=0.0, ge=0, le=50)  # the most that a pitch is out of tune
-    bpm: float | None = Field(default=None, ge=60, le=150)  # each chord then lasts one beat
+    bpm: float | None = Field(default=None, ge=60, le=150)  # if set, each chord lasts one beat
 
     def is_public(self) -> bool:
-        """Its notes are those of files.csv."""
+        """Return True, since the single notes are public files."""
         return True
 
     def load(self) -> tuple[Dataset, Truth]:
-        """The takes in `learn/` are its material. The chords are mixed from those in `play/`."""
+        """Use the takes in `learn/` as training data, and mix the test from those in `play/`."""
         files = fetched(self.name, self.fetch)
         learn, play = (
             self._detuned(named_takes({k.name: f for k, f in files.items() if k.parts[0] == part}))
@@ -47,21 +47,18 @@ class ChordTest(DataSource):
         sound = Sound(self.name, samples)
         recording = Recording(**vars(sound), tests=whole(sound, sorted(sounds)))
         sha256 = digest([checksum(path) for path in files.values()])
-        made_with = {
-            "chords": self.model_dump(exclude={"noise", "download"}, exclude_defaults=True)
-        }
-        return Dataset(self.name, sha256, [recording], learn, settings=made_with), Truth([notes])
+        options = self.model_dump(exclude={"noise", "download"}, exclude_defaults=True)
+        dataset = Dataset(self.name, sha256, [recording], learn, settings={"chords": options})
+        return dataset, Truth([notes])
 
     def _detuned(self, takes: list[Take]) -> list[Take]:
-        """As if each string were out of tune. The seeds and its pitch say by how much."""
+        """Resample each take by a random detuning, which depends on the seeds and its pitch."""
 
         def detuned(take: Take) -> Take:
-            cents = self.detune_cents * np.random.default_rng(
-                np.r_[self.seeds, take.labels]
-            ).uniform(-1, 1)
-            return replace(
-                take, source=soxr.resample(take.samples, RATE * 2 ** (cents / 1200), RATE)
-            )
+            random = np.random.default_rng(np.r_[self.seeds, take.labels])
+            cents = self.detune_cents * random.uniform(-1, 1)
+            samples = soxr.resample(take.samples, RATE * 2 ** (cents / 1200), RATE)
+            return replace(take, source=samples)
 
         return list(map(detuned, takes)) if self.detune_cents else takes
 
@@ -69,7 +66,10 @@ class ChordTest(DataSource):
 def mix(
     sounds: Mapping[int, Array], seeds: Sequence[int], duration_s: float, bpm: float | None = None
 ) -> tuple[Array, list[Note]]:
-    """The samples and the notes of the random scores, on `sounds` by pitch, each from its onset."""
+    """Render one random score of `duration_s` for each seed, one after another.
+
+    `sounds` maps each pitch to its samples, starting at the onset. Returns the samples and notes.
+    """
     length = round(duration_s * RATE)
     samples, notes = np.zeros(len(seeds) * length, np.float32), []
     for number, seed in enumerate(seeds):
@@ -85,7 +85,10 @@ def mix(
 def _score(
     seed: int, pitches: Sequence[int], duration_s: float, bpm: float | None
 ) -> Iterator[tuple[float, float, int, float]]:
-    """Each note's start, length, pitch and gain. No pitch is in two chords in a row."""
+    """Yield each note's start and length in seconds, its pitch and its gain.
+
+    No pitch appears in two chords in a row.
+    """
     random, time = np.random.default_rng(seed), _REST_S
     chord: list[int] = []
     while time + (length := 60 / bpm if bpm else random.uniform(*_LENGTH_S)) < duration_s:

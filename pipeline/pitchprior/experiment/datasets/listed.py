@@ -8,16 +8,16 @@ from pitchprior.experiment.datasets.pieces import Piece, PieceSet, pieces_among
 
 
 class ListedSet(PieceSet):
-    """The files that data/files.csv and data/beats.csv list under this name."""
+    """A public set whose files are listed, under its name, in data/files.csv and beats.csv."""
 
-    check_labels: bool = False  # their checksums vouch for them
+    check_labels: bool = False  # the checksums show that the labels are the published ones
 
     def pieces(self) -> Iterable[Piece]:
-        """Each file is fetched first."""
+        """Fetch the set's files, and return its pieces."""
         annotations = listed_set(self.name, beats.LISTING)
         beat_files = {name: self.fetch(file) for name, file in annotations.items()}
         return pieces_among({**fetched(self.name, self.fetch), **beat_files})
 
     def is_public(self) -> bool:
-        """If every test file has a URL."""
+        """Return whether every test file has a URL."""
         return all(file.url for k, file in listed_set(self.name).items() if k.parts[0] == "test")

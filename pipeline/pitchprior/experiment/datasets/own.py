@@ -1,4 +1,4 @@
-"""The user's recording, with its labels."""
+"""The data set `own`: one recording of the user's, with its labels."""
 
 import hashlib
 from collections.abc import Collection
@@ -13,8 +13,7 @@ from pitchprior.experiment.config.sections import CheckedLabelKeys
 from pitchprior.experiment.data.dataset import Dataset, Recording, Sound
 from pitchprior.experiment.data.isolation import self_contained, whole
 from pitchprior.experiment.data.label_check import require_fitting
-from pitchprior.experiment.data.label_keys import label_options
-from pitchprior.experiment.data.overlap import span_of
+from pitchprior.experiment.data.overlap import locate_note
 from pitchprior.experiment.data.sounds import named_takes, read_sound
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.datasets import DataSource
@@ -24,17 +23,17 @@ from pitchprior.io.inputs import visible_files
 
 
 class OwnRecording(DataSource, CheckedLabelKeys):
-    """A recording that holds its own isolated notes, unless `notes` is a folder of them."""
+    """A labelled recording. Kernels are learnt from its isolated notes, or from `notes`."""
 
-    audio: Path  # a file, or a folder that holds one
+    audio: Path  # a file, or a folder that holds exactly one
     labels: Path
-    notes: Path | None = None
+    notes: Path | None = None  # a folder of single notes
 
     def load(self) -> tuple[Dataset, Truth]:
-        """With `notes`, the labels only score."""
+        """Read the recording and its labels. If `notes` is set, the labels serve only to score."""
         path, labels = _only_file(self.audio, "own.audio", audio_io.SUFFIXES), self._label_file()
         sound = read_sound(path)
-        notes = label_io.notes_in(labels, label_options(self, "own"), sound.duration)
+        notes = label_io.notes_in(labels, self.label_options("own"), sound.duration)
         if not notes:
             raise PitchpriorError(f"{labels}: it holds no notes. Label the recording first.")
         dataset = (
@@ -49,7 +48,7 @@ class OwnRecording(DataSource, CheckedLabelKeys):
         return replace(dataset, sha256=checksum(path), recordings=recordings, files=files), truth
 
     def check(self, dataset: Dataset, truth: Truth) -> None:
-        """Against what the generic instrument hears."""
+        """Compare the labels with the generic instrument's transcription, if `check_labels`."""
         if self.check_labels:
             require_fitting(dataset.recordings[0], truth.notes[0], self._label_file(), "own")
 
@@ -58,16 +57,19 @@ class OwnRecording(DataSource, CheckedLabelKeys):
 
 
 def _held_out(dataset: Dataset, notes: list[Note], labels: Path) -> Dataset:
-    """The spans of its recording that kernels are learnt from are marked as not to be scored."""
+    """Mark the recording's spans that are training data as unscored."""
     (recording,) = dataset.recordings
-    spans = [*recording.known, *filter(None, (span_of(each, recording) for each in dataset.takes))]
+    spans = [
+        *recording.known,
+        *filter(None, (locate_note(each, recording) for each in dataset.takes)),
+    ]
     if not spans:
         return dataset
     learnt_from = recording.mask(spans)
     if not (recording.mask([[note.start, note.end] for note in notes]) & ~learnt_from).any():
         raise PitchpriorError(
-            f"{labels}: every note is learnt from, so none is left to score. Add more music to the "
-            "recording, or set own.notes to a folder of single notes from another recording."
+            f"{labels}: every note is training data, so none is left to score. Add more music to "
+            "the recording, or set own.notes to a folder of single notes from another recording."
         )
     settings = dataset.settings | {"unscored_s": round(float(learnt_from.sum() * FRAME_S), 2)}
     return replace(dataset, recordings=[replace(recording, unscored=spans)], settings=settings)
@@ -76,6 +78,7 @@ def _held_out(dataset: Dataset, notes: list[Note], labels: Path) -> Dataset:
 def _with_single_notes(
     sound: Sound, notes: list[Note], labels: Path, folder: Path, is_checked: bool
 ) -> Dataset:
+    """Build a data set whose training data is the single notes in `folder`."""
     files = audio_io.audio_files(folder)
     names = {path.relative_to(folder).as_posix(): path for path in files}
     takes = named_takes(names, "own.check_labels" if is_checked else None)
@@ -96,6 +99,7 @@ def _with_single_notes(
 
 
 def _only_file(path: Path, key: str, suffixes: Collection[str]) -> Path:
+    """Return `path` if it is no folder, or else the one file in it that has one of `suffixes`."""
     if not path.is_dir():
         return path
     files = [file for file in visible_files(path) if file.suffix.lower() in suffixes]

@@ -1,4 +1,4 @@
-"""Sets of whole pieces, in which any key may sound."""
+"""Data sets of whole pieces, in which any of the 88 pitches may sound."""
 
 import json
 import math
@@ -19,10 +19,9 @@ from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.config.sections import CheckedLabelKeys, LabelKeys
 from pitchprior.experiment.data.beats import annotated_beats
-from pitchprior.experiment.data.dataset import Dataset, Recording, Sound, Take, Unread
+from pitchprior.experiment.data.dataset import Dataset, LazySamples, Recording, Sound, Take
 from pitchprior.experiment.data.isolation import whole
 from pitchprior.experiment.data.label_check import require_fitting, require_within
-from pitchprior.experiment.data.label_keys import label_options
 from pitchprior.experiment.data.on_demand import OnDemand
 from pitchprior.experiment.data.overlap import OverlapFinder
 from pitchprior.experiment.data.pieces import Files, audio_files, labels_of
@@ -33,19 +32,20 @@ from pitchprior.io.labels import notes_in
 from pitchprior.io.pairing import named_pitch
 
 PARTS = ("calibration", "test")
-_CHECKED_S = 60.0  # of a test piece, against its labels
+_CHECKED_S = 60.0  # this much music of each test piece is checked against its labels
 T = TypeVar("T")
 
 
 class Piece(NamedTuple):
-    """One recording of a set.
+    """One recording of a `PieceSet`, with its labels.
 
     Attributes:
-        audio: its file.
-        labels: a label file, the notes, or a function that reads them. Material may have none.
-        part: "calibration" is learnt from, and "test" is scored.
-        name: by default, that of its file.
-        beats: annotated ones, if it has any.
+        audio: the path of the audio file.
+        labels: the path of a label file, a list of notes, or a function that returns the notes.
+            It may be None for a calibration piece.
+        part: "calibration" for training data, or "test" for a piece that is scored.
+        name: the piece's name in results and errors. It defaults to the audio file's name.
+        beats: the annotated beats, if there are any.
     """
 
     audio: Path
@@ -56,34 +56,44 @@ class Piece(NamedTuple):
 
 
 class PieceSet(DataSource, CheckedLabelKeys):
-    """A data set of whole pieces. A subclass defines `pieces`, and its fields are its options.
+    """The base class of data sets of whole pieces.
 
-    It inherits the label options, which hold for all its label files.
+    A subclass defines `pieces`, and declares its options as fields. It also inherits the label
+    options, such as `time_unit`, which apply to all its label files.
 
     Attributes:
-        leave_out: the pieces not to use, each as "a.wav", "a" or, with its part, "test/a.wav".
-        material_pieces: so many labelled pieces at most are learnt from, evenly spread over all.
-        material_s: the seconds that they give in all, each from its start.
+        leave_out: the pieces to skip, each named like "a.wav", "a" or "test/a.wav".
+        material_pieces: the most labelled pieces to train on, picked evenly across the set.
+            None uses them all.
+        material_s: the most seconds to use of those pieces in all. Each gives an equal share, from
+            its start. None uses them whole.
     """
 
     has_any_key = True
-    leave_out: list[Annotated[str, BeforeValidator(str)]] = Field(default=[])  # 2303 is a name too
+    leave_out: list[Annotated[str, BeforeValidator(str)]] = Field(default=[])  # 2303 becomes "2303"
     material_pieces: NonNegativeInt | None = None
     material_s: PositiveFloat | None = None
 
     @abstractmethod
     def pieces(self) -> Iterable[Piece]:
-        """Every recording of the set."""
+        """Return or yield a `Piece` for every recording of the set."""
 
     def load(self) -> tuple[Dataset, Truth]:
-        """Check every piece, and name all that are unusable. Only the material stays in memory."""
-        label_options(self, f"datasets.{self.name}")  # a wrong option is no piece's fault
+        """Read and check every piece. If any cannot be used, one error names them all.
+
+        Only the training data stays in memory. Test pieces are read again on demand.
+        """
+        self.label_options(f"datasets.{self.name}")  # report a bad option once, not per piece
         listed = [each._replace(name=each.name or each.audio.name) for each in self.pieces()]
         pieces, share_s = self._bounded(listed)
         left_out = self._left_out(listed)
         pieces = [each for each in pieces if _full_name(each) not in left_out]
         tests = [each for each in pieces if each.part == "test"]
-        self._require_tests(tests)
+        if not tests or len({Path(each.name).stem for each in tests}) < len(tests):
+            raise PitchpriorError(
+                f"{self.name}: the set has no test recording, or two that share a name. "
+                "Put audio files in `test`, each with a stem of its own."
+            )
 
         faults: dict[str, str] = {}
         material = self._readable([each for each in pieces if each.part != "test"], faults)
@@ -92,41 +102,42 @@ class PieceSet(DataSource, CheckedLabelKeys):
         for piece, sound, _ in self._readable(tests, faults):
             for name in overlaps.shared_with(sound):
                 faults[f"calibration/{name}"] = (
-                    f"{name}: it is learnt from, and shares its audio with the test {piece.audio}."
+                    f"{name}: this training piece shares its audio with the test {piece.audio}."
                 )
-            recordings.append(_unread(sound, piece.audio))
+            recordings.append(_lazy_recording(sound, piece.audio))
             scored.append((piece, sound.duration))
         if faults:
             raise PitchpriorError(
-                f"{self.name}: a score without these pieces would not be the set's.\n"
+                f"{self.name}: these pieces cannot be used, so the whole set cannot be scored.\n"
                 + "".join(f"- {fault}\n" for fault in faults.values())
-                + f"Mend them, or add this to datasets.{self.name} in params.yaml: "
+                + f"Fix them, or add this to datasets.{self.name} in params.yaml: "
                 f"leave_out: {json.dumps([*self.leave_out, *faults], ensure_ascii=False)}"
             )
 
-        # Defaults are not recorded, so that runs from before these keys stay comparable.
+        # Defaults are not recorded, so that a new key does not set new runs apart from stored ones.
         given = self.model_dump(include=set(LabelKeys.model_fields), exclude_defaults=True)
         settings = {key: own for key, own in (("labels", given), ("leave_out", left_out)) if own}
         sha256 = digest([checksum(each.audio) for each in pieces])
-        files = [file for each in pieces for file in each[:2] if isinstance(file, Path)]
+        files = [f for each in pieces for f in (each.audio, each.labels) if isinstance(f, Path)]
         dataset = Dataset(self.name, sha256, recordings, takes, settings=settings, files=files)
         beats = {piece.name: piece.beats.until(end_s) for piece, end_s in scored if piece.beats}
-        notes = OnDemand(scored, lambda each: _again(self._notes, *each))
+        notes = OnDemand(scored, lambda each: _reread(self._notes, *each))
         return dataset, Truth(notes, beats=beats)
 
     def read(self, piece: Piece) -> tuple[Sound, list[Note]]:
-        """Its sound and its notes. A `PitchpriorError` means that it cannot be used."""
+        """Read and check a piece's audio and notes. Raises `PitchpriorError` if it is unusable."""
         sound = read_sound(piece.audio, piece.name)
-        if piece.part == "test" and piece.labels is None:
+        notes = self._notes(piece, sound.duration)
+        if piece.part != "test":  # calibration checks its own data
+            return sound, notes
+        if piece.labels is None:
             stem = Path(piece.name).stem
             raise PitchpriorError(f"{piece.audio}: it has no labels. Add {stem}.csv beside it.")
-        notes = self._notes(piece, sound.duration)
-        if piece.part == "test" and not notes:
+        if not notes:
             raise PitchpriorError(f"{piece.audio}: its labels hold no notes. Check them.")
-        if piece.part == "test":  # calibration checks its own material
-            require_within(sound, notes, piece.audio)
-        if piece.part == "test" and self.check_labels:
-            start = _start(sound, notes, min(note.start for note in notes) + _CHECKED_S)
+        require_within(sound, notes, piece.audio)
+        if self.check_labels:
+            start = _trimmed(sound, notes, min(note.start for note in notes) + _CHECKED_S)
             labels = piece.labels if isinstance(piece.labels, Path) else piece.audio
             require_fitting(*start, labels, f"datasets.{self.name}")
         return sound, notes
@@ -134,7 +145,7 @@ class PieceSet(DataSource, CheckedLabelKeys):
     def _readable(
         self, pieces: Sequence[Piece], faults: dict[str, str]
     ) -> Iterator[tuple[Piece, Sound, list[Note]]]:
-        """Those that can be used. What is wrong with each of the others goes to `faults`."""
+        """Yield each usable piece with its audio and notes. Errors are added to `faults`."""
         for piece in progress(pieces, "check"):
             try:
                 yield piece, *self.read(piece)
@@ -142,7 +153,7 @@ class PieceSet(DataSource, CheckedLabelKeys):
                 faults[_full_name(piece)] = str(error)
 
     def _left_out(self, pieces: Sequence[Piece]) -> list[str]:
-        """The full names of the pieces that `leave_out` means."""
+        """Return the full names, such as "test/a.wav", of the pieces that `leave_out` matches."""
         found = set()
         for name in self.leave_out:
             meant = [p for p in pieces if name in (_full_name(p), p.name, Path(p.name).stem)]
@@ -155,17 +166,14 @@ class PieceSet(DataSource, CheckedLabelKeys):
 
     def _notes(self, piece: Piece, duration: float) -> list[Note]:
         if isinstance(piece.labels, Path):
-            return notes_in(piece.labels, label_options(self, f"datasets.{self.name}"), duration)
+            return notes_in(piece.labels, self.label_options(f"datasets.{self.name}"), duration)
         return piece.labels() if callable(piece.labels) else piece.labels or []
 
-    def _require_tests(self, tests: Sequence[Piece]) -> None:
-        if not tests or len({Path(each.name).stem for each in tests}) < len(tests):
-            raise PitchpriorError(
-                f"{self.name}: put audio files in `test`, each with a stem of its own."
-            )
-
     def _bounded(self, pieces: list[Piece]) -> tuple[list[Piece], float]:
-        """Without the material beyond `material_pieces`, and the seconds that each may give."""
+        """Keep at most `material_pieces` labelled training pieces, and all the other pieces.
+
+        Also returns the most seconds to use of each labelled training piece.
+        """
         labelled = [i for i, each in enumerate(pieces) if each.part != "test" and each.labels]
         count = len(labelled[: self.material_pieces])
         kept = {labelled[len(labelled) * number // count] for number in range(count)}
@@ -174,8 +182,9 @@ class PieceSet(DataSource, CheckedLabelKeys):
         return [each for i, each in enumerate(pieces) if i not in dropped], share_s
 
 
-def _unread(sound: Sound, file: Path) -> Recording:
-    source = Unread(len(sound.source), lambda: _again(read_sound, file).samples)
+def _lazy_recording(sound: Sound, file: Path) -> Recording:
+    """Return a test recording that reads `file` on demand, so that `sound` can be freed."""
+    source = LazySamples(len(sound.source), lambda: _reread(read_sound, file).samples)
     tests = whole(sound, KEYS.tolist())
     return Recording(sound.name, source, tests, file=file, bandwidth_hz=sound.bandwidth_hz)
 
@@ -184,8 +193,8 @@ def _full_name(piece: Piece) -> str:
     return f"{piece.part}/{piece.name}"
 
 
-def _start(sound: Sound, notes: list[Note], longest_s: float) -> tuple[Sound, list[Note]]:
-    """The first `longest_s` of a labelled recording."""
+def _trimmed(sound: Sound, notes: list[Note], longest_s: float) -> tuple[Sound, list[Note]]:
+    """Cut a labelled recording and its notes to `longest_s`. An unlabelled one stays whole."""
     if notes and sound.duration > longest_s:
         sound = replace(sound, source=sound.samples[: round(longest_s * RATE)].copy())
         notes = [note for note in notes if note.start < longest_s]
@@ -193,18 +202,18 @@ def _start(sound: Sound, notes: list[Note], longest_s: float) -> tuple[Sound, li
 
 
 def _take(sound: Sound, notes: list[Note], longest_s: float) -> Take:
-    sound, notes = _start(sound, notes, longest_s)
+    sound, notes = _trimmed(sound, notes, longest_s)
     return Take(**vars(sound), labels=notes or named_pitch(Path(sound.name)))
 
 
-def _again(read: Callable[..., T], *arguments: object) -> T:
-    """`read` a file whose warnings have been given."""
+def _reread(read: Callable[..., T], *arguments: object) -> T:
+    """Call `read` on a file that was read before, without repeating its warnings."""
     with warnings.catch_warnings(action="ignore", category=PitchpriorWarning):
         return read(*arguments)
 
 
 def pieces_among(files: Files) -> Iterator[Piece]:
-    """Those of a set whose files lie in `calibration/` and `test/`."""
+    """Yield a piece for each audio file in a set's `calibration/` and `test/` folders."""
     for name in audio_files(files, PARTS):
         part: Literal["calibration", "test"] = "test" if name.parts[0] == "test" else "calibration"
         beats = annotated_beats(name.stem, files)

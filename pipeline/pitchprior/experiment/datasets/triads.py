@@ -1,32 +1,31 @@
-"""The paper's recordings: three notes alone and in chords, in slots of equal length."""
+"""The paper's recordings: three notes played alone and in chords, in equal time slots."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
-from pitchprior.core.arrays import Array
+from pitchprior.core.arrays import Array, runs
 from pitchprior.core.audio import RATE
 from pitchprior.core.console import warn
 from pitchprior.core.errors import PitchpriorError, UnavailableError
 from pitchprior.core.notes import Note
 from pitchprior.core.synthesis import render
 from pitchprior.experiment.config.values import Section
-from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset, Excerpt, Sound, Spans
+from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset, Excerpt, Sound
 from pitchprior.experiment.data.isolation import self_contained
 from pitchprior.experiment.data.listing import RemoteFile
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.datasets import DataSource
 from pitchprior.io.audio import open_audio
 
-_REMEDY = "Connect to the network, or set PITCHPRIOR_DATA_MIRROR to a folder that holds it"
+_REMEDY = "Connect to the network, or set PITCHPRIOR_DATA_MIRROR to a folder that holds the file"
 _AUTHORS = "https://raw.githubusercontent.com/PabloAlvarado/"
 
 
 class SlotNote(Section):
-    """One of the paper's notes, timed within its slot."""
+    """One of the paper's notes, with times in seconds from the start of its slot."""
 
     pitch: int = Field(ge=0, le=127)
     start_s: NonNegativeFloat
@@ -35,7 +34,7 @@ class SlotNote(Section):
 
 
 class SlotRecording(Section):
-    """An entry of `recordings`."""
+    """An entry of the section `recordings`: the audio file and its notes."""
 
     mixture: RemoteFile
     notes: list[SlotNote]
@@ -50,17 +49,21 @@ class SlotProtocol(Section):
 
 
 class Triads(DataSource):
-    """One of the paper's recordings, and its protocol."""
+    """One of the paper's recordings, with labels that are built from its `protocol`."""
 
     protocol: SlotProtocol
     recording: SlotRecording
 
     def is_public(self) -> bool:
-        """If it is from the authors' repositories. A user may put their own in its place."""
+        """Return whether the URL is the authors'. A user may have put in a private recording."""
         return (self.recording.mixture.url or "").startswith(_AUTHORS)
 
     def load(self) -> tuple[Dataset, Truth]:
-        """Unless `download.strict`, the data set `synthetic` takes the place of a missing one."""
+        """Fetch the recording and its stems.
+
+        If the recording is unavailable, the data set `synthetic` takes its place. Unavailable stems
+        are left out. With `download.strict`, both cases are errors.
+        """
         samples, stems = None, {}
         try:
             samples = self._read(self.recording.mixture)
@@ -72,7 +75,8 @@ class Triads(DataSource):
                 ) from error
             if samples is None:
                 warn(
-                    f"{error}.\nThis run is on data={SYNTHETIC}, and reproduces nothing. {_REMEDY}."
+                    f"{error}.\nThis run is on data={SYNTHETIC} instead, so it does not reproduce "
+                    f"the paper. {_REMEDY}."
                 )
                 return self._synthesised()
             warn(f"{error}.\nSeparation is not scored without the stems. {_REMEDY}.")
@@ -104,25 +108,19 @@ class Triads(DataSource):
     def _with_audio(
         self, name: str, sha256: str, samples: Array, stems: dict[int, Array]
     ) -> tuple[Dataset, Truth]:
-        notes, slots = self._notes(), self.protocol.pair_slots
+        notes, protocol = self._notes(), self.protocol
         recording = self_contained(Sound(name, samples), notes, f"recordings.{self.name}")
-        pair = sorted({pitch for i in slots for pitch in self.protocol.slots[i]})
-        tests = recording.tests | {"pair": Excerpt(pair, _spans(slots, self.protocol.slot_s))}
+        pair = sorted({pitch for i in protocol.pair_slots for pitch in protocol.slots[i]})
+        is_tested = np.isin(range(len(protocol.slots)), protocol.pair_slots)
+        spans = (runs(is_tested) * protocol.slot_s).tolist()
+        tests = recording.tests | {"pair": Excerpt(pair, spans)}
         dataset = Dataset(name, sha256, [replace(recording, tests=tests)], settings={"data": name})
         return dataset, Truth([notes], stems)
 
 
 class SyntheticTriads(Triads):
-    """The notes of one of those recordings, on a synthetic plucked string. It needs no download."""
+    """The paper's notes, played on a synthetic plucked string. It needs no download."""
 
     def load(self) -> tuple[Dataset, Truth]:
-        """It is rendered anew each time."""
+        """Synthesise the recording and its stems."""
         return self._synthesised()
-
-
-def _spans(slots: Sequence[int], slot_s: float) -> Spans:
-    spans: Spans = []
-    for index in sorted(slots):
-        start = spans.pop()[0] if index - 1 in slots else index * slot_s
-        spans.append([start, (index + 1) * slot_s])
-    return spans

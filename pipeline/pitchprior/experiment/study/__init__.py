@@ -1,1 +1,1 @@
-"""A study, which is a folder of experiments: laying it out, migrating it and running it."""
+"""Create, migrate and run a study: a folder in which experiments are configured and run."""

@@ -1,4 +1,4 @@
-"""The files of a study folder."""
+"""Lay out the files of a new study."""
 
 import hashlib
 import shutil
@@ -12,32 +12,25 @@ from pitchprior.core.files import atomic, require_writable, staged, write_json
 from pitchprior.experiment.config.code import library_digest
 from pitchprior.experiment.config.paths import LIBRARY
 
-LAYOUT = Path("stages", "layout.json")  # what was laid out, to tell the user's changes from ours
+LAYOUT = Path("stages", "layout.json")  # records the files as laid out, to detect the user's edits
 # pyproject.toml copies the same files into the wheel.
 _TEMPLATE = (
-    *(
-        ".dvc/config",
-        ".dvc/.gitignore",
-        ".dvcignore",
-        ".gitattributes",
-        ".gitignore",
-        "dvc.yaml",
-        "params.yaml",
-    ),
-    *("conf/**/*.yaml", "conf/*.json", "stages/*.py", "stages/glue/*.py", "own/*/.gitignore"),
+    *(".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes", ".gitignore"),
+    *("dvc.yaml", "params.yaml", "conf/**/*.yaml", "conf/*.json"),
+    *("stages/*.py", "stages/glue/*.py", "own/*/.gitignore"),
 )
-_COPY_MARK = ".copy"
+_COPY_MARK = ".copy"  # a file in our copy of the library, which holds its digest
 
 
 def template() -> dict[str, bytes]:
-    """The files of a new study, by their paths in it."""
+    """Return the content of each file of a new study, by its path in the study."""
     source = LIBRARY / "template" if (LIBRARY / "template").is_dir() else LIBRARY.parents[1]
     found = (path for pattern in _TEMPLATE for path in sorted(source.glob(pattern)))
     return {path.relative_to(source).as_posix(): path.read_bytes() for path in found}
 
 
 def layout_of(files: dict[str, bytes]) -> dict[str, Any]:
-    """What stages/layout.json records of these files."""
+    """Return the content of stages/layout.json: the files' checksums, DVC's stages and deps."""
     stages = YAML(typ="safe").load(files["dvc.yaml"])["stages"]
     return {
         "files": {name: stamp(content) for name, content in files.items() if name != "params.yaml"},
@@ -49,7 +42,7 @@ def layout_of(files: dict[str, bytes]) -> dict[str, Any]:
 
 
 def stamp(content: bytes) -> str:
-    """A short checksum that ignores the kind of newline."""
+    """Return a short checksum that treats CRLF and LF alike."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]  # git may add \r
 
 
@@ -60,15 +53,15 @@ def write(path: Path, content: bytes) -> None:
 
 
 def lay_out(folder: Path) -> None:
-    """Copy the experiment's files to `folder`. A file that the user has changed is an error."""
+    """Create a study in `folder`. An existing file with other content is an error."""
     files = template()
     require_writable(folder)
     for name, content in files.items():
         target = folder / name
         if target.exists() and (target.is_dir() or target.read_bytes() != content):
             raise PitchpriorError(
-                f"{target}: it exists, and would be lost. Choose a new folder, or update this one "
-                "with `pitchprior reproduce`."
+                f"{target}: it exists, and would be overwritten. Choose a new folder, or update "
+                "this one with `pitchprior reproduce`."
             )
     for name, content in files.items():
         write(folder / name, content)
@@ -77,9 +70,10 @@ def lay_out(folder: Path) -> None:
 
 
 def link_library(root: Path) -> None:
-    """Link the library into the study, where DVC tracks it, so an upgrade reruns what it changes.
+    """Link the library into the study, so that DVC tracks it and sees an upgrade as a change.
 
-    Where links are not allowed, it is copied. A folder that is neither is the user's own code.
+    Where symbolic links are not allowed, the library is copied. An existing folder that is neither
+    our link nor our copy is the user's own code, and is left alone.
     """
     link = root / "pipeline" / "pitchprior"
     if link.resolve() == LIBRARY:

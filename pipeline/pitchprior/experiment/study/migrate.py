@@ -1,4 +1,4 @@
-"""A study folder of an earlier layout, brought up to date."""
+"""Bring a study that an earlier release laid out up to date."""
 
 import shutil
 from itertools import count
@@ -13,17 +13,19 @@ from pitchprior.experiment.config import paths
 from pitchprior.experiment.study.layout import LAYOUT, layout_of, stamp, template, write
 from pitchprior.experiment.study.migrate_config import dumped, migrated_config, round_trip_yaml
 
-_FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # its folders hold no record
+_FIRST_LAYOUT = Path(__file__).with_name("first_layout.json")  # for studies with no layout.json
 _BACKUPS = "backup"
 _LIBRARY = Path("pipeline", "pitchprior")
+# In an old dvc.yaml, dependencies that start like this are ours, and not the user's.
 _GENERATED = (f"{_LIBRARY.as_posix()}/", "${lib}", "${item.", "${notes}", "artifacts/", "reports/")
 
 
 def migrate(root: Path) -> list[str]:
-    """Replace the scripts that this release has changed. Returns what was done, line by line.
+    """Replace the study's files that this release has changed. Returns a report, as lines.
 
-    Old spellings in the config are rewritten. The user's other files and the MLflow store are not
-    touched. An interrupted migration can be run again: the record of the layout is written last.
+    Old config syntax is rewritten, and every changed file is first copied to backup/. The user's
+    other files and the MLflow store are not touched. An interrupted migration can be run again,
+    because stages/layout.json is written last.
     """
     before = _layout(root)
     files = template() if before else {}
@@ -40,28 +42,23 @@ def migrate(root: Path) -> list[str]:
     edited = [n for n in [*replaced, *dropped] if _stamp_of(root / n) != old.get(n)]
     if "dvc.yaml" in edited:
         new["dvc.yaml"] = _with_own_stages(new["dvc.yaml"], root / "dvc.yaml", before)
-    # What the user made of a plugin's file stays theirs, though we no longer lay that file out.
+    # A dropped file in conf/ is not deleted if the user has edited it.
     dropped = [name for name in dropped if not (name in edited and name.startswith("conf/"))]
     in_conf = (file.relative_to(root).as_posix() for file in sorted(root.glob("conf/**/*.yaml")))
-    users = [
-        n
-        for n in in_conf
-        if n not in [*new, *dropped] and _stamp_of(root / n) != now["files"].get(n)
-    ]
-    rewritten = migrated_config(root, files["params.yaml"], users)
+    kept = (name for name in in_conf if name not in [*new, *dropped])
+    users_files = [name for name in kept if _stamp_of(root / name) != now["files"].get(name)]
+    rewritten = migrated_config(root, files["params.yaml"], users_files)
 
     backup = next(path for n in count(1) if not (path := root / _BACKUPS / str(n)).exists())
-    _copy(root, [*replaced, *dropped, *rewritten, "dvc.lock", paths.REPORTS, paths.KERNELS], backup)
-    # These now have a folder for each recipe. Left in place, they would pass for current results.
-    moved = [
-        f
-        for f in (paths.POSTERIORS, paths.CELLS)
-        if "compare" not in before["stages"] and (root / f).is_dir()
-    ]
+    changing = [*replaced, *dropped, *rewritten]
+    _back_up(root, [*changing, "dvc.lock", paths.REPORTS, paths.KERNELS], backup)
+    # A layout with no compare stage has no subfolder per recipe. Its results must not look current.
+    outdated = () if "compare" in before["stages"] else (paths.POSTERIORS, paths.CELLS)
+    moved = [folder for folder in outdated if (root / folder).is_dir()]
     for folder in moved:
         (backup / folder).parent.mkdir(exist_ok=True)
         shutil.move(root / folder, backup / folder)
-    library = root / _LIBRARY  # copying a folder may have turned the link into the old code
+    library = root / _LIBRARY  # copying the study may have turned this link into a stale copy
     if not library.is_symlink() and (library / "experiment" / "store.py").exists():
         library.replace(backup / library.name)
     for name in dropped:
@@ -74,8 +71,8 @@ def migrate(root: Path) -> list[str]:
         "Replaced": replaced,
         "Added": [name for name in new if name not in replaced],
         "Removed": dropped,
-        "Rewritten in today's spelling": list(rewritten),
-        "Moved to the copies, as each now holds a folder for each recipe": [*map(str, moved)],
+        "Rewritten in the current syntax": list(rewritten),
+        "Moved to the backup, because their structure has changed": [*map(str, moved)],
         "You had edited these, so compare them with their copies": edited,
     }
     return [
@@ -91,7 +88,7 @@ def _stamp_of(file: Path) -> str | None:
 
 
 def _layout(root: Path) -> dict[str, Any] | None:
-    """None for a clone, whose files are git's to update."""
+    """Return the study's recorded layout, or None for a clone, whose files git updates."""
     if (root / LAYOUT).exists():
         return dict(read_json(root / LAYOUT))
     is_clone = (root / "pyproject.toml").exists() and not (root / _LIBRARY).is_symlink()
@@ -101,7 +98,8 @@ def _layout(root: Path) -> dict[str, Any] | None:
     return dict(read_json(_FIRST_LAYOUT))
 
 
-def _copy(root: Path, names: list[str | Path], backup: Path) -> None:
+def _back_up(root: Path, names: list[str | Path], backup: Path) -> None:
+    """Copy those of `names` that exist from `root` to the new folder `backup`, atomically."""
     require_writable(backup.parent)
     with staged(backup.parent) as scratch:
         copies = scratch / backup.name
@@ -118,17 +116,17 @@ def _copy(root: Path, names: list[str | Path], backup: Path) -> None:
 
 
 def _with_own_stages(content: bytes, edited: Path, before: dict[str, Any]) -> bytes:
-    """The new dvc.yaml, with the stages and dependencies that the user added to the old one."""
+    """Return the new dvc.yaml `content`, plus the stages and deps that the user had added."""
     yaml = round_trip_yaml()
     document = yaml.load(content)
     try:
         own = yaml.load(edited.read_bytes())
         for name, stage in own["stages"].items():
             if name not in before["stages"]:
-                is_taken = document["stages"].get(name, stage) != stage  # by a new stage of ours
+                is_taken = document["stages"].get(name, stage) != stage  # by a stage of ours
                 document["stages"][f"{name}_own" if is_taken else name] = stage
             elif ours := document["stages"].get(name):
-                deps = ours.get("do", ours).get("deps", [])  # one without always runs
+                deps = ours.get("do", ours).get("deps", [])  # a stage with no deps always runs
                 for dep in stage.get("do", stage).get("deps", []):
                     if dep not in [*before["deps"], *deps] and not dep.startswith(_GENERATED):
                         deps.append(dep)

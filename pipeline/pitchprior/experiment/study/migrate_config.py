@@ -1,4 +1,4 @@
-"""An earlier release's config in today's spelling, in which every plugin has a `_target_`."""
+"""Rewrite an old study's config in the current syntax, where every plugin has a `_target_`."""
 
 import ast
 import io
@@ -31,19 +31,19 @@ _RENAMED = {
     "specs.OwnModel": "FunctionModel",
 }
 _AROUND = {"learn": "KernelLearner", "problems": "WaveformModel", "transcribe": "FunctionModel"}
-_FUNCTIONS = {"learner": ["learn"], "model": ["transcribe", "problems"]}  # by preference
-_OLD_ML_ITERATIONS = 60  # too few for it to converge
-# Files that predate these keys would otherwise separate worse.
+_FUNCTIONS = {"learner": ["learn"], "model": ["transcribe", "problems"]}  # in order of preference
+_OLD_ML_ITERATIONS = 60  # an old default, too few for ML to converge
+# Added to `separation.waveform` where missing, since the values under `waveform` separate worse.
 _SEPARATION = {"component_level": 3.0, "line_cents": 1.0, "weight_power": 1.0}
 
 
 def migrated_config(root: Path, template: bytes, users_files: list[str]) -> dict[str, bytes]:
-    """The new content of params.yaml and of the files in conf/ that need it, by name.
+    """Return, by path, the new content of each config file that has to change.
 
     Args:
         root: the study's folder.
-        template: today's params.yaml, which lends the sections that DVC must find.
-        users_files: those in conf/ that the user wrote or edited.
+        template: the current params.yaml. Missing sections are copied from it, as DVC needs them.
+        users_files: the paths of the files in conf/ that the user wrote or edited.
     """
     documents = {}
     for name in ["params.yaml", *users_files]:
@@ -70,7 +70,7 @@ def migrated_config(root: Path, template: bytes, users_files: list[str]) -> dict
                 is_whole = document is params or key not in params[f"{group}s"]
                 has_file = f"conf/{group}/{key}.yaml" in documents
                 _rewrite(root, group, key, entry, params, needs_target=is_whole and not has_file)
-    for group in _FUNCTIONS:  # a file alone was an option of its group, but no part of the grid
+    for group in _FUNCTIONS:  # a plugin file with no entry gets a file in conf/, outside the grid
         for file in sorted(root.glob(f"own/{group}s/[!_.]*.py")):
             name = f"conf/{group}/{file.stem}.yaml"
             is_alone = file.stem not in params[f"{group}s"] and name not in documents
@@ -83,7 +83,10 @@ def migrated_config(root: Path, template: bytes, users_files: list[str]) -> dict
 def _rewrite(
     root: Path, group: str, name: str, entry: Any, params: Any, needs_target: bool = False
 ) -> None:
-    """Change one entry or file in place."""
+    """Give one plugin's entry, or its file in conf/, a current `_target_`, in place.
+
+    With `needs_target`, an entry that names no code gets a `_target_` that follows from its name.
+    """
     if not isinstance(entry, CommentedMap):
         return
     if target := entry.get("_target_"):
@@ -105,7 +108,7 @@ def _rewrite(
         new = _target_of(root, group, own, "problems" if engine else None)
         taken = _keywords(root / own) if is_ours else None
         for key in [key for key in entry if taken is not None and key not in taken]:
-            del entry[key]  # ours, which a function that took its place was never given
+            del entry[key]  # an option of our learner, which the user's replacement does not take
     elif engine:
         new = {
             "_target_": engine if "." in engine else f"pitchprior.waveform.models.{engine}.problems"
@@ -117,7 +120,7 @@ def _rewrite(
 
 
 def _target_of(root: Path, group: str, file: Path, function: str | None = None) -> dict[str, str]:
-    """The keys that name the file's function. A file that has none gets none."""
+    """Return the config keys that name the plugin function in `file`, or {} if it has none."""
     words = re.findall(r"(?:def|import|as|,) +(\w+)|^(\w+) *=", _source(root / file), re.MULTILINE)
     defined = [each for each in _FUNCTIONS[group] if any(each in pair for pair in words)]
     if not (function := function or next(iter(defined), None)):
@@ -129,7 +132,7 @@ def _target_of(root: Path, group: str, file: Path, function: str | None = None) 
 
 
 def _keywords(file: Path) -> set[str] | None:
-    """Those that the file's `learn` takes, or None if it may take any."""
+    """Return the parameter names of the file's `learn`, or None if it may take any keyword."""
     with suppress(SyntaxError):
         for node in ast.parse(_source(file)).body:
             if isinstance(node, ast.FunctionDef) and node.name == "learn" and not node.args.kwarg:
@@ -142,7 +145,7 @@ def _source(file: Path) -> str:
 
 
 def round_trip_yaml() -> YAML:
-    """A reader and writer that keeps the comments."""
+    """Return a YAML reader and writer that preserves comments and quotes."""
     yaml = YAML()
     yaml.indent(sequence=4, offset=2)
     yaml.width, yaml.preserve_quotes = 200, True
@@ -153,6 +156,6 @@ def round_trip_yaml() -> YAML:
 
 
 def dumped(document: Any) -> bytes:
-    """What `round_trip_yaml` read, as a file's content."""
+    """Serialise a document that `round_trip_yaml` read."""
     round_trip_yaml().dump(document, content := io.BytesIO())
     return content.getvalue()

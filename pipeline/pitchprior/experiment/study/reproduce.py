@@ -1,4 +1,4 @@
-"""Running the pipeline of a study folder or a clone."""
+"""Run the DVC pipeline of a study or a clone."""
 
 import os
 import shlex
@@ -22,18 +22,17 @@ from pitchprior.experiment.study.migrate import migrate
 
 
 def reproduce(root: Path) -> int:
-    """`dvc repro`, in a folder that is first brought up to date. Returns DVC's status."""
-    read_params(root)  # so that nothing is changed in a folder that is no study
+    """Migrate the study in `root` if it is old, and run `dvc repro`. Returns DVC's exit status."""
+    read_params(root)  # fails before anything is changed, if the folder is not a study
     for line in migrate(root):
         print(line, flush=True)
     link_library(root)
-    require_writable(root / "own" / "models")  # DVC stops at a dependency that is missing
-    for folder in (paths.ARTIFACTS, paths.REPORTS):
+    for folder in ("own/models", paths.ARTIFACTS, paths.REPORTS):  # DVC needs own/models as a dep
         require_writable(root / folder)
     _match_dvc_to_git(root)
     summary = root / paths.SUMMARY
     before = summary.stat().st_mtime_ns if summary.exists() else None
-    status = _repro(root, f"evaluate@{paths.OURS}") if _is_first_run_of_both(root) else 0
+    status = _repro(root, f"evaluate@{paths.OURS}") if _runs_ours_first(root) else 0
     status = status or _repro(root)
     if not status and summary.stat().st_mtime_ns == before:  # the report stage did not print it
         print(read_summary(summary))
@@ -41,7 +40,7 @@ def reproduce(root: Path) -> int:
 
 
 def prepare_for_dvc(root: Path) -> None:
-    """Let plain `dvc repro` run in a new study: it gets a git repository, unless it lies in one."""
+    """Make plain `dvc repro` work in a new study, by `git init` unless it is in a repository."""
     if any((folder / ".git").exists() for folder in (root, *root.parents)):
         return
     if shutil.which("git"):
@@ -49,18 +48,20 @@ def prepare_for_dvc(root: Path) -> None:
     _match_dvc_to_git(root)
 
 
-def _is_first_run_of_both(root: Path) -> bool:
-    """Then our recipe, which takes seconds, goes first. DVC's own order is arbitrary."""
+def _runs_ours_first(root: Path) -> bool:
+    """Return whether there is no report yet, and the grid has our settings and others.
+
+    Ours take only seconds, so they are then run first. DVC's own order is arbitrary.
+    """
     try:
-        recipes = YAML(typ="safe").load((root / "conf" / "grid.yaml").read_bytes())["grid"][
-            "recipes"
-        ]
+        recipes = YAML(typ="safe").load(root / "conf" / "grid.yaml")["grid"]["recipes"]
     except (OSError, YAMLError, KeyError, TypeError):
         return False  # DVC will say what is wrong
     return paths.OURS in recipes and len(recipes) > 1 and not (root / paths.PAGE).exists()
 
 
 def _repro(root: Path, *targets: str) -> int:
+    """Run `dvc repro`, and once more if it failed on a file that a killed run had damaged."""
     status = _dvc(root, "repro", *targets).returncode
     if status and (_remove_a_torn_rwlock(root) | _set_aside_a_torn_lock(root)):
         status = _dvc(root, "repro", *targets).returncode
@@ -68,7 +69,7 @@ def _repro(root: Path, *targets: str) -> int:
 
 
 def _remove_a_torn_rwlock(root: Path) -> bool:
-    """DVC lists its running stages there. A kill while it writes leaves the file empty."""
+    """Delete DVC's list of running stages if a kill truncated it. Returns whether it did."""
     listing = root / ".dvc" / "tmp" / "rwlock"
     torn = listing.is_file() and not listing.read_bytes().rstrip().endswith(b"}")
     if torn:
@@ -77,17 +78,20 @@ def _remove_a_torn_rwlock(root: Path) -> bool:
 
 
 def _set_aside_a_torn_lock(root: Path) -> bool:
-    """DVC does not write dvc.lock atomically. Without one, it falls back on its cache."""
+    """Move dvc.lock away if DVC cannot read it. Returns whether it was moved.
+
+    DVC does not write that file atomically. Without it, DVC restores results from its cache.
+    """
     check, lock = _dvc(root, "stage", "list", "--fail", capture=True), root / "dvc.lock"
     if not check.returncode or lock.name not in check.stderr or not lock.exists():
         return False
     kept = lock.replace(root / paths.ARTIFACTS / "dvc.lock.damaged")
-    warn(f"{lock}: it is damaged, as when a run is killed. It is now {kept}, and is made again.")
+    warn(f"{lock}: it is damaged, perhaps by a killed run. It was moved to {kept}, to be rebuilt.")
     return True
 
 
 def _match_dvc_to_git(root: Path) -> None:
-    """Without git, as in a downloaded archive, DVC runs only under core.no_scm."""
+    """Set DVC's core.no_scm exactly when `root` has no .git, since DVC fails there otherwise."""
     local = root / ".dvc" / "config.local"
     is_set = local.exists() and "no_scm" in local.read_text(encoding="utf-8")
     if (root / ".git").exists() == is_set:
@@ -108,7 +112,7 @@ def _dvc(root: Path, *arguments: str, capture: bool = False) -> subprocess.Compl
 
 @contextmanager
 def _path_with_this_python() -> Iterator[str]:
-    """A PATH on which the stages' `python` is this one, though its environment is not activated."""
+    """Yield a PATH on which `python` is this interpreter, even if its venv is not activated."""
     folder = Path(sys.executable).parent
     path = os.pathsep.join([str(folder), os.environ.get("PATH", os.defpath)])
     python = folder / "python"

@@ -1,4 +1,4 @@
-"""The field's large sets, each read as it was downloaded. A file here is a `layout`."""
+"""The field's standard data sets, read as they were downloaded. `layout` chooses the reader."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
@@ -15,50 +15,50 @@ from pitchprior.io.inputs import visible_files
 
 
 class LargeSet(PieceSet):
-    """A set with far more material than calibration can use, which is 15 minutes."""
+    """A set with far more training data than the 15 minutes that calibration can use."""
 
     material_pieces: NonNegativeInt | None = 12
     material_s: PositiveFloat | None = 900.0
 
     def read(self, piece: Piece) -> tuple[Sound, list[Note]]:
-        """A download of the material may have been cut off too."""
+        """Read a piece, and refuse a truncated file even if it is training data."""
         sound, notes = super().read(piece)
         require_within(sound, notes, piece.audio)
         return sound, notes
 
 
 class Layout(LargeSet):
-    """A published set in a folder, at any depth. Its labels are scored as they were published."""
+    """A published set, at any depth under `folder`. By default its labels are not checked."""
 
     folder: Path
     check_labels: bool = False
 
     def named(self, pattern: str, required: bool = True) -> list[Path]:
-        """The files whose paths end like `pattern`, in order."""
+        """Return the sorted files that match the glob `pattern`. If `required`, one must exist."""
         found = [file for file in visible_files(self.folder) if file.match(pattern)]
         if required and not found:
             raise PitchpriorError(
-                f"{self.folder}: it holds no {pattern}, as the layout of {type(self).__name__} "
-                f"does. Unpack the set there, or correct datasets.{self.name}."
+                f"{self.folder}: it holds no {pattern}, which the {type(self).__name__} layout "
+                f"needs. Unpack the set there, or correct datasets.{self.name}."
             )
         return found
 
 
 class Unsplit(Layout):
-    """A set with no official split.
+    """A published set with no official split into training and test.
 
     Attributes:
-        test: patterns of the file names of the pieces that are scored. The rest are material.
+        test: glob patterns of the file names to score. The other pieces are training data.
     """
 
     test: Sequence[str] = ("*",)
 
     def composition(self, piece: Piece) -> str:
-        """A name that it shares with the pieces that must not be learnt from while it is tested."""
+        """Return a name for the music that `piece` plays. By default each file is its own."""
         return piece.audio.name
 
     def split(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        """Each in its part. The material holds no composition that is tested."""
+        """Assign each piece its part. Training pieces of a tested composition are dropped."""
         pieces = list(pieces)
         tests = [p for p in pieces if any(fnmatchcase(p.audio.name, each) for each in self.test)]
         tested = set(map(self.composition, tests))

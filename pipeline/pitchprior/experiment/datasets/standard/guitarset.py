@@ -8,16 +8,16 @@ from pitchprior.experiment.datasets.standard import Unsplit
 
 
 class GuitarSet(Unsplit):
-    """00_BN1-129-Eb_comp_mic.wav has 00_BN1-129-Eb_comp.jams. The first number is the player's.
+    """The labels of 00_BN1-129-Eb_comp_mic.wav are 00_BN1-129-Eb_comp.jams. 00 is the player.
 
     Attributes:
-        take: the microphone's, or the pickups' mix. By default the first of these that is there.
+        take: "mic" for the microphone, or "mix" for the pickups. By default "mic", if it is there.
     """
 
     take: Literal["mic", "mix"] | None = None
 
     def pieces(self) -> Iterator[Piece]:
-        """Its archives may be unpacked into one folder, or each into its own."""
+        """Pair audio and labels by name, whether they were unpacked into one folder or several."""
         labels = {file.stem: file for file in self.named("*.jams")}
         take = self.take or ("mic" if self.named("*_mic.wav", required=False) else "mix")
         files = {f.stem.removesuffix(f"_{take}"): f for f in self.named(f"*_{take}.wav")}

@@ -8,10 +8,10 @@ from pitchprior.experiment.datasets.standard.manifest import listed_pieces
 
 
 class Maestro(Layout):
-    """A folder for each year, and a table such as maestro-v3.0.0.csv with the official split."""
+    """The set has a folder for each year, and a table with the split, maestro-v3.0.0.csv."""
 
     def pieces(self) -> Iterator[Piece]:
-        """Of several tables, the latest version's."""
+        """Yield the pieces that the table lists. With several tables, the latest one is read."""
         table = self.named("maestro*.csv")[-1]
         for piece in listed_pieces(table, ("audio_filename", "midi_filename", "split")):
             yield piece._replace(name=piece.audio.name)

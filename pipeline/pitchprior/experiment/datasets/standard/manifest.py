@@ -1,4 +1,4 @@
-"""Any set, from a list of its files."""
+"""Any data set whose files are listed in a CSV table."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PureWindowsPath
@@ -17,12 +17,12 @@ _PARTS: dict[str, Literal["calibration", "test"] | None] = {
 
 
 class Manifest(LargeSet):
-    """A table with the columns `audio`, `labels` and `split`. Paths count from its folder."""
+    """A set given by a table of `audio`, `labels` and `split`, with paths relative to the table."""
 
     manifest: Path
 
     def pieces(self) -> list[Piece]:
-        """Where two tests share a stem, as a/mix.wav and b/mix.wav do, all take their folders."""
+        """Return the pieces, named by file name. If two share a stem, all are named by path."""
         pieces = list(listed_pieces(self.manifest, ("audio", "labels", "split")))
         if len({each.audio.stem for each in pieces}) == len(pieces):
             return [each._replace(name="") for each in pieces]
@@ -30,7 +30,7 @@ class Manifest(LargeSet):
 
 
 def listed_pieces(table: Path, columns: Sequence[str]) -> Iterator[Piece]:
-    """Those of the splits `train` and `test`, each named by its whole path, with dashes.
+    """Yield a table's `train` and `test` pieces, each named by its path with dashes for slashes.
 
     `columns` are the headings of the audio file, the label file and the split.
     """

@@ -10,22 +10,22 @@ _SUFFIXES = (".wav", ".mid", ".txt")
 
 
 class Maps(Unsplit):
-    """It has no official split. The usual one tests on the real piano, and trains on the rest."""
+    """The usual split of MAPS tests on the real piano, and trains on the synthesised ones."""
 
     test: Sequence[str] = ("*_ENSTDkAm.*", "*_ENSTDkCl.*")
 
     def pieces(self) -> Iterator[Piece]:
-        """Any one of a piece's three files shows that it belongs to the set."""
+        """Yield every piece that has at least one of its three files, so that gaps are reported."""
         files = (file for file in self.named("MAPS_MUS-*") if file.suffix in _SUFFIXES)
         recordings = sorted({file.with_suffix(".wav") for file in files})
         return self.split(Piece(audio, _labels(audio)) for audio in recordings)
 
     def composition(self, piece: Piece) -> str:
-        """The same on every piano."""
+        """Return the file's stem without the piano's name."""
         return piece.audio.stem.rpartition("_")[0]
 
 
 def _labels(audio: Path) -> Path:
-    """The MIDI file has the velocities, which the table lacks. Both have the pedal."""
+    """Return the MIDI file, which has velocities, or else the table. Both include the pedal."""
     midi = audio.with_suffix(".mid")
     return midi if midi.exists() else audio.with_suffix(".txt")

@@ -18,11 +18,11 @@ _FIRST_TEST_SET = ["1819.wav", "2303.wav", "2382.wav"]
 
 
 class MusicNet(Layout):
-    """The official split is in its folders: test_data/ID.wav has test_labels/ID.csv."""
+    """Folders give the official split. The labels of test_data/ID.wav are test_labels/ID.csv."""
 
     def pieces(self) -> Iterator[Piece]:
-        """It may have been unpacked without its training part."""
-        self.named("test_*/*")
+        """Yield the training pieces, if their audio was unpacked, and then the test pieces."""
+        self.named("test_*/*")  # raises if the folder is not MusicNet's
         if self.named("train_data/*.wav", required=False):
             for audio in self._recordings("train"):
                 yield Piece(audio, partial(_notes, audio, "train_labels"), "calibration")
@@ -30,19 +30,19 @@ class MusicNet(Layout):
             yield Piece(audio, partial(_notes, audio, "test_labels"))
 
     def load(self) -> tuple[Dataset, Truth]:
-        """With the three pieces of its authors' first test set as a subset."""
+        """Load the set, with its authors' first test set as the subset `three_pieces`."""
         dataset, truth = super().load()
         return replace(dataset, subsets={"three_pieces": _FIRST_TEST_SET}), truth
 
     def _recordings(self, split: str) -> list[Path]:
-        """Those that are there, and those whose labels are."""
+        """Return the audio paths of a split, including missing files whose labels exist."""
         tables = self.named(f"{split}_labels/*.csv", required=False)
         labelled = (each.parents[1] / f"{split}_data/{each.stem}.wav" for each in tables)
         return sorted({*self.named(f"{split}_data/*.wav", required=False), *labelled})
 
 
 def _notes(audio: Path, folder: str) -> list[Note]:
-    """The labels were aligned by a machine, so a note may have no length. It is left out."""
+    """Read a recording's labels. Notes that automatic alignment left with no length are dropped."""
     file = audio.parents[1] / folder / f"{audio.stem}.csv"
     try:
         rows = named_columns(file, ("start_time", "end_time", "note")).values()

@@ -12,23 +12,23 @@ from pitchprior.io.labels import read_notes
 
 
 class Urmp(Unsplit):
-    """AuMix_01_Jupiter_vn_vc.wav has Notes_1_vn_01_Jupiter.txt and Notes_2_vc_01_Jupiter.txt."""
+    """The labels of AuMix_01_Jupiter_vn_vc.wav are Notes_*_01_Jupiter.txt, one for each player."""
 
     def pieces(self) -> Iterator[Piece]:
-        """Sco_*.mid is the score, which is not aligned, and so is not read."""
+        """Yield the mixtures. The scores, Sco_*.mid, are not aligned, so they are not read."""
         mixtures = self.named("AuMix_*.wav")
         labelled = {file.parent for file in self.named("Notes_*.txt", required=False)}
-        lacking = labelled - {file.parent for file in mixtures}
-        mixtures += [folder / f"AuMix_{folder.name}.wav" for folder in lacking]
+        without_audio = labelled - {file.parent for file in mixtures}
+        mixtures += [folder / f"AuMix_{folder.name}.wav" for folder in without_audio]
         return self.split(Piece(file, partial(_notes, file)) for file in sorted(mixtures))
 
     def composition(self, piece: Piece) -> str:
-        """Its title. The arrangements of one title, such as 24 and 25, share players' takes."""
+        """Return the title, since its arrangements, such as 24 and 25, share players' takes."""
         return "".join(piece.audio.stem.split("_")[2:3])
 
 
 def _notes(audio: Path) -> list[Note]:
-    """Those of all the players, whose instruments follow the title in the mixture's name."""
+    """Read the notes of all players. The mixture's name lists their instruments after the title."""
     words = audio.stem.split("_")
     number, players = words[1], words[3:]
     files = sorted(audio.parent.glob(f"Notes_*_{number}_*.txt"))
