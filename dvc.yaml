@@ -1,6 +1,6 @@
-# The paper's grid, under the authors' recipe and under ours.
+# The paper's grid of learners and models, with the authors' settings and with ours.
 #
-# The quick stages depend on the whole library. `train` is slow, and lists only the parts that it runs.
+# The quick stages depend on the whole library. `train` is slow, so it lists only the parts that it runs.
 vars:
   - conf/grid.yaml
   - lib: pipeline/pitchprior
@@ -13,7 +13,7 @@ stages:
 
   download:
     cmd: python stages/download.py
-    always_changed: true  # a mirror may have appeared; if nothing has, the next stages are skipped
+    always_changed: true  # a mirror may have appeared; if the data is the same, nothing else reruns
     deps: [own]
     params: [data, own, chords, datasets, noise, protocol, recordings]
     outs: [artifacts/data/recording, artifacts/data/truth]
@@ -27,7 +27,7 @@ stages:
     outs: ["artifacts/instruments/${item.recipe}/${item.learner}.json",
            "artifacts/instruments/${item.recipe}/${item.learner}.draws"]
 
-  train:  # every model of the recipe
+  train:  # runs every model that the recipe lists
     matrix: {recipe: "${grid.recipes}", learner: "${learners}"}
     cmd: python stages/train.py recipe=${item.recipe} learner=${item.learner}
     deps: [stages/train.py, stages/glue, conf/config.yaml, conf/model, conf/recipe, own/models,
@@ -42,7 +42,7 @@ stages:
     params: [models, waveform, spectral, draws]
     outs: ["artifacts/posteriors/${item.recipe}/${item.learner}"]
 
-  evaluate:  # the first stage that reads the labels of the chords
+  evaluate:  # the first stage that reads the test labels
     foreach: ${grid.recipes}
     do:
       cmd: python stages/evaluate.py recipe=${item}
@@ -74,24 +74,24 @@ stages:
       - reports/plots
       - reports/scores.json
       - reports/statistics.json
-      # Git holds these and the metrics, so that a fresh clone has something to compare with.
+      # These and the metrics go in git, so that a fresh clone can compare its results with ours.
       - reports/grid.json: {cache: false}
       - reports/separation.json: {cache: false}
     metrics:
       - reports/metrics/ours.json: {cache: false}
       - reports/metrics/paper.json: {cache: false}
 
-  track:  # its reports/runs.json is no output: the ids differ from store to store
+  track:  # reports/runs.json is not declared as an output, since run ids differ between stores
     cmd: python stages/track.py
-    always_changed: true  # only the store knows which cells it lacks
+    always_changed: true  # only the MLflow store knows which runs it is missing
     deps: [artifacts/cells, reports/scores.json]
 
-  check:  # do the user's labels fit the recording?
+  check:  # warns if your own labels do not fit the recording
     cmd: python stages/check.py
     deps: [stages/check.py, "${lib}", artifacts/data, reports/scores.json]
     params: [own]
 
-  report:  # it also shows the ranking and the readings, which as `deps` would be computed first
+  report:  # also shows reports/ranking and reports/readings; as `deps`, they would be recomputed
     cmd: python stages/report.py
     deps: [stages/report.py, "${lib}", conf, artifacts/data, artifacts/cells, artifacts/separation.npz,
            reports/separation.json, reports/statistics.json]
@@ -111,7 +111,7 @@ plots:
       template: conf/lines_by_cell.json
       x: recall
       y: {reports/plots/precision_recall.csv: precision}
-  - reports/figures/grid.png  # one by one, since DVC cannot show the PDFs beside them
+  - reports/figures/grid.png  # listed one by one, since DVC cannot show the folder's PDFs
   - reports/figures/rolls.png
   - reports/figures/note.png
   - reports/figures/kernels.png

@@ -1,254 +1,267 @@
-# Every value of the experiment. DVC tracks this file, and Hydra builds its entries.
+# All the settings of the experiment. DVC tracks this file, and Hydra reads it.
+# Override any key on the command line, as in `python stages/run.py learners.fl.partials=7`.
 
-# A run is a data set, a learner and a model. These choose from the groups in conf/.
-# `dvc repro` crosses `learners` with `models`, under each recipe of conf/grid.yaml.
+# A run is one data set, one learner and one model, and these keys choose them.
+# `dvc repro` runs all of `learners` with all of `models`, for each recipe in conf/grid.yaml.
 data: guitar   # guitar, piano, synthetic, own, a chord test, a set of whole pieces, or one of `datasets`
-learner: null  # one of `learners`, untrained, calibration or generic; null is fl, and on pieces calibration
+learner: null  # one of `learners`, untrained, calibration or generic;
+               # null means calibration on whole pieces, and fl otherwise
 model: sig     # one of `models`, spectral, live, waveform, nmf, basic_pitch or harmonica
-out_dir: null  # of stages/run.py; null is Hydra's job folder
+out_dir: null  # where stages/run.py writes its results; null means a new folder in outputs/
 
-own:                # read when data is own
-  audio: own/audio    # a file, or a folder that holds one
-  labels: own/labels
+own:                # your own recording, for data=own
+  audio: own/audio    # an audio file, or a folder that holds exactly one
+  labels: own/labels  # a label file, or a folder that holds exactly one
   notes: null         # a folder of single notes to learn from; null finds them in the recording
-  pitch_unit: null    # midi or hz, where a table does not say
-  time_unit: null     # s, ms or samples@44100, likewise
-  columns: null       # of a table with no header, as in start,duration,pitch
-  annotation: null    # the only one to read of a JAMS file, from 0
-  pedal: true         # MIDI's sustain pedal lengthens notes
-  check_labels: true  # refuses labels that are another recording's, shifted or transposed
+  pitch_unit: null    # midi or hz, if the label file does not say
+  time_unit: null     # s, ms or samples@44100, if the label file does not say
+  columns: null       # the columns of a table that has no header, such as start,duration,pitch
+  annotation: null    # read only this annotation of a JAMS file, counting from 0
+  pedal: true         # whether the sustain pedal lengthens the notes of a MIDI file
+  check_labels: true  # refuse labels that are shifted, transposed or from another recording
 
-chords:             # read when data is chords-piano, -guitar, -cello or -saxophone
-  seeds: [0, 1, 2]  # a random score for each; settings were chosen on 100 and above
-  duration_s: 30.0  # of one score
-  detune_cents: 0.0 # each pitch is out of tune by up to this much, alike in both takes
-  bpm: null         # each chord lasts one beat at this tempo; null gives them random lengths
+chords:             # the chord test, for data=chords-piano, -guitar, -cello or -saxophone
+  seeds: [0, 1, 2]  # each seed gives a random score; our settings were chosen on seeds from 100 up
+  duration_s: 30.0  # length of one score
+  detune_cents: 0.0 # each pitch is out of tune by up to this much, equally in training and test
+  bpm: null         # each chord lasts one beat at this tempo; null gives chords random lengths
 
-# Other sets of pieces, as NAME: {folder: PATH, layout: maestro} and the like; see docs/datasets.md.
-# Each may add the keys of `own` from `pitch_unit` on, and a list of pieces to `leave_out`.
+# Your own sets of pieces, such as NAME: {folder: PATH, layout: maestro}. See docs/datasets.md.
+# An entry also takes `leave_out`, a list of pieces to skip, and the keys of `own` from `pitch_unit` on.
 datasets: {}
 
-noise:          # white noise, added to the whole recording, isolated notes included
-  snr_db: null  # null adds none
+noise:          # white noise that is added to both the test and the training audio
+  snr_db: null  # signal-to-noise ratio; null adds no noise
   seed: 0
 
-learners:  # each names its function in `_target_`; the other keys are its options
-  tm:
+learners:  # `_target_` names each learner's function, and the other keys are its arguments
+  tm:  # manual tuning: exact harmonics of equal variance
     _target_: pitchprior.learners.tm.learn
-    partials: 15           # as in the authors' code
-    order: 0.5             # of the Matérn envelope: 0.5, 1.5 or 2.5
-    decay: 10.0            # 1/s; a line 3 Hz wide
-    fundamental: measured  # or nominal; the paper's notes are 90 cents flat
-  ml:
+    partials: 15           # partials per kernel, as in the authors' code
+    order: 0.5             # order of each partial's Matérn envelope: 0.5, 1.5 or 2.5
+    decay: 10.0            # decay rate in 1/s; 10 gives spectral peaks 3 Hz wide
+    fundamental: measured  # measured or nominal; the paper's notes are 90 cents flat
+  ml:  # maximum marginal likelihood, starting from TM's kernel
     _target_: pitchprior.learners.ml.learn
     partials: 15
     order: 0.5
-    decay: 10.0        # 1/s, at the start
-    segment_s: 0.016   # each at unit power, since the envelope belongs to φ; best of 8, 16 and 32 ms
-    iterations: 1500   # of L-BFGS, at most; it warns if it needs them all
-    tolerance: 1.0e-6  # on the gradient, in nats per sample
+    decay: 10.0        # initial decay rate in 1/s
+    segment_s: 0.016   # the note is cut into segments this long; 16 ms beat 8 and 32 ms.
+                       # Each is scaled to unit power, since the envelope belongs to the activation
+    iterations: 1500   # maximum L-BFGS iterations; reaching it gives a warning
+    tolerance: 1.0e-6  # stop when the gradient is below this, in nats per sample
     fundamental: measured
-  fl:
+  fl:  # frequency-domain learning: fits the spectral peaks one by one
     _target_: pitchprior.learners.fl.learn
     partials: 15
     order: 0.5
-    min_height: 0.005  # of the tallest peak; weaker ones are left out
-    exponent: 2.0      # 2 fits the power spectrum, which a density is; the paper's 1, the magnitude
-    normalise: true    # to k(0) = 1; false keeps the heights of the lines, as the authors do
+    min_height: 0.005  # ignore peaks below this fraction of the tallest
+    exponent: 2.0      # 2 fits the power spectrum, which a kernel describes; 1 the magnitude, as in the paper
+    normalise: true    # scale the kernel to k(0) = 1; false keeps the peaks' heights, as the authors do
 
-models:  # likewise; `test` is the paper's pair of pitches, or the whole recording with all of them
+# `_target_` names each model's function. `test` is either pair, the paper's test on two pitches,
+# or whole, the whole recording with all its pitches.
+models:
   sig: {_target_: pitchprior.waveform.models.sig.problems, test: pair}
   sof: {_target_: pitchprior.waveform.models.sof.problems, test: pair}
   loo: {_target_: pitchprior.waveform.models.loo.problems, test: whole}
   sig_all: {_target_: pitchprior.waveform.models.sig.problems, test: whole}
   sof_all: {_target_: pitchprior.waveform.models.sof.problems, test: whole}
 
-waveform:  # on a set of whole pieces, conf/whole_pieces.yaml replaces some of these
-  solver: structured             # or lbfgs
-  block_s: 0.005                 # activations and noise are constant within a block
-  knot_blocks: 4                 # blocks between a partial's inducing states
-  window_s: 4.0                  # solved at once; bounds the memory
-  margin_s: 0.2                  # context on each side, cross-faded away
-  most_sources: null             # the most that a window solves for, its loudest; null drops none
-  start_frame_s: 0.064           # of the spectrum from which the activations are first guessed
-  sweeps: 4                      # of coordinate ascent; more hardly change F
-  component_steps: 8             # conjugate-gradient steps per sweep; octaves need this many
-  activation_steps: 2            # Gauss-Newton steps per sweep
-  activation_mean: 0.0           # prior of g; well below 0, silence is the rule
-  activation_variance: 10.0      # wide enough to reach silence
-  activation_lengthscale_s: 1.0  # as in the authors' code
-  activation_order: 0.5          # of g's Matérn kernel: 0.5, 1.5 or 2.5; lbfgs has its own
-  noise_variance: null           # at unit peak; null follows the level, and absorbs attacks
-  noise_smoothing_s: 0.025       # it is then the residual's power over this time
-  noise_floor_db: -60.0          # below the recording's peak; keeps digital silence finite
-  component_level: 0.5           # w's deviation over the loud passages' RMS, so that φ nears 1;
-                                 # null leaves each kernel's scale as it was learnt
-  line_cents: 5.0                # least half-width of a line, since another take is tuned otherwise
-  weight_power: 0.6              # evens out the partials' variances, since it is voiced otherwise
-  share_residual: false          # true gives the sources the attacks, and the noise with them
-  refine_rounds: 0               # in which the kernels are fitted to the recording itself
-  lbfgs:                         # conf/recipe/paper.yaml has the authors' values
-    window_s: 1.0
-    inducing_every: 100          # samples
-    iterations: 25
-    noise_variance: 0.001        # at unit peak
-    quadrature: factored         # or joint: Gauss-Hermite over all latents, at many times the cost
-    points: null                 # of Gauss-Hermite, per latent; null is the fast solver's rules
-    whiten: true                 # q's variables, which makes L-BFGS converge sooner
-    train_activation: false      # the variance and length-scale of g, along with q
-    activation_order: 0.5        # of g's Matérn kernel; 1.5 cannot be trained
-    start_at_samples: false      # true starts each w's mean at the audio, and not at zero
-    link_of_mean: false          # true takes φ to be the link of g's mean, and not E[φ]
+# Inference in the paper's model. Each pitch's source is a component w times an activation φ, and
+# φ is a link function of a slow Gaussian process g. See docs/method.md.
+waveform:  # on a set of whole pieces, conf/whole_pieces.yaml replaces some of these values
+  solver: structured             # structured (our fast solver) or lbfgs (the authors')
+  block_s: 0.005                 # activations and noise are constant within a block this long
+  knot_blocks: 4                 # spacing of each partial's inducing states, in blocks
+  window_s: 4.0                  # audio that is solved at once; this bounds the memory
+  margin_s: 0.2                  # extra context on each side of a window, which is cross-faded
+  most_sources: null             # solve for only this many of a window's loudest sources; null keeps all
+  start_frame_s: 0.064           # frame length of the spectrogram that initialises the activations
+  sweeps: 4                      # sweeps of coordinate ascent; more hardly change the F-measure
+  component_steps: 8             # conjugate-gradient steps on w per sweep; octaves need this many
+  activation_steps: 2            # Gauss-Newton steps on g per sweep
+  activation_mean: 0.0           # prior mean of g; well below 0, a pitch is silent by default
+  activation_variance: 10.0      # prior variance of g; large enough for φ to reach silence
+  activation_lengthscale_s: 1.0  # prior length-scale of g, as in the authors' code
+  activation_order: 0.5          # order of g's Matérn kernel: 0.5, 1.5 or 2.5; lbfgs has its own key
+  noise_variance: null           # for audio at unit peak; null estimates it over time, to absorb attacks
+  noise_smoothing_s: 0.025       # that estimate is the residual's mean power over this time
+  noise_floor_db: -60.0          # its minimum against the recording's peak, for digital silence
+  component_level: 0.5           # w's standard deviation over the RMS of the loud passages, set so that
+                                 # φ nears 1 on a loud note; null keeps each kernel's learnt scale
+  line_cents: 5.0                # minimum half-width of a spectral peak, as takes differ in tuning
+  weight_power: 0.6              # exponent that evens out the partials' variances, as takes differ in timbre
+  share_residual: false          # true adds the residual, both attacks and noise, back to the sources
+  refine_rounds: 0               # rounds of fitting the kernels to the recording being transcribed
+  lbfgs:                         # for solver=lbfgs; conf/recipe/paper.yaml has the authors' values
+    window_s: 1.0                # audio that is solved at once
+    inducing_every: 100          # spacing of the inducing points, in samples
+    iterations: 25               # L-BFGS iterations per window
+    noise_variance: 0.001        # for audio at unit peak
+    quadrature: factored         # factored, or joint: Gauss-Hermite over all latents, which is far slower
+    points: null                 # Gauss-Hermite points per latent; null uses the fast solver's rules
+    whiten: true                 # whiten the variational posterior, so that L-BFGS converges sooner
+    train_activation: false      # true also optimises g's variance and length-scale
+    activation_order: 0.5        # order of g's Matérn kernel: 0.5, or 1.5 without train_activation
+    start_at_samples: false      # true initialises each w's mean to the audio, and false to zero
+    link_of_mean: false          # true reports φ as the link of g's mean, and false as E[φ]
 
-draws:  # under the solver lbfgs, which magnifies rounding, a cell is the median of several runs
-  count: 5  # their optimisers' starts differ by about 1e-15 of their value
+draws:  # repeated runs: the solver lbfgs amplifies rounding errors, so its score is their median
+  count: 5  # number of runs; the optimisers' starting points differ by about 1e-15 of their value
   seed: 0
-  limits: {loo: 1}  # on the count, by model; LOO fits seven times as many windows as SIG
+  limits: {loo: 1}  # maximum runs, by model; LOO fits seven times as many windows as SIG
 
-decision:              # levels are in dB against the peak of a typical note
-  reads: source        # the level of φ w; or activation: φ itself, under the threshold alone;
-                       # or regression, which is fitted on labelled pieces and reads no key below
-  threshold_db: null   # where a note starts and ends; null fits it on the isolated notes
-  criterion: f_measure # of that fit; or errors: the fewest wrong frames, which is less steady
-  presence_db: -20.0   # a note must pass this level ...
-  min_duration_s: 0.1  # ... for this long; another pitch's attack leaks in for less
+decision:  # how the paper's model's output becomes notes; levels are in dB against a typical note's peak
+  reads: source        # source: apply the rules below to the level of φ w;
+                       # activation: apply only the threshold, to φ itself;
+                       # regression: fit a classifier on labelled pieces, and ignore the keys below
+  threshold_db: null   # the level at which a note starts and ends; null fits it on the isolated notes
+  criterion: f_measure # what that fit optimises: f_measure, or errors (wrong frames), which is less stable
+  presence_db: -20.0   # a note must exceed this level for min_duration_s
+  min_duration_s: 0.1  # another pitch's attack leaks in for a shorter time than this
   restrike_db: 10.0    # a lasting rise of this size starts a new note
-  masked_db: -20.0     # against the loudest source; what is softer is a leak
-  overtone_db: -6.0    # against a source 12, 19 or 24 semitones below, whose partials it shares
-  change: 0.25         # of the mix of sources, from 0 to 1, at which a new chord may start
+  masked_db: -20.0     # a source this far below the loudest one is leakage, not a note
+  overtone_db: -6.0    # a source this far below one 12, 19 or 24 semitones lower is its overtone
+  change: 0.25         # a new chord may start where the mix of sources changes this much, from 0 to 1
 
-spectral:  # model=spectral. Its bands and its networks' inputs are fixed by instrument files
-  templates: learnt     # or kernels, without the residual; or one_decay, with one rate per kernel
-  decision: own         # the instrument's networks, or the generic ones
-  onset_threshold: 0.5  # probability; note F on the validation material is level from 0.4 to 0.6
-  candidate_spacing: 2.0  # frames; closer than in training, as the screen times fast repeats coarsely
-  factorisation:
-    updates: 7        # of the gains; more cost time and find no more notes
-    coarse_updates: 5 # the first of them, which see every second frame, for speed
-    whitening: 0.75   # power of the mean spectrum that is divided out, so that high partials count
-    smoothing: 0.5    # part of the way that a sustained gain moves to its neighbours, per update
-    negligible: 0.03  # of the local level; a template that stays below is dropped, for speed
-  ends:
+spectral:  # the spectral engine, for model=spectral. Instrument files fix its bands and network inputs
+  templates: learnt     # learnt: each kernel's spectrum times its learnt residual; kernels: no residual;
+                        # one_decay: no residual, and one decay rate for all of a kernel's partials
+  decision: own         # own uses the instrument's networks, and generic the generic instrument's
+  onset_threshold: 0.5  # minimum onset probability; validation note F is flat from 0.4 to 0.6
+  candidate_spacing: 2.0  # minimum frames between two onsets of one pitch; fewer than in training,
+                          # because the screening network times fast repeated notes coarsely
+  factorisation:      # the NMF
+    updates: 7        # updates of the activations; more take time and find no more notes
+    coarse_updates: 5 # how many of the first updates see only every second frame, for speed
+    whitening: 0.75   # divide by the mean spectrum to this power, so that high partials count
+    smoothing: 0.5    # fraction by which each update moves a sustain activation toward adjacent frames
+    negligible: 0.03  # drop a template that stays below this fraction of the local level, for speed
+  ends:                   # note offsets
     duration_prior: true  # false ends a note at the first frame that is judged silent
-    frame_weight: 0.05    # of each frame's log odds, since neighbouring frames are dependent
-    leaning: -0.3         # a bias on the log odds of "sounding"; above 0, notes are longer
+    frame_weight: 0.05    # weight of each frame's log odds; small, as adjacent frames are correlated
+    leaning: -0.3         # bias on the log odds that a note is sounding; higher gives longer notes
     together: 0.05        # weight of the evidence that other notes end at the same moment
-  adaptation:             # templates are fitted again to each recording
+  adaptation:             # refitting the templates to each recording
     enabled: true
-    calibrated_excerpts: 3  # of 8 s; they bound the time that it takes
-    generic_excerpts: 4     # more, since the generic instrument has more to learn
-    onset_threshold: 0.25   # of the notes that it learns from; one that is left out spoils others
-    updates: 3              # of the templates, after the one that measures their colouring
-    equalisation: 1.0       # the share of that colouring that is taken off the recording
-    heard_trust: 25.0       # prior weight of a calibrated template, in frames
-    guessed_trust: 8.0      # the same, for a key that calibration did not hear
-  live:                    # model=live. It also reads the above, but for onset_threshold and ends
-    onset_threshold: 0.65  # probability, for an onset that has been heard for long
-    patience_s: 0.13       # a younger one needs more; at this age, 37 % of the way to certainty
-    end_threshold: 0.8     # probability that a note has ended
-    timbre_updates: 3      # of the templates, every 1.5 s
-    timbre_memory: 35.0    # loud frames that a key remembers; few, so that early errors fade
+    calibrated_excerpts: 3  # 8 s excerpts to adapt a calibrated instrument on; this bounds the time
+    generic_excerpts: 4     # the number for the generic instrument, which has more to learn
+    onset_threshold: 0.25   # for the notes to adapt on; low, as a missed note spoils other templates
+    updates: 3              # template updates, after a first one that measures the channel response
+    equalisation: 1.0       # fraction of that response (room and microphone) that is equalised away
+    heard_trust: 25.0       # prior weight of a calibrated pitch's template, in frames
+    guessed_trust: 8.0      # prior weight for a pitch that calibration did not hear, in frames
+  live:                    # for model=live, which also reads the keys above, except onset_threshold and ends
+    onset_threshold: 0.65  # minimum probability of an onset that has been heard for a while
+    patience_s: 0.13       # the threshold starts at 1, and decays to onset_threshold with this time constant
+    end_threshold: 0.8     # a note ends once the probability that it has ended is above this
+    timbre_updates: 3      # template updates, made every 1.5 s
+    timbre_memory: 35.0    # loud frames that each pitch's template remembers; few, so early errors fade
 
-calibration:  # learner=calibration
-  clip_s: 20.0                # pieces are cut into clips, each with templates fitted to the others
-  most_clips: 45              # more add time and no accuracy
-  most_takes: 4               # of one key's single notes
-  least_remixes: 12           # clips that are transposed, mixed and put in other rooms
-  sampled_clips_per_key: 0.3  # of music played from the single notes
-  timbre:
-    prior_frames: 6.0         # that a key's neighbours count for, against its own frames
-    neighbour_semitones: 2.0  # how far a key borrows its timbre
-    rounds: 3                 # of borrowing and fitting again
-    updates: 4                # of the templates, per round
-    kernels: prior            # of the templates; or only: their spectra are the templates; or none
-  teaching:                   # fine-tuning of the generic networks
-    steps_per_note: 0.5       # of Adam; little material is soon overfitted
-    most_steps: 900           # more add time and no accuracy
-    rate: 0.0005              # Adam's learning rate; a quarter of the generic instrument's
-    own_onsets: 0.8           # part of the way from the generic onset networks to the fine-tuned
-    own_sounding: 0.55        # the same, for the sounding network
+calibration:  # for learner=calibration
+  clip_s: 20.0                # pieces are cut into clips; a clip's templates are fitted on other clips
+  most_clips: 45              # maximum number of clips; more add time and no accuracy
+  most_takes: 4               # maximum number of single notes per pitch
+  least_remixes: 12           # minimum rounds of augmentation; each transposes, reverberates and mixes a clip
+  sampled_clips_per_key: 0.3  # clips of random music made from the single notes, per semitone of range
+  timbre:                     # the fit of the templates
+    prior_frames: 6.0         # weight of the prior from neighbouring pitches, in frames of a pitch's own audio
+    neighbour_semitones: 2.0  # distance over which a pitch borrows its neighbours' timbre
+    rounds: 3                 # rounds of borrowing from the neighbours and refitting
+    updates: 4                # template updates per round
+    kernels: prior            # prior: kernels are the templates' prior; only: their spectra are the
+                              # templates; none: kernels are not used
+  teaching:                   # the fine-tuning of the generic networks
+    steps_per_note: 0.5       # Adam steps per training note; a small data set is soon overfitted
+    most_steps: 900           # maximum Adam steps; more add time and no accuracy
+    rate: 0.0005              # Adam's learning rate, a quarter of that in the generic training
+    own_onsets: 0.8           # blend of the onset networks' weights, from 0 (generic) to 1 (fine-tuned)
+    own_sounding: 0.55        # blend of the frame network's weights, on the same scale
 
-generic:  # `make generic`
-  soundfonts:  # where Debian's packages put them
+# The next five sections rebuild the weights that ship with pitchprior. Only stages/weights.py reads
+# them: run `python stages/weights.py STEP`.
+generic:  # the generic instrument: the steps performances, onsets and generic, in that order
+  soundfonts:  # the paths at which Debian's packages install them
     - /usr/share/sounds/sf2/FluidR3_GM.sf2
     - /usr/share/sounds/sf2/TimGM6mb.sf2
     - /usr/share/sounds/sf3/MuseScore_General_Lite.sf3
-  performances: 990  # each on a random instrument, in a random room; 110 make one mixture
-  duration_s: 40.0   # of a performance: two clips, so that each has held-out templates
-  steps: 24000       # of Adam, for each onset network
-  end_steps: 30000   # the same for the sounding network; more fit the synthesis and not real pianos
+  performances: 990  # random pieces, instruments and rooms; every 110 have the same mix of kinds of music
+  duration_s: 40.0   # length of a performance: two clips, so that each has held-out templates
+  steps: 24000       # Adam steps for each onset network
+  end_steps: 30000   # Adam steps for the frame network; more overfit the synthetic sounds
   rehearings: 2      # augmented copies of each clip: transposed, and in another room
-  seed: 0            # of the first weights, the batches and those copies
+  seed: 0            # for the initial weights, the batches and the augmentation
 
-second_look:  # `make second_look`
-  performances: 990   # the first so many of the generic instrument's
-  steps: 20000        # of Adam
-  seed: 0             # of the first weights, the batches, and each performance's new room
+second_look:  # the second-pass onset classifier: the step second_look, after performances
+  performances: 990   # how many of the generic instrument's performances to train on
+  steps: 20000        # Adam steps
+  seed: 0             # for the initial weights, the batches and each performance's new room
 
-confidence:  # `make confidence`
-  data: [piano-close, piano-ambient, quartet]  # the sets with whole pieces to calibrate on
+confidence:  # the notes' confidence: the step confidence
+  data: [piano-close, piano-ambient, quartet]  # it is fitted on these sets' calibration pieces
 
-beats:  # `make beats`
-  composed: 200  # pieces in strict time, beside the performances
-  steps: 1200    # of the perceptron, for rubato and again for strict time
-  seed: 0        # of those pieces, and of the excerpts
+beats:  # the beat tracker: the step beats
+  composed: 200  # generated pieces in strict time, to train on besides the real performances
+  steps: 1200    # perceptron steps, once for rubato and once for strict time
+  seed: 0        # for the generated pieces and the choice of excerpts
 
-notation:  # `make editions`
-  composed: 300  # tunes and hymns, beside the printed editions
-  steps: 8000    # of Adam, for a network that finds the hands; twice as many for the ends
-  seed: 0        # of those pieces, the first weights and the batches
+notation:  # the networks for hands and note values: the step notation
+  composed: 300  # generated tunes and hymns, to train on besides the printed editions
+  steps: 8000    # Adam steps for a network that assigns hands; one for note values gets twice as many
+  seed: 0        # for the generated pieces, the initial weights and the batches
 
-separation:  # the sources in the report; slower than detection needs
+separation:  # the separated sources in the report, with slower settings than pitch detection needs
   learner: fl
-  engine: sig
-  learner_options:  # these replace the values above
+  engine: sig  # one of `models`
+  learner_options:  # these replace the learner's values under `learners`
     partials: 30
     min_height: 0.001
-  waveform:
+  waveform:                         # these replace the values under `waveform`
     sweeps: 6
-    component_steps: 25             # partials that pitches share converge slowly
-    activation_lengthscale_s: 10.0  # a stiffer φ follows another pitch's beating less
-    component_level: 3.0            # a φ that saturates cannot follow an attack
-    line_cents: 1.0                 # the stems are the very takes that were learnt from
+    component_steps: 25             # partials that two pitches share converge slowly
+    activation_lengthscale_s: 10.0  # a smoother φ picks up less beating from other pitches
+    component_level: 3.0            # keeps φ low, since a saturated φ cannot follow an attack
+    line_cents: 1.0                 # narrow, since the kernels were learnt from these very notes
     weight_power: 1.0
     share_residual: true
 
-bootstrap:
-  block_s: null # frames are dependent, so blocks are drawn; null is 0.5 to 3 s, by the length
-  draws: 2000   # resamples; not those of the section `draws`
+bootstrap:  # the confidence intervals, which resample blocks of time because frames are correlated
+  block_s: null # block length; null chooses from 0.5 to 3 s, by the recording's length
+  draws: 2000   # number of resamples; unrelated to the section `draws`
   seed: 0
 
 tracking:
-  uri: null  # null is MLFLOW_TRACKING_URI, or else the SQLite store mlflow.db
-  experiment: pitchprior  # this name gives way to MLFLOW_EXPERIMENT_NAME
+  uri: null  # the MLflow store; null means $MLFLOW_TRACKING_URI, or else the SQLite file mlflow.db
+  experiment: pitchprior  # MLflow's experiment; $MLFLOW_EXPERIMENT_NAME overrides only this default name
 
-study:  # a sweep's options, set by the files in conf/experiment
-  value: null
-  label: null
-  plot: f_measure  # or precision_recall, systems, paper, ladder, ranking or readings
-  baseline: null   # the name of the system that the others are set against; null is the first
-  sources: true    # false spares the disk a job's separated audio
-  cells: ["*"]     # a sweep skips the jobs whose MODEL-LEARNER matches none of these
-  fits: null       # where `make pieces` has calibrated on each data set; null calibrates anew
-  transcriptions: null  # where stages/transcribe.py has trained the cells; null trains anew
+study:  # a sweep's options, which the files in conf/ set
+  value: null      # a job's label in tables, or a swept value that other keys refer to
+  label: null      # the label of the plot's horizontal axis
+  plot: f_measure  # f_measure, precision_recall, systems, paper, ladder, ranking or readings
+  baseline: null   # the name of the system that the others are compared with; null means the first
+  sources: true    # false saves disk space by not writing each job's separated audio
+  cells: ["*"]     # run only the jobs whose name, MODEL-LEARNER, matches one of these patterns
+  fits: null       # reuse the instruments that stages/fit.py wrote with out_dir=THIS_FOLDER/DATA_SET
+  transcriptions: null  # reuse the outputs that stages/transcribe.py wrote to this folder
 
 download:
-  mirrors: [../shared/data]  # searched by checksum, after PITCHPRIOR_DATA_MIRROR
-  strict: false              # true fails without the recording; false goes on with data=synthetic
+  mirrors: [../shared/data]  # folders to search by checksum, after $PITCHPRIOR_DATA_MIRROR
+  strict: false              # if the paper's recording is unavailable, true fails and false uses data=synthetic
   timeout_s: 10.0
   retries: 2
 
-protocol:  # shared by the recordings below
+protocol:  # the structure of the paper's recordings: equal time slots, and the MIDI pitches in each
   slot_s: 2.0
   slots: [[60], [64], [67], [60, 64], [60, 67], [64, 67], [60, 64, 67]]
-  pair_slots: [0, 1, 3]  # the paper's test of SIG and SOF
+  pair_slots: [0, 1, 3]  # the slots of the paper's test of SIG and SOF, counting from 0
 
-recordings:
+recordings:  # the paper's recordings, and the stem of each pitch
   guitar:
     mixture:
       sha256: c68e7b4ebd04c160a181f317632d316f44273e5df55539bac4be5c8050635b10
       url: https://raw.githubusercontent.com/PabloAlvarado/MSMK/9976429cf0a7f38e52d890e1cf6e6fc982fe2882/guitar.wav
-    notes:  # times within a slot: where the stem is within 40 dB of its peak
+    notes:  # times from the slot's start; a note lasts while its stem is within 40 dB of its peak
       - pitch: 60
         start_s: 0.04
         end_s: 1.98
@@ -271,7 +284,7 @@ recordings:
     mixture:
       sha256: 6d45544bfd2449fdada3717797c04e93b5a02490f5d96647f1503d6cbae7eb7d
       url: https://raw.githubusercontent.com/PabloAlvarado/ssgp/678d2b234b7d3ca29f1c397de80abec02fec14ea/data/test_data/011PFNOM_mixture.wav
-    notes:  # times within a slot: where the stem is within 40 dB of its peak
+    notes:  # times from the slot's start; a note lasts while its stem is within 40 dB of its peak
       - pitch: 60
         start_s: 0.0
         end_s: 1.96

@@ -1,11 +1,11 @@
-# The config of every script in stages/. Values belong in params.yaml, where DVC tracks them.
+# The Hydra config of every script in stages/. Put values in params.yaml, where DVC tracks them.
 defaults:
   - learner: fl
   - model: sig
   - data: guitar
-  - params  # params.yaml, whose keys `data`, `learner` and `model` choose again from those three
+  - params  # params.yaml; its keys `data`, `learner` and `model` override the three choices above
   - grid
-  - optional for_data: ${data}  # conf/whole_pieces.yaml, for a set of whole pieces
+  - optional for_data: ${data}  # loads conf/whole_pieces.yaml if the data set is of whole pieces
   - _self_
   - recipe: ours
   - system: null
@@ -13,7 +13,7 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-hydra:  # a stage's outputs are DVC's, so Hydra keeps no folder for it
+hydra:  # DVC manages a stage's outputs, so Hydra creates no folder for them
   output_subdir: null
   run:
     dir: .

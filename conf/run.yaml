@@ -1,4 +1,4 @@
-# The config of stages/run.py: each job gets a folder, and a sweep gets a table.
+# The Hydra config of stages/run.py. Each job gets an output folder, and each sweep a summary table.
 defaults:
   - config
   - _self_

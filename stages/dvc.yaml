@@ -1,5 +1,5 @@
-# The slow stages, which plain `dvc repro` leaves alone: `make pieces`, `generic` and the like.
-# Nothing here goes to the cache, so `dvc push` and `dvc pull` concern the paper's grid alone.
+# The slow stages, which plain `dvc repro` does not run. Use `dvc repro stages/dvc.yaml:STAGE`.
+# Their outputs are not cached, so `dvc push` and `dvc pull` transfer only the paper's grid.
 vars:
   - lib: pipeline/pitchprior
   - sets: [piano-close, piano-ambient, piano-notes, quartet, solo, guitarset, voice,
@@ -13,7 +13,7 @@ vars:
       - {name: live, chosen: "system=live_generic,live hydra/launcher=joblib"}
 
 stages:
-  # Whole pieces. Each set is calibrated on and transcribed, and `pieces` only scores.
+  # Whole pieces. `fit` calibrates on each set, `transcribe` finds the notes, and `pieces` scores them.
   download:
     foreach: ${sets}
     do:
@@ -66,7 +66,7 @@ stages:
     params: [bootstrap, study]
     outs: [reports/pieces: {cache: false}]
 
-  experiment:  # the other sweeps that the docs have a table of
+  experiment:  # the other sweeps whose results are in the docs
     foreach: [kernels, ladder, links, refine, detuned, pulse, alone]
     do:
       wdir: ..
@@ -76,7 +76,7 @@ stages:
       params: [params.yaml: null]
       outs: ["reports/${item}": {cache: false}]
 
-  # The weights that ship. No network depends on its own packaged copy, or on those made from it.
+  # Training the shipped weights. No stage depends on its own packaged output, or on weights derived from it.
   performances:
     wdir: ..
     cmd: python stages/weights.py performances
@@ -138,7 +138,7 @@ stages:
     params: [notation]
     outs: [artifacts/notation.json: {cache: false}]
 
-  # Their scores.
+  # Scoring the shipped weights.
   doubts:
     wdir: ..
     cmd: python stages/weights.py doubts

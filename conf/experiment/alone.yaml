@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's model alone on whole pieces, over all 88 keys.
+# The paper's model on whole pieces, over all 88 pitches, without the spectral engine.
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -1,5 +1,5 @@
 # @package _global_
-# Every learner under every model, on a test that can rank them.
+# Every learner with every model on the chord test, which is hard enough to rank them.
 defaults:
   - override /hydra/launcher: joblib
 hydra:

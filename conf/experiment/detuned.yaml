@@ -1,5 +1,5 @@
 # @package _global_
-# The same on instruments whose every note is out of tune, where learning has more to find.
+# The experiment `refine` with every pitch out of tune, so that there is more to learn.
 defaults:
   - refine
   - _self_

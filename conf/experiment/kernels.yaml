@@ -1,6 +1,6 @@
 # @package _global_
-# What do the kernels buy the spectral engine? Each system calibrates anew, so that its networks are
-# fine-tuned on its own templates.
+# How much do the kernels help the spectral engine? Each system is calibrated separately, so that
+# its networks are fine-tuned on its own templates.
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -1,5 +1,5 @@
 # @package _global_
-# From the authors' recipe to ours. Each file in conf/recipe adds one departure to the one before.
+# From the authors' settings to ours. Each conf/recipe/ladder_*.yaml adds one change to the last.
 defaults:
   - override /model: sig
   - override /learner: fl

@@ -1,5 +1,5 @@
 # @package _global_
-# Does any link beat the sigmoid, and does the link matter as much as the learner?
+# Does any link function beat the sigmoid, and does the link matter as much as the learner?
 defaults:
   - override /model: elementwise
   - override /hydra/launcher: joblib

@@ -1,5 +1,5 @@
 # @package _global_
-# How much white noise does each learner bear? The isolated notes are noisy too.
+# How much white noise does each learner tolerate? The training notes are noisy too.
 defaults:
   - override /model: sig_all
 hydra:

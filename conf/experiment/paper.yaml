@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's nine cells, as the authors ran them.
+# The paper's nine methods, with the authors' settings.
 defaults:
   - override /recipe: paper
   - override /hydra/launcher: joblib

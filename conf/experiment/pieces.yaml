@@ -1,5 +1,6 @@
 # @package _global_
-# Whole pieces: the baselines, and the spectral engine part by part. Each system is in conf/system.
+# Whole pieces: the baselines, and the spectral engine with its parts added one by one.
+# Each system is a file in conf/system.
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -1,5 +1,5 @@
 # @package _global_
-# The precision-recall curve of each of the paper's cells.
+# The precision-recall curve of each of the paper's nine methods.
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -1,5 +1,5 @@
 # @package _global_
-# Does a prior that expects the beat find more notes? The chords come at 120 beats a minute.
+# Does an activation prior that expects the beat find more notes? The chords are at 120 BPM.
 defaults:
   - override /learner: fl
   - override /hydra/launcher: joblib

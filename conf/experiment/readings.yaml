@@ -1,7 +1,7 @@
 # @package _global_
-# How far can each reproduced cell be trusted? The recipe, and other readings of what the paper
-# leaves out, on one seed of draws. `make readings` runs nine seeds. Each reading is in
-# conf/recipe/readings, with the cells that it bears on.
+# How much does each reproduced score depend on what the paper leaves out? This runs the authors'
+# settings and the variants in conf/recipe/readings, each of which names the methods that it affects.
+# It uses one seed for the repeated runs. Set draws.seed for others.
 defaults:
   - override /hydra/launcher: joblib
 hydra:

@@ -1,5 +1,5 @@
 # @package _global_
-# What does TM lose at the nominal pitch, which the recording is 90 cents below?
+# How much does TM lose by assuming the nominal pitch? The recording is 90 cents flat.
 defaults:
   - override /learner: tm
 hydra:

@@ -1,3 +1,3 @@
-# What `pitchprior calibrate` learns from the data set's material: all 88 keys.
+# Calibrate all 88 pitches on the data set's training data, as `pitchprior calibrate` does.
 _target_: pitchprior.experiment.learners.calibration.Calibration
 settings: ${calibration}

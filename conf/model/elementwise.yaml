@@ -1,3 +1,3 @@
-# SIG on all pitches, under another link: sigmoid, softplus, probit or exponential.
+# SIG on all pitches, with a choice of link function: sigmoid, softplus, probit or exponential.
 _target_: pitchprior.waveform.models.elementwise.problems
 link: softplus

@@ -1,2 +1,2 @@
-# The spectral engine run causally: `pitchprior listen`.
+# The spectral engine run causally, as `pitchprior listen` runs it.
 _target_: pitchprior.experiment.models.live.LiveModel

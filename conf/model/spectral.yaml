@@ -1,2 +1,2 @@
-# The spectral engine: `pitchprior transcribe`.
+# The spectral engine, as `pitchprior transcribe` runs it.
 _target_: pitchprior.experiment.models.spectral.SpectralModel

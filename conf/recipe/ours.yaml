@@ -1,3 +1,3 @@
 # @package _global_
-# params.yaml as it stands.
-grid: {models: null}  # every one of `models`
+# Our settings, which are the values in params.yaml.
+grid: {models: null}  # null runs every entry of `models`

@@ -18,7 +18,7 @@ waveform:
     inducing_every: 100
     iterations: 25
     noise_variance: 0.001
-    quadrature: factored  # equal to their joint rule, which a test shows
+    quadrature: factored  # gives the same bound as the authors' joint quadrature
     points: 5
     whiten: false
     train_activation: true

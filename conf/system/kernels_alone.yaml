@@ -6,4 +6,4 @@ study: {value: "The kernels' spectra alone"}
 calibration:
   timbre: {kernels: only}
 spectral:
-  adaptation: {enabled: false}  # it would fit every template again, and use the kernels to do so
+  adaptation: {enabled: false}  # adaptation would refit the templates using the kernels

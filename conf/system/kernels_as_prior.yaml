@@ -4,4 +4,4 @@ defaults:
   - override /model: spectral
 study: {value: "Free templates, with the kernels as their prior"}
 spectral:
-  adaptation: {enabled: false}  # it would fit every template again, and use the kernels to do so
+  adaptation: {enabled: false}  # adaptation would refit the templates using the kernels

@@ -4,6 +4,6 @@ defaults:
   - override /model: spectral
 study: {value: "Free templates, with no kernel"}
 calibration:
-  timbre: {kernels: none, rounds: 8}  # a flat start takes longer to converge
+  timbre: {kernels: none, rounds: 8}  # templates that start flat need more rounds
 spectral:
-  adaptation: {enabled: false}  # it would fit every template again, and use the kernels to do so
+  adaptation: {enabled: false}  # adaptation would refit the templates using the kernels

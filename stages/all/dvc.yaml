@@ -1,5 +1,5 @@
-# For `dvc repro --all-pipelines`. The report shows the ranking and the readings, but cannot depend
-# on them, or plain `dvc repro` would compute them. So this brings it up to date once they are there.
+# For `dvc repro --all-pipelines`: write the report again after the ranking and readings pipelines.
+# The report shows their results, but cannot depend on them, or plain `dvc repro` would run them.
 stages:
   report:
     wdir: ../..

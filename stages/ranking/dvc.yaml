@@ -1,6 +1,6 @@
-# The chord test, which plain `dvc repro` leaves alone: `make ranking`. These are the stages of the
-# paper's grid, with an `out_dir` for each instrument. Each runs our recipe, and then the one that
-# leaves the kernels as they were learnt. Nothing here goes to the cache.
+# The chord test, which plain `dvc repro` does not run. Use `dvc repro stages/ranking/dvc.yaml`.
+# These are the stages of the paper's grid, with an `out_dir` for each instrument. Each runs our
+# settings, and then recipe=as_learnt, which leaves the kernels unaltered. No output is cached.
 vars:
   - ../../params.yaml
   - lib: pipeline/pitchprior

@@ -1,11 +1,11 @@
-# The authors' recipe on many draws and under other readings, which plain `dvc repro` leaves alone:
-# `make readings`. Each stage is a sweep of experiment=readings. Nothing here goes to the cache.
+# Many repeated runs of the authors' settings, and variants of what the paper leaves out. Plain
+# `dvc repro` does not run these sweeps: use `dvc repro stages/readings/dvc.yaml`. No output is cached.
 vars:
   - lib: pipeline/pitchprior
   - common: experiment=readings data=guitar download.strict=true hydra/launcher=basic
   - stored: study.transcriptions=artifacts/trained_readings
   - sweeps:
-      # Each seed is what `make reproduce` computes with it. Nine give LOO nine draws.
+      # Each matches `dvc repro` with that seed. LOO runs once per seed, so it gets nine runs.
       seed_0: recipe=paper draws.seed=0
       seed_1: recipe=paper draws.seed=1
       seed_2: recipe=paper draws.seed=2
@@ -25,7 +25,7 @@ vars:
       noise: recipe=readings/noise noise.seed=1,2,3,4,5,6,7,8,9 draws.count=1 model=sig,sof
 
 stages:
-  train:  # apart, so that a change of scoring or reporting trains nothing again
+  train:  # a separate stage, so that a change to scoring or reporting retrains nothing
     foreach: ${sweeps}
     do:
       wdir: ../..
