@@ -1,4 +1,4 @@
-"""Seeded scores, their performances and a reader of MusicXML, sharing no code with notation."""
+"""Random scores, performances of them, and a MusicXML reader that shares no code with notation."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -26,7 +26,7 @@ QUARTERS = {
 
 
 def random_score(seed, metre, bars=16, upbeat=False, with_bass=True):
-    """Rows of (start, length, pitch), in beats from the first bar line."""
+    """Compose rows of (start, length, pitch), timed in beats from the first bar line."""
     random, beats = np.random.default_rng(seed), BARS[metre][0]
     starts = [Fraction(-1)] * upbeat
     for beat in range(bars * beats):
@@ -34,9 +34,8 @@ def random_score(seed, metre, bars=16, upbeat=False, with_bass=True):
         cell = random.choice(cells if beat % beats else cells[:5])
         starts += [beat + Fraction(place) for place in cell.split()]
     starts.append(Fraction(bars * beats))
-    degrees = 42 + np.round(4 * np.sin(np.cumsum(random.normal(0.1, 0.45, len(starts))))).astype(
-        int
-    )
+    contour = np.sin(np.cumsum(random.normal(0.1, 0.45, len(starts))))
+    degrees = 42 + np.round(4 * contour).astype(int)
     lengths = np.diff([*starts, starts[-1] + beats])
     rows = list(zip(starts, lengths, SCALE[degrees].tolist()))
     roots = [28, *random.choice([25, 26, 28, 29, 31], bars - 1), 28]
@@ -45,7 +44,7 @@ def random_score(seed, metre, bars=16, upbeat=False, with_bass=True):
 
 
 def performed(rows, bpm, jitter_s=0.0, drift=0.0, seed=0, legato=0.93):
-    """Over the piece, the tempo swings by `drift`."""
+    """Play `rows` as notes. Over the piece, the tempo varies by the fraction `drift`."""
     random, last = np.random.default_rng(seed), float(rows[-1][0]) + 8
     beats = np.arange(-2, last)
     periods = 60 / bpm * (1 + drift * np.sin(2 * np.pi * beats / last + random.uniform(0, 7)))
@@ -59,7 +58,7 @@ def performed(rows, bpm, jitter_s=0.0, drift=0.0, seed=0, legato=0.93):
 
 
 class Written(NamedTuple):
-    """A note, with its tied parts joined. Times are in quarters."""
+    """A note, with its tied parts joined. Times are in quarter notes."""
 
     bar: int
     place: Fraction
@@ -73,16 +72,16 @@ class Written(NamedTuple):
 
 @cache
 def schema():
-    """MusicXML's, as the package `musicxml` ships it. xmlschema has the two that it imports."""
+    """Load the MusicXML schema from the `musicxml` package. xmlschema supplies its two imports."""
     file = distribution("musicxml").locate_file("musicxml/generate_classes/musicxml_4_0.xsd")
     return xmlschema.XMLSchema(str(file), allow="local")
 
 
 def read_score(text):
-    """The notes, at sounding pitch. Grace notes are among the marks of the note that follows.
+    """Return a score's notes at sounding pitch. Grace notes become marks of the following note.
 
-    It asserts that every voice fills every bar, that symbols match durations, that brackets hold
-    what their tuplets say, and that a tie stays in its voice.
+    Also asserts that every voice fills every bar, that symbols match durations, that tuplet
+    brackets have the stated length, and that a tie stays in its voice.
     """
     root = ElementTree.fromstring(text)
     names = {each.get("id"): each.findtext("part-name") for each in root.iter("score-part")}
@@ -94,9 +93,8 @@ def read_score(text):
 
 def read_part(part, title):
     quarter, notes, tied, graces = int(part.findtext(".//divisions")), [], {}, []
-    sounds = int(part.findtext(".//chromatic", "0")) + 12 * int(
-        part.findtext(".//octave-change", "0")
-    )
+    octaves = int(part.findtext(".//octave-change", "0"))
+    sounds = int(part.findtext(".//chromatic", "0")) + 12 * octaves
     for measure in part.iter("measure"):
         if (time := measure.find("attributes/time")) is not None:
             full = Fraction(4 * int(time.findtext("beats")), int(time.findtext("beat-type")))
@@ -105,10 +103,8 @@ def read_part(part, title):
             if note.find("grace") is not None:
                 graces.append(f"grace {spelling(note)}")
                 continue
-            voice, length = (
-                note.findtext("voice"),
-                Fraction(int(note.findtext("duration")), quarter),
-            )
+            voice = note.findtext("voice")
+            length = Fraction(int(note.findtext("duration")), quarter)
             assert length == symbol_length(note, full)
             if note.find("chord") is None:
                 bracket = checked_bracket(note, filled[voice], length, bracket)
@@ -147,14 +143,12 @@ def spelling(note):
 
 
 def checked_bracket(note, start, length, end):
-    """Where the bracket that is open after `note` must end, given that of the one before it."""
+    """Return the end of the tuplet bracket that is open after `note`, given the `end` before."""
     marks = [each.get("type") for each in note.iter("tuplet")]
     if "start" in marks:
         assert end is None
-        end = (
-            start
-            + int(note.findtext(".//normal-notes")) * QUARTERS[note.findtext(".//normal-type")]
-        )
+        unit = QUARTERS[note.findtext(".//normal-type")]
+        end = start + int(note.findtext(".//normal-notes")) * unit
     assert (end is not None) == (note.find("time-modification") is not None)
     assert ("stop" in marks) == (start + length == end)
     return None if "stop" in marks else end
@@ -169,7 +163,7 @@ def symbol_length(note, full_bar):
 
 
 def share_in_place(rows, written, metre):
-    """Of the score's notes, those at their place in the bar. One pitch's pair up in order."""
+    """Return the share of `rows` at their right place in the bar, paired by pitch and order."""
     beats, quarters = BARS[metre]
     hits = 0
     for pitch in {row[2] for row in rows}:

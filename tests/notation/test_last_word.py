@@ -1,4 +1,4 @@
-"""What a MIDI file states, and what the user says, prevail over the tracker."""
+"""A MIDI file's bars and the user's hints override the beat tracker."""
 
 import re
 from fractions import Fraction as F
@@ -23,7 +23,7 @@ METRES = {"2/4": 1, "3/4": 1, "4/4": 1, "5/4": 1, "6/8": F(3, 2), "7/8": F(1, 2)
 
 
 def sequence(path, tracks, metas=(), bpm=96):
-    """`tracks` has rows of (start, length, pitch) in quarters, by name and program."""
+    """Write a MIDI file. `tracks` maps (name, program) to (start, length, pitch) in quarters."""
     file = mido.MidiFile(ticks_per_beat=480)
     lists = [[(0, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(bpm))), *metas]]
     for channel, ((name, program), rows) in enumerate(tracks.items()):
@@ -49,7 +49,7 @@ def signature(metre):
 
 
 def changing(seed):
-    """A tune in three sections, each with its metre and key. Also each note's place in its bar."""
+    """Compose a tune in three sections, each with its own metre and key."""
     random, now = np.random.default_rng(seed), F(0)
     metres, keys = (random.choice(list(each), 3, False).tolist() for each in (METRES, KEYS))
     starts, places, pitches, metas = [], [], [], []
@@ -165,10 +165,10 @@ def test_taps_without_bars_are_counted_from_the_pickup(tmp_path, line):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("1.5\n", "under two beats"),
+        ("1.5\n", "fewer than two beats"),
         ("1\n2\n1.5\n", "line 3: the beat at 1.5 s does not follow"),
-        ("1\nsoon\n", "line 2: 'soon' is no time"),
-        ("n/a\t1\n1\t2\n2\t3\n", "line 1: 'n/a' is no time"),
+        ("1\nsoon\n", "line 2: 'soon' is not a valid time"),
+        ("n/a\t1\n1\t2\n2\t3\n", "line 1: 'n/a' is not a valid time"),
         ("1000\n1500\n2000\n", "where there is no note"),
     ],
 )

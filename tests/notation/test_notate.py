@@ -73,7 +73,9 @@ def test_the_midi_file_keeps_the_seconds_and_has_the_beats_on_its_grid(tmp_path,
 
 
 def test_one_note_is_a_bar_and_a_warning():
-    with pytest.warns(PitchpriorWarning, match="too few notes for a pulse. Give --bpm and --metre"):
+    with pytest.warns(
+        PitchpriorWarning, match="too few notes to find the beat. Give --bpm and --metre"
+    ):
         notation = notate([Note(1, 2.2, 69)])
     assert [note[:4] for note in read_score(notation.musicxml())] == [(1, 0, 69, Fraction(2))]
 

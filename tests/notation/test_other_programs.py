@@ -24,7 +24,7 @@ XG_RESET, GS_RESET = (
 
 
 def track(pitches, channel=0, program=73, before=(), ticks=480):
-    """Each of `pitches` is a key, or a list with one for each channel from `channel` on."""
+    """Make a track. An item of `pitches` may be a list, with one per channel from `channel` on."""
     rows = [list(enumerate(x if isinstance(x, list) else [x], channel)) for x in pitches]
     programs = (mido.Message("program_change", channel=c, program=program) for c, _ in rows[0])
     messages = [*before, *programs]

@@ -38,7 +38,7 @@ def hymn(seed):
 
 
 def later(notes, after_s, by_s):
-    """As if the player had held whatever sounds just before `after_s`."""
+    """Delay everything after `after_s`, as if the player had held the notes that sound then."""
     return [
         replace(n, start=n.start + by_s * (n.start > after_s), end=n.end + by_s * (n.end > after_s))
         for n in notes

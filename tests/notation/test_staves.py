@@ -1,4 +1,4 @@
-"""What is written, once the beats are known."""
+"""Rhythms, staves, voices and spelling, given the beats."""
 
 from dataclasses import replace
 from fractions import Fraction as F
@@ -19,7 +19,7 @@ from scores import read_score
 
 
 def written(rows, metre="4/4", key="C", **divisions):
-    """`rows` are (start, length, pitch), in beats of 0.6 s."""
+    """Return the MusicXML of `rows`, which are (start, length, pitch) in beats of 0.6 s."""
     metre, counts = Metre.parse(metre), np.arange(40)
     notes = sorted(
         Note(0.6 * start, 0.6 * (start + length), pitch) for start, length, pitch in rows
@@ -32,7 +32,7 @@ def written(rows, metre="4/4", key="C", **divisions):
 
 
 def symbols(text):
-    """Such as "quarter. r-eighth 3-eighth~ | whole"."""
+    """Summarise a score's note values, as in "quarter. r-eighth 3-eighth~ | whole"."""
 
     def symbol(note):
         rest, tuplet = "r-" * (note.find("rest") is not None), note.findtext(".//actual-notes")
@@ -166,7 +166,7 @@ def test_two_voices_of_one_hand_keep_their_lengths_through_suspensions():
     assert stems == {("1", "up", "5"), ("2", "down", "4")}
 
 
-def test_a_repeated_key_keeps_its_spelling_within_a_bar():
+def test_a_repeated_pitch_keeps_its_spelling_within_a_bar():
     notes = read_score(
         written([(i / 2, 0.45, p) for i, p in enumerate([68] * 3 + [69, 68, 68, 67])])
     )

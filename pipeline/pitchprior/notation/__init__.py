@@ -1,1 +1,1 @@
-"""From notes to beats, bars and a score. It knows nothing of audio."""
+"""Beat tracking and sheet music, from notes alone. `notate` is the entry point."""

@@ -1,4 +1,4 @@
-"""Notes that start together, and the cues that make such a chord sound accented."""
+"""Group notes that start together into chords, and measure how accented each chord sounds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 
-_GAP_S, _SPREAD_S = 0.04, 0.1  # between two notes of a chord, and between its first and its last
-_NEIGHBOURS = 6  # chords to either side, against which a cue is measured
-_AHEAD = 16  # chords that are searched for the next note in a register
-_HARMONY_S = (0.4, 1.2)
+_GAP_S, _SPREAD_S = 0.04, 0.1  # a chord's longest gap between onsets, and its longest spread
+_NEIGHBOURS = 6  # a cue is measured against this many chords to either side
+_AHEAD = 16  # the next bass note is sought among this many chords
+_QUICK_HARMONY_S, _SLOW_HARMONY_S = 0.4, 1.2
 ACCENT_CUES = (
     "notes",
     "longest",
@@ -30,16 +30,16 @@ ACCENT_CUES = (
 
 @dataclass(frozen=True, eq=False)
 class ChordSequence:
-    """A performance as a sequence of chords. A single note is a chord of one.
+    """A performance as a sequence of chords. A single note counts as a chord.
 
     Attributes:
-        times: in seconds, [chords].
+        times: each chord's mean onset in seconds, [chords].
         of_note: the index of each note's chord, [notes].
-        lowest: MIDI pitches, [chords].
-        highest: likewise.
+        lowest: each chord's lowest MIDI pitch, [chords].
+        highest: each chord's highest MIDI pitch, [chords].
         chroma: the weight of each pitch class, [chords, 12].
-        cues: those of ACCENT_CUES, each less its mean over the chords around, [chords, cues].
-        length_s: the median of the notes.
+        cues: the ACCENT_CUES, each minus its mean over the neighbouring chords, [chords, cues].
+        length_s: the median duration of the notes.
     """
 
     times: Array
@@ -52,11 +52,11 @@ class ChordSequence:
 
 
 def chords_of(notes: Sequence[Note]) -> ChordSequence:
-    """`notes` must be in order of their start, and not empty."""
+    """Group one or more `notes`, sorted by onset, into chords with their accent cues."""
     starts, ends, pitches, velocities = np.array(
         [(n.start, n.end, n.pitch, n.velocity or 64) for n in notes], float
     ).T
-    of_note = grouped(starts)
+    of_note = chord_indices(starts)
     firsts = np.flatnonzero(np.diff(of_note, prepend=-1))
     counts = np.bincount(of_note)
     times = np.add.reduceat(starts, firsts) / counts
@@ -72,14 +72,14 @@ def chords_of(notes: Sequence[Note]) -> ChordSequence:
         "longest": np.log(np.maximum.reduceat(lengths, firsts)),
         "depth": -lowest / 12,
         "bass_leap": np.tanh((np.minimum(around[:-2], around[2:]) - lowest) / 5),
-        "bass_reign": _bass_reign(times, lowest),
+        "bass_reign": _bass_durations(times, lowest),
         "height": highest / 12,
         "loudest": np.maximum.reduceat(velocities, firsts) / 15,
         "gap_before": gaps[:-1],
         "gap_after": gaps[1:],
         "releases": np.log1p(released[:, 1] - released[:, 0]),
-        "quick_harmony": harmonic_change(times, chroma, _HARMONY_S[0]),
-        "slow_harmony": harmonic_change(times, chroma, _HARMONY_S[1]),
+        "quick_harmony": harmonic_change(times, chroma, _QUICK_HARMONY_S),
+        "slow_harmony": harmonic_change(times, chroma, _SLOW_HARMONY_S),
     }
     stacked = np.stack([cues[name] for name in ACCENT_CUES], axis=1)
     stacked -= local_mean(stacked, _NEIGHBOURS)
@@ -89,9 +89,10 @@ def chords_of(notes: Sequence[Note]) -> ChordSequence:
 
 
 def harmonic_change(times: Array, chroma: Array, span_s: float) -> Array:
-    """From 0 to 3: how the pitch classes struck before each chord differ from those struck from it.
+    """Return the change of harmony at each chord, from 0 to 3.
 
-    `times` and `chroma` are those of `ChordSequence`. Each side lasts `span_s`.
+    The change is three times the cosine distance between the chroma of the `span_s` seconds before
+    the chord and that of the `span_s` seconds from the chord on.
     """
     totals = np.vstack([np.zeros(12), np.cumsum(chroma, axis=0)])
     first, last = (totals[np.searchsorted(times, times + n * span_s - _GAP_S)] for n in (-1, 1))
@@ -99,7 +100,7 @@ def harmonic_change(times: Array, chroma: Array, span_s: float) -> Array:
 
 
 def local_mean(values: Array, reach: int) -> Array:
-    """For each row of `values`, the mean of the rows within `reach` of it."""
+    """Return the moving average of `values` [rows, columns], over `reach` rows to either side."""
     totals = np.vstack([np.zeros_like(values[:1]), np.cumsum(values, axis=0)])
     rows = np.arange(len(values))
     first, stop = np.maximum(rows - reach, 0), np.minimum(rows + reach + 1, len(values))
@@ -111,8 +112,8 @@ def _unit(chroma: Array) -> Array:
     return roots / np.linalg.norm(roots, axis=1, keepdims=True)
 
 
-def grouped(starts: Array) -> Array:
-    """The index of each note's chord, from their rising `starts` in seconds."""
+def chord_indices(starts: Array) -> Array:
+    """Return the index of each note's chord, given the sorted onsets in seconds."""
     indices, index, first, last = [], -1, -np.inf, -np.inf
     for start in starts.tolist():
         if start - last > _GAP_S or start - first > _SPREAD_S:
@@ -122,11 +123,14 @@ def grouped(starts: Array) -> Array:
     return np.array(indices)
 
 
-def _bass_reign(times: Array, lowest: Array) -> Array:
-    """The log of the time until a chord comes down to within a third of each chord's bass."""
+def _bass_durations(times: Array, lowest: Array) -> Array:
+    """Return the log of each bass note's duration in seconds.
+
+    A bass lasts until a later chord reaches down to a major third above it, or lower.
+    """
     ahead = np.minimum(np.arange(len(times))[:, None] + np.arange(1, _AHEAD + 1), len(times) - 1)
-    rivals = lowest[ahead] <= lowest[:, None] + 4
-    rivals[:, -1] = True
-    waits = times[ahead[np.arange(len(times)), rivals.argmax(axis=1)]] - times
+    is_next_bass = lowest[ahead] <= lowest[:, None] + 4
+    is_next_bass[:, -1] = True
+    waits = times[ahead[np.arange(len(times)), is_next_bass.argmax(axis=1)]] - times
     waits[-1] = np.inf
     return np.log(np.clip(waits, 0.05, 3))

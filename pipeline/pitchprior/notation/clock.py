@@ -1,4 +1,4 @@
-"""From the seconds of a performance to ticks, without its jitter, its pauses and its swing."""
+"""Convert a performance's seconds to ticks, removing its timing jitter, pauses and swing."""
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -7,19 +7,20 @@ from pitchprior.core.arrays import Array
 from pitchprior.notation.metre import QUARTER
 from pitchprior.notation.timeline import Timeline
 
-_STEADYING_S = 0.02
-_USUAL_BEATS = 9  # over which a beat's length is compared
-_STRETCHED, _FERMATA = 1.3, 1.7  # times the usual length
-_ONE_GAP = 0.55  # of a stretched beat, that must hold no onset
-_GRIDS, _ON_GRID, _QUANTISED = (3, 4), 0.3, 0.95  # ticks; ticks; the share of the onsets
-_SWING_RANGE, _SWING_SCATTER = (0.58, 0.715), 0.09  # of a beat
-_FEWEST_SWUNG, _MOSTLY_SWUNG = 6, 0.7
+_STEADYING_S = 0.02  # the furthest that smoothing may move a beat
+_USUAL_BEATS = 9  # the usual beat length is the median over this many beats
+_STRETCHED, _FERMATA = 1.3, 1.7  # multiples of the usual beat length
+_ONE_GAP = 0.55  # the share of a stretched beat that must be a single gap between onsets
+_GRIDS, _ON_GRID = (3, 4), 0.3  # the quantisation steps and their tolerance, in ticks
+_QUANTISED = 0.95  # the share of the onsets that must lie on those grids
+_SWING_RANGE, _SWING_SCATTER = (0.58, 0.715), 0.09  # fractions of a beat
+_FEWEST_SWUNG, _MOSTLY_SWUNG = 6, 0.7  # a count of offbeat onsets, and a share of them
 
 
 def is_quantised(ticks: Array, resolution: float = 0.0) -> bool:
-    """Whether these onsets lie on 64th notes or triplets of 32nds, as a sequencer puts them.
+    """Return whether the onsets at `ticks` lie on a grid of 64th notes or 32nd-note triplets.
 
-    `resolution` is the step in ticks to which they were rounded.
+    `resolution` is the step, in ticks, to which the MIDI file rounded them.
     """
     ticks = np.unique(ticks.round(3))
     errors = np.min([np.abs(ticks - grid * np.round(ticks / grid)) for grid in _GRIDS], axis=0)
@@ -28,9 +29,10 @@ def is_quantised(ticks: Array, resolution: float = 0.0) -> bool:
 
 
 def swing_of(phases: Array, most_triplets: float) -> float | None:
-    """How late in the beat a swung eighth lies, if the onsets at these `phases` swing.
+    """Return the phase of the swung eighth note within the beat, or None if there is no swing.
 
-    `most_triplets` is how many there may be on a beat's first third, for each swung one.
+    `phases` are the onsets as fractions of their beats. `most_triplets` is the largest number of
+    onsets at a third of the beat, per swung onset, that still counts as swing.
     """
     offbeats = phases[(phases > 0.42) & (phases < 0.85)]
     if len(offbeats) < _FEWEST_SWUNG:
@@ -43,12 +45,12 @@ def swing_of(phases: Array, most_triplets: float) -> float | None:
 
 
 class PerformanceClock:
-    """The clock of a performance whose chords start at the rising `onsets`, in seconds.
+    """The map from seconds to ticks for a performance, given its chords' onsets in seconds.
 
     Attributes:
-        is_exact: whether they are quantised.
-        fermatas: a tick within each note or rest that is held.
-        swings: whether the eighths do.
+        is_exact: whether the onsets are quantised.
+        fermatas: a tick within each note or rest that gets a fermata.
+        swings: whether the eighth notes are swung.
     """
 
     def __init__(self, timeline: Timeline, onsets: Array, is_exact: bool) -> None:
@@ -56,7 +58,7 @@ class PerformanceClock:
         self.fermatas: list[float] = []
         self._ticks, self._times = (each.copy() for each in timeline.anchors)
         if not is_exact:
-            # A beat lies on a chord, and so has its jitter. Its neighbours take some of that away.
+            # A beat has the jitter of its chord, so move it toward the midpoint of its neighbours.
             ticks, times = timeline.ticks, timeline.times
             before, after = np.diff(ticks)[:-1], np.diff(ticks)[1:]
             between = (after * times[:-2] + before * times[2:]) / (before + after)
@@ -66,11 +68,11 @@ class PerformanceClock:
         self.swings = self._straighten(onsets)
 
     def ticks_at(self, seconds: Array) -> Array:
-        """Fractional ones."""
+        """Convert times in seconds to fractional ticks."""
         return np.interp(seconds, self._times, self._ticks)
 
     def pace_at(self, ticks: Array) -> Array:
-        """The usual seconds of a tick around these."""
+        """Return the local median duration of one tick, in seconds, at each of `ticks`."""
         return np.interp(ticks, self.timeline.ticks[:-1], self._usual_paces())
 
     def _usual_paces(self) -> Array:
@@ -78,7 +80,7 @@ class PerformanceClock:
         return median_filter(paces, _USUAL_BEATS, mode="mirror")
 
     def _hold_pauses(self, onsets: Array) -> None:
-        """In a beat that one gap stretches, the notes before and after the gap keep the tempo."""
+        """Where a single gap stretches a beat, keep the usual tempo before and after the gap."""
         ticks, times, paces = self._ticks[1:-1], self._times[1:-1], self._usual_paces()
         stretches, added = np.diff(times) / (paces * np.diff(ticks)), []
         for beat in np.flatnonzero(stretches > _STRETCHED):
@@ -89,11 +91,12 @@ class PerformanceClock:
             first, last = ticks[beat : beat + 2] + (edges[gap : gap + 2] - span) / paces[beat]
             if resumed - held > _ONE_GAP * np.ptp(span) and first + 3 < last:
                 added += [(first, held), (last, resumed)]
-                self.fermatas += [(first + last) / 2] * bool(stretches[beat] > _FERMATA)
+                if stretches[beat] > _FERMATA:
+                    self.fermatas.append((first + last) / 2)
         self._add(added)
 
     def _straighten(self, onsets: Array) -> bool:
-        """Move the middle of each swung beat to its late eighth. Returns whether there are any."""
+        """Map each swung eighth note to the middle of its beat. Return whether the piece swings."""
         ticks = self.ticks_at(onsets)
         beats = [self.timeline.beat_at(tick) for tick in ticks.tolist()]
         starts, lengths = np.array([(beat.start, len(beat)) for beat in beats]).T
@@ -104,9 +107,8 @@ class PerformanceClock:
         is_other = (phases > 0.18) & (phases < 0.88) & ~is_swung
         swung = np.setdiff1d(starts[is_swung], starts[is_other])
         seconds = np.interp(swung + late * QUARTER, self._ticks, self._times)
-        is_plain = (
-            np.diff(np.searchsorted(self._ticks, [swung + 1, swung + QUARTER]), axis=0)[0] == 0
-        )
+        first, stop = np.searchsorted(self._ticks, [swung + 1, swung + QUARTER])
+        is_plain = first == stop  # the beat holds no pause
         self._add(list(zip(swung[is_plain] + QUARTER / 2, seconds[is_plain])))
         return True
 

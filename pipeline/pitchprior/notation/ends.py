@@ -1,4 +1,4 @@
-"""The ticks at which a staff's notes may end, and what the network knows of each."""
+"""Candidate written ends for the notes of a staff, and the "ends" network's features for each."""
 
 from collections.abc import Sequence
 
@@ -10,19 +10,20 @@ from pitchprior.notation.metre import QUARTER
 from pitchprior.notation.timeline import Timeline
 from pitchprior.notation.voices import Played, voice_links
 
-_REACH = (8, 2, 6, 3)  # so many of the next chords, bar lines, beats and divisions may end a note
-_PASSED = 16  # chords, of those that a note may be held through, which the network sees
-_FAR = 16  # semitones
-_HELD_ON = 4 * QUARTER  # a downbeat's note that sounds so much longer does not end in a rest
-_SPAN = 1e9  # more ticks than any piece has
+_REACH = (8, 2, 6, 3)  # how many of the next chords, bar lines, beats and subdivisions are tried
+_PASSED = 16  # the network sees this many of the chords that a note is held through
+_FAR = 16  # semitones; larger intervals are clipped
+_HELD_ON = 4 * QUARTER  # a downbeat's note gets no rest this long before its release
+_SPAN = 1e9  # more ticks than any piece has, so that an index and a tick pack into one number
 
 
 class PossibleEnds:
-    """Those of `notes`, which are in order. `others` are the other hand's.
+    """The candidate ends of one hand's sorted `notes`. `others` are the other hand's notes.
 
     Attributes:
-        ticks: [notes, ends], rising. They are the same for the notes of one chord.
-        is_open: False for a repeated tick, one after the key is struck again, and one far too soon.
+        ticks: the candidates in rising order, [notes, ends]. The notes of a chord share them.
+        is_open: whether each candidate is allowed, [notes, ends]. A duplicate is not, nor is one
+            after the pitch is struck again, nor one long before the note is released.
     """
 
     def __init__(
@@ -35,6 +36,7 @@ class PossibleEnds:
         _, lines, beats, _ = grids = _grids(onsets, timeline, least)
         nexts = [g.searchsorted(starts, "right")[:, None] + range(n) for g, n in zip(grids, _REACH)]
         self.ticks = np.sort(np.hstack([g.take(n, mode="clip") for g, n in zip(grids, nexts)]))
+        # `again` is the tick at which each note's pitch is next struck.
         strokes = np.r_[np.sort(keys := pitches * _SPAN + starts), np.inf]
         again = strokes[strokes.searchsorted(keys, "right")] - pitches * _SPAN
         earlier = np.maximum(np.c_[starts, self.ticks[:, :-1]], starts[:, None])
@@ -42,7 +44,7 @@ class PossibleEnds:
         is_rest = ~np.isin(self.ticks, np.r_[onsets, lines]) & np.isin(starts, lines)[:, None]
         self.is_open &= ~is_rest | (releases[:, None] < self.ticks + _HELD_ON)
 
-        # What each note meets in the chords after it, [notes, _PASSED].
+        # Compare each note with the chords that follow it, [notes, _PASSED].
         later = np.minimum(chord[:, None] + np.arange(1, _PASSED + 1), len(onsets) - 1)
         beat, own = np.diff(beats)[beats.searchsorted(starts, "right") - 1], pitches[:, None]
         steps = np.abs(np.arange(128, dtype=np.int8) - own.astype(np.int8)).clip(max=_FAR)
@@ -56,9 +58,9 @@ class PossibleEnds:
         passed = [leaps, (low[later] - own) / 4, (own - high[later]) / 4, outlasts]
         self._least_passed = np.minimum.accumulate(np.insert(passed, 0, 5, axis=2), axis=2)
 
-        # How it is played, against the notes around it. Under the pedal, many end together.
+        # Compare each note's articulation with its neighbours'. The pedal ends many notes at once.
         before, after = voice_links(seconds(starts), seconds(releases), pitches)
-        offs = timeline.seconds_at(np.array([each.release for each in (*notes, *others)]))
+        offs = seconds(np.array([each.release for each in (*notes, *others)]))
         damped = np.ptp(np.sort(offs).searchsorted(offs[: len(notes), None] + (-0.04, 0.04)), 1)
         gaps = np.diff(onsets, prepend=onsets[0] - beat[0], append=onsets[-1] + beat[-1])
         held = np.log2((releases - starts).clip(min=1) / gaps[chord + 1])
@@ -70,12 +72,12 @@ class PossibleEnds:
         columns += [*np.log2([gaps[chord], gaps[chord + 1]] / beat), 3 * (beat % 9 == 0)]
         self._of_note = np.column_stack([*columns, *(2 * np.isin(starts, g) for g in grids[1:])])
         self._notes = starts, releases, chord, beat, starts[after], starts - starts[before]
-        self._heirs = before * _SPAN + starts  # where another note takes each as its predecessor
+        self._continuations = before * _SPAN + starts  # pairs of a note and its successor's start
         self._grids = *grids, np.unique([each.start for each in others])
         self._struck = np.minimum.reduceat(struck, firsts)
 
     def features(self, rows: Array, columns: Array) -> Array:
-        """[places, inputs], at these places of `ticks`."""
+        """Return the network's inputs for the candidates `ticks[rows, columns]`, [n, inputs]."""
         starts, releases, chord, beat, successor, last_step = (each[rows] for each in self._notes)
         ends, onsets, seconds = self.ticks[rows, columns], self._grids[0], self._seconds
         lengths, is_onset, closing = ends - starts, np.isin(ends, onsets), onsets.searchsorted(ends)
@@ -86,13 +88,11 @@ class PossibleEnds:
         value = [np.log2(lengths / beat), np.log2(seconds(ends) - seconds(starts))]
         value += [2 * (np.log2(lengths / n) % 1 == 0) for n in (3, 4, 9)]  # plain, triplet, dotted
         release = [2 * np.log2((releases - starts).clip(min=1) / lengths), 2 * is_nearest]
-        release += [
-            *3 * np.tanh([4 * early, 12 * early, 3 * overlap]),
-            2 * (ends - releases) / beat,
-        ]
+        release += [*3 * np.tanh([4 * early, 12 * early, 3 * overlap])]
+        release += [2 * (ends - releases) / beat]
         voice = [2 * np.sign(ends - successor), 2 * (lengths == last_step), 3 * (passed == 0)]
         voice += [*np.where(is_onset, self._at_end[:, rows, passed], -3)]
-        voice += [2 * np.isin(rows * _SPAN + ends, self._heirs), np.log2(passed + 1)]
+        voice += [2 * np.isin(rows * _SPAN + ends, self._continuations), np.log2(passed + 1)]
         voice += [*self._least_passed[:, rows, passed]]
         crossed = [g.searchsorted(ends) - g.searchsorted(starts, "right") for g in self._grids]
         metre = [*(2 * np.isin(ends, grid) for grid in self._grids), *1.5 * np.log1p(crossed)]
@@ -101,7 +101,10 @@ class PossibleEnds:
 
 
 def _grids(onsets: Array, timeline: Timeline, least: int) -> tuple[Array, Array, Array, Array]:
-    """The ticks of chords, bar lines, beats and divisions. A beat with triplets has none."""
+    """Return the ticks of the chords, bar lines, beats and subdivisions of the beats.
+
+    A beat with triplets is not subdivided, and no subdivision is finer than `least` ticks.
+    """
     bars = [timeline.bar_at(onsets[0])]
     while bars[-max(_REACH) :][0].start <= onsets[-1]:
         bars.append(timeline.bar_at(bars[-1].end))

@@ -1,4 +1,4 @@
-"""What the user knows of a piece, and how they want it written."""
+"""What the user knows about a piece, and how they want it written."""
 
 from dataclasses import dataclass
 
@@ -12,12 +12,15 @@ SLOWEST_BPM, FASTEST_BPM = 25, 380
 SHORTEST_VALUES = (4, 8, 16, 32, 64)
 _LONGEST_PICKUP = 12  # beats
 
-GivenBeats = tuple[list[float], list[int] | None]  # as `io.beats.read_beats` gives them
+GivenBeats = tuple[list[float], list[int] | None]  # seconds, and any places in the bar
 
 
 @dataclass(frozen=True)
 class Hints:
-    """None is to be found. `pickup` counts the beats from the first note to the first bar line."""
+    """The user's hints. Whatever is None is taken from the MIDI file or estimated.
+
+    `pickup` is the number of beats from the first note to the first bar line.
+    """
 
     bpm: float | None = None
     metre: Metre | None = None
@@ -37,23 +40,23 @@ class Hints:
         written_for: str | None,
         divisions: Divisions,
     ) -> "Hints":
-        """From the arguments of `pitchprior.notate`. A bad one raises a `PitchpriorError`."""
+        """Check and convert the arguments of `pitchprior.notate`, or raise a `PitchpriorError`."""
         if bpm is not None and not SLOWEST_BPM <= bpm <= FASTEST_BPM:
             raise PitchpriorError(
-                f"the tempo is {bpm:g}. Give {SLOWEST_BPM} to {FASTEST_BPM} beats a minute."
+                f"the tempo is {bpm:g}. Give {SLOWEST_BPM} to {FASTEST_BPM} beats per minute."
             )
         signature = None if metre is None else Metre.parse(metre)
         most = signature.beats if signature else _LONGEST_PICKUP
         if pickup is not None and not 0 <= pickup <= most:
             raise PitchpriorError(
-                f"the pickup is {pickup:g}. Give the beats before the first bar line: 0 to {most}."
+                f"the pickup is {pickup:g}. Give the number of beats before the first bar line, "
+                f"from 0 to {most}."
             )
         if divisions.shortest not in SHORTEST_VALUES:
             raise PitchpriorError(
-                f"the shortest value is {divisions.shortest}. Give one of "
+                f"the shortest note value is {divisions.shortest}. Give one of "
                 f"{', '.join(map(str, SHORTEST_VALUES))}, where 16 is a sixteenth note."
             )
         player = None if written_for is None else player_named(written_for)
-        return cls(
-            bpm, signature, None if key is None else Key.parse(key), pickup, player, divisions
-        )
+        known_key = None if key is None else Key.parse(key)
+        return cls(bpm, signature, known_key, pickup, player, divisions)

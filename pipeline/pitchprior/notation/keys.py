@@ -1,6 +1,6 @@
-"""Keys, and how pitches are spelt in them.
+"""Key signatures, key estimation and pitch spelling.
 
-A spelling is a place on the line of fifths: F is -1, C is 0, G is 1 and F sharp is 6.
+A spelling is a position on the line of fifths: F is -1, C is 0, G is 1 and F sharp is 6.
 """
 
 import re
@@ -20,20 +20,20 @@ _PROFILES = np.array(
         [0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330],
     ]
 )
-_END_SHARE, _END_WEIGHT = 0.1, 3  # a piece leaves its key in the middle, so its ends count more
-_NEIGHBOURS = 12  # notes to either side, which show the passing key
+_END_SHARE, _END_WEIGHT = 0.1, 3  # pieces modulate in the middle, so both ends count more
+_NEIGHBOURS = 12  # the local key is judged from this many notes to either side
 
 
 @dataclass(frozen=True)
 class Key:
-    """`sharps` is the signature, negative for flats."""
+    """A major or minor key. `sharps` counts its signature's sharps, and is negative for flats."""
 
     sharps: int
     is_minor: bool
 
     @classmethod
     def parse(cls, text: str) -> "Key":
-        """From text such as "Eb", "F#m" or "E flat major". Else it raises a `PitchpriorError`."""
+        """Parse text such as "Eb", "F#m" or "E flat major", or raise a `PitchpriorError`."""
         pattern = r"([a-g]) ?(#|♯|sharp|b|♭|flat)?[ :]?((?-i:m)|min|minor|maj|major)?"
         if found := re.fullmatch(pattern, str(text).strip(), re.IGNORECASE):
             letter, accidental, mode = (part.lower() for part in found.groups(""))
@@ -43,7 +43,7 @@ class Key:
             if abs(sharps) <= 7:
                 return cls(sharps, is_minor)
         raise PitchpriorError(
-            f"the key is {text!r}. Give one such as Eb or F#m, of up to seven sharps or flats."
+            f"the key is {text!r}. Give one such as Eb or F#m, with up to seven sharps or flats."
         )
 
     def __str__(self) -> str:
@@ -52,22 +52,25 @@ class Key:
 
     @property
     def mode(self) -> str:
-        """Major or minor, in lower case."""
+        """The word "major" or "minor"."""
         return "minor" if self.is_minor else "major"
 
     def alter_of(self, letter: str) -> int:
-        """The semitones that the signature adds to `letter`."""
+        """Return the semitones that the key signature adds to the note name `letter`."""
         return (self.sharps + 6 - _LETTERS.index(letter)) // 7
 
 
 def letter_and_alter(spelling: int) -> tuple[str, int]:
-    """Such as ("E", -1) for E flat."""
+    """Return a spelling's note name and its alteration in semitones: ("E", -1) for E flat."""
     alter, index = divmod(spelling + 1, 7)
     return _LETTERS[index], alter
 
 
 def estimate_key(pitches: Array, lengths: Array) -> Key:
-    """The key whose profile correlates best with the notes, in order. Lengths are seconds."""
+    """Return the key whose profile correlates best with the notes.
+
+    `pitches` are in order of onset, and `lengths` are their durations in seconds.
+    """
     weights = np.sqrt(np.clip(lengths, 0.05, 2))
     ends = max(round(_END_SHARE * len(pitches)), 1)
     weights[:ends] *= _END_WEIGHT
@@ -81,10 +84,10 @@ def estimate_key(pitches: Array, lengths: Array) -> Key:
 
 
 def spell(pitches: Array, ticks: Array, key: Key) -> Array:
-    """The spelling of each of `pitches`, which start at the rising `ticks`.
+    """Return the spelling of each of `pitches`, which start at the sorted `ticks`.
 
-    The key's own notes are spelt as in its scale. Any other takes the spelling nearest to the notes
-    around it, and leans to the sharp side if it rises by a semitone, or to the flat if it falls.
+    Notes of the key are spelt as in its scale. A chromatic note takes the spelling nearest to its
+    neighbours', with a bias toward sharps if it rises by a semitone, and toward flats if it falls.
     """
 
     def nearest(centres: Array | float) -> Array:
@@ -96,7 +99,7 @@ def spell(pitches: Array, ticks: Array, key: Key) -> Array:
     is_own = ((from_key >= -1) & (from_key <= 5)) | (key.is_minor & (from_key == 8))
     following = np.append(ticks, -1)[np.searchsorted(ticks, ticks, "right")]
     rises, falls = (np.isin(128 * following + pitches + n, 128 * ticks + pitches) for n in (1, -1))
-    passing = (local_mean(plain[:, None].astype(float), _NEIGHBOURS)[:, 0] + centre) / 2
-    leaning = nearest(passing + 2.5 * (rises.astype(int) - falls))
-    is_remote = (leaning < -6) | (leaning > 10)  # C flat, E sharp and beyond
-    return np.where(is_own | is_remote & (np.abs(leaning - 2) > np.abs(plain - 2)), plain, leaning)
+    local = (local_mean(plain[:, None].astype(float), _NEIGHBOURS)[:, 0] + centre) / 2
+    biased = nearest(local + 2.5 * (rises.astype(int) - falls))
+    is_remote = (biased < -6) | (biased > 10)  # C flat, E sharp and beyond
+    return np.where(is_own | is_remote & (np.abs(biased - 2) > np.abs(plain - 2)), plain, biased)

@@ -1,7 +1,7 @@
-"""The written end of each note of a staff.
+"""Choose the written length of each note on a staff.
 
-A line's notes, and a sequencer's, end by rules. In played polyphony the pedal and the room hide the
-ends, so a network weighs each tick at which a note may end, in the light of its voice.
+Rules decide for a monophonic line and for quantised notes. In performed polyphony the pedal and
+reverberation hide the offsets, so a network scores each candidate end.
 """
 
 import math
@@ -18,15 +18,18 @@ from pitchprior.notation.networks import probabilities
 from pitchprior.notation.timeline import Timeline
 from pitchprior.notation.voices import Head, Played, Span
 
-_LEGATO = 0.72  # the share of the time to the next chord, from which there is no rest before it
-_SECOND_VOICE = 0.3  # by how much the odds must favour two lengths in one chord, in notes
-_BATCH = 20_000  # ends whose features are held at once
+_LEGATO = 0.72  # a note that lasts this share of the time to the next chord gets no rest
+_SECOND_VOICE = 0.3  # splitting a chord must gain this many expected correct notes
+_BATCH = 20_000  # candidate ends per batch, which limits the memory for features
 
 
 def ruled_chords(
     notes: Sequence[Played], timeline: Timeline, is_line: bool, least_ticks: int
 ) -> Iterator[Span]:
-    """`notes` are in order. `least_ticks` is the shortest value, or 0 if they are not quantised."""
+    """Yield the chords of the sorted `notes`, with ends chosen by rule.
+
+    `least_ticks` is the shortest note value, or 0 if the notes are not quantised.
+    """
     starts = sorted({note.start for note in notes})
 
     def end_of(start: int, release: float) -> int:
@@ -47,7 +50,7 @@ def ruled_chords(
     for start, chord in groupby(notes, lambda note: note.start):
         heads, _, releases = zip(*(note[1:] for note in chord))
         ends = np.array([end_of(start, max(releases) if is_line else each) for each in releases])
-        # If the note before rings through most of this one, the room holds both: no tie.
+        # If the previous note rings through most of this one, that is reverberation: write no tie.
         beat, options = timeline.beat_at(start), np.unique(ends)
         untied = timeline.bar_at(start).end if start == beat.start else beat.stop
         is_ringing = is_line and ringing > start + max(ends[0] - start, len(beat)) / 2
@@ -58,19 +61,22 @@ def ruled_chords(
 def learnt_chords(
     notes: Sequence[Played], others: Sequence[Played], timeline: Timeline, least_ticks: int
 ) -> Iterator[Span]:
-    """`notes` are in order. `others` are those of the other hand."""
+    """Yield the chords of one hand's sorted `notes`, with ends chosen by the network."""
     possible = PossibleEnds(notes, others, timeline, least_ticks)
-    odds, places = np.zeros(possible.ticks.shape), np.argwhere(possible.is_open)
+    chances, places = np.zeros(possible.ticks.shape), np.argwhere(possible.is_open)
     for batch in np.array_split(places, 1 + len(places) // _BATCH):
-        odds[*batch.T] = probabilities("ends", possible.features(*batch.T)) + 1e-12
-    odds = np.where(possible.is_open, odds / odds.sum(axis=1, keepdims=True), -99)
+        chances[*batch.T] = probabilities("ends", possible.features(*batch.T)) + 1e-12
+    chances = np.where(possible.is_open, chances / chances.sum(axis=1, keepdims=True), -99)
     for start, chord in groupby(enumerate(notes), lambda each: each[1].start):
         rows, heads = zip(*((row, note.head) for row, note in chord))
-        yield from _split(start, heads, possible.ticks[rows[0]], odds[list(rows)])
+        yield from _split(start, heads, possible.ticks[rows[0]], chances[list(rows)])
 
 
 def _split(start: int, heads: tuple[Head, ...], ends: Array, chances: Array) -> Iterator[Span]:
-    """As one chord or as two, so that most notes get their end. `chances` is [notes, ends]."""
+    """Yield `heads` as one chord, or as two if more notes then get their right length.
+
+    `chances` is the probability that each note has each of the `ends`, [notes, ends].
+    """
     below = chances.cumsum(axis=0, dtype=float)
     above = below[-1] - below
     gains = below.max(axis=1) + above.max(axis=1)
@@ -82,7 +88,7 @@ def _split(start: int, heads: tuple[Head, ...], ends: Array, chances: Array) -> 
 
 
 def _played_end(start: int, release: float, following: int | None, timeline: Timeline) -> int:
-    """At the next chord or on a beat, so that a staccato is not written as a rest."""
+    """End a note at the next chord or on a beat, so that staccato is not written with rests."""
     own = timeline.beat_at(start)
     meant = release + min(0.1 * (release - start), len(own) / 4)  # players let go a little early
     beat = timeline.beat_at(meant)

@@ -1,9 +1,8 @@
-"""A sheet as MusicXML 3.1.
+"""Write a sheet as MusicXML 3.1.
 
-It is written as text, since building a tree, here or in a library, takes longer than finding the
-beats does. music21 takes 0.5 s to import and 0.5 ms a note. partitura takes 2 s, writes no beams,
-and overwrites the `lark` package that GPflow needs. Only the title and the parts' names come from
-outside.
+The document is built as text, because building a tree takes longer than beat tracking does. music21
+takes 0.5 s to import and 0.5 ms a note. partitura takes 2 s, writes no beams, and overwrites the
+`lark` package that GPflow needs. Only the title and the part names need escaping.
 """
 
 import re
@@ -37,18 +36,18 @@ _DOCUMENT = """\
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _NOT_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
 _ORNAMENTS = {"": "", "trill": "<ornaments><trill-mark/></ornaments>", "arpeggio": "<arpeggiate/>"}
-_MAIN = -1  # in place of a grace note's order
-Accidentals = dict[tuple[int, int, Head], str]  # by a head's start in the bar, and that order
+_MAIN = -1  # grace notes are numbered from 0, and this number marks a main note
+Accidentals = dict[tuple[int, int, Head], str]  # by start in the bar, grace number and head
 
 
 class _Place(NamedTuple):
     voice: int
     staff: int
-    stem: str  # an element, where two voices share the staff
+    stem: str  # a <stem> element if two voices share the staff, and otherwise empty
 
 
 def musicxml_of(sheet: Sheet, title: str) -> str:
-    """The document. A character of `title` or of a name that XML cannot hold becomes a space."""
+    """Return the MusicXML document. Characters that XML cannot hold become spaces."""
     players = (_player(player, number) for number, (player, _) in enumerate(sheet.parts, 1))
     parts = (line for index in range(len(sheet.parts)) for line in _part(sheet, index))
     return _DOCUMENT.format(title=_text(title), players="\n".join(players), parts="\n".join(parts))
@@ -96,7 +95,7 @@ def _part(sheet: Sheet, index: int) -> Iterator[str]:
 
 
 def _attributes(metre: Metre, sounding: Key, clefs: Sequence[Clef], player: Player) -> list[str]:
-    """All that hold in a bar, in the schema's order. `sounding` is the key at concert pitch."""
+    """Return a bar's attribute elements in the schema's order. `sounding` is the concert key."""
     key = player.written_key(sounding)
     attributes = [
         f"<divisions>{QUARTER}</divisions>",
@@ -108,7 +107,7 @@ def _attributes(metre: Metre, sounding: Key, clefs: Sequence[Clef], player: Play
     if not player.semitones:
         return attributes
     octaves, semitones = divmod(player.semitones, 12)
-    steps = 4 * (key.sharps - sounding.sharps) % 7  # a fifth is four of them
+    steps = 4 * (key.sharps - sounding.sharps) % 7  # a fifth is four diatonic steps
     interval = f"<diatonic>{-steps}</diatonic><chromatic>{-semitones}</chromatic>"
     octave = f"<octave-change>{-octaves}</octave-change>" * bool(octaves)
     return [*attributes, f"<transpose>{interval}{octave}</transpose>"]
@@ -132,7 +131,7 @@ def _clef(clef: Clef, staff: int) -> str:
 
 
 def _voices(bar: StaffBar, staff: int, ticks: int, key: Key) -> Iterator[str]:
-    """Where a bar has two, their stems point apart, and only the upper one shows its rests."""
+    """Yield each voice of a bar. With two, stems point apart and the lower one hides its rests."""
     first = 4 * staff - 3
     if not bar.upper:
         rest = f'<rest measure="yes"/><duration>{ticks}</duration>'
@@ -141,15 +140,13 @@ def _voices(bar: StaffBar, staff: int, ticks: int, key: Key) -> Iterator[str]:
     for voice, (values, stem) in enumerate(zip((bar.upper, bar.lower), ("up", "down")), first):
         rest_tag = '<note print-object="no">' if values is bar.lower else "<note>"
         place = _Place(voice, staff, f"<stem>{stem}</stem>" * bool(bar.lower))
-        if values:
-            yield "\n".join(
-                f"{'<note>' if value.heads else rest_tag}{content}</note>"
-                for value in values
-                for content in (
-                    *_graces(value, place, accidentals),
-                    *_notes(value, place, accidentals),
-                )
-            )
+        notes = [
+            f"{'<note>' if value.heads else rest_tag}{content}</note>"
+            for value in values
+            for content in (*_graces(value, place, accidentals), *_notes(value, place, accidentals))
+        ]
+        if notes:
+            yield "\n".join(notes)
 
 
 def _graces(value: Value, place: _Place, accidentals: Accidentals) -> Iterator[str]:
@@ -165,7 +162,7 @@ def _graces_of(value: Value) -> list[Head]:
 
 
 def _notes(value: Value, place: _Place, accidentals: Accidentals) -> Iterator[str]:
-    """The content of an element for each head, or for the rest, in the schema's order."""
+    """Yield the content of a <note> element for each head, or for the rest, in schema order."""
     ties = ["stop"] * value.tied_from + ["start"] * value.tied_to
     symbol = f"<duration>{value.ticks}</duration>" + "".join(f'<tie type="{t}"/>' for t in ties)
     symbol += f"<voice>{place.voice}</voice><type>{value.type}</type>" + "<dot/>" * value.is_dotted
@@ -210,7 +207,10 @@ def _pitch(head: Head) -> str:
 
 
 def _accidentals(values: Sequence[Value], key: Key) -> Accidentals:
-    """One holds for its line or space until the bar ends. A tied note shows none, and sets none."""
+    """Return the accidentals that a bar shows.
+
+    An accidental holds for its line or space until the bar ends. A tied note shows and sets none.
+    """
     shown: Accidentals = {}
     in_force: dict[int, int | None] = {}
     for value in sorted(values, key=lambda value: value.start):

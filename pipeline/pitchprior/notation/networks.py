@@ -1,4 +1,4 @@
-"""The networks that were learnt from printed editions, which `make editions` writes."""
+"""The networks for hands and written ends, which `make editions` trains on printed editions."""
 
 from functools import cache, partial
 from pathlib import Path
@@ -13,7 +13,10 @@ NETWORKS_FILE = Path(__file__).with_name("networks.json")
 
 
 def probabilities(name: str, features: Array) -> Array:
-    """By the ensemble "hands", that a note is the left hand's, or by "ends", that it ends there."""
+    """Run the ensemble `name` on `features` [n, inputs], and return n probabilities.
+
+    "hands" predicts that the left hand plays a note, and "ends" that a candidate end is right.
+    """
     logits = [network(features)[:, 0] for network in _ensembles()[name]]
     return sigmoid(np.mean(logits, axis=0, dtype=float))
 

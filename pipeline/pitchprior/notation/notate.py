@@ -1,4 +1,4 @@
-"""The whole way from notes to a score, and its three files."""
+"""Turn notes into a score, and save it as MusicXML, MIDI and a list of beats."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -26,27 +26,28 @@ SUFFIXES = SCORE, MIDI, BEATS = ".musicxml", ".score.mid", ".beats.txt"
 
 
 class Notation:
-    """A performance with its beats, metre and key, as `pitchprior.notate` returns it.
+    """A performance with its beats, metre and key, as returned by `pitchprior.notate`.
 
-    As text, it reads like "about 96 BPM, 3/4, E flat major".
+    `str(notation)` gives a summary such as "about 96 BPM, 3/4, E flat major".
 
     Attributes:
-        bpm: the typical count of beats in a minute. In 6/8, a beat is a dotted quarter.
-        metre: the first, such as "3/4".
-        key: the first, such as "E flat major".
-        beats: each beat's time in seconds, and its place in the bar from 1.
-        source: of the beats: "tracked", a MIDI "file", or the "beats" that were given.
+        bpm: the median tempo in beats per minute. In 6/8, a beat is a dotted quarter note.
+        metre: the first time signature, such as "3/4".
+        key: the first key, such as "E flat major".
+        beats: each beat's time in seconds and its position in the bar, counted from 1.
+        source: where the beats came from: "tracked" from the playing, read from a MIDI "file",
+            or given by the user as "beats".
     """
 
     def __init__(self, music: Music, hints: Hints, name: str) -> None:
         self._parts, self._divisions = _parts_of(music, hints.player, name), hints.divisions
         notes = in_order([note for part in self._parts for note in part.notes])
         try:
-            self._timeline, self.source, doubts = barring_of(notes, music.stated, hints)
+            self._timeline, self.source, warnings = barring_of(notes, music.stated, hints)
         except PitchpriorError as error:
             raise PitchpriorError(f"{name}: {error}") from error
-        for doubt in doubts:
-            warn(f"{name}: {doubt}")
+        for warning in warnings:
+            warn(f"{name}: {warning}")
         beats, self._stored = self._timeline.beats, tempo_map_of(self._timeline)
         self.bpm, self.metre = beats.bpm, str(self._timeline.metres[0])
         self.key = str(self._timeline.key_of(0))
@@ -56,21 +57,22 @@ class Notation:
         return f"about {self.bpm:.0f} BPM, {self.metre}, {self.key}"
 
     def musicxml(self, title: str = "") -> str:
-        """The score, as a MusicXML document."""
+        """Return the score as a MusicXML document with this `title`."""
         return musicxml_of(self._sheet, title)
 
     def save(self, folder: str | PathLike[str], stem: str) -> None:
-        """Write `<stem>.musicxml`, `<stem>.score.mid` and `<stem>.beats.txt`.
+        """Write `<stem>.musicxml`, `<stem>.score.mid` and `<stem>.beats.txt` into `folder`.
 
-        It replaces earlier results, but refuses to replace an edited one or any other file.
+        Earlier results are replaced. An edited result, or any other file with one of these names,
+        raises a `PitchpriorError` instead.
         """
         destination = Destination(Path(folder), [], overwrite=True, option="folder")
         self.write(destination.claim([stem + suffix for suffix in SUFFIXES]), stem)
 
     def write(self, claim: Claim, stem: str) -> None:
-        """As `save`, to those of the names that a command has claimed."""
+        """Write the files of `save` under a command's `claim`, which may omit the beats file."""
         tracks = [
-            NoteTrack(hand, part.player.program, part.player.name, _key_in_table(part.player))
+            NoteTrack(hand, part.player.program, part.player.name, _instrument_name(part.player))
             for part in self._parts
             for hand in part.hands
         ]
@@ -83,7 +85,10 @@ class Notation:
 
     @cached_property
     def _sheet(self) -> Sheet:
-        """Of the times that the MIDI file holds, so that notating that gives the same score."""
+        """The score, built from times rounded as in the MIDI file.
+
+        Notating that file therefore gives the same score.
+        """
         tempo_map, ticks = self._stored
         timeline = replace(self._timeline, times=tempo_map.seconds_at(ticks).round(7))
         parts = [
@@ -92,14 +97,14 @@ class Notation:
         return sheet_of(parts, timeline, self._divisions)
 
 
-def _key_in_table(player: Player) -> str:
-    """That under which it is written so, or nothing."""
+def _instrument_name(player: Player) -> str:
+    """Return the entry of PLAYERS that `player` matches apart from its name, or ""."""
     alike = (key for key, each in PLAYERS.items() if each._replace(name=player.name) == player)
     return next(alike, "")
 
 
 def _parts_of(music: Music, player: Player | None, name: str) -> list[ScorePart]:
-    """Those that have notes. For a `player`, they become one."""
+    """Return the parts that have notes, merged into one part if a `player` is given."""
     parts = []
     for part in music.parts:
         if hands := list(filter(None, (_checked(hand, name) for hand in part.hands))):
@@ -114,7 +119,7 @@ def _parts_of(music: Music, player: Player | None, name: str) -> list[ScorePart]
 
 
 def _checked(notes: Iterable[Note], name: str) -> list[Note]:
-    """In order of their start, with whole pitches, and without those that are too low to write."""
+    """Check and sort `notes`, round their pitches, and drop those that are too low to write."""
     checked, switches = [], 0
     for note in notes:
         if not (0 <= note.start <= note.end <= MAX_DURATION_S and 0 <= note.pitch <= 127):

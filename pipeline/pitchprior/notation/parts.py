@@ -1,4 +1,4 @@
-"""Who plays what, and how each instrument is written."""
+"""The parts of a score, and each instrument's clefs, range and transposition."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from pitchprior.notation.keys import Key
 
 
 class Clef(NamedTuple):
-    """Its sign, the line from the bottom that it lies on, and whether it sounds an octave lower."""
+    """A clef's sign, its staff line from the bottom, and whether it sounds an octave lower."""
 
     sign: str
     line: int
@@ -22,15 +22,15 @@ TREBLE, TENOR, ALTO, BASS = Clef("G", 2), Clef("G", 2, True), Clef("C", 3), Clef
 
 
 class Player(NamedTuple):
-    """How an instrument is written.
+    """How the part of an instrument is written.
 
     Attributes:
-        name: of its part.
-        program: General MIDI's, from 0.
-        pitches: the lowest and the highest that it sounds, with its common retunings.
-        clefs: one for each staff. With none, the notes decide.
-        semitones: by which it is written higher than it sounds.
-        is_line: whether it plays one note at a time.
+        name: the part's name.
+        program: the General MIDI program, from 0.
+        pitches: the lowest and highest sounding MIDI pitch, allowing for common retunings.
+        clefs: one clef for each staff. If there are none, the notes decide.
+        semitones: how much higher the part is written than it sounds.
+        is_line: whether the instrument plays one note at a time.
     """
 
     name: str = ""
@@ -41,7 +41,7 @@ class Player(NamedTuple):
     is_line: bool = False
 
     def written_key(self, key: Key) -> Key:
-        """The signature that it reads, where the others read `key`."""
+        """Return the key in which this part is written, given the `key` at concert pitch."""
         if not self.semitones % 12:
             return key
         return Key((key.sharps + 7 * self.semitones + 5) % 12 - 5, key.is_minor)
@@ -82,7 +82,7 @@ _OTHER_NAMES = {"bass": "bass-guitar", "contrabass": "double-bass", "violoncello
 
 
 def player_named(name: str) -> Player:
-    """From a key of PLAYERS, in any case and with spaces. Else it raises a `PitchpriorError`."""
+    """Look up `name` in PLAYERS, in any case and with spaces, or raise a `PitchpriorError`."""
     key = re.sub(r"-sax$", "-saxophone", re.sub(r"[ _]+", "-", str(name).strip().lower()))
     if (key := _OTHER_NAMES.get(key, key)) not in PLAYERS:
         raise PitchpriorError(f"there is no instrument {name!r}. Choose from {', '.join(PLAYERS)}.")
@@ -91,17 +91,17 @@ def player_named(name: str) -> Player:
 
 @dataclass(frozen=True)
 class ScorePart:
-    """One player's notes: in one list or, if the hands are known, the right's and the left's."""
+    """One player's notes: a single list or, if the hands are known, the right's and the left's."""
 
     player: Player
     hands: Sequence[Sequence[Note]]
 
     @property
     def notes(self) -> list[Note]:
-        """In order of their start."""
+        """The notes of all hands, sorted by onset and pitch."""
         return in_order([note for hand in self.hands for note in hand])
 
 
 def in_order(notes: Sequence[Note]) -> list[Note]:
-    """By start, and then by pitch."""
+    """Sort `notes` by onset, and then by pitch."""
     return sorted(notes, key=lambda note: (note.start, note.pitch))

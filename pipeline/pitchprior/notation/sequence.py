@@ -1,4 +1,4 @@
-"""What a MIDI file states beside its notes: its parts and, if the notes keep to them, its bars."""
+"""Read a MIDI file for notation: its parts and, if the notes fit its grid, its bars."""
 
 import re
 from collections import defaultdict
@@ -21,10 +21,11 @@ from pitchprior.notation.parts import PLAYERS, Player, ScorePart, in_order
 from pitchprior.notation.stated import Stated, stated_in
 
 _TRACK_NAME, _INSTRUMENT_NAME = 0x03, 0x04  # kinds of meta events
-# Not Windows-1251: the library would read "Flûte" in it.
+# Windows-1251 is left out, because the detector would choose it for "Flûte".
 _NAME_ENCODINGS = ("ascii", "utf_8", "cp1252", "cp932", "latin_1")
 _KEYBOARDS = range(24)
-_FAMILIES = ("Piano", "Mallets", "Organ", "Guitar", "Bass", "Strings", "Strings", "Brass", "Reed")
+_FAMILIES = ["Piano", "Mallets", "Organ", "Guitar", "Bass", "Strings", "Strings", "Brass", "Reed"]
+_FAMILIES += ["Pipe", *6 * ["Synth"]]  # each names eight General MIDI programs
 _PROGRAM_NAMES = {
     each.program: each.name.split(" in ")[0] for each in reversed(PLAYERS.values())
 } | {52: "Choir", 54: "Voice"}
@@ -33,19 +34,19 @@ _HAND = re.compile(r"[\W_]*(?<![a-z])((left|right)( hand)?|[lr]\.? ?h|upper|lowe
 
 @dataclass(frozen=True)
 class Music:
-    """What is to be notated: notes in parts, and any bars that came with them."""
+    """The input to notation: notes in parts, and the bars that their MIDI file states, if any."""
 
     parts: Sequence[ScorePart]
     stated: Stated | None = None
 
     @classmethod
     def of(cls, notes: Iterable[Note]) -> "Music":
-        """One nameless part."""
+        """Put `notes` into a single unnamed part."""
         return cls([ScorePart(Player(), [list(notes)])])
 
 
 class _Source(NamedTuple):
-    """The notes of one channel of a track, or of all if each note is bent on its own."""
+    """The note events of one channel of a track, or of all its channels if each note bends."""
 
     name: str
     instrument: str
@@ -54,7 +55,7 @@ class _Source(NamedTuple):
 
 
 def read_sequence(path: Path, pedal: bool) -> Music:
-    """With `pedal`, the pedals lengthen the notes, unless the file's bars are believed."""
+    """Read a MIDI file. With `pedal`, the pedals lengthen notes, unless its bars are used."""
     require_file(path, limits.MAX_MIDI_BYTES)
     file = read_file(path)
     drums = drum_channels(file)
@@ -63,7 +64,7 @@ def read_sequence(path: Path, pedal: bool) -> Music:
     stated = stated_in(file, np.array(onsets)) if onsets else None
 
     def notes_in(own: Sequence[_Source]) -> list[Note]:
-        # A pedal or a bend may lie in another track than the notes that it holds for.
+        # Keep every track's pedals and bends, since they may apply to another track's notes.
         kept = {id(event) for each in own for event in each.events}
         tracks = ([e for e in t if e.kind > NOTE_ON or id(e) in kept] for t in file.events)
         notes = notes_of(path, tracks, pedal and not stated, drums)
@@ -71,23 +72,16 @@ def read_sequence(path: Path, pedal: bool) -> Music:
 
     parts = []
     for group in _grouped(sources):
-        hands = list(
-            filter(
-                None, [notes_in([each]) for each in group] if len(group) == 2 else [notes_in(group)]
-            )
-        )
-        hands.sort(key=lambda hand: -np.mean([note.pitch for note in hand]))
-        is_ours = bool(stated and stated.is_ours)
-        parts.append(
-            ScorePart(
-                _player(group, is_ours), [stated.on_beats(h) for h in hands] if stated else hands
-            )
-        )
+        hands = [notes_in([each]) for each in group] if len(group) == 2 else [notes_in(group)]
+        hands = sorted(filter(None, hands), key=lambda hand: -np.mean([n.pitch for n in hand]))
+        if stated:
+            hands = [stated.on_beats(hand) for hand in hands]
+        parts.append(ScorePart(_player(group, bool(stated and stated.is_ours)), hands))
     return Music(parts, stated)
 
 
 def _sources(file: MidiFile, drums: set[int]) -> Iterator[_Source]:
-    """Without the drums, unless there is nothing else."""
+    """Yield the notes of each track and channel, without drums unless the file has only drums."""
     everything = with_parameters(event for track in file.events for event in track)
     is_mpe = any(event.kind == MPE_CONFIGURATION and event.second for event in everything)
     has_pitches = any(e.kind == NOTE_ON and e.channel not in drums for e in everything)
@@ -103,33 +97,34 @@ def _sources(file: MidiFile, drums: set[int]) -> Iterator[_Source]:
                 program = 0 if is_mpe else programs.get(event.channel % 16, 0)
                 by_channel[program, -1 if is_one else event.channel].append(event)
         for (program, _), own in sorted(by_channel.items(), key=lambda each: each[0][1]):
-            usual = (
-                _PROGRAM_NAMES.get(program) or [*_FAMILIES, "Pipe", *6 * ["Synth"]][program // 8]
-            )
+            usual = _PROGRAM_NAMES.get(program) or _FAMILIES[program // 8]
             yield _Source(name if len(by_channel) == 1 else usual, instrument, program, own)
 
 
 def _programs(metas: Iterable[Meta]) -> dict[int, int]:
-    """The first of each channel."""
+    """Return the first program of each channel."""
     return dict(reversed([(m.data[0], m.data[1]) for m in metas if m.kind == PROGRAM]))
 
 
 def _names(file: MidiFile) -> tuple[list[str], list[str]]:
-    """Each track's name, and its instrument's. One word is too short to show its encoding."""
+    """Return the track names and the instrument names.
+
+    They are decoded together, because a single word is too short to reveal its encoding.
+    """
     encoded = [
         next((meta.data for meta in metas if meta.kind == kind), b"")
         for kind in (_TRACK_NAME, _INSTRUMENT_NAME)
         for metas in file.metas
     ]
     lines = b"\n".join(b" ".join(name.replace(b"\0", b" ").split()) for name in encoded)
-    # The library takes "B♭" in UTF-8 for Shift-JIS, so a tab holds the sign's place.
+    # The detector mistakes UTF-8 "B♭" for Shift-JIS, so a tab stands in for the flat sign.
     text = decode(lines.replace("♭".encode(), b"\t"), _NAME_ENCODINGS).replace("\t", "♭")
     names = [" ".join(name.split()) for name in text.split("\n")]
     return names[: len(file.metas)], names[len(file.metas) :]
 
 
 def _grouped(sources: Iterable[_Source]) -> Iterable[list[_Source]]:
-    """A keyboard's tracks are one part if only the words for the hands tell their names apart."""
+    """Group sources into parts. Keyboard tracks such as "Piano RH" and "Piano LH" form one."""
     groups = defaultdict(list)
     for number, each in enumerate(sources):
         is_keyboard = each.program in _KEYBOARDS or each.instrument == "harp"
@@ -138,7 +133,7 @@ def _grouped(sources: Iterable[_Source]) -> Iterable[list[_Source]]:
 
 
 def _player(group: Sequence[_Source], is_ours: bool) -> Player:
-    """A track's name may give its clefs. Only our own mark gives a transposition."""
+    """Return a part's player. Only a file that `notate` wrote can give it a transposition."""
     name, instrument, program, _ = group[0]
     name = _HAND.sub("", name) if len(group) > 1 else name
     if is_ours and instrument in PLAYERS:

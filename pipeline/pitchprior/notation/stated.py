@@ -1,4 +1,4 @@
-"""The bars that a MIDI file states, and whether its notes bear them out."""
+"""Read the bars that a MIDI file states, and check that its notes fit them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +17,9 @@ from pitchprior.notation.timeline import Timeline
 
 _TEXT, _TIME_SIGNATURE, _KEY_SIGNATURE = 0x01, 0x58, 0x59  # kinds of meta events
 _DEFAULT_METRE, _DEFAULT_QUARTER_S = Metre(4, 4), 0.5
-_HARMONICS = np.array([1, 2, 3, 4, 6])  # parts of a quarter note
-# The mean cosine of the onsets' phases: in all, in each third, and squared times their count.
+_HARMONICS = np.array([1, 2, 3, 4, 6])  # subdivisions of a quarter note
+# Thresholds on the mean cosine of the onsets' phases: over the piece, in each third of it, and on
+# its square times the number of onsets.
 _ON_CLICK, _ON_CLICK_THROUGHOUT, _BEYOND_CHANCE = 0.45, 0.25, 3.5
 _ON_DEFAULT_BEATS = 0.15
 _MOST_BEATS = 1_000_000
@@ -26,13 +27,13 @@ _MOST_BEATS = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Stated:
-    """A file's bars.
+    """The bars of a MIDI file.
 
     Attributes:
-        timeline: from its start. It has keys if the file has.
-        has_metre: if not, only the beats are the file's.
-        is_ours: whether `notate` wrote it.
-        clock: the file's own.
+        timeline: the file's beats and bars, with its key signatures if it has any.
+        has_metre: whether the file has a time signature. If not, only its beats are reliable.
+        is_ours: whether `notate` wrote the file.
+        clock: the file's map between its own ticks and seconds.
         origin: the timeline's tick at which the file starts.
     """
 
@@ -43,7 +44,7 @@ class Stated:
     origin: int
 
     def on_beats(self, notes: Sequence[Note]) -> list[Note]:
-        """At their ticks, where the tempo changes only from beat to beat."""
+        """Retime `notes` to keep their ticks on the timeline, whose tempo changes only on beats."""
         seconds = np.array([(note.start, note.end) for note in notes])
         moved = self.timeline.seconds_at(self.origin + _ticks(self.clock, seconds))
         moved = np.where(seconds < self.timeline.times[0], seconds, moved).tolist()
@@ -51,7 +52,7 @@ class Stated:
 
 
 def stated_in(file: MidiFile, onsets: Array) -> Stated | None:
-    """None for a take that does not keep to the file's grid. `onsets` are in seconds."""
+    """Return the file's bars, or None if its `onsets`, in seconds, do not fit its grid."""
     clock, metas = file.clock, sorted((m for t in file.metas for m in t), key=lambda m: m.tick)
     if not clock.per_quarter:
         return None
@@ -67,8 +68,8 @@ def stated_in(file: MidiFile, onsets: Array) -> Stated | None:
     origin, short, following = 0, bars[0].bar_ticks, bars[1].bar_ticks
     if short < following and (UPBEAT_MARK in marks or (2 * short <= following and not is_ours)):
         origin, bars[0] = following - short, bars[1]
-    plain = Timeline(np.arange(2.0), 1, bars)
-    # Tracks disagree where a transposing part states its written key.
+    plain = Timeline(np.arange(2.0), 1, bars)  # only its ticks are used
+    # Take the commonest key signatures, since a transposing part may state its written key.
     plans = [plan for track in file.metas if (plan := tuple(_keys(track, scale)))]
     keys = {plain.bar_at(origin + tick + 1).number: key for tick, key in mode(plans or [()])}
     known = np.unique(np.r_[clock.ticks[clock.ticks * scale < end], (end + 4 * QUARTER) / scale])
@@ -82,10 +83,10 @@ def _ticks(clock: TickClock, seconds: Array) -> Array:
 
 
 def _fits(ticks: Array, clock: TickClock, metres: set[Metre]) -> bool:
-    """Whether the onsets at these `ticks` are quantised, or were played to the file's click.
+    """Return whether the onsets at `ticks` are quantised, or were played to the file's click.
 
-    A program that knows no tempo writes 120 BPM, and perhaps 4/4. Such a file proves itself only if
-    it is quantised and mostly on its beats, since a take at 80 BPM lies on its sixteenths too.
+    A program that knows no tempo writes 120 BPM, and perhaps 4/4. Such a file fits only if it is
+    quantised and mostly on its beats, since a take at 80 BPM also lies on its sixteenth notes.
     """
     per_quarter = clock.per_quarter or 1
     cosines = np.cos(2 * np.pi * np.outer(np.sort(ticks) / QUARTER, _HARMONICS))
@@ -101,7 +102,7 @@ def _fits(ticks: Array, clock: TickClock, metres: set[Metre]) -> bool:
 
 
 def _metres(metas: Iterable[Meta], scale: float) -> dict[int, Metre]:
-    """By the tick at which each starts. One that cannot be written is passed over."""
+    """Return the time signatures by their first tick, skipping any that cannot be written."""
     return {
         3 * round(tick * scale / 3): Metre(data[0], 2 ** data[1])
         for tick, kind, data in metas
@@ -110,15 +111,19 @@ def _metres(metas: Iterable[Meta], scale: float) -> dict[int, Metre]:
 
 
 def _keys(metas: Iterable[Meta], scale: float) -> list[tuple[int, Key]]:
-    signatures = (m for m in metas if m.kind == _KEY_SIGNATURE and len(m.data) == 2)
     keys = (
-        (m.tick, Key(int.from_bytes(m.data[:1], signed=True), bool(m.data[1]))) for m in signatures
+        (tick, Key(int.from_bytes(data[:1], signed=True), bool(data[1])))
+        for tick, kind, data in metas
+        if kind == _KEY_SIGNATURE and len(data) == 2
     )
     return [(round(tick * scale), key) for tick, key in keys if abs(key.sharps) <= 7]
 
 
 def _bars(metres: dict[int, Metre], end: float) -> list[Metre]:
-    """Of two bars or more, until the tick `end`. A signature within a bar cuts that bar short."""
+    """Return the metre of each bar up to the tick `end`, for at least two bars.
+
+    A time signature in the middle of a bar cuts that bar short.
+    """
     changes, now = sorted(metres.items(), reverse=True), 0
     bars: list[Metre] = []
     metre = changes.pop()[1]

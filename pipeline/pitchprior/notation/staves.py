@@ -1,4 +1,4 @@
-"""From parts and their timeline to staves of bars."""
+"""Lay out parts as staves and bars, given the timeline of their beats."""
 
 from bisect import bisect
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.notation.chords import chords_of
 from pitchprior.notation.clock import PerformanceClock, is_quantised
-from pitchprior.notation.gestures import Meant, as_meant
+from pitchprior.notation.gestures import Intended, intended_notes
 from pitchprior.notation.hands import in_left_hand, is_one_line
 from pitchprior.notation.heads import played_heads
 from pitchprior.notation.keys import Key
@@ -23,14 +23,15 @@ from pitchprior.notation.timeline import Bar, Timeline
 from pitchprior.notation.values import Value, bars_of, rests_of
 from pitchprior.notation.voices import Span, two_voices
 
-_STAFF_PITCHES = {TREBLE: (57, 84), TENOR: (45, 72), BASS: (36, 64)}  # to two ledger lines
-_CLEF_CHANGE = 25  # semitones beyond those, over a bar's notes, that another clef must save
-_KEYBOARDS, _ONE_STAFF = range(24), 36  # General MIDI's programs; semitones that any other may span
-_NEW_TEMPO = 0.04  # the log ratio from which a sequencer's change gets a mark
+_STAFF_PITCHES = {TREBLE: (57, 84), TENOR: (45, 72), BASS: (36, 64)}  # up to two ledger lines
+_CLEF_CHANGE = 25  # a new clef must save this many semitones beyond that range, summed over a bar
+_KEYBOARDS = range(24)  # General MIDI programs
+_ONE_STAFF = 36  # any other instrument gets one staff if it spans at most this many semitones
+_NEW_TEMPO = 0.04  # the smallest change of tempo that gets a mark, as a log ratio
 
 
 class StaffBar(NamedTuple):
-    """One bar of one staff. `upper` is empty for a bar's rest, and `lower` for a single voice."""
+    """One bar of one staff. A whole-bar rest has no `upper`, and a single voice no `lower`."""
 
     clef: Clef
     upper: list[Value]
@@ -38,7 +39,7 @@ class StaffBar(NamedTuple):
 
 
 class Measure(NamedTuple):
-    """What all parts share in one bar. `bpm` is that of a tempo mark, if it has one."""
+    """What all parts share in one bar. `bpm` is None unless the bar has a tempo mark."""
 
     metre: Metre
     key: Key
@@ -47,14 +48,14 @@ class Measure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """All that is written down.
+    """The complete written score.
 
     Attributes:
-        measures: one for each bar.
-        parts: from the top, each player with their staves, which have a `StaffBar` for each bar.
+        measures: the metre, key and tempo mark of each bar.
+        parts: each player with their staves, from the top. A staff has a `StaffBar` for each bar.
         start: the tick of the first bar line.
-        opening: the ticks that an upbeat leaves out of the first bar.
-        swings: whether even eighths are to be swung.
+        opening: the number of ticks that are missing from the first bar, if it is a pickup.
+        swings: whether even eighth notes are to be swung.
     """
 
     measures: list[Measure]
@@ -65,22 +66,22 @@ class Sheet:
 
 
 class _Staff(NamedTuple):
-    meant: list[Meant]
+    intended: list[Intended]
     clef: Clef
     is_line: bool
 
 
 def sheet_of(parts: Sequence[ScorePart], timeline: Timeline, divisions: Divisions) -> Sheet:
-    """Each part must have a note, and the timeline its keys."""
+    """Write `parts` as a score. Every part needs a note, and `timeline` needs its keys."""
     starts = np.array([note.start for part in parts for note in part.notes])
     is_exact = is_quantised(timeline.ticks_at(starts))
     beat_s = None if is_exact else timeline.metres[0].duple_beat_s(timeline.beats.bpm)
     staves = [_staves_of(part, beat_s) for part in parts]
-    notes = in_order([each.note for own in staves for staff in own for each in staff.meant])
+    notes = in_order([each.note for own in staves for staff in own for each in staff.intended])
     clock = PerformanceClock(timeline, chords_of(notes).times, is_exact)
 
     def voiced(own: list[_Staff], player: Player) -> Iterator[tuple[list[Span], list[Span]]]:
-        hands = [played_heads(staff.meant, clock, divisions, player) for staff in own]
+        hands = [played_heads(staff.intended, clock, divisions, player) for staff in own]
         least = divisions.least_ticks
         for staff, played, others in zip(own, hands, hands[::-1] if hands[1:] else [[]]):
             if is_exact or staff.is_line or not played:
@@ -113,26 +114,31 @@ def sheet_of(parts: Sequence[ScorePart], timeline: Timeline, divisions: Division
 
 
 def _staves_of(part: ScorePart, beat_s: float | None) -> list[_Staff]:
-    """`beat_s` is None for quantised notes, which are meant as they stand."""
+    """Divide a part among its staves. `beat_s` is None if the notes are quantised."""
     hands = [in_order(hand) for hand in part.hands]
-    meant = [as_meant(hand, beat_s) if beat_s else list(map(Meant, hand)) for hand in hands]
-    if len(meant) == 2:
-        return [_Staff(own, clef, False) for own, clef in zip(meant, (TREBLE, BASS))]
-    player, notes = part.player, [each.note for each in meant[0]]
+    intended = [
+        intended_notes(hand, beat_s) if beat_s else list(map(Intended, hand)) for hand in hands
+    ]
+    if len(intended) == 2:
+        return [_Staff(own, clef, False) for own, clef in zip(intended, (TREBLE, BASS))]
+    player, notes = part.player, [each.note for each in intended[0]]
     chords, pitches = chords_of(notes), np.array([note.pitch for note in notes])
     is_line = player.is_line or is_one_line(chords, np.array([note.end for note in notes]))
     is_narrow = player.program not in _KEYBOARDS and np.ptp(pitches) <= _ONE_STAFF
     if len(player.clefs) == 1 or (not player.clefs and (is_line or is_narrow)):
-        return [_Staff(meant[0], (*player.clefs, _clef_of_line(pitches))[0], is_line)]
+        return [_Staff(intended[0], (*player.clefs, _clef_of_line(pitches))[0], is_line)]
     is_left = np.full(len(notes), np.median(pitches) < 57) if is_line else in_left_hand(notes)
     return [
-        _Staff(list(compress(meant[0], is_left == (clef == BASS))), clef, is_line)
+        _Staff(list(compress(intended[0], is_left == (clef == BASS))), clef, is_line)
         for clef in (TREBLE, BASS)
     ]
 
 
 def _opening(spans: Sequence[Span], timeline: Timeline) -> int:
-    """An upbeat starts in the bar's second half, on a division of a beat. Else rests lead."""
+    """Return the number of ticks that a pickup omits from the first bar.
+
+    A pickup starts on a subdivision in the bar's second half. An earlier entry follows rests.
+    """
     first = min(spans).start
     bar, beat = timeline.bar_at(first), timeline.beat_at(first)
     if 2 * (first - bar.start) < bar.metre.bar_ticks:
@@ -151,7 +157,10 @@ def _add_fermatas(voice: list[list[Value]], bars: Sequence[Bar], ticks: Sequence
 
 
 def _tempo_marks(bars: Sequence[Bar], timeline: Timeline, is_exact: bool) -> dict[Bar, float]:
-    """A performance has one, its median. A sequence has one wherever a new tempo lasts two bars."""
+    """Return the tempo marks by bar, in beats per minute.
+
+    A performance has only its median tempo. Quantised music has each tempo that lasts two bars.
+    """
     if not is_exact:
         whole_beats = np.arange(0, timeline.ticks[-1] + 1, step := bars[0].metre.beat_ticks)
         played = whole_beats[whole_beats >= timeline.ticks[0]]
@@ -178,7 +187,7 @@ def _clef_of_line(pitches: Array) -> Clef:
 
 
 def _clefs(bars: Sequence[Sequence[Value]], usual: Clef) -> list[Clef]:
-    """The `usual` one, but for bars that lie far outside it. It returns as soon as it fits."""
+    """Return each bar's clef: the `usual` one, except where the notes lie far outside its staff."""
 
     def overhang(bar: Sequence[Value], clef: Clef) -> int:
         low, high = _STAFF_PITCHES[clef]

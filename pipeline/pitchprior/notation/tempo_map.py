@@ -1,4 +1,4 @@
-"""A timeline as the tempo map of a MIDI file."""
+"""Convert a timeline to the tempo map of a MIDI file."""
 
 import math
 from collections.abc import Iterator
@@ -12,17 +12,17 @@ from pitchprior.notation.keys import Key, letter_and_alter
 from pitchprior.notation.metre import QUARTER, Metre
 from pitchprior.notation.timeline import Timeline
 
-MARK, UPBEAT_MARK = "Bars by pitchprior", "Bars by pitchprior, from an upbeat"  # a text event
+MARK, UPBEAT_MARK = "Bars by pitchprior", "Bars by pitchprior, from an upbeat"  # text events
 _SCALE = TICKS_PER_QUARTER // QUARTER
-_LEEWAY = 1.5  # by which the count-in may be faster or slower than the music
-_SLOWEST_S = 12.0  # of a quarter note: 5 BPM. The format ends at 16.7 s
-_STEPS = (QUARTER // 4, QUARTER // 16)  # ticks, of a count-in of less than a beat
+_LEEWAY = 1.5  # the count-in may be faster or slower than the music by this factor
+_SLOWEST_S = 12.0  # the longest quarter note, 5 BPM. MIDI allows up to 16.7 s
+_STEPS = (QUARTER // 4, QUARTER // 16)  # the steps, in ticks, of a count-in shorter than a beat
 
 
 def tempo_map_of(timeline: Timeline) -> tuple[TempoMap, Array]:
-    """The map, and the tick of each beat in it. `timeline` must have its keys.
+    """Return the tempo map, and the MIDI tick of each beat. `timeline` must have its keys.
 
-    A file starts at 0 s on a bar line, so a count-in fills the time before the first beat. Where
+    A MIDI file starts at 0 s on a bar line, so a count-in fills the time before the first beat. If
     whole bars do not fit at about the music's tempo, the first bar is short.
     """
     metre, first = timeline.metres[0], int(timeline.ticks[0])
@@ -31,7 +31,7 @@ def tempo_map_of(timeline: Timeline) -> tuple[TempoMap, Array]:
     edges = np.r_[[0] * bool(count_in), ticks, ticks[-1] + QUARTER]
     closing = timeline.seconds_at(timeline.ticks[-1] + QUARTER)
     times = np.r_[0, timeline.times[0 if count_in else 1 :], closing]
-    # A tempo is a whole number of microseconds, so each makes up for the rounding of those before.
+    # A tempo is a whole number of microseconds, so each one corrects the rounding so far.
     tempos: list[int] = []
     now = 0.0
     for quarters, end in zip((np.diff(edges) / QUARTER).tolist(), times[1:].tolist()):
@@ -52,7 +52,7 @@ def tempo_map_of(timeline: Timeline) -> tuple[TempoMap, Array]:
 
 
 def _count_in(timeline: Timeline) -> int:
-    """Its ticks: to a bar line if that fits, or else whole beats, or else a part of one."""
+    """Return the count-in's ticks: from a bar line if possible, else whole beats, else less."""
     metre, first = timeline.metres[0], int(timeline.ticks[0])
     wanted = first - float(timeline.ticks_at(0.0))
     to_bar_line = first + metre.bar_ticks * max(round((wanted - first) / metre.bar_ticks), 0)
@@ -62,17 +62,17 @@ def _count_in(timeline: Timeline) -> int:
 
 
 def _fillers(timeline: Timeline) -> Array:
-    """For each beat, the ticks of empty bars before it, in pauses that no tempo can span."""
-    lacking = np.diff(timeline.times) / _SLOWEST_S * QUARTER - np.diff(timeline.ticks)
+    """Return the ticks of empty bars inserted before each beat, for pauses too long for a tempo."""
+    missing = np.diff(timeline.times) / _SLOWEST_S * QUARTER - np.diff(timeline.ticks)
     added = np.zeros(len(timeline.ticks), int)
-    for beat in np.flatnonzero(lacking > 0):
+    for beat in np.flatnonzero(missing > 0):
         bar_ticks = timeline.bar_at(timeline.ticks[beat]).metre.bar_ticks
-        added[beat + 1] = bar_ticks * math.ceil(lacking[beat] / bar_ticks)
+        added[beat + 1] = bar_ticks * math.ceil(missing[beat] / bar_ticks)
     return added.cumsum()
 
 
 def _changes(timeline: Timeline, ticks: Array) -> Iterator[tuple[int, mido.MetaMessage]]:
-    """The signatures of the bars after the first, whose beats lie at `ticks`."""
+    """Yield each change of time or key signature with its tick, given the `ticks` of the beats."""
     for own, tick in zip(timeline.ticks.tolist(), ticks.tolist()):
         bar = timeline.bar_at(own)
         if bar.number and bar.start == own:
@@ -84,9 +84,8 @@ def _changes(timeline: Timeline, ticks: Array) -> Iterator[tuple[int, mido.MetaM
 
 def _key_signature(key: Key) -> mido.MetaMessage:
     letter, alter = letter_and_alter(key.sharps + 3 * key.is_minor)
-    return mido.MetaMessage(
-        "key_signature", key=letter + ("", "#", "b")[alter] + "m" * key.is_minor
-    )
+    name = letter + ("", "#", "b")[alter] + "m" * key.is_minor
+    return mido.MetaMessage("key_signature", key=name)
 
 
 def _time_signature(metre: Metre, clicked: Metre | None = None) -> mido.MetaMessage:

@@ -1,4 +1,4 @@
-"""A voice's bars as note values that show the beats: with rests, ties, tuplets and beams."""
+"""Write a voice as note values that show the beats, with rests, ties, tuplets and beams."""
 
 from bisect import bisect
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ _LENGTHS = sorted(_SYMBOLS, reverse=True)
 
 
 class Tuplet(NamedTuple):
-    """A bracket from the tick `start` of its bar to `end`, over so many `parts`, such as 3."""
+    """A tuplet bracket of `parts` equal parts, from the tick `start` to `end` within its bar."""
 
     start: int
     end: int
@@ -26,23 +26,23 @@ class Tuplet(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """MusicXML's name of the symbol of one part."""
+        """MusicXML's name for the note value of one part."""
         return _SYMBOLS[3 * (self.end - self.start) // (2 * self.parts)]
 
 
 @dataclass
 class Value:
-    """One written chord, or with no heads a rest.
+    """One written chord, or a rest if it has no heads.
 
     Attributes:
-        start: in ticks, from the bar line.
-        ticks: that it lasts.
-        heads: from the lowest.
-        tuplet: the bracket that it lies under, if any.
-        tied_from: whether it goes on from the value before.
-        tied_to: whether the next value goes on from it.
-        beams: MusicXML's word for each of its beams, from the outermost.
-        has_fermata: whether it is held.
+        start: the ticks from the bar line.
+        ticks: the duration.
+        heads: the note heads, from the lowest.
+        tuplet: the bracket above the value, if any.
+        tied_from: whether it is tied to the previous value.
+        tied_to: whether it is tied to the next value.
+        beams: MusicXML's word for each beam, from the outermost.
+        has_fermata: whether it has a fermata.
     """
 
     start: int
@@ -56,27 +56,30 @@ class Value:
 
     @property
     def written(self) -> int:
-        """The ticks that its symbol would last outside a tuplet."""
+        """The number of ticks that the symbol would last outside a tuplet."""
         return self.ticks * 3 // 2 if self.tuplet else self.ticks
 
     @property
     def is_dotted(self) -> bool:
-        """Whether its symbol has a dot."""
+        """Whether the symbol has a dot."""
         return self.written not in _PLAIN
 
     @property
     def type(self) -> str:
-        """MusicXML's name of its symbol, such as "eighth"."""
+        """MusicXML's name for the symbol, such as "eighth"."""
         return _SYMBOLS[self.written]
 
     @property
     def flags(self) -> int:
-        """One for an eighth note, two for a 16th, and so on. A rest has none."""
+        """The number of flags: one for an eighth note, two for a 16th, and none for a rest."""
         return max(_TYPES.index(self.type) - 3, 0) if self.heads else 0
 
 
 def bars_of(voice: Sequence[Span], bars: Sequence[Bar], opening: int) -> list[list[Value]]:
-    """The first of `bars` lacks its first `opening` ticks. One with no note is empty."""
+    """Return the values of `voice` in each bar. A bar without notes gets an empty list.
+
+    The first bar omits its first `opening` ticks.
+    """
     lines = [bar.start for bar in bars]
     parts: list[list[Span]] = [[] for _ in bars]
     for start, end, heads in voice:
@@ -86,12 +89,12 @@ def bars_of(voice: Sequence[Span], bars: Sequence[Bar], opening: int) -> list[li
 
 
 def rests_of(metre: Metre, opening: int) -> list[Value]:
-    """Rests from the tick `opening` to the bar's end."""
+    """Return rests from the tick `opening` to the end of the bar."""
     return list(_values(Span(opening, metre.bar_ticks, ()), metre, []))
 
 
 def _bar(spans: Sequence[Span], metre: Metre, opening: int) -> list[Value]:
-    """`spans` count from this bar's line, and may reach out of the bar."""
+    """Return one bar's values. `spans` count from its bar line, and may reach outside the bar."""
     if not spans:
         return []
     filled, now = [], opening
@@ -110,9 +113,9 @@ def _bar(spans: Sequence[Span], metre: Metre, opening: int) -> list[Value]:
 
 
 def _tuplets(edges: Sequence[int], metre: Metre, opening: int) -> Iterator[Tuplet]:
-    """Brackets over the `edges` between values that no plain value reaches.
+    """Yield the tuplet brackets that are needed for values that start at the ticks `edges`.
 
-    Three equal parts may span four beats, two, one or half of one. Any others span one.
+    A triplet may span four beats, two, one or half of one. Any other tuplet spans one.
     """
     unit = metre.division_ticks if metre.is_compound else metre.beat_ticks
     now = 0
@@ -121,10 +124,8 @@ def _tuplets(edges: Sequence[int], metre: Metre, opening: int) -> Iterator[Tuple
         aligned = (n for n in sizes if now % n == 0 or metre.beats % 2)
         fitting = [n for n in aligned if now + n <= metre.bar_ticks and n <= 4 * QUARTER]
         size = next((n for n in fitting if _parts(edges, now, n) == 3), unit)
-        halves = [
-            Tuplet(at, at + size // 2, _parts(edges, at, size // 2))
-            for at in (now, now + size // 2)
-        ]
+        middle = size // 2
+        halves = [Tuplet(at, at + middle, _parts(edges, at, middle)) for at in (now, now + middle)]
         whole = Tuplet(now, now + size, _parts(edges, now, size))
         is_parted = halves[1].start in edges and {half.parts for half in halves} == {0, 3}
         yield from (each for each in (halves if is_parted else [whole]) if each.parts)
@@ -132,20 +133,16 @@ def _tuplets(edges: Sequence[int], metre: Metre, opening: int) -> Iterator[Tuple
 
 
 def _parts(edges: Sequence[int], start: int, ticks: int) -> int:
-    """Into how many equal parts the `edges` cut this span, or 0 if they are no triplets."""
+    """Return the number of equal parts into which `edges` cut a span, or 0 if it is no tuplet."""
     step = gcd(ticks, *(edge - start for edge in edges if start < edge < start + ticks))
     return ticks // step if step % 3 else 0
 
 
-def _tuplet_at(tick: int, tuplets: Sequence[Tuplet]) -> Tuplet | None:
-    return next((each for each in tuplets if each.start <= tick < each.end), None)
-
-
 def _values(span: Span, metre: Metre, tuplets: Sequence[Tuplet]) -> Iterator[Value]:
-    """Each time, the longest value that hides no beat that a reader needs."""
+    """Split a span into values, each the longest that hides no beat that a reader needs to see."""
     now, end = max(span.start, 0), min(span.end, metre.bar_ticks)
     while now < end:
-        if tuplet := _tuplet_at(now, tuplets):
+        if tuplet := next((each for each in tuplets if each.start <= now < each.end), None):
             room = min(end, tuplet.end) - now
             ticks = next(2 * n // 3 for n in _LENGTHS if 2 * n <= 3 * room and n % 6 == 0)
         else:

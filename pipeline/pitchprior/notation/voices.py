@@ -1,4 +1,4 @@
-"""Voices: which note follows which, and how a staff's chords share its two written voices."""
+"""Link notes into voices, and divide a staff's chords between its two written voices."""
 
 from collections.abc import Iterable
 from statistics import fmean
@@ -9,12 +9,12 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.notation.gestures import Ornament
 
-TOGETHER_S = 0.045  # between the notes of a chord
-_AHEAD = 24  # notes, among which the next of a voice is sought
+TOGETHER_S = 0.045  # onsets closer than this belong to one chord
+_AHEAD = 24  # a voice's next note is sought among this many notes
 
 
 class Head(NamedTuple):
-    """A note head: its MIDI pitch, its spelling as in `keys`, and what is written with it."""
+    """A note head: its MIDI pitch, its spelling as in `keys.py`, its ornament and grace notes."""
 
     pitch: int
     spelling: int
@@ -23,7 +23,7 @@ class Head(NamedTuple):
 
 
 class Played(NamedTuple):
-    """A note with its written start, and the ticks at which it was really struck and released."""
+    """A note with its written start, and the ticks at which it was actually struck and released."""
 
     start: int
     head: Head
@@ -32,7 +32,7 @@ class Played(NamedTuple):
 
 
 class Span(NamedTuple):
-    """Heads, from the lowest, that are written from `start` to `end` in ticks."""
+    """A chord that is written from the tick `start` to `end`, with its heads from the lowest."""
 
     start: int
     end: int
@@ -40,15 +40,15 @@ class Span(NamedTuple):
 
 
 def voice_links(starts: Array, ends: Array, pitches: Array) -> tuple[Array, Array]:
-    """For each note, the index of the one before it in its voice, and of the one after it.
+    """Return the index of each note's predecessor in its voice, and of its successor.
 
-    A voice moves by small steps, and from a note's end to the next one's start. A note with no
-    neighbour is linked to itself. Times are in seconds, and `starts` rise.
+    A voice prefers small intervals, and notes that start as the previous one ends. A note with no
+    neighbour is linked to itself. Times are in seconds, and `starts` are sorted.
     """
     own, links = np.arange(len(starts))[:, None], []
-    for way in (-1, 1):
-        others = (own + way * np.arange(1, _AHEAD + 1)).clip(0, len(starts) - 1)
-        first, second = (others, own)[::-way]
+    for direction in (-1, 1):
+        others = (own + direction * np.arange(1, _AHEAD + 1)).clip(0, len(starts) - 1)
+        first, second = (others, own)[::-direction]
         wait, gap = starts[second] - starts[first], starts[second] - ends[first]
         costs = np.abs(pitches[second] - pitches[first]) / 4 + wait + np.abs(gap.clip(-0.4, 1))
         costs[wait < TOGETHER_S] = np.inf
@@ -58,10 +58,10 @@ def voice_links(starts: Array, ends: Array, pitches: Array) -> tuple[Array, Arra
 
 
 def two_voices(chords: Iterable[Span]) -> tuple[list[Span], list[Span]]:
-    """The upper and the lower voice, from `chords` in order of their start.
+    """Divide `chords`, sorted by start, into an upper and a lower voice.
 
-    Where a third enters, the voice that would end first gives way. A chord that overlaps no other
-    is the upper voice's, unless it continues the lower one.
+    Where a third voice enters, the chord that would end first is cut short. A chord that overlaps
+    no other goes to the upper voice, unless it continues the lower one.
     """
     upper: list[Span] = []
     lower: list[Span] = []
@@ -77,7 +77,7 @@ def two_voices(chords: Iterable[Span]) -> tuple[list[Span], list[Span]]:
 
 
 def _overlapping(chords: Iterable[Span]) -> Iterable[tuple[list[Span], list[Span]]]:
-    """Each run of chords that overlap, in two voices. A lone chord leaves one of them empty."""
+    """Yield each run of overlapping chords as two voices. A lone chord leaves one empty."""
     pair: tuple[list[Span], list[Span]] = [], []
     for chord in chords:
         ends = [voice[-1].end if voice else chord.start for voice in pair]

@@ -44,7 +44,7 @@ def test_a_dance_needs_no_hint(metre, bpm, rows):
 def test_hints_choose_the_level(bpm, metre):
     track = track_beats(sorted(performed(dance(4, [0, 0.5]), 120)), 1.05 * bpm, Metre.parse(metre))
     assert track.beats.bpm == pytest.approx(bpm, rel=0.02)
-    assert str(track.metre) == metre and not track.doubts
+    assert str(track.metre) == metre and not track.warnings
 
 
 def test_a_groove_to_a_click_stays_on_the_beat_that_it_mostly_avoids():
@@ -74,13 +74,14 @@ def test_the_notes_of_a_flutes_run_are_not_taken_for_a_click():
 def test_random_onsets_have_no_pulse():
     random = np.random.default_rng(0)
     starts = np.cumsum(random.exponential(0.3, 200))
-    (doubt,) = track_beats([Note(t, t + 0.3, int(random.integers(50, 80))) for t in starts]).doubts
-    assert "no clear pulse" in doubt and "--bpm" in doubt
+    notes = [Note(t, t + 0.3, int(random.integers(50, 80))) for t in starts]
+    (warning,) = track_beats(notes).warnings
+    assert "no clear pulse" in warning and "--bpm" in warning
 
 
 def test_even_notes_leave_the_metre_in_doubt():
-    doubts = track_beats([Note(i / 2, i / 2 + 0.4, 60) for i in range(48)], 120).doubts
-    assert len(doubts) == 1 and "--metre" in doubts[0]
+    warnings = track_beats([Note(i / 2, i / 2 + 0.4, 60) for i in range(48)], 120).warnings
+    assert len(warnings) == 1 and "--metre" in warnings[0]
 
 
 def test_the_packaged_weights_are_those_that_the_stage_fitted():

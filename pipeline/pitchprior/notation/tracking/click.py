@@ -1,6 +1,6 @@
-"""Music that was played to a click: one tempo throughout, so that the beats are a rigid grid.
+"""Track music that was played to a click, whose beats are a rigid grid at one tempo.
 
-A path from chord to chord drifts off the beat in syncopated music. A grid cannot.
+A path from chord to chord drifts off the beat in syncopated music, but a grid cannot.
 """
 
 from collections.abc import Iterator, Sequence
@@ -24,18 +24,18 @@ GRID_CUES = (
 )
 _PHASES = np.array([0, 1 / 2, 1 / 4, 3 / 4, 1 / 3, 2 / 3])
 _OWN_CUES = [ACCENT_CUES.index(name) for name in ("depth", "gap_before")]
-_RATE_HZ, _PADDING = 100, 16  # of the train of onsets, whose spectrum must resolve a harmonic
+_RATE_HZ, _PADDING = 100, 16  # the onset train's rate, and zero-padding to resolve its harmonics
 _HARMONICS = np.arange(1, 5)
-_BAND = 1.19  # the ratio within which a period is sought
+_BAND = 1.19  # a period is sought within this ratio of each candidate
 _TIMING_S = 0.035
-_COHERENT, _BEYOND_CHANCE = 0.2, 14  # the harmonics' power per chord squared, and per chord
+_COHERENT, _BEYOND_CHANCE = 0.2, 14  # the least coherence, and the least coherence times chords
 _RIGID, _WEAKEST_THIRD, _PASSAGE_CHORDS = 0.85, 0.2, 25
-_FOLLOWING_S = 3.0  # over which the grid gives way to the player
+_FOLLOWING_S = 3.0  # the time scale on which the grid follows the player's timing
 
 
 @dataclass(frozen=True, eq=False)
 class ClickGrid:
-    """Beats of one `period` in seconds, in bars of `length`, with the values of GRID_CUES."""
+    """Beats of one `period` in seconds, in bars of `length` beats, with their GRID_CUES."""
 
     beats: Beats
     period: float
@@ -50,9 +50,9 @@ def grids_of(
     bar_lengths: Sequence[int],
     downbeat_weights: Array,
 ) -> list[ClickGrid]:
-    """Each grid near one of `periods` that the chords keep to from start to end. Mostly none.
+    """Return every grid near one of `periods` that the chords follow throughout. Often none does.
 
-    `accents` say how much each chord sounds like a beat.
+    `accents` measure how much each chord sounds like a beat.
     """
     times, grids = chords.times, []
     for period, coherence in _coherent_periods(times, periods):
@@ -80,7 +80,7 @@ def grids_of(
 
 
 def following(grid: ClickGrid, times: Array) -> Beats:
-    """The grid's beats, each moved by how early or late the chords at `times` are around it."""
+    """Shift each of the grid's beats by how early or late the nearby chords at `times` are."""
     counts = (times - grid.beats.times[0]) / grid.period
     beats = np.clip(np.round(counts).astype(int), 0, len(grid.beats.times) - 1)
 
@@ -88,7 +88,7 @@ def following(grid: ClickGrid, times: Array) -> Beats:
         turns = np.zeros(len(grid.beats.times), complex)
         np.add.at(turns, beats, np.exp(2j * np.pi * parts * counts))
         around = gaussian_filter1d(turns + 0.1, _FOLLOWING_S / grid.period)
-        lateness = np.unwrap(np.angle(around)) / (2 * np.pi)  # in parts of a beat
+        lateness = np.unwrap(np.angle(around)) / (2 * np.pi)  # in subdivisions of a beat
         return grid.beats.times + grid.period * (lateness - np.round(np.median(lateness))) / parts
 
     def fit(beat_times: Array) -> float:
@@ -96,7 +96,7 @@ def following(grid: ClickGrid, times: Array) -> Beats:
         return float(np.cos(2 * np.pi * np.outer(phases, _HARMONICS)).sum())
 
     def keeps_phase(beat_times: Array) -> bool:
-        """Syncopation draws the low harmonics to the offbeats. The highest always passes."""
+        """Reject a low harmonic that syncopation has drawn to the offbeats. The highest passes."""
         return abs(np.median(beat_times - grid.beats.times)) < grid.period / 4
 
     best = max(filter(keeps_phase, map(moved, _HARMONICS)), key=fit)
@@ -104,7 +104,7 @@ def following(grid: ClickGrid, times: Array) -> Beats:
 
 
 def _coherent_periods(times: Array, near: Sequence[float] | Array) -> Iterator[tuple[float, float]]:
-    """The best period around each of `near`, with its coherence, if the chords keep to it."""
+    """Yield the best period around each of `near`, and its coherence, if the chords follow it."""
     train = np.bincount(np.round((times - times[0]) * _RATE_HZ).astype(int)).astype(np.float32)
     size = next_fast_len(_PADDING * len(train))
     power = np.abs(rfft(train, size) / len(times)) ** 2
@@ -120,14 +120,14 @@ def _coherent_periods(times: Array, near: Sequence[float] | Array) -> Iterator[t
 
 
 def _coherence(turns: Array) -> float:
-    """The power of the mean of `turns` [chords, harmonics], less what chance gives."""
+    """Return the power of the mean of the phasors `turns` [chords, harmonics], minus chance."""
     return float(np.sum(np.abs(turns.mean(axis=0)) ** 2) - len(_HARMONICS) / len(turns))
 
 
 def _is_rigid(turns: Array) -> bool:
-    """Whether the whole is as coherent as its passages, and no third of it is left out.
+    """Return whether the piece is as coherent as its passages, and coherent in every third.
 
-    A drifting tempo fails the first. One that matches the period for a while fails the second.
+    A drifting tempo fails the first test. A tempo that matches only for a while fails the second.
     """
     passages = np.array_split(turns, max(len(turns) // _PASSAGE_CHORDS, 3))
     whole, usual = _coherence(turns), float(np.mean([_coherence(each) for each in passages]))
@@ -136,7 +136,7 @@ def _is_rigid(turns: Array) -> bool:
 
 
 def _phases_of(times: Array, period: float) -> Iterator[Array]:
-    """The beats that run through each of the commonest phases of `times`."""
+    """Yield the beat times of a grid through each of the four commonest phases of `times`."""
     bins = 96
     counts = np.bincount((times / period % 1 * bins).astype(int) % bins, minlength=bins)
     density = gaussian_filter1d(counts.astype(float), bins * 0.025 / period, mode="wrap")
@@ -148,7 +148,7 @@ def _phases_of(times: Array, period: float) -> Iterator[Array]:
 
 
 def _repeats(times: Array, bar_s: float) -> float:
-    """How often a chord has another, one and two bars on."""
+    """Measure how often a chord is followed by another exactly one or two bars later."""
     ahead = np.r_[times + bar_s, times + 2 * bar_s]
     ahead = ahead[ahead < times[-1]]
     return 5 * float(coincide(ahead, times).sum() / max(len(ahead), 1))

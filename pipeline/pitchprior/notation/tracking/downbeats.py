@@ -1,4 +1,4 @@
-"""The cues that a bar starts at a given time."""
+"""Cues that a bar starts at a given time."""
 
 from functools import lru_cache
 from itertools import pairwise
@@ -17,23 +17,23 @@ DOWNBEAT_CUES = (
 )
 _SHARED = [ACCENT_CUES.index(name) for name in _SHARED_CUES]
 _ON_BEAT_S = 0.06
-_ANTICIPATION = 0.6  # beats, by which a chord may come early and still stand for the next beat
-_NEIGHBOURS = 6  # beats to either side, against which a cue is measured
+_ANTICIPATION = 0.6  # a chord may come this many beats early and still stand for the next beat
+_NEIGHBOURS = 6  # a cue is measured against this many beats to either side
 
 
 class DownbeatCues:
-    """The cues of `chords`, measured against those at `beat_times`."""
+    """The downbeat cues of `chords`, relative to their local means at `beat_times`."""
 
     def __init__(self, chords: ChordSequence, beat_times: Array) -> None:
         self._times, self._period = chords.times, 60 / tempo_of(beat_times)
-        # Periods are rounded to a quarter of an octave, so that like pulses share the work.
+        # Periods are rounded to a quarter of an octave, so that similar pulses share the cache.
         cues = _chord_cues(chords, 2 ** (round(4 * np.log2(self._period)) / 4))
         usual = local_mean(cues[_next_chord(self._times, beat_times)], _NEIGHBOURS)
         cues = cues - usual[np.searchsorted(beat_times, self._times).clip(max=len(beat_times) - 1)]
         self._of_chords = np.c_[cues, np.arange(len(cues))[:, None] == (0, len(cues) - 1)]
 
     def at(self, times: Array) -> Array:
-        """Those of DOWNBEAT_CUES, [times, cues]."""
+        """Return the DOWNBEAT_CUES at each of `times`, [times, cues]."""
         chords = _next_chord(self._times, times)
         is_silent = np.abs(self._times[chords] - times) > _ON_BEAT_S
         chords = np.maximum(chords - is_silent, 0)

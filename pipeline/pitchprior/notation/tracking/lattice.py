@@ -1,6 +1,6 @@
-"""Every way to step from one chord on a beat to the next such chord, and the best path of steps.
+"""The lattice of all possible steps from one chord on a beat to the next chord on a beat.
 
-A step spans one beat, or several equal ones if those between have no chord. A hold, which is a
+A step spans one beat, or several equal beats if those in between have no chord. A hold, such as a
 fermata or a breath, is a step that lasts longer than its beats.
 """
 
@@ -14,31 +14,31 @@ import numpy as np
 from pitchprior.core.arrays import Array
 
 SHORTEST_BEAT_S, LONGEST_BEAT_S = 0.15, 2.6
-MOST_BEATS, _MOST_CHORDS = 4, 10  # in a step of several beats
-_PAUSE_S, _PAUSE_CHORDS = 1.2, 4  # a step over a pause may have any count of beats
+MOST_BEATS, _MOST_CHORDS = 4, 10  # the limits for a step of several beats
+_PAUSE_S, _PAUSE_CHORDS = 1.2, 4  # a step over a pause may have any number of beats
 _PAUSE_PERIODS_S = np.geomspace(0.17, 2.3, 200)
-_LEAST_HOLD, _LEAST_STRETCH = 0.9, 0.2  # beats: the gap of a hold, and what it adds
-_HOLD_CHORDS, _MOST_HELD_BEATS = 2, 8  # the first counts those to either side of the gap
+_LEAST_HOLD, _LEAST_STRETCH = 0.9, 0.2  # in beats: a hold's gap, and the time that it adds
+_HOLD_CHORDS, _MOST_HELD_BEATS = 2, 8  # a hold starts and ends within two chords of its gap
 _ON_BEAT_S = 0.035
-_DIVISIONS = ((2, 4, 8), (3, 6))  # of a duple beat, and of a triple one
-_TIMING_S, _TIMING_SHARE = 0.018, 0.02  # a note's deviation, and its growth with the beat
+_DIVISIONS = ((2, 4, 8), (3, 6))  # the subdivisions of a duple beat, and of a triple beat
+_TIMING_S, _TIMING_SHARE = 0.018, 0.02  # an onset's deviation: in seconds, and in beats
 _OFF_GRID = 0.15  # the share of notes that fit no division
-_TRIPLE_MARGIN = 0.05  # nats a beat, by which compound time must fit better
-_PHASES, _PERIODS = 192, 24  # bins of the table of fits
+_TRIPLE_MARGIN = 0.05  # compound time must fit better by this many nats per beat
+_PHASES, _PERIODS = 192, 24  # the bins of `_fit_table`
 STEP_CUES = ("beats", "silent_beats", "opens", "division_fit", "division_accent", "late_in_beat")
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """The steps in order of their first chord. Arrays are [steps], unless they say otherwise.
+    """The steps, sorted by their first chord. Arrays are [steps] unless stated otherwise.
 
     Attributes:
-        times: of the chords, in seconds.
-        first: the index of the chord on which a step starts.
-        last: that of the chord on which it ends.
-        beats: how many it spans.
-        periods: the length of each of those, in seconds.
-        cues: those of STEP_CUES, for a duple and for a triple beat, [steps, 2, cues].
+        times: the chords' onsets in seconds, [chords].
+        first: the index of the chord on which each step starts.
+        last: the index of the chord on which each step ends.
+        beats: the number of beats in each step.
+        periods: the length of one of those beats, in seconds.
+        cues: the STEP_CUES for duple and for triple subdivision, [steps, 2, cues].
     """
 
     times: Array
@@ -49,7 +49,7 @@ class Lattice:
     cues: Array
 
     def beat_times(self, path: Array) -> Array:
-        """In seconds, of a path of steps."""
+        """Return the beat times in seconds along `path`, an array of step indices."""
         counts = np.r_[0, np.cumsum(self.beats[path])]
         anchors = self.times[np.r_[self.first[path[0]], self.last[path]]]
         steps = np.repeat(np.arange(len(path)), self.beats[path])
@@ -58,12 +58,12 @@ class Lattice:
 
     @property
     def stretches(self) -> Array:
-        """How many times as long as its beats each step lasts. It is 1, but for a hold."""
+        """Each step's duration divided by that of its beats. Only a hold exceeds 1."""
         return (self.times[self.last] - self.times[self.first]) / (self.beats * self.periods)
 
 
 def lattice_of(times: Array, accents: Array) -> Lattice:
-    """Of chords at these `times`, whose `accents` say how much each sounds like a beat."""
+    """Build the lattice of chords at `times`. `accents` measure how beat-like each chord is."""
     parts = []
     for first, lag, beats in _steps(times):
         periods = (times[first + lag] - times[first]) / beats
@@ -72,21 +72,20 @@ def lattice_of(times: Array, accents: Array) -> Lattice:
         is_skipped = np.abs(phases - np.round(phases)) * periods[:, None] < _ON_BEAT_S
         kept = ~is_skipped.any(axis=1)
         first, beats, periods, inner = first[kept], beats[kept], periods[kept], inner[kept]
-        cues = np.empty((len(first), 2, len(STEP_CUES)), np.float32)
-        counted = np.minimum(beats, MOST_BEATS)  # lest a pause be crossed in too few
-        for column, cue in enumerate((counted, counted - 1, first == 0)):
-            cues[:, :, column] = cue[:, None]
+        cues = _count_cues(first, beats)
         cues[:, :, 3:] = _division_cues(phases[kept], periods, accents[inner])
         parts.append((first, first + lag, beats, periods, cues))
     return _in_order(times, parts)
 
 
 def with_holds(lattice: Lattice, usual: Array) -> Lattice:
-    """With a hold over each long gap, of any fewer beats. `usual` is the period at each chord.
+    """Add holds over each long gap, one for each number of beats that is shorter than the gap.
 
-    A hold has the cues of the beats that it lasts, so that it does not gain by having fewer.
+    `usual` is the local beat period at each chord, in seconds. A hold gets the cues of the number
+    of beats that it really lasts, so that it gains nothing by counting fewer.
     """
-    times, parts = lattice.times, [tuple(vars(lattice).values())[1:]]
+    times = lattice.times
+    parts = [(lattice.first, lattice.last, lattice.beats, lattice.periods, lattice.cues)]
     gaps = np.flatnonzero(np.diff(times) > _LEAST_HOLD * usual[:-1])
     for before, after in product(range(_HOLD_CHORDS), repeat=2):
         own = gaps[(gaps >= before) & (gaps + 1 + after < len(times))]
@@ -94,16 +93,19 @@ def with_holds(lattice: Lattice, usual: Array) -> Lattice:
         around = times[own] - times[first] + times[last] - times[own + 1]
         lasting = (times[last] - times[first]) / usual[first]
         counts = np.arange(1, _MOST_HELD_BEATS + 1)
-        is_possible = (counts < lasting[:, None] - _LEAST_STRETCH) & (around < 0.8 * usual[first])[
-            :, None
-        ]
-        steps, columns = np.nonzero(is_possible)
-        cues = np.zeros((len(steps), 2, len(STEP_CUES)), np.float32)
-        counted = np.minimum(np.round(lasting[steps]), MOST_BEATS)
-        for column, cue in enumerate((counted, counted - 1, first[steps] == 0)):
-            cues[:, :, column] = cue[:, None]
+        is_stretched = counts < lasting[:, None] - _LEAST_STRETCH
+        steps, columns = np.nonzero(is_stretched & (around < 0.8 * usual[first])[:, None])
+        cues = _count_cues(first[steps], np.round(lasting[steps]))
         parts.append((first[steps], last[steps], counts[columns], usual[first[steps]], cues))
     return _in_order(times, parts)
+
+
+def _count_cues(first: Array, beats: Array) -> Array:
+    """Return STEP_CUES [steps, 2, cues] with the first three filled in, and zeros for the rest."""
+    counted = np.minimum(beats, MOST_BEATS)  # capped, or a path would cross a pause in too few
+    cues = np.zeros((len(first), 2, len(STEP_CUES)), np.float32)
+    cues[:, :, :3] = np.column_stack([counted, counted - 1, first == 0])[:, None]
+    return cues
 
 
 def _in_order(times: Array, parts: Sequence[tuple[Array, ...]]) -> Lattice:
@@ -113,7 +115,7 @@ def _in_order(times: Array, parts: Sequence[tuple[Array, ...]]) -> Lattice:
 
 
 def divides_in_three(times: Array, accents: Array, beat_times: Array) -> bool:
-    """Whether the chords at `times` part these beats into thirds, as in compound time."""
+    """Return whether the chords at `times` divide the beats into thirds, as in compound time."""
     phases = np.interp(times, beat_times, np.arange(len(beat_times)))
     period = np.median(np.diff(beat_times), keepdims=True)
     duple, triple = _division_cues(phases[None], period, accents[None])[0]
@@ -121,7 +123,7 @@ def divides_in_three(times: Array, accents: Array, beat_times: Array) -> bool:
 
 
 def _steps(times: Array) -> Iterator[tuple[Array, int, Array]]:
-    """First chords, the count of chords to the last one, and beats."""
+    """Yield batches of steps as (first chords, distance to the last chord, numbers of beats)."""
     pauses = np.flatnonzero(np.diff(times) > _PAUSE_S)
     for lag in range(1, _PAUSE_CHORDS + 1):
         firsts = np.unique(pauses[:, None] - np.arange(lag))
@@ -139,10 +141,10 @@ def _steps(times: Array) -> Iterator[tuple[Array, int, Array]]:
 
 
 def _division_cues(phases: Array, periods: Array, accents: Array) -> Array:
-    """For a duple and a triple beat, [steps, 2, 3].
+    """Return the last three STEP_CUES for duple and triple subdivision, [steps, 2, 3].
 
-    They are the log likelihood of the `phases` under the best division, against chance; the accent
-    that falls on the halves, or the thirds; and how many more chords lead to a beat than trail one.
+    They are the log likelihood ratio of `phases` under the best subdivision against chance, the
+    accent on the halves or thirds, and how many more chords lead into a beat than trail after one.
     """
     rows = np.interp(np.log(periods), np.log([SHORTEST_BEAT_S, LONGEST_BEAT_S]), (0, _PERIODS - 1))
     cells = np.round(rows).astype(int)[:, None] * _PHASES + (phases * _PHASES).astype(int) % _PHASES
@@ -155,7 +157,7 @@ def _division_cues(phases: Array, periods: Array, accents: Array) -> Array:
 
 @cache
 def _fit_table() -> Array:
-    """By period and phase: the log density under each division, and then the other two cues."""
+    """Tabulate each subdivision's log density and the other two cues, by period and phase."""
     periods = np.geomspace(SHORTEST_BEAT_S, LONGEST_BEAT_S, _PERIODS)[:, None, None]
     widths = np.hypot(_TIMING_S / periods, _TIMING_SHARE)
     phases = (np.arange(_PHASES)[:, None] + 0.5) / _PHASES

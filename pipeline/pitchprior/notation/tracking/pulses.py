@@ -1,4 +1,4 @@
-"""Candidate pulses: the best beats near each tempo, for duple and triple beats, free and steady."""
+"""Candidate pulses: the best beats near each tempo, for each subdivision and manner of playing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,21 +24,21 @@ PATH_CUES = (*ACCENT_CUES, *STEP_CUES, "off_tempo", "surprise", "tempo_change")
 _ACCENT = slice(len(ACCENT_CUES))
 _STEP = slice(_ACCENT.stop, _ACCENT.stop + len(STEP_CUES))
 _OFF_TEMPO, _CHANGE = _STEP.stop, slice(_STEP.stop + 1, None)
-_JITTER_S, _RUBATO = 0.03, 0.04  # the usual change of period, in seconds and as its share
+_JITTER_S, _RUBATO = 0.03, 0.04  # the usual change of period: in seconds, and as a share of it
 _BINS_S = np.geomspace(SHORTEST_BEAT_S, LONGEST_BEAT_S, 320)  # under 1 % apart
-_FAR = 0.7  # the log ratio to a tempo, beyond which a passage just has another
+_FAR = 0.7  # beyond this log ratio, a passage simply has another tempo
 
 
 @dataclass(frozen=True, eq=False)
 class Pulse:
-    """One guess at where the beats are.
+    """One candidate sequence of beats.
 
     Attributes:
-        times: of the beats, in seconds.
+        times: the beat times in seconds.
         manner: an index into MANNERS.
-        is_triple: whether its beats were sought as dividing into three.
-        totals: of each of PATH_CUES along its path.
-        score: their weighted sum.
+        is_triple: whether the search assumed that a beat divides into three.
+        totals: the sum of each of PATH_CUES along the path.
+        score: the weighted sum of `totals`.
     """
 
     times: Array
@@ -49,39 +49,38 @@ class Pulse:
 
 
 def accents_of(chords: ChordSequence, weights: Array) -> Array:
-    """How much each chord sounds like a beat. `weights` are those of a `PulseModel`."""
+    """Return how much each chord sounds like a beat, given the `weights` of a `PulseModel`."""
     return (chords.cues @ weights[0, _ACCENT]).astype(np.float32)
 
 
 class PulseModel:
     """A linear score over the paths of beats through `chords`.
 
-    `weights` are those of PATH_CUES in each of MANNERS, [manners, cues].
-
     Attributes:
+        weights: the weights of PATH_CUES in each of MANNERS, [manners, cues].
         accents: how much each chord sounds like a beat.
-        lattice: the steps from beat to beat. There are none if the chords span too little time.
+        lattice: the steps from beat to beat. It is empty if the chords span too little time.
     """
 
     def __init__(
         self, chords: ChordSequence, weights: Array, lattice: Lattice | None = None
     ) -> None:
-        self.chords, self._weights = chords, weights.astype(np.float32)
+        self.chords, self.weights = chords, weights.astype(np.float32)
         self.accents = accents_of(chords, weights)
         self.lattice: Lattice = lattice or lattice_of(chords.times, self.accents)
         self._periods = self.lattice.periods.astype(np.float32)
         self._bins = np.searchsorted(_BINS_S, self.lattice.periods).clip(max=len(_BINS_S) - 1)
-        self._transitions = np.tensordot(self._weights[:, _CHANGE], _change_cues(), 1)
+        self._transitions = np.tensordot(self.weights[:, _CHANGE], _change_cues(), 1)
 
     def pulses(
         self, periods: Sequence[float] | Array, pull: float = 1, rewards: Array | float = 0
     ) -> list[Pulse]:
-        """The best pulse for each manner, division and period, in that order.
+        """Return the best pulse for each manner, subdivision and period, nested in that order.
 
         Args:
-            periods: in seconds, that the beats should stay near.
-            pull: toward them, as a multiple of the fitted one.
-            rewards: added to the steps' scores, [periods, steps]. Fitting steers paths with them.
+            periods: the beat periods to stay near, in seconds.
+            pull: the strength of the pull toward them, as a multiple of the fitted weight.
+            rewards: added to the steps' scores, [periods, steps]. Training uses them to steer.
         """
         off_tempo = pull * self.off_tempo(np.asarray(periods)[:, None])
         scores = self.step_scores(off_tempo) + np.float32(rewards)
@@ -89,26 +88,22 @@ class PulseModel:
         kinds = product(range(len(MANNERS)), (False, True), off_tempo)
         return [self._pulse(path, *kind) for path, kind in zip(paths, kinds)]
 
-    def on(self, lattice: Lattice) -> "PulseModel":
-        """The same score, over other steps."""
-        return PulseModel(self.chords, self._weights, lattice)
-
     def off_tempo(self, periods: Array, far: float = _FAR) -> Array:
-        """How far each step strays from `periods`, which broadcast against [steps], up to `far`."""
+        """Return each step's cost for straying from `periods`, capped at a log ratio of `far`."""
         distances = np.minimum(np.abs(np.log(self._periods / periods)), far)
-        # It counts time and not beats, lest a slower path pay less often.
+        # The cost is per unit of time. A cost per beat would favour slower paths.
         return 4 * distances**2 * self.lattice.beats * self._periods / periods
 
     def step_scores(self, off_tempo: Array) -> Array:
-        """From `off_tempo` [periods, steps] to [manners, divisions, periods, steps]."""
-        weights = self._weights
+        """Return scores [manners, divisions, periods, steps] for `off_tempo` [periods, steps]."""
+        weights = self.weights
         accents = (weights[:, _ACCENT] @ self.chords.cues.T)[:, None, self.lattice.last]
         by_division = (self.lattice.cues @ weights[:, _STEP].T).T + accents
         by_period = weights[:, _OFF_TEMPO, None, None] * off_tempo
         return np.add(by_division[:, :, None], by_period[:, None], dtype=np.float32, order="C")
 
     def transitions(self, later: slice, earlier: Array) -> Array:
-        """The scores of the `later` steps after the `earlier` ones, [manners, later, earlier]."""
+        """Score each `later` step following each `earlier` step, [manners, later, earlier]."""
         pairs = len(_BINS_S) * self._bins[later, None] + self._bins[earlier]
         return self._transitions.reshape(len(MANNERS), -1).take(pairs, axis=1)
 
@@ -119,13 +114,13 @@ class PulseModel:
             off_tempo[path].sum(),
             _change_cues()[:, self._bins[path[1:]], self._bins[path[:-1]]].sum(axis=1),
         ]
-        score = float(totals @ self._weights[manner])
+        score = float(totals @ self.weights[manner])
         return Pulse(self.lattice.beat_times(path), manner, is_triple, totals, score)
 
 
 @cache
 def _change_cues() -> Array:
-    """The last two of PATH_CUES, from one period of _BINS_S to another, [2, bins, bins]."""
+    """Tabulate the last two PATH_CUES for a change between periods of _BINS_S, [2, bins, bins]."""
     new, old = _BINS_S[:, None], _BINS_S
     sizes = np.abs(new - old) / np.sqrt(_JITTER_S**2 + _RUBATO**2 * new * old)
     return np.array([np.log1p(sizes**2), sizes / 4], np.float32)

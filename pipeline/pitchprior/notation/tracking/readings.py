@@ -1,4 +1,4 @@
-"""A reading is a pulse with a length of bar. These are the cues by which one beats another."""
+"""Cues for ranking readings. A reading is a metrical interpretation: a pulse and a bar length."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,21 +10,21 @@ from pitchprior.notation.tracking.downbeats import DownbeatCues
 from pitchprior.notation.tracking.pulses import PATH_CUES, Pulse, PulseModel
 
 BAR_LENGTHS = (2, 3, 4)  # in beats
-READING_CUES = (  # those that help under cross-validation on the training half
+READING_CUES = (  # chosen by cross-validation on the training half
     *("slowness", "slowness_squared", "density", "even_slowness", "note_length"),
     *("surprise", "tempo_spread", "division_fit", "agreement", "outweighed"),
     *("steady", "steady_evenness", "steady_slowness_squared", "steady_surprise"),
     *("bar_contrast", "bar_likeness", "two_beats", "three_beats"),
 )
-_USUAL_PERIOD_S, _USUAL_CHORDS = 0.6, 2.5  # of a beat
-_NOTE_S = (0.15, 0.8)  # beyond these, a note's length is a staccato's or the pedal's
+_USUAL_PERIOD_S, _USUAL_CHORDS = 0.6, 2.5  # the length of a beat, and the chords in it
+_NOTE_S = (0.15, 0.8)  # a shorter note is staccato, and a longer one is held by the pedal
 _TOLERANCE_S = 0.07
-_PASSAGE = 24  # beats, over which the bar lines are taken to hold
+_PASSAGE = 24  # the bar lines are assumed to keep their phase for this many beats
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A pulse in bars of so many `beats`.
+    """A candidate pulse, counted in bars of `beats` beats.
 
     Attributes:
         on_beat: whether each chord lies on one of the pulse's beats.
@@ -43,7 +43,7 @@ def readings_of(
     downbeat_weights: Array,
     bar_lengths: Sequence[int] = BAR_LENGTHS,
 ) -> list[Reading]:
-    """Each of the `pulses` of `model` in bars of each length."""
+    """Return a reading for each of the `pulses` with each of the `bar_lengths`."""
     readings = []
     on_beats = np.array([coincide(model.chords.times, pulse.times) for pulse in pulses])
     for pulse, on_beat, shared in zip(pulses, on_beats, _pulse_cues(model, pulses, on_beats)):
@@ -57,7 +57,7 @@ def readings_of(
 
 
 def bar_cues(downbeat_cues: Array, strengths: Array, beats: int) -> dict[str, float]:
-    """Those of READING_CUES that weigh a bar of so many `beats`."""
+    """Return the READING_CUES that depend on the bar length, `beats`."""
     return {
         "bar_contrast": _bar_contrast(strengths, beats),
         "bar_likeness": _bar_likeness(downbeat_cues[:, :-3], beats),
@@ -67,7 +67,7 @@ def bar_cues(downbeat_cues: Array, strengths: Array, beats: int) -> dict[str, fl
 
 
 def coincide(times: Array, others: Array) -> Array:
-    """Whether each of `times` lies within 70 ms of one of `others`, which are in order."""
+    """Return whether each of `times` lies within 70 ms of one of the sorted `others`."""
     first = np.searchsorted(others, times - _TOLERANCE_S)
     return first < np.searchsorted(others, times + _TOLERANCE_S, "right")
 
@@ -75,7 +75,7 @@ def coincide(times: Array, others: Array) -> Array:
 def _pulse_cues(
     model: PulseModel, pulses: Sequence[Pulse], on_beats: Array
 ) -> Iterator[dict[str, float]]:
-    """Scaled so that each varies by about 1."""
+    """Yield the cues of each pulse, scaled so that each cue varies by about 1."""
     times, gaps = model.chords.times, np.diff(model.chords.times)
     # Music that runs in even notes is written with more of them to a beat than a song is.
     evenness = 3 * (np.mean(np.abs(np.diff(np.log(gaps))) < 0.25) - 0.5)
@@ -102,7 +102,7 @@ def _pulse_cues(
 
 
 def _outweighed(accents: Array, on_beat: Array) -> float:
-    """How far chords between the beats are more accented than both beats around them."""
+    """Measure how far offbeat chords are more accented than the beats on both sides of them."""
     beats = np.flatnonzero(on_beat)
     strongest = np.maximum.reduceat(np.where(on_beat, -np.inf, accents), beats)[:-1]
     excess = np.maximum(strongest - np.maximum(accents[beats[:-1]], accents[beats[1:]]), 0)
@@ -110,7 +110,7 @@ def _outweighed(accents: Array, on_beat: Array) -> float:
 
 
 def _bar_contrast(strengths: Array, beats: int) -> float:
-    """How far the strongest place in the bar stands out from the next, as a mean over passages."""
+    """Measure the lead of the strongest position in the bar over the next, passage by passage."""
     bars = max(_PASSAGE // beats, 1)
     padded = np.pad(strengths, (0, -len(strengths) % (bars * beats)))
     places = np.sort(padded.reshape(-1, bars, beats).sum(axis=1), axis=1)[:, -2:]
@@ -118,6 +118,6 @@ def _bar_contrast(strengths: Array, beats: int) -> float:
 
 
 def _bar_likeness(cues: Array, beats: int) -> float:
-    """The correlation of the beats' `cues` with those one and two bars on."""
+    """Measure the correlation of the beats' `cues` with those one and two bars later."""
     scaled = cues / (cues.std(axis=0) + 0.1)
     return 5 * sum(np.vdot(scaled[lag:], scaled[:-lag]) for lag in (beats, 2 * beats)) / cues.size

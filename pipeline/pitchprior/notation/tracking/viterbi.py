@@ -1,4 +1,4 @@
-"""The best path through a lattice of beats, for many scorings of its steps at once."""
+"""The Viterbi algorithm on a lattice of beats, for many scorings of its steps at once."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from pitchprior.core.arrays import Array
 from pitchprior.notation.tracking.lattice import LONGEST_BEAT_S, Lattice
 
 Transitions = Callable[[slice, Array], Array]
-_MISPLACED = 200.0
+_MISPLACED = 200.0  # the cost of contradicting the pickup hint
 
 
 def best_paths(
@@ -19,20 +19,20 @@ def best_paths(
     opening: int | None = None,
     skipping: float = 10.0,
 ) -> list[Array]:
-    """The best path under each scoring, by Viterbi.
+    """Find the best path under each scoring.
 
     Args:
-        lattice: it must have a step.
-        scores: of each step, [groups, rows, steps]. They are overwritten.
-        transitions: from the steps out of a chord, and the indices of those into it, to the
-            score of each such pair, [groups, out, in].
-        in_bars: a row is then the place in the bar on which a step ends, and a path moves through
-            the rows as it counts beats. Otherwise each row is a scoring of its own.
-        opening: the row, from 0, of the beat that the first chord is on, if that is known.
-        skipping: the cost of each beat of music before a path or after it. The first is free.
+        lattice: the steps, of which there must be at least one.
+        scores: each step's score, [groups, rows, steps]. This array is overwritten.
+        transitions: maps the slice of steps out of a chord, and the indices of the steps into it,
+            to the score of each pair, [groups, out, in].
+        in_bars: if true, a row is the position in the bar at which a step ends, and a path moves
+            through the rows as it counts beats. Otherwise each row is a separate scoring.
+        opening: the row of the first chord's beat, from 0, if known.
+        skipping: the cost of each beat that a path leaves out at either end. The first is free.
 
     Returns:
-        For each group and row, the steps of the best path that ends there.
+        For each group and row, the step indices of the best path that ends there.
     """
     times, chords = lattice.times, np.arange(len(lattice.times) + 1)
     by_last = np.argsort(lattice.last, kind="stable")
@@ -45,12 +45,10 @@ def best_paths(
     sources = np.full(scores.shape, -1, np.int32)
 
     def misplaced(chord: int, out: slice) -> Array | float:
-        """What a path pays for starting here. It is finite, so that there always is one."""
-        return (
-            0.0
-            if opening is None
-            else _MISPLACED * ((source_rows[:, out] != opening) | (chord > 0))
-        )
+        """Return the cost of starting a path here. It is finite, so that a path always exists."""
+        if opening is None:
+            return 0.0
+        return _MISPLACED * ((source_rows[:, out] != opening) | (chord > 0))
 
     for chord in range(len(times)):
         out, into = slice(outs[chord], outs[chord + 1]), by_last[ins[chord] : ins[chord + 1]]

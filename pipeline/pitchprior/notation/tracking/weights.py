@@ -1,4 +1,4 @@
-"""The fitted constants of the beat tracker, which `make beats` writes."""
+"""The beat tracker's weights, which `make beats` fits."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -18,13 +18,13 @@ WEIGHTS_FILE = Path(__file__).parents[2] / "notation/beat_weights.json"
 
 @dataclass(frozen=True, eq=False)
 class BeatWeights:
-    """The weights of four linear scores.
+    """The weights of the tracker's four linear scores.
 
     Attributes:
-        path: of PATH_CUES in each of MANNERS, [manners, cues].
-        downbeat: of DOWNBEAT_CUES.
-        reading: of READING_CUES.
-        grid: of GRID_CUES.
+        path: for PATH_CUES in each of MANNERS, [manners, cues].
+        downbeat: for DOWNBEAT_CUES.
+        reading: for READING_CUES.
+        grid: for GRID_CUES.
     """
 
     path: Array
@@ -35,7 +35,7 @@ class BeatWeights:
 
 @cache
 def packaged_beat_weights() -> BeatWeights:
-    """Those that ship with the package."""
+    """Load the weights that ship with the package."""
     stored = read_json(WEIGHTS_FILE)
     return BeatWeights(
         np.array([[stored["path"][m][cue] for cue in PATH_CUES] for m in MANNERS]),

@@ -1,4 +1,4 @@
-"""Fitting the beat tracker's weights to performances whose beats are known."""
+"""Fit the beat tracker's weights to performances with known beats."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,7 +28,7 @@ from pitchprior.notation.tracking.readings import (
     coincide,
     readings_of,
 )
-from pitchprior.notation.tracking.track import meant_chords
+from pitchprior.notation.tracking.track import intended_chords
 from pitchprior.notation.tracking.weights import BeatWeights
 from pitchprior.training.beats.composed import composed_example
 from pitchprior.training.beats.examples import BeatExample
@@ -38,40 +38,40 @@ _START = {"longest": 1, "loudest": 1, "notes": 0.5, "division_fit": 0.5}
 _START |= {"off_tempo": -1, "silent_beats": -2, "surprise": -0.5}
 _STEADY_START = _START | {"tempo_change": -4}
 _LEARNING_RATE = 0.15
-_HOPE, _FEAR = 0.6, -0.3  # the reward of a right beat, on the two paths of an update
+_HOPE, _FEAR = 0.6, -0.3  # the reward for a right beat, on the two paths of an update
 _EXCERPT_S, _READING_S = 30, 100
-_COMPOSED_SHARE = 0.55  # the weight of all composed examples, against all performances
-_CLICKED = 4  # pieces to a click for each that drifts; they are quick to fit
-_DOWNBEAT_SHARE, _TEMPERATURE = 0.6, 0.05  # in a reading's merit, and its softmax
+_COMPOSED_SHARE = 0.55  # the total weight of the composed examples; the performances have 1
+_CLICKED = 4  # pieces to a click per drifting piece; grids are quick to fit
+_DOWNBEAT_SHARE, _TEMPERATURE = 0.6, 0.05  # the downbeats' weight in a merit; the merits' softmax
+_Weighted = list[tuple[BeatExample, float]]
 
 
 def fit_beat_weights(
     performances: Sequence[BeatExample], composed: int, steps: int, seed: int
 ) -> BeatWeights:
-    """The free manner learns from `performances`, and the steady one from composed music.
+    """Fit the tracker's weights: for rubato on `performances`, and for strict time on songs.
 
     Args:
-        performances: with rubato.
-        composed: how many pieces to compose.
-        steps: of the perceptron, for each manner.
-        seed: of those pieces, and of the excerpts.
+        performances: real performances, with rubato.
+        composed: the number of songs to compose.
+        steps: the number of perceptron updates for each of those two manners.
+        seed: the seed for composing and for choosing excerpts.
     """
     random = np.random.default_rng(seed)
     songs = [composed_example(random) for _ in range(composed)]
-    path = np.array(
-        [[start.get(cue, 0.0) for cue in PATH_CUES] for start in (_START, _STEADY_START)]
-    )
+    starts = _START, _STEADY_START
+    path = np.array([[start.get(cue, 0.0) for cue in PATH_CUES] for start in starts])
     for manner, examples in enumerate((performances, songs)):
         path[manner] = _fit_path(random, examples, path, manner, steps)
-    downbeat = _fit_downbeat([(performances, 1), (songs, _COMPOSED_SHARE)])
+    downbeat = _fit_downbeat(_weighted(performances, songs))
     passages = [p for each in performances for p in _passages(each)]
-    reading = _fit_reading([(passages, 1), (songs, _COMPOSED_SHARE)], path, downbeat)
+    reading = _fit_reading(_weighted(passages, songs), path, downbeat)
     clicked = [composed_example(random, to_a_click=True) for _ in range(_CLICKED * composed)]
     return BeatWeights(path, downbeat, reading, _fit_grid(clicked, path, downbeat))
 
 
 def as_json(weights: BeatWeights) -> dict[str, object]:
-    """The content of beat_weights.json: each weight under its name."""
+    """Return the content of beat_weights.json, with each weight under the name of its cue."""
 
     def named(cues: tuple[str, ...], values: Array) -> dict[str, float]:
         return dict(zip(cues, values.round(3).tolist()))
@@ -88,10 +88,11 @@ def as_json(weights: BeatWeights) -> dict[str, object]:
 def _fit_path(
     random: Generator, examples: Sequence[BeatExample], start: Array, manner: int, steps: int
 ) -> Array:
-    """An averaged structured perceptron with AdaGrad, on the ramp loss.
+    """Fit one manner's path weights by an averaged structured perceptron with AdaGrad.
 
-    Each step moves toward a path that is rewarded for right beats, and away from one that is
-    rewarded for wrong ones. Both are told the tempo to within the spacing of PERIODS_S.
+    The loss is the ramp loss: each update moves toward a "hope" path that is rewarded for right
+    beats, and away from a "fear" path that is rewarded for wrong ones. Both searches are given the
+    tempo to within the spacing of PERIODS_S.
     """
     weights, squares, history = start.copy(), 1e-3, []
     for step in range(steps):
@@ -102,7 +103,7 @@ def _fit_path(
         example = _excerpt(whole, first_s * (MANNERS[manner] == "free"), span_s)
         if len(example.notes) < 10 or len(example.beats.times) < 6:
             continue
-        model, true = PulseModel(meant_chords(example.notes), weights), example.beats.times
+        model, true = PulseModel(intended_chords(example.notes), weights), example.beats.times
         rewards = np.outer((_HOPE, _FEAR), _net_hits(model.lattice, true))
         periods = 2 * [period * np.exp(random.uniform(-0.17, 0.17))]
         own = [each for each in model.pulses(periods, rewards=rewards) if each.manner == manner]
@@ -115,7 +116,7 @@ def _fit_path(
 
 
 def _net_hits(lattice: Lattice, true: Array) -> Array:
-    """Each step's right beats, less its wrong ones."""
+    """Return each step's number of right beats minus its number of wrong beats."""
     ends = lattice.times[lattice.last]
     hits = sum(
         (lattice.beats > n) & coincide(ends - n * lattice.periods, true) for n in range(MOST_BEATS)
@@ -127,47 +128,43 @@ def _best(pulses: Sequence[Pulse], reward: float, true: Array) -> Pulse:
     return max(pulses, key=lambda p: p.score + reward * np.sum(2 * coincide(p.times, true) - 1))
 
 
-def _fit_downbeat(sets: Sequence[tuple[Sequence[BeatExample], float]]) -> Array:
-    """Which place is the first, from the cues of three bars. That favours cues that hold."""
+def _weighted(played: Sequence[BeatExample], songs: Sequence[BeatExample]) -> _Weighted:
+    sets = (played, 1), (songs, _COMPOSED_SHARE)
+    return [(each, share / len(examples)) for examples, share in sets for each in examples]
+
+
+def _fit_downbeat(examples: _Weighted) -> Array:
+    """Fit weights that pick the downbeat from three bars at a time, which favours steady cues."""
     choices = []
-    for examples, share in sets:
-        for example in examples:
-            times, places, length = example.beats.times, example.beats.places, example.metre.beats
-            cues = DownbeatCues(meant_chords(example.notes), times).at(times)
-            is_at = places == np.arange(1, length + 1)[:, None]
-            firsts = np.linspace(0, max(len(times) - 3 * length, 0), 12).astype(int)
-            weight = share / len(examples) / len(firsts)
-            for bars in (slice(first, first + 3 * length) for first in firsts):
-                choices.append((is_at[:, bars] @ cues[bars], weight * np.eye(length)[0]))
+    for example, weight in examples:
+        times, places, length = example.beats.times, example.beats.places, example.metre.beats
+        cues = DownbeatCues(intended_chords(example.notes), times).at(times)
+        is_at = places == np.arange(1, length + 1)[:, None]
+        firsts = np.linspace(0, max(len(times) - 3 * length, 0), 12).astype(int)
+        for bars in (slice(first, first + 3 * length) for first in firsts):
+            choices.append((is_at[:, bars] @ cues[bars], weight / len(firsts) * np.eye(length)[0]))
     return _fit_choices(choices, penalty=0.005)
 
 
-def _fit_reading(
-    sets: Sequence[tuple[Sequence[BeatExample], float]], path: Array, downbeat: Array
-) -> Array:
+def _fit_reading(examples: _Weighted, path: Array, downbeat: Array) -> Array:
     choices = []
-    for examples, share in sets:
-        for example in examples:
-            model = PulseModel(meant_chords(example.notes), path)
-            readings = readings_of(model, model.pulses(PERIODS_S), downbeat)
-            cues = [reading.cues for reading in readings]
-            merits = np.array([_merit(each, example) for each in readings])
-            choices.append((np.array(cues), share / len(examples) * softmax(merits / _TEMPERATURE)))
+    for example, weight in examples:
+        model = PulseModel(intended_chords(example.notes), path)
+        readings = readings_of(model, model.pulses(PERIODS_S), downbeat)
+        cues = np.array([reading.cues for reading in readings])
+        merits = np.array([_merit(each, example) for each in readings])
+        choices.append((cues, weight * softmax(merits / _TEMPERATURE)))
     return _fit_choices(choices, penalty=0.002)
 
 
 def _fit_grid(examples: Sequence[BeatExample], path: Array, downbeat: Array) -> Array:
     choices = []
     for example in examples:
-        chords, true = meant_chords(example.notes), example.beats
+        chords, true = intended_chords(example.notes), example.beats
         grids = grids_of(chords, accents_of(chords, path), PERIODS_S, BAR_LENGTHS, downbeat)
-        merits = np.array(
-            [
-                _rough_beat_f(true.times, grid.beats.times)
-                + _DOWNBEAT_SHARE * _rough_beat_f(true.downbeats, grid.beats.downbeats)
-                for grid in grids
-            ]
-        )
+        beat_f = np.array([_rough_beat_f(true.times, grid.beats.times) for grid in grids])
+        bar_f = np.array([_rough_beat_f(true.downbeats, grid.beats.downbeats) for grid in grids])
+        merits = beat_f + _DOWNBEAT_SHARE * bar_f
         if merits.max(initial=0) > 1:  # the true grid is among them
             targets = softmax(merits / _TEMPERATURE) / len(examples)
             choices.append((np.array([grid.cues for grid in grids]), targets))
@@ -175,12 +172,12 @@ def _fit_grid(examples: Sequence[BeatExample], path: Array, downbeat: Array) -> 
 
 
 def _rough_beat_f(true: Array, found: Array) -> float:
-    """From 0 to 1. It is far quicker than mir_eval's, which matches one to one."""
+    """Approximate the beat F-measure, from 0 to 1, without mir_eval's slow one-to-one matching."""
     return 2 * coincide(found, true).sum() / (len(found) + len(true))
 
 
 def _merit(reading: Reading, example: BeatExample) -> float:
-    """About the beat F, and a share of the downbeat F that its length of bar would allow."""
+    """Approximate the beat F-measure, plus a share of the downbeat F that the bar length allows."""
     found, true = reading.pulse.times, example.beats
     beat_f = _rough_beat_f(true.times, found)
     on_downbeats = np.flatnonzero(coincide(found, true.downbeats))
@@ -191,7 +188,7 @@ def _merit(reading: Reading, example: BeatExample) -> float:
 
 
 def _fit_choices(choices: Sequence[tuple[Array, Array]], penalty: float) -> Array:
-    """A conditional logit. A choice has cues [options, cues] and weighted targets [options]."""
+    """Fit a conditional logit. Each choice has cues [options, cues] and weighted targets."""
     by_size: dict[int, list[tuple[Array, Array]]] = {}
     for choice in choices:
         by_size.setdefault(len(choice[1]), []).append(choice)
@@ -200,9 +197,9 @@ def _fit_choices(choices: Sequence[tuple[Array, Array]], penalty: float) -> Arra
     def loss_and_gradient(weights: Array) -> tuple[float, Array]:
         loss, gradient = penalty * weights @ weights / 2, penalty * weights
         for cues, targets in batches:
-            log_odds = log_softmax(cues @ weights, axis=1)
-            loss -= np.vdot(targets, log_odds)
-            errors = np.exp(log_odds) * targets.sum(axis=1, keepdims=True) - targets
+            log_chances = log_softmax(cues @ weights, axis=1)
+            loss -= np.vdot(targets, log_chances)
+            errors = np.exp(log_chances) * targets.sum(axis=1, keepdims=True) - targets
             gradient += np.tensordot(errors, cues, 2)
         return float(loss), gradient
 
@@ -211,7 +208,7 @@ def _fit_choices(choices: Sequence[tuple[Array, Array]], penalty: float) -> Arra
 
 
 def _passages(example: BeatExample) -> list[BeatExample]:
-    """Its start and its end, so that a long piece counts no more than a short one."""
+    """Return a piece's opening and ending, so that a long piece counts no more than a short one."""
     end_s = example.beats.times[-1]
     return [_excerpt(example, first, _READING_S) for first in (0, max(end_s - _READING_S, 0))]
 
