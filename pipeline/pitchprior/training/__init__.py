@@ -1,1 +1,1 @@
-"""Building the weights that ship with pitchprior. Only stages/ imports it."""
+"""Training and validation of the weights that ship with pitchprior. Only stages/ imports this."""

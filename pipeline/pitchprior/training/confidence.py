@@ -1,6 +1,6 @@
-"""Fitting the weights of `core.confidence` on calibration pieces. No test piece is read.
+"""Fit the Platt scaling of `core.confidence` on calibration pieces, never on test pieces.
 
-The generic instrument transcribes them, since it has never been trained on them.
+The generic instrument transcribes the pieces, since it was not trained on them.
 """
 
 from collections.abc import Iterable
@@ -11,15 +11,12 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.confidence import (
-    PlattScaling,
-    packaged_scaling,
-)
+from pitchprior.core.confidence import PlattScaling, packaged_scaling
 from pitchprior.core.errors import PitchpriorError
+from pitchprior.core.matching import match_notes
 from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Take
-from pitchprior.scoring import match_notes
 from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.transcribe import transcribe
 
@@ -27,31 +24,30 @@ _RIDGE = 0.1  # keeps the weights finite where every note is right
 
 
 def fit_confidence(takes: Iterable[Take]) -> dict[str, Any]:
-    """The Platt scaling, fitted to whether each note matches a label within 50 ms.
+    """Fit the Platt scaling to whether each transcribed note matches a label within 50 ms.
 
     Returns:
-        What confidence.json holds, with the "log_loss" on these notes in nats per note. The
-        packaged weights have no say in it.
+        The content of confidence.json, with the "log_loss" on these notes in nats per note. The
+        result does not depend on the packaged scaling.
     """
     pieces = [(take.audio(), take.labels) for take in takes if isinstance(take.labels, list)]
     if not pieces:
-        raise PitchpriorError("no calibration piece has labels. Choose data sets that have some.")
+        raise PitchpriorError("no calibration piece has labels. Choose labelled `confidence.data`.")
     generic = spectral_instrument(None)
     found = [transcribe(audio, generic, KEYS.tolist()).notes for audio, _ in pieces]
-    reviews = np.array([[1, _review_logit(note)] for notes in found for note in notes])
+    features = np.array([[1, _onset_logit(note)] for notes in found for note in notes])
     is_right = np.hstack([_is_right(notes, labels) for notes, (_, labels) in zip(found, pieces)])
-    platt = PlattScaling(*logistic_regression(reviews, is_right).round(2).tolist())
-    loss = log_loss(np.array(platt), reviews, is_right)
+    platt = PlattScaling(*logistic_regression(features, is_right).round(2).tolist())
+    loss = log_loss(np.array(platt), features, is_right)
     return {"platt": platt._asdict(), "log_loss": round(loss, 3)}
 
 
 def logistic_regression(features: Array, outcomes: Array) -> Array:
-    """The most probable weights for `features` [notes, weights] and boolean `outcomes`."""
+    """Return the ridge-penalised weights for `features` [notes, weights] and boolean `outcomes`."""
 
     def loss(weights: Array) -> float:
-        return (
-            len(outcomes) * log_loss(weights, features, outcomes) + _RIDGE * weights @ weights / 2
-        )
+        penalty = _RIDGE * weights @ weights / 2
+        return len(outcomes) * log_loss(weights, features, outcomes) + penalty
 
     def gradient(weights: Array) -> Array:
         return (expit(features @ weights) - outcomes) @ features + _RIDGE * weights
@@ -60,13 +56,13 @@ def logistic_regression(features: Array, outcomes: Array) -> Array:
 
 
 def log_loss(weights: Array, features: Array, outcomes: Array) -> float:
-    """The mean cross-entropy, in nats."""
+    """Return the mean cross-entropy of a logistic model, in nats."""
     logits = features @ weights
     return float(np.mean(np.logaddexp(0, logits) - outcomes * logits))
 
 
-def _review_logit(note: Note) -> float:
-    """The review network's output, which the packaged scaling turned into the note's confidence."""
+def _onset_logit(note: Note) -> float:
+    """Recover the network's logit from a note's confidence, by undoing the packaged scaling."""
     platt = packaged_scaling()
     return (logit(np.clip(note.confidence or 0, 1e-12, 1 - 1e-12)) - platt.bias) / platt.review
 

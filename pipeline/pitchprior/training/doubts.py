@@ -1,4 +1,4 @@
-"""How well the review page leads to the errors, on the validation recordings."""
+"""Measure how many transcription errors the review page points to, on the validation recordings."""
 
 import warnings
 from collections.abc import Mapping
@@ -16,15 +16,17 @@ _TOLERANCE_S = 0.1  # a note that is only a little late needs no correction
 
 
 def doubt_scores(sets: Mapping[str, Recordings]) -> dict[str, dict[str, int]]:
-    """By set, and for "all": the counts of `_counts`."""
+    """Return the counts of `_counts` for each set, and their sums under "all"."""
     counts = {name: _counts(each, REFERENCE_PITCH_HZ.get(name)) for name, each in sets.items()}
     kinds = next(iter(counts.values()))
     return counts | {"all": {kind: sum(own[kind] for own in counts.values()) for kind in kinds}}
 
 
 def _counts(recordings: Recordings, reference_pitch: float | None) -> dict[str, int]:
-    """The false notes and those of them in a recording's least confident tenth, the missed notes
-    and those of them that are offered, and all candidates.
+    """Count the "false" notes, the "missed" notes and the review page's "candidates".
+
+    "doubted" counts the false notes in a recording's least confident tenth, and "offered" counts
+    the missed notes that are among the candidates.
     """
     transcriber, totals = Transcriber(None, reference_pitch=reference_pitch), np.zeros(5, int)
     for source, labels in recordings:

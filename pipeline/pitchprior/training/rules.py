@@ -1,6 +1,6 @@
-"""What each rule of the spectral engine buys: the validation scores with that rule switched off.
+"""An ablation of the spectral engine's rules: the validation scores with each rule switched off.
 
-The switches are patches, so that the engine needs no option for any of them.
+The switches are patches, so that the engine needs no options for them.
 """
 
 from collections.abc import Callable
@@ -24,14 +24,14 @@ from pitchprior.spectral.clip import Clip
 from pitchprior.training.generic import sustained, synthesiser, textures, tones
 from pitchprior.training.validation import Recordings, validation_scores, validation_sets
 
-_DURATION_S, _SEEDS = 15, range(10_000, 10_004)  # which no training performance has
+_DURATION_S, _SEEDS = 15, range(10_000, 10_004)  # no training performance has these seeds
 
 
 def _unchanged(first: Any, *_: Any) -> Any:
     return first
 
 
-# What replaces a name within `pitchprior.spectral`.
+# For each rule: a name within `pitchprior.spectral`, and the value that switches the rule off.
 SWITCHES: dict[str, tuple[str, Any]] = {
     "candidates from the flux": ("feature_maps._SPLASH", np.inf),
     "candidates from the salience": ("feature_maps._SALIENT", np.inf),
@@ -46,7 +46,7 @@ SWITCHES: dict[str, tuple[str, Any]] = {
 
 
 def rule_scores(fetch: Callable[[RemoteFile], Path]) -> dict[str, dict[str, dict[str, float]]]:
-    """The `validation_scores` with "all" the rules, and without each of SWITCHES."""
+    """Return the `validation_scores` with "all" the rules, and without each of SWITCHES."""
     sets = validation_sets(fetch) | composed_sets()
     scores = {"all": validation_scores(sets)}
     for rule, (name, stand_in) in progress(SWITCHES.items(), "rules", len(SWITCHES)):
@@ -56,7 +56,7 @@ def rule_scores(fetch: Callable[[RemoteFile], Path]) -> dict[str, dict[str, dict
 
 
 def composed_sets() -> dict[str, Recordings]:
-    """What some rules are for, and no validation recording holds."""
+    """Synthesise the cases that some rules exist for, but that no validation recording holds."""
     kinds = {
         "tremolos": _tremolo,
         "low sines": _low_sines,
@@ -73,9 +73,8 @@ def composed_sets() -> dict[str, Recordings]:
 
 
 def _tremolo(random: Generator) -> Clip:
-    return sampled_music(
-        random, synthesiser.keyboard_sounds(random, 2), _DURATION_S, textures.tremolos
-    )
+    sounds = synthesiser.keyboard_sounds(random, 2)
+    return sampled_music(random, sounds, _DURATION_S, textures.tremolos)
 
 
 def _low_sines(random: Generator) -> Clip:
@@ -91,11 +90,9 @@ def _held(random: Generator) -> Clip:
 
 
 def _double_stops(random: Generator) -> Clip:
-    """A bowed line, of which every eighth note has a fifth below it."""
-    line, tone = (
-        melody(random, range(62, 88), _DURATION_S, 0.2),
-        tones.resonant_tone(random, "bowed"),
-    )
+    """Render a bowed line in which one note in eight has a fifth below it."""
+    line = melody(random, range(62, 88), _DURATION_S, 0.2)
+    tone = tones.resonant_tone(random, "bowed")
     voices = line, [replace(note, pitch=note.pitch - 7) for note in line[::8]]
     style = Style.random(random, "bowed")
     return together(random, [play_line(random, each, tone, style, _DURATION_S) for each in voices])

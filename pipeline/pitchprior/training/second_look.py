@@ -1,4 +1,4 @@
-"""Training the network of `spectral.second_look`, on what the generic instrument hears."""
+"""Train the second-pass onset classifier of `spectral.second_look`."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -22,23 +22,25 @@ from pitchprior.training.generic.build import augmented, with_templates
 from pitchprior.training.generic.performances import FittedPerformance
 
 _WIDTHS = (96, 48, 1)
-_MISNAMED_FRAMES = 2  # the handicap of an onset on the next key
+_MISNAMED_FRAMES = 2  # an onset that is a semitone off counts as this many frames further away
 
 
 def train_second_look(performances: Sequence[Path], steps: int, seed: int) -> Network:
-    """Each file from `render_performances` is heard whole, in a key and a room that are new to the
-    review. So the network learns how far the review is right on music that it has not heard.
+    """Train the classifier on the generic instrument's onsets in `performances`.
+
+    Each file from `render_performances` is transposed, put in a new room and transcribed whole. The
+    classifier thus learns how reliable the onset network is on audio that it was not trained on.
     """
     examples = parallel_map(partial(_examples, seed), enumerate(performances))
-    drawn = TrainingSet.of(progress(examples, "features", len(performances)))
+    training_set = TrainingSet.of(progress(examples, "features", len(performances)))
     adam = AdamSettings(steps, learning_rate=3e-3, input_noise=0.25, seed=seed)
-    return train_network(_WIDTHS, drawn, adam, n_logits=1)
+    return train_network(_WIDTHS, training_set, adam, n_logits=1)
 
 
 def _examples(seed: int, numbered: tuple[int, Path]) -> Examples:
-    """The onset that is nearest to a note's start is a strike, and any other is none.
+    """Label one performance's onsets. Only the onset nearest to each note's start is positive.
 
-    In a line it may lie on the next key, since the pitch curve will name the note.
+    In a monophonic line it may be a semitone off, since the pitch curve later corrects the pitch.
     """
     random, generic = np.random.default_rng([seed, numbered[0]]), spectral_instrument(None)
     performance = FittedPerformance.load(numbered[1])
@@ -48,10 +50,10 @@ def _examples(seed: int, numbered: tuple[int, Path]) -> Examples:
     maps = FeatureMaps(spectrogram_of(heard.clip.samples), heard.templates)
     onsets, logits = onsets_and_logits(maps, generic, generic.settings.onset_threshold)
     notes = heard.framed_notes()
-    below, own_key, above = (
+    below, own_pitch, above = (
         np.abs(onset_distances(notes, onsets["frame"], onsets["row"] + step)) for step in (-1, 0, 1)
     )
     handicap = np.where(onsets["line"] > LINE, _MISNAMED_FRAMES, np.inf)[:, None]
-    errors = np.minimum(own_key, np.minimum(below, above) + handicap)
+    errors = np.minimum(own_pitch, np.minimum(below, above) + handicap)
     is_nearest = (errors < REACH) & (errors == errors.min(axis=0, initial=np.inf))
     return Examples.of(second_look_features(onsets, logits), is_nearest.any(axis=1)[:, None])

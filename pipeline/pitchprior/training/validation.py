@@ -1,4 +1,4 @@
-"""The generic instrument's scores on the material that settings are chosen on. No test is read."""
+"""Score the generic instrument on the data that settings are chosen on, never on test data."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -28,12 +28,12 @@ Recordings = Sequence[tuple[Path | Audio, list[Note]]]
 
 
 def validation_sets(fetch: Callable[[RemoteFile], Path]) -> dict[str, Recordings]:
-    """By name. `fetch` gives a listed file's path."""
+    """Return the labelled recordings of each set. `fetch` returns a listed file's local path."""
     return {name: labelled_recordings(name, part, fetch) for name, part in _PARTS.items()}
 
 
 def validation_scores(sets: Mapping[str, Recordings]) -> dict[str, dict[str, float]]:
-    """By set, the means over its recordings."""
+    """Return the `mean_scores` of each set."""
     return {
         name: mean_scores(
             each, REFERENCE_PITCH_HZ.get(name), _TOLERANCE_S.get(name, ONSET_TOLERANCE_S)
@@ -47,7 +47,7 @@ def mean_scores(
     reference_pitch: float | None = None,
     tolerance_s: float = ONSET_TOLERANCE_S,
 ) -> dict[str, float]:
-    """Note F without and with offsets, frame F, and the correlation of any velocities."""
+    """Transcribe `recordings`, and return the mean F-measures and the velocity correlation."""
     transcriber, scores = Transcriber(None, reference_pitch=reference_pitch), []
     for source, notes in recordings:
         with warnings.catch_warnings(action="ignore", category=PitchpriorWarning):

@@ -1,4 +1,4 @@
-"""The generic instrument's training on a tiny run. Its programs and recordings have stand-ins."""
+"""A tiny training run of the generic instrument, with stand-ins for programs and recordings."""
 
 import hashlib
 from pathlib import Path
@@ -20,6 +20,7 @@ from pitchprior.training.generic.performances import (
     render_performances,
     stored_performances,
 )
+from pitchprior.training.generic.performers import vocal
 from pitchprior.training.second_look import train_second_look
 from support import RATE, ROOT, melody, note_f
 
@@ -74,9 +75,7 @@ def test_every_kind_of_performance_sounds_its_labels(monkeypatch):
 
     monkeypatch.setattr(soundfonts, "sounds_of", lambda _, __, span, *___: plucked(span))
     monkeypatch.setattr(soundfonts, "_render", lambda n, _, __, size: render(n, size / RATE, RATE))
-    monkeypatch.setattr(
-        repertoire, "speech", lambda r, seconds: r.normal(size=round(seconds * RATE))
-    )
+    monkeypatch.setattr(vocal, "speech", lambda r, seconds: r.normal(size=round(seconds * RATE)))
     click = np.hanning(200) * (-1) ** np.arange(200)
     monkeypatch.setattr(soundfonts, "drum_kit", lambda *_: dict.fromkeys(range(128), click))
     names = ("upright-piano", "nylon-guitar", "voice", "baritone-saxophone", "soprano-saxophone")

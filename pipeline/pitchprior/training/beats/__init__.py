@@ -1,1 +1,1 @@
-"""The beat tracker's weights."""
+"""Training data and fitting for the beat tracker's weights."""

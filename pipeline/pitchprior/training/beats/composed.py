@@ -1,4 +1,4 @@
-"""Random music in strict time, with its beats: the songs and grooves that a piano corpus lacks."""
+"""Random songs and grooves in strict time, with known beats. The piano corpus has no such music."""
 
 from collections.abc import Iterator
 
@@ -17,16 +17,14 @@ Stroke = tuple[float, float, list[int], float]  # start and length in beats, pit
 
 
 def composed_example(random: Generator, to_a_click: bool = False) -> BeatExample:
-    """About 40 s of a tune, a tune with accompaniment, a syncopated accompaniment alone, or a hymn.
+    """Compose about 40 s of a tune, an accompanied tune, a syncopated accompaniment or a hymn.
 
-    Its tempo drifts by up to a tenth, unless it is played `to_a_click`, and then more loosely.
+    The tempo drifts by up to a tenth. With `to_a_click` it is fixed, but the timing is looser.
     """
     metre = Metre.parse(random.choice(list(_METRES), p=list(_METRES.values())))
     period = 60 / np.exp(random.normal(np.log(70 if metre.is_compound else 105), 0.25))
-    bars, style = (
-        round(40 / period / metre.beats),
-        random.choice(list(_STYLES), p=list(_STYLES.values())),
-    )
+    bars = round(40 / period / metre.beats)
+    style = random.choice(list(_STYLES), p=list(_STYLES.values()))
     syncopation = random.choice([0, random.uniform(0.1, 0.7 if to_a_click else 0.5)], p=[0.3, 0.7])
     syncopation *= 1 if metre.numerator == 4 else 0.2
     rhythms = _Rhythms(random, metre, period, syncopation)
@@ -52,14 +50,14 @@ def composed_example(random: Generator, to_a_click: bool = False) -> BeatExample
 
 
 class _Rhythms:
-    """Draws a bar's onsets, in beats. One that is anticipated may fall before the bar."""
+    """A generator of one bar's onsets, in beats. An anticipated onset may precede the bar line."""
 
     def __init__(self, random: Generator, metre: Metre, period: float, syncopation: float) -> None:
         self.beats, self._random, self._syncopation = metre.beats, random, syncopation
         self._parts = 3 if metre.is_compound else 2
         self._quickness = float(np.interp(period / self._parts, (0.18, 0.45), (0.05, 0.7)))
         self._triplets = random.choice([0, 0, 0.05, 0.15])
-        self._offbeats = random.choice([1, 1, random.uniform(0.1, 0.6)])  # few, in a hymn
+        self._offbeats = random.choice([1, 1, random.uniform(0.1, 0.6)])  # scales their chance
 
     def even(self) -> Array:
         parts = self._parts ** self._random.choice([0, 1, 1])
@@ -70,16 +68,16 @@ class _Rhythms:
         for beat in range(self.beats):
             if random.random() < density ** (0.1 if beat == 0 else 0.5 if beat % 2 else 0.3):
                 early = part / 2 if random.random() < self._quickness else part
-                odds = self._syncopation * (1 if beat else 0.5)
-                onsets.add(beat - early * (random.random() < odds))
+                chance = self._syncopation * (1 if beat else 0.5)
+                onsets.add(beat - early * (random.random() < chance))
             if random.random() < self._triplets:
                 onsets |= {beat + 1 / 3, beat + 2 / 3}
                 continue
             for index in range(self._parts):
-                odds = density * self._offbeats * (1 if index == self._parts - 1 else 0.6)
-                if index and random.random() < odds:
+                chance = density * self._offbeats * (1 if index == self._parts - 1 else 0.6)
+                if index and random.random() < chance:
                     onsets.add(beat + index * part)
-                if random.random() < odds * self._quickness:
+                if random.random() < chance * self._quickness:
                     onsets.add(beat + (index + 0.5) * part)
         return np.unique(np.round(list(onsets) or [0], 6))
 
@@ -87,7 +85,7 @@ class _Rhythms:
 def _tune(
     random: Generator, rhythms: _Rhythms, key: list[int], harmonies: list[list[int]]
 ) -> Iterator[Stroke]:
-    """Phrases of two or four bars, which end on a long note and may start on an upbeat."""
+    """Yield phrases of two or four bars, which end on a long note and may start with a pickup."""
     density, phrase = random.uniform(0.15, 0.9), random.choice([2, 4, 4])
     motifs, upbeat = [rhythms.draw(density) for _ in range(2)], random.choice([0, 0, 1])
     starts = []
@@ -104,11 +102,11 @@ def _tune(
         is_stable = random.random() < (0.8 if length >= 1 or start % 1 == 0 else 0.3)
         aim = pitch + random.normal((68 - pitch) / 10, 3)
         pitch = nearest(aim, harmony if is_stable else key, range(50, 90))
-        yield start, min(length, 3), [pitch], 80 + stress * _weight(start, rhythms.beats)
+        yield start, min(length, 3), [pitch], 80 + stress * _metrical_level(start, rhythms.beats)
 
 
 def _hymn(random: Generator, metre: Metre, key: list[int], bars: int) -> Iterator[Stroke]:
-    """Four voices that move on most beats, now and then by way of a passing note."""
+    """Yield four voices that move on most beats, sometimes through a passing note."""
     passing, phrase = random.uniform(0, 0.25), metre.beats * random.choice([2, 4])
     homes, part = (48, 57, 64, 70), 1 / (3 if metre.is_compound else 2)
     beat, pitches = random.choice([0, metre.beats - 1]), list(homes)
@@ -129,11 +127,9 @@ def _hymn(random: Generator, metre: Metre, key: list[int], bars: int) -> Iterato
 def _accompaniment(
     random: Generator, rhythms: _Rhythms, harmonies: list[list[int]], has_tune: bool
 ) -> Iterator[Stroke]:
-    """One pattern, now and then varied: strummed, picked, a bass with chords, or a bass alone."""
-    manner, density = (
-        random.choice(["strum", "pick", "comp", *["drone"] * has_tune]),
-        random.uniform(0.2, 1),
-    )
+    """Yield a varied pattern: strummed, picked, a bass with chords, or a bass alone."""
+    manner = random.choice(["strum", "pick", "comp", *["drone"] * has_tune])
+    density = random.uniform(0.2, 1)
     patterns = [rhythms.draw(density) for _ in range(random.integers(1, 3))]
     loose, stress, rings = random.uniform(0, 0.6), _stress(random), random.random() < 0.5
     if random.random() < 0.3:  # an even figure, as in a waltz or an Alberti bass
@@ -156,25 +152,26 @@ def _accompaniment(
                 pitches = [root, *voicing]
             elif not rings:
                 length = min(length, 0.6)
-            yield first + place, length, pitches, 70 + stress * _weight(place, rhythms.beats)
+            velocity = 70 + stress * _metrical_level(place, rhythms.beats)
+            yield first + place, length, pitches, velocity
         for place, length in zip(basses, np.diff(basses, append=rhythms.beats)):
             if manner == "comp" and random.random() < 0.9:
                 yield first + place, length, [root + (random.choice([0, 7]) if place else 0)], 75
 
 
 def _stress(random: Generator) -> float:
-    """Velocity for each level of the metre. Some players stress the offbeats instead."""
+    """Draw the velocity added per metrical level. If it is negative, the offbeats are stressed."""
     return random.normal(1, 3)
 
 
-def _weight(start: float, beats: int) -> int:
+def _metrical_level(start: float, beats: int) -> int:
     return int(start % 1 == 0) + int(start % beats == 0)
 
 
 def _played(
     random: Generator, strokes: list[Stroke], times: Array, has_swing: bool, jitter_s: float
 ) -> list[Note]:
-    """With a player's jitter and a transcriber's misses. `times` are those of the beats."""
+    """Perform `strokes` with timing jitter and missed notes. `times` are the beats, in seconds."""
     misses, legato = random.uniform((0, 0.7), (0.12, 1.05))
     half = random.uniform(0.58, 0.72) if has_swing else 0.5
     notes = []

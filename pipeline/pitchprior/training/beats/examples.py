@@ -1,4 +1,4 @@
-"""Piano performances with annotated beats, to fit the tracker on and to score it."""
+"""Piano performances with annotated beats, for fitting and scoring the beat tracker."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
@@ -21,14 +21,14 @@ _PERFORMANCES = "beats/performances/"
 
 @dataclass(frozen=True, eq=False)
 class BeatExample:
-    """A performance whose beats are known. `metre` is the one that most of it is in."""
+    """A performance with known beats. `metre` is the time signature of most of it."""
 
     beats: Beats
     metre: Metre
     notes: list[Note]
 
     def truth(self) -> AnnotatedBeats:
-        """In the form that scoring takes."""
+        """Return the beats in the form that `beat_scores` takes."""
         times, places = self.beats.times.tolist(), self.beats.places.tolist()
         return AnnotatedBeats(times, places, list(astuple(self.metre)))
 
@@ -36,19 +36,19 @@ class BeatExample:
 def performances(
     fetch: Callable[[RemoteFile], Path],
 ) -> tuple[list[BeatExample], list[BeatExample]]:
-    """ASAP's performances in order of name: every second one to fit on, and the rest to score."""
+    """Load ASAP's performances, split alternately by name into a training and a test half."""
     examples = [performance(name, fetch) for name in performance_names()]
     return examples[::2], examples[1::2]
 
 
 def performance_names() -> list[str]:
-    """Those of their MIDI files in the listing, in order."""
+    """Return the sorted names of the performances' MIDI files."""
     listed = listed_files(LISTING)
     return sorted(n for n in listed if n.startswith(_PERFORMANCES) and n.endswith(".mid"))
 
 
 def performance(name: str, fetch: Callable[[RemoteFile], Path]) -> BeatExample:
-    """By one of `performance_names`."""
+    """Load the performance with this name, which is one of `performance_names`."""
     listed = listed_files(LISTING)
     times, places, metre = read_beat_table(fetch(listed[name.removesuffix("mid") + "txt"]))
     beats = Beats(np.array(times), np.array(places))
@@ -56,6 +56,6 @@ def performance(name: str, fetch: Callable[[RemoteFile], Path]) -> BeatExample:
 
 
 def mean_beat_scores(examples: Sequence[BeatExample], weights: BeatWeights) -> dict[str, float]:
-    """The means of `beat_scores`."""
+    """Return the means of `beat_scores` over `examples`."""
     scores = [beat_scores(each.notes, each.truth(), weights) for each in examples]
     return {key: round(fmean(each[key] for each in scores), 2) for key in scores[0]}

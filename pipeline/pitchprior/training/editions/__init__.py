@@ -1,1 +1,1 @@
-"""Printed editions of piano performances: learning from them, and scoring `notate` by them."""
+"""Train the notation networks on printed editions of piano music, and score `notate` by them."""

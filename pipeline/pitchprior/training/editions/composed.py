@@ -1,4 +1,4 @@
-"""Random piano music with its printed form: the tunes and hymns that the editions lack."""
+"""Random piano tunes and hymns with their printed form. The editions have no such music."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -13,18 +13,16 @@ from pitchprior.training.beats.examples import BeatExample
 from pitchprior.training.editions.examples import Edition, Printed
 
 _BARS = 8
-Stroke = tuple[int, int, set[int]]  # its start and length in ticks, and its pitches
+Stroke = tuple[int, int, set[int]]  # start and length in ticks, and pitches
 
 
 def composed_edition(random: Generator) -> Edition:
-    """A tune, perhaps in thirds, octaves or chords, over one pattern. Or three or four voices."""
+    """Compose and perform eight bars: a tune over an accompaniment, or three or four voices."""
     metre = Metre.parse(random.choice(["4/4", "4/4", "3/4", "2/4", "6/8"]))
     key, middle = random_key(random), random.uniform(54, 67)  # about where the hands meet
     harmonies = [random_chord(random, key) for _ in range(_BARS)]
-    parts = [
-        _tune(random, metre, key, harmonies, middle),
-        _pattern(random, metre, harmonies, middle),
-    ]
+    tune = _tune(random, metre, key, harmonies, middle)
+    parts = [tune, _pattern(random, metre, harmonies, middle)]
     staves = [1, 2]
     if is_polyphony := random.random() < 0.3:
         heights = [(13, 5, -3, -13), (13, 5, -9), (10, -3, -13)][random.integers(3)]
@@ -39,18 +37,15 @@ def composed_edition(random: Generator) -> Edition:
     strokes = _in_phrases(random, strokes, metre)
     counts = np.arange((_BARS + 4) * metre.beats)
     times = np.cumsum(np.exp(random.normal(-0.3, 0.4) + random.normal(0, 0.03, len(counts))))
-    legato, has_pedal = (
-        random.uniform(0.85 if is_polyphony else 0.55, 1.03, 2),
-        random.random() < (0.15 if is_polyphony else 0.5),
-    )
+    legato = random.uniform(0.85 if is_polyphony else 0.55, 1.03, 2)  # for each hand
+    has_pedal = random.random() < (0.15 if is_polyphony else 0.5)
     lifts = metre.bar_ticks // random.choice([1, 2 - metre.beats % 2])
-    rows, rings = [], random.choice([0, random.uniform(0, 2)])  # bars, after the last chord
+    rows, rings = [], random.choice([0, random.uniform(0, 2)])  # the last chord rings on, in bars
     for (start, pitch), printed in strokes.items():
         release = start + printed.length * legato[printed.staff - 1] * random.uniform(0.9, 1.05)
         again = min((a for a, p in strokes if p == pitch and a > start), default=np.inf)
-        ticks = np.minimum(
-            [start, release, max(release, has_pedal * (release // lifts + 1) * lifts)], again
-        )
+        damped = max(release, has_pedal * (release // lifts + 1) * lifts)
+        ticks = np.minimum([start, release, damped], again)
         ticks[2] += (start >= (_BARS - 1) * metre.bar_ticks) * rings * metre.bar_ticks
         onset, off, end = np.interp(ticks, counts * metre.beat_ticks, times).tolist()
         onset += random.normal(0, 0.008)
@@ -63,7 +58,7 @@ def composed_edition(random: Generator) -> Edition:
 def _in_phrases(
     random: Generator, strokes: dict[tuple[int, int], Printed], metre: Metre
 ) -> dict[tuple[int, int], Printed]:
-    """The last bar, and now and then another, only holds its first chord."""
+    """End phrases: the last bar, and sometimes another, only holds its first chord."""
     bar = metre.bar_ticks
     held = {_BARS - 1, *np.flatnonzero(random.random(_BARS) < 0.12).tolist()}
     return {
@@ -91,7 +86,7 @@ def _tune(
 
 
 def _voice(random: Generator, metre: Metre, key: list[int], home: float) -> Iterator[Stroke]:
-    """It moves by steps, and holds some notes against the other voices, also over a bar line."""
+    """Yield a voice that moves mostly by step, and holds some notes, even over a bar line."""
     start, pitch, quick = 0, home, random.choice([0, 0.15, 0.5])
     while start < _BARS * metre.bar_ticks:
         beats = int(random.choice([1, 1, 1, 2, 2, 3]))
@@ -105,7 +100,7 @@ def _voice(random: Generator, metre: Metre, key: list[int], home: float) -> Iter
 def _pattern(
     random: Generator, metre: Metre, harmonies: list[list[int]], middle: float
 ) -> Iterator[Stroke]:
-    """Repeated or held chords, a bass with chords, an Alberti bass, an arpeggio or a bass alone."""
+    """Yield an accompaniment: chords, a waltz, an Alberti bass, an arpeggio or a bass alone."""
     manner = random.choice(["chords", "chords", "waltz", "alberti", "arpeggio", "bass"])
     part, beat, bar_ticks = metre.division_ticks, metre.beat_ticks, metre.bar_ticks
     steps = {
@@ -114,10 +109,9 @@ def _pattern(
         "bass": [beat, bar_ticks],
     }
     step, top = random.choice(steps.get(manner, [part, part // 2])), middle - random.uniform(0, 5)
+    span = range(30, round(middle) + 1)
     for bar, harmony in enumerate(harmonies):
-        low, mid, high = (
-            nearest(top - n, harmony, range(30, round(middle) + 1)) for n in (8, 4, 0)
-        )
+        low, mid, high = (nearest(top - n, harmony, span) for n in (8, 4, 0))
         root = nearest(top - 18, harmony[:1], range(28, 60))
         figure = {
             "chords": [{low, mid, high}],

@@ -1,4 +1,4 @@
-"""Performances that are aligned with their printed edition, note by note."""
+"""Performances that are aligned note by note with their printed edition."""
 
 import re
 from collections import defaultdict
@@ -31,7 +31,7 @@ _MATCH_TICK_S, _SAME_ONSET_S = 1 / 960, 0.01
 
 
 class Printed(NamedTuple):
-    """How a note is written, in ticks. Staves and voices count from 1, and 0 is unknown."""
+    """How a note is written, in ticks. Staves and voices count from 1, and 0 means unknown."""
 
     start: int
     length: int
@@ -41,12 +41,12 @@ class Printed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Edition:
-    """A performance with its true beats, and how its notes are printed.
+    """A performance with its true beats and the printed form of its notes.
 
     Attributes:
-        played: its notes are in order of their start, and last as long as the pedal holds them.
-        releases: the second at which each note's key was released.
-        printed: by a note's index. Wrong notes, ornaments and grace notes have none.
+        played: the performance. Its notes are sorted by onset, and lengthened by the pedal.
+        releases: the time at which each note's piano key was released, in seconds.
+        printed: the printed form by note index. Wrong notes, ornaments and grace notes have none.
     """
 
     played: BeatExample
@@ -54,25 +54,25 @@ class Edition:
     printed: dict[int, Printed]
 
     def opening(self, seconds: float) -> "Edition":
-        """With the notes that start so soon after the first."""
+        """Return the edition cut to the notes that start within `seconds` of the first note."""
         notes = self.played.notes
         count = sum(note.start < notes[0].start + seconds for note in notes)
         printed = {index: each for index, each in self.printed.items() if index < count}
         return Edition(replace(self.played, notes=notes[:count]), self.releases[:count], printed)
 
     def without_pedal(self) -> list[Note]:
-        """The notes, each until its key is released."""
+        """Return the notes, each ending when its piano key is released."""
         return [replace(note, end=end) for note, end in zip(self.played.notes, self.releases)]
 
     def timeline(self) -> Timeline:
-        """The one that `notate` makes of the true beats and metre."""
+        """Return the timeline that `notate` builds from the true beats and metre."""
         beats = self.played.beats.times.tolist(), self.played.beats.places.tolist()
         hints = Hints(metre=self.played.metre, beats=beats)
         return barring_of(self.played.notes, None, hints).timeline
 
 
 def edition_halves(fetch: Callable[[RemoteFile], Path]) -> tuple[list[Edition], list[Edition]]:
-    """Those to learn from and those to score, split as the beats' performances are."""
+    """Load the training and test editions, with the same split as the beat tracker's data."""
     listed = listed_files(LISTING)
     halves: tuple[list[Edition], list[Edition]] = [], []
     for number, name in enumerate(performance_names()):
@@ -86,7 +86,7 @@ def edition_halves(fetch: Callable[[RemoteFile], Path]) -> tuple[list[Edition], 
 
 
 def _printed(path: Path, notes: list[Note]) -> dict[int, Printed]:
-    """A match file counts in the unit of the time signature. Only its first is read."""
+    """Read a match file, which counts time in the unit of its first time signature."""
     text, printed, by_pitch = path.read_text(encoding="utf-8"), {}, defaultdict(list)
     for index, note in enumerate(notes):
         by_pitch[note.pitch].append(index)

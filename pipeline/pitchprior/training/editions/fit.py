@@ -1,4 +1,4 @@
-"""Training the networks that give each note its hand and its written end."""
+"""Train the networks that give each note its hand and its written end."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,12 +24,12 @@ from pitchprior.training.editions.composed import composed_edition
 from pitchprior.training.editions.examples import Edition
 
 _WIDTHS, _ENSEMBLE = (48, 24, 1), 4
-_NOTES = 900  # of a performance, so that a long or quick piece counts no more than another
-_MISSED = 0.04  # the share of the notes that a transcriber may lose
+_NOTES = 900  # the most notes per performance, so that a long or quick piece does not dominate
+_MISSED = 0.04  # the largest share of the notes that a transcriber is assumed to miss
 
 
 class _Version(NamedTuple):
-    """One way in which the notes of an edition may reach `notate`."""
+    """An augmented copy of an edition's notes, with the index of each in the edition."""
 
     edition: Edition
     indices: list[int]
@@ -39,14 +39,13 @@ class _Version(NamedTuple):
 def fit_networks(
     editions: Sequence[Edition], composed: int, steps: int, seed: int
 ) -> dict[str, object]:
-    """The content of networks.json, from `editions` and so many `composed` pieces.
+    """Train on `editions` and `composed` random pieces, and return the content of networks.json.
 
-    Each network has so many `steps` of Adam. They are few and small, so an ensemble steadies them.
+    Adam takes `steps` steps for a hands network, and twice as many for an ends network. The
+    networks are small, so an ensemble is used to reduce their variance.
     """
-    pairs = parallel_map(
-        partial(_fit_pair, editions, composed, steps),
-        range(seed * _ENSEMBLE, (seed + 1) * _ENSEMBLE),
-    )
+    seeds = range(seed * _ENSEMBLE, (seed + 1) * _ENSEMBLE)
+    pairs = parallel_map(partial(_fit_pair, editions, composed, steps), seeds)
     stored = (
         [[layer.astype(float).round(3).tolist() for layer in each.layers] for each in own]
         for own in zip(*pairs)
@@ -70,7 +69,7 @@ def _fit_pair(
 
 
 def _versions(random: Generator, edition: Edition) -> Iterator[_Version]:
-    """With the pedal and without, and twice as if transcribed: with gaps, and with vague ends."""
+    """Yield the notes with and without pedal, and twice with a transcriber's misses and offsets."""
     pedalled, dry = edition.played.notes[:_NOTES], edition.without_pedal()[:_NOTES]
     for notes in (pedalled, dry):
         yield _Version(edition, list(range(len(notes))), notes)
@@ -86,27 +85,29 @@ def _versions(random: Generator, edition: Edition) -> Iterator[_Version]:
 
 
 def _fit_hands(versions: Sequence[_Version], adam: AdamSettings) -> tuple[Network, list[Array]]:
-    """Also each note's guess. Each round's network learns from the guesses of all earlier ones."""
+    """Return the hands network, and each version's left-hand probabilities.
+
+    Each round trains a network on the features of that round and of all earlier rounds.
+    """
     inputs, examples = [HandInputs(each.notes) for each in versions], []
     lefts = [each.first_guess for each in inputs]
     for _ in range(ROUNDS):
         features = [each.given(left) for each, left in zip(inputs, lefts)]
         for (edition, indices, _notes), own in zip(versions, features):
             staves = np.array([getattr(edition.printed.get(i), "staff", 0) for i in indices])
-            examples += [Examples.of(own[staves > 0], staves[staves > 0, None] > 1)] * int(
-                staves.any()
-            )
+            if staves.any():
+                examples.append(Examples.of(own[staves > 0], staves[staves > 0, None] > 1))
         network = train_network(_WIDTHS, TrainingSet.of(examples), adam, n_logits=1)
         lefts = [sigmoid(network(own)[:, 0]) for own in features]
     return network, lefts
 
 
 def _end_examples(version: _Version, left: Array) -> Iterator[Examples]:
-    """The notes stand at their printed starts, in the hands that the network gave them."""
+    """Yield examples for the ends network, with printed starts and the predicted hands."""
     edition, timeline = version.edition, version.edition.timeline()
     known = [
-        (n, edition.printed[i], x)
-        for i, n, x in zip(version.indices, version.notes, left)
+        (note, edition.printed[i], chance)
+        for i, note, chance in zip(version.indices, version.notes, left)
         if i in edition.printed
     ]
     spans = timeline.ticks_at(np.array([(note.start, note.end) for note, _, _ in known]))
@@ -114,9 +115,9 @@ def _end_examples(version: _Version, left: Array) -> Iterator[Examples]:
     shifts = median_filter(spans[:, 0] - [printed.start for _, printed, _ in known], 15)
     beat = edition.played.metre.beat_ticks
     hands: list[dict[Played, int]] = [{}, {}]
-    for (note, printed, odds), shift, span in zip(known, shifts, spans):
+    for (note, printed, chance), shift, span in zip(known, shifts, spans):
         start = printed.start + beat * round(shift / beat)
-        hands[int(odds > 0.5)][Played(start, Head(note.pitch, 0), *span)] = start + printed.length
+        hands[int(chance > 0.5)][Played(start, Head(note.pitch, 0), *span)] = start + printed.length
     for own, others in zip(hands, hands[::-1]):
         if notes := sorted(own):
             possible = PossibleEnds(notes, list(others), timeline, Divisions().least_ticks)

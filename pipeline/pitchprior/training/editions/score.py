@@ -1,4 +1,4 @@
-"""How far the scores of `notate` agree with printed editions."""
+"""Measure how well the scores of `notate` agree with printed editions."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,11 +16,11 @@ from pitchprior.notation.timeline import Timeline
 from pitchprior.training.editions.examples import Edition, Printed
 
 SCORED_S = 60
-_NEAR_S = 0.5  # between a played note and the time of the written one that stands for it
+_NEAR_S = 0.5  # the largest distance between a played note and its written counterpart
 
 
 def edition_scores(editions: Sequence[Edition]) -> dict[str, dict[str, float]]:
-    """By condition, the means of `agreement` over the first SCORED_S of each performance."""
+    """Return the mean `agreement` in each condition, over the first SCORED_S of each piece."""
     scores: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for edition in (each.opening(SCORED_S) for each in editions):
         notes, true_beats = edition.played.notes, edition.timeline()
@@ -36,10 +36,10 @@ def edition_scores(editions: Sequence[Edition]) -> dict[str, dict[str, float]]:
 
 
 def agreement(edition: Edition, notes: list[Note], timeline: Timeline) -> dict[str, float]:
-    """The percentages of the printed notes that `notate` writes as the edition does.
+    """Return the percentages of the printed notes that `notate` writes as the edition does.
 
-    "place" is that in the bar. A note has the right "voice" if the same note follows it in its
-    voice. An edition that names no staves has neither "staff" nor "voice".
+    "place" is the position in the bar. A note has the right "voice" if the same note follows it in
+    its voice. An edition that names no staves gets neither "staff" nor "voice".
     """
     sheet = sheet_of([ScorePart(PLAYERS["piano"], [notes])], timeline, Divisions())
     true, ours = edition.printed, _matched(notes, sheet, timeline)
@@ -57,7 +57,7 @@ def agreement(edition: Edition, notes: list[Note], timeline: Timeline) -> dict[s
 
 
 def _matched(notes: list[Note], sheet: Sheet, timeline: Timeline) -> dict[int, Printed]:
-    """For each played note, the nearest written one of its pitch."""
+    """Match each played note, by index, to the nearest written note of the same pitch."""
     by_pitch, matched = defaultdict(list), {}
     for pitch, written in _written(sheet):
         by_pitch[pitch].append(written)
@@ -70,7 +70,7 @@ def _matched(notes: list[Note], sheet: Sheet, timeline: Timeline) -> dict[int, P
 
 
 def _written(sheet: Sheet) -> Iterator[tuple[int, Printed]]:
-    """Each note's pitch and symbol, with tied values joined."""
+    """Yield each written note's pitch and printed form, with tied values joined."""
     lines = sheet.start + np.cumsum([0, *(each.metre.bar_ticks for each in sheet.measures)])
     for staff, bars in enumerate(sheet.parts[0][1], 1):
         for voice in (1, 2):
@@ -84,7 +84,7 @@ def _written(sheet: Sheet) -> Iterator[tuple[int, Printed]]:
 
 
 def _next_in_voice(printed: Mapping[int, Printed]) -> dict[int, set[int]]:
-    """For each note, those of the next chord in its voice."""
+    """Map each note's index to the indices of the next chord in its voice."""
     voices: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
     for index, each in printed.items():
         voices[each.voice][each.start].add(index)

@@ -1,1 +1,1 @@
-"""The built-in instrument, and the music that it is learnt from."""
+"""Training of the generic instrument, and synthesis of its training data."""

@@ -1,4 +1,4 @@
-"""Training the generic instrument: the mean templates of many instruments, and networks for all."""
+"""Build the generic instrument: templates averaged over many instruments, and its networks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +15,7 @@ from pitchprior.calibration.networks.live import train_live
 from pitchprior.calibration.networks.perceptron import AdamSettings
 from pitchprior.calibration.partial_basis import PartialBasis
 from pitchprior.calibration.template_fit import kernels_of
+from pitchprior.core.audio import RATE
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import side_by_side
@@ -30,16 +31,16 @@ from pitchprior.training.generic.networks import train_live_screen, train_onsets
 from pitchprior.training.generic.percussion import with_percussion
 from pitchprior.training.generic.performances import FittedPerformance
 
-# By pitch. About a third of a piano's, between it and the instruments that have none.
+# By MIDI pitch. About a third of a piano's, as a compromise with harmonic instruments.
 _INHARMONICITY = {21: 1e-4, 45: 6e-5, 60: 1.5e-4, 84: 1e-3, 108: 4e-3}
 _SERIES = PartialSeries(
     np.zeros(len(KEYS)),
     np.exp(np.interp(KEYS, list(_INHARMONICITY), np.log(list(_INHARMONICITY.values())))),
 )
-# Of the review's copies, for the other networks, which draw many more examples from each.
+# The screening and live networks take more examples per clip, so they get this share of the copies.
 _FEWER_COPIES, _LIVE_COPIES = 0.35, 0.5
-_SCREENED = 0.36  # of the clips, since a screen has an example for every candidate
-_PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.08  # of the augmented copies
+_SCREENED = 0.36  # the share of clips for a screening network, which samples every candidate
+_PERCUSSION, _PHONES, _HALLS = 0.06, 0.15, 0.08  # shares of the augmented copies
 _SOUNDING_COPIES, _SOUNDING_HALLS = 0.7, 0.4  # a hall hides a note's end far more than its start
 _SOURCE = (
     "soundfonts, synthesis, speech from Flite and eSpeak NG, "
@@ -49,19 +50,19 @@ _SOURCE = (
 )
 _GENERIC, _HALF_ADAPTED, _CALIBRATED = range(3)  # the templates that a clip may be given
 _KIND_SHARES = (0.3, 0.45, 0.25)
-_EXCERPT_S = 10  # of a clip, on which its colour is measured
+_EXCERPT_S = 10  # the channel response is measured on this much of a clip
 
 
 def build_onsets(
     performances: Sequence[Path], steps: int, augmented_copies: int = 0, seed: int = 0
 ) -> Instrument:
-    """Average the performances' templates, and train every network but the offline sounding one.
+    """Average the performances' templates, and train every network but the offline frame network.
 
     Args:
-        performances: files from `render_performances`, on as many instruments as can be had.
-        steps: of Adam, for each of the onset networks.
-        augmented_copies: of each clip, transposed and in another room, for the onset review.
-        seed: of the first weights, the batches and the augmentation.
+        performances: files from `render_performances`, on as many instruments as possible.
+        steps: the number of Adam steps for each of the main onset networks.
+        augmented_copies: the transposed, reverberated copies of each clip, for the onset network.
+        seed: the seed of the initial weights, the batches and the augmentation.
     """
     basis = PartialBasis(_SERIES.frequencies())
     mean_weights = np.asarray(sum(FittedPerformance.load(path).weights for path in performances))
@@ -85,7 +86,7 @@ def build_onsets(
 def with_ends(
     instrument: Instrument, performances: Sequence[Path], steps: int, seed: int = 0
 ) -> Instrument:
-    """What `build_onsets` made, with the sounding network, which decides where notes end."""
+    """Add the frame network, which finds note offsets, to the result of `build_onsets`."""
     built, terms = spectral_instrument(instrument), instrument.spectral
     assert terms
     clips = _clips(performances, built.templates, seed, _SOUNDING_COPIES, halls=_SOUNDING_HALLS)
@@ -106,7 +107,7 @@ def _clips(
     halls: float = _HALLS,
     live: bool = False,
 ) -> Iterator[TrainingClip]:
-    """The `share` of the clips, each followed by so many augmented `copies` on average."""
+    """Yield a random `share` of the clips, each followed by `copies` augmented ones on average."""
     for number, path in enumerate(performances):
         performance = FittedPerformance.load(path)
         for index, clip in enumerate(performance.clips):
@@ -120,7 +121,7 @@ def _clips(
 
 
 def augmented(random: Generator, clip: Clip, halls: float = _HALLS) -> Clip:
-    """Transposed and in another room, which is a hall with the chance `halls`."""
+    """Transpose `clip` and put it in another room, which is a hall with probability `halls`."""
     clip = transposed(clip, int(random.choice([-3, -2, -1, 1, 2, 3])))
     samples = (with_percussion(random, clip) if random.random() < _PERCUSSION else clip).samples
     if random.random() < halls:
@@ -134,10 +135,10 @@ def augmented(random: Generator, clip: Clip, halls: float = _HALLS) -> Clip:
 def with_templates(
     random: Generator, clip: Clip, own: Templates | None, generic: Templates, equalise: bool
 ) -> TrainingClip:
-    """With generic, half-adapted or calibrated templates: the networks serve all.
+    """Pair `clip` with generic, half-adapted or calibrated templates: the networks must serve all.
 
-    `own` were fitted to the performance's other clips. With `equalise`, the clip and the templates
-    then go through the equaliser, as they do in `adapt`.
+    `own` are templates fitted to the performance's other clips. With `equalise`, the clip and its
+    templates then go through the equaliser, as they do in `adapt`.
     """
     kind = random.choice(len(_KIND_SHARES), p=_KIND_SHARES)
     if kind == _GENERIC or own is None:
@@ -152,5 +153,5 @@ def with_templates(
         aim = generic if kind == _HALF_ADAPTED else own
         gain = equalising_gain(colouring(heard, aim.spectra), random.uniform(0.6, 1))
         spectra = unit_sum(spectra * colouring(heard, spectra) * gain)
-        clip = filtered(clip, BAND_HZ, gain).normalised()
+        clip = Clip(filtered(clip.samples, BAND_HZ, gain, RATE // 10), clip.notes).normalised()
     return TrainingClip(clip, replace(own, spectra=spectra))

@@ -1,4 +1,4 @@
-"""What a recording goes through: a hall, a small microphone, a codec or an overdrive."""
+"""Simulated recording conditions: halls, echoes, small microphones, codecs and overdrive."""
 
 import io
 
@@ -12,15 +12,14 @@ from scipy.signal import butter, sosfilt
 
 from pitchprior.core.arrays import Array, block_power
 from pitchprior.core.audio import RATE
-from pitchprior.spectral.clip import Clip
 
 _GAIN_BLOCK = RATE // 100
-_OVERSAMPLING = 3  # keeps the products of clipping from folding back
+_OVERSAMPLING = 3  # keeps the distortion products from aliasing
 _OPUS_BITS_PER_S = (6_000, 256_000)  # what libsndfile's compression levels of 1 and 0 stand for
 
 
 def through_a_phone(random: Generator, samples: Array, codecs: float = 0.6) -> Array:
-    """A small microphone, most often with automatic gain. `codecs` is the chance of a codec."""
+    """Simulate a small microphone, usually with automatic gain. `codecs` is the chance of Opus."""
     edges_hz = random.uniform(100, 380), random.choice([3400, 3800, 5500, 7500])
     microphone = butter(random.integers(1, 5), edges_hz, "band", fs=RATE, output="sos")
     samples = sosfilt(microphone, samples)
@@ -32,7 +31,7 @@ def through_a_phone(random: Generator, samples: Array, codecs: float = 0.6) -> A
 
 
 def with_automatic_gain(random: Generator, samples: Array) -> Array:
-    """Turns soft passages up by as much as 30 dB, so that a decay may seem to hold or swell."""
+    """Raise soft passages by up to 30 dB, so that a decaying note may seem to hold or swell."""
     level = np.sqrt(block_power(samples, _GAIN_BLOCK))
     hold = random.integers(5, 60)  # blocks
     level = maximum_filter1d(level, hold, origin=(hold - 1) // 2 * random.integers(2))
@@ -42,7 +41,7 @@ def with_automatic_gain(random: Generator, samples: Array) -> Array:
 
 
 def through_opus(samples: Array, bits_per_s: float) -> Array:
-    """Encoded and decoded again, with no delay."""
+    """Encode `samples` as Opus and decode them again, without delay."""
     file, level = io.BytesIO(), float(np.interp(bits_per_s, _OPUS_BITS_PER_S, (1, 0)))
     scaled = 0.7 * samples / np.abs(samples).max()
     soundfile.write(file, scaled, RATE, "OPUS", format="OGG", compression_level=level)
@@ -51,7 +50,7 @@ def through_opus(samples: Array, bits_per_s: float) -> Array:
 
 
 def overdriven(random: Generator, samples: Array) -> Array:
-    """An amplifier that clips, from a little to a square wave, and its loudspeaker."""
+    """Simulate a loudspeaker and an amplifier that clips, from slightly to a square wave."""
     fine = soxr.resample(samples / samples.std(), 1, _OVERSAMPLING, "LQ")
     bias = random.choice([0, random.uniform(0, 0.5)])  # uneven clipping adds even products
     clipped = soxr.resample(np.tanh(0.7 * 30 ** random.random() * fine + bias), _OVERSAMPLING, 1)
@@ -60,7 +59,7 @@ def overdriven(random: Generator, samples: Array) -> Array:
 
 
 def with_echoes(random: Generator, samples: Array) -> Array:
-    """`samples` with a few reflections from near and far walls."""
+    """Add a few reflections from near and far walls."""
     result = samples.copy()
     for delay_s in 0.008 * 25 ** random.random(random.integers(1, 5)):
         delay = round(delay_s * RATE)
@@ -69,7 +68,7 @@ def with_echoes(random: Generator, samples: Array) -> Array:
 
 
 def in_a_hall(random: Generator, samples: Array) -> Array:
-    """Add 1 to 3 s of reverberation, often louder than the direct sound. Its treble dies first."""
+    """Add 1 to 3 s of reverberation, often louder than the direct sound. Treble decays first."""
     decay_s = random.uniform(1, 3)
     time = np.arange(round(decay_s * RATE)) / RATE
     noise = random.standard_normal(len(time))
@@ -83,9 +82,8 @@ def in_a_hall(random: Generator, samples: Array) -> Array:
     return irfft(rfft(samples, size) * rfft(response, size), size)[: len(samples)]
 
 
-def filtered(clip: Clip, hz: Array, gain: Array) -> Clip:
-    """`clip` through a filter with no delay, whose smooth `gain` is given at `hz`."""
-    size = next_fast_len(len(clip.samples) + RATE // 10, real=True)
+def filtered(samples: Array, hz: Array, gain: Array, padding: int) -> Array:
+    """Apply a zero-phase filter with a smooth `gain` at `hz`. `padding` is in samples."""
+    size = next_fast_len(len(samples) + padding, real=True)
     response = np.interp(np.fft.rfftfreq(size, 1 / RATE), hz, gain).astype(np.float32)
-    samples = irfft(rfft(clip.samples, size) * response, size)
-    return Clip(samples[: len(clip.samples)], clip.notes)
+    return irfft(rfft(samples, size) * response, size)[: len(samples)]

@@ -1,4 +1,4 @@
-"""Random accompaniments on six strings: strummed, picked, or a bass with chords above it."""
+"""Random guitar accompaniments: strummed, picked, or a bass with chords above it."""
 
 from dataclasses import replace
 
@@ -12,8 +12,11 @@ OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
 _HAND_FRETS = 4
 
 
-def guitar_music(random: Generator, duration: float) -> list[Note]:
-    """A string rings until it is struck again, damped, or left for the next chord."""
+def guitar_music(random: Generator, _low: int, _high: int, duration: float) -> list[Note]:
+    """Compose an accompaniment. This `Composer` ignores the pitch range, since the strings set it.
+
+    A string rings until it is struck again or damped, or until the chord changes.
+    """
     strings: list[list[Note]] = [[] for _ in OPEN_STRINGS]
     time = 0.2
     while time < duration:
@@ -40,7 +43,7 @@ def guitar_music(random: Generator, duration: float) -> list[Note]:
 
 
 def _shape(random: Generator, chord: list[int]) -> dict[int, int]:
-    """The pitch of each string that takes part."""
+    """Draw a fingering of `chord`, as the pitch of each string that sounds."""
     while True:
         fret, shape = int(random.choice([0, 0, *range(10)])), {}
         for string in range(random.integers(3), len(OPEN_STRINGS) - random.integers(2)):
@@ -52,7 +55,7 @@ def _shape(random: Generator, chord: list[int]) -> dict[int, int]:
 
 
 def _stroke(random: Generator, manner: str, strings: list[int], count: int) -> list[int]:
-    """The strings in the order in which they are struck."""
+    """Return the strings of one stroke, in the order in which they are struck."""
     if manner == "pick":
         return list(random.choice(strings, random.choice([1, 1, 2]), replace=False))
     if manner == "comp":

@@ -1,4 +1,4 @@
-"""Training the networks from scratch. Calibration only fine-tunes them."""
+"""Train the spectral engine's networks from scratch. Calibration only fine-tunes them."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -40,25 +40,25 @@ _WIDTHS = {
     "velocity": (48, 24, 1),
     "live screen": (64, 48, 2 * len(AGES)),
 }
-_REVIEW_BALANCE = 0.8  # or the pianos' many notes would outweigh the singers' few
-_TRAIT_STEPS = 0.2  # times the onset networks'
-_FINE_NOISE = 0.05  # ends and velocities show as small steps in level, which more would hide
+_REVIEW_BALANCE = 0.8  # keeps the pianos' many notes from outweighing the singers' few
+_TRAIT_STEPS = 0.2  # the line and velocity networks get this share of the steps
+_FINE_NOISE = 0.05  # more input noise would hide the level steps of offsets and velocities
 
 
 def train_onsets(
     screened: Iterable[TrainingClip], reviewed: Iterable[TrainingClip], adam: AdamSettings
 ) -> NoteNetworks:
-    """New networks, of which the sounding one is blank. The clips are streamed.
+    """Train the offline networks on streamed clips, leaving the frame network blank.
 
     Args:
-        screened: for the screen.
-        reviewed: for the review, the line and the velocity.
-        adam: the optimiser's settings, for the screen and the review.
+        screened: the clips for the screening network.
+        reviewed: the clips for the onset, monophonic-line and velocity networks.
+        adam: the optimiser's settings for the screening and onset networks.
     """
     train = partial(train_network, n_logits=1)
     brief = replace(adam, steps=round(_TRAIT_STEPS * adam.steps))
-    screen = train(_WIDTHS["screen"], _drawn(screened, screen_examples), adam)
-    onsets = _drawn(reviewed, partial(review_examples, screen=screen), _REVIEW_BALANCE)
+    screen = train(_WIDTHS["screen"], _training_set(screened, screen_examples), adam)
+    onsets = _training_set(reviewed, partial(review_examples, screen=screen), _REVIEW_BALANCE)
     review = train(_WIDTHS["review"], onsets.for_outputs(REVIEW), adam, n_logits=2)
     line = train(_WIDTHS["line"], onsets.for_outputs(LINE), brief)
     precise = replace(brief, input_noise=_FINE_NOISE)
@@ -70,19 +70,19 @@ def train_onsets(
 def train_sounding(
     clips: Iterable[TrainingClip], networks: NoteNetworks, adam: AdamSettings
 ) -> Network:
-    """A new one, for the onsets that these `networks` find."""
-    places = _drawn(clips, partial(sounding_examples, networks=networks))
+    """Train the frame network, given the onsets that `networks` find."""
+    places = _training_set(clips, partial(sounding_examples, networks=networks))
     precise = replace(adam, input_noise=_FINE_NOISE)
     return train_network(_WIDTHS["sounding"], places, precise, n_logits=2)
 
 
 def train_live_screen(clips: Iterable[TrainingClip], adam: AdamSettings) -> Network:
-    """A new onset screen for `listen`."""
+    """Train the screening network of the live mode."""
     examples = TrainingSet.of(parallel_map(_live_screen_examples, clips))
     return train_network(_WIDTHS["live screen"], examples, adam, n_logits=len(AGES))
 
 
-def _drawn(
+def _training_set(
     clips: Iterable[TrainingClip], sample: Callable[[LabelledMaps], Examples], balance: float = 0.5
 ) -> TrainingSet:
     examples = parallel_map(lambda clip: sample(LabelledMaps.of(clip)), clips)
@@ -90,7 +90,7 @@ def _drawn(
 
 
 def _live_screen_examples(each: TrainingClip) -> Examples:
-    """Nearly every place is silent, so those that are active or just struck are drawn more."""
+    """Sample frames and pitches. Most are silent, so active or newly struck ones are favoured."""
     maps, notes = LiveFeatureMaps.of(each.clip.samples, each.templates), each.framed_notes()
     random = np.random.default_rng([maps.frames, len(each.clip.notes)])
     channels = [("total", 0), ("fresh", 2), ("fresh", 8), ("key_salience", 0)]

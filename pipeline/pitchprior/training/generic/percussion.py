@@ -1,4 +1,4 @@
-"""Metronomes and drums, which the networks must learn not to take for notes."""
+"""Metronomes and drums, which the networks must learn not to mistake for notes."""
 
 import numpy as np
 from numpy.random import Generator
@@ -9,22 +9,22 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.notes import pitch_to_hz
 from pitchprior.spectral.clip import Clip
 
-_TIME = np.arange(RATE // 2) / RATE  # of one stroke
-_ON_THE_BEAT_S = 0.1  # a stroke so near to a note may move on to it, as a player keeps time
-# General MIDI's keys for each part of a kit, and the chance of a stroke on each sixteenth note.
+_TIME = np.arange(RATE // 2) / RATE  # the sample times of one stroke
+_ON_THE_BEAT_S = 0.1  # a stroke this near to a note may snap to it, as if the player kept time
+# The General MIDI note numbers of each part of a kit, and its chance on each sixteenth note.
 _GROOVE = (
     ((35, 36), (1, 0, 0.2, 0.15, 0.3, 0, 0.3, 0.1)),  # bass drums
     ((37, 38, 38, 39, 40), (0, 0, 0.05, 0.05, 0.9, 0, 0.05, 0.1)),  # snares
-    ((42, 42, 44, 46, 51, 53, 54, 59, 69, 70), (0.9, 0.2, 0.9, 0.2)),  # those that keep time
+    ((42, 42, 44, 46, 51, 53, 54, 59, 69, 70), (0.9, 0.2, 0.9, 0.2)),  # hi-hats and the like
     ((41, 43, 45, 47, 48, 50), (*10 * [0.02], *6 * [0.15])),  # toms, at a bar's end
     ((49, 52, 55, 56, 57, *range(60, 69)), (0.1, 0.01, 0.03, 0.01)),  # cymbals and hand drums
 )
 
-Kit = dict[int, Array]  # a stroke for each General MIDI key
+Kit = dict[int, Array]  # a stroke for each General MIDI note number
 
 
 def with_percussion(random: Generator, clip: Clip, kit: Kit | None = None) -> Clip:
-    """`clip` with a metronome or drums, from 18 dB softer to a little louder.
+    """Add a metronome or drums to `clip`, from 18 dB softer than the music to slightly louder.
 
     Without a `kit`, the drums are synthesised.
     """
@@ -42,14 +42,14 @@ def with_percussion(random: Generator, clip: Clip, kit: Kit | None = None) -> Cl
 
 
 def with_drums(random: Generator, clip: Clip, kit: Kit, beats: Array) -> Clip:
-    """`clip` with a drummer who keeps to `beats`, from 9 dB softer to 4 dB louder."""
+    """Add a drum groove on `beats` to `clip`, from 9 dB softer than the music to 4 dB louder."""
     sixteenths = np.interp(np.arange(4 * len(beats) - 3) / 4, range(len(beats)), beats)
     places, parts = np.arange(len(sixteenths)), []
     for keys, chances in _GROOVE:
-        habit = random.random(16) < np.resize(chances, 16)
+        pattern = random.random(16) < np.resize(chances, 16)
         for key in set(random.choice(keys, 1 if max(chances) > 0.5 else 3).tolist()):
             is_struck = random.random(len(places)) < np.resize(chances, len(places)) / 2
-            is_struck = habit[places % 16] if max(chances) > 0.5 else is_struck
+            is_struck = pattern[places % 16] if max(chances) > 0.5 else is_struck
             stroke = at_speed(kit[key], 2 ** random.normal(0, 0.2)) * 10 ** random.normal(0, 0.2)
             times = sixteenths[is_struck] + random.uniform(0, 0.012, is_struck.sum())
             parts += [(stroke * gain, times[turn::3]) for turn, gain in enumerate((1, 0.6, 0.8))]
@@ -59,7 +59,7 @@ def with_drums(random: Generator, clip: Clip, kit: Kit, beats: Array) -> Clip:
 
 
 def _track(parts: list[tuple[Array, Array]], length: int) -> Array:
-    """Each part is a stroke and its times."""
+    """Mix `parts` into `length` samples. Each part is a sound and its onsets in seconds."""
     track = np.zeros(length)
     for stroke, times in parts:
         for time in times:
@@ -69,7 +69,7 @@ def _track(parts: list[tuple[Array, Array]], length: int) -> Array:
 
 
 def _metronome(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
-    """A beep, a wood block or a tick. The first beat of a bar may be higher."""
+    """Return the parts of a beep, a wood block or a tick. The downbeat may be higher."""
     hz = pitch_to_hz(random.uniform(72, 100))
     if random.random() < 0.6:
         hz = random.choice([440, 880, 880, 1000, 1760, pitch_to_hz(random.integers(72, 97))])
@@ -93,7 +93,7 @@ def _metronome(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
 
 
 def _drums(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
-    """A bass drum, a snare, a hi-hat and a few strokes on a tom."""
+    """Return the parts of a bass drum, a snare, a hi-hat and an occasional tom."""
     halves = np.sort(np.r_[beats, (beats[1:] + beats[:-1]) / 2])
     snare = 0.6 * _membrane(random, 160, 260, 0.04) + 0.5 * _noise(random, 0.07, 2)
     hat = random.uniform(0.03, 0.2) * np.diff(_noise(random, 0.04, 1), prepend=0)
@@ -106,13 +106,12 @@ def _drums(random: Generator, beats: Array) -> list[tuple[Array, Array]]:
 
 
 def _membrane(random: Generator, low_hz: float, high_hz: float, seconds: float) -> Array:
-    """Its pitch falls as it relaxes, and its second mode is not a harmonic."""
+    """Synthesise a drum head, whose pitch falls as it relaxes. Its second mode is inharmonic."""
     hz = random.uniform(low_hz, high_hz) * (1 + random.uniform(0.1, 1.5) * np.exp(-_TIME / 0.03))
     phase = 2 * np.pi * np.cumsum(hz) / RATE
     tone = np.sin(phase) + random.uniform(0, 0.5) * np.sin(1.59 * phase)
-    return tone * np.exp(-_TIME / seconds / random.uniform(0.5, 1.4)) + 0.3 * _noise(
-        random, 0.005, 3
-    )
+    decay = np.exp(-_TIME / seconds / random.uniform(0.5, 1.4))
+    return tone * decay + 0.3 * _noise(random, 0.005, 3)
 
 
 def _noise(random: Generator, seconds: float, smoothing: int) -> Array:

@@ -1,6 +1,6 @@
-"""Performances with the templates that calibration fits to them, as files in a folder.
+"""Store performances on disk, with the templates that calibration fits to them.
 
-Training reads them one at a time, so its memory does not grow with their hours.
+Training reads one file at a time, so its memory does not grow with the amount of audio.
 """
 
 from collections.abc import Callable
@@ -23,8 +23,8 @@ from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.templates import Templates
 
 _CLIP_S = 20
-_HALF_WEIGHT_FRAMES = 20  # a key that sounds this long counts half in the mean
-_PER_TASK = 11  # performances; each task is sent all of the sounds
+_HALF_WEIGHT_FRAMES = 20  # a pitch that sounds this long gets half weight in the mean
+_PER_TASK = 11  # performances per task, since every task is sent a copy of all the sounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +32,17 @@ class FittedPerformance:
     """A labelled performance at unit loudness, and the templates of its instrument."""
 
     whole: Clip
-    held_out: list[Templates]  # for each clip, fitted to the others; none if there are no notes
-    weights: Array  # of each key's partials and noise, times how well it was heard
+    held_out: list[Templates]  # for each clip, fitted to the other clips; empty without notes
+    weights: Array  # each pitch's partial and noise weights, scaled by how long it sounded
 
     @property
     def clips(self) -> list[Clip]:
-        """Its parts, as long as those that calibration trains on."""
+        """The performance, split into clips as long as those that calibration trains on."""
         return self.whole.split(_CLIP_S)
 
     @classmethod
     def of(cls, whole: Clip) -> "FittedPerformance":
-        """Fit the templates."""
+        """Fit templates to a labelled performance."""
         if not whole.notes:
             return cls(whole, [], np.zeros(()))
         clips = whole.split(_CLIP_S)
@@ -53,7 +53,7 @@ class FittedPerformance:
         return cls(whole, [fit.templates(without=[index]) for index in range(len(clips))], weights)
 
     def save(self, path: Path) -> None:
-        """Write it as .npz, with samples of 16 bits."""
+        """Write the performance as an .npz file, with 16-bit samples."""
         samples, notes = self.whole.samples, self.whole.notes
         step = np.abs(samples).max() / np.iinfo(np.int16).max
         arrays = {
@@ -68,7 +68,7 @@ class FittedPerformance:
 
     @classmethod
     def load(cls, path: Path) -> "FittedPerformance":
-        """Read what `save` wrote."""
+        """Read a file that `save` wrote."""
         stored = read_arrays(path)
         notes = [
             Note(start, end, int(pitch), int(velocity) or None)
@@ -80,7 +80,7 @@ class FittedPerformance:
 
 
 def render_performances(perform: Callable[[int], Clip], count: int, folder: Path) -> None:
-    """Fit and store `perform(seed)` for `count` seeds. That is mostly Python, so it forks."""
+    """Fit and store `perform(seed)` for `count` seeds. The work holds the GIL, so it forks."""
     folder.mkdir(parents=True, exist_ok=True)
     with threadpool_limits(1), ProcessPoolExecutor(thread_count()) as pool:
         stored = pool.map(partial(_store, perform, folder), range(count), chunksize=_PER_TASK)
@@ -88,10 +88,10 @@ def render_performances(perform: Callable[[int], Clip], count: int, folder: Path
 
 
 def stored_performances(folder: Path, count: int) -> list[Path]:
-    """The files that `render_performances` wrote for the first `count` seeds."""
+    """Return the files that `render_performances` wrote for the first `count` seeds."""
     files = [_file(folder, seed) for seed in range(count)]
     if missing := [path for path in files if not path.exists()]:
-        raise PitchpriorError(f"{missing[0]}: it is not rendered yet. Run `make generic`.")
+        raise PitchpriorError(f"{missing[0]}: this performance is missing. Run `make generic`.")
     return files
 
 

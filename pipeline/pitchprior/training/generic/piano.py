@@ -1,4 +1,4 @@
-"""Music on a piano's single notes, damped as a piano damps them."""
+"""Piano music from recorded single notes, with realistic dampers and pedal."""
 
 import numpy as np
 from numpy.random import Generator
@@ -10,13 +10,13 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip
 
-_STEP_S, _LONGEST_S = 0.005, 9  # of an envelope
+_STEP_S, _LONGEST_S = 0.005, 9  # an envelope's time step and length
 
 
-def piano_music(random: Generator, sounds: Sounds, duration: float, room: float = 1.0) -> Clip:
-    """As `sampled_music`. A note is labelled until both its key and the pedal are released.
+def piano_music(random: Generator, sounds: Sounds, duration: float) -> Clip:
+    """Render dry random piano music. A label ends once both the key and the pedal are released.
 
-    It sounds for longer. Bass dampers work slowly and the top keys have none, a pedal that is
+    The sound outlasts the label: bass dampers act slowly, the top keys have none, a pedal that is
     pressed again catches what is left, and no key comes back up at once.
     """
     keys, pedal = keyboard_playing(random, min(sounds), max(sounds), duration)
@@ -40,4 +40,5 @@ def piano_music(random: Generator, sounds: Sounds, duration: float, room: float 
         prompt, after = np.exp(-damped_s / [[damper_s * slowness], [random.uniform(0.1, 0.5)]])
         return ages, (1 - rest) * prompt + rest * after
 
-    return sampled_notes(random, sounds, pedalled(keys, pedal, duration), envelope, duration, room)
+    notes = pedalled(keys, pedal, duration)
+    return sampled_notes(random, sounds, notes, envelope, duration, room=0)

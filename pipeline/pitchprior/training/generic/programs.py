@@ -1,4 +1,4 @@
-"""The programs that render training audio."""
+"""Run the external programs that render training audio."""
 
 import subprocess
 import tempfile
@@ -9,18 +9,18 @@ from pitchprior.core.audio import Audio
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.io.audio import open_audio
 
-PACKAGES = (
-    "fluidsynth fluid-soundfont-gm timgm6mb-soundfont musescore-general-soundfont-small flite "
-    "espeak-ng"
+INSTALL_HINT = (
+    "Install the Debian packages fluidsynth fluid-soundfont-gm timgm6mb-soundfont "
+    "musescore-general-soundfont-small flite espeak-ng."
 )
 
 
 def audio_from(command: Callable[[Path], Sequence[str | Path]]) -> Audio:
-    """Run the command that writes a WAV file to the given path, in a scratch folder."""
+    """Run `command(path)`, which writes a WAV file to a temporary path, and return the audio."""
     with tempfile.TemporaryDirectory() as folder:
         arguments = command(sound := Path(folder, "sound.wav"))
         try:
             subprocess.run(arguments, check=True, capture_output=True)
         except FileNotFoundError as error:
-            raise PitchpriorError(f"{arguments[0]} is missing. Install {PACKAGES}.") from error
+            raise PitchpriorError(f"{arguments[0]} is missing. {INSTALL_HINT}") from error
         return open_audio(sound)

@@ -1,4 +1,4 @@
-"""The real recordings that the generic instrument is trained on. The docs credit them."""
+"""Load the real recordings in the generic instrument's training data. The docs credit them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,36 +18,34 @@ from pitchprior.spectral.contour import contour_of
 
 _LONGEST_S = 9
 _STEADY_SEMITONES = 0.6
-_SONG_LABELS_LATE_S = 0.025  # SingReal's onsets, against those of the other sets
+_SONG_LABELS_LATE_S = 0.025  # SingReal labels its onsets this much later than the other sets
 
 
 def recorded_sounds(files: Mapping[PurePosixPath, Path]) -> dict[str, Sounds]:
-    """The takes of each instrument, from `files` under names such as voice/C3.wav."""
+    """Load each instrument's single notes from `files`, whose names are like voice/C3.wav."""
     instruments: dict[str, dict[int, list[Array]]] = {}
     for name, path in sorted(files.items()):
-        pitch = None if name.parts[0] == "songs" else named_pitch(Path(name))  # theirs are hashes
+        pitch = None if name.parts[0] == "songs" else named_pitch(Path(name))  # named by hash
         if pitch is not None and (take := _take(path, pitch)) is not None:
             instruments.setdefault(name.parts[0], {})[pitch] = [take]
     return dict(instruments)
 
 
 def recorded_piece(path: Path, notes: list[Note]) -> Clip:
-    """A whole recording with its labels."""
-    audio = open_audio(path)
-    return Clip(audio.read(0, len(audio)), notes)
+    """Load a whole recording with its labels."""
+    return Clip(open_audio(path).read(), notes)
 
 
 def recorded_song(path: Path, notes: list[Note]) -> Clip:
-    """As `recorded_piece`, in tune with its labels and on time with them, at unit loudness."""
+    """Load a song at unit loudness, retuned to its labels and with their delay corrected."""
     audio = open_audio(path)
     sharp = np.median([np.median(contour_of(audio, note).pitches) - note.pitch for note in notes])
     on_time = shifted([replace(note, velocity=None) for note in notes], -_SONG_LABELS_LATE_S)
-    retuned = transposed(recorded_piece(path, on_time), -float(sharp))
-    return retuned.normalised()
+    return transposed(Clip(audio.read(), on_time), -float(sharp)).normalised()
 
 
 def _take(path: Path, pitch: int) -> Array | None:
-    """From its onset, in tune, and at unit power. None if it has no pitch, as in a creak."""
+    """Load a note from its onset, in tune and at unit power. Return None if its pitch wavers."""
     audio = open_audio(path)
     samples = audio.read(0, min(len(audio), _LONGEST_S * RATE))
     onset = int(np.argmax(np.abs(samples) > 0.06 * audio.peak))

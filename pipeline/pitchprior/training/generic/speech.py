@@ -1,6 +1,4 @@
-"""Speech from two text-to-speech programs, which the networks must learn not to take for notes."""
-
-from pathlib import Path
+"""Synthetic speech from Flite and eSpeak NG, which the networks must learn not to transcribe."""
 
 import numpy as np
 from numpy.random import Generator
@@ -24,29 +22,17 @@ _ESPEAK_VOICES = ("m1", "m3", "m7", "f1", "f2", "f4")
 
 
 def speech(random: Generator, duration: float) -> Array:
-    """`duration` seconds of random words in one voice, at unit power."""
-    clauses = (
-        random.choice(_WORDS.split(), random.integers(2, 9)) for _ in range(1 + int(duration))
-    )
+    """Synthesise `duration` seconds of random words in one voice, at unit power."""
+    known = _WORDS.split()
+    clauses = (random.choice(known, random.integers(2, 9)) for _ in range(1 + int(duration)))
     text = " ".join(" ".join(words) + random.choice([*",,..?!"]) for words in clauses)
     if random.random() < 0.65:
         pace = f"duration_stretch={random.uniform(0.85, 1.35)}"
-        command = [
-            "flite",
-            "-voice",
-            random.choice(_FLITE_VOICES),
-            "--setf",
-            pace,
-            "-t",
-            text,
-            "-o",
-        ]
+        voice = random.choice(_FLITE_VOICES)
+        command = ["flite", "-voice", voice, "--setf", pace, "-t", text, "-o"]
     else:
         voice = f"{random.choice(_ESPEAK_LANGUAGES)}+{random.choice(_ESPEAK_VOICES)}"
         command = ["espeak-ng", "-v", voice, "-s", str(random.integers(130, 190)), text, "-w"]
-
-    def writing(sound: Path) -> list[str | Path]:
-        return [*command, sound]
-
-    samples = at_speed(audio_from(writing).read(), 2 ** random.uniform(-0.25, 0.3))
+    spoken = audio_from(lambda path: [*command, path]).read()
+    samples = at_speed(spoken, 2 ** random.uniform(-0.25, 0.3))
     return np.resize(samples / samples.std(), round(duration * RATE))

@@ -1,4 +1,4 @@
-"""Sounds that last: long notes with their bow changes, sections of players, and organ stops."""
+"""Sustained sounds: long notes with bow changes, sections of players, and organ stops."""
 
 from dataclasses import replace
 
@@ -14,12 +14,12 @@ from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip
 
 _BOW_S = (1.8, 4.5)  # how long one bow lasts
-# By the partial that a rank sounds: the chance that it is drawn. 8 feet is 1, and 4 feet is 2.
+# The chance that each stop is drawn, by the partial that it sounds: 8 feet is 1, and 4 feet is 2.
 _STOPS = {2: 0.85, 3: 0.35, 4: 0.6, 5: 0.1, 6: 0.35, 8: 0.35, 12: 0.15}
 
 
 def long_notes(random: Generator, span: range, duration: float) -> list[Note]:
-    """Notes of 1 to 8 s, mostly with a rest after each. Few repeat the pitch before."""
+    """Compose notes of 1 to 8 s, most followed by a rest. Few repeat the previous pitch."""
     notes: list[Note] = []
     time, pitch, key = 0.2, int(random.choice(span)), random_key(random)
     while time < duration:
@@ -35,7 +35,7 @@ def long_notes(random: Generator, span: range, duration: float) -> list[Note]:
 def with_bow_changes(
     random: Generator, notes: list[Note], tone: Tone, style: Style, duration: float
 ) -> Clip:
-    """As `play_line`, but a note that outlasts a bow is attacked again, under its one label."""
+    """Render like `play_line`, but attack a long note again at each bow change, under one label."""
     strokes = []
     for note in notes:
         while note.end - (turn := note.start + random.uniform(*_BOW_S)) > 0.3:
@@ -43,18 +43,15 @@ def with_bow_changes(
             note = replace(note, start=turn)
         strokes.append(note)
     joined = replace(style, release_s=max(style.release_s, 0.04), intonation=0.03, scoops=0)
-    return Clip(
-        play_line(random, strokes, tone, joined, duration).samples, released(notes, duration)
-    )
+    line = play_line(random, strokes, tone, joined, duration)
+    return Clip(line.samples, released(notes, duration))
 
 
 def section_of(random: Generator, tone: Tone) -> Tone:
-    """Several on one part, as in a choir or a pad. They enter raggedly, and beat together."""
+    """Make `tone` a section, such as a choir, whose players are slightly late and out of tune."""
     players, detuning = random.integers(2, 7), random.uniform(0.03, 0.14)  # semitones
-    vibrato, ragged_s = (
-        random.choice([0, 1, 1]) * random.uniform(0.05, 0.35),
-        random.uniform(0, 0.1),
-    )
+    vibrato = random.choice([0, 1, 1]) * random.uniform(0.05, 0.35)
+    ragged_s = random.uniform(0, 0.1)
 
     def player(stroke: Stroke, lateness_s: float) -> Array:
         age = np.arange(len(stroke.cycles)) / RATE
@@ -72,7 +69,7 @@ def section_of(random: Generator, tone: Tone) -> Tone:
 
 
 def registration(random: Generator) -> Tone:
-    """A random choice of organ stops. Each rank has its own tuning, and speaks at its own pace."""
+    """Draw a set of organ stops. Each rank has its own tuning and its own attack time."""
     drawn = [1, *(partial for partial, chance in _STOPS.items() if random.random() < chance)]
     gains = {n: np.exp(random.normal(0, 0.4)) * n ** -random.uniform(0, 0.7) for n in drawn}
     tilt, chiff = random.uniform(1, 3), random.choice([0, 1]) * random.uniform(0, 0.4)

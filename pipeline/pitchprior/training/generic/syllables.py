@@ -1,4 +1,4 @@
-"""Singing on syllables: a consonant leads into each vowel, and the note is the vowel."""
+"""Singing on syllables: a consonant leads into each vowel, and only the vowel is labelled."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,13 +15,13 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.notes import Note
 from pitchprior.spectral.clip import Clip
 
-_LONGEST_SHARE = 0.35  # of a syllable, that its consonant takes
+_LONGEST_SHARE = 0.35  # the consonant takes at most this share of its syllable
 
 
 def sung_on_syllables(
     random: Generator, notes: Sequence[Note], tone: Tone, style: Style, duration: float
 ) -> Clip:
-    """As `play_line`, but each of `notes` is a syllable, and the labels are those of the vowels.
+    """Render like `play_line`, but sing each note as a syllable and label its vowel.
 
     The voice runs on through a repeated pitch, so there only the consonant marks the new note.
     """
@@ -53,13 +53,13 @@ def sung_on_syllables(
 
 
 def _hummed(random: Generator, voice: Array) -> Array:
-    """An m, n, l or r: the same voice, softer and with its formants shut off."""
+    """Make an m, n, l or r: the same voice, softer and with its formants filtered out."""
     lowpass = butter(random.integers(1, 3), random.uniform(300, 1200), fs=RATE, output="sos")
     return random.uniform(0.25, 0.9) * sosfilt(lowpass, voice)
 
 
 def _hiss(random: Generator, age: Array, length: float) -> Array:
-    """An s or f for `length` seconds, or the silence and burst of a d or t."""
+    """Make an s or f of `length` seconds, or the silence and burst of a d or t."""
     highpass = butter(2, random.uniform(800, 5000), "high", fs=RATE, output="sos")
     noise = random.uniform(0.02, 0.5) * sosfilt(highpass, random.standard_normal(len(age)))
     return noise if random.random() < 0.5 else noise * (age > length - 0.02)

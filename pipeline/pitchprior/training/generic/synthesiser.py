@@ -13,11 +13,11 @@ from pitchprior.spectral.clip import Clip
 from pitchprior.spectral.series import stretched
 from pitchprior.training.generic.guitar import OPEN_STRINGS
 
-_STRIDE = 3  # semitones between takes; a sampler plays the keys between
+_STRIDE = 3  # semitones between takes; the sampler transposes them to the pitches between
 
 
 def keyboard_sounds(random: Generator, seconds: float) -> Sounds:
-    """Takes of `seconds` from A0 to C8, on a random tone from a sine to a stiff string."""
+    """Synthesise notes of `seconds` from A0 to C8, in a random tone from a sine to a string."""
     numbers = np.arange(1, random.choice([1, 1, 3, 6, 10, 16, 24, 50]) + 1)
     amplitudes = numbers ** -random.uniform(0.3, 2) * np.exp(random.normal(0, 0.3, len(numbers)))
     decays = random.choice([0, 0, 0.5, 1, 3, 8]) * (1 + random.uniform(0, 0.4) * numbers)
@@ -34,7 +34,7 @@ def keyboard_sounds(random: Generator, seconds: float) -> Sounds:
 
 
 def string_sounds(random: Generator, seconds: float) -> Sounds:
-    """Takes of `seconds` on a random guitar: strings plucked near one end, and a body's thump."""
+    """Synthesise a random guitar's notes of `seconds`: plucked strings and the body's thump."""
     numbers, time = np.arange(1, 41), np.arange(RATE // 2) / RATE
     tilt, loss = random.uniform(0.7, 1.8), random.uniform(0.001, 0.004)  # loss is 1/s per Hz
     modes_hz = random.uniform(0.85, 1.15) * np.array([100, 200, 400]) * random.uniform(0.9, 1.1, 3)
@@ -54,10 +54,10 @@ def string_sounds(random: Generator, seconds: float) -> Sounds:
 
 
 def with_aftersound(random: Generator, sounds: Sounds) -> Sounds:
-    """`sounds` with the double decay of coupled strings (Weinreich, 1977), which samplers smooth.
+    """Give `sounds` the double decay of coupled strings (Weinreich, 1977), which samplers smooth.
 
-    A prompt sound dies quickly, and sooner on high keys. It leaves a softer and duller one, which
-    beats against it. So a held note may fall by 20 dB at once, or dip and come back.
+    The prompt sound dies quickly, and sooner at high pitches. It beats against a softer and duller
+    aftersound, so a held note may fall by 20 dB at once, or dip and come back.
     """
     prompt_s, softer_db = random.uniform(0.15, 0.8), random.uniform(4, 16)
 
@@ -75,7 +75,7 @@ def with_aftersound(random: Generator, sounds: Sounds) -> Sounds:
 
 
 def on_a_body(random: Generator, clip: Clip) -> Clip:
-    """`clip` with a guitar's other sounds: body, open strings, muted strokes and squeaks."""
+    """Add a guitar's other sounds to `clip`: the body, open strings, muted strokes and squeaks."""
     time, length = np.arange(RATE) / RATE, len(clip.samples)
 
     def modes(hz: Array, seconds: Array | float) -> Array:
@@ -85,17 +85,14 @@ def on_a_body(random: Generator, clip: Clip) -> Clip:
     def struck(response: Array, starts: Array, decibels: float) -> Array:
         strikes = np.zeros(length)
         strikes[np.minimum(starts * RATE, length - 1).astype(int)] = random.random(len(starts)) ** 2
-        return oaconvolve(strikes, response / np.abs(response).max())[:length] * 10 ** (
-            decibels / 20
-        )
+        sound = oaconvolve(strikes, response / np.abs(response).max())[:length]
+        return sound * 10 ** (decibels / 20)
 
-    body = modes(
-        random.uniform([85, 160, 230, 350], [115, 220, 300, 500]), random.uniform(0.02, 0.1, 4)
-    )
+    body_hz = random.uniform([85, 160, 230, 350], [115, 220, 300, 500])
+    body = modes(body_hz, random.uniform(0.02, 0.1, 4))
     open_hz = np.outer([pitch_to_hz(pitch) for pitch in OPEN_STRINGS], [1, 2]).ravel()
-    scrape = random.standard_normal(RATE // 4) * np.exp(
-        -time[: RATE // 4] / random.uniform(0.005, 0.03)
-    )
+    noise = random.standard_normal(RATE // 4)
+    scrape = noise * np.exp(-time[: RATE // 4] / random.uniform(0.005, 0.03))
     starts = np.array([note.start for note in clip.notes])
     strays = random.uniform(0, clip.duration, round(random.uniform(0, 1.5) * clip.duration))
     noises = (
@@ -116,7 +113,7 @@ def _take(
     attack_s: float,
     seconds: float,
 ) -> Array:
-    """Each partial beats at its own rate, as it does between the strings of one key."""
+    """Sum decaying partials. Each beats at its own rate, as between the strings of a piano key."""
     time = np.arange(round(seconds * RATE)) / RATE
     coarse, sound = time.astype(np.float32), np.zeros(len(time), np.float32)
     for index in np.flatnonzero(hz < 0.47 * RATE):

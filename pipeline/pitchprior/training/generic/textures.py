@@ -1,4 +1,4 @@
-"""Random scores of textures that `music.compose` seldom comes upon. They are its `Composer`s."""
+"""Compose random textures that `calibration.music.compose` seldom produces."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -13,7 +13,7 @@ from pitchprior.core.notes import Note
 
 
 def broken_chords(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """One note at a time, but held by the pedal: it must not be taken for a line in a room."""
+    """Compose pedalled arpeggios, which must not be mistaken for a reverberant monophonic line."""
     notes: list[Note] = []
     time, span = 0.2, range(low, high + 1)
     while time < duration:
@@ -29,7 +29,7 @@ def broken_chords(random: Generator, low: int, high: int, duration: float) -> li
 
 
 def tune_over_chords(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """Loud chords that ring, and a tune above them that is 10 to 28 dB softer."""
+    """Compose loud ringing chords, with a tune above them that is 10 to 28 dB softer."""
     notes: list[Note] = []
     time, span = 0.2, range(low, high + 1)
     while time < duration:
@@ -47,7 +47,7 @@ def tune_over_chords(random: Generator, low: int, high: int, duration: float) ->
 
 
 def riffs(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """What is played through an overdrive: power chords, with and without the octave, and lines."""
+    """Compose riffs for an overdriven guitar, of power chords and single notes."""
     notes: list[Note] = []
     time = 0.2
     while time < duration:
@@ -66,7 +66,7 @@ def riffs(random: Generator, low: int, high: int, duration: float) -> list[Note]
 
 
 def band_parts(random: Generator, beats: Array, duration: float) -> list[list[Note]]:
-    """A bass, chords and a tune, in strict time to these `beats`."""
+    """Compose a bass, chords and a tune, in strict time to `beats`."""
     parts: list[list[Note]] = [[], [], []]
     key, eighth = random_key(random), (beats[1] - beats[0]) / 2
     pitches = [random.uniform(33, 43), random.uniform(55, 64), random.uniform(60, 76)]
@@ -86,7 +86,7 @@ def band_parts(random: Generator, beats: Array, duration: float) -> list[list[No
 
 
 def double_stops(random: Generator, line: list[Note], lowest: int) -> list[list[Note]]:
-    """`line`, and two lower voices that join some of its notes, as on a violin's other strings."""
+    """Return `line` and two lower voices that join some of its notes, as on a violin."""
     voices: list[list[Note]] = [line, [], []]
     share = random.uniform(0.15, 0.6)
     for note in line:
@@ -101,7 +101,7 @@ def double_stops(random: Generator, line: list[Note], lowest: int) -> list[list[
 
 
 def tremolos(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """One key struck 8 to 13 times a second, between single held notes to tell them from."""
+    """Compose one pitch repeated 8 to 13 times a second, with single held notes for contrast."""
     notes: list[Note] = []
     time = 0.2
     while time < duration:

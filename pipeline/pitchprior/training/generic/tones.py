@@ -5,20 +5,20 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
-from scipy.fft import irfft, next_fast_len, rfft
 
 from pitchprior.calibration.music.expression import ramp, wander
 from pitchprior.calibration.music.line import Stroke, Tone
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
 from pitchprior.spectral.clip import Clip
+from pitchprior.training.generic.devices import filtered
 
-_HZ = np.arange(0, RATE / 2 + 1, 8.0)  # where filters are given
+_HZ = np.arange(0, RATE / 2 + 1, 8.0)  # the frequencies at which filter gains are given
 _FORMANTS_HZ = np.array([(270, 800), (750, 2300), (2300, 3000), (3200, 3900)])
 
 
 def plain_tone(random: Generator, counts: Sequence[int] = (1, 1, 2, 4, 10, 30, 200)) -> Tone:
-    """An oscillator's sine, sawtooth or square, or a whistle, with one of `counts` partials."""
+    """Draw an oscillator's tone, such as a sine or a sawtooth, with one of `counts` partials."""
     partials, tilt = random.choice(counts), random.uniform(0.7, 2)
     hollow, breath = random.choice([0, 0, 0, 1]), random.choice([0, 0.01])
     if partials == 2:
@@ -30,7 +30,7 @@ def plain_tone(random: Generator, counts: Sequence[int] = (1, 1, 2, 4, 10, 30, 2
 
 
 def resonant_tone(random: Generator, family: str) -> Tone:
-    """A bowed body has many narrow resonances, and a wind's bore has a few broad ones."""
+    """Draw a bowed tone, with many narrow resonances, or a wind tone, with a few broad ones."""
     spacing, depth = (70, 0.8) if family == "bowed" else (350, 0.6)
     body = np.exp(depth * wander(random, _HZ, spacing))
     body /= 1 + (_HZ / random.uniform(700, 4000)) ** random.uniform(1.5, 4)
@@ -53,7 +53,7 @@ def resonant_tone(random: Generator, family: str) -> Tone:
 
 
 def vocal_tone(random: Generator) -> Tone:
-    """Vowels that change within a note, and consonants that hum."""
+    """Draw a singing voice, with vowels that change within a note and hummed consonants."""
     size, tilt = random.uniform(0.9, 1.25), random.uniform(0.6, 1.6)
     breath, wordy = 0.01 * 15 ** random.random(), random.choice([0, 0.7, 1])
 
@@ -80,7 +80,7 @@ def vocal_tone(random: Generator) -> Tone:
 
 
 def with_consonants(random: Generator, line: Clip) -> Clip:
-    """`line` with hisses and bursts before some of the notes that follow a gap."""
+    """Add hisses and bursts to `line`, before some of the notes that follow a gap."""
     samples, power = line.samples.copy(), line.samples.std()
     for before, note in pairwise(line.notes):
         length = round(min(note.start - before.end, random.uniform(0.01, 0.15)) * RATE)
@@ -98,7 +98,7 @@ def _fundamental(stroke: Stroke) -> float:
 def _source(
     random: Generator, stroke: Stroke, max_partials: int, hollow: float, breath: float
 ) -> Array:
-    """Equal harmonics below the Nyquist frequency. `hollow` takes out the even ones."""
+    """Synthesise equal harmonics below the Nyquist frequency. `hollow` weakens the even ones."""
     count = np.clip(int(0.48 / np.diff(stroke.cycles).max()), 1, max_partials)
 
     def pulses(cycles: Array) -> Array:  # Σ cos(2πn cycles), in closed form
@@ -112,8 +112,6 @@ def _source(
 
 
 def _filtered(source: Array, gain: Array) -> Array:
-    """At unit power."""
-    size = next_fast_len(len(source) + 400, real=True)
-    gain = np.interp(np.fft.rfftfreq(size, 1 / RATE), _HZ, gain / gain.max()).astype(np.float32)
-    sound = irfft(rfft(source, size) * gain, size)[: len(source)]
+    """Filter `source` by `gain`, which is given at _HZ, and scale it to unit power."""
+    sound = filtered(source, _HZ, gain / gain.max(), padding=400)
     return sound / (sound.std() + 1e-12)
