@@ -1,4 +1,4 @@
-"""Frame, note, velocity and separation scores. Those in percent follow mir_eval's rules."""
+"""Frame, note, velocity and separation scores. The percentages follow mir_eval's rules."""
 
 import warnings
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -17,11 +17,11 @@ VELOCITY_KEYS = (
     "note_velocity_f_measure",
     "velocity_correlation",
 )
-_VELOCITY_TOLERANCE = 0.1  # of the range of the reference's velocities
+_VELOCITY_TOLERANCE = 0.1  # as a fraction of the range of the reference's velocities
 
 
 def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
-    """Precision, recall and f_measure in percent, of two boolean rolls [pitches, frames]."""
+    """Return precision, recall and f_measure in percent, for boolean rolls [pitches, frames]."""
     # Row numbers stand in for MIDI numbers.
     columns = np.concatenate([reference, estimate]).T
     _, first, counts = np.unique(
@@ -32,13 +32,13 @@ def frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
 
 
 def counted_frame_scores(reference: Array, estimate: Array) -> dict[str, float]:
-    """`frame_scores` by counting, which is quick enough for every threshold of a curve."""
+    """Compute `frame_scores` by direct counting, which is fast enough for a threshold sweep."""
     hits = np.count_nonzero(reference & estimate)
     return _in_percent(*(hits / max(np.count_nonzero(roll), 1) for roll in (estimate, reference)))
 
 
 def frame_errors(reference: Array, estimate: Array) -> dict[str, float]:
-    """mir_eval's multipitch accuracy and total_error in percent, of two boolean rolls."""
+    """Return mir_eval's multipitch accuracy and total_error in percent, for two boolean rolls."""
     hits, true, found = (roll.sum(axis=0) for roll in (reference & estimate, reference, estimate))
     return {
         "accuracy": float(100 * hits.sum() / max((true + found - hits).sum(), 1)),
@@ -47,7 +47,7 @@ def frame_errors(reference: Array, estimate: Array) -> dict[str, float]:
 
 
 def confidence_counts(reference: Array, confidences: Array) -> Array:
-    """A row for each confidence in a roll: its value, its count of cells, and of true cells."""
+    """Tally a roll of confidences into rows of (confidence, entries, entries that are true)."""
     is_found = confidences > 0
     levels, ranks = np.unique(confidences[is_found], return_inverse=True)
     counts = (np.bincount(ranks, weights, len(levels)) for weights in (None, reference[is_found]))
@@ -56,15 +56,15 @@ def confidence_counts(reference: Array, confidences: Array) -> Array:
 
 
 def average_precision(pieces: Iterable[Array]) -> float:
-    """In percent, of the `confidence_counts` of some pieces, whose cells are ranked together."""
+    """Return the average precision in percent, pooling the pieces' `confidence_counts`."""
     confidences, *counts = np.vstack(list(pieces)).T
     ranks = np.unique(-confidences, return_inverse=True)[1]
-    cells, true = (np.bincount(ranks, each) for each in counts)
-    return float(100 * true @ (true.cumsum() / cells.cumsum().clip(1)) / max(true.sum(), 1))
+    entries, true = (np.bincount(ranks, each) for each in counts)
+    return float(100 * true @ (true.cumsum() / entries.cumsum().clip(1)) / max(true.sum(), 1))
 
 
 def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[str, float]:
-    """Each pair stands for `counts` equal frames, and is matched once, which saves minutes."""
+    """Score distinct pairs of frames, weighted by how often each occurs, which saves minutes."""
     from mir_eval import multipitch
 
     hits = multipitch.compute_num_true_positives(true, found, window=PITCH_TOLERANCE)
@@ -77,10 +77,10 @@ def _multipitch(true: list[Array], found: list[Array], counts: Array) -> dict[st
 def note_scores(
     reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
 ) -> dict[str, float]:
-    """Note precision, recall and f_measure in percent.
+    """Return the note precision, recall and f_measure in percent.
 
-    A note matches within 50 cents and 50 ms. With `offsets`, its end must also lie within 50 ms or
-    a fifth of its length.
+    A note matches within 50 cents and an onset error of 50 ms. With `offsets`, its end must also
+    lie within 50 ms or a fifth of the reference note's length, whichever is larger.
     """
     hits = len(match_notes(reference, estimate, offsets=offsets))
     return _in_percent(hits / max(len(estimate), 1), hits / max(len(reference), 1))
@@ -89,19 +89,19 @@ def note_scores(
 def velocity_scores(
     reference: Sequence[Note], estimate: Sequence[Note], *, offsets: bool = False
 ) -> dict[str, float]:
-    """Those of VELOCITY_KEYS that are defined. Empty unless both sides have velocities.
+    """Return the scores in VELOCITY_KEYS that are defined. Both sides must have velocities.
 
     The note scores are those of mir_eval.transcription_velocity without offsets, in percent. The
     correlation is Pearson's, from -1 to 1, over the notes that match in pitch and onset. With
-    `offsets`, it gives the note scores alone, as note_offset_velocity_recall and so on.
+    `offsets`, only the note scores are returned, as note_offset_velocity_recall and so on.
     """
-    # An estimate of one note or none cannot vary, and a mean must not lose a piece for being bad.
+    # An estimate of one note or none is still scored, so that a mean does not skip a bad piece.
     if len(reference) < 2 or not (_has_velocities(reference) and _has_velocities(estimate)):
         return {}
     true, found = (np.array([n.velocity for n in side], float) for side in (reference, estimate))
     pairs = np.array(match_notes(reference, estimate, offsets=offsets), int).reshape(-1, 2)
-    # mir_eval's steps after its dense matching. Its line is fitted to the whole piece, so it cannot
-    # be called group by group.
+    # These are mir_eval's steps after its dense matching. It regresses the velocities over the
+    # whole piece, so it cannot be called group by group.
     true, found = ((true - true.min()) / max(np.ptp(true), 1))[pairs[:, 0]], found[pairs[:, 1]]
     slope, intercept = np.linalg.lstsq(np.c_[found, np.ones(len(found))], true, rcond=None)[0]
     hits = np.count_nonzero(np.abs(slope * found + intercept - true) < _VELOCITY_TOLERANCE)
@@ -114,16 +114,13 @@ def velocity_scores(
 
 
 def _has_velocities(notes: Sequence[Note]) -> bool:
-    """One value throughout is a default: a MIDI file must give a velocity, known or not."""
+    """Return whether the velocities are real. A constant one is taken for a MIDI default."""
     values = {note.velocity for note in notes}
     return None not in values and (len(values) > 1 or len(notes) < 2)
 
 
 def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
-    """Frame precision, recall and F-measure, and those of notes if both sides have notes.
-
-    If both have velocities, it adds the `velocity_scores`.
-    """
+    """Return the frame scores, plus the note and velocity scores that both sides allow."""
     true, found = reference.content, estimate.content
     groups = {"frame_": unrounded_frame_scores(reference, estimate)}
     if not isinstance(true, Frames) and not isinstance(found, Frames):
@@ -134,9 +131,9 @@ def score_labels(reference: Labels, estimate: Labels) -> dict[str, float]:
 
 
 def unrounded_frame_scores(reference: Labels, estimate: Labels) -> dict[str, float]:
-    """As `frame_scores`, of pitches that may be fractional and that match within 50 cents.
+    """Compute `frame_scores` for labels whose pitches may be fractional, matched within 50 cents.
 
-    A reference of frames is scored at its own times, and one of notes every 10 ms.
+    A frame-level reference is scored at its own times, and a reference of notes every 10 ms.
     """
     sides = true, _ = reference.content, estimate.content
     times = (
@@ -156,9 +153,9 @@ def unrounded_frame_scores(reference: Labels, estimate: Labels) -> dict[str, flo
 def means_over(
     pieces: Sequence[Mapping[str, float]], optional: Container[str] = ()
 ) -> dict[str, float]:
-    """The mean of each score that every piece has, so that all are over the same pieces.
+    """Average each score over the pieces, leaving out any score that some piece does not have.
 
-    An `optional` one is the mean over the pieces that have it.
+    An `optional` score is kept, and averaged over the pieces that have it.
     """
     keys = dict.fromkeys(key for each in pieces for key in each)
     values = {key: [each[key] for each in pieces if key in each] for key in keys}
@@ -166,7 +163,7 @@ def means_over(
 
 
 def si_sdr(reference: Array, estimate: Array) -> float:
-    """The scale-invariant signal-to-distortion ratio of two waveforms, in dB."""
+    """Return the scale-invariant signal-to-distortion ratio of an estimated waveform, in dB."""
     reference, estimate = (x.astype(float) - x.mean() for x in (reference, estimate))
     target = reference * (estimate @ reference) / (reference @ reference)
     return float(decibels(target @ target) - decibels(np.sum((estimate - target) ** 2)))

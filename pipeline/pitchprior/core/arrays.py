@@ -1,4 +1,4 @@
-"""The array type of annotations, and small array helpers."""
+"""The array type used in annotations, small array helpers, and .npz reading and writing."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -16,24 +16,24 @@ FEW_ROWS = 8
 
 
 def product(rows: Array, matrix: Array) -> Array:
-    """rows @ matrix. BLAS repacks a matrix for every product, which a few rows do not repay."""
+    """Return `rows @ matrix`. A few rows go one by one, to avoid BLAS's repacking of `matrix`."""
     return (rows[:, None] @ matrix)[:, 0] if len(rows) <= FEW_ROWS else rows @ matrix
 
 
 def decibels(power: Array | float) -> Array:
-    """Power in dB, with zero mapped to -200 dB."""
+    """Convert power to dB, with a floor of -200 dB."""
     return 10 * np.log10(np.maximum(power, 1e-20))
 
 
 def block_power(samples: Array, block: int) -> Array:
-    """Mean square over whole blocks of the last axis: [..., N] -> [..., N // block]."""
+    """Return the mean square of each whole block of samples: [..., N] -> [..., N // block]."""
     count = samples.shape[-1] // block
     blocks = samples[..., : count * block].reshape(*samples.shape[:-1], count, block)
     return np.einsum("...i,...i->...", blocks, blocks) / block
 
 
 def running_max(values: Array, reach: int) -> Array:
-    """The maximum over `reach` rows to either side."""
+    """Return the sliding maximum along the first axis, over `reach` rows to either side."""
     result = values.copy()
     for step in range(1, reach + 1):
         np.maximum(result[step:], values[:-step], out=result[step:])
@@ -42,13 +42,13 @@ def running_max(values: Array, reach: int) -> Array:
 
 
 def runs(mask: Array) -> Array:
-    """Start and stop index of each run of True, as [runs, 2]."""
+    """Return the start and stop index of each run of True in `mask`, as [runs, 2]."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 @contextmanager
 def array_writer(path: Path) -> Iterator[Callable[[str, Any], None]]:
-    """Yields a function that adds a named array to an uncompressed .npz file, which is atomic."""
+    """Write an uncompressed .npz file atomically. Yields a function that adds a named array."""
     with atomic(path) as scratch, ZipFile(scratch, "w") as archive:
 
         def add(name: str, array: Any) -> None:
@@ -59,19 +59,19 @@ def array_writer(path: Path) -> Iterator[Callable[[str, Any], None]]:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    """Write them all with `array_writer`."""
+    """Write named arrays to an uncompressed .npz file, atomically."""
     with array_writer(path) as add:
         for name, array in arrays.items():
             add(name, array)
 
 
 def read_array(path: Path, name: str) -> Array:
-    """One of those that `read_arrays` reads."""
+    """Read one named array from an .npz file, without unpickling."""
     with np.load(path, allow_pickle=False) as stored:
         return stored[name]
 
 
 def read_arrays(path: Path) -> dict[str, Array]:
-    """Read an .npz file by name, without unpickling."""
+    """Read all the arrays of an .npz file into a dictionary, without unpickling."""
     with np.load(path, allow_pickle=False) as stored:
         return dict(stored)

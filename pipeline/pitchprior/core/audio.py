@@ -1,4 +1,4 @@
-"""Decoded audio, which `io.audio` makes and both engines read."""
+"""Decoded audio, which `io.audio` produces and both engines read."""
 
 import tempfile
 import threading
@@ -16,14 +16,6 @@ MEMORY_BYTES = 24 << 20  # longer audio is kept on disk
 _READ_BLOCK = 16 * RATE
 
 
-def no_room(name: object, cause: str | None) -> PitchpriorError:
-    """The error for audio that the temporary folder does not take, with the system's `cause`."""
-    return PitchpriorError(
-        f"{name}: cannot keep the decoded audio ({cause}). "
-        "Free some space, or point TMPDIR at a larger disk."
-    )
-
-
 class Audio:
     """Mono float32 samples at RATE. Long audio lives in a temporary file, so memory stays flat."""
 
@@ -31,7 +23,7 @@ class Audio:
         self.name = name
         self.bandwidth_hz = min(source_rate, RATE) / 2
         self.peak = 0.0
-        self.clipped_share = 0.0  # of the source's samples, those held at its very peak
+        self.clipped_share = 0.0  # fraction of the source's samples that stay at its peak level
         self._length = 0
         self._lock = threading.Lock()
         self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115
@@ -42,16 +34,16 @@ class Audio:
 
     @property
     def duration(self) -> float:
-        """In seconds."""
+        """The length in seconds."""
         return self._length / RATE
 
     def blocks(self) -> Iterator[Array]:
-        """All the samples, 16 s at a time."""
+        """Yield all the samples, 16 s at a time."""
         for start in range(0, self._length, _READ_BLOCK):
             yield self.read(start, min(start + _READ_BLOCK, self._length))
 
     def derived(self, blocks: Iterable[Array]) -> "Audio":
-        """New audio from `blocks`, with the same name and bandwidth."""
+        """Return new audio made of `blocks`, with the same name, bandwidth and clipped share."""
         audio = Audio(self.name, 2 * self.bandwidth_hz)
         audio.clipped_share = self.clipped_share
         for block in blocks:
@@ -62,16 +54,19 @@ class Audio:
         """Add mono `samples` at RATE to the end."""
         try:
             self._file.write(samples.astype(np.float32, copy=False).tobytes())
-            self._file.flush()  # or a full disk would show only when it is read
+            self._file.flush()  # so that a full disk is noticed here, and not on reading
         except OSError as error:
             with suppress(OSError):  # closing tries to write the rest again
                 self._file.close()
-            raise no_room(self.name, error.strerror) from error
+            raise PitchpriorError(
+                f"{self.name}: cannot store the decoded audio in the temporary folder "
+                f"({error.strerror}). Free some space, or point TMPDIR at a larger disk."
+            ) from error
         self._length += len(samples)
         self.peak = max(self.peak, float(np.abs(samples).max(initial=0)))
 
     def read(self, start: int = 0, stop: int | None = None) -> Array:
-        """Samples `start` to `stop`, with zeros outside the recording."""
+        """Return the samples from `start` to `stop`, with zeros outside the recording."""
         stop = self._length if stop is None else stop
         samples = np.zeros(stop - start, np.float32)
         first, last = max(start, 0), min(stop, self._length)

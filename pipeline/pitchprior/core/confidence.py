@@ -11,14 +11,14 @@ CONFIDENCE_FILE = Path(__file__).parents[1] / "instruments/confidence.json"
 
 
 class PlattScaling(NamedTuple):
-    """A spectral note's log odds of being right, from the review network's, which are too high."""
+    """A linear map from the onset network's overconfident log odds to calibrated log odds."""
 
     bias: float
-    review: float
+    review: float  # the weight of the onset network's log odds
 
 
 def packaged_scaling() -> PlattScaling:
-    """The one that the spectral engine uses."""
+    """Return the Platt scaling that the spectral engine uses, from confidence.json."""
     return _read(in_use(CONFIDENCE_FILE))
 
 

@@ -1,4 +1,4 @@
-"""What the terminal shows: progress, warnings, errors, and no library noise."""
+"""Terminal output: progress bars, tables, warnings and errors."""
 
 import errno
 import os
@@ -19,7 +19,7 @@ _IS_REPEAT = ContextVar("is_repeat", default=False)
 
 
 def progress(items: Iterable[T], label: str | None, total: int | None = None) -> Iterable[T]:
-    """Show a bar on a terminal. A log file, or no label, gets none."""
+    """Iterate over `items`, with a progress bar if there is a `label` and stderr is a terminal."""
     if label is None or not sys.stderr.isatty():
         return items
     from tqdm import tqdm
@@ -35,7 +35,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def repeating() -> Iterator[None]:
-    """For work whose warnings were given already. Unlike a filter, it spares other threads'."""
+    """Suppress `warn` while work is repeated. Unrelated threads can still warn."""
     token = _IS_REPEAT.set(True)
     try:
         yield
@@ -44,18 +44,18 @@ def repeating() -> Iterator[None]:
 
 
 def print_error(error: object) -> None:
-    """Print one line to standard error, whichever thread calls."""
+    """Print an error as one line on standard error. Any thread may call this."""
     with _STDERR_LOCK:
         print(f"error: {error}", file=sys.stderr, flush=True)
 
 
 def printable(text: str) -> str:
-    """`text` as valid Unicode. A byte of a file's name that was not decoded becomes an escape."""
+    """Return `text` as valid Unicode, escaping any undecodable bytes of a file name."""
     return text.encode(errors=_ESCAPE).decode()
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:
-    """A Markdown table that also lines up as plain text. The first row is the header."""
+    """Format `rows` as a Markdown table with aligned columns. The first row is the header."""
     cells = [[str(cell).replace("|", "\\|") for cell in row] for row in rows]
     widths = [max(3, *(len(cell) for cell in column)) for column in zip(*cells)]
     cells.insert(1, ["-" * width for width in widths])
@@ -101,9 +101,9 @@ def plain_messages() -> Iterator[None]:
             print_error(error)
             raise SystemExit(1) from None
         except OSError as error:
-            if error.errno != errno.ENAMETOOLONG:  # which any look at a path may raise
+            if error.errno != errno.ENAMETOOLONG:  # any access to a path can raise this one
                 raise
-            print_error(f"{error.filename}: this name is too long. Choose a shorter one.")
+            print_error(f"{error.filename}: the file name is too long. Choose a shorter one.")
             raise SystemExit(1) from None
         except KeyboardInterrupt:
             print_error("interrupted")

@@ -1,4 +1,4 @@
-"""Files that can be read only in part. A transcription makes do with the part; a score must not."""
+"""The policy for partly readable files: transcription warns and continues, but scoring fails."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,15 +11,15 @@ _IS_REFUSED = ContextVar("is_refused", default=False)
 
 
 def report_damage(fault: str, salvage: str) -> None:
-    """Warn of the `fault` and of what is done about it, or within `refusing_damage` raise."""
+    """Warn of a `fault` and how it is salvaged. Within `refusing_damage`, raise an error."""
     if _IS_REFUSED.get():
-        raise PitchpriorError(f"{fault}. Copy or export it again.")
+        raise PitchpriorError(f"{fault}. Copy or export the file again.")
     warn(f"{fault}. {salvage}.")
 
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
-    """A context in which the readers take whole files only."""
+    """Make the readers raise an error on a damaged file, instead of warning and using a part."""
     token = _IS_REFUSED.set(True)
     try:
         yield

@@ -1,7 +1,7 @@
-"""Draws: runs of an optimiser whose starts differ only in their last bits.
+"""Repeated runs of an optimiser, from starting points that differ only in their last bits.
 
-An optimiser that is stopped early can magnify rounding, which differs from one processor to the
-next. A set of draws shows on one machine how far that moves its result.
+An optimiser that is stopped early can magnify rounding errors, which differ between processors.
+Repeated runs show on one machine how far those errors can move the result.
 """
 
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ _RELATIVE_CHANGE = 1e-15  # a few units in the last place of a double
 
 @dataclass(frozen=True)
 class Draw:
-    """Draw `number` of the set with this `seed`. Without a seed, it changes nothing."""
+    """One repeated run, identified by `seed` and `number`. With no seed, it perturbs nothing."""
 
     seed: int | None = None
     number: int = 0
 
     def nudged(self, start: Array) -> Array:
-        """An optimiser's start, with each entry changed by about 1e-15 of its value."""
+        """Perturb each entry of an optimiser's starting point by about one part in 1e15."""
         if self.seed is None:
             return start
         changes = np.random.default_rng([self.seed, self.number]).standard_normal(start.shape)

@@ -21,7 +21,7 @@ def require_full(feature: str, *modules: str) -> None:
 
 
 def require_one() -> None:
-    """Refuse to run where both are installed: removing either would break the other."""
+    """Raise an error if both distributions are installed, as removing either breaks the other."""
     if all(any(_SITE.glob(f"{name}-*.dist-info")) for name in ("pitchprior", "pitchprior_lite")):
         raise PitchpriorError(
             f"{_SITE}: pitchprior and pitchprior-lite are both installed, and share their files. "

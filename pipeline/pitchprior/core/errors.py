@@ -1,4 +1,4 @@
-"""What users are told when something is wrong."""
+"""The errors and warnings that pitchprior raises."""
 
 
 class PitchpriorError(Exception):
@@ -6,12 +6,12 @@ class PitchpriorError(Exception):
 
 
 class PitchpriorWarning(UserWarning):
-    """The work went on, but the user should know how."""
+    """A problem that did not stop the work, but may affect its result."""
 
 
 class UnavailableError(PitchpriorError):
-    """A data set or a program cannot be had here. A sweep leaves it out, and goes on."""
+    """A data set or a program is not available on this machine. A sweep skips it and continues."""
 
 
 class DivergedError(ValueError):
-    """A fit gave numbers that no kernel can have."""
+    """A fit produced invalid kernel parameters, such as NaN or a negative variance."""

@@ -1,4 +1,4 @@
-"""Atomic writing: a reader sees the old file or the new one, never a part."""
+"""Atomic writing, folder locks, JSON files and checksums."""
 
 import hashlib
 import json
@@ -24,7 +24,7 @@ def _unwritable(path: Path, error: OSError) -> PitchpriorError:
 
 
 def require_writable(folder: Path) -> None:
-    """Create `folder` and prove that it takes a file, so that no work is done in vain."""
+    """Create `folder` and check that a file can be written in it, before any work is done."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -34,7 +34,7 @@ def require_writable(folder: Path) -> None:
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that replaces `path` if the block succeeds, and vanishes otherwise."""
+    """Yield a scratch path that replaces `path` if the block succeeds, and is deleted if not."""
     require_writable(path.parent)
     scratch = path.with_name(f".{os.urandom(6).hex()}.partial")
     try:
@@ -48,9 +48,9 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
-    """A hidden scratch folder inside `folder`, from which finished files are moved.
+    """Yield a hidden scratch folder inside `folder`, and delete it afterwards.
 
-    It is locked while it is in use. So those that killed processes left are known, and removed.
+    A scratch folder is locked while in use. Unlocked ones, left by killed processes, are removed.
     """
     try:
         with ExitStack() as stack:
@@ -66,7 +66,7 @@ def staged(folder: Path) -> Iterator[Path]:
 
 @contextmanager
 def locked(folder: Path, *, wait: bool = True) -> Iterator[bool]:
-    """Hold a lock on the folder itself, which leaves no file. Yields whether it was had.
+    """Lock `folder` itself, with no lock file. Yields whether the lock was acquired.
 
     Windows and some network drives have no such lock.
     """
@@ -90,15 +90,15 @@ def _remove_abandoned(folder: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write UTF-8 atomically, with its newlines as they are."""
+    """Write `text` as UTF-8, atomically and without translating newlines."""
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def write_json(path: Path, value: Any, default: Callable[[Any], Any] | None = None) -> None:
-    """Write indented JSON. NaN and infinity raise, so they reach no table.
+    """Write indented JSON atomically. NaN and infinity raise a ValueError.
 
-    `default` turns any other object into plain values, as it is written.
+    `default` converts objects that JSON cannot represent, as in `json.dump`.
     """
     with (
         atomic(path) as scratch,
@@ -119,7 +119,7 @@ def read_json(path: Path) -> Any:
 
 
 def checksum(path: Path) -> str:
-    """SHA-256, in hexadecimal."""
+    """Return the SHA-256 of a file's content, in hexadecimal. Results are cached."""
     status = path.stat()
     return _checksum(path, status.st_size, status.st_mtime_ns)
 
@@ -131,5 +131,5 @@ def _checksum(path: Path, *_version: int) -> str:
 
 
 def digest(value: object) -> str:
-    """SHA-256 of plain values."""
+    """Return the SHA-256 of `value` serialised as JSON, in hexadecimal."""
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()

@@ -20,20 +20,20 @@ MAX_PARTIALS = 400
 
 @dataclass(frozen=True, eq=False)
 class Instrument:
-    """What is known of an instrument. Both engines read it.
+    """A learnt description of an instrument's sound, which both engines use to transcribe it.
 
     Attributes:
-        kernels: an MSM kernel for each MIDI pitch.
-        about: free-form facts about how it was learnt.
-        spectral: from calibration only: the templates' residual, and the networks.
-        isolated_kernels: from calibration only: FL's kernel for each pitch that was heard alone.
-        reference_pitch: the frequency of A4 in Hz, if calibration was given one. The kernels
-            already lie at the frequencies that sound.
+        kernels: a Matérn spectral mixture kernel for each MIDI pitch.
+        about: free-form facts about how the instrument was learnt.
+        spectral: the spectral engine's templates and networks. Only calibration provides them.
+        isolated_kernels: FL's kernel for each pitch that calibration heard as an isolated note.
+        reference_pitch: the frequency of A4 in Hz, if calibration was given one. The kernels'
+            frequencies are the sounding ones, and need no further shift.
     """
 
     kernels: dict[int, Kernel]
     about: dict[str, Any] = field(default_factory=dict)
-    spectral: SpectralTerms | None = None  # from calibration; the experiment's learners give none
+    spectral: SpectralTerms | None = None
     isolated_kernels: dict[int, Kernel] = field(default_factory=dict)
     reference_pitch: float | None = None
 
@@ -42,16 +42,16 @@ class Instrument:
 
     @property
     def pitches(self) -> list[int]:
-        """The MIDI pitches that have a kernel, in order."""
+        """The MIDI pitches that have a kernel, in ascending order."""
         return sorted(self.kernels)
 
     @property
     def waveform_kernels(self) -> dict[int, Kernel]:
-        """Those that resolve a waveform best: an isolated note's, where there is one."""
+        """The kernels for the waveform engine, which prefers those learnt from isolated notes."""
         return self.kernels | self.isolated_kernels
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write it as JSON, atomically."""
+        """Write the instrument to a JSON file, atomically."""
         document: dict[str, Any] = {
             "format": FORMAT,
             "version": VERSION,
@@ -68,22 +68,22 @@ class Instrument:
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Instrument":
-        """Read a file of any release so far. A damaged one raises a `PitchpriorError`."""
+        """Read an instrument file of this or any earlier release, or raise a `PitchpriorError`."""
         document = _read_document(Path(path))
         try:
             kernels = _kernels_from_json(document["kernels"])
             isolated = _kernels_from_json(document.get("isolated_kernels", {}))
             if not kernels or not all(0 <= pitch <= 127 for pitch in kernels):
-                raise ValueError("it needs kernels for MIDI pitches from 0 to 127")
+                raise ValueError("it has no kernels, or one outside the MIDI pitches 0 to 127")
             if len({kernel.order for kernel in (*kernels.values(), *isolated.values())}) > 1:
-                raise ValueError("its kernels differ in order")
+                raise ValueError("its kernels differ in Matérn order")
             if not isolated.keys() <= kernels.keys():
-                raise ValueError("it has an isolated note's kernel for a pitch that it lacks")
+                raise ValueError("a pitch in isolated_kernels is missing from kernels")
             terms = None
             if "spectral" in document:
                 terms = SpectralTerms.from_json(document["spectral"], document["version"])
             if terms and not kernels.keys() >= set(KEYS):
-                raise ValueError("some of the 88 keys have no kernel")
+                raise ValueError("some of the 88 piano keys have no kernel")
             reference = document.get("reference_pitch_hz")
             if reference is not None and not is_reference_pitch(reference):
                 raise ValueError(f"its reference pitch is {reference!r}")
@@ -110,7 +110,9 @@ def _read_document(path: Path) -> dict[str, Any]:
         ) from error
     remedy = "Give a file that `pitchprior calibrate` wrote."
     if len(content) > MAX_BYTES:
-        raise PitchpriorError(f"{path}: an instrument is at most {MAX_BYTES >> 20} MB. {remedy}")
+        raise PitchpriorError(
+            f"{path}: too large for an instrument file (at most {MAX_BYTES >> 20} MB). {remedy}"
+        )
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -122,8 +124,8 @@ def _read_document(path: Path) -> dict[str, Any]:
         raise _damaged(path, f"its version is {version!r}")
     if version > VERSION:
         raise PitchpriorError(
-            f"{path}: format version {version} is newer than this release reads ({VERSION}). "
-            "Upgrade pitchprior."
+            f"{path}: the instrument file has format version {version}, which is newer than this "
+            f"release can read ({VERSION}). Upgrade pitchprior."
         )
     return document
 
@@ -150,7 +152,7 @@ def _kernels_from_json(entries: dict[str, Any]) -> dict[int, Kernel]:
 
 
 def _readable(value: Any, indent: str = "") -> str:
-    """JSON with a line per key. Lists stay on one line, or the file would be mostly margin."""
+    """Format `value` as JSON with one line per key, keeping each list on a single line."""
     if not isinstance(value, dict) or not value:
         return json.dumps(value, allow_nan=False)
     inner = indent + "  "

@@ -17,15 +17,15 @@ _PARTIALS = ("frequencies", "variances", "decays")
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """The paper's Matérn spectral mixture, with a term for each partial.
+    """The paper's Matérn spectral mixture kernel for one pitch, with a term for each partial.
 
     k(r) = Σ variance · matérn(decay · abs(r)) · cos(2π frequency · r)
 
     Attributes:
         frequencies: in Hz, [partials]. A term at 0 Hz is a plain Matérn kernel.
-        variances: [partials].
-        decays: in 1/s, [partials]. They are inverse length-scales, and set the lines' widths.
-        order: of the Matérn envelope: 0.5, 1.5 or 2.5.
+        variances: the power of each partial, [partials].
+        decays: in 1/s, [partials]. These inverse length-scales set the partials' bandwidths.
+        order: the order of the Matérn envelope: 0.5, 1.5 or 2.5.
     """
 
     frequencies: Array  # Hz
@@ -46,36 +46,36 @@ class Kernel:
             object.__setattr__(self, name, values)
 
     def covariance(self, lags: Array) -> Array:
-        """k at `lags` in seconds, in their shape."""
+        """Return the covariance k at `lags` in seconds, with the same shape as `lags`."""
         lag = np.abs(lags)[..., None]
         x = self.decays * lag
         envelope = np.polyval(MATERN_POLYNOMIALS[self.order][::-1], x) * np.exp(-x)
         return (envelope * np.cos(2 * np.pi * self.frequencies * lag)) @ self.variances
 
     def density(self, hz: Array) -> Array:
-        """The Fourier transform of k at `hz`: a pair of Lorentzians per partial at order 1/2."""
+        """Return the spectral density at `hz`: at order 1/2, a pair of Lorentzians per partial."""
         heights = self.variances * MATERN_AREAS[self.order] / (2 * self.decays)
         offsets = (np.asarray(hz)[..., None] - side * self.frequencies for side in (1, -1))
         return sum(line_shape(offset, self.decays, self.order) for offset in offsets) @ heights
 
     def strongest(self, count: int) -> "Kernel":
-        """Only the `count` partials with the most variance."""
+        """Return a kernel with only the `count` partials of largest variance, in the same order."""
         kept = np.sort(np.argsort(-self.variances)[:count])
         partials = {name: getattr(self, name)[kept] for name in _PARTIALS}
         return replace(self, **partials)
 
     def normalised(self) -> "Kernel":
-        """The same kernel with k(0) = 1, which leaves loudness to the activation."""
+        """Return the kernel scaled to k(0) = 1, so that the activation alone sets the loudness."""
         return replace(self, variances=self.variances / self.variances.sum())
 
 
 def line_shape(offset_hz: Array, decay: Array | float, order: float) -> Array:
-    """One partial's spectral line, with height 1 at its centre."""
+    """Return a partial's spectral peak at `offset_hz` from its centre, where its height is 1."""
     return (1 + (2 * np.pi * offset_hz / decay) ** 2) ** -(order + 0.5)
 
 
 def require_matern(kernels: Iterable[Kernel]) -> None:
-    """Refuse a subclass with another covariance: solvers and files take only a kernel's numbers."""
+    """Refuse a `Kernel` subclass that changes the covariance, which the solvers would ignore."""
     for kernel in (each for each in kernels if type(each) is not Kernel):
         lags = np.r_[0, np.geomspace(1e-5, 10, 200)]  # seconds
         for method, points in (("covariance", lags), ("density", kernel.frequencies + 1)):
@@ -83,19 +83,15 @@ def require_matern(kernels: Iterable[Kernel]) -> None:
             if not np.allclose(own, plain, rtol=1e-6, atol=1e-9 * np.abs(plain).max()):
                 raise PitchpriorError(
                     f"{type(kernel).__name__}: its {method} is not that of a Matérn spectral "
-                    "mixture, the only kernel that the solvers can honour. Express it through "
+                    "mixture, the only kernel that the solvers support. Express it through "
                     "the frequencies, variances, decays and order of a plain Kernel."
                 )
 
 
 def add_kernels(kernels: Sequence[Kernel]) -> Kernel:
-    """The kernel of a sum of independent processes."""
+    """Return the sum of `kernels`, which is the kernel of a sum of independent processes."""
     require_matern(kernels)
     if len({kernel.order for kernel in kernels}) != 1:
         raise ValueError("only kernels of one Matérn order can be added")
-    return Kernel(
-        np.concatenate([kernel.frequencies for kernel in kernels]),
-        np.concatenate([kernel.variances for kernel in kernels]),
-        np.concatenate([kernel.decays for kernel in kernels]),
-        kernels[0].order,
-    )
+    partials = {name: np.concatenate([getattr(k, name) for k in kernels]) for name in _PARTIALS}
+    return Kernel(**partials, order=kernels[0].order)

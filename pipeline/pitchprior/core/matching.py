@@ -1,4 +1,4 @@
-"""Which found notes are which true ones, by mir_eval's rule."""
+"""Matching estimated notes to reference notes, by mir_eval's rules."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -10,7 +10,8 @@ from pitchprior.core.notes import Note, pitch_to_hz
 
 ONSET_TOLERANCE_S = 0.05
 PITCH_TOLERANCE = 0.5  # semitones
-_GROUP, _MAX_PAIRS = 400, 25_000_000  # notes that are matched in one call, and its limit
+_GROUP = 400  # roughly the number of notes that mir_eval matches in one call
+_MAX_PAIRS = 25_000_000  # reference notes times estimated notes, in one call
 
 
 def match_notes(
@@ -20,10 +21,10 @@ def match_notes(
     offsets: bool = False,
     tolerance_s: float = ONSET_TOLERANCE_S,
 ) -> list[tuple[int, int]]:
-    """The (reference, estimate) index pairs of mir_eval's best matching.
+    """Return the (reference, estimate) index pairs of mir_eval's best matching.
 
-    Starts may differ by `tolerance_s`. It matches group by group, since mir_eval's memory is
-    quadratic.
+    Onsets may differ by `tolerance_s`. With `offsets`, the note ends must match too. Notes are
+    matched in independent groups, because mir_eval's memory use is quadratic.
     """
     from mir_eval import transcription
 
@@ -52,13 +53,13 @@ def match_notes(
 def note_f(
     reference: Sequence[Note], estimate: Sequence[Note], tolerance_s: float = ONSET_TOLERANCE_S
 ) -> float:
-    """The F-measure of `match_notes`, from 0 to 1."""
+    """Return the note F-measure from 0 to 1, matching by pitch and onset."""
     hits = len(match_notes(reference, estimate, tolerance_s=tolerance_s))
     return 2 * hits / max(len(reference) + len(estimate), 1)
 
 
 def _require_lengths(reference: Iterable[Note]) -> None:
-    """The tolerance of an end is a share of the reference note's length."""
+    """Refuse reference notes with no length, since the offset tolerance is a fraction of it."""
     for note in reference:
         if not note.start < note.end:
             raise PitchpriorError(
@@ -68,7 +69,7 @@ def _require_lengths(reference: Iterable[Note]) -> None:
 
 
 def _groups(starts: Array, pitches: Array, tolerance_s: float) -> Iterator[Array]:
-    """Indices, parted only by gaps in pitch or in time that no match can cross."""
+    """Yield groups of note indices, split at gaps in pitch or time that no match can cross."""
     by_pitch = np.argsort(pitches, kind="stable")
     gaps = np.flatnonzero(np.diff(pitches[by_pitch]) > PITCH_TOLERANCE + 1e-3) + 1
     for band in np.split(by_pitch, gaps):

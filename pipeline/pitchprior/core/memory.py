@@ -1,4 +1,4 @@
-"""Settings of the allocators, for programs that make and drop many large arrays."""
+"""Allocator settings for programs that create and free many large arrays."""
 
 import ctypes
 import gc
@@ -9,11 +9,11 @@ _LARGEST_KEPT = 32 << 20  # bytes
 
 
 def keep_freed_memory() -> None:
-    """Else glibc returns each array to the system, and faults its pages in again for the next.
+    """Make glibc keep freed memory for reuse, which avoids page faults for each new array.
 
-    It affects the whole process, so the command calls it and the library does not.
+    This affects the whole process, so the commands call it and the library does not.
     """
-    gc.set_threshold(100_000)  # notes are many, and hold no cycles
+    gc.set_threshold(100_000)  # collect rarely: the many notes form no reference cycles
     with suppress(AttributeError, OSError, TypeError):  # other systems have no such setting
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, _LARGEST_KEPT)

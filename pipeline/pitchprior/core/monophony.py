@@ -1,4 +1,4 @@
-"""One line from notes that overlap."""
+"""Reducing overlapping notes to a monophonic line."""
 
 from bisect import bisect
 from collections.abc import Sequence
@@ -7,12 +7,12 @@ from itertools import pairwise
 
 from pitchprior.core.notes import Note
 
-_TOGETHER_S = 0.06  # starts this near are one event
-_GHOST = 0.5  # of the strength of a note that sounds all around it
+_TOGETHER_S = 0.06  # onsets closer than this count as simultaneous
+_GHOST = 0.5  # a note within a longer one is dropped below this fraction of its strength
 
 
 def one_at_a_time(notes: Sequence[Note]) -> list[Note]:
-    """No two notes overlap: the strongest starts win, and each ends the note before it."""
+    """Return a monophonic line: stronger notes win, and each onset ends the previous note."""
     line: list[Note] = []
     for note in sorted(notes, key=_strength, reverse=True):
         index = bisect(line, note.start, key=lambda each: each.start)

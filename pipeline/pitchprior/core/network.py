@@ -1,4 +1,4 @@
-"""A multilayer perceptron in NumPy. Importing a framework would take longer than a piece does."""
+"""A multilayer perceptron in NumPy, since importing a framework would slow every transcription."""
 
 from dataclasses import dataclass
 
@@ -9,20 +9,20 @@ from pitchprior.core.arrays import Array, product
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """ReLU layers. Each matrix is [inputs + 1, outputs], with the bias as its last row."""
+    """A network of ReLU layers. Each matrix is [inputs + 1, outputs], with the bias last."""
 
     layers: tuple[Array, ...]
 
     def __call__(self, features: Array) -> Array:
-        """From features [n, inputs] to [n, outputs]."""
+        """Map features [n, inputs] to outputs [n, outputs]."""
         return self.trace(features)[-1]
 
     def toward(self, other: "Network", share: float) -> "Network":
-        """With weights this `share` of the way to those of `other`, a fine-tuned copy of it."""
+        """Interpolate the weights, a `share` of the way to `other`, a fine-tuned copy."""
         return Network(tuple(a + share * (b - a) for a, b in zip(self.layers, other.layers)))
 
     def trace(self, features: Array) -> list[Array]:
-        """The input of each layer, and then the output."""
+        """Return the input of each layer, followed by the final output."""
         values = [features]
         for layer in self.layers:
             output = product(values[-1], layer[:-1])
@@ -32,5 +32,5 @@ class Network:
 
 
 def sigmoid(logits: Array) -> Array:
-    """Probabilities from log odds, with no overflow."""
+    """Convert log odds to probabilities, without overflow."""
     return 0.5 + 0.5 * np.tanh(logits / 2)

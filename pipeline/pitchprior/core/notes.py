@@ -15,14 +15,14 @@ _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 @dataclass(frozen=True, order=True)
 class Note:
-    """One note.
+    """One note of a transcription or of a label file.
 
     Attributes:
-        start: in seconds.
-        end: in seconds.
+        start: the onset time in seconds.
+        end: the offset time in seconds.
         pitch: a MIDI number, with C4 = 60.
-        velocity: from 1 to 127, where it is known.
-        confidence: the probability that the note is right, where it is known.
+        velocity: the MIDI velocity from 1 to 127, or None if it is unknown.
+        confidence: the probability that the note is correct, or None if it is unknown.
     """
 
     start: float
@@ -34,14 +34,14 @@ class Note:
 
 @dataclass(frozen=True)
 class Event:
-    """The start or the end of a note, in the live mode.
+    """The start or the end of a note, as reported during live transcription.
 
     Attributes:
-        event: "on" or "off".
+        event: "on" for a start, or "off" for an end.
         pitch: a MIDI number.
-        time_s: when it happened.
-        heard_s: how much of the input had been used when it was decided.
-        velocity: of its note, from 1 to 127.
+        time_s: when the note started or ended, in seconds from the start of the input.
+        heard_s: how many seconds of input had been used when the event was decided.
+        velocity: the note's MIDI velocity, from 1 to 127.
     """
 
     event: Literal["on", "off"]
@@ -52,15 +52,15 @@ class Event:
 
 
 class NoteRecorder:
-    """Pairs the live mode's events into notes."""
+    """Pairs the "on" and "off" events of live transcription into notes."""
 
     def __init__(self) -> None:
         self.ended: list[Note] = []
-        self.held: dict[int, Event] = {}  # the start of each note that sounds, by pitch
+        self.held: dict[int, Event] = {}  # the "on" event of each sounding note, by pitch
         self._heard_s = 0.0
 
     def add(self, event: Event) -> None:
-        """Take the next event."""
+        """Record the next event."""
         self._heard_s = event.heard_s
         if event.event == "on":
             self.held[event.pitch] = event
@@ -68,41 +68,41 @@ class NoteRecorder:
             self.ended.append(Note(start.time_s, event.time_s, start.pitch, start.velocity))
 
     def notes(self, now: float = 0.0) -> list[Note]:
-        """In order of their start. Those that still sound end `now`, or with the last event."""
+        """Return the notes by onset. Held ones end at `now`, or at the latest event if later."""
         now = max(now, self._heard_s)
         held = (Note(on.time_s, now, on.pitch, on.velocity) for on in self.held.values())
         return sorted([*self.ended, *held])
 
 
 def pitch_to_hz(pitch: Pitches) -> Pitches:
-    """At A440, of a fractional MIDI number or an array of them."""
+    """Convert a fractional MIDI number, or an array of them, to hertz at A440."""
     return 440.0 * 2 ** ((pitch - 69) / 12)
 
 
 def hz_to_pitch(hz: float) -> float:
-    """The fractional MIDI number at A440."""
+    """Convert a frequency in hertz to a fractional MIDI number at A440."""
     return float(69 + 12 * np.log2(hz / 440.0))
 
 
 def pitch_name(pitch: int) -> str:
-    """Such as "C#4"."""
+    """Return the name of a MIDI pitch, such as "C#4" for 61."""
     return f"{_NAMES[pitch % 12]}{pitch // 12 - 1}"
 
 
 def velocity_of(amplitude: float) -> int:
-    """The MIDI velocity of an amplitude over the recording's typical one. Players square it."""
-    return min(127, max(1, round(72 * amplitude**0.5)))
+    """Convert an amplitude, relative to the recording's typical one, to a MIDI velocity."""
+    return min(127, max(1, round(72 * amplitude**0.5)))  # synthesisers square the velocity
 
 
 def first_frame(time: float, step: float = FRAME_S) -> int:
-    """Index of the first frame at or after `time`, safe from rounding in time / step."""
+    """Return the index of the first frame at or after `time`, tolerating rounding errors."""
     return max(0, int(np.ceil(time / step - 1e-6)))
 
 
 def piano_roll(
     notes: Iterable[Note], pitches: Sequence[int], frames: int, step: float = FRAME_S
 ) -> Array:
-    """Boolean [pitches, frames]: frame i is on where start <= i * step < end."""
+    """Return a boolean roll [pitches, frames]. Frame i is on if start <= i * step < end."""
     rows = {pitch: row for row, pitch in enumerate(pitches)}
     roll = np.zeros((len(pitches), frames), dtype=bool)
     for note in notes:
@@ -114,7 +114,7 @@ def piano_roll(
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """How one note's pitch moves.
+    """The pitch contour of one note.
 
     Attributes:
         times: in seconds, 10 ms apart.

@@ -1,4 +1,4 @@
-"""Rules for expectations under a standard normal, shared by the fast solver and GPflow."""
+"""Quadrature rules for a standard normal, shared by the fast solver and the GPflow classes."""
 
 from functools import cache
 
@@ -13,14 +13,14 @@ JOINT_POINTS = 32
 
 @cache
 def hermite_rule(points: int) -> tuple[Array, Array]:
-    """Gauss-Hermite nodes, and weights that sum to 1."""
+    """Return the Gauss-Hermite nodes, and their weights, which sum to 1."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(points)
     return nodes, weights / weights.sum()
 
 
 @cache
 def joint_rule(dimensions: int, points: int) -> Array:
-    """Equally weighted nodes, [points or more, dimensions], exact to the third degree.
+    """Return equally weighted nodes [points or more, dimensions], exact to the third degree.
 
     A product rule would grow exponentially with the number of pitches. This is a Latin
     hypercube, mirrored and whitened, so it also converges as `points` grows.

@@ -11,12 +11,12 @@ NOTICED_CENTS = 25  # a tuning further from the expected one gets a warning
 
 
 def is_reference_pitch(hz: object) -> bool:
-    """Whether it is a number that A4 could be tuned to."""
+    """Return whether `hz` is a number within the accepted range for A4."""
     return isinstance(hz, Real) and LOWEST_HZ <= float(hz) <= HIGHEST_HZ
 
 
 def reference_cents(hz: float | None) -> float:
-    """How far a reference pitch lies above A440, or 0 for None. An absurd one raises."""
+    """Convert a reference pitch to cents above A440 (0 for None). An invalid one is an error."""
     if hz is None:
         return 0.0
     if not is_reference_pitch(hz):
@@ -28,15 +28,15 @@ def reference_cents(hz: float | None) -> float:
 
 
 def reference_hz(cents: float) -> float:
-    """The frequency of A4 in a tuning `cents` above A440."""
+    """Return the frequency of A4 in a tuning `cents` above A440."""
     return STANDARD_HZ * 2 ** (cents / 1200)
 
 
 def either_reference(cents: float, expected_cents: float) -> str:
-    """Advice on a tuning that lies between two keys. Both are in cents above A440."""
+    """Return advice for a tuning between two semitones. Both arguments are cents above A440."""
     other = cents - math.copysign(100, cents - expected_cents)
     return (
-        f"Give --reference-pitch {reference_hz(cents):.0f} to keep these names, or "
-        f"--reference-pitch {reference_hz(other):.0f} for those a semitone "
+        f"Give --reference-pitch {reference_hz(cents):.0f} to keep these note names, or "
+        f"--reference-pitch {reference_hz(other):.0f} to name the notes a semitone "
         f"{'higher' if other < cents else 'lower'}."
     )

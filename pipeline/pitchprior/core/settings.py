@@ -16,12 +16,15 @@ T = TypeVar("T")
 
 
 def bounded(default: T, **limits: float) -> T:
-    """A field whose value must meet `limits`: any of gt, ge, lt and le."""
+    """Declare a dataclass field whose value must meet `limits`: any of gt, ge, lt and le."""
     return field(default=default, metadata=limits)
 
 
 def with_changes(settings: Any, changes: Mapping[str, Any], section: str) -> Any:
-    """A checked copy of `settings`, which is the `section` of params.yaml. A key may be dotted."""
+    """Return a copy of `settings` with validated `changes`, whose keys may be dotted.
+
+    `section` is the name of these settings in params.yaml, for error messages.
+    """
     known = {each.name: each for each in fields(settings)}
     for key, value in changes.items():
         name, _, inner = str(key).partition(".")
@@ -33,7 +36,7 @@ def with_changes(settings: Any, changes: Mapping[str, Any], section: str) -> Any
                 within = {inner: value} if inner else dict(value)
                 value = with_changes(getattr(settings, name), within, f"{section}.{name}")
             elif not _suits(value, known[name]):
-                raise ValueError("its type or its size is wrong")
+                raise ValueError("the value has the wrong type or is out of range")
             settings = replace(settings, **{name: value})
         except (ValueError, TypeError) as error:
             raise PitchpriorError(f"{section}.{key}={value!r}: {error}. See params.yaml.") from None

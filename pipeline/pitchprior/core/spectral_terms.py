@@ -1,4 +1,4 @@
-"""What an instrument holds for the spectral engine, beside its kernels."""
+"""The spectral engine's part of an instrument file, and the migration of its older versions."""
 
 import base64
 from dataclasses import dataclass
@@ -8,18 +8,18 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 
-KEYS = np.arange(21, 109)  # the piano's, A0 to C8
+KEYS = np.arange(21, 109)  # the MIDI pitches of the piano's 88 keys, A0 to C8
 # These sizes are part of the file format.
 STATES, BANDS = 3, 292
-SIZES = {  # each network's inputs and outputs
-    "screen": (298, 2),
-    "review": (944, 3),
-    "sounding": (239, 2),
-    "line": (944, 1),
+SIZES = {  # the number of inputs and outputs of each network
+    "screen": (298, 2),  # the screening network
+    "review": (944, 3),  # the onset network
+    "sounding": (239, 2),  # the frame network
+    "line": (944, 1),  # the network for monophonic lines
     "velocity": (944, 1),
 }
 LIVE_SIZES = {"screen": (121, 16), "review": (914, 3), "sounding": (170, 2)}
-_OPTIONAL = ("line", "velocity")  # an older instrument that is saved again has none
+_OPTIONAL = ("line", "velocity")  # missing from an older instrument, even after it is saved again
 _DB_STEP = 0.5
 
 Layers = tuple[Array, ...]
@@ -27,18 +27,18 @@ Layers = tuple[Array, ...]
 
 @dataclass(frozen=True, eq=False)
 class SpectralTerms:
-    """The part `spectral` of an instrument file. `spectral.instrument` builds on it."""
+    """The `spectral` entry of an instrument file, on which `spectral.instrument` builds."""
 
     heard: list[int]  # the pitches that calibration heard; the others come from their neighbours
-    cents: Array  # of each key's first partial, against A440
-    inharmonicity: Array  # by key
-    residual_db: Array  # each template over its kernel's spectrum, [STATES, keys, BANDS]
-    layers: dict[str, Layers]  # of each network in SIZES; older formats lack the last two
-    live_layers: tuple[Layers, ...] = ()  # of each live network, if it has its own
-    share: float = 1.0  # of the way from the generic instrument to what calibration fitted
+    cents: Array  # the tuning of each piano key's first partial, relative to A440
+    inharmonicity: Array  # by piano key
+    residual_db: Array  # each template minus its kernel's spectrum, [STATES, keys, BANDS]
+    layers: dict[str, Layers]  # by the names in SIZES; those in _OPTIONAL may be missing
+    live_layers: tuple[Layers, ...] = ()  # in the order of LIVE_SIZES; empty for the generic ones
+    share: float = 1.0  # 0 is the generic instrument, and 1 is calibration's full fit
 
     def to_json(self) -> dict[str, Any]:
-        """With the residual rounded to half decibels, and the layers to 16-bit floats."""
+        """Return the JSON entry, with the residual in half decibels and 16-bit float layers."""
         steps = np.clip(np.round(self.residual_db / _DB_STEP), -127, 127)
         return {
             "heard": self.heard,
@@ -58,16 +58,16 @@ class SpectralTerms:
 
     @classmethod
     def from_json(cls, entry: dict[str, Any], version: int) -> "SpectralTerms":
-        """From a file of format `version`. What does not fit raises a ValueError."""
+        """Parse the JSON entry of a file of format `version`. Bad values raise a ValueError."""
         cents, inharmonicity = (np.array(entry[key], float) for key in ("cents", "inharmonicity"))
         residual = _DB_STEP * _decode(entry["residual_half_db"], "i1")
         heard = [int(pitch) for pitch in entry["heard"]]
         if not cents.shape == inharmonicity.shape == KEYS.shape or not set(heard) <= set(KEYS):
-            raise ValueError("its tuning does not cover the 88 keys")
+            raise ValueError("its tuning does not cover the 88 piano keys")
         if not ((np.abs(cents) < 4800) & (inharmonicity >= 0) & (inharmonicity < 1)).all():
             raise ValueError("its tuning or inharmonicity is impossible")
         if residual.shape != (STATES, len(KEYS), BANDS):
-            raise ValueError(f"its residual has the shape {residual.shape}")
+            raise ValueError(f"its template residual has the wrong shape {residual.shape}")
         if version < 3:
             layers = _from_version_1(entry) if version == 1 else _from_version_2(entry)
         else:
@@ -83,13 +83,14 @@ class SpectralTerms:
 
 
 def _from_version_1(entry: dict[str, Any]) -> dict[str, Layers]:
-    """A screen, a review and a sounding network that decide as its two networks did."""
+    """Convert version 1's two networks into three that make the same decisions."""
     *hidden, last = _layers(entry["onset_layers"], 297, 2)
-    # The one new input marks candidates that it never saw. A unit in each layer carries a veto.
+    # The new input flags a kind of candidate that version 1 never saw. An extra unit in each
+    # layer carries the flag to the output, where it vetoes the candidate.
     hidden = [np.pad(np.insert(layer, -1, 0, axis=0), ((0, 0), (0, 1))) for layer in hidden]
     for layer in hidden:
         layer[-2, -1] = 1
-    review = np.array([[1, 1, 0], [0, 0, 1], [0, 0, 0]], np.float32)  # passes on odds and shift
+    review = np.array([[1, 1, 0], [0, 0, 1], [0, 0, 0]], np.float32)  # copies log odds and shift
     return _with_new_inputs(
         screen=(*hidden, np.insert(last, -1, [-100, 0], axis=0)),
         review=(review,),
@@ -106,7 +107,7 @@ def _from_version_2(entry: dict[str, Any]) -> dict[str, Layers]:
 
 
 def _with_new_inputs(**networks: Layers) -> dict[str, Layers]:
-    """New inputs come last, and older networks give them no weight."""
+    """Pad older networks with zero weights for the inputs added since, which come last."""
     return {
         name: (np.insert(first, [-1] * (SIZES[name][0] + 1 - len(first)), 0, axis=0), *others)
         for name, (first, *others) in networks.items()
@@ -118,7 +119,7 @@ def _layers(entries: list[dict[str, Any]], inputs: int, outputs: int) -> Layers:
     widths = [inputs, *(layer.shape[-1] for layer in layers)]
     shapes = [(before + 1, after) for before, after in zip(widths, [*widths[1:-1], outputs])]
     if [layer.shape for layer in layers] != shapes or max(widths) > 4096:
-        raise ValueError("the layers of its decision do not fit together")
+        raise ValueError("a network's layer shapes do not fit together")
     return layers
 
 

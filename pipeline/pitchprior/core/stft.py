@@ -1,6 +1,6 @@
 """An invertible short-time Fourier transform: Hann frames, a quarter of a frame apart.
 
-SciPy's loops over frames in Python, and takes a second to import.
+SciPy's STFT is not used, because it loops over frames in Python and takes a second to import.
 """
 
 import numpy as np
@@ -13,19 +13,22 @@ OVERLAP = 4
 
 
 def hann(size: int) -> Array:
-    """The periodic window, in single precision."""
+    """Return the periodic Hann window, in single precision."""
     return np.hanning(size + 1)[:-1].astype(np.float32)
 
 
 def analyse(samples: Array, size: int) -> Array:
-    """[..., N] -> [..., frames, size // 2 + 1]. Frame i is centred on sample (i - 1) size / 4."""
+    """Return the STFT of samples [..., N], as [..., frames, size // 2 + 1].
+
+    Frame i is centred on sample (i - 1) * size / 4.
+    """
     hop = size // OVERLAP
     padded = np.pad(samples, [(0, 0)] * (samples.ndim - 1) + [(size - hop, size - 1)])
     return rfft(sliding_window_view(padded, size, axis=-1)[..., ::hop, :] * hann(size))
 
 
 def synthesise(spectra: Array, length: int) -> Array:
-    """The first `length` samples of the signal whose transform is nearest to `spectra`."""
+    """Invert an STFT by least squares, and return the first `length` samples."""
     frames = irfft(spectra)
     *batch, count, size = frames.shape
     hop = size // OVERLAP

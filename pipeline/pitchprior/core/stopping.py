@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop, for work that must be left in order."""
+"""Graceful stopping on Ctrl-C, SIGTERM or SIGHUP, for work that must be finished cleanly."""
 
 import signal
 import time
@@ -10,9 +10,9 @@ _ECHO_S = 1.0  # wrappers and terminals may deliver one signal twice
 
 
 class Stop:
-    """A context in which a signal interrupts only a wait in `until`.
+    """A context in which a signal interrupts only the wait for the next item in `until`.
 
-    Other work goes on to its next wait, unless the signal comes again a second later.
+    Other work continues, unless the signal is repeated more than a second later.
     """
 
     def __init__(self) -> None:
@@ -21,7 +21,8 @@ class Stop:
 
     def __enter__(self) -> Self:
         others = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-        heeded = [each for each in others if signal.getsignal(each) != signal.SIG_IGN]  # nohup
+        # A signal that is already ignored, as under nohup, stays ignored.
+        heeded = [each for each in others if signal.getsignal(each) != signal.SIG_IGN]
         self._before = {each: signal.signal(each, self._ask) for each in (signal.SIGINT, *heeded)}
         return self
 
@@ -30,7 +31,7 @@ class Stop:
             signal.signal(each, handler)
 
     def until(self, items: Iterator[T]) -> Iterator[T]:
-        """The items, until they end or a signal comes."""
+        """Yield the items until they run out or a signal arrives."""
         while True:
             try:
                 self._waiting = True

@@ -1,4 +1,4 @@
-"""A plucked string by additive synthesis."""
+"""Additive synthesis of plucked strings."""
 
 from collections.abc import Iterable
 
@@ -7,13 +7,13 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note, pitch_to_hz
 
-_PLUCK_POSITION = 0.13  # along the string
+_PLUCK_POSITION = 0.13  # as a fraction of the string's length
 _INHARMONICITY = 1e-4
 _RAMP_S = 0.004
 
 
 def pluck(hz: float, duration: float, rate: int, partials: int = 16) -> Array:
-    """One note that peaks near 1. Higher partials are weaker and die sooner."""
+    """Synthesise one note with a peak near 1. Higher partials are weaker and decay faster."""
     time = np.arange(max(1, round(duration * rate))) / rate
     samples = np.zeros_like(time)
     for number in range(1, partials + 1):
@@ -28,7 +28,7 @@ def pluck(hz: float, duration: float, rate: int, partials: int = 16) -> Array:
 def render(
     notes: Iterable[Note], duration: float, rate: int, cents: float = 0.0, start: float = 0.0
 ) -> Array:
-    """`duration` seconds from `start` of `notes`, on plucked strings tuned `cents` from A440."""
+    """Synthesise `duration` seconds of `notes` from time `start`, tuned `cents` above A440."""
     samples = np.zeros(round(duration * rate))
     for note in notes:
         if note.end > start and note.start < start + duration:

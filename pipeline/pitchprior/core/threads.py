@@ -1,4 +1,4 @@
-"""Work spread over the cores that this process may use."""
+"""Running work in threads, on the cores that this process may use."""
 
 import os
 import threading
@@ -12,18 +12,18 @@ from threadpoolctl import ThreadpoolController, threadpool_limits
 
 T = TypeVar("T")
 R = TypeVar("R")
-_MAX_THREADS = 8  # each holds a window in memory, and Python's lock limits the gain
+_MAX_THREADS = 8  # each holds a window in memory, and the GIL limits the gain
 
 
 def thread_count() -> int:
-    """The usable cores, capped by OMP_NUM_THREADS, which joblib and clusters set per job."""
+    """Count the usable cores, capped by OMP_NUM_THREADS, which joblib and clusters set per job."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     cap = os.environ.get("OMP_NUM_THREADS", "")
     return max(1, min(usable or 1, int(cap) if cap.isdigit() else _MAX_THREADS))
 
 
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """`map` on threads, with results in order. Few items are in flight, so streams stay lazy.
+    """Map `function` over `items` in threads, in order. Only a few items are read ahead.
 
     BLAS runs on one thread meanwhile: the matrices are too small for it to share them well.
     """
@@ -39,7 +39,7 @@ def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
 
 
 class OneBlasThread:
-    """A context like `threadpool_limits`, but cheap enough to enter for every frame."""
+    """A context that limits BLAS to one thread, and is cheap enough to enter for every frame."""
 
     def __init__(self) -> None:
         self._libraries = ThreadpoolController().select(user_api="blas").lib_controllers
@@ -55,7 +55,7 @@ class OneBlasThread:
 
 
 def started(function: Callable[[], R]) -> Future[R]:
-    """Run in a thread that does not hold up an interrupted program. It must write no file."""
+    """Start `function` in a daemon thread. It must write no file, as exiting may cut it off."""
     future: Future[R] = Future()
 
     def run() -> None:
@@ -69,7 +69,7 @@ def started(function: Callable[[], R]) -> Future[R]:
 
 
 def side_by_side(first: Callable[[], T], second: Callable[[], R]) -> tuple[T, R]:
-    """The results of two long jobs, on a core each if there are two. The second writes no file."""
+    """Run two long jobs, in parallel if there are two cores. The second must write no file."""
     with threadpool_limits(1, "blas"):
         if thread_count() == 1:
             return first(), second()

@@ -1,4 +1,4 @@
-"""What an engine makes of a whole recording."""
+"""The result of running an engine on a whole recording."""
 
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
@@ -16,24 +16,24 @@ class Transcription:
     notes: list[Note]
     separate: Callable[["Transcription"], Iterator[Array]]
     cents: float = 0.0  # how far the recording is tuned above the instrument
-    modelled: list[int] | None = None  # the pitches of an engine that separates silent ones too
+    modelled: list[int] | None = None  # set if the engine also separates pitches with no notes
 
     @classmethod
     def of_silence(cls) -> "Transcription":
-        """With no notes and no stems."""
+        """Return a transcription with no notes and no stems."""
         return cls([], lambda _: iter(()))
 
     @property
     def stem_pitches(self) -> list[int]:
-        """The rows of `stems`."""
+        """The MIDI pitch of each row of `stems`."""
         return self.modelled or sorted({note.pitch for note in self.notes})
 
     def stems(self) -> Iterator[Array]:
-        """Each pitch's audio at RATE, as consecutive blocks [stem_pitches, samples]."""
+        """Yield each pitch's audio at RATE, as consecutive blocks [stem_pitches, samples]."""
         return self.separate(self)
 
     def within(self, pitches: Container[int]) -> "Transcription":
-        """Only the notes and stems of `pitches`. The others still keep their sound out of those."""
+        """Keep only the notes and stems of `pitches`. Separation still accounts for all notes."""
         outside = [note for note in self.notes if note.pitch not in pitches]
 
         def separate(kept: Transcription) -> Iterator[Array]:

@@ -15,23 +15,23 @@ _DELIMITERS = re.compile(r"""[:/?#\[\]@&;=\\\s'"]""")
 
 
 def redacted(text: str) -> str:
-    """A URI, or lines with one each, with `***` for any login and any password in the query."""
+    """Replace any login or secret query value with `***`, in a URI or in lines with one each."""
     return _LOGIN.sub("***", _OPTION.sub(r"\1***", text))
 
 
 def redacted_cause(cause: str, uris: Iterable[str]) -> str:
-    """A library's message about any of `uris`. It is withheld if it quotes part of a password."""
+    """Redact `uris` in a library's error message, or withhold it if a password would still show."""
     for uri in uris:
         for found in filter(None, (_LOGIN.search(uri), _OPTION.search(uri))):
             cause = cause.replace(found[0], "***")
             parts = filter(None, _DELIMITERS.split(unquote(found["secret"] or "").lower()))
             if any(part in unquote(cause).lower() for part in parts):
-                return f"its message would show a part of the password of {redacted(uri)}"
+                return f"the message is hidden, as it shows part of the password of {redacted(uri)}"
     return cause
 
 
 def escaping_advice(uri: str) -> str:
-    """A sentence and a space if a parser may misread the password of `uri`, or else nothing."""
+    """Return advice to escape the password of `uri` if a parser may misread it, or no text."""
     login = _LOGIN.search(uri)
     is_misread = login and re.search("[#/?@]", login["secret"] or "")
-    return "In its password, write # / ? @ as %23 %2F %3F %40. " if is_misread else ""
+    return "In the password, write # / ? @ as %23 %2F %3F %40. " if is_misread else ""

@@ -1,4 +1,4 @@
-"""Where the engines read the weights that ship. A logged model brings its own copies."""
+"""The folder from which the engines read the shipped weights. A logged model has its own copy."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,13 +10,13 @@ _FOLDER = ContextVar("weights", default=SHIPPED)
 
 
 def in_use(shipped: Path) -> Path:
-    """The file to read in place of this one of SHIPPED."""
+    """Return the path of a shipped file in the weights folder that is currently in use."""
     return _FOLDER.get() / shipped.name
 
 
 @contextmanager
 def weights_from(folder: Path) -> Iterator[None]:
-    """A context in which the engines read `folder`, also in the threads of `core.threads`."""
+    """Make the engines read their weights from `folder`, also in threads of `core.threads`."""
     token = _FOLDER.set(folder)
     try:
         yield
