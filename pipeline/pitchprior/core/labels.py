@@ -1,4 +1,4 @@
-"""What a label file says: notes, or only the pitches of each frame. Pitches are not rounded."""
+"""The content of a label file: notes, or the pitches of each frame. Pitches may be fractional."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,20 +15,15 @@ _MAX_AT_ONCE = 256
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    """Frame i holds `chords[indices[i]]`. Equal frames share a chord, to save memory."""
+    """Frame-level labels: the pitches `chords[indices[i]]` sound at `times[i]`, in seconds."""
 
     times: Array
     indices: Array
-    chords: list[Chord]
-
-    @classmethod
-    def listed(cls, times: Sequence[float] | Array, chords: Sequence[Chord]) -> "Frames":
-        """From one chord for each of `times`, in seconds."""
-        return cls(np.array(times, float), np.arange(len(chords)), list(chords))
+    chords: list[Chord]  # equal frames share a chord, to save memory
 
     @classmethod
     def of(cls, notes: Sequence[Note], times: Array) -> "Frames":
-        """What sounds at `times`: a note does where start <= time < end. A unison counts once."""
+        """Sample `notes` at `times`. A note sounds if start <= time < end; a unison counts once."""
         edges = np.searchsorted(times + 1e-8, [(n.start, n.end) for n in notes]).reshape(-1, 2)
         changes = np.unique(np.r_[0, edges.ravel()])
         sounding: list[set[float]] = [set() for _ in changes]
@@ -37,13 +32,14 @@ class Frames:
                 pitches.add(note.pitch)
             if first < stop and len(sounding[first]) > _MAX_AT_ONCE:
                 raise PitchpriorError(
-                    f"over {_MAX_AT_ONCE} pitches sound at {note.start:g} s. Check the ends."
+                    f"more than {_MAX_AT_ONCE} pitches sound at once at {note.start:g} s. "
+                    "Check the notes' end times."
                 )
         indices = np.searchsorted(changes, np.arange(len(times)), "right") - 1
         return cls(times, indices, [tuple(sorted(pitches)) for pitches in sounding])
 
     def at(self, times: Array) -> "Frames":
-        """The nearest frame to each time, and silence outside them, as mir_eval resamples."""
+        """Resample to `times` as mir_eval does: the nearest frame, or silence beyond the ends."""
         silence = len(self.chords)
         nearest = np.searchsorted((self.times[1:] + self.times[:-1]) / 2, times)
         inside = (times >= self.times[0] - 1e-8) & (times <= self.times[-1] + 1e-8)
@@ -51,7 +47,7 @@ class Frames:
 
 
 def frame_times(end: float) -> Array:
-    """Every 10 ms from 0 to `end`, in seconds."""
+    """Return times in seconds, every 10 ms from 0 to `end`."""
     return FRAME_S * np.arange(first_frame(end) + 1)
 
 
@@ -61,11 +57,11 @@ class Labels:
 
     content: list[Note] | Frames
     name: str = ""
-    unit_assumed: bool = False  # it does not say that its times are seconds
+    unit_assumed: bool = False  # no time unit was stated, so seconds are assumed
 
     @property
     def end(self) -> float:
-        """Of its last note or frame, in seconds."""
+        """The time of the last note end or frame, in seconds."""
         if isinstance(self.content, Frames):
             return float(self.content.times[-1])
         return max((note.end for note in self.content), default=0.0)
@@ -79,7 +75,7 @@ class Labels:
 
     @property
     def median_pitch(self) -> float | None:
-        """As a MIDI number, unless it is silent."""
+        """The median pitch as a MIDI number, or None if nothing sounds."""
         if isinstance(self.content, Frames):
             pitches = [pitch for chord in self.content.chords for pitch in chord]
         else:

@@ -1,1 +1,1 @@
-"""The one audio reader, the one label reader, and the writers. docs/formats.md is their manual."""
+"""Readers and writers for audio, labels and live streams. docs/formats.md describes them."""

@@ -1,11 +1,7 @@
-"""The one audio reader: any file or array becomes mono at RATE, with no DC offset.
+"""The audio reader: any file or array becomes mono at RATE, with no DC offset.
 
-- libsndfile decodes what it reads correctly. PyAV decodes the rest: other formats, a damaged MP3 or
-  Ogg, and an MP3 with no gapless header.
-- An Ogg that was cut from a stream is read from its first whole page, with a warning, if it has its
-  headers. Without them, that link of a chain is left out, and a file with no other is refused.
-- An MP3 with no gapless header loses the usual delay of 1105 samples, and an AAC 1024. Apple's
-  encoder adds 1088 more, which nothing in such a file shows.
+libsndfile decodes the files that it reads correctly. PyAV decodes other formats, damaged MP3s and
+Oggs, and MP3s with no gapless header. docs/formats.md gives the rules for timing and damage.
 """
 
 from collections import Counter
@@ -38,12 +34,12 @@ SUFFIXES = {
     *(".wmv", ".wv"),
 }
 _COMPANIONS = {".jpeg", ".jpg", ".json", ".md", ".pdf", ".png", ".sfz", *labels.SUFFIXES}
-_SILENT = 1e-4  # the peak of a sound track that holds nothing
+_SILENT = 1e-4  # a sound track that peaks below this is silent
 _MP3_PADDING = 3 * 1152  # the most samples that a gapless header trims
 _TAG_BYTES = 1 << 13  # a shorter stretch of an MP3 that cannot be decoded is a tag or padding
 _ARRAY_BLOCK = 1 << 18
 _OPPOSED = -0.5  # a channel that correlates below this with the loudest one is inverted
-_DEAD = 1e-4  # of the loudest channel's power
+_DEAD = 1e-4  # a channel below this fraction of the loudest one's power is ignored
 
 AudioSource = str | PathLike[str] | Array
 Span = tuple[float, float]  # seconds
@@ -55,8 +51,8 @@ def open_audio(
 ) -> Audio:
     """Decode a file, or an array of [frames] or [frames, channels] at `rate` in Hz.
 
-    A damaged file gives what it holds, with a warning. An unreadable one raises a
-    `PitchpriorError`. Of a file, only the `span` is kept, which is empty if it lies beyond the end.
+    A damaged file gives its readable part, with a warning, and an unreadable one raises a
+    `PitchpriorError`. Only the `span` of a file is kept, which is empty if it lies past the end.
     """
     if isinstance(source, Audio):
         return source
@@ -74,8 +70,7 @@ def open_audio(
     if not whole:
         report_damage(
             f"{path}: the file is cut short or damaged",
-            f"The {audio.duration:.2f} s that can be read are used, with silence for what is lost "
-            "within them",
+            f"Using the {audio.duration:.2f} s that can be read, with silence in any gaps",
         )
     if span == _WHOLE:
         return audio
@@ -84,11 +79,11 @@ def open_audio(
 
 
 def audio_files(folder: Path) -> list[Path]:
-    """The audio in and under `folder`. It warns of unknown files, which may be audio too."""
+    """List the audio files in and under `folder`, and warn about files of unknown type."""
     files = visible_files(folder)
     if unknown := [path for path in files if path.suffix.lower() not in SUFFIXES | _COMPANIONS]:
         names = ", ".join(str(path.relative_to(folder)) for path in unknown)
-        warn(f"{folder}: these are not named like audio, and are left out: {names}.")
+        warn(f"{folder}: these files have no known audio extension, and are left out: {names}.")
     return [path for path in files if path.suffix.lower() in SUFFIXES]
 
 
@@ -99,11 +94,11 @@ def _decoder(path: Path, part: Part | None = None) -> Decoder | None:
 
 
 def _add_parts(audio: Audio, path: Path, decoder: Decoder | None) -> bool:
-    """Add each stream of a file that may be several joined. Returns whether all are whole."""
+    """Append each stream of a file that may join several. Return whether all are undamaged."""
     from pitchprior.io.sound.tracks import format_of
 
     kind = format_of(path)
-    if not kind and decoder and decoder.format == "MP3":  # FFmpeg reads none of a free bit rate
+    if not kind and decoder and decoder.format == "MP3":  # FFmpeg cannot read a free bit rate
         return _add_decoded(audio, decoder)
     if kind == "mp3":
         parts = mp3_parts(path)
@@ -111,11 +106,11 @@ def _add_parts(audio: Audio, path: Path, decoder: Decoder | None) -> bool:
         kind = "ogg"
     else:
         return _add_part(audio, path, None, None, None)
-    whole, joins = len(parts) <= MAX_PARTS, []
+    whole, lost_starts = len(parts) <= MAX_PARTS, []
     whole_file = decoder if len(parts) == 1 else None
     for part in parts[:MAX_PARTS]:
         if part.start_lost:
-            joins.append(f"{audio.duration:.2f} s")
+            lost_starts.append(f"{audio.duration:.2f} s")
         try:
             whole &= _add_part(audio, path, part, kind, whole_file) and not part.damaged
         except UnreadableError:
@@ -123,17 +118,17 @@ def _add_parts(audio: Audio, path: Path, decoder: Decoder | None) -> bool:
             whole &= is_tag or (part.start_lost and part is not parts[-1])
         limits.check_shape(path, RATE, 1, len(audio))
     if not len(audio):
-        if joins:
+        if lost_starts:
             raise UnreadableError(
-                f"{path}: this Ogg was cut from a stream and lacks its headers. Record it from the "
-                "start of the stream, or cut the original with "
+                f"{path}: this Ogg file was cut from a stream and has no headers, so it cannot be "
+                "decoded. Record the stream from its start, or cut the original with "
                 "`ffmpeg -ss START -i FILE -c copy CUT.ogg`."
             )
-        raise UnreadableError(f"{path}: it holds no samples that can be decoded. Export it again.")
-    if joins:
+        raise UnreadableError(f"{path}: no samples can be decoded. Export the file again.")
+    if times := ", ".join(dict.fromkeys(lost_starts)):
         report_damage(
-            f"{path}: at {', '.join(dict.fromkeys(joins))} it begins in the middle of a stream",
-            "What came before that is lost, and the times leave it out",
+            f"{path}: at {times} the audio begins in the middle of a stream",
+            "The start of that stream is missing, and the reported times do not count it",
         )
     return whole
 
@@ -141,9 +136,9 @@ def _add_parts(audio: Audio, path: Path, decoder: Decoder | None) -> bool:
 def _add_part(
     audio: Audio, path: Path, part: Part | None, kind: str | None, whole_file: Decoder | None
 ) -> bool:
-    """By libsndfile where it keeps the times, and else by PyAV. Returns whether it is whole.
+    """Append one stream, decoded by libsndfile or PyAV. Return whether it is undamaged.
 
-    `whole_file` serves a file of one part. It reads faster than a view, and never misses Ctrl-C.
+    `whole_file` decodes a file of one part. It is faster than a view, and never misses Ctrl-C.
     """
     from pitchprior.io.sound.tracks import tracks_of
 
@@ -151,7 +146,7 @@ def _add_part(
     is_plain = part and not part.damaged and not part.start_lost and len(tracks) == 1
     is_usual = is_plain and (kind == "ogg" or tracks[0].is_gapless_mp3)
     if is_usual and (own := whole_file or _decoder(path, part)):
-        # libsndfile closes up damage, and stops at the length that the header states.
+        # libsndfile skips damage without leaving a gap, and stops at the length in the header.
         unread = tracks[0].packets_s() * own.rate - own.promised
         if unread < _MP3_PADDING and not tracks[0].cut_short:
             return _add_decoded(audio, own)
@@ -159,7 +154,7 @@ def _add_part(
         if track is tracks[-1] or any(np.abs(block).max() > _SILENT for block in track.blocks()):
             break
     if track is not tracks[0]:
-        warn(f"{path}: its main sound track is silent, so track {track.number + 1} is used.")
+        warn(f"{path}: the main sound track is silent, so track {track.number + 1} is used.")
     _add_mono(audio, partial(track.blocks, is_first=not len(audio)), track.rate, track.channels)
     return not track.cut_short
 
@@ -189,11 +184,11 @@ def _from_array(frames: Array, rate: float | None) -> Audio:
 def _add_mono(
     audio: Audio, blocks: Callable[[], Iterable[Array]], rate: float, channels: int
 ) -> None:
-    """The first pass measures the channels; the second mixes and resamples them."""
+    """Append `blocks` as mono at RATE. One pass measures the channels, and a second mixes them."""
     limits.check_shape(audio.name, rate, channels, 0)
     count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
     kept: list[Array] = []
-    held: Counter[float] = Counter()  # by a block's peak, the samples that stay at it
+    held: Counter[float] = Counter()  # for each block's peak level, how many samples stay at it
     for block in blocks():
         wide = block.astype(float)
         if not np.isfinite(wide).all():
@@ -207,7 +202,7 @@ def _add_mono(
         held[peak] += np.count_nonzero(is_peak[1:] & is_peak[:-1])
         kept = [*kept, block] if count * channels * block.itemsize <= MEMORY_BYTES else []
     if not count:
-        raise UnreadableError(f"{audio.name}: it holds no samples. Export it again.")
+        raise UnreadableError(f"{audio.name}: the audio has no samples. Export it again.")
 
     audio.bandwidth_hz = max(audio.bandwidth_hz, min(rate, RATE) / 2)
     if peak := max(held):
@@ -223,7 +218,7 @@ def _add_mono(
 
 
 def _channel_weights(covariance: Array) -> Array:
-    """The mean of the live channels, with opposed ones inverted so that they do not cancel."""
+    """Return weights that average the non-silent channels, inverting any in opposite phase."""
     power = np.maximum(covariance.diagonal(), 0)
     loudest = int(np.argmax(power >= 0.99 * power.max()))
     opposed = covariance[loudest] < _OPPOSED * np.sqrt(power * power[loudest])

@@ -1,7 +1,8 @@
-"""The one way in which a command or a job writes its results.
+"""Safe writing of results, which every command and job uses.
 
-It claims their names before the work. It replaces only its own unchanged results: never an input,
-a user's file, or one that has appeared since. The results of a claim appear together or not at all.
+Output names are claimed before the work starts. Only pitchprior's own unchanged results are
+replaced: never an input, a user's file, or a file that appeared during the work. The results of one
+claim appear together or not at all.
 """
 
 import errno
@@ -15,17 +16,17 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import locked, require_writable, staged
 from pitchprior.io import ledger
 
-_Version = tuple[int, int, int] | None  # a file's inode, size and time; None where there is none
+_Version = tuple[int, int, int] | None
 
 
 class Destination:
-    """An output folder, which is made if need be.
+    """An output folder, which is created if necessary.
 
     Args:
-        folder: as the user gave it.
+        folder: the path as the user gave it.
         inputs: every file that the work reads.
         overwrite: whether an earlier result may be replaced.
-        option: the one that names the folder, for remedies.
+        option: the flag or config key that names the folder, for error messages.
     """
 
     def __init__(
@@ -45,43 +46,45 @@ class Destination:
         """Check that these results may be written, or raise a `PitchpriorError` that says why not.
 
         Args:
-            files: their names. They will appear in this order.
-            subfolders: each with a glob pattern of the results in it, which appear first.
-            named: the one of `files` whose whole name the user gave. To overwrite that very file
-                is their choice, whoever wrote it.
+            files: the names of the result files, in the order in which they will appear.
+            subfolders: pairs of a subfolder and a glob pattern of its results, which appear first.
+            named: the file that the user named explicitly, if any. Overwriting may replace it
+                even if pitchprior did not write it.
         """
         names = [*files, *dict(subfolders)]
         for name in names:
             if name.casefold() in self._claimed or names.count(name) > 1:
-                raise self.refusal(self.folder / name, "two results have this name")
+                raise self.refusal(self.folder / name, "two results would have this name")
         targets = [file for each in subfolders for file in self._matches(*each)]
         targets += [self.folder / name for name in files]
         versions = {target: self.version(target) for target in targets}
         existing = [target for target, version in versions.items() if version]
         for target in existing:
             if target.is_dir():
-                raise self.refusal(target, "this is a folder")
+                raise self.refusal(target, "this is a folder, and cannot be replaced by a file")
             if _identity(target) in self._inputs:
-                raise self.refusal(target, "it is an input, and would be lost")
+                raise self.refusal(target, "it is an input, and would be lost if overwritten")
         for target in ledger.users_files(self.folder, existing):
             if not named or target != self.folder / named:
                 raise PitchpriorError(
-                    f"{target}: it exists, and is no result of this release or has been edited, so "
-                    f"it is never replaced. Move or delete it, or choose another {self.option}."
+                    f"{target}: this file exists and was edited, or was not written by this "
+                    "release of pitchprior, so it is never replaced. Move or delete it, or choose "
+                    f"another {self.option}."
                 )
         if existing and not self._overwrite:
             raise PitchpriorError(
-                f"{existing[0]}: it exists. Pass --overwrite, or choose another {self.option}."
+                f"{existing[0]}: it exists. Pass --overwrite to replace it, or choose another "
+                f"{self.option}."
             )
         self._claimed |= {name.casefold() for name in names}
         return Claim(self, versions, named)
 
     def refusal(self, target: Path, cause: str) -> PitchpriorError:
-        """The error for a result that cannot go to `target`."""
+        """Return the error for a result that cannot be written to `target`."""
         return PitchpriorError(f"{target}: {cause}. Choose another {self.option}.")
 
     def version(self, path: Path) -> _Version:
-        """What changes whenever the file is written."""
+        """Return a file's inode, size and modification time, or None if it does not exist."""
         try:
             status = os.lstat(path)
         except FileNotFoundError:
@@ -96,27 +99,27 @@ class Destination:
     def _matches(self, name: str, pattern: str) -> list[Path]:
         subfolder = self.folder / name
         if self.version(subfolder) and (subfolder.is_symlink() or not subfolder.is_dir()):
-            raise self.refusal(subfolder, "it exists, and is no plain folder")
+            raise self.refusal(subfolder, "a file or a link has the name of this output folder")
         return [path for path in subfolder.glob(pattern) if not path.is_dir()]
 
 
 @dataclass(frozen=True)
 class Claim:
-    """Files that may be written, each with what stood there when it was claimed."""
+    """Permission to write some files, with the version of each at the time of the claim."""
 
     destination: Destination
     versions: dict[Path, _Version]
     named: str | None
 
     def withdraw(self, names: Iterable[str]) -> None:
-        """Remove these earlier results at once, and not only when the new ones appear."""
+        """Remove these earlier results immediately, without waiting for the new ones."""
         for target in map(self.destination.folder.joinpath, names):
             target.unlink(missing_ok=True)
             self.versions[target] = None
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
-        """A scratch folder in which to write the results. They move out when the block succeeds.
+        """Yield a scratch folder for the results, and move them into place if the block succeeds.
 
         An earlier result that is claimed and not written again is removed.
         """
@@ -143,7 +146,7 @@ class Claim:
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
-    """The same under every name and link of a file."""
+    """Return a file's device and inode, which are the same under all its names and links."""
     with suppress(OSError):
         status = path.stat()
         return status.st_dev, status.st_ino

@@ -1,4 +1,4 @@
-"""A transcription in the formats of other tools, by the name of its `--format`."""
+"""Writers for other tools' formats, which `transcribe --format` selects."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from pitchprior.core.notes import Note, pitch_to_hz
 
 
 class Export(NamedTuple):
-    """A format of `--format`."""
+    """The file suffix and the writer of one export format."""
 
     suffix: str
     write: Callable[[Path, Sequence[Note], float], None]  # takes the recording's length in seconds
@@ -34,7 +34,7 @@ def _write_jams(path: Path, notes: Sequence[Note], duration: float) -> None:
 
 
 def _write_notes(path: Path, notes: Sequence[Note], _: float) -> None:
-    """mir_eval skips the header as a comment. It tells our reader the units."""
+    """Write mir_eval's note format. The commented header tells our own reader the units."""
     rows = (f"{n.start:.6f}\t{n.end:.6f}\t{pitch_to_hz(n.pitch):.4f}\n" for n in notes)
     write_text(path, "# start_s\tend_s\tpitch_hz\n" + "".join(rows))
 

@@ -7,11 +7,11 @@ from pitchprior.core.errors import PitchpriorError
 
 
 def require_file(path: Path, max_bytes: int | None = None) -> None:
-    """`path` must be a readable regular file, neither empty nor above `max_bytes`."""
+    """Check that `path` is a readable regular file, neither empty nor larger than `max_bytes`."""
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
-            raise PitchpriorError(f"{path}: this is a folder. Give a file.")
+            raise PitchpriorError(f"{path}: this is a folder. Give a file instead.")
         if not stat.S_ISREG(status.st_mode):
             raise PitchpriorError(f"{path}: this is a pipe or a device. Save it to a file first.")
         path.open("rb").close()
@@ -23,12 +23,12 @@ def require_file(path: Path, max_bytes: int | None = None) -> None:
         raise PitchpriorError(f"{path}: the file is empty. Export or copy it again.")
     if max_bytes and status.st_size > max_bytes:
         raise PitchpriorError(
-            f"{path}: it is larger than the limit of {max_bytes >> 20} MB. Split it into parts."
+            f"{path}: the file is larger than the limit of {max_bytes >> 20} MB. Split it up."
         )
 
 
 def visible_files(folder: Path) -> list[Path]:
-    """The files in and under `folder`, without hidden ones such as macOS's `._` companions."""
+    """List the files in and under `folder`, except hidden ones such as macOS's `._` files."""
     return sorted(
         path
         for path in folder.rglob("*")

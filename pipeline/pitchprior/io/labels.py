@@ -1,4 +1,4 @@
-"""The one label reader."""
+"""The label reader, for MIDI files, JAMS files and tables."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -34,37 +34,38 @@ def read_notes(
     columns: str | None = None,
     annotation: int | None = None,
 ) -> list[Note]:
-    """Read a MIDI file, a JAMS file or a table. The options say what a file does not.
+    """Read the notes of a MIDI file, a JAMS file or a text table such as a CSV file.
 
     Args:
-        path: its kind is found from its content.
+        path: the file. Its format is detected from its content or its extension.
         pedal: whether MIDI's sustain and sostenuto pedals lengthen notes.
-        pitch_unit: "midi" or "hz".
-        time_unit: "s", "ms", or samples at a rate, as in "samples@44100".
-        columns: of a table with no header, as in "start,duration,pitch".
-        annotation: the only one to read of a JAMS file, from 0.
+        pitch_unit: "midi" or "hz", for a table that does not state its unit.
+        time_unit: "s", "ms" or a rate such as "samples@44100", for a table that states none.
+        columns: the column order of a table with no header, such as "start,duration,pitch".
+        annotation: the index, from 0, of the only annotation to read from a JAMS file.
 
     Returns:
-        The notes in order of their start, with their pitches rounded to the nearest key.
+        The notes in order of onset, with their pitches rounded to the nearest semitone.
     """
     return notes_in(Path(path), LabelOptions(pedal, pitch_unit, time_unit, columns, annotation))
 
 
 def notes_in(path: Path, options: LabelOptions, audio_s: float = 0.0) -> list[Note]:
-    """As `read_notes`. `audio_s` is the length of their recording, which their times must fit."""
+    """Read notes as `read_notes` does, and check their times against `audio_s` seconds of audio."""
     labels = read_labels(path, options)
     require_fit(labels, options, "its recording", audio_s, audio_s)
     require_sane(labels, options)
     if isinstance(labels.content, Frames):
         raise PitchpriorError(
-            f"{path}: it holds pitches frame by frame, which serve only for scoring. Give notes."
+            f"{path}: the file lists pitches frame by frame, which can only be used for scoring. "
+            "Give a file of notes, each with a start and an end."
         )
     notes = [replace(note, pitch=round(note.pitch)) for note in labels.content]
     return sorted(notes, key=lambda note: (note.start, note.pitch, note.end))
 
 
 def read_labels(path: Path, options: LabelOptions) -> Labels:
-    """A file's notes or frames, unrounded. The caller checks the times, as `notes_in` does."""
+    """Read a file's notes or frames, with unrounded pitches. The caller must check the times."""
     match label_format(path):
         case "midi":
             require_file(path, limits.MAX_MIDI_BYTES)
@@ -76,7 +77,7 @@ def read_labels(path: Path, options: LabelOptions) -> Labels:
 
 
 def label_format(path: Path) -> Literal["midi", "jams", "table"]:
-    """From a file's content or its suffix. One that is missing, empty or too large is refused."""
+    """Detect a label file's format. A missing, empty or oversized file is refused."""
     start = _start_of(path, limits.MAX_LABEL_BYTES)
     if is_midi(start) or path.suffix.lower() in MIDI_SUFFIXES:
         return "midi"
@@ -85,10 +86,10 @@ def label_format(path: Path) -> Literal["midi", "jams", "table"]:
 
 
 def preferred(files: Iterable[Path], *, is_estimate: bool = False) -> Path | None:
-    """The label file to read, of those that share a stem.
+    """Choose the label file to read among files that share a stem.
 
-    The user's own files come before pitchprior's unchanged results. But where some are results,
-    the estimate is one of those, and a corrected one if there is any.
+    The user's own files come before pitchprior's unchanged results. For an estimate, results come
+    first instead, and a result that the user has corrected is preferred.
     """
     usable = [file for file in files if file.suffix.lower() in SUFFIXES]
     usable.sort(key=lambda file: (SUFFIXES.index(file.suffix.lower()), ".frames." in file.name))
@@ -97,7 +98,7 @@ def preferred(files: Iterable[Path], *, is_estimate: bool = False) -> Path | Non
 
 
 def is_label_file(path: Path) -> bool:
-    """Whether it is named like one. Text that has no row of numbers is a README."""
+    """Return whether `path` has a label extension. A .txt file must also have rows of data."""
     if path.suffix.lower() != ".txt":
         return path.suffix.lower() in SUFFIXES
     try:
@@ -107,7 +108,7 @@ def is_label_file(path: Path) -> bool:
 
 
 def holds_notes(path: Path) -> bool:
-    """Whether a file is MIDI, or is named like one of notes. Any other is taken for audio."""
+    """Return whether a file is MIDI or has a label extension. Any other is treated as audio."""
     return is_midi(_start_of(path)) or path.suffix.lower() in SUFFIXES
 
 
@@ -118,11 +119,11 @@ def _start_of(path: Path, max_bytes: int | None = None) -> bytes:
 
 
 def require_sane(labels: Labels, options: LabelOptions) -> None:
-    """Refuse labels whose times cannot be seconds, or are over the limit."""
+    """Refuse labels whose times cannot be seconds, or that exceed the duration limit."""
     require_seconds(labels, options)
     if labels.end > limits.MAX_DURATION_S:
         raise PitchpriorError(
-            f"{labels.name}: it ends at {labels.end:g} s, over the limit of "
-            f"{limits.MAX_DURATION_S // 3600} hours. Split it, or give "
-            f"{options.spell('time_unit')}."
+            f"{labels.name}: the labels end at {labels.end:g} s, over the limit of "
+            f"{limits.MAX_DURATION_S // 3600} hours. Split the file, or give "
+            f"{options.spell('time_unit')} if its times are not in seconds."
         )

@@ -1,4 +1,4 @@
-"""Which files of a folder pitchprior wrote, and nobody has changed since.
+"""The record of which files in a folder pitchprior wrote, and whether they have changed since.
 
 Each output folder has a hidden ledger, with digests of every result's name and content. A file
 that is edited no longer matches, and so becomes the user's.
@@ -13,9 +13,9 @@ LEDGER = ".pitchprior"
 
 
 def users_files(folder: Path, files: Iterable[Path]) -> list[Path]:
-    """Those of `files`, which lie in or under `folder`, that are no unchanged result."""
+    """Return those `files` in or under `folder` that are not unchanged results of pitchprior."""
     files = list(files)
-    if not (entries := files and _entries(folder)):
+    if not files or not (entries := _entries(folder)):
         return files
     return [
         file
@@ -25,17 +25,17 @@ def users_files(folder: Path, files: Iterable[Path]) -> list[Path]:
 
 
 def is_own_result(file: Path) -> bool:
-    """Whether it is an unchanged result of a command or a job that wrote to its folder."""
+    """Return whether pitchprior wrote `file` to its folder, and it has not changed since."""
     return not users_files(file.parent, [file])
 
 
 def began_as_result(file: Path) -> bool:
-    """Likewise, but it may have been edited since."""
+    """Return whether pitchprior wrote `file` to its folder, even if it has been edited since."""
     return digest(file.name).encode() in _entries(file.parent)
 
 
 def enter(folder: Path, scratch: Path, files: Iterable[Path]) -> None:
-    """Record `files` of `scratch` before they move to `folder`.
+    """Record `files` in the ledger of `folder`, before they are moved there from `scratch`.
 
     Earlier entries stay, so whichever version a killed process leaves is known as a result.
     """

@@ -1,4 +1,4 @@
-"""Some columns of a table, by their headings."""
+"""Reading selected columns of a table by their headings."""
 
 import csv
 import io
@@ -12,7 +12,7 @@ from pitchprior.io.labelling.cells import SEPARATORS, decode
 
 
 def named_columns(path: Path, headings: Sequence[str]) -> dict[int, list[str]]:
-    """By line number, the cells of each row under `headings`, which are in lower case.
+    """Return each row's cells under the lower-case `headings`, keyed by line number.
 
     The file may have any encoding and separator, a title, blank rows and other columns.
     """
@@ -33,5 +33,5 @@ def named_columns(path: Path, headings: Sequence[str]) -> dict[int, list[str]]:
                     if line > first and any(cells)
                 }
     raise PitchpriorError(
-        f"{path}: it has no header with the columns {', '.join(headings)}. Add one at its top."
+        f"{path}: no header names the columns {', '.join(headings)}. Add one as the first row."
     )

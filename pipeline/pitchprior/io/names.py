@@ -18,25 +18,25 @@ _AUDIBLE = range(12, 128)
 
 
 def pitch_from_name(text: str) -> int | None:
-    """The pitch of a name such as "C#4", or None."""
+    """Return the MIDI pitch of a name such as "C#4", or None if `text` is not such a name."""
     match = _CELL.fullmatch(text.strip())
     return _pitch(*match.groups()) if match else None
 
 
 def pitches_in_stem(stem: str) -> set[int]:
-    """Every pitch that a file's stem may name. Names win over numbers, which may count takes."""
+    """Return the pitches in a file's stem. Note names win over numbers, which may count takes."""
     stem = unicodedata.normalize("NFKC", stem)
     bare = _BARE.fullmatch(stem)
-    readings = (
+    candidates = (
         {_pitch(*groups) for groups in _IN_STEM.findall(stem)},
         {int(number) for number in _NUMBERED.findall(stem)},
         {int(bare[1])} if bare else set(),
     )
-    return next(filter(None, (reading.intersection(_AUDIBLE) for reading in readings)), set())
+    return next(filter(None, (each.intersection(_AUDIBLE) for each in candidates)), set())
 
 
 def guesses_in_stem(stem: str) -> set[int]:
-    """What a stem with no plain pitch may still mean. Only the sound can tell.
+    """Return the pitches that an ambiguous stem might mean, to be checked against the audio.
 
     The hyphen of "B-1" may be a minus sign, and the number of "piano_060" may count takes.
     """

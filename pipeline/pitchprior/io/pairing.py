@@ -1,4 +1,4 @@
-"""Files, folders and arrays, sorted into audio and its labels."""
+"""Pairing calibration's input files, folders and arrays with their labels."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,11 +26,11 @@ class Item:
     name: str
     audio: AudioSource | Audio
     labels: GivenLabels  # a pitch, notes, a label file, or None for a take of single notes
-    from_folder: bool = False  # so it may be a stray file
+    from_folder: bool = False  # found by searching a folder, so it may be a stray file
 
 
 def gather(inputs: Iterable[Input]) -> list[Item]:
-    """An item for each recording among `inputs`, with the label file or the pitch of its name."""
+    """Return an item for each recording in `inputs`, with its label file or its named pitch."""
     items: list[Item] = []
     files: dict[Path, bool] = {}
     for number, given in enumerate(inputs, 1):
@@ -43,7 +43,7 @@ def gather(inputs: Iterable[Input]) -> list[Item]:
         elif Path(source).is_dir():
             found = audio.audio_files(Path(source))
             if not found:
-                raise PitchpriorError(f"{source}: this folder holds no audio. Give another.")
+                raise PitchpriorError(f"{source}: this folder has no audio files. Check the path.")
             files = dict.fromkeys(found, True) | files
         else:
             files[Path(source)] = False
@@ -51,7 +51,7 @@ def gather(inputs: Iterable[Input]) -> list[Item]:
     for path in listed:
         require_file(path)
         if not any(other.stem == path.stem for other in files if other not in listed):
-            warn(f"{path}: no audio has this label file's stem, so it is left out.")
+            warn(f"{path}: no audio file has the same name as this label file, so it is left out.")
     found_items = [
         Item(str(path), path, label_file(path, listed) or named_pitch(path), files[path])
         for path in sorted(files)
@@ -61,7 +61,7 @@ def gather(inputs: Iterable[Input]) -> list[Item]:
 
 
 def files_among(inputs: Iterable[Path]) -> Iterator[Path]:
-    """Every file that `gather` may read of these files and folders."""
+    """Yield every file that `gather` may read, given these files and folders."""
     for path in inputs:
         if path.is_dir():
             known = {*audio.SUFFIXES, *labels.SUFFIXES}
@@ -71,7 +71,7 @@ def files_among(inputs: Iterable[Path]) -> Iterator[Path]:
 
 
 def label_file(recording: Path, listed: Sequence[Path] = ()) -> Path | None:
-    """The label file with the stem of `recording`: one of `listed`, or else one beside it."""
+    """Find the label file with the stem of `recording`, first in `listed` and then beside it."""
     siblings = sorted(recording.parent.iterdir()) if recording.parent.is_dir() else []
     for group in ([path for path in listed if path.parent == recording.parent], listed, siblings):
         if found := labels.preferred(path for path in group if path.stem == recording.stem):
@@ -80,9 +80,9 @@ def label_file(recording: Path, listed: Sequence[Path] = ()) -> Path | None:
 
 
 def named_pitch(path: Path) -> int | None:
-    """The MIDI pitch that the file's name gives, if it gives exactly one."""
+    """Return the MIDI pitch in a file's name, or None unless there is exactly one."""
     pitches = pitches_in_stem(path.stem)
     if len(pitches) > 1:
         names = " or ".join(map(pitch_name, sorted(pitches)))
-        warn(f"{path}: its name may mean {names}, so it is not used as a label. Keep one in it.")
+        warn(f"{path}: the name may mean {names}, so it is ignored. Keep one pitch in the name.")
     return pitches.pop() if len(pitches) == 1 else None

@@ -28,7 +28,7 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
 
 
 def write_notes(path: Path, notes: Iterable[Note], *, transcribed: bool = False) -> None:
-    """Write a CSV of notes. With `transcribed`, it has their velocity and confidence too."""
+    """Write notes to a CSV file. With `transcribed`, add velocity and confidence columns."""
     rows: list[Sequence[object]] = [
         ("start_time_s", "end_time_s", "pitch_midi", "velocity", "confidence")
     ]
@@ -40,7 +40,7 @@ def write_notes(path: Path, notes: Iterable[Note], *, transcribed: bool = False)
 
 
 def write_wav(path: Path, samples: Array, rate: int) -> None:
-    """Write 32-bit floats, which cannot clip, with no time stamp, which would defeat caching."""
+    """Write a 32-bit float WAV, which cannot clip, without a time stamp, so that it caches."""
     from scipy.io import wavfile  # slow to import, and transcription does not need it
 
     with atomic(path) as scratch:

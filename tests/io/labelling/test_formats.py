@@ -92,7 +92,7 @@ def test_columns_with_no_header(file):
 
 def test_audacitys_remarks_are_named_and_left_out(file):
     text = "0\t0\tVerse 1\n0.5\t1.25\tC4\n1\t3\tbreath, then go on\n1.5\t2\tC#4\n"
-    with pytest.warns(PitchpriorWarning, match=r"2 labels are no pitches.*Verse 1"):
+    with pytest.warns(PitchpriorWarning, match=r"2 labels are not pitches.*Verse 1"):
         assert read_notes(file(text)) == TRUTH
 
 

@@ -54,7 +54,7 @@ def assert_ends_alike(found, whole):
 @pytest.mark.parametrize("within", [0, 99])
 def test_a_radio_capture_is_read_from_its_first_whole_page(streams, read, codec, within):
     headers, pages, whole = streams[codec]
-    with pytest.warns(PitchpriorWarning, match="cut.ogg: at 0.00 s it begins in the middle"):
+    with pytest.warns(PitchpriorWarning, match="cut.ogg: at 0.00 s the audio begins in the middle"):
         found = read(headers, b"".join(pages[2:])[within:])
     assert len(found) / RATE == pytest.approx(2 if within else 3, abs=0.2)
     assert_ends_alike(found, whole)
@@ -69,7 +69,7 @@ def test_leading_junk_loses_nothing(streams, read, junk):
 @pytest.mark.parametrize("codec", ["opus", "flac"])
 def test_opus_and_flac_without_headers_are_refused(streams, read, codec):
     _, pages, _ = streams[codec]
-    with pytest.raises(PitchpriorError, match=r"cut\.ogg: .*lacks its headers"):
+    with pytest.raises(PitchpriorError, match=r"cut\.ogg: .*has no headers"):
         read(pages[1][99:], *pages[2:])
 
 
@@ -89,7 +89,9 @@ def test_a_later_link_without_headers_is_left_out_and_its_place_named(streams, r
     headers, pages, whole = streams["vorbis"]
     with pytest.warns(PitchpriorWarning) as caught:
         np.testing.assert_array_equal(read(headers, *pages, *streams["opus"][1][2:]), whole)
-    assert "at 5.00 s it begins" in str(caught[0].message) and "damaged" in str(caught[1].message)
+    assert "at 5.00 s the audio begins" in str(caught[0].message) and "damaged" in str(
+        caught[1].message
+    )
 
 
 @pytest.mark.parametrize("codec", ["vorbis", "opus", "flac"])
@@ -102,7 +104,7 @@ def test_a_missing_page_is_reported_wherever_it_was(streams, read, codec):
 
 def test_vorbis_without_headers_is_explained_or_passed_over_in_a_chain(streams, read):
     headers, pages, whole = streams["vorbis"]
-    with pytest.raises(PitchpriorError, match=r"cut\.ogg: .*lacks its headers.*ffmpeg -ss"):
+    with pytest.raises(PitchpriorError, match=r"cut\.ogg: .*has no headers.*ffmpeg -ss"):
         read(*pages[2:])
     with pytest.warns(PitchpriorWarning, match="begins in the middle"):
         np.testing.assert_array_equal(read(pages[1][99:], *pages[2:], headers, *pages), whole)

@@ -74,7 +74,7 @@ def test_a_name_is_never_taken_for_a_protocol(memo, tmp_path, monkeypatch):
 
 def test_a_video_with_no_sound_is_refused(tmp_path):
     ffmpeg("-f", "lavfi", "-i", "color=s=16x16:d=1", tmp_path / "a.mp4")
-    with pytest.raises(PitchpriorError, match=r"a\.mp4: it has no sound track"):
+    with pytest.raises(PitchpriorError, match=r"a\.mp4: the file has no sound track"):
         open_audio(tmp_path / "a.mp4")
 
 

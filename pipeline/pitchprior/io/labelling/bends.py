@@ -1,4 +1,4 @@
-"""The pitch that a MIDI note sounds at, under the pitch wheel and the tuning."""
+"""The sounding pitch of a MIDI note, given the pitch wheel and the channel tuning."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -33,19 +33,19 @@ class Bends:
         self.is_flat = not self._semitones.any()
 
     def changes(self, start: float, end: float) -> Array:
-        """The times strictly between `start` and `end` at which it may change."""
+        """Return the times strictly between `start` and `end` at which the bend may change."""
         return self._times[self._times.searchsorted(start, "right") : self._times.searchsorted(end)]
 
     def at(self, times: Array) -> Array:
-        """In semitones. A change holds from its own time on."""
+        """Return the bend in semitones at `times`. A change applies from its own time on."""
         return self._semitones[self._times.searchsorted(times, "right") - 1]
 
 
 def bent(note: Note, released: float, own: Bends, master: Bends | None) -> Note:
-    """`note`, moved by the median of its bend over time.
+    """Return `note` with its pitch shifted by the median of its bend over time.
 
-    In an MPE zone the `master`'s bend is added. Its `own` then stays as it was when its key was
-    `released`, since the channel passes to another note while the pedal holds this one.
+    In an MPE zone the `master` channel's bend is added. The note's `own` bend then freezes when the
+    key is `released`, since its channel passes to another note while the pedal holds this one.
     """
     if own.is_flat and (master is None or master.is_flat):
         return note

@@ -1,4 +1,4 @@
-"""A text file as rows of cells, whatever its encoding, separator and decimal mark."""
+"""Splitting text into cells and numbers, whatever its encoding, separator and decimal mark."""
 
 import csv
 import math
@@ -15,18 +15,18 @@ _SAMPLED_LINES = 200
 
 
 def decode(content: bytes, encodings: Sequence[str] = _ENCODINGS) -> str:
-    """The text in the likeliest of `encodings`, without byte order marks."""
+    """Decode `content` in the likeliest of `encodings`, and drop any byte order marks."""
     from charset_normalizer import from_bytes
 
-    # No threshold: by the library's measure, which is for prose, a table of numbers is a mess.
-    readings = from_bytes(
+    # The library's threshold is meant for prose, and would reject a table of numbers.
+    matches = from_bytes(
         content, threshold=math.inf, cp_isolation=list(encodings), preemptive_behaviour=False
     )
-    return str(readings.best() or "").replace("\ufeff", "")
+    return str(matches.best() or "").replace("\ufeff", "")
 
 
 def split(line: str, separator: str) -> list[str]:
-    """A line's cells, without their quotes and margins."""
+    """Split a line into cells, without their quotes and surrounding spaces."""
     if separator == " ":
         line = " ".join(line.split())
     try:
@@ -37,7 +37,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def number(cell: str) -> float | None:
-    """A decimal with a point or a comma, or a clock time such as 1:02.5, in seconds."""
+    """Parse a decimal with a point or a comma, or a clock time such as 1:02.5; else return None."""
     if _NUMBER.fullmatch(cell):
         return float(cell.replace(",", "."))
     if clock := _CLOCK.fullmatch(cell):
@@ -46,22 +46,22 @@ def number(cell: str) -> float | None:
 
 
 def ungrouped(cell: str) -> float | None:
-    """As `number`, but the mark in 1,500 separates thousands."""
+    """Parse a cell as `number` does, but read the mark in 1,500 as a thousands separator."""
     grouped = GROUPED.fullmatch(cell)
     return float(cell.replace(grouped[1], "").replace(",", ".")) if grouped else number(cell)
 
 
 def count_numbers(cells: Sequence[str]) -> int:
-    """How many of `cells` are numbers."""
+    """Count the cells that are numbers."""
     return sum(number(cell) is not None for cell in cells)
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    """The separator under which most lines hold two numbers or more."""
+    """Return the separator that splits the most lines into two numbers or more."""
     sample = [*lines[:_SAMPLED_LINES], *lines[:: 1 + len(lines) // _SAMPLED_LINES]]
 
     def numeric_lines(separator: str) -> int:
-        """A silent frame is one number, and counts if other lines use the separator."""
+        """Count such lines. If there are any, a lone number (a silent frame) counts too."""
         rows = [list(filter(None, split(line, separator))) for line in sample]
         several = sum(count_numbers(row) >= 2 for row in rows)
         single = sum(len(row) == count_numbers(row) == 1 for row in rows)

@@ -1,4 +1,4 @@
-"""Which column of a label table is which: from its header, or else from its values."""
+"""Finding the role of each column of a label table, from its header or else from its values."""
 
 import math
 import re
@@ -38,8 +38,8 @@ _CLOCK_FORMAT = re.compile(r"[hms]+:[hms:.,]+")
 _MUSICNET = "start_time,end_time,instrument,note,start_beat,end_beat,note_value"
 _MUSICNET_RATE = 44_100
 _RESTS = {"n", "r", "rest", "-", "x", "none", "sil", "silence", "n.c."}
-LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below the first, a number is more likely a time
-LONGEST_USUAL_S = 30  # of a note
+LOWEST_PITCH, _LOWEST_KEY = 12, 21  # below MIDI 12, a number is more likely a time
+LONGEST_USUAL_S = 30  # the longest usual note
 
 
 @dataclass(frozen=True)
@@ -48,52 +48,53 @@ class TableLayout:
 
     columns: dict[str, int]  # role: index
     pitch_unit: str | None = None  # "midi" or "hz", where the header says so
-    seconds: dict[str, float] = field(default_factory=dict)  # per unit, where the header says so
+    seconds: dict[str, float] = field(default_factory=dict)  # seconds per stated unit, by role
     voices: tuple[int, ...] = ()  # further columns of a frame's pitches, as in freq1,freq2
     open_from: int | None = None  # a frame's cells from this index on are pitches too
 
     @property
     def has_notes(self) -> bool:
-        """Whether its rows are notes, and not frames."""
+        """Whether the rows are notes rather than frames."""
         return bool({"end", "duration"} & self.columns.keys())
 
     def cell(self, row: RowCells, role: str) -> str:
-        """The cell of `row` with this role, or ""."""
+        """Return the cell of `row` with this role, or "" if there is none."""
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else ""
 
     def pitch_cells(self, row: RowCells) -> list[str]:
-        """All the cells of a frame that may hold a pitch."""
+        """Return all the cells of a frame that may hold a pitch."""
         further = [row[index] for index in self.voices if index < len(row)]
         return [self.cell(row, "pitch"), *further, *row[self.open_from or len(row) :]]
 
 
 def is_rest(cell: str) -> bool:
-    """Whether a pitch cell stands for silence."""
+    """Return whether a pitch cell stands for silence."""
     value = number(cell)
     return cell.lower() in _RESTS if value is None else value <= 0
 
 
 def header_cells(line: str, separator: str) -> list[str] | None:
-    """The line's headings, if it is a header. MAPS separates it otherwise than its rows."""
+    """Return a line's headings, or None. MAPS's header and rows have different separators."""
     line = line.lstrip("#% ") if line.lstrip(" ")[:1] in "#%" and line[1:2] != separator else line
     headers = (split(line, each) for each in (separator, *SEPARATORS))
     return next((h for h in headers if {"start", "pitch"} <= named_layout(h).columns.keys()), None)
 
 
 def named_layout(headings: RowCells, rows: Sequence[RowCells] = ()) -> TableLayout:
-    """The layout that `headings` name. An exact name wins over one with other words too."""
+    """Return the layout that `headings` name. An exact name wins over one with extra words."""
     words = [_words(heading) for heading in headings]
     units = [next((_TIME_UNITS[w] for w in each if w in _TIME_UNITS), None) for each in words]
     claims: dict[str, list[tuple[tuple[float, ...], int]]] = {}
     for index, each in enumerate(words):
-        role, exactness = _role(set(each))
+        role, inexactness = _role(set(each))
         awkward = not math.isfinite(units[index] or 1)
         rank: tuple[float, float]
         if role == "pitch":
-            rank = (-_pitch_share([row[index] for row in rows[:10] if index < len(row)]), exactness)
+            sample = [row[index] for row in rows[:10] if index < len(row)]
+            rank = (-_pitch_share(sample), inexactness)
         else:
-            rank = (exactness >= 2, awkward + exactness / 4)
+            rank = (inexactness >= 2, awkward + inexactness / 4)
         claims.setdefault(role, []).append((rank, index))
     columns = {role: min(each)[1] for role, each in claims.items() if role}
     if {"end", "duration"} <= columns.keys() and min(claims["end"])[0] > min(claims["duration"])[0]:
@@ -119,7 +120,7 @@ def _words(heading: str) -> list[str]:
 
 
 def _role(words: set[str]) -> tuple[str, int]:
-    """With 0 for its own name, 1 for a word that may stand in, and 2 among unknown words."""
+    """Return a heading's role and a rank: 0 if exact, 1 if implied, plus 2 for unknown words."""
     core = words - _FILLERS - _TIME_UNITS.keys()
     roles = [role for role in _ROLES if any(_ROLE_OF.get(word) == role for word in core)]
     if words & _QUALIFIERS:
@@ -135,7 +136,7 @@ def _role(words: set[str]) -> tuple[str, int]:
 
 
 def _pitch_share(cells: RowCells) -> float:
-    """Of the cells that are no rests. A column of row numbers has none."""
+    """Return 1 if most cells, rests aside, could be pitches, and else 0, as for row numbers."""
     kept = [cell for cell in cells if not is_rest(cell)]
     fitting = sum((number(cell) or pitch_from_name(cell) or 0) >= LOWEST_PITCH for cell in kept)
     return round(fitting / max(len(kept), 1))
@@ -151,10 +152,10 @@ _USUAL_LAYOUTS = (
 
 
 def layouts_from_values(rows: Sequence[RowCells]) -> list[TableLayout]:
-    """The usual layouts that make sense of most rows: one, unless the table is ambiguous."""
+    """Return the usual layouts that fit the most rows: several if the table is ambiguous."""
 
-    def sense(layout: TableLayout, row: RowCells) -> float:
-        """1 for a usual note, a half for a possible one."""
+    def plausibility(layout: TableLayout, row: RowCells) -> float:
+        """Score a row: 1 for a usual note, 0.5 for a possible one, and 0 otherwise."""
         start, end, duration, pitch = (
             number(layout.cell(row, role)) for role in ("start", "end", "duration", "pitch")
         )
@@ -165,8 +166,8 @@ def layouts_from_values(rows: Sequence[RowCells]) -> list[TableLayout]:
         return 1 if length < LONGEST_USUAL_S and (pitch or 0) >= _LOWEST_KEY else 0.5
 
     rows = [row for row in rows if sum(map(_is_value, row[:3])) == 3]
-    scores = [sum(sense(layout, row) for row in rows) for layout in _USUAL_LAYOUTS]
-    if 2 * sum(sense(_BY_END, row) > 0 for row in rows) >= len(rows):
+    scores = [sum(plausibility(layout, row) for row in rows) for layout in _USUAL_LAYOUTS]
+    if 2 * sum(plausibility(_BY_END, row) > 0 for row in rows) >= len(rows):
         scores[2] = 0  # every end is also a possible duration
     if not rows or 4 * max(scores) < len(rows):
         return []

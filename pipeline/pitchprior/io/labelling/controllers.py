@@ -1,4 +1,4 @@
-"""MIDI's controller numbers, and the registered parameters that runs of them set."""
+"""MIDI's controller numbers, and the registered parameters (RPNs) that controllers set."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pitchprior.io.labelling.smf import CONTROL, MidiEvent
 
 SUSTAIN, SOSTENUTO, SOUND_OFF, RESET, NOTES_OFF = 64, 66, 120, 121, 123
-# Kinds of event beyond MIDI's own. `first` is 0 for the high byte or 1, and `second` is its value.
+# Event kinds for RPNs. `first` is 0 for the high byte or 1 for the low, and `second` is its value.
 BEND_RANGE, FINE_TUNING, COARSE_TUNING, MPE_CONFIGURATION = range(0x100, 0x104)
 _PARAMETERS = {
     (0, 0): BEND_RANGE,
@@ -19,7 +19,7 @@ _DESELECTS = (98, 99, RESET)  # the first two select an unregistered parameter
 
 
 def with_parameters(events: Iterable[MidiEvent]) -> list[MidiEvent]:
-    """With each data entry as an event of its parameter's kind, ahead of its instant's others.
+    """Convert RPN data entries into events of their own kinds, sorted first within each instant.
 
     Tracks have no order within an instant, and one track may set up the notes of another.
     """

@@ -15,9 +15,9 @@ _BANK, _GM2_DRUMS, _GM2_MELODY, _XG_KITS = 0, 120, 121, (126, 127)
 
 
 def drum_channels(file: MidiFile) -> set[int]:
-    """As `MidiEvent.channel` counts them. A bank counts as it stands at a channel's first note."""
+    """Return the `MidiEvent` channels that are set to a drum kit when their first note plays."""
     system = [meta.data for track in file.metas for meta in track if meta.kind == SYSTEM]
-    # Under GS, those banks hold the MT-32's instruments.
+    # Under GS, XG's drum banks hold the MT-32's instruments.
     is_gs = any(map(_GS_RESET.match, system)) and not any(map(_XG.match, system))
     stated, banks, drums = dict(_part_modes(system)), {}, {}
     for event in sorted((e for t in file.events for e in t), key=lambda e: (e.time, -e.kind)):

@@ -1,4 +1,4 @@
-"""Whether a table with no header lists frames or notes. Either can be three numbers a row."""
+"""Deciding whether a table with no header lists frames or notes. Both can have three columns."""
 
 from collections.abc import Sequence
 
@@ -11,12 +11,12 @@ from pitchprior.io.labelling.options import seconds_per
 
 USUAL_HOP_S = 0.1001  # 0.1 s, and rounding; beyond it, one pitch a row may be a list of onsets
 LOWEST_HZ = 8.0  # a smaller number in a frame is a confidence or a voicing flag
-_LONGEST_DRONE_S = 100  # where the pitches are MIDI numbers, which speaks for notes
-_LEGATO = 1.25  # steps for which a note may last, though it is repeated
+_LONGEST_DRONE_S = 100  # notes may be this long if their pitches look like MIDI numbers
+_LEGATO = 1.25  # how many steps a note may last even though its pitch is repeated
 
 
 def are_frames(rows: Sequence[RowCells], time_unit: str | int | None) -> bool:
-    """Frames come at a steady step, and would make no sense as notes."""
+    """Return whether the rows come at a steady time step, and would make no sense as notes."""
     times, second, third = (
         np.array([cells.number(row[i]) if i < len(row) else None for row in rows], float)
         for i in range(3)
@@ -47,12 +47,12 @@ def are_frames(rows: Sequence[RowCells], time_unit: str | int | None) -> bool:
     if are_confidences and _overlap_themselves(third, second, step, shortest=0):
         return True
     per_s = 1 / unit_s if unit_s else max(step, 1)  # with no unit, a long step may be in any
-    readings = ((lengths, third), (third, second), (second, third))
-    return not any(_may_be_notes(length, pitch, step, per_s) for length, pitch in readings)
+    layouts = ((lengths, third), (third, second), (second, third))
+    return not any(_may_be_notes(length, pitch, step, per_s) for length, pitch in layouts)
 
 
 def is_unvoiced(cell: str) -> bool:
-    """Whether a frame's cell is empty, NaN or a rest."""
+    """Return whether a frame's cell is empty, NaN or a rest."""
     return cell.lower() in ("", "nan") or is_rest(cell)
 
 
@@ -61,7 +61,7 @@ def _is_frequency(cell: str) -> bool:
 
 
 def _may_be_notes(lengths: Array, pitches: Array, step: float, per_s: float) -> bool:
-    """Of rows `step` apart, where a second is `per_s` units of `step` and `lengths`."""
+    """Return whether rows `step` apart are plausible notes. One second is `per_s` time units."""
     sounding = (lengths > 0) & (pitches >= LOWEST_PITCH)
     if np.mean(lengths > 0) < 0.5 or np.mean(sounding) < 0.25:
         return False
@@ -75,7 +75,7 @@ def _may_be_notes(lengths: Array, pitches: Array, step: float, per_s: float) -> 
 def _overlap_themselves(
     lengths: Array, pitches: Array, step: float, shortest: float = LOWEST_HZ
 ) -> bool:
-    """Whether most notes would outlast `shortest`, and sound on well into their own repeat."""
+    """Return whether most notes would outlast `shortest` and overlap their own repeat."""
     this, following = pitches[:-1], pitches[1:]
     sounding = (this >= LOWEST_PITCH) & (lengths[:-1] > 0)
     with np.errstate(invalid="ignore"):  # a damaged cell may be infinite

@@ -1,4 +1,4 @@
-"""The notes or the pitch contours of a JAMS file. Its library would bring in pandas."""
+"""Reading notes or pitch contours from JAMS, without the jams library, which needs pandas."""
 
 import json
 from collections.abc import Iterator
@@ -16,6 +16,7 @@ from pitchprior.io.labelling.cells import decode
 from pitchprior.io.labelling.options import LabelOptions
 
 _NOTES, _CONTOURS = ("note_midi", "note_hz"), ("pitch_contour", "pitch_hz", "pitch_midi")
+_PARSING_ERRORS = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError)
 
 
 class _Observation(NamedTuple):
@@ -26,7 +27,7 @@ class _Observation(NamedTuple):
 
 
 def read_jams(path: Path, options: LabelOptions) -> list[Note] | Frames:
-    """Annotations of one kind are joined, as a guitar's strings are. Notes win over contours."""
+    """Read a JAMS file's notes, or else its contours. Annotations of one kind are joined."""
     with _explained(path):
         namespace, used = _usable(path, options)
         if namespace in _NOTES:
@@ -40,7 +41,7 @@ def read_jams(path: Path, options: LabelOptions) -> list[Note] | Frames:
 
 
 def count_annotations(path: Path, options: LabelOptions) -> int:
-    """How many `read_jams` joins."""
+    """Return how many annotations `read_jams` joins."""
     with _explained(path):
         return len(_usable(path, options)[1])
 
@@ -49,14 +50,7 @@ def count_annotations(path: Path, options: LabelOptions) -> int:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
-    except (
-        ValueError,
-        TypeError,
-        KeyError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except _PARSING_ERRORS as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:80]
         raise PitchpriorError(
             f"{path}: this is not valid JAMS ({cause}). Export it again."
@@ -72,8 +66,8 @@ def _usable(path: Path, options: LabelOptions) -> tuple[str, list[Any]]:
     kinds = {n: kind for n, kind in kinds.items() if options.annotation in (None, n)}
     if not kinds:
         raise PitchpriorError(
-            f"{path}: it has no such annotation of notes or pitches. Those that it has are "
-            f"{listing}. Give another file, or choose one with {options.spell('annotation')}."
+            f"{path}: no matching annotation of notes or pitches was found (available: "
+            f"{listing}). Give another file, or choose one with {options.spell('annotation')}."
         )
     filled = [kind for number, kind in kinds.items() if annotations[number]["data"]]
     namespace = min(filled or kinds.values(), key=(_NOTES + _CONTOURS).index)
@@ -83,36 +77,32 @@ def _usable(path: Path, options: LabelOptions) -> tuple[str, list[Any]]:
     }
     if len(annotators) > 1:
         raise PitchpriorError(
-            f"{path}: its annotations are by several annotators ({listing}). "
+            f"{path}: the annotations are by several annotators ({listing}). "
             f"Choose one with {options.spell('annotation')}."
         )
     return namespace, used
 
 
 def _rows(path: Path, annotation: dict[str, Any]) -> list[tuple[Any, _Observation]]:
-    """With the index of their contour. The data are a list of observations, or lists by field."""
+    """Return (contour index, observation) pairs, from data stored either by row or by field."""
     data = annotation["data"]
     if isinstance(data, dict):
         data = [dict(zip(data, values)) for values in zip(*data.values())]
     if len(data) > limits.MAX_LABEL_ROWS:
         raise PitchpriorError(
-            f"{path}: it is over the limit of {limits.MAX_LABEL_ROWS} rows. Split it."
+            f"{path}: an annotation is over the limit of {limits.MAX_LABEL_ROWS} rows. Split it."
         )
     rows = []
     for each in data:
         value, index = each["value"], None
         if isinstance(value, dict):
             value, index = value["frequency"] * bool(value.get("voiced", True)), value.get("index")
-        time, duration, value = (
-            float(each["time"]),
-            float(each.get("duration") or 0),
-            float(value or 0),
-        )
+        time, duration = float(each["time"]), float(each.get("duration") or 0)
+        value = float(value or 0)
         in_hz = annotation["namespace"] not in ("note_midi", "pitch_midi")
         pitch = None if value <= 0 else hz_to_pitch(value) if in_hz else value
-        if not (
-            0 <= time <= time + duration <= limits.MAX_DURATION_S and 0 <= (pitch or 0) < 127.5
-        ):
+        is_timed = 0 <= time <= time + duration <= limits.MAX_DURATION_S
+        if not is_timed or not 0 <= (pitch or 0) < 127.5:
             raise ValueError(f"the value {value:g} at {time:g} s for {duration:g} s is impossible")
         rows.append((index, _Observation(time, duration, pitch, each.get("confidence"))))
     return rows
@@ -129,7 +119,7 @@ def _note(path: Path, row: _Observation) -> Note:
 
 
 def _frames(tracks: list[list[_Observation]]) -> Frames:
-    """A contour sounds at a frame if its nearest sample is voiced, and within one of its steps."""
+    """Sample contours every 10 ms. One sounds where its nearest sample is voiced and close by."""
     times = frame_times(max(row.time for track in tracks for row in track) + 0.01)
     sounding: dict[int, set[float]] = {}
     for track in tracks:

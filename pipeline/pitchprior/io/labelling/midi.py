@@ -1,4 +1,4 @@
-"""The notes of a MIDI file, as a synthesiser would sound them."""
+"""The notes of a MIDI file, as a synthesiser would sound them. docs/formats.md has the rules."""
 
 from bisect import bisect
 from collections import Counter
@@ -26,7 +26,7 @@ _UNENDED_S = 1.0
 
 
 def read_midi(path: Path, pedal: bool) -> list[Note]:
-    """docs/formats.md gives the rules. With `pedal`, sustain and sostenuto lengthen notes."""
+    """Read a MIDI file's notes. With `pedal`, sustain and sostenuto lengthen them."""
     file = read_file(path)
     return notes_of(path, file.events, pedal, drum_channels(file))
 
@@ -34,15 +34,13 @@ def read_midi(path: Path, pedal: bool) -> list[Note]:
 def notes_of(
     path: Path, tracks: Iterable[list[MidiEvent]], pedal: bool, drums: Container[int]
 ) -> list[Note]:
-    """As `read_midi`, of some of the file's tracks."""
+    """Return the notes in some of a file's `tracks`, ignoring `drums` unless nothing else plays."""
     events = sorted(chain(*tracks), key=lambda event: event.time)
     parts = split_into_parts(with_parameters(events))
     played = [part for part in parts if any(event.kind == NOTE_ON for event in part.events)]
     pitched = [part for part in played if part.master or part.events[-1].channel not in drums]
     if played and not pitched:
-        warn(
-            f"{path}: all its notes are on channel 10 or other drum kits. They are read as pitches."
-        )
+        warn(f"{path}: all notes are drums (channel 10 or a drum kit). They are read as pitches.")
     bends_of = cache(lambda part: Bends(part.events))  # a master serves many members
     unended: list[tuple[float, int]] = []
     notes, instant = [], 0
@@ -52,9 +50,8 @@ def notes_of(
         notes += [bent(note, released, own, master) for note, released in keys.notes]
         unended, instant = unended + keys.unended, instant + keys.instant
     if unended:
-        listed = ", ".join(
-            f"{pitch_name(key)} at {time:.2f} s" for time, key in sorted(unended)[:5]
-        )
+        first_few = sorted(unended)[:5]
+        listed = ", ".join(f"{pitch_name(key)} at {time:.2f} s" for time, key in first_few)
         warn(
             f"{path}: {len(unended)} notes have no note-off ({listed}). Each ends when the next "
             f"note of its channel starts, or after {_UNENDED_S:g} s if none does."
@@ -65,18 +62,18 @@ def notes_of(
 
 
 class _ChannelKeys:
-    """One channel's keys and pedals."""
+    """Plays one channel's key and pedal events, and collects the resulting notes."""
 
     def __init__(self, part: ChannelPart, pedal: bool) -> None:
         events, end = part.events, (part.master or part).end
         self.notes: list[tuple[Note, float]] = []  # each with the time of its key's release
-        self.unended: list[tuple[float, int]] = []
-        self.instant = 0
+        self.unended: list[tuple[float, int]] = []  # onset and pitch of notes with no note-off
+        self.instant = 0  # the number of notes with no length
         self._sounding: dict[int, MidiEvent] = {}
         self._down: Counter[int] = Counter()  # strikes that await their note-off
         self._released: dict[int, float] = {}
         self._sustained = False
-        self._caught: set[int] | None = None  # by the sostenuto pedal, while it is down
+        self._caught: set[int] | None = None  # the keys that the sostenuto pedal holds, if down
         self._starts = [event.time for event in events if event.kind == NOTE_ON]
         self._surplus = Counter(event.first for event in events if event.kind == NOTE_ON)
         self._surplus.subtract(event.first for event in events if event.kind == NOTE_OFF)
@@ -119,7 +116,7 @@ class _ChannelKeys:
         self._damp(event.time, list(self._sounding))
 
     def _damp(self, time: float, keys: list[int]) -> int:
-        """End those that nothing holds. Returns how many had no length."""
+        """End the notes of `keys` that no key or pedal holds. Return how many had no length."""
         held = self._sounding if self._sustained else self._caught or ()
         free = [k for k in keys if k in self._sounding and not self._down[k] and k not in held]
         return sum(not self._end(key, time) for key in free)

@@ -1,6 +1,6 @@
 """MIDI Polyphonic Expression: which messages reach the notes of each channel.
 
-Sections are those of the MPE specification, version 1.0.
+Section numbers in comments refer to the MPE specification, version 1.0.
 
 - The master channel's pedals, bend and tuning hold for its zone. A member's own bend is added, and
   stops changing at the key's release. Pedals and tuning on a member are ignored.
@@ -8,7 +8,7 @@ Sections are those of the MPE specification, version 1.0.
   A range sent to one member holds for all of them.
 - A newer zone takes channels from the other, and a size of 0 turns a zone off. A channel that
   enters or leaves a zone ends its notes and is reset.
-- A zone's member is never drums.
+- A member channel is never read as drums.
 """
 
 from collections import defaultdict
@@ -36,13 +36,13 @@ class ChannelPart:
     """A channel, for as long as it stays in one zone or outside them all."""
 
     channel: int  # from 0 to 15
-    events: list[MidiEvent]  # a member's include its zone's pedals and bend range
-    master: "ChannelPart | None" = None  # of a member's zone
-    end: float = 0.0  # the time of its last event; for a master, of its zone's
+    events: list[MidiEvent]  # for a member, these include its zone's pedals and bend range
+    master: "ChannelPart | None" = None  # set only for a member of a zone
+    end: float = 0.0  # the time of the last event; for a master, the last in its whole zone
 
 
 def split_into_parts(events: Iterable[MidiEvent]) -> list[ChannelPart]:
-    """`events` come from `with_parameters`. With no zone, there is one part for each channel."""
+    """Split the output of `with_parameters` into parts. With no MPE zone, each channel is one."""
     ports: dict[int, _Port] = defaultdict(_Port)
     for event in events:
         ports[event.channel // 16].receive(event)
@@ -57,7 +57,7 @@ class _Port:
         self.parts: list[ChannelPart] = []
         self._current: dict[int, ChannelPart] = {}
         self._sizes = {_LOWER: 0, _UPPER: 0}  # in member channels
-        self._master_of: dict[int, int] = {}  # of each channel in a zone, masters included
+        self._master_of: dict[int, int] = {}  # for each channel in a zone, masters included
         # By master: the last of each shared message, for a member that has yet to play.
         self._shared: dict[int, dict[tuple[int, int], MidiEvent]] = {_LOWER: {}, _UPPER: {}}
 
@@ -80,7 +80,7 @@ class _Port:
             self._part(channel).events.append(event)
 
     def _configure(self, master: int, event: MidiEvent) -> None:
-        """The newer zone takes channels from the other, which may be left with none (2.1.1)."""
+        """Resize a zone. It takes channels from the other zone, possibly all of them (2.1.1)."""
         size = self._sizes[master] = min(event.second, 15)
         if size:
             other = _UPPER - master

@@ -1,4 +1,4 @@
-"""A text file as a header, if it has one, and numbered rows of cells."""
+"""Reading a text file into an optional header and numbered rows of cells."""
 
 import io
 import re
@@ -22,7 +22,7 @@ Row = tuple[int, list[str]]  # line number, cells
 
 
 def read_rows(path: Path, any_order: bool = False) -> tuple[list[str] | None, list[Row]]:
-    """The header or None, and the rows. With `any_order`, a row need not open with a value."""
+    """Return the header or None, and the rows. With `any_order`, a row may start with text."""
     lines = _lines(path)
     separator = cells.find_separator([line for _, line in lines])
 
@@ -53,7 +53,7 @@ def read_rows(path: Path, any_order: bool = False) -> tuple[list[str] | None, li
 
 
 def read_series(path: Path) -> tuple[list[str], list[Row]]:
-    """As `read_rows`, for a table whose rows may hold a single number. Its header may be empty."""
+    """Return the header (possibly empty) and rows of a table that may have a single column."""
     lines = _lines(path)
     first = next(
         (i for i, (_, x) in enumerate(lines) if _NUMBER_CELL.search(x) and not _COMMENT.match(x)),
@@ -69,12 +69,12 @@ def read_series(path: Path) -> tuple[list[str], list[Row]]:
 
 
 def _is_zero(rows: list[Row]) -> bool:
-    """One lone number is a silent first frame if it is about 0, and else a title such as a year."""
+    """Return whether a lone number is about 0, and so a silent first frame rather than a title."""
     return any((cells.number(row[0]) or 0) < 0.1 for _, row in rows)
 
 
 def _is_aligned(header: list[str], rows: list[Row]) -> bool:
-    """Whether tabs are doubled to line the columns up, and stand for no empty cell."""
+    """Return whether repeated tabs only align the columns, and never stand for an empty cell."""
     return all(sum(map(bool, row)) == sum(map(bool, header)) for _, row in rows)
 
 
@@ -87,14 +87,14 @@ def _lines(path: Path) -> list[tuple[int, str]]:
     content = path.read_bytes().replace("♯".encode(), b"#").replace("♭".encode(), b"b")
     text = cells.decode(content).rstrip("\0\x1a")
     if "\0" in text:
-        raise PitchpriorError(f"{path}: this is not a label file. Give MIDI, JAMS or a table.")
+        raise PitchpriorError(f"{path}: this is not a label file. Give a MIDI, JAMS or CSV file.")
     numbered = enumerate(io.StringIO(text, newline=None), start=1)
     filled = ((n, line.rstrip("\n")) for n, line in numbered if line.strip(' \t\n\xa0,;|"'))
     lines = list(islice(filled, MAX_LABEL_ROWS + 2))
     if len(lines) > MAX_LABEL_ROWS + 1 or any(len(line) > _MAX_LINE for _, line in lines):
         raise PitchpriorError(
-            f"{path}: it is over the limit of {MAX_LABEL_ROWS} rows, or of {_MAX_LINE} characters "
-            "in a row. Split it into parts."
+            f"{path}: the file is over the limit of {MAX_LABEL_ROWS} rows, or of {_MAX_LINE} "
+            "characters in a row. Split it into parts."
         )
     return lines
 

@@ -1,4 +1,4 @@
-"""The events of a standard MIDI file, in seconds. mido drops or refuses too many legal ones."""
+"""A parser for standard MIDI files, since mido drops or refuses too many legal events."""
 
 import struct
 from array import array
@@ -27,13 +27,13 @@ class MidiEvent(NamedTuple):
 
     time: float
     kind: int
-    channel: int  # 16 for each port
+    channel: int  # 16 * port + channel, both from 0
     first: int
     second: int
 
 
 class Meta(NamedTuple):
-    """A meta event, a SYSTEM exclusive message, or a change of PROGRAM: its channel and number."""
+    """A meta event, a SYSTEM exclusive message, or a PROGRAM change (data: channel, program)."""
 
     tick: int
     kind: int
@@ -42,26 +42,26 @@ class Meta(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TickClock:
-    """From `ticks[i]` on, which is at `seconds[i]`, a tick lasts `tick_s[i]`."""
+    """A file's tempo map: from `ticks[i]`, which is at `seconds[i]`, a tick lasts `tick_s[i]` s."""
 
     ticks: Array
     seconds: Array
     tick_s: Array
-    per_quarter: int | None  # a file in SMPTE time has no quarter notes
+    per_quarter: int | None  # ticks per quarter note, or None for a file in SMPTE time
 
     def seconds_at(self, ticks: Array) -> Array:
-        """When these ticks are."""
+        """Convert ticks to times in seconds."""
         index = np.searchsorted(self.ticks, ticks, "right") - 1
         return self.seconds[index] + (ticks - self.ticks[index]) * self.tick_s[index]
 
     def ticks_at(self, seconds: Array) -> Array:
-        """The inverse, in fractional ticks."""
+        """Convert times in seconds to fractional ticks."""
         index = np.searchsorted(self.seconds, seconds, "right") - 1
         return self.ticks[index] + (seconds - self.seconds[index]) / self.tick_s[index]
 
 
 class MidiFile(NamedTuple):
-    """For each track its notes, controllers and bends in order, and its meta events."""
+    """A parsed file: each track's notes, controllers and bends in order, and its meta events."""
 
     events: list[list[MidiEvent]]
     metas: list[list[Meta]]
@@ -69,16 +69,16 @@ class MidiFile(NamedTuple):
 
 
 def is_midi(start: bytes) -> bool:
-    """Whether a file that begins with `start` is MIDI or RMID."""
+    """Return whether a file that begins with `start` is MIDI or RMID."""
     return start[:4] == b"MThd" or (start[:4], start[8:12]) == (b"RIFF", b"RMID")
 
 
 def read_file(path: Path) -> MidiFile:
-    """One that is too long is refused before any event is built, which is most of the work."""
+    """Parse a MIDI file. An overlong one is refused before the slow step of building its events."""
     content = path.read_bytes()
     start = content.find(b"MThd", 0, 4096)  # after RIFF's chunks, or a MacBinary header
     if start < 0 or len(content) < start + 14:
-        raise PitchpriorError(f"{path}: it has no MIDI header. Export it again.")
+        raise PitchpriorError(f"{path}: the file has no MIDI header. Export it as MIDI again.")
     size, form, promised, division = struct.unpack_from(">IHHH", content, start + 4)
     tracks: list[Array] = []  # [events, 2], as `_scan` packs them
     metas: list[list[Meta]] = []
@@ -94,40 +94,42 @@ def read_file(path: Path) -> MidiFile:
         tracks.append(np.frombuffer(packed, np.int64).reshape(-1, 2))
     if not tracks:
         raise PitchpriorError(f"{path}: the MIDI file has no track. Export it again.")
-    last_ticks = [int(t[t[:, 1] >> 16 & 255 <= NOTE_ON, 0].max(initial=-1)) for t in tracks]
+    note_ticks = (track[(track[:, 1] >> 16 & 255) <= NOTE_ON, 0] for track in tracks)
+    last_ticks = [int(ticks.max(initial=-1)) for ticks in note_ticks]
     if form == 2 and sum(tick >= 0 for tick in last_ticks) > 1:
         raise PitchpriorError(
-            f"{path}: it is MIDI of type 2, whose tracks are separate pieces. Export one of them."
+            f"{path}: the tracks of this type 2 MIDI file are separate pieces. Export only one."
         )
     clock = _clock(path, metas, division)
     if (end_s := clock.seconds_at(np.array(max(*last_ticks, 0)))) > MAX_DURATION_S:
         raise PitchpriorError(
-            f"{path}: it ends at {end_s:g} s, over the limit of {MAX_DURATION_S // 3600} hours. "
-            "Split it."
+            f"{path}: the music ends at {end_s:g} s, over the limit of {MAX_DURATION_S // 3600} "
+            "hours. Split the file."
         )
     if not whole:
         report_damage(f"{path}: a track is cut short or damaged", "Its later notes are missing")
     elif len(tracks) < promised:
         report_damage(
-            f"{path}: it promises {promised} tracks and holds {len(tracks)}", "They are used"
+            f"{path}: the header promises {promised} tracks, but the file has only {len(tracks)}",
+            "Using the tracks that are present",
         )
     return MidiFile([_events(track, clock) for track in tracks], metas, clock)
 
 
 def _track_chunks(content: bytes, at: int) -> Iterator[tuple[bytes, int]]:
-    """Each body, with its stated size. Unknown chunks and padding are skipped."""
+    """Yield each track's bytes and its stated size. Unknown chunks and padding are skipped."""
     while 0 <= at <= len(content) - 8:
         name, size = struct.unpack_from(">4sI", content, at)
         if name == b"MTrk":
             yield content[at + 8 : at + 8 + size], size
-        sound = name == b"MTrk" or (name.isalnum() and at + 8 + size <= len(content))
-        at = at + 8 + size if sound else content.find(b"MTrk", at + 1)
+        is_chunk = name == b"MTrk" or (name.isalnum() and at + 8 + size <= len(content))
+        at = at + 8 + size if is_chunk else content.find(b"MTrk", at + 1)
 
 
 def _scan(body: bytes, packed: array, metas: list[Meta]) -> None:
-    """Add each message's tick to `packed`, and then its channel, kind and data as one number.
+    """Parse a track into `metas` and `packed`. Damage raises an IndexError.
 
-    Damage raises IndexError.
+    `packed` gets two numbers per message: the tick, and the channel, kind and data as one integer.
     """
     at = tick = running = port = 0
 
@@ -141,7 +143,7 @@ def _scan(body: bytes, packed: array, metas: list[Meta]) -> None:
         raise IndexError
 
     while at < len(body):
-        if body[at] < 128:  # as most are
+        if body[at] < 128:  # a one-byte delta time, the common case
             tick, at = tick + body[at], at + 1
         else:
             tick += quantity()
@@ -184,7 +186,7 @@ def _clock(path: Path, metas: list[list[Meta]], division: int) -> TickClock:
     smpte = division >= 0x8000  # frames a second and ticks a frame, whatever the tempo
     count = _FRAME_RATES.get(256 - (division >> 8), 0) * (division & 255) if smpte else division
     if not count:
-        raise PitchpriorError(f"{path}: its header gives no valid unit of time. Export it again.")
+        raise PitchpriorError(f"{path}: the MIDI header has no valid time unit. Export it again.")
     tempos = {0: 1_000_000 if smpte else _DEFAULT_TEMPO}
     for tick, kind, data in (meta for track in metas for meta in track):
         if kind == _TEMPO and len(data) == 3 and any(data) and not smpte:

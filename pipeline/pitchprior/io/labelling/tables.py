@@ -27,11 +27,12 @@ from pitchprior.io.limits import MAX_DURATION_S
 from pitchprior.io.names import pitch_from_name
 
 T = TypeVar("T")
+_CORRECT_ROW = "Correct or delete that row"
 _FRAMES = TableLayout({"start": 0}, open_from=1)  # a time, and then any number of frequencies
 
 
 def read_table(path: Path, options: LabelOptions) -> Labels:
-    """The notes or frames of a table. One that can be read in two ways is refused."""
+    """Read the notes or frames of a table. An ambiguous table is refused."""
     header, rows = read_rows(path, bool(options.columns))
     values = [row for _, row in rows]
     layout = named_layout(header, values) if header else _unnamed_layout(path, values, options)
@@ -43,7 +44,7 @@ def read_table(path: Path, options: LabelOptions) -> Labels:
     rows = [(line, row) for line, row in rows if not is_rest(layout.cell(row, "pitch"))]
     pitches = [layout.cell(row, "pitch") for _, row in rows]
     unit = layout.pitch_unit or options.pitch_unit or _guess_unit(path, pitches, options)
-    remedy = "Correct or delete it"
+    remedy = _CORRECT_ROW
     if not header:
         remedy += f", or name the columns with {options.spell('columns')}"
     levels = (cells.number(layout.cell(row, "velocity")) for _, row in rows)
@@ -70,16 +71,17 @@ def _unnamed_layout(path: Path, rows: Sequence[RowCells], options: LabelOptions)
     layouts = layouts_from_values(rows[:1000])
     if len(layouts) == 1:
         return layouts[0]
-    readings = " or ".join(",".join(list(each.columns)[:3]) for each in layouts)
+    orders = " or ".join(",".join(list(each.columns)[:3]) for each in layouts)
     missing = "no columns of start, end and pitch were found"
+    cause = f"the columns may be {orders}" if layouts else missing
     raise PitchpriorError(
-        f"{path}: {f'its columns may be {readings}' if layouts else missing}. Add a header such as "
-        f"`start_time_s,end_time_s,pitch_midi`, or give {options.spell('columns')}."
+        f"{path}: {cause}. Add a header such as `start_time_s,end_time_s,pitch_midi`, or give "
+        f"{options.spell('columns')}."
     )
 
 
 def _without_text(path: Path, layout: TableLayout, rows: list[Row]) -> list[Row]:
-    """Audacity keeps section names and other remarks in the same list as notes."""
+    """Drop rows of text with a warning. Audacity lists section names and remarks among notes."""
 
     def is_text(row: RowCells) -> bool:
         cell = layout.cell(row, "pitch")
@@ -88,7 +90,7 @@ def _without_text(path: Path, layout: TableLayout, rows: list[Row]) -> list[Row]
 
     if remarks := [(line, row) for line, row in rows if is_text(row) and not is_rest(row[-1])]:
         listed = ", ".join(f"row {line}: {row[-1][:20]!r}" for line, row in remarks[:5])
-        warn(f"{path}: {len(remarks)} labels are no pitches, and are left out ({listed}).")
+        warn(f"{path}: {len(remarks)} labels are not pitches, and are left out ({listed}).")
     return [(line, row) for line, row in rows if not is_text(row)]
 
 
@@ -138,7 +140,7 @@ def _pitch(cell: str, unit: str) -> Any:
 def _frames(
     path: Path, layout: TableLayout, rows: list[Row], clock: Clock, options: LabelOptions
 ) -> Frames:
-    """Frequencies, unless told otherwise. As in mir_eval, one of 0 or less is unvoiced."""
+    """Read rows as frames. Pitches default to hertz, and 0 or less is unvoiced, as in mir_eval."""
 
     def voiced(row: RowCells) -> list[str]:
         if layout.cell(row, "voiced").lower() in ("0", "0.0", "0,0", "false"):
@@ -152,7 +154,7 @@ def _frames(
     unit = layout.pitch_unit or options.pitch_unit or "hz"
     if layout is not _FRAMES and not (layout.pitch_unit or options.pitch_unit):
         unit = _guess_unit(path, [cell for _, row in rows for cell in voiced(row)], options)
-    frames = _each(path, rows, frame, "Correct or delete it")
+    frames = _each(path, rows, frame, _CORRECT_ROW)
     steps = np.diff([time for time, _ in frames])
     step = float(np.median(steps)) if len(steps) else 0
     # Whole steps may count frames or milliseconds, and single pitches may be notes with no ends.
@@ -160,19 +162,20 @@ def _frames(
     fits = step <= USUAL_HOP_S or (are_chords and (step < 0.999 or not clock.assumed))
     if step <= 0 or not fits or steps.min() < 0:
         raise PitchpriorError(
-            f"{path}: it has no column of ends, and its times are not those of frames in seconds. "
-            f"Add ends or durations, sort the rows, or give {options.spell('time_unit')}."
+            f"{path}: the table has no column of note ends, and its times do not look like frames "
+            "in seconds. For notes, add a column of ends or durations. For frames, sort the rows "
+            f"by time, or give {options.spell('time_unit')}."
         )
     merged: dict[float, Chord] = {}
     for time, chord in frames:
         merged[time] = merged.get(time, ()) + chord
-    listed = Frames.listed(list(merged), list(merged.values()))
+    listed = Frames(np.array(list(merged), float), np.arange(len(merged)), list(merged.values()))
     only_voiced = all(listed.chords) and listed.times[-1] <= MAX_DURATION_S and step >= 1e-3
     return _with_silence(listed, step) if only_voiced else listed
 
 
 def _with_silence(frames: Frames, step: float) -> Frames:
-    """Some trackers leave out the silent frames, and a reference is scored at its times only."""
+    """Insert the silent frames that some trackers omit, so that a reference is scored there too."""
     starts, stops = np.r_[-step, frames.times[:-1]], frames.times
     gaps = stops - starts > 2.5 * step
     silent = [np.arange(a + step, b - step / 2, step) for a, b in zip(starts[gaps], stops[gaps])]

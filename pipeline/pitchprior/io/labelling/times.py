@@ -1,4 +1,4 @@
-"""A table's times in seconds, and the messages for times that are in another unit."""
+"""Converting a table's times to seconds, and detecting times that are in another unit."""
 
 import math
 from collections.abc import Sequence
@@ -11,16 +11,17 @@ from pitchprior.io.labelling.columns import UNUSABLE, RowCells, TableLayout
 from pitchprior.io.labelling.options import LabelOptions, seconds_per
 
 _SHORTEST_S = 0.002  # a typical note is longer
-_LONG_NOTE, _LONG_PIECE = 40, 400  # seconds; no labels have both
-_SAMPLES_FROM = 4000  # a typical note's length; it is shorter in milliseconds
-_MISFIT = 100  # times
+_LONG_NOTE, _LONG_PIECE = 40, 400  # seconds; real labels never reach both
+_SAMPLES_FROM = 4000  # a typical note this long suggests samples rather than milliseconds
+_MISFIT = 100  # labels that run this many times too long are in another unit
 _RATES = (8000, 16_000, 22_050, 44_100, 48_000, 96_000)
 
 
 class Clock:
     """Reads a table's times in seconds.
 
-    `time_unit` holds where the header names none. One that leaves the notes no length is refused.
+    The `time_unit` option applies if the header names no unit. It is refused if it would make a
+    typical note or frame implausibly short.
     """
 
     def __init__(
@@ -29,10 +30,12 @@ class Clock:
         self._layout, self._read, unit = layout, cells.number, options.time_unit
         given, stated = None if unit is None else seconds_per(unit), layout.seconds
         if UNUSABLE in stated.values():
-            raise PitchpriorError(f"{name}: its times are not in seconds. Export them in seconds.")
+            raise PitchpriorError(
+                f"{name}: the times are in beats, bars or ticks, not in seconds. Convert them."
+            )
         if any(map(math.isnan, stated.values())) and given in (None, 1, 1e-3):
             raise PitchpriorError(
-                f"{name}: its times are not in seconds, but in samples. Give their rate, as in "
+                f"{name}: the times are in samples, not in seconds. Give the sample rate, as in "
                 f"{options.spell('time_unit', 'samples@44100')}."
             )
         roles: list[str] = [role for role in ("start", "end", "duration") if role in layout.columns]
@@ -56,7 +59,7 @@ class Clock:
             )
 
     def seconds(self, row: RowCells, role: str) -> float:
-        """The row's "start", "end" or "duration". What is no time raises a ValueError."""
+        """Return the row's "start", "end" or "duration" in seconds, or raise a ValueError."""
         cell = self._layout.cell(row, role)
         value = self._read(cell)
         if value is None or not 0 <= value < math.inf:
@@ -64,7 +67,7 @@ class Clock:
         return value if ":" in cell else value * self._seconds[role]
 
     def span(self, row: RowCells) -> tuple[float, float]:
-        """The start and the end of the row's note."""
+        """Return the start and the end of the row's note, in seconds."""
         start = self.seconds(row, "start")
         if "end" in self._seconds:
             return start, self.seconds(row, "end")
@@ -75,7 +78,7 @@ class Clock:
             if self._layout.has_notes:
                 return median(end - start for start, end in map(self.span, rows))
             return (self.seconds(rows[-1], "start") - self.seconds(rows[0], "start")) / len(rows)
-        except (ValueError, IndexError):  # the rows' own reading will say where
+        except (ValueError, IndexError):  # the bad row is reported when the rows are read
             return math.inf
 
 
@@ -91,17 +94,17 @@ def require_fit(
 ) -> None:
     """Refuse labels with no stated unit that run far beyond `other`, which ends at `end` s.
 
-    A short `other` alone proves nothing, so their typical note must also outlast `longest_pace`.
+    `other` may just be short, so the labels' typical note must also outlast `longest_pace` s.
     """
     if labels.unit_assumed and end and labels.end > _MISFIT * end and labels.pace > longest_pace:
         rate = min((1000, *_RATES), key=lambda rate: abs(math.log(labels.end / end / rate)))
-        cause = f"it would end at {labels.end:g} s, and {other} ends at {end:g} s"
+        cause = f"the labels would end at {labels.end:g} s, and {other} ends at {end:g} s"
         raise _other_unit(labels, options, cause, "ms" if rate == 1000 else f"samples@{rate}")
 
 
 def _other_unit(labels: Labels, options: LabelOptions, cause: str, unit: str) -> PitchpriorError:
-    name = "milliseconds" if unit == "ms" else "samples, at a rate that you must check"
+    name = "milliseconds" if unit == "ms" else "samples (check the rate)"
     return PitchpriorError(
-        f"{labels.name}: its times look like {name}: {cause}. "
+        f"{labels.name}: the times look like {name}: {cause}. "
         f"Give {options.spell('time_unit', unit)}, or `s` if they are seconds."
     )

@@ -1,9 +1,9 @@
-"""What libsndfile reads, as blocks of float frames at the file's own rate and channels."""
+"""Decoding with libsndfile, into float blocks at the file's own rate and channel count."""
 
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,14 +22,14 @@ _SLACK_S = 0.1  # lossy codecs pad and trim by less than this
 
 
 class _Forward(soundfile.SoundFile):
-    """soundfile seeks after each read, which glitches in MP3 and fails in streamed FLAC."""
+    """Turns off soundfile's seek after each read, which breaks MP3 and streamed FLAC."""
 
     def seekable(self) -> bool:
         return False
 
 
 class Decoder:
-    """A file, or one `part` of it. After a pass, `cut_short` says how it ended."""
+    """Decodes a file, or one `part` of it. After `blocks`, `cut_short` reports any damage."""
 
     def __init__(self, path: Path, part: Part | None = None) -> None:
         self._path, self._part = path, part
@@ -42,7 +42,7 @@ class Decoder:
             self._unfinished = is_overstated(sound.extra_info)
 
     def seek(self, start_s: float, stop_s: float) -> bool:
-        """Have `blocks` give only this span. Returns False if the file cannot jump there."""
+        """Restrict `blocks` to this span in seconds. Return False if the file cannot seek there."""
         first = round(start_s * self.rate)
         with self._open() as sound, suppress(soundfile.LibsndfileError):
             if first < self.promised and sound.seek(first) == first and len(sound.read(1)):
@@ -51,7 +51,7 @@ class Decoder:
         return False
 
     def blocks(self) -> Iterator[Array]:
-        """[frames, channels] float32, to the end or to the first damage."""
+        """Yield float32 blocks [frames, channels], up to the end or the first damage."""
         check_shape(self._path, self.rate, self.channels, self.promised)
         total, failed = self._first, False
         with self._open() as sound:
@@ -61,7 +61,7 @@ class Decoder:
                 frames = min(_BLOCK_VALUES // self.channels, self._stop - total)
                 block = np.zeros((frames, self.channels), np.float32)
                 try:
-                    with _quiet(sound):
+                    with muted_stderr() if sound.format == "MP3" else nullcontext():
                         block = sound.read(out=block)
                 except soundfile.LibsndfileError:
                     written = np.flatnonzero(block.any(axis=1))
@@ -77,18 +77,14 @@ class Decoder:
     @contextmanager
     def _open(self) -> Iterator[soundfile.SoundFile]:
         corrected = self._part or replace(self._claims, frames=None) != Claims()
-        # On Windows a descriptor is void in a library that was built with another C runtime.
+        # On Windows a descriptor is invalid in a library that was built with another C runtime.
         through_python = corrected or sys.platform == "win32"
         with CorrectedFile(self._path, self._part, self._claims) as file:
             try:
                 with muted_stderr():
-                    # A copy: libsndfile 1.2.0 closes what it cannot read, even if told not to.
+                    # libsndfile 1.2.0 closes a descriptor that it cannot read, so it gets a copy.
                     sound = _Forward(file if through_python else os.dup(file.fileno()))
             except (soundfile.LibsndfileError, TypeError) as error:
                 raise UnreadableError(f"{self._path}: libsndfile cannot read it.") from error
             with sound:
                 yield sound
-
-
-def _quiet(sound: soundfile.SoundFile) -> AbstractContextManager[None]:
-    return muted_stderr() if sound.format == "MP3" else nullcontext()

@@ -1,4 +1,4 @@
-"""What audio headers claim. libsndfile hides some false claims, and trusts others."""
+"""Checking the lengths that audio headers state, which libsndfile does not always get right."""
 
 import io
 import re
@@ -24,13 +24,13 @@ _MPEG2_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 class Claims:
     """What a header says, or fails to say, about the length of its audio."""
 
-    frames: int | None = None  # of a WAV or AIFF, where it is stated
+    frames: int | None = None  # the length that a WAV or AIFF header states
     unset_size_at: int | None = None  # offset of a WAV's data size that is zero or too small
     trailer: int = 0  # bytes of a tag after a FLAC, which its decoder takes for damage
 
 
 def read_claims(path: Path) -> Claims:
-    """Of a WAV, AIFF or FLAC file. Any other has none."""
+    """Read the length claims of a WAV, AIFF or FLAC file. Other formats have none."""
     with path.open("rb") as file:
         start = file.read(12)
         try:
@@ -49,7 +49,7 @@ def read_claims(path: Path) -> Claims:
 
 
 def mpeg_frame_size(header: bytes) -> int:
-    """In bytes, of the MP3 or MP2 frame that begins with `header`, or 0 if none does."""
+    """Return the size in bytes of the MP3 or MP2 frame with this `header`, or 0 if invalid."""
     bits = int.from_bytes(header[:4])
     version, layer = bits >> 19 & 3, 4 - (bits >> 17 & 3)
     speed, rate, padding = bits >> 12 & 15, bits >> 10 & 3, bits >> 9 & 1
@@ -79,12 +79,12 @@ def _wav_claims(file: BinaryIO) -> Claims:
 
 
 def _is_unknown(size: int) -> bool:
-    """Streaming writers put a size near 2³¹ or 2³², or a larger one."""
+    """Return whether `size` is a streaming writer's placeholder: near 2³¹ or 2³², or larger."""
     return size >= 0xFFFF0000 or abs(size - 0x80000000) <= 0x10000
 
 
 def _samples_follow(file: BinaryIO, end: int) -> bool:
-    """Whether what comes after the stated end is neither a chunk, a tag nor a little padding."""
+    """Return whether samples follow the stated `end`, rather than a chunk, a tag or padding."""
     left = file.seek(0, io.SEEK_END) - end
     file.seek(end)
     following = file.read(_PADDING_BYTES).lstrip(b"\0")
@@ -95,7 +95,7 @@ def _samples_follow(file: BinaryIO, end: int) -> bool:
 
 
 def is_overstated(log: str) -> bool:
-    """Whether libsndfile's log of a header has more data promised than the file holds."""
+    """Return whether libsndfile's log shows a header that promises more data than the file has."""
     sizes = re.findall(r"(?:data|riff|SSND|Data Size) *: (\d+) \(should be (\d+)\)", log)
     return any(int(said) > int(held) + 8 and not _is_unknown(int(said)) for said, held in sizes)
 
@@ -119,11 +119,11 @@ class CorrectedFile(io.FileIO):
         self.seek(0)
 
     def tell(self) -> int:
-        """As for a file, but from the start of the part."""
+        """Return the position, counted from the start of the part."""
         return super().tell() - self._part.start
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        """As for a file, but within the part."""
+        """Seek within the part. Return the new position, or -1 on failure."""
         origin = (self._part.start, super().tell(), self._part.stop)[whence]
         try:
             return super().seek(origin + offset) - self._part.start
@@ -131,7 +131,7 @@ class CorrectedFile(io.FileIO):
             return -1
 
     def readinto(self, buffer: Any) -> int:
-        """As for a file, with the corrections in place."""
+        """Read into `buffer` up to the end of the part, masking a wrong WAV size."""
         start, view = super().tell(), memoryview(buffer)
         count = super().readinto(view[: max(0, self._part.stop - start)]) or 0
         if self._unset_at is not None:

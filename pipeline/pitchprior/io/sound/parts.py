@@ -1,4 +1,4 @@
-"""Where MP3 or Ogg files were joined. Both decoders lose or mistime what follows a join."""
+"""Splitting joined MP3 or Ogg files, since both decoders lose or mistime what follows a join."""
 
 import mmap
 import re
@@ -36,14 +36,14 @@ class Part:
 
 
 def id3_bytes(start: bytes) -> int:
-    """The size of the ID3 tag that begins with `start`, or 0 if none does."""
+    """Return the size in bytes of the ID3 tag that begins with `start`, or 0 if there is none."""
     if start[:3] != b"ID3":
         return 0
     return 10 + sum((byte & 127) << 7 * i for i, byte in enumerate(start[6:10][::-1]))
 
 
 def mp3_parts(path: Path) -> list[Part]:
-    """The stretches between tags and gapless headers. A tag's picture could pass for sound."""
+    """Split an MP3 at gapless headers and tags. Tags are dropped: a picture can pass for sound."""
     parts: list[Part] = []
     start = at = 0
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
@@ -60,9 +60,9 @@ def mp3_parts(path: Path) -> list[Part]:
 
 
 def ogg_parts(path: Path) -> list[Part]:
-    """The links of a chain. Neither decoder reports a missing page, so the pages are counted."""
+    """Split a chained Ogg into its links, and detect missing pages, which no decoder reports."""
     parts: list[Part] = []
-    numbers: dict[bytes, int] = {}  # of the latest page of each stream in the link
+    numbers: dict[bytes, int] = {}  # the latest page number of each stream in the link
     before, has_sound = _LAST_PAGE, False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         for page in _OGG_PAGE.finditer(content):

@@ -1,4 +1,4 @@
-"""Video, and whatever else libsndfile does not read correctly, decoded by PyAV.
+"""Decoding with PyAV, for video and whatever else libsndfile does not read correctly.
 
 Importing PyAV takes time, so this module is imported only for a file that needs it.
 """
@@ -28,8 +28,8 @@ _DELAYS = {"aac": 1024, "mp2": 481, "mp3": 1105}  # samples that the usual encod
 _PRIMED_BY_A_PACKET = ("vorbis", "wmav1", "wmav2")  # their delay is as long as their first packet
 _MAX_TRACKS = 8
 _JITTER_S = 0.015  # timestamps are rounded by less than this
-_OVERLAP_S = 0.1  # a longer step back is a new clock, as where two recordings were joined
-_BROADCAST_GAP_S = 10.0  # so is a longer step forward, in an MPEG stream
+_OVERLAP_S = 0.1  # a longer step back means that the clock restarted, as at a join
+_BROADCAST_GAP_S = 10.0  # in an MPEG stream, a longer step forward also means a restart
 _BLOCK_FRAMES = 1 << 15
 
 # FFmpeg reports most damage only in its log, where PyAV would drop a message that repeats.
@@ -39,7 +39,7 @@ av.logging.set_skip_repeated(False)
 
 @contextmanager
 def _opened(path: Path, part: Part | None, kind: str | None) -> Iterator[InputContainer]:
-    # By name, since PyAV would swallow a Ctrl-C that comes while it reads from a file object.
+    # The file is opened by name, since PyAV swallows Ctrl-C while it reads from a file object.
     source = f"file:{path.resolve()}"
     if part:
         source = f"subfile,,start,{part.start},end,{part.stop},,:{source}"
@@ -55,25 +55,25 @@ def _opened(path: Path, part: Part | None, kind: str | None) -> Iterator[InputCo
 
 
 def format_of(path: Path) -> str | None:
-    """FFmpeg's name for the file's format, or None if it cannot open the file."""
+    """Return FFmpeg's name for the file's format, or None if it cannot open the file."""
     with suppress(UnreadableError), _opened(path, None, None) as container:
         return container.format.name
     return None
 
 
 def tracks_of(path: Path, part: Part | None, kind: str | None) -> list["Track"]:
-    """The sound tracks of a file or its `part`, the default ones first. `kind` is its format."""
+    """List the sound tracks of a file or its `part`, default ones first. `kind` is the format."""
     with _opened(path, part, kind) as container:
         sounds = [each for each in container.streams.audio if each.codec_context and each.rate]
         sounds.sort(key=lambda each: not each.disposition & av.stream.Disposition.default)
         tracks = [Track(path, part, kind, each) for each in sounds[:_MAX_TRACKS]]
     if not tracks:
-        raise UnreadableError(f"{path}: it has no sound track that can be decoded. {_REMEDY}")
+        raise UnreadableError(f"{path}: the file has no sound track that can be decoded. {_REMEDY}")
     return tracks
 
 
 class Track:
-    """One sound track, timed as a player shows it. After a pass, `cut_short` tells of damage."""
+    """One sound track, timed as a player plays it. After `blocks`, `cut_short` reports damage."""
 
     def __init__(
         self, path: Path, part: Part | None, kind: str | None, stream: av.AudioStream
@@ -95,7 +95,7 @@ class Track:
         self.cut_short = False
 
     def packets_s(self) -> float:
-        """The time from the start to the end of the last packet, found without decoding."""
+        """Return the track's length in seconds from its packets' timestamps, without decoding."""
         ends = (
             float((packet.pts + (packet.duration or 0)) * packet.time_base)
             for packet in self._packets()
@@ -104,11 +104,11 @@ class Track:
         return max(ends, default=0) - self._origin_s
 
     def blocks(self, *, is_first: bool = True) -> Iterator[Array]:
-        """[frames, channels] float32, with silence for a late start and in the gaps.
+        """Yield float32 blocks [frames, channels], with silence for a late start and for gaps.
 
-        Only the first part of a file loses the codec's usual delay, if it states none.
+        If the file states no codec delay, the usual one is removed, but only from its first part.
         """
-        # A claim may be a guess from the bit rate, or the age of a live stream.
+        # The stated length may be a guess from the bit rate, or the age of a live stream.
         seconds = self.packets_s() if self._claimed_s > MAX_DURATION_S else self._claimed_s
         check_shape(self._path, self.rate, self.channels, seconds * self.rate)
         held, count = [], 0
@@ -121,7 +121,7 @@ class Track:
             yield np.concatenate(held)
 
     def _timed(self, is_first: bool) -> Iterator[Array]:
-        """Each frame's samples in the place that its timestamp gives."""
+        """Yield each frame's samples, padded or trimmed to start at the frame's timestamp."""
         written, origin_s = 0, self._origin_s
         for time_s, samples in self._converted(is_first):
             gap_s = 0.0 if time_s is None else time_s - origin_s - written / self.rate
@@ -137,7 +137,7 @@ class Track:
             yield kept
 
     def _converted(self, is_first: bool) -> Iterator[tuple[float | None, Array]]:
-        """Times in seconds, and samples at the track's rate and layout, even if those change."""
+        """Yield (seconds, samples), converted to the track's first rate and channel layout."""
         is_stamped = True
         for (rate, _, _), run in groupby(
             self._frames(is_first), lambda pair: (pair[1].rate, pair[1].layout, pair[1].format.name)
@@ -152,11 +152,11 @@ class Track:
                     time_s = None
 
     def _frames(self, is_first: bool) -> Iterator[tuple[float | None, av.AudioFrame]]:
-        """Decoded frames and their times in seconds, less a delay that no header accounts for."""
+        """Yield (seconds, decoded frame), subtracting any codec delay that no header states."""
         delay_s = None
         for packet in self._packets():
             if delay_s is None:
-                # A gapless header stamps the first packet before zero. A video's stamps rule.
+                # A gapless header puts the first packet before zero. Video timestamps are trusted.
                 is_stated = self.is_gapless_mp3 or self._has_picture or (packet.pts or 0) < 0
                 delay_s = self._usual_delay_s(packet) if is_first and not is_stated else 0.0
             try:
@@ -178,21 +178,21 @@ class Track:
         return _DELAYS.get(self._codec, 0) / self.rate * is_usual
 
     def _packets(self) -> Iterator[av.Packet]:
-        """Up to the end, or to damage that FFmpeg cannot pass."""
+        """Yield the track's packets, up to the end or to damage that FFmpeg cannot pass."""
         with _opened(self._path, self._part, self._kind) as container, av.logging.Capture() as log:
             packets = container.demux(container.streams.audio[self.number])
             if (self._format, self._codec) == ("ogg", "flac"):
                 packets = _stamped_by_number(packets)
             try:
-                yield from self._mended(packets) if self._kind == "mp3" else packets
+                yield from self._restamped_mp3(packets) if self._kind == "mp3" else packets
             except av.FFmpegError:
                 self.cut_short = True
             self.cut_short |= any(level <= av.logging.ERROR for level, _, _ in log)
 
-    def _mended(self, packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
-        """MP3 has no timestamps, and FFmpeg's close up a damaged spot. These count its bytes.
+    def _restamped_mp3(self, packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
+        """Timestamp MP3 packets so that a damaged spot leaves a gap, sized by its lost bytes.
 
-        FFmpeg puts what it cannot parse before the next frame, in the same packet.
+        FFmpeg's own timestamps close the gap. It prepends unparsable bytes to the next frame.
         """
         clock = frames = frame_bytes = lost_bytes = 0
         settings = None
@@ -220,7 +220,7 @@ class Track:
 
 
 def _stamped_by_number(packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
-    """FLAC frames at the times that their headers give. FFmpeg mistimes the page after a hole."""
+    """Timestamp FLAC packets from their headers, as FFmpeg mistimes the page after a lost one."""
     first = block = None
     for packet in packets:
         if (header := bytes(packet)[:11])[:2] in (b"\xff\xf8", b"\xff\xf9") and packet.size > 4:
@@ -236,5 +236,5 @@ def _stamped_by_number(packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
 
 
 def _mpeg_settings(frame: bytes) -> tuple[int, int] | None:
-    """The bits of an MP3 frame's version, layer and sample rate, or None if it is no frame."""
+    """Return the bits of an MP3 frame's version, layer and rate, or None for an invalid frame."""
     return (frame[1] & 0x1E, frame[2] & 0x0C) if mpeg_frame_size(frame[:4]) else None

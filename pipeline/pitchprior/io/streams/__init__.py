@@ -1,1 +1,1 @@
-"""Audio as it comes, and MIDI as it goes. A library is imported only when it is used."""
+"""Live audio input and MIDI output. Each device library is imported only when it is used."""

@@ -1,4 +1,4 @@
-"""A device or a port, by its number or a part of its name."""
+"""Choosing a sound device or a MIDI port by its number or a part of its name."""
 
 from collections.abc import Mapping
 
@@ -8,13 +8,14 @@ from pitchprior.core.errors import PitchpriorError
 def chosen(
     wanted: str, names: Mapping[int, str], kind: str, host_apis: Mapping[int, str] | None = None
 ) -> int:
-    """The number of the one name that `wanted` picks.
+    """Return the number of the one device or port that `wanted` identifies.
 
     Args:
-        wanted: a number, a name or a part of one.
-        names: by number.
-        kind: names the thing in an error.
-        host_apis: by number. One match in each of several is one device, and the first is taken.
+        wanted: a number, a name or a part of a name.
+        names: the available names, by number.
+        kind: what is being chosen, such as "MIDI port", for error messages.
+        host_apis: each device's host API. If every match is on a different one, the matches count
+            as one device, and the first is taken.
     """
     for matches in (
         lambda number, name: wanted in (str(number), name),
@@ -25,7 +26,7 @@ def chosen(
             return found[0]
         if found:
             listed = ", ".join(f"{number} ({names[number]})" for number in found)
-            raise PitchpriorError(f"{wanted}: it names more than one {kind}. Choose from {listed}.")
+            raise PitchpriorError(f"{wanted}: more than one {kind} matches. Choose from {listed}.")
     raise PitchpriorError(
-        f"{wanted}: there is no such {kind}. `pitchprior listen --list` shows those that there are."
+        f"{wanted}: there is no such {kind}. Choose one from `pitchprior listen --list`."
     )

@@ -32,22 +32,22 @@ class _Capture(NamedTuple):
 
 def _library() -> ModuleType:
     try:
-        with muted_stderr():  # ALSA and JACK report every device that they lack
+        with muted_stderr():  # ALSA and JACK report every missing device
             import sounddevice
     except ImportError as error:
         raise PitchpriorError(
-            f"a sound device needs sounddevice. Run `pip install sounddevice`, {_OR_PIPE}."
+            f"recording needs the sounddevice package. Run `pip install sounddevice`, {_OR_PIPE}."
         ) from error
-    except Exception as error:  # its own kind of error cannot be named before it is imported
+    except Exception as error:  # PortAudioError cannot be named before the import succeeds
         raise PitchpriorError(
-            f"a sound device needs PortAudio ({error}). Install it (libportaudio2 on Debian and "
+            f"recording needs PortAudio ({error}). Install it (libportaudio2 on Debian and "
             f"Ubuntu) and start the sound server, {_OR_PIPE}."
         ) from error
     return sounddevice
 
 
 def input_devices() -> dict[int, str]:
-    """Names by number. Windows has a device once for each host API, so several are named too."""
+    """Return the input devices' names by number, with their host API if there are several."""
     names, host_apis = _inputs(_library())
     if len(set(host_apis.values())) < 2:
         return names
@@ -55,7 +55,7 @@ def input_devices() -> dict[int, str]:
 
 
 def _inputs(library: ModuleType) -> tuple[dict[int, str], dict[int, str]]:
-    """The name and the host API of each device that has an input, by its number."""
+    """Return the names and the host APIs of the input devices, both by device number."""
     names, host_apis = {}, {}
     for number, facts in enumerate(library.query_devices()):
         if facts["max_input_channels"]:
@@ -66,7 +66,7 @@ def _inputs(library: ModuleType) -> tuple[dict[int, str], dict[int, str]]:
 
 @contextmanager
 def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
-    """By default the system's input, at its own rate. Its first two channels are heard."""
+    """Record up to two channels of a device. The defaults are the system's input and its rate."""
     library = _library()
     names, host_apis = _inputs(library)
     if not names:
@@ -75,7 +75,7 @@ def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
     if wanted is not None:
         number = chosen(wanted, names, "sound device", host_apis)
     if number not in names:
-        raise PitchpriorError("no input is the default. Choose a --device from `listen --list`.")
+        raise PitchpriorError("there is no default input. Choose a --device from `listen --list`.")
     facts, name = library.query_devices(number), f"the sound device {names[number]}"
     queue: SimpleQueue[_Capture] = SimpleQueue()
 
@@ -97,8 +97,8 @@ def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
             stream.start()
     except library.PortAudioError as error:
         raise PitchpriorError(
-            f"{name}: it cannot be opened at {hz} Hz ({error}). "
-            "Close what else uses it, or choose another --rate or --device."
+            f"{name} cannot be opened at {hz} Hz ({error}). "
+            "Close other programs that use it, or choose another --rate or --device."
         ) from error
     try:
         yield Stream(name, hz, _blocks(queue, name, hz), clocked=True)
@@ -108,14 +108,14 @@ def sound_device(wanted: str | None, rate: int | None) -> Iterator[Stream]:
 
 
 def _blocks(queue: SimpleQueue[_Capture], name: str, rate: int) -> Iterator[Array]:
-    """The audio, with silence in place of what an overflow lost, so that later times stay right."""
+    """Yield the captured audio, with silence for lost audio so that later times stay right."""
     warned, last = False, None
     while queue.qsize() < _LONGEST_BACKLOG_S * _BLOCKS_PER_S:
         try:
             capture = queue.get(timeout=_LONGEST_WAIT_S)
         except Empty:
             raise PitchpriorError(
-                f"{name}: it has given no audio for {_LONGEST_WAIT_S} s. Check its connection."
+                f"{name} has given no audio for {_LONGEST_WAIT_S} s. Check its connection."
             ) from None
         if capture.overflowed and last:
             if not warned:
@@ -129,7 +129,7 @@ def _blocks(queue: SimpleQueue[_Capture], name: str, rate: int) -> Iterator[Arra
                 yield np.zeros((min(rate, lost - start), *last.samples.shape[1:]), np.float32)
         yield (last := capture).samples
     raise PitchpriorError(
-        f"{name}: this machine has fallen {_LONGEST_BACKLOG_S} s behind it. "
+        f"{name}: this machine has fallen {_LONGEST_BACKLOG_S} s behind the audio. "
         "Close other programs, or record first and use `pitchprior transcribe`."
     )
 

@@ -1,4 +1,4 @@
-"""Tells encoded audio from raw samples, which have no signature and may hold any bytes.
+"""Telling encoded audio from raw samples, which have no signature and may hold any bytes.
 
 PyAV cannot do this: its probe takes some samples for MP3, and waits for more input.
 """
@@ -12,6 +12,7 @@ from pitchprior.io.sound.headers import mpeg_frame_size
 
 # Each has four bytes or more, so that samples do not begin with one by chance.
 _SIGNATURES = {
+    "MP3 or other tagged": rb"ID3[\x02-\x04]",
     "WAV or AVI": rb"RIF[FX]|RF64|BW64|riff",
     "AIFF": rb"FORM",
     "AU": rb"\.snd|dns\.",
@@ -69,7 +70,7 @@ def _ac3_size(header: bytes) -> int:
     return 2 * (words + (rate == 1 and header[4] & 1))
 
 
-# Codecs that need no container: a name, the sync word, and a frame's bytes from its header.
+# Codecs that need no container: a name, the sync word, and a function for a frame's size.
 _FRAMED: list[tuple[str, re.Pattern[bytes], Callable[[bytes], int]]] = [
     ("MP3 or MP2", re.compile(rb"\xff[\xe2-\xfd][\x10-\xef]"), mpeg_frame_size),
     ("AAC", re.compile(rb"\xff[\xf0\xf1\xf8\xf9][\0-\xb3]"), _adts_size),
@@ -79,9 +80,7 @@ _FRAMED: list[tuple[str, re.Pattern[bytes], Callable[[bytes], int]]] = [
 
 
 def encoding(start: bytes) -> str | None:
-    """The name of the format that a stream's first bytes show, or None if they may be samples."""
-    if re.match(rb"ID3[\x02-\x04]", start):
-        return "MP3 or other tagged"
+    """Return the format that a stream's first bytes show, or None if they may be raw samples."""
     for name, signature in _SIGNATURES.items():
         if re.match(signature, start, re.DOTALL):
             return name

@@ -16,12 +16,12 @@ from pitchprior.io.streams.stream import Stream
 
 _NAME = "standard input"
 _EXAMINED_BYTES = 1 << 15  # several frames or pages of any codec
-_LONGEST_S = 0.05  # of a block, so that a backlog does not hold up its first events
+_LONGEST_S = 0.05  # the longest block, so that a backlog does not delay its first events
 
 
 @contextmanager
 def standard_input(rate: int) -> Iterator[Stream]:
-    """Its samples as a stream at `rate` in Hz. A terminal or encoded audio is refused."""
+    """Open standard input as a stream at `rate` in Hz. A terminal or encoded audio is refused."""
     if sys.stdin is None or sys.stdin.isatty():
         raise _refused("no audio is piped to it", rate)
     yield Stream(_NAME, rate, _blocks(cast(BufferedIOBase, sys.stdin.buffer), rate))
@@ -36,11 +36,11 @@ def _blocks(stream: BufferedIOBase, rate: int) -> Iterator[Array]:
         for start in range(0, len(samples), longest):
             yield samples[start : start + longest]
     if waiting:
-        warn(f"{_NAME}: it ends with an odd byte, which is left out. Check that it is 16-bit PCM.")
+        warn(f"{_NAME}: an odd byte at the end is left out. Check that the audio is 16-bit PCM.")
 
 
 def _raw_bytes(stream: BufferedIOBase, rate: int) -> Iterator[bytes]:
-    """The start is examined as it comes, since waiting for all of it would delay the first note."""
+    """Yield bytes as they arrive, checking the start for encoded audio on the way."""
     start = b""
     try:
         while new := stream.read1(_EXAMINED_BYTES):

@@ -25,7 +25,7 @@ def _library() -> ModuleType:
 
 
 def _output() -> Any:
-    """Of the first MIDI system that answers: on Linux, ALSA's sequencer and then JACK."""
+    """Open the first MIDI system that works: on Linux, ALSA's sequencer and then JACK."""
     library, causes = _library(), []
     for api in library.get_compiled_api():
         try:
@@ -36,19 +36,19 @@ def _output() -> Any:
         except library.RtMidiError as error:
             causes.append(str(error).rstrip("."))
     raise PitchpriorError(
-        f"no MIDI system answers ({'; '.join(causes)}). "
+        f"no MIDI system is available ({'; '.join(causes)}). "
         "On Linux, run `modprobe snd-seq` or start JACK. Or leave out --midi-out."
     )
 
 
 def output_ports() -> dict[int, str]:
-    """Names by number."""
+    """Return the names of the MIDI output ports, by number."""
     return dict(enumerate(_output().get_ports()))
 
 
 @contextmanager
 def midi_port(wanted: str) -> Iterator[Callable[[Event], None]]:
-    """Gives a function that sends an event. With no name, it makes a port for others to read."""
+    """Open a MIDI port and yield a function that sends an event. An empty name creates a port."""
     output = _output()
 
     @contextmanager
@@ -57,7 +57,7 @@ def midi_port(wanted: str) -> Iterator[Callable[[Event], None]]:
             yield
         except (_library().RtMidiError, NotImplementedError) as error:
             raise PitchpriorError(
-                f"the MIDI port {wanted or OWN_PORT}: it cannot be {action} ({error}). "
+                f"the MIDI port {wanted or OWN_PORT} cannot be {action} ({error}). "
                 "Choose one from `pitchprior listen --list`."
             ) from error
 

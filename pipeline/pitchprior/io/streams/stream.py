@@ -1,4 +1,4 @@
-"""What every source of live audio gives."""
+"""The type that every source of live audio provides."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,5 +12,5 @@ class Stream:
 
     name: str
     rate: float  # Hz
-    blocks: Iterator[Array]  # each as soon as it has come
-    clocked: bool = False  # it never pauses, so a wait for it is a delay too
+    blocks: Iterator[Array]  # yields each block as soon as it arrives
+    clocked: bool = False  # the source runs in real time, so waiting for it also counts as delay
