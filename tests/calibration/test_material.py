@@ -121,7 +121,7 @@ def test_one_hands_labels_are_completed_and_count_for_less(tmp_path):
     (truth,) = pieces_with(tmp_path, lambda notes: [note for note in notes if note.pitch >= 64])
     with pytest.warns(PitchpriorWarning, match=r"0.csv: 1\d notes from C#?3 to .* have no label"):
         found = material_of(tmp_path)
-    assert note_f(truth, found.pieces[0].notes) > 95 and found.mended_share == 1
+    assert note_f(truth, found.pieces[0].notes) > 95 and found.corrected_share == 1
 
 
 @pytest.mark.parametrize("rate", [RATE, 44_100])

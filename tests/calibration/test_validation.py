@@ -34,7 +34,7 @@ def test_the_held_out_music_is_on_keys_that_are_not_fitted_to(tmp_path):
     training, music = split(material)
     held = {note.pitch for note in music.notes}
     assert held == set(range(48, 84, 3)) - {pitch for pitch, _ in training.singles} == {57, 75}
-    assert split(replace(material, singles=material.singles[:5])).held_out is None
+    assert split(replace(material, singles=material.singles[:5]))[1] is None
 
 
 def deaf_beyond(limit):

@@ -18,4 +18,4 @@ def test_spectrogram_matches_a_dense_one():
 @given(st.floats(60, 7000))
 def test_a_partials_template_is_what_a_frame_sees_of_it(hz):
     seen = bands.spectrogram(np.sin(2 * np.pi * hz * np.arange(bands.LONG) / RATE)).long
-    np.testing.assert_allclose(bands.line_spectra(np.array([hz])), seen, atol=0.01)
+    np.testing.assert_allclose(bands.partial_spectra(np.array([hz])), seen, atol=0.01)

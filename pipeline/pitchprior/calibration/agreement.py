@@ -22,7 +22,7 @@ _HARMONICS = (-12, 0, 12, 19, 24)  # semitones above a label, at which its note 
 
 def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> list[Span]:
     """Where far fewer labels are heard, and heard notes labelled, than elsewhere in the piece."""
-    inside, sure = [note for note in labels if 0 <= note.start < duration], clearly_heard(heard)
+    inside, sure = [note for note in labels if 0 <= note.start < duration], confident_notes(heard)
     times = np.array([note.start for note in (*inside, *sure)])
     window = min(len(times) // 4, _WINDOW_NOTES[1])
     if window < _WINDOW_NOTES[0]:
@@ -41,7 +41,7 @@ def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> l
     return spans
 
 
-def clearly_heard(heard: Sequence[Note]) -> list[Note]:
+def confident_notes(heard: Sequence[Note]) -> list[Note]:
     """Those that ought to have a label."""
     return [note for note in heard if (note.confidence or 0) > _SURE]
 

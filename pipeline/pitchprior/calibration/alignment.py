@@ -7,11 +7,12 @@ from itertools import filterfalse, product
 import numpy as np
 
 from pitchprior.calibration.agreement import Span, misfits
-from pitchprior.calibration.mending import mended
+from pitchprior.calibration.label_correction import correct_labels
 from pitchprior.calibration.time_warp import (
     MAX_SHIFT_S,
     TimeWarp,
     onset_errors,
+    onset_table,
     simplest_warp,
     warping_path,
 )
@@ -78,7 +79,7 @@ def align_to_notes(heard: Sequence[Note], labels: Sequence[Note], duration: floa
     if not heard or not labels:
         return Alignment(belongs=False)
     labels = sorted(labels)
-    labelled, sounded = _onsets(labels), _onsets(sorted(heard))
+    labelled, sounded = onset_table(labels), onset_table(sorted(heard))
     interval, warp = _best_match(labelled, sounded, duration)
     times = warp(labelled[:, 0])
     inside = np.count_nonzero((times > -_TOLERANCE_S) & (times < duration))
@@ -95,19 +96,16 @@ def align_to_notes(heard: Sequence[Note], labels: Sequence[Note], duration: floa
     sounding = shifted(notes, semitones=interval)
     spans = misfits(sounding, heard, duration)
 
-    def is_judged(note: Note) -> bool:
+    def is_checked(note: Note) -> bool:
         is_inside = 0 <= note.start < duration and 0 <= note.pitch < 128
         return is_inside and not any(start <= note.start < stop for start, stop in spans)
 
-    mend = mended(list(filter(is_judged, sounding)), list(filter(is_judged, heard)))
-    if not mend.faults:
+    fixed = correct_labels(list(filter(is_checked, sounding)), list(filter(is_checked, heard)))
+    if not fixed.faults:
         return Alignment(True, notes, interval, warp, spans)
-    notes = shifted([*mend.notes, *filterfalse(is_judged, sounding)], semitones=-interval)
-    return Alignment(True, notes, interval, warp, spans, mend.faults, mend.kept / len(mend.notes))
-
-
-def _onsets(notes: Sequence[Note]) -> Array:
-    return np.array([(note.start, note.pitch) for note in notes], float).reshape(-1, 2)
+    notes = shifted([*fixed.notes, *filterfalse(is_checked, sounding)], semitones=-interval)
+    labelled_share = fixed.kept / len(fixed.notes)
+    return Alignment(True, notes, interval, warp, spans, fixed.faults, labelled_share)
 
 
 def _matches(times: Array, pitches: Array, heard: Array) -> int:
@@ -163,22 +161,22 @@ def describe_timing(warp: TimeWarp) -> str:
     first, last = warp.delays[[0, -1]]
     match warp.kind:
         case "shift":
-            return f"the labels are shifted: the notes sound {_later(first)}"
+            return f"the labels are shifted: the notes sound {_lateness(first)}"
         case "drift":
             percent = 100 * (last - first) / warp.times[-1]
             return (
-                f"the labels drift: the notes sound {_later(first)} at the start, and run "
+                f"the labels drift: the notes sound {_lateness(first)} at the start, and run "
                 f"{abs(percent):.2f} % {'slower' if percent > 0 else 'faster'}"
             )
         case "local":
             return (
-                f"the labels' timing wanders: the notes sound from {_later(warp.delays.min())} "
-                f"to {_later(warp.delays.max())}"
+                f"the labels' timing wanders: the notes sound from {_lateness(warp.delays.min())} "
+                f"to {_lateness(warp.delays.max())}"
             )
     return ""
 
 
-def _later(delay_s: float) -> str:
+def _lateness(delay_s: float) -> str:
     return f"{abs(delay_s):.2f} s {'later' if delay_s > 0 else 'earlier'}" if delay_s else "on time"
 
 

@@ -62,18 +62,18 @@ def plan_fine_tuning(
     timbre: FittedTimbre, settings: CalibrationSettings, every: int = 1
 ) -> FineTuningPlan | None:
     """With one in `every` of the clips and of the steps. It is None if the notes are too few."""
-    teaching = settings.teaching
+    options = settings.teaching
     if timbre.counts.total() <= FEW_NOTES:
         return None
     clips = _augmented(timbre.clips, timbre.fit, settings.least_remixes, every)
     clips += _sampled(timbre.takes, timbre.templates, settings, every) if timbre.takes else []
     kept = UpdateFractions(
-        onsets=teaching.own_onsets * (1 if timbre.clips else _SAMPLED_SHARE),
-        sounding=teaching.own_sounding,
+        onsets=options.own_onsets * (1 if timbre.clips else _SAMPLED_SHARE),
+        sounding=options.own_sounding,
         velocity=1 if timbre.clips else 0,  # a sampler's velocities are not the instrument's
     )
-    steps = round(teaching.steps_per_note * sum(len(each.clip.notes) for each in clips))
-    adam = AdamSettings(min(teaching.most_steps // every, steps), teaching.rate, batch=_BATCH)
+    steps = round(options.steps_per_note * sum(len(each.clip.notes) for each in clips))
+    adam = AdamSettings(min(options.most_steps // every, steps), options.rate, batch=_BATCH)
     return FineTuningPlan(clips, adam, kept)
 
 
@@ -88,20 +88,20 @@ def tuned_offline(plan: FineTuningPlan | None) -> NoteNetworks:
         return generic
     labelled = list(progress(parallel_map(_compact_maps, plan.clips), "features"))
 
-    def drawn(sample: Callable[[LabelledMaps], Examples]) -> TrainingSet:
+    def examples_of(sample: Callable[[LabelledMaps], Examples]) -> TrainingSet:
         return TrainingSet.of(parallel_map(sample, labelled))
 
     train = partial(train_network, adam=plan.adam, n_logits=2, update_fraction=plan.kept.onsets)
-    screen = train(generic.screen, drawn(screen_examples), n_logits=1)
-    onsets = drawn(partial(review_examples, screen=screen))
+    screen = train(generic.screen, examples_of(screen_examples), n_logits=1)
+    onsets = examples_of(partial(review_examples, screen=screen))
     review = train(generic.review, onsets.for_outputs(REVIEW))
     velocities, kept = onsets.for_outputs(VELOCITY), plan.kept.velocity
     brief = replace(plan.adam, steps=round(_VELOCITY_STEPS * plan.adam.steps))
     velocity = train(generic.velocity, velocities, adam=brief, n_logits=0, update_fraction=kept)
     networks = generic._replace(screen=screen, review=review, velocity=velocity)
-    places = drawn(partial(sounding_examples, networks=networks))
-    precise, kept = replace(plan.adam, input_noise=_SOUNDING_NOISE), plan.kept.sounding
-    sounding = train(generic.sounding, places, adam=precise, update_fraction=kept)
+    places = examples_of(partial(sounding_examples, networks=networks))
+    adam, kept = replace(plan.adam, input_noise=_SOUNDING_NOISE), plan.kept.sounding
+    sounding = train(generic.sounding, places, adam=adam, update_fraction=kept)
     return networks._replace(sounding=sounding)
 
 
@@ -110,9 +110,8 @@ def tuned_live(plan: FineTuningPlan | None) -> LiveNetworks | None:
     if plan is None:
         return None
     shorter = replace(plan.adam, steps=round(_LIVE_STEPS * plan.adam.steps))
-    return train_live(
-        plan.clips[::_LIVE_EVERY], live_networks(spectral_instrument(None)), shorter, plan.kept
-    )
+    generic = live_networks(spectral_instrument(None))
+    return train_live(plan.clips[::_LIVE_EVERY], generic, shorter, plan.kept)
 
 
 def _compact_maps(clip: TrainingClip) -> LabelledMaps:

@@ -47,7 +47,7 @@ def learn(material: Material, settings: CalibrationSettings = CalibrationSetting
     # The two halves take about as long.
     first, second = side_by_side(
         lambda: (tuned_offline(plan), _isolated_kernels(timbre, material.tuning_cents)),
-        lambda: (tuned_live(plan), _trial(material, timbre.trust, settings)),
+        lambda: (tuned_live(plan), _trial(material, timbre.max_share, settings)),
     )
     (networks, isolated), (live, (share, validation)) = first, second
     about = {
@@ -72,16 +72,16 @@ def _isolated_kernels(timbre: FittedTimbre, tuning_cents: float) -> dict[int, Ke
 
 
 def _trial(
-    material: Material, trust: float, settings: CalibrationSettings
+    material: Material, max_share: float, settings: CalibrationSettings
 ) -> tuple[float, dict[str, Any] | None]:
     """As `choose_share`. Holding material out of the real calibration would weaken it."""
     training, held_out = split(material)
     if held_out is None:
-        return trust, None
+        return max_share, None
     timbre = fit_timbre(training, settings)
     networks = tuned_offline(plan_fine_tuning(timbre, settings, _TRIAL_EVERY))
     trial = partial(_instrument, timbre, networks, None)
-    return choose_share(trial, trust, held_out, material.tuning_cents)
+    return choose_share(trial, max_share, held_out, material.tuning_cents)
 
 
 def _instrument(

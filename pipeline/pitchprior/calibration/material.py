@@ -73,18 +73,23 @@ class Material:
     tuning_cents: float = 0.0
     doubtful: list[str] = field(default_factory=list)
     reference_pitch: float | None = None
-    mended_notes: int = 0
+    corrected_notes: int = 0
 
     @property
-    def mended_share(self) -> float:
+    def corrected_share(self) -> float:
         """The part of the notes that lie in pieces whose labels were mended."""
         total = sum(len(piece.notes) for piece in self.pieces) + len(self.singles)
-        return min(self.mended_notes / max(total, 1), 1)
+        return min(self.corrected_notes / max(total, 1), 1)
 
     @property
     def reference_semitones(self) -> float:
         """How far the reference pitch lies above A440."""
         return reference_cents(self.reference_pitch) / 100
+
+    def flag(self, message: str) -> None:
+        """Warn about an input that looks wrong, and record the warning."""
+        self.doubtful.append(message)
+        warn(message)
 
     def takes(self, max_takes: int) -> dict[int, list[SingleNote]]:
         """The first `max_takes` single notes of each pitch."""
@@ -127,7 +132,7 @@ def collect(
             if aligned := _aligned(material, name, audio, Clip(samples, notes)):
                 labelled.append(aligned)
         elif not (found := single_notes(samples)):
-            _doubt(material, f"{item.name}: no note can be heard in it, so it is left out.")
+            material.flag(f"{item.name}: no note can be heard in it, so it is left out.")
         elif takes := named_notes(item.name, item.labels, found, expected):
             named += takes
         else:
@@ -153,7 +158,7 @@ def _warn_of_tuning(material: Material) -> None:
     if distance < _OTHER_KEY_CENTS:
         advice = either_reference(cents, expected)
     else:
-        advice = _keeping(cents) + (
+        advice = _reference_hint(cents) + (
             " If they are in the wrong key, transpose them, or give the true --reference-pitch."
         )
     warn(
@@ -163,7 +168,7 @@ def _warn_of_tuning(material: Material) -> None:
     )
 
 
-def _keeping(cents: float) -> str:
+def _reference_hint(cents: float) -> str:
     """A sentence on the option for names that sound `cents` above A440, if there is one."""
     hz = round(reference_hz(cents))
     return f" They fit --reference-pitch {hz} as they are." if is_reference_pitch(hz) else ""
@@ -182,18 +187,12 @@ def _open(item: Item, rate: float | None) -> Audio | None:
     return audio
 
 
-def _doubt(material: Material, message: str) -> None:
-    material.doubtful.append(message)
-    warn(message)
-
-
 def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labelled | None:
     """The parts of a recording that its labels can be made to fit, if there are any."""
     if (clipped := max(audio.clipped_share, piled_up_share(clip.samples))) > _MAX_CLIPPED:
-        _doubt(
-            material,
+        material.flag(
             f"{audio.name}: it is heavily clipped, in {100 * clipped:.0f} % of its samples, so it "
-            "is left out. Record it again at a lower level.",
+            "is left out. Record it again at a lower level."
         )
         return None
     cents = reference_cents(material.reference_pitch)
@@ -212,20 +211,20 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labell
         )
     else:
         if timing := describe_timing(alignment.warp):
-            _doubt(material, f"{name}: {timing}. They are moved to fit.")
+            material.flag(f"{name}: {timing}. They are moved to fit.")
         if alignment.misfits:
             spans = describe_spans(alignment.misfits)
-            _doubt(material, f"{name}: the labels do not fit {spans}. That is left out.")
+            material.flag(f"{name}: the labels do not fit {spans}. That is left out.")
         for each in alignment.faults:
-            _doubt(material, f"{name}: {each}. {_SET_ASIDE}")
-        material.mended_notes += len(alignment.notes) if alignment.faults else 0
+            material.flag(f"{name}: {each}. {_SET_ASIDE}")
+        material.corrected_notes += len(alignment.notes) if alignment.faults else 0
         moved = Clip(clip.samples, alignment.notes)
         edges = np.r_[0, np.ravel(alignment.misfits), clip.duration].clip(0, clip.duration)
         parts = [moved.cut(*span) for span in edges.reshape(-1, 2).tolist()]
         if alignment.misfits:
             parts = [part for part in parts if part.duration > _SHORTEST_PART_S]
         return _Labelled(f"{name}: the labels", alignment.semitones, parts)
-    _doubt(material, f"{name}: {fault}")
+    material.flag(f"{name}: {fault}")
     return None
 
 
@@ -236,10 +235,9 @@ def _as_named(material: Material, named: Sequence[NamedNote]) -> _Labelled:
         if (pitch := each.pitch(offset)) is not None:
             singles.append((pitch, each.note))
         else:
-            _doubt(
-                material,
-                f"{each.file}: it is named {pitch_name(each.readings[0])} but sounds like "
-                f"{pitch_name(round(each.note.sounding - offset))}, so it is left out. Rename it.",
+            material.flag(
+                f"{each.file}: it is named {pitch_name(each.candidates[0])} but sounds like "
+                f"{pitch_name(round(each.note.sounding - offset))}, so it is left out. Rename it."
             )
     return _Labelled("the names", offset, singles=singles)
 
@@ -252,11 +250,10 @@ def _add_labelled(material: Material, labelled: Sequence[_Labelled]) -> float:
     steps, tuning = transpositions(offsets, is_stated)
     for each, octave, step in zip(labelled, octaves, steps):
         if step:
-            _doubt(
-                material,
+            material.flag(
                 f"{each.subject} are in another key: the notes sound {abs(step)} semitone(s) "
                 f"{'higher' if step > 0 else 'lower'}. They are transposed to fit."
-                + (_keeping(100 * (each.offset - octave)) if all(steps) else ""),
+                + (_reference_hint(100 * (each.offset - octave)) if all(steps) else "")
             )
         material.singles += [(pitch + octave + step, note) for pitch, note in each.singles]
         for clip in each.clips:

@@ -24,12 +24,12 @@ class NamedNote(NamedTuple):
     """A single note, with the pitches that its file's name may mean."""
 
     file: str
-    readings: tuple[int, ...]
+    candidates: tuple[int, ...]
     note: SingleNote
 
     def pitch(self, offset: float) -> int | None:
         """The reading that the note sounds `offset` semitones above, if there is one."""
-        return next((each for each in self.readings if self.note.may_be(each + offset)), None)
+        return next((each for each in self.candidates if self.note.may_be(each + offset)), None)
 
 
 def named_notes(
@@ -46,14 +46,14 @@ def named_notes(
     path = PurePath(file)
     guesses = sorted(guesses_in_stem(path.stem)) if path.suffix else []
     nearby = [expected + octave + step for octave in (-12, 0, 12) for step in (-0.8, 0, 0.8)]
-    heard = [g for g in guesses if any(n.may_be(g + offset) for n in loud for offset in nearby)]
-    readings = tuple(heard) if pitch is None else (pitch,)
-    return [NamedNote(file, readings, note) for note in loud if readings]
+    confirmed = [g for g in guesses if any(n.may_be(g + offset) for n in loud for offset in nearby)]
+    candidates = tuple(confirmed) if pitch is None else (pitch,)
+    return [NamedNote(file, candidates, note) for note in loud if candidates]
 
 
 def steady_offset(named: Sequence[NamedNote], expected: float = 0.0) -> float:
     """The offset on which most notes agree. Of equally common ones, the nearest to `expected`."""
-    offsets = [each.note.sounding - pitch for each in named for pitch in each.readings]
+    offsets = [each.note.sounding - pitch for each in named for pitch in each.candidates]
     offsets.sort(key=lambda offset: abs(offset - expected))
     common = max(offsets, key=lambda x: sum(abs(x - y) < 0.5 for y in offsets))
     return float(np.median([other for other in offsets if abs(common - other) < 0.5]))

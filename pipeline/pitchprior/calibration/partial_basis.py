@@ -3,7 +3,7 @@
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.spectral.bands import BUMPS, line_spectra
+from pitchprior.spectral.bands import BUMPS, partial_spectra
 from pitchprior.spectral.nmf import TINY
 from pitchprior.spectral.templates import Templates, unit_sum
 
@@ -15,8 +15,8 @@ class PartialBasis:
 
     def __init__(self, partial_hz: Array) -> None:
         self.partial_hz = partial_hz
-        lines = line_spectra(partial_hz.ravel()).reshape(*partial_hz.shape, -1)
-        self._parts = np.hstack([lines, np.broadcast_to(BROAD, (len(lines), *BROAD.shape))])
+        partials = partial_spectra(partial_hz.ravel()).reshape(*partial_hz.shape, -1)
+        self._parts = np.hstack([partials, np.broadcast_to(BROAD, (len(partials), *BROAD.shape))])
         self.sums = self._parts.sum(axis=-1)  # [keys, parts]
 
     def compose(self, weights: Array) -> Array:

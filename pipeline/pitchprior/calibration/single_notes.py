@@ -61,10 +61,7 @@ class SingleNote:
 
     def clip(self, pitch: int) -> Clip:
         """The straightened note, labelled as `pitch`."""
-        return Clip(
-            self.straight,
-            [Note(LEAD_S, len(self.samples) / RATE, pitch)],
-        )
+        return Clip(self.straight, [Note(LEAD_S, len(self.samples) / RATE, pitch)])
 
 
 def single_notes(samples: Array) -> list[SingleNote]:
@@ -84,7 +81,7 @@ def single_notes(samples: Array) -> list[SingleNote]:
 
 def _straightened(sound: Array, pitch: int) -> Array:
     """A held note whose pitch wavers is read at a speed that holds it at its median."""
-    if len(sound) < (LEAD_S + 0.5) * RATE or not holds(sound[round(LEAD_S * RATE) :]):
+    if len(sound) < (LEAD_S + 0.5) * RATE or not is_sustained(sound[round(LEAD_S * RATE) :]):
         return sound
     note = Note(LEAD_S, min(len(sound) / RATE, _STRAIGHT_S), pitch)
     contour = contour_of(Audio("", RATE).derived([sound]), note)
@@ -96,7 +93,7 @@ def _straightened(sound: Array, pitch: int) -> Array:
     return np.interp(np.interp(places, np.cumsum(2 ** (bends / 12)), places), places, sound)
 
 
-def holds(take: Array) -> bool:
+def is_sustained(take: Array) -> bool:
     """Whether it is still loud after half a second, as blown, bowed and sung notes are."""
     step = RATE // 4
     return len(take) > 2 * step and bool(take[2 * step : 3 * step].std() > 0.75 * take[:step].std())
@@ -149,6 +146,5 @@ def _salience(sound: Array) -> Array:
 
     partials = stretched(np.array([0, 5e-5, 1e-4, 2e-4, 4e-4, 1e-3, 3e-3]), _HARMONICS)
     between = (partials + np.pad(partials[:, :-1], ((0, 0), (1, 0)))) / 2
-    return ((heights(partials) - heights(between)) @ np.arange(1, _HARMONICS + 1) ** -0.5).max(
-        axis=1
-    )
+    scores = (heights(partials) - heights(between)) @ np.arange(1, _HARMONICS + 1) ** -0.5
+    return scores.max(axis=1)

@@ -57,10 +57,10 @@ class TemplateFit:
         settings, mass = self.settings, statistics.sum(axis=-1, keepdims=True)
         near = np.exp(-np.abs(KEYS[:, None] - KEYS) / settings.neighbour_semitones)
         if settings.kernels == "none":
-            lent = unit_sum(statistics) * mass / (mass + settings.prior_frames)
-            return settings.prior_frames * _transposed_mean(lent, near)
-        lent = self.basis.decompose(unit_sum(statistics)) * mass / (mass + settings.prior_frames)
-        weights = near.astype(np.float32) @ lent + _DEFAULT_WEIGHT * self.default_weights
+            shared = unit_sum(statistics) * mass / (mass + settings.prior_frames)
+            return settings.prior_frames * _transposed_mean(shared, near)
+        shared = self.basis.decompose(unit_sum(statistics)) * mass / (mass + settings.prior_frames)
+        weights = near.astype(np.float32) @ shared + _DEFAULT_WEIGHT * self.default_weights
         return settings.prior_frames * self.basis.compose(weights)
 
 
@@ -132,7 +132,7 @@ def _transposed_mean(spectra: Array, near: Array) -> Array:
 def _plain_weights(basis: PartialBasis) -> Array:
     """The weights that are assumed of an instrument before any of it is heard."""
     hz = basis.partial_hz
-    lines = np.arange(1, PARTIALS + 1) ** -0.7 / (1 + (hz / 1500) ** 2) / (1 + (90 / hz) ** 2)
-    noise = np.ones(len(BROAD)) * lines.max(axis=1, keepdims=True)
-    weights = np.array([np.hstack([lines, share * noise]) for share in NOISE_SHARES])
+    partials = np.arange(1, PARTIALS + 1) ** -0.7 / (1 + (hz / 1500) ** 2) / (1 + (90 / hz) ** 2)
+    noise = np.ones(len(BROAD)) * partials.max(axis=1, keepdims=True)
+    weights = np.array([np.hstack([partials, share * noise]) for share in NOISE_SHARES])
     return weights / (weights * basis.sums).sum(axis=-1, keepdims=True)

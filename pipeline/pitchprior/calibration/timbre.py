@@ -22,9 +22,9 @@ from pitchprior.spectral.templates import Templates, unit_sum
 
 _SINGLE_S = 2.5  # of a single note, that its templates are fitted to
 FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the trust rises from THIN to 1
-THIN = 0.4  # the trust in a few notes, or in one short piece: they show one touch and one texture
+_FEW_NOTES_SHARE = 0.4  # a few notes, or one short piece, show only one touch and one texture
 _LONG_PIECE_S = 180
-_MENDED_DOUBT = 0.4  # what it loses where labels were mended, since stand-ins err
+_CORRECTION_PENALTY = 0.4  # what it loses where labels were mended, since stand-ins err
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class FittedTimbre:
     series: PartialSeries
     fit: TemplateFit
     templates: Templates
-    trust: float  # how far the material may replace the generic instrument at most, from 0 to 1
+    max_share: float  # how far the material may replace the generic instrument at most, from 0 to 1
 
     def spectra(self, share: float) -> Array:
         """The templates, this `share` of the way from the generic ones to the fitted ones."""
@@ -61,13 +61,13 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
     counts = Counter(note.pitch for clip in [*material.pieces, *singles] for note in clip.notes)
     is_one_take = len(material.pieces) == 1 and material.pieces[0].duration < _LONG_PIECE_S
     varied = len(singles) if is_one_take else counts.total()
-    trust = float(np.interp(varied, (FEW_NOTES, _ENOUGH_NOTES), (THIN, 1)))
-    if trust < 1:
-        series = _generic_far_from(list(counts), series, (1 - trust) / (1 - THIN))
+    max_share = float(np.interp(varied, (FEW_NOTES, _ENOUGH_NOTES), (_FEW_NOTES_SHARE, 1)))
+    if max_share < 1:
+        series = _generic_far_from(list(counts), series, (1 - max_share) / (1 - _FEW_NOTES_SHARE))
     generic_weights = partial_weights(spectral_instrument(None).templates)
     fit = fit_templates([*clips, *singles], series.frequencies(), settings.timbre, generic_weights)
-    trust *= 1 - _MENDED_DOUBT * material.mended_share
-    return FittedTimbre(clips, takes, counts, series, fit, fit.templates(), trust)
+    max_share *= 1 - _CORRECTION_PENALTY * material.corrected_share
+    return FittedTimbre(clips, takes, counts, series, fit, fit.templates(), max_share)
 
 
 def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> PartialSeries:

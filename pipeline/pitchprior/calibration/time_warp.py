@@ -4,6 +4,7 @@ Dynamic time warping pairs the notes. The simplest map that fits the pairs is th
 shift, a shift with a drift, or one that follows the local timing.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from pitchprior.core.arrays import Array
+from pitchprior.core.notes import Note
 
 MAX_SHIFT_S = 30.0
 _STEP_S = 0.02  # between the delays that are tried
@@ -45,7 +47,12 @@ class WarpingPath(NamedTuple):
     times: Array  # at which each label sounds
 
 
-def warping_path(labels: Array, heard: Array, tempo: float = 1.0) -> WarpingPath:
+def onset_table(notes: Sequence[Note]) -> Array:
+    """Return each note's onset in seconds and its MIDI pitch, [notes, 2]."""
+    return np.array([(note.start, note.pitch) for note in notes], float).reshape(-1, 2)
+
+
+def warping_path(labels: Array, heard: Array, tempo: float) -> WarpingPath:
     """Viterbi's search over the delay of each segment of labels, within MAX_SHIFT_S.
 
     Args:
@@ -58,13 +65,13 @@ def warping_path(labels: Array, heard: Array, tempo: float = 1.0) -> WarpingPath
     segment_s = max(_SEGMENT_S, np.ptp(starts) / _MAX_SEGMENTS)
     _, segments = np.unique(starts // segment_s, return_inverse=True)
     scores = np.zeros((segments[-1] + 1, len(delays)), np.float32)
-    cells = np.round((starts - starts[0]) / _STEP_S).astype(int)
-    grid = starts[0] + _STEP_S * np.arange(-reach, cells[-1] + reach + 1)
+    columns = np.round((starts - starts[0]) / _STEP_S).astype(int)
+    grid = starts[0] + _STEP_S * np.arange(-reach, columns[-1] + reach + 1)
     for pitch in np.intersect1d(labels[:, 1], heard[:, 1]):
         distances = np.abs(_to_nearest(grid, heard[heard[:, 1] == pitch, 0]))
         nearness = np.maximum(1 - distances / _NEAR_S, 0)
         for index in np.flatnonzero(labels[:, 1] == pitch):
-            scores[segments[index]] += nearness[cells[index] : cells[index] + len(delays)]
+            scores[segments[index]] += nearness[columns[index] : columns[index] + len(delays)]
 
     ramp = _BEND_COST * delays
     scores[0] -= 0.01 * np.abs(delays)  # of equal paths, the least shifted wins
@@ -119,8 +126,8 @@ def _straight_warp(times: Array, delays: Array) -> TimeWarp:
     # A robust standard error of the change from the first pair to the last.
     uncertainty = 7 * np.median(np.abs(delays - shift - slope * times)) / np.sqrt(len(times))
     is_shifted = abs(np.median(delays)) > _NOTICED_S
-    least_drift = 2 * uncertainty + (_STEP_S if is_shifted else _NOTICED_S)
-    if len(times) > 2 * _LOCAL_PAIRS and abs(slope) * np.ptp(times) > least_drift:
+    min_drift = 2 * uncertainty + (_STEP_S if is_shifted else _NOTICED_S)
+    if len(times) > 2 * _LOCAL_PAIRS and abs(slope) * np.ptp(times) > min_drift:
         # A clock that runs fast still starts at 0. So small a shift is the transcription's own.
         shift = shift - _LATENESS_S if abs(shift) > _NOTICED_S else 0.0
         ends = np.array([0, 2 * times[-1] + MAX_SHIFT_S])

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pitchprior.calibration.agreement import OVERTONES, clearly_heard, explained
+from pitchprior.calibration.agreement import OVERTONES, confident_notes, explained
 from pitchprior.calibration.material import Material
 from pitchprior.calibration.music.compose import keyboard_music
 from pitchprior.calibration.music.harmony import playable
@@ -29,18 +29,11 @@ _SHARES = 0.4, 0.7  # that are tried, beside the largest that the material allow
 _NOTE_MARGIN, _AS_WELL = 0.3, 1.0  # points of F: a loss that is allowed, and one against the best
 _EVERY_KEY = 6  # of the single notes' keys, one in so many is held out
 _SAMPLED_S = 15.0
-_KEPT, _FEWEST_CLEAR = 0.85, 20  # of the clearly heard notes, and how many it takes to judge
+_KEPT, _MIN_CONFIDENT = 0.85, 20  # of the clearly heard notes, and how many it takes to judge
 _EDGE_S = 0.15  # a cut through a note sounds like an onset, so an excerpt's first moment is ignored
 
 
-class Split(NamedTuple):
-    """Material to fit to, and music that holds none of it."""
-
-    training: Material
-    held_out: Clip | None  # None if there is too little material to spare any
-
-
-def split(material: Material) -> Split:
+def split(material: Material) -> tuple[Material, Clip | None]:
     """Hold out a whole piece, the last third of the only one or, failing those, a few keys."""
     pieces = sorted(material.pieces, key=lambda piece: len(piece.notes))
     if len(pieces) == 1 and len(pieces[0].notes) >= 3 * _MIN_NOTES:
@@ -48,35 +41,38 @@ def split(material: Material) -> Split:
         cut = max(sorted(whole.notes)[2 * len(whole.notes) // 3].start - 2 * _EDGE_S, _EDGE_S)
         pieces = [whole.cut(cut, whole.duration), whole.cut(0, cut)]
     if len(pieces) > 1 and len((held := pieces.pop((len(pieces) - 1) // 2)).notes) >= _MIN_NOTES:
-        return Split(replace(material, pieces=pieces), held.cut(0, min(held.duration, _HELD_S)))
+        return replace(material, pieces=pieces), held.cut(0, min(held.duration, _HELD_S))
     keys = sorted({pitch for pitch, _ in material.singles})
     if len(keys) < 2 * _EVERY_KEY:
-        return Split(material, None)
+        return material, None
     spared = keys[_EVERY_KEY // 2 :: _EVERY_KEY]
     singles = [(pitch, note) for pitch, note in material.singles if pitch not in spared]
     takes = {pitch: notes for pitch, notes in material.takes(1).items() if pitch in spared}
-    return Split(replace(material, singles=singles), _music_on(takes))
+    return replace(material, singles=singles), _music_on(takes)
 
 
 def choose_share(
-    trial: Callable[[float], Instrument], trust: float, held_out: Clip, tuning_cents: float
+    trial: Callable[[float], Instrument], max_share: float, held_out: Clip, tuning_cents: float
 ) -> tuple[float, dict[str, Any]]:
-    """How far to move from the generic instrument, from 0 to `trust`, and the `f_measures` of that.
+    """Choose how far to move from the generic instrument, from 0 to `max_share`.
 
     It is the largest share whose `trial` scores about as well as any on `held_out`, and no worse
     than the generic instrument. It must also keep the notes which that hears clearly, since labels
     that are wrong throughout would pass the first test.
     """
-    truth, plain = _inside(held_out.notes), _notes_in(held_out, None, tuning_cents)
-    generic, clear = f_measures(truth, plain), clearly_heard(plain)
-    clear = list(compress(clear, ~explained(clear, clear, OVERTONES)))  # those may be false
+    truth, baseline = _inside(held_out.notes), _notes_in(held_out, None, tuning_cents)
+    generic, confident = f_measures(truth, baseline), confident_notes(baseline)
+    is_overtone = explained(confident, confident, OVERTONES)  # such a note may be false
+    confident = list(compress(confident, ~is_overtone))
     scores = {0.0: generic}
-    for share in {trust, *(each for each in _SHARES if each < trust - 0.1)}:
+    for share in {max_share, *(each for each in _SHARES if each < max_share - 0.1)}:
         found = _notes_in(held_out, trial(share), tuning_cents)
         own = f_measures(truth, found)
         is_safe = own["note_f_measure"] >= generic["note_f_measure"] - _NOTE_MARGIN
         is_safe &= sum(own.values()) >= sum(generic.values()) - 2 * _NOTE_MARGIN
-        if is_safe and (len(clear) < _FEWEST_CLEAR or explained(clear, found, (0,)).mean() > _KEPT):
+        if len(confident) >= _MIN_CONFIDENT:
+            is_safe &= bool(explained(confident, found, (0,)).mean() > _KEPT)
+        if is_safe:
             scores[share] = own
     means = {share: np.mean(list(own.values())) for share, own in scores.items()}
     share = max(each for each in means if means[each] >= max(means.values()) - _AS_WELL)

@@ -91,6 +91,8 @@ def _summary(instrument: "Instrument") -> str:
 
 def _validation(scores: dict[str, Any] | None, share: float) -> str:
     """It ends with one sentence on whether to use the instrument."""
+    from pitchprior.spectral.instrument import is_mostly_calibrated
+
     if not scores:
         return "There is too little material to check the result, so expect only a small gain."
     rows: list[list[object]] = [[f"On {scores['notes']} held-out notes", "Note F", "Frame F"]]
@@ -99,7 +101,7 @@ def _validation(scores: dict[str, Any] | None, share: float) -> str:
     gain = (sum(scores["calibrated"].values()) - sum(scores["generic"].values())) / 2
     if gain < _WORTHWHILE:
         verdict = "It is no better than the generic instrument, so it is not worth using."
-    elif share > 0.5:
+    elif is_mostly_calibrated(share):
         verdict = "It is better than the generic instrument, and worth using."
     else:
         verdict = "It is worth using, but expect a small gain until you add more and other music."

@@ -4,18 +4,16 @@ A first pass over a few excerpts finds notes, which then serve as labels.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
-from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.core.threads import parallel_map
 from pitchprior.spectral.bands import HOP_S
 from pitchprior.spectral.decode import decode_excerpt
 from pitchprior.spectral.equaliser import colouring, equalising_gain
-from pitchprior.spectral.instrument import SpectralInstrument
+from pitchprior.spectral.instrument import SpectralInstrument, is_mostly_calibrated
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.refit import LabelledFit, refit
 from pitchprior.spectral.templates import unit_sum
@@ -23,11 +21,6 @@ from pitchprior.spectral.templates import unit_sum
 _EXCERPT_FRAMES = round(8 / HOP_S)
 _WELL_HEARD = 0.25  # of the keys
 _DEEPEST_CUT = 1 / 3  # a band that is louder still holds a timbre such as a sine's, not a room
-
-
-class _FirstPass(NamedTuple):
-    notes: list[Note]  # that were found in an excerpt
-    spectrogram: Array  # [frames, BANDS]
 
 
 def adapt(
@@ -38,16 +31,15 @@ def adapt(
     Its own templates are their prior.
     """
     settings = instrument.settings.adaptation
-    excerpts = _first_pass(recording, instrument) if settings.enabled else []
-    if not excerpts:
+    fits = _first_pass(recording, instrument) if settings.enabled else []
+    if not fits:
         return recording, instrument
-    fits = [LabelledFit(each.spectrogram, each.notes) for each in excerpts]
-    spectra, trust = instrument.templates.spectra, prior_weights(instrument)
-    statistics = refit(fits, spectra, trust * spectra, 1).sum(axis=0)
-    colour = colouring(statistics, spectra)  # the room's, so the keys not found share it
-    prior = trust * unit_sum(spectra * colour)
+    spectra, weights = instrument.templates.spectra, prior_weights(instrument)
+    statistics = refit(fits, spectra, weights * spectra, 1).sum(axis=0)
+    response = colouring(statistics, spectra)  # the room's, so the keys not found share it
+    prior = weights * unit_sum(spectra * response)
     statistics = refit(fits, unit_sum(statistics + prior), prior, settings.updates).sum(axis=0)
-    gain = equalising_gain(colour, settings.equalisation).clip(min=_DEEPEST_CUT)
+    gain = equalising_gain(response, settings.equalisation).clip(min=_DEEPEST_CUT)
     fitted = replace(instrument.templates, spectra=unit_sum((statistics + prior) * gain))
     return recording.through_equaliser(gain), replace(instrument, templates=fitted)
 
@@ -55,7 +47,7 @@ def adapt(
 def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:
     """The heard pitches, unless their templates only improve a little on the generic guess."""
     is_well_heard = len(instrument.heard) > _WELL_HEARD * len(instrument.reported)
-    return instrument.heard if is_well_heard and instrument.share > 0.5 else []
+    return instrument.heard if is_well_heard and is_mostly_calibrated(instrument.share) else []
 
 
 def prior_weights(instrument: SpectralInstrument) -> Array:
@@ -65,15 +57,17 @@ def prior_weights(instrument: SpectralInstrument) -> Array:
     return np.where(is_calibrated, settings.heard_trust, settings.guessed_trust)[:, None]
 
 
-def _first_pass(recording: NormalisedRecording, instrument: SpectralInstrument) -> list[_FirstPass]:
+def _first_pass(
+    recording: NormalisedRecording, instrument: SpectralInstrument
+) -> list[LabelledFit]:
     """The excerpts in which it finds any notes."""
     settings, calibrated = instrument.settings.adaptation, calibrated_pitches(instrument)
     count = settings.calibrated_excerpts if calibrated else settings.generic_excerpts
 
-    def transcribed(excerpt: tuple[int, int]) -> _FirstPass:
+    def labelled_fit(excerpt: tuple[int, int]) -> LabelledFit | None:
         maps = recording.feature_maps(*excerpt, instrument)
         notes = decode_excerpt(maps, instrument, settings.onset_threshold)
-        return _FirstPass(notes, maps.long)
+        return LabelledFit(maps.long, notes) if notes else None
 
-    excerpts = parallel_map(transcribed, recording.excerpts(count, _EXCERPT_FRAMES))
-    return [each for each in excerpts if each.notes]
+    fits = parallel_map(labelled_fit, recording.excerpts(count, _EXCERPT_FRAMES))
+    return [fit for fit in fits if fit]

@@ -36,13 +36,12 @@ def triangles(points: Array, centres: Array) -> Array:
 
 
 BAND_HZ = _centres()
-_BIN_HZ = np.fft.rfftfreq(LONG, 1 / RATE)
-FILTERBANK = triangles(_BIN_HZ, BAND_HZ)  # [bins, bands]
+_FFT_HZ = np.fft.rfftfreq(LONG, 1 / RATE)
+FILTERBANK = triangles(_FFT_HZ, BAND_HZ)  # [bins, bands]
 _FED_BANDS = np.argpartition(FILTERBANK, -2, axis=1)[:, -2:]  # a bin feeds two bands at most
 _FED_SHARES = np.take_along_axis(FILTERBANK, _FED_BANDS, axis=1)
-BUMPS = triangles(
-    np.log(BAND_HZ), np.log(np.geomspace(BAND_HZ[0], BAND_HZ[-1], 14))
-).T  # broad spectra
+_BUMP_HZ = np.geomspace(BAND_HZ[0], BAND_HZ[-1], 14)
+BUMPS = triangles(np.log(BAND_HZ), np.log(_BUMP_HZ)).T  # broad spectra
 # The bank is nearly diagonal, so it is applied in pieces that skip its zeros.
 _PIECES = [
     (slice(used[0], used[-1] + 1), columns)
@@ -84,7 +83,7 @@ def spectrogram_of(samples: Array) -> Spectrogram:
     return spectrogram(np.pad(samples, LONG // 2))
 
 
-def line_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
+def partial_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
     """[partials, BANDS]: the magnitude that a frame sees of each partial, at unit amplitude.
 
     That is the window's main lobe, widened by a line that decays at `decays` per second.

@@ -34,8 +34,8 @@ def contours(
     for note in notes:
         together = np.flatnonzero((starts < note.end) & (ends > note.start))
         others = [notes[index] for index in together if notes[index] is not note]
-        sounding = contour_of(audio, note, others, reference_cents + cents)
-        result.append(Contour(sounding.times, sounding.pitches - reference_cents / 100))
+        contour = contour_of(audio, note, others, reference_cents + cents)
+        result.append(Contour(contour.times, contour.pitches - reference_cents / 100))
     return result
 
 
@@ -74,8 +74,8 @@ def _salience(
     reach = _LOBE_BINS * RATE / size + 0.06 * hz * _PARTIALS  # Hz: the lobe, and a semitone
     for other in others:
         if other.pitch != pitch:
-            theirs = pitch_to_hz(other.pitch + cents / 100) * np.arange(1, 17)
-            apart = np.abs(hz * _PARTIALS[:, None] - theirs).min(axis=1)
+            other_partials = pitch_to_hz(other.pitch + cents / 100) * np.arange(1, 17)
+            apart = np.abs(hz * _PARTIALS[:, None] - other_partials).min(axis=1)
             together = (times >= other.start) & (times < other.end)
             weights[together] *= np.clip(apart / reach, 0.1, 1) ** 2
     return np.einsum("top,tp->to", heights, weights / weights.max(axis=1, keepdims=True))

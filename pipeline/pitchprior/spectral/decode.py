@@ -66,22 +66,22 @@ def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: 
     logits[:] = SILENT_LOGITS
     inputs = SoundingInputs(maps, onsets)
 
-    def judge(places: Places, steps: Array) -> None:
+    def evaluate(places: Places, steps: Array) -> None:
         logits[places.rows, steps] = network(inputs.at(places))
 
     places, last = inputs.places(frames), logits.shape[1] - 1
     steps = (places.frames - frames.start) // STRIDE
-    is_first = (steps % _LEAP == 0) | (steps == last)
-    judge(places.where(is_first), steps[is_first])
-    between, steps = places.where(~is_first), steps[~is_first]
+    is_coarse = (steps % _LEAP == 0) | (steps == last)
+    evaluate(places.where(is_coarse), steps[is_coarse])
+    between, steps = places.where(~is_coarse), steps[~is_coarse]
     earlier = steps - steps % _LEAP
     around = logits[between.rows, [earlier, np.minimum(earlier + _LEAP, last)]].astype(np.float32)
     sounds, stops = around[..., 0], around[..., 1]  # [2, places]
     is_silent = (sounds < _SURELY_SILENT).all(axis=0)
     is_held = ((sounds > 0) & (stops < _SURELY_HELD)).all(axis=0)
     logits[between.rows, steps] = around.mean(axis=0)
-    is_open = ~(is_silent | is_held) | (between.ages < _LEAP * STRIDE)
-    judge(between.where(is_open), steps[is_open])
+    is_uncertain = ~(is_silent | is_held) | (between.ages < _LEAP * STRIDE)
+    evaluate(between.where(is_uncertain), steps[is_uncertain])
     return logits
 
 

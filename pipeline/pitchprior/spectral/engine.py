@@ -16,7 +16,7 @@ from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.onsets import ONSET, suppress_duplicates
 from pitchprior.spectral.recording import NormalisedRecording
 from pitchprior.spectral.single_line import Melody, as_single_line, is_single_line
-from pitchprior.spectral.sounding import recent
+from pitchprior.spectral.sounding import OLD
 from pitchprior.spectral.tuning import instrument_cents
 
 CHUNK_FRAMES = 1440  # with its context, a whole number of the factorisation's blocks
@@ -48,9 +48,8 @@ def find_notes(
     firsts = range(0, recording.frames, CHUNK_FRAMES)
     found, logits, melody = [], [], []
     earlier: Array = np.zeros(0, ONSET)
-    for (maps, onsets), first in zip(
-        progress(parallel_map(analyse, firsts), label, len(firsts)), firsts
-    ):
+    chunks = progress(parallel_map(analyse, firsts), label, len(firsts))
+    for (maps, onsets), first in zip(chunks, firsts):
         # Times are the chunk's own. Onsets just before it come again, lest one fall between two.
         own = range(CONTEXT, maps.frames - CONTEXT)
         onsets = onsets[onsets["frame"] > own.start - 1]
@@ -59,7 +58,7 @@ def find_notes(
         )
         logits.append(sounding_logits(maps, instrument.networks.sounding, accepted, own))
         melody.append(maps.melody[own.start : own.stop])
-        earlier = recent(accepted[accepted["frame"] < own.stop], own.stop)
+        earlier = accepted[(own.stop - OLD < accepted["frame"]) & (accepted["frame"] < own.stop)]
         earlier["frame"] -= len(own)
         found.append(onsets[onsets["frame"] < own.stop])
         found[-1]["frame"] += first - CONTEXT

@@ -14,8 +14,8 @@ from pitchprior.core.audio import RATE
 from pitchprior.spectral.bands import BAND_HZ, SHORT, Spectrogram
 from pitchprior.spectral.templates import RISE
 
-_UNHEARD = 0.02  # of the mean magnitude; far below it, a band has nothing to say of its gain
-_MOST_GAIN = 10  # either way; what is weaker still is mostly noise
+_FLOOR = 0.02  # of the mean magnitude; far below it, a band has nothing to say of its gain
+_MAX_GAIN = 10  # either way; what is weaker still is mostly noise
 _NEAR = np.exp(-0.5 * (np.log2(BAND_HZ[:, None] / BAND_HZ) / 0.4) ** 2)  # 0.4 octaves
 _SMOOTHING = (_NEAR / _NEAR.sum(axis=0)).astype(np.float32)
 _SHORT_HZ = np.fft.rfftfreq(SHORT, 1 / RATE)
@@ -27,14 +27,14 @@ def colouring(statistics: Array, spectra: Array) -> Array:
     Both are [STATES, keys, BANDS], and `statistics` is the magnitude that fell to each template.
     """
     expected = statistics.sum(axis=-1, keepdims=True) * spectra
-    heard, expected = (x.sum(axis=1, keepdims=True) @ _SMOOTHING for x in (statistics, expected))
-    floor = _UNHEARD * expected.mean() + 1e-12
-    return (heard + floor) / (expected + floor)
+    observed, expected = (x.sum(axis=1, keepdims=True) @ _SMOOTHING for x in (statistics, expected))
+    floor = _FLOOR * expected.mean() + 1e-12
+    return (observed + floor) / (expected + floor)
 
 
-def equalising_gain(colour: Array, strength: float) -> Array:
-    """[BANDS]: what takes off the share `strength` of `colour`, which is from `colouring`."""
-    return np.clip(colour[:RISE, 0].mean(axis=0) ** -strength, 1 / _MOST_GAIN, _MOST_GAIN)
+def equalising_gain(response: Array, strength: float) -> Array:
+    """[BANDS]: what takes off the share `strength` of `response`, which is from `colouring`."""
+    return np.clip(response[:RISE, 0].mean(axis=0) ** -strength, 1 / _MAX_GAIN, _MAX_GAIN)
 
 
 def equalised(spectrogram: Spectrogram, gain: Array) -> Spectrogram:

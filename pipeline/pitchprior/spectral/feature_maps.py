@@ -19,7 +19,7 @@ from pitchprior.spectral.bands import Spectrogram
 from pitchprior.spectral.features import CONTEXT, ENVELOPE_EDGES, KNEE, LAYOUT, taps_for
 from pitchprior.spectral.nmf import factorise, local_level
 from pitchprior.spectral.reverberation import steepest_decays
-from pitchprior.spectral.salience import lines_of, predominant_pitch, salience_of
+from pitchprior.spectral.salience import predominant_pitch, salience_of, spectral_peaks
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
@@ -38,7 +38,7 @@ def _survival(values: Array) -> Array:
     return 4 * np.minimum(before, after).sum(axis=1) / (before.sum(axis=1) + np.float32(1e-4))
 
 
-def _peaks(values: Array) -> Array:
+def _is_local_max(values: Array) -> Array:
     return values == running_max(values, 2)
 
 
@@ -80,9 +80,9 @@ class FeatureMaps:
         self._compress("attack", found.pitched[ATTACK])
         self._compress("rise", found.pitched[RISE])
         self._compress("reconstruction", found.reconstruction, 3)
-        lines = lines_of(self._compress("long", long, 3))
-        self._compress("lines", lines, 1 / KNEE)
-        sums = salience_of(lines)
+        peaks = spectral_peaks(self._compress("long", long, 3))
+        self._compress("peaks", peaks, 1 / KNEE)
+        sums = salience_of(peaks)
         self.melody = predominant_pitch(sums)  # [frames]
         salience = self._compress("salience", sums, 0.3 / KNEE)
         flat, tuned, sharp = (salience[:, self.taps.key_columns + step] for step in (-1, 0, 1))
@@ -106,8 +106,8 @@ class FeatureMaps:
         ]
         self._compress("overall", np.stack(overall, axis=1))
         tonal = np.maximum(spectrogram.long - uniform_filter1d(spectrogram.long, 9, axis=1), 0)
-        voices = np.split(self.amplitude, [total.shape[1] // 2], axis=1)
-        kinds = (*voices, *np.split(np.sqrt(tonal), [60, 150], axis=1), spectrogram.long[:, :20])
+        registers = np.split(self.amplitude, [total.shape[1] // 2], axis=1)
+        kinds = (*registers, *np.split(np.sqrt(tonal), [60, 150], axis=1), spectrogram.long[:, :20])
         self._channel("survival")[:] = np.stack([_survival(x) for x in kinds], axis=1)
         self.candidates, self.is_fallback = self._candidates()
 
@@ -128,16 +128,15 @@ class FeatureMaps:
         channel = self._channel
         after = channel("total", 3)
         strength = channel("rise") + 0.5 * np.maximum(channel("total", 2) - channel("total", -2), 0)
-        grows = _peaks(strength) & (strength > _CANDIDATE) & (after > _CANDIDATE)
+        grows = _is_local_max(strength) & (strength > _CANDIDATE) & (after > _CANDIDATE)
         held = np.minimum(after, channel("total", -2)) > _STRONG + 1
         salience = channel("key_salience", 3)
         leading = salience > channel("overall", 3)[:, -1:] - _LEADING
-        splash = channel("overall")[:, _FLUX_COLUMNS].sum(axis=1, keepdims=True)
-        found = grows | _peaks(splash) & (splash > _SPLASH) & held & leading & ~running_max(
-            grows, 1
-        )
+        flux = channel("overall")[:, _FLUX_COLUMNS].sum(axis=1, keepdims=True)
+        repeats = _is_local_max(flux) & (flux > _SPLASH) & held & leading
+        found = grows | (repeats & ~running_max(grows, 1))
         gained = channel("key_salience", 2) - channel("key_salience", -2)
-        found |= _peaks(gained) & (gained > _SALIENT) & leading & ~running_max(found, 2)
+        found |= _is_local_max(gained) & (gained > _SALIENT) & leading & ~running_max(found, 2)
         return np.nonzero(found), found & ~grows
 
     def gather(self, taps: Array, frames: Array, rows: Array) -> Array:

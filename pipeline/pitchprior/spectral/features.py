@@ -27,7 +27,7 @@ LAYOUT = MapLayout(
     short=(SHORT // 2 + 1, 0),
     overall=(8, 0),
     survival=(6, 0),
-    lines=(len(GRID), 0),
+    peaks=(len(GRID), 0),
     salience=(len(GRID), 0),
     key_salience=(len(KEYS), MARGIN),
     key_flux=(len(KEYS), 0),
@@ -88,7 +88,7 @@ class FeatureTaps(PartialLocations):
         ]
         review = [
             _taps("salience", _CONTOUR_TIMES, fine + _CONTOUR_STEPS),
-            _taps("lines", (-6, -3, 2, 5, 10), fine + np.array([-3, -1, 0, 1, 3])),
+            _taps("peaks", (-6, -3, 2, 5, 10), fine + np.array([-3, -1, 0, 1, 3])),
             _taps("key_salience", (-4, 3, 8), own + CONFUSABLE_INTERVALS),
             _taps("overall", (-10, -6, -3, 0, 3, 6, 10), range(7, 8)),
             _taps("total", (-40, -30, -20, -12, 20, 30), own),

@@ -16,7 +16,7 @@ from pitchprior.core.stft import hann
 WINDOW_S, WINDOW_STEP_S = 0.5, 0.25  # so bins are 2 Hz apart
 ENOUGH_WINDOWS = 8  # in fewer, a note that dies away has not yet gone
 _MAINS_HZ = (50, 60)
-_STRAY, _HUM_STRAY = 0.0044, 0.0033  # of the nominal frequency: for a buzz, and for a line or two
+_BUZZ_TOLERANCE, _HUM_TOLERANCE = 0.0044, 0.0033  # relative to the nominal frequency
 _TOP_HZ = 7800
 _STEADY_SHARE = 0.1  # of the windows, in which a line may be weaker than its steady amplitude
 _LEVEL = 0.87  # of a line's highest amplitude, that it must keep through too few windows
@@ -32,7 +32,7 @@ _HUM_HARMONICS = 3  # these may stand alone; a higher line that does is a drone'
 _OUTSTANDING = 3.0  # times its neighbouring harmonics: the most of a higher line that is hum
 _PERIODIC = 0.8  # the correlation of a buzz with itself, one period later
 _LAGS_PER_S = 128_000  # fine enough for the highest harmonics
-_LEAST_OVERLAP_S = 0.015
+_MIN_OVERLAP_S = 0.015
 
 
 class Hum(NamedTuple):
@@ -42,12 +42,12 @@ class Hum(NamedTuple):
     amplitudes: Array
 
 
-class _Lines(NamedTuple):
+class _SteadyPeaks(NamedTuple):
     """The narrow peaks of the steady spectrum."""
 
     hz: Array
     heights: Array
-    alone: Array  # whether each is far above all the bins around it
+    isolated: Array  # whether each is far above all the bins around it
     certain: Array  # whether it is also too even or too tall to be there by chance
 
 
@@ -64,7 +64,7 @@ def find_hum(spectra: Array, bin_hz: float) -> Hum | None:
         return None
     ranked = np.sort(spectra, axis=0)
     steady = ranked[int(_STEADY_SHARE * len(spectra))].astype(float)
-    bins = _peaks(steady, _FAINTEST * ranked[-1].max())
+    bins = _peak_bins(steady, _FAINTEST * ranked[-1].max())
     if len(spectra) < ENOUGH_WINDOWS:
         bins = bins[steady[bins] > _LEVEL * ranked[-1, bins]]
     if not bins.size:
@@ -72,12 +72,12 @@ def find_hum(spectra: Array, bin_hz: float) -> Hum | None:
     below, centre, above = np.log(steady[bins + np.c_[-1:2]] + 1e-30)
     hz = (bins + (below - above) / (2 * (below - 2 * centre + above))) * bin_hz
     prominence = steady[bins] / (steady[bins[:, None] + _AROUND].max(axis=1) + 1e-30)
-    alone = prominence > _ABOVE_ALL
+    isolated = prominence > _ABOVE_ALL
     flat = steady[bins] > _FLAT * ranked[int(_LEVEL_SHARE * len(spectra)), bins]
     heights = np.minimum(ranked[len(ranked) // 2, bins], _BEATING * steady[bins])
-    lines = _Lines(hz, heights, alone, alone & flat | (prominence > _TALL))
+    peaks = _SteadyPeaks(hz, heights, isolated, isolated & flat | (prominence > _TALL))
     count = int(len(steady) * bin_hz / _MAINS_HZ[0]) + 2
-    found = (_hum_at(mains, lines, count) for mains in _MAINS_HZ)
+    found = (_hum_at(mains, peaks, count) for mains in _MAINS_HZ)
     return max(filter(None, found), key=lambda hum: hum.amplitudes.sum(), default=None)
 
 
@@ -87,7 +87,7 @@ def repeats_with_mains(samples: Array, rate: float) -> bool:
     It is far quicker to tell than `find_hum`, but only where nothing else sounds.
     """
     longest_s = 1.1 / _MAINS_HZ[0]
-    if len(samples) < (longest_s + _LEAST_OVERLAP_S) * rate:
+    if len(samples) < (longest_s + _MIN_OVERLAP_S) * rate:
         return False
     samples = samples.astype(float) - samples.mean()
     size, finer = next_fast_len(2 * len(samples)), max(round(_LAGS_PER_S / rate), 1)
@@ -95,19 +95,19 @@ def repeats_with_mains(samples: Array, rate: float) -> bool:
     products = finer * irfft(np.abs(rfft(samples, size)) ** 2, size * finer)[: len(lags)]
     energy = np.r_[0, np.cumsum(samples**2)]
     early, late = (np.interp(x, range(len(energy)), energy) for x in (len(samples) - lags, lags))
-    likeness = products / (np.sqrt(early * (energy[-1] - late)) + 1e-30)
+    correlation = products / (np.sqrt(early * (energy[-1] - late)) + 1e-30)
     for mains in _MAINS_HZ:
         periods = lags * mains / rate
         near = np.flatnonzero(np.abs(periods - 1) < 0.08)
-        best = near[likeness[near].argmax()]
+        best = near[correlation[near].argmax()]
         # A note at the third harmonic or above repeats within these lags too.
-        shorter = likeness[(periods > 0.15) & (periods < 0.4)].max()
-        if abs(periods[best] - 1) < _STRAY and shorter < _PERIODIC < likeness[best]:
+        shorter = correlation[(periods > 0.15) & (periods < 0.4)].max()
+        if abs(periods[best] - 1) < _BUZZ_TOLERANCE and shorter < _PERIODIC < correlation[best]:
             return True
     return False
 
 
-def _peaks(steady: Array, floor: float) -> Array:
+def _peak_bins(steady: Array, floor: float) -> Array:
     """The bins of the narrow lines."""
     bins = np.arange(_AROUND[-1], len(steady) - _AROUND[-1])
     heights = steady[bins]
@@ -115,40 +115,40 @@ def _peaks(steady: Array, floor: float) -> Array:
     return bins[steady[bins] > _ABOVE_MEDIAN * np.median(steady[bins[:, None] + _AROUND], axis=1)]
 
 
-def _hum_at(nominal: int, lines: _Lines, count: int) -> Hum | None:
-    """The hum near `nominal` Hz among `lines`, with room for `count` harmonics."""
-    hz, heights = lines.hz, lines.heights
-    tried = nominal * (1 + _STRAY * np.linspace(-1, 1, 121))[:, None]
+def _hum_at(nominal: int, peaks: _SteadyPeaks, count: int) -> Hum | None:
+    """The hum near `nominal` Hz among `peaks`, with room for `count` harmonics."""
+    hz, heights = peaks.hz, peaks.heights
+    tried = nominal * (1 + _BUZZ_TOLERANCE * np.linspace(-1, 1, 121))[:, None]
     misses = np.abs(hz - tried * np.maximum(np.round(hz / tried), 1))
     mains = float(tried[(np.maximum(1 - misses / _NEAR_HZ, 0) @ heights**0.25).argmax(), 0])
     numbers = np.maximum(np.round(hz / mains), 1).astype(int)
     # The mains wanders, and its high harmonics that much further.
     on_comb = np.abs(hz - mains * numbers) < _NEAR_HZ + 0.01 * numbers
-    numbers, hz, heights, alone, certain = (each[on_comb] for each in (numbers, *lines))
+    numbers, hz, heights, isolated, certain = (each[on_comb] for each in (numbers, *peaks))
     if not numbers.size:
         return None
-    weights = numbers * np.sqrt(heights) * np.where(alone, 1, 0.01)
+    weights = numbers * np.sqrt(heights) * np.where(isolated, 1, 0.01)
     mains = float(weights @ hz / (weights @ numbers))
     clear = np.zeros(count, bool)
-    clear[numbers[alone] - 1] = True
+    clear[numbers[isolated] - 1] = True
     # Rectifiers give only the even harmonics, and transformers the odd ones.
     buzzes = any(
         sliding_window_view(each, _RUN).all(axis=1).any()
         for each in (clear, clear[::2], clear[1::2])
     )
-    on_nominal = np.abs(hz / numbers / nominal - 1) < _HUM_STRAY
+    on_nominal = np.abs(hz / numbers / nominal - 1) < _HUM_TOLERANCE
     hums = (certain & on_nominal & (numbers <= 2)).any()
-    if abs(mains / nominal - 1) > _STRAY or not (buzzes or hums):
+    if abs(mains / nominal - 1) > _BUZZ_TOLERANCE or not (buzzes or hums):
         return None
     amplitudes = np.zeros(count)
     amplitudes[numbers - 1] = heights
-    return Hum(mains, _evened(amplitudes))
+    return Hum(mains, _smoothed_amplitudes(amplitudes))
 
 
-def _evened(amplitudes: Array) -> Array:
+def _smoothed_amplitudes(amplitudes: Array) -> Array:
     """A harmonic that a held note hides, or adds to, is judged by its neighbours."""
     near = sliding_window_view(np.pad(amplitudes, 2), 5)
     hidden = np.maximum(near[:, [1, 3]].min(axis=1), near[:, [0, 4]].min(axis=1))
-    most = _OUTSTANDING * near[:, [0, 1, 3, 4]].max(axis=1)
-    most[:_HUM_HARMONICS] = np.inf
-    return np.where(amplitudes > 0, np.minimum(amplitudes, most), hidden)
+    limit = _OUTSTANDING * near[:, [0, 1, 3, 4]].max(axis=1)
+    limit[:_HUM_HARMONICS] = np.inf
+    return np.where(amplitudes > 0, np.minimum(amplitudes, limit), hidden)

@@ -34,7 +34,7 @@ class HumCanceller:
         # Each harmonic's complex amplitude, at the start of the step that is being filled.
         self._phasors = np.zeros(len(hum.amplitudes), complex)
 
-    def expect(self, hum: Hum) -> None:
+    def update(self, hum: Hum) -> None:
         """Take a newer finding. The harmonics that music hides from it stay as they were."""
         self._steady = np.where(hum.amplitudes > 0, hum.amplitudes, self._steady)
         if abs(hum.hz - self.hz) > _LOST_HZ:
@@ -55,50 +55,50 @@ class HumCanceller:
                 self._past[: self._step] = self._past[self._step :]
         return cleaned
 
-    def rehearse(self, opening: Array) -> None:
+    def warm_up(self, opening: Array) -> None:
         """Settle on a recording's first samples, backwards, to cancel from the very first."""
         opening = opening[: len(opening) // self._step * self._step]
         self(opening[::-1])
         # The last sample heard is the first to come, and time now runs the other way.
-        self._phasors = (self._phasors * self._turns(-1)).conj()
-        self._past[: self._step] = self._sound(self._phasors * self._turns(-self._step))
-        self._predicted = self._sound(self._phasors)
+        self._phasors = (self._phasors * self._rotation(-1)).conj()
+        self._past[: self._step] = self._synthesise(self._phasors * self._rotation(-self._step))
+        self._predicted = self._synthesise(self._phasors)
 
     def _follow(self) -> None:
         """Measure the two steps that have ended, and predict the next."""
-        before = self._sound(self._phasors * self._turns(self._step))
+        before = self._synthesise(self._phasors * self._rotation(self._step))
         coarse, fine = self._oscillators(2 * self._step)
         rows = np.zeros((len(coarse), len(fine)))
         rows.flat[: len(self._past)] = (self._past - self._past.mean()) * self._window
-        measured = ((rows @ fine) * coarse).sum(axis=0).conj() * self._turns(self._step)
+        measured = ((rows @ fine) * coarse).sum(axis=0).conj() * self._rotation(self._step)
 
         # The harmonics share one phase, on which those that no music disturbs have most say.
         numbers, steady = np.arange(1, len(measured) + 1), self._steady + 1e-30
-        trust = (self._steady > 0) / (
-            np.abs(measured - self._phasors) ** 2 + (_ROUGHNESS * steady) ** 2
-        )
-        lead = (trust * numbers) @ (measured * self._phasors.conj()).imag
-        lead /= trust @ np.abs(numbers * self._phasors) ** 2 + _PHASE_WANDER**-2
+        variances = np.abs(measured - self._phasors) ** 2 + (_ROUGHNESS * steady) ** 2
+        weights = (self._steady > 0) / variances
+        lead = (weights * numbers) @ (measured * self._phasors.conj()).imag
+        lead /= weights @ np.abs(numbers * self._phasors) ** 2 + _PHASE_WANDER**-2
         self.hz += _FREQUENCY_GAIN * float(lead) / (2 * np.pi * _STEP_S)
         phasors = self._phasors * np.exp(1j * _PHASE_GAIN * lead * numbers)
 
         error = measured - phasors  # one far above the hum's own size is music, and counts little
         phasors += _AMPLITUDE_GAIN * error / (1 + np.abs(error / (_HEADROOM * steady)) ** 2)
         phasors /= np.maximum(np.abs(phasors) / (_HEADROOM * steady), 1)
-        self._phasors = phasors * self._turns(self._step)
-        self._predicted = before + self._ramp * (self._sound(self._phasors) - before)  # no click
+        self._phasors = phasors * self._rotation(self._step)
+        after = self._synthesise(self._phasors)
+        self._predicted = before + self._ramp * (after - before)  # a cross-fade avoids a click
 
-    def _turns(self, samples: Array | int) -> Array:
+    def _rotation(self, samples: Array | int) -> Array:
         """How each harmonic turns in so many `samples`, [..., harmonics]."""
         numbers = np.arange(1, len(self._phasors) + 1)
         return np.exp(2j * np.pi * self.hz / self._rate * np.multiply.outer(samples, numbers))
 
     def _oscillators(self, size: int) -> tuple[Array, Array]:
-        """The `_turns` of `size` samples as two factors, by row and within one: far fewer."""
+        """The `_rotation` of `size` samples as two factors, by row and within one: far fewer."""
         width = isqrt(size) + 1
-        return self._turns(np.arange(0, size, width)), self._turns(np.arange(width))
+        return self._rotation(np.arange(0, size, width)), self._rotation(np.arange(width))
 
-    def _sound(self, phasors: Array) -> Array:
+    def _synthesise(self, phasors: Array) -> Array:
         """A step of the hum that starts with these `phasors`."""
         coarse, fine = self._oscillators(self._step)
         return ((coarse * phasors) @ fine.T).real.ravel()[: self._step]

@@ -10,10 +10,10 @@ from pitchprior.core.notes import Note
 from pitchprior.spectral.hum import WINDOW_S, WINDOW_STEP_S, Hum, amplitude_spectra, find_hum
 from pitchprior.spectral.hum_canceller import HumCanceller
 
-_MOST_WINDOWS = 40  # that are searched
-_REHEARSAL = 6 * RATE  # samples
+_MAX_WINDOWS = 40  # that are searched
+_WARM_UP = 6 * RATE  # samples
 _SILENT = 0.02  # of the hum's amplitude
-_REST = 0.12  # of it: about what is left of a bright buzz that wanders
+_RESIDUE = 0.12  # of it: about what is left of a bright buzz that wanders
 _ATTACK = RATE // 5  # samples of a note, in which it must rise above that
 
 
@@ -28,10 +28,10 @@ class HumRemoval:
         """Without the notes that are only the hum's faint rest, which a pause would turn up."""
         if not self._hum:
             return notes
-        rest = _REST * np.linalg.norm(self._hum.amplitudes) / np.sqrt(2)
+        residue = _RESIDUE * np.linalg.norm(self._hum.amplitudes) / np.sqrt(2)
         starts = (round(note.start * RATE) for note in notes)
         levels = (self.audio.read(start, start + _ATTACK).std(dtype=float) for start in starts)
-        return [note for note, level in zip(notes, levels) if level > rest]
+        return [note for note, level in zip(notes, levels) if level > residue]
 
 
 def without_hum(audio: Audio) -> Audio:
@@ -41,7 +41,7 @@ def without_hum(audio: Audio) -> Audio:
 
 def _hum_in(audio: Audio) -> Hum | None:
     size = round(WINDOW_S * RATE)
-    count = min(1 + int((len(audio) - size) // (WINDOW_STEP_S * RATE)), _MOST_WINDOWS)
+    count = min(1 + int((len(audio) - size) // (WINDOW_STEP_S * RATE)), _MAX_WINDOWS)
     if count < 1:
         return None
     starts = np.linspace(0, len(audio) - size, count).astype(int)
@@ -54,7 +54,7 @@ def _cancelled(audio: Audio, hum: Hum) -> Iterator[Array]:
     """Silence at either end has no hum to subtract, and stays silent."""
     first, stop = _sounding_span(audio, _SILENT * float(np.linalg.norm(hum.amplitudes)))
     cancel, position = HumCanceller(hum, RATE), 0
-    cancel.rehearse(audio.read(first, min(first + _REHEARSAL, stop)))
+    cancel.warm_up(audio.read(first, min(first + _WARM_UP, stop)))
     for block in audio.blocks():
         span = slice(max(first - position, 0), max(stop - position, 0))
         block[span] = cancel(block[span])

@@ -89,6 +89,11 @@ def spectral_instrument(
     )
 
 
+def is_mostly_calibrated(share: float) -> bool:
+    """Return whether a blend with this `share` is nearer its calibration than the generic one."""
+    return share > 0.5
+
+
 def live_networks(instrument: SpectralInstrument) -> LiveNetworks:
     """The instrument's own live networks, or else the generic ones."""
     live = instrument.live or spectral_instrument(None).live
@@ -128,8 +133,9 @@ def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Spectra
     ratios = [_first_partial_ratio(instrument.kernels[pitch], pitch) for pitch in pitches]
     # On an instrument a semitone off A440, a lent key would else sound just like a heard neighbour.
     semitones = round(12 * np.log2(np.median(ratios or [1])))
-    lent = np.clip(np.arange(len(KEYS)) + semitones, 0, len(KEYS) - 1)
-    spectra, partial_hz = generic.templates.spectra[:, lent], generic.templates.partial_hz[lent]
+    borrowed = np.clip(np.arange(len(KEYS)) + semitones, 0, len(KEYS) - 1)
+    spectra = generic.templates.spectra[:, borrowed]
+    partial_hz = generic.templates.partial_hz[borrowed]
     for pitch, ratio in zip(pitches, ratios):
         row = pitch - KEYS[0]
         spectra[:, row] = _kernel_spectra([instrument.kernels[pitch]], settings)[:, 0]

@@ -90,8 +90,8 @@ class GainFit:
         """The gains of `data` [frames, bands]."""
         result = np.zeros((len(data), len(self._spectra)), np.float32, order="F")
         for start in range(0, len(data), _BLOCK):
-            live, gains = self._fit(np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY)
-            result.T[live, start : start + _BLOCK] = gains
+            active, gains = self._fit(np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY)
+            result.T[active, start : start + _BLOCK] = gains
         return result
 
     def _fit(self, block: Array) -> tuple[Array, Array]:
@@ -99,13 +99,13 @@ class GainFit:
         settings, own, adjoint = self._settings, self._spectra, self._adjoints
         coarse = min(settings.coarse_updates, settings.updates - 1)
         data = np.ascontiguousarray(block[:, ::2]) if coarse else block
-        live, gains = np.arange(len(own)), _applied(adjoint, data)
+        active, gains = np.arange(len(own)), _applied(adjoint, data)
         for update in range(settings.updates):
             if settings.negligible and update in _PRUNE_AFTER:
                 kept = gains.max(axis=1) > settings.negligible
-                live, gains, own, adjoint = live[kept], gains[kept], own[kept], adjoint[kept]
-                if not live.size:
-                    return live, block[:0]
+                active, gains, own, adjoint = active[kept], gains[kept], own[kept], adjoint[kept]
+                if not active.size:
+                    return active, block[:0]
             if coarse and update == coarse:
                 data, gains = block, _interpolated(gains, block.shape[1])
             ratio = _applied(own.T, gains)
@@ -116,11 +116,11 @@ class GainFit:
                     gains *= np.minimum(factor, 2, out=factor)
                     gains *= np.square(factor, out=factor)
                 if settings.smoothing and data is block:
-                    held = gains[slice(*np.searchsorted(live, self._smooth))]
+                    held = gains[slice(*np.searchsorted(active, self._smooth))]
                     between = np.sqrt(held[:, 2:] * held[:, :-2])
                     held[:, 1:-1] += settings.smoothing * (between - held[:, 1:-1])
             gains += TINY
-        return live, gains
+        return active, gains
 
 
 def _interpolated(gains: Array, frames: int) -> Array:

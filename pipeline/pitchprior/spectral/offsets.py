@@ -28,8 +28,8 @@ def note_ends(onsets: Array, logits: Array, settings: OffsetSettings) -> Array:
     starts, rows, steps = onsets["frame"], onsets["row"], logits.shape[1]
     restruck = np.where(np.diff(rows, append=-1), steps * STRIDE, np.roll(starts, -1))
     first, last = (np.ceil(each / STRIDE).clip(0, steps).astype(int) for each in (starts, restruck))
-    unjudged = np.flatnonzero(np.diff(logits[..., 0].ravel() == SILENT_LOGITS[0], prepend=0) > 0)
-    following = np.append(unjudged, logits.size)[unjudged.searchsorted(rows * steps + first + 1)]
+    skipped = np.flatnonzero(np.diff(logits[..., 0].ravel() == SILENT_LOGITS[0], prepend=0) > 0)
+    following = np.append(skipped, logits.size)[skipped.searchsorted(rows * steps + first + 1)]
     last = np.minimum(last, following - rows * steps + _GRACE)
 
     # The possible ends of all notes lie in one array. Each note's last is to sound throughout.

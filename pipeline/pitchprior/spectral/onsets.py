@@ -5,8 +5,6 @@ pitch contour around each and what else has passed. Two more read the same input
 onsets that remain.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pitchprior.core.arrays import Array, running_max
@@ -17,20 +15,17 @@ from pitchprior.spectral.features import CONFUSABLE_INTERVALS, CONTEXT
 from pitchprior.spectral.instrument import NoteNetworks
 from pitchprior.spectral.map_layout import MARGIN
 
-
-class Onset(NamedTuple):
-    """One record of an array of onsets, whose dtype is ONSET."""
-
-    row: int  # its key, counted from A0
-    frame: float
-    probability: float
-    on_time: float  # the log odds that it is an onset, and within 50 ms of the true one
-    amplitude: float  # its key's peak activation just after it
-    line: float  # the probability that, in this music, a note ends when the next one starts
-    velocity: float  # the log of its velocity over the recording's typical one, in VELOCITY_UNIT
-
-
-ONSET = np.dtype(list(zip(Onset._fields, ("i8", "f8", *5 * ["f4"]))))
+ONSET = np.dtype(
+    [
+        ("row", "i8"),  # the piano key, counted from A0
+        ("frame", "f8"),
+        ("probability", "f4"),
+        ("on_time", "f4"),  # the log odds that a true onset lies within 50 ms
+        ("amplitude", "f4"),  # the key's peak activation just after the onset
+        ("line", "f4"),  # the probability that the music around the onset is monophonic
+        ("velocity", "f4"),  # log of the velocity over the typical one, in VELOCITY_UNIT
+    ]
+)
 VELOCITY_UNIT = 0.2
 MIN_PROBABILITY = 0.02  # of an onset that is kept for the decoder to weigh
 REACH = 5  # frames between an onset and a candidate that may stand for it
@@ -58,11 +53,8 @@ class ScreenedOnsets:
         logits, shifts = network(screen_features(maps, frames, rows)).T
         shifts, probabilities = np.clip(shifts, -REACH, REACH), sigmoid(logits)
         kept = np.flatnonzero(probabilities > threshold)
-        kept = kept[
-            _non_maximum_suppression(
-                rows[kept] * ROW_SPAN + frames[kept] + shifts[kept], probabilities[kept], spacing
-            )
-        ]
+        keys = rows[kept] * ROW_SPAN + frames[kept] + shifts[kept]
+        kept = kept[_non_maximum_suppression(keys, probabilities[kept], spacing)]
         self.frames, self.rows, self.shifts = frames[kept], rows[kept], shifts[kept]
         early = np.minimum(self.frames[:, None] + _PEAK_FRAMES, maps.frames - 1)
         self.amplitudes = maps.amplitude[early, self.rows[:, None]].max(axis=1)
@@ -122,9 +114,8 @@ def find_onsets(
 
 def suppress_duplicates(onsets: Array) -> Array:
     """`onsets` by row and time. Of two that are too near to be two strikes, the likelier stays."""
-    return onsets[
-        _non_maximum_suppression(sort_keys(onsets), onsets["probability"], SHORTEST_REPEAT)
-    ]
+    kept = _non_maximum_suppression(sort_keys(onsets), onsets["probability"], SHORTEST_REPEAT)
+    return onsets[kept]
 
 
 def sort_keys(onsets: Array) -> Array:

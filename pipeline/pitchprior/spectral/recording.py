@@ -87,8 +87,8 @@ class NormalisedRecording:
         """Frames `first` to `stop`, which may reach beyond the recording."""
         start = self._origin + first * HOP - LONG // 2
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
-        heard = spectrogram(samples / self._scale)
-        return heard if self._gain is None else equalised(heard, self._gain)
+        result = spectrogram(samples / self._scale)
+        return result if self._gain is None else equalised(result, self._gain)
 
     def feature_maps(self, first: int, stop: int, instrument: SpectralInstrument) -> FeatureMaps:
         """Of frames `first` to `stop`, by the templates of `instrument`."""

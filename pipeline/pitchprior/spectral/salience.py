@@ -30,7 +30,7 @@ def _comb() -> Array:
 _COMB = _comb()
 
 
-def lines_of(compressed: Array) -> Array:
+def spectral_peaks(compressed: Array) -> Array:
     """[frames, GRID]: each peak of a log spectrogram, at the frequency that its parabola gives.
 
     A height is about the root of the magnitude, so that weak partials count.
@@ -44,21 +44,20 @@ def lines_of(compressed: Array) -> Array:
     places = np.clip(_BAND_COLUMNS[band] + shift * _BAND_WIDTHS[band], 0, len(GRID) - 1.01)
     # A peak counts for how far it stands above the bands beside its main lobe.
     beside = np.minimum(flat.take(peaks - 2, mode="clip"), flat.take(peaks + 2, mode="clip"))
-    heights = (
-        np.maximum(np.exp(centre / 2) - np.exp(beside / 2), 0) * (band > 0) * (band < bands - 1)
-    )
+    is_inner = (band > 0) & (band < bands - 1)
+    heights = np.maximum(np.exp(centre / 2) - np.exp(beside / 2), 0) * is_inner
     left = places.astype(np.intp)
     right_share = heights * (places - left.astype(np.float32))
     left += frames * len(GRID)
-    lines = np.zeros(len(compressed) * len(GRID), np.float32)
-    lines[left] = heights - right_share
-    lines[left + 1] += right_share
-    return lines.reshape(-1, len(GRID))
+    result = np.zeros(len(compressed) * len(GRID), np.float32)
+    result[left] = heights - right_share
+    result[left + 1] += right_share
+    return result.reshape(-1, len(GRID))
 
 
-def salience_of(lines: Array) -> Array:
+def salience_of(peaks: Array) -> Array:
     """[frames, GRID]: the harmonic sum at each pitch."""
-    return np.maximum(lines @ _COMB, 0)
+    return np.maximum(peaks @ _COMB, 0)
 
 
 def predominant_pitch(salience: Array) -> Array:

@@ -54,6 +54,7 @@ def second_look_features(onsets: Array, logits: Array) -> Array:
     keys, loudness = sort_keys(onsets), np.log(onsets["amplitude"] + 1e-3)
     own = [odds, onsets["on_time"], 3 * onsets["line"], rows / 22, loudness]
 
+    # The previous and the next accepted onset on the same key, and whether the key is sounding.
     strikes = np.r_[-np.inf, keys[struck], np.inf]
     last = strikes.searchsorted(keys) - 1
     age, wait = keys - strikes[last], strikes[strikes.searchsorted(keys, "right")] - keys
@@ -64,16 +65,21 @@ def second_look_features(onsets: Array, logits: Array) -> Array:
     is_repeat = (age < OLD) & (around[:, 1:3, 0].max(axis=1) > 0)
 
     def total(values: Array, reach: float = OLD) -> Array:
-        """For each onset, over those of all keys within `reach` frames."""
+        """Return the sum of `values` within `reach` frames of each onset, over all keys."""
         return _sums_near(frames, values, frames, reach)
 
+    # What starts at the same time: on any key, and at the intervals that are easily confused.
     count, chord = total(struck) + 2, total(chances, 3)
     now = [np.minimum(total(struck, 3) - struck, 4), chord - chances, total(chances, 10) - chances]
     now += [3 * _sums_near(keys, chances, keys + step * ROW_SPAN, REACH) for step in _RIVALS]
-    habits = [4 * (is_repeat & (chances > 0.9)), 2 * is_repeat * chances]
-    habits += [struck * each for each in (odds, 4 * onsets["line"], chord, loudness)]
-    piece = [np.log(total(struck & ~is_repeat) + 1), *(total(each) / count for each in habits)]
-    height = rows - (total(struck * rows) + 2 * rows) / count  # semitones above the piece's mean
+
+    # How the surrounding 30 s are played. The constant factors bring all inputs to a similar range.
+    sure_repeats = is_repeat & (chances > 0.9)
+    expected_repeats = is_repeat * chances.astype(float)
+    averaged = [4 * sure_repeats, 2 * expected_repeats]
+    averaged += [struck * each for each in (odds, 4 * onsets["line"], chord, loudness)]
+    piece = [np.log(total(struck & ~is_repeat) + 1), *(total(each) / count for each in averaged)]
+    height = rows - (total(struck * rows) + 2 * rows) / count  # semitones above the mean pitch
     piece += [height / 6, np.sqrt(total(struck * height**2) / count) / 4]
     features = np.column_stack([*own, *history, *np.vstack(around.T) / 2, *now, *piece])
     return features.clip(-10, 10).astype(np.float32)

@@ -24,7 +24,7 @@ _DOUBLE_STOP = 0.9  # the confidence at which a note stays beside the line
 _ROOM_DECAYS, _HIDDEN_GAPS_S = (2.3, 3.0), (0.1, 0.0)
 _NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
 _SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
-_FEWEST_FRAMES = 3
+_MIN_FRAMES = 3
 # The prior over a line's tuning: singers are more often flat than sharp.
 _PRIOR_SEMITONES, _PRIOR_NOTES = -0.18, 15
 _AGREEMENT = (0.65, 0.85)  # of the notes' tunings, from where the prior counts to where it does not
@@ -87,9 +87,9 @@ def _renamed(line: list[Note], melody: Melody) -> list[Note]:
     settled = np.array([_settled_pitch(note, melody) for note in line])
     phasors = np.exp(2j * np.pi * settled[np.isfinite(settled)])
     agreement = abs(phasors.sum()) / max(len(phasors), 1)
-    doubt = np.interp(agreement, _AGREEMENT, (1, 0))
-    expected = doubt * _PRIOR_SEMITONES  # the tuning lies within half a semitone of it
-    resultant = phasors.sum() * np.exp(-2j * np.pi * expected) + doubt * _PRIOR_NOTES
+    prior_weight = np.interp(agreement, _AGREEMENT, (1, 0))
+    expected = prior_weight * _PRIOR_SEMITONES  # the tuning lies within half a semitone of it
+    resultant = phasors.sum() * np.exp(-2j * np.pi * expected) + prior_weight * _PRIOR_NOTES
     tuning = expected + np.angle(resultant) / (2 * np.pi)
     names = np.clip(np.round(settled - tuning), KEYS[0], KEYS[-1])
     return [n if np.isnan(name) else replace(n, pitch=int(name)) for n, name in zip(line, names)]
@@ -101,6 +101,6 @@ def _settled_pitch(note: Note, melody: Melody) -> float:
     during = melody.pitches[slice(*np.searchsorted(melody.times, (start, note.end)))]
     offsets = (during - note.pitch + 6) % 12 - 6  # the curve may be an octave off
     offsets = offsets[np.abs(offsets) < _NEAR]
-    if len(offsets) < max(_FEWEST_FRAMES, len(during) / 2):
+    if len(offsets) < max(_MIN_FRAMES, len(during) / 2):
         return np.nan
     return note.pitch + float(np.median(offsets))

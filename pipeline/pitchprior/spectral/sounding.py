@@ -33,11 +33,6 @@ class Places(NamedTuple):
         return Places(*(values[chosen] for values in self))
 
 
-def recent(onsets: Array, frame: float) -> Array:
-    """Those of `onsets` that `SoundingInputs` can still use at `frame`."""
-    return onsets[onsets["frame"] > frame - OLD]
-
-
 class SoundingInputs:
     """What the network reads around the accepted `onsets`, which are by row and time."""
 
@@ -63,9 +58,9 @@ class SoundingInputs:
         span = np.s_[:, frames.start : frames.stop : STRIDE]
         ages, last = self._ages[span], self._last[span]
         audible = self._maps.amplitude.T[span] > _AUDIBLE * self._onsets["amplitude"][last]
-        asked = (ages < _YOUNG) | ((ages < OLD) & audible) | self._maps.is_strong.T[span]
-        rows, steps = np.nonzero(asked)
-        return Places(frames.start + STRIDE * steps, rows, ages[asked], last[asked])
+        may_sound = (ages < _YOUNG) | ((ages < OLD) & audible) | self._maps.is_strong.T[span]
+        rows, steps = np.nonzero(may_sound)
+        return Places(frames.start + STRIDE * steps, rows, ages[may_sound], last[may_sound])
 
     def at(self, places: Places) -> Array:
         """[places, inputs], for any of `places()`."""

@@ -33,7 +33,7 @@ def separate(
 
     Where any of `notes` sounds, they sum to `audio`.
     """
-    rows = np.array(pitches) - KEYS[0]
+    rows, nmf = np.array(pitches) - KEYS[0], instrument.settings.factorisation
     for start in range(0, len(audio), _CHUNK):
         length = min(_CHUNK, len(audio) - start)
         hz = np.fft.rfftfreq(LONG, 1 / RATE) / recording.stretch((start + length / 2) / RATE)
@@ -43,9 +43,7 @@ def separate(
         frames = np.round(recording.frame(times)).astype(int)
         long = recording.spectrogram(frames[0], frames[-1] + 1).long
         long /= local_level(long)
-        gains = factorise(
-            long, instrument.templates, recording.bands, instrument.settings.factorisation
-        ).pitched
+        gains = factorise(long, instrument.templates, recording.bands, nmf).pitched
         near = [note for note in notes if note.end > times[0] and note.start < times[-1]]
         roll = piano_roll(shifted(near, -times[0]), pitches, len(times), _STEP / RATE)
         gates = maximum_filter1d(roll, _RINGING_STEPS, axis=1)

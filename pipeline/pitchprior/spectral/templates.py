@@ -8,7 +8,7 @@ import numpy as np
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.kernel import Kernel
-from pitchprior.spectral.bands import line_spectra
+from pitchprior.spectral.bands import partial_spectra
 
 ATTACK, SUSTAIN, RISE = range(3)  # the first two add up to the spectrogram; RISE, to its increase
 SUSTAIN_AGE_S = 0.4  # how long after the attack a note looks like its SUSTAIN template
@@ -43,6 +43,10 @@ def kernel_spectra(kernels: Sequence[Kernel]) -> Array:
     for kernel in kernels:
         first = np.sqrt(kernel.variances)
         later = first * np.exp(-(kernel.decays - kernel.decays.min()) * SUSTAIN_AGE_S)
-        lines = np.array([first, later, first]) @ line_spectra(kernel.frequencies, kernel.decays)
-        spectra.append(lines + NOISE_SHARES[:, None] * 0.02 * lines.max(axis=1, keepdims=True))
+        partials = np.array([first, later, first]) @ partial_spectra(
+            kernel.frequencies, kernel.decays
+        )
+        spectra.append(
+            partials + NOISE_SHARES[:, None] * 0.02 * partials.max(axis=1, keepdims=True)
+        )
     return unit_sum(np.stack(spectra, axis=1))

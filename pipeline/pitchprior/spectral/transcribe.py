@@ -17,7 +17,7 @@ from pitchprior.spectral.stems import separate
 from pitchprior.spectral.tuning import warn_of_tuning
 
 _MUSICAL = 0.45  # synthetic speech is explained up to 0.35, and the calibration pieces from 0.9
-_BLUR_S, _FEWEST_MOMENTS = 0.05, 5
+_BLUR_S, _MIN_LOUD_BLOCKS = 0.05, 5
 
 
 def transcribe(
@@ -49,7 +49,7 @@ def transcribe(
     notes = find_notes(recording, instrument, threshold, label, pitches if monophonic else None)
     notes = recording.hum_removal.audible(notes)
     # Fewer notes than there are would explain too little of any music.
-    if sensitivity >= 0.5 and not monophonic and _explained(recording, notes) < _MUSICAL:
+    if sensitivity >= 0.5 and not monophonic and _mean_confidence(recording, notes) < _MUSICAL:
         warn(
             f"{audio.name}: little of it sounds like notes. It may be speech, percussion or noise, "
             "so do not trust the result."
@@ -61,11 +61,11 @@ def transcribe(
     )
 
 
-def _explained(recording: NormalisedRecording, notes: list[Note]) -> float:
+def _mean_confidence(recording: NormalisedRecording, notes: list[Note]) -> float:
     """The mean, over the loud moments, of the highest confidence among the notes that sound."""
     times = recording.seconds(recording.loud)
     confidence = np.zeros(len(times))
     spans = times.searchsorted([(note.start - _BLUR_S, note.end + _BLUR_S) for note in notes])
     for note, (first, stop) in zip(notes, spans.tolist()):
         confidence[first:stop] = np.maximum(confidence[first:stop], note.confidence or 0)
-    return float(confidence.mean()) if len(times) >= _FEWEST_MOMENTS else 1.0
+    return float(confidence.mean()) if len(times) >= _MIN_LOUD_BLOCKS else 1.0

@@ -20,22 +20,14 @@ from pitchprior.spectral.templates import SUSTAIN
 
 SIZE, FRAMES = 4096, 150  # of the spectra in which peaks are measured
 # Low peaks are imprecise and high ones stretched, so they count only where little else sounds.
-_PEAK_WEIGHTS = {
-    25: 0.0,
-    30: 0.03,
-    100: 0.03,
-    130: 1.0,
-    1500: 1.0,
-    1800: 0.03,
-    4400: 0.03,
-    4500: 0.0,
-}
+_WEIGHT_HZ = (25, 30, 100, 130, 1500, 1800, 4400, 4500)
+_WEIGHTS = (0.0, 0.03, 0.03, 1.0, 1.0, 0.03, 0.03, 0.0)
 _BELOW_FRAME, _BELOW_ALL = 3, 5  # nepers under the highest peak at which a peak stops counting
 _NARROW = 1.2  # nepers by which a steady peak stands above the bins three to either side
 _COHERENCE = (0.08, 0.13)  # from peaks that share no tuning to peaks that surely do
 _HUM_REACH_HZ = 2.0  # a peak this near a harmonic of the mains may be its own
 _LONGEST_STEP_S, _SMOOTHING_S, _NOTE_S, _PAUSE_S = 1.0, 1.0, 0.5, 5.0
-_DRIFT_COHERENCE, _DRIFT_GAIN, _LEAST_DRIFT = 0.18, 1.1, 25  # the last in cents
+_DRIFT_COHERENCE, _DRIFT_GAIN, _MIN_DRIFT_CENTS = 0.18, 1.1, 25
 
 
 class Tuning(NamedTuple):
@@ -63,15 +55,15 @@ def tuning_of(audio: Audio, instrument: SpectralInstrument, expected_cents: floa
         frames = np.array([audio.read(start, start + SIZE) for start in some]) / audio.peak
         parts.append(peak_phasors(np.abs(rfft(frames * hann(SIZE)))))
     phasors, weights = map(np.concatenate, zip(*parts))
-    offsets = against(instrument, phasors) * np.exp(-2j * np.pi * expected_cents / 100)
+    offsets = relative_to(instrument, phasors) * np.exp(-2j * np.pi * expected_cents / 100)
     times = (starts + SIZE / 2) / RATE
-    if drifting := _followed(times, offsets / (weights + 0.2 * weights.mean() + 1e-9)):
+    if drifting := _drift_curve(times, offsets / (weights + 0.2 * weights.mean() + 1e-9)):
         return Tuning(drifting.times, expected_cents + drifting.cents)
     cents, agreement = agreed_cents(offsets.sum() / (weights.sum() + 1e-9))
     return Tuning(np.zeros(1), np.array([expected_cents + cents * agreement]))
 
 
-def _followed(times: Array, offsets: Array) -> Tuning | None:
+def _drift_curve(times: Array, offsets: Array) -> Tuning | None:
     """The running mean of the frames' phasors, unwrapped. After a pause it starts afresh."""
     apart = np.abs(times - times[len(times) // 2])
     apart = apart[apart < 3 * (width := max(_SMOOTHING_S, 3 * np.ptp(times) / len(times)))]
@@ -87,7 +79,7 @@ def _followed(times: Array, offsets: Array) -> Tuning | None:
         curve = np.unwrap(cents[piece], period=100)
         opening = curve[times[piece] < times[piece[:1]] + _PAUSE_S]  # one stray note names nothing
         cents[piece] = curve - 100 * np.round(np.median(opening) / 100)
-    return Tuning(times, cents) if np.ptp(cents) > _LEAST_DRIFT else None
+    return Tuning(times, cents) if np.ptp(cents) > _MIN_DRIFT_CENTS else None
 
 
 def warped(audio: Audio, times: Array, new_times: Array) -> Iterator[Array]:
@@ -104,9 +96,8 @@ def _phasors(hz: Array, weights: Array, frames: Array | int = 0, count: int = 1)
     """[count, octaves]: the weighted sums of unit vectors that turn once per semitone."""
     sums = np.zeros((count, 12), complex)
     octaves = np.clip(np.log2(hz / 16), 0, 11).astype(int)
-    np.add.at(
-        sums.ravel(), 12 * frames + octaves, weights * np.exp(2j * np.pi * 12 * np.log2(hz / 440))
-    )
+    unit = np.exp(2j * np.pi * 12 * np.log2(hz / 440))
+    np.add.at(sums.ravel(), 12 * frames + octaves, weights * unit)
     return sums
 
 
@@ -155,23 +146,19 @@ def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Arra
     frames, bins = np.nonzero(peaks)
     beside = np.pad(levels, ((0, 0), (2, 2)))[frames[:, None], bins[:, None] + (0, 6)]
     steady = centre - beside.max(axis=1) > _NARROW  # a vibrato's peaks lie at its turning points
-    played = (bins + 1 + (below - above) / (2 * (below - 2 * centre + above))) * RATE / SIZE
-    weights = np.exp(centre / 2) * np.interp(
-        played, list(_PEAK_WEIGHTS), list(_PEAK_WEIGHTS.values())
-    )
+    peak_hz = (bins + 1 + (below - above) / (2 * (below - 2 * centre + above))) * RATE / SIZE
+    weights = np.exp(centre / 2) * np.interp(peak_hz, _WEIGHT_HZ, _WEIGHTS)
     if mains_hz:
-        weights *= np.abs(played - mains_hz * np.round(played / mains_hz)) > _HUM_REACH_HZ
+        weights *= np.abs(peak_hz - mains_hz * np.round(peak_hz / mains_hz)) > _HUM_REACH_HZ
     count = len(magnitudes)
-    return _phasors(played, weights * steady, frames, count), np.bincount(frames, weights, count)
+    return _phasors(peak_hz, weights * steady, frames, count), np.bincount(frames, weights, count)
 
 
-def against(instrument: SpectralInstrument, phasors: Array) -> Array:
+def relative_to(instrument: SpectralInstrument, phasors: Array) -> Array:
     """The sum of `phasors` [..., octaves], each turned back by the instrument's tuning there."""
     rows = np.array(instrument.heard or KEYS) - KEYS[0]
     hz = instrument.templates.partial_hz[rows, :4]
-    heights = np.take_along_axis(
-        instrument.templates.spectra[SUSTAIN, rows], nearest_band(hz), axis=1
-    )
+    heights = instrument.templates.spectra[SUSTAIN, rows[:, None], nearest_band(hz)]
     (expected,) = _phasors(hz, heights)
     expected += 0.01 * expected.sum()  # for octaves where the model has nothing
     return phasors @ np.exp(-1j * np.angle(expected))

@@ -15,11 +15,9 @@ def transposed(clip: Clip, semitones: float) -> Clip:
 
     A part of a semitone changes no label's pitch.
     """
-    speed = 2 ** (semitones / 12)
+    speed, interval = 2 ** (semitones / 12), int(semitones)
     notes = [
-        replace(
-            note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + int(semitones)
-        )
+        replace(note, start=note.start / speed, end=note.end / speed, pitch=note.pitch + interval)
         for note in clip.notes
     ]
     return Clip(at_speed(clip.samples, speed), notes)

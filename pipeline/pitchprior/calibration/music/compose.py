@@ -25,11 +25,11 @@ def keyboard_playing(
 ) -> tuple[list[Note], Array]:
     """Passages of one to four parts: the keys, and when the pedal is down, as [spans, 2]."""
     keys: list[Note] = []
-    time, pedal, habit = 0.2, [(-1.0, -1.0)], random.uniform(0.3, 0.9)
+    time, pedal, pedal_chance = 0.2, [(-1.0, -1.0)], random.uniform(0.3, 0.9)
     while time < duration:
-        beat, has_pedal = random.uniform(0.3, 0.9), random.random() < habit
+        beat, has_pedal = random.uniform(0.3, 0.9), random.random() < pedal_chance
         key, loudness = random_key(random), random.uniform(35, 95)
-        parts = [_Voice(random, low, high, place) for place in _places(random)]
+        parts = [_Voice(random, low, high, register) for register in _registers(random)]
         # The pedal changes just after the next chord, or is lifted within its own.
         share, gap_s = min(random.uniform(0.4, 2), 1), random.uniform(0.07, 0.25)
         for _ in range(random.integers(2, 6)):
@@ -84,11 +84,8 @@ def melody(random: Generator, span: range, duration: float, quickest_s: float = 
     while time < duration:
         beat = quickest_s * (1 / quickest_s) ** random.random()
         beat = beat if random.random() < 0.88 else random.uniform(1.2, 2.5)
-        key, tied, loudness = (
-            random_key(random),
-            random.choice([0, 0.6, 1]),
-            random.uniform(60, 100),
-        )
+        key, tied = random_key(random), random.choice([0, 0.6, 1])
+        loudness = random.uniform(60, 100)
         repeats, end = random.choice([0, 0.1, 0.35]), time + random.uniform(2, 6)
         while time < end:
             if random.random() > repeats:
@@ -119,18 +116,17 @@ def exercises(random: Generator, low: int, high: int, duration: float) -> list[N
         legato, loudness = random.choice([1, random.uniform(0.6, 1)]), random.uniform(55, 100)
         for _ in range(count):
             for each in {nearest(pitch - interval, key, span) for interval in below}:
-                notes.append(
-                    Note(time, time + step * legato, each, int(random.normal(loudness, 5)))
-                )
+                velocity = int(random.normal(loudness, 5))
+                notes.append(Note(time, time + step * legato, each, velocity))
             time, pitch = time + step, pitch + stride
         time += random.uniform(0.1, 0.7)
     return playable(notes, duration)
 
 
 class _Voice:
-    def __init__(self, random: Generator, low: int, high: int, place: float) -> None:
+    def __init__(self, random: Generator, low: int, high: int, register: float) -> None:
         self._random, self._span = random, range(low, high + 1)
-        self._pitch = self._home = low + place * (high - low)
+        self._pitch = self._home = low + register * (high - low)
         self._per_beat = random.choice(
             [0.25, 0.5, 1, 2, 3, 4, 6], p=np.array([2, 3, 5, 4, 2, 3, 1]) / 20
         )
@@ -154,7 +150,8 @@ class _Voice:
         for start in np.arange(0, beats * beat - 0.04, step):
             if random.random() < 0.12:
                 continue
-            upward = random.random() < 0.5 + 0.3 * self._direction - 0.3 * self._height()
+            height = (self._pitch - self._home) / 12  # octaves; pulls a run back to its register
+            upward = random.random() < 0.5 + 0.3 * self._direction - 0.3 * height
             self._direction = 1 if upward else -1
             moved = self._pitch + self._direction * self._stride * random.uniform(0.4, 1.4)
             self._pitch = np.clip(moved, self._span[0], self._span[-1])
@@ -169,13 +166,8 @@ class _Voice:
                 velocity = np.clip(loudness + self._accent + random.normal(0, 8), 20, 125)
                 yield Note(float(onset), float(onset + length), pitch, int(velocity))
 
-    def _height(self) -> float:
-        """Above its home, in octaves. It pulls a run back."""
-        return (self._pitch - self._home) / 12
 
-
-def _places(random: Generator) -> list[float]:
+def _registers(random: Generator) -> list[float]:
     count = random.choice([1, 2, 3, 4], p=[0.1, 0.4, 0.4, 0.1])
-    return np.clip(
-        (np.arange(count) + 1) / (count + 1) + random.normal(0, 0.14, count), 0, 1
-    ).tolist()
+    evenly_spaced = (np.arange(count) + 1) / (count + 1)
+    return np.clip(evenly_spaced + random.normal(0, 0.14, count), 0, 1).tolist()

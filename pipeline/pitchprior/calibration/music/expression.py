@@ -35,6 +35,8 @@ class Style:
         """Of a wind, bowed, plucked, sung, amateur, operatic, crooning, spoken or rigid line."""
         between, pick = random.uniform, random.choice
         attack_s, release_s = 0.01 * 12 ** random.random(), 0.008 * 6 ** random.random()
+        # `pitch` is (vibrato, intonation, drift, glide_s), and `loudness` is (swell, attack_s,
+        # release_s). The order of the random calls fixes the training data.
         if family == "wind":
             pitch = (pick([0, 0, between(0, 0.35)]), between(0.02, 0.12), between(0, 0.05), 0.0)
             loudness = (between(0, 0.3), attack_s, release_s)
@@ -51,30 +53,18 @@ class Style:
         if family == "spoken":
             return cls(0, 0.3, between(0.9, 2), 0.25, 0.7, 0.4, 0.02, 0.015, 0.8)
         if family == "crooning":
-            pitch = (
-                pick([0, between(0, 0.4)]),
-                between(0, 0.15),
-                between(0, 0.1),
-                between(0.08, 0.2),
-            )
+            vibrato = pick([0, between(0, 0.4)])
+            pitch = (vibrato, between(0, 0.15), between(0, 0.1), between(0.08, 0.2))
             return cls(*pitch, 0.85, between(0, 0.3), attack_s, release_s, between())
         if family == "amateur":
-            pitch = (
-                pick([0, 0, between(0, 0.3)]),
-                between(0.15, 0.4),
-                between(0.05, 0.25),
-                between(0.05, 0.16),
-            )
+            vibrato = pick([0, 0, between(0, 0.3)])
+            pitch = (vibrato, between(0.15, 0.4), between(0.05, 0.25), between(0.05, 0.16))
             return cls(*pitch, between(), between(0, 0.3), 0.03, release_s, 0)
         if family == "operatic":
             pitch = (between(0.35, 1.1), between(0, 0.12), between(0, 0.06), between(0.04, 0.12))
             return cls(*pitch, pick([0, 0.3]), between(0, 0.3), attack_s, release_s, between())
-        pitch = (
-            pick([0, between(0, 0.5)]),
-            between(0.03, 0.3),
-            between(0.02, 0.22),
-            between(0.04, 0.16),
-        )
+        vibrato = pick([0, between(0, 0.5)])
+        pitch = (vibrato, between(0.03, 0.3), between(0.02, 0.22), between(0.04, 0.16))
         return cls(*pitch, between(), between(0, 0.4), attack_s, release_s, between(0.2, 0.9))
 
 

@@ -7,7 +7,7 @@ from pitchprior.calibration.music.expression import Style
 from pitchprior.calibration.music.line import Sounds, play_line, recorded_tone, together
 from pitchprior.calibration.music.room import in_a_room
 from pitchprior.calibration.music.sampler import sampled_music
-from pitchprior.calibration.single_notes import holds
+from pitchprior.calibration.single_notes import is_sustained
 from pitchprior.spectral.clip import Clip
 
 _FAMILIES = ("wind", "bowed", "sung", "operatic")
@@ -19,7 +19,7 @@ def music_from_single_notes(seed: int, sounds: Sounds, duration: float) -> Clip:
     Notes that decay are played as on a keyboard, and held ones mostly as expressive lines.
     """
     random = np.random.default_rng(seed)
-    held = [holds(take) for takes in sounds.values() for take in takes]
+    held = [is_sustained(take) for takes in sounds.values() for take in takes]
     if np.mean(held) <= 0.5 or seed % 4 == 3:
         compose = exercises if seed % 5 == 4 else keyboard_music
         return sampled_music(random, sounds, duration, compose)

@@ -55,7 +55,7 @@ def play_line(
     curve = ornaments(random, notes, style, time)
     if style.glide_s:
         curve += steps(random, notes, pitches, style, time)
-    turns = np.cumsum(np.interp(clock, time, 2 ** (curve / 12))) / RATE
+    phase = np.cumsum(np.interp(clock, time, 2 ** (curve / 12))) / RATE
 
     touching = [b.start - a.end < TIED_S for a, b in pairwise(notes)]
     slurred = [
@@ -71,16 +71,15 @@ def play_line(
         early_s = random.uniform(0, 0.04) if index < len(touching) and touching[index] else 0
         if index + 1 < len(notes) and notes[index + 1].pitch == note.pitch and early_s:
             early_s += 0.015
-        span = slice(
-            max(0, round(begin * RATE)), round((note.end + 0.04 + 4 * style.release_s) * RATE)
-        )
+        silent_at = note.end + 0.04 + 4 * style.release_s
+        span = slice(max(0, round(begin * RATE)), round(silent_at * RATE))
         now = clock[span]
         gain = ramp((now - begin) / (fade_in or attack_s))
         if fade_out:
             gain *= ramp((note.end - now) / fade_out + 0.5)
         else:
             gain *= np.exp(-np.maximum(now - note.end + early_s, 0) / style.release_s)
-        cycles = turns[span] * pitch_to_hz(0 if style.glide_s else pitches[index])
+        cycles = phase[span] * pitch_to_hz(0 if style.glide_s else pitches[index])
         sound = tone(Stroke(note.pitch, cycles, attacked=not fade_in))
         samples[span] += ((note.velocity or 80) / 80) ** 2 * gain * sound
     samples *= np.interp(clock, time, swells(random, style, time))

@@ -51,24 +51,24 @@ def sampled_notes(
     Each is brightened or dulled, and some are borrowed from a neighbour, because the notes of a
     real performance will differ from these takes. `room` scales the reverberation.
     """
-    samples, heard, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
+    samples, labels, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
     for note in notes:
         if note.pitch not in voices:
             source = min(sounds, key=lambda p: abs(p - note.pitch) + random.uniform(0, 1.6))
             take = sounds[source][random.integers(len(sounds[source]))]
             speed = 2 ** ((note.pitch - source + random.normal(0, 0.02)) / 12)
-            voices[note.pitch] = _recoloured(random, at_speed(take, speed), source != note.pitch)
+            voices[note.pitch] = _filtered(random, at_speed(take, speed), source != note.pitch)
         ages, gains = envelope(note)
         target = samples[round(note.start * RATE) :]
         sound = voices[note.pitch][: min(round(ages[gains > 2e-3][-1] * RATE), len(target))]
         gains = np.interp(np.arange(len(sound)), ages * RATE, gains)
         target[: len(sound)] += ((note.velocity or 80) / 80) ** 2 * sound * gains
-        heard.append(replace(note, end=min(note.end, note.start + len(voices[note.pitch]) / RATE)))
+        labels.append(replace(note, end=min(note.end, note.start + len(voices[note.pitch]) / RATE)))
     strength = room * max(0, random.uniform(-0.25, 0.5))
-    return Clip(in_a_room(random, samples, strength), heard).normalised()
+    return Clip(in_a_room(random, samples, strength), labels).normalised()
 
 
-def _recoloured(random: Generator, sound: Array, borrowed: bool) -> Array:
+def _filtered(random: Generator, sound: Array, borrowed: bool) -> Array:
     """With another tilt, and other weights of its partials: more so if it is another key's."""
     size = next_fast_len(len(sound), real=True)
     hz = np.fft.rfftfreq(size, 1 / RATE)

@@ -103,9 +103,9 @@ class _Sampler:
             frames = np.arange(int(start) + _FOUND, int(stop))
             if start > 0 and len(frames):
                 peaks = np.maximum.accumulate(maps.channel("total")[frames, row])
-                drawn = random.random(len(frames)) < _SOUNDING_SHARE
+                chosen = random.random(len(frames)) < _SOUNDING_SHARE
                 columns = np.broadcast_arrays(frames, row, start, end, peaks)
-                places.append(np.array(columns)[:, drawn])
+                places.append(np.array(columns)[:, chosen])
         frames, rows, starts, ends, peaks = np.hstack(places)
         found = np.sort([note.start + _FOUND + random.uniform(-1, 2) for note in self._notes])
         features = sounding_features(

@@ -43,16 +43,16 @@ class LabelledMaps:
 
     maps: FeatureMaps
     notes: list[FramedNote]
-    traits: Array  # of each note: the targets of the line and the velocity network
+    note_targets: Array  # of each note: the targets of the line and the velocity network
 
     @classmethod
     def of(cls, each: TrainingClip) -> "LabelledMaps":
         """Compute the maps."""
         maps = FeatureMaps(spectrogram_of(each.clip.samples), each.templates)
-        return cls(maps, each.framed_notes(), _traits(each.notes()))
+        return cls(maps, each.framed_notes(), _note_targets(each.notes()))
 
 
-def _traits(notes: list[Note]) -> Array:
+def _note_targets(notes: list[Note]) -> Array:
     """[notes, 2]: the share of all `notes` that end by the next start, and each one's velocity."""
     if not notes:
         return np.zeros((0, 2))
@@ -86,7 +86,7 @@ def review_examples(clip: LabelledMaps, screen: Network) -> Examples:
     for note in np.flatnonzero(errors.min(axis=0, initial=np.inf) < REACH):
         best = errors[:, note].argmin()
         on_time = errors[best, note] < _ON_TIME_FRAMES
-        targets[best] = 1, on_time, distances[best, note], *clip.traits[note]
+        targets[best] = 1, on_time, distances[best, note], *clip.note_targets[note]
     inside = passed.frames >= EDGE_FRAMES
     return Examples.of(passed.features[inside], targets[inside])
 

@@ -14,7 +14,7 @@ from pitchprior.core.network import Network, sigmoid
 _REGRESSION_WEIGHT = 0.3  # of the Huber loss, against the cross-entropy
 _WARM_UP_STEPS = 50
 _AVERAGED_SHARE = 0.25  # of the steps
-_RARELY = 10  # steps between two decays of the weights, and two terms of their mean
+_DECAY_EVERY = 10  # steps between two decays of the weights, and two terms of their mean
 
 
 @dataclass(frozen=True)
@@ -146,8 +146,8 @@ def _run_adam(
         np.divide(momentum, change, out=change)
         change *= rate
         weights -= change
-        if (adam.steps - step) % _RARELY == 0:
-            weights -= _RARELY * rate * adam.weight_decay * (weights - anchor)
+        if (adam.steps - step) % _DECAY_EVERY == 0:
+            weights -= _DECAY_EVERY * rate * adam.weight_decay * (weights - anchor)
             if step >= (1 - _AVERAGED_SHARE) * adam.steps:
                 averaged += 1
                 average += (weights - average) / averaged

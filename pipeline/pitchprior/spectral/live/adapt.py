@@ -44,14 +44,12 @@ class OnlineTemplates:
         found = shifted(self._recorder.notes(now_s), -start_s)
         if notes := _without_overtones(found, self._calibrated):
             fit, before = LabelledFit(long, notes), self._statistics + self._prior
-            self._statistics += refit(
-                [fit], self.templates.spectra, before, settings.timbre_updates
-            )[0]
+            (new,) = refit([fit], self.templates.spectra, before, settings.timbre_updates)
+            self._statistics += new
             mass = self._statistics.sum(axis=(0, 2), keepdims=True)
             self._statistics *= settings.timbre_memory / np.maximum(mass, settings.timbre_memory)
-            self.templates = replace(
-                self.templates, spectra=unit_sum(self._statistics + self._prior)
-            )
+            spectra = unit_sum(self._statistics + self._prior)
+            self.templates = replace(self.templates, spectra=spectra)
         return self.templates
 
 
@@ -61,4 +59,4 @@ def _without_overtones(notes: list[Note], calibrated: list[int]) -> list[Note]:
     together = np.abs(start[:, None] - start) < 0.05  # [note, lower note]
     above = np.isin(pitch[:, None] - pitch, _OVERTONES) & ~np.isin(pitch, calibrated)
     overtone = (together & above & (velocity[:, None] < _SOFTER * velocity)).any(axis=1)
-    return [note for note, doubtful in zip(notes, overtone) if not doubtful]
+    return [note for note, is_overtone in zip(notes, overtone) if not is_overtone]

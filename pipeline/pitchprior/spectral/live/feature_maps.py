@@ -17,7 +17,7 @@ from pitchprior.spectral.features import CONTEXT, KNEE
 from pitchprior.spectral.live.features import LAYOUT, LiveFeatureTaps
 from pitchprior.spectral.live.windows import Spectra, Windows
 from pitchprior.spectral.nmf import QUIETEST, Dictionary, GainFit
-from pitchprior.spectral.salience import lines_of, salience_of
+from pitchprior.spectral.salience import salience_of, spectral_peaks
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import Templates
 
@@ -86,7 +86,7 @@ class LiveFeatureMaps:
 
         compressed = np.log1p(self.channel("long") * (KNEE / level))
         salience = self.channel("salience")
-        salience[:] = np.square(salience_of(lines_of(compressed))) * (level / (30 * KNEE))
+        salience[:] = np.square(salience_of(spectral_peaks(compressed))) * (level / (30 * KNEE))
         near = self.taps.key_columns + np.array([[-1], [0], [1]])
         self.channel("key_salience")[:] = salience[:, near].max(axis=1)
         flux = np.maximum(self.channel("short") - self.channel("short", 1), 0)

@@ -43,11 +43,10 @@ class LiveFeatureTaps(PartialLocations):
         super().__init__(templates)
         bands, bins, fine = self.bands, self.bins, self.key_columns[:, None]
         sides = np.clip(np.hstack([bands[:, :4] - 2, bands[:, :4] + 2]), 0, BANDS - 1)
+        screen_maps = ("total", "fresh", "sudden", "key_salience")
+        review_maps = ("total", "attack", "rise", "fresh", "sudden")
         screen = [
-            *(
-                _taps(channel, _LATELY, OWN_KEY)
-                for channel in ("total", "fresh", "sudden", "key_salience")
-            ),
+            *(_taps(name, _LATELY, OWN_KEY) for name in screen_maps),
             _taps("rise", (-12, -9, -6, -3, 0), OWN_KEY),
             _taps("total", (-7, 0), OWN_KEY + _NEAR),
             _taps("fresh", (0,), OWN_KEY + _NEAR),
@@ -56,10 +55,7 @@ class LiveFeatureTaps(PartialLocations):
             _taps("overall", (0,), range(4)),
         ]
         review = [
-            *(
-                _taps(t, _AROUND_ONSET, OWN_KEY)
-                for t in ("total", "attack", "rise", "fresh", "sudden")
-            ),
+            *(_taps(name, _AROUND_ONSET, OWN_KEY) for name in review_maps),
             _taps("total", (-30, -20), OWN_KEY),
             _taps("total", (0, 5, 10), OWN_KEY + CONFUSABLE_INTERVALS),
             _taps("total", (-10, -5, -2, 2, 7, 14), OWN_KEY + np.array([-1, 1])),

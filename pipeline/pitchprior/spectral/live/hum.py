@@ -31,7 +31,7 @@ class LiveHumFilter:
     def __init__(self, rate: float) -> None:
         self._rate, self._step = rate, round(WINDOW_STEP_S * rate)
         self._samples = np.zeros(round(WINDOW_S * rate), np.float32)
-        self._count = self._heard = 0  # samples: all, and those from the first sound on
+        self._count = self._since_sound = 0  # samples: all, and those from the first sound on
         self.buzz_start_s: float | None = None
         self._spectra: deque[Array] = deque(maxlen=_MEMORY)
         self._windows = 0
@@ -49,12 +49,11 @@ class LiveHumFilter:
         self._samples[-len(frame) :] = frame
         self._count += len(frame)
         # A device may open with digital silence.
-        self._heard += len(frame if self._heard else np.trim_zeros(frame, "f"))
-        if 0 < self._heard < _OPENING_S * self._rate and repeats_with_mains(
-            self._samples[-self._heard :], self._rate
-        ):
-            self.buzz_start_s = (self._count - self._heard) / self._rate
-        if self._heard >= len(self._samples) + self._windows * self._step:
+        self._since_sound += len(frame if self._since_sound else np.trim_zeros(frame, "f"))
+        is_opening = 0 < self._since_sound < _OPENING_S * self._rate
+        if is_opening and repeats_with_mains(self._samples[-self._since_sound :], self._rate):
+            self.buzz_start_s = (self._count - self._since_sound) / self._rate
+        if self._since_sound >= len(self._samples) + self._windows * self._step:
             self._search()
         return cleaned
 
@@ -66,6 +65,6 @@ class LiveHumFilter:
         if not (hum := find_hum(np.array(self._spectra), self._rate / len(self._samples))):
             return
         if self._canceller and abs(hum.hz - self._canceller.hz) < _OTHER_MAINS_HZ:
-            self._canceller.expect(hum)
+            self._canceller.update(hum)
         else:
             self._canceller = HumCanceller(hum, self._rate)

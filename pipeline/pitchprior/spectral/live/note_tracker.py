@@ -20,7 +20,7 @@ from pitchprior.spectral.onsets import SHORTEST_REPEAT
 from pitchprior.spectral.settings import LiveSettings
 from pitchprior.spectral.sounding import STRIDE
 
-_REVIEWED = -1.0  # the screen's log odds; below, the review seldom agrees, and costs time
+_MIN_SCREEN_LOGIT = -1.0  # the screen's log odds; below, the review seldom agrees, and costs time
 _SHORTEST, _JUDGED_FROM = 0.5, 3  # frames of a note
 _GONE = 1e-4  # of its peak; a note ends there, whatever the network says
 _MAX_FOUND = 1000  # notes whose moment is remembered
@@ -44,9 +44,7 @@ class NoteTracker:
         self._starts, self._ends = np.full(len(KEYS), -np.inf), np.zeros(len(KEYS))  # the latest
         self._found: Array = np.zeros(0)  # the frames at which the last notes were found
 
-    def decide(
-        self, maps: LiveFeatureMaps, now: int, buzz_start_s: float | None = None
-    ) -> list[Event]:
+    def decide(self, maps: LiveFeatureMaps, now: int, buzz_start_s: float | None) -> list[Event]:
         """The starts and the ends that frame `now` decides. `maps` holds that frame alone.
 
         No note starts together with a mains buzz.
@@ -60,19 +58,16 @@ class NoteTracker:
 
     def _started(self, maps: LiveFeatureMaps, now: int, buzz_start: float) -> list[Event]:
         found = Candidates(maps, self._networks.screen, _NOW)
-        new = np.flatnonzero(
-            (now - found.ages - self._starts[found.rows] > SHORTEST_REPEAT - 1)
-            & (found.logits > _REVIEWED)
-        )
+        is_new = now - found.ages - self._starts[found.rows] > SHORTEST_REPEAT - 1
+        new = np.flatnonzero(is_new & (found.logits > _MIN_SCREEN_LOGIT))
         if not new.size:
             return []
         logits, shifts, loudness = self._networks.review(found.features(new)).T
         ages = np.clip(found.ages[new].round() + shifts, _SHORTEST, now)
         # A young onset will be looked at again, so it can wait unless it is all but certain.
         threshold, patience = self._settings.onset_threshold, self._settings.patience_s / HOP_S
-        sure = np.flatnonzero(
-            sigmoid(logits) > threshold + (1 - threshold) * np.exp(-ages / patience)
-        )
+        required = threshold + (1 - threshold) * np.exp(-ages / patience)
+        sure = np.flatnonzero(sigmoid(logits) > required)
         events = []
         for index in sure[np.argsort(-ages[sure], kind="stable")]:
             row, start = int(found.rows[new[index]]), now - float(ages[index])

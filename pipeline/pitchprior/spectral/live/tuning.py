@@ -7,7 +7,7 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.stft import hann
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.live.windows import engine_bins, quick_size
-from pitchprior.spectral.tuning import SIZE, against, agreed_cents, peak_phasors
+from pitchprior.spectral.tuning import SIZE, agreed_cents, peak_phasors, relative_to
 
 TUNING_FRAMES = 10  # between updates
 _TUNING_MEMORY = 75  # updates
@@ -50,7 +50,7 @@ class TuningTracker:
         self._phasors, self._weight = kept * self._phasors + phasors, kept * self._weight + weight
         self._squares = kept**2 * self._squares + weight**2
         effective_frames = self._weight**2 / self._squares
-        offset = against(self._instrument, self._phasors / self._weight)
+        offset = relative_to(self._instrument, self._phasors / self._weight)
         cents, agreement = agreed_cents(complex(offset), effective_frames)
         continued = self.cents + (cents - self.cents + 50) % 100 - 50
         cents = agreement * (continued if abs(continued) < _FURTHEST_CENTS else cents)

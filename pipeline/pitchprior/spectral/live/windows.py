@@ -53,9 +53,8 @@ class Windows:
         phases = known[:-_LAG] * (1 / (sizes[:-_LAG] + np.float32(1e-20)))
         # A steady partial keeps its magnitude, and advances its phase as it did before.
         predicted = known[_LAG:-_LAG] * phases[_LAG:] * phases[:-_LAG].conj()
-        prediction_error = recent - predicted
         short = engine_bins(frames[:, -len(self._short) :] * self._short, SHORT)
-        magnitudes = np.stack([np.abs(long), sizes[MEMORY:], np.abs(prediction_error)])
+        magnitudes = np.stack([np.abs(long), sizes[MEMORY:], np.abs(recent - predicted)])
         long, recent, prediction_error = banded(magnitudes)
         return Spectra(long, recent, prediction_error, np.abs(short))
 
@@ -73,6 +72,6 @@ def quick_size(ideal: float) -> int:
 def engine_bins(frames: Array, size: int) -> Array:
     """The FFT of `frames`, cut or padded to the bins that a window of `size` has at RATE."""
     bins = rfft(frames)[..., : size // 2 + 1]
-    if lacking := size // 2 + 1 - bins.shape[-1]:
-        return np.pad(bins, [(0, 0)] * (bins.ndim - 1) + [(0, lacking)])
+    if missing := size // 2 + 1 - bins.shape[-1]:
+        return np.pad(bins, [(0, 0)] * (bins.ndim - 1) + [(0, missing)])
     return bins

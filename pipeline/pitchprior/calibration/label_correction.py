@@ -11,8 +11,8 @@ from itertools import compress
 
 import numpy as np
 
-from pitchprior.calibration.agreement import OVERTONES, clearly_heard, explained
-from pitchprior.calibration.time_warp import onset_errors
+from pitchprior.calibration.agreement import OVERTONES, confident_notes, explained
+from pitchprior.calibration.time_warp import onset_errors, onset_table
 from pitchprior.core.arrays import Array
 from pitchprior.core.matching import match_notes
 from pitchprior.core.notes import Note, pitch_name
@@ -25,11 +25,11 @@ _UNLABELLED, _IN_OTHER_OCTAVE, _UNHEARD = 0.1, 0.25, 0.6
 _EXCESS, _UNHEARD_EXCESS = 6.0, 0.015  # the second is of all labels: soft bass notes go unheard
 # Of a label's length to the heard one: the median where the labels vary, and where they do not.
 _LENGTH_RATIO, _FIXED_LENGTH_RATIO = (1 / 16, 4), (2 / 3, 3 / 2)
-_FIXED_SPREAD, _TRIGGER_S, _FEWEST_LENGTHS = 1.05, 0.06, 20
+_FIXED_SPREAD, _TRIGGER_S, _MIN_LENGTHS = 1.05, 0.06, 20
 
 
 @dataclass(frozen=True)
-class Mended:
+class CorrectedLabels:
     """Notes to learn from.
 
     Attributes:
@@ -43,12 +43,12 @@ class Mended:
     faults: list[str]
 
 
-def mended(labels: Sequence[Note], heard: Sequence[Note]) -> Mended:
+def correct_labels(labels: Sequence[Note], heard: Sequence[Note]) -> CorrectedLabels:
     """`labels` must be aligned to the `heard` notes, in time and in key."""
     labels = list(labels)
     faults: list[str] = []
     if not (pairs := [(labels[i], heard[j]) for i, j in match_notes(labels, heard)]):
-        return Mended(labels, len(labels), faults)
+        return CorrectedLabels(labels, len(labels), faults)
     lateness = float(np.median([found.start - label.start for label, found in pairs]))
     heard = shifted(list(heard), -lateness)
     if fault := _wrong_lengths(pairs):
@@ -61,8 +61,8 @@ def mended(labels: Sequence[Note], heard: Sequence[Note]) -> Mended:
     notes = labels.copy()
     while missing := _missing_labels(notes, heard):
         notes += [replace(note, velocity=None, confidence=None) for note in missing]
-        faults.append(f"{len(missing)} notes {_register(missing)} are heard, but have no label")
-    return Mended(sorted(notes, key=lambda note: note.start), len(labels), faults)
+        faults.append(f"{len(missing)} notes {_pitch_span(missing)} are heard, but have no label")
+    return CorrectedLabels(sorted(notes, key=lambda note: note.start), len(labels), faults)
 
 
 def _wrong_lengths(pairs: Sequence[tuple[Note, Note]]) -> str | None:
@@ -70,8 +70,8 @@ def _wrong_lengths(pairs: Sequence[tuple[Note, Note]]) -> str | None:
     labelled, heard = np.array([[n.end - n.start for n in pair] for pair in pairs]).T
     short, long = np.percentile(labelled, (10, 90))
     is_fixed = long < max(_FIXED_SPREAD * short, _TRIGGER_S)
-    least, most = _FIXED_LENGTH_RATIO if is_fixed else _LENGTH_RATIO
-    if len(pairs) < _FEWEST_LENGTHS or least < np.median(labelled / heard) < most:
+    lowest, highest = _FIXED_LENGTH_RATIO if is_fixed else _LENGTH_RATIO
+    if len(pairs) < _MIN_LENGTHS or lowest < np.median(labelled / heard) < highest:
         return None
     return (
         f"the labels' lengths are wrong: a typical one lasts {np.median(labelled):.2f} s, and "
@@ -105,13 +105,13 @@ def _wrong_labels(labels: Sequence[Note], heard: Sequence[Note]) -> tuple[Array,
         if keys := _worst_register(labels, *test):
             is_wrong = is_unstruck & np.isin([note.pitch for note in labels], keys)
             if wrong := list(compress(labels, is_wrong)):
-                return is_wrong, f"{len(wrong)} labels {_register(wrong)} {verdict}"
+                return is_wrong, f"{len(wrong)} labels {_pitch_span(wrong)} {verdict}"
     return None
 
 
 def _missing_labels(labels: Sequence[Note], heard: Sequence[Note]) -> list[Note]:
     """The heard notes of the worst register that have no label, if it is at fault."""
-    is_heard, clear = explained(labels, heard, (0,)), clearly_heard(heard)
+    is_heard, clear = explained(labels, heard, (0,)), confident_notes(heard)
     confirmed, unheard = list(compress(labels, is_heard)), list(compress(labels, ~is_heard))
     is_explained = (
         explained(clear, labels, (0,))
@@ -138,13 +138,11 @@ def _worst_register(notes: Sequence[Note], is_bad: Array, usual: float, excess: 
 
 def _starts_with(notes: Sequence[Note], others: Sequence[Note]) -> Array:
     """Whether one of `others` starts with each note, on its key."""
-    own, theirs = (
-        np.array([(n.start, n.pitch) for n in x]).reshape(-1, 2) for x in (notes, others)
-    )
+    own, theirs = onset_table(notes), onset_table(others)
     errors = onset_errors(own[:, 0], own[:, 1], theirs[theirs[:, 0].argsort()])
     return np.abs(errors) < _SAME_ONSET_S
 
 
-def _register(notes: Sequence[Note]) -> str:
+def _pitch_span(notes: Sequence[Note]) -> str:
     pitches = [note.pitch for note in notes]
     return f"from {pitch_name(min(pitches))} to {pitch_name(max(pitches))}"
