@@ -1,1 +1,1 @@
-"""Figures. They read in grey print, and need no display."""
+"""Figures that stay legible in greyscale, and are drawn without a display."""

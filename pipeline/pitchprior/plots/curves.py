@@ -1,4 +1,4 @@
-"""Posteriors, precision-recall curves and sweeps."""
+"""Plots of posteriors, precision-recall curves, sweeps and the reliability of confidences."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,13 +11,13 @@ from pitchprior.plots.style import COLOURS, GREY, line_style, panels
 from pitchprior.waveform.posterior import Posterior
 
 _ENVELOPE_POINTS, _SHOWN_S = 1000, 14
-_LEAST_SHOWN = 1e-5  # of the largest φ
+_LEAST_SHOWN = 1e-5  # the bottom of the axis, relative to the largest φ
 _BAND_DEVIATIONS = 1.96
 _CONFIDENCE_EDGES, _MIN_NOTES = (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97), 20
 
 
 def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequence[Note]) -> Figure:
-    """Each pitch's activation over the true notes, and its source, for the first 14 s."""
+    """Plot each pitch's activation and true notes, and its separated audio, for the first 14 s."""
     height = 0.8 + len(pitches) * (1.3 if len(pitches) < 5 else 0.7)
     figure, axes = panels(len(pitches), 2, height, sharex=True, sharey="col")
     total = posterior.sources.shape[1]
@@ -39,15 +39,15 @@ def posterior_figure(posterior: Posterior, pitches: Sequence[int], truth: Sequen
         band = _BAND_DEVIATIONS * np.interp(starts / RATE, times, posterior.variance[row] ** 0.5)
         right.fill_between(starts / RATE, low - band, high + band, color=COLOURS[4], linewidth=0)
         right.fill_between(starts / RATE, low, high, color=COLOURS[0], linewidth=0.3)
-    axes[0, 0].set_title("Activation φ" + (", over the true notes" if truth else ""))
-    axes[0, 1].set_title("Source φ w and its 95 % band")
+    axes[0, 0].set_title("Activation φ" + (", with the true notes shaded" if truth else ""))
+    axes[0, 1].set_title("Separated audio, with its 95 % band")
     for each in axes[-1]:
         each.set_xlabel("Time (s)")
     return figure
 
 
 def precision_recall_figure(curves: Mapping[str, Sequence[Mapping[str, float]]]) -> Figure:
-    """`curves` maps "<model>-<learner>" to its precision_recall.json. Each model gets a panel."""
+    """Plot a panel per model. `curves` maps "<model>-<learner>" to its precision_recall.json."""
     models = list(dict.fromkeys(cell.partition("-")[0] for cell in curves))
     figure, axes = panels(1, len(models), 3.2, sharex=True, sharey=True)
     for each, model in zip(axes.flat, models):
@@ -63,36 +63,36 @@ def precision_recall_figure(curves: Mapping[str, Sequence[Mapping[str, float]]])
 
 
 def sweep_figure(series: Mapping[str, Mapping[str, Sequence[float]]], label: str) -> Figure:
-    """F against the swept values, evenly spaced, with a line per entry of `series`.
+    """Plot frame F against the evenly spaced swept values, with a line per entry of `series`.
 
-    A point is the median of its draws, and a bar is their range.
+    A point is the median over the repeated runs, and a bar is their range.
     """
-    figure, axes = panels(1, 1, 3.4)
+    figure, ((axes,),) = panels(1, 1, 3.4)
     values = list(dict.fromkeys(value for points in series.values() for value in points))
     for index, (name, points) in enumerate(series.items()):
         positions = [values.index(value) for value in points]
         draws, style = list(points.values()), line_style(index)
-        axes[0, 0].plot(positions, [np.median(each) for each in draws], label=name, **style)
-        axes[0, 0].vlines(positions, [*map(min, draws)], [*map(max, draws)], style["color"])
-    axes[0, 0].set_xticks(range(len(values)), values)
-    axes[0, 0].set(xlabel=label, ylabel="Frame F-measure (%)")
-    axes[0, 0].ticklabel_format(axis="y", useOffset=False)
-    axes[0, 0].grid(axis="y", color="#eee")
+        axes.plot(positions, [np.median(each) for each in draws], label=name, **style)
+        axes.vlines(positions, [*map(min, draws)], [*map(max, draws)], style["color"])
+    axes.set_xticks(range(len(values)), values)
+    axes.set(xlabel=label, ylabel="Frame F-measure (%)")
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(axis="y", color="#eee")
     if any(series):
         figure.legend(loc="outside right upper", frameon=False)
     return figure
 
 
 def reliability_figure(outcomes: Mapping[str, Sequence[tuple[float, bool]]]) -> Figure:
-    """How often notes are right against their confidence. `outcomes` holds both for each note."""
-    figure, axes = panels(1, 1, 4.2)
-    axes[0, 0].plot([0, 1], [0, 1], color=GREY, linewidth=1)
+    """Plot how often notes are correct against their confidence, from (confidence, is correct)."""
+    figure, ((axes,),) = panels(1, 1, 4.2)
+    axes.plot([0, 1], [0, 1], color=GREY, linewidth=1)
     for index, (name, pairs) in enumerate(outcomes.items()):
         values = np.array(pairs).reshape(-1, 2)
         bins = np.digitize(values[:, 0], _CONFIDENCE_EDGES)
         groups = [values[bins == each] for each in np.unique(bins)]
         points = [group.mean(axis=0) for group in groups if len(group) >= _MIN_NOTES]
-        axes[0, 0].plot(*zip(*points), label=name, **line_style(index))
-    axes[0, 0].set(xlabel="Confidence", ylabel="Part of the notes that are right")
-    axes[0, 0].legend(frameon=False)
+        axes.plot(*zip(*points), label=name, **line_style(index))
+    axes.set(xlabel="Confidence", ylabel="Fraction of notes that are correct")
+    axes.legend(frameon=False)
     return figure

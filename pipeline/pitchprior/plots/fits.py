@@ -1,4 +1,4 @@
-"""What calibration learnt of each key."""
+"""A plot of what calibration learnt for each pitch."""
 
 from matplotlib.figure import Figure
 
@@ -15,17 +15,15 @@ _COLUMNS, _RANGE_DB, _SHOWN_HARMONICS = 4, 55, 14
 
 
 def fits_figure(instrument: Instrument) -> Figure:
-    """A panel for each heard key: its kernel's spectrum over the measured one."""
+    """Plot the kernel's spectrum over the measured one, for each pitch that calibration heard."""
     spectral = spectral_instrument(instrument)
     rows = -(-len(spectral.heard) // _COLUMNS)
     figure, axes = panels(rows, _COLUMNS, 0.9 + 1.4 * rows, sharey=True)
     figure.set_figwidth(13)
     for each, pitch in zip(axes.flat, spectral.heard):
         kernel, row = instrument.kernels[pitch], pitch - KEYS[0]
-        measured, fitted = (
-            spectral.templates.spectra[ATTACK, row],
-            kernel_spectra([kernel])[ATTACK, 0],
-        )
+        measured = spectral.templates.spectra[ATTACK, row]
+        fitted = kernel_spectra([kernel])[ATTACK, 0]
         shown = _SHOWN_HARMONICS * spectral.templates.partial_hz[row, 0] > BAND_HZ
         levels = [decibels((x[shown] / x.max()) ** 2) for x in (measured, fitted)]
         each.fill_between(BAND_HZ[shown], -_RANGE_DB, levels[0], color=GREY, label="Measured")

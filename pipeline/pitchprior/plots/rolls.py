@@ -1,7 +1,8 @@
 """Piano rolls with their errors marked."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +13,7 @@ from pitchprior.core.arrays import Array, runs
 from pitchprior.core.notes import FRAME_S, Note, piano_roll, pitch_name
 from pitchprior.plots.style import COLOURS, GREY, panels
 
-# An error gets an outline, so that one frame still shows, and its own half of the row, for print.
+# Errors are outlined so that a single frame shows, and fill half a row to differ in greyscale.
 _KINDS: dict[str, tuple[float, float, dict[str, Any]]] = {
     "Correct": (-0.28, 0.56, {"facecolor": GREY}),
     "Miss (lower half)": (-0.45, 0.45, {"color": COLOURS[0], "linewidth": 0.5}),
@@ -22,28 +23,18 @@ _UNTESTED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#ddd", "hatch": 
 _MAX_TICKS = 12
 
 
-class RollPair(Protocol):
-    """Two piano rolls, as the experiment's `RollPair` holds them."""
+@dataclass(frozen=True, eq=False)
+class Rolls:
+    """The true and the estimated piano roll of one recording."""
 
-    @property
-    def pitches(self) -> list[int]:
-        """Of the rows."""
-
-    @property
-    def reference(self) -> Array:
-        """Boolean, [pitches, frames]."""
-
-    @property
-    def estimate(self) -> Array:
-        """Boolean, [pitches, frames]."""
-
-    @property
-    def tested(self) -> Array:
-        """Which frames are scored."""
+    pitches: list[int]  # the MIDI pitch of each row
+    reference: Array  # boolean, [pitches, frames]
+    estimate: Array  # boolean, [pitches, frames]
+    tested: Array  # whether each frame is scored
 
 
-def cell_figure(name: str, rolls: RollPair) -> Figure:
-    """One piano roll, with its misses and false alarms marked."""
+def cell_figure(name: str, rolls: Rolls) -> Figure:
+    """Plot one piano roll, with its misses and false alarms marked."""
     figure, axes = panels(1, 1, 1.6 + 0.25 * min(len(rolls.pitches), 20))
     _draw_comparison(axes[0, 0], name, rolls)
     axes[0, 0].set_xlabel("Time (s)")
@@ -51,8 +42,8 @@ def cell_figure(name: str, rolls: RollPair) -> Figure:
     return figure
 
 
-def grid_figure(cells: Mapping[str, RollPair], truth: Sequence[Note], columns: int) -> Figure:
-    """The truth on top, then a row per model."""
+def grid_figure(cells: Mapping[str, Rolls], truth: Sequence[Note], columns: int) -> Figure:
+    """Plot the true roll in the top row, and below it each method's roll, one model per row."""
     pitches = sorted({note.pitch for note in truth})
     rows = 1 + -(-len(cells) // columns)
     height = 0.8 + rows * (0.5 + 0.17 * min(len(pitches), _MAX_TICKS))
@@ -68,7 +59,7 @@ def grid_figure(cells: Mapping[str, RollPair], truth: Sequence[Note], columns: i
     return figure
 
 
-def _draw_comparison(axes: Axes, name: str, rolls: RollPair) -> None:
+def _draw_comparison(axes: Axes, name: str, rolls: Rolls) -> None:
     true, found = rolls.reference, rolls.estimate
     _draw(axes, name, rolls.pitches, [true & found, true & ~found, found & ~true])
     for start, stop in runs(~rolls.tested) * FRAME_S:

@@ -1,4 +1,4 @@
-"""A note, and kernels over its spectrum."""
+"""Plots of an isolated note, and of the kernels that were fitted to it."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ _SHOWN_HARMONICS = 17
 
 
 def note_figure(samples: Array, rate: int, pitch: int) -> Figure:
-    """An isolated note's waveform and spectrum."""
+    """Plot an isolated note's waveform and spectrum."""
     figure, axes = panels(1, 2, 2.7)
     waveform, spectrum = axes[0]
     waveform.plot(np.arange(len(samples)) / rate, samples, color=COLOURS[0], linewidth=0.4)
@@ -28,7 +28,7 @@ def note_figure(samples: Array, rate: int, pitch: int) -> Figure:
 
 
 def kernels_figure(samples: Array, rate: int, pitch: int, kernels: Mapping[str, Kernel]) -> Figure:
-    """Each learner's spectral density over the note's spectrum. `kernels` is by learner."""
+    """Plot each kernel's spectral density over the note's spectrum. `kernels` is by learner."""
     figure, axes = panels(len(kernels), 1, 0.6 + 1.6 * len(kernels), sharex=True)
     hz, level = _spectrum(samples, rate, pitch)
     for each, (name, kernel) in zip(axes.flat, kernels.items()):

@@ -1,4 +1,4 @@
-"""What all figures share."""
+"""The colours, layout and saving that all figures share."""
 
 import warnings
 from pathlib import Path
@@ -10,18 +10,17 @@ from matplotlib.text import Text
 
 from pitchprior.core.files import atomic
 
-# Okabe and Ito's colours, which colour-blind readers tell apart. Dashes do the same in grey.
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes serve in greyscale.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 GREY = "#b4b4b4"
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv"
-WIDTH_IN = 8.0
 _UNSTAMPED = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 
 
 def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[Figure, Any]:
-    """A figure with [rows, columns] axes."""
-    figure = Figure((WIDTH_IN, height_in), layout="constrained")
+    """Create a figure that is 8 inches wide, with a [rows, columns] array of axes."""
+    figure = Figure((8.0, height_in), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **options)
     for each in axes.flat:
         each.spines[["top", "right"]].set_visible(False)
@@ -30,7 +29,7 @@ def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[F
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """Matplotlib's keywords for the line of this number."""
+    """Return Matplotlib's colour, dashes and marker for line number `index`."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "linestyle": _DASHES[index % len(_DASHES)],
@@ -39,7 +38,7 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def save(figure: Figure, *paths: Path) -> None:
-    """Write it atomically, as PNG or PDF by each suffix. The same figure gives the same bytes."""
+    """Save the figure atomically, as PNG or PDF by suffix. The same figure gives the same bytes."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)  # a $ in a user's file name is not a formula
     for path in paths:
@@ -50,4 +49,4 @@ def save(figure: Figure, *paths: Path) -> None:
             rc_context({"pdf.fonttype": 42}),  # TrueType, since publishers refuse the default
         ):
             figure.savefig(scratch, format=kind, dpi=150, metadata=_UNSTAMPED[kind])
-        figure.set_layout_engine("none")  # the layout is slow, and serves the next file too
+        figure.set_layout_engine("none")  # layout is slow, and need not be redone for the next file

@@ -1,4 +1,4 @@
-"""Notes over the recording's spectrogram."""
+"""A plot of transcribed notes over the recording's spectrogram."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ _STEP = 0.2  # semitones
 def transcription_figure(
     audio: Audio, notes: Sequence[Note], title: str, start_s: float = 0.0
 ) -> Figure:
-    """`notes` as boxes over the spectrogram, which begins at `start_s`. A long one has rows."""
+    """Draw `notes` as boxes over the spectrogram from `start_s` on, in several rows if long."""
     low = min((note.pitch for note in notes), default=48) - 3
     high = max((note.pitch for note in notes), default=72) + 13
     bands = np.interp(
@@ -40,13 +40,7 @@ def transcription_figure(
     rows = min(int(np.ceil(audio.duration / _ROW_S)), _MAX_ROWS)
     figure, axes = panels(rows, 1, 0.8 + 3 * rows)
     figure.set_figwidth(14)
-    corners = [
-        [
-            (t, n.pitch + side)
-            for t, side in zip((n.start, n.end, n.end, n.start), (-0.5, -0.5, 0.5, 0.5))
-        ]
-        for n in notes
-    ]
+    corners = [_box(note) for note in notes]
     octaves = [pitch for pitch in range(low, high) if pitch % 12 == 0]
     for row, each in enumerate(axes.flat):
         extent = (start_s, start_s + audio.duration, low - _STEP / 2, high - _STEP / 2)
@@ -61,3 +55,8 @@ def transcription_figure(
     axes[0, 0].set_title(printable(title), loc="left", parse_math=False)
     axes[-1, 0].set_xlabel("Time (s)")
     return figure
+
+
+def _box(note: Note) -> list[tuple[float, float]]:
+    low, high = note.pitch - 0.5, note.pitch + 0.5
+    return [(note.start, low), (note.end, low), (note.end, high), (note.start, high)]

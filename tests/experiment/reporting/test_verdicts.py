@@ -1,6 +1,6 @@
 import pytest
 
-from pitchprior.experiment.reporting.verdicts import reach
+from pitchprior.experiment.reporting.verdicts import judge_published
 
 TWO_GROUPS = [56, 60, 82, 83, 84, 85, 86, 87, 88]
 
@@ -16,8 +16,10 @@ TWO_GROUPS = [56, 60, 82, 83, 84, 85, 86, 87, 88]
     ],
 )
 def test_where_a_published_figure_lies_among_the_draws(published, verdict):
-    assert reach(published, TWO_GROUPS) == verdict
+    assert judge_published(published, TWO_GROUPS) == verdict
 
 
 def test_one_draw_that_meets_the_paper_reproduces_nothing():
-    assert reach(59.2, [59.2]) == reach(59.2, TWO_GROUPS[-5:]) == "too few draws"
+    assert (
+        judge_published(59.2, [59.2]) == judge_published(59.2, TWO_GROUPS[-5:]) == "too few draws"
+    )

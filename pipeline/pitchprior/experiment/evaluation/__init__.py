@@ -1,1 +1,1 @@
-"""From what a model found to its scores. Nothing else may read the `Truth`."""
+"""Scoring a model's output. Fitting and training never read the `Truth`."""

@@ -1,4 +1,4 @@
-"""From a waveform model's posterior to its notes."""
+"""Deciding the notes from a waveform model's posterior."""
 
 from dataclasses import asdict
 
@@ -18,10 +18,10 @@ from pitchprior.waveform.settings import DecisionSettings
 def decided(
     recording: Recording, output: Output, model: Model, scale: LevelScale | None = None
 ) -> Estimate:
-    """The output as an estimate.
+    """Turn a posterior into notes. An output that already holds notes is returned unchanged.
 
-    A posterior's notes follow from the model's option `decision`, with a threshold that is fitted
-    on the recording's isolated notes alone. For a recording without any, `scale` is another's.
+    The model's `decision` option sets the rule. Any threshold is fitted only on the recording's
+    isolated notes. For a recording without those, `scale` gives the levels of another recording's.
     """
     if isinstance(output, Estimate):
         return output

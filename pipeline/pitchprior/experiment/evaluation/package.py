@@ -1,4 +1,4 @@
-"""A cell's transcriber as a folder in MLflow's format of models. `experiment.served` loads it."""
+"""Saving a cell's transcriber as a model in MLflow's format. `experiment.served` loads it."""
 
 import inspect
 import json
@@ -54,7 +54,7 @@ def write_model(
     estimate: Estimate,
     draw: Draw,
 ) -> str:
-    """Write the model, with all that it fitted for `estimate`. Returns a digest of its files."""
+    """Write the model, with all that it fitted for `estimate`. Return a digest of its files."""
     code, modules = imported_modules(model.files(), model.root)
     inputs = all_of(Path, {k: v for k, v in model.options().items() if k not in model.secrets()})
     needed = {_place(file, model): file for file in [*code, *inputs] if file.is_file()}
@@ -95,7 +95,7 @@ def write_model(
 
 
 def _options(model: Model, estimate: Estimate) -> tuple[Values, Values]:
-    """The options to store, and for each secret one the variable that is to give it instead."""
+    """Return the options to store, and the environment variable that replaces each secret one."""
     given, used = model.model_dump(mode="json"), estimate.settings.get("model_options", {})
     options = given | {key: used[key] for key in used.keys() & type(model).model_fields.keys()}
     options |= estimate.fitted
@@ -114,7 +114,7 @@ def _options(model: Model, estimate: Estimate) -> tuple[Values, Values]:
 
 
 def _place(path: Path, model: Model) -> str:
-    """A file of the study by its name there, which it keeps in the model. Any other in full."""
+    """Return a study file's path relative to the study, or any other path in absolute form."""
     for root in (model.root, home_of(model.root)):
         if path.is_file() and path.resolve().is_relative_to(root.resolve()):
             return path.resolve().relative_to(root.resolve()).as_posix()
@@ -122,9 +122,9 @@ def _place(path: Path, model: Model) -> str:
 
 
 def _private(files: dict[str, Path]) -> set[str]:
-    """The places of those `files` that stay where they are.
+    """Return the keys of the `files` that must not be packed, with a warning.
 
-    They lie outside the study, or git ignores them, or they are hidden, as `.env` is.
+    Those files are outside the study, ignored by git, or hidden like `.env`.
     """
     private = {
         place
@@ -133,14 +133,14 @@ def _private(files: dict[str, Path]) -> set[str]:
     }
     if private:
         warn(
-            f"{', '.join(sorted(private))}: the logged model holds no file that is ignored by git, "
-            "hidden or outside the study. It will read it from where it lies now."
+            f"{', '.join(sorted(private))}: a logged model leaves out files that are hidden, "
+            "ignored by git or outside the study. The model will read each from its present path."
         )
     return private
 
 
 def _is_ignored(file: Path) -> bool:
-    """By the repository that holds it, which may be a submodule. If git cannot say, it is."""
+    """Return whether the file's own repository ignores it. If git fails, assume that it does."""
     if not any((folder / ".git").exists() for folder in file.parents):
         return False
     with suppress(OSError):

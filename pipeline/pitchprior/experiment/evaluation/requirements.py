@@ -1,4 +1,4 @@
-"""What a logged model needs installed, as a file for pip."""
+"""The requirements.txt of a logged model."""
 
 import importlib.metadata as installed
 import re
@@ -12,10 +12,10 @@ _distributions_of = cache(installed.packages_distributions)
 
 
 def requirements(modules: Iterable[str]) -> str:
-    """Pins of pitchprior's dependencies, and of the packages that give these top-level `modules`.
+    """Pin pitchprior's dependencies, and the packages that provide these top-level `modules`.
 
-    A package that came from a path or a URL, as pitchprior does, is only named in a comment. Under
-    its name, pip would find a stranger's package.
+    A package that was installed from a path or a URL, like pitchprior, is only named in a comment.
+    Otherwise pip could fetch an unrelated package of the same name.
     """
     names = {name for module in modules for name in _distributions_of().get(module, ())}
     with suppress(installed.PackageNotFoundError):  # a clone may run without being installed

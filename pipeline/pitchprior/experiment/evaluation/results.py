@@ -1,4 +1,4 @@
-"""The last step of a cell: from what training gave to a folder of scores, and their record."""
+"""The last step of a cell: scoring the model's outputs, and writing the results and a record."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,27 +10,27 @@ from pitchprior.core.draws import NO_DRAW, Draw
 from pitchprior.core.files import checksum, digest, write_json
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.notes import Note, first_frame
-from pitchprior.experiment.config import paths
-from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset, Recording
+from pitchprior.experiment.data.dataset import Dataset, Recording
 from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.decide import decided
 from pitchprior.experiment.evaluation.package import write_model
-from pitchprior.experiment.evaluation.recordings import DETAILS, TABLE, Brief, write_recordings
-from pitchprior.experiment.evaluation.score import Rolls, Score, score
+from pitchprior.experiment.evaluation.recordings import DETAILS, TABLE, Summary, write_recordings
+from pitchprior.experiment.evaluation.score import Score, score
 from pitchprior.experiment.evaluation.score_beats import beat_scores, librosa_scores
 from pitchprior.experiment.models import Model
 from pitchprior.experiment.models.outputs import Trained
 from pitchprior.experiment.tracking.record import MODEL, Record
+from pitchprior.experiment.tracking.run_names import run_name
 from pitchprior.io.writers import write_notes
-from pitchprior.plots.rolls import cell_figure
+from pitchprior.plots.rolls import Rolls, cell_figure
 from pitchprior.plots.style import save
 from pitchprior.review.page import LONGEST_S, write_page
 
-SHOWN_S = 40  # of a recording, in pictures
+SHOWN_S = 40  # figures show this many seconds from the start of a recording
 _LOGGED = ("kernels.json", "notes.csv", "piano_roll.png", "review.html")
 _CURVE, TALLIES = "precision_recall.json", "tallies.npz"
-# What `evaluate` writes beside its model: these files, and for a set this folder of notes.
+# The files that `evaluate` writes beside the model, and its folder for each recording's notes.
 FILES, NOTES = (*_LOGGED, _CURVE, TALLIES, TABLE, DETAILS), "notes"
 
 
@@ -42,27 +42,26 @@ def evaluate(
     recipe: str,
     folder: Path,
 ) -> tuple[Record, Score]:
-    """Decide and score the notes of each draw and recording, and write the results to `folder`.
+    """Decide and score the notes of each run and recording, and write the results to `folder`.
 
-    Frame F is the median over the draws. All else is the median draw's, or of an even number the
-    lower middle one's. The notes and the picture are those of the first recording; the metrics are
-    means over all. The record's settings are those that the outputs were computed with, not
-    today's params.yaml. It is returned with the first recording's score.
+    Frame F is the median over the repeated runs. Everything else comes from the median run, or the
+    lower middle one of an even number. Metrics are means over the recordings, while notes.csv and
+    the figure show the first recording. The record holds the settings that produced the outputs,
+    even if params.yaml has changed since. Returns the record, and the first recording's score.
     """
     firsts, scored = _scored(dataset, truth, model, draws, folder / TALLIES)
-    f_measures = [fmean(each.metrics["f_measure"] for each in briefs) for briefs in scored]
+    f_measures = [fmean(each.metrics["f_measure"] for each in summaries) for summaries in scored]
     middle = f_measures.index(median_low(f_measures))
-    (instrument, outputs), first, briefs = draws[middle], firsts[middle], scored[middle]
+    (instrument, outputs), first, summaries = draws[middle], firsts[middle], scored[middle]
     learner = instrument.about["learner"]
     kernels, notes, picture, page = (folder / name for name in _LOGGED)
-    name = f"{model.name}-{learner}"
     refined = first.estimate.kernels  # the logged model refines them anew on each recording
     (Instrument(refined, instrument.about) if refined else instrument).save(kernels)
     write_notes(notes, first.estimate.notes)
-    save(cell_figure(name, _shown(first.rolls)), picture)
+    save(cell_figure(f"{model.name}-{learner}", _shown(first.rolls)), picture)
     _write_review(page, dataset, first.estimate.notes, truth.notes[0], model.test)
     write_json(folder / _CURVE, first.precision_recall())
-    metrics = write_recordings(folder, dataset, briefs)
+    metrics = write_recordings(folder, dataset, summaries)
     if is_set := len(outputs) > 1:
         for recording, output in zip(dataset.recordings, outputs):
             path = folder / NOTES / f"{Path(recording.name).stem}.csv"
@@ -70,7 +69,7 @@ def evaluate(
 
     tests = dataset.recordings[0].tests
     excerpt = tests[model.test]
-    test = "whole" if excerpt == tests["whole"] else model.test  # only the paper's has a pair
+    test = "whole" if excerpt == tests["whole"] else model.test  # other sets have no "pair"
     params: dict[str, Any] = {
         "learner": learner,
         "model": model.name,
@@ -79,7 +78,7 @@ def evaluate(
         "test": test,
         "pitches": len(excerpt.pitches),
         **dataset.settings,
-        # The learners' options share one prefix, so that the compare page lines them up.
+        # The learners' options share one prefix, so that MLflow's comparison lines them up.
         "calibration" if instrument.spectral else "kernel": instrument.about["options"],
         **first.estimate.settings,
         "recording": dataset.name,
@@ -87,8 +86,6 @@ def evaluate(
     if published := paper.figure_for(dataset, model.name, learner, model.test):
         metrics["published_f_measure"] = published
     tags = {"data_sha256": dataset.sha256}
-    name += f" recipe={recipe}" * (recipe != paths.OURS)
-    name += f" data={SYNTHETIC}" * (dataset.name == SYNTHETIC)
     inference = first.estimate.inference
     series = {"bound": inference.posterior.bound.tolist()} if inference else {}
     if "draws" in params:
@@ -105,13 +102,14 @@ def evaluate(
     packaged = write_model(folder / MODEL, model, instrument, excerpt.pitches, first.estimate, draw)
     key = digest([params, metrics, series, tags, checksum(notes), packaged])
     files = [*_LOGGED, MODEL, *[TABLE] * is_set]
+    name = run_name(params)
     return Record(name, key, params, metrics, series, tags, files, dataset=tested_on), first
 
 
 def _write_review(
     path: Path, dataset: Dataset, notes: Sequence[Note], true: Sequence[Note], test: str
 ) -> None:
-    """Of the first recording, with its sound only if that is public."""
+    """Write the first recording's review page. It includes the audio only if that is public."""
     recording = dataset.recordings[0]
     audio = recording.audio() if dataset.is_public and recording.duration <= LONGEST_S else None
     spans = recording.tests[test].spans
@@ -121,20 +119,20 @@ def _write_review(
 
 def _scored(
     dataset: Dataset, truth: Truth, model: Model, draws: Sequence[Trained], tallies: Path
-) -> tuple[list[Score], list[list[Brief]]]:
-    """For each draw, the first recording's score and a brief of every one's. Writes `tallies`."""
+) -> tuple[list[Score], list[list[Summary]]]:
+    """Write `tallies`. Return, by run, the first recording's score and every one's summary."""
     firsts: list[Score] = []
-    briefs: list[list[Brief]] = [[] for _ in draws]
+    summaries: list[list[Summary]] = [[] for _ in draws]
     with array_writer(tallies) as add:
         for number, (recording, notes) in enumerate(zip(dataset.recordings, truth.notes)):
             estimates = (decided(recording, each.outputs[number], model) for each in draws)
             scores = [score(recording, notes, each, model.test) for each in estimates]
             add(str(number), [each.tallies() for each in scores])
             firsts = firsts or scores
-            for own, each in zip(briefs, scores):
+            for own, each in zip(summaries, scores):
                 beats = _beat_metrics(recording, each.estimate.notes, truth)
-                own.append(Brief(each.metrics | beats, each.outcomes(), each.confidence_counts))
-    return firsts, briefs
+                own.append(Summary(each.metrics | beats, each.outcomes(), each.confidence_counts))
+    return firsts, summaries
 
 
 def _beat_metrics(recording: Recording, notes: Sequence[Note], truth: Truth) -> dict[str, float]:
@@ -145,7 +143,7 @@ def _beat_metrics(recording: Recording, notes: Sequence[Note], truth: Truth) -> 
 
 
 def _shown(rolls: Rolls) -> Rolls:
-    """The start of a long recording, and of many pitches only the range that sounds in it."""
+    """Crop the rolls to their start and, if there are many pitches, to the range that sounds."""
     frames = slice(first_frame(SHOWN_S))
     used = (rolls.reference | rolls.estimate)[:, frames].any(axis=1).nonzero()[0]
     rows = slice(used[0], used[-1] + 1) if used.size and len(rolls.pitches) > 24 else slice(None)

@@ -1,4 +1,4 @@
-"""An estimate against the truth."""
+"""Scoring one recording's estimated notes against its true notes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from pitchprior.core.notes import FRAME_S, Note, first_frame, piano_roll
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.experiment.data.dataset import Recording
 from pitchprior.experiment.models.outputs import Estimate
+from pitchprior.plots.rolls import Rolls
 from pitchprior.scoring import (
     average_precision,
     confidence_counts,
@@ -29,28 +30,18 @@ _CURVE_CONFIDENCES = np.round(np.arange(0, 1, 0.05), 2).tolist()
 
 
 @dataclass(frozen=True, eq=False)
-class Rolls:
-    """Piano rolls, [pitches, frames], and the frames that the cell is tested on."""
-
-    pitches: list[int]
-    reference: Array
-    estimate: Array
-    tested: Array
-
-
-@dataclass(frozen=True, eq=False)
 class Score:
-    """One recording's estimate against its truth. `metrics` are in percent, but a correlation."""
+    """One recording's estimate and its scores. F-measures and other rates are in percent."""
 
     estimate: Estimate
-    truth: list[Note]  # those of the test
-    found: list[Note]  # likewise
+    truth: list[Note]  # the true notes within the test
+    found: list[Note]  # the estimated notes that are scored
     rolls: Rolls
     metrics: dict[str, float]
-    confidence_counts: Array | None  # on whole pieces, for their average precision
+    confidence_counts: Array | None  # only for whole pieces; gives the average precision
 
     def precision_recall(self) -> list[dict[str, float]]:
-        """The trade-off of a plain threshold: on the level, or else on the notes' confidence."""
+        """Return the precision-recall curve of a threshold on the level, or else on confidence."""
         rolls, estimate = self.rolls, self.estimate
         if estimate.inference and estimate.levels is not None:
             values = np.full(rolls.reference.shape, -np.inf)
@@ -67,7 +58,10 @@ class Score:
         ]
 
     def tallies(self) -> Array:
-        """[frames or notes, (hits, true, found), time]. A note counts where it starts."""
+        """Count the correct, true and estimated frames and notes over time: [2, 3, frames].
+
+        The first axis is (frames, notes). A note counts in the frame in which it starts.
+        """
         rolls, notes = self.rolls, self.found
         hits = [self.truth[index] for index, _ in match_notes(self.truth, notes)]
         frames = len(rolls.tested)
@@ -80,7 +74,7 @@ class Score:
         return np.array([[layer.sum(axis=0) for layer in layers], counts], np.int16)
 
     def outcomes(self) -> Array:
-        """A record of each note that has a confidence: that, and whether the note is right."""
+        """Return a (confidence, is correct) record for each note that has a confidence."""
         notes = self.found
         hits = {index for _, index in match_notes(self.truth, notes)}
         known = [(n.confidence, i in hits) for i, n in enumerate(notes) if n.confidence is not None]
@@ -94,7 +88,7 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
     reference, found = rolls.reference[:, tested], rolls.estimate[:, tested]
     notes = _scored(estimate.notes, truth, tested) if recording.unscored else estimate.notes
     groups = {"": frame_scores(reference, found)}
-    if any(note.pitch % 1 for note in true_notes):  # a roll would favour one of two nearest keys
+    if any(note.pitch % 1 for note in true_notes):  # a piano roll would have to round them
         groups[""] = unrounded_frame_scores(Labels(true_notes), Labels(notes))
     chords = ~recording.mask(recording.known)[tested]
     if recording.isolated and reference[:, chords].any():
@@ -106,7 +100,7 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
     all_on = np.ones_like(reference) & reference.any(axis=1, keepdims=True)
     metrics["all_on_f_measure"] = frame_scores(reference, all_on)["f_measure"]
     counts = None
-    if len(recording.tests[test].pitches) == len(KEYS):  # what papers on whole pieces add
+    if len(recording.tests[test].pitches) == len(KEYS):  # further metrics usual for whole pieces
         metrics |= velocity_scores(true_notes, notes, offsets=True)
         metrics |= frame_errors(reference, found)
         counts = confidence_counts(reference, _confidences(rolls, estimate.notes)[:, tested])
@@ -117,7 +111,7 @@ def score(recording: Recording, truth: Sequence[Note], estimate: Estimate, test:
 def rolls_of(
     recording: Recording, truth: Sequence[Note], notes: Sequence[Note], test: str
 ) -> Rolls:
-    """The rolls of `truth` and `notes`. A labelled pitch that is not looked for is all misses."""
+    """Make the true and estimated rolls. A true pitch outside the test's list is all misses."""
     excerpt = recording.tests[test]
     truth = [replace(note, pitch=round(note.pitch)) for note in truth]
     excerpt_frames = recording.mask(excerpt.spans)
@@ -128,13 +122,13 @@ def rolls_of(
 
 
 def separation_scores(sources: Mapping[int, Array], stems: Mapping[int, Array]) -> dict[str, float]:
-    """SI-SDR in dB by pitch, and their "mean". Empty where there are no stems."""
+    """Return SI-SDR in dB by pitch, and its "mean". Without stems, the result is empty."""
     scores = {str(pitch): si_sdr(stem, sources[pitch]) for pitch, stem in stems.items()}
     return scores | {"mean": float(np.mean(list(scores.values())))} if scores else {}
 
 
 def _confidences(rolls: Rolls, notes: Sequence[Note]) -> Array:
-    """A roll of the notes' confidences. One that has none counts as 1."""
+    """Make a piano roll of the notes' confidences. A note without a confidence counts as 1."""
     values = np.zeros(rolls.reference.shape)
     for note in notes:
         span = slice(first_frame(note.start), first_frame(note.end))
@@ -143,7 +137,7 @@ def _confidences(rolls: Rolls, notes: Sequence[Note]) -> Array:
 
 
 def _scored(notes: Sequence[Note], truth: Sequence[Note], tested: Array) -> list[Note]:
-    """The notes of the test. One that matches a label goes with it, wherever it starts itself."""
+    """Select the notes within the test. A matched note is placed by the onset of its label."""
     labels = {found: truth[true] for true, found in match_notes(truth, notes)}
     return [note for i, note in enumerate(notes) if _within([labels.get(i, note)], tested)]
 

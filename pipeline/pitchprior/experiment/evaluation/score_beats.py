@@ -1,4 +1,4 @@
-"""The beats that `pitchprior notate` finds in some notes, and librosa's, against annotated ones."""
+"""Scoring the beats of `pitchprior notate`, and those of librosa, against annotated beats."""
 
 import warnings
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from pitchprior.notation.tracking.weights import BeatWeights
 def beat_scores(
     notes: Sequence[Note], truth: AnnotatedBeats, weights: BeatWeights | None = None
 ) -> dict[str, float]:
-    """Beat F and downbeat F in percent. The "hinted" ones were told the metre and the tempo."""
+    """Return beat F and downbeat F in percent. "hinted_" scores use the true metre and tempo."""
     true, scores = Beats(np.array(truth.times), np.array(truth.places)), {}
     hints = {"": (None, None), "hinted_": (round(true.bpm), Metre(*truth.metre))}
     for prefix, (bpm, metre) in hints.items():
@@ -32,7 +32,7 @@ def beat_scores(
 
 
 def librosa_scores(recording: Path, truth: AnnotatedBeats) -> dict[str, float]:
-    """The beat F of librosa's `beat_track` with its defaults. It finds no bars."""
+    """Return the beat F of librosa's `beat_track` with its defaults. It finds no downbeats."""
     return {"librosa_beat_f_measure": _beat_f(np.array(truth.times), _librosa_beats(recording))}
 
 
@@ -47,5 +47,5 @@ def _librosa_beats(recording: Path) -> Array:
 def _beat_f(true: Array, found: Array) -> float:
     from mir_eval.beat import f_measure
 
-    with warnings.catch_warnings(action="ignore"):  # no beat scores zero
+    with warnings.catch_warnings(action="ignore"):  # an empty list of beats warns, and scores zero
         return 100 * float(f_measure(true, found))

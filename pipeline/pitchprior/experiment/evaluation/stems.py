@@ -1,4 +1,4 @@
-"""How well `transcribe --engine waveform --stems` separates, after a calibration."""
+"""Scoring the stems of `transcribe --engine waveform --stems`, with a calibrated instrument."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pitchprior.transcription.transcriber import Transcriber
 
 
 def stem_scores(data: DataSource, learner: Learner) -> dict[str, float]:
-    """SI-SDR in dB by pitch, and their "mean", on a recording whose true stems are known."""
+    """Return SI-SDR in dB by pitch, and its "mean", on a recording with known true stems."""
     dataset, truth = data.prepare()
     if not truth.stems or dataset.name != data.name:
         raise UnavailableError(f"{dataset.name}: its stems are missing. Add them to a mirror")

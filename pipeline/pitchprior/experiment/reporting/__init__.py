@@ -1,1 +1,1 @@
-"""Statistics, tables and pages, made from finished results."""
+"""Statistics, tables and the HTML report, all made from finished results."""

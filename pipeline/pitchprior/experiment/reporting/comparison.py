@@ -1,12 +1,12 @@
-"""Systems against a baseline, with paired intervals, on each data set and pooled.
+"""Systems against a baseline, with paired intervals, on each data set and on their mean.
 
-`pitchprior compare`, a sweep's closing table and the ranking all come from here. A system is a
-learner and a model with their options: all of a job but what it was tested on.
+A system is a learner and a model with their options: everything about a job except its data set.
+`pitchprior compare`, the table at the end of a sweep and the ranking all use this module.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from pitchprior.core.arrays import Array
 from pitchprior.core.errors import PitchpriorError
 from pitchprior.experiment.config.sections import Bootstrap
+from pitchprior.experiment.reporting import terms
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.statistics import MEASURES, bootstrap, interval
@@ -22,26 +23,29 @@ from pitchprior.experiment.reporting.verdicts import signed
 from pitchprior.plots.ranks import comparison_figure
 
 CSV, POOLED = "comparison.csv", "mean"
-_METRICS = ("f_measure", "note_f_measure")  # of MEASURES
-_PAGE_ROWS = 36  # a longer table is split, since LaTeX does not break one
-_NOTE = (
-    "Brackets hold paired 95 % intervals, from a bootstrap over blocks of time and any draws.\n"
-    "They say where other music of the same kind would fall, and nothing of other instruments."
+_METRICS = ("f_measure", "note_f_measure")  # in the order of MEASURES
+_PAGE_ROWS = 36  # a longer table is split, since a LaTeX float cannot span pages
+_LONGEST_HEADING_NAME = 24  # characters; a longer name would double the table's width
+_NOTES = (
+    "A system is a model and a learner with their options.",
+    f"{terms.FRAME_F} {terms.NOTE_F}",
+    f"{terms.PAIRED} It resamples blocks of time and any repeated runs, so it covers other music "
+    "of the same kind, but not other instruments.",
 )
 
 Jobs = Mapping[tuple[str, str], ScoredCell]  # by system and data set
-Figures = dict[str, dict[str, dict[str, Any]]]  # by data set, system and measure
+Scores = dict[str, dict[str, dict[str, Any]]]  # by data set, system and measure
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Jobs, and the resamples of their scores.
+    """Jobs, and bootstrap resamples of their scores.
 
     Attributes:
-        jobs: by system and data set.
-        baseline: a system. On a data set that it lacks, the first system there takes its place.
-        resampled: by data set and system, as `bootstrap` gives them. With several data sets that
-            every system has, POOLED holds the mean over those.
+        jobs: the jobs, by system and data set.
+        baseline: the system that the others are compared with.
+        resampled: the output of `bootstrap`, by data set and system. If every system ran on two
+            or more of the data sets, the key POOLED holds the mean over those sets.
     """
 
     jobs: Jobs
@@ -50,7 +54,7 @@ class Comparison:
 
     @classmethod
     def of(cls, jobs: Jobs, baseline: str | None, settings: Bootstrap) -> "Comparison":
-        """By default the baseline is the first system."""
+        """Resample the jobs' scores. The default baseline is the first system."""
         systems = list(dict.fromkeys(system for system, _ in jobs))
         if baseline and baseline not in systems:
             raise PitchpriorError(
@@ -65,12 +69,12 @@ class Comparison:
         return cls(jobs, baseline or next(iter(systems), ""), resampled)
 
     def baseline_on(self, data: str) -> str:
-        """The system that the others on this data set are set against."""
+        """Return the baseline, or the data set's first system if the baseline did not run on it."""
         systems = self.resampled[data]
         return self.baseline if self.baseline in systems else next(iter(systems))
 
-    def figures(self) -> Figures:
-        """Each F with its interval, and its difference from the baseline's with a paired one."""
+    def scores(self) -> Scores:
+        """Return each F and its difference from the baseline's, both with 95 % intervals."""
         return {
             data: {
                 system: {
@@ -88,48 +92,51 @@ class Comparison:
         }
 
     def exhibit(self, stem: str) -> Exhibit:
-        """Its table, and a figure of this `stem`."""
-        header = ["Data set", "System", "Frame F", "Less baseline", "Note F", "Less baseline"]
-        figures, parts = self.figures(), {}
-        for data, systems in figures.items():
-            parts[data] = [[data, s, *self._cells(s, data, own)] for s, own in systems.items()]
+        """Make the tables, and a figure whose files are named by `stem`."""
+        scores = self.scores()
+        parts = {
+            data: [[data, name, *self._entries(name, data, own)] for name, own in systems.items()]
+            for data, systems in scores.items()
+        }
         if sum(map(len, parts.values())) <= _PAGE_ROWS:
             parts = {"each data set": [row for rows in parts.values() for row in rows]}
-        notes = [*[""] * (len(parts) - 1), _NOTE]
-        tables = [
-            Table(f"F-measure in percent: {data}", [header, *rows], note)
-            for (data, rows), note in zip(parts.items(), notes)
-        ]
-        return Exhibit(tables, {stem: comparison_figure(figures, self.baseline, POOLED)})
+        is_shared = all(self.baseline in systems for systems in scores.values())
+        is_named = is_shared and len(self.baseline) <= _LONGEST_HEADING_NAME
+        difference = f"Difference from {self.baseline if is_named else 'the baseline'}"
+        header = ["Data set", "System", "Frame F", difference, "Note F", difference]
+        tables = [Table(f"F-measure in percent: {d}", [header, *rows]) for d, rows in parts.items()]
+        tables[-1] = replace(tables[-1], notes=_NOTES)
+        return Exhibit(tables, {stem: comparison_figure(scores, self.baseline, POOLED)})
 
     def csv(self) -> list[list[object]]:
-        """A row for each data set and system, with one value in each column."""
+        """Return a header, and a row for each data set and system."""
         ends = ("", "_low", "_high")
         kinds = ("", "_less_baseline")
         scores = [f"{m}_f_measure{kind}{end}" for m in MEASURES for kind in kinds for end in ends]
         rows: list[list[object]] = [["data", "system", "baseline", *scores, "folder"]]
-        for data, systems in self.figures().items():
+        for data, systems in self.scores().items():
             for system, measures in systems.items():
-                values = np.hstack([[*np.hstack([*each.values()])] for each in measures.values()])
+                values = np.hstack([value for each in measures.values() for value in each.values()])
                 folder = job.folder.name if (job := self.jobs.get((system, data))) else ""
-                rows.append([data, system, self.baseline_on(data), *values.round(2) + 0, folder])
+                rounded = values.round(2) + 0  # adding zero turns -0.0 into 0.0
+                rows.append([data, system, self.baseline_on(data), *rounded, folder])
         return rows
 
-    def _cells(self, system: str, data: str, measures: Mapping[str, Any]) -> list[str]:
-        cells = []
+    def _entries(self, system: str, data: str, measures: Mapping[str, Any]) -> list[str]:
+        entries, is_baseline = [], system == self.baseline_on(data)
         for own in measures.values():
             gap = signed(own["less_baseline"], own["less_baseline_interval"])
-            cells += [
-                f"{own['f_measure']:.2f}",
-                "baseline" if system == self.baseline_on(data) else gap,
-            ]
+            entries += [f"{own['f_measure']:.2f}", "baseline" if is_baseline else gap]
         if job := self.jobs.get((system, data)):
-            cells[0] = job.figure  # with the range of any draws
-        return cells
+            entries[0] = job.figure  # adds the range over any repeated runs
+        return entries
 
 
 def _resampled(jobs: Mapping[str, ScoredCell], settings: Bootstrap) -> dict[str, Array]:
-    """Centred on each job's own scores, which differ from its tallies' for unrounded pitches."""
+    """Bootstrap the jobs' scores, and centre the resamples on each job's recorded score.
+
+    A recorded score differs from that of the tallies when the labels have fractional pitches.
+    """
     found = bootstrap({system: job.tallies for system, job in jobs.items()}, settings)
     for system, job in jobs.items():
         own: Sequence[float] = [job.record.metrics[key] for key in _METRICS]

@@ -1,4 +1,4 @@
-"""What a sweep, the ranking or the readings have to show."""
+"""The tables and figures that present a sweep, a comparison or a ranking."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,16 +15,13 @@ TEXT, LATEX = "table.md", "table.tex"
 
 @dataclass(frozen=True)
 class Exhibit:
-    """Tables, and figures by the stems of their files."""
+    """Tables, and figures keyed by their file names without a suffix."""
 
     tables: Sequence[Table]
     figures: Mapping[str, Figure] = field(default_factory=dict)
 
     def write(self, folder: Path) -> str:
-        """Write the tables as Markdown and LaTeX, and the figures as PNG and PDF.
-
-        Returns the Markdown.
-        """
+        """Write Markdown and LaTeX tables, and PNG and PDF figures. Return the Markdown."""
         for stem, figure in self.figures.items():
             save(figure, folder / f"{stem}.png", folder / f"{stem}.pdf")
         write_text(folder / LATEX, as_latex(self.tables))
@@ -32,6 +29,6 @@ class Exhibit:
         return text
 
     def is_written_in(self, folder: Path) -> bool:
-        """Whether `folder` holds these very tables."""
+        """Return whether `folder` holds exactly these tables."""
         file = folder / TEXT
         return file.exists() and file.read_text("utf-8") == as_markdown(self.tables)

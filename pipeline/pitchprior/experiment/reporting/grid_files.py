@@ -1,12 +1,12 @@
-"""The recipes' cells beside the published ones, as DVC's files of metrics and plots."""
+"""The compare stage: the grid's scores beside the published ones, as DVC metrics and plots."""
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-from pitchprior.core.files import atomic, read_json, require_writable, write_json
+from pitchprior.core.files import atomic, require_writable, write_json
 from pitchprior.experiment.config import paths
 from pitchprior.experiment.config.sections import Bootstrap
 from pitchprior.experiment.data.dataset import SYNTHETIC, Dataset
@@ -14,13 +14,13 @@ from pitchprior.experiment.data.truth import Truth
 from pitchprior.experiment.evaluation import paper
 from pitchprior.experiment.evaluation.score import separation_scores
 from pitchprior.experiment.models.outputs import load_outputs
-from pitchprior.experiment.reporting.cells import Cells, Grids, as_metrics, read_grids
+from pitchprior.experiment.reporting.cells import Cells, Grids, ScoredCell, as_metrics, read_grids
 from pitchprior.experiment.reporting.statistics import bootstrap, claims, interval
 from pitchprior.io.writers import write_csv
 
 
 def write_grid_files(recipes: Sequence[str], resampling: Bootstrap) -> None:
-    """The compare stage: write reports/grid.json and its companions from the recipes' cells."""
+    """Write reports/grid.json and the stage's other files, from the scored cells."""
     dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
     ours, reproduced = grids[paths.OURS], grids[paths.PAPER]
     _copy_notes_and_kernels(grids)
@@ -32,19 +32,15 @@ def write_grid_files(recipes: Sequence[str], resampling: Bootstrap) -> None:
     for recipe, more in ((paths.OURS, separation), (paths.PAPER, {})):
         scores = as_metrics({name: cell.f_measure for name, cell in grids[recipe].items()})
         write_json(paths.METRICS / f"{recipe}.json", {"recording": dataset.name} | scores | more)
-    rows, cells = _rows(ours), [*ours.values(), *reproduced.values()]
     tests = dataset.recordings[0].tests
     all_on = {
         name: round(cell.record.metrics["all_on_f_measure"], 4)
-        for cell in cells
+        for cell in [*ours.values(), *reproduced.values()]
         for name, excerpt in tests.items()
         if excerpt == tests[cell.record.params["test"]]
     }
     is_synthetic = dataset.name == SYNTHETIC
-    draws: dict[str, dict[str, list[float]]] = {}
-    for cell in reproduced.values():
-        rounded = [round(score, 4) for score in cell.draws or [cell.f_measure]]
-        draws.setdefault(cell.model, {})[cell.learner] = rounded
+    rows = _by_model(ours, lambda cell: round(cell.f_measure, 4))
     write_json(
         paths.GRID,
         {
@@ -52,11 +48,8 @@ def write_grid_files(recipes: Sequence[str], resampling: Bootstrap) -> None:
             "recording_sha256": dataset.sha256,
             "stand_in": is_synthetic,
             "published": {} if is_synthetic else paper.F_MEASURE,
-            "reproduced": {
-                model: {learner: median(scores) for learner, scores in row.items()}
-                for model, row in draws.items()
-            },
-            "draws": draws,
+            "reproduced": _by_model(reproduced, lambda cell: median(_rounded_runs(cell))),
+            "draws": _by_model(reproduced, _rounded_runs),
             "f_measure": {model: row for model, row in rows.items() if model in paper.MODELS},
             "beyond_paper": {
                 model: row for model, row in rows.items() if model not in paper.MODELS
@@ -67,7 +60,7 @@ def write_grid_files(recipes: Sequence[str], resampling: Bootstrap) -> None:
 
 
 def _write_separation() -> dict[str, float]:
-    """Returns the mean as a metric, if there is one."""
+    """Score the separated sources, and write the scores. Return any mean SI-SDR as a metric."""
     if not paths.SEPARATED.exists():
         return {}
     sources, stems = load_outputs(paths.SEPARATED)[0].sources(), Truth.load(paths.TRUTH).stems
@@ -76,11 +69,16 @@ def _write_separation() -> dict[str, float]:
     return {"si_sdr_db": round(scores["mean"], 2)} if scores else {}
 
 
-def _rows(cells: Cells) -> dict[str, dict[str, float]]:
-    rows: dict[str, dict[str, float]] = {}
+def _by_model(cells: Cells, value: Callable[[ScoredCell], Any]) -> dict[str, dict[str, Any]]:
+    """Return each cell's `value`, by model and then by learner."""
+    rows: dict[str, dict[str, Any]] = {}
     for cell in cells.values():
-        rows.setdefault(cell.model, {})[cell.learner] = round(cell.f_measure, 4)
+        rows.setdefault(cell.model, {})[cell.learner] = value(cell)
     return rows
+
+
+def _rounded_runs(cell: ScoredCell) -> list[float]:
+    return [round(score, 4) for score in cell.run_scores]
 
 
 def _statistics(cells: Cells, resampling: Bootstrap) -> dict[str, Any]:
@@ -97,8 +95,7 @@ def _write_plots(cells: Cells) -> None:
     bounds: list[list[object]] = [["cell", "iteration", "bound"]]
     scores: list[list[object]] = [["cell", "f_measure"]]
     for name, cell in cells.items():
-        points = read_json(cell.folder / "precision_recall.json")
-        curves += [[name, *point.values()] for point in points]
+        curves += [[name, *point.values()] for point in cell.precision_recall]
         bounds += [[name, *step] for step in enumerate(cell.record.series.get("bound", ()), 1)]
         scores.append([name, cell.f_measure])
     for stem, rows in (("precision_recall", curves), ("bound", bounds), ("f_measure", scores)):

@@ -1,4 +1,4 @@
-"""What a sweep knows of each job."""
+"""The outcome of each job of a sweep."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ FAILED, LEFT_OUT = "FAILED", "left out"
 
 
 def job_name(cell: Cell, swept: dict[str, str]) -> str:
-    """Such as "sig-fl noise.seed=2"."""
+    """Name a job by its method and its other swept values, such as "sig-fl noise.seed=2"."""
     others = (f"{k}={v}" for k, v in swept.items() if k not in ("learner", "model"))
     return " ".join([cell.name, *others])
 
@@ -23,32 +23,32 @@ class Outcome:
 
     cell: Cell
     swept: dict[str, str]
-    label: object  # its `study.value`
+    label: object  # the job's `study.value`
     status: str
-    metrics: dict[str, float]  # empty unless it succeeded
+    metrics: dict[str, float]  # empty unless the job succeeded
     folder: Path
 
     @property
     def name(self) -> str:
-        """The cell's name, and whatever else was swept."""
+        """The method's name, with the other swept values."""
         return job_name(self.cell, self.swept)
 
     @property
     def system(self) -> str:
-        """Its name without what it was tested on."""
+        """The job's name, without the swept values that describe the data set."""
         return job_name(self.cell, {k: v for k, v in self.swept.items() if not is_of_the_data(k)})
 
     @property
     def number(self) -> str:
-        """Its place in the sweep, from 0, which names its folder."""
+        """The job's index in the sweep, from 0, which is also its folder's name."""
         return self.folder.name
 
     @property
     def data(self) -> str:
-        """The data set that it ran on, which is `synthetic` in place of a missing recording."""
+        """The name of the data set that was used: `synthetic` if the recording was missing."""
         return self.scored.data if self.metrics else self.cell.data.name
 
     @cached_property
     def scored(self) -> ScoredCell:
-        """Its results, if it succeeded."""
+        """The job's results, which exist only if it succeeded."""
         return ScoredCell.load(self.folder)

@@ -1,4 +1,4 @@
-"""Cells ranked over several tests, with paired intervals and the verdicts on the claims."""
+"""A ranking of methods over several tests, with paired intervals and verdicts on the claims."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,47 +8,53 @@ from matplotlib.figure import Figure
 from pitchprior.experiment.config.paths import AS_LEARNT
 from pitchprior.experiment.data.dataset import SYNTHETIC
 from pitchprior.experiment.evaluation import paper
-from pitchprior.experiment.reporting import verdicts
-from pitchprior.experiment.reporting.cells import spread
+from pitchprior.experiment.reporting import terms, verdicts
+from pitchprior.experiment.reporting.cells import range_suffix
 from pitchprior.experiment.reporting.comparison import POOLED, Comparison
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import by_model_and_learner
-from pitchprior.experiment.reporting.statistics import (
-    MEASURES,
-    claims,
-    over_tests,
-)
+from pitchprior.experiment.reporting.statistics import MEASURES, claims, over_tests
 from pitchprior.experiment.reporting.tables import Table
 from pitchprior.plots.ranks import comparison_figure
 
 FILE = "ranking.json"
-CONTROL = "untrained"  # the learner that never heard the instrument
+CONTROL = "untrained"  # the learner that reads no audio
 
-Ranking = Mapping[str, Any]  # what FILE holds
+_SUMMARY_NOTES = (
+    terms.FRAME_F,
+    terms.MODELS,
+    f"{terms.LEARNERS} The control, `untrained`, uses nominal harmonics and reads no audio.",
+    "Our settings widen each kernel's spectral peaks and even out their weights. “Kernels as "
+    "learnt” leaves that step out, and so compares the learners themselves.",
+)
+_SCORES_NOTE = "The best method comes first, by the sum of its mean frame F and mean note F."
+_CLAIMS_NOTE = "Over all tests, a verdict stands if most tests give it and none gives another."
+
+Ranking = Mapping[str, Any]  # the content of FILE
 
 
 def rank(comparison: Comparison) -> dict[str, Any]:
-    """Only the data sets that every cell has are used.
+    """Rank the methods, using only the data sets on which all of them ran.
 
-    The result has the `baseline`, `cells` by test, cell and measure, best cell first, and `claims`
-    by test and measure. The test "mean" is that over the sets.
+    The result holds `baseline`; `cells` by test, method and measure, with the best method first;
+    and `claims` by test and measure. The test "mean" is the mean over the data sets.
     """
-    entrants, figures = comparison.jobs, comparison.figures()
-    every = {cell for cell, _ in entrants}
-    sets = [name for name, own in figures.items() if name != POOLED and own.keys() == every]
+    jobs, scores = comparison.jobs, comparison.scores()
+    every = {cell for cell, _ in jobs}
+    sets = [name for name, own in scores.items() if name != POOLED and own.keys() == every]
     if not sets:
         return {"cells": {}, "claims": {}}
     tests = {name: name for name in sets} | {POOLED: POOLED if len(sets) > 1 else sets[0]}
     results = {test: comparison.resampled[name] for test, name in tests.items()}
     order = sorted(results[POOLED], key=lambda cell: -results[POOLED][cell][:, 0].sum())
-    cells = {test: {cell: figures[name][cell] for cell in order} for test, name in tests.items()}
-    for (cell, data), scored in entrants.items():
+    cells = {test: {cell: scores[name][cell] for cell in order} for test, name in tests.items()}
+    for (cell, data), scored in jobs.items():
         if data in sets and scored.draws:
             cells[data][cell]["frame"]["draws"] = scored.draws
 
-    draws = {cell: len(entrants[cell, sets[0]].draws) for cell in order}
-    is_synthetic = any(job.data == SYNTHETIC for job in entrants.values())  # it bears on no claim
-    evidence = [] if is_synthetic else order
+    draws = {cell: len(jobs[cell, sets[0]].draws) for cell in order}
+    is_synthetic = any(job.data == SYNTHETIC for job in jobs.values())
+    evidence = [] if is_synthetic else order  # synthetic audio is no evidence for a claim
     judged = {
         test: {
             measure: claims({cell: each[cell][index] for cell in evidence}, draws)
@@ -63,14 +69,14 @@ def rank(comparison: Comparison) -> dict[str, Any]:
 
 
 def ranking_exhibit(ranking: Ranking) -> Exhibit:
-    """Its tables and figures, with those of the kernels as learnt if it has them."""
+    """Make a ranking's tables and figures, including any for the kernels as learnt."""
     if not ranking["cells"]:
-        excuse = [["No ranking"], ["No data set has results for every cell."]]
-        return Exhibit([Table("The cells, best first", excuse)])
+        rows = [["No ranking"], ["No data set has results for every method."]]
+        return Exhibit([Table("Methods, best first", rows)])
     figures = {"sweep": _figure(ranking)}
     if not ranking.get(AS_LEARNT, {}).get("cells"):
-        return Exhibit(_tables(ranking, "The cells"), figures)
-    parts = {"Kernels as learnt": ranking[AS_LEARNT], "Our recipe": ranking}
+        return Exhibit(_tables(ranking, "Ranking"), figures)
+    parts = {"Kernels as learnt": ranking[AS_LEARNT], "Our settings": ranking}
     tables = [table for title, part in parts.items() for table in _tables(part, title)]
     figures[AS_LEARNT] = _figure(ranking[AS_LEARNT])
     return Exhibit([_summary(parts), *tables], figures)
@@ -81,7 +87,7 @@ def _figure(ranking: Ranking) -> Figure:
 
 
 def _summary(parts: Mapping[str, Ranking]) -> Table:
-    """The paper's models by learner, once for each part."""
+    """Tabulate the mean frame F of the paper's models by learner, for each of the rankings."""
     rows = []
     for title, part in parts.items():
         means = part["cells"][POOLED]
@@ -94,7 +100,8 @@ def _summary(parts: Mapping[str, Ranking]) -> Table:
             }
         )
         rows += [[title, *row] for row in body]
-    return Table("Frame F in percent, as the mean over the tests", [["Recipe", *header], *rows])
+    title = "Frame F in percent, as the mean over the tests"
+    return Table(title, [["Settings", *header], *rows], _SUMMARY_NOTES)
 
 
 def _tables(ranking: Ranking, title: str) -> list[Table]:
@@ -103,27 +110,27 @@ def _tables(ranking: Ranking, title: str) -> list[Table]:
 
 
 def _scores(ranking: Ranking, measure: str, title: str) -> Table:
-    def shown(figures: Mapping[str, Any]) -> str:
-        draws = f" ({spread(figures['draws'])})" if "draws" in figures else ""
-        return f"{figures['f_measure']:.1f}{draws}"
+    def shown(score: Mapping[str, Any]) -> str:
+        return f"{score['f_measure']:.1f}{range_suffix(score.get('draws', ()))}"
 
     tests, baseline = ranking["cells"], ranking["baseline"]
-    rows = [["Cell", *tests, f"Mean less {baseline}"]]
+    rows = [["Method", *tests, f"Difference from {baseline}"]]
     for cell, by_measure in tests[POOLED].items():
         mean = by_measure[measure]
         gap = verdicts.signed(mean["less_baseline"], mean["less_baseline_interval"])
-        figures = (shown(test[cell][measure]) for test in tests.values())
-        rows.append([cell, *figures, "" if cell == baseline else gap])
-    note = "The order is by frame F and note F together. Differences have paired 95 % intervals."
-    return Table(f"{title}: {measure} F in percent", rows, note)
+        entries = (shown(test[cell][measure]) for test in tests.values())
+        rows.append([cell, *entries, "" if cell == baseline else gap])
+    definition = terms.FRAME_F if measure == "frame" else terms.NOTE_F
+    notes = definition, _SCORES_NOTE, f"The last column compares the means. {terms.PAIRED}"
+    return Table(f"{title}: {measure} F in percent", rows, notes)
 
 
 def _claims(tests: Mapping[str, Any], title: str) -> Table:
-    rows = [["Claim", "Test", *verdicts.HEADER, "By note F"]]
+    rows = [["Claim", "Test", *verdicts.HEADER, "Verdict by note F"]]
     for number, claim in enumerate(tests[POOLED]["frame"]):
         for place, (test, by_measure) in enumerate(tests.items()):
             frame, note = (by_measure[measure][number] for measure in MEASURES)
             names = ["" if place else claim["claim"], "all" if test == POOLED else test]
-            rows.append([*names, *verdicts.cells_of(frame), note["verdict"]])
-    overall = "Over all tests, a verdict stands if most give it and none gives another."
-    return Table(f"{title}: the paper's claims, by frame F", rows, f"{verdicts.NOTE}\n{overall}")
+            rows.append([*names, *verdicts.entries_of(frame), note["verdict"]])
+    notes = *verdicts.NOTES, _CLAIMS_NOTE
+    return Table(f"{title}: the paper's claims, by frame F", rows, notes)

@@ -1,4 +1,7 @@
-"""How far each reproduced cell can be trusted: its draws, and other readings of the paper."""
+"""How well each published figure reproduces, over repeated runs and variants of the paper.
+
+A variant, called a reading in the files, is one way to fill in what the paper leaves out.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,7 +16,7 @@ from pitchprior.experiment.config.paths import PAPER
 from pitchprior.experiment.config.sections import Bootstrap
 from pitchprior.experiment.data.dataset import SYNTHETIC
 from pitchprior.experiment.evaluation import paper
-from pitchprior.experiment.reporting import verdicts
+from pitchprior.experiment.reporting import terms, verdicts
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import range_and_count
@@ -24,24 +27,37 @@ from pitchprior.plots.ranks import CellMarks, draws_figure
 
 FILE, CLAIMS_FILE = "readings.json", "claims.json"
 _PAPERS_ORDER = [f"{model}-{learner}" for model in paper.MODELS for learner in paper.LEARNERS]
+_RUNS_NOTES = (
+    f"{terms.FRAME_F} {terms.METHOD}",
+    f"{terms.RUNS} The middle half lies between their quartiles.",
+    f"A published figure is typical if it is within {MARGIN:g} point of the middle half, and "
+    f"within our range if it is within {MARGIN:g} point of the range. It takes "
+    f"{verdicts.MANY_DRAWS} runs to place it outside.",
+)
+_VARIANTS_NOTES = (
+    "A variant is one way to fill in details that the paper leaves out.",
+    "The gap is the distance from the published figure to the range over the runs.",
+    "The last column is frame F at the threshold that best fits the test's own labels, on each "
+    "seed's median run. It shows what the paper's unstated threshold could explain.",
+)
 
-Readings = Mapping[str, Mapping[str, Any]]  # what FILE holds, by cell
+Readings = Mapping[str, Mapping[str, Any]]  # the content of FILE, by method
 
 
 def write_readings(jobs: Sequence[ScoredCell], settings: Bootstrap, folder: Path) -> None:
-    """Write FILE and CLAIMS_FILE. Jobs of one cell and one recipe pool their draws."""
+    """Write FILE and CLAIMS_FILE. Jobs with the same method and recipe pool their runs."""
     sets = {job.data for job in jobs}
     by_cell: dict[str, list[ScoredCell]] = {name: [] for name in _PAPERS_ORDER}
     for job in jobs:
         name = job.name if len(sets) == 1 else f"{job.name} {job.data}"
         by_cell.setdefault(name, []).append(job)
-    cells = {name: _figures(own) for name, own in by_cell.items() if own}
+    cells = {name: _entry(own) for name, own in by_cell.items() if own}
     write_json(folder / FILE, cells)
 
     tallies = {
         name: [np.concatenate(each) for each in zip(*(job.tallies for job in defaults))]
         for name in _PAPERS_ORDER
-        if (defaults := _under_the_recipe(by_cell[name]))
+        if (defaults := _with_authors_settings(by_cell[name]))
     }
     frames = {name: values[0] for name, values in bootstrap(tallies, settings).items()}
     judged = claims(frames, {name: len(cell["draws"]) for name, cell in cells.items()})
@@ -49,7 +65,7 @@ def write_readings(jobs: Sequence[ScoredCell], settings: Bootstrap, folder: Path
 
 
 def readings_exhibit(folder: Path) -> Exhibit:
-    """The tables and the figure of what `write_readings` wrote."""
+    """Make the tables and the figure from the files that `write_readings` wrote."""
     cells: Readings = read_json(folder / FILE)
     judged: list[Claim] = read_json(folder / CLAIMS_FILE)["claims"]
     marks = {
@@ -62,29 +78,29 @@ def readings_exhibit(folder: Path) -> Exhibit:
         for name, cell in cells.items()
     }
     tables = [
-        _draws_table(cells),
-        verdicts.claims_table("The paper's claims, on all these draws", judged),
+        _runs_table(cells),
+        verdicts.claims_table("The paper's claims, over all these runs", judged),
         _seeds_table(cells),
-        _readings_table(cells),
+        _variants_table(cells),
     ]
     return Exhibit(tables, {"sweep": draws_figure(marks)})
 
 
-def _under_the_recipe(jobs: Sequence[ScoredCell]) -> list[ScoredCell]:
+def _with_authors_settings(jobs: Sequence[ScoredCell]) -> list[ScoredCell]:
     return [job for job in jobs if job.record.params["recipe"] == PAPER]
 
 
 def _draws(jobs: Sequence[ScoredCell]) -> list[float]:
-    return [round(score, 4) for job in jobs for score in job.draws or [job.f_measure]]
+    return [round(score, 4) for job in jobs for score in job.run_scores]
 
 
-def _figures(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
-    """One cell's entry in FILE."""
-    defaults = _under_the_recipe(jobs)
+def _entry(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
+    """Summarise one method's jobs as its entry in FILE."""
+    defaults = _with_authors_settings(jobs)
     by_label = defaultdict(list)
     for job in sorted(jobs, key=lambda job: job not in defaults):
         by_label[job.record.tags.get(LABEL, job.record.params["recipe"])].append(job)
-    readings = {label: _reading(own) for label, own in by_label.items()}
+    readings = {label: _variant(own) for label, own in by_label.items()}
     scores = [*_draws(jobs), *(each["at_best_threshold"] for each in readings.values())]
     draws, published = _draws(defaults), defaults[0].published if defaults else None
     return {
@@ -92,7 +108,7 @@ def _figures(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
         "all_on": round(jobs[0].record.metrics["all_on_f_measure"], 4),
         "default": median(draws) if draws else None,
         "rounding": [min(draws), max(draws)] if draws else [],
-        "verdict": verdicts.reach(published, draws) if published else None,
+        "verdict": verdicts.judge_published(published, draws) if published else None,
         "draws": draws,
         "by_seed": {
             job.record.params["draws"]["seed"]: round(job.f_measure, 4)
@@ -105,57 +121,53 @@ def _figures(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
     }
 
 
-def _reading(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
-    """The paper gives no threshold. So the best one for the test is a reading too, of each."""
+def _variant(jobs: Sequence[ScoredCell]) -> dict[str, Any]:
+    """Summarise one variant's jobs, also at their best threshold, since the paper states none."""
 
     def at_best_threshold(job: ScoredCell) -> float:
-        curve = read_json(job.folder / "precision_recall.json")
-        return max([job.f_measure, *(point["f_measure"] for point in curve)])
+        return max([job.f_measure, *(point["f_measure"] for point in job.precision_recall)])
 
     return {
-        "is_other": not _under_the_recipe(jobs),
+        "is_other": not _with_authors_settings(jobs),
         "f_measure": median(_draws(jobs)),
         "draws": _draws(jobs),
         "at_best_threshold": round(median(map(at_best_threshold, jobs)), 4),
     }
 
 
-def _draws_table(cells: Readings) -> Table:
-    rows = [["Cell", "Published", "Median", "Middle half", "Range", "Draws", "Published is"]]
+def _runs_table(cells: Readings) -> Table:
+    rows = [["Method", "Published", "Median", "Middle half", "Range", "Runs", "Published figure"]]
     for name, cell in cells.items():
         if draws := cell["draws"]:
             middle = np.percentile(draws, [25, 75]).tolist() if len(draws) > 1 else []
             published = f"{cell['published']:.2f}" if cell["published"] else "-"
-            figures = f"{cell['default']:.2f}", range_and_count(middle)[0], *range_and_count(draws)
-            rows.append([name.upper(), published, *figures, cell["verdict"] or "-"])
-    note = (
-        f"A published figure is typical within {MARGIN:g} point of the middle half of the draws, "
-        f"and possible within {MARGIN:g} point of their range.\nIt is out of reach if it is "
-        f"further from all of {verdicts.MANY_DRAWS} or more."
-    )
-    return Table("Frame F in percent, under the authors' recipe", rows, note)
+            entries = f"{cell['default']:.2f}", range_and_count(middle)[0], *range_and_count(draws)
+            verdict = verdicts.IN_WORDS.get(cell["verdict"], "-")
+            rows.append([name.upper(), published, *entries, verdict])
+    return Table("Frame F in percent, with the authors' settings", rows, _RUNS_NOTES)
 
 
 def _seeds_table(cells: Readings) -> Table:
     seeds = list(dict.fromkeys(seed for cell in cells.values() for seed in cell["by_seed"]))
-    rows = [["Cell", *(f"Seed {seed}" for seed in seeds), "Widest gap"]]
+    rows = [["Method", *(f"Seed {seed}" for seed in seeds), "Largest difference"]]
     for name, cell in cells.items():
         if len(found := cell["by_seed"]) > 1:
-            figures = (f"{found[seed]:.1f}" if seed in found else "-" for seed in seeds)
-            rows.append([name.upper(), *figures, f"{np.ptp([*found.values()]):.1f}"])
-    return Table("What `make reproduce` gives with each draws.seed", rows)
+            entries = (f"{found[seed]:.1f}" if seed in found else "-" for seed in seeds)
+            rows.append([name.upper(), *entries, f"{np.ptp([*found.values()]):.1f}"])
+    return Table("Frame F in percent from `pitchprior reproduce`, for each draws.seed", rows)
 
 
-def _readings_table(cells: Readings) -> Table:
-    header = ["Cell", "Published", "Reading", "Median", "Range", "Draws"]
-    rows = [[*header, "Range misses it by", "At the best threshold"]]
+def _variants_table(cells: Readings) -> Table:
+    rows = [
+        ["Method", "Published", "Variant", "Median", "Range", "Runs", "Gap", "Best threshold F"]
+    ]
     for name, cell in cells.items():
         published = cell["published"]
         start = [name.upper(), f"{published:.2f}" if published else "-"]
         for label, each in cell["readings"].items():
-            figures = f"{each['f_measure']:.2f}", *range_and_count(each["draws"])
-            gap = f"{verdicts.miss(published, each['draws']):.1f}" if published else "-"
-            rows.append([*start, label, *figures, gap, f"{each['at_best_threshold']:.2f}"])
+            entries = f"{each['f_measure']:.2f}", *range_and_count(each["draws"])
+            gap = f"{verdicts.distance_outside(published, each['draws']):.1f}" if published else "-"
+            variant = label if each["is_other"] else "The authors' settings"
+            rows.append([*start, variant, *entries, gap, f"{each['at_best_threshold']:.2f}"])
             start = ["", ""]
-    note = "The best threshold is that for the test's own labels, on each seed's median draw."
-    return Table("Frame F in percent, under each reading of the paper", rows, note)
+    return Table("Frame F in percent, for each variant of the paper", rows, _VARIANTS_NOTES)

@@ -1,4 +1,4 @@
-"""The figures, and one HTML page that holds them with the tables and the audio."""
+"""The report stage: figures, tables and separated audio, and one HTML page that holds them all."""
 
 import base64
 import io
@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 import numpy as np
 import soundfile
+from matplotlib.figure import Figure
 
 from pitchprior.core.arrays import Array
 from pitchprior.core.audio import RATE
@@ -33,27 +34,33 @@ from pitchprior.plots import curves, rolls, spectra
 from pitchprior.plots.style import save
 
 _CAPTIONS = {
-    "grid": "Each cell's F-measure: published, in every draw of the authors' recipe, and ours. "
-    "The draws differ only by rounding, which that recipe magnifies.",
-    "rolls_paper": "The truth, and the piano roll of each cell's median draw under the authors' "
-    "recipe, with misses and false alarms marked.",
-    "rolls": "The same under our recipe.",
-    "note": "An isolated note: its waveform and its spectrum.",
-    "kernels": "Each learner's spectral density over the note's spectrum.",
-    "posterior": "Each pitch's activation, and its separated source with a 95 % credible band.",
-    "precision_recall": "Precision against recall, as a plain threshold on the level moves.",
-    "readings": "Every draw of the authors' recipe on the paper's guitar, and the other readings.",
-    "ranking": "Kernels from one take of nine pitches, and chords from another, under our recipe.",
-    "ranking_as_learnt": "The same with the kernels as they were learnt.",
+    "grid": "Each method's frame F-measure: as published, in every repeated run with the authors' "
+    "settings, and with our settings.",
+    "rolls_paper": "The true piano roll, and each method's in its median run with the authors' "
+    "settings. Misses and false alarms are marked.",
+    "rolls": "The true piano roll, and each method's with our settings. Misses and false alarms "
+    "are marked.",
+    "note": "The waveform and the spectrum of one isolated note.",
+    "kernels": "The spectral density of each learner's kernel, over that note's spectrum.",
+    "posterior": "Left: each pitch's activation φ, which is its loudness envelope, with the true "
+    "notes shaded. Right: the pitch's separated audio, with a 95 % credible band.",
+    "precision_recall": "Frame precision against recall, as a threshold on each pitch's level "
+    "varies.",
+    "readings": "Every repeated run with the authors' settings on the paper's guitar recording, "
+    "and the median of each variant. A variant fills in details that the paper leaves out.",
+    "ranking": "Each method's difference from the baseline, with our settings. Kernels are learnt "
+    "from one take of nine pitches, and tested on chords mixed from another take.",
+    "ranking_as_learnt": "The same comparison with the kernels as learnt, without our widening of "
+    "their spectral peaks and evening of their weights.",
 }
 
 
 def write_report(recipes: Sequence[str], root: Path) -> None:
-    """From the files of the compare stage: the figures, tables and sources, and the two pages."""
+    """Write report.html and grid.md, and also each figure, table and source as its own file."""
     dataset, grids = Dataset.load(paths.DATASET), read_grids(recipes)
     (separated,) = load_outputs(paths.SEPARATED)
     assert isinstance(separated, Inference)
-    drawn, tables = _draw_figures(dataset, separated, grids), _tables(grids)
+    figures, tables = _figures(dataset, separated, grids), _tables(grids)
     scores, origin = grid.grid_table(grids), _origin(root)
     write_text(paths.GRID_TEX, as_latex([scores]))
     for name, table in tables.items():
@@ -73,7 +80,7 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
         headline=headline,
         details=tables.values(),
         slow_results=[*_slow_results()],
-        figures=[(_CAPTIONS[name], _base64(_figure(name).read_bytes())) for name in drawn],
+        figures=[_save_figure(name, figure) for name, figure in figures.items()],
         sounds={name: _base64(_wav(gain * samples)) for name, samples in sounds.items()},
     )
     write_text(paths.PAGE, page)
@@ -83,25 +90,21 @@ def write_report(recipes: Sequence[str], root: Path) -> None:
 
 
 def _tables(grids: Grids) -> dict[str, Table]:
-    """All but the grid, by the stems of their files."""
+    """Make every table except the main grid, keyed by its file name without a suffix."""
     ours = read_json(paths.STATISTICS)
-    theirs = ours["reproduced"]
+    theirs, title = ours["reproduced"], "The paper's claims, with"
     return {
-        "claims_paper": claims_table("The paper's claims, under its recipe", theirs["claims"]),
-        "claims": claims_table("The paper's claims, under our recipe", ours["claims"]),
+        "claims_paper": claims_table(f"{title} {grid.SETTINGS[paths.PAPER]}", theirs["claims"]),
+        "claims": claims_table(f"{title} {grid.SETTINGS[paths.OURS]}", ours["claims"]),
         "beyond_paper": grid.beyond_table(grids[paths.OURS]),
         "separation": grid.separation_table(read_json(paths.SEPARATION)["si_sdr_db"]),
-        "cells_paper": grid.details_table(
-            "Every cell, under the authors' recipe", grids[paths.PAPER], theirs["intervals"]
-        ),
-        "cells": grid.details_table(
-            "Every cell, under our recipe", grids[paths.OURS], ours["intervals"]
-        ),
+        "cells_paper": grid.details_table(paths.PAPER, grids[paths.PAPER], theirs["intervals"]),
+        "cells": grid.details_table(paths.OURS, grids[paths.OURS], ours["intervals"]),
     }
 
 
 def _origin(root: Path) -> str:
-    """A sentence that names the code."""
+    """Return a sentence that identifies the code by its git commit or its checksum."""
     tags, changes = describe_code(root)
     if commit := tags.get(COMMIT):
         return f"Computed at commit {commit}{', with uncommitted changes' if changes else ''}."
@@ -110,21 +113,20 @@ def _origin(root: Path) -> str:
 
 
 def _slow_results() -> Iterator[dict[str, object]]:
-    """Those of `make readings` and `make ranking`, from their metrics, which git holds."""
+    """Yield the sections for `make readings` and `make ranking`, whose metrics a clone holds."""
     if (paths.READINGS / readings.FILE).exists():
         exhibit = readings.readings_exhibit(paths.READINGS)
-        yield _section("Many draws, and other readings of the paper", exhibit, paths.READINGS)
+        yield _section("Repeated runs, and variants of the paper", exhibit, paths.READINGS)
     if (file := paths.RANKING / ranking.FILE).exists():
         exhibit = ranking.ranking_exhibit(read_json(file))
-        yield _section("The chord test, which can rank the methods", exhibit, paths.RANKING)
+        yield _section("Ranking the methods on a harder test of chords", exhibit, paths.RANKING)
 
 
 def _section(title: str, exhibit: Exhibit, folder: Path) -> dict[str, object]:
-    pictures = []
-    for stem, figure in exhibit.figures.items():
-        target = _figure(folder.name if stem == "sweep" else f"{folder.name}_{stem}")
-        save(figure, target, target.with_suffix(".pdf"))
-        pictures.append((_CAPTIONS[target.stem], _base64(target.read_bytes())))
+    pictures = [
+        _save_figure(folder.name if stem == "sweep" else f"{folder.name}_{stem}", figure)
+        for stem, figure in exhibit.figures.items()
+    ]
     write_text(paths.TABLES / f"{folder.name}.tex", as_latex(exhibit.tables))
     return {
         "title": title,
@@ -135,22 +137,19 @@ def _section(title: str, exhibit: Exhibit, folder: Path) -> dict[str, object]:
     }
 
 
-def _draw_figures(dataset: Dataset, separated: Inference, grids: Grids) -> list[str]:
-    """Returns their names, in the order of the page."""
+def _figures(dataset: Dataset, separated: Inference, grids: Grids) -> dict[str, Figure]:
+    """Draw the grid's figures, keyed by name in the order of the page."""
     (recording,), (truth,) = dataset.recordings, Truth.load(paths.TRUTH).notes
     ours, (pitch, samples) = grids[paths.OURS], next(iter(dataset.isolated.items()))
     figures = {"grid": grid.grid_figure(grids)}
     for name, cells in (("rolls_paper", grids[paths.PAPER]), ("rolls", ours)):
-        found = {
-            key: rolls_of(
-                recording, truth, read_notes(c.folder / "notes.csv"), c.record.params["test"]
-            )
-            for key, c in cells.items()
-        }
+        found = {}
+        for key, cell in cells.items():
+            notes = read_notes(cell.folder / "notes.csv")
+            found[key] = rolls_of(recording, truth, notes, cell.record.params["test"])
         if found:
-            figures[name] = rolls.grid_figure(
-                found, truth, len({c.learner for c in cells.values()})
-            )
+            learners = {cell.learner for cell in cells.values()}
+            figures[name] = rolls.grid_figure(found, truth, len(learners))
     kernels = {
         cell.learner.upper(): Instrument.load(cell.folder / "kernels.json").kernels[pitch]
         for cell in ours.values()
@@ -159,15 +158,16 @@ def _draw_figures(dataset: Dataset, separated: Inference, grids: Grids) -> list[
     figures["kernels"] = spectra.kernels_figure(samples, RATE, pitch, kernels)
     figures["posterior"] = curves.posterior_figure(separated.posterior, separated.pitches, truth)
     if ours:
-        points = {name: read_json(c.folder / "precision_recall.json") for name, c in ours.items()}
+        points = {name: cell.precision_recall for name, cell in ours.items()}
         figures["precision_recall"] = curves.precision_recall_figure(points)
-    for name, figure in figures.items():
-        save(figure, _figure(name), _figure(name).with_suffix(".pdf"))
-    return list(figures)
+    return figures
 
 
-def _figure(name: str) -> Path:
-    return paths.FIGURES / f"{name}.png"
+def _save_figure(name: str, figure: Figure) -> tuple[str, str]:
+    """Save a figure as PNG and PDF. Return its caption, and the PNG in base 64 for the page."""
+    png = paths.FIGURES / f"{name}.png"
+    save(figure, png, png.with_suffix(".pdf"))
+    return _CAPTIONS[name], _base64(png.read_bytes())
 
 
 def _wav(samples: Array) -> bytes:

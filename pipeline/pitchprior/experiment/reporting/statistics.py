@@ -1,7 +1,8 @@
-"""Bootstrap intervals of the cells, and a verdict on each of the paper's claims."""
+"""Bootstrap intervals of the scores, and a verdict on each of the paper's claims."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,24 +12,24 @@ from pitchprior.core.notes import FRAME_S
 from pitchprior.experiment.config.sections import Bootstrap
 from pitchprior.experiment.evaluation import paper
 
-MEASURES = ("frame", "note")  # an axis of tallies, and the first of what `bootstrap` returns
-# Points of F that count as no difference. The paper's least gap between SIG and SOF is 1.53.
+MEASURES = ("frame", "note")  # the order along an axis of tallies and of `bootstrap`'s output
+# Differences in F up to this count as none. The paper's smallest gap of SIG over SOF is 1.53.
 MARGIN = 1.0
-# With fewer, a verdict is luck: five draws all fall on one side of their median once in 16 times.
+# Fewer runs leave a verdict to luck: even five fall on one side of the true median once in 16.
 ENOUGH_DRAWS = 5
 SUPPORTED, CONTRADICTED, TIED, UNDECIDED = "supported", "contradicted", "tied", "not decided"
-# By default a recording is cut into this many blocks, each from a part of a note to a few chords.
+# By default a recording is cut into about 28 blocks, of between part of a note and a few chords.
 _BLOCKS, _BLOCK_S = 28, (0.5, 3.0)
 
 Claim = dict[str, Any]
 
 
 def bootstrap(tallies: Mapping[str, Sequence[Array]], settings: Bootstrap) -> dict[str, Array]:
-    """Each cell's F-measures, [MEASURES, 1 + resamples]: as measured, and then resampled.
+    """Return each cell's F-measures as [MEASURES, 1 + resamples], with the measured ones first.
 
-    A cell has tallies for each recording, [draws, MEASURES, 3, frames], and a draw's F is their
-    mean. As measured, F is the median of the draws. A resample takes blocks of time and one draw,
-    so an interval covers both. All cells share the resamples, so their differences are paired.
+    `tallies` holds an array [runs, MEASURES, 3, frames] for each cell and recording. A run's F is
+    the mean over the recordings, and the measured F is the median over the runs. Each resample
+    picks blocks of time and one run. All cells share the resamples, so differences are paired.
     """
     random = np.random.default_rng(settings.seed)
     by_recording: dict[str, list[Array]] = {cell: [] for cell in tallies}
@@ -42,30 +43,30 @@ def bootstrap(tallies: Mapping[str, Sequence[Array]], settings: Bootstrap) -> di
             blocks = np.add.reduceat(counts.astype(int), starts, axis=-1)
             hits, true, found = np.moveaxis(blocks @ weights.T, -2, 0)
             scores = 200 * hits / np.maximum(true + found, 1)
-            # A resample with no note at all has no F, so it takes the measured one.
+            # F is undefined for a resample without notes, so the measured F is used.
             by_recording[cell].append(np.where(true + found, scores, scores[..., :1]))
-    places = random.random(settings.draws)  # of each resample's draw, between the first and last
+    places = random.random(settings.draws)  # in [0, 1): they choose each resample's run
 
-    def over_draws(recordings: list[Array]) -> Array:
+    def over_runs(recordings: list[Array]) -> Array:
         scores = np.mean(recordings, axis=0).reshape(-1, len(MEASURES), 1 + settings.draws)
         chosen = (places * len(scores)).astype(int)
         resampled = scores[chosen, :, 1 + np.arange(settings.draws)].T
         return np.column_stack([np.median(scores[..., 0], axis=0), resampled])
 
-    return {cell: over_draws(each) for cell, each in by_recording.items()}
+    return {cell: over_runs(each) for cell, each in by_recording.items()}
 
 
 def interval(values: Array) -> list[float]:
-    """The 95 % interval of one row of `bootstrap`."""
+    """Return the 95 % interval of one row of `bootstrap`'s output."""
     return np.percentile(values[1:], [2.5, 97.5]).tolist()
 
 
 def claims(f_measures: Mapping[str, Array], draws: Mapping[str, int] | None = None) -> list[Claim]:
-    """The verdicts on the claims for which all the cells are there.
+    """Judge each of the paper's claims for which all the required cells are present.
 
     Args:
-        f_measures: one row of `bootstrap` for each cell.
-        draws: how many each cell has. One that does not magnify rounding has none, and needs none.
+        f_measures: one row of `bootstrap`'s output for each cell.
+        draws: each cell's number of repeated runs, or 0 if its solver needs no repeats.
     """
     judged = []
     for judge, models in _CLAIMS:
@@ -73,19 +74,19 @@ def claims(f_measures: Mapping[str, Array], draws: Mapping[str, int] | None = No
         if not all(name in f_measures for row in names for name in row):
             continue
         claim = judge(np.array([[f_measures[name] for name in row] for row in names]))
-        scant = [
+        too_few = [
             model.upper()
             for model, row in zip(models, names)
             if any(0 < (draws or {}).get(name, 0) < ENOUGH_DRAWS for name in row)
         ]
-        if scant:
-            claim |= {"verdict": UNDECIDED, "reason": f"too few draws of {', '.join(scant)}"}
+        if too_few:
+            claim |= {"verdict": UNDECIDED, "reason": f"too few draws of {', '.join(too_few)}"}
         judged.append(claim)
     return judged
 
 
 def over_tests(on_mean: Claim, on_each: Sequence[Claim]) -> Claim:
-    """`on_mean` with the verdict that the tests bear out, since one test can carry a mean.
+    """Replace the verdict on the mean, which one test can dominate, by that of the single tests.
 
     A verdict stands if most tests give it, and none gives another.
     """
@@ -102,7 +103,7 @@ def over_tests(on_mean: Claim, on_each: Sequence[Claim]) -> Claim:
 
 
 def _learner_against_model(grid: Array, rival: str = "model") -> Claim:
-    """`grid` is [models, learners, 1 + resamples]."""
+    """Judge whether the learner matters more. `grid` is F as [models, learners, 1 + resamples]."""
     learners, models = np.ptp(grid, axis=1).mean(axis=0), np.ptp(grid, axis=0).mean(axis=0)
     low, high = interval(learners - models)
     if low > MARGIN:
@@ -119,12 +120,8 @@ def _learner_against_model(grid: Array, rival: str = "model") -> Claim:
     }
 
 
-def _learner_against_link(grid: Array) -> Claim:
-    return _learner_against_model(grid, rival="link")
-
-
 def _sof_against_sig(grid: Array) -> Claim:
-    """A tie bears this claim out, and so does any gain below the margin."""
+    """Judge whether SOF fails to beat SIG. A tie or a gain within the margin supports that."""
     sig, sof = grid.mean(axis=1)
     low, high = interval(sof - sig)
     return {
@@ -144,9 +141,9 @@ def _difference(sides: Mapping[str, Array]) -> dict[str, Any]:
     }
 
 
-# The last is the first without LOO, as the paper's abstract words it.
-_CLAIMS = (
+# Each claim's test, and the models that it compares. The third is as in the paper's abstract.
+_CLAIMS: Sequence[tuple[Callable[[Array], Claim], Sequence[str]]] = (
     (_learner_against_model, ("sig", "sof", "loo")),
     (_sof_against_sig, ("sig", "sof")),
-    (_learner_against_link, ("sig", "sof")),
+    (partial(_learner_against_model, rival="link"), ("sig", "sof")),
 )

@@ -1,4 +1,4 @@
-"""What the terminal shows of reports/grid.md."""
+"""The summary that the terminal shows, which is the first part of reports/grid.md."""
 
 from pathlib import Path
 
@@ -8,6 +8,6 @@ DETAILS = "## Details\n"  # the terminal stops at this heading
 
 
 def read_summary(file: Path) -> str:
-    """The part of `file` before its details, and where to find the rest."""
+    """Return the part of `file` before its details, with a pointer to the full report."""
     text = file.read_text(encoding="utf-8").partition(DETAILS)[0]
-    return f"\n{text}The figures, the intervals and the audio are in {paths.PAGE}"
+    return f"\n{text}The full report, with figures, intervals and audio, is in {paths.PAGE}"

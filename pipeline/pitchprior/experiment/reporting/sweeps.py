@@ -1,4 +1,4 @@
-"""A sweep's tables and pictures. `study.plot` chooses their kind."""
+"""The tables and figures at the end of a sweep. `study.plot` chooses their kind."""
 
 import re
 from collections import defaultdict
@@ -8,10 +8,10 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from pitchprior.core.console import warn
-from pitchprior.core.files import read_json, write_json
+from pitchprior.core.files import write_json
 from pitchprior.experiment.config.paths import OURS, PAPER
 from pitchprior.experiment.config.sections import Bootstrap, SweepOptions
-from pitchprior.experiment.reporting import comparison, exhibit, ranking, readings
+from pitchprior.experiment.reporting import comparison, exhibit, ranking, readings, terms
 from pitchprior.experiment.reporting.exhibit import Exhibit
 from pitchprior.experiment.reporting.grid import grid_figure, grid_table, range_and_count
 from pitchprior.experiment.reporting.naming import data_sets_of
@@ -33,12 +33,12 @@ _METRICS = ("f_measure", "precision", "recall", "chords_f_measure", "note_f_meas
 def report_sweep(
     outcomes: Sequence[Outcome], options: SweepOptions, resampling: Bootstrap, folder: Path
 ) -> str:
-    """Writes some of FILES to `folder`, and returns the tables."""
+    """Write those of FILES that apply to `folder`, and return the tables as Markdown."""
     write_csv(folder / "sweep.csv", _jobs_csv(outcomes))
     done = [each for each in outcomes if each.metrics]
     shown = _exhibit(done, options, resampling, folder) if done else Exhibit([])
     missing = ([each.number, each.name, each.status] for each in outcomes if not each.metrics)
-    failures = Table("Jobs with no results", [["job", "name", "status"], *missing])
+    failures = Table("Jobs with no results", [["Job", "Name", "Status"], *missing])
     return Exhibit([*shown.tables, failures], shown.figures).write(folder)
 
 
@@ -48,13 +48,13 @@ def _exhibit(
     jobs = [each.scored for each in done]
     data_sets = data_sets_of(jobs)
     names = list(zip((each.system for each in done), data_sets))
-    named = {  # two jobs that differ only in their data may have the same labels
+    named = {  # jobs that differ only in their data options may get the same name
         name if names.count(name) == 1 else (f"{each.name} (job {each.number})", name[1]): job
         for name, each, job in zip(names, done, jobs)
     }
     baseline = options.baseline
     if baseline and baseline not in (system for system, _ in named):
-        warn(f"study.baseline={baseline} has no results, so the first system takes its place.")
+        warn(f"study.baseline={baseline} has no results, so the first system is the baseline.")
         baseline = None
     compared = comparison.Comparison.of(named, baseline, resampling)
     write_csv(folder / comparison.CSV, compared.csv())
@@ -74,7 +74,7 @@ def _exhibit(
             grids = {OURS: {}, PAPER: {job.name: job.scored for job in done}}
             shown = Exhibit([grid_table(grids)], {"sweep": grid_figure(grids)})
         case "precision_recall":
-            curves = {each.name: read_json(each.folder / "precision_recall.json") for each in done}
+            curves = {each.name: each.scored.precision_recall for each in done}
             shown = Exhibit(shown.tables, {"sweep": precision_recall_figure(curves)})
         case "f_measure" if axis := _numeric_key(done):
             shown = Exhibit(shown.tables, {"sweep": _lines(done, axis, options.label)})
@@ -99,32 +99,32 @@ def _jobs_csv(outcomes: Sequence[Outcome]) -> list[list[object]]:
 def _ladder(done: Sequence[Outcome]) -> Exhibit:
     steps = [str(each.label or " ".join(each.swept.values()) or each.name) for each in done]
     cells, seconds = [each.scored for each in done], [each.metrics["train_s"] for each in done]
-    rows = [["Step", "Frame F", "Range", "Draws", "Change", "One inference (s)"]]
+    rows = [["Step", "Frame F", "Range over runs", "Runs", "Change", "One inference (s)"]]
     for step, cell, before, time in zip(steps, cells, [cells[0], *cells], seconds):
         change = f"{cell.f_measure - before.f_measure:+z.2f}"
         figures = f"{cell.f_measure:.2f}", *range_and_count(cell.draws)
         rows.append([step, *figures, change, f"{time:.1f}"])
     tested = (f"{job.cell.name} on {job.data} ({job.scored.test})" for job in done)
-    scores = [cell.draws or [cell.f_measure] for cell in cells]
-    table = Table(f"Step by step: {', '.join(dict.fromkeys(tested))}", rows)
+    scores = [cell.run_scores for cell in cells]
+    notes = f"{terms.FRAME_F} Change is its difference from the step above.", terms.RUNS
+    table = Table(f"Step by step: {', '.join(dict.fromkeys(tested))}", rows, notes)
     return Exhibit([table], {"sweep": ladder_figure(steps, scores, seconds)})
 
 
 def _numeric_key(done: Sequence[Outcome]) -> str | None:
-    """The first swept key whose values are all numbers. A line may join only such values."""
+    """Return the first swept key whose values are all numbers, for a plot's horizontal axis."""
     keys = sorted(done[0].swept, key=lambda key: key != "study.value")
     is_number = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?").fullmatch
     return next((key for key in keys if all(is_number(job.swept[key]) for job in done)), None)
 
 
 def _lines(done: Sequence[Outcome], axis: str, label: str | None) -> Figure:
-    """The swept key `axis` runs along the axis, and the others name the lines."""
+    """Plot frame F against the swept key `axis`, with a line for each set of other values."""
     tests_differ = len({job.scored.test for job in done}) > 1
     series: dict[str, dict[str, list[float]]] = defaultdict(dict)
     for job in done:
         others = {key: value for key, value in job.swept.items() if key != axis}
         if tests_differ and "model" in others:
             others["model"] += f" ({job.scored.record.params['pitches']} pitches)"
-        scores = job.scored.draws or [job.scored.f_measure]
-        series[" ".join(others.values())][job.swept[axis]] = scores
+        series[" ".join(others.values())][job.swept[axis]] = job.scored.run_scores
     return sweep_figure(series, label or axis)

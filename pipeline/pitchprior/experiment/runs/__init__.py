@@ -1,1 +1,1 @@
-"""The steps in a row: as a job, as a sweep, or as DVC's grid."""
+"""Running, logging and comparing jobs and sweeps."""

@@ -1,4 +1,4 @@
-"""`pitchprior compare`: any jobs' or sweeps' folders, side by side."""
+"""`pitchprior compare`: a comparison of the results in the folders of any jobs or sweeps."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -43,7 +43,7 @@ def compare(folders: Sequence[Path], baseline: str | None, output: Path, overwri
 
 
 def _jobs_in(folder: Path) -> list[ScoredCell]:
-    """The finished ones in and under it. A sweep's are in the order of their numbers."""
+    """Load the finished jobs in and under `folder`, with a sweep's jobs in numerical order."""
     places = [file.parent for file in folder.rglob(TALLIES) if file.with_name(RECORD).exists()]
     if not places:
         raise PitchpriorError(
@@ -55,6 +55,6 @@ def _jobs_in(folder: Path) -> list[ScoredCell]:
             _ = job.tallies, job.name, job.test, job.f_measure
         except (OSError, ValueError, KeyError, EOFError, BadZipFile) as error:
             raise PitchpriorError(
-                f"{job.folder}: its results are damaged. Run it again."
+                f"{job.folder}: its results are damaged. Run the job again."
             ) from error
     return jobs

@@ -1,8 +1,8 @@
-"""One cell from audio to scores, outside DVC: alone, or as a job of a sweep."""
+"""A job: one cell run from audio to scores outside DVC, alone or as part of a sweep."""
 
 import os
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +21,7 @@ from pitchprior.experiment.reuse import prepared
 from pitchprior.experiment.tracking.model_folder import DATA, MANIFEST, REQUIREMENTS
 from pitchprior.experiment.tracking.provenance import PATCH, describe_code, write_patch
 from pitchprior.experiment.tracking.record import LABEL, MODEL, RECORD, Record
+from pitchprior.experiment.tracking.run_names import run_name
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
 from pitchprior.io.destination import Claim, Destination
 from pitchprior.io.writers import write_wav
@@ -30,13 +31,13 @@ from pitchprior.plots.transcription import transcription_figure
 from pitchprior.transcription.inference import save_activations
 
 ERROR, METRICS = "error.json", "metrics.json"
-VOUCHERS = (RECORD, METRICS)  # they vouch for the files beside them, and so appear last
+COMPLETION_FILES = (RECORD, METRICS)  # written last, since they mark the job as finished
 _FILES = (*results.FILES, "params.json", "activations.npz", "posterior.png", PATCH, ERROR)
 _MODEL_FILES = [(MODEL, each) for each in (MANIFEST, REQUIREMENTS, f"{DATA}/**/[!.]*")]
 
 
 def destination_of(folder: Path, root: Path, inputs: Iterable[Path] = ()) -> Destination:
-    """The folder of a job or a sweep. It refuses one that DVC would overwrite."""
+    """Return where a job or a sweep writes. A folder that DVC would overwrite is refused."""
     owned = (
         folder.resolve().is_relative_to(root / own) for own in (paths.ARTIFACTS, paths.REPORTS)
     )
@@ -50,19 +51,21 @@ def run_job(
     folder: Path,
     tracking: Tracking,
     options: SweepOptions,
-    name: str = "",
+    overrides: Mapping[str, str] | None = None,
     parent: str | None = None,
 ) -> Record:
-    """Write the cell's results to `folder`, and log them as a run.
+    """Run the cell, write its results to `folder`, and log them as an MLflow run.
 
-    A job with a `parent` goes on without MLflow: the server was there when the sweep began.
+    The run is named after the command line's `overrides`, given by config key. `parent` is the key
+    of the job's sweep. A sweep's job goes on if the tracking server has failed since the start.
     """
     destination_of(folder, root := cell.data.root)
     tags, patch = describe_code(root)
     if options.value is not None:
         tags[LABEL] = str(options.value)
-    names = {"learner": cell.learner.name, "model": cell.model.name, "data": cell.data.name}
-    run = Record(name or cell.name, uuid.uuid4().hex, names, tags=tags, parent=parent)
+    params = {group: getattr(cell, group).name for group in ("learner", "model", "data")}
+    params["recipe"] = cell.recipe
+    run = Record(run_name(params, overrides), uuid.uuid4().hex, params, tags=tags, parent=parent)
     try:
         tracker = Tracker(tracking, root)
         tracker.start(run)
@@ -73,9 +76,14 @@ def run_job(
     try:
         with _claim(cell, folder).writing() as scratch:
             record = _compute(cell, scratch, options)
-            files = [*record.files, *write_patch(scratch, patch)]
-            record = replace(record, name=name or record.name, key=run.key, parent=parent)
-            record = replace(record, tags={**record.tags, **tags}, files=files)
+            record = replace(
+                record,
+                name=run_name(record.params, overrides),  # the data may have become synthetic
+                key=run.key,
+                parent=parent,
+                tags={**record.tags, **tags},
+                files=[*record.files, *write_patch(scratch, patch)],
+            )
             record.save(scratch)
             write_json(scratch / METRICS, record.metrics)
     except BaseException as error:
@@ -90,30 +98,31 @@ def run_job(
     try:
         (tracker or Tracker(tracking, root)).log(record, folder)
     except TrackingError as error:
-        warn(f"{error} Later, `pitchprior track --results {folder}` logs this job.")
+        warn(f"{error} To log this job later, run `pitchprior track --results {folder}`.")
     return record
 
 
 def _claim(cell: Cell, folder: Path) -> Claim:
-    """All that a job may write. From here on, an earlier job's results no longer look finished."""
+    """Claim all the files that a job may write, and mark any earlier results as unfinished."""
     dataset = prepared(cell.data)[0]
     inputs = [*dataset.files, *cell.learner.inputs(), *cell.model.inputs()]
     destination = destination_of(folder, cell.data.root, inputs)
     subfolders = [*_MODEL_FILES, ("sources", "[0-9]*.wav"), (results.NOTES, "*.csv")]
-    claim = destination.claim([*_FILES, *VOUCHERS], subfolders)
-    claim.withdraw(VOUCHERS)
+    claim = destination.claim([*_FILES, *COMPLETION_FILES], subfolders)
+    claim.withdraw(COMPLETION_FILES)
     return claim
 
 
 def _compute(cell: Cell, folder: Path, options: SweepOptions) -> Record:
-    """Run the cell, and add what only a job writes."""
+    """Run the cell, and write the files that a job has beyond those of the evaluate stage."""
     record, first = cell.run(folder, options)
     dataset, truth = prepared(cell.data)
     _write_posterior(folder, dataset, first)
     write_json(folder / "params.json", record.params)
     sources = first.estimate.sources() if options.sources or truth.stems else {}
-    for pitch, samples in sources.items() if options.sources else ():
-        write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
+    if options.sources:
+        for pitch, samples in sources.items():
+            write_wav(folder / "sources" / f"{pitch}.wav", samples, RATE)
     if not sources or truth.stems.keys() != sources.keys():
         return record
     si_sdr_db = separation_scores(sources, truth.stems)["mean"]

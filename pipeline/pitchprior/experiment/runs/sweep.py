@@ -1,9 +1,9 @@
-"""Many jobs under one parent run. Jobs may be other processes, so they report through files."""
+"""A sweep: many jobs under one parent run. Jobs may be other processes, so they report in files."""
 
 import math
 import traceback
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from pitchprior.experiment.config.sections import Bootstrap, SweepOptions, Track
 from pitchprior.experiment.reporting.cells import ScoredCell
 from pitchprior.experiment.reporting.outcome import FAILED, LEFT_OUT, Outcome, job_name
 from pitchprior.experiment.reporting.sweeps import FILES, report_sweep
-from pitchprior.experiment.runs.job import ERROR, METRICS, VOUCHERS, destination_of, run_job
+from pitchprior.experiment.runs.job import COMPLETION_FILES, ERROR, METRICS, destination_of, run_job
 from pitchprior.experiment.tracking.provenance import PATCH, describe_code, write_patch
 from pitchprior.experiment.tracking.record import RECORD, Record
 from pitchprior.experiment.tracking.tracker import Tracker, TrackingError
@@ -28,43 +28,43 @@ _PLAN = "sweep.json"
 
 @dataclass(frozen=True)
 class Job:
-    """One cell of a sweep."""
+    """One job of a sweep: a cell, and the options with which it is run and logged."""
 
     cell: Cell
     options: SweepOptions
     tracking: Tracking
-    swept: dict[str, str]  # the keys in which the sweep's jobs differ
+    swept: dict[str, str]  # this job's values of the keys that the sweep varies
 
     @property
     def name(self) -> str:
-        """The cell's name, and whatever else was swept."""
+        """The method's name, with the other swept values."""
         return job_name(self.cell, self.swept)
 
     @property
     def is_wanted(self) -> bool:
-        """Whether `study.cells` lets it run."""
+        """Whether `study.cells` selects this job."""
         return self.options.wants(self.cell.name)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What a sweep tells its jobs."""
+    """What the jobs need to know about their sweep."""
 
-    run: str  # the key of its record
+    run: str  # the key of the sweep's record
     results: str  # the folder, in which job N has the subfolder N
     swept: list[str]
-    wanted: list[int] | None  # the numbers of the jobs to run, unless it is a search
+    wanted: list[int] | None  # the numbers of the jobs to run, or None for a search
 
     @classmethod
     def load(cls, sweep_folder: Path) -> "Plan":
-        """Read it from Hydra's folder of the sweep."""
+        """Read the plan from Hydra's folder for the sweep."""
         return cls(**read_json(sweep_folder / _PLAN))
 
 
 class Sweep:
-    """Making one claims its folders, and starts its parent run.
+    """A running sweep. Creating one claims its folders, and starts its parent run in MLflow.
 
-    A search, which is no grid, knows only its starting point as `jobs`.
+    A search such as Optuna's chooses its jobs as it goes, so `jobs` holds only its starting point.
     """
 
     def __init__(
@@ -76,11 +76,11 @@ class Sweep:
         *,
         is_grid: bool,
     ) -> None:
-        """`folders` are Hydra's folder of the sweep, and that of its results."""
+        """`folders` holds Hydra's folder for the sweep, and the folder for the results."""
         (folder, self._results), root = folders, jobs[0].cell.data.root
         wanted = [number for number, job in enumerate(jobs) if job.is_wanted]
         if not wanted:
-            raise PitchpriorError("study.cells matches no job of this sweep. Choose other cells.")
+            raise PitchpriorError("study.cells matches no job of this sweep. Choose other methods.")
         self._claim = destination_of(self._results, root).claim([*FILES, PATCH, RECORD])
         plan_claim = destination_of(folder, root).claim([_PLAN])
         values = {
@@ -96,7 +96,7 @@ class Sweep:
             write_json(scratch / _PLAN, asdict(plan))
 
     def finish(self, jobs: Sequence[Job], resampling: Bootstrap) -> bool:
-        """Print, store and log the table. Returns whether there are results, and no job failed."""
+        """Print, save and log the tables. Return whether there are results and no job failed."""
         outcomes = [self._outcome(number, job) for number, job in enumerate(jobs) if job.is_wanted]
         failed = sum(each.status == FAILED for each in outcomes)
         succeeded = not failed and any(each.metrics for each in outcomes)
@@ -114,11 +114,12 @@ class Sweep:
         try:
             self._tracker.log(record, self._results)
         except TrackingError as error:
-            warn(f"{error} Later, `pitchprior track --results {self._results}` logs this sweep.")
+            command = f"pitchprior track --results {self._results}"
+            warn(f"{error} To log this sweep later, run `{command}`.")
         return succeeded
 
     def _outcome(self, number: int, job: Job) -> Outcome:
-        """A folder that is used again lends no results: each file names its sweep."""
+        """Read a job's outcome, ignoring files that an earlier sweep left in the same folder."""
         folder = self._results / str(number)
         record, error = (_read(folder / name, self._run.key) for name in (RECORD, ERROR))
         metrics = read_json(folder / METRICS) if record and (folder / METRICS).exists() else {}
@@ -126,16 +127,19 @@ class Sweep:
         return Outcome(job.cell, job.swept, job.options.value, status, metrics, folder)
 
 
-def run_sweep_job(job: Job, plan: Plan, number: int) -> float:
-    """Run job `number`, and return its frame F-measure.
+def run_sweep_job(
+    job: Job, plan: Plan, number: int, overrides: Mapping[str, str] | None = None
+) -> float:
+    """Run job `number`, and return its frame F. `overrides` are as for `run_job`.
 
-    A failure is recorded and gives NaN, since an exception would make Hydra drop the later jobs.
+    A failure is recorded and returns NaN, since an exception would make Hydra drop the later jobs.
     """
     if not job.is_wanted:
         return math.nan
     folder = Path(plan.results, str(number))
+    overrides = {**job.swept, **(overrides or {})}  # the swept keys come first in the run's name
     try:
-        record = run_job(job.cell, folder, job.tracking, job.options, job.name, plan.run)
+        record = run_job(job.cell, folder, job.tracking, job.options, overrides, plan.run)
     except UnavailableError as error:
         warn(f"{job.name} is left out: {error}.")
         _note_failure(job, plan, folder, LEFT_OUT, str(error))
@@ -154,13 +158,13 @@ def run_sweep_job(job: Job, plan: Plan, number: int) -> float:
 
 def _note_failure(job: Job, plan: Plan, folder: Path, status: str, message: str) -> None:
     failure = {"status": status, "error": job.cell.without_secrets(message), "parent": plan.run}
-    with suppress(PitchpriorError):  # the folder may be the very thing that the job refused
-        claim = destination_of(folder, job.cell.data.root).claim([ERROR, *VOUCHERS])
+    with suppress(PitchpriorError):  # the job may have failed because of this folder
+        claim = destination_of(folder, job.cell.data.root).claim([ERROR, *COMPLETION_FILES])
         with claim.writing() as scratch:
             write_json(scratch / ERROR, failure)
 
 
 def _read(file: Path, sweep: str) -> dict[str, Any]:
-    """The file's content, if a job of this sweep wrote it."""
+    """Return the file's content if a job of this sweep wrote it, or else an empty dict."""
     stored = read_json(file) if is_own_result(file) else {}
     return stored if stored.get("parent") == sweep else {}

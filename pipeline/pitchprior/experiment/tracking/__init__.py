@@ -1,1 +1,1 @@
-"""MLflow: its store, its runs and its pages."""
+"""Experiment tracking with MLflow: the store, the runs and the web interface."""

@@ -1,4 +1,4 @@
-"""Which code a run was computed by, and who started it."""
+"""A run's provenance: the code that computed it, and the user who started it."""
 
 import getpass
 import os
@@ -12,13 +12,13 @@ from pitchprior.core.uris import redacted
 from pitchprior.experiment.config.code import library_digest
 
 PATCH = "uncommitted.patch"
-COMMIT = "mlflow.source.git.commit"  # the tag
+COMMIT, DVC_EXPERIMENT = "mlflow.source.git.commit", "dvc.experiment"  # tags
 # Unlike `git diff`, this neither reads the user's settings nor writes their index.
 _DIFF = ("diff-index", "--patch", "--binary", "HEAD", "--", "*.py", "*.yaml", "pipeline")
 
 
 def user_name() -> str:
-    """As MLflow's own runs give it."""
+    """Return the user's name, in the way that MLflow finds it for its own runs."""
     try:
         return os.environ.get("MLFLOW_TRACKING_USERNAME") or getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name
@@ -26,22 +26,22 @@ def user_name() -> str:
 
 
 def _source(root: Path) -> dict[str, str]:
-    """The script, or the pipeline that runs it, and the DVC experiment if it is one."""
+    """Return tags that name the running script or pipeline, and any DVC experiment."""
     script = Path(sys.argv[0]).absolute()
     name = script.relative_to(root).as_posix() if script.is_relative_to(root) else script.name
     tags = {
         "mlflow.source.name": "dvc.yaml" if os.environ.get("DVC_STAGE") == "track" else name,
         "mlflow.source.type": "LOCAL",
-        "dvc.experiment": os.environ.get("DVC_EXP_NAME"),
+        DVC_EXPERIMENT: os.environ.get("DVC_EXP_NAME"),
         "dvc.baseline": os.environ.get("DVC_EXP_BASELINE_REV"),
     }
     return {key: value for key, value in tags.items() if value}
 
 
 def describe_code(root: Path) -> tuple[dict[str, str], bytes]:
-    """A run's tags, and the changes to git's tracked code and config since HEAD.
+    """Return a run's provenance tags, and a patch of the uncommitted code and config.
 
-    An untracked file may be private, so the patch holds none. Nor does it hold a URL's password.
+    The patch leaves out untracked files, which may be private, and the passwords in URLs.
     """
     tags = {"version": __version__, "library_sha256": library_digest(), **_source(root)}
 
@@ -52,12 +52,12 @@ def describe_code(root: Path) -> tuple[dict[str, str], bytes]:
         commit, changes = git("rev-parse", "HEAD").decode().strip(), git(*_DIFF)
     except (OSError, subprocess.CalledProcessError):
         return tags, b""
-    patch = redacted(changes.decode("latin-1")).encode("latin-1")  # which keeps every byte
+    patch = redacted(changes.decode("latin-1")).encode("latin-1")  # Latin-1 keeps every byte
     return tags | {COMMIT: commit, "mlflow.source.git.dirty": str(bool(patch)).lower()}, patch
 
 
 def write_patch(folder: Path, patch: bytes) -> list[str]:
-    """Returns the names of the files that it wrote: none for an empty patch."""
+    """Write the patch unless it is empty, and return the names of the files written."""
     if not patch:
         return []
     with atomic(folder / PATCH) as file:

@@ -1,4 +1,4 @@
-"""A run as plain values. It is kept beside its files, so that it can be logged at any time."""
+"""A run as plain values, saved beside its files so that it can be logged at any time."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -9,13 +9,13 @@ from pitchprior.core.errors import PitchpriorError
 from pitchprior.core.files import read_json, write_json
 
 RECORD = "record.json"
-MODEL = "model"  # among the files: a folder that is logged as a model
+MODEL = "model"  # the entry of `files` that is a folder, and is logged as a model
 LABEL = "label"  # the tag that holds a job's `study.value`
 
 
 @dataclass(frozen=True)
 class Record:
-    """All that MLflow is told of one run."""
+    """Everything that is logged to MLflow for one run."""
 
     name: str
     key: str  # hexadecimal; the store holds one run for each
@@ -23,13 +23,13 @@ class Record:
     metrics: Mapping[str, float] = field(default_factory=dict)
     series: Mapping[str, Sequence[float]] = field(default_factory=dict)
     tags: Mapping[str, str] = field(default_factory=dict)
-    files: Sequence[str] = ()  # names in its folder
-    parent: str | None = None  # the key of its sweep
+    files: Sequence[str] = ()  # names in the run's folder
+    parent: str | None = None  # the key of the run's sweep
     status: str = "FINISHED"
-    dataset: Mapping[str, str] | None = None  # the name and digest of what it was tested on
+    dataset: Mapping[str, str] | None = None  # the test data's name and digest
 
     def save(self, folder: Path) -> None:
-        """Write it to `folder`."""
+        """Write record.json to `folder`."""
         write_json(folder / RECORD, asdict(self))
 
     @classmethod
@@ -38,7 +38,7 @@ class Record:
         try:
             record = cls(**read_json(folder / RECORD))
             if not record.key.isalnum() or any(Path(name).name != name for name in record.files):
-                raise TypeError("its key or its files are impossible")
+                raise TypeError("its key or a file name is not valid")
         except (TypeError, AttributeError) as error:
             raise PitchpriorError(
                 f"{folder / RECORD}: it is damaged ({error}). Run the job again."

@@ -1,4 +1,4 @@
-"""Care of the local store, for which MLflow has no calls. The caller holds the store's lock."""
+"""Maintenance of the local SQLite store that MLflow does not offer. Callers hold its lock."""
 
 import shutil
 import sqlite3
@@ -16,7 +16,7 @@ _MODEL_ADDRESSES = ("logged_models", "artifact_location"), ("model_versions", "s
 
 
 def create(database: Path, initialise: Callable[[Path], object]) -> None:
-    """Have `initialise` build a copy, and move it in. MLflow cannot resume a half-built store."""
+    """Build a new store elsewhere and move it in, since MLflow cannot resume a half-built one."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         built = Path(scratch, database.name)
         initialise(built)
@@ -25,7 +25,7 @@ def create(database: Path, initialise: Callable[[Path], object]) -> None:
 
 
 def damage_of(database: Path) -> str | None:
-    """What SQLite finds wrong with the file, if anything. Being locked or absent is no damage."""
+    """Describe any damage that SQLite finds in the file. A locked or missing file has none."""
     try:
         with closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as connection:
             (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
@@ -37,14 +37,14 @@ def damage_of(database: Path) -> str | None:
 
 
 def former_folder(database: Path, artifact_location: str) -> Path | None:
-    """Where an experiment's artifacts lay before the store was moved or copied, if it was."""
+    """Return an experiment's old artifact folder if the store was moved or copied, or else None."""
     old = Path(url2pathname(urlsplit(artifact_location).path))
     is_ours = artifact_location.startswith("file:") and old.name == ARTIFACTS
     return old if is_ours and old != database.parent / ARTIFACTS else None
 
 
 def follow_folder(database: Path, old: Path, experiment: str, runs: Iterable[str]) -> None:
-    """Point an experiment at the artifacts beside the store. MLflow cannot change an address."""
+    """Point an experiment at the artifacts beside the store, which MLflow's API cannot do."""
     folder = database.parent / ARTIFACTS
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
         query = "SELECT model_id FROM logged_models WHERE experiment_id = ?"

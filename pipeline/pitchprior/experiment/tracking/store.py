@@ -1,4 +1,4 @@
-"""Which MLflow store is meant. MLflow is too slow to import for that."""
+"""The address of the MLflow store, found without importing MLflow, which is slow to load."""
 
 import os
 from pathlib import Path
@@ -7,10 +7,10 @@ from urllib.parse import unquote
 from pitchprior.experiment.config.paths import home_of
 
 SQLITE = "sqlite:///"
-# SQLAlchemy would read other escapes as UTF-8, which a path need not be.
+# Only these are escaped: SQLAlchemy decodes escapes as UTF-8, and a path may not be UTF-8.
 _ESCAPES = str.maketrans({"%": "%25", "?": "%3F", "#": "%23"})
 
-# Telemetry off; and without the limits, a dead server blocks for four minutes.
+# Without the limits on requests, a dead server would block a job for four minutes.
 MLFLOW_ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
@@ -21,7 +21,7 @@ MLFLOW_ENVIRONMENT = {
 
 
 def tracking_uri(configured: str | None, root: Path) -> str:
-    """The configured store, or else $MLFLOW_TRACKING_URI, or else mlflow.db in `root`."""
+    """Return the configured URI, or else $MLFLOW_TRACKING_URI, or else mlflow.db in `root`."""
     uri = configured or os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
     if (file := sqlite_file(uri)) is not None:
         _, mark, options = uri.partition("?")
@@ -30,11 +30,11 @@ def tracking_uri(configured: str | None, root: Path) -> str:
 
 
 def sqlite_uri(file: Path) -> str:
-    """The address of a local store."""
+    """Return the URI of a local store."""
     return SQLITE + str(file).translate(_ESCAPES)
 
 
 def sqlite_file(uri: str) -> Path | None:
-    """The file of a local store, as SQLAlchemy reads its address, or None for any other."""
+    """Return the file that SQLAlchemy opens for `uri`, or None if it is not a SQLite URI."""
     path = uri.removeprefix(SQLITE).partition("?")[0]
     return Path(unquote(path)) if uri.startswith(SQLITE) else None

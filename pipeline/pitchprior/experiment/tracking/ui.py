@@ -1,4 +1,4 @@
-"""MLflow's pages for the study's store, on loopback."""
+"""`pitchprior ui`: MLflow's web interface for the study's store, served on localhost."""
 
 import os
 import socket
@@ -34,37 +34,37 @@ _COLUMNS = [
 
 
 def serve(settings: Tracking, root: Path, port: int) -> None:
-    """Print the link, and serve. A remote store has its own, and gets only the link."""
+    """Print a link to the table of runs, and serve it. For a remote store, only print the link."""
     tracker = Tracker(settings, root)
     page = tracker.save_view("grid", _view(tracker.datasets()))
     if tracker.uri.startswith("http"):
-        parts = urlsplit(tracker.uri)  # it has answered, so this is how its address reads
+        parts = urlsplit(tracker.uri)  # the server has answered, so the URI parses correctly
         print(f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}{page}")
         return
     try:
         socket.create_server((_HOST, port)).close()
     except (OSError, OverflowError) as error:
         raise PitchpriorError(
-            f"port {port}: cannot listen here ({error}). Choose another: `make ui PORT=5001`, "
-            "or `pitchprior ui --port 5001`."
+            f"port {port}: cannot listen here ({error}). Choose another port: "
+            "`pitchprior ui --port 5001`, or in a clone `make ui PORT=5001`."
         ) from error
     link = f"http://{_HOST}:{port}{page}"
     print(f"In a few seconds, open\n\n{link}\n\nCtrl-C stops the server.", flush=True)
     command = [sys.executable, "-m", "mlflow", "server", "--host", _HOST, "--port", str(port)]
     command += ["--workers", "1", "--uvicorn-opts=--log-level=warning"]
-    backend = {"MLFLOW_BACKEND_STORE_URI": tracker.uri}  # every user can read a command line
+    backend = {"MLFLOW_BACKEND_STORE_URI": tracker.uri}  # as an argument, any user could read it
     server = psutil.Popen(command, cwd=root, env=os.environ | _LEAN | backend)
     try:
         if status := server.wait():
             raise PitchpriorError(f"MLflow's server ended with status {status}. See its output.")
-    except KeyboardInterrupt:  # or SIGTERM, which the server's workers have not been sent
+    except KeyboardInterrupt:  # also raised on SIGTERM, which the server's workers do not get
         with suppress(psutil.NoSuchProcess):
             for process in [*server.children(recursive=True), server]:
                 process.terminate()
 
 
 def _view(datasets: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    """The runs by data set and test, best first. Only a saved view can set groups and columns."""
+    """Lay out the runs by data set and test, best first. Only a saved view can set this."""
     return {
         "orderByKey": "metrics.`f_measure`",
         "orderByAsc": False,
