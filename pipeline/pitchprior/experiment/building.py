@@ -1,4 +1,4 @@
-"""From what a `_target_` names, with its options, to a data set, a learner or a model."""
+"""Building a data set, a learner or a model from a config's `_target_` and its options."""
 
 import inspect
 from collections.abc import Callable
@@ -20,7 +20,7 @@ _LAYOUTS = {name.lower(): name for name in ("Maestro", "Maps", "MusicNet", "Guit
 
 
 def class_around(group: str, target: str, found: Any, options: Values) -> tuple[Any, Values]:
-    """The class to build, and its options. A function that `target` names gets one around it."""
+    """Return the plugin class and its options. A function is wrapped in the class that fits it."""
     if inspect.isclass(found) or group == "data":
         return found, options
     around_model = WaveformModel if target.endswith("problems") else FunctionModel
@@ -36,20 +36,20 @@ def build(
     sections: Values,
     key_of: Callable[[str], str],
 ) -> Any:
-    """Check the options, and make the plugin.
+    """Validate the options, and create the plugin.
 
     Args:
         group: "data", "learner" or "model".
-        kind: its class.
-        options: the values of its fields.
-        place: its name, and the study's folder.
-        sections: the rest of the config. A required field that is named like one starts from it.
-        key_of: the key under which the user knows an option, for errors.
+        kind: the plugin's class.
+        options: the values of the class's fields.
+        place: the plugin's name, and the study's folder.
+        sections: the rest of the config. A section gives the defaults of a field with its name.
+        key_of: maps an option to the config key that error messages should name.
     """
     if not (inspect.isclass(kind) and issubclass(kind, _BASES[group])):
         raise PluginError(
             f"{group}={place.name}: its `_target_` must name a function or a "
-            f"{_BASES[group].__name__}. See docs/extending.md."
+            f"{_BASES[group].__name__}. See pitchprior's docs/extending.md."
         )
     options = dict(options)
     for key, field in kind.model_fields.items():
@@ -60,7 +60,7 @@ def build(
 
 
 def with_layout(name: str, entry: Values) -> Values:
-    """An entry of `datasets`, with the `_target_` that its `layout`, manifest or folder implies."""
+    """Add to an entry of `datasets` the `_target_` that its layout, manifest or folder implies."""
     entry = dict(entry)
     if (layout := entry.pop("layout", None)) is None:
         kind = "standard.manifest.Manifest" if "manifest" in entry else "folder.FolderSet"

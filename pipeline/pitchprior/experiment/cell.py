@@ -1,6 +1,6 @@
-"""A cell from audio to scores: load, fit, train and score.
+"""One experiment from audio to scores: load, fit, train and score.
 
-DVC's stages download, fit, train and evaluate take one of these steps each.
+DVC's stages download, fit, train and evaluate each take one of these steps.
 """
 
 from contextlib import ExitStack
@@ -25,27 +25,27 @@ from pitchprior.experiment.tracking.record import Record
 
 @dataclass(frozen=True)
 class Cell:
-    """One learner and one model on one data set, under a recipe."""
+    """One method (a learner with a model) on one data set, with the settings of one recipe."""
 
     data: DataSource
     learner: Learner
     model: Model
     recipe: str
-    draws: tuple[Draw, ...] = (NO_DRAW,)  # it is fitted and trained once for each
+    draws: tuple[Draw, ...] = (NO_DRAW,)  # one for each repeated run
 
     @property
     def name(self) -> str:
-        """Such as "sig-fl"."""
+        """The method's name, such as "sig-fl"."""
         return f"{self.model.name}-{self.learner.name}"
 
     def without_secrets(self, message: str) -> str:
-        """An error's message as results may hold it."""
+        """Remove the plugins' secrets from an error message, so that it can be stored."""
         for plugin in (self.data, self.learner, self.model):
             message = plugin.without_secrets(message)
         return message
 
     def run(self, folder: Path, options: SweepOptions) -> tuple[Record, Score]:
-        """Write its results to `folder`. Returns their record, and the first recording's score."""
+        """Write the results to `folder`. Return their record, and the first recording's score."""
         dataset, truth = prepared(self.data)
         checkpoints = [self.checkpoint(dataset, draw, options) for draw in self.draws]
         with ExitStack() as stack:
@@ -58,14 +58,14 @@ class Cell:
         return replace(record, metrics={**record.metrics, **times}), first
 
     def train(self, dataset: Dataset, draw: Draw, checkpoint: Checkpoint) -> Trained:
-        """Fit and train one draw. What the `checkpoint` holds already is not computed again."""
+        """Fit and train one run, reusing whatever the `checkpoint` already holds."""
         fit_draw = self.learner.draw_to_fit(draw)
         instrument = checkpoint.instrument(lambda: self.learner.instrument(dataset, fit_draw))
         outputs = checkpoint.outputs(dataset, lambda rest: self.model.train(rest, instrument, draw))
         return Trained(instrument, outputs)
 
     def checkpoint(self, dataset: Dataset, draw: Draw, options: SweepOptions) -> Checkpoint:
-        """Where this draw's earlier work is found, if the data, options and code are the same."""
+        """Return a run's checkpoint, which is named by a digest of the data, options and code."""
         fit_key = self.learner.fit_key(dataset, draw)
         trained = self.model if dataset.has_any_key else self.model.for_training()
         plugins = self.data.fingerprint(), trained.fingerprint()

@@ -1,4 +1,4 @@
-"""Work that is done once: by the jobs of one process, by a stage, or by a job that was killed."""
+"""Reuse of work that a stage, an earlier job of this process or a killed job has already done."""
 
 import shutil
 import tempfile
@@ -23,16 +23,16 @@ from pitchprior.experiment.models.outputs import Output, load_outputs, save_outp
 from pitchprior.experiment.timing import seconds_for
 
 _KERNELS, _TIMES = "kernels.json", "times.json"
-_FITS: LRUCache = LRUCache(maxsize=64)  # each instrument and its seconds, by its `fit_key`
+_FITS: LRUCache = LRUCache(maxsize=64)  # (instrument, seconds to fit) by `fit_key`
 
 
 def forget() -> None:
-    """For a process that outlives a change to the recordings, which a sweep does not."""
+    """Clear the cached data set, in a process that outlives a change to the recordings."""
     _prepared.cache_clear()
 
 
 def prepared(data: DataSource) -> tuple[Dataset, Truth]:
-    """`data.prepare()`, remembered for the last data set."""
+    """Return `data.prepare()`, cached for the most recent data set."""
     if isinstance(found := _prepared(data), UnavailableError):
         raise found
     return found
@@ -42,19 +42,19 @@ def prepared(data: DataSource) -> tuple[Dataset, Truth]:
 def _prepared(data: DataSource) -> tuple[Dataset, Truth] | UnavailableError:
     try:
         return data.prepare()
-    except UnavailableError as error:  # kept too, or each job would wait for the network
+    except UnavailableError as error:  # cached too, or every job would wait for the network
         return error
 
 
 @dataclass
 class Checkpoint:
-    """What has been computed of one draw of a cell.
+    """The stored work of one run of a cell.
 
     Attributes:
-        name: it changes with the data, the options and the code.
-        fit_key: likewise, for the instrument alone.
+        name: an identifier that changes with the data, the options and the code.
+        fit_key: a similar identifier for the instrument alone.
         fit_file: where the fit stage may have written that instrument.
-        folder: if set, it gets each recording's output as soon as that is done, without sources.
+        folder: if set, each recording's output is saved here when done, without separated audio.
         times: "fit_s" and "train_s", in seconds.
     """
 
@@ -68,10 +68,10 @@ class Checkpoint:
     def for_a_job(
         self, dataset: Dataset, transcriptions: Path | None, root: Path
     ) -> Iterator[None]:
-        """Take the folder of this name among the `transcriptions`.
+        """Set `folder` for a job, to this checkpoint's folder under `transcriptions` if any.
 
-        Failing that, a set of several recordings gets one in outputs/unfinished, which is removed
-        if the block succeeds. So a job that was killed goes on where it was.
+        Otherwise a data set of several recordings gets a folder in outputs/unfinished, so that a
+        killed job can resume. That folder is removed if the block succeeds.
         """
         self.folder = next(transcriptions.rglob(self.name), None) if transcriptions else None
         if self.folder or len(dataset.recordings) == 1:
@@ -81,14 +81,12 @@ class Checkpoint:
         require_writable(self.folder.parent)
         with FileLock(f"{self.folder}.lock"):  # two jobs may differ only in how they score
             if done := len(list(self.folder.glob("*.npz"))):
-                print(
-                    f"Going on from an earlier job, which did {done} of the recordings.", flush=True
-                )
+                print(f"Resuming an earlier job, which did {done} of the recordings.", flush=True)
             yield
             shutil.rmtree(self.folder)
 
     def instrument(self, fit: Callable[[], Instrument]) -> Instrument:
-        """That of the folder, of the fit stage or of an earlier job, or else what `fit` gives."""
+        """Reuse the instrument of `folder`, the fit stage or an earlier job, or else call `fit`."""
         if self.folder and (self.folder / _TIMES).exists():
             self.times = read_json(self.folder / _TIMES)
             return Instrument.load(self.folder / _KERNELS)
@@ -104,7 +102,7 @@ class Checkpoint:
     def outputs(
         self, dataset: Dataset, train: Callable[[Dataset], Iterable[Output]]
     ) -> Sequence[Output]:
-        """One for each recording. `train` gets only those recordings that the folder lacks."""
+        """Return each recording's output. `train` gets only the recordings not yet in `folder`."""
         started = time.perf_counter() - self.times.get("train_s", 0)
         if self.folder is None:
             outputs = list(train(dataset))
@@ -125,7 +123,7 @@ class Checkpoint:
 
 
 def _as_stored(instrument: Instrument) -> Instrument:
-    """Its file rounds the spectral terms, and a job must find what the stages do."""
+    """Round the instrument as its file does, so that a job gives the same results as the stages."""
     if not instrument.spectral:
         return instrument
     with tempfile.TemporaryDirectory() as folder:

@@ -1,4 +1,4 @@
-"""What `mlflow.pyfunc.load_model` makes of a run's model. Stored models name this module."""
+"""The loader of logged models, for `mlflow.pyfunc.load_model`. Stored models name this module."""
 
 import json
 import os
@@ -33,19 +33,19 @@ _TYPES = {
     "end_time_s": "float64",
     "pitch_midi": "int64",
     "velocity": "Float64",
-    "confidence": "Float64",  # a server sends their gaps as null
+    "confidence": "Float64",  # nullable, so that a server sends missing values as null
 }
 
 
 class ServedModel:
-    """A run's instrument, model and fitted decision, for any recording."""
+    """A transcriber with a run's instrument, model and fitted decision rule."""
 
     def __init__(self, folder: Path) -> None:
-        """`folder` is the data of what `package.write_model` wrote."""
+        """Load the data subfolder of a model that `package.write_model` wrote."""
         stored = read_json(folder / TRANSCRIBER)
         if stored["version"] > VERSION:
             raise PitchpriorError(f"{folder}: a newer release made this model. Upgrade pitchprior.")
-        # It runs from a copy, which a later job in the same folder cannot change.
+        # The model runs from a copy, which a later job in the same folder cannot change.
         self._scratch = tempfile.TemporaryDirectory()
         copy = Path(shutil.copytree(folder, Path(self._scratch.name, DATA)))
         (copy / CODE).mkdir(exist_ok=True)
@@ -58,17 +58,14 @@ class ServedModel:
         with self._namespace.entered():
             kind = located(options.pop("_target_"), copy / CODE)[0]
             place = Placement(stored["name"], copy / CODE, {})
-            sections: Values = {
-                "waveform": {},
-                "decision": {},
-            }  # a user's model once stored neither
+            sections: Values = {"waveform": {}, "decision": {}}  # older models store neither
             self._model: Model = build("model", kind, options, place, sections, str)
         self._instrument, self._pitches = Instrument.load(folder / INSTRUMENT), stored["pitches"]
         self._draw = Draw(**stored["draw"])
         self._scale = LevelScale(*stored["scale"]) if stored["scale"] else None
 
     def predict(self, model_input: pd.DataFrame, params: Any = None) -> pd.DataFrame:
-        """A row for each note of the files in the column `audio`."""
+        """Transcribe the files in the column `audio`, and return a row for each note."""
         rows = [
             (note.start, note.end, note.pitch, note.velocity, note.confidence, path)
             for path in model_input["audio"]
@@ -88,13 +85,13 @@ class ServedModel:
 
 
 def _restore(code: Path, place: str, file: Path, sha256: str) -> None:
-    """Fetch a private file that the model was logged without."""
+    """Check a private file that was left out of the logged model, and copy it into `code`."""
     if not (file.is_file() and checksum(file) == sha256):
         raise PitchpriorError(
-            f"{file}: the model needs this file as it was when it was logged, and does not hold "
-            "it. Put it back, or run the job again."
+            f"{file}: the model needs this file as it was when the model was logged, but it is "
+            "missing or has changed. Restore it, or run the job again."
         )
-    if (copy := (code / place).resolve()).is_relative_to(code.resolve()):  # else it is read there
+    if (copy := (code / place).resolve()).is_relative_to(code.resolve()):  # else read in place
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, copy)
 
@@ -109,5 +106,5 @@ def _secret(option: str, variable: str, is_json: bool) -> Any:
 
 
 def _load_pyfunc(data_path: str) -> ServedModel:
-    """MLflow calls this."""
+    """Load the model. MLflow calls this function by its name."""
     return ServedModel(Path(data_path))

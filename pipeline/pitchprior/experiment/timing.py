@@ -1,4 +1,4 @@
-"""How long a stage's output took. It is kept apart, so that equal inputs give equal outputs."""
+"""The time that each stage's output took. It is stored apart, so that outputs are reproducible."""
 
 import time
 from collections.abc import Iterator
@@ -13,21 +13,23 @@ from pitchprior.experiment.config import paths
 def timed(output: Path, inputs: str = "") -> Iterator[None]:
     """Record how long the block takes to write `output`, which lies under artifacts/.
 
-    `inputs` is a digest of all that it is computed from, if a job may use it again.
+    `inputs` is a digest of all that the output depends on. It lets a job reuse the output.
     """
     started = time.perf_counter()
     yield
     seconds = time.perf_counter() - started
-    write_json(_note_of(output), {"sha256": checksum(output), "seconds": seconds, "inputs": inputs})
+    write_json(
+        _timing_file(output), {"sha256": checksum(output), "seconds": seconds, "inputs": inputs}
+    )
 
 
 def seconds_for(output: Path, inputs: str | None = None) -> float | None:
-    """What `timed` recorded. None for an output from elsewhere, or of other `inputs` than these."""
-    note = read_json(_note_of(output)) if _note_of(output).exists() else {}
-    is_current = note.get("sha256") == checksum(output) and inputs in (None, note.get("inputs"))
-    return note["seconds"] if is_current else None
+    """Return the seconds that `timed` recorded, or None if the output or `inputs` have changed."""
+    stored = read_json(_timing_file(output)) if _timing_file(output).exists() else {}
+    is_current = stored.get("sha256") == checksum(output) and inputs in (None, stored.get("inputs"))
+    return stored["seconds"] if is_current else None
 
 
-def _note_of(output: Path) -> Path:
+def _timing_file(output: Path) -> Path:
     artifacts = next(folder for folder in output.parents if folder.name == paths.ARTIFACTS.name)
     return artifacts.parent / paths.TIMES / output.relative_to(artifacts).with_suffix(".json")

@@ -1,4 +1,4 @@
-"""The options of `learner=`. Each is a file here, and a `Learner` with one method, `fit`."""
+"""The choices for `learner=`. Each is a subclass of `Learner` that defines `fit`."""
 
 from abc import abstractmethod
 from dataclasses import replace
@@ -12,25 +12,25 @@ from pitchprior.experiment.data.dataset import Dataset
 
 
 class Learner(Plugin):
-    """A way from a data set's material to an instrument."""
+    """A way to learn an instrument from a data set's training data."""
 
     @abstractmethod
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
-        """Learn from `dataset.takes` or `dataset.isolated`."""
+        """Learn an instrument from `dataset.takes` or `dataset.isolated`."""
 
     def instrument(self, dataset: Dataset, draw: Draw = NO_DRAW) -> Instrument:
-        """The second step of a cell: `fit`, with `about` added to the instrument's."""
+        """Call `fit`, and add the learner's name and options to the instrument's `about`."""
         found = self.fit(dataset, draw)
         return replace(found, about=found.about | self.about())
 
     def about(self) -> Values:
-        """What its instruments say of it, and MLflow with them."""
+        """Return the learner's name and options, as instrument files and MLflow record them."""
         return {"learner": self.name, "options": self.recorded(self.options())}
 
     def draw_to_fit(self, draw: Draw) -> Draw:
-        """`draw` if it has an optimiser to nudge. Otherwise NO_DRAW: one fit serves every draw."""
+        """Return `draw` if repeated runs change the fit, or NO_DRAW if one fit serves them all."""
         return NO_DRAW
 
     def fit_key(self, dataset: Dataset, draw: Draw) -> str:
-        """A digest of all that decides its instrument."""
+        """Return a digest of everything that determines the fitted instrument."""
         return digest([dataset.fingerprint, self.fingerprint(), self.draw_to_fit(draw)])

@@ -13,14 +13,14 @@ from pitchprior.experiment.learners import Learner
 
 
 class Calibration(Learner):
-    """All 88 keys, from any material."""
+    """Learns all 88 piano keys from any calibration data."""
 
     settings: CalibrationSettings
 
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
-        """A data set without material is unavailable."""
+        """Calibrate on the data set. One without calibration data raises `UnavailableError`."""
         return learn(material_of(dataset), self.settings)
 
     def about(self) -> Values:
-        """Its options under their keys in the section `calibration`."""
+        """Return the name, and the options as the config section `calibration` spells them."""
         return {"learner": self.name, "options": asdict(self.settings)}

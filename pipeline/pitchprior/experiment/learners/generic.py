@@ -1,4 +1,4 @@
-"""The learner that learns nothing."""
+"""The learner that returns the generic instrument."""
 
 from pitchprior.core.draws import Draw
 from pitchprior.core.instrument import Instrument
@@ -8,8 +8,8 @@ from pitchprior.spectral.instrument import generic_instrument
 
 
 class Generic(Learner):
-    """The instrument that ships with pitchprior."""
+    """Stands in for a learner, and gives the instrument that ships with pitchprior."""
 
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
-        """It reads no material."""
+        """Return the generic instrument, without reading the data set."""
         return generic_instrument()

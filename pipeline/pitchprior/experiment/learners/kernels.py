@@ -1,4 +1,4 @@
-"""The learners that give a kernel for each isolated note: TM, ML, FL and their like."""
+"""Learners that fit one kernel to each isolated note, such as TM, ML and FL."""
 
 import inspect
 
@@ -18,35 +18,35 @@ from pitchprior.experiment.learners import Learner
 
 
 class KernelLearner(Learner, FunctionPlugin):
-    """A learner around a function `learn(samples, rate, pitch, **options) -> Kernel`.
+    """A learner that wraps a function `learn(samples, rate, pitch, **options) -> Kernel`.
 
-    The function gets one isolated note, its rate in Hz and its MIDI pitch.
+    The function gets the samples of one isolated note, their rate in Hz and the note's MIDI pitch.
 
     Attributes:
-        learn: its name, as `module.function` or `folder/file.py:function`. Every other key of the
-            entry is one of its options.
+        learn: the function's name, as `module.function` or `folder/file.py:function`. Every other
+            key of the config entry is passed to the function as an option.
     """
 
     function_field, function_inputs = "learn", 3
     learn: str
 
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
-        """Call the function on each pitch that sounds alone."""
+        """Call the function on each pitch's isolated note, and collect the kernels."""
         if not dataset.isolated:
             raise PitchpriorError(
                 f"learner={self.name} cannot run on {dataset.name}: it learns from single notes, "
-                "and no pitch sounds alone in the material. Choose learner=calibration or generic."
+                "and no pitch sounds alone in the data set. Choose learner=calibration or generic."
             )
         pitches = progress(dataset.isolated, self.name)
         kernels = {pitch: self._kernel(dataset, pitch, draw) for pitch in pitches}
         return Instrument(kernels, self.about() | {"recording_sha256": dataset.sha256})
 
     def about(self) -> Values:
-        """The function's options alone."""
+        """Return the learner's name, and the options of its function."""
         return {"learner": self.name, "options": self.recorded(self._keywords)}
 
     def draw_to_fit(self, draw: Draw) -> Draw:
-        """The function has an optimiser if it has a keyword `draw=NO_DRAW`."""
+        """Return `draw` if the function has the keyword `draw=NO_DRAW`, or else NO_DRAW."""
         keyword = inspect.signature(self._function).parameters.get("draw")
         return draw if keyword and keyword.default is NO_DRAW else NO_DRAW
 
@@ -55,9 +55,9 @@ class KernelLearner(Learner, FunctionPlugin):
         samples = dataset.isolated[pitch]
         if np.ptp(samples) <= 1e-6 * max(map(np.ptp, dataset.isolated.values())):
             raise PitchpriorError(f"{where} is silent. Check that the labels fit this recording.")
-        nudge = {} if self.draw_to_fit(draw) == NO_DRAW else {"draw": draw}
+        keywords = {} if self.draw_to_fit(draw) == NO_DRAW else {"draw": draw}
         try:
-            kernel = self.call(samples.astype(float), RATE, pitch, **nudge)
+            kernel = self.call(samples.astype(float), RATE, pitch, **keywords)
         except PluginError as error:
             if isinstance(cause := error.__cause__, DivergedError | np.linalg.LinAlgError):
                 raise PitchpriorError(

@@ -1,4 +1,4 @@
-"""The control for every learner: kernels that never heard the instrument."""
+"""The control for the learners: kernels that are made without hearing the instrument."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from pitchprior.learners.shared.options import Order, Partials
 
 
 class Untrained(Learner):
-    """Harmonics of the nominal pitch at A440. Their variances fall as 1 / n ** slope."""
+    """Gives each pitch its nominal harmonics at A440, with variances of 1 / n ** slope."""
 
     partials: Partials
     order: Order
@@ -25,7 +25,7 @@ class Untrained(Learner):
     slope: NonNegativeFloat
 
     def fit(self, dataset: Dataset, draw: Draw) -> Instrument:
-        """A kernel for each pitch that is looked for. It reads no audio."""
+        """Make a kernel for each pitch of the test, without reading any audio."""
         pitches = dataset.recordings[0].tests["whole"].pitches
         return Instrument({pitch: self._kernel(pitch) for pitch in pitches})
 

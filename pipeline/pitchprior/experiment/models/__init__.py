@@ -1,4 +1,4 @@
-"""The options of `model=`. Each is a file here, and a `Model` with one method, `train`."""
+"""The choices for `model=`. Each is a subclass of `Model` that defines `train`."""
 
 from abc import abstractmethod
 from collections.abc import Iterable
@@ -13,29 +13,29 @@ from pitchprior.experiment.models.outputs import Output
 
 
 class Model(Plugin):
-    """A way from an instrument and recordings to notes."""
+    """A way to find the notes in recordings, given an instrument."""
 
-    engine: ClassVar[str] = "own"  # which MLflow shows
-    reads_instrument: ClassVar[bool] = True  # if not, nothing is fitted for it
-    reads_weights: ClassVar[bool] = True  # those that ship, which its logged model then holds
-    has_draws: ClassVar[bool] = False  # under the solver lbfgs
-    test: Literal["pair", "whole"] = "whole"  # the excerpt of each recording
+    engine: ClassVar[str] = "own"  # logged as the parameter `engine`
+    reads_instrument: ClassVar[bool] = True  # if False, no learner is run
+    reads_weights: ClassVar[bool] = True  # if True, its logged model packs the shipped weights
+    has_draws: ClassVar[bool] = False  # whether it has repeated runs under the solver lbfgs
+    test: Literal["pair", "whole"] = "whole"  # which excerpt of each recording is scored
 
     @abstractmethod
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterable[Output]:
-        """The third step of a cell: an output for each of the data set's recordings.
+        """Yield a posterior or the notes for each of the data set's recordings.
 
-        Yield each as it is done, so that a killed job can go on from there. The step is named for
-        the paper, where it trains the posterior.
+        Yield each output as soon as it is ready, so that a killed job can resume. The name follows
+        the paper, where this step trains the variational posterior.
         """
 
     def for_training(self) -> "Model":
-        """Without the options that only the decision reads, whose change trains nothing again.
+        """Return the model without the options that only the decision rule reads.
 
-        That holds for a few known pitches. On whole pieces, `train` decides too.
+        Changing those then reuses the posteriors. On whole pieces, `train` reads them too.
         """
         return self
 
     def looked_for(self, recording: Recording, notes: Iterable[Note]) -> list[Note]:
-        """Those of `notes` whose pitches its test has, in order."""
+        """Return the `notes` whose pitches are in the recording's test, sorted."""
         return sorted(note for note in notes if note.pitch in recording.tests[self.test].pitches)

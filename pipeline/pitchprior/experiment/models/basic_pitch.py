@@ -1,4 +1,4 @@
-"""Basic Pitch, as a program in an environment of its own."""
+"""The Basic Pitch baseline, run as a program from its own environment."""
 
 import os
 import shutil
@@ -14,10 +14,10 @@ class BasicPitch(OutsideProgram):
     table_ending = "_basic_pitch.csv"
 
     def command(self, folder: Path) -> list[str] | None:
-        """Its own command line."""
+        """Return the `basic-pitch` command, or None if it is not installed."""
         return [program, "--save-note-events", str(folder)] if (program := find_program()) else None
 
 
 def find_program() -> str | None:
-    """Its path, from $BASIC_PITCH or the PATH."""
+    """Return the path of `basic-pitch`, from $BASIC_PITCH or the PATH."""
     return shutil.which(os.environ.get("BASIC_PITCH", "basic-pitch"))

@@ -1,4 +1,4 @@
-"""Any other method of the user's."""
+"""A model made from a user's own transcription function."""
 
 from collections.abc import Iterator
 
@@ -15,14 +15,16 @@ from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 
 class FunctionModel(Model, FunctionPlugin):
-    """A model around a function `transcribe(samples, rate, instrument, **options) -> list[Note]`.
+    """A model that wraps a function `transcribe(samples, rate, instrument, **options)`.
+
+    The function gets one recording and its rate in Hz, and returns a list of `Note`.
 
     Attributes:
-        transcribe: its name, as `module.function` or `folder/file.py:function`. Every other key
-            of the entry is one of its options.
-        test: "whole", or the paper's "pair" of pitches.
-        waveform: the section of params.yaml that `pitchprior.infer` follows within the function.
-        decision: likewise, for the `notes` of its posterior.
+        transcribe: the function's name, as `module.function` or `folder/file.py:function`. Every
+            other key of the config entry is passed to the function as an option.
+        test: "whole" for all pitches, or "pair" for the paper's test on two pitches.
+        waveform: the settings that `pitchprior.infer` uses inside the function.
+        decision: the settings that the posterior's `notes` method uses inside the function.
     """
 
     function_field, function_inputs = "transcribe", 3
@@ -31,7 +33,7 @@ class FunctionModel(Model, FunctionPlugin):
     decision: DecisionSettings
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
-        """Call the function on each recording."""
+        """Call the function on each recording, and yield its notes."""
         used = {"model_options": self.recorded(self._keywords)} if self._keywords else {}
         for recording in dataset.recordings:
             with run_settings(self.waveform, self.decision) as run:

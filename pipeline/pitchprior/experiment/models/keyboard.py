@@ -1,4 +1,4 @@
-"""The spectral engine's notes, separated by SIG: `pitchprior transcribe --engine waveform`."""
+"""The model of `pitchprior transcribe --engine waveform`."""
 
 from pitchprior.core.instrument import Instrument
 from pitchprior.core.transcription import Transcription
@@ -9,7 +9,7 @@ from pitchprior.transcription.transcriber import with_waveform_stems
 
 
 class KeyboardModel(SpectralModel):
-    """It differs from `SpectralModel` only in its sources."""
+    """Finds the notes with the spectral engine, and separates their audio with SIG."""
 
     engine = "waveform"
 

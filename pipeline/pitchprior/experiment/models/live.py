@@ -1,4 +1,4 @@
-"""The spectral engine run causally: `pitchprior listen`."""
+"""The model of `pitchprior listen`."""
 
 from collections.abc import Iterable
 
@@ -19,17 +19,17 @@ _PERCENTILES = {"delay_median_ms": 50, "delay_p95_ms": 95}
 
 
 class LiveModel(Model):
-    """Under the section `spectral`."""
+    """The spectral engine run causally, with the settings of the config section `spectral`."""
 
     engine = "spectral"
     spectral: SpectralSettings
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterable[Estimate]:
-        """The notes of each recording, and how late they were named."""
+        """Yield each recording's notes, with the delays from their onsets to their detection."""
         return (self._listen(recording, instrument) for recording in dataset.recordings)
 
     def unread(self) -> Iterable[str]:
-        """What only a whole recording reads."""
+        """Return the config keys that only offline transcription reads."""
         return ["spectral.onset_threshold", "spectral.ends"]
 
     def _listen(self, recording: Recording, instrument: Instrument) -> Estimate:

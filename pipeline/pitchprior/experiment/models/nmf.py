@@ -1,4 +1,4 @@
-"""Plain supervised NMF: one template per key, and a threshold tuned on the calibration material."""
+"""The NMF baseline: one template per piano key, and a threshold tuned on the calibration data."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -30,30 +30,29 @@ _THRESHOLDS, _SHORTEST_FRAMES, _DELAYS_S = np.geomspace(0.2, 2.5, 10), (3, 5, 8)
 class _Rule(NamedTuple):
     threshold: float
     min_frames: int
-    delay_s: float  # of the onsets
+    delay_s: float  # added to each onset
 
 
 class Nmf(Model):
-    """A baseline with the instrument's templates, and none of its networks.
+    """Plain supervised NMF with the instrument's templates, and without its networks.
 
     Attributes:
-        rule: by default, the one with the best note F on the data set's material.
+        rule: how gains become notes. The default has the best note F on the calibration data.
     """
 
     engine = "baseline"
     rule: _Rule | None = None
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
-        """The notes of each recording."""
+        """Yield each recording's notes."""
         templates = spectral_instrument(instrument).templates
         spectra = np.vstack([unit_sum(templates.spectra[:RISE].sum(axis=0)), NOISE])
         if (rule := self.rule) is None:
             rule = _best_rule(labelled_music(dataset), spectra)
+        used = {"model_options": {"rule": rule._asdict()}}
         for each in dataset.recordings:
             notes = _notes(_gains(Clip(each.samples, []), spectra), rule)
-            yield Estimate(
-                self.looked_for(each, notes), {"model_options": {"rule": rule._asdict()}}
-            )
+            yield Estimate(self.looked_for(each, notes), used)
 
 
 def _best_rule(clips: Sequence[Clip], spectra: Array) -> _Rule:

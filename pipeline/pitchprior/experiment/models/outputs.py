@@ -1,4 +1,4 @@
-"""What training gives for each recording: a posterior still to be decided, or else the notes."""
+"""A model's output for each recording: a posterior whose notes are still undecided, or notes."""
 
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -20,34 +20,34 @@ class Inference:
     pitches: list[int]
     posterior: Posterior  # over the whole recording; zero outside the test's spans
     levels: Array  # of the sources, in dB, [pitches, frames]
-    settings: dict[str, Any]  # that it was computed with
-    kernels: dict[int, Kernel] = field(default_factory=dict)  # those that were refined on it
+    settings: dict[str, Any]  # the settings that produced it
+    kernels: dict[int, Kernel] = field(default_factory=dict)  # any refined on this recording
 
     def sources(self) -> dict[int, Array]:
-        """The separated audio, by pitch. Empty if it was stored without."""
+        """Return the separated audio by pitch, or an empty dict if it was not stored."""
         sources = self.posterior.sources
         return dict(zip(self.pitches, sources)) if sources.size else {}
 
 
 class LevelScale(NamedTuple):
-    """How loud the isolated notes were, which lets a decision be made without them."""
+    """The levels of a recording's isolated notes, for deciding on recordings that have none."""
 
-    offset_db: float  # of their median peak, above `decision.typical_peak`
-    peaks_db: list[float]  # of each pitch's, above that median
+    offset_db: float  # the median of their peaks, relative to `decision.typical_peak`
+    peaks_db: list[float]  # each pitch's peak, relative to that median
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """What a model found in one recording."""
+    """The notes that a model found in one recording, and how it found them."""
 
     notes: list[Note]
-    settings: dict[str, Any] = field(default_factory=dict)  # that it was computed with
+    settings: dict[str, Any] = field(default_factory=dict)  # the settings that produced it
     sources: Callable[[], dict[int, Array]] = dict  # separates the audio, by pitch
     inference: Inference | None = None
-    levels: Array | None = None  # what the threshold cuts, in dB, [pitches, frames]
-    figures: dict[str, float] = field(default_factory=dict)  # its own, such as a threshold or delay
+    levels: Array | None = None  # the levels that were thresholded, in dB, [pitches, frames]
+    figures: dict[str, float] = field(default_factory=dict)  # extra metrics, such as a delay
     scale: LevelScale | None = None
-    kernels: dict[int, Kernel] = field(default_factory=dict)  # those that were refined on it
+    kernels: dict[int, Kernel] = field(default_factory=dict)  # any refined on this recording
     fitted: dict[str, Any] = field(default_factory=dict)  # the model's options that were fitted
 
 
@@ -55,14 +55,14 @@ Output = Inference | Estimate
 
 
 class Trained(NamedTuple):
-    """One draw of a cell, ready to be scored."""
+    """One run of a cell, ready to be scored."""
 
     instrument: Instrument
     outputs: Sequence[Output]  # one for each recording
 
 
 def save_outputs(path: Path, outputs: Iterable[Output], *, sources: bool = False) -> None:
-    """Write one .npz file. With `sources`, it holds a posterior's separated audio too."""
+    """Write the outputs to one .npz file. With `sources`, posteriors keep their separated audio."""
     facts: list[dict[str, Any]] = []
     arrays: dict[str, Array] = {}
     for number, output in enumerate(outputs):
@@ -90,7 +90,6 @@ def load_outputs(path: Path) -> list[Output]:
             outputs.append(Estimate(**facts | {"notes": [Note(**note) for note in facts["notes"]]}))
         else:
             posterior = Posterior(*(stored[f"{number}/{each.name}"] for each in fields(Posterior)))
-            outputs.append(
-                Inference(posterior=posterior, levels=stored[f"{number}/levels"], **facts)
-            )
+            levels = stored[f"{number}/levels"]
+            outputs.append(Inference(posterior=posterior, levels=levels, **facts))
     return outputs

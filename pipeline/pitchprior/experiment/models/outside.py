@@ -1,4 +1,4 @@
-"""Baselines that are programs in environments of their own."""
+"""Baselines that run as external programs, each in its own environment."""
 
 import shutil
 import subprocess
@@ -19,22 +19,22 @@ from pitchprior.experiment.models.outputs import Estimate
 from pitchprior.io.labels import read_notes
 from pitchprior.io.writers import write_wav
 
-_AT_ONCE = 8  # recordings; it takes seconds to start
+_AT_ONCE = 8  # recordings per call, since a program takes seconds to start
 
 
 class OutsideProgram(Model):
-    """It is given audio files, and writes a table of notes beside each."""
+    """A program that takes audio files, and writes a file of notes beside each."""
 
     engine, reads_instrument, reads_weights = "baseline", False, False
-    if_missing: ClassVar[str]  # the cause and the remedy
-    table_ending: ClassVar[str]  # after an audio file's stem
+    if_missing: ClassVar[str]  # the error message, with a remedy
+    table_ending: ClassVar[str]  # follows an audio file's stem in the name of its notes file
 
     @abstractmethod
     def command(self, folder: Path) -> list[str] | None:
-        """What comes before the files, which lie in `folder`. None if it is not installed."""
+        """Return the command to run on the files in `folder`, or None if it is not installed."""
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Estimate]:
-        """It is unavailable where it is not installed."""
+        """Yield each recording's notes. A missing program raises `UnavailableError`."""
         for first in range(0, len(dataset.recordings), _AT_ONCE):
             recordings = dataset.recordings[first : first + _AT_ONCE]
             with tempfile.TemporaryDirectory() as scratch:
@@ -44,7 +44,7 @@ class OutsideProgram(Model):
 
     def _transcribe(self, recordings: Sequence[Recording], folder: Path) -> list[list[Note]]:
         if not (command := self.command(folder)):
-            raise UnavailableError(f"{self.if_missing}, as docs/performance.md shows")
+            raise UnavailableError(f"{self.if_missing}, as pitchprior's docs/performance.md shows")
         files = [_copy(each, folder / str(number)) for number, each in enumerate(recordings)]
         result = subprocess.run(
             [*command, *files], capture_output=True, text=True, errors="replace"
@@ -57,7 +57,7 @@ class OutsideProgram(Model):
 
 
 def _copy(recording: Recording, stem: Path) -> Path:
-    """Of the original file if possible, as they listen above 8 kHz too."""
+    """Copy the original audio file if possible, since the baselines also use sound above 8 kHz."""
     if recording.file and recording.file.suffix.lower() in (".wav", ".flac", ".mp3"):
         return Path(shutil.copy(recording.file, stem.with_suffix(recording.file.suffix)))
     write_wav(file := stem.with_suffix(".wav"), recording.samples, RATE)

@@ -1,4 +1,4 @@
-"""The spectral engine: `pitchprior transcribe`."""
+"""The model of `pitchprior transcribe`."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -20,13 +20,13 @@ from pitchprior.spectral.transcribe import transcribe
 
 
 class SpectralModel(Model):
-    """Under the section `spectral`."""
+    """The spectral engine, with the settings of the config section `spectral`."""
 
     engine = "spectral"
     spectral: SpectralSettings
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterable[Estimate]:
-        """The notes of each recording."""
+        """Yield each recording's notes."""
         spectral = replace(spectral_instrument(instrument, self.spectral), reported=KEYS.tolist())
         used = {"spectral": self.options()["spectral"]}
         for recording in dataset.recordings:
@@ -35,7 +35,7 @@ class SpectralModel(Model):
             yield Estimate(found.notes, used, sources)
 
     def unread(self) -> Iterable[str]:
-        """The live mode's."""
+        """Return the config keys that only the live mode reads."""
         return ["spectral.live"]
 
     def _transcribe(

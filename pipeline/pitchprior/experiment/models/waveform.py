@@ -1,4 +1,4 @@
-"""The paper's model: SIG, SOF, LOO and their like."""
+"""The paper's Gaussian-process model of the waveform, as SIG, SOF, LOO or a user's variant."""
 
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
@@ -27,26 +27,26 @@ from pitchprior.waveform.priors import kernels_of
 from pitchprior.waveform.settings import DecisionSettings, WaveformSettings
 
 _OURS = "pitchprior.waveform.models"
-_MAX_NODES = 5**5  # four pitches under the authors' recipe, at 30 times the cost of two
-_FITTED_S = 240  # of the material, on which the decision for whole pieces is fitted
+_MAX_NODES = 5**5  # four pitches with the authors' settings, at 30 times the cost of two
+_FITTED_S = 240  # seconds of calibration data on which the rule for whole pieces is fitted
 
 Kernels = dict[int, Kernel]  # by MIDI pitch
 
 
 class WaveformModel(Model, FunctionPlugin):
-    """A model around a function `problems(kernels, **options) -> list[Problem]`.
+    """A model that wraps a function `problems(kernels, **options) -> list[Problem]`.
 
-    The function says which sources compete, and under which link. The kept sources of its
-    problems, one after another, must be the pitches of `kernels` in their order.
+    The function says which sources compete, and under which link function. Taken in order, the
+    kept sources of its problems must be the pitches of `kernels`.
 
     Attributes:
-        problems: "sig", "sof", "loo", or the name of a function as `module.function` or
-            `folder/file.py:function`. Every other key of the entry is one of its options.
-        test: "whole", or the paper's "pair" of pitches.
-        waveform: by default, that section of params.yaml.
-        decision: likewise.
-        decision_weights: of the regression that decides on whole pieces. By default they are
-            fitted on the data set's material.
+        problems: "sig", "sof", "loo", or a function's name as `module.function` or
+            `folder/file.py:function`. Every other key of the config entry is passed as an option.
+        test: "whole" for all pitches, or "pair" for the paper's test on two pitches.
+        waveform: the solver's settings. The default is that section of params.yaml.
+        decision: the decision rule's settings. The default is that section of params.yaml.
+        decision_weights: the weights of the regression that decides the notes of whole pieces.
+            By default they are fitted on the data set's calibration data.
     """
 
     engine, has_draws, reads_weights = "waveform", True, False
@@ -64,7 +64,7 @@ class WaveformModel(Model, FunctionPlugin):
         return name
 
     def train(self, dataset: Dataset, instrument: Instrument, draw: Draw) -> Iterator[Output]:
-        """The posterior over each recording. That of a whole piece is too large: only its notes."""
+        """Yield each recording's posterior, or for whole pieces only the notes, to save memory."""
         if not dataset.has_any_key:
             yield from (self._infer(each, instrument, draw) for each in dataset.recordings)
             return
@@ -80,18 +80,17 @@ class WaveformModel(Model, FunctionPlugin):
             yield self._transcribe(recording, kernels, weights)
 
     def function_name(self) -> str:
-        """In full, for one of ours too."""
-        return (
-            f"{_OURS}.{self.problems}.problems" if self.problems.isidentifier() else self.problems
-        )
+        """Return the function's full name, expanding "sig", "sof" and "loo"."""
+        name = self.problems
+        return f"{_OURS}.{name}.problems" if name.isidentifier() else name
 
     def unread(self) -> Iterator[str]:
-        """Those of the other solver, and of the other decision rule."""
+        """Yield the config keys that belong to the unused solver and the unused decision rule."""
         yield from (f"waveform.{key}" for key in self.waveform.unread())
         yield from (f"decision.{key}" for key in self.decision.unread())
 
     def for_training(self) -> "WaveformModel":
-        """With the default decision."""
+        """Return a copy of the model with the default decision settings."""
         return self.model_copy(update={"decision": DecisionSettings()})
 
     def _used(self, draw: Draw = NO_DRAW) -> Values:
@@ -101,8 +100,8 @@ class WaveformModel(Model, FunctionPlugin):
         return used | ({"draws": {"seed": draw.seed}} if draw != NO_DRAW else {})
 
     def _levels(self, samples: Array, kernels: Kernels) -> tuple[Array, Array]:
-        """Those of every key's source, and the bound."""
-        from pitchprior.waveform import engine, windows  # scoring needs no compiler
+        """Return each source's level in dB as [pitches, frames], and the bound by iteration."""
+        from pitchprior.waveform import engine, windows  # slow to import, and scoring needs neither
 
         model = windows.WindowedModel(samples, RATE, [*kernels.values()], self.call, self.waveform)
         return engine.levels_of(model, self.name)
@@ -134,7 +133,7 @@ class WaveformModel(Model, FunctionPlugin):
         )
 
     def _infer(self, recording: Recording, instrument: Instrument, draw: Draw) -> Inference:
-        """Each span of the test is solved apart."""
+        """Infer the posterior over one recording, solving each span of its test separately."""
         from pitchprior.waveform import engine, refine, windows
 
         test, settings, samples = recording.tests[self.test], self.waveform, recording.samples
@@ -172,7 +171,7 @@ class WaveformModel(Model, FunctionPlugin):
 
 
 def _require_small_grid(problems: Sequence[Problem], settings: WaveformSettings) -> None:
-    """The authors' quadrature grows exponentially with the sources of a softmax."""
+    """Refuse a softmax over too many sources, since the authors' quadrature grows exponentially."""
     if settings.solver == "lbfgs" and settings.lbfgs.points:
         sources = max((len(p.kernels) for p in problems if p.link == "softmax"), default=0)
         if (nodes := settings.lbfgs.points ** (sources + 1)) > _MAX_NODES:
