@@ -14,7 +14,7 @@ SECONDS = 60
 
 
 def performance(seed):
-    """Its true notes, and a transcription with timing errors, misses and false notes."""
+    """Return random true notes, and a transcription with timing errors, misses and false notes."""
     random = np.random.default_rng(seed)
     truth = sorted(keyboard_music(random, 36, 90, SECONDS))
     heard = [

@@ -79,7 +79,7 @@ def test_shifted_labels_are_noticed_and_moved(tmp_path, seconds, semitones, mess
 
 
 def pieces_with(tmp_path, *labellings):
-    """A piece for each function, which gives its labels from its true notes."""
+    """Write a piece for each function from true notes to labels, and return the true notes."""
     truths = [melody(seed, seconds=10) for seed in range(len(labellings))]
     for index, (notes, labelling) in enumerate(zip(truths, labellings)):
         write_notes(play(tmp_path / f"{index}.wav", notes).with_suffix(".csv"), labelling(notes))

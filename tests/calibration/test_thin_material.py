@@ -1,4 +1,4 @@
-"""A calibration on little material must not harm other music."""
+"""A calibration on little data must not make other music's transcription worse."""
 
 import numpy as np
 import pytest

@@ -38,10 +38,10 @@ def test_the_held_out_music_is_on_keys_that_are_not_fitted_to(tmp_path):
 
 
 def deaf_beyond(limit):
-    """Trials that are the generic instrument up to a share, and beyond it doubt every note."""
+    """Return a trial that is the generic instrument up to the share `limit`, and deaf beyond it."""
     generic = generic_instrument()
     *hidden, last = generic.spectral.layers["review"]
-    doubting = np.vstack([last[:-1], last[-1] - (12, 0, 0)])  # as wrong labels teach it to be
+    doubting = np.vstack([last[:-1], last[-1] - (12, 0, 0)])  # as fine-tuning on wrong labels does
     layers = generic.spectral.layers | {"review": (*hidden, doubting)}
     deaf = replace(generic, spectral=replace(generic.spectral, layers=layers))
     return lambda share: deaf if share > limit else generic

@@ -19,7 +19,7 @@ def clarinet(pitch, seconds):
 
 
 def adapted(poles=(1,), **settings):
-    """The recording and the instrument, before and after."""
+    """Return (recording, instrument) before and after adaptation."""
     samples, _ = in_turn([57, 62] * 3, 0.9, 0.2, clarinet)
     generic = spectral_instrument(None, SpectralSettings(adaptation=AdaptationSettings(**settings)))
     recording = NormalisedRecording(open_audio(lfilter([0.1], poles, samples), RATE), generic)

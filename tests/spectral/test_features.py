@@ -31,7 +31,7 @@ LIVE_SCREEN = Network((0.05 * np.sin(np.arange(122 * 16, dtype=np.float32)).resh
 
 @cache
 def features(coarse_updates=0):
-    """With the templates and the screen of a stored instrument, which no training can move."""
+    """Return each network's input, using a stored instrument that retraining cannot change."""
     instrument = spectral_instrument(Instrument.load(ROOT / "tests/data/instrument-v1.json"))
     time = np.arange(round(2.4 * RATE))
     hiss = 1e-3 * np.sin(0.37 * time**2 % 1000)  # or silent bands would be rounding errors

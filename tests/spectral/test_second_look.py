@@ -9,7 +9,7 @@ from support import RATE
 
 
 def odds_of_a_doubtful_onset(sounding_logit):
-    """At frame 150, on a key that a line struck at frame 10."""
+    """Return the rescored probability of a weak onset at frame 150, on a key struck at frame 10."""
     onsets = np.array([(40, 10, 0.99, 4, 1, 0.9, 0), (40, 150, 0.6, 0, 1, 0.9, 0)], ONSET)
     logits = np.full((88, 150, 2), -8, np.float16)
     logits[40, 5:120, 0], logits[40, 40:75, 0] = 5, sounding_logit

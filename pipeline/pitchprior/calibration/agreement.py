@@ -1,4 +1,4 @@
-"""Where aligned labels and a transcription disagree so much that the labels must be wrong."""
+"""Finds the passages where aligned labels disagree so much with the audio that they are wrong."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,16 +12,16 @@ from pitchprior.core.notes import Note, piano_roll
 Span = tuple[float, float]  # seconds
 
 _STEP_S, _BLUR_STEPS = 0.065, 5
-_SURE = 0.7  # the confidence of a heard note that ought to have a label
+_SURE = 0.7  # a transcribed note above this confidence ought to have a label
 _WINDOW_NOTES = (11, 31)  # over which the agreement is averaged, in a short piece and a long one
 _MIN_AGREEMENT = 0.45  # of the piece's best
-_MIN_GAP_S = 2.0  # a shorter span between two misfits is lost with them
+_MIN_GAP_S = 2.0  # two misfits closer than this are merged
 OVERTONES = (12, 19, 24, 28, 31, 36)  # semitones above a note
 _HARMONICS = (-12, 0, 12, 19, 24)  # semitones above a label, at which its note may be heard
 
 
 def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> list[Span]:
-    """Where far fewer labels are heard, and heard notes labelled, than elsewhere in the piece."""
+    """Return the spans in which labels and transcribed notes agree far less than elsewhere."""
     inside, sure = [note for note in labels if 0 <= note.start < duration], confident_notes(heard)
     times = np.array([note.start for note in (*inside, *sure)])
     window = min(len(times) // 4, _WINDOW_NOTES[1])
@@ -31,7 +31,7 @@ def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> l
     order = np.argsort(times, kind="stable")
     agreement = uniform_filter1d(agrees[order].astype(float), window)
     poor = agreement < _MIN_AGREEMENT * np.percentile(agreement, 90)
-    # One hard chord is no misfit, and a real one reaches beyond where the average falls.
+    # Drop short dips, such as one hard chord, and widen the rest to cover the averaging window.
     poor = maximum_filter1d(minimum_filter1d(poor, window // 2, mode="constant"), window)
     spans: list[Span] = []
     for start, stop in np.r_[0, times[order][1:], duration][runs(poor)].tolist():
@@ -42,12 +42,12 @@ def misfits(labels: Sequence[Note], heard: Sequence[Note], duration: float) -> l
 
 
 def confident_notes(heard: Sequence[Note]) -> list[Note]:
-    """Those that ought to have a label."""
+    """Return the transcribed notes that are confident enough to need a label."""
     return [note for note in heard if (note.confidence or 0) > _SURE]
 
 
 def explained(notes: Sequence[Note], others: Sequence[Note], intervals: Sequence[int]) -> Array:
-    """Whether one of `others`, raised by one of `intervals`, sounds as each note starts."""
+    """Return whether, at each note's onset, one of `others` sounds one of `intervals` below it."""
     frames = np.array([max(note.start, 0) // _STEP_S for note in notes], int)
     lengthened = [replace(note, end=note.end + _STEP_S) for note in others]
     roll = piano_roll(lengthened, range(128), frames.max(initial=0) + 1, _STEP_S)

@@ -1,4 +1,4 @@
-"""How labels fit their recording, judged against the generic instrument's transcription."""
+"""Aligns labels to their recording, using the generic instrument's transcription of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -27,12 +27,12 @@ from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.recording import NormalisedRecording
 
 _INTERVALS = np.arange(-24, 25)  # semitones
-_LIKELY_INTERVALS, _LIKELY_OVERLAP = 3, 0.8  # at most so many, within this part of the best
+_LIKELY_INTERVALS, _LIKELY_OVERLAP = 3, 0.8  # how many are tried, and their overlap over the best
 _TEMPO_RANGE, _SAME_TEMPO = (0.25, 4), 0.03
 _CLEARLY_BETTER = 1.3  # music repeats itself, so another alignment may match by chance
 _TOLERANCE_S = 0.065
-_FAR_S = 4 * _TOLERANCE_S  # a move that no error of timing explains
-# Parts of the labels that must match. Those of another piece reach 0.4 when freely warped.
+_FAR_S = 4 * _TOLERANCE_S  # a shift too large to be a mere timing error
+# The fractions of the labels that must match. Another piece's labels reach 0.4 if freely warped.
 _MIN_MATCHED, _MIN_MATCHED_LOCALLY, _MIN_COVERED = 0.35, 0.5, 0.6
 
 
@@ -41,14 +41,14 @@ class Alignment:
     """Whether labels belong to a recording, and how they are off.
 
     Attributes:
-        belongs: they are of this music. If not, the rest says nothing.
-        notes: the labels, at the times at which they sound and with their own pitches. Where they
-            have `faults`, heard notes stand in.
-        semitones: how much higher they sound than at A440, the tuning included.
-        warp: what moved them in time.
-        misfits: the spans, in seconds, in which they are missing or wrong all the same.
-        faults: a sentence on each register, or the lengths, where they are wrong outside those.
-        labelled_share: of `notes`, the part that are labels and do not stand in for any.
+        belongs: whether the labels are of this music. If not, the other fields mean nothing.
+        notes: the labels, moved to the times at which they sound, with their own pitches. Where
+            there are `faults`, transcribed notes serve as pseudo-labels.
+        semitones: how much higher the notes sound than labelled at A440, including the tuning.
+        warp: the time map that was applied to the labels.
+        misfits: the spans, in seconds, in which the aligned labels are still missing or wrong.
+        faults: a description of each wrong register, and of wrong lengths, outside those spans.
+        labelled_share: the fraction of `notes` that are real labels and not pseudo-labels.
     """
 
     belongs: bool
@@ -61,9 +61,10 @@ class Alignment:
 
 
 def align(audio: Audio, labels: Sequence[Note], reference_cents: float = 0.0) -> Alignment:
-    """Align `labels` to `audio`: within two octaves, 30 s, and any tempo that spans the audio.
+    """Align `labels` to `audio` in time and pitch, and report where they are wrong.
 
-    They are expected to be named in a tuning `reference_cents` above A440.
+    The labels may be up to two octaves and 30 s off, or at another tempo. They are expected to be
+    named in a tuning `reference_cents` above A440.
     """
     if not audio.peak:
         return Alignment(belongs=False)
@@ -75,7 +76,7 @@ def align(audio: Audio, labels: Sequence[Note], reference_cents: float = 0.0) ->
 
 
 def align_to_notes(heard: Sequence[Note], labels: Sequence[Note], duration: float) -> Alignment:
-    """`align`, given the notes that were `heard` in `duration` seconds."""
+    """Align `labels` to the `heard` notes, a transcription of a recording of `duration` seconds."""
     if not heard or not labels:
         return Alignment(belongs=False)
     labels = sorted(labels)
@@ -113,7 +114,7 @@ def _matches(times: Array, pitches: Array, heard: Array) -> int:
 
 
 def _best_match(labels: Array, heard: Array, duration: float) -> tuple[int, TimeWarp]:
-    """The interval and the warp that bring most `labels` onto `heard` onsets."""
+    """Return the transposition and time warp that bring the most `labels` onto `heard` onsets."""
     tempo = np.ptp(heard[:, 0]) / max(np.ptp(labels[:, 0]), 1e-9)
     is_other_tempo = _TEMPO_RANGE[0] < tempo < _TEMPO_RANGE[1] and abs(tempo - 1) > _SAME_TEMPO
     best_score, best = 0.0, (0, TimeWarp())
@@ -132,7 +133,7 @@ def _best_match(labels: Array, heard: Array, duration: float) -> tuple[int, Time
 
 
 def _intervals(labels: Array, heard: Array) -> list[int]:
-    """No interval, and those at which the two histograms of pitches overlap most."""
+    """Return the transpositions to try: 0, and those where the pitch histograms overlap most."""
     labelled, sounded = (
         np.bincount(notes[:, 1].astype(int).clip(0, 127), minlength=152) / len(notes)
         for notes in (labels, heard)
@@ -144,7 +145,7 @@ def _intervals(labels: Array, heard: Array) -> list[int]:
 
 
 def _warped(labels: list[Note], warp: TimeWarp) -> list[Note]:
-    """Without those that the warp sends back in time, such as a repeat that was not played."""
+    """Apply `warp` to the labels. Drop those that it sends back in time, as in a skipped repeat."""
     if warp.kind == "none":
         return labels
     starts, ends = warp(np.array([(note.start, note.end) for note in labels])).T
@@ -157,7 +158,7 @@ def _warped(labels: list[Note], warp: TimeWarp) -> list[Note]:
 
 
 def describe_timing(warp: TimeWarp) -> str:
-    """How the labels' times are off, as a clause for a warning. It is empty if they are not."""
+    """Describe the labels' timing error as a clause for a warning, or "" if there is none."""
     first, last = warp.delays[[0, -1]]
     match warp.kind:
         case "shift":
@@ -181,5 +182,5 @@ def _lateness(delay_s: float) -> str:
 
 
 def describe_spans(spans: Sequence[Span]) -> str:
-    """Such as "from 3 to 12 s, and from 40 to 52 s"."""
+    """Describe `spans` in words, such as "from 3 to 12 s, and from 40 to 52 s"."""
     return ", and ".join(f"from {start:.0f} to {stop:.0f} s" for start, stop in spans)

@@ -1,17 +1,17 @@
-"""Clipping that a codec or a resampler has blurred. `io.audio` counts the exact ones."""
+"""Detects clipping that a codec or a resampler has blurred. `io.audio` counts exact clipping."""
 
 import numpy as np
 
 from pitchprior.core.arrays import Array
 
-_BINS = 100  # from silence to the peak
-_RAIL_BINS, _LOWEST_RAIL = 4, 60  # resampling and lossy codecs blur a rail, and ring above it
-_FLAT = 0.02  # of the peak, from one sample to the next
+_BINS = 100  # of the amplitude histogram, from zero to the peak
+_RAIL_BINS, _LOWEST_RAIL = 4, 60  # bins; resampling and codecs blur the clipping level, or rail
+_FLAT = 0.02  # the largest step between clipped samples, relative to the peak
 _PILED_UP = 4  # times as dense as a little below the rail; a steady sine reaches 2.6
 
 
 def piled_up_share(samples: Array) -> float:
-    """The part of the samples that pile up at a rail, or 0 if none do."""
+    """Return the fraction of the samples that pile up at a clipping level, or 0 if none do."""
     share = 0.0
     is_flat = np.abs(np.diff(samples, prepend=0)) < _FLAT * np.abs(samples).max(initial=0)
     for signed in (samples, -samples):

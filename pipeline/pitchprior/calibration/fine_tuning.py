@@ -1,4 +1,4 @@
-"""The generic networks, trained further on augmented clips of one instrument."""
+"""Fine-tunes the generic networks on augmented clips of one instrument."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -42,16 +42,16 @@ from pitchprior.spectral.instrument import (
 from pitchprior.spectral.templates import Templates
 
 _BATCH = 256
-_SAMPLED_SHARE = 0.625  # of the onset networks' update fraction, with no real playing to train on
-_SOUNDING_NOISE = 0.15  # more than the generic network had, since there are fewer examples
-_LIVE_STEPS = 1 / 3  # of the other networks'; more find no more notes
+_SAMPLED_SHARE = 0.625  # scales the onset networks' update if there are only single notes
+_SOUNDING_NOISE = 0.15  # input noise; more than in generic training, as examples are fewer
+_LIVE_STEPS = 1 / 3  # of the offline networks' steps; more find no more notes
 _LIVE_EVERY = 3  # clips; odd, so that each kind of augmentation takes its turn
 _VELOCITY_STEPS = 1 / 3
 _MIN_SAMPLED_CLIPS, _MAX_SAMPLED_CLIPS = 6, 40
 
 
 class FineTuningPlan(NamedTuple):
-    """What the offline and the live networks are both trained on, and how."""
+    """The clips and the optimiser's settings that the offline and the live networks share."""
 
     clips: list[TrainingClip]
     adam: AdamSettings
@@ -61,7 +61,10 @@ class FineTuningPlan(NamedTuple):
 def plan_fine_tuning(
     timbre: FittedTimbre, settings: CalibrationSettings, every: int = 1
 ) -> FineTuningPlan | None:
-    """With one in `every` of the clips and of the steps. It is None if the notes are too few."""
+    """Build the augmented training clips, or return None if there are too few notes to fine-tune.
+
+    For a quick trial, `every` divides the number of clips and of training steps.
+    """
     options = settings.teaching
     if timbre.counts.total() <= FEW_NOTES:
         return None
@@ -78,10 +81,10 @@ def plan_fine_tuning(
 
 
 def tuned_offline(plan: FineTuningPlan | None) -> NoteNetworks:
-    """The networks of `transcribe`. With no plan, they are the generic ones.
+    """Return the fine-tuned networks of `transcribe`, or the generic ones if there is no plan.
 
-    The line network stays as it is, since one player's material seldom has both textures. So does
-    the velocity network where the labels have no velocities.
+    The line network stays generic, since one player's data is seldom both monophonic and
+    polyphonic. The velocity network stays generic if the labels have no velocities.
     """
     generic = spectral_instrument(None).networks
     if plan is None:
@@ -106,7 +109,7 @@ def tuned_offline(plan: FineTuningPlan | None) -> NoteNetworks:
 
 
 def tuned_live(plan: FineTuningPlan | None) -> LiveNetworks | None:
-    """The networks of `listen`. With no plan there are none, and the generic ones serve."""
+    """Return the fine-tuned networks of `listen`, or None if there is no plan."""
     if plan is None:
         return None
     shorter = replace(plan.adam, steps=round(_LIVE_STEPS * plan.adam.steps))
@@ -123,9 +126,9 @@ def _compact_maps(clip: TrainingClip) -> LabelledMaps:
 def _augmented(
     clips: list[Clip], fit: TemplateFit, min_rounds: int, every: int
 ) -> list[TrainingClip]:
-    """Each clip as it is, transposed, in another room and over another clip.
+    """Return each clip as it is, transposed, with reverberation, and mixed with another clip.
 
-    Its features come from templates that were fitted without it, as a new recording's will.
+    Each version is paired with templates fitted without that clip, as a new recording would be.
     """
 
     def versions_of(seed: int) -> list[TrainingClip]:
@@ -154,7 +157,7 @@ def _sampled(
     settings: CalibrationSettings,
     every: int,
 ) -> list[TrainingClip]:
-    """Random music, played from the single notes. A wider range of keys gets more of it."""
+    """Return clips of random music played on the single notes. A wider range gets more."""
     sounds, wanted = sampler_sounds(takes), settings.sampled_clips_per_key * np.ptp(list(takes))
     seeds = range(0, int(np.clip(wanted, _MIN_SAMPLED_CLIPS, _MAX_SAMPLED_CLIPS)), every)
 

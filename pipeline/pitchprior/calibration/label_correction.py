@@ -1,8 +1,9 @@
-"""Labels that are right in part, such as those of one hand, made safe to learn from.
+"""Corrects labels that are only partly right, such as those that cover only one hand.
 
-The witness is the generic instrument's transcription. It errs too, and calibration is there to
-correct that. So no single note is judged. A register is set aside only where the two disagree far
-more often than they do on true labels. There the witness stands in, which teaches nothing new.
+The labels are compared with the generic instrument's transcription. That has errors too, which
+calibration is meant to reduce, so no single note is judged. A register's labels are replaced only
+where the two disagree far more often than they do on true labels. In that register the generic
+instrument's notes serve as pseudo-labels.
 """
 
 from collections.abc import Sequence
@@ -19,23 +20,23 @@ from pitchprior.core.notes import Note, pitch_name
 from pitchprior.spectral.clip import shifted
 
 _SAME_ONSET_S = 0.1
-# The shares of a register's notes that may disagree, and by how many notes more it must do so.
-# On the true labels of the calibration and validation recordings, the excess stays under these.
+# The fractions of a register's notes that may disagree, and how many notes beyond that make a
+# fault. The true labels of the calibration and validation recordings stay under these limits.
 _UNLABELLED, _IN_OTHER_OCTAVE, _UNHEARD = 0.1, 0.25, 0.6
-_EXCESS, _UNHEARD_EXCESS = 6.0, 0.015  # the second is of all labels: soft bass notes go unheard
-# Of a label's length to the heard one: the median where the labels vary, and where they do not.
+_EXCESS, _UNHEARD_EXCESS = 6.0, 0.015  # notes, and a share of all labels: soft bass is often missed
+# Limits on the median of labelled over transcribed length: if the lengths vary, and if they do not.
 _LENGTH_RATIO, _FIXED_LENGTH_RATIO = (1 / 16, 4), (2 / 3, 3 / 2)
 _FIXED_SPREAD, _TRIGGER_S, _MIN_LENGTHS = 1.05, 0.06, 20
 
 
 @dataclass(frozen=True)
 class CorrectedLabels:
-    """Notes to learn from.
+    """The result of `correct_labels`.
 
     Attributes:
-        notes: the labels that are kept, and the heard notes that stand in for others.
-        kept: how many of them are labels.
-        faults: a sentence on each thing that was set aside.
+        notes: the labels that were kept, and the pseudo-labels that were added.
+        kept: how many of `notes` are real labels.
+        faults: a description of each correction.
     """
 
     notes: list[Note]
@@ -44,7 +45,7 @@ class CorrectedLabels:
 
 
 def correct_labels(labels: Sequence[Note], heard: Sequence[Note]) -> CorrectedLabels:
-    """`labels` must be aligned to the `heard` notes, in time and in key."""
+    """Fix the lengths and registers that are wrong in `labels`, already aligned to `heard`."""
     labels = list(labels)
     faults: list[str] = []
     if not (pairs := [(labels[i], heard[j]) for i, j in match_notes(labels, heard)]):
@@ -66,7 +67,10 @@ def correct_labels(labels: Sequence[Note], heard: Sequence[Note]) -> CorrectedLa
 
 
 def _wrong_lengths(pairs: Sequence[tuple[Note, Note]]) -> str | None:
-    """A pedal makes true labels far shorter than what is heard, but not all alike."""
+    """Describe the fault if the lengths in (label, transcribed note) `pairs` are implausible.
+
+    The pedal can make true labels far shorter than the sound, so varied lengths get wide limits.
+    """
     labelled, heard = np.array([[n.end - n.start for n in pair] for pair in pairs]).T
     short, long = np.percentile(labelled, (10, 90))
     is_fixed = long < max(_FIXED_SPREAD * short, _TRIGGER_S)
@@ -80,7 +84,7 @@ def _wrong_lengths(pairs: Sequence[tuple[Note, Note]]) -> str | None:
 
 
 def _with_heard_lengths(labels: Sequence[Note], heard: Sequence[Note]) -> list[Note]:
-    """A label that is not heard gets the length of a typical soft note."""
+    """Give each label its transcribed note's length, or the lower quartile if it has no match."""
     lengths = np.full(len(labels), np.percentile([note.end - note.start for note in heard], 25))
     for label, found in match_notes(labels, heard):
         lengths[label] = heard[found].end - heard[found].start
@@ -88,7 +92,7 @@ def _with_heard_lengths(labels: Sequence[Note], heard: Sequence[Note]) -> list[N
 
 
 def _wrong_labels(labels: Sequence[Note], heard: Sequence[Note]) -> tuple[Array, str] | None:
-    """Which labels of the worst register are not heard, if it is at fault, and a sentence."""
+    """Return a mask of the wrong labels in the worst register and a description, or None."""
     unmatched = list(compress(heard, ~_starts_with(heard, labels)))
     is_unstruck = ~_starts_with(labels, heard)
     is_unheard = ~(explained(labels, heard, (0,)) | explained(labels, unmatched, (-1, 1)))
@@ -110,7 +114,7 @@ def _wrong_labels(labels: Sequence[Note], heard: Sequence[Note]) -> tuple[Array,
 
 
 def _missing_labels(labels: Sequence[Note], heard: Sequence[Note]) -> list[Note]:
-    """The heard notes of the worst register that have no label, if it is at fault."""
+    """Return the unlabelled transcribed notes of the worst register, if it has too many."""
     is_heard, clear = explained(labels, heard, (0,)), confident_notes(heard)
     confirmed, unheard = list(compress(labels, is_heard)), list(compress(labels, ~is_heard))
     is_explained = (
@@ -118,7 +122,7 @@ def _missing_labels(labels: Sequence[Note], heard: Sequence[Note]) -> list[Note]
         | explained(clear, confirmed, OVERTONES)
         | explained(clear, unheard, (-1, 1))  # a singer's note may lie between two keys
     )
-    # Where the witness misses many labels, it also makes up more notes.
+    # A transcription that misses many labels also has more false notes.
     usual = _UNLABELLED + len(unheard) / max(len(labels), 1) / 2
     keys = _worst_register(clear, ~is_explained, usual, _EXCESS)
     pitches = [note.pitch for note in labels]
@@ -128,7 +132,10 @@ def _missing_labels(labels: Sequence[Note], heard: Sequence[Note]) -> list[Note]
 
 
 def _worst_register(notes: Sequence[Note], is_bad: Array, usual: float, excess: float) -> range:
-    """The keys on which most notes are bad beyond the `usual` share. Empty if under `excess`."""
+    """Return the pitch range with the most bad notes beyond the `usual` fraction.
+
+    The range is empty if it has fewer than `excess` such notes.
+    """
     by_key = np.bincount(np.array([note.pitch for note in notes], int), is_bad - usual, 128)
     totals = np.r_[0, by_key.cumsum()]
     gains = totals - np.minimum.accumulate(totals)
@@ -137,7 +144,7 @@ def _worst_register(notes: Sequence[Note], is_bad: Array, usual: float, excess: 
 
 
 def _starts_with(notes: Sequence[Note], others: Sequence[Note]) -> Array:
-    """Whether one of `others` starts with each note, on its key."""
+    """Return, for each note, whether one of `others` has its pitch and about its onset."""
     own, theirs = onset_table(notes), onset_table(others)
     errors = onset_errors(own[:, 0], own[:, 1], theirs[theirs[:, 0].argsort()])
     return np.abs(errors) < _SAME_ONSET_S

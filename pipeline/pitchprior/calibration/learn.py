@@ -1,8 +1,8 @@
 """Calibration from end to end: from labelled clips to an `Instrument`.
 
-It fits each key's partial frequencies, and then its templates, from which the kernels are read.
-Last, it fine-tunes the generic networks on augmented clips. A quicker trial of the same, without a
-part of the material, decides how far the result moves from the generic instrument.
+Calibration fits each key's partial frequencies and then its templates, from which the kernels are
+read. It then fine-tunes the generic networks on augmented clips. A quicker trial run, with some of
+the data held out, decides how far the result moves from the generic instrument.
 """
 
 from dataclasses import replace
@@ -29,18 +29,19 @@ from pitchprior.spectral.instrument import (
     spectral_terms,
 )
 
-# Counts of keys, and each one's partials: on a whole keyboard the waveform engine uses only 12.
+# With 16 keys or fewer, an isolated kernel has 30 partials. That falls to 12 with 32 keys, since
+# the waveform engine uses only 12 on a whole keyboard.
 _ISOLATED_PARTIALS = (16, 32), (30, 12)
-_TRIAL_EVERY = 5  # the trial trains on one in so many clips, for as small a part of the steps
+_TRIAL_EVERY = 5  # the trial uses a fifth of the clips and of the training steps
 
 
 def learn(material: Material, settings: CalibrationSettings = CalibrationSettings()) -> Instrument:
-    """An instrument of 88 keys, from what `material.collect` has read and checked.
+    """Learn an instrument of 88 keys from the calibration data that `material.collect` returns.
 
-    Keys that the material lacks are filled in from their neighbours. Nothing in it is random, but
-    training magnifies rounding, so another processor gives slightly different networks.
+    Keys without data are filled in from their neighbours. The result is deterministic, but training
+    magnifies rounding, so another processor gives slightly different networks.
 
-    `about["validation"]` holds the scores of the trial, if there is one.
+    `about["validation"]` holds the held-out scores of the trial, if there was one.
     """
     timbre = fit_timbre(material, settings)
     plan = plan_fine_tuning(timbre, settings)
@@ -74,7 +75,10 @@ def _isolated_kernels(timbre: FittedTimbre, tuning_cents: float) -> dict[int, Ke
 def _trial(
     material: Material, max_share: float, settings: CalibrationSettings
 ) -> tuple[float, dict[str, Any] | None]:
-    """As `choose_share`. Holding material out of the real calibration would weaken it."""
+    """Calibrate again with some data held out, and return the result of `choose_share`.
+
+    The trial is a separate run, because holding data out would weaken the real calibration.
+    """
     training, held_out = split(material)
     if held_out is None:
         return max_share, None
@@ -87,7 +91,10 @@ def _trial(
 def _instrument(
     timbre: FittedTimbre, networks: NoteNetworks, live: LiveNetworks | None, share: float
 ) -> Instrument:
-    """The networks move by the cube of `share`, since they overfit sooner than templates do."""
+    """Blend the calibration with the generic instrument, which has the weight 1 - `share`.
+
+    The networks move only by the cube of `share`, since they overfit sooner than the templates.
+    """
     generic, moved = spectral_instrument(None), partial(Network.toward, share=share**3)
     networks = NoteNetworks(*map(moved, generic.networks, networks))
     live = live and LiveNetworks(*map(moved, live_networks(generic), live))

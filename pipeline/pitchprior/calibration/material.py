@@ -1,4 +1,4 @@
-"""The first step of calibration: its inputs as labelled clips, each checked against its sound."""
+"""The first step of calibration: read its inputs, and check their labels against the audio."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -41,15 +41,15 @@ from pitchprior.spectral.hum_removal import without_hum
 _LONGEST_S = 1800  # of one file; more would add time and memory, and no accuracy
 _SHORTEST_PART_S = 1.0  # of a recording, between spans whose labels are wrong
 _MAX_CLIPPED = 0.03  # of a recording's samples; beyond it, the distortion would be learnt
-_MIN_LABELLED = 0.25  # of a recording's notes, once heard ones stand in for wrong labels
-_SET_ASIDE = "That is set aside, and what the generic instrument hears stands in. Check the labels."
-_OTHER_KEY_CENTS = 70  # from here on, a tuning is near a neighbouring key and not between two
+_MIN_LABELLED = 0.25  # the least share of real labels, among labels and pseudo-labels
+_CORRECTED = "The generic instrument's transcription is used there instead. Check the labels."
+_OTHER_KEY_CENTS = 70  # a larger tuning offset is near another semitone, and not between two
 
 
 class _Labelled(NamedTuple):
-    """A recording, or all the named notes, before the pitches are settled."""
+    """One recording, or all the named single notes, before their labels are transposed."""
 
-    subject: str  # of a sentence about its labels
+    subject: str  # names these labels in a warning
     offset: float  # how many semitones higher it sounds than it is labelled, at A440
     clips: Sequence[Clip] = ()
     singles: Sequence[tuple[int, SingleNote]] = ()
@@ -57,15 +57,15 @@ class _Labelled(NamedTuple):
 
 @dataclass
 class Material:
-    """What calibration learns from.
+    """The calibration data: labelled recordings and single notes.
 
     Attributes:
         pieces: recordings with their notes, at unit loudness.
-        singles: single notes, each after its MIDI pitch.
+        singles: (MIDI pitch, single note) pairs.
         tuning_cents: how far the instrument lies above A440.
         doubtful: the warning for each input that looked wrong.
         reference_pitch: the frequency of A4 in Hz, if one was given.
-        mended_notes: how many there are in the pieces whose labels were partly set aside.
+        corrected_notes: the number of notes in the pieces whose labels had to be corrected.
     """
 
     pieces: list[Clip] = field(default_factory=list)
@@ -77,13 +77,13 @@ class Material:
 
     @property
     def corrected_share(self) -> float:
-        """The part of the notes that lie in pieces whose labels were mended."""
+        """The fraction of all notes that lie in pieces whose labels had to be corrected."""
         total = sum(len(piece.notes) for piece in self.pieces) + len(self.singles)
         return min(self.corrected_notes / max(total, 1), 1)
 
     @property
     def reference_semitones(self) -> float:
-        """How far the reference pitch lies above A440."""
+        """How many semitones the reference pitch lies above A440."""
         return reference_cents(self.reference_pitch) / 100
 
     def flag(self, message: str) -> None:
@@ -92,7 +92,7 @@ class Material:
         warn(message)
 
     def takes(self, max_takes: int) -> dict[int, list[SingleNote]]:
-        """The first `max_takes` single notes of each pitch."""
+        """Return the first `max_takes` single notes of each pitch."""
         pitches = dict.fromkeys(pitch for pitch, _ in self.singles)
         return {
             p: [note for pitch, note in self.singles if pitch == p][:max_takes] for p in pitches
@@ -132,7 +132,7 @@ def collect(
             if aligned := _aligned(material, name, audio, Clip(samples, notes)):
                 labelled.append(aligned)
         elif not (found := single_notes(samples)):
-            material.flag(f"{item.name}: no note can be heard in it, so it is left out.")
+            material.flag(f"{item.name}: no note was found in this audio, so it is left out.")
         elif takes := named_notes(item.name, item.labels, found, expected):
             named += takes
         else:
@@ -145,7 +145,8 @@ def collect(
     if not material.pieces and not material.singles:
         raise PitchpriorError(
             f"{items[0].name if items else 'calibration'}: there is nothing to learn from. Give "
-            "notes named like C4.wav, recordings with their labels, or a take of single notes."
+            "single notes named like C4.wav, recordings with label files, or one recording of "
+            "single notes with pauses between them."
         )
     _warn_of_tuning(material)
     return material
@@ -169,7 +170,7 @@ def _warn_of_tuning(material: Material) -> None:
 
 
 def _reference_hint(cents: float) -> str:
-    """A sentence on the option for names that sound `cents` above A440, if there is one."""
+    """Return a sentence naming the --reference-pitch for a tuning of `cents`, if one is allowed."""
     hz = round(reference_hz(cents))
     return f" They fit --reference-pitch {hz} as they are." if is_reference_pitch(hz) else ""
 
@@ -188,17 +189,17 @@ def _open(item: Item, rate: float | None) -> Audio | None:
 
 
 def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labelled | None:
-    """The parts of a recording that its labels can be made to fit, if there are any."""
+    """Align a recording's labels, and return the parts that fit, or None if it must be left out."""
     if (clipped := max(audio.clipped_share, piled_up_share(clip.samples))) > _MAX_CLIPPED:
         material.flag(
-            f"{audio.name}: it is heavily clipped, in {100 * clipped:.0f} % of its samples, so it "
-            "is left out. Record it again at a lower level."
+            f"{audio.name}: the recording is heavily clipped ({100 * clipped:.0f} % of its "
+            "samples), so it is left out. Record it again at a lower level."
         )
         return None
     cents = reference_cents(material.reference_pitch)
     alignment = align(audio, clip.notes, cents) if clip.notes else None
     if alignment is None:
-        fault = f"it holds no notes, so {audio.name} is left out."
+        fault = f"the labels contain no notes, so {audio.name} is left out."
     elif not alignment.belongs:
         fault = (
             f"the labels do not match the sound of {audio.name}, so both are left out. "
@@ -214,9 +215,9 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labell
             material.flag(f"{name}: {timing}. They are moved to fit.")
         if alignment.misfits:
             spans = describe_spans(alignment.misfits)
-            material.flag(f"{name}: the labels do not fit {spans}. That is left out.")
+            material.flag(f"{name}: the labels do not fit {spans}. That audio is left out.")
         for each in alignment.faults:
-            material.flag(f"{name}: {each}. {_SET_ASIDE}")
+            material.flag(f"{name}: {each}. {_CORRECTED}")
         material.corrected_notes += len(alignment.notes) if alignment.faults else 0
         moved = Clip(clip.samples, alignment.notes)
         edges = np.r_[0, np.ravel(alignment.misfits), clip.duration].clip(0, clip.duration)
@@ -229,21 +230,21 @@ def _aligned(material: Material, name: str, audio: Audio, clip: Clip) -> _Labell
 
 
 def _as_named(material: Material, named: Sequence[NamedNote]) -> _Labelled:
-    """The notes that sound as they are named, apart from an offset that most of them share."""
+    """Keep the single notes that sound as named, allowing for a pitch offset that most share."""
     offset, singles = steady_offset(named, material.reference_semitones), []
     for each in named:
         if (pitch := each.pitch(offset)) is not None:
             singles.append((pitch, each.note))
         else:
             material.flag(
-                f"{each.file}: it is named {pitch_name(each.candidates[0])} but sounds like "
+                f"{each.file}: the note is named {pitch_name(each.candidates[0])} but sounds like "
                 f"{pitch_name(round(each.note.sounding - offset))}, so it is left out. Rename it."
             )
     return _Labelled("the names", offset, singles=singles)
 
 
 def _add_labelled(material: Material, labelled: Sequence[_Labelled]) -> float:
-    """Add them in one key and one octave convention. Returns the tuning, in semitones."""
+    """Add the inputs to `material`, transposed to agree. Return the tuning in semitones."""
     expected, is_stated = material.reference_semitones, material.reference_pitch is not None
     octaves = [whole_octaves(each.offset - expected, each.subject) for each in labelled]
     offsets = [each.offset - expected - octave for each, octave in zip(labelled, octaves)]
@@ -266,11 +267,14 @@ def _add_labelled(material: Material, labelled: Sequence[_Labelled]) -> float:
 def _add_unnamed(
     material: Material, takes: Sequence[tuple[Item, list[SingleNote]]], tuning: float | None
 ) -> float:
-    """Name their notes in `tuning`, or else in their own. Returns the one used, in semitones."""
+    """Add unlabelled single notes to `material`, and return the tuning in semitones.
+
+    Each note gets the nearest pitch in `tuning`. If that is None, it is estimated from these notes.
+    """
     notes = []
     for item, found in takes:
         if item.from_folder and tuning is not None:
-            warn(f"{item.name}: it has no pitch in its name and no label file, so it is left out.")
+            warn(f"{item.name}: no pitch in the file name and no label file, so it is left out.")
         else:
             notes += found
     if tuning is None:

@@ -1,7 +1,7 @@
-"""The pitches that names and labels give, checked against those that sound.
+"""Checks the pitches that file names and labels give against those that sound.
 
-An offset is how many semitones higher the notes sound than they are named. It may be another way
-of counting octaves, the instrument's tuning, or a mistake.
+An offset here is how many semitones higher the notes sound than they are named. It may come from
+another way of counting octaves, from the instrument's tuning, or from a mistake.
 """
 
 from collections.abc import Sequence
@@ -15,9 +15,9 @@ from pitchprior.calibration.single_notes import SingleNote
 from pitchprior.core.console import warn
 from pitchprior.io.names import guesses_in_stem
 
-_TAKE_RANGE = 0.2  # a named file's sounds below this part of its loudest are not takes
+_TAKE_RANGE = 0.2  # sounds under this fraction of a file's loudest are not takes
 _OCTAVE_SLACK = 1.2  # semitones
-_SAME_KEY = 0.7  # semitones between two offsets that only tuning parts
+_SAME_KEY = 0.7  # semitones; a smaller difference between offsets is tuning, not transposition
 
 
 class NamedNote(NamedTuple):
@@ -28,20 +28,20 @@ class NamedNote(NamedTuple):
     note: SingleNote
 
     def pitch(self, offset: float) -> int | None:
-        """The reading that the note sounds `offset` semitones above, if there is one."""
+        """Return the candidate that the note sounds `offset` semitones above, or None."""
         return next((each for each in self.candidates if self.note.may_be(each + offset)), None)
 
 
 def named_notes(
     file: str, pitch: int | None, notes: Sequence[SingleNote], expected: float = 0.0
 ) -> list[NamedNote]:
-    """The takes among a file's `notes`, or nothing if it is a scale or has no name.
+    """Return a file's loud `notes` with their candidate pitches, or [] for a scale or no name.
 
-    Without a `pitch`, an unclear name such as piano_060.wav counts if the sound bears it out,
-    at about the `expected` offset.
+    If `pitch` is None, a number in an unclear name such as piano_060.wav counts if the sound
+    confirms it, at about the `expected` offset.
     """
     loud = [note for note in notes if note.peak > _TAKE_RANGE * max(n.peak for n in notes)]
-    if len({round(note.sounding) % 12 for note in loud}) > 2:  # it is named after its first note
+    if len({round(note.sounding) % 12 for note in loud}) > 2:  # a scale, named after its first note
         return []
     path = PurePath(file)
     guesses = sorted(guesses_in_stem(path.stem)) if path.suffix else []
@@ -52,7 +52,7 @@ def named_notes(
 
 
 def steady_offset(named: Sequence[NamedNote], expected: float = 0.0) -> float:
-    """The offset on which most notes agree. Of equally common ones, the nearest to `expected`."""
+    """Return the offset on which most notes agree. Ties go to the one nearest to `expected`."""
     offsets = [each.note.sounding - pitch for each in named for pitch in each.candidates]
     offsets.sort(key=lambda offset: abs(offset - expected))
     common = max(offsets, key=lambda x: sum(abs(x - y) < 0.5 for y in offsets))
@@ -60,7 +60,7 @@ def steady_offset(named: Sequence[NamedNote], expected: float = 0.0) -> float:
 
 
 def whole_octaves(offset: float, subject: str) -> int:
-    """The octaves in `offset`, as semitones, if it lies near any. It warns of them."""
+    """Return the whole octaves near `offset`, in semitones, with a warning. If none, return 0."""
     octaves = round(offset / 12)
     if not octaves or abs(offset - 12 * octaves) > _OCTAVE_SLACK:
         return 0
@@ -72,11 +72,12 @@ def whole_octaves(offset: float, subject: str) -> int:
 
 
 def transpositions(offsets: Sequence[float], is_stated: bool = False) -> tuple[list[int], float]:
-    """The semitones by which to raise each input's labels, and the tuning that then remains.
+    """Return the semitones by which to raise each input's labels, and the tuning that remains.
 
-    An offset that all inputs share is the tuning, as of a baroque flute or a clarinet in B flat.
-    Where they differ, those nearest to 0 are right, unless even they lie in another key. If the
-    offsets count from a reference pitch that `is_stated`, no other key is taken for a tuning.
+    An offset that all inputs share is the tuning, as of a baroque flute or a clarinet in B flat. If
+    offsets differ, those nearest to 0 are right, unless even they are transposed. If the user gave
+    a reference pitch (`is_stated`), a shared transposition is corrected and not taken as the
+    tuning.
     """
     reference = min(offsets, key=abs)
     if is_stated and abs(reference) >= _SAME_KEY:

@@ -1,4 +1,4 @@
-"""Templates as weights of partials and of broad noise, in which neighbouring keys are alike."""
+"""Expresses templates as weights of partials and broad noise, which neighbouring keys can share."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ BROAD = 0.02 * BUMPS  # about as heavy as a partial
 
 
 class PartialBasis:
-    """For each key, the spectra of its partials at `partial_hz`, and then of broad noise."""
+    """Each key's basis spectra: one for each partial in `partial_hz`, and then broad noise."""
 
     def __init__(self, partial_hz: Array) -> None:
         self.partial_hz = partial_hz
@@ -20,11 +20,11 @@ class PartialBasis:
         self.sums = self._parts.sum(axis=-1)  # [keys, parts]
 
     def compose(self, weights: Array) -> Array:
-        """Templates [states, keys, BANDS] from non-negative weights [states, keys, parts]."""
+        """Return templates [states, keys, BANDS] from weights [states, keys, parts]."""
         return unit_sum((weights.swapaxes(0, 1).astype(np.float32) @ self._parts).swapaxes(0, 1))
 
     def decompose(self, spectra: Array) -> Array:
-        """The weights whose `compose` is nearest to `spectra`, by a few NMF updates."""
+        """Return the weights whose `compose` is nearest to `spectra`, by a few NMF updates."""
         data = np.ascontiguousarray(spectra.swapaxes(0, 1))
         weights = np.ones((*data.shape[:2], self._parts.shape[1]), np.float32)
         for _ in range(12):
@@ -35,5 +35,5 @@ class PartialBasis:
 
 
 def partial_weights(templates: Templates) -> Array:
-    """Their weights in the basis of their own partials, [states, keys, parts]."""
+    """Return the weights of `templates` in the basis of their partials, [states, keys, parts]."""
     return PartialBasis(templates.partial_hz).decompose(templates.spectra)

@@ -30,7 +30,7 @@ def _window(size: int) -> Array:
 
 
 def note_spectrum(clip: Clip, note: Note) -> Array:
-    """The compressed magnitude on HZ, less its local mean, so that only peaks stand above 0."""
+    """Return a note's square-root spectrum on HZ, minus its local mean so only peaks exceed 0."""
     length = note.end - note.start
     samples = clip.samples[max(0, round((note.start + 0.01) * RATE)) :]
     skip = round(min(_SETTLING_S, length / 3) * RATE)
@@ -42,13 +42,13 @@ def note_spectrum(clip: Clip, note: Note) -> Array:
 
 
 def fit_series(clips: Sequence[Clip], tuning_cents: float) -> PartialSeries:
-    """Each key's tuning and inharmonicity, by the stretched comb that best fits its notes.
+    """Fit each key's tuning and inharmonicity, by a grid search over stretched harmonic combs.
 
-    Neighbouring keys help each other, and fill in those that are not heard.
+    Neighbouring keys pool their scores, which also fills in the keys that have no notes.
 
     Args:
         clips: labelled audio.
-        tuning_cents: the instrument's. Each key is searched within 45 cents of it.
+        tuning_cents: the instrument's tuning above A440. Each key is sought within 45 cents of it.
     """
     takes = defaultdict(list)
     for clip in clips:
@@ -72,7 +72,7 @@ _COMBS = 2 ** (_CENTS[:, None, None] / 1200) * stretched(_STIFFNESS, _FITTED_PAR
 
 
 def _comb_scores(spectrum: Array, pitch: float) -> Array:
-    """[cents, stiffness]. Of equal combs, the one nearest to a tuned harmonic series wins."""
+    """Return each comb's score, [cents, stiffness]. Ties go to the most in-tune, harmonic comb."""
     bins = (_COMBS * (pitch_to_hz(pitch) / HZ[1]) + 0.5).astype(np.intp)
     heights = np.append(spectrum, 0).take(bins, mode="clip")
     scores = heights @ np.arange(1, _FITTED_PARTIALS + 1) ** -0.25

@@ -8,7 +8,7 @@ from pitchprior.core.settings import bounded
 
 @dataclass(frozen=True)
 class TimbreSettings:
-    """Of the templates' fit: `calibration.timbre`."""
+    """The section `calibration.timbre`, which controls the fit of the templates."""
 
     prior_frames: float = bounded(6.0, gt=0)
     neighbour_semitones: float = bounded(2.0, gt=0)
@@ -19,7 +19,7 @@ class TimbreSettings:
 
 @dataclass(frozen=True)
 class FineTuningSettings:
-    """Of the networks' fine-tuning: `calibration.teaching`."""
+    """The section `calibration.teaching`, which controls the fine-tuning of the networks."""
 
     steps_per_note: float = bounded(0.5, ge=0)
     most_steps: int = bounded(900, ge=0)

@@ -1,4 +1,4 @@
-"""Single notes in unlabelled audio: where they are, and what pitch they sound."""
+"""Finds the single notes in unlabelled audio, and estimates their pitches."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -19,7 +19,7 @@ from pitchprior.spectral.series import stretched
 LEAD_S = 0.1  # of audio before a note's onset
 _BLOCK_S = 0.005
 _SHORTEST_S, _LONGEST_S = 0.08, 6.0
-_RANGE_DB, _NOISE_MARGIN_DB = 50, 8  # a note lasts while within the one and above the other
+_RANGE_DB, _NOISE_MARGIN_DB = 50, 8  # a note's level: at most below the peak, at least above noise
 _JUMP_DB = 10  # over the last 0.2 s, so that a note may start while another still rings
 _FAINTEST_DB = 35  # below the loudest note
 _PITCHES = np.arange(18, 111, 0.1)
@@ -35,13 +35,13 @@ class SingleNote:
     """A pitched sound between two pauses, at RATE."""
 
     samples: Array  # from LEAD_S before its onset
-    straight: Array  # the same without vibrato or scoop, which shows where its partials lie
+    straight: Array  # the samples with vibrato and scoop removed, for locating the partials
     start_s: float  # in its file
     salience: Array  # of each of _PITCHES
 
     @property
     def sounding(self) -> float:
-        """The pitch that is heard, in MIDI numbers at A440."""
+        """The estimated pitch, as a fractional MIDI number at A440."""
         return float(_PITCHES[self.salience.argmax()])
 
     @property
@@ -50,22 +50,22 @@ class SingleNote:
         return float(np.abs(self.samples).max())
 
     def may_be(self, pitch: float) -> bool:
-        """Whether the fractional `pitch` is nearly as salient as the best one."""
+        """Return whether the fractional `pitch` is nearly as salient as the best one."""
         near = np.abs(_PITCHES - pitch) < 0.48
         return bool(self.salience[near].max(initial=0) > 0.7 * self.salience.max())
 
     def kernel(self, pitch: float, partials: int) -> Kernel:
-        """FL's kernel of its first seconds. `pitch` is about the one that sounds, at A440."""
+        """Fit FL's kernel to the note's first 2 s. `pitch` is its approximate pitch at A440."""
         samples = self.samples[: round((LEAD_S + _KERNEL_S) * RATE)].astype(float)
         return fl.learn_finely(samples, RATE, round(pitch), partials=partials)
 
     def clip(self, pitch: int) -> Clip:
-        """The straightened note, labelled as `pitch`."""
+        """Return the note without vibrato or scoop, as a clip labelled with `pitch`."""
         return Clip(self.straight, [Note(LEAD_S, len(self.samples) / RATE, pitch)])
 
 
 def single_notes(samples: Array) -> list[SingleNote]:
-    """The pitched sounds between the pauses of mono `samples` at RATE, in order."""
+    """Return the pitched sounds between the pauses of mono `samples` at RATE, in order."""
     notes = []
     for start, stop in _segments(samples):
         first = round((start - LEAD_S) * RATE)
@@ -80,7 +80,7 @@ def single_notes(samples: Array) -> list[SingleNote]:
 
 
 def _straightened(sound: Array, pitch: int) -> Array:
-    """A held note whose pitch wavers is read at a speed that holds it at its median."""
+    """Remove a held note's vibrato or scoop, by resampling it to its median pitch."""
     if len(sound) < (LEAD_S + 0.5) * RATE or not is_sustained(sound[round(LEAD_S * RATE) :]):
         return sound
     note = Note(LEAD_S, min(len(sound) / RATE, _STRAIGHT_S), pitch)
@@ -94,13 +94,13 @@ def _straightened(sound: Array, pitch: int) -> Array:
 
 
 def is_sustained(take: Array) -> bool:
-    """Whether it is still loud after half a second, as blown, bowed and sung notes are."""
+    """Return whether a note is still loud after 0.5 s, as blown, bowed and sung notes are."""
     step = RATE // 4
     return len(take) > 2 * step and bool(take[2 * step : 3 * step].std() > 0.75 * take[:step].std())
 
 
 def sampler_sounds(takes: dict[int, list[SingleNote]]) -> dict[int, list[Array]]:
-    """The takes as a sampler needs them: from their onsets, with level differences halved."""
+    """Return the takes for a sampler: cut to their onsets, with level differences halved in dB."""
     top = max(note.peak for notes in takes.values() for note in notes)
     return {
         pitch: [note.samples[round(LEAD_S * RATE) :] / (note.peak * top) ** 0.5 for note in notes]
@@ -110,6 +110,7 @@ def sampler_sounds(takes: dict[int, list[SingleNote]]) -> dict[int, list[Array]]
 
 def _segments(samples: Array) -> list[tuple[float, float]]:
     # Differencing takes out rumble, which can be as loud as a piano's top notes.
+    """Return the (onset, end) in seconds of each sound, split at pauses and at jumps in level."""
     power = block_power(np.diff(samples.astype(float), prepend=0), round(_BLOCK_S * RATE))
     if not power.any():
         return []
@@ -131,9 +132,9 @@ def _segments(samples: Array) -> list[tuple[float, float]]:
 
 
 def _salience(sound: Array) -> Array:
-    """Peaks at a pitch's partials count for it, and peaks halfway between them against it."""
+    """Return the score of each of _PITCHES: peaks at its partials, minus peaks between them."""
     spectrum = note_spectrum(Clip(sound, []), Note(LEAD_S, len(sound) / RATE, 0))
-    spectrum = spectrum * (HZ + 200) ** 0.3  # else a top note loses to the knock of its hammer
+    spectrum = spectrum * (HZ + 200) ** 0.3  # or the hammer's knock would outweigh a top note
     spectrum /= spectrum.max() + 1e-12
     cells = np.round(10 * (69 + 12 * np.log2(HZ[1:] / 440))).astype(int).clip(0)
     grid = np.interp(pitch_to_hz(np.arange(cells[-1] + 1) / 10), HZ, spectrum)

@@ -1,7 +1,7 @@
 """Each key's NMF templates, fitted to labelled clips, and the kernels that are read from them.
 
-The fit is a maximum a posteriori one. Its prior is where the kernel's form enters: a template is
-expected to be a sum of lines at the key's partials, with the weights that neighbouring keys have.
+The fit is maximum a posteriori, and the kernel's form enters through its prior: a template is
+expected to be a sum of peaks at the key's partials, with the weights that neighbouring keys have.
 """
 
 from collections.abc import Sequence
@@ -28,8 +28,8 @@ from pitchprior.spectral.templates import (
     unit_sum,
 )
 
-_DEFAULT_WEIGHT = 0.02  # of a neighbour's, so the default timbre rules an octave from any heard key
-_MIN_DECAY, _MAX_DECAY = 6.0, 40.0  # 1/s; a narrower line could not follow a real note
+_DEFAULT_WEIGHT = 0.02  # relative to a neighbour's; it dominates an octave from any heard key
+_MIN_DECAY, _MAX_DECAY = 6.0, 40.0  # 1/s; a narrower spectral peak could not follow a real note
 _WEAKEST_PARTIAL = 0.003  # of the strongest's amplitude
 _SHIFTED_NEIGHBOURS = 4  # heard keys whose templates are transposed, where no kernel is used
 _TOP_HZ = BAND_HZ[-1]
@@ -40,12 +40,12 @@ class TemplateFit:
     """A finished fit, from which templates can be made with any of the clips held out."""
 
     basis: PartialBasis
-    statistics: Array  # the magnitude that fell to each template, [clips, states, keys, BANDS]
+    statistics: Array  # the magnitude assigned to each template, [clips, states, keys, BANDS]
     default_weights: Array  # of partials and noise, for keys far from any that was heard
     settings: TimbreSettings
 
     def templates(self, without: Sequence[int] = ()) -> Templates:
-        """The templates as they would be without the clips of these indices."""
+        """Return the templates, leaving out the clips whose indices are in `without`."""
         statistics = np.delete(self.statistics, list(without), axis=0).sum(axis=0)
         fitted = Templates(self.basis.partial_hz, unit_sum(statistics + self.prior(statistics)))
         if self.settings.kernels == "only":
@@ -53,7 +53,7 @@ class TemplateFit:
         return fitted
 
     def prior(self, statistics: Array) -> Array:
-        """Pseudo-observations from each key's neighbours, shaped like `statistics` of one clip."""
+        """Return pseudo-observations from each key's neighbours, [states, keys, BANDS]."""
         settings, mass = self.settings, statistics.sum(axis=-1, keepdims=True)
         near = np.exp(-np.abs(KEYS[:, None] - KEYS) / settings.neighbour_semitones)
         if settings.kernels == "none":
@@ -70,13 +70,14 @@ def fit_templates(
     settings: TimbreSettings = TimbreSettings(),
     default_weights: Array | None = None,
 ) -> TemplateFit:
-    """Alternate between the prior from the neighbours and an NMF of the labelled notes.
+    """Fit templates, alternating an NMF of the labelled notes with the prior from the neighbours.
 
     Args:
         clips: labelled audio, at unit loudness.
         partial_hz: where each key's partials lie, [keys, PARTIALS].
         settings: the section `calibration.timbre`.
-        default_weights: as `partial_weights`. By default, those of a plain decaying spectrum.
+        default_weights: the `partial_weights` for keys far from any labelled note. By default,
+            those of a plain decaying spectrum.
     """
     fits = [LabelledFit(spectrogram_of(clip.samples).long, clip.notes) for clip in clips]
     basis, nothing = PartialBasis(partial_hz), np.zeros((1, STATES, len(KEYS), BANDS), np.float32)
@@ -90,10 +91,10 @@ def fit_templates(
 
 
 def kernels_of(templates: Templates) -> dict[int, Kernel]:
-    """A kernel for each of the 88 pitches, with k(0) = 1.
+    """Return a kernel for each of the 88 pitches, with k(0) = 1.
 
-    A partial's variance is its power in the attack. Its decay grows with how much more of it than
-    of the slowest partial the sustain has lost.
+    A partial's variance is its power in the attack template. Its decay rate grows with how much it
+    has faded in the sustain template, compared with the partial that fades least.
     """
     amplitudes = partial_weights(templates)[..., :PARTIALS]
     kernels = {}
@@ -114,9 +115,9 @@ def kernels_of(templates: Templates) -> dict[int, Kernel]:
 
 
 def _transposed_mean(spectra: Array, near: Array) -> Array:
-    """The prior of NMF without kernels: the nearest heard keys' spectra, moved to each key's pitch.
+    """Return the prior of NMF without kernels: the nearest heard keys' spectra, transposed.
 
-    It is flat until something is heard. `near` holds the weights between keys, [keys, keys].
+    The prior is flat if no key was heard. `near` holds the weights between keys, [keys, keys].
     """
     heard = np.flatnonzero(spectra.sum(axis=(0, 2)) > 0)
     result, shifts = np.zeros_like(spectra), {}
@@ -130,7 +131,7 @@ def _transposed_mean(spectra: Array, near: Array) -> Array:
 
 
 def _plain_weights(basis: PartialBasis) -> Array:
-    """The weights that are assumed of an instrument before any of it is heard."""
+    """Return the default weights of partials and noise: a spectrum that falls smoothly."""
     hz = basis.partial_hz
     partials = np.arange(1, PARTIALS + 1) ** -0.7 / (1 + (hz / 1500) ** 2) / (1 + (90 / hz) ** 2)
     noise = np.ones(len(BROAD)) * partials.max(axis=1, keepdims=True)

@@ -20,16 +20,16 @@ from pitchprior.spectral.instrument import generic_instrument, spectral_instrume
 from pitchprior.spectral.series import PartialSeries
 from pitchprior.spectral.templates import Templates, unit_sum
 
-_SINGLE_S = 2.5  # of a single note, that its templates are fitted to
-FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the trust rises from THIN to 1
+_SINGLE_S = 2.5  # how much of a single note the templates are fitted to
+FEW_NOTES, _ENOUGH_NOTES = 20, 80  # between these counts, the largest share rises to 1
 _FEW_NOTES_SHARE = 0.4  # a few notes, or one short piece, show only one touch and one texture
 _LONG_PIECE_S = 180
-_CORRECTION_PENALTY = 0.4  # what it loses where labels were mended, since stand-ins err
+_CORRECTION_PENALTY = 0.4  # the part of the share that is lost if all pieces have pseudo-labels
 
 
 @dataclass(frozen=True, eq=False)
 class FittedTimbre:
-    """All that is fitted before the networks, and what it was fitted to."""
+    """The fitted partial frequencies and templates, and the data that they were fitted to."""
 
     clips: list[Clip]
     takes: dict[int, list[SingleNote]]
@@ -37,10 +37,10 @@ class FittedTimbre:
     series: PartialSeries
     fit: TemplateFit
     templates: Templates
-    max_share: float  # how far the material may replace the generic instrument at most, from 0 to 1
+    max_share: float  # the most weight that the data may get against the generic instrument, 0 to 1
 
     def spectra(self, share: float) -> Array:
-        """The templates, this `share` of the way from the generic ones to the fitted ones."""
+        """Return the template spectra, `share` of the way from the generic to the fitted ones."""
         hz = BAND_HZ / 2 ** (self.series.cents[:, None] / 1200)  # the generic keys, retuned
         states = spectral_instrument(None).templates.spectra
         generic = np.array([list(map(np.interp, hz, repeat(BAND_HZ), each)) for each in states])
@@ -48,7 +48,7 @@ class FittedTimbre:
 
 
 def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbre:
-    """For all 88 keys. Those that `material` lacks are filled in from their neighbours."""
+    """Fit partials and templates for all 88 keys. Keys without data follow their neighbours."""
     clips = [c for piece in material.pieces for c in piece.split(settings.clip_s) if c.notes]
     clips = clips[:: 1 + len(clips) // (settings.most_clips + 1)]
     takes = material.takes(settings.most_takes)
@@ -71,7 +71,10 @@ def fit_timbre(material: Material, settings: CalibrationSettings) -> FittedTimbr
 
 
 def _generic_far_from(heard: list[int], series: PartialSeries, share: float) -> PartialSeries:
-    """A few strings say nothing of the stiffness of those an octave away."""
+    """Move the inharmonicity of keys far from any `heard` one toward the generic, by `share`.
+
+    A few strings say nothing about the stiffness of those an octave away.
+    """
     generic = generic_instrument().spectral
     assert generic
     far = share * np.interp(np.abs(KEYS[:, None] - heard).min(axis=1), (2, 12), (0, 1))

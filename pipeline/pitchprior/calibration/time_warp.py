@@ -17,33 +17,33 @@ from pitchprior.core.notes import Note
 
 MAX_SHIFT_S = 30.0
 _STEP_S = 0.02  # between the delays that are tried
-_NEAR_S = 0.1  # an onset this far from the path no longer counts for it
+_NEAR_S = 0.1  # an onset this far from the path does not count for it
 _SEGMENT_S, _MAX_SEGMENTS = 0.25, 2000  # the labels of a segment share a delay
 _BEND_COST, _JUMP_COST = 4.0, 12.0  # in matched notes: per second of change, and at most
-_NOTICED_S = 0.045  # labels and a transcription differ by less than this out of mere convention
+_NOTICED_S = 0.045  # a smaller shift may be just a difference in labelling convention
 _ON_TIME_S = 0.05
 _LATENESS_S = 0.01  # of a transcription: from 0 to 24 ms on the calibration recordings
-_LOCAL_GAIN = 0.15  # of the labels, that local timing must bring on time beyond a straight line
+_LOCAL_GAIN = 0.15  # the extra fraction of the labels that a local warp must bring on time
 _LOCAL_PAIRS = 5  # whose median is the local delay
 
 
 @dataclass(frozen=True, eq=False)
 class TimeWarp:
-    """What is labelled at `times` sounds `delays` later, in seconds. It is linear between them."""
+    """A piecewise linear time map: a label at `times` sounds `delays` later, in seconds."""
 
     kind: Literal["none", "shift", "drift", "local"] = "none"
     times: Array = field(default_factory=lambda: np.zeros(1))
     delays: Array = field(default_factory=lambda: np.zeros(1))
 
     def __call__(self, times: Array) -> Array:
-        """When the labels at `times` sound."""
+        """Return the times at which labels at `times` sound."""
         return times + np.interp(times, self.times, self.delays)
 
 
 class WarpingPath(NamedTuple):
     """The best path of dynamic time warping."""
 
-    score: float  # matched notes, less the cost of bending
+    score: float  # matched notes, minus the cost of changing the delay
     times: Array  # at which each label sounds
 
 
@@ -53,11 +53,11 @@ def onset_table(notes: Sequence[Note]) -> Array:
 
 
 def warping_path(labels: Array, heard: Array, tempo: float) -> WarpingPath:
-    """Viterbi's search over the delay of each segment of labels, within MAX_SHIFT_S.
+    """Find the delay of each segment of labels, within MAX_SHIFT_S, by a Viterbi search.
 
     Args:
-        labels: rows of an onset in seconds and a MIDI pitch, in order of time.
-        heard: the same, of a transcription.
+        labels: the labels' `onset_table`, in order of time.
+        heard: the transcription's `onset_table`.
         tempo: the labels' times are multiplied by it first.
     """
     starts, reach = labels[:, 0] * tempo, round(MAX_SHIFT_S / _STEP_S)
@@ -86,7 +86,7 @@ def warping_path(labels: Array, heard: Array, tempo: float) -> WarpingPath:
 
 
 def simplest_warp(labels: Array, heard: Array, path: WarpingPath) -> TimeWarp:
-    """The simplest map that fits the notes which `path` pairs. The arrays are `warping_path`'s."""
+    """Return the simplest time map that fits the notes paired by `path`, from `warping_path`."""
     errors = onset_errors(path.times, labels[:, 1], heard)
     paired = np.abs(errors) < _NEAR_S
     if not paired.any():
@@ -105,7 +105,7 @@ def simplest_warp(labels: Array, heard: Array, path: WarpingPath) -> TimeWarp:
 
 
 def onset_errors(times: Array, pitches: Array, heard: Array) -> Array:
-    """How many seconds after each time the nearest heard onset of its pitch lies, or infinity."""
+    """Return the signed seconds from each time to the nearest heard onset of its pitch, or inf."""
     errors = np.full(len(times), np.inf)
     for pitch in np.intersect1d(pitches, heard[:, 1]):
         own = pitches == pitch
@@ -118,7 +118,7 @@ def _to_nearest(times: Array, onsets: Array) -> Array:
 
 
 def _straight_warp(times: Array, delays: Array) -> TimeWarp:
-    """Theil and Sen's line through the pairs, without a slope or a shift too small to matter."""
+    """Fit a Theil-Sen line to the delays, and drop a slope or a shift too small to matter."""
     half = len(times) // 2
     spans, rises = (values[len(times) - half :] - values[:half] for values in (times, delays))
     slope = np.median(rises[spans > 0] / spans[spans > 0]) if spans.any() else 0.0
@@ -128,7 +128,7 @@ def _straight_warp(times: Array, delays: Array) -> TimeWarp:
     is_shifted = abs(np.median(delays)) > _NOTICED_S
     min_drift = 2 * uncertainty + (_STEP_S if is_shifted else _NOTICED_S)
     if len(times) > 2 * _LOCAL_PAIRS and abs(slope) * np.ptp(times) > min_drift:
-        # A clock that runs fast still starts at 0. So small a shift is the transcription's own.
+        # A clock that runs fast still starts at 0, so a small shift is the transcription's error.
         shift = shift - _LATENESS_S if abs(shift) > _NOTICED_S else 0.0
         ends = np.array([0, 2 * times[-1] + MAX_SHIFT_S])
         return TimeWarp("drift", ends, shift + slope * ends)

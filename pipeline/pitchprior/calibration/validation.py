@@ -1,4 +1,4 @@
-"""The check of a calibration: a part of the material is held out, and then transcribed."""
+"""Validates a calibration by transcribing held-out data, and chooses its blend with the generic."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -25,16 +25,20 @@ from pitchprior.spectral.instrument import spectral_instrument
 from pitchprior.spectral.recording import NormalisedRecording
 
 _MIN_NOTES, _HELD_S = 8, 90  # of a piece that is held out
-_SHARES = 0.4, 0.7  # that are tried, beside the largest that the material allows
-_NOTE_MARGIN, _AS_WELL = 0.3, 1.0  # points of F: a loss that is allowed, and one against the best
+_SHARES = 0.4, 0.7  # the blends that are tried, besides the largest that the data allows
+_NOTE_MARGIN, _AS_WELL = 0.3, 1.0  # points of F that may be lost: to the generic, and to the best
 _EVERY_KEY = 6  # of the single notes' keys, one in so many is held out
 _SAMPLED_S = 15.0
-_KEPT, _MIN_CONFIDENT = 0.85, 20  # of the clearly heard notes, and how many it takes to judge
+_KEPT, _MIN_CONFIDENT = 0.85, 20  # the share of confident notes to keep, if there are this many
 _EDGE_S = 0.15  # a cut through a note sounds like an onset, so an excerpt's first moment is ignored
 
 
 def split(material: Material) -> tuple[Material, Clip | None]:
-    """Hold out a whole piece, the last third of the only one or, failing those, a few keys."""
+    """Return the data to fit to and a held-out clip, which is None if there is too little data.
+
+    The clip is a whole piece, the last third of the only piece, or else music on a few held-out
+    keys.
+    """
     pieces = sorted(material.pieces, key=lambda piece: len(piece.notes))
     if len(pieces) == 1 and len(pieces[0].notes) >= 3 * _MIN_NOTES:
         (whole,) = pieces
@@ -54,11 +58,12 @@ def split(material: Material) -> tuple[Material, Clip | None]:
 def choose_share(
     trial: Callable[[float], Instrument], max_share: float, held_out: Clip, tuning_cents: float
 ) -> tuple[float, dict[str, Any]]:
-    """Choose how far to move from the generic instrument, from 0 to `max_share`.
+    """Return the calibration's blend weight, from 0 to `max_share`, and its held-out scores.
 
-    It is the largest share whose `trial` scores about as well as any on `held_out`, and no worse
-    than the generic instrument. It must also keep the notes which that hears clearly, since labels
-    that are wrong throughout would pass the first test.
+    `trial` builds the instrument for a share. The chosen share is the largest that scores about as
+    well as any on `held_out`, and no worse than the generic instrument. It must also keep the
+    generic instrument's confident notes, since labels that are wrong throughout would pass the
+    first test.
     """
     truth, baseline = _inside(held_out.notes), _notes_in(held_out, None, tuning_cents)
     generic, confident = f_measures(truth, baseline), confident_notes(baseline)
@@ -78,26 +83,27 @@ def choose_share(
     share = max(each for each in means if means[each] >= max(means.values()) - _AS_WELL)
     if not share:
         warn(
-            "calibration does worse than the generic instrument on held-out material, so the "
-            "result keeps the generic timbre and networks. Give more material, or check the labels."
+            "calibration does worse than the generic instrument on held-out data, so the result "
+            "keeps the generic templates and networks. Add recordings, or check the labels."
         )
     return share, {"notes": len(truth), "calibrated": scores[share], "generic": generic}
 
 
 def _notes_in(clip: Clip, instrument: Instrument | None, tuning_cents: float) -> list[Note]:
-    audio, spectral = Audio("the held-out material", RATE), spectral_instrument(instrument)
+    audio, spectral = Audio("the held-out data", RATE), spectral_instrument(instrument)
     audio.append(clip.samples)
     recording = NormalisedRecording(audio, spectral)
     notes = find_notes(*adapt(recording, spectral), spectral.settings.onset_threshold)
-    # The generic instrument names the notes at A440, which is no fault of its hearing.
+    # The generic instrument names notes at A440, so its notes are transposed to the labels' tuning.
     semitones = 0 if instrument else round((recording.cents - tuning_cents) / 100)
     return _inside(shifted(notes, semitones=semitones))
 
 
 def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]:
-    """Note F and frame F in percent, to a tenth, for notes on keys.
+    """Return the note and frame F-measures in percent, rounded to a tenth.
 
-    They equal those of `pitchprior.scoring`, whose changes must not outdate a calibration.
+    They equal those of `pitchprior.scoring`. That is not imported, so that a change to it does not
+    invalidate a cached calibration.
     """
     frames = first_frame(max((note.end for note in (*truth, *found)), default=0)) + 1
     true_roll, found_roll = (piano_roll(notes, range(128), frames) for notes in (truth, found))
@@ -107,7 +113,7 @@ def f_measures(truth: Sequence[Note], found: Sequence[Note]) -> dict[str, float]
 
 
 def _music_on(takes: dict[int, list[SingleNote]]) -> Clip:
-    """Random music on these keys alone."""
+    """Return random music that uses only the pitches of `takes`."""
 
     def compose(random: np.random.Generator, low: int, high: int, duration: float) -> list[Note]:
         notes = keyboard_music(random, low, high, duration)

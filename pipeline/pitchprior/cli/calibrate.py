@@ -20,14 +20,14 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "calibrate",
         help="learn an instrument from recordings of it",
-        description="Inputs are files or folders of: single notes named by pitch (C4.wav); "
-        "recordings with a MIDI, CSV or TSV file of the same stem; or a take of single notes "
-        "with pauses between them.",
+        description="Learn an instrument from audio files or folders. They may hold single notes "
+        "named by pitch (C4.wav), recordings with a MIDI, CSV or TSV label file of the same name, "
+        "or one recording of single notes with pauses between them.",
     )
     parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path)
     parser.add_argument("-o", "--output", metavar="NAME.json", type=Path, required=True)
-    add_reference_pitch(parser, "it names the notes, and the instrument remembers it")
-    parser.add_argument("--plot", action="store_true", help="draw each key's fit to NAME.png")
+    add_reference_pitch(parser, "notes are named by it, and it is saved in the instrument")
+    parser.add_argument("--plot", action="store_true", help="plot the fitted spectra to NAME.png")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing result")
     add_label_options(parser)
     parser.set_defaults(run=_run)
@@ -59,6 +59,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _summary(instrument: "Instrument") -> str:
+    """Return the printed summary: a table by octave, and then the held-out scores."""
     import numpy as np
 
     from pitchprior.core.notes import pitch_name
@@ -68,7 +69,7 @@ def _summary(instrument: "Instrument") -> str:
     assert terms is not None
     reference = instrument.reference_pitch
     tuning = f"Tuning (cents from A{reference:g})" if reference else "Tuning (cents)"
-    rows: list[list[object]] = [["Keys", "Heard", "Notes", tuning, "Inharmonicity"]]
+    rows: list[list[object]] = [["Range", "Keys heard", "Notes", tuning, "Inharmonicity"]]
     for octave in sorted({pitch // 12 for pitch in terms.heard}):
         heard = [pitch for pitch in terms.heard if pitch // 12 == octave]
         own = np.array(heard) - KEYS[0]
@@ -90,20 +91,22 @@ def _summary(instrument: "Instrument") -> str:
 
 
 def _validation(scores: dict[str, Any] | None, share: float) -> str:
-    """It ends with one sentence on whether to use the instrument."""
+    """Return a table of the held-out scores, and a verdict on whether to use the instrument."""
     from pitchprior.spectral.instrument import is_mostly_calibrated
 
     if not scores:
-        return "There is too little material to check the result, so expect only a small gain."
+        return "There is too little data to validate the result, so expect only a small gain."
     rows: list[list[object]] = [[f"On {scores['notes']} held-out notes", "Note F", "Frame F"]]
     for name, label in (("calibrated", "Calibrated without them"), ("generic", "Generic")):
         rows.append([label, *(f"{x:.1f}" for x in scores[name].values())])
     gain = (sum(scores["calibrated"].values()) - sum(scores["generic"].values())) / 2
     if gain < _WORTHWHILE:
-        verdict = "It is no better than the generic instrument, so it is not worth using."
+        verdict = "This instrument is no better than the generic one, so it is not worth using."
     elif is_mostly_calibrated(share):
-        verdict = "It is better than the generic instrument, and worth using."
+        verdict = "This instrument is better than the generic one, and worth using."
     else:
-        verdict = "It is worth using, but expect a small gain until you add more and other music."
-    moved = f"The instrument moves {share:.0%} of the way from the generic one to what was learnt."
-    return f"{table(rows)}\n\n{moved}\n{verdict}"
+        verdict = (
+            "This instrument is worth using, but gains little until you add more varied music."
+        )
+    blend = f"The result blends what was learnt ({share:.0%}) with the generic instrument."
+    return f"{table(rows)}\n\n{blend}\n{verdict}"

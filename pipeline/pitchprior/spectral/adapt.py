@@ -1,6 +1,6 @@
 """Unsupervised adaptation: the templates are fitted to the recording before it is transcribed.
 
-A first pass over a few excerpts finds notes, which then serve as labels.
+A first pass over a few excerpts finds notes, which then serve as pseudo-labels.
 """
 
 from dataclasses import replace
@@ -19,16 +19,16 @@ from pitchprior.spectral.refit import LabelledFit, refit
 from pitchprior.spectral.templates import unit_sum
 
 _EXCERPT_FRAMES = round(8 / HOP_S)
-_WELL_HEARD = 0.25  # of the keys
-_DEEPEST_CUT = 1 / 3  # a band that is louder still holds a timbre such as a sine's, not a room
+_WELL_HEARD = 0.25  # the fraction of the keys that calibration must have heard
+_DEEPEST_CUT = 1 / 3  # a deeper cut would remove a timbre, such as a sine's, and not a room
 
 
 def adapt(
     recording: NormalisedRecording, instrument: SpectralInstrument
 ) -> tuple[NormalisedRecording, SpectralInstrument]:
-    """`recording` in the colour of `instrument`, and `instrument` with templates that fit it.
+    """Return the equalised recording, and the instrument with its templates refitted to it.
 
-    Its own templates are their prior.
+    The instrument's own templates are the prior of the fit.
     """
     settings = instrument.settings.adaptation
     fits = _first_pass(recording, instrument) if settings.enabled else []
@@ -36,7 +36,7 @@ def adapt(
         return recording, instrument
     spectra, weights = instrument.templates.spectra, prior_weights(instrument)
     statistics = refit(fits, spectra, weights * spectra, 1).sum(axis=0)
-    response = colouring(statistics, spectra)  # the room's, so the keys not found share it
+    response = colouring(statistics, spectra)  # applies to all keys, even those not found
     prior = weights * unit_sum(spectra * response)
     statistics = refit(fits, unit_sum(statistics + prior), prior, settings.updates).sum(axis=0)
     gain = equalising_gain(response, settings.equalisation).clip(min=_DEEPEST_CUT)
@@ -45,13 +45,13 @@ def adapt(
 
 
 def calibrated_pitches(instrument: SpectralInstrument) -> list[int]:
-    """The heard pitches, unless their templates only improve a little on the generic guess."""
+    """Return the pitches whose templates can be trusted: none, after a weak calibration."""
     is_well_heard = len(instrument.heard) > _WELL_HEARD * len(instrument.reported)
     return instrument.heard if is_well_heard and is_mostly_calibrated(instrument.share) else []
 
 
 def prior_weights(instrument: SpectralInstrument) -> Array:
-    """For how many frames of the recording each key's template counts, [keys, 1]."""
+    """Return the prior weight of each key's template, in frames of the recording, [keys, 1]."""
     settings = instrument.settings.adaptation
     is_calibrated = np.isin(KEYS, calibrated_pitches(instrument))
     return np.where(is_calibrated, settings.heard_trust, settings.guessed_trust)[:, None]
@@ -60,7 +60,7 @@ def prior_weights(instrument: SpectralInstrument) -> Array:
 def _first_pass(
     recording: NormalisedRecording, instrument: SpectralInstrument
 ) -> list[LabelledFit]:
-    """The excerpts in which it finds any notes."""
+    """Transcribe a few excerpts, and return a template fit for each one that contains notes."""
     settings, calibrated = instrument.settings.adaptation, calibrated_pitches(instrument)
     count = settings.calibrated_excerpts if calibrated else settings.generic_excerpts
 

@@ -30,7 +30,7 @@ def _centres() -> Array:
 
 
 def triangles(points: Array, centres: Array) -> Array:
-    """[points, centres]: each point's weight is split between the two centres around it."""
+    """Return a triangular filterbank [points, centres], whose filters peak at `centres`."""
     rows = [np.interp(points, centres, row, 0, 0) for row in np.eye(len(centres))]
     return np.array(rows, np.float32).T
 
@@ -41,8 +41,8 @@ FILTERBANK = triangles(_FFT_HZ, BAND_HZ)  # [bins, bands]
 _FED_BANDS = np.argpartition(FILTERBANK, -2, axis=1)[:, -2:]  # a bin feeds two bands at most
 _FED_SHARES = np.take_along_axis(FILTERBANK, _FED_BANDS, axis=1)
 _BUMP_HZ = np.geomspace(BAND_HZ[0], BAND_HZ[-1], 14)
-BUMPS = triangles(np.log(BAND_HZ), np.log(_BUMP_HZ)).T  # broad spectra
-# The bank is nearly diagonal, so it is applied in pieces that skip its zeros.
+BUMPS = triangles(np.log(BAND_HZ), np.log(_BUMP_HZ)).T  # broad spectra, which model noise
+# The filterbank is nearly diagonal, so it is applied in pieces that skip its zeros.
 _PIECES = [
     (slice(used[0], used[-1] + 1), columns)
     for columns in (slice(start, start + 64) for start in range(0, BANDS, 64))
@@ -52,7 +52,7 @@ _PIECES = [
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    """Magnitudes under two windows. Frame i is centred on sample i * HOP."""
+    """Magnitude spectra under a long and a short window. Frame i is centred on sample i * HOP."""
 
     long: Array  # [frames, BANDS], which resolves pitches
     short: Array  # [frames, SHORT // 2 + 1], which resolves onsets
@@ -65,7 +65,7 @@ def banded(magnitudes: Array) -> Array:
 
 
 def spectrogram(samples: Array) -> Spectrogram:
-    """The frames of mono `samples` at RATE, which begin LONG / 2 before the first centre."""
+    """Return the spectrogram of mono `samples` at RATE. Frame 0 is centred on sample LONG / 2."""
     frames = sliding_window_view(samples.astype(np.float32, copy=False), LONG)[::HOP]
     long = np.empty((len(frames), BANDS), np.float32)
     short = np.empty((len(frames), SHORT // 2 + 1), np.float32)
@@ -79,14 +79,14 @@ def spectrogram(samples: Array) -> Spectrogram:
 
 
 def spectrogram_of(samples: Array) -> Spectrogram:
-    """The frames of a whole recording at RATE, with frame 0 centred on its first sample."""
+    """Return the spectrogram of a whole recording at RATE, with frame 0 centred on sample 0."""
     return spectrogram(np.pad(samples, LONG // 2))
 
 
 def partial_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
-    """[partials, BANDS]: the magnitude that a frame sees of each partial, at unit amplitude.
+    """Return the spectrum of a unit-amplitude partial at each of `hz`, [partials, BANDS].
 
-    That is the window's main lobe, widened by a line that decays at `decays` per second.
+    Each is the window's main lobe, widened by the partial's decay rate `decays`, in 1/s.
     """
     bins = np.round(hz / BIN_HZ).astype(int)[:, None] + np.arange(-6, 7)
     width = np.hypot(1, np.asarray(decays) / (2 * np.pi * BIN_HZ)).reshape(-1, 1)
@@ -101,10 +101,10 @@ def partial_spectra(hz: Array, decays: Array | float = 0.0) -> Array:
 
 
 def nearest_band(hz: Array) -> Array:
-    """The index of the band nearest to each of `hz`."""
+    """Return the index of the band nearest to each frequency in `hz`."""
     return np.round(np.interp(hz, BAND_HZ, np.arange(BANDS))).astype(np.intp)
 
 
 def bands_below(bandwidth_hz: float) -> int:
-    """How many bands a recording holds in full."""
+    """Return how many of the lowest bands a recording with this bandwidth contains in full."""
     return min(BANDS, int(np.searchsorted(BAND_HZ, 0.93 * bandwidth_hz)) + 1)

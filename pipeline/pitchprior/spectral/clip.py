@@ -14,34 +14,34 @@ LOUDNESS_BLOCK = RATE // 10
 
 @dataclass(frozen=True, eq=False)
 class Clip:
-    """Audio at RATE, with every note in it. A note that was already sounding starts before 0."""
+    """Audio at RATE, with all its notes. A note that was already sounding has a negative start."""
 
     samples: Array
     notes: list[Note]
 
     @property
     def duration(self) -> float:
-        """In seconds."""
+        """The length in seconds."""
         return len(self.samples) / RATE
 
     def cut(self, start: float, stop: float) -> "Clip":
-        """From `start` to `stop` in seconds, with the notes timed from `start`."""
+        """Return the part from `start` to `stop` in seconds, with its notes timed from `start`."""
         notes = [note for note in self.notes if note.end > start and note.start < stop]
         return Clip(self.samples[round(start * RATE) : round(stop * RATE)], shifted(notes, -start))
 
     def split(self, longest_s: float) -> list["Clip"]:
-        """Into the fewest equal clips of at most `longest_s`."""
+        """Split the clip into the fewest equal parts of at most `longest_s` seconds."""
         edges = np.linspace(0, self.duration, int(np.ceil(self.duration / longest_s)) + 1)
         return [self.cut(start, stop) for start, stop in pairwise(edges)]
 
     def normalised(self) -> "Clip":
-        """At unit `loudness`."""
+        """Return a copy scaled to a `loudness` of 1."""
         scale = loudness(block_power(self.samples.astype(float), LOUDNESS_BLOCK))
         return Clip((self.samples / scale).astype(np.float32), self.notes)
 
 
 def shifted(notes: list[Note], seconds: float = 0.0, semitones: int = 0) -> list[Note]:
-    """Copies of `notes`, later by `seconds` and higher by `semitones`."""
+    """Return copies of `notes` that are `seconds` later and `semitones` higher."""
     return [
         replace(n, start=n.start + seconds, end=n.end + seconds, pitch=n.pitch + semitones)
         for n in notes
@@ -49,5 +49,5 @@ def shifted(notes: list[Note], seconds: float = 0.0, semitones: int = 0) -> list
 
 
 def loudness(powers: Array) -> float:
-    """The typical amplitude of blocks with these powers. Silence, however long, adds nothing."""
+    """Return the typical amplitude of blocks with these mean powers. Silent blocks do not count."""
     return float(powers.sum() / np.sqrt(powers).sum()) if powers.any() else 1.0

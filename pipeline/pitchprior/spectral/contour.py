@@ -1,4 +1,4 @@
-"""Pitch contours of notes that are already found: a Viterbi path through their harmonic sums."""
+"""Pitch contours of transcribed notes: a Viterbi path through each note's harmonic sums."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from pitchprior.core.stft import hann
 _HOP = round(FRAME_S * RATE)
 _OFFSETS = np.arange(-30, 31) / 10  # semitones from the note
 _PARTIALS = np.arange(1, 9)
-_PERIODS, _WINDOWS = 5, (512, 2048)  # a window holds so many periods, within these sizes
+_PERIODS, _WINDOWS = 5, (512, 2048)  # periods per window, and its limits in samples
 _MOVE_COST, _AWAY_COST = 0.5, 0.06  # per squared semitone of a step, and per semitone off the note
 _CROWDED_COST = 0.15  # per squared semitone off the note, where other notes could draw it away
 _MOVES = _MOVE_COST * (_OFFSETS[:, None] - _OFFSETS) ** 2
@@ -25,9 +25,9 @@ _BLOCK = 256  # frames
 def contours(
     audio: Audio, notes: Sequence[Note], cents: float = 0.0, reference_cents: float = 0.0
 ) -> list[Contour]:
-    """A contour for each of `notes`, which are named in a tuning `cents` above the reference.
+    """Return the pitch contour of each note, in fractional MIDI numbers at the reference pitch.
 
-    The reference lies `reference_cents` above A440, and the contours' pitches count from it.
+    The reference lies `reference_cents` above A440, and the notes are tuned `cents` above that.
     """
     starts, ends = np.array([(note.start, note.end) for note in notes]).reshape(-1, 2).T
     result = []
@@ -42,11 +42,14 @@ def contours(
 def contour_of(
     audio: Audio, note: Note, others: Sequence[Note] = (), cents: float = 0.0
 ) -> Contour:
-    """The contour of one note. Partials that it shares with `others` count less."""
+    """Return the pitch contour of one note, down-weighting partials that it shares with `others`.
+
+    The note is tuned `cents` above A440. The result is in fractional MIDI numbers at A440.
+    """
     times = note.start + FRAME_S * np.arange(max(1, round((note.end - note.start) / FRAME_S)))
     blocks = np.split(times, range(_BLOCK, len(times), _BLOCK))
     salience = np.vstack([_salience(audio, block, note.pitch, others, cents) for block in blocks])
-    # Where the note is faint it has little say, and the path holds its course.
+    # Faint frames get little weight, so the path holds its course through them.
     salience /= salience.max(axis=1, keepdims=True) + 0.2 * salience.max() + 1e-12
     away = (_AWAY_COST + _CROWDED_COST * bool(others) * np.abs(_OFFSETS)) * np.abs(_OFFSETS)
     path = np.clip(_best_path(salience - away), 1, len(_OFFSETS) - 2)
@@ -58,7 +61,7 @@ def contour_of(
 def _salience(
     audio: Audio, times: Array, pitch: int, others: Sequence[Note], cents: float
 ) -> Array:
-    """[times, _OFFSETS]: the summed magnitudes at its partials, less those near another note's."""
+    """Return the harmonic sum at each time and each pitch near the note, [times, _OFFSETS]."""
     hz = pitch_to_hz(pitch + cents / 100)
     size = int(np.clip(_PERIODS * RATE / hz * (2 if others else 1), *_WINDOWS))
     first = round(times[0] * RATE) - size // 2
@@ -82,7 +85,7 @@ def _salience(
 
 
 def _best_path(scores: Array) -> Array:
-    """Viterbi's path through [times, _OFFSETS]."""
+    """Return the Viterbi path through `scores` [times, _OFFSETS], as one column per time."""
     origins, total = np.zeros(scores.shape, np.int8), scores[0]
     for time in range(1, len(scores)):
         reached = total - _MOVES

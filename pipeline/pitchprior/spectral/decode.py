@@ -1,14 +1,14 @@
-"""How frames become notes: the last step of the spectral engine.
+"""From feature maps to notes: the last step of the spectral engine.
 
-1. `onsets.find_onsets` gives each key's onsets, each with a probability. Those above a threshold
-   start a note.
-2. `sounding_logits` gives, at every second frame, the log odds that each key sounds, and that it
-   stops there.
-3. `second_look` judges each onset again, knowing that and the rest of the piece.
-4. `offsets.note_ends` makes a posterior over each note's end, and takes its likeliest part.
+1. `onsets.find_onsets` gives each key's onsets, each with a probability.
+2. `sounding_logits` gives, at every second frame, the log odds that each key is sounding and that
+   it stops there.
+3. `second_look` scores each onset again, using those log odds and the surrounding music. The onsets
+   above a threshold start a note.
+4. `offsets.note_ends` computes a posterior over each note's offset, and takes its likeliest part.
 5. `decode` adds the velocity and the confidence.
 
-`decode_excerpt` is all five in a row. `engine.find_notes` does the same in chunks.
+`decode_excerpt` runs all five steps on one excerpt. `engine.find_notes` runs them in chunks.
 """
 
 from collections.abc import Callable
@@ -29,14 +29,14 @@ from pitchprior.spectral.second_look import looked_at_again
 from pitchprior.spectral.single_line import with_twins_joined
 from pitchprior.spectral.sounding import SILENT_LOGITS, STRIDE, Places, SoundingInputs
 
-_LEAP = 4  # steps between the places that are judged first
+_LEAP = 4  # steps between the frame network's evaluations in the coarse pass
 _SURELY_SILENT, _SURELY_HELD = -1.5, -3.0  # log odds of sounding, and of stopping
 
 
 def decode_excerpt(
     maps: FeatureMaps, instrument: SpectralInstrument, threshold: float
 ) -> list[Note]:
-    """The notes whose onset is more probable than `threshold`, timed from the maps' first frame."""
+    """Return the notes whose onset probability exceeds `threshold`, timed from the first frame."""
     onsets, logits = onsets_and_logits(maps, instrument, threshold)
     return decode(onsets, logits, threshold, instrument, lambda frame: frame * HOP_S)
 
@@ -44,23 +44,23 @@ def decode_excerpt(
 def onsets_and_logits(
     maps: FeatureMaps, instrument: SpectralInstrument, threshold: float
 ) -> tuple[Array, Array]:
-    """What `decode` reads: the ONSET records with the weak ones, and the `sounding_logits`."""
+    """Return the inputs of `decode`: the `possible_onsets` and the `sounding_logits`."""
     onsets = possible_onsets(maps, instrument, threshold)
     accepted = onsets[onsets["probability"] > threshold]
     return onsets, sounding_logits(maps, instrument.networks.sounding, accepted, range(maps.frames))
 
 
 def possible_onsets(maps: FeatureMaps, instrument: SpectralInstrument, threshold: float) -> Array:
-    """The ONSET records above `threshold`, and the weak ones."""
+    """Return the ONSET records above `threshold`, plus weaker ones for the second pass to score."""
     weakest, spacing = min(MIN_PROBABILITY, threshold), instrument.settings.candidate_spacing
     return with_twins_joined(find_onsets(maps, instrument.networks, weakest, spacing))
 
 
 def sounding_logits(maps: FeatureMaps, network: Network, onsets: Array, frames: range) -> Array:
-    """The log odds of sounding and of stopping, [keys, len(frames) / STRIDE, 2].
+    """Return the log odds that each key is sounding and that it stops, [keys, steps, 2].
 
-    `onsets` are the accepted ones, as ONSET records. A key is judged at every fourth step, and
-    between two of those only if it may start or stop there.
+    A step is STRIDE of the `frames`, and `onsets` are the accepted ONSET records. For speed, the
+    frame network runs at every fourth step, and in between only where a note may start or stop.
     """
     logits = np.empty((len(KEYS), len(frames[::STRIDE]), 2), np.float16)
     logits[:] = SILENT_LOGITS
@@ -92,10 +92,10 @@ def decode(
     instrument: SpectralInstrument,
     seconds: Callable[[Array], Array],
 ) -> list[Note]:
-    """Notes, in order of their start.
+    """Turn onsets and the frame network's log odds into notes, in order of their start.
 
     Args:
-        onsets: ONSET records by row and time, with the weak ones.
+        onsets: ONSET records sorted by row and time, including those below the threshold.
         logits: from `sounding_logits`, from frame 0 on.
         threshold: the probability above which an onset starts a note.
         instrument: gives the settings.

@@ -1,4 +1,4 @@
-"""`decode` over a whole recording, in chunks that are analysed in parallel and decoded in order."""
+"""Finds the notes of a whole recording, in chunks: analysed in parallel, then decoded in order."""
 
 from collections.abc import Container
 from dataclasses import replace
@@ -30,14 +30,14 @@ def find_notes(
     label: str | None = None,
     line_of: Container[int] | None = None,
 ) -> list[Note]:
-    """The notes of `recording`, in order and in its own seconds.
+    """Return the notes of `recording` in order, timed in seconds of the original audio.
 
     Args:
         recording: normalised for this instrument.
         instrument: whose templates are used as they are.
         threshold: the probability above which an onset starts a note.
-        label: of a progress bar, if there is to be one.
-        line_of: pitches that are known to hold one line, which is all that is wanted.
+        label: the progress bar's label, or None for no bar.
+        line_of: pitches known to contain one monophonic line. If given, only that line is returned.
     """
 
     def analyse(first: int) -> tuple[FeatureMaps, Array]:
@@ -50,7 +50,8 @@ def find_notes(
     earlier: Array = np.zeros(0, ONSET)
     chunks = progress(parallel_map(analyse, firsts), label, len(firsts))
     for (maps, onsets), first in zip(chunks, firsts):
-        # Times are the chunk's own. Onsets just before it come again, lest one fall between two.
+        # Frames count from the chunk's start. Onsets up to a frame before the chunk are included
+        # again, so that none is lost at the border.
         own = range(CONTEXT, maps.frames - CONTEXT)
         onsets = onsets[onsets["frame"] > own.start - 1]
         accepted = suppress_duplicates(

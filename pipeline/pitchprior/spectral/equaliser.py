@@ -1,10 +1,9 @@
-"""The colour that a room and a microphone give to every note, and the gain that takes it off.
+"""Estimates the channel response of the room and microphone, and equalises it.
 
-The networks read levels, and know an instrument best in the colour of its templates.
-
-The colour is the smooth gain by which all the notes of the first pass differ from their templates.
-It is taken off the spectrogram, by up to 20 dB, so the networks hear the instrument as they know
-it. What remains goes into the templates of every key, also of those that the first pass missed.
+The networks read levels, so they work best on sound whose spectral balance matches the templates.
+The response is the smooth gain by which the first pass's notes differ from their templates. Up to
+20 dB of it is removed from the spectrogram. The rest goes into the templates of every key,
+including keys that the first pass did not find.
 """
 
 import numpy as np
@@ -14,17 +13,17 @@ from pitchprior.core.audio import RATE
 from pitchprior.spectral.bands import BAND_HZ, SHORT, Spectrogram
 from pitchprior.spectral.templates import RISE
 
-_FLOOR = 0.02  # of the mean magnitude; far below it, a band has nothing to say of its gain
-_MAX_GAIN = 10  # either way; what is weaker still is mostly noise
+_FLOOR = 0.02  # of the mean magnitude; a far weaker band gets a response near 1
+_MAX_GAIN = 10  # as a boost or a cut; a band that needs more is mostly noise
 _NEAR = np.exp(-0.5 * (np.log2(BAND_HZ[:, None] / BAND_HZ) / 0.4) ** 2)  # 0.4 octaves
 _SMOOTHING = (_NEAR / _NEAR.sum(axis=0)).astype(np.float32)
 _SHORT_HZ = np.fft.rfftfreq(SHORT, 1 / RATE)
 
 
 def colouring(statistics: Array, spectra: Array) -> Array:
-    """[STATES, 1, BANDS]: the smooth gain by which the notes that were heard differ from `spectra`.
+    """Return the channel response [STATES, 1, BANDS]: the smoothed ratio of notes to templates.
 
-    Both are [STATES, keys, BANDS], and `statistics` is the magnitude that fell to each template.
+    `statistics` is the magnitude assigned to each of `spectra`. Both are [STATES, keys, BANDS].
     """
     expected = statistics.sum(axis=-1, keepdims=True) * spectra
     observed, expected = (x.sum(axis=1, keepdims=True) @ _SMOOTHING for x in (statistics, expected))
@@ -33,11 +32,11 @@ def colouring(statistics: Array, spectra: Array) -> Array:
 
 
 def equalising_gain(response: Array, strength: float) -> Array:
-    """[BANDS]: what takes off the share `strength` of `response`, which is from `colouring`."""
+    """Return the gain [BANDS] that removes the fraction `strength` of a channel response, in dB."""
     return np.clip(response[:RISE, 0].mean(axis=0) ** -strength, 1 / _MAX_GAIN, _MAX_GAIN)
 
 
 def equalised(spectrogram: Spectrogram, gain: Array) -> Spectrogram:
-    """`spectrogram` times `gain` [BANDS]."""
+    """Return `spectrogram` with each frequency multiplied by `gain` [BANDS]."""
     by_bin = np.interp(_SHORT_HZ, BAND_HZ, gain).astype(np.float32)
     return Spectrogram(spectrogram.long * gain, spectrogram.short * by_bin)

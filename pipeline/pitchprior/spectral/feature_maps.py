@@ -1,13 +1,13 @@
 """From a spectrogram to the feature maps that the networks read, and to onset candidates.
 
-Stored networks depend on every number here. Each map has a row per frame:
+Stored networks depend on every number here. Each map has one row per frame:
 
-- total, attack, rise: each key's NMF activation, that of its attack, and that of the increase.
-- long, reconstruction, short: the spectrogram, its NMF approximation, and the short window's.
-- lines, salience, key_salience: spectral peaks, their harmonic sums, and those by key.
-- key_short, key_flux: the short window's spectrum at each key's partials, and its flux.
-- envelope: the short window's spectrum in broad bands, which shows consonants and drums.
-- overall, survival: sums over the frame, and how much of the sound outlasts it.
+- total, attack, rise: each key's NMF activation in all, in its attack and in its rise template.
+- long, reconstruction, short: the spectrogram, its NMF approximation, and the short-window one.
+- peaks, salience, key_salience: spectral peaks, their harmonic sums, and those sums by key.
+- key_short, key_flux: the short-window spectrum at each key's partials, and its flux.
+- envelope: the short-window spectrum in broad bands, which shows consonants and drums.
+- overall, survival: sums over the frame, and how much of the sound outlasts the frame.
 """
 
 import numpy as np
@@ -23,16 +23,16 @@ from pitchprior.spectral.salience import predominant_pitch, salience_of, spectra
 from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates
 
-_FALL_UNIT = 1600  # of the summed fall, which networks since version 1 expect
-_STRONG = 3.0  # compressed activation at which a key may sound without an onset
-_CANDIDATE = 1.6  # and at which it may have one
-_SPLASH = 2.5  # compressed flux, low and high together
+_FALL_UNIT = 1600  # divides the summed fall of the activations, as stored networks expect
+_STRONG = 3.0  # log activation above which a key may be sounding without an onset
+_CANDIDATE = 1.6  # log activation above which a key may have an onset
+_SPLASH = 2.5  # log spectral flux, low plus high, above which a held key may be struck again
 _FLUX_COLUMNS = slice(5, 7)  # of the map "overall"
-_LEADING, _SALIENT = 0.25, 0.3  # log salience: below the frame's highest, and gained
+_LEADING, _SALIENT = 0.25, 0.3  # log salience: the largest gap to the best, and the least rise
 
 
 def _survival(values: Array) -> Array:
-    """The part of what sounded just before each frame that still sounds soon after it."""
+    """Return how much of the sound 3 frames earlier remains 10 frames later, from 0 to 4."""
     padded = np.pad(values, ((3, 10), (0, 0)), mode="edge")
     before, after = padded[: len(values)], padded[13:]
     return 4 * np.minimum(before, after).sum(axis=1) / (before.sum(axis=1) + np.float32(1e-4))
@@ -43,16 +43,15 @@ def _is_local_max(values: Array) -> Array:
 
 
 class FeatureMaps:
-    """The maps of a stretch of audio, as log magnitudes against the local level.
-
-    A place is a frame and a row, which is a key counted from A0.
+    """The feature maps of a stretch of audio, as log magnitudes relative to the local level.
 
     Args:
         spectrogram: of audio at unit loudness.
         templates: of the instrument.
-        bands: how many of them the recording holds.
+        bands: how many of the lowest bands the recording contains.
         settings: of the NMF.
-        decays: the whole recording's `steepest_decays`. By default they are this stretch's.
+        decays: the whole recording's `steepest_decays`. By default they are measured on this
+            stretch.
     """
 
     def __init__(
@@ -70,13 +69,13 @@ class FeatureMaps:
         level = local_level(spectrogram.long)
         long = spectrogram.long / level
         found = factorise(long, templates, bands, settings)
-        # What the recording lacks is taken as expected.
+        # Bands above the recording's bandwidth are filled in from the reconstruction.
         long[:, bands:] = found.reconstruction[:, bands:]
         self.long = long * level
         total = found.pitched[ATTACK] + found.pitched[SUSTAIN]
-        self.amplitude = total * level  # [frames, P], against the recording's loudness
+        self.amplitude = total * level  # [frames, keys], relative to the recording's loudness
 
-        self.is_strong = self._compress("total", total) > _STRONG  # [frames, P]
+        self.is_strong = self._compress("total", total) > _STRONG  # [frames, keys]
         self._compress("attack", found.pitched[ATTACK])
         self._compress("rise", found.pitched[RISE])
         self._compress("reconstruction", found.reconstruction, 3)
@@ -115,15 +114,17 @@ class FeatureMaps:
         return self._matrix[CONTEXT + later : later - CONTEXT, LAYOUT.columns[name]]
 
     def _compress(self, name: str, values: Array, gain: Array | float = 1) -> Array:
+        """Store log(1 + gain * KNEE * values) as the map `name`, and return it."""
         scaled = values * (gain * KNEE)
         scaled += 1
         return np.log(scaled, out=self._channel(name))
 
     def _candidates(self) -> tuple[tuple[Array, ...], Array]:
-        """The frames and rows where a key's activation grows fastest, and a mask of fallbacks.
+        """Return the onset candidates' frames and rows, and a mask [frames, keys] of fallbacks.
 
-        The templates miss fast repeats, which the long window blurs, and tones unlike any of
-        theirs. There, peaks of the short window's flux and of the salience are candidates instead.
+        Most candidates are peaks in the growth of a key's activation. That misses fast repeats,
+        which the long window blurs, and tones unlike any template. The fallbacks cover those: they
+        are peaks of the short-window flux, and of the growth of the salience.
         """
         channel = self._channel
         after = channel("total", 3)
@@ -140,12 +141,12 @@ class FeatureMaps:
         return np.nonzero(found), found & ~grows
 
     def gather(self, taps: Array, frames: Array, rows: Array) -> Array:
-        """A network's inputs at these places, [places, features], by one list of `self.taps`."""
+        """Read one list of `self.taps` at each frame and row, and return [places, features]."""
         places = taps[rows]
         places += ((frames + CONTEXT) * LAYOUT.width)[:, None]
         return self._matrix.ravel().take(places, mode="wrap")
 
     def compact(self) -> None:
-        """Shrink to a third of the memory, for calibration, which keeps an hour of maps."""
+        """Shrink the maps to a third of the memory, since calibration keeps an hour of them."""
         self._matrix = self._matrix.astype(np.float16)
         del self.long

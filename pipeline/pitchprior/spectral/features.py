@@ -1,7 +1,7 @@
 """Which entries of the feature maps each network reads. Stored networks depend on every one.
 
-A tap is a map, a time in frames from the place that is judged, and a column. A new tap goes at the
-end of its list, so that an older network can ignore it.
+A tap is one network input: a map, a time in frames relative to the evaluated frame, and a column.
+Add a new tap at the end of its list, so that an older network can ignore it.
 """
 
 from functools import lru_cache
@@ -16,7 +16,7 @@ from pitchprior.spectral.salience import GRID, KEY_COLUMNS, STEPS
 from pitchprior.spectral.templates import SUSTAIN, Templates
 
 CONTEXT = 48  # frames that a feature may reach to either side
-KNEE = 1 / 0.01  # magnitudes this far below the level count as nothing
+KNEE = 1 / 0.01  # of the log compression: magnitudes under 0.01 of the level count as zero
 ENVELOPE_EDGES = (1, 14, 28, 48, 80, 120, 170, 230)  # bins of the short window, 25 Hz apart
 LAYOUT = MapLayout(
     total=(len(KEYS), MARGIN),
@@ -49,7 +49,7 @@ _CONTOUR_STEPS = (-8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6)
 
 
 class PartialLocations:
-    """Where each key's partials lie in the spectra, and features of its template, by row."""
+    """Each key's partials as band and bin indices, and features of its template, by row."""
 
     def __init__(self, templates: Templates) -> None:
         hz = templates.partial_hz[:, :_PARTIALS]
@@ -61,7 +61,7 @@ class PartialLocations:
         self.template_features = np.hstack([np.log(100 * heights + 0.1), np.log2(hz[:, :1] / 300)])
         self.template_features = self.template_features.astype(np.float32)
         self.key_bins = np.zeros((SHORT // 2 + 1, len(KEYS)), np.float32)  # a mean over partials
-        # The salience of a key is read where the instrument has it, unless that is near A440.
+        # A key's salience is read at the instrument's tuning, if that is over 40 cents from A440.
         tuning = 69 + 12 * np.log2(hz[:, 0] / 440) - KEYS
         steps = np.round(STEPS * np.clip(tuning, -2, 2)).astype(int) * (np.abs(tuning) > 0.4)
         self.key_columns = KEY_COLUMNS + steps

@@ -1,7 +1,8 @@
-"""Finds mains hum: lines that never stop, at the harmonics of about 50 or 60 Hz.
+"""Detects mains hum: spectral peaks that never stop, at the harmonics of about 50 or 60 Hz.
 
-A held note is as steady, so the frequency tells them apart. At A440 the nearest keys lie 35 cents
-from 50 Hz and 49 cents from 60 Hz, and the mains strays by under 8.
+A held note is just as steady, so only the frequency tells them apart. At A440 the nearest pitches
+lie 35 cents from 50 Hz and 49 cents from 60 Hz, and the mains strays by under 8 cents. A hum has a
+peak or two at the lowest harmonics, and a buzz has a long run of them.
 """
 
 from typing import NamedTuple
@@ -14,52 +15,54 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.stft import hann
 
 WINDOW_S, WINDOW_STEP_S = 0.5, 0.25  # so bins are 2 Hz apart
-ENOUGH_WINDOWS = 8  # in fewer, a note that dies away has not yet gone
+ENOUGH_WINDOWS = 8  # in fewer, a decaying note may still sound throughout
 _MAINS_HZ = (50, 60)
 _BUZZ_TOLERANCE, _HUM_TOLERANCE = 0.0044, 0.0033  # relative to the nominal frequency
 _TOP_HZ = 7800
-_STEADY_SHARE = 0.1  # of the windows, in which a line may be weaker than its steady amplitude
-_LEVEL = 0.87  # of a line's highest amplitude, that it must keep through too few windows
-_LEVEL_SHARE, _FLAT = 0.35, 0.75  # a chance peak's steady amplitude is far below this quantile's
+_STEADY_SHARE = 0.1  # a peak's steady amplitude is this quantile over the windows
+_LEVEL = 0.87  # with too few windows, the steady amplitude must be this near the maximum
+_LEVEL_SHARE, _FLAT = 0.35, 0.75  # a flat peak's steady amplitude is over 0.75 of this quantile
 _FAINTEST = 1e-4  # of the strongest partial in any window
-_AROUND = np.r_[-7:-2, 3:8]  # bins beside a line's own
-_ABOVE_MEDIAN, _ABOVE_ALL = 4.0, 2.0  # of those; a stroke at a steady pace has lines all along
-_TALL = 3.5  # times all of them, which no chance peak reaches
-_BEATING = 2.5  # a line's usual amplitude over its steady one, at most: a motor beats with mains
-_NEAR_HZ = 0.5  # of a line to its harmonic
-_RUN = 5  # lines in a row that make a buzz; a note meets a harmonic only here and there
-_HUM_HARMONICS = 3  # these may stand alone; a higher line that does is a drone's partial
-_OUTSTANDING = 3.0  # times its neighbouring harmonics: the most of a higher line that is hum
+_AROUND = np.r_[-7:-2, 3:8]  # the bins that surround a peak
+# A peak's height over the median and the maximum of the surrounding bins. The second test rejects a
+# steady beat, which has peaks all along the spectrum.
+_ABOVE_MEDIAN, _ABOVE_ALL = 4.0, 2.0
+_TALL = 3.5  # times the surrounding maximum; no chance peak is this tall
+_BEATING = 2.5  # limits the median amplitude over the steady one; a motor beats with the mains
+_NEAR_HZ = 0.5  # the largest distance from a peak to its harmonic
+_RUN = 5  # consecutive harmonics that make a buzz; a note's partials hit only scattered ones
+_HUM_HARMONICS = 3  # the lowest may stand alone; a lone higher peak is a drone's partial
+_OUTSTANDING = 3.0  # a higher harmonic is limited to this many times its neighbours
 _PERIODIC = 0.8  # the correlation of a buzz with itself, one period later
 _LAGS_PER_S = 128_000  # fine enough for the highest harmonics
 _MIN_OVERLAP_S = 0.015
 
 
 class Hum(NamedTuple):
-    """The mains' frequency, and the amplitude of each harmonic from the first, or 0 if unheard."""
+    """The mains frequency, and the amplitude of each harmonic from the first (0 if absent)."""
 
     hz: float
     amplitudes: Array
 
 
 class _SteadyPeaks(NamedTuple):
-    """The narrow peaks of the steady spectrum."""
+    """The narrow peaks of the steady spectrum, with one entry per peak in each field."""
 
     hz: Array
     heights: Array
-    isolated: Array  # whether each is far above all the bins around it
-    certain: Array  # whether it is also too even or too tall to be there by chance
+    isolated: Array  # whether the peak is far above all the surrounding bins
+    certain: Array  # whether it is also too flat over time, or too tall, to be there by chance
 
 
 def amplitude_spectra(windows: Array) -> Array:
-    """What `find_hum` reads, of `windows` [..., samples] that last WINDOW_S at any rate."""
+    """Return the spectra for `find_hum`, from `windows` [..., samples] of WINDOW_S at any rate."""
     size = windows.shape[-1]
     bins = rfft(windows * hann(size))[..., : round(_TOP_HZ * WINDOW_S)]
     return np.abs(bins) * np.float32(4 / size)
 
 
 def find_hum(spectra: Array, bin_hz: float) -> Hum | None:
-    """The hum that sounds through all of `spectra` [windows, bins], if there is one."""
+    """Return the hum that lasts through all of `spectra` [windows, bins], or None."""
     if len(spectra) < 2:
         return None
     ranked = np.sort(spectra, axis=0)
@@ -82,9 +85,9 @@ def find_hum(spectra: Array, bin_hz: float) -> Hum | None:
 
 
 def repeats_with_mains(samples: Array, rate: float) -> bool:
-    """Whether a few hundredths of a second have the mains' period, and are no higher note.
+    """Return whether a short snippet repeats at the mains period, and is not a higher note.
 
-    It is far quicker to tell than `find_hum`, but only where nothing else sounds.
+    This autocorrelation test needs only 40 ms of audio, but works only where nothing else sounds.
     """
     longest_s = 1.1 / _MAINS_HZ[0]
     if len(samples) < (longest_s + _MIN_OVERLAP_S) * rate:
@@ -108,7 +111,7 @@ def repeats_with_mains(samples: Array, rate: float) -> bool:
 
 
 def _peak_bins(steady: Array, floor: float) -> Array:
-    """The bins of the narrow lines."""
+    """Return the bins of the narrow peaks of `steady` that are higher than `floor`."""
     bins = np.arange(_AROUND[-1], len(steady) - _AROUND[-1])
     heights = steady[bins]
     bins = bins[(heights > steady[bins - 1]) & (heights >= steady[bins + 1]) & (heights > floor)]
@@ -116,7 +119,7 @@ def _peak_bins(steady: Array, floor: float) -> Array:
 
 
 def _hum_at(nominal: int, peaks: _SteadyPeaks, count: int) -> Hum | None:
-    """The hum near `nominal` Hz among `peaks`, with room for `count` harmonics."""
+    """Return the hum near `nominal` Hz among `peaks`, with `count` harmonics, or None."""
     hz, heights = peaks.hz, peaks.heights
     tried = nominal * (1 + _BUZZ_TOLERANCE * np.linspace(-1, 1, 121))[:, None]
     misses = np.abs(hz - tried * np.maximum(np.round(hz / tried), 1))
@@ -146,7 +149,7 @@ def _hum_at(nominal: int, peaks: _SteadyPeaks, count: int) -> Hum | None:
 
 
 def _smoothed_amplitudes(amplitudes: Array) -> Array:
-    """A harmonic that a held note hides, or adds to, is judged by its neighbours."""
+    """Estimate from its neighbours each harmonic that a held note hides or adds to."""
     near = sliding_window_view(np.pad(amplitudes, 2), 5)
     hidden = np.maximum(near[:, [1, 3]].min(axis=1), near[:, [0, 4]].min(axis=1))
     limit = _OUTSTANDING * near[:, [0, 1, 3, 4]].max(axis=1)

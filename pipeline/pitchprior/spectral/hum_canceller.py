@@ -1,7 +1,7 @@
-"""Subtracts a hum that `hum.find_hum` has found, as a sum of sinusoids that follows the mains.
+"""Subtracts a hum that `hum.find_hum` has found, as a sum of sinusoids that tracks the mains.
 
-A notch would also take out a note's partial that lies on a harmonic, and ring after it. This never
-takes out much more than the hum itself. It predicts from past samples, so it adds no delay.
+A notch filter would also remove a note's partial that lies on a harmonic, and would ring. This
+canceller never removes much more than the hum. It predicts from past samples, so it adds no delay.
 """
 
 from math import isqrt
@@ -12,16 +12,16 @@ from pitchprior.core.arrays import Array
 from pitchprior.core.stft import hann
 from pitchprior.spectral.hum import Hum
 
-_STEP_S = 0.1  # between measurements, each of the last two steps
+_STEP_S = 0.1  # between measurements; each measurement spans the last two steps
 _AMPLITUDE_GAIN, _PHASE_GAIN, _FREQUENCY_GAIN = 0.17, 0.7, 0.22  # of an error, corrected per step
 _HEADROOM = 1.7  # times a harmonic's steady amplitude: the most that is subtracted
 _ROUGHNESS = 0.1  # of a harmonic's amplitude: the least error that a measurement is taken to have
 _PHASE_WANDER = 0.01  # radians of the fundamental, per step
-_LOST_HZ = 0.05  # between the frequency that is followed and one that is found anew
+_LOST_HZ = 0.05  # a new detection this far from the tracked frequency resets it
 
 
 class HumCanceller:
-    """A streaming filter at `rate` in Hz. How the samples are cut changes none of its output."""
+    """A streaming hum filter at `rate` in Hz. Its output does not depend on the block sizes."""
 
     def __init__(self, hum: Hum, rate: float) -> None:
         self._rate, self._step = rate, round(_STEP_S * rate)
@@ -35,13 +35,13 @@ class HumCanceller:
         self._phasors = np.zeros(len(hum.amplitudes), complex)
 
     def update(self, hum: Hum) -> None:
-        """Take a newer finding. The harmonics that music hides from it stay as they were."""
+        """Adopt a newer detection of the hum. Harmonics that it misses keep their amplitudes."""
         self._steady = np.where(hum.amplitudes > 0, hum.amplitudes, self._steady)
         if abs(hum.hz - self.hz) > _LOST_HZ:
             self.hz = hum.hz
 
     def __call__(self, samples: Array) -> Array:
-        """The next `samples`, without the hum."""
+        """Return the next `samples` without the hum."""
         cleaned, done = np.empty_like(samples), 0
         while done < len(samples):
             filled = self._count % self._step
@@ -56,10 +56,10 @@ class HumCanceller:
         return cleaned
 
     def warm_up(self, opening: Array) -> None:
-        """Settle on a recording's first samples, backwards, to cancel from the very first."""
+        """Lock on by running backwards over a recording's `opening`, to cancel from sample 0."""
         opening = opening[: len(opening) // self._step * self._step]
         self(opening[::-1])
-        # The last sample heard is the first to come, and time now runs the other way.
+        # The last sample processed is the first to come, and time runs the other way from here.
         self._phasors = (self._phasors * self._rotation(-1)).conj()
         self._past[: self._step] = self._synthesise(self._phasors * self._rotation(-self._step))
         self._predicted = self._synthesise(self._phasors)
@@ -72,7 +72,7 @@ class HumCanceller:
         rows.flat[: len(self._past)] = (self._past - self._past.mean()) * self._window
         measured = ((rows @ fine) * coarse).sum(axis=0).conj() * self._rotation(self._step)
 
-        # The harmonics share one phase, on which those that no music disturbs have most say.
+        # A phase-locked loop. All harmonics share one phase, and those free of music weigh most.
         numbers, steady = np.arange(1, len(measured) + 1), self._steady + 1e-30
         variances = np.abs(measured - self._phasors) ** 2 + (_ROUGHNESS * steady) ** 2
         weights = (self._steady > 0) / variances
@@ -81,7 +81,7 @@ class HumCanceller:
         self.hz += _FREQUENCY_GAIN * float(lead) / (2 * np.pi * _STEP_S)
         phasors = self._phasors * np.exp(1j * _PHASE_GAIN * lead * numbers)
 
-        error = measured - phasors  # one far above the hum's own size is music, and counts little
+        error = measured - phasors  # an error far above the hum's size is music, and counts little
         phasors += _AMPLITUDE_GAIN * error / (1 + np.abs(error / (_HEADROOM * steady)) ** 2)
         phasors /= np.maximum(np.abs(phasors) / (_HEADROOM * steady), 1)
         self._phasors = phasors * self._rotation(self._step)
@@ -89,16 +89,16 @@ class HumCanceller:
         self._predicted = before + self._ramp * (after - before)  # a cross-fade avoids a click
 
     def _rotation(self, samples: Array | int) -> Array:
-        """How each harmonic turns in so many `samples`, [..., harmonics]."""
+        """Return each harmonic's complex phase advance over `samples`, [..., harmonics]."""
         numbers = np.arange(1, len(self._phasors) + 1)
         return np.exp(2j * np.pi * self.hz / self._rate * np.multiply.outer(samples, numbers))
 
     def _oscillators(self, size: int) -> tuple[Array, Array]:
-        """The `_rotation` of `size` samples as two factors, by row and within one: far fewer."""
+        """Return the rotations of `size` samples as a coarse and a fine factor, to save time."""
         width = isqrt(size) + 1
         return self._rotation(np.arange(0, size, width)), self._rotation(np.arange(width))
 
     def _synthesise(self, phasors: Array) -> Array:
-        """A step of the hum that starts with these `phasors`."""
+        """Return one step of the hum whose harmonics start with these `phasors`."""
         coarse, fine = self._oscillators(self._step)
         return ((coarse * phasors) @ fine.T).real.ravel()[: self._step]

@@ -1,4 +1,4 @@
-"""A whole recording without its mains hum. `live.hum` does the same for a stream."""
+"""Removes mains hum from a whole recording. `live.hum` does the same for a stream."""
 
 from collections.abc import Iterator
 
@@ -10,22 +10,22 @@ from pitchprior.core.notes import Note
 from pitchprior.spectral.hum import WINDOW_S, WINDOW_STEP_S, Hum, amplitude_spectra, find_hum
 from pitchprior.spectral.hum_canceller import HumCanceller
 
-_MAX_WINDOWS = 40  # that are searched
+_MAX_WINDOWS = 40  # spread over the recording, in which the hum is sought
 _WARM_UP = 6 * RATE  # samples
 _SILENT = 0.02  # of the hum's amplitude
-_RESIDUE = 0.12  # of it: about what is left of a bright buzz that wanders
-_ATTACK = RATE // 5  # samples of a note, in which it must rise above that
+_RESIDUE = 0.12  # of the hum's amplitude: about what cancelling leaves of a bright, wandering buzz
+_ATTACK = RATE // 5  # samples at a note's start, whose level must exceed that residue
 
 
 class HumRemoval:
-    """`audio` is the recording less any hum or buzz that lasts through it, or else as it was."""
+    """Cancels any hum or buzz that lasts through a recording. `audio` holds the result."""
 
     def __init__(self, audio: Audio) -> None:
         self._hum = hum = _hum_in(audio) if audio.peak else None
         self.audio = audio.derived(_cancelled(audio, hum)) if hum else audio
 
     def audible(self, notes: list[Note]) -> list[Note]:
-        """Without the notes that are only the hum's faint rest, which a pause would turn up."""
+        """Return the notes louder than the hum's residue, which can pass for notes in a pause."""
         if not self._hum:
             return notes
         residue = _RESIDUE * np.linalg.norm(self._hum.amplitudes) / np.sqrt(2)
@@ -35,7 +35,7 @@ class HumRemoval:
 
 
 def without_hum(audio: Audio) -> Audio:
-    """`audio` less any hum or buzz that lasts through it, or else as it is."""
+    """Return `audio` without any hum or buzz that lasts through it."""
     return HumRemoval(audio).audio
 
 
@@ -51,7 +51,7 @@ def _hum_in(audio: Audio) -> Hum | None:
 
 
 def _cancelled(audio: Audio, hum: Hum) -> Iterator[Array]:
-    """Silence at either end has no hum to subtract, and stays silent."""
+    """Yield the blocks of `audio` without `hum`. Silence at either end stays silent."""
     first, stop = _sounding_span(audio, _SILENT * float(np.linalg.norm(hum.amplitudes)))
     cancel, position = HumCanceller(hum, RATE), 0
     cancel.warm_up(audio.read(first, min(first + _WARM_UP, stop)))
@@ -63,7 +63,7 @@ def _cancelled(audio: Audio, hum: Hum) -> Iterator[Array]:
 
 
 def _sounding_span(audio: Audio, floor: float) -> tuple[int, int]:
-    """The first sample above `floor`, and the one after the last."""
+    """Return the index of the first sample above `floor`, and the index after the last one."""
     first, stop, position = len(audio), 0, 0
     for block in audio.blocks():
         if (sounding := np.flatnonzero(np.abs(block) > floor)).size:

@@ -1,4 +1,4 @@
-"""An `Instrument` in the form that the spectral engine computes with, and back."""
+"""Converts between a stored `Instrument` and the form that the spectral engine computes with."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -26,15 +26,15 @@ _read = lru_cache(maxsize=4)(Instrument.load)
 class NoteNetworks(NamedTuple):
     """The networks that turn feature maps into notes."""
 
-    screen: Network  # the log odds of an onset, and its distance from the candidate in frames
-    review: Network  # the log odds of an onset and of one that is on time, and its distance
-    sounding: Network  # the log odds that the key sounds, and that it stops if it did
-    line: Network  # the log odds that the notes around an onset end when the next ones start
-    velocity: Network  # as `Onset.velocity`
+    screen: Network  # screening network: the log odds of an onset, and its shift in frames
+    review: Network  # onset network: the log odds of an onset and of one on time, and its shift
+    sounding: Network  # frame network: the log odds that the key is sounding, and that it stops
+    line: Network  # the log odds that the music around an onset is monophonic
+    velocity: Network  # the field "velocity" of `onsets.ONSET`
 
 
 class LiveNetworks(NamedTuple):
-    """Their causal counterparts, which `live.onsets` and `live.sounding` describe."""
+    """The live mode's causal networks, which `live.onsets` and `live.sounding` describe."""
 
     screen: Network
     review: Network
@@ -47,22 +47,22 @@ class SpectralInstrument:
 
     templates: Templates
     networks: NoteNetworks
-    heard: list[int]  # empty for the generic instrument, whose partials are only a guess
-    reported: list[int]
+    heard: list[int]  # the pitches in the calibration data; empty for the generic instrument
+    reported: list[int]  # the pitches that a transcription may contain
     settings: SpectralSettings
-    live: LiveNetworks | None = None  # the generic one serves where there is none
-    share: float = 1.0  # as in `SpectralTerms`
+    live: LiveNetworks | None = None  # None stands for the generic instrument's
+    share: float = 1.0  # the blend, from the generic instrument (0) to the calibrated one (1)
 
 
 def generic_instrument() -> Instrument:
-    """The packaged instrument, which `make generic` trains."""
+    """Return the packaged generic instrument, which needs no calibration."""
     return _read(in_use(GENERIC_FILE))
 
 
 def spectral_instrument(
     instrument: Instrument | None, settings: SpectralSettings = SpectralSettings()
 ) -> SpectralInstrument:
-    """Build the templates and the networks of `instrument`, or with None the generic one.
+    """Build the templates and networks of `instrument`, or of the generic instrument for None.
 
     A template is its kernel's spectrum times the stored residual. An instrument that holds only
     kernels, as TM, ML and FL give, borrows the generic networks and the other keys' templates.
@@ -90,12 +90,12 @@ def spectral_instrument(
 
 
 def is_mostly_calibrated(share: float) -> bool:
-    """Return whether a blend with this `share` is nearer its calibration than the generic one."""
+    """Return whether a blend's `share` is nearer to its calibration than to the generic one."""
     return share > 0.5
 
 
 def live_networks(instrument: SpectralInstrument) -> LiveNetworks:
-    """The instrument's own live networks, or else the generic ones."""
+    """Return the instrument's own live networks, or else the generic ones."""
     live = instrument.live or spectral_instrument(None).live
     assert live, "the generic instrument has no live networks"
     return live
@@ -109,16 +109,16 @@ def spectral_terms(
     live: LiveNetworks | None,
     heard: list[int],
 ) -> SpectralTerms:
-    """What to store beside `instrument`'s kernels, for `spectral_instrument` to rebuild the rest.
+    """Return the terms to store with the kernels, from which `spectral_instrument` is rebuilt.
 
     Args:
         instrument: with a kernel for each of the 88 keys.
-        series: where their partials lie.
+        series: the tuning and inharmonicity of each key.
         spectra: the templates, [STATES, keys, BANDS]. They are stored as a ratio to the kernels'
             spectra.
-        networks: the offline ones.
-        live: the live ones, unless they are the generic ones.
-        heard: the pitches that the material held.
+        networks: the offline networks.
+        live: the live networks, or None to use the generic ones.
+        heard: the pitches in the calibration data.
     """
     residual = 20 * np.log10(spectra / kernel_spectra([instrument.kernels[p] for p in KEYS]))
     layers = {name: network.layers for name, network in networks._asdict().items()}
@@ -127,11 +127,12 @@ def spectral_terms(
 
 
 def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> SpectralInstrument:
-    """The experiment's instruments hold a few kernels only. The generic one lends the rest."""
+    """Build templates from a few kernels, and borrow the rest from the generic instrument."""
     generic = spectral_instrument(None)
     pitches = [pitch for pitch in instrument.pitches if pitch in KEYS]
     ratios = [_first_partial_ratio(instrument.kernels[pitch], pitch) for pitch in pitches]
-    # On an instrument a semitone off A440, a lent key would else sound just like a heard neighbour.
+    # Transpose the borrowed templates to the kernels' tuning. On an instrument a semitone off A440,
+    # a borrowed key would otherwise duplicate its learnt neighbour.
     semitones = round(12 * np.log2(np.median(ratios or [1])))
     borrowed = np.clip(np.arange(len(KEYS)) + semitones, 0, len(KEYS) - 1)
     spectra = generic.templates.spectra[:, borrowed]
@@ -146,7 +147,7 @@ def _from_kernels(instrument: Instrument, settings: SpectralSettings) -> Spectra
 
 
 def _first_partial_ratio(kernel: Kernel, pitch: int) -> float:
-    """Its frequency over that of `pitch`, or 1 if no partial is near."""
+    """Return the kernel's fundamental over the frequency of `pitch`, or 1 if no partial is near."""
     ratios = kernel.frequencies / pitch_to_hz(pitch)
     first = np.abs(1200 * np.log2(ratios)) < _SEARCH_CENTS
     return float(ratios[first][kernel.variances[first].argmax()]) if first.any() else 1.0

@@ -12,7 +12,7 @@ MARGIN = 36  # empty keys on each side of a table whose neighbours are read
 
 
 class MapLayout:
-    """Maps side by side, each given as its width and the empty margin on either side of it."""
+    """The columns of maps that lie side by side. Each map is given as (width, empty margin)."""
 
     def __init__(self, **channels: tuple[int, int]) -> None:
         widths = (size + 2 * margin for size, margin in channels.values())
@@ -23,7 +23,7 @@ class MapLayout:
         }
 
     def taps(self, channel: str, times: Sequence[int], columns: Array | range) -> Array:
-        """Offsets in the flat matrix from the start of a frame's row, [keys, times × columns]."""
+        """Return flat indices relative to the start of a frame's row, [keys, times × columns]."""
         columns = np.broadcast_to(columns, (len(KEYS), np.shape(columns)[-1]))
         places = self.width * np.array(times)[:, None] + columns[:, None]
         return places.reshape(len(KEYS), -1) + self.columns[channel].start

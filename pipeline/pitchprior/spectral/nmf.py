@@ -15,7 +15,7 @@ from pitchprior.spectral.settings import NmfSettings
 from pitchprior.spectral.templates import ATTACK, RISE, SUSTAIN, Templates, unit_sum
 
 TINY = np.float32(1e-9)
-NOISE = unit_sum(BUMPS)  # the room, and whatever else has no pitch
+NOISE = unit_sum(BUMPS)  # templates for the room, and for anything else without a pitch
 _BLOCK = 384  # frames; keeps an update in the cache
 _RISE_FRAMES = 2  # on each side
 _LEVEL_FRAMES = 51
@@ -33,21 +33,21 @@ class NmfActivations:
 
 
 def local_level(long: Array) -> Array:
-    """[frames, 1]: the loudness around each frame, for audio whose overall loudness is 1."""
+    """Return the level around each frame, [frames, 1], for audio whose overall loudness is 1."""
     peaks = maximum_filter1d(np.sqrt(np.einsum("tf,tf->t", long, long)), _LEVEL_FRAMES)
     return uniform_filter1d(peaks, _LEVEL_FRAMES)[:, None] / 2 + np.float32(QUIETEST)
 
 
 def increase(long: Array) -> Array:
-    """How much each band of `long` [frames, bands] rises over the 80 ms around each frame."""
+    """Return how much each band of `long` [frames, bands] rises in the 80 ms around each frame."""
     padded = np.pad(long, ((_RISE_FRAMES, _RISE_FRAMES), (0, 0)), mode="edge")
     return np.maximum(padded[2 * _RISE_FRAMES :] - padded[: len(long)], 0)
 
 
 class Dictionary:
-    """The templates as two fits: `level` of a spectrogram, and `rise` of its increase.
+    """The two NMF problems: `level` fits a spectrogram, and `rise` fits its increase.
 
-    Both take `weighted` data. Only the lowest `bands` count, for a recording that lacks the rest.
+    Both take `weighted` data. Only the lowest `bands` are used, since a recording may have no more.
     """
 
     def __init__(self, templates: Templates, bands: int, settings: NmfSettings) -> None:
@@ -59,14 +59,14 @@ class Dictionary:
         self.rise = GainFit(self.weighted(np.vstack([spectra[RISE], NOISE])), settings)
 
     def weighted(self, spectra: Array) -> Array:
-        """Rows of BANDS, whitened so that high partials count."""
+        """Return the used bands of `spectra` [rows, BANDS], whitened so high partials count."""
         return spectra[:, : len(self._weights)] * self._weights
 
 
 def factorise(
     long: Array, templates: Templates, bands: int, settings: NmfSettings
 ) -> NmfActivations:
-    """Fit `templates` to the lowest `bands` of `long` [frames, BANDS], over its local level."""
+    """Fit `templates` to the lowest `bands` of `long` [frames, BANDS], divided by `local_level`."""
     dictionary, count = Dictionary(templates, bands, settings), len(KEYS)
     data = dictionary.weighted(long)
     level, rise = dictionary.level(data), dictionary.rise(increase(data))
@@ -75,7 +75,7 @@ def factorise(
 
 
 class GainFit:
-    """Gains [frames, K] for which gains @ spectra is near the data in Kullback-Leibler divergence.
+    """Finds gains [frames, K] that minimise the KL divergence between data and gains @ spectra.
 
     The updates are multiplicative. Every second one is raised to the power 4, which alone would
     diverge; the plain one after it takes back what overshot. The gains in `smooth` have a
@@ -87,7 +87,7 @@ class GainFit:
         self._adjoints = spectra / (spectra.sum(axis=1, keepdims=True) + np.float32(1e-3))
 
     def __call__(self, data: Array) -> Array:
-        """The gains of `data` [frames, bands]."""
+        """Return the gains [frames, K] for `data` [frames, bands]."""
         result = np.zeros((len(data), len(self._spectra)), np.float32, order="F")
         for start in range(0, len(data), _BLOCK):
             active, gains = self._fit(np.ascontiguousarray(data[start : start + _BLOCK].T) + TINY)
@@ -95,7 +95,7 @@ class GainFit:
         return result
 
     def _fit(self, block: Array) -> tuple[Array, Array]:
-        """Of [bands, frames]: the spectra that are not negligible, and their gains."""
+        """Fit `block` [bands, frames]. Return the active spectra's indices and gains."""
         settings, own, adjoint = self._settings, self._spectra, self._adjoints
         coarse = min(settings.coarse_updates, settings.updates - 1)
         data = np.ascontiguousarray(block[:, ::2]) if coarse else block
@@ -124,7 +124,7 @@ class GainFit:
 
 
 def _interpolated(gains: Array, frames: int) -> Array:
-    """From the gains of every second frame to those of all `frames`."""
+    """Interpolate the gains of every second frame linearly to all `frames`."""
     result = np.repeat(gains, 2, axis=1)
     result[:, 1:-1:2] += gains[:, 1:]
     result[:, 1:-1:2] *= 0.5

@@ -1,7 +1,7 @@
-"""Where notes end: a posterior over each note's end, from its key's sounding logits.
+"""Note offsets: a posterior over each note's end, from the frame network's log odds.
 
-A note stops once, and stays off. A piano's dampers fall together when the pedal is lifted, and
-an ensemble breathes together, so the other notes' ends are evidence too.
+A note stops once and stays off. A piano's dampers fall together when the pedal is lifted, and an
+ensemble breathes together, so the other notes' offsets are evidence too.
 """
 
 import numpy as np
@@ -11,14 +11,14 @@ from pitchprior.core.arrays import Array
 from pitchprior.spectral.settings import OffsetSettings
 from pitchprior.spectral.sounding import SILENT_LOGITS, STRIDE
 
-_GRACE = 3  # steps that a note may last after its key was last judged
+_GRACE = 3  # steps that a note may last after the frame network last ran on its key
 _TOGETHER = np.array([0.5, 1, 0.5])  # how far ends at neighbouring steps count as one event
 _LONE_ENDS = 0.05  # the expected number of other notes' ends from which they begin to count
 _TOLERANCE_FRAMES, _TOLERANCE_SHARE = 2.5, 0.2  # within which an end is scored as right
 
 
 def note_ends(onsets: Array, logits: Array, settings: OffsetSettings) -> Array:
-    """The fractional frame at which each note ends.
+    """Return the fractional frame at which each note ends.
 
     Args:
         onsets: the accepted ONSET records, by row and time.
@@ -32,19 +32,20 @@ def note_ends(onsets: Array, logits: Array, settings: OffsetSettings) -> Array:
     following = np.append(skipped, logits.size)[skipped.searchsorted(rows * steps + first + 1)]
     last = np.minimum(last, following - rows * steps + _GRACE)
 
-    # The possible ends of all notes lie in one array. Each note's last is to sound throughout.
+    # One flat array holds the possible ends of all notes. A note's last entry means that it never
+    # stops before its limit.
     sizes = last - first + 1
     firsts = sizes.cumsum() - sizes
     is_last = np.isin(np.arange(sizes.sum()), firsts + sizes - 1)
     step = np.arange(sizes.sum()) + (first - firsts).repeat(sizes)
     sounding, stopping = logits[rows.repeat(sizes), step.clip(max=steps - 1)].T.astype(float)
-    if not settings.duration_prior:  # a note stops wherever it is first judged silent
+    if not settings.duration_prior:  # a note stops at its first silent step
         stopping = -20 * sounding
     sounding = settings.frame_weight * (sounding + settings.leaning)
     stopping = stopping - settings.leaning
 
     def posterior(stopping: Array) -> Array:
-        """The log posterior of an end sums the evidence for going on before it, and for it."""
+        """Return P(end at each step), from the odds of going on until then and stopping there."""
         goes_on = -np.logaddexp(0, stopping)
         scores = np.cumsum(sounding + goes_on) - sounding + np.where(is_last, -goes_on, stopping)
         mass = np.exp(scores - np.maximum.reduceat(scores, firsts).repeat(sizes))
@@ -64,7 +65,7 @@ def note_ends(onsets: Array, logits: Array, settings: OffsetSettings) -> Array:
 
 
 def _likeliest_middles(mass: Array, reach: Array, sizes: Array) -> Array:
-    """For each note, the median within the window that holds the most of its `mass`, in steps.
+    """Return each note's median end within the window that holds most of its `mass`, in steps.
 
     A posterior often has one mode at the key's release and another at the pedal's, and its own
     median may lie between them. A window reaches `reach` steps to either side of each step.

@@ -1,8 +1,8 @@
 """From onset candidates to onsets, by a cascade of two networks.
 
-A small one screens every candidate. A larger one reviews the few that pass, and also reads the
-pitch contour around each and what else has passed. Two more read the same input, and describe the
-onsets that remain.
+The small screening network filters every candidate. The larger onset network scores the few that
+pass, and also reads the pitch contour around each and the other candidates that passed. The line
+and velocity networks read the same input for the onsets that remain.
 """
 
 import numpy as np
@@ -27,8 +27,8 @@ ONSET = np.dtype(
     ]
 )
 VELOCITY_UNIT = 0.2
-MIN_PROBABILITY = 0.02  # of an onset that is kept for the decoder to weigh
-REACH = 5  # frames between an onset and a candidate that may stand for it
+MIN_PROBABILITY = 0.02  # weaker onsets are dropped before decoding
+REACH = 5  # the most frames between an onset and a candidate that represents it
 ROW_SPAN = 1e8  # more frames than any recording has
 SHORTEST_REPEAT = 3.0  # frames
 _PEAK_FRAMES = np.arange(1, 7)
@@ -37,9 +37,9 @@ _EARLIER_AND_LATER = np.array([-30, -25, -20, -15, -10, -5, 5, 10, 15])
 
 
 class ScreenedOnsets:
-    """The candidates that pass the screen, with their `features` for the review.
+    """The candidates that pass the screening network, with their `features` for the onset network.
 
-    Of two on one key that are under `spacing` frames apart, the likelier stays.
+    Of two candidates on one key that are under `spacing` frames apart, the likelier is kept.
     """
 
     def __init__(
@@ -71,7 +71,7 @@ class ScreenedOnsets:
         )
 
     def _neighbour_probabilities(self, length: int, probabilities: Array) -> list[Array]:
-        """The chances of other onsets: on rival keys now, on near keys in time, and on any key."""
+        """Return nearby onset probabilities: on confusable keys, on adjacent keys, and in total."""
         roll = np.zeros((length + 2 * CONTEXT, len(KEYS) + 2 * MARGIN), np.float32)
         frames = (self.frames + np.round(self.shifts).astype(int) + CONTEXT)[:, None]
         rows = self.rows[:, None] + MARGIN
@@ -85,7 +85,7 @@ class ScreenedOnsets:
 
 
 def screen_features(maps: FeatureMaps, frames: Array, rows: Array) -> Array:
-    """The screen's input at these places, [places, inputs]."""
+    """Return the screening network's input at each frame and row, [places, inputs]."""
     read = maps.gather(maps.taps.onset, frames, rows)
     return np.hstack(
         [read, maps.taps.template_features[rows], maps.is_fallback[frames, rows, None]]
@@ -95,9 +95,9 @@ def screen_features(maps: FeatureMaps, frames: Array, rows: Array) -> Array:
 def find_onsets(
     maps: FeatureMaps, networks: NoteNetworks, threshold: float, spacing: float = SHORTEST_REPEAT
 ) -> Array:
-    """ONSET records above the probability `threshold`, by row and then by time.
+    """Return the ONSET records whose probability exceeds `threshold`, sorted by row and time.
 
-    `spacing` is that of `ScreenedOnsets`.
+    Candidates on one key that are under `spacing` frames apart count as one.
     """
     passed = ScreenedOnsets(maps, networks.screen, min(threshold, MIN_PROBABILITY), spacing)
     logits, on_time, shifts = networks.review(passed.features).T
@@ -113,18 +113,18 @@ def find_onsets(
 
 
 def suppress_duplicates(onsets: Array) -> Array:
-    """`onsets` by row and time. Of two that are too near to be two strikes, the likelier stays."""
+    """Sort `onsets` by row and time, keeping the likelier of two too close to be repeats."""
     kept = _non_maximum_suppression(sort_keys(onsets), onsets["probability"], SHORTEST_REPEAT)
     return onsets[kept]
 
 
 def sort_keys(onsets: Array) -> Array:
-    """A number for each onset that orders them by row and then by time."""
+    """Return one number per onset that sorts the onsets by row and then by time."""
     return onsets["row"] * ROW_SPAN + onsets["frame"]
 
 
 def _non_maximum_suppression(keys: Array, probabilities: Array, spacing: float) -> Array:
-    """The indices of those that stay, in order. From the likeliest down, each removes the near."""
+    """Return the indices, sorted by `keys`, of those with no likelier survivor in `spacing`."""
     order = np.argsort(keys, kind="stable")
     keys, stays = keys[order], np.ones(len(keys), bool)
     first, stop = keys.searchsorted(keys - spacing, "right"), keys.searchsorted(keys + spacing)

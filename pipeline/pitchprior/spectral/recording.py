@@ -1,4 +1,4 @@
-"""The first step of the spectral engine: no hum, the instrument's tuning, and unit loudness."""
+"""The first step of the spectral engine: remove hum, correct the tuning, and normalise loudness."""
 
 from copy import copy
 from itertools import chain
@@ -17,20 +17,20 @@ from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.reverberation import steepest_decays
 from pitchprior.spectral.tuning import tuning_of, warped
 
-_FAR_S = 60  # beyond either end, up to which times can be converted
+_FAR_S = 60  # how far beyond either end of the recording times can be converted
 _IN_TUNE_CENTS = 8
 _FIRST_SOUND = 0.2  # of the peak
 _SILENT = 1e-5  # of the peak's power
 _LOUD = 0.3  # of the typical amplitude
 _SURVEY_EXCERPTS, _SURVEY_FRAMES = 5, 200  # on which the reverberation is measured
-_LEAD = 15 * HOP  # before a note that starts with the recording
+_LEAD = 15 * HOP  # samples of silence, so that a note at the very start has an onset
 
 
 class NormalisedRecording:
-    """`audio`, which must not be silent, retuned to `instrument` and cut into frames.
+    """A recording without hum, resampled to the instrument's tuning, and at unit loudness.
 
-    Frame 0 lies just before the first sample. `cents` is how far above the instrument it started,
-    which is sought within half a semitone of `expected_cents`.
+    `audio` must not be silent. Frame 0 lies just before its first sample. The attribute `cents` is
+    its initial tuning above the instrument, which is sought within 50 cents of `expected_cents`.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class NormalisedRecording:
         audio = self.hum_removal.audio
         self.tuning = tuning_of(audio, instrument, expected_cents)
         self.cents = float(self.tuning.cents[0])
-        # Retuning plays it like a tape, whose times are `_stretches` times as far apart.
+        # Retuning changes the playback speed, which stretches each span of time by `_stretches`.
         is_off = self.tuning.drift or abs(self.cents) > _IN_TUNE_CENTS
         self._times = np.r_[-_FAR_S, self.tuning.times, self.duration + _FAR_S]
         self._stretches = 2 ** (bool(is_off) * np.r_[self.cents, self.tuning.cents] / 1200)
@@ -77,26 +77,26 @@ class NormalisedRecording:
         self.decays = steepest_decays(self._survey)
 
     def through_equaliser(self, gain: Array) -> "NormalisedRecording":
-        """The same with each band times `gain`, and at the same loudness."""
+        """Return a copy with each band multiplied by `gain`, rescaled to the same loudness."""
         result, power = copy(self), np.square(np.vstack(self._survey)).sum(axis=0) + 1e-12
         result._gain = (gain * np.sqrt(power.sum() / (power @ gain**2))).astype(np.float32)
         result.decays = steepest_decays([long * result._gain for long in self._survey])
         return result
 
     def spectrogram(self, first: int, stop: int) -> Spectrogram:
-        """Frames `first` to `stop`, which may reach beyond the recording."""
+        """Return the spectrogram of frames `first` to `stop`, which may lie beyond the ends."""
         start = self._origin + first * HOP - LONG // 2
         samples = self._audio.read(start, start + (stop - first - 1) * HOP + LONG)
         result = spectrogram(samples / self._scale)
         return result if self._gain is None else equalised(result, self._gain)
 
     def feature_maps(self, first: int, stop: int, instrument: SpectralInstrument) -> FeatureMaps:
-        """Of frames `first` to `stop`, by the templates of `instrument`."""
+        """Return the feature maps of frames `first` to `stop`, using the instrument's templates."""
         spectrogram, nmf = self.spectrogram(first, stop), instrument.settings.factorisation
         return FeatureMaps(spectrogram, instrument.templates, self.bands, nmf, self.decays)
 
     def excerpts(self, count: int, frames: int) -> list[tuple[int, int]]:
-        """The first and stop frames of up to `count` excerpts, spread over what is not silent."""
+        """Return (first, stop) frames of up to `count` excerpts, spread over the audible parts."""
         audible = self._audible if self._audible.size else np.zeros(1, int)
         tiles = np.unique((audible - audible[0]) // frames)
         chosen = np.unique(tiles[((np.arange(count) + 0.5) * len(tiles) / count).astype(int)])
@@ -104,13 +104,13 @@ class NormalisedRecording:
         return [(first, min(first + frames, self.frames)) for first in firsts]
 
     def seconds(self, frames: Array) -> Array:
-        """The times of these frames in the original recording."""
+        """Convert fractional frames to seconds in the original recording."""
         return np.interp((self._origin + frames * HOP) / RATE, self._new_times, self._times)
 
     def frame(self, seconds: Array) -> Array:
-        """The inverse of `seconds`."""
+        """Convert seconds in the original recording to fractional frames."""
         return (np.interp(seconds, self._times, self._new_times) * RATE - self._origin) / HOP
 
     def stretch(self, second: float) -> float:
-        """By how much retuning divides the frequencies at this time."""
+        """Return the factor by which retuning divides the frequencies at time `second`."""
         return float(self._stretches[self.tuning.times.searchsorted(second)])

@@ -16,7 +16,7 @@ _SCALES = (1 / 5, 1 / 2)  # make a frame of one loud note sum to about 1
 
 
 class LabelledFit:
-    """The gains of one spectrogram `long` [frames, BANDS], masked by its `notes`."""
+    """The NMF gains of a spectrogram `long` [frames, BANDS], held at zero outside its `notes`."""
 
     def __init__(self, long: Array, notes: Sequence[Note]) -> None:
         long = long / local_level(long)
@@ -38,10 +38,10 @@ class LabelledFit:
         self._gains = (np.hstack([*allowed[:RISE], noise]), np.hstack([allowed[RISE], noise]))
 
     def update(self, spectra: Array) -> Array:
-        """One step on the gains, given the templates `spectra` [STATES, keys, BANDS].
+        """Update the gains once, given the templates `spectra` [STATES, keys, BANDS].
 
         Returns:
-            The magnitude that falls to each template, in the same shape: the E-step's statistics.
+            The magnitude assigned to each template, in the same shape: the E-step's statistics.
         """
         statistics = np.zeros_like(spectra)
         for states, data, gains in zip((slice(RISE), slice(RISE, None)), self._data, self._gains):
@@ -58,7 +58,7 @@ class LabelledFit:
 
 
 def refit(fits: Sequence[LabelledFit], start: Array, prior: Array, updates: int) -> Array:
-    """Expectation-maximisation of templates that are unit_sum(Σ statistics + prior).
+    """Fit the templates by expectation-maximisation, as unit_sum(Σ statistics + prior).
 
     Args:
         fits: one for each clip.

@@ -16,7 +16,7 @@ _HARMONICS = np.arange(1, 13)
 
 
 def _comb() -> Array:
-    """[GRID, GRID]: lines at a pitch's harmonics count for it, and those between them against."""
+    """Return the harmonic comb [GRID, GRID]: positive at harmonics, and negative between them."""
     columns, distance = np.arange(len(GRID)), np.arange(1 - len(GRID), len(GRID))
 
     def at(ratios: Array) -> Array:
@@ -31,9 +31,9 @@ _COMB = _comb()
 
 
 def spectral_peaks(compressed: Array) -> Array:
-    """[frames, GRID]: each peak of a log spectrogram, at the frequency that its parabola gives.
+    """Return the peaks of a log spectrogram, placed by parabolic interpolation, [frames, GRID].
 
-    A height is about the root of the magnitude, so that weak partials count.
+    A peak's height is about the square root of its magnitude, so that weak partials count.
     """
     flat, bands = np.ascontiguousarray(compressed).ravel(), compressed.shape[1]
     middle = flat[1:-1]
@@ -56,13 +56,13 @@ def spectral_peaks(compressed: Array) -> Array:
 
 
 def salience_of(peaks: Array) -> Array:
-    """[frames, GRID]: the harmonic sum at each pitch."""
+    """Return the harmonic sum of `spectral_peaks` at each pitch, [frames, GRID]."""
     return np.maximum(peaks @ _COMB, 0)
 
 
 def predominant_pitch(salience: Array) -> Array:
-    """[frames]: the fractional MIDI number at which `salience` [frames, GRID] peaks."""
+    """Return the fractional MIDI number of each frame's highest `salience` [frames, GRID]."""
     peaks = salience[:, 1:-1].argmax(axis=1) + 1
     below, centre, above = np.take_along_axis(salience, peaks[:, None] + (-1, 0, 1), axis=1).T
-    between = (above - below) / (2 * (centre - np.minimum(below, above)) + 1e-9)  # of a triangle
+    between = (above - below) / (2 * (centre - np.minimum(below, above)) + 1e-9)  # triangular fit
     return GRID[peaks] + np.clip(between, -0.5, 0.5) / STEPS

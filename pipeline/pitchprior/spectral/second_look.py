@@ -1,9 +1,9 @@
-"""Every onset is judged again, once the rest of the piece has been heard.
+"""The second-pass onset classifier, which scores each onset again with long-range context.
 
-The review hears under a second to either side. Within that, a swell or a change of bow looks like
-a repeated note, and a singer's next syllable looks like none. This network also knows whether the
-key sounds already and since when, and how the rest of the piece is played. It serves every
-instrument.
+The onset network sees under a second to either side. In that span, a swell or a change of bow looks
+like a repeated note, and a singer's next syllable looks like no onset. This classifier also reads
+whether the key is already sounding and since when, and how the surrounding music is played. All
+instruments share one set of weights.
 """
 
 from functools import lru_cache
@@ -24,7 +24,7 @@ _RIVALS = (-24, -19, -12, -7, -2, -1, 0, 1, 2, 7, 12, 19, 24)  # semitones
 
 
 def packaged_network() -> Network:
-    """From `second_look_features` to log odds."""
+    """Return the packaged classifier, which maps `second_look_features` to log odds."""
     return _read(in_use(SECOND_LOOK_FILE))
 
 
@@ -34,7 +34,7 @@ def _read(file: Path) -> Network:
 
 
 def looked_at_again(onsets: Array, logits: Array) -> Array:
-    """`onsets` with new odds. The arguments are those of `second_look_features`."""
+    """Return a copy of `onsets` rescored by the classifier. See `second_look_features`."""
     features = second_look_features(onsets, logits)
     odds, onsets = packaged_network()(features)[:, 0], onsets.copy()
     onsets["probability"] = sigmoid(odds)
@@ -43,10 +43,10 @@ def looked_at_again(onsets: Array, logits: Array) -> Array:
 
 
 def second_look_features(onsets: Array, logits: Array) -> Array:
-    """The network's input, [onsets, inputs]. The first is the review's log odds.
+    """Return the classifier's input, [onsets, inputs]. Column 0 is the onset network's log odds.
 
     Args:
-        onsets: ONSET records by row and time, with the weak ones.
+        onsets: ONSET records sorted by row and time, including those below the threshold.
         logits: from `sounding_logits`, from frame 0 on.
     """
     frames, rows, chances = onsets["frame"], onsets["row"], onsets["probability"]
@@ -86,7 +86,7 @@ def second_look_features(onsets: Array, logits: Array) -> Array:
 
 
 def _sums_near(places: Array, values: Array, centres: Array, reach: float) -> Array:
-    """For each of `centres`, the sum of the `values` whose `places` lie within `reach`."""
+    """Return, for each of `centres`, the sum of the `values` whose `places` lie within `reach`."""
     order = np.argsort(places)
     first, stop = places[order].searchsorted([centres - reach, centres + reach])
     sums = np.r_[0, np.cumsum(values[order])]

@@ -22,12 +22,12 @@ class PartialSeries:
     inharmonicity: Array  # B
 
     def frequencies(self) -> Array:
-        """Every partial of every key in Hz, [keys, PARTIALS]."""
+        """Return the frequency of every partial of every key in Hz, [keys, PARTIALS]."""
         first = pitch_to_hz(KEYS + self.cents / 100)
         return first[:, None] * stretched(self.inharmonicity, PARTIALS)
 
 
 def stretched(inharmonicity: Array, count: int) -> Array:
-    """[len(inharmonicity), count]: each partial's frequency over the first's."""
+    """Return each partial's frequency over the first partial's, [len(inharmonicity), count]."""
     numbers, stiffness = np.arange(1, count + 1), inharmonicity[:, None]
     return numbers * np.sqrt((1 + stiffness * numbers**2) / (1 + stiffness))

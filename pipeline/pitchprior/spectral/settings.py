@@ -23,7 +23,7 @@ class NmfSettings:
 
 @dataclass(frozen=True)
 class OffsetSettings:
-    """Of the notes' ends: `spectral.ends`."""
+    """The section `spectral.ends`, which controls the notes' offsets."""
 
     duration_prior: bool = True
     frame_weight: float = bounded(0.05, ge=0)
@@ -71,5 +71,5 @@ class SpectralSettings:
 
 
 def threshold_at(sensitivity: float, usual: float) -> float:
-    """The threshold on a probability: `usual` at a sensitivity of 0.5, 1 at 0, and 0 at 1."""
+    """Convert a sensitivity to a probability threshold: 1 at 0, `usual` at 0.5, and 0 at 1."""
     return usual * (1 - sensitivity) / (usual * (1 - sensitivity) + (1 - usual) * sensitivity)

@@ -1,7 +1,7 @@
-"""What can be said of the notes once the music is known to be a single line.
+"""Post-processing for monophonic music, which is called a single line here.
 
-Each note ends when the next one starts, however long the room holds it. And the line's own pitch
-curve is clear, so a note is named by where it settles, and not by where it began.
+Each note ends when the next one starts, however long it reverberates. The pitch curve is reliable
+too, so each note takes the pitch on which it settles, not the one on which it began.
 """
 
 from dataclasses import replace
@@ -16,31 +16,32 @@ from pitchprior.core.notes import Note
 from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.onsets import ROW_SPAN, sort_keys
 
-LINE, _ALONE = 0.7, 0.8  # the least mean of `Onset.line`, and share of onsets outside chords
+LINE, _ALONE = 0.7, 0.8  # the least mean of ONSET's "line", and share of onsets outside chords
 _TWIN_FRAMES = 5
-_DOUBLE_STOP = 0.9  # the confidence at which a note stays beside the line
-# A room hides short gaps between notes. These are the steepest decays of a live and of a dry room,
-# and the longest gap that is taken for legato in each.
+_DOUBLE_STOP = 0.9  # the confidence above which a second, simultaneous note is kept
+# Reverberation hides short gaps between notes. These are the steepest decays of a reverberant and
+# of a dry room, and the longest gap that counts as legato in each.
 _ROOM_DECAYS, _HIDDEN_GAPS_S = (2.3, 3.0), (0.1, 0.0)
-_NEAR = 1.5  # semitones from a note's key, within which the curve is that note's
-_SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the first part of a note, whichever is shorter
+_NEAR = 1.5  # semitones; the curve belongs to a note while it is this near its pitch
+_SCOOP_S, _SCOOP_SHARE = 0.1, 0.3  # the skipped start of a note: the shorter of the two
 _MIN_FRAMES = 3
 # The prior over a line's tuning: singers are more often flat than sharp.
 _PRIOR_SEMITONES, _PRIOR_NOTES = -0.18, 15
-_AGREEMENT = (0.65, 0.85)  # of the notes' tunings, from where the prior counts to where it does not
+_AGREEMENT = (0.65, 0.85)  # as the notes' tunings agree better, the prior fades from 1 to 0
 
 
 class Melody(NamedTuple):
-    """The predominant pitch of a recording, each [frames]."""
+    """The predominant pitch curve of a recording. Both fields are [frames]."""
 
     times: Array  # seconds
     pitches: Array  # fractional MIDI numbers
 
 
 def with_twins_joined(onsets: Array) -> Array:
-    """A pitch between two keys shares its odds among them. In a line, the likelier takes it all.
+    """Merge simultaneous onsets a semitone apart in monophonic music, summing their probability.
 
-    `onsets` are ONSET records, by row and time.
+    A pitch between two keys splits its probability between them, and the likelier key takes it all.
+    `onsets` are ONSET records, sorted by row and time.
     """
     keys = sort_keys(onsets)
     above = np.searchsorted(keys, keys + ROW_SPAN - _TWIN_FRAMES).clip(max=len(keys) - 1)
@@ -54,7 +55,7 @@ def with_twins_joined(onsets: Array) -> Array:
 
 
 def is_single_line(onsets: Array) -> bool:
-    """Whether these accepted ONSET records are those of one voice."""
+    """Return whether these accepted ONSET records come from monophonic music."""
     if not len(onsets):
         return False
     alone = np.diff(np.sort(onsets["frame"]), prepend=-np.inf) > 3
@@ -62,7 +63,7 @@ def is_single_line(onsets: Array) -> bool:
 
 
 def as_single_line(notes: list[Note], melody: Melody, decays: Array) -> list[Note]:
-    """`notes` one at a time and under their settled pitches' names, and then the double stops.
+    """Reduce `notes` to a monophonic line at its settled pitches, followed by any double stops.
 
     `decays` are the recording's `steepest_decays`.
     """
@@ -74,7 +75,7 @@ def as_single_line(notes: list[Note], melody: Melody, decays: Array) -> list[Not
 
 
 def _bridged(line: list[Note], decays: Array) -> list[Note]:
-    """Without the gaps that the room would hide."""
+    """Close the gaps between notes that the room's reverberation would hide."""
     hidden_s = np.interp(decays[-1], _ROOM_DECAYS, _HIDDEN_GAPS_S)
     joined = [
         replace(a, end=b.start) if b.start - a.end < hidden_s else a for a, b in pairwise(line)
@@ -83,7 +84,10 @@ def _bridged(line: list[Note], decays: Array) -> list[Note]:
 
 
 def _renamed(line: list[Note], melody: Melody) -> list[Note]:
-    """In the line's own tuning, since a singer may have left that of the steady peaks."""
+    """Give each note the pitch on which it settles, rounded in the line's own tuning.
+
+    A singer's tuning may differ from the one that was measured on the steady spectral peaks.
+    """
     settled = np.array([_settled_pitch(note, melody) for note in line])
     phasors = np.exp(2j * np.pi * settled[np.isfinite(settled)])
     agreement = abs(phasors.sum()) / max(len(phasors), 1)
@@ -96,7 +100,7 @@ def _renamed(line: list[Note], melody: Melody) -> list[Note]:
 
 
 def _settled_pitch(note: Note, melody: Melody) -> float:
-    """The median of the curve after any scoop, or NaN if it is not near the note for long."""
+    """Return the curve's median after any scoop, or NaN if the curve is seldom near the note."""
     start = note.start + min(_SCOOP_S, _SCOOP_SHARE * (note.end - note.start))
     during = melody.pitches[slice(*np.searchsorted(melody.times, (start, note.end)))]
     offsets = (during - note.pitch + 6) % 12 - 6  # the curve may be an octave off

@@ -1,4 +1,4 @@
-"""The inputs of the sounding network, which judges whether a key sounds and whether it stops."""
+"""The inputs of the frame network, which tells whether a key is sounding and whether it stops."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ from pitchprior.core.spectral_terms import KEYS
 from pitchprior.spectral.feature_maps import FeatureMaps
 from pitchprior.spectral.onsets import ONSET, ROW_SPAN, sort_keys
 
-STRIDE = 2  # frames between judgements of whether a note still sounds
-SILENT_LOGITS = (-8.0, 0.0)  # of sounding and of stopping, where the network is not asked
+STRIDE = 2  # frames between evaluations of the frame network
+SILENT_LOGITS = (-8.0, 0.0)  # of sounding and of stopping, where the network is not run
 _YOUNG, OLD = 100, 750  # frames; between these ages, a note may sound only if it is audible
 _AUDIBLE = 0.01  # of the note's first amplitude
-_CHORD = 2.5  # frames between its notes, at most
+_CHORD = 2.5  # the most frames between the onsets of one chord
 _STEPS = (-2, -1, 1, 2)  # semitones
 _REGISTERS = ((-2, 2), (-7, 7), (-88, -8))  # semitones from a key, in which onsets are counted
 _SETTLED = 6  # frames after its onset, from which a note's fall may be a damper's
@@ -21,7 +21,7 @@ _BEFORE_ALL, _AFTER_ALL = (np.array([(row, 0, 0, 0, 0, 0, 0)], ONSET) for row in
 
 
 class Places(NamedTuple):
-    """Frames and keys at which the sounding network may be asked, each [places]."""
+    """The frames and rows at which the frame network may be run. Each field is [places]."""
 
     frames: Array
     rows: Array
@@ -29,12 +29,12 @@ class Places(NamedTuple):
     last: Array  # the index of that onset, counted from 1
 
     def where(self, chosen: Array) -> "Places":
-        """Those in the mask `chosen`."""
+        """Return the places that the mask `chosen` selects."""
         return Places(*(values[chosen] for values in self))
 
 
 class SoundingInputs:
-    """What the network reads around the accepted `onsets`, which are by row and time."""
+    """Builds the frame network's input from the accepted `onsets`, sorted by row and time."""
 
     def __init__(self, maps: FeatureMaps, onsets: Array) -> None:
         self._maps, self._onsets = maps, np.concatenate([_BEFORE_ALL, onsets, _AFTER_ALL])
@@ -54,7 +54,7 @@ class SoundingInputs:
         self._shared = np.hstack([_damping(maps, self._ages), _ringing(maps, onsets)])
 
     def places(self, frames: range) -> Places:
-        """Where a key may sound, because it is strong or was struck, at every STRIDE-th frame."""
+        """Return the places, STRIDE frames apart, where a key is loud or was struck recently."""
         span = np.s_[:, frames.start : frames.stop : STRIDE]
         ages, last = self._ages[span], self._last[span]
         audible = self._maps.amplitude.T[span] > _AUDIBLE * self._onsets["amplitude"][last]
@@ -63,7 +63,7 @@ class SoundingInputs:
         return Places(frames.start + STRIDE * steps, rows, ages[may_sound], last[may_sound])
 
     def at(self, places: Places) -> Array:
-        """[places, inputs], for any of `places()`."""
+        """Return the network's input [places, inputs], for any subset of `places()`."""
         maps, onsets, known, starts = self._maps, self._onsets, self._keys, self._starts
         times, rows, age, last = places
         keys, struck = rows * ROW_SPAN + times, OLD + times - age.astype(int)
@@ -80,7 +80,7 @@ class SoundingInputs:
             np.log(counts[2] - self._counts[-1, struck] + 1),
             *np.minimum(np.diff(counts, axis=0), 3),
         ]
-        # A line leaves a note when it starts the next, which is most often a near one.
+        # In monophonic music a note ends when the next starts, which is usually near in pitch.
         beside = [keys + step * ROW_SPAN for step in _STEPS]
         since = np.min([x - known[known.searchsorted(x + 1) - 1] for x in beside], axis=0)
         latest = np.searchsorted(starts[1:], times)
@@ -90,7 +90,7 @@ class SoundingInputs:
             np.clip(times - starts[latest], 0, 8) / 2,
             np.minimum(starts[latest + 1] - times, 8) / 2,
         ]
-        # The same counts by register, since its own chord: a hand lets go as it moves on.
+        # Onset counts by register since the note's own chord: a hand lets go as it moves on.
         edges = np.maximum(np.vstack([struck, edges]), struck + 3)
         nearby = [
             np.diff(self._counts[top, edges] - self._counts[bottom, edges], axis=0)
@@ -117,7 +117,7 @@ def _shifted(values: Array, lag: int) -> Array:
 
 
 def _damping(maps: FeatureMaps, ages: Array) -> Array:
-    """[frames, inputs]: how far all the notes that ring fall together, around each frame.
+    """Return how far all ringing notes decay together around each frame, [frames, inputs].
 
     Soft notes count almost as much as loud ones, and notes that have just been struck not at all.
     """
@@ -132,9 +132,9 @@ def _damping(maps: FeatureMaps, ages: Array) -> Array:
 
 
 def _ringing(maps: FeatureMaps, onsets: Array) -> Array:
-    """[frames, inputs]: how soon the notes die that start around each frame.
+    """Return how fast the notes that start around each frame decay, [frames, inputs].
 
-    Under the pedal none does, so one that does shows that the pedal is up.
+    No note decays fast under the sustain pedal, so one that does shows that the pedal is up.
     """
     onsets = onsets[(onsets["frame"] >= 0) & (onsets["frame"] < maps.frames)]
     starts = onsets["frame"].astype(int)
@@ -147,9 +147,9 @@ def _ringing(maps: FeatureMaps, onsets: Array) -> Array:
 
 
 def _texture(onsets: Array, frames: int) -> Array:
-    """[frames, 2]: how far the recent onsets sound like a line, and how many are not in chords.
+    """Return the recent onsets' mean "line" and their share outside chords, [frames, 2].
 
-    Both run from 0 to 4, about the range of the other inputs.
+    Both are scaled to run from 0 to 4, about the range of the other inputs.
     """
     onsets = onsets[np.argsort(onsets["frame"], kind="stable")]
     alone = np.diff(onsets["frame"], prepend=-np.inf) > _CHORD

@@ -29,9 +29,9 @@ def separate(
     notes: Sequence[Note],
     pitches: Sequence[int],
 ) -> Iterator[Array]:
-    """The audio of each of `pitches`, as consecutive blocks [pitches, samples].
+    """Yield the separated audio of each of `pitches`, as consecutive blocks [pitches, samples].
 
-    Where any of `notes` sounds, they sum to `audio`.
+    Wherever any of `notes` is sounding, the sources sum to `audio`.
     """
     rows, nmf = np.array(pitches) - KEYS[0], instrument.settings.factorisation
     for start in range(0, len(audio), _CHUNK):

@@ -16,7 +16,7 @@ from pitchprior.spectral.settings import threshold_at
 from pitchprior.spectral.stems import separate
 from pitchprior.spectral.tuning import warn_of_tuning
 
-_MUSICAL = 0.45  # synthetic speech is explained up to 0.35, and the calibration pieces from 0.9
+_MUSICAL = 0.45  # `_mean_confidence` is under 0.35 for synthetic speech, over 0.9 for our pieces
 _BLUR_S, _MIN_LOUD_BLOCKS = 0.05, 5
 
 
@@ -29,16 +29,16 @@ def transcribe(
     expected_cents: float = 0.0,
     monophonic: bool = False,
 ) -> Transcription:
-    """Transcribe a whole recording. It warns of another tuning, and of what is not music.
+    """Transcribe a whole recording. Warn if it is out of tune, or does not seem to be music.
 
     Args:
         audio: at any level.
         instrument: from `spectral_instrument`.
         pitches: the MIDI pitches to report. All 88 keys are fitted in any case.
-        sensitivity: between 0 and 1. Above 0.5, it finds more notes.
-        label: of a progress bar, if there is to be one.
+        sensitivity: between 0 and 1. Above 0.5, more notes are found.
+        label: the progress bar's label, or None for no bar.
         expected_cents: how far above the instrument the recording is said to be tuned.
-        monophonic: whether `pitches` hold one line. Otherwise it finds out.
+        monophonic: whether `pitches` contain one monophonic line. If False, that is detected.
     """
     if not audio.peak:
         return Transcription.of_silence()
@@ -48,11 +48,11 @@ def transcribe(
     threshold = threshold_at(sensitivity, instrument.settings.onset_threshold)
     notes = find_notes(recording, instrument, threshold, label, pitches if monophonic else None)
     notes = recording.hum_removal.audible(notes)
-    # Fewer notes than there are would explain too little of any music.
+    # A low sensitivity or a forced line drops notes, so real music would fail this test too.
     if sensitivity >= 0.5 and not monophonic and _mean_confidence(recording, notes) < _MUSICAL:
         warn(
-            f"{audio.name}: little of it sounds like notes. It may be speech, percussion or noise, "
-            "so do not trust the result."
+            f"{audio.name}: little of this recording sounds like notes. It may be speech, "
+            "percussion or noise, so do not trust the result."
         )
     return Transcription(
         [note for note in notes if note.pitch in pitches],
@@ -62,7 +62,7 @@ def transcribe(
 
 
 def _mean_confidence(recording: NormalisedRecording, notes: list[Note]) -> float:
-    """The mean, over the loud moments, of the highest confidence among the notes that sound."""
+    """Return the confidence of the best sounding note, averaged over the loud moments."""
     times = recording.seconds(recording.loud)
     confidence = np.zeros(len(times))
     spans = times.searchsorted([(note.start - _BLUR_S, note.end + _BLUR_S) for note in notes])

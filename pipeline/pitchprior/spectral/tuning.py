@@ -1,4 +1,4 @@
-"""A recording's tuning, which starts within half a semitone of the expected one and may drift."""
+"""Estimates a recording's tuning, which starts near the expected one and may drift."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from pitchprior.spectral.bands import nearest_band
 from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.templates import SUSTAIN
 
-SIZE, FRAMES = 4096, 150  # of the spectra in which peaks are measured
+SIZE, FRAMES = 4096, 150  # samples per spectrum, and spectra per recording (more if it is long)
 # Low peaks are imprecise and high ones stretched, so they count only where little else sounds.
 _WEIGHT_HZ = (25, 30, 100, 130, 1500, 1800, 4400, 4500)
 _WEIGHTS = (0.0, 0.03, 0.03, 1.0, 1.0, 0.03, 0.03, 0.0)
@@ -31,22 +31,22 @@ _DRIFT_COHERENCE, _DRIFT_GAIN, _MIN_DRIFT_CENTS = 0.18, 1.1, 25
 
 
 class Tuning(NamedTuple):
-    """How far a recording lies above the instrument. It is linear between `times`, in seconds."""
+    """How many cents a recording lies above the instrument, linear between `times` in seconds."""
 
     times: Array
     cents: Array
 
     @property
     def drift(self) -> float:
-        """The furthest that it moves from its start, in cents."""
+        """The largest signed change from the initial tuning, in cents."""
         return float(max(self.cents - self.cents[0], key=abs))
 
 
 def tuning_of(audio: Audio, instrument: SpectralInstrument, expected_cents: float = 0.0) -> Tuning:
-    """It is constant, unless a curve predicts the peaks of each moment clearly better.
+    """Estimate the tuning of `audio` relative to `instrument`, from its steady spectral peaks.
 
-    It is the expected tuning where the peaks agree on none, as under a wide vibrato or in free
-    singing.
+    The result is constant, unless a drifting curve predicts the peaks clearly better. If the peaks
+    agree on no tuning, as under a wide vibrato or in free singing, it is `expected_cents`.
     """
     count = max(FRAMES, round(audio.duration / _LONGEST_STEP_S))
     starts = np.unique(np.linspace(0, max(0, len(audio) - SIZE), count).astype(int))
@@ -64,11 +64,11 @@ def tuning_of(audio: Audio, instrument: SpectralInstrument, expected_cents: floa
 
 
 def _drift_curve(times: Array, offsets: Array) -> Tuning | None:
-    """The running mean of the frames' phasors, unwrapped. After a pause it starts afresh."""
+    """Return the phasors' running mean in cents, restarted after pauses, or None if no drift."""
     apart = np.abs(times - times[len(times) // 2])
     apart = apart[apart < 3 * (width := max(_SMOOTHING_S, 3 * np.ptp(times) / len(times)))]
     window = np.exp(-0.5 * (apart / width) ** 2)
-    # A moment is predicted without its own note, or any line of stray notes would seem to drift.
+    # Each frame is predicted without its own note, or any out-of-tune melody would seem to drift.
     means, guesses = (convolve1d(offsets, w) for w in (window, window * (apart > _NOTE_S)))
     predicted = np.mean(offsets * np.exp(-1j * np.angle(guesses))).real
     is_clear = (offsets != 0) & (np.abs(means) > _DRIFT_COHERENCE * window.sum())
@@ -77,13 +77,13 @@ def _drift_curve(times: Array, offsets: Array) -> Tuning | None:
     times, cents = times[is_clear], np.angle(means[is_clear]) * 100 / (2 * np.pi)
     for piece in np.split(np.arange(len(times)), np.flatnonzero(np.diff(times) > _PAUSE_S) + 1):
         curve = np.unwrap(cents[piece], period=100)
-        opening = curve[times[piece] < times[piece[:1]] + _PAUSE_S]  # one stray note names nothing
+        opening = curve[times[piece] < times[piece[:1]] + _PAUSE_S]  # outvotes a stray note
         cents[piece] = curve - 100 * np.round(np.median(opening) / 100)
     return Tuning(times, cents) if np.ptp(cents) > _MIN_DRIFT_CENTS else None
 
 
 def warped(audio: Audio, times: Array, new_times: Array) -> Iterator[Array]:
-    """The samples of `audio`, played like a tape so that `times` fall at `new_times`."""
+    """Yield blocks of `audio`, resampled at a varying speed so that `times` fall at `new_times`."""
     length = round(float(np.interp(audio.duration, times, new_times)) * RATE)
     for first in range(0, length, 16 * RATE):
         places = np.arange(first, min(first + 16 * RATE, length))
@@ -93,7 +93,7 @@ def warped(audio: Audio, times: Array, new_times: Array) -> Iterator[Array]:
 
 
 def _phasors(hz: Array, weights: Array, frames: Array | int = 0, count: int = 1) -> Array:
-    """[count, octaves]: the weighted sums of unit vectors that turn once per semitone."""
+    """Return weighted sums of unit phasors that turn once per semitone, [count, octaves]."""
     sums = np.zeros((count, 12), complex)
     octaves = np.clip(np.log2(hz / 16), 0, 11).astype(int)
     unit = np.exp(2j * np.pi * 12 * np.log2(hz / 440))
@@ -102,7 +102,7 @@ def _phasors(hz: Array, weights: Array, frames: Array | int = 0, count: int = 1)
 
 
 def instrument_cents(instrument: SpectralInstrument) -> float:
-    """How far the keys that were heard lie above A440. It is 0 for the generic instrument."""
+    """Return how many cents the calibrated keys lie above A440, or 0 for the generic instrument."""
     if not instrument.heard:
         return 0.0
     heard = np.array(instrument.heard)
@@ -113,12 +113,12 @@ def instrument_cents(instrument: SpectralInstrument) -> float:
 def warn_of_tuning(
     name: str, instrument: SpectralInstrument, tuning: Tuning, expected_cents: float
 ) -> None:
-    """Warn of a tuning that moves or lies so far off that the names may be the neighbours'."""
+    """Warn if the tuning drifts, or is so far off that the notes may be named a semitone wrong."""
     cents = float(tuning.cents[0])
     if abs(tuning.drift) > NOTICED_CENTS:
         warn(
-            f"{name}: its tuning drifts by {tuning.drift:+.0f} cents. Each note has the name that "
-            "it would have had at the start."
+            f"{name}: the tuning drifts by {tuning.drift:+.0f} cents. All notes are named in the "
+            "tuning at the start of the recording."
         )
     if abs(cents - expected_cents) <= NOTICED_CENTS:
         return
@@ -127,16 +127,18 @@ def warn_of_tuning(
     if instrument.heard and not expected_cents:
         reference = "the calibration"
     warn(
-        f"{name}: it is tuned {cents - expected_cents:+.0f} cents from {reference}. "
+        f"{name}: the recording is tuned {cents - expected_cents:+.0f} cents from {reference}. "
         + either_reference(own + cents, own + expected_cents)
     )
 
 
 def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Array, Array]:
-    """For each frame, the steady peaks' phasors by octave, and the weight of all its peaks.
+    """Return the steady peaks' summed phasors [frames, octaves], and all peaks' weight [frames].
 
-    A peak's phasor turns once per semitone. `magnitudes` are [frames, SIZE // 2 + 1]. Those
-    at the harmonics of `mains_hz` are left out.
+    A phasor turns once per semitone, so its angle is the peak's tuning. `magnitudes` are [frames,
+    SIZE
+
+    2 + 1]. Peaks at the harmonics of `mains_hz` are left out.
     """
     levels = np.log(magnitudes + 1e-9)
     below, centre, above = levels[:, :-2], levels[:, 1:-1], levels[:, 2:]
@@ -155,16 +157,19 @@ def peak_phasors(magnitudes: Array, mains_hz: float | None = None) -> tuple[Arra
 
 
 def relative_to(instrument: SpectralInstrument, phasors: Array) -> Array:
-    """The sum of `phasors` [..., octaves], each turned back by the instrument's tuning there."""
+    """Sum `phasors` [..., octaves], after subtracting the instrument's tuning in each octave."""
     rows = np.array(instrument.heard or KEYS) - KEYS[0]
     hz = instrument.templates.partial_hz[rows, :4]
     heights = instrument.templates.spectra[SUSTAIN, rows[:, None], nearest_band(hz)]
     (expected,) = _phasors(hz, heights)
-    expected += 0.01 * expected.sum()  # for octaves where the model has nothing
+    expected += 0.01 * expected.sum()  # for octaves in which the instrument has no partials
     return phasors @ np.exp(-1j * np.angle(expected))
 
 
 def agreed_cents(offset: complex, frames: float = FRAMES) -> tuple[float, float]:
-    """A mean phasor in cents, and its coherence from 0 to 1. Fewer `frames` must agree better."""
+    """Return a mean phasor's angle in cents, and how reliable it is, from 0 to 1.
+
+    A mean over fewer `frames` must be more coherent to be as reliable.
+    """
     agreement = np.interp(abs(offset) * np.sqrt(min(frames / FRAMES, 1)), _COHERENCE, (0, 1))
     return float(100 * np.angle(offset) / (2 * np.pi)), float(agreement)

@@ -1,4 +1,4 @@
-"""Augmentation of labelled clips: transposing, filtering and mixing. `room` adds reverberation."""
+"""Augmentation of labelled clips by transposing and mixing. `room` adds reverberation."""
 
 from dataclasses import replace
 
@@ -11,9 +11,9 @@ from pitchprior.spectral.clip import Clip
 
 
 def transposed(clip: Clip, semitones: float) -> Clip:
-    """`clip` resampled to sound `semitones` higher, which changes its tempo too.
+    """Resample `clip` to sound `semitones` higher, which changes its tempo too.
 
-    A part of a semitone changes no label's pitch.
+    The labels' pitches move only by the whole semitones.
     """
     speed, interval = 2 ** (semitones / 12), int(semitones)
     notes = [
@@ -24,7 +24,7 @@ def transposed(clip: Clip, semitones: float) -> Clip:
 
 
 def mixed(first: Clip, second: Clip, gain: float) -> Clip:
-    """`second` over `first`, for as long as `first` lasts."""
+    """Mix `second`, scaled by `gain`, into `first`. The result is as long as `first`."""
     other = second.cut(0, first.duration)
     samples = first.samples.copy()
     samples[: len(other.samples)] += gain * other.samples
@@ -35,5 +35,5 @@ def mixed(first: Clip, second: Clip, gain: float) -> Clip:
 
 
 def at_speed(samples: Array, speed: float) -> Array:
-    """`samples` played `speed` times as fast."""
+    """Resample `samples` to play `speed` times as fast."""
     return soxr.resample(samples, speed * RATE, RATE)

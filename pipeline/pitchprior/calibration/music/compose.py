@@ -15,7 +15,7 @@ from pitchprior.core.notes import Note
 
 
 def keyboard_music(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """That of `keyboard_playing`, for any sampler: the pedal is already in the notes' ends."""
+    """Compose as `keyboard_playing` does, with the sustain pedal applied to the notes' ends."""
     keys, pedal = keyboard_playing(random, low, high, duration)
     return pedalled([replace(k, end=max(k.end, k.start + 0.06)) for k in keys], pedal, duration)
 
@@ -23,7 +23,7 @@ def keyboard_music(random: Generator, low: int, high: int, duration: float) -> l
 def keyboard_playing(
     random: Generator, low: int, high: int, duration: float
 ) -> tuple[list[Note], Array]:
-    """Passages of one to four parts: the keys, and when the pedal is down, as [spans, 2]."""
+    """Compose passages of one to four parts. Return the key presses and pedal spans [spans, 2]."""
     keys: list[Note] = []
     time, pedal, pedal_chance = 0.2, [(-1.0, -1.0)], random.uniform(0.3, 0.9)
     while time < duration:
@@ -45,7 +45,7 @@ def keyboard_playing(
 
 
 def pedalled(keys: list[Note], pedal: Array, duration: float) -> list[Note]:
-    """Each of `keys` until the pedal is up too, or the key is struck again."""
+    """Extend each key press until the pedal is lifted, or the same key is struck again."""
     lifts = pedal[pedal[:, 0].searchsorted([key.end for key in keys]) - 1, 1].tolist()
     return playable([replace(k, end=max(k.end, up)) for k, up in zip(keys, lifts)], duration)
 
@@ -53,7 +53,7 @@ def pedalled(keys: list[Note], pedal: Array, duration: float) -> list[Note]:
 def ensemble_music(
     random: Generator, ranges: list[range], duration: float, ragged_s: float = 0.04
 ) -> list[list[Note]]:
-    """A chorale: one legato voice in each of `ranges`. Each is about `ragged_s` late."""
+    """Compose a chorale with one legato voice per range, each note about `ragged_s` late."""
     voices: list[list[Note]] = [[] for _ in ranges]
     pitches = [int(random.choice(span)) for span in ranges]
     time = 0.2
@@ -78,7 +78,7 @@ def ensemble_music(
 
 
 def melody(random: Generator, span: range, duration: float, quickest_s: float = 0.11) -> list[Note]:
-    """One line of phrases, each at its own pace. Legato notes touch."""
+    """Compose a monophonic line of phrases, each at its own pace. Legato notes touch."""
     notes: list[Note] = []
     time, pitch = 0.2, int(random.choice(span))
     while time < duration:
@@ -101,7 +101,7 @@ def melody(random: Generator, span: range, duration: float, quickest_s: float = 
 
 
 def exercises(random: Generator, low: int, high: int, duration: float) -> list[Note]:
-    """What a player tries first, in any register: scales, held chords and one key repeated."""
+    """Compose what a player tries first, in any register: scales, held chords and repeats."""
     notes: list[Note] = []
     time, span = 0.2, range(low, high + 1)
     while time < duration:
@@ -168,6 +168,7 @@ class _Voice:
 
 
 def _registers(random: Generator) -> list[float]:
+    """Return the registers of one to four parts, each from 0 (lowest) to 1 (highest)."""
     count = random.choice([1, 2, 3, 4], p=[0.1, 0.4, 0.4, 0.1])
     evenly_spaced = (np.arange(count) + 1) / (count + 1)
     return np.clip(evenly_spaced + random.normal(0, 0.14, count), 0, 1).tolist()

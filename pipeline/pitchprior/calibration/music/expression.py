@@ -1,4 +1,4 @@
-"""How a player moves pitch and loudness along one line."""
+"""Random expression for a monophonic line: curves of pitch and loudness."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pitchprior.core.arrays import Array
 from pitchprior.core.notes import Note
 
-STEP_S = 0.004  # of the curves
+STEP_S = 0.004  # the sampling step of the curves
 TIED_S = 0.025  # a shorter gap is legato
 
 
@@ -22,7 +22,7 @@ class Style:
     intonation: float  # semitones; the deviation of whole notes
     drift: float  # semitones; the deviation within them
     glide_s: float  # from one legato note to the next; 0 where keys or frets switch the pitch
-    scoops: float  # the share of fresh notes that slide in
+    scoops: float  # the share of notes after a rest that slide in
     swell: float  # the deviation of the log amplitude
     attack_s: float
     release_s: float
@@ -32,7 +32,10 @@ class Style:
 
     @classmethod
     def random(cls, random: Generator, family: str) -> "Style":
-        """Of a wind, bowed, plucked, sung, amateur, operatic, crooning, spoken or rigid line."""
+        """Return a random style for one `family` of players.
+
+        The families are wind, bowed, plucked, rigid, spoken, crooning, amateur, operatic and sung.
+        """
         between, pick = random.uniform, random.choice
         attack_s, release_s = 0.01 * 12 ** random.random(), 0.008 * 6 ** random.random()
         # `pitch` is (vibrato, intonation, drift, glide_s), and `loudness` is (swell, attack_s,
@@ -48,7 +51,7 @@ class Style:
         if family == "plucked":
             pitch = (pick([0, between(0, 0.3)]), between(0, 0.06), 0.01, pick([0, 0.04]))
             return cls(*pitch, pick([0, 0.15]), 0, 0.001, release_s, between(0.7, 1))
-        if family == "rigid":  # a machine's, whose every period is the same
+        if family == "rigid":  # a synthesiser, whose every period is the same
             return cls(0, 0.02, 0, 0, 0, 0, 0.3 * attack_s, 0.3 * release_s, 1)
         if family == "spoken":
             return cls(0, 0.3, between(0.9, 2), 0.25, 0.7, 0.4, 0.02, 0.015, 0.8)
@@ -69,13 +72,13 @@ class Style:
 
 
 def wander(random: Generator, time: Array, knot_s: float) -> Array:
-    """A random curve of about unit deviation, which changes course every `knot_s`."""
+    """Return a random curve of about unit deviation, which changes course about every `knot_s`."""
     knots = np.cumsum(random.uniform(0.5, 1.5, int(2 * time[-1] / knot_s) + 3)) * knot_s
     return np.interp(time, knots - knots[0], random.normal(0, 1.2, len(knots)))
 
 
 def ramp(x: Array) -> Array:
-    """Smoothly from 0 at x = 0 to 1 at x = 1."""
+    """Return the smoothstep of `x`, which rises from 0 at x = 0 to 1 at x = 1."""
     x = np.clip(x, 0, 1)
     return x * x * (3 - 2 * x)
 
@@ -83,7 +86,7 @@ def ramp(x: Array) -> Array:
 def steps(
     random: Generator, notes: Sequence[Note], pitches: Array, style: Style, time: Array
 ) -> Array:
-    """The line's pitch without ornaments. A legato glide is halfway at the new note's start."""
+    """Return the pitch curve without ornaments. A legato glide is halfway at the new onset."""
     curve = np.full(len(time), pitches[0], float)
     for (before, note), interval in zip(pairwise(notes), np.diff(pitches)):
         room = 0.8 * min(before.end - before.start, note.end - note.start)
@@ -96,7 +99,7 @@ def steps(
 
 
 def ornaments(random: Generator, notes: Sequence[Note], style: Style, time: Array) -> Array:
-    """Semitones of vibrato, drift, jitter, scoops and falls."""
+    """Return the pitch deviation in semitones from vibrato, drift, jitter, scoops and falls."""
     hz = random.uniform(4.3, 7) * (1 + 0.05 * wander(random, time, 0.5))
     depth, curve = np.zeros(len(time)), style.drift * wander(random, time, 0.14)
     curve += 0.3 * style.drift * wander(random, time, 0.025)
@@ -118,7 +121,7 @@ def ornaments(random: Generator, notes: Sequence[Note], style: Style, time: Arra
 
 
 def swells(random: Generator, style: Style, time: Array) -> Array:
-    """The gain of crescendos, of tremolo, and of the shallow dips where a bow turns."""
+    """Return the gain curve of crescendos, tremolo, and the shallow dips where a bow turns."""
     level = style.swell * (wander(random, time, 0.6) + 0.3 * wander(random, time, 0.1))
     level += random.choice([0, 0.7]) * style.swell * np.sin(random.uniform(25, 40) * time)
     for turn in random.uniform(0, time[-1], random.poisson(style.bow_changes * time[-1])):

@@ -14,7 +14,7 @@ _FAMILIES = ("wind", "bowed", "sung", "operatic")
 
 
 def music_from_single_notes(seed: int, sounds: Sounds, duration: float) -> Clip:
-    """`duration` seconds of random music on `sounds`, at unit loudness.
+    """Return `duration` seconds of random music played on `sounds`, at unit loudness.
 
     Notes that decay are played as on a keyboard, and held ones mostly as expressive lines.
     """

@@ -1,4 +1,4 @@
-"""Keys, chords and playable note lists, which every random score is built from."""
+"""Scales, chords and playable note lists, from which every random score is built."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,24 +12,24 @@ _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
 
 
 def random_key(random: Generator) -> list[int]:
-    """The pitch classes of a major or harmonic minor scale, from its tonic."""
+    """Return the pitch classes of a random major or harmonic minor scale, from its tonic."""
     tonic = int(random.integers(12))
     return [(tonic + step) % 12 for step in _SCALES[random.integers(2)]]
 
 
 def random_chord(random: Generator, key: list[int]) -> list[int]:
-    """The pitch classes of a triad or a seventh chord in `key`."""
+    """Return the pitch classes of a random triad or seventh chord in the scale `key`."""
     root = random.integers(7)
     return [key[(root + 2 * third) % 7] for third in range(random.choice([3, 3, 4]))]
 
 
 def nearest(aim: float, classes: list[int], span: range) -> int:
-    """The pitch in `span` that is nearest to `aim`, of those in the pitch `classes`."""
+    """Return the pitch in `span` nearest to `aim` that belongs to one of the pitch `classes`."""
     return min([p for p in span if p % 12 in classes] or span, key=lambda p: abs(p - aim))
 
 
 def playable(notes: list[Note], duration: float) -> list[Note]:
-    """A note ends when its pitch sounds again. Of two that start together, one is kept."""
+    """End each note when its pitch starts again, and drop it if that is within 70 ms."""
     following: dict[int, Note] = {}
     kept = []
     for note in sorted(notes, key=lambda note: -note.start):
@@ -41,5 +41,5 @@ def playable(notes: list[Note], duration: float) -> list[Note]:
 
 
 def released(notes: Sequence[Note], duration: float) -> list[Note]:
-    """As people label them: a note runs a little into its release, and into the next note."""
+    """Extend each note slightly into its release and the next note, as human labels do."""
     return playable([replace(note, end=note.end + _RELEASE_S) for note in notes], duration)

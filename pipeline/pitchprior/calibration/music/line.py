@@ -1,4 +1,4 @@
-"""One line, played with expression on any tone that can follow a pitch curve."""
+"""Renders a monophonic line with expression, on any tone that can follow a pitch curve."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -31,11 +31,11 @@ _SPLICE = RATE // 20
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
-    """What a tone is asked to play."""
+    """One note that a `Tone` is asked to render."""
 
     pitch: int
-    cycles: Array  # of the fundamental, at each sample
-    attacked: bool
+    cycles: Array  # the fundamental's phase at each sample, in cycles
+    attacked: bool  # False if it is slurred from the note before
 
 
 Tone = Callable[[Stroke], Array]
@@ -87,14 +87,14 @@ def play_line(
 
 
 def together(random: Generator, lines: Sequence[Clip]) -> Clip:
-    """The mix of `lines`, which have one length, at about the same loudness."""
+    """Mix `lines`, which must be equally long, at about the same loudness each."""
     samples = sum(random.uniform(0.5, 1) * x.samples / (x.samples.std() + 1e-12) for x in lines)
     notes = [note for line in lines for note in line.notes]
     return Clip(np.asarray(samples), playable(notes, lines[0].duration))
 
 
 def recorded_tone(random: Generator, sounds: Sounds, sustained: bool) -> Tone:
-    """Reads the nearest take at a changing speed. A sustained one is spliced to any length."""
+    """Return a tone that resamples the nearest take. A `sustained` one is looped to any length."""
 
     def tone(stroke: Stroke) -> Array:
         source = min(sounds, key=lambda p: abs(p - stroke.pitch) + random.uniform(0, 2.5))
@@ -110,7 +110,7 @@ def recorded_tone(random: Generator, sounds: Sounds, sustained: bool) -> Tone:
 
 
 def _lengthened(random: Generator, take: Array, length: int) -> Array:
-    """Goes back into the steady part, each time to where the waveform matches."""
+    """Extend `take` to `length` samples by splicing its steady part where the waveform matches."""
     steady = take[: int(0.75 * len(take))]  # without the player's own release
     if len(steady) < _SETTLED + 5 * _SPLICE:
         return take

@@ -11,7 +11,7 @@ _KNOTS_HZ = np.geomspace(40, 8000, 9)
 
 
 def in_a_room(random: Generator, samples: Array, strength: float = 1.0) -> Array:
-    """Add reverberation, a smooth colouring and noise. `strength` scales the first two.
+    """Add reverberation, a smooth channel response and noise. `strength` scales the first two.
 
     At a strength of 0 the noise is faint too, as from a synthesiser.
     """

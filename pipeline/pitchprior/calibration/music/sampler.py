@@ -27,7 +27,7 @@ def sampled_music(
     release_s: float | None = None,
     room: float = 1.0,
 ) -> Clip:
-    """Random music, played by a sampler whose notes fade over `release_s` after their ends."""
+    """Return random music played by a sampler, whose notes fade over `release_s` after they end."""
     release_s = release_s or 0.001 * 100 ** random.random() ** 0.5  # 1 to 100 ms, mostly over 10
     fading = np.linspace(0, 6, 25)
 
@@ -46,10 +46,10 @@ def sampled_notes(
     duration: float,
     room: float,
 ) -> Clip:
-    """`notes` on single notes that each begin at their onset. `envelope` gives ages and gains.
+    """Render `notes` with the takes in `sounds`. `envelope` gives a note's times (s) and gains.
 
-    Each is brightened or dulled, and some are borrowed from a neighbour, because the notes of a
-    real performance will differ from these takes. `room` scales the reverberation.
+    Each take is randomly filtered, and some are borrowed from a neighbouring key, because the notes
+    of a real performance will differ from the takes. `room` scales the reverberation.
     """
     samples, labels, voices = np.zeros(round((duration + 1) * RATE), np.float32), [], {}
     for note in notes:
@@ -69,7 +69,7 @@ def sampled_notes(
 
 
 def _filtered(random: Generator, sound: Array, borrowed: bool) -> Array:
-    """With another tilt, and other weights of its partials: more so if it is another key's."""
+    """Apply a random spectral tilt and ripple. A take `borrowed` from another key gets more."""
     size = next_fast_len(len(sound), real=True)
     hz = np.fft.rfftfreq(size, 1 / RATE)
     gain = (1 + hz / 600) ** random.normal(0.1, 0.5)

@@ -1,1 +1,1 @@
-"""Training and fine-tuning the spectral engine's six networks, on clips whose notes are known."""
+"""Training and fine-tuning of the spectral engine's networks, on labelled clips."""

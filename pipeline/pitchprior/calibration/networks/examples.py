@@ -22,12 +22,12 @@ _MAX_OVERSAMPLING = 6
 class Examples(NamedTuple):
     """What one network is trained on."""
 
-    features: Array  # [examples, inputs], as signed bytes that count FEATURE_STEP
+    features: Array  # [examples, inputs], quantised to int8 in units of FEATURE_STEP
     targets: Array  # [examples, outputs]; NaN is no target
 
     @classmethod
     def of(cls, features: Array, targets: Array) -> "Examples":
-        """From features as the network reads them."""
+        """Quantise floating-point `features`, and pair them with their `targets`."""
         steps = np.multiply(features, 1 / FEATURE_STEP, dtype=np.float32)
         np.clip(np.rint(steps, out=steps), -127, 127, out=steps)
         return cls(steps.astype(np.int8), targets.astype(np.float32))
@@ -39,17 +39,18 @@ class TrainingSet:
 
     features: Array  # as in `Examples`
     targets: Array
-    pool: Array  # a row may stand several times
+    pool: Array  # row indices, repeated to oversample
 
     @classmethod
     def of(cls, clips: Iterable[Examples], balance: float = 0.5) -> "TrainingSet":
-        """Takes one clip at a time. At a `balance` of 1, every clip is drawn from equally often."""
+        """Join the clips' examples. `balance`, from 0 to 1, oversamples clips that have few."""
         buffer, targets, width = bytearray(), [], 0
         for clip in clips:
             buffer += clip.features.tobytes()
             targets.append(clip.targets)
             width = clip.features.shape[1]
-        # A slow solo has a tenth of the examples of a piano piece, so it is oversampled.
+        # A slow solo has a tenth of a piano piece's examples. At a `balance` of 1, both count
+        # equally.
         sizes = np.array([len(each) for each in targets])
         scarcity = (np.percentile(sizes, 80) / (sizes + 1)) ** balance
         copies = np.clip(scarcity, 1, _MAX_OVERSAMPLING).round().astype(int)
@@ -57,7 +58,7 @@ class TrainingSet:
         return cls(np.frombuffer(buffer, np.int8).reshape(-1, width), np.vstack(targets), pool)
 
     def for_outputs(self, columns: slice) -> "TrainingSet":
-        """With only these targets, and drawing only the examples that have one of them."""
+        """Return the set with only these target columns, and only the examples that have one."""
         targets = self.targets[:, columns]
         has_target = np.isfinite(targets).any(axis=1)
         return replace(self, targets=targets, pool=self.pool[has_target[self.pool]])
@@ -74,7 +75,7 @@ class FramedNote(NamedTuple):
 class UpdateFractions(NamedTuple):
     """The part of the weights' change that fine-tuning keeps, from 0 to 1."""
 
-    onsets: float = 1  # for the screen and the review
+    onsets: float = 1  # for the screening and onset networks
     sounding: float = 1
     velocity: float = 1
 
@@ -87,24 +88,24 @@ class TrainingClip:
     templates: Templates
 
     def notes(self) -> list[Note]:
-        """The clip's notes that lie on the 88 keys."""
+        """Return the clip's notes that lie on the 88 keys."""
         return [note for note in self.clip.notes if KEYS[0] <= note.pitch <= KEYS[-1]]
 
     def framed_notes(self) -> list[FramedNote]:
-        """The same, in rows and frames."""
+        """Return `notes()` with pitches as rows and times as frames."""
         return [FramedNote(n.pitch - KEYS[0], n.start / HOP_S, n.end / HOP_S) for n in self.notes()]
 
 
 def onset_distances(notes: list[FramedNote], frames: Array, rows: Array) -> Array:
-    """How many frames after each place each note starts, [places, notes + 1].
+    """Return how many frames after each (frame, row) each note starts, [places, notes + 1].
 
-    A place is an entry of `frames` and of `rows`. A note on another key is infinitely far, and so
-    is the last column, which keeps the result from being empty.
+    A note on another key is infinitely far. So is the last column, which keeps the result from
+    being empty.
     """
     own_rows, starts, _ = np.array([*notes, FramedNote(-1, 0, 0)], np.float32).T
     return np.where(rows[:, None] == own_rows, starts - frames[:, None].astype(np.float32), np.inf)
 
 
 def nearest(distances: Array) -> Array:
-    """The signed distance of the smallest magnitude, along the last axis."""
+    """Return the signed distance of the smallest magnitude, along the last axis."""
     return np.take_along_axis(distances, np.abs(distances).argmin(axis=-1)[..., None], -1)[..., 0]

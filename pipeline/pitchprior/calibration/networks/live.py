@@ -1,4 +1,4 @@
-"""Training two networks of `listen`. A clip's feature maps are sampled and then dropped."""
+"""Trains the live onset and frame networks. Each clip's feature maps are sampled, then dropped."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -29,7 +29,7 @@ from pitchprior.spectral.live.sounding import END_UNIT, sounding_features
 _REVIEW_WIDTHS, _SOUNDING_WIDTHS = (256, 128, 64, 3), (96, 48, 2)
 _STRIDE = 5  # frames; neighbouring ones give nearly the same examples
 _REACH = 4  # frames between an onset and a candidate that counts as positive
-_YOUNG, _OLD_SHARE = 7, 0.45  # frames; few notes wait longer, so fewer such candidates are kept
+_YOUNG, _OLD_SHARE = 7, 0.45  # frames, and the share of older candidates that is kept
 _PEAK_FRAMES = np.arange(4, 10)  # after an onset, in which the long window sees it whole
 _SOUNDING_SHARE = 0.08  # of a note's frames
 _FOUND = 3  # frames after its start, at which a note is typically found
@@ -42,9 +42,9 @@ def train_live(
     adam: AdamSettings,
     kept: UpdateFractions = UpdateFractions(),
 ) -> LiveNetworks:
-    """Fine-tune the review and the sounding network of `initial`, whose screen stays as it is.
+    """Fine-tune the onset and frame networks of `initial`, and keep its screening network.
 
-    Given a screen alone, it trains new ones behind it.
+    If `initial` is only a screening network, the other two are trained from scratch.
     """
     screen, review, sounding = (
         (initial, _REVIEW_WIDTHS, _SOUNDING_WIDTHS) if isinstance(initial, Network) else initial
@@ -78,7 +78,7 @@ class _Sampler:
         self._random = np.random.default_rng([self._maps.frames, len(each.clip.notes)])
 
     def review_examples(self, screen: Network) -> Examples:
-        """The targets: whether it is an onset, how much older, and how loud the note will be."""
+        """Return the onset network's examples. Targets: is an onset, age correction, log peak."""
         maps, random = self._maps, self._random
         moments = np.arange(EDGE_FRAMES + random.integers(_STRIDE), maps.frames, _STRIDE)
         found = Candidates(maps, screen, moments)
@@ -94,7 +94,7 @@ class _Sampler:
         return Examples.of(found.features(kept), targets)
 
     def sounding_examples(self) -> Examples:
-        """The targets: whether a note has ended, and when. It is followed to its key's next one."""
+        """Return the frame network's examples. Targets: has ended, and how long ago."""
         maps, random = self._maps, self._random
         places, struck_again = [np.zeros((5, 0))], np.full(len(KEYS), np.inf)
         for row, start, end in sorted(self._notes, key=lambda note: -note.start):
@@ -117,6 +117,6 @@ class _Sampler:
 
 
 def past_onsets(notes: list[FramedNote], frames: Array, rows: Array) -> Array:
-    """`onset_distances`, less the onsets that are still to come, which cannot be known."""
+    """Return `onset_distances`, with future onsets at infinity since they cannot be known yet."""
     distances = onset_distances(notes, frames, rows)
     return np.where(distances < 0, distances, np.inf)

@@ -1,6 +1,6 @@
 """The examples on which the networks of `transcribe` are trained.
 
-They form a cascade, so each is trained on what the trained ones before it let through.
+The networks form a cascade, so each is trained on what the earlier ones let through.
 """
 
 from dataclasses import dataclass
@@ -32,9 +32,9 @@ from pitchprior.spectral.sounding import STRIDE, SoundingInputs
 
 _ON_TIME_FRAMES = 2.5
 REVIEW, LINE, VELOCITY = slice(0, 3), slice(3, 4), slice(4, 5)  # of `review_examples`' targets
-_ONSET_THRESHOLD = 0.4  # of the onsets whose notes the sounding network is trained on
+_ONSET_THRESHOLD = 0.4  # for the onsets whose notes the frame network is trained on
 _SILENT_EVERY = 5  # most places lie long after their note's end, so those are subsampled
-_OVERLAP_S = 0.06  # by which a note of a line may outlast the next one's start
+_OVERLAP_S = 0.06  # by which a monophonic note may outlast the next one's start
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +43,17 @@ class LabelledMaps:
 
     maps: FeatureMaps
     notes: list[FramedNote]
-    note_targets: Array  # of each note: the targets of the line and the velocity network
+    note_targets: Array  # [notes, 2]: the targets of the line and velocity networks
 
     @classmethod
     def of(cls, each: TrainingClip) -> "LabelledMaps":
-        """Compute the maps."""
+        """Compute the feature maps and the targets of a training clip."""
         maps = FeatureMaps(spectrogram_of(each.clip.samples), each.templates)
         return cls(maps, each.framed_notes(), _note_targets(each.notes()))
 
 
 def _note_targets(notes: list[Note]) -> Array:
-    """[notes, 2]: the share of all `notes` that end by the next start, and each one's velocity."""
+    """Return each note's targets, [notes, 2]: how monophonic the clip is, and its log velocity."""
     if not notes:
         return np.zeros((0, 2))
     starts, ends = np.transpose([(note.start, note.end) for note in notes])
@@ -62,13 +62,13 @@ def _note_targets(notes: list[Note]) -> Array:
     velocities = np.array([note.velocity or np.nan for note in notes])
     known = velocities[np.isfinite(velocities)]
     typical = np.sqrt(np.mean(known**2)) if len(np.unique(known)) > 1 else np.nan
-    # A fourth power, since music in which every fifth note is held over is no line.
+    # The fourth power is strict: music in which every fifth note overlaps is not monophonic.
     line = np.full(len(notes), np.mean(ends < following + _OVERLAP_S) ** 4)
     return np.stack([line, np.log(velocities / typical) / VELOCITY_UNIT], axis=1)
 
 
 def screen_examples(clip: LabelledMaps) -> Examples:
-    """Every candidate within reach of an onset is a positive example."""
+    """Return the screening network's examples. Every candidate near an onset is positive."""
     frames, rows = clip.maps.candidates
     frames, rows = frames[frames >= EDGE_FRAMES], rows[frames >= EDGE_FRAMES]
     shifts = nearest(onset_distances(clip.notes, frames, rows))
@@ -78,7 +78,7 @@ def screen_examples(clip: LabelledMaps) -> Examples:
 
 
 def review_examples(clip: LabelledMaps, screen: Network) -> Examples:
-    """Of the candidates that pass the screen, only the nearest to each onset is positive."""
+    """Return the onset network's examples. Only the candidate nearest to an onset is positive."""
     passed = ScreenedOnsets(clip.maps, screen)
     distances = onset_distances(clip.notes, passed.frames, passed.rows)
     errors = np.abs(distances - passed.shifts[:, None])
@@ -92,7 +92,7 @@ def review_examples(clip: LabelledMaps, screen: Network) -> Examples:
 
 
 def sounding_examples(clip: LabelledMaps, networks: NoteNetworks) -> Examples:
-    """The targets are whether the key sounds and, if it did a step ago, whether it has stopped."""
+    """Return the frame network's examples. Targets: is sounding, and has just stopped."""
     maps = clip.maps
     inputs = SoundingInputs(maps, find_onsets(maps, networks, _ONSET_THRESHOLD))
     places = inputs.places(range(maps.frames))

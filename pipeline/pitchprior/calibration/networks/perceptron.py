@@ -14,12 +14,12 @@ from pitchprior.core.network import Network, sigmoid
 _REGRESSION_WEIGHT = 0.3  # of the Huber loss, against the cross-entropy
 _WARM_UP_STEPS = 50
 _AVERAGED_SHARE = 0.25  # of the steps
-_DECAY_EVERY = 10  # steps between two decays of the weights, and two terms of their mean
+_DECAY_EVERY = 10  # steps between applications of weight decay, and of weight averaging
 
 
 @dataclass(frozen=True)
 class AdamSettings:
-    """The learning rate warms up, and then falls linearly to zero at the last step."""
+    """The optimiser's settings. The learning rate warms up, and then falls linearly to zero."""
 
     steps: int
     learning_rate: float
@@ -46,8 +46,8 @@ def train_network(
 ) -> Network:
     """Train a network from scratch, or fine-tune one. The same inputs give the same weights.
 
-    The result is the mean of the last steps' weights. A fine-tuned network's decay toward where
-    they began. A new one's decay toward zero, so that it keeps no trace of its random start.
+    The result is the mean of the last steps' weights. In fine-tuning, the weights decay toward
+    their initial values. In a new network they decay toward zero, which erases the random start.
 
     Args:
         initial: the network to fine-tune, or the widths of a new one's layers.
@@ -59,7 +59,7 @@ def train_network(
     """
     random, is_new = np.random.default_rng(adam.seed), not isinstance(initial, Network)
     mean, deviation = _moments(examples.features)
-    # It trains on standardised features, and folds the standardisation back in at the end.
+    # Train on standardised features, and fold the standardisation back in at the end.
     if isinstance(initial, Network):
         if not len(examples.pool) or not adam.steps:
             return initial
@@ -75,7 +75,7 @@ def train_network(
 
 
 def _random_layers(random: np.random.Generator, widths: Sequence[int]) -> tuple[Array, ...]:
-    """He's initialisation, with small outputs."""
+    """Return layers with He initialisation, and a last layer ten times smaller."""
     *hidden, last = (
         np.vstack([random.normal(0, np.sqrt(2 / n), (n, m)), np.zeros(m)]).astype(np.float32)
         for n, m in pairwise(widths)
@@ -108,7 +108,7 @@ def _batches(
     deviation: Array,
     adam: AdamSettings,
 ) -> Iterator[Batch]:
-    """Standardised and noisy. There are none if there is nothing to draw."""
+    """Yield one batch of standardised, noisy features per step, or none if the pool is empty."""
     scale = 1 / deviation
     offsets = adam.input_noise * random.standard_normal((8 * adam.batch, len(mean)), np.float32)
     offsets -= mean * scale
@@ -128,7 +128,7 @@ def _run_adam(
     adam: AdamSettings,
     n_logits: int,
 ) -> Array:
-    """From the weights `start`, which decay toward `anchor`. All layers lie in one vector."""
+    """Run Adam from the flat weights `start`, decaying toward `anchor`. Return averaged weights."""
     weights, average, averaged = start.copy(), start.copy(), 0
     gradient, momentum, power, change = np.zeros((4, len(start)), np.float32)
     network, by_layer = Network(_as_layers(weights, shapes)), _as_layers(gradient, shapes)
@@ -155,17 +155,17 @@ def _run_adam(
 
 
 def _as_layers(weights: Array, shapes: Sequence[tuple[int, ...]]) -> tuple[Array, ...]:
-    """Views of one vector."""
+    """Return views of the flat vector `weights`, one for each of `shapes`."""
     parts = np.split(weights, np.cumsum([np.prod(shape) for shape in shapes])[:-1])
     return tuple(part.reshape(shape) for part, shape in zip(parts, shapes))
 
 
 def _moments(features: Array) -> tuple[Array, Array]:
-    """Each feature's mean and standard deviation, from a sample. The second has a floor."""
+    """Estimate each feature's mean and standard deviation (plus 0.1) from a subsample."""
     sample = FEATURE_STEP * features[:: max(1, len(features) // 20_000)].astype(np.float32)
     return sample.mean(axis=0), sample.std(axis=0) + np.float32(0.1)
 
 
 def _rescaled(layer: Array, offset: Array, scale: Array) -> Array:
-    """The layer that gives for z what `layer` gives for offset + scale z."""
+    """Return the layer that gives for z what `layer` gives for offset + scale * z."""
     return np.vstack([layer[:-1] * scale[:, None], layer[-1] + offset @ layer[:-1]])

@@ -14,13 +14,13 @@ from pitchprior.spectral.instrument import SpectralInstrument
 from pitchprior.spectral.refit import LabelledFit, refit
 from pitchprior.spectral.templates import Templates, unit_sum
 
-REFIT_FRAMES = 75  # that are fitted at once
-_SETTLED_FRAMES = 12  # the newest are left for later, since their notes are still being decided
+REFIT_FRAMES = 75  # between refits, and in each refit
+_SETTLED_FRAMES = 12  # the newest frames wait, since their notes are still being decided
 _OVERTONES, _SOFTER = (12, 19, 24), 0.9  # semitones, and a ratio of velocities
 
 
 class OnlineTemplates:
-    """Templates that follow the stream. Each key remembers only its last loud frames."""
+    """Templates that adapt to the stream. Each key remembers only its most recent loud frames."""
 
     def __init__(self, instrument: SpectralInstrument) -> None:
         self.templates, self._settings = instrument.templates, instrument.settings.live
@@ -31,7 +31,7 @@ class OnlineTemplates:
         self._recorder = NoteRecorder()
 
     def add(self, long: Array, events: list[Event]) -> None:
-        """Take the next frame's bands, over the typical amplitude, and its events."""
+        """Record the next frame's spectrum [BANDS], over the typical amplitude, and its events."""
         self._long.append(long)
         for each in events:
             self._recorder.add(each)
@@ -54,7 +54,7 @@ class OnlineTemplates:
 
 
 def _without_overtones(notes: list[Note], calibrated: list[int]) -> list[Note]:
-    """Leave out notes that may be partials of a louder, uncalibrated key, which needs them."""
+    """Drop the notes that may be partials of a louder, uncalibrated key, so that it learns them."""
     start, pitch, velocity = np.reshape([(n.start, n.pitch, n.velocity) for n in notes], (-1, 3)).T
     together = np.abs(start[:, None] - start) < 0.05  # [note, lower note]
     above = np.isin(pitch[:, None] - pitch, _OVERTONES) & ~np.isin(pitch, calibrated)

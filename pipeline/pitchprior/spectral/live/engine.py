@@ -16,9 +16,9 @@ from pitchprior.spectral.live.windows import MEMORY, Windows
 
 
 class LiveEngine:
-    """Transcribes a stream at `rate` in Hz. How its samples are cut changes no event.
+    """Transcribes a stream at `rate` in Hz. The events do not depend on the block sizes.
 
-    Its tuning is sought within half a semitone of `expected_cents` above the instrument.
+    The tuning is sought within 50 cents of `expected_cents` above the instrument.
     """
 
     def __init__(
@@ -33,13 +33,13 @@ class LiveEngine:
             instrument.templates, bands_below(tuned_rate / 2), instrument.settings.factorisation
         )
         self._notes = NoteTracker(live_networks(instrument), instrument.settings.live)
-        # The newest samples. Every window fits, with the frames that a retuning analyses again.
+        # The newest samples: enough for every window, and for the frames that retuning repeats.
         self._samples = np.zeros(self._tuning.size + self._end_of(MEMORY), np.float32)
-        self._frame = self._count = 0  # frames that are decided, and samples that have come
+        self._frame = self._count = 0  # frames processed, and samples received
         self._one_thread = OneBlasThread()
 
     def push(self, samples: Array) -> list[Event]:
-        """The events that the next mono `samples` decide."""
+        """Process the next mono `samples`, and return the note events that they decide."""
         events = []
         while len(samples):
             due = self._end_of(self._frame + 1) - self._count
@@ -49,16 +49,16 @@ class LiveEngine:
             self._count += len(taken)
             if len(taken) == due:
                 self._frame += 1
-                with self._one_thread:  # others would only spin, and round differently
+                with self._one_thread:  # more threads would only spin, and round differently
                     events += self._step()
         return events
 
     def finish(self) -> list[Event]:
-        """Ends the notes that still sound."""
+        """End the notes that are still sounding, and return their events."""
         return self._notes.release(max(self._count / self._rate / HOP_S, self._frame))
 
     def _end_of(self, frame: int) -> int:
-        """In samples. It is not summed up from hops, whose rounding would drift."""
+        """Return the sample at which `frame` ends. Summing rounded hops instead would drift."""
         return int(frame * HOP_S * self._rate + 1e-6)
 
     def _step(self) -> list[Event]:

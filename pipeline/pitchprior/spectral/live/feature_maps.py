@@ -1,7 +1,7 @@
-"""The causal feature maps. No row depends on a later one, or on how many come at once.
+"""The causal feature maps. No frame depends on a later one, or on how many arrive at once.
 
-Beside those of `spectral.feature_maps`, there are the spectra `recent` and `prediction_error`, and
-the keys' activations in the rise of the first (`fresh`) and in the second (`sudden`).
+Most maps are as in `spectral.feature_maps`. The spectra `recent` and `prediction_error` are added,
+with the keys' activations in the rise of the first (`fresh`) and in the second (`sudden`).
 """
 
 from collections import deque
@@ -28,14 +28,14 @@ _FORGETTING = 1 - 1 / 1500  # per frame, so the loudness is that of about the la
 
 
 class Loudness:
-    """Follows the last frames' peak, and the typical amplitude, to which silence adds nothing."""
+    """Tracks the recent peak amplitude, and the typical amplitude, which ignores silence."""
 
     def __init__(self) -> None:
         self._last: deque[float] = deque(maxlen=_PEAK_FRAMES)
         self._powers = self._amplitudes = 0.0
 
     def __call__(self, amplitude: float) -> tuple[float, float]:
-        """The level against which this frame is judged, and the typical amplitude."""
+        """Take a frame's amplitude, and return its reference level and the typical amplitude."""
         self._last.append(amplitude)
         self._powers = _FORGETTING * self._powers + amplitude**2
         self._amplitudes = _FORGETTING * self._amplitudes + amplitude
@@ -44,16 +44,17 @@ class Loudness:
 
 
 class LiveFeatureMaps:
-    """The frames of the last `extend`, counted from 0, and the CONTEXT before them.
+    """The maps of the frames of the last `extend`, counted from 0, and of CONTEXT earlier frames.
 
-    Magnitudes are kept as they are, and read against the level of the frame that is judged.
+    The maps hold linear magnitudes. `gather` compresses them relative to the evaluated frame's
+    level.
     """
 
     def __init__(
         self, templates: Templates, bands: int = BANDS, settings: NmfSettings = NmfSettings()
     ) -> None:
         self._bands = bands
-        # These three look at later frames.
+        # These three options are turned off because they look at later frames.
         self._settings = replace(settings, coarse_updates=0, negligible=0, smoothing=0)
         self._matrix: Array = np.zeros((CONTEXT, LAYOUT.width), np.float32)
         self._loudness = Loudness()
@@ -61,7 +62,7 @@ class LiveFeatureMaps:
 
     @classmethod
     def of(cls, samples: Array, templates: Templates) -> "LiveFeatureMaps":
-        """The maps of a whole clip at once, for training. Frame i ends with sample i * HOP."""
+        """Return the maps of a whole clip, for training. Frame i ends with sample i * HOP."""
         frames = sliding_window_view(np.pad(samples.astype(np.float32), (LONG, 0)), LONG)[::HOP]
         maps = cls(templates)
         maps.extend(Windows()(frames))
@@ -97,7 +98,7 @@ class LiveFeatureMaps:
         self.channel("overall")[:] = np.transpose([self.typical, *overall, salience.max(axis=1)])
 
     def _factorise(self, level: Array) -> Array:
-        """Fills in the activations, and returns those of the noise."""
+        """Fill in the keys' activation maps, and return the gains of the noise templates."""
         dictionary, channel, count = self._dictionary, self.channel, len(KEYS)
 
         def fitted(data: Array, fit: GainFit, level: Array) -> Array:
@@ -107,7 +108,7 @@ class LiveFeatureMaps:
         channel("attack")[:] = gains[:, :count]
         channel("total")[:] = gains[:, :count] + gains[:, count : 2 * count]
         channel("reconstruction")[:] = _SPECTRUM_GAIN * gains @ dictionary.unweighted
-        # What the input lacks is taken as expected.
+        # Bands above the input's bandwidth are filled in from the reconstruction.
         for name in ("long", "recent"):
             channel(name)[:, self._bands :] = channel("reconstruction")[:, self._bands :]
         changes = [channel("long") - channel("long", 4), channel("recent") - channel("recent", 3)]
@@ -117,14 +118,15 @@ class LiveFeatureMaps:
         return gains[:, 2 * count :]
 
     def channel(self, name: str, earlier: int = 0) -> Array:
-        """A view of one map, [frames, columns], delayed by `earlier` frames."""
+        """Return a view of one map, [frames, columns], delayed by `earlier` frames."""
         start = CONTEXT - earlier
         return self._matrix[start : start + self.frames, LAYOUT.columns[name]]
 
     def gather(self, taps: Array, frames: Array, rows: Array, ages: Array | None = None) -> Array:
-        """A network's inputs at these places, [places, features].
+        """Read one list of `self.taps` at each frame and row, and return [places, features].
 
-        With `ages`, the taps' times count from so many frames ago, and stop at now.
+        If `ages` are given, the taps' times count from that many frames ago, and are clipped to
+        now.
         """
         places = taps[rows]
         if ages is not None:

@@ -37,7 +37,7 @@ _NEAR = (-19, -12, -2, -1, 1, 2, 12, 19)
 
 
 class LiveFeatureTaps(PartialLocations):
-    """The taps of each network. The review's times count from an onset, the others' from now."""
+    """Each live network's taps. `review`'s times count from an onset, and the others' from now."""
 
     def __init__(self, templates: Templates) -> None:
         super().__init__(templates)

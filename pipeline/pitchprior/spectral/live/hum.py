@@ -1,4 +1,4 @@
-"""Mains hum in a stream: it is watched for, and cancelled from the moment that it is found."""
+"""Detects mains hum in a stream, and cancels it from then on."""
 
 from collections import deque
 
@@ -15,23 +15,23 @@ from pitchprior.spectral.hum import (
 )
 from pitchprior.spectral.hum_canceller import HumCanceller
 
-_MEMORY = 32  # windows: a line must last for about 8 s, or since the stream began
+_MEMORY = 32  # windows: a peak must last for about 8 s, or since the stream began
 _SEARCH_EVERY = 4  # windows, once the first few have passed
 _OTHER_MAINS_HZ = 5  # a hum this far from the known one takes its place
-_OPENING_S = 0.13  # of the first sound, in which it is tried for the mains' period
+_OPENING_S = 0.13  # the start of the first sound, which is tested for the mains period
 
 
 class LiveHumFilter:
-    """Passes a stream at `rate` in Hz untouched, unless it hums.
+    """Removes hum from a stream at `rate` in Hz. A stream without hum passes through unchanged.
 
-    A buzz seems to start when the stream does, well before it can be cancelled. If the first sound
-    is such a buzz, `buzz_start_s` is its time.
+    A buzz looks like an onset when the stream starts, well before it can be cancelled. If the first
+    sound is such a buzz, `buzz_start_s` is its time.
     """
 
     def __init__(self, rate: float) -> None:
         self._rate, self._step = rate, round(WINDOW_STEP_S * rate)
         self._samples = np.zeros(round(WINDOW_S * rate), np.float32)
-        self._count = self._since_sound = 0  # samples: all, and those from the first sound on
+        self._count = self._since_sound = 0  # samples received: in all, and since the first sound
         self.buzz_start_s: float | None = None
         self._spectra: deque[Array] = deque(maxlen=_MEMORY)
         self._windows = 0
@@ -43,7 +43,7 @@ class LiveHumFilter:
         return self._canceller.hz if self._canceller else None
 
     def __call__(self, frame: Array) -> Array:
-        """The samples of the next `frame`, without the hum."""
+        """Return the samples of the next `frame` without the hum."""
         cleaned = self._canceller(frame) if self._canceller else frame
         self._samples[: -len(frame)] = self._samples[len(frame) :]
         self._samples[-len(frame) :] = frame

@@ -1,7 +1,4 @@
-"""From the live networks to events.
-
-A note starts once it is sure enough, and is never taken back.
-"""
+"""Turns the live networks' outputs into note events. A note that has started is never retracted."""
 
 from dataclasses import dataclass
 
@@ -20,11 +17,11 @@ from pitchprior.spectral.onsets import SHORTEST_REPEAT
 from pitchprior.spectral.settings import LiveSettings
 from pitchprior.spectral.sounding import STRIDE
 
-_MIN_SCREEN_LOGIT = -1.0  # the screen's log odds; below, the review seldom agrees, and costs time
+_MIN_SCREEN_LOGIT = -1.0  # below this, the onset network seldom accepts a candidate
 _SHORTEST, _JUDGED_FROM = 0.5, 3  # frames of a note
-_GONE = 1e-4  # of its peak; a note ends there, whatever the network says
-_MAX_FOUND = 1000  # notes whose moment is remembered
-_WITH_BUZZ = 2  # frames from the start of a buzz, within which an onset is its own
+_GONE = 1e-4  # of a note's peak activation; below it, the note ends whatever the network says
+_MAX_FOUND = 1000  # how many notes' detection times are remembered
+_WITH_BUZZ = 2  # frames; an onset this near the start of a buzz is the buzz itself
 _NOW = np.zeros(1, np.intp)
 
 
@@ -36,18 +33,18 @@ class _Held:
 
 
 class NoteTracker:
-    """Holds the notes that sound. Times are in frames."""
+    """Keeps track of the sounding notes, and decides their onsets and offsets. Times are frames."""
 
     def __init__(self, networks: LiveNetworks, settings: LiveSettings) -> None:
         self._networks, self._settings = networks, settings
         self._held: dict[int, _Held] = {}  # by row
-        self._starts, self._ends = np.full(len(KEYS), -np.inf), np.zeros(len(KEYS))  # the latest
+        self._starts, self._ends = np.full(len(KEYS), -np.inf), np.zeros(len(KEYS))  # by row
         self._found: Array = np.zeros(0)  # the frames at which the last notes were found
 
     def decide(self, maps: LiveFeatureMaps, now: int, buzz_start_s: float | None) -> list[Event]:
-        """The starts and the ends that frame `now` decides. `maps` holds that frame alone.
+        """Return the onset and offset events decided at frame `now`, the only frame in `maps`.
 
-        No note starts together with a mains buzz.
+        An onset at `buzz_start_s`, where a mains buzz began, is ignored.
         """
         buzz_start = np.inf if buzz_start_s is None else buzz_start_s / HOP_S
         return [*self._started(maps, now, buzz_start), *self._ended(maps, now)]
@@ -64,7 +61,7 @@ class NoteTracker:
             return []
         logits, shifts, loudness = self._networks.review(found.features(new)).T
         ages = np.clip(found.ages[new].round() + shifts, _SHORTEST, now)
-        # A young onset will be looked at again, so it can wait unless it is all but certain.
+        # A recent onset is scored again in later frames, so it waits unless it is nearly certain.
         threshold, patience = self._settings.onset_threshold, self._settings.patience_s / HOP_S
         required = threshold + (1 - threshold) * np.exp(-ages / patience)
         sure = np.flatnonzero(sigmoid(logits) > required)

@@ -1,8 +1,8 @@
 """Live onset candidates, by a cascade of two networks.
 
-A small one screens every key, and names the recent times at which it may have been struck. A larger
-one reviews each on what has been heard since. It gives the log odds of an onset, how much older it
-is than the candidate's whole frames, and the log of the note's coming peak over the level.
+The small screening network proposes recent onset times for every key. The larger onset network
+scores each on the audio since then. Its outputs are the log odds of an onset, a correction to the
+onset's age in frames, and the log of the note's expected peak relative to the level.
 """
 
 import numpy as np
@@ -14,20 +14,20 @@ from pitchprior.spectral.features import CONFUSABLE_INTERVALS
 from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.map_layout import MARGIN
 
-AGES = np.arange(1, 16, 2)  # frames; the screen gives odds and a shift for an onset near each
+AGES = np.arange(1, 16, 2)  # frames; the screening network gives odds and a shift for each age
 NEAR = 2.5  # frames
-_MIN_PROBABILITY = 0.1  # the screen overrates onsets, since it was shown more of them
+_MIN_PROBABILITY = 0.1  # the screening network overrates onsets, which training oversampled
 _STEPS = np.arange(-2, 3)  # semitones
 
 
 def screen_features(maps: LiveFeatureMaps, frames: Array, rows: Array) -> Array:
-    """The live screen's input at these places, [places, features]."""
+    """Return the live screening network's input at each frame and row, [places, features]."""
     read = maps.gather(maps.taps.screen, frames, rows)
     return np.hstack([read, maps.taps.template_features[rows, -1:]])
 
 
 class Candidates:
-    """What passes the screen at each of `frames`. An age is in frames before that frame."""
+    """The onsets that pass the screening network at each of `frames`, with their ages in frames."""
 
     def __init__(self, maps: LiveFeatureMaps, screen: Network, frames: Array) -> None:
         self._maps = maps
@@ -50,7 +50,7 @@ class Candidates:
         self.ages = np.maximum(AGES[self._slots] + np.clip(shifts[peaks], -NEAR, NEAR), 0)
 
     def features(self, chosen: Array) -> Array:
-        """The review's input for the candidates that `chosen` indexes."""
+        """Return the onset network's input for the candidates that `chosen` indexes."""
         maps, rows, ages = self._maps, self.rows[chosen], self.ages[chosen]
         index, slots = self._index[chosen, None], self._slots[chosen, None] + 1
         keys, whole = rows[:, None] + MARGIN, np.round(ages).astype(np.intp)

@@ -1,4 +1,4 @@
-"""The inputs of the live sounding network, which gives the log odds of an end, and its age."""
+"""The inputs of the live frame network, which gives the log odds of an offset, and its age."""
 
 import numpy as np
 
@@ -7,21 +7,21 @@ from pitchprior.spectral.live.feature_maps import LiveFeatureMaps
 from pitchprior.spectral.sounding import OLD
 
 _TOGETHER = 6  # frames after its start by which the rest of a chord is found
-END_UNIT = 4  # frames, of the time since a note ended
+END_UNIT = 4  # frames; the unit of the network's output for the age of an offset
 _LATELY = np.array([0, 4, 8, 14, 24])  # frames
 
 
 def sounding_features(
     maps: LiveFeatureMaps, frames: Array, rows: Array, starts: Array, peaks: Array, others: Array
 ) -> Array:
-    """The network's input for each held note, [notes, features].
+    """Return the live frame network's input for each held note, [notes, features].
 
     Args:
-        maps: that hold `frames`.
-        frames: at which each note is judged.
-        rows: its key, from A0.
-        starts: the frame at which it began.
-        peaks: its highest activation since.
+        maps: the feature maps that contain `frames`.
+        frames: the frame at which each note is evaluated.
+        rows: each note's key, counted from A0.
+        starts: the frame at which each note began.
+        peaks: each note's highest activation so far.
         others: the frames at which any notes were found, in order. The pedal changes with the
             harmony.
     """

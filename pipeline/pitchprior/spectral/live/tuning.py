@@ -17,7 +17,7 @@ _FURTHEST_CENTS = 56  # beyond half a semitone, so that a tuning near it keeps i
 
 
 class TuningTracker:
-    """The mean offset of the recent steady peaks. `cents` moves only in steps that matter."""
+    """Tracks the tuning of the recent steady peaks. `cents` ignores changes too small to matter."""
 
     def __init__(self, instrument: SpectralInstrument, rate: float) -> None:
         self.cents, self._instrument = 0.0, instrument
@@ -28,14 +28,14 @@ class TuningTracker:
         self._updates, self._knows_of_hum = 0, False
 
     def update(self, samples: Array, mains_hz: float | None = None) -> bool:
-        """Measure the last `size` samples. Returns whether `cents` has moved.
+        """Measure the last `size` samples, and return whether `cents` has changed.
 
-        `mains_hz` is the frequency of their hum, of which even a faint rest would set the tuning
-        in a pause.
+        `mains_hz` is the frequency of any hum. Its harmonics are ignored, since even a faint
+        residue would set the tuning during a pause.
         """
         before = self.cents
         if mains_hz and not self._knows_of_hum and self._updates < _UNSETTLED:
-            self.cents = self._phasors = self._weight = self._squares = 0.0  # it may be the hum's
+            self.cents = self._phasors = self._weight = self._squares = 0.0  # the hum skewed them
         self._updates, self._knows_of_hum = self._updates + 1, mains_hz is not None
         self._measure(samples, mains_hz)
         return self.cents != before
@@ -45,7 +45,7 @@ class TuningTracker:
         (phasors,), (weight,) = peak_phasors(magnitudes[None], mains_hz)
         if not weight:
             return
-        # A quiet frame makes it forget less, so the tuning outlasts a pause.
+        # Less is forgotten in a quiet frame, so the tuning outlasts a pause.
         kept = 1 - min(weight / (self._weight + weight), 1 / _TUNING_MEMORY)
         self._phasors, self._weight = kept * self._phasors + phasors, kept * self._weight + weight
         self._squares = kept**2 * self._squares + weight**2

@@ -1,8 +1,7 @@
 """Spectra of the newest samples. Stored networks depend on every number here.
 
-Nothing is resampled, which would cost delay. Each window lasts as long as it would at the engine's
-rate, so its bins have the same frequencies; one that is a little shorter hears a sharp instrument
-as in tune.
+Nothing is resampled, which would add delay. Each window lasts as long as it would at the engine's
+rate, so its bins have the same frequencies. A slightly shorter window corrects a sharp tuning.
 """
 
 from dataclasses import dataclass
@@ -16,15 +15,15 @@ from pitchprior.core.audio import RATE
 from pitchprior.core.stft import hann
 from pitchprior.spectral.bands import LONG, SHORT, banded
 
-_FALL = 0.1  # of the asymmetric window, over which it falls
+_FALL = 0.1  # the fraction of the asymmetric window over which it falls
 _LEEWAY = 0.0012  # of a window's size: two cents
 _LAG = 2  # frames over which a partial's phase is predicted
-MEMORY = 2 * _LAG  # frames before a spectrum that shape it
+MEMORY = 2 * _LAG  # earlier frames that affect a spectrum
 
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Magnitudes, with a row for each frame."""
+    """The live magnitude spectra, with one row per frame."""
 
     long: Array  # by band, as the templates are
     recent: Array  # by band, under an asymmetric window that peaks near now
@@ -45,7 +44,7 @@ class Windows:
         self._past: Array = np.zeros((MEMORY, LONG // 2 + 1), np.complex64)
 
     def __call__(self, frames: Array) -> Spectra:
-        """`frames` [count, size] follow those of the last call."""
+        """Return the spectra of `frames` [count, size], which follow those of the last call."""
         frames = frames - frames.mean(axis=1, keepdims=True)
         long, recent = engine_bins(frames * self._long[:, None], LONG)
         known = np.concatenate([self._past, recent])
@@ -60,7 +59,7 @@ class Windows:
 
 
 def quick_size(ideal: float) -> int:
-    """The size near `ideal` whose transform costs least. SciPy's next fast one is too far off."""
+    """Return the fastest FFT size within 2 cents of `ideal`. `next_fast_len` is too coarse."""
 
     def cost(size: int) -> int:  # the sum of its prime factors
         factor = next((n for n in range(2, isqrt(size) + 1) if size % n == 0), size)
@@ -70,7 +69,7 @@ def quick_size(ideal: float) -> int:
 
 
 def engine_bins(frames: Array, size: int) -> Array:
-    """The FFT of `frames`, cut or padded to the bins that a window of `size` has at RATE."""
+    """Return the FFT of `frames`, cut or padded to the bins that a window of `size` has at RATE."""
     bins = rfft(frames)[..., : size // 2 + 1]
     if missing := size // 2 + 1 - bins.shape[-1]:
         return np.pad(bins, [(0, 0)] * (bins.ndim - 1) + [(0, missing)])
