@@ -9,7 +9,7 @@ DVC := PATH="$$PWD/$(BIN):$$PATH" $(BIN)/dvc
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 READY := $(VENV)/.ready
 
-.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation doubts confidence beats editions stems benchmark check check-page lint install lite lite-lowest
+.PHONY: reproduce ours ranking readings test test-quick test-install test-floors docs tables images ui pieces kernels ladder links refine detuned pulse alone generic second_look rules validation doubts confidence beats editions stems benchmark check check-page lint install lite lite-lowest
 
 reproduce: $(READY)
 	$(BIN)/pitchprior reproduce
@@ -38,6 +38,14 @@ docs: $(READY)
 
 tables: $(READY)
 	$(BIN)/python docs/tables.py
+
+# Copies the docs' figures from the results of `make reproduce ranking readings pieces ladder`.
+images:
+	cp reports/figures/grid.png reports/figures/posterior.png reports/figures/rolls.png \
+		reports/ranking/as_learnt.png reports/pieces/reliability.png docs/images
+	cp reports/ranking/sweep.png docs/images/chords.png
+	cp reports/readings/sweep.png docs/images/readings.png
+	cp reports/ladder/sweep.png docs/images/ladder.png
 
 ui: $(READY)
 	$(BIN)/pitchprior ui --port $(PORT)

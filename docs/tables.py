@@ -27,12 +27,12 @@ Rows = list[list[str]]
 
 
 def with_tables(text: str, tables: dict[str, Rows]) -> str:
-    """A page's text, with each marked table written anew."""
+    """Return a page's text with each marked table rewritten."""
     return _MARKED.sub(lambda match: f"{match[1]}{table(tables[match[2]])}\n", text)
 
 
 def all_tables(reports: Path) -> dict[str, Rows]:
-    """By name, from the metrics in this folder."""
+    """Build every table from the metrics in `reports`, and return the tables by name."""
     ranking = ranking_exhibit(read_json(reports / "ranking/ranking.json")).tables
     summary, learnt, _, learnt_claims, ours, _, our_claims = (each.rows for each in ranking)
     draws, claims, seeds, _ = (each.rows for each in readings_exhibit(reports / "readings").tables)
@@ -66,7 +66,7 @@ def _grid(grid: dict) -> Rows:
 
 
 def _verdicts(claims: Rows) -> Rows:
-    """A row for each claim and a column for each test, from the rows of both."""
+    """Pivot a table of claims to a row for each claim and a column for each test."""
     rows: Rows = []
     for claim, _, _, _, verdict, _ in claims[1:]:
         rows += [[claim]] if claim else []
@@ -75,7 +75,7 @@ def _verdicts(claims: Rows) -> Rows:
 
 
 def _readings(cells: dict) -> Rows:
-    rows = [["", *map(str.upper, cells)]]
+    rows = [["Variant", *map(str.upper, cells)]]
     rows.append(["Published", *(f"{cell['published']:.1f}" for cell in cells.values())])
     for label in dict.fromkeys(label for cell in cells.values() for label in cell["readings"]):
         found = (cell["readings"].get(label) for cell in cells.values())
@@ -84,9 +84,15 @@ def _readings(cells: dict) -> Rows:
 
 
 def _cells(ranking: dict, heading: str, labels: dict[str, str]) -> Rows:
-    """Frame F on each chord test and as their mean, for the cells that `labels` names."""
+    """Tabulate frame F on each chord test and on average, for the methods in `labels`."""
     tests = ranking["cells"]
-    rows = [[heading, *(test.removeprefix("chords-") for test in tests), "Less the first row"]]
+    rows = [
+        [
+            heading,
+            *(test.removeprefix("chords-") for test in tests),
+            "Difference from the first row",
+        ]
+    ]
     for cell, label in labels.items():
         mean = tests["mean"][cell]["frame"]
         gap = signed(mean["less_baseline"], mean["less_baseline_interval"])
@@ -117,7 +123,7 @@ def _chord_sweeps(reports: Path) -> dict[str, Rows]:
 
 
 def _ladder(file: Path) -> Rows:
-    rows = [["Step", "Frame F", "Range of five draws", "One inference (s)"]]
+    rows = [["Step", "Frame F", "Range over five runs", "Time of one inference (s)"]]
     for job in csv.DictReader(file.read_text(encoding="utf-8").splitlines()):
         span = f"{job['f_measure_min']} to {job['f_measure_max']}" if job["draws"] else "-"
         seconds = f"{float(job['train_s']):.1f}"
@@ -126,8 +132,8 @@ def _ladder(file: Path) -> Rows:
 
 
 def _doubts(counts: dict) -> Rows:
-    header = ["Set", "False notes", "In the least confident tenth", "Missed notes", "Offered"]
-    rows = [[*header, "Candidates"]]
+    header = ["Set", "False notes", "Among the least confident tenth", "Missed notes"]
+    rows = [[*header, "Offered as candidates", "All candidates"]]
     for name, own in counts.items():
         false, doubted, missed, offered, candidates = own.values()
         shares = (
@@ -139,18 +145,18 @@ def _doubts(counts: dict) -> Rows:
 
 def _editions(scores: dict) -> Rows:
     labels = {
-        "true_beats": "With the true beats and metre",
+        "true_beats": "With the true beats and time signature",
         "true_beats_without_pedal": "The same, with `--no-pedal`",
-        "tracked_beats": "With no hint",
+        "tracked_beats": "With the beat tracker, and no hints",
     }
-    measures = ("staff", "place", "length", "voice")
+    measures = {"staff": "Staff", "place": "Position", "length": "Length", "voice": "Voice"}
     rows = [[label, *(f"{scores[k][m]:.1f}" for m in measures)] for k, label in labels.items()]
-    return [["Notes as the edition has them, in percent", *map(str.capitalize, measures)], *rows]
+    return [["Beats", *measures.values()], *rows]
 
 
 def _rules(scores: dict) -> Rows:
-    """What each buys as a mean over the sets, and the most of either score on one set."""
-    rows = [["Rule", "Note F", "Frame F", "Its largest gain", "Its largest loss"]]
+    """Tabulate each rule's mean gain over the sets, and its largest gain and loss on one set."""
+    rows = [["Rule", "Note F", "Frame F", "Largest gain on one set", "Largest loss on one set"]]
     for rule in (name for name in scores if name != "all"):
         gains = sorted(
             (own[f"{kind}_f_measure"] - scores[rule][name][f"{kind}_f_measure"], kind, name)
@@ -199,7 +205,7 @@ def _whole_pieces(reports: Path) -> dict[str, Rows]:
     ]
     return {
         "note-f": [
-            ["Test", "Basic Pitch", "Harmonica", "pitchprior", "pitchprior, calibrated"],
+            ["Test set", "Basic Pitch", "Harmonica", "pitchprior", "pitchprior, calibrated"],
             *note_f,
         ],
         "pieces": _transposed(systems.accuracy_table(main).rows),
@@ -216,7 +222,7 @@ def _whole_pieces(reports: Path) -> dict[str, Rows]:
 
 def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
     def rows(header: list[str], labels: dict[str, str], *columns: tuple[str, str]) -> Rows:
-        """A column is the pattern of its keys, and a format."""
+        """Build a table. Each column is a pattern for its keys in `values`, and a format."""
         body = (
             [
                 label,
@@ -231,7 +237,7 @@ def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
 
     return {
         "speed": rows(
-            ["", "Time", "Against Basic Pitch", "Peak memory"],
+            ["Program", "Time", "Compared with Basic Pitch", "Peak memory"],
             {
                 "calibrated": "pitchprior, calibrated",
                 "generic": "pitchprior, generic",
@@ -242,19 +248,19 @@ def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
             ("{}_mb", "{:.0f} MB"),
         ),
         "listening": rows(
-            ["Rate", "Share of one core", "95th percentile of the work on a 20 ms block"],
+            ["Sample rate", "Share of one core", "Time for a 20 ms block (95th percentile)"],
             {"16000": "16 kHz", "44100": "44.1 kHz", "48000": "48 kHz"},
             ("listen_{}_share", "{:.2f}"),
             ("listen_{}_p95_ms", "{:.1f} ms"),
         ),
         "polyphony": rows(
-            ["Pitches", "Times real time", "Frame F"],
+            ["Pitches", "Speed, in multiples of real time", "Frame F"],
             {count: count for count in ("2", "3", "6", "12")},
             ("pitches_{}_real_time", "{:.0f}"),
             ("pitches_{}_f", "{:.1f}"),
         ),
         "review": rows(
-            ["Recording", "Notes", "Transcribing and writing", "Size", "Opening", "Scrolling"],
+            ["Recording", "Notes", "Time to make", "File size", "Time to open", "Scrolling"],
             {"10": "Ten minutes", "60": "An hour"},
             ("review_{}_notes", "{:,.0f}"),
             ("review_{}_s", "{:.0f} s"),
@@ -265,25 +271,25 @@ def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
         "coverage": rows(
             ["Sources", "Samples within the 95 % band"],
             {
-                "prior_mean": "Ten clips from the model's own prior",
+                "prior_mean": "Ten clips sampled from the model's own prior",
                 "prior_least": "The worst of those clips",
                 "prior_most": "The best of those clips",
                 "guitar": "The stems of the paper's guitar",
-                "piano": "The stems of its piano",
+                "piano": "The stems of the paper's piano",
             },
             ("{}_coverage", "{:.1f} %"),
         ),
         "solvers": rows(
-            ["Solver", "Seconds for a second of audio"],
+            ["Solver", "Seconds for each second of audio"],
             {
                 "structured": "Ours",
-                "factored": "The authors' recipe, as `recipe=paper` runs it",
-                "recipe": "The same with their own 4-D quadrature, which gives an equal bound",
+                "factored": "The authors' solver, as `recipe=paper` runs it",
+                "recipe": "The authors' solver with their 4-D quadrature, which gives the same ELBO",
             },
             ("{}_s_per_s", "{:.3g}"),
         ),
         "separation": rows(
-            ["The paper's sequence, 14 s", "Mean SI-SDR", "Time"],
+            ["Recording (14 s)", "Mean SI-SDR", "Time"],
             {"guitar": "Guitar", "piano": "Piano"},
             ("{}_si_sdr_db", "{:.1f} dB"),
             ("{}_separation_s", "{:.1f} s"),

@@ -134,6 +134,10 @@ stages:
     deps: [stages/weights.py, "${lib}/calibration", "${lib}/core", "${lib}/io",
            "${lib}/notation/ends.py", "${lib}/notation/hands.py", "${lib}/notation/voices.py",
            "${lib}/notation/barring.py", "${lib}/notation/chords.py", "${lib}/notation/timeline.py",
+           "${lib}/notation/clock.py", "${lib}/notation/gestures.py", "${lib}/notation/hints.py",
+           "${lib}/notation/keys.py", "${lib}/notation/metre.py", "${lib}/notation/parts.py",
+           "${lib}/notation/rhythm.py", "${lib}/notation/stated.py", "${lib}/notation/tempo_map.py",
+           "${lib}/notation/tracking",
            "${lib}/training/beats", "${lib}/training/editions", "${lib}/experiment/data"]
     params: [notation]
     outs: [artifacts/notation.json: {cache: false}]

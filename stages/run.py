@@ -23,13 +23,14 @@ def main(config: Config) -> float:
 
     A job that fails within a sweep returns NaN.
     """
-    hydra = HydraConfig.get()
+    hydra, unread = HydraConfig.get(), config.unread(config.cell())
+    overrides = {key: value for key, value in config.overrides.items() if key not in unread}
     if hydra.mode == RunMode.MULTIRUN:
         plan = Plan.load(Path(hydra.runtime.cwd, hydra.sweep.dir))
-        return run_sweep_job(job_of(config, plan.swept), plan, int(hydra.job.num))
+        return run_sweep_job(job_of(config, plan.swept), plan, int(hydra.job.num), overrides)
     job, folder = job_of(config, []), config.params.out_dir or Path(hydra.runtime.output_dir)
-    warn_of_unread(config.unread(job.cell), job.cell.name)
-    record = run_job(job.cell, folder, job.tracking, job.options)
+    warn_of_unread(unread, job.cell.name)
+    record = run_job(job.cell, folder, job.tracking, job.options, overrides)
     print(f"{record.name}: F {ScoredCell(folder, record).figure}. Results are in {folder}")
     return record.metrics["f_measure"]
 

@@ -1,4 +1,4 @@
 # @package _global_
 defaults: [paper, _self_]
-study: {value: "Our decision, on the level of φ w"}
+study: {value: "Our rule for notes, on the level of φ w"}
 decision: {reads: source}

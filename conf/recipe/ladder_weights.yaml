@@ -1,4 +1,4 @@
 # @package _global_
 defaults: [ladder_lines, _self_]
-study: {value: "Evener weights: our recipe"}
+study: {value: "More equal partials: our settings"}
 waveform: {weight_power: 0.6}

@@ -1,6 +1,6 @@
 # @package _global_
 # The authors' settings. docs/method.md says which are from their code, and which are guesses.
-study: {value: "The authors' recipe"}
+study: {value: "The authors' settings"}
 grid: {models: [sig, sof, loo]}
 learners:
   ml: {segment_s: 0.032}

@@ -37,7 +37,7 @@ def test_experiments_and_extending_pages(tmp_path):
                 params[section] |= values
     study.commit()
 
-    scores = dict(re.findall(r"(\S+): F (\S+)\. Results", run_page(study, "extending.md")))
+    scores = dict(re.findall(r"(?m)^(\S+).*: F (\S+)\. Results", run_page(study, "extending.md")))
     assert study.json("reports/grid.json")["f_measure"]["sig"]["sawtooth"] > 90
     assert float(scores["groups-fl"]) > 90 and float(scores["spectral-calibration"]) > 80
     assert float(scores["spectral-generic"]) > 70
@@ -55,8 +55,8 @@ def test_experiments_and_extending_pages(tmp_path):
 def test_the_tutorial_that_compares_two_learners(study):
     run_page(study, "tutorial-learners.md")
     runs = {run.info.run_name: run.data for run in study.runs()}
-    assert set(runs) == {"sweep learner", "sig-tm", "sig-fl"}
-    assert runs["sig-tm"].params["kernel.fundamental"] == "nominal"
+    assert set(runs) == {"sweep learner", "sig-tm learners.tm.fundamental=nominal", "sig-fl"}
+    assert runs["sig-tm learners.tm.fundamental=nominal"].params["kernel.fundamental"] == "nominal"
     assert runs["sig-fl"].metrics["f_measure"] > 95
     assert (study.folder / "outputs/tutorial/1/piano_roll.png").exists()
 

@@ -67,7 +67,7 @@ def test_experiments_paper_and_ladder(tmp_path):
     first, last, ours = (study.json(f"out/{job}/params.json") for job in range(3))
     assert first["waveform"] != last["waveform"]
     assert last == ours | {"recipe": "ladder_weights"}  # the ladder ends at params.yaml
-    assert "Evener weights" in (study.folder / "out/table.md").read_text()
+    assert "More equal partials" in (study.folder / "out/table.md").read_text()
     steps = {path.stem for path in ROOT.glob("conf/recipe/ladder_*")}
     assert all(step in (ROOT / "conf/experiment/ladder.yaml").read_text() for step in steps)
 

@@ -65,7 +65,7 @@ def test_published_reproduced_and_ours_stand_side_by_side(first_run):
 def test_our_result_comes_first(first_run):
     output = first_run[1]
     marks = (
-        "percent, recipe ours",
+        "percent, with our settings",
         "Running stage 'fit@paper",
         "recipe=paper: trained",
     )

@@ -103,6 +103,18 @@ def test_a_sweep_refits_and_nests_its_runs(study, launcher):
     assert not (study.folder / "artifacts").exists()
 
 
+def test_runs_are_named_by_the_overrides_that_they_read(study):
+    study.job("learner.partials=5", "waveform.lbfgs.iterations=3", "out_dir=one")
+    study.job("-m", "learner=tm,fl", "learners.tm.partials=4", "out_dir=out")
+    names = {
+        "sig-fl learner.partials=5",
+        "sig-tm learners.tm.partials=4",
+        "sig-fl",
+        "sweep learner",
+    }
+    assert set(statuses(study.runs())) == names
+
+
 def test_an_override_that_a_run_does_not_read_is_named(study):
     unread = "waveform.lbfgs.iterations=3"
     assert "waveform.lbfgs.iterations has no effect: sig-fl" in study.job(unread)
@@ -189,7 +201,10 @@ def test_a_killed_job_never_looks_finished(unreliable):
     end_process_tree(job)
     assert not (unreliable.folder / "out/metrics.json").exists()
     unreliable.cell(learner="fl")
-    assert statuses(unreliable.runs()) == {"sig-tm": "KILLED", "sig-fl": "FINISHED"}
+    assert statuses(unreliable.runs()) == {
+        "sig-tm learners.tm.mode=wait": "KILLED",
+        "sig-fl": "FINISHED",
+    }
 
 
 def test_a_server_takes_runs_and_its_death_loses_no_result(unreliable):

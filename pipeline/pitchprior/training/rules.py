@@ -33,15 +33,15 @@ def _unchanged(first: Any, *_: Any) -> Any:
 
 # For each rule: a name within `pitchprior.spectral`, and the value that switches the rule off.
 SWITCHES: dict[str, tuple[str, Any]] = {
-    "candidates from the flux": ("feature_maps._SPLASH", np.inf),
-    "candidates from the salience": ("feature_maps._SALIENT", np.inf),
-    "suppression after the review": ("onsets.SHORTEST_REPEAT", 1e-3),
-    "twins": ("decode.with_twins_joined", _unchanged),
-    "second look": ("decode.looked_at_again", _unchanged),
-    "double stops": ("single_line._DOUBLE_STOP", np.inf),
-    "bridged gaps": ("single_line._bridged", _unchanged),
-    "renaming": ("single_line._renamed", _unchanged),
-    "flat prior": ("single_line._PRIOR_SEMITONES", 0),
+    "onset candidates from the spectral flux": ("feature_maps._SPLASH", np.inf),
+    "onset candidates from the salience": ("feature_maps._SALIENT", np.inf),
+    "dropping an onset just after a stronger one": ("onsets.SHORTEST_REPEAT", 1e-3),
+    "merging onsets a semitone apart in a melody": ("decode.with_twins_joined", _unchanged),
+    "the second-pass classifier": ("decode.looked_at_again", _unchanged),
+    "keeping double stops": ("single_line._DOUBLE_STOP", np.inf),
+    "closing short gaps in a melody": ("single_line._bridged", _unchanged),
+    "naming a note by its settled pitch": ("single_line._renamed", _unchanged),
+    "assuming that singers are flat": ("single_line._PRIOR_SEMITONES", 0),
 }
 
 
