@@ -41,8 +41,9 @@ tables: $(READY)
 
 # Copies the docs' figures from the results of `make reproduce ranking readings pieces ladder`.
 images:
-	cp reports/figures/grid.png reports/figures/posterior.png reports/figures/rolls.png \
-		reports/ranking/as_learnt.png reports/pieces/reliability.png docs/images
+	cp reports/figures/grid.png reports/figures/posterior.png reports/ranking/as_learnt.png \
+		reports/pieces/reliability.png docs/images
+	cp reports/figures/rolls_paper.png docs/images/rolls.png
 	cp reports/ranking/sweep.png docs/images/chords.png
 	cp reports/readings/sweep.png docs/images/readings.png
 	cp reports/ladder/sweep.png docs/images/ladder.png

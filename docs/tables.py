@@ -78,8 +78,9 @@ def _readings(cells: dict) -> Rows:
     rows = [["Variant", *map(str.upper, cells)]]
     rows.append(["Published", *(f"{cell['published']:.1f}" for cell in cells.values())])
     for label in dict.fromkeys(label for cell in cells.values() for label in cell["readings"]):
-        found = (cell["readings"].get(label) for cell in cells.values())
-        rows.append([label, *(f"{each['f_measure']:.1f}" if each else "" for each in found)])
+        found = [cell["readings"].get(label) for cell in cells.values()]
+        name = label if any(each and each["is_other"] for each in found) else "Our default guesses"
+        rows.append([name, *(f"{each['f_measure']:.1f}" if each else "" for each in found)])
     return rows
 
 
@@ -284,7 +285,7 @@ def _benchmarks(values: dict[str, float]) -> dict[str, Rows]:
             {
                 "structured": "Ours",
                 "factored": "The authors' solver, as `recipe=paper` runs it",
-                "recipe": "The authors' solver with their 4-D quadrature, which gives the same ELBO",
+                "recipe": "The same with their 4-D quadrature, which gives an equal ELBO",
             },
             ("{}_s_per_s", "{:.3g}"),
         ),

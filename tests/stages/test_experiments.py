@@ -94,7 +94,7 @@ def test_each_experiment_runs_and_is_documented(tmp_path, name, fewer):
 def test_experiment_kernels(tmp_path):
     study = Study(tmp_path / "study")
     study.add_set("tiny")
-    assert "### What the kernels buy" in (ROOT / "docs/accuracy.md").read_text()
+    assert "### What the kernels contribute" in (ROOT / "docs/accuracy.md").read_text()
     quick = ("calibration.teaching.most_steps=0", "calibration.least_remixes=0")
     study.job(
         "experiment=kernels", "data=tiny", "system=without_kernels,kernels_alone", *quick, *SERIAL

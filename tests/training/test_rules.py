@@ -16,7 +16,7 @@ def test_each_switch_names_what_the_engine_has(name):
 @pytest.mark.slow
 def test_a_switch_reaches_the_engine():
     sines = composed_sets()["low sines"][:2]
-    name, stand_in = SWITCHES["candidates from the salience"]
+    name, stand_in = SWITCHES["onset candidates from the salience"]
     with patch(f"pitchprior.spectral.{name}", stand_in):
         without = mean_scores(sines)["note_f_measure"]
     assert mean_scores(sines)["note_f_measure"] > without + 10

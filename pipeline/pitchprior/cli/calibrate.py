@@ -24,8 +24,12 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
         "named by pitch (C4.wav), recordings with a MIDI, CSV or TSV label file of the same name, "
         "or one recording of single notes with pauses between them.",
     )
-    parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path)
-    parser.add_argument("-o", "--output", metavar="NAME.json", type=Path, required=True)
+    parser.add_argument(
+        "inputs", metavar="INPUT", nargs="+", type=Path, help="recordings, or folders of them"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="NAME.json", type=Path, required=True, help="the file to write"
+    )
     add_reference_pitch(parser, "notes are named by it, and it is saved in the instrument")
     parser.add_argument("--plot", action="store_true", help="plot the fitted spectra to NAME.png")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing result")

@@ -58,6 +58,7 @@ def grid_table(grids: Grids) -> Table:
 
 def grid_row(cell: str, published: float | None, draws: Sequence[float], ours: str) -> list[str]:
     """Format a row under GRID_HEADER. `draws` holds each run's F with the authors' settings."""
+    draws = [round(score, 4) for score in draws]  # as in grid.json, so that the README agrees
     theirs = f"{median(draws):.2f}" if draws else "-"
     published_text = f"{published:.2f}" if published else "-"
     return [cell.upper(), published_text, theirs, *range_and_count(draws), ours]
