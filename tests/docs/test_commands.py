@@ -55,8 +55,8 @@ def test_experiments_and_extending_pages(tmp_path):
 def test_the_tutorial_that_compares_two_learners(study):
     run_page(study, "tutorial-learners.md")
     runs = {run.info.run_name: run.data for run in study.runs()}
-    assert set(runs) == {"sweep learner", "sig-tm learners.tm.fundamental=nominal", "sig-fl"}
-    assert runs["sig-tm learners.tm.fundamental=nominal"].params["kernel.fundamental"] == "nominal"
+    assert set(runs) == {"sweep learner", "sig-tm fundamental=nominal", "sig-fl"}
+    assert runs["sig-tm fundamental=nominal"].params["kernel.fundamental"] == "nominal"
     assert runs["sig-fl"].metrics["f_measure"] > 95
     assert (study.folder / "outputs/tutorial/1/piano_roll.png").exists()
 

@@ -107,8 +107,8 @@ def test_runs_are_named_by_the_overrides_that_they_read(study):
     study.job("learner.partials=5", "waveform.lbfgs.iterations=3", "out_dir=one")
     study.job("-m", "learner=tm,fl", "learners.tm.partials=4", "out_dir=out")
     names = {
-        "sig-fl learner.partials=5",
-        "sig-tm learners.tm.partials=4",
+        "sig-fl partials=5",
+        "sig-tm partials=4",
         "sig-fl",
         "sweep learner",
     }
@@ -152,8 +152,8 @@ def test_a_diverging_job_is_marked_and_loses_no_other(unreliable):
     table = (unreliable.folder / "out/sweep.csv").read_text()
     assert "0,diverge,FAILED,," in table and "1,good,ok," in table and "nan" not in table
     found = statuses(unreliable.runs())
-    assert found["sig-tm learners.tm.mode=diverge"] == "FAILED"
-    assert found["sig-tm learners.tm.mode=good"] == "FINISHED"
+    assert found["sig-tm mode=diverge"] == "FAILED"
+    assert found["sig-tm mode=good"] == "FINISHED"
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ def test_a_killed_job_never_looks_finished(unreliable):
     assert not (unreliable.folder / "out/metrics.json").exists()
     unreliable.cell(learner="fl")
     assert statuses(unreliable.runs()) == {
-        "sig-tm learners.tm.mode=wait": "KILLED",
+        "sig-tm mode=wait": "KILLED",
         "sig-fl": "FINISHED",
     }
 

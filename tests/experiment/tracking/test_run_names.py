@@ -26,6 +26,7 @@ IRRELEVANT = ("out_dir", "tracking.uri", "hydra/launcher", "download.strict", "s
         ),
         ({"recipe": "paper", "draws": {"seed": 0}}, {"recipe": "paper"}, "sig-fl recipe=paper"),
         ({"recipe": "paper", "draws": {"seed": 3}}, {}, "sig-fl recipe=paper draws.seed=3"),
+        ({}, {"learners.fl.order": "1.5", "waveform.sweeps": "2"}, "sig-fl order=1.5 sweeps=2"),
         ({"data": "synthetic"}, {"data": "guitar"}, "sig-fl data=synthetic"),
     ],
 )
@@ -54,7 +55,7 @@ def test_jobs_with_other_overrides_get_other_names_and_are_logged_once(study):
         run_job(config.cell(), folder, params.tracking, params.study, config.overrides)
     assert track_results(Tracker(params.tracking, study.folder), study.folder / "out") == (0, 3)
     runs = {run.info.run_name: run.data.params for run in study.runs()}
-    assert runs.keys() == {"sig-fl", "sig-fl learner.partials=5", "sig-fl recipe=as_learnt"}
+    assert runs.keys() == {"sig-fl", "sig-fl partials=5", "sig-fl recipe=as_learnt"}
     assert {(each["model"], each["learner"]) for each in runs.values()} == {("sig", "fl")}
 
 

@@ -1,4 +1,4 @@
-"""Names that tell runs apart in MLflow's table, such as "sig-fl learner.partials=5"."""
+"""Names that tell runs apart in MLflow's table, such as "sig-fl partials=5"."""
 
 import re
 import textwrap
@@ -16,6 +16,8 @@ _LONGEST = 60  # characters
 _LEFT_OUT = re.compile(
     r"learner|model|recipe|out_dir|(hydra|tracking|download|bootstrap|study(?!\.value))([./].*)?"
 )
+# MLflow's default column shows about 24 characters, so the method's options lose their prefix.
+_OF_THE_METHOD = re.compile(r"^((learner|model)(s\.[^.]+)?|waveform|spectral|decision)\.")
 
 
 def run_name(params: Mapping[str, Any], overrides: Mapping[str, str] | None = None) -> str:
@@ -33,7 +35,8 @@ def run_name(params: Mapping[str, Any], overrides: Mapping[str, str] | None = No
         if not _LEFT_OUT.fullmatch(key):
             shown.setdefault(key, _without_logins(value))
     method = f"{params['model']}-{params['learner']}"
-    name = " ".join([method, *(f"{key}={value}" for key, value in shown.items())])
+    options = (f"{_OF_THE_METHOD.sub('', key)}={value}" for key, value in shown.items())
+    name = " ".join([method, *options])
     if len(name) <= _LONGEST:
         return name
     without_folders, ending = re.sub(r"=\S*/", "=", name), f" #{digest(name)[:4]}"

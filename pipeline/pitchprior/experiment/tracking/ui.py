@@ -22,6 +22,7 @@ _LEAN = {
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
     "MLFLOW_MODEL_CATALOG_URI": "",
 }
+_NAME, _DATE = "attributes.`Run Name`", "runDateAndNestInfo"
 _COLUMNS = [
     "params.`recipe`",
     "metrics.`f_measure`",
@@ -74,5 +75,6 @@ def _view(datasets: Iterable[tuple[str, str]]) -> dict[str, Any]:
         },
         "groupsExpanded": {f"dataset.{name}.{digest}": True for name, digest in datasets},
         "selectedColumns": _COLUMNS,
-        "columnOrder": _COLUMNS,
+        "columnOrder": [_NAME, _DATE, *_COLUMNS],  # MLflow sets the widths of these only
+        "columnWidths": {_NAME: 420},  # in pixels
     }
