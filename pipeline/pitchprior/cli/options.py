@@ -157,7 +157,10 @@ def label_options(given: argparse.Namespace) -> dict[str, Any]:
 
 def add_estimate_options(parser: argparse.ArgumentParser) -> None:
     """Add an `--estimate-` version of each option that says how to read a table or JAMS file."""
-    about = "The options above apply to both files. Each of these overrides one for the estimate."
+    about = (
+        "The options above apply to both files, except that of two JAMS files, --annotation "
+        "applies to the reference only. Each of these overrides one for the estimate."
+    )
     add = parser.add_argument_group("reading the estimate differently", about).add_argument
     for name, settings in _READING_OPTIONS.items():
         flag = name.replace("_", "-")

@@ -167,7 +167,6 @@ def _variants_table(cells: Readings) -> Table:
         for label, each in cell["readings"].items():
             entries = f"{each['f_measure']:.2f}", *range_and_count(each["draws"])
             gap = f"{verdicts.distance_outside(published, each['draws']):.1f}" if published else "-"
-            variant = label if each["is_other"] else "The authors' settings"
-            rows.append([*start, variant, *entries, gap, f"{each['at_best_threshold']:.2f}"])
+            rows.append([*start, label, *entries, gap, f"{each['at_best_threshold']:.2f}"])
             start = ["", ""]
     return Table("Frame F in percent, for each variant of the paper", rows, _VARIANTS_NOTES)
