@@ -36,7 +36,6 @@ def all_tables(reports: Path) -> dict[str, Rows]:
     ranking = ranking_exhibit(read_json(reports / "ranking/ranking.json")).tables
     summary, learnt, _, learnt_claims, ours, _, our_claims = (each.rows for each in ranking)
     draws, claims, seeds, _ = (each.rows for each in readings_exhibit(reports / "readings").tables)
-    gaps = ["Gap between seeds", *(row[-1] for row in seeds[1:])]
     return {
         "grid": _grid(read_json(reports / "grid.json")),
         "ranking": summary,
@@ -44,7 +43,8 @@ def all_tables(reports: Path) -> dict[str, Rows]:
         "as-learnt-claims": _verdicts(learnt_claims),
         "chords": ours,
         "chords-claims": _verdicts(our_claims),
-        "draws": [[*row[:3], *row[4:], gap] for row, gap in zip(draws, gaps)],
+        "draws": [[*row[:3], *row[4:]] for row in draws],
+        "seeds": seeds,
         "draws-claims": claims,
         "readings": _readings(read_json(reports / "readings/readings.json")),
         "ladder": _ladder(reports / "ladder/sweep.csv"),
