@@ -59,5 +59,5 @@ class Trial:
         """Return a trial on one span of the first recording, with `changes` to its fields."""
         first = self.dataset.recordings[0]
         test = Excerpt(first.tests[self.model.test].pitches, [[start_s, stop_s]])
-        recording = replace(first, tests={self.model.test: test}, **changes)
+        recording = replace(first, tests={**first.tests, self.model.test: test}, **changes)
         return replace(self, dataset=replace(self.dataset, recordings=[recording]))

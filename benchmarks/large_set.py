@@ -20,11 +20,12 @@ def large_set() -> Iterator[Measurement]:
         lay_out(study := Path(scratch, "study"))
         copy_part("piano-close", "calibration", folder := Path(scratch, "set"))
         audio, costs = audio_files(folder)[0], []
+        (labels,) = (path for path in folder.glob(f"{audio.stem}.*") if path != audio)
         for count in (1, _FEW, _MANY):  # the first job only creates the MLflow store
             rows = [("audio", "labels", "split")]
             for number in range(count):
                 (link := folder / f"{count}-{number}{audio.suffix}").symlink_to(audio)
-                rows.append((link.name, audio.with_suffix(".tsv").name, "test"))
+                rows.append((link.name, labels.name, "test"))
             write_csv(manifest := folder / "list.csv", rows)
             cell = (f"+datasets.big.manifest={manifest}", "data=big", "model=spectral")
             job = (*cell, "learner=generic", f"hydra.run.dir={scratch}/{count}")
