@@ -88,13 +88,8 @@ def _readings(cells: dict) -> Rows:
 def _cells(ranking: dict, heading: str, labels: dict[str, str]) -> Rows:
     """Tabulate frame F on each chord test and on average, for the methods in `labels`."""
     tests = ranking["cells"]
-    rows = [
-        [
-            heading,
-            *(test.removeprefix("chords-") for test in tests),
-            "Difference from the first row",
-        ]
-    ]
+    names = (test.removeprefix("chords-") for test in tests)
+    rows = [[heading, *names, "Difference from the first row"]]
     for cell, label in labels.items():
         mean = tests["mean"][cell]["frame"]
         gap = signed(mean["less_baseline"], mean["less_baseline_interval"])
@@ -137,11 +132,10 @@ def _doubts(counts: dict) -> Rows:
     header = ["Set", "False notes", "Among the least confident tenth", "Missed notes"]
     rows = [[*header, "Offered as candidates", "All candidates"]]
     for name, own in counts.items():
-        false, doubted, missed, offered, candidates = own.values()
-        shares = (
-            f"{part / max(whole, 1):.0%}" for part, whole in ((doubted, false), (offered, missed))
-        )
-        rows.append([name, str(false), next(shares), str(missed), next(shares), str(candidates)])
+        false, missed = own["false"], own["missed"]
+        doubted = f"{own['doubted'] / max(false, 1):.0%}"
+        offered = f"{own['offered'] / max(missed, 1):.0%}"
+        rows.append([name, str(false), doubted, str(missed), offered, str(own["candidates"])])
     return rows
 
 
